@@ -1,0 +1,1 @@
+"""A fisheries management decision-support simulator."""

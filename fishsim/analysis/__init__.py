@@ -1,0 +1,1 @@
+"""What runs mean: metrics, regimes, basins, remedies and tuning."""

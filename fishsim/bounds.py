@@ -1,0 +1,12 @@
+"""Limits on the size of input. All lie well above real use; docs/limits.md lists them."""
+
+MAX_YEARS = 10_000
+MAX_REPLICATES = 10_000_000
+MAX_POLICIES = 200
+MAX_SCENARIOS = 10_000
+MAX_CELLS = 25_000_000
+MAX_CLASSES = 200
+MAX_WORKERS = 256
+MAX_NESTING = 16
+MAX_FILE_BYTES = 50_000_000
+MAX_STOCK = 1e100  # beyond this a stock counts as overflowed; its square still fits a float

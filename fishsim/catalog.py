@@ -1,0 +1,92 @@
+"""The kinds of model and policy, by the names that scenario files use.
+
+A class is imported only when it is asked for, so that listing them needs neither NumPy nor numba.
+"""
+
+from dataclasses import dataclass
+from importlib import import_module
+from importlib.metadata import entry_points
+
+from fishsim.errors import FishsimError, choices
+
+
+@dataclass
+class Catalog:
+    noun: str
+    package: str
+    """Holds the built-in classes, and names the entry-point group of installed plug-ins."""
+    built_in: dict[str, tuple[str, str]]
+    """kind: ("module:Class", summary)"""
+
+    def __post_init__(self) -> None:
+        self.plugged: dict[str, type] = {}
+
+    def summaries(self) -> dict[str, str]:
+        return (
+            {kind: summary for kind, (_, summary) in self.built_in.items()}
+            | {e.name: f"Installed plug-in ({e.module})" for e in entry_points(group=self.package)}
+            | {kind: (cls.__doc__ or "Plug-in").strip().splitlines()[0] for kind, cls in self.plugged.items()}
+        )
+
+    def add(self, kind: str, cls: type) -> None:
+        if kind in self.built_in:
+            raise FishsimError(f"The {self.noun} kind '{kind}' is built in; give the plug-in another.")
+        self.plugged[kind] = cls
+
+    def find(self, kind: str) -> type:
+        if kind in self.built_in:
+            module, name = self.built_in[kind][0].split(":")
+            return getattr(import_module(f"{self.package}.{module}"), name)
+        if kind in self.plugged:
+            return self.plugged[kind]
+        for entry in entry_points(group=self.package, name=kind):
+            try:
+                return entry.load()
+            except Exception as error:
+                raise FishsimError(f"The plug-in '{kind}' ({entry.value}) failed to load: {error!r}") from error
+        raise FishsimError(
+            f"Unknown {self.noun} kind '{kind}'. {choices(kind, self.summaries())} "
+            "A kind defined in a .py file needs --plugin FILE."
+        )
+
+
+MODELS = Catalog(
+    "model",
+    "fishsim.models",
+    {
+        "fecundity-limited": (
+            "fecundity_limited:FecundityLimited",
+            "Juveniles and adults; density limits births",
+        ),
+        "survival-limited": (
+            "survival_limited:SurvivalLimited",
+            "Juveniles and adults; density limits the survival of juveniles",
+        ),
+        "surplus-production": (
+            "surplus_production:SurplusProduction",
+            "One biomass: Schaefer, Fox or Pella-Tomlinson",
+        ),
+    },
+)
+
+POLICIES = Catalog(
+    "policy",
+    "fishsim.policies",
+    {
+        "no-fishing": ("no_fishing:NoFishing", "Take nothing: the baseline"),
+        "constant-fraction": ("constant_fraction:ConstantFraction", "The same fraction, overall or by class"),
+        "constant-catch": ("constant_catch:ConstantCatch", "The same quota, overall or by class"),
+        "optimal-fraction": ("optimal_fraction:OptimalFraction", "The fraction of greatest steady yield"),
+        "escapement": ("escapement:Escapement", "Take the surplus above a level"),
+        "proportional-escapement": (
+            "escapement:ProportionalEscapement",
+            "Take a share of the surplus above a level",
+        ),
+        "hockey-stick": ("hockey_stick:HockeyStick", "A fraction that falls to zero as the stock falls"),
+        "ices-msy": ("hockey_stick:IcesMsy", "FMSY, reduced in proportion below a trigger"),
+        "forty-ten": ("hockey_stick:FortyTen", "FMSY above 40 % of the unfished stock, nothing below 10 %"),
+        "dfo-zones": ("hockey_stick:DfoZones", "From nothing at 0.4 BMSY to FMSY at 0.8 BMSY"),
+        "two-over-three": ("two_over_three:TwoOverThree", "Last advice × the trend of the survey index"),
+        "schedule": ("schedule:Schedule", "Other rules, changed in given years"),
+    },
+)

@@ -1,0 +1,1 @@
+"""The season loop, noise, reference points, blocks of replicates and executors."""

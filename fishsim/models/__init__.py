@@ -1,0 +1,1 @@
+"""Population models, one to a file. They know nothing of policies."""

@@ -1,0 +1,184 @@
+"""The contract of a population model.
+
+A *lane* is one copy of the stock: a replicate, or a cell of a map. Stocks, catches and fractions are
+C-contiguous arrays of shape (classes, lanes), in the units the user gave.
+"""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from fishsim.errors import FishsimError, choices
+from fishsim.spec import Array, Spec
+
+Parameters = dict[str, Array]
+"""Parameter values by name. The last axis of every array runs over lanes."""
+
+Weights = dict[int, float]
+"""A measure of the stock: the weight of each class that counts, by its row."""
+
+ALL = "all"
+
+
+def weigh(stock: Array, weights: Weights) -> Array:
+    """The weighted sum of classes in each lane. May be a view of `stock`."""
+    total = None
+    for row, weight in weights.items():
+        part = stock[row] if weight == 1 else weight * stock[row]
+        total = part if total is None else total + part
+    return np.zeros(stock.shape[1:]) if total is None else total
+
+
+def total(stock: Array) -> Array:
+    """The sum of classes in each lane, added in one order whatever the number of lanes. May be a view."""
+    return weigh(stock, dict.fromkeys(range(len(stock)), 1.0))
+
+
+def take(p: Parameters, lanes: Any) -> Parameters:
+    """The parameters of some lanes, chosen by an index array or a mask."""
+    return {name: np.ascontiguousarray(values[..., lanes]) for name, values in p.items()}
+
+
+def share(part: Array, whole: Array) -> Array:
+    """part / whole, held to at most 1; asking anything of nothing gives 1, and asking nothing gives 0."""
+    return part / np.maximum(np.maximum(whole, part), 5e-324)
+
+
+class Model(Spec):
+    """A season opens with a stock, the catch is taken, and what is left grows into the next opening stock.
+
+    A subclass declares `kind`, its parameters as float fields, and `grow`. All else has a default.
+    """
+
+    kind: str
+
+    max_fraction: ClassVar[float] = 1.0
+    """The most that the fleet can take in a season, unless the scenario says otherwise."""
+
+    @abstractmethod
+    def grow(self, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:
+        """The next opening stock, as a new array.
+
+        `left` is what the catch left of `opening`. `shock` has shape (shocks, lanes): multipliers
+        that average 1, for the part of growth that the environment sways. Read parameters from `p`.
+        """
+
+    # The shape of the stock
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        return ("stock",)
+
+    @property
+    def shocks(self) -> int:
+        """How many independent sources of process noise `grow` takes."""
+        return 1
+
+    @property
+    def spawning(self) -> Weights:
+        """The spawning stock: by default the last class."""
+        return {len(self.classes) - 1: 1.0}
+
+    @property
+    def groups(self) -> dict[str, Weights]:
+        """The species or spawning groups whose collapse is also judged one by one."""
+        return {}
+
+    @property
+    def recruit_row(self) -> int | None:
+        """The class that holds the season's recruits, if one does."""
+        return 0 if len(self.classes) > 1 else None
+
+    def typical_stock(self, p: Parameters) -> Array:
+        """A living stock of the right order of magnitude, where searches for steady states start."""
+        return np.ones((len(self.classes), len(next(iter(p.values())).T)))
+
+    # Parameters
+
+    def parameters(self) -> dict[str, float]:
+        """The numbers that may differ between lanes and years, by the names users write."""
+        return {name: value for name, value in self if isinstance(value, float)}
+
+    def with_values(self, values: Mapping[str, float]) -> Self:
+        """A validated copy with some of `parameters` changed."""
+        return self.model_validate(self.model_dump(exclude_none=True) | dict(values))
+
+    def lanes(self, count: int, values: Mapping[str, Array | float] | None = None) -> Parameters:
+        """Parameters for `count` lanes: the model's own, but for those in `values`."""
+        own = self.parameters()
+        for name in values or {}:
+            if name not in own:
+                raise FishsimError(f"The model has no parameter '{name}'. {choices(name, own)}")
+        merged = {**own, **(values or {})}
+        return self.derive({name: np.full(count, value, dtype=float) for name, value in merged.items()})
+
+    def derive(self, p: Parameters) -> Parameters:
+        """Add whatever `grow` needs that follows from the parameters. Runs only when they change."""
+        return p
+
+    # Fishing
+
+    @property
+    def whole(self) -> str:
+        """The target that means the whole stock."""
+        return self.classes[0] if len(self.classes) == 1 else ALL
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        """What a fishery can aim at, each with an optimum of its own."""
+        return tuple(dict.fromkeys((*self.classes, self.whole)))
+
+    def target(self, name: str | None) -> str:
+        """The target that a user's word stands for."""
+        if name is None or name == ALL:
+            return self.whole
+        if name not in self.targets:
+            raise FishsimError(f"The model has no target '{name}'. {choices(name, self.targets)}")
+        return name
+
+    def row(self, name: str) -> int:
+        if name not in self.classes:
+            raise FishsimError(f"The model has no class '{name}'. {choices(name, self.classes)}")
+        return self.classes.index(name)
+
+    def fishable(self, stock: Array, target: str) -> Array:
+        """The part of a stock, or of a catch, that belongs to `target`."""
+        return total(stock) if target == self.whole else stock[self.row(target)]
+
+    def spread(self, u: Array, target: str) -> Array:
+        """The fraction that each class loses when `target` is fished with the fraction `u`."""
+        fractions = np.zeros((len(self.classes), len(u)))
+        fractions[slice(None) if target == self.whole else self.row(target)] = u
+        return fractions
+
+    def landings(self, opening: Array, fractions: Array, p: Parameters) -> Array:
+        """The catch of each class."""
+        return opening * fractions
+
+    def fraction_for(self, opening: Array, quota: Array, p: Parameters) -> Array:
+        """The fraction on the whole stock that lands `quota`, or 1 where none does."""
+        return share(quota, total(opening))
+
+    def fractions_for(self, opening: Array, quotas: Array, p: Parameters) -> Array:
+        """The fraction on each class that lands its quota, or 1 where none does."""
+        return share(quotas, opening)
+
+    def pressure(self, opening: Array, fractions: Array, target: str) -> Array:
+        """The one fraction on `target` that these fractions amount to: the inverse of `spread`."""
+        return share(total(opening * fractions), self.fishable(opening, target))
+
+    def known_optimum(self, target: str, p: Parameters) -> tuple[Array, Array] | None:
+        """The fraction of greatest steady yield and its opening stock, where a closed form gives them."""
+        return None
+
+    # Words
+
+    def equations(self) -> list[str]:
+        """The model in plain text, a line an equation."""
+        return []
+
+    def cautions(self) -> list[str]:
+        """What a reader of any result must know about this model. Shown as warnings."""
+        return []

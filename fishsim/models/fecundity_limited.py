@@ -1,0 +1,66 @@
+"""Juveniles and adults, with births limited by density (Neverova, Abakumov and Frisman 2016)."""
+
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from fishsim.models.base import Parameters
+from fishsim.models.kernel import exp, kernel
+from fishsim.models.two_class import TwoClassModel
+from fishsim.spec import Array, NonNegative, Positive
+
+
+@kernel
+def _grow(
+    left: Array, a0: Array, alpha: Array, beta: Array, s: Array, v: Array, shock: Array, out: Array
+) -> None:
+    x, y, juveniles, adults = left[0], left[1], out[0], out[1]
+    for i in range(len(x)):
+        juveniles[i] = a0[i] * y[i] * exp(-alpha[i] * x[i] - beta[i] * y[i]) * shock[i]
+    for i in range(len(x)):
+        adults[i] = s[i] * x[i] + v[i] * y[i]
+
+
+class FecundityLimited(TwoClassModel):
+    """x' = a0 y exp(-alpha x - beta y), y' = s x + v y. Scaled, a0 = r, alpha = rho and beta = s = 1."""
+
+    kind: str = "fecundity-limited"
+    r: Positive | None = None
+    """Reproductive potential, a0 × s (scaled units)."""
+    rho: NonNegative | None = None
+    """How much juveniles limit births, relative to adults: alpha / (s × beta) (scaled units)."""
+    a0: Positive | None = None
+    """Juveniles per adult at low density (real units)."""
+    alpha: NonNegative | None = None
+    """Limitation of births per juvenile (real units)."""
+    beta: Positive | None = None
+    """Limitation of births per adult (real units)."""
+    s: Annotated[float, Field(gt=0, le=1)] | None = None
+    """Survival of juveniles (real units)."""
+    v: Annotated[float, Field(ge=0, lt=1)]
+    """Survival of adults."""
+
+    scaled_names: ClassVar = ("r", "rho")
+    real_names: ClassVar = ("a0", "alpha", "beta", "s")
+
+    def derive(self, p: Parameters) -> Parameters:
+        if not self.scaled:
+            return p
+        one = np.ones_like(p["r"])
+        return p | {"a0": p["r"], "alpha": p["rho"], "beta": one, "s": one}
+
+    def grow(self, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:
+        out = np.empty_like(left)
+        _grow(left, p["a0"], p["alpha"], p["beta"], p["s"], p["v"], shock[0], out)
+        return out
+
+    def typical_stock(self, p: Parameters) -> Array:
+        adults = 1 / (p["beta"] + p["alpha"] / p["s"])
+        return np.stack([adults / p["s"], adults])
+
+    def equations(self) -> list[str]:
+        legend = "x: juveniles, y: adults, left after the catch; x', y': the next opening stock"
+        if self.scaled:
+            return ["x' = r y exp(−rho x − y)", "y' = x + v y", legend]
+        return ["x' = a0 y exp(−alpha x − beta y)", "y' = s x + v y", legend]

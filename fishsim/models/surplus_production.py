@@ -1,0 +1,83 @@
+"""One biomass and its surplus production (Schaefer 1954; Pella and Tomlinson 1969; Fox 1970)."""
+
+import math
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fishsim.models.base import Model, Parameters
+from fishsim.models.kernel import inline, kernel
+from fishsim.spec import Array, NonNegative, Positive
+
+
+@inline
+def production(biomass: float, r: float, capacity: float, shape: float) -> float:
+    """(r/p) B (1 - (B/K)^p): Schaefer's at p = 1, and Fox's in the limit p = 0."""
+    if shape == 1:
+        return r * biomass * (1 - biomass / capacity)
+    if biomass / capacity <= 0:
+        return 0.0
+    log_depletion = math.log(biomass / capacity)
+    return -r * biomass * (log_depletion if shape == 0 else math.expm1(shape * log_depletion) / shape)
+
+
+@kernel
+def _grow(
+    opening: Array, left: Array, r: Array, capacity: Array, shape: Array, half: Array, shock: Array, out: Array
+) -> None:
+    for i in range(len(out)):
+        surplus = production(opening[i], r[i], capacity[i], shape[i])
+        if half[i] > 0:
+            surplus *= opening[i] / (opening[i] + half[i])
+        out[i] = max(0.0, left[i] + surplus) * shock[i]
+
+
+class SurplusProduction(Model):
+    """B' = B + P(B) - catch, with P taken at the opening biomass."""
+
+    kind: str = "surplus-production"
+    form: Literal["schaefer", "fox", "pella-tomlinson"] = "schaefer"
+    """The production curve."""
+    r: Positive
+    """Intrinsic rate of growth."""
+    K: Positive
+    """Carrying capacity."""
+    p: Annotated[float, Field(gt=-1, le=50)] | None = None
+    """Shape of the Pella-Tomlinson curve: 1 is Schaefer's, 0 is Fox's."""
+    depensation: NonNegative = 0.0
+    """The biomass d at which production is halved: P is multiplied by B / (B + d)."""
+
+    @model_validator(mode="after")
+    def _shape_belongs_to_its_form(self) -> Self:
+        if (self.p is None) == (self.form == "pella-tomlinson"):
+            raise ValueError('p must be given with form = "pella-tomlinson", and only with it')
+        return self
+
+    def derive(self, p: Parameters) -> Parameters:
+        return p if "p" in p else p | {"p": np.full_like(p["r"], self.form == "schaefer")}
+
+    def grow(self, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:
+        out = np.empty_like(left)
+        _grow(opening[0], left[0], p["r"], p["K"], p["p"], p["depensation"], shock[0], out[0])
+        return out
+
+    def typical_stock(self, p: Parameters) -> Array:
+        return 0.8 * p["K"][np.newaxis]
+
+    def known_optimum(self, target: str, p: Parameters) -> tuple[Array, Array] | None:
+        shape = p["p"]
+        u = p["r"] / (1 + shape)
+        if p["depensation"].any() or (u > 1).any():
+            return None
+        exponent = np.divide(np.log1p(shape), shape, out=np.ones_like(shape), where=shape != 0)
+        return u, (p["K"] * np.exp(-exponent))[np.newaxis]
+
+    def equations(self) -> list[str]:
+        curve = {
+            "schaefer": "r B (1 − B/K)",
+            "fox": "r B ln(K/B)",
+            "pella-tomlinson": "(r/p) B (1 − (B/K)^p)",
+        }[self.form]
+        factor = " × B / (B + depensation)" if self.depensation else ""
+        return ["B' = B + P(B) − catch", f"P(B) = {curve}{factor}", "B: the opening biomass"]

@@ -1,0 +1,92 @@
+"""Juveniles and adults, with the survival of juveniles limited by density (Revutskaya)."""
+
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from fishsim.models.base import Parameters
+from fishsim.models.kernel import exp, kernel
+from fishsim.models.two_class import TwoClassModel
+from fishsim.spec import Array, NonNegative, Positive
+
+
+@kernel
+def _grow(
+    left: Array, a: Array, alpha: Array, beta: Array, v: Array, linear: bool, shock: Array, out: Array
+) -> None:
+    x, y, juveniles, adults = left[0], left[1], out[0], out[1]
+    for i in range(len(x)):
+        juveniles[i] = a[i] * y[i] * shock[i]
+    if linear:
+        for i in range(len(x)):
+            adults[i] = max(0.0, 1 - alpha[i] * x[i] - beta[i] * y[i]) * x[i] + v[i] * y[i]
+    else:
+        for i in range(len(x)):
+            adults[i] = exp(-alpha[i] * x[i] - beta[i] * y[i]) * x[i] + v[i] * y[i]
+
+
+class SurvivalLimited(TwoClassModel):
+    """x' = a y, y' = s x + v y, where s falls with alpha x + beta y. Scaled, alpha = 1 and beta = rho."""
+
+    kind: str = "survival-limited"
+    survival: Literal["linear", "exponential"] = "linear"
+    """How the survival of juveniles falls with density."""
+    a: Positive
+    """Juveniles per adult."""
+    rho: NonNegative | None = None
+    """How much adults limit survival, relative to juveniles: beta / alpha (scaled units)."""
+    alpha: Positive | None = None
+    """Limitation of survival per juvenile (real units)."""
+    beta: NonNegative | None = None
+    """Limitation of survival per adult (real units)."""
+    v: Annotated[float, Field(ge=0, lt=1)]
+    """Survival of adults."""
+
+    scaled_names: ClassVar = ("rho",)
+    real_names: ClassVar = ("alpha", "beta")
+
+    def derive(self, p: Parameters) -> Parameters:
+        return p | {"alpha": np.ones_like(p["a"]), "beta": p["rho"]} if self.scaled else p
+
+    def grow(self, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:
+        out = np.empty_like(left)
+        _grow(left, p["a"], p["alpha"], p["beta"], p["v"], self.survival == "linear", shock[0], out)
+        return out
+
+    def typical_stock(self, p: Parameters) -> Array:
+        adults = 0.4 / (p["a"] * p["alpha"] + p["beta"])
+        return np.stack([p["a"] * adults, adults])
+
+    def known_optimum(self, target: str, p: Parameters) -> tuple[Array, Array] | None:
+        a, v, rho = p["a"], p["v"], p["beta"] / p["alpha"]
+        viable = a + v > 1
+        a = np.where(viable, a, 2.0)  # keeps the formulas real where the answer is "nothing"
+        big_a = a + rho
+        if target == "adults":
+            if self.survival == "linear":
+                u, left = (a + v - 1) / (a + v + 1), (a + v - 1) / (2 * a * big_a)
+            else:
+                from scipy.special import lambertw
+
+                z = 1 - lambertw(np.e * (1 - v) / a).real  # solves a (1 - z) = (1 - v) e^z
+                u, left = 1 - (1 - z) / (1 - v * z), z / big_a
+            opening = [a * left, left / (1 - u)]
+        elif target == "juveniles" and self.survival == "linear":
+            m = np.sqrt(a * big_a * (1 - v) * (1 + rho - v))
+            u = (a * big_a - m) / (a * (1 + big_a - v))
+            # (M - A(1-v)) / (rho A), rationalised so that it holds at rho = 0 too.
+            left = (1 - v) * (a + v - 1) / (m + big_a * (1 - v))
+            opening = [left / (1 - u), left / (a * (1 - u))]
+        else:
+            return None
+        return u * viable, np.stack(opening) * viable / p["alpha"]
+
+    def equations(self) -> list[str]:
+        density = "x − rho y" if self.scaled else "alpha x − beta y"
+        return [
+            "x' = a y",
+            "y' = s x + v y",
+            f"s = max(0, 1 − {density})" if self.survival == "linear" else f"s = exp(−{density})",
+            "x: juveniles, y: adults, left after the catch; x', y': the next opening stock",
+        ]

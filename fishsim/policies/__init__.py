@@ -1,0 +1,1 @@
+"""Harvest rules, one to a file. They see observations, never the true stock."""
