@@ -1,10 +1,11 @@
 """The base of everything that users write in a file."""
 
 from typing import Annotated
+from unicodedata import category
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag
 
 from fishsim.bounds import MAX_STOCK
 
@@ -27,3 +28,35 @@ class Spec(BaseModel):
         use_attribute_docstrings=True,
         defer_build=True,
     )
+
+
+def _number_or_table(value: object) -> str:
+    return "[table]" if isinstance(value, dict) else "[number]"
+
+
+FractionByClass = Annotated[
+    Annotated[Fraction, Tag("[number]")]
+    | Annotated[dict[str, Fraction], Field(min_length=1), Tag("[table]")],
+    Discriminator(_number_or_table),
+]
+AmountByClass = Annotated[
+    Annotated[NonNegative, Tag("[number]")]
+    | Annotated[dict[str, NonNegative], Field(min_length=1), Tag("[table]")],
+    Discriminator(_number_or_table),
+]
+
+
+def _printable(text: str) -> str:
+    if any(category(letter) in ("Cc", "Cs") and letter not in "\n\t" for letter in text):
+        raise ValueError("text must not hold control characters")
+    return text
+
+
+def _one_line(text: str) -> str:
+    if not text.strip() or "\n" in text:
+        raise ValueError("a name must be one line that is not blank")
+    return text
+
+
+Text = Annotated[str, Field(max_length=20_000), AfterValidator(_printable)]
+Name = Annotated[str, Field(max_length=500), AfterValidator(_printable), AfterValidator(_one_line)]

@@ -57,6 +57,9 @@ class Model(Spec):
     max_fraction: ClassVar[float] = 1.0
     """The most that the fleet can take in a season, unless the scenario says otherwise."""
 
+    instantaneous: ClassVar[bool] = False
+    """Whether fishing pressure is quoted, and scaled by rules, as F = -ln(1 - u) and not as the fraction u."""
+
     @abstractmethod
     def grow(self, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:
         """The next opening stock, as a new array.
@@ -168,6 +171,18 @@ class Model(Spec):
     def pressure(self, opening: Array, fractions: Array, target: str) -> Array:
         """The one fraction on `target` that these fractions amount to: the inverse of `spread`."""
         return share(total(opening * fractions), self.fishable(opening, target))
+
+    def rate(self, u: Array) -> Array:
+        """Fishing pressure as this model's users quote it."""
+        return -np.log1p(-np.minimum(u, 1 - 1e-16)) if self.instantaneous else u
+
+    def scale_fraction(self, u: Array | float, factor: Array | float) -> Array:
+        """The fraction whose pressure is `factor` times that of `u`."""
+        return np.asarray(1 - np.power(1 - u, factor) if self.instantaneous else np.minimum(u * factor, 1.0))
+
+    def benchmarks(self) -> dict[str, float]:
+        """Reference points peculiar to this model, by label."""
+        return {}
 
     def known_optimum(self, target: str, p: Parameters) -> tuple[Array, Array] | None:
         """The fraction of greatest steady yield and its opening stock, where a closed form gives them."""

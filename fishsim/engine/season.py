@@ -1,0 +1,207 @@
+"""The season loop: observe, decide, constrain, fish, grow.
+
+States are never changed in place, so keeping one is all it takes to undo, branch or look ahead.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fishsim.bounds import MAX_STOCK
+from fishsim.engine import stages
+from fishsim.engine.stages import Quota
+from fishsim.engine.world import Weather, World, opening_stock
+from fishsim.errors import FishsimError
+from fishsim.models.base import Parameters, weigh
+from fishsim.policies.base import InForce, Policy
+from fishsim.policies.events import Event, Moratorium, Removal
+from fishsim.policies.limits import Bound
+from fishsim.policies.observation import INDEX_YEARS, Observation
+from fishsim.spec import Array
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """The advice that stands until the next is due."""
+
+    year: int
+    since: int | None
+    round: int
+    advised: Array
+    quota: Quota
+    bound: NDArray[np.int8] | None
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    """The opening of a season."""
+
+    year: int
+    stock: Array
+    surveys: tuple[Array, ...] = ()
+    """Those of earlier seasons, the latest last; none before the first season."""
+    standing: Standing | None = None
+    last_quota: Array | None = None
+    last_advice: Array | None = None
+    """The last quota above zero."""
+    closed: dict[Event, NDArray[np.bool_]] = field(default_factory=dict)
+    """Where each triggered moratorium holds."""
+
+    def take(self, lanes: Any) -> "State":
+        """Some lanes, by an index array. Repeating an index copies a lane, as a forecast needs."""
+        return _take(self, lanes)
+
+
+def _take(value: Any, lanes: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return np.ascontiguousarray(value[..., lanes])
+    if isinstance(value, State | Standing | Quota):
+        return replace(value, **{f.name: _take(getattr(value, f.name), lanes) for f in fields(value)})
+    if isinstance(value, dict):
+        return {key: _take(item, lanes) for key, item in value.items()}
+    return tuple(_take(item, lanes) for item in value) if isinstance(value, tuple) else value
+
+
+@dataclass(frozen=True, slots=True)
+class Season:
+    """What was true, seen, advised and taken. Arrays are (classes, lanes) unless they say (lanes)."""
+
+    year: int
+    in_force: InForce
+    p: Parameters
+    opening: Array
+    seen: Array
+    advised: Array
+    """The rule's catch before limits and moratoria (lanes)."""
+    quota: Array
+    """The catch allowed (lanes)."""
+    bound: NDArray[np.int8] | None
+    """The `Bound` that set the quota (lanes); None where the policy has nothing that could."""
+    excess: Array | float
+    """What the fleet tried to take, as a multiple of the quota (lanes)."""
+    regular: Array
+    """The fractions that the regular catch took."""
+    fractions: Array
+    """The fractions taken in all, with any removal."""
+    catch: Array
+    """All that was landed, with any removal."""
+    removed: Array | None
+    following: State
+
+
+def start(world: World) -> State:
+    last = world.scenario.status_quo
+    before = None if last is None else np.full(world.lanes, last)
+    return State(
+        world.scenario.start_year, world.initial, last_quota=before, last_advice=before if last else None
+    )
+
+
+def observe(world: World, state: State, weather: Weather) -> tuple[Array, ...]:
+    """All surveys up to this season's, though with a lag the manager has not seen the last yet."""
+    survey = state.stock * weather.survey
+    kept = world.scenario.management.lag + INDEX_YEARS
+    earlier = state.surveys or _before_the_start(world, survey, kept)
+    return (*earlier[1 - kept :], survey)
+
+
+def _before_the_start(world: World, first: Array, count: int) -> tuple[Array, ...]:
+    """The first survey carried back along the stock's history, or level if there is none."""
+    scenario = world.scenario
+    history = scenario.history.stock
+    now = weigh(opening_stock(scenario), world.model.spawning)[0] if history else 0.0
+    if history is None or now == 0:
+        return (first,) * count
+    past = [
+        (y, value) for y, value in zip(history.years, history.values, strict=True) if y < scenario.start_year
+    ]
+    years, values = zip(*past, (scenario.start_year, now), strict=True)
+    trend = np.interp(range(scenario.start_year - count, scenario.start_year), years, values) / now
+    return tuple(first * ratio for ratio in trend)
+
+
+def _advise(world: World, in_force: InForce, state: State, seen: Observation, p: Parameters) -> Standing:
+    """New advice within its limits, unless the last still stands."""
+    standing = state.standing
+    if standing is not None and standing.since == in_force.since:
+        if state.year - standing.year < world.scenario.management.interval:
+            return standing
+        seen.round = standing.round + 1
+    quota = stages.to_quota(world.model, *stages.decide(in_force.rule, seen), seen.surveys[-1], p)
+    advised, bound = quota.total, None
+    if in_force.limits is not None:
+        allowed, bound = in_force.limits.apply(advised, state.last_quota, world.known)
+        quota = stages.resize(world.model, quota, allowed, seen, in_force.rule)
+    return Standing(state.year, in_force.since, seen.round, advised, quota, bound)
+
+
+def step(world: World, policy: Policy, state: State, weather: Weather) -> Season:
+    """One season of one policy in every lane."""
+    model, p, year, stock = world.model, weather.p, state.year, state.stock
+    in_force = policy.in_force(year)
+
+    surveys = observe(world, state, weather)
+    seen = Observation(
+        year, model, world.known, surveys[:INDEX_YEARS], state.last_advice, has_memory=in_force.rule.memory
+    )
+    standing = _advise(world, in_force, state, seen, p)
+
+    quota, bound, closed = standing.quota, standing.bound, {}
+    for event in in_force.events:
+        if isinstance(event, Moratorium):
+            shut = event.closes(seen, state.closed.get(event, False))
+            if isinstance(shut, np.ndarray):
+                closed[event] = shut
+            if np.any(shut):
+                quota = quota.closed(shut)
+                before = np.zeros(world.lanes, np.int8) if bound is None else bound
+                bound = np.where(shut, np.int8(Bound.MORATORIUM), before)
+
+    fractions = regular = stages.fish(model, stock, quota, weather.excess, world.scenario.max_fraction, p)
+    catch, left, removed = model.landings(stock, regular, p), stock * (1 - regular), None
+    for event in in_force.events:
+        if isinstance(event, Removal) and event.year == year:
+            extra = stages.removal_fractions(model, event, left, p)
+            landed = model.landings(left, extra, p)
+            removed = landed if removed is None else removed + landed
+            catch, left, fractions = catch + landed, left * (1 - extra), 1 - (1 - fractions) * (1 - extra)
+
+    try:
+        grown = stages.grow(model, stock, left, p, weather.shock)
+    except FishsimError as error:
+        raise FishsimError(f"In {year}: {error}") from error
+    if not (grown.min() >= 0 and grown.max() <= MAX_STOCK):
+        wrong = grown[~((grown >= 0) & (grown <= MAX_STOCK))][0]
+        what = "overflowed" if wrong > 0 else f"became {wrong:g}"
+        raise FishsimError(
+            f"The stock {what} in {year}, in the model '{model.kind}' under '{policy.label}'. "
+            "Check the model's parameters and the opening stock."
+        )
+
+    last_advice = quota.total
+    if state.last_advice is not None and last_advice.min() == 0:
+        last_advice = last_advice + (last_advice == 0) * state.last_advice
+    elif state.last_advice is None and not last_advice.any():
+        last_advice = None  # type: ignore[assignment]
+    following = State(year + 1, grown, surveys, standing, quota.total, last_advice, closed)
+    return Season(
+        year, in_force, p, stock, seen.surveys[-1], standing.advised, quota.total, bound, weather.excess,
+        regular, fractions, catch, removed, following,
+    )  # fmt: skip
+
+
+def seasons(
+    world: World, policy: Policy, state: State | None = None, weather: Iterable[Weather] | None = None
+) -> Iterator[Season]:
+    """From `state`, or the start, until the scenario ends or the given weather does."""
+    state = state or start(world)
+    if weather is None:
+        years = range(state.year, world.scenario.calendar.stop)
+        weather = (w for _, w in zip(years, world.weather(state.year), strict=False))
+    for this in weather:
+        season = step(world, policy, state, this)
+        state = season.following
+        yield season

@@ -1,0 +1,129 @@
+"""The stages of a season that batches, the terminal UI and regime analysis all go through."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from fishsim.errors import FishsimError
+from fishsim.models.base import Model, Parameters, total
+from fishsim.policies.base import Policy
+from fishsim.policies.events import Removal
+from fishsim.policies.observation import Advice, Amount, Observation
+from fishsim.spec import Array
+
+
+@dataclass(slots=True)
+class Quota:
+    """A catch to take in each lane: from the whole stock by one fraction, or so much from each class."""
+
+    total: Array
+    by_class: Array | None = None
+
+    def closed(self, shut: Any) -> "Quota":
+        still_open = np.logical_not(shut)
+        return Quota(self.total * still_open, None if self.by_class is None else self.by_class * still_open)
+
+
+@lru_cache(maxsize=32)
+def calm(shocks: int, lanes: int) -> Array:
+    """Process noise that changes nothing. Shared, so never to be written to."""
+    return np.ones((shocks, lanes))
+
+
+def _blame(error: Exception) -> str:
+    return str(error) if isinstance(error, FishsimError) else f"{type(error).__name__}: {error}"
+
+
+def _lanes(amount: Any, lanes: int, highest: float, what: str) -> Array:
+    values = np.asarray(amount, dtype=float)
+    if values.shape not in ((), (1,), (lanes,)):
+        raise FishsimError(f"it advised a {what} of shape {values.shape}; give a number or {lanes} of them.")
+    if not (values.min() >= 0 and values.max() <= highest):
+        wrong = values[~((values >= 0) & (values <= highest))].flat[0]
+        allowed = "between 0 and 1" if highest == 1 else "finite and not negative"
+        raise FishsimError(f"it advised a {what} of {wrong:g}; it must be {allowed}.")
+    return values if values.shape == (lanes,) else np.full(lanes, values)
+
+
+def _amounts(model: Model, amount: Amount, target: str | None, lanes: int, what: str) -> Array:
+    """Checked amounts: shape (lanes,) for the whole stock, or (classes, lanes)."""
+    highest = 1.0 if what == "fraction" else 1e300
+    if not isinstance(amount, dict):
+        if (target := model.target(target)) == model.whole:
+            return _lanes(amount, lanes, highest, what)
+        amount = {target: amount}  # type: ignore[dict-item]
+    by_class = np.zeros((len(model.classes), lanes))
+    for name, value in amount.items():
+        by_class[model.row(name)] = _lanes(value, lanes, highest, what)
+    return by_class
+
+
+def decide(rule: Policy, seen: Observation) -> tuple[Array, bool]:
+    """The rule's advice, checked, and whether it is in fractions. Shape (lanes,) or (classes, lanes)."""
+    try:
+        advice = rule.advise(seen)
+        if not isinstance(advice, Advice) or (advice.fraction is None) == (advice.catch is None):
+            raise FishsimError("advise must return Advice(fraction=...) or Advice(catch=...).")
+        what, amount = ("catch", advice.catch) if advice.fraction is None else ("fraction", advice.fraction)
+        assert amount is not None
+        return _amounts(
+            seen.model, amount, advice.target, seen.surveys[-1].shape[1], what
+        ), what == "fraction"
+    except Exception as error:
+        raise FishsimError(f"The policy '{rule.kind}' failed in {seen.year}: {_blame(error)}") from error
+
+
+def by_class(model: Model, fractions: Array) -> Array:
+    return model.spread(fractions, model.whole) if fractions.ndim == 1 else fractions
+
+
+def to_quota(model: Model, amounts: Array, in_fractions: bool, seen: Array, p: Parameters) -> Quota:
+    """Advice as a catch: a fraction is applied to the stock that the manager sees."""
+    pooled = amounts.ndim == 1
+    if in_fractions:
+        amounts = model.landings(seen, by_class(model, amounts), p)
+        return Quota(total(amounts), None if pooled else amounts)
+    return Quota(amounts) if pooled else Quota(total(amounts), amounts)
+
+
+def resize(model: Model, quota: Quota, allowed: Array, seen: Observation, rule: Policy) -> Quota:
+    """The same split of another total. Where there was nothing to split, it falls on the rule's target."""
+    if quota.by_class is None:
+        return Quota(allowed)
+    target = model.spread(np.ones_like(allowed), rule.fished(model, seen.reference))
+    pattern = np.where(quota.total > 0, quota.by_class, target * np.maximum(seen.surveys[-1], 1e-200))
+    return Quota(allowed, pattern / total(pattern) * allowed)
+
+
+def fish(
+    model: Model, stock: Array, quota: Quota, excess: Array | float, ceiling: float, p: Parameters
+) -> Array:
+    """The fraction of each class that the fleet takes when it tries for `excess` times the quota."""
+    if quota.by_class is None:
+        return model.spread(
+            np.minimum(model.fraction_for(stock, quota.total * excess, p), ceiling), model.whole
+        )
+    return np.minimum(model.fractions_for(stock, quota.by_class * excess, p), ceiling)
+
+
+def removal_fractions(model: Model, removal: Removal, left: Array, p: Parameters) -> Array:
+    """The fraction of each class that a removal takes from what is left."""
+    lanes = left.shape[1]
+    if removal.fraction is not None:
+        return by_class(model, _amounts(model, removal.fraction, None, lanes, "fraction"))
+    amounts = _amounts(model, removal.amount if removal.amount is not None else 0.0, None, lanes, "catch")
+    return fish(model, left, to_quota(model, amounts, False, left, p), 1.0, 1.0, p)
+
+
+def grow(model: Model, opening: Array, left: Array, p: Parameters, shock: Array | None = None) -> Array:
+    """The next opening stock; with no noise unless `shock` is given."""
+    try:
+        shock = calm(model.shocks, left.shape[1]) if shock is None else shock
+        following = np.ascontiguousarray(model.grow(opening, left, p, shock), dtype=float)
+        if following.shape != left.shape:
+            raise FishsimError(f"grow returned shape {following.shape}, not (classes, lanes) = {left.shape}.")
+    except Exception as error:
+        raise FishsimError(f"The model '{model.kind}' failed: {_blame(error)}") from error
+    return following

@@ -1,0 +1,128 @@
+"""Steady states and long-run means under constant fractions, from the model's own step."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fishsim.bounds import MAX_STOCK
+from fishsim.engine.stages import grow
+from fishsim.errors import FishsimError
+from fishsim.models.base import Model, Parameters, take, total
+from fishsim.spec import Array
+
+ABSENT = 1e-9
+"""A class below this share of the typical stock counts as gone."""
+
+_ROUND = 840  # a whole number of turns of every cycle up to period 8
+_ROUNDS = 12
+
+
+def advance(model: Model, p: Parameters, stock: Array, fractions: Array) -> Array:
+    return grow(model, stock, stock * (1 - fractions), p)
+
+
+def long_run(model: Model, p: Parameters, stock: Array, fractions: Array) -> tuple[Array, Array]:
+    """The long-run mean of the opening stock, and a stock on the attractor. Absent classes are zero."""
+    floor = ABSENT * total(model.typical_stock(p))
+    means: list[Array] = []
+    while len(means) < _ROUNDS:
+        running = np.zeros_like(stock)
+        for season in range(_ROUND):
+            before, stock = stock, advance(model, p, stock, fractions)
+            running += stock
+            if season % 20 == 0:
+                if not stock.max() <= MAX_STOCK:
+                    raise FishsimError("The stock grows without bound, so it has no long-run level.")
+                if (np.abs(stock - before) <= 1e-13 * stock + 1e-6 * floor).all():
+                    return stock * (stock > floor), stock * (stock > floor)
+        means.append(running / _ROUND)
+        if len(means) > 1 and (np.abs(means[-1] - means[-2]) <= 1e-9 * means[-1] + 1e-3 * floor).all():
+            break
+    last = means[-1]
+    drifting = (np.diff(means[-4:], axis=0) < 0).all(axis=0) & (last < 0.8 * means[-2])
+    # Chaos needs the longer average; anything else is best read from the last round.
+    settled = np.abs(last - means[-2]) <= 1e-6 * last
+    mean = np.where(settled, last, np.mean(means[len(means) // 2 :], axis=0))
+    present = (last > floor) & ~drifting
+    return mean * present, stock * present
+
+
+def jacobian(model: Model, p: Parameters, stock: Array, fractions: Array) -> Array:
+    """d(next stock)/d(stock), shape (lanes, classes, classes), by central differences where it can."""
+    columns = []
+    for row in range(len(stock)):
+        step = 1e-6 * np.where(stock[row] > 0, stock[row], 1e-3 * total(model.typical_stock(p)))
+        above, below = stock.copy(), stock.copy()
+        above[row] += step
+        below[row] = np.maximum(below[row] - step, 0)
+        change = advance(model, p, above, fractions) - advance(model, p, below, fractions)
+        columns.append(change / (above[row] - below[row]))
+    return np.stack(columns).transpose(2, 1, 0)
+
+
+def equilibrium(
+    model: Model, p: Parameters, guess: Array, fractions: Array
+) -> tuple[Array, NDArray[np.bool_]]:
+    """The steady opening stock nearest to `guess`, stable or not, and whether it was found.
+
+    Newton's method on logarithms: classes stay positive, those absent from the guess stay absent, and
+    the units of the stock do not matter.
+    """
+    classes, lanes = guess.shape
+    result, found = guess.copy(), np.zeros(lanes, dtype=bool)
+    active = np.flatnonzero(total(guess) > 0)
+    nudge = 1e-7
+    for _ in range(30):
+        if not len(active):
+            break
+        # One call evaluates the stock and a nudged copy for each class.
+        copies = np.tile(active, classes + 1)
+        trial = result[:, copies].reshape(classes, classes + 1, -1).copy()
+        trial[np.arange(classes), np.arange(classes) + 1] *= np.exp(nudge)
+        flat = trial.reshape(classes, -1)
+        following = advance(model, take(p, copies), flat, np.ascontiguousarray(fractions[:, copies]))
+        with np.errstate(all="ignore"):
+            growth = np.where(flat > 0, np.log(following / flat), 0.0).reshape(trial.shape)
+            slope = ((growth[:, 1:] - growth[:, :1]) / nudge).transpose(2, 0, 1)
+            slope[:, np.arange(classes), np.arange(classes)] -= (trial[:, 0] == 0).T
+            usable = np.isfinite(slope).all(axis=(1, 2))
+            usable[usable] = np.linalg.det(slope[usable]) != 0
+        active, residual = active[usable], growth[:, 0, usable]
+        move = -np.linalg.solve(slope[usable], residual.T[..., np.newaxis])[..., 0].T
+        size = np.abs(move).max(axis=0, initial=0.0)
+        result[:, active] *= np.exp(move / np.maximum(size / 0.7, 1))
+        found[active[size < 1e-9]] = True
+        active = active[size >= 1e-9]
+    return result, found
+
+
+def greatest_yield(
+    model: Model, p: Parameters, target: str, fractions: Array, guesses: Array, tolerance: float
+) -> tuple[Array, Array]:
+    """The fraction on `target` with the greatest steady catch, and its opening stock; zeros if there is none.
+
+    Starts from the best of the candidates, `fractions` (candidates, lanes) with `guesses` (classes,
+    candidates, lanes), and climbs along that branch of steady states.
+    """
+    lanes = np.arange(fractions.shape[1])
+
+    def best_of(us: Array, starts: Array) -> tuple[Array, Array, Array]:
+        many = take(p, np.tile(lanes, len(us)))
+        spread = model.spread(us.ravel(), target)
+        stocks, found = equilibrium(model, many, starts.reshape(len(starts), -1), spread)
+        catches = np.where(found, total(model.landings(stocks, spread, many)), 0.0).reshape(us.shape)
+        best = catches.argmax(axis=0)
+        return us[best, lanes], stocks.reshape(starts.shape)[:, best, lanes], catches[best, lanes]
+
+    u, stock, catch = best_of(fractions, guesses)
+    stock = stock * (catch > 0)
+    stride = np.full_like(u, 0.1)
+    for _ in range(200):
+        if stride.max() < tolerance:
+            break
+        us = np.minimum(u * (1 + np.array([[-1.0], [1.0]]) * stride), model.max_fraction)
+        new_u, new_stock, new_catch = best_of(us, np.stack([stock, stock], axis=1))
+        better = new_catch > catch * (1 + 1e-15)
+        u, stock = np.where(better, new_u, u), np.where(better, new_stock, stock)
+        catch = np.where(better, new_catch, catch)
+        stride = np.where(better, stride, stride / 3)
+    return u * (catch > 0), np.ascontiguousarray(stock)

@@ -1,0 +1,98 @@
+"""The contract of a harvest policy."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BeforeValidator, Field, SerializeAsAny
+
+from fishsim.catalog import POLICIES
+from fishsim.kinds import by_kind
+from fishsim.models.base import Model
+from fishsim.policies.events import AnyEvent, Event
+from fishsim.policies.limits import Limits
+from fishsim.policies.observation import Advice, Knowledge, Observation
+from fishsim.spec import Name, Spec
+
+
+@dataclass(frozen=True)
+class InForce:
+    """What governs one season."""
+
+    rule: "Policy"
+    limits: Limits | None
+    events: tuple[Event, ...]
+    since: int | None = None
+    """The year in which a schedule brought the rule in."""
+
+    @property
+    def memory(self) -> bool:
+        return self.rule.memory or (self.limits is not None and self.limits.max_change is not None)
+
+
+class Policy(Spec):
+    """A rule that turns surveys into advice, with any events and limits around it.
+
+    A subclass declares `kind`, its settings as fields, and `advise`. Maps and tipping points put arrays
+    over lanes in place of numeric settings, so `advise` should use them only in NumPy expressions.
+    """
+
+    kind: str
+    """The rule."""
+    name: Name | None = None
+    """What results call the policy; made from the rule and its settings if not given."""
+    events: list[AnyEvent] = Field(default_factory=list)
+    """Extra removals and moratoria."""
+    limits: Limits | None = None
+    """Limits on the quota."""
+
+    memory: ClassVar[bool] = False
+    """Whether advice depends on earlier seasons, through `seen.index` or `seen.last_advice`."""
+    steady: ClassVar[bool] = False
+    """Whether the advice is a fraction that never changes, so that long iterations may ask only once."""
+
+    @abstractmethod
+    def advise(self, seen: Observation) -> Advice:
+        """This season's advice for every lane at once."""
+
+    def settings(self) -> dict[str, Any]:
+        """The rule's own fields, where they have a value."""
+        return {key: value for key, value in self if key not in Policy.model_fields and value is not None}
+
+    @property
+    def label(self) -> str:
+        if self.name is not None:
+            return self.name
+        given = {key: value for key, value in self.settings().items() if not isinstance(value, list)}
+        fields = type(self).model_fields
+        words = [f"{key} {_word(value)}" for key, value in given.items() if value != fields[key].default]
+        words += dict.fromkeys(event.kind for event in self.events)
+        words += ["limits"] if self.limits else []
+        title = self.kind.replace("-", " ").capitalize()
+        return f"{title} ({', '.join(words)})" if words else title
+
+    def in_force(self, year: int) -> InForce:
+        return InForce(self, self.limits, tuple(self.events))
+
+    def parts(self) -> Iterator["Policy"]:
+        """This policy and every one within it."""
+        yield self
+
+    def fished(self, model: Model, known: Knowledge) -> str:
+        """The target whose FMSY and BMSY the rule is judged against."""
+        for value in self.settings().values():
+            if isinstance(value, dict):
+                taken = [name for name, amount in value.items() if name in model.targets and amount]
+                return taken[0] if len(taken) == 1 else model.whole
+        target = model.target(getattr(self, "target", None))
+        return target if target in model.targets else model.whole
+
+
+def _word(value: Any) -> str:
+    if isinstance(value, dict):
+        return " + ".join(f"{_word(amount)} {name}" for name, amount in value.items())
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+AnyPolicy = Annotated[SerializeAsAny[Policy], BeforeValidator(by_kind(Policy, POLICIES.find))]

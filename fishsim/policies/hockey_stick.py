@@ -1,0 +1,92 @@
+"""Rules that ease fishing pressure as the spawning stock falls."""
+
+from abc import abstractmethod
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from fishsim.policies.base import Policy
+from fishsim.policies.observation import Advice, Observation, Yardstick
+from fishsim.spec import Array, Fraction, NonNegative, Positive
+
+
+def ramp(status: Array, limit: Array | float, trigger: Array | float) -> Array:
+    """0 up to `limit`, 1 from `trigger`, and a straight line between."""
+    width = np.maximum(trigger - limit, 1e-200)
+    return np.minimum(np.maximum(status - limit, 0.0), width) / width
+
+
+class Sliding(Policy):
+    """Full pressure times a factor that depends on the surveyed spawning stock."""
+
+    u: Fraction | None = None
+    """The fraction taken from a healthy stock; FMSY if not given."""
+    target: str | None = None
+    """The class to fish; the whole stock if not given."""
+
+    @abstractmethod
+    def factor(self, seen: Observation) -> Array: ...
+
+    def advise(self, seen: Observation) -> Advice:
+        full = seen.reference.optimum(self.target).fraction if self.u is None else self.u
+        return Advice(fraction=seen.model.scale_fraction(full, self.factor(seen)), target=self.target)
+
+
+class HockeyStick(Sliding):
+    """Full pressure above a trigger, falling in a straight line to a floor at a limit."""
+
+    kind: str = "hockey-stick"
+    trigger: Positive
+    """The spawning stock below which pressure is eased."""
+    limit: NonNegative = 0.0
+    """The spawning stock at which pressure reaches the floor."""
+    floor: Fraction = 0.0
+    """The share of full pressure that goes on below the limit."""
+    relative_to: Yardstick = "absolute"
+    """What `trigger` and `limit` are shares of."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.limit > self.trigger:
+            raise ValueError(f"limit ({self.limit:g}) must not be above trigger ({self.trigger:g})")
+        return self
+
+    def factor(self, seen: Observation) -> Array:
+        rise = ramp(seen.status(self.relative_to, self.target), self.limit, self.trigger)
+        return self.floor + (1 - self.floor) * rise
+
+
+class IcesMsy(Sliding):
+    """The ICES MSY advice rule: FMSY × min(1, SSB / Btrigger)."""
+
+    kind: str = "ices-msy"
+    trigger: Positive | None = None
+    """MSY Btrigger, in the stock's units; half of BMSY if not given."""
+
+    def factor(self, seen: Observation) -> Array:
+        if self.trigger is None:
+            return ramp(seen.status("bmsy", self.target), 0.0, 0.5)
+        return ramp(seen.spawners, 0.0, self.trigger)
+
+
+class FortyTen(Sliding):
+    """The 40-10 rule: full pressure above 40 % of the unfished stock, none below 10 %."""
+
+    kind: str = "forty-ten"
+    form: Literal["f-linear", "catch-linear"] = "f-linear"
+    """Whether pressure or catch falls in a straight line between the two."""
+
+    def factor(self, seen: Observation) -> Array:
+        depletion = seen.status("unfished")
+        rise = ramp(depletion, 0.1, 0.4)
+        return rise if self.form == "f-linear" else rise * 0.4 / np.clip(depletion, 0.1, 0.4)
+
+
+class DfoZones(Sliding):
+    """Canada's precautionary zones: critical below 0.4 BMSY, cautious up to 0.8 BMSY, then healthy."""
+
+    kind: str = "dfo-zones"
+
+    def factor(self, seen: Observation) -> Array:
+        return ramp(seen.status("bmsy", self.target), 0.4, 0.8)

@@ -1,0 +1,60 @@
+"""Limits on the quota, which wrap any rule."""
+
+from enum import IntEnum
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import model_validator
+
+from fishsim.policies.observation import Knowledge
+from fishsim.spec import Array, NonNegative, Positive, Spec
+
+
+class Bound(IntEnum):
+    """What kept the quota from being the rule's advice."""
+
+    NONE = 0
+    MAX_CATCH = 1
+    MIN_CATCH = 2
+    MAX_CHANGE = 3
+    MORATORIUM = 4
+
+
+class Limits(Spec):
+    """The cap on change is applied first, then the least and greatest catch. A moratorium overrides all."""
+
+    max_catch: NonNegative | None = None
+    """The greatest quota."""
+    min_catch: NonNegative | None = None
+    """The least quota, even where the rule advises none."""
+    max_change: Positive | None = None
+    """The greatest change from last season's quota, as a share of it."""
+    reopen: Positive | None = None
+    """A quota that `max_change` always allows, so that a closed fishery can reopen; a tenth of MSY if not given."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.min_catch is not None and self.max_catch is not None and self.min_catch > self.max_catch:
+            raise ValueError(f"min_catch ({self.min_catch:g}) is above max_catch ({self.max_catch:g})")
+        if self.reopen is not None and self.max_change is None:
+            raise ValueError("reopen has no effect without max_change")
+        return self
+
+    def apply(self, advised: Array, last: Array | None, known: Knowledge) -> tuple[Array, NDArray[np.int8]]:
+        """The quota, and the `Bound` that set it. With no `last` quota, change is not capped."""
+        ranges: list[tuple[Bound, Array | float, Array | float]] = []
+        if self.max_change is not None and last is not None:
+            reopen = self.reopen or 0.1 * known.optimum().catch
+            highest = np.maximum(last * (1 + self.max_change), reopen)
+            ranges.append((Bound.MAX_CHANGE, last * (1 - self.max_change), highest))
+        if self.max_catch is not None:
+            ranges.append((Bound.MAX_CATCH, 0.0, self.max_catch))
+        if self.min_catch is not None:
+            ranges.append((Bound.MIN_CATCH, self.min_catch, np.inf))
+        quota, bound = advised, np.zeros(len(advised), dtype=np.int8)
+        for name, low, high in ranges:
+            held = np.minimum(np.maximum(quota, low), high)
+            bound += (held != quota) * (np.int8(name) - bound)
+            quota = held
+        return quota, bound

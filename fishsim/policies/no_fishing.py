@@ -1,0 +1,17 @@
+"""The baseline."""
+
+from typing import ClassVar
+
+from fishsim.policies.base import Policy
+from fishsim.policies.observation import Advice, Observation
+
+
+class NoFishing(Policy):
+    """Take nothing."""
+
+    kind: str = "no-fishing"
+
+    steady: ClassVar[bool] = True
+
+    def advise(self, seen: Observation) -> Advice:
+        return Advice(fraction=0.0)

@@ -1,0 +1,61 @@
+"""A policy that changes its rule in given years."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+from pydantic import Field, ValidationInfo, model_serializer, model_validator
+
+from fishsim.policies.base import AnyPolicy, InForce, Policy
+from fishsim.policies.observation import Advice, Observation
+from fishsim.spec import Spec, Year
+
+
+class Step(Spec):
+    """A policy with the year it starts in, written as one table: { year = 2030, kind = ..., ... }."""
+
+    year: Year
+    """The first season of this step."""
+    policy: AnyPolicy
+
+    @model_validator(mode="before")
+    @classmethod
+    def _nest(cls, table: Any, info: ValidationInfo) -> Any:
+        if not isinstance(table, dict) or isinstance(table.get("policy"), Policy):
+            return table
+        rest = dict(table)
+        return ({"year": rest.pop("year")} if "year" in rest else {}) | {"policy": rest}
+
+    @model_serializer(mode="wrap")
+    def _flatten(self, dump: Any) -> dict[str, Any]:
+        table = dump(self)
+        return {"year": table["year"], **table["policy"]}
+
+
+class Schedule(Policy):
+    """Each step holds until the next. A step's events join the schedule's, and its limits replace them."""
+
+    kind: str = "schedule"
+    steps: Annotated[list[Step], Field(min_length=1)]
+    """Policies with a `year`, in order. The first must be in force by the scenario's first season."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        for before, after in pairwise(self.steps):
+            if after.year <= before.year:
+                raise ValueError(f"steps must be in order of year; found {after.year} after {before.year}")
+        return self
+
+    def in_force(self, year: int) -> InForce:
+        step = next((step for step in reversed(self.steps) if step.year <= year), self.steps[0])
+        inner = step.policy.in_force(year)
+        since = step.year if inner.since is None else max(step.year, inner.since)
+        return InForce(inner.rule, inner.limits or self.limits, (*self.events, *inner.events), since)
+
+    def parts(self) -> Iterator[Policy]:
+        yield self
+        for step in self.steps:
+            yield from step.policy.parts()
+
+    def advise(self, seen: Observation) -> Advice:
+        return self.in_force(seen.year).rule.advise(seen)

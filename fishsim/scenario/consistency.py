@@ -1,0 +1,152 @@
+"""Checks that span the tables of a scenario."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import numpy as np
+from pydantic import ValidationError
+
+from fishsim.bounds import MAX_CLASSES, MAX_STOCK
+from fishsim.errors import FishsimError, choices
+from fishsim.models.base import Model
+from fishsim.policies.base import Policy
+from fishsim.policies.constant_catch import ConstantCatch
+from fishsim.policies.constant_fraction import ConstantFraction
+from fishsim.policies.events import Removal
+from fishsim.policies.schedule import Schedule
+from fishsim.scenario.environment import Shift
+from fishsim.scenario.messages import explain
+
+if TYPE_CHECKING:
+    from fishsim.scenario.schema import Scenario
+
+
+@contextmanager
+def _at(key: str) -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        raise ValueError(f"{key}: {explain(error)}") from None
+    except FishsimError as error:
+        raise ValueError(f"{key}: {error}") from None
+
+
+def check(scenario: "Scenario") -> None:
+    model = scenario.model
+    with _at("model"):
+        if len(model.classes) > MAX_CLASSES:
+            raise FishsimError(f"found {len(model.classes)} classes; the limit is {MAX_CLASSES}.")
+        if not model.parameters():
+            raise FishsimError("a model needs at least one parameter of type float.")
+    if list(scenario.initial) not in ([], ["depletion"]):
+        with _at("initial"):
+            if "depletion" in scenario.initial:
+                raise FishsimError("give either depletion or the classes, not both.")
+            _every_class(model, scenario.initial)
+    if isinstance(scenario.economics.prices, dict):
+        with _at("economics.prices"):
+            _every_class(model, scenario.economics.prices)
+    with _at("uncertainty.parameters"):
+        model.lanes(1, {name: model.parameters().get(name, 0.0) for name in scenario.uncertainty.parameters})
+    _check_draws(scenario)
+    _check_environment(scenario)
+    for name, series in scenario.history:
+        # The stock may run to the first season, whose opening an assessment also estimates.
+        if series and series.years[-1] > scenario.start_year - (name == "catch"):
+            raise ValueError(
+                f"history.{name}: runs to {series.years[-1]}, but start_year is {scenario.start_year}"
+            )
+    for number, policy in enumerate(scenario.policy, 1):
+        with _at(f"policy[{number}]"):
+            _check_policy(scenario, policy)
+    for label, count in Counter(policy.label for policy in scenario.policy).items():
+        if count > 1:
+            raise ValueError(f"policy: {count} policies are called '{label}'; give each its own name")
+
+
+def _every_class(model: Model, names: Iterable[str]) -> None:
+    given = {model.row(name) for name in names}
+    if missing := [name for row, name in enumerate(model.classes) if row not in given]:
+        raise FishsimError(f"every class needs a value; missing: {', '.join(missing)}.")
+
+
+def _check_draws(scenario: "Scenario") -> None:
+    model = scenario.model
+    for name, values in scenario.uncertainty.draws.items():
+        with _at(f"uncertainty.draws.{name}"):
+            if name in model.parameters():
+                for value in (min(values), max(values)):
+                    model.with_values({name: value})
+            elif name in (*model.classes, "process"):
+                highest = 5 if name == "process" else MAX_STOCK
+                if min(values) < 0 or max(values) > highest:
+                    found = min(values) if min(values) < 0 else max(values)
+                    raise FishsimError(f"found {found:g}; must be between 0 and {highest:g}.")
+            else:
+                allowed = [*model.parameters(), *model.classes, "process"]
+                raise FishsimError(f"not a parameter or class of the model. {choices(name, allowed)}")
+
+
+def _check_environment(scenario: "Scenario") -> None:
+    model = scenario.model
+    values = {name: np.array(value) for name, value in model.parameters().items()}
+    for number, change in sorted(enumerate(scenario.environment, 1), key=lambda pair: pair[1].year or 0):
+        if isinstance(change, Shift):
+            with _at(f"environment[{number}]"):
+                name = change.parameter
+                if name not in values:
+                    raise FishsimError(f"the model has no parameter '{name}'. {choices(name, values)}")
+                values[name] = change.apply(values[name], getattr(change, "until", change.year))
+                model.with_values({name: float(values[name])})
+
+
+def _check_policy(scenario: "Scenario", policy: Policy) -> None:
+    model = scenario.model
+    if isinstance(policy, Schedule) and policy.steps[0].year > scenario.start_year:
+        raise FishsimError(
+            f"the first step starts in {policy.steps[0].year}, so no rule holds in {scenario.start_year}."
+        )
+    for part in policy.parts():
+        model.target(getattr(part, "target", None))
+        amounts = [a for e in part.events if isinstance(e, Removal) for a in (e.fraction, e.amount)]
+        if isinstance(part, ConstantFraction | ConstantCatch):
+            amounts += part.settings().values()
+        for amount in amounts:
+            for name in amount if isinstance(amount, dict) else ():
+                model.row(name)
+
+
+def idle_settings(scenario: "Scenario", policies: Iterable[Policy]) -> list[str]:
+    """Warnings about settings that have no effect on a run of these years."""
+    calendar = scenario.calendar
+    span = f"{calendar[0]} to {calendar[-1]}"
+    found = []
+    for policy in policies:
+        for part in policy.parts():
+            for event in part.events:
+                if event.year is None:
+                    continue
+                years = range(event.year, min(event.year + (getattr(event, "years", 1) or 1), calendar.stop))
+                if not any(year in calendar and event in policy.in_force(year).events for year in years):
+                    found.append(f"{policy.label}: the {event.kind} of {event.year} never happens in {span}.")
+            if isinstance(part, Schedule):
+                late = [step.year for step in part.steps if step.year > calendar[-1]]
+                found += [f"{policy.label}: the step of {year} comes after {calendar[-1]}." for year in late]
+    for change in scenario.environment:
+        if change.year is None:
+            continue
+        over = (
+            not isinstance(change, Shift) and change.year + (getattr(change, "years", 1) or 1) <= calendar[0]
+        )
+        if over or change.year > calendar[-1]:
+            found.append(f"The environment's {change.kind} of {change.year} never happens in {span}.")
+    noise = scenario.uncertainty
+    if noise.autocorrelation and not (noise.process or "process" in noise.draws):
+        found.append("uncertainty.autocorrelation has no effect without process noise.")
+    if (scenario.risk.from_year or calendar[0]) > calendar[-1]:
+        found.append(f"risk.from_year is after {calendar[-1]}, so the limit is judged in that year alone.")
+    if (window := max(scenario.risk.window, scenario.risk.limit_window)) > scenario.years:
+        found.append(f"The run is shorter than the {window}-season mean, which uses the seasons there are.")
+    return found

@@ -1,0 +1,106 @@
+"""Changing one key of a scenario by its dotted name, as --set and --sweep do."""
+
+import tomllib
+from typing import Any
+
+from fishsim.catalog import POLICIES
+from fishsim.errors import FishsimError, choices
+from fishsim.policies.base import Policy
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or the text itself where it is none, so that words need no quotes."""
+    try:
+        table = tomllib.loads(f"value = {text}")
+    except (ValueError, RecursionError):
+        try:
+            return float(text)  # .5 and 5. are not TOML
+        except ValueError:
+            return text
+    return table["value"] if len(table) == 1 else text
+
+
+def override(table: dict[str, Any], key: str, value: Any) -> None:
+    """Set `key` in place.
+
+    In a list, the next part of the key is a number from 1 or a name: policy.2.u, policy.Cautious.u.
+    policy.u sets u in every policy that has such a setting.
+    """
+    parts = key.replace("[", ".").replace("]", "").split(".")
+    if not all(parts):
+        raise FishsimError("write the key as names joined by dots, such as model.r.")
+    model = table.get("model")
+    groups = model.get("group") if isinstance(model, dict) else None
+    if parts[0] == "model" and len(parts) == 3 and parts[1] != "group" and isinstance(groups, list):
+        parts.insert(1, "group")  # a group's parameters go by the name small.c everywhere else
+    if parts[0] == "initial" and len(parts) == 2 and isinstance(table.get("initial"), dict):
+        by_depletion = parts[1] == "depletion"
+        table["initial"] = {k: v for k, v in table["initial"].items() if (k == "depletion") == by_depletion}
+    _refuse_drawn(table, parts)
+    _set(table, parts, value)
+
+
+def _refuse_drawn(table: dict[str, Any], parts: list[str]) -> None:
+    """Draws take the place of the value they stand for, so setting that value would change nothing."""
+    uncertainty = table.get("uncertainty")
+    draws = uncertainty.get("draws") if isinstance(uncertainty, dict) else None
+    if not isinstance(draws, dict) or len(parts) != 2 or parts[0] not in ("model", "initial", "uncertainty"):
+        return
+    if parts[1] in draws or (parts[0] == "initial" and draws.keys() & {"stock", "adults"}):
+        raise FishsimError(
+            "the replicates take this value from uncertainty.draws. "
+            "To drop the draws, first give --set 'uncertainty.draws={}'."
+        )
+
+
+def _set(node: Any, parts: list[str], value: Any) -> None:
+    head, rest = parts[0], parts[1:]
+    if isinstance(node, list):
+        _set_in_list(node, parts, value)
+    elif not isinstance(node, dict):
+        raise FishsimError(f"'{head}' would be inside {node!r}, which is not a table.")
+    elif not rest:
+        node[head] = value
+    elif head in ("policy", "environment", "events") and not node.get(head):
+        raise FishsimError(f"the scenario has no {head} table there.")
+    else:
+        _set(node.setdefault(head, {}), rest, value)
+
+
+def _set_in_list(items: list[Any], parts: list[str], value: Any) -> None:
+    names = [str(item.get("name", "")) if isinstance(item, dict) else "" for item in items]
+    # A name may hold dots itself.
+    for length in range(len(parts) - 1, 0, -1):
+        if (name := ".".join(parts[:length])) in names:
+            _set(items[names.index(name)], parts[length:], value)
+            return
+    head = parts[0]
+    if head.isdecimal() and len(head) < 10:
+        if not 1 <= int(head) <= len(items):
+            raise FishsimError(f"there is no entry {head}; they are numbered 1 to {len(items)}.")
+        if parts[1:]:
+            _set(items[int(head) - 1], parts[1:], value)
+        else:
+            items[int(head) - 1] = value
+        return
+    having = [item for item in items if isinstance(item, dict) and _has(item, head)]
+    if not having:
+        allowed = [
+            *filter(None, names),
+            *{key: None for item in items if isinstance(item, dict) for key in item},
+        ]
+        raise FishsimError(f"no entry has the name or setting '{head}'. {choices(head, allowed)}")
+    for item in having:
+        if head == "limits" and item.get("kind") == "no-fishing":
+            continue
+        _set(item, parts, value)
+
+
+def _has(item: dict[str, Any], key: str) -> bool:
+    """Whether the entry gives this setting, or is a policy in which it has a fixed default."""
+    kind = item.get("kind")
+    if key in item or not isinstance(kind, str) or kind not in POLICIES.summaries():
+        return key in item
+    cls = POLICIES.find(kind)
+    field = cls.model_fields.get(key) if issubclass(cls, Policy) else None
+    return field is not None and (field.default is not None or key == "limits")

@@ -1,0 +1,60 @@
+"""Loading users' models and policies from .py files. Only an explicit request ever leads here."""
+
+import hashlib
+import inspect
+import sys
+import traceback
+from pathlib import Path
+from types import ModuleType
+
+from fishsim.catalog import MODELS, POLICIES
+from fishsim.errors import FishsimError
+from fishsim.files.bundled import locate
+from fishsim.files.text import read_text
+from fishsim.models.base import Model
+from fishsim.policies.base import Policy
+
+Sources = dict[str, str]
+
+LOADED: Sources = {}
+"""The text of each plug-in by its file name, so that workers on other machines can load the same."""
+
+
+def load_plugin(name: str | Path) -> list[type]:
+    """Run a file, given by path or bundled name, and register the models and policies that it defines."""
+    path = locate(name, "policies", ".py")
+    return install(str(path), read_text(path))
+
+
+def install(filename: str, source: str) -> list[type]:
+    # The module is named after its text, so that pickled plug-ins resolve alike in every process.
+    name = f"fishsim_plugin_{hashlib.sha256(source.encode()).hexdigest()[:16]}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = filename
+        try:
+            exec(compile(source, filename, "exec"), module.__dict__)
+        except (Exception, SystemExit) as error:
+            del sys.modules[name]
+            lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == filename]
+            where = f"{filename}, line {lines[-1]}" if lines else filename
+            raise FishsimError(
+                f"{where}: the plug-in failed to load: {type(error).__name__}: {error}"
+            ) from error
+    found = []
+    for cls in vars(sys.modules[name]).values():
+        if not (isinstance(cls, type) and cls.__module__ == name and issubclass(cls, Model | Policy)):
+            continue
+        kind = cls.model_fields["kind"].default
+        if isinstance(kind, str):
+            if inspect.isabstract(cls):
+                missing = ", ".join(cls.__abstractmethods__)
+                raise FishsimError(f"{filename}: {cls.__name__} lacks the method {missing}.")
+            (MODELS if issubclass(cls, Model) else POLICIES).add(kind, cls)
+            found.append(cls)
+    if not found:
+        raise FishsimError(
+            f'{filename}: defines no subclass of fishsim.Model or fishsim.Policy with a line kind: str = "...".'
+        )
+    LOADED[filename] = source
+    return list(found)

@@ -1,0 +1,115 @@
+"""The tables of a scenario that hold plain settings."""
+
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from fishsim.spec import AmountByClass, Fraction, NonNegative, Spec, Year
+
+Deviation = Annotated[float, Field(ge=0, le=5)]
+Seasons = Annotated[int, Field(ge=1, le=100)]
+
+
+class Uncertainty(Spec):
+    """Noise is lognormal with mean 1; sizes are standard deviations on the log scale."""
+
+    process: Deviation = 0.0
+    """Noise in recruitment, or in biomass where the model has no recruits."""
+    autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
+    """Correlation of process noise between one season and the next."""
+    observation: Deviation = 0.0
+    """Error of the survey, common to all classes."""
+    observation_bias: Annotated[float, Field(gt=-1, le=100)] = 0.0
+    """How much the survey overstates the stock on average: 0.2 is 20 % too high."""
+    implementation: Deviation = 0.0
+    """Error in taking the quota."""
+    unreported: Annotated[float, Field(gt=-1, le=100)] = 0.0
+    """Catch beyond the quota, as a share of it. Results count it in the catch."""
+    parameters: dict[str, Deviation] = Field(default_factory=dict)
+    """Spread of model parameters between replicates, by name."""
+    draws: dict[str, Annotated[list[float], Field(min_length=1)]] = Field(default_factory=dict)
+    """Joint draws of parameters, opening classes and `process`: lists of one length, used in turn."""
+
+    @model_validator(mode="after")
+    def _draws_pair_up(self) -> Self:
+        if len({len(values) for values in self.draws.values()}) > 1:
+            found = ", ".join(f"{name} {len(values)}" for name, values in self.draws.items())
+            raise ValueError(f"all lists of draws must have one length; found {found}")
+        if both := self.draws.keys() & self.parameters.keys():
+            raise ValueError(f"{min(both)} is under both parameters and draws; keep one")
+        return self
+
+
+class Management(Spec):
+    """How advice becomes catch."""
+
+    lag: Annotated[int, Field(ge=0, le=100)] = 0
+    """The age, in seasons, of the latest survey when advice is given."""
+    interval: Seasons = 1
+    """Seasons between one advice and the next; the quota stands meanwhile."""
+    max_fraction: Annotated[float, Field(gt=0, le=1)] | None = None
+    """The greatest fraction that the fleet can take; the model's own (mostly 1) if not given."""
+
+
+class Risk(Spec):
+    """What counts as collapse, and how much risk is acceptable."""
+
+    collapse: Fraction = 0.1
+    """Collapse is a mean spawning stock below this share of its unfished long-run mean."""
+    window: Seasons = 3
+    """The seasons in that mean."""
+    limit: Fraction = 0.2
+    """The limit reference point of Prob1, Prob2 and Prob3, as a share of the unfished mean."""
+    limit_stock: NonNegative | None = None
+    """The limit in the stock's own units (Blim). It takes the place of `limit`."""
+    limit_window: Seasons = 1
+    """The seasons averaged before comparing with the limit. For a cycling stock, give its period."""
+    acceptable: Fraction = 0.05
+    """A policy is precautionary if Prob3 is at most this."""
+    from_year: Year | None = None
+    """The first season that counts for Prob1, Prob2 and Prob3, to give a depleted stock time to rebuild."""
+
+
+class Economics(Spec):
+    """What the catch is worth."""
+
+    prices: AmountByClass = 1.0
+    """Income per unit of catch, overall or for every class."""
+    discount: Fraction = 0.03
+    """The yearly discount rate."""
+
+
+class Series(Spec):
+    """Values by year. Years may have gaps."""
+
+    years: Annotated[list[Year], Field(min_length=1)]
+    """In rising order."""
+    values: list[NonNegative]
+    """One for each year."""
+    low: list[NonNegative] | None = None
+    """The lower end of each value's interval."""
+    high: list[NonNegative] | None = None
+    """The upper end."""
+
+    @model_validator(mode="after")
+    def _aligned(self) -> Self:
+        for name in ("values", "low", "high"):
+            if (found := getattr(self, name)) is not None and len(found) != len(self.years):
+                raise ValueError(f"{name} has {len(found)} entries for {len(self.years)} years")
+        if any(after <= before for before, after in pairwise(self.years)):
+            raise ValueError("years must rise, with none repeated")
+        if (self.low is None) != (self.high is None):
+            raise ValueError("give both low and high, or neither")
+        return self
+
+
+class History(Spec):
+    """The seasons before the first."""
+
+    catch: Series | None = None
+    """The catch. Its last value is the status quo."""
+    stock: Series | None = None
+    """The opening spawning stock."""
+    recruits: Series | None = None
+    """Recruitment."""
