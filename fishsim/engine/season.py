@@ -15,7 +15,7 @@ from fishsim.engine import stages
 from fishsim.engine.stages import Quota
 from fishsim.engine.world import Weather, World, opening_stock
 from fishsim.errors import FishsimError
-from fishsim.models.base import Parameters, weigh
+from fishsim.models.base import Model, Parameters, weigh
 from fishsim.policies.base import InForce, Policy
 from fishsim.policies.events import Event, Moratorium, Removal
 from fishsim.policies.limits import Bound
@@ -90,6 +90,10 @@ class Season:
     """All that was landed, with any removal."""
     removed: Array | None
     following: State
+
+    def pressure(self, model: Model, target: str) -> Array:
+        """The fraction on `target` that all of this season's fishing amounts to (lanes)."""
+        return model.pressure(self.opening, self.fractions, target)
 
 
 def start(world: World) -> State:

@@ -1,14 +1,17 @@
 """Whole runs kept season by season."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fishsim.engine.executors import cores, run_jobs
 from fishsim.engine.season import Season, seasons
 from fishsim.engine.world import World
+from fishsim.files.output import csv_text
 from fishsim.models.base import total, weigh
 from fishsim.policies.base import Policy
 from fishsim.policies.limits import Bound
@@ -18,7 +21,7 @@ from fishsim.spec import Array
 if TYPE_CHECKING:
     import pandas as pd
 
-_ROWS = 250_000  # in one table of a streamed run
+_ROWS = 100_000  # in one table of a streamed run
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,7 @@ class Trajectories:
                 s.opening,
                 s.catch,
                 weigh(s.opening, model.spawning),
-                model.rate(
-                    model.pressure(s.opening, s.fractions, s.in_force.rule.fished(model, world.known))
-                ),
+                model.rate(s.pressure(model, s.in_force.rule.fished(model, world.known))),
                 s.seen,
                 s.advised,
                 s.quota,
@@ -71,27 +72,46 @@ def simulate(scenario: Scenario, policy: Policy, replicates: range | None = None
     return Trajectories.of(world, seasons(world, policy))
 
 
-def tables(scenario: Scenario, policies: Sequence[Policy], detail: bool = False) -> Iterator["pd.DataFrame"]:
-    """Runs in long form, a bounded number of rows at a time. `detail` adds what was seen and advised."""
+def table(scenario: Scenario, policy: Policy, replicates: range, detail: bool = False) -> "pd.DataFrame":
+    """A run in long form. `detail` adds what was seen and advised."""
     import pandas as pd
 
-    classes = scenario.model.classes
-    size = max(1, _ROWS // (scenario.years * len(classes)))
-    bounds = np.array(["" if b is Bound.NONE else b.name.lower() for b in Bound])
-    for policy in policies:
-        for first in range(0, scenario.replicates, size):
-            replicates = range(first, min(first + size, scenario.replicates))
-            run = simulate(scenario, policy, replicates)
-            columns = {"stock": run.stock, "catch": run.catch}
-            if detail:
-                columns["observed"] = run.observed
-                for name, values in (
-                    ("advised", run.advised),
-                    ("quota", run.quota),
-                    ("bound", bounds[run.bound]),
-                ):
-                    columns[name] = np.broadcast_to(values[:, np.newaxis], run.stock.shape)
-            keys = [[policy.label], np.array(replicates) + 1, run.years, classes]
-            index = pd.MultiIndex.from_product(keys, names=["policy", "replicate", "year", "class"])
-            data = {name: values.transpose(2, 0, 1).ravel() for name, values in columns.items()}
-            yield pd.DataFrame(data, index).reset_index()
+    run = simulate(scenario, policy, replicates)
+    columns: dict[str, np.ndarray] = {"stock": run.stock, "catch": run.catch}
+    if detail:
+        bounds = np.array(["" if bound is Bound.NONE else bound.name.lower() for bound in Bound])
+        columns["observed"] = run.observed
+        for name, values in ("advised", run.advised), ("quota", run.quota), ("bound", bounds[run.bound]):
+            columns[name] = np.broadcast_to(values[:, np.newaxis], run.stock.shape)
+    keys: list[Any] = [[policy.label], np.array(replicates) + 1, run.years, scenario.model.classes]
+    index = pd.MultiIndex.from_product(keys, names=["policy", "replicate", "year", "class"])
+    data = {name: values.transpose(2, 0, 1).ravel() for name, values in columns.items()}
+    return pd.DataFrame(data, index).reset_index()
+
+
+def pieces(scenario: Scenario, policies: Sequence[Policy]) -> list[tuple[Policy, range]]:
+    """The run cut into tables of bounded size."""
+    size = max(1, _ROWS // (scenario.years * len(scenario.model.classes)))
+    count = scenario.replicates
+    return [(p, range(first, min(first + size, count))) for p in policies for first in range(0, count, size)]
+
+
+def _csv(scenario: Scenario, policy: Policy, replicates: range, detail: bool, header: bool) -> bytes:
+    return csv_text(table(scenario, policy, replicates, detail), header).encode()
+
+
+def csv_parts(
+    scenario: Scenario,
+    policies: Sequence[Policy],
+    detail: bool,
+    workers: int | None,
+    progress: Callable[[int, int], None],
+) -> Iterator[bytes]:
+    """The CSV of a whole run, a piece at a time, so that memory does not grow with it."""
+    parts = pieces(scenario, policies)
+    jobs = (partial(_csv, scenario, *part, detail, number == 0) for number, part in enumerate(parts))
+    if workers is None:
+        workers = cores() if scenario.replicates * scenario.years * len(policies) > _ROWS else 1
+    for number, text in enumerate(run_jobs(jobs, min(workers, len(parts))), 1):
+        yield text
+        progress(number, len(parts))

@@ -15,14 +15,14 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            data = file.read(limit + 1 if not path.is_file() else min(limit, path.stat().st_size) + 1)
     except (OSError, ValueError) as error:
         raise FishsimError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise FishsimError(f"{path}: the file is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
+    if len(data) > limit:
+        raise FishsimError(f"{path}: the file is larger than the limit of {limit // 10**6} MB.")
     return data
 
 
@@ -39,12 +39,14 @@ def unicode_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     """The file's text with plain newlines. It must be Unicode: a code page would be a guess."""
-    data = read_bytes(path)
+    data = read_bytes(path, limit)
     try:
         text = data.decode(unicode_encoding(data))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise FishsimError(f"{path}, line {line}: not UTF-8 or UTF-16 text. Save the file as UTF-8.") from None
+        raise FishsimError(
+            f"{path}, line {line}: not UTF-8 or UTF-16 text. Save the file as UTF-8."
+        ) from None
     return text.replace("\r\n", "\n").replace("\r", "\n")

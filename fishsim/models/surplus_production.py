@@ -24,7 +24,14 @@ def production(biomass: float, r: float, capacity: float, shape: float) -> float
 
 @kernel
 def _grow(
-    opening: Array, left: Array, r: Array, capacity: Array, shape: Array, half: Array, shock: Array, out: Array
+    opening: Array,
+    left: Array,
+    r: Array,
+    capacity: Array,
+    shape: Array,
+    half: Array,
+    shock: Array,
+    out: Array,
 ) -> None:
     for i in range(len(out)):
         surplus = production(opening[i], r[i], capacity[i], shape[i])

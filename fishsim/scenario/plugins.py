@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import secrets
 import sys
 import traceback
 from pathlib import Path
@@ -20,13 +21,13 @@ LOADED: Sources = {}
 """The text of each plug-in by its file name, so that workers on other machines can load the same."""
 
 
-def load_plugin(name: str | Path) -> list[type]:
+def load_plugin(name: str | Path) -> list[type[Model] | type[Policy]]:
     """Run a file, given by path or bundled name, and register the models and policies that it defines."""
     path = locate(name, "policies", ".py")
     return install(str(path), read_text(path))
 
 
-def install(filename: str, source: str) -> list[type]:
+def install(filename: str, source: str) -> list[type[Model] | type[Policy]]:
     # The module is named after its text, so that pickled plug-ins resolve alike in every process.
     name = f"fishsim_plugin_{hashlib.sha256(source.encode()).hexdigest()[:16]}"
     if name not in sys.modules:
@@ -58,3 +59,13 @@ def install(filename: str, source: str) -> list[type]:
         )
     LOADED[filename] = source
     return list(found)
+
+
+def source_of(cls: type) -> str:
+    """Text that changes when the code of a model or policy does."""
+    if cls.__module__.startswith(("fishsim.", "fishsim_plugin_")):
+        return cls.__module__
+    try:
+        return inspect.getsource(sys.modules[cls.__module__])
+    except (OSError, TypeError, KeyError):
+        return secrets.token_hex()  # code that cannot be read, as in a notebook, never counts as unchanged

@@ -121,6 +121,10 @@ class Scenario(Spec):
         chosen = [by_label[name] for name in dict.fromkeys(names)] or list(own)
         return [*chosen, unfished] if baseline and not any(map(is_baseline, chosen)) else chosen
 
+    def only(self, names: Sequence[str]) -> Self:
+        """A copy with just the named policies; itself if none is named."""
+        return self.model_copy(update={"policy": self.policies(names, baseline=False)}) if names else self
+
 
 def is_baseline(policy: Policy) -> bool:
     return isinstance(policy, NoFishing) and not policy.events and policy.limits is None

@@ -1,0 +1,138 @@
+"""Comparing policies across scenarios."""
+
+from collections import Counter
+from collections.abc import Callable, Generator, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from fishsim.analysis.cautions import cautions, result_cautions
+from fishsim.analysis.metrics import Totals, blocks, distinct_replicates
+from fishsim.analysis.outlook import outlook, outlook_world
+from fishsim.analysis.results import Comparison, Outlook, PolicyResult, ScenarioResult
+from fishsim.analysis.tally import tally_block
+from fishsim.engine.checkpoints import Arrays, Checkpoints
+from fishsim.engine.executors import cores, run_jobs
+from fishsim.engine.reference import reference_points
+from fishsim.errors import FishsimError
+from fishsim.policies.base import Policy
+from fishsim.scenario.schema import Scenario
+
+Progress = Callable[[int, int], None]
+"""Told how many jobs are done, of how many. It may raise to cancel."""
+
+_WORTH_SHARING = 3e6  # replicate-years below which starting processes costs more than it saves
+
+
+def _detail(scenario: Scenario, policy: Policy) -> Arrays:
+    return {"outlook": _packed(outlook(outlook_world(scenario), policy).model_dump_json())}
+
+
+def _packed(text: str) -> np.ndarray:
+    return np.frombuffer(text.encode(), dtype=np.uint8)
+
+
+@dataclass(frozen=True)
+class _Job:
+    name: str
+    work: Callable[[], Arrays]
+    store: Checkpoints | None
+
+
+def _jobs(scenario: Scenario, policies: list[Policy], folder: Path | None) -> list[_Job]:
+    store = None if folder is None else Checkpoints(folder, scenario, policies)
+    # The large jobs go first, so that the small ones fill the workers' last moments.
+    jobs = [
+        _Job(f"block-{b.start}", partial(tally_block, scenario, policies, b), store) for b in blocks(scenario)
+    ]
+    return jobs + [_Job(f"detail-{n}", partial(_detail, scenario, p), store) for n, p in enumerate(policies)]
+
+
+def _gather(scenario: Scenario, policies: list[Policy], results: Iterator[Arrays]) -> ScenarioResult:
+    totals = Totals(scenario, policies)
+    for _ in blocks(scenario):
+        totals.add(next(results))
+    found = []
+    for number in range(len(policies)):
+        detail = next(results)
+        found.append(
+            PolicyResult(
+                metrics=totals.metrics(number),
+                risk=totals.risk(number),
+                outlook=Outlook.model_validate_json(detail["outlook"].tobytes()),
+            )
+        )
+    warnings = cautions(scenario, policies) + result_cautions(scenario, [each.metrics for each in found])
+    return ScenarioResult(scenario=scenario, policies=found, ties=totals.ties(), warnings=warnings)
+
+
+def _results(
+    jobs: list[_Job], workers: int, scheduler: str | None, progress: Progress | None
+) -> Generator[Arrays]:
+    """Each job's result in order: from disk where an earlier run left it, else computed and left there."""
+    saved = [job.store is not None and job.store.load(job.name) is not None for job in jobs]
+    missing = [job for job, there in zip(jobs, saved, strict=True) if not there]
+    count = sum(saved)
+
+    def done(number: int, arrays: Arrays) -> None:
+        nonlocal count
+        if (store := missing[number].store) is not None:
+            store.save(missing[number].name, arrays)
+        count += 1
+        if progress:
+            progress(count, len(jobs))
+
+    fresh = run_jobs((job.work for job in missing), min(workers, len(missing) or 1), scheduler, done)
+    try:
+        for job, there in zip(jobs, saved, strict=True):
+            yield (job.store and job.store.load(job.name)) or job.work() if there else next(fresh)
+    finally:
+        fresh.close()
+
+
+def _warm_up(scenario: Scenario, policies: list[Policy]) -> None:
+    """Load the kernels and find the reference points once, for forked workers to inherit."""
+    reference_points(scenario).optimum()
+    tally_block(scenario.model_copy(update={"years": min(3, scenario.years)}), policies, range(1))
+
+
+def compare(
+    scenarios: Sequence[Scenario],
+    names: Sequence[str] = (),
+    *,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    folder: Path | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Run the named policies, or all, and no fishing, in every scenario.
+
+    `workers=None` uses every core if the work is large. With a `folder`, finished jobs are kept there and reused.
+    """
+    if not scenarios:
+        raise FishsimError("Give at least one scenario.")
+    plans = [(scenario, scenario.policies(names)) for scenario in _told_apart(scenarios)]
+    if workers is None:
+        work = sum(max(distinct_replicates(s), 5000) * s.years * len(policies) for s, policies in plans)
+        workers = cores() if work > _WORTH_SHARING else 1
+    jobs = [job for plan in plans for job in _jobs(*plan, folder)]
+    if workers > 1 and scheduler is None:
+        _warm_up(*plans[0])
+    results = _results(jobs, workers, scheduler, progress)
+    try:
+        return Comparison(scenarios=[_gather(*plan, results) for plan in plans])
+    finally:
+        results.close()
+
+
+def _told_apart(scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """Scenarios that share a name get their place in the list added to it."""
+    counts = Counter(scenario.name for scenario in scenarios)
+    return [
+        scenario
+        if counts[scenario.name] == 1
+        else scenario.model_copy(update={"name": f"{scenario.name} ({place})"})
+        for place, scenario in enumerate(scenarios, 1)
+    ]

@@ -1,0 +1,128 @@
+"""From the totals of blocks of replicates to the figures that policies are compared by."""
+
+import math
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from fishsim.analysis.results import Metrics, RiskOverTime
+from fishsim.analysis.tally import judged_seasons
+from fishsim.engine.checkpoints import Arrays
+from fishsim.policies.base import Policy
+from fishsim.policies.limits import Bound
+from fishsim.scenario.schema import Scenario, is_baseline
+
+Z95 = 1.959963984540054
+BLOCK = 8192
+"""Replicates in one job. Sums are added block by block in order, so workers change no digit."""
+KEPT = 4 * BLOCK
+"""Replicates whose own mean catch is kept, for quantiles and Monte Carlo error."""
+
+
+def wilson(hits: float, trials: int) -> tuple[float, float]:
+    """The 95 % score interval of a share (Wilson 1927)."""
+    centre = (hits + Z95**2 / 2) / (trials + Z95**2)
+    half = Z95 * math.sqrt(hits * (trials - hits) / trials + Z95**2 / 4) / (trials + Z95**2)
+    return 0.0 if hits == 0 else centre - half, 1.0 if hits == trials else centre + half
+
+
+def distinct_replicates(scenario: Scenario) -> int:
+    """With nothing random, one replicate tells all."""
+    return scenario.replicates if scenario.random else 1
+
+
+def blocks(scenario: Scenario) -> list[range]:
+    count = distinct_replicates(scenario)
+    return [range(first, min(first + BLOCK, count)) for first in range(0, count, BLOCK)]
+
+
+def _median(counts: np.ndarray) -> float | None:
+    """Of a histogram over 0, 1, 2..."""
+    if not counts.sum():
+        return None
+    middle = [(counts.sum() + 1) // 2, counts.sum() // 2 + 1]
+    return float(np.searchsorted(counts.cumsum(), middle).mean())
+
+
+class Totals:
+    """The sum of `tally_block` over the blocks of one scenario."""
+
+    def __init__(self, scenario: Scenario, policies: Sequence[Policy]) -> None:
+        self.scenario, self.policies = scenario, policies
+        self.replicates = 0
+        self.sums: Arrays = {}
+        self.catches = np.empty((len(policies), 0))
+
+    def add(self, block: Arrays) -> None:
+        self.replicates += block["catches"].shape[1]
+        if self.catches.shape[1] < KEPT:
+            self.catches = np.hstack([self.catches, block["catches"]])
+        self.sums = {key: self.sums.get(key, 0) + value for key, value in block.items() if key != "catches"}
+
+    def _error(self, values: np.ndarray) -> float:
+        """The standard error of a mean over all replicates, from the spread of those kept."""
+        return float(values.std(ddof=1)) / math.sqrt(self.replicates) if len(values) > 1 else 0.0
+
+    def metrics(self, number: int) -> Metrics:
+        scenario, policy, n = self.scenario, self.policies[number], self.replicates
+        sums = {key: value[number] for key, value in self.sums.items()}
+        seasons = n * scenario.years
+        collapses = int(sums["collapsed"].sum())
+        low, high = wilson(collapses, n) if scenario.random else (collapses / n, collapses / n)
+        below = sums["below"][judged_seasons(scenario)]
+        quantiles = np.quantile(self.catches[number], [0.05, 0.5, 0.95])
+        green, closed, short = sums["states"]
+        return Metrics(
+            scenario=scenario.name,
+            policy=policy.label,
+            baseline=is_baseline(policy),
+            replicates=n,
+            mean_catch=sums["catch"] / n,
+            mean_catch_error=self._error(self.catches[number]),
+            catch_p05=quantiles[0],
+            catch_p50=quantiles[1],
+            catch_p95=quantiles[2],
+            catch_variability=sums["variability"] / n,
+            discounted_income=sums["income"] / n,
+            mean_spawners=sums["spawners"] / n,
+            final_spawners=sums["final_spawners"] / n,
+            final_depletion=sums["final_depletion"] / n,
+            collapse_risk=collapses / n,
+            collapse_risk_low=low,
+            collapse_risk_high=high,
+            collapse_risk_by_group=dict(
+                zip(scenario.model.groups, sums["groups"].sum(axis=1) / n, strict=True)
+            ),
+            time_to_collapse=_median(sums["collapsed"]),
+            recovered_share=sums["recovery"].sum() / collapses if collapses else None,
+            time_to_recovery=_median(sums["recovery"]),
+            prob1=below.sum() / (n * len(below)),
+            prob2=sums["ever_below"] / n,
+            prob3=below.max() / n,
+            precautionary=bool(below.max() / n <= scenario.risk.acceptable),
+            kobe_green=green / seasons,
+            closed_years=closed / n,
+            quota_missed=short / seasons,
+            limits_bound={b.name.lower(): sums["bounds"][b] / seasons for b in Bound if b is not Bound.NONE},
+        )
+
+    def risk(self, number: int) -> RiskOverTime:
+        sums, n = self.sums, self.replicates
+        by_group = (sums["groups"][number].cumsum(axis=1) / n).tolist()
+        return RiskOverTime(
+            collapsed=(sums["collapsed"][number].cumsum() / n).tolist(),
+            groups=dict(zip(self.scenario.model.groups, by_group, strict=True)),
+            below_limit=(sums["below"][number] / n).tolist(),
+            recovery=(sums["recovery"][number] / n).tolist(),
+        )
+
+    def ties(self) -> list[list[str]]:
+        """Policies meet the same years, so the error of a difference comes from paired replicates."""
+        means = self.sums["catch"] / self.replicates
+        return [
+            [self.policies[a].label, self.policies[b].label]
+            for a, b in combinations(range(len(means)), 2)
+            if abs(means[a] - means[b])
+            <= Z95 * self._error(self.catches[a] - self.catches[b]) + 1e-9 * max(means[a], means[b])
+        ]

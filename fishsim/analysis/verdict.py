@@ -1,0 +1,132 @@
+"""The answer in a sentence: which policies meet the risk limit, and which of those catches most."""
+
+from dataclasses import dataclass
+
+from fishsim.analysis.results import Comparison, Metrics, ScenarioResult
+from fishsim.words import amount, listing, percent, quoted
+
+_NAMED = 6  # more policies than this are counted, not named
+
+
+def precautionary(result: ScenarioResult) -> list[Metrics]:
+    """The policies that fish and meet the risk limit, the greatest catch first."""
+    metrics = (policy.metrics for policy in result.policies)
+    return sorted((m for m in metrics if m.precautionary and not m.baseline), key=lambda m: -m.mean_catch)
+
+
+def best(result: ScenarioResult) -> Metrics | None:
+    return next(iter(precautionary(result)), None)
+
+
+def risk_limit(result: ScenarioResult) -> str:
+    risk = result.scenario.risk
+    since = "" if risk.from_year is None else f" from {risk.from_year}"
+    return f"the risk limit (Prob3 ≤ {percent(risk.acceptable)}{since})"
+
+
+def verdict(result: ScenarioResult) -> str:
+    passing = precautionary(result)
+    if not passing:
+        return _none_passes(result)
+    top, *others = passing
+    catch = f"{amount(top.mean_catch, result.scenario.units)} a season"
+    if not others:
+        sentence = f"Only {quoted([top.policy])} meets {risk_limit(result)}; it catches {catch}"
+    else:
+        names = quoted([m.policy for m in passing]) if len(passing) <= _NAMED else f"{len(passing)} policies"
+        sentence = f"{names} meet {risk_limit(result)}; of these {quoted([top.policy])} catches most, {catch}"
+        if tied := [m.policy for m in others if result.tied(top.policy, m.policy)]:
+            sentence += f", in a tie with {quoted(tied)}"
+    acceptable = result.scenario.risk.acceptable
+    dangers = {"the stock": top.collapse_risk} | {
+        quoted([g]): r for g, r in top.collapse_risk_by_group.items()
+    }
+    if high := [f"{percent(risk)} for {name}" for name, risk in dangers.items() if risk > acceptable]:
+        sentence += f", but under {quoted([top.policy])} the risk of collapse is {listing(high)}"
+    return f"{sentence}."
+
+
+def _none_passes(result: ScenarioResult) -> str:
+    metrics = [policy.metrics for policy in result.policies]
+    fishing = [m for m in metrics if not m.baseline]
+    baseline = next((m for m in metrics if m.baseline), None)
+    if baseline is not None and not baseline.precautionary:
+        return (
+            f"No policy meets {risk_limit(result)}: even with no fishing the stock is below its limit "
+            f"in {percent(baseline.prob3)} of replicates in the worst season."
+        )
+    if not fishing:
+        return f"No fishing meets {risk_limit(result)}; no other policy was compared."
+    nearest = min(fishing, key=lambda m: (m.prob3, m.prob1))
+    return (
+        f"No policy that fishes meets {risk_limit(result)}; the nearest is {quoted([nearest.policy])}, "
+        f"with a Prob3 of {percent(nearest.prob3)}."
+    )
+
+
+@dataclass(frozen=True)
+class WorstCase:
+    """A policy across all scenarios."""
+
+    policy: str
+    baseline: bool
+    prob3: float
+    collapse_risk: float
+    riskiest: str
+    """The scenario with the highest Prob3."""
+    catch_share: float
+    """Its mean catch as a share of the greatest in the same scenario, where that share is least."""
+    passes: int
+    """The number of scenarios in which it meets the risk limit."""
+
+
+def worst_cases(comparison: Comparison) -> list[WorstCase]:
+    """For the policies that every scenario has. Catches are compared as shares, since units may differ."""
+    tables = [{p.metrics.policy: p.metrics for p in result.policies} for result in comparison.scenarios]
+    most = [max(m.mean_catch for m in table.values()) for table in tables]
+    cases = []
+    for name in (name for name in tables[0] if all(name in table for table in tables)):
+        each = [table[name] for table in tables]
+        riskiest = max(each, key=lambda m: (m.prob3, m.collapse_risk))
+        shares = [m.mean_catch / top for m, top in zip(each, most, strict=True) if top > 0]
+        cases.append(
+            WorstCase(
+                policy=name,
+                baseline=all(m.baseline for m in each),
+                prob3=riskiest.prob3,
+                collapse_risk=max(m.collapse_risk for m in each),
+                riskiest=riskiest.scenario,
+                catch_share=min(shares, default=0.0),
+                passes=sum(m.precautionary for m in each),
+            )
+        )
+    return cases
+
+
+def robust(comparison: Comparison) -> list[WorstCase]:
+    """The policies that fish and meet the risk limit everywhere, the best worst-case catch first."""
+    cases = (c for c in worst_cases(comparison) if c.passes == len(comparison.scenarios) and not c.baseline)
+    return sorted(cases, key=lambda case: -case.catch_share)
+
+
+def overall_verdict(comparison: Comparison) -> str:
+    count = len(comparison.scenarios)
+    if count == 1:
+        return verdict(comparison.scenarios[0])
+    everywhere = "both scenarios" if count == 2 else f"all {count} scenarios"
+    if all(case.baseline for case in worst_cases(comparison)):
+        return f"No policy that fishes is in {everywhere} under one name, so none can be judged across them."
+    passing = robust(comparison)
+    if not passing:
+        return f"No policy that fishes meets the risk limit in {everywhere}."
+    top, *others = passing
+    share = f"its catch is never below {percent(top.catch_share)} of a scenario's greatest"
+    if not others:
+        return f"Only {quoted([top.policy])} meets the risk limit in {everywhere}; {share}."
+    names = quoted([c.policy for c in passing]) if len(passing) <= _NAMED else f"{len(passing)} policies"
+    tied = [c.policy for c in others if all(s.tied(top.policy, c.policy) for s in comparison.scenarios)]
+    tie = f", in a tie with {quoted(tied)}" if tied else ""
+    return (
+        f"{names} meet the risk limit in {everywhere}; of these {quoted([top.policy])} "
+        f"catches most in its worst case{tie}: {share}."
+    )

@@ -1,0 +1,140 @@
+"""fishsim compare"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fishsim.cli import options
+from fishsim.cli.console import note, print_json, print_table, progress_bar, say, warn
+from fishsim.errors import FishsimError
+from fishsim.words import number, percent
+
+if TYPE_CHECKING:
+    from fishsim.analysis.results import Comparison, ScenarioResult
+
+
+def command(
+    scenarios: options.Sources,
+    policy: options.PolicyNames = None,
+    years: options.Years = None,
+    replicates: options.Replicates = None,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    sweep: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=A,B,C", help="Try each value, as in model.r=20,25,30. Several make a grid."
+        ),
+    ] = None,
+    policies: options.PolicySet = None,
+    plugin: options.Plugins = None,
+    workers: options.Workers = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save results here as they come; a rerun resumes.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Compare policies across scenarios."""
+    from fishsim.analysis import saved
+    from fishsim.analysis.compare import compare
+    from fishsim.analysis.verdict import overall_verdict
+    from fishsim.scenario import sweep as grids
+
+    if scheduler is not None and workers is not None:
+        raise FishsimError("--workers has no effect with --scheduler: the cluster has its own. Give one.")
+    loader = options.Loader(years, replicates, seed, settings, policies, plugin)
+    loaded = grids.sweep([loader.load(source) for source in scenarios], _grid(sweep or []), policy or ())
+    if out is not None:
+        saved.prepare(out, loader.inputs)
+    with progress_bar("Comparing") as progress:
+        comparison = compare(loaded, workers=workers, scheduler=scheduler, folder=out, progress=progress)
+    if out is not None:
+        saved.save_results(comparison, out)
+        note(f"Saved to {out}. For a report: fishsim report {out}")
+    warn(comparison.warnings)
+    if as_json:
+        verdict = overall_verdict(comparison)
+        print_json({"results": comparison.rows(), "verdict": verdict, "warnings": comparison.warnings})
+    else:
+        _show(comparison)
+
+
+def _grid(sweeps: list[str]) -> dict[str, list[Any]]:
+    from fishsim.scenario.overrides import parse_value
+
+    grid = {}
+    for text in sweeps:
+        key, values = options.split_setting("--sweep", text, "model.r=20,25,30")
+        if key in grid:
+            raise FishsimError(f"--sweep names {key} twice; give its values in one list.")
+        grid[key] = [parse_value(value.strip()) for value in values.split(",")]
+    return grid
+
+
+def _show(comparison: "Comparison") -> None:
+    from fishsim.analysis.verdict import overall_verdict, verdict, worst_cases
+
+    several = len(comparison.scenarios) > 1
+    for result in comparison.scenarios:
+        _show_scenario(result)
+        if several:
+            say(verdict(result))
+            say()
+    if several and len(cases := worst_cases(comparison)) > 1:
+        say("Each policy's worst case")
+        count = len(comparison.scenarios)
+        print_table(
+            [
+                "Policy",
+                "Riskiest scenario",
+                "Prob3",
+                "Collapse\nrisk",
+                "Share of\nbest catch",
+                "Meets\nlimit in",
+            ],
+            [
+                [
+                    case.policy,
+                    case.riskiest if case.prob3 else "",
+                    *map(percent, (case.prob3, case.collapse_risk, case.catch_share)),
+                    f"{case.passes} of {count}",
+                ]
+                for case in cases
+            ],
+            text_columns=2,
+        )
+        say()
+    say(overall_verdict(comparison))
+
+
+def _show_scenario(result: "ScenarioResult") -> None:
+    scenario = result.scenario
+    metrics = [policy.metrics for policy in result.policies]
+    runs = f"{scenario.replicates:,} replicates, seed {scenario.seed}" if scenario.random else "no noise"
+    say(f"{scenario.name}: {scenario.calendar[0]} to {scenario.calendar[-1]}, {runs}")
+    columns = {
+        "Policy": [m.policy for m in metrics],
+        "Mean\ncatch" + (f"\n({scenario.units})" if scenario.units else ""): [
+            number(m.mean_catch) for m in metrics
+        ],
+        "Catch\nswing": [percent(m.catch_variability) for m in metrics],
+        "Collapse\nrisk": [percent(m.collapse_risk) for m in metrics],
+        "95%\ninterval": [
+            f"{percent(m.collapse_risk_low)[:-1]}-{percent(m.collapse_risk_high)}" for m in metrics
+        ],
+        "Prob3": [percent(m.prob3) for m in metrics],
+        "Kobe\ngreen": [percent(m.kobe_green) for m in metrics],
+        "Closed\nyears": [f"{m.closed_years:.1f}" for m in metrics],
+    }
+    if not scenario.random:
+        del columns["95%\ninterval"]
+    print_table(list(columns), zip(*columns.values(), strict=True))
+    say()
+    if scenario.model.groups:
+        headers = ["Collapse risk by group", *scenario.model.groups]
+        print_table(headers, [[m.policy, *map(percent, m.collapse_risk_by_group.values())] for m in metrics])
+        say()

@@ -1,0 +1,109 @@
+"""Talking to the user: results on standard output, progress and warnings on standard error.
+
+Nothing here reads markup, so users' text is printed as it is.
+"""
+
+import functools
+import json
+import shutil
+import sys
+import textwrap
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+
+def say(text: str = "", indent: str = "") -> None:
+    """A paragraph, wrapped for a terminal and left on one line for anything else."""
+    if sys.stdout.isatty():
+        width = min(shutil.get_terminal_size().columns, 110)
+        print(
+            textwrap.fill(
+                text, width, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
+            )
+        )
+    else:
+        print(indent + text)
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        note(f"Warning: {warning}")
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    """The first `text_columns` are words, which wrap; the rest are figures, which are never cut."""
+    from rich import box
+    from rich.cells import cell_len
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    cells = [list(row) for row in rows]
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
+    needed = 0
+    for place, header in enumerate(headers):
+        words = place < text_columns
+        table.add_column(
+            Text(header), justify="left" if words else "right", no_wrap=not words, overflow="fold"
+        )
+        widest = max(map(cell_len, [*header.splitlines(), *(row[place] for row in cells)]), default=0)
+        needed += 2 + (min(widest, 12) if words else widest)
+    for row in cells:
+        table.add_row(*map(Text, row))
+    terminal = sys.stdout.isatty()
+    console = Console(width=max(needed, shutil.get_terminal_size().columns) if terminal else 1000)
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A function to call with (done, total). It draws only on a terminal, and starts no thread."""
+    drawn = time.monotonic()
+    shown = False
+
+    def update(done: int, total: int) -> None:
+        nonlocal drawn, shown
+        if sys.stderr.isatty() and time.monotonic() - drawn > 0.1:
+            filled = 30 * done // max(total, 1)
+            bar = "█" * filled + "░" * (30 - filled)
+            print(f"\r{label} {bar} {100 * done // max(total, 1)}%", end="", file=sys.stderr, flush=True)
+            drawn, shown = time.monotonic(), True
+
+    try:
+        yield update
+    finally:
+        if shown:
+            print("\r" + " " * (len(label) + 37), end="\r", file=sys.stderr, flush=True)
+
+
+@functools.cache
+def announce_compiling() -> None:
+    """Explain the pause of a first run, once."""
+    import multiprocessing
+
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        said = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.said and multiprocessing.parent_process() is None:
+                self.said = True
+                note("Compiling what this command needs; later runs start faster.")
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())

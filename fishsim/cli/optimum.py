@@ -1,0 +1,53 @@
+"""fishsim optimum"""
+
+from fishsim.cli import options
+from fishsim.cli.console import print_json, print_table, say, warn
+from fishsim.words import amount, number
+
+
+def command(
+    scenario: options.Source,
+    settings: options.Settings = None,
+    plugin: options.Plugins = None,
+    as_json: options.Json = False,
+) -> None:
+    """Show optimal fractions, escapement levels and reference points."""
+    from fishsim.analysis.optima import optima
+
+    loaded = options.Loader(settings=settings, plugins=plugin).load(scenario)
+    found = optima(loaded)
+    warn(found.warnings)
+    if as_json:
+        print_json(found.document())
+        return
+    say(f"{loaded.name}: the greatest steady yield" + (f" ({loaded.units})" if loaded.units else ""))
+    print_table(
+        ["Target", "Fraction", "Escapement", "Yield\n(MSY)", "Income", "Spawning\nstock (BMSY)", "Stable"],
+        [
+            [
+                best.target,
+                *(
+                    number(v, 4)
+                    for v in (best.fraction, best.escapement, best.catch, best.income, best.spawners)
+                ),
+                "yes" if best.stable else "no",
+            ]
+            for best in found.optima
+        ],
+    )
+    say()
+    for best in found.optima:
+        if not best.catch:
+            say(f"Fishing {best.target} gives no steady yield.")
+        elif not best.stable:
+            say(f"Under the optimal fraction on {best.target} the stock does not stay steady.")
+        elif not best.reached:
+            say(
+                f"From the opening stock, the optimal fraction on {best.target} does not lead to that steady state."
+            )
+    if len(found.optima) > 1:
+        say(f"At the scenario's prices, fishing {found.best_target} brings most income.")
+    levels = [amount(level, loaded.units, 4) for level in (found.unfished, found.limit, found.collapse)]
+    say("Spawning stock: unfished {}, limit {}, collapse below {}.".format(*levels))
+    if found.benchmarks:
+        say(", ".join(f"{label} {number(value, 4)}" for label, value in found.benchmarks.items()) + ".")

@@ -1,0 +1,12 @@
+"""fishsim schema"""
+
+from fishsim.cli import options
+from fishsim.cli.console import print_json
+
+
+def command(plugin: options.Plugins = None) -> None:
+    """Print the JSON Schema of scenario files, for editors."""
+    from fishsim.scenario.json_schema import json_schema
+
+    options.Loader(plugins=plugin)
+    print_json(json_schema())

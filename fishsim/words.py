@@ -1,0 +1,38 @@
+"""Numbers and lists as people read them, alike in the terminal and in reports."""
+
+import math
+from collections.abc import Sequence
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Rounded to significant digits, with thousands separated."""
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.{digits - 1}e}"
+    rounded = float(f"{value:.{digits - 1}e}")
+    return f"{rounded:,.{max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)}f}"
+
+
+def amount(value: float, units: str | None, digits: int = 3) -> str:
+    if not units:
+        return number(value, digits)
+    return f"{number(value, digits)} {'× ' if units[0].isdigit() else ''}{units}"
+
+
+def percent(share: float) -> str:
+    """Never rounds a risk to none or to certainty."""
+    if 0 < share < 0.001:
+        return "<0.1%"
+    if 0.999 < share < 1:
+        return ">99.9%"
+    fine = 0 < abs(share) < 0.1 or 0.99 < share < 1
+    return f"{100 * share:.1f}%".replace(".0%", "%") if fine else f"{100 * share:.0f}%"
+
+
+def listing(items: Sequence[str]) -> str:
+    return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
+
+
+def quoted(names: Sequence[str]) -> str:
+    return listing([f"“{name}”" for name in names])
