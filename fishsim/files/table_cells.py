@@ -1,0 +1,85 @@
+"""One cell of a table: whether it is blank, a number or text, and the limits on a table's size."""
+
+import math
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from fishsim.bounds import MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
+from fishsim.errors import FishsimError
+
+Cell = str | float  # a float where the source (a workbook, a DataFrame) stores a true number
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[Cell]
+
+
+_BLANK = re.compile(r"|[-–—.…]+|n[./]?[ad]\.?|[#<]n/?a>?|nan|nat|null|none|missing|н/?д|s/[di]|k\.a\.", re.I)
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x9f\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
+FOOTNOTE_MARKS = "*†‡"
+
+
+def _pattern(decimal: str, group: str) -> re.Pattern[str]:
+    # Thousands come in threes, or in the Indian manner: 12,34,567.
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}(?!,)"
+    if decimal == ",":
+        whole = whole.rpartition("|")[0]
+    bare_point = r"|\." if decimal == "." else ""
+    return re.compile(
+        rf"[+-]?(?:(?:{whole})(?:[{decimal}]\d+{bare_point})?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII
+    )
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def clean(text: str) -> str:
+    """Text on one line, without the padding and control characters that a terminal would act on."""
+    return " ".join(_INVISIBLE.sub("", text).split())
+
+
+def is_blank(cell: Cell) -> bool:
+    return _BLANK.fullmatch(cell) is not None if isinstance(cell, str) else math.isnan(cell)
+
+
+@lru_cache(maxsize=1 << 16)
+def readings(text: str) -> dict[str, float]:
+    """The number that the text spells under each decimal mark that allows it: 1,234 has two."""
+    text = text.rstrip(FOOTNOTE_MARKS + " ").replace("−", "-")
+    found = {}
+    for mark, pattern in _PATTERNS.items():
+        if len(text) <= 400 and pattern.fullmatch(text):
+            found[mark] = float(re.sub(rf"[^\deE+\-{mark}]", "", text).replace(mark, "."))
+    return found
+
+
+def is_number(cell: Cell) -> bool:
+    return bool(readings(cell)) if isinstance(cell, str) else not math.isnan(cell)
+
+
+def is_word(cell: Cell) -> bool:
+    return not is_blank(cell) and not is_number(cell)
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell
+    return "" if math.isnan(cell) else f"{cell:.15g}"
+
+
+def quoted(*cells: Cell) -> str:
+    """Cells as a message shows them, cut short if they are long."""
+    text = ", ".join(filter(None, map(as_text, cells)))
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
+
+
+def check_size(name: str, rows: int, columns: int) -> None:
+    for found, limit, what in (
+        (rows, MAX_TABLE_ROWS, "rows"),
+        (columns, MAX_TABLE_COLUMNS, "columns"),
+        (rows * columns, MAX_TABLE_CELLS, "cells"),
+    ):
+        if found > limit:
+            raise FishsimError(f"{name}: the table has more than the limit of {limit:,} {what}.")

@@ -1,0 +1,100 @@
+"""The catch series. A missing catch is never taken for zero."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from fishsim.errors import FishsimError
+from fishsim.fitting.reading.columns import Column, Columns
+from fishsim.fitting.reading.headers import Role, units_in, words
+from fishsim.fitting.reading.series import Values, Years
+from fishsim.fitting.reading.years import listed, spans
+
+_UNIT_HEADERS = {
+    ("units",),
+    ("unit",),
+    ("catch", "units"),
+    ("catch", "unit"),
+    ("catches", "landings", "units"),
+}
+
+
+def take_catch(columns: Columns, name: str | None) -> list[Column]:
+    """The columns whose sum is the catch: one, unless the user adds some; none if there is no catch."""
+    if name is not None and "+" in name and all(column.header != name for column in columns.all):
+        parts = [columns.named(part, "--catch") for part in name.split("+")]
+        for part in parts:
+            columns.take(part, "catch", "added to the others")
+        if len(units := {_units(part) for part in parts} - {None}) > 1:
+            raise FishsimError(
+                f"{columns.files}: --catch adds different units: {listed(sorted(map(str, units)))}."
+            )
+        return parts
+    column = columns.choose("catch", name, Role.CATCH, Role.LANDINGS, Role.TOTAL)
+    if column is None:
+        return []
+    passed_over = name is None and column.role is Role.CATCH and columns.having(Role.LANDINGS)
+    columns.take(column, "catch", f"rather than {columns.label(passed_over[0])}" if passed_over else "")
+    if name is None and column.role is Role.LANDINGS and (discards := columns.having(Role.DISCARDS)):
+        columns.warnings.append(
+            f"The catch is the landings alone. To count discards, give --catch '{column.header}+{discards[0].header}'."
+        )
+    return [column]
+
+
+def catch_by_year(columns: Columns, parts: list[Column]) -> dict[int, float]:
+    """The sum of the parts, in the years in which all have a value. Those years must be unbroken."""
+    series = [columns.by_year(part, positive=False) for part in parts]
+    for part, values in zip(parts, series, strict=True):
+        if not values:
+            raise FishsimError(f"{part.table.path}: column '{part.header}' holds no catches.")
+    first, last = min(map(min, series)), max(map(max, series))
+    for part, values in zip(parts, series, strict=True):
+        if gaps := [year for year in range(first, last + 1) if year not in values]:
+            raise FishsimError(
+                f"{part.table.path}, column '{part.header}': no catch for {spans(gaps)}, inside the series "
+                f"{first}-{last}. A missing catch is not taken for zero: enter 0 if nothing was caught, or else "
+                "an estimate, or remove the years on one side of the gap."
+            )
+    catch = {year: sum(values[year] for values in series) for year in range(first, last + 1)}
+    if not np.isfinite(list(catch.values())).all():
+        raise FishsimError(f"{columns.files}: the catches are too large to add.")
+    return catch
+
+
+def years_with_catch(columns: Columns, catches: list[dict[int, float]], others: Iterable[int]) -> Years:
+    """The years that have every catch, with a warning if values of other years are lost by that."""
+    years = sorted(set.intersection(*map(set, catches)))
+    if not years:
+        raise FishsimError(f"{columns.files}: the columns of catches have no year in common.")
+    if lost := set(others).union(*catches) - set(years):
+        columns.warnings.append(f"Left out {spans(lost)}: the catch is known only for {spans(years)}.")
+    return np.array(years, dtype=np.int64)
+
+
+def aligned(values: dict[int, float], years: Years, gap: float = np.nan) -> Values:
+    return np.array([values.get(int(year), gap) for year in years], dtype=np.float64)
+
+
+def catch_units(parts: list[Column]) -> str | None:
+    return next(filter(None, map(_units, parts)), None)
+
+
+def _units(column: Column) -> str | None:
+    """From the header, a row of units under it, or a column of units."""
+    table = column.table
+    if found := units_in(column.header) or units_in(table.units.get(column.header, "")):
+        return found
+    for header in table.headers:
+        if words(header) in _UNIT_HEADERS:
+            given = ~np.isnan(column.numbers())
+            stated = {units_in(text) for text, has in zip(table.texts(header), given, strict=True) if has} - {
+                None
+            }
+            if len(stated) > 1:
+                raise FishsimError(
+                    f"{table.path}: column '{header}' gives several units ({listed(sorted(map(str, stated)))}). "
+                    "Give all catches in one."
+                )
+            return next(iter(stated), None)
+    return None

@@ -1,0 +1,244 @@
+"""The columns of all the user's tables: choosing among them, reading them by year, and accounting for each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishsim.errors import FishsimError, choices
+from fishsim.files.table import Table
+from fishsim.files.table_cells import is_blank, is_word
+from fishsim.fitting.reading.headers import TOTAL, Role, fold, is_plain_year, role, words
+from fishsim.fitting.reading.options import ReadOptions
+from fishsim.fitting.reading.series import Values
+from fishsim.fitting.reading.sources import Sources, encoding_hint, stock_tables
+from fishsim.fitting.reading.years import listed, row_times, spans
+
+_COLUMN_FLAGS = ("catch", "index", "spawners", "recruits", "juveniles", "adults")
+_MISSING_CODES = (-1, -9, -99, -999, -9999, -99999, -99.9, -999.9, -9.99, -99.99)
+_HIGH_MISSING_CODES = (999, 9999, 99999, 999999)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    table: Table
+    header: str
+
+    @property
+    def role(self) -> Role:
+        return Role.OTHER if self.header in self.table.unnamed else role(self.header)
+
+    @property
+    def is_empty(self) -> bool:
+        return all(map(is_blank, self.table.columns[self.header]))
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.table.holds_numbers(self.header)
+
+    def numbers(self) -> Values:
+        return self.table.numbers(self.header)
+
+
+class Columns:
+    """One reading of some files. It keeps the notes and warnings, so that nothing is decided unsaid."""
+
+    def __init__(self, sources: Sources, options: ReadOptions, flags: Sequence[str]) -> None:
+        for flag in _COLUMN_FLAGS:
+            if flag not in flags and getattr(options, flag):
+                allowed = ", ".join(f"--{name}" for name in flags)
+                raise FishsimError(f"--{flag} has no use with this kind of model. Allowed: {allowed}.")
+        self.tables = stock_tables(sources, options)
+        self.files = listed(str(table.path) for table in self.tables)
+        self.all = [Column(table, header) for table in self.tables for header in table.headers]
+        self.warnings: list[str] = []
+        self._taken: dict[Column, str] = {}
+        self._notes: list[str] = []
+        self._times: dict[int, Values] = {}
+        if options.year is not None:
+            self.matches(options.year, "--year-column")
+        for table in self.tables:
+            if column := self._year_column(table, options.year):
+                self.take(column, "year")
+                self._times[id(table)] = row_times(table, column.header)
+
+    # Choosing
+
+    def having(self, *roles: Role) -> list[Column]:
+        """The columns of these roles that hold anything and are not yet taken."""
+        return [c for c in self.all if c.role in roles and c not in self._taken and not c.is_empty]
+
+    def matches(self, name: str, flag: str) -> list[Column]:
+        """The columns that a flag names: by header, or by 'file:header'."""
+        name = str(name).strip()
+        for spell in (str, fold, words):
+            found = [
+                column
+                for column in self.all
+                if spell(name) in (spell(column.header), spell(f"{column.table.path.name}:{column.header}"))
+            ]
+            if found:
+                return found
+        headers = dict.fromkeys(column.header for column in self.all)
+        raise FishsimError(
+            f"{self.files}: {flag}: there is no column '{name}'. {choices(name, headers)}"
+            f"{encoding_hint(self.tables)}"
+        )
+
+    def named(self, name: str, flag: str) -> Column:
+        return self.single(self.matches(name, flag), flag.lstrip("-"), f"Name one as {flag} FILE:COLUMN.")
+
+    def choose(self, what: str, name: str | None, *ranks: Role) -> Column | None:
+        """The column named by the flag --`what`, or else the one of the first of these roles that any has."""
+        if name is not None:
+            return self.named(name, f"--{what}")
+        for rank in ranks:
+            if found := [column for column in self.having(rank) if column.is_numeric] or self.having(rank):
+                totals = [column for column in found if TOTAL & set(words(column.header))]
+                add = ", or add them: --catch 'A+B'" if what == "catch" else ""
+                return self.single(totals or found, what, f"Choose one with --{what}{add}.")
+        return None
+
+    def single(self, found: list[Column], what: str, fix: str) -> Column:
+        """The one candidate. Several will do only if they hold the same values."""
+        first = found[0]
+        for other in found[1:]:
+            detail = ""
+            if other.table is first.table:
+                ours, theirs = first.table.texts(first.header), other.table.texts(other.header)
+                row = next((row for row in range(len(ours)) if ours[row] != theirs[row]), None)
+                if row is None:
+                    continue
+                detail = f" (line {first.table.lines[row]}: '{ours[row][:30]}' and '{theirs[row][:30]}')"
+            raise FishsimError(
+                f"{self.files}: several columns could be the {what}: {listed(map(self.label, found))}{detail}. {fix}"
+            )
+        return first
+
+    def not_found(self, what: str, flag: str) -> FishsimError:
+        headers = listed(self.label(column) for column in self.all)
+        return FishsimError(
+            f"{self.files}: no {what} was found. The columns are: {headers}. "
+            f"If one of them is it, name it with {flag}.{encoding_hint(self.tables)}"
+        )
+
+    def take(self, column: Column, purpose: str, why: str = "") -> None:
+        if column in self._taken:
+            raise FishsimError(
+                f"{column.table.path}: column '{column.header}' cannot be both the {self._taken[column]} "
+                f"and the {purpose}."
+            )
+        self._taken[column] = purpose
+        self._notes.append(f"{purpose}: column {self.label(column)}{f' ({why})' if why else ''}")
+
+    def label(self, column: Column) -> str:
+        return f"'{column.header}'" + (f" of {column.table.path.name}" if len(self.tables) > 1 else "")
+
+    def _year_column(self, table: Table, name: str | None) -> Column | None:
+        if name is not None:
+            if named := [column for column in self.matches(name, "--year-column") if column.table is table]:
+                return named[0]
+        found = [column for column in self.having(Role.YEAR) if column.table is table]
+        found = [column for column in found if is_plain_year(column.header)] or found
+        if not found:  # R and pandas leave the header above row labels blank
+            found = [c for c in self.all if c.table is table and c.header in table.unnamed and _like_years(c)]
+        return self.single(found, "year", "Choose one with --year-column.") if found else None
+
+    # Reading
+
+    @property
+    def has_years(self) -> bool:
+        return bool(self._times)
+
+    def times(self, table: Table) -> Values:
+        if id(table) not in self._times:
+            firsts = [*table.headers, *(table.texts(header)[0] for header in table.headers)]
+            if sum(text.isdecimal() and len(text) == 4 and "1800" < text < "2200" for text in firsts) > 4:
+                raise FishsimError(
+                    f"{table.path}: the years seem to run across the page. Transpose the table, so that each "
+                    "year is a row."
+                )
+            raise self.not_found(f"column of years in {table.path.name}", "--year-column")
+        return self._times[id(table)]
+
+    def amounts(self, column: Column, *, positive: bool) -> Values:
+        """The column's values, NaN for codes such as -999 and, if they must be `positive`, for zeros."""
+        values = column.numbers()
+        coded = np.isin(values, _MISSING_CODES)
+        if (negative := np.flatnonzero((values < 0) & ~coded)).size:
+            raise FishsimError(
+                f"{column.table.where(negative[0], column.header)}: {values[negative[0]]:g} is negative. "
+                "Allowed: amounts on their natural scale (not logarithms or anomalies), a blank or NA."
+            )
+        nines = np.isin(values, _HIGH_MISSING_CODES)
+        if (real := values[(values > 0) & ~nines]).size:
+            coded |= nines & (values / 20 > real.max())
+        zero = (values == 0) & positive
+        codes = listed(f"{code:g}" for code in np.unique(values[coded]))
+        for gaps, why in ((coded, f"{codes} is a code for no value"), (zero, "a zero has no logarithm")):
+            if gaps.any():
+                lines = spans(column.table.lines[row] for row in np.flatnonzero(gaps))
+                self.warnings.append(
+                    f"Column {self.label(column)}, line {lines}: taken as missing, as {why}."
+                )
+        return np.where(coded | zero, np.nan, values)
+
+    def rows_by_year(self, column: Column, values: Values) -> dict[int, int]:
+        """The row that holds each year's value."""
+        table, times = column.table, self.times(column.table)
+        rows: dict[int, int] = {}
+        for row in map(int, np.flatnonzero(~np.isnan(values))):
+            if np.isnan(times[row]):
+                raise FishsimError(
+                    f"{table.where(row, column.header)}: {values[row]:g} has no year. Give the row its year, "
+                    "or remove it."
+                )
+            earlier = rows.setdefault(int(times[row]), row)
+            if earlier != row:
+                raise FishsimError(
+                    f"{table.where(row, column.header)}: a second value for {int(times[row])} ({values[row]:g}; "
+                    f"line {table.lines[earlier]} has {values[earlier]:g}). {_twice(table, earlier, row)}"
+                )
+        return rows
+
+    def by_year(self, column: Column, *, positive: bool) -> dict[int, float]:
+        values = self.amounts(column, positive=positive)
+        return {year: float(values[row]) for year, row in self.rows_by_year(column, values).items()}
+
+    # Accounting
+
+    def account(self, years: Sequence[int] | None) -> list[str]:
+        """All notes: what was taken for what, what was not used, and the rows that gave nothing."""
+        notes = list(self._notes)
+        for table in self.tables:
+            prefix = f"{table.path.name}: " if len(self.tables) > 1 else ""
+            own = [column for column in self.all if column.table is table]
+            used = [column for column in own if self._taken.get(column, "year") != "year"]
+            if not used:
+                self.warnings.append(f"Nothing in {table.path} was used.")
+            if unused := [column.header for column in own if column not in self._taken]:
+                notes.append(f"{prefix}columns not used: {listed(unused)}")
+            if used and years is not None:
+                kept = np.isin(np.floor(self.times(table)), years)
+                if lines := [line for line, keep in zip(table.lines, kept, strict=True) if not keep]:
+                    notes.append(f"{prefix}line {spans(lines)} left out (not within {spans(years)})")
+            notes += [prefix + note for note in table.notes[:50]]
+            if len(table.notes) > 50:
+                notes.append(f"{prefix}and {len(table.notes) - 50} more such notes")
+        return notes
+
+
+def _like_years(column: Column) -> bool:
+    texts = column.table.texts(column.header)
+    return all(text.isdecimal() and len(text) == 4 and "1800" < text < "2200" for text in texts)
+
+
+def _twice(table: Table, first: int, second: int) -> str:
+    """What to do about two rows of one year."""
+    for header, cells in table.columns.items():
+        if cells[first] != cells[second] and is_word(cells[first]) and role(header) is not Role.YEAR:
+            return (
+                f"The rows differ in column '{header}': keep one kind with --stock '{cells[first]}', "
+                "or give each kind a column of its own."
+            )
+    return "Each year may have one value: remove or combine the rows."

@@ -1,0 +1,63 @@
+"""The year of each row, from numbers, seasons (1990/91) or dates."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from fishsim.errors import FishsimError
+from fishsim.files.table import Table
+from fishsim.files.table_cells import is_blank, is_word, quoted
+from fishsim.fitting.reading.series import Values
+
+_LAST_YEAR = 9999
+_SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d{2}|\d{4})\**")
+_DATE = re.compile(
+    r"(?:(\d{4})[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ](?:\d\d?|[^\W\d]{3,9})[-/. ](\d{4}))(?:[ T][\d:.Z+]+)?"
+)
+
+
+def row_times(table: Table, header: str) -> Values:
+    """Each row's year, with its fraction if it has one; NaN where the cell is blank."""
+    cells = table.columns[header]
+    times = np.full(len(cells), np.nan)
+    plain = [row for row, cell in enumerate(cells) if not is_word(cell)]
+    times[plain] = table.rows(plain).numbers(header)
+    spelt = [row for row, cell in enumerate(cells) if is_word(cell)]
+    times[spelt] = [_spelt_year(str(cells[row])) for row in spelt]
+    for row, cell in enumerate(cells):
+        if not is_blank(cell) and not 0 <= times[row] <= _LAST_YEAR:
+            raise FishsimError(
+                f"{table.where(row, header)}: {quoted(cell)} is not a year. Allowed: 1990, 1990.5, 1990/91 or "
+                "a date. If the years are in another column, name it with --year-column."
+            )
+    if spelt:
+        table.notes.append(
+            f"column '{header}': values such as {quoted(cells[spelt[0]])} were taken as the year "
+            f"{times[spelt[0]]:.0f}"
+        )
+    return times
+
+
+def _spelt_year(text: str) -> float:
+    if date := _DATE.fullmatch(text):
+        return float(date[1] or date[2])
+    if (season := _SEASON.fullmatch(text)) and str(int(season[1]) + 1).endswith(season[2]):
+        return float(season[1])
+    return np.nan
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """Years or lines for a message: '1990-1992, 1995'."""
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return listed(str(first) if first == last else f"{first}-{last}" for first, last in runs)
+
+
+def listed(names: Iterable[str], most: int = 40) -> str:
+    every = list(names)
+    return ", ".join(every[:most]) + (f" and {len(every) - most} more" if len(every) > most else "")
