@@ -1,0 +1,134 @@
+"""What a fit leaves in its scenario: enough to show it without the data file. No run depends on it."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from fishsim.spec import Fraction, Name, NonNegative, Spec, Text, Year
+
+Values = Annotated[list[NonNegative], Field(min_length=1)]
+
+
+class _Columns(Spec):
+    """Lists that run side by side."""
+
+    aligned: ClassVar[tuple[tuple[str, ...], ...]]
+
+    @model_validator(mode="after")
+    def _one_length(self) -> Self:
+        for names in self.aligned:
+            lengths = {name: len(values) for name in names if (values := getattr(self, name)) is not None}
+            if len(set(lengths.values())) > 1:
+                found = ", ".join(f"{name} {length}" for name, length in lengths.items())
+                raise ValueError(f"the lists must have one length; found {found}")
+        return self
+
+
+class Estimate(Spec):
+    """A parameter, or a quantity that follows from the parameters."""
+
+    name: Name
+    meaning: Text = ""
+    """What it is, in a few words."""
+    value: float
+    low: float | None = None
+    """The lower end of its interval; none for a value that was not estimated."""
+    high: float | None = None
+    """The upper end."""
+
+
+class FittedSeries(_Columns):
+    """An index or a class, in the years in which it was observed."""
+
+    name: Name
+    years: Annotated[list[Year], Field(min_length=1)]
+    observed: Values
+    fitted: Values
+    """In the units of `observed`. A residual is ln(observed / fitted)."""
+
+    aligned: ClassVar = (("years", "observed", "fitted"),)
+
+
+class FittedCurve(_Columns):
+    """Spawners, their recruits, and the curve through them."""
+
+    years: list[Year] | None = None
+    """The year of spawning, if the data have years."""
+    spawners: Values
+    recruits: Values
+    grid: Values
+    """The spawners at which the curve is given."""
+    curve: Values
+    """Median recruits."""
+    low: Values
+    """The lower end of the curve's interval."""
+    high: Values
+    """The upper end."""
+
+    aligned: ClassVar = (("years", "spawners", "recruits"), ("grid", "curve", "low", "high"))
+
+
+class Candidate(Spec):
+    """One of the models tried on the same data."""
+
+    model: Name
+    parameters: int
+    """How many were estimated, the noise among them."""
+    aicc: float
+    """Lower is better."""
+    weight: Fraction
+    """Its Akaike weight."""
+
+
+class Diagnostic(Spec):
+    """A test of what the fit assumes."""
+
+    test: Name
+    series: Name
+    """The series whose residuals were tested."""
+    p_value: Fraction
+    passed: bool
+    detail: Text = ""
+    """What was found, in a few words."""
+
+
+class Peel(_Columns):
+    """The opening stock as it would have been estimated without the last years of data."""
+
+    years: Annotated[list[Year], Field(min_length=1)]
+    values: Values
+
+    aligned: ClassVar = (("years", "values"),)
+
+
+class Retrospective(Spec):
+    """How estimates of the stock changed as years of data were added."""
+
+    mohns_rho: float
+    """The mean relative excess of each peel's last estimate over the full fit's."""
+    peels: list[Peel]
+    """The full fit first, then one year fewer in each."""
+
+
+class FitRecord(Spec):
+    """Written by `fishsim fit`. The stock's estimated course is in the scenario's history."""
+
+    format: Literal[1] = 1
+    model: Name
+    """As given to --model."""
+    method: Text
+    """How it was estimated, in a sentence or two."""
+    data: Text
+    """The names of the data files."""
+    determined: bool = True
+    """Whether the data determine the answer. If not, the scenario's warnings say why."""
+    level: Fraction = 0.95
+    """The probability of every interval, here and in the history."""
+    estimates: list[Estimate] = Field(default_factory=list)
+    series: list[FittedSeries] = Field(default_factory=list)
+    """Each index or class, observed and fitted."""
+    recruitment: FittedCurve | None = None
+    ranking: list[Candidate] = Field(default_factory=list)
+    """The best first."""
+    diagnostics: list[Diagnostic] = Field(default_factory=list)
+    retrospective: Retrospective | None = None
