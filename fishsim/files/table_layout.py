@@ -9,8 +9,10 @@ from fishsim.files.table_cells import Cell, Row, as_text, check_size, is_blank, 
 
 _COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]+[!?])|//)[#\s]*")
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|.*(?:/| per ).*|%|units?:?|y|yrs?|years?|yyyy|index|relative|(?:in )?(?:['\d ,.]+|thousand |metric )?"
-    r"(?:[km]?t|k?g|lbs?|tonne?s?|tonnen|toneladas|thousands?|millions?|numbers?|[cm]m|(?:тыс\.? ?)?(?:т|тонн|шт|экз)\.?)",
+    r"[(\[].*[)\]]|.*(?:/| per ).*|%|units?:?|y|yrs?|years?|yyyy|index|relative"
+    r"|(?:in )?(?:['\d ,.]+|thousand |metric )?"
+    r"(?:[km]?t|k?g|lbs?|tonne?s?|tonnen|toneladas|thousands?|millions?"
+    r"|numbers?|[cm]m|(?:тыс\.? ?)?(?:т|тонн|шт|экз)\.?)",
     re.I,
 )
 _SUMMARY = re.compile(
@@ -209,12 +211,14 @@ def _check_widths(name: str, layout: Layout, width: int, rows: list[Row], spaced
     for line, cells in rows:
         if any(cells[width:]) or (spaced and len(cells) < width):
             fix = (
-                "Where spaces separate columns, write NA for a blank and keep spaces out of names and numbers."
+                "Where spaces separate columns, write NA for a blank and keep "
+                "spaces out of names and numbers."
                 if spaced
                 else "Name every column, and put quotation marks round a number that holds the delimiter."
             )
             raise FishsimError(
-                f"{name}, line {line}: {len(cells)} cells where there are {width} columns: {quoted(*cells)}. {fix}"
+                f"{name}, line {line}: {len(cells)} cells where there are {width} columns: "
+                f"{quoted(*cells)}. {fix}"
             )
         if len(cells) < width:
             short.append(line)

@@ -29,7 +29,8 @@ def sheet_rows(name: str, data: bytes, sheet: str | None) -> tuple[list[Row], st
             # zipfile never unpacks more than a member declares, so the declared sizes can be trusted.
             if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
                 raise FishsimError(
-                    f"{name}: the workbook unpacks to more than the limit of {MAX_WORKBOOK_BYTES // 10**6} MB."
+                    f"{name}: the workbook unpacks to more than the limit of "
+                    f"{MAX_WORKBOOK_BYTES // 10**6} MB."
                 )
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which we do not read
             values, formulas = (
@@ -42,7 +43,8 @@ def sheet_rows(name: str, data: bytes, sheet: str | None) -> tuple[list[Row], st
         raise
     except Exception as error:  # a damaged workbook can make openpyxl raise nearly anything
         raise FishsimError(
-            f"{name}: damaged, or not an xlsx workbook ({type(error).__name__}). Save it again as xlsx or CSV."
+            f"{name}: damaged, or not an xlsx workbook ({type(error).__name__}). "
+            "Save it again as xlsx or CSV."
         ) from None
 
 

@@ -1,17 +1,20 @@
 """Catches and indices of abundance, for surplus-production models."""
 
 from collections import Counter
+from itertools import permutations
 
 import numpy as np
 
 from fishsim.errors import FishsimError
 from fishsim.fitting.reading.catches import aligned, catch_by_year, catch_units, take_catch, years_with_catch
 from fishsim.fitting.reading.columns import Column, Columns
-from fishsim.fitting.reading.headers import NUMBERS, WEIGHT, Role, role, words
+from fishsim.fitting.reading.headers import NUMBERS, WEIGHT, Role, role, units_in, words
 from fishsim.fitting.reading.options import ReadOptions
 from fishsim.fitting.reading.series import CatchIndex
-from fishsim.fitting.reading.sources import Sources
+from fishsim.fitting.reading.sources import Sources, encoding_hint
 from fishsim.fitting.reading.years import listed, spans
+
+_MOST_COMPARED = 100
 
 
 def read_catch_index(sources: Sources, options: ReadOptions | None = None) -> CatchIndex:
@@ -65,9 +68,10 @@ def _take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
         column for column in columns.having(Role.INDEX) if column.is_numeric and not _counts_rows(column)
     ]
     found = {column: "" for column in named if not _has_twin_by_weight(column, named)}
-    for column in set(named) - set(found):
+    for column in [column for column in named if column not in found]:
         twin = next(other for other in found if _stem(other) == _stem(column))
         found[twin] = f"by weight, as the catch is, rather than {columns.label(column)}"
+    _check_distinct(list(found))
     found |= _fleets(columns, catch, named)
     if not found:
         return [_take_assessment_output(columns, catch)]
@@ -75,7 +79,8 @@ def _take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
     for column in ordered:
         if role(column.table.path.stem) is Role.SPREAD and column.table is not catch[0].table:
             raise FishsimError(
-                f"{column.table.path}: by its name, the file holds CVs or standard errors, which are not used. "
+                f"{column.table.path}: by its name, the file holds CVs or standard errors, "
+                "which are not used. "
                 "Leave it out, or if it holds indices, name them with --index."
             )
         columns.take(column, "index", found[column])
@@ -99,32 +104,51 @@ def _fleets(columns: Columns, catch: list[Column], named: list[Column]) -> dict[
 
 
 def _could_be_parts(fleets: list[Column], catch: list[Column]) -> bool:
-    """Whether the columns may be the catch by fleet: they never exceed it."""
+    """Whether the columns may be the catch by fleet: they stay within it, and make up much of it or
+    are named after nothing but a gear."""
     if not fleets:
         return False
-    total = sum(np.nan_to_num(part.numbers()) for part in catch if part.table is fleets[0].table)
-    known = np.asarray(total) > 0
+    total = np.nansum([part.numbers() for part in catch if part.table is fleets[0].table], axis=0)
     summed = np.nansum([column.numbers() for column in fleets], axis=0)
-    return bool(np.mean(summed[known] / 1.05 <= np.asarray(total)[known]) > 0.9) if known.any() else False
+    both = (total > 0) & (summed > 0)
+    shares = summed[both] / total[both]
+    if not both.any() or np.mean(shares <= 1.05) < 0.9:
+        return False
+    bare = all(len(words(column.header)) == 1 or units_in(column.header) for column in fleets)
+    return bare or bool(np.median(shares) > 0.3)
+
+
+def _check_distinct(found: list[Column]) -> None:
+    """Beside 'cpue', 'cpue_x' may be a second index, or a version, weight or bound of the first."""
+    for first, second in permutations(found[:_MOST_COMPARED], 2):
+        ours, theirs = set(words(first.header)), set(words(second.header))
+        if first.table is second.table and ours < theirs and not all(map(_is_serial, theirs - ours)):
+            raise FishsimError(
+                f"{first.table.path}: '{second.header}' may be an index of its own, or only describe "
+                f"'{first.header}'. Name each index to use with --index."
+            )
+
+
+def _is_serial(word: str) -> bool:
+    return word.isdigit() and len(word) == 1
 
 
 def _take_assessment_output(columns: Columns, catch: list[Column]) -> Column:
     column = columns.choose("index", None, Role.BIOMASS, Role.SPAWNERS)
     if column is None:
-        rest = listed(
-            columns.label(c) for c in columns.having(Role.FLEET, Role.UNKNOWN, Role.INDEX) if c.is_numeric
-        )
+        rest = listed(columns.label(c) for c in columns.having(Role.FLEET, Role.UNKNOWN) if c.is_numeric)
         hint = f" If any of {rest} is an index, name it with --index." if rest else ""
         raise FishsimError(
-            f"{columns.files}: there are catches (column {columns.label(catch[0])}) but no index of abundance, "
-            "and catches alone do not show the size of a stock. Add a column or a second file with a survey or "
-            f"catch per unit effort.{hint}"
+            f"{columns.files}: there are catches (column {columns.label(catch[0])}) but no index of "
+            "abundance, and catches alone do not show the size of a stock. Add a column or a second file "
+            f"with a survey or catch per unit effort.{hint}{encoding_hint(columns.tables)}"
         )
     spawners = column.role is Role.BIOMASS and columns.having(Role.SPAWNERS)
     why = f", and it covers more of the stock than {columns.label(spawners[0])}" if spawners else ""
     columns.take(column, "index", f"there is no survey or CPUE{why}")
     columns.warnings.append(
-        f"The index {columns.label(column)} looks like the output of an assessment, not an observation. The fit "
+        f"The index {columns.label(column)} looks like the output of an assessment, "
+        "not an observation. The fit "
         "inherits that assessment's assumptions, and its intervals will be too narrow."
     )
     return column
@@ -133,7 +157,11 @@ def _take_assessment_output(columns: Columns, catch: list[Column]) -> Column:
 def _counts_rows(column: Column) -> bool:
     """pandas calls its row numbers 'index'."""
     texts = column.table.texts(column.header)
-    if column.header != "index" or not all(text.isdecimal() and len(text) < 9 for text in texts):
+    if (
+        column.header != "index"
+        or column.table.headers[0] != "index"
+        or not all(text.isdecimal() and len(text) < 9 for text in texts)
+    ):
         return False
     return bool((np.diff([int(text) for text in texts]) == 1).all())
 

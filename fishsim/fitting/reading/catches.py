@@ -6,10 +6,11 @@ import numpy as np
 
 from fishsim.errors import FishsimError
 from fishsim.fitting.reading.columns import Column, Columns
-from fishsim.fitting.reading.headers import Role, units_in, words
+from fishsim.fitting.reading.headers import TOTAL, Role, subject_words, units_in, words
 from fishsim.fitting.reading.series import Values, Years
 from fishsim.fitting.reading.years import listed, spans
 
+_CHOOSE = "Choose one with --catch, or add them: --catch 'A+B'."
 _UNIT_HEADERS = {
     ("units",),
     ("unit",),
@@ -30,16 +31,28 @@ def take_catch(columns: Columns, name: str | None) -> list[Column]:
                 f"{columns.files}: --catch adds different units: {listed(sorted(map(str, units)))}."
             )
         return parts
-    column = columns.choose("catch", name, Role.CATCH, Role.LANDINGS, Role.TOTAL)
+    ranks = (Role.CATCH, Role.LANDINGS, Role.TOTAL)
+    candidates = [column for column in columns.having(*ranks) if column.is_numeric]
+    if name is None and candidates and not any(c.role is Role.CATCH and _is_whole(c) for c in candidates):
+        # 'catch_trawl' may be only a part, so it does not outrank 'landings' or 'total'.
+        totals = [c for c in candidates if TOTAL & set(words(c.header))]
+        column: Column | None = columns.single(totals or candidates, "catch", _CHOOSE)
+    else:
+        column = columns.choose("catch", name, *ranks, fix=_CHOOSE)
     if column is None:
         return []
     passed_over = name is None and column.role is Role.CATCH and columns.having(Role.LANDINGS)
     columns.take(column, "catch", f"rather than {columns.label(passed_over[0])}" if passed_over else "")
     if name is None and column.role is Role.LANDINGS and (discards := columns.having(Role.DISCARDS)):
         columns.warnings.append(
-            f"The catch is the landings alone. To count discards, give --catch '{column.header}+{discards[0].header}'."
+            "The catch is the landings alone. To count discards, "
+            f"give --catch '{column.header}+{discards[0].header}'."
         )
     return [column]
+
+
+def _is_whole(column: Column) -> bool:
+    return len(subject_words(column.header) - TOTAL) <= 1
 
 
 def catch_by_year(columns: Columns, parts: list[Column]) -> dict[int, float]:
@@ -53,7 +66,8 @@ def catch_by_year(columns: Columns, parts: list[Column]) -> dict[int, float]:
         if gaps := [year for year in range(first, last + 1) if year not in values]:
             raise FishsimError(
                 f"{part.table.path}, column '{part.header}': no catch for {spans(gaps)}, inside the series "
-                f"{first}-{last}. A missing catch is not taken for zero: enter 0 if nothing was caught, or else "
+                f"{first}-{last}. A missing catch is not taken for zero: "
+                "enter 0 if nothing was caught, or else "
                 "an estimate, or remove the years on one side of the gap."
             )
     catch = {year: sum(values[year] for values in series) for year in range(first, last + 1)}
@@ -93,7 +107,8 @@ def _units(column: Column) -> str | None:
             }
             if len(stated) > 1:
                 raise FishsimError(
-                    f"{table.path}: column '{header}' gives several units ({listed(sorted(map(str, stated)))}). "
+                    f"{table.path}: column '{header}' gives several units "
+                    f"({listed(sorted(map(str, stated)))}). "
                     "Give all catches in one."
                 )
             return next(iter(stated), None)

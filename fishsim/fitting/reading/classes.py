@@ -5,7 +5,7 @@ import numpy as np
 from fishsim.errors import FishsimError
 from fishsim.fitting.reading.catches import aligned, catch_by_year, take_catch, years_with_catch
 from fishsim.fitting.reading.columns import Column, Columns
-from fishsim.fitting.reading.headers import Role, stated_age
+from fishsim.fitting.reading.headers import Role, names_cohorts, stated_age
 from fishsim.fitting.reading.options import ReadOptions
 from fishsim.fitting.reading.series import SpawnerRecruit, TwoClass, Years
 from fishsim.fitting.reading.sources import Sources
@@ -26,8 +26,11 @@ def read_spawner_recruit(sources: Sources, options: ReadOptions | None = None) -
             "although it may include immature fish."
         )
     age = _recruit_age(columns, recruits)
+    if age and any(map(names_cohorts, columns.year_headers)):
+        columns.warnings.append(f"The rows are year classes, so recruits of age {age} need no further lag.")
+        age = 0
     years = None
-    if columns.has_years or spawners.table is not recruits.table:
+    if columns.year_headers or spawners.table is not recruits.table:
         series = [columns.by_year(column, positive=True) for column in (spawners, recruits)]
         years = _span(columns, series)
         values = [aligned(one, years) for one in series]
@@ -103,6 +106,7 @@ def _recruit_age(columns: Columns, recruits: Column) -> int | None:
     if len(ages) > 1 or not ages <= set(range(_OLDEST_RECRUIT + 1)):
         raise FishsimError(
             f"{columns.files}: the age of recruits is given as {listed(f'{age:g}' for age in sorted(ages))} "
-            f"in {listed(map(columns.label, stating))}. Allowed: one whole number from 0 to {_OLDEST_RECRUIT}."
+            f"in {listed(map(columns.label, stating))}. Allowed: "
+            f"one whole number from 0 to {_OLDEST_RECRUIT}."
         )
     return int(ages.pop()) if ages else None

@@ -1,5 +1,6 @@
-"""The columns of all the user's tables: choosing among them, reading them by year, and accounting for each."""
+"""The columns of the user's tables: choosing among them, reading them by year, and accounting for each."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import numpy as np
 from fishsim.errors import FishsimError, choices
 from fishsim.files.table import Table
 from fishsim.files.table_cells import is_blank, is_word
-from fishsim.fitting.reading.headers import TOTAL, Role, fold, is_plain_year, role, words
+from fishsim.fitting.reading.headers import TOTAL, Role, fold, is_plain_year, names_cohorts, role, words
 from fishsim.fitting.reading.options import ReadOptions
 from fishsim.fitting.reading.series import Values
 from fishsim.fitting.reading.sources import Sources, encoding_hint, stock_tables
@@ -88,15 +89,14 @@ class Columns:
     def named(self, name: str, flag: str) -> Column:
         return self.single(self.matches(name, flag), flag.lstrip("-"), f"Name one as {flag} FILE:COLUMN.")
 
-    def choose(self, what: str, name: str | None, *ranks: Role) -> Column | None:
+    def choose(self, what: str, name: str | None, *ranks: Role, fix: str = "") -> Column | None:
         """The column named by the flag --`what`, or else the one of the first of these roles that any has."""
         if name is not None:
             return self.named(name, f"--{what}")
         for rank in ranks:
             if found := [column for column in self.having(rank) if column.is_numeric] or self.having(rank):
                 totals = [column for column in found if TOTAL & set(words(column.header))]
-                add = ", or add them: --catch 'A+B'" if what == "catch" else ""
-                return self.single(totals or found, what, f"Choose one with --{what}{add}.")
+                return self.single(totals or found, what, fix or f"Choose one with --{what}.")
         return None
 
     def single(self, found: list[Column], what: str, fix: str) -> Column:
@@ -111,14 +111,15 @@ class Columns:
                     continue
                 detail = f" (line {first.table.lines[row]}: '{ours[row][:30]}' and '{theirs[row][:30]}')"
             raise FishsimError(
-                f"{self.files}: several columns could be the {what}: {listed(map(self.label, found))}{detail}. {fix}"
+                f"{self.files}: several columns could be the {what}: "
+                f"{listed(map(self.label, found))}{detail}. {fix}"
             )
         return first
 
-    def not_found(self, what: str, flag: str) -> FishsimError:
-        headers = listed(self.label(column) for column in self.all)
+    def not_found(self, what: str, flag: str, table: Table | None = None) -> FishsimError:
+        headers = listed(self.label(column) for column in self.all if table is None or column.table is table)
         return FishsimError(
-            f"{self.files}: no {what} was found. The columns are: {headers}. "
+            f"{table.path if table else self.files}: no {what} was found. The columns are: {headers}. "
             f"If one of them is it, name it with {flag}.{encoding_hint(self.tables)}"
         )
 
@@ -135,30 +136,34 @@ class Columns:
         return f"'{column.header}'" + (f" of {column.table.path.name}" if len(self.tables) > 1 else "")
 
     def _year_column(self, table: Table, name: str | None) -> Column | None:
-        if name is not None:
-            if named := [column for column in self.matches(name, "--year-column") if column.table is table]:
-                return named[0]
+        named = [] if name is None else [c for c in self.matches(name, "--year-column") if c.table is table]
+        if named:
+            return named[0]
         found = [column for column in self.having(Role.YEAR) if column.table is table]
-        found = [column for column in found if is_plain_year(column.header)] or found
+        if plain := [column for column in found if is_plain_year(column.header)]:
+            # Tables side by side each have their own years; one column must not date them all unasked.
+            rivals = [c for c in found if _like_years(c) and not names_cohorts(c.header)]
+            found = list(dict.fromkeys(plain + rivals))
         if not found:  # R and pandas leave the header above row labels blank
             found = [c for c in self.all if c.table is table and c.header in table.unnamed and _like_years(c)]
-        return self.single(found, "year", "Choose one with --year-column.") if found else None
+        fix = "If one dates all the columns, name it with --year-column; if not, put each series in its own file."
+        return self.single(found, "year", fix) if found else None
 
     # Reading
 
     @property
-    def has_years(self) -> bool:
-        return bool(self._times)
+    def year_headers(self) -> list[str]:
+        return [column.header for column, purpose in self._taken.items() if purpose == "year"]
 
     def times(self, table: Table) -> Values:
         if id(table) not in self._times:
             firsts = [*table.headers, *(table.texts(header)[0] for header in table.headers)]
-            if sum(text.isdecimal() and len(text) == 4 and "1800" < text < "2200" for text in firsts) > 4:
+            if sum(map(_like_year, firsts)) > 4:
                 raise FishsimError(
                     f"{table.path}: the years seem to run across the page. Transpose the table, so that each "
                     "year is a row."
                 )
-            raise self.not_found(f"column of years in {table.path.name}", "--year-column")
+            raise self.not_found("column of years", "--year-column", table)
         return self._times[id(table)]
 
     def amounts(self, column: Column, *, positive: bool) -> Values:
@@ -196,7 +201,8 @@ class Columns:
             earlier = rows.setdefault(int(times[row]), row)
             if earlier != row:
                 raise FishsimError(
-                    f"{table.where(row, column.header)}: a second value for {int(times[row])} ({values[row]:g}; "
+                    f"{table.where(row, column.header)}: a second value for "
+                    f"{int(times[row])} ({values[row]:g}; "
                     f"line {table.lines[earlier]} has {values[earlier]:g}). {_twice(table, earlier, row)}"
                 )
         return rows
@@ -228,9 +234,12 @@ class Columns:
         return notes
 
 
+def _like_year(text: str) -> bool:
+    return re.fullmatch(r"(?:1[89]|2[01])\d\d(?:[.,]\d+)?", text) is not None
+
+
 def _like_years(column: Column) -> bool:
-    texts = column.table.texts(column.header)
-    return all(text.isdecimal() and len(text) == 4 and "1800" < text < "2200" for text in texts)
+    return all(map(_like_year, filter(None, column.table.texts(column.header))))
 
 
 def _twice(table: Table, first: int, second: int) -> str:

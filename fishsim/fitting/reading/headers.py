@@ -45,7 +45,8 @@ def _set(text: str) -> frozenset[str]:
 _YEAR = _set(
     "year years yr yrs yyyy año años anio anno ano année années jahr år aar ár jaar rok vuosi год годы рік"
 )
-_TIME = _set("time date season an t y fecha temporada saison datum дата сезон г")
+_CLOCK = _set("time timec timei date fecha datum дата")
+_TIME = _set("season an t y temporada saison сезон г")
 _CATCH = _set(
     "catch catches removals captura capturas capture captures prise prises fang fänge fangmenge gesamtfang "
     "fangst fangster totalfangst fångst afli vangst catture totalcatch вылов улов уловы добыча"
@@ -57,22 +58,22 @@ _LANDINGS = _set(
 TOTAL = _set("total tot totalt totale totales sum gesamt summe итого всего общий")
 _DISCARDS = _set("discards discard descartes descarte rejets rückwürfe utkast выбросы")
 _INDEX = _set(
-    "index indices indexes idx ind survey surveys abundance abund indice abundancia abondance abundanz crucero "
-    "campaña campagne indeks tokt toktindeks bestandsindex bestandsindeks mengdeindeks einheitsfang acoustic "
-    "density ibts bits индекс съемка съемки численность"
+    "index indices indexes idx ind survey surveys abundance abund indice abundancia abondance abundanz "
+    "crucero campaña campagne indeks tokt toktindeks bestandsindex bestandsindeks mengdeindeks einheitsfang "
+    "acoustic density ibts bits индекс съемка съемки численность"
 )
 _PER_EFFORT = re.compile(
-    r"[clnw]pu[ea]|\bpue\b|\b(?:catch|captura|capture|fang|fangst|kg|улов|вылов)s? (?:per|por|par|pro|je|на)\b"
+    r"[clnw]pu[ea]|\bpue\b|\b(?:catch|captura|capture|fang|fangst|kg|улов|вылов)s? (?:per|por|par|pro|je|на)\b(?! (?:year|ano|an|jahr)\b)"
     r"|\bcatch ?rates?\b"
 )
 _OVER_EFFORT = re.compile(
-    r"/ ?(?:\d+ ?)?(?:h|hrs?|hours?|days?|d|tows?|hauls?|hooks?|sets?|trips?|effort|ч|час)\b"
+    r"/ ?(?:\d+ ?)?(?:h|hrs?|hours?|days?|d|tows?|hauls?|hooks?|sets?|trips?|effort|km|nm|ha|ч|час)\b"
 )
 _FLEET = _set("ll ps bb gn tr otb longline trawl seine gillnet fleet palangre arrastre flota")
 _BIOMASS = _set("biomass biomasa biomasse biomassa tsb tb totbio totalbiomass биомасса запас запаса")
 _SPAWNERS = _set(
-    "spawners spawner spawning ssb escapement spawn reproductores desovantes desovante reproductora géniteurs "
-    "reproducteurs féconde laicher laicherbestand laicherbiomasse gytebestand gytebiomasse gytere "
+    "spawners spawner spawning ssb escapement spawn reproductores desovantes desovante reproductora "
+    "géniteurs reproducteurs féconde laicher laicherbestand laicherbiomasse gytebestand gytebiomasse gytere "
     "производители производителей нерестовый нерестовая нерестового"
 )
 _RECRUITS = _set(
@@ -82,14 +83,17 @@ _RECRUITS = _set(
 _JUVENILES = _set("juveniles juvenile juv immature young juvenil jungfische ungfisk молодь молоди")
 _ADULTS = _set("adults adult mature adultos adultes adulte voksne voksen взрослые взрослых половозрелые")
 _SPREAD = _set(
-    "cv cvs se sd std stdev stderr logse logsd sigma var variance error err low lo lower lwr high hi upper upr "
-    "lcl ucl lci uci ci min max quantile inf sup ошибка"
+    "cv cvs se sd std stdev stderr logse logsd sigma var variance error err low lo lower lwr high hi upper "
+    "upr ul ub lcl ucl lci uci ci min max quantile inf sup ошибка"
 )
+_SPREAD_SPELT = re.compile(r"\b(?:(?:cv|se|sd)(?:cpue|index|i)|(?:cpue|index)(?:cv|se|sd)|[lu] 9[05])\b")
+_DERIVED = _set("log ln logcpue lncpue pred predicted fitted residual residuals")
+_ABOUT_SAMPLING = _set("month timing samples sample stations assessment")
 _OTHER = _set(
-    "effort esfuerzo aufwand innsats усилие f fbar fmsy flim fpa m z mortality rate ratio fraction proportion "
-    "percent pct tac quota advice limit target msy bmsy blim bpa trigger btrigger temperature temp sst nao "
-    "price depth length month quarter day id key code row assessment units unit predicted pred fitted residual "
-    "log ln hooks hours days vessels boats tows hauls stations samples lat lon latitude longitude area"
+    "effort esfuerzo aufwand innsats усилие f fbar fmsy flim fpa m z mortality rate ratio fraction "
+    "proportion percent pct tac quota advice limit target msy bmsy blim bpa trigger btrigger temperature "
+    "temp sst nao price depth length quarter day id key code row units unit hooks hours days vessels boats "
+    "tows hauls lat lon latitude longitude area"
 )
 WEIGHT = _set("weight wt biomass kg t tonnes peso poids gewicht vekt биомасса")
 NUMBERS = _set("numbers number num n no abundance count número nombre anzahl antall численность")
@@ -111,8 +115,8 @@ _MULTIPLES = {
 _FILLER = frozenset({"obs", "in", "of"}).union(*_UNITS.values(), *_MULTIPLES.values())
 # Abbreviations count only where they are the whole name.
 _SYMBOLS = {
-    Role.CATCH: _set("c ct tc"),
-    Role.INDEX: _set("i it"),
+    Role.CATCH: _set("c ct tc obsc"),
+    Role.INDEX: _set("i it obsi"),
     Role.BIOMASS: _set("b bt"),
     Role.SPAWNERS: _set("s sb stock parents"),
     Role.RECRUITS: _set("r returns"),
@@ -130,28 +134,28 @@ _PLAIN = (
 )
 
 
+def subject_words(header: str) -> set[str]:
+    """The words that say what a column is of. Brackets and units, as in 'CPUE (kg a day)', do not."""
+    outside = words(re.sub(r"[(\[].*", "", header)) or words(header)
+    return {word for word in outside if word not in _FILLER and not word.isdigit()}
+
+
 @lru_cache(maxsize=4096)
 def role(header: str) -> Role:
-    every = set(words(header))
-    phrase = " ".join(words(header))
-    # Brackets hold units, as in 'CPUE (kg per day)', which must not be taken for the subject.
-    subject = set(words(re.sub(r"[(\[].*", "", header))) or every
-    core = {word for word in subject - _FILLER if not word.isdigit()}
-    if (
-        every & (_SPREAD - {"min"})
-        or "min" in subject
-        or re.search(r"\b(cv|se|sd)cpue|cpue(cv|se|sd)\b", phrase)
-    ):
+    header = re.sub(r" \(column \d+\)$", "", header)  # added to a header that occurs twice
+    every, core, phrase = set(words(header)), subject_words(header), " ".join(words(header))
+    if every & (_SPREAD - {"min"}) or "min" in core or _SPREAD_SPELT.search(phrase):
         return Role.SPREAD
-    if every & {"log", "ln", "logcpue", "lncpue", "pred", "predicted", "fitted", "residual"}:
+    if every & _DERIVED or core & _ABOUT_SAMPLING:
         return Role.OTHER
     if _PER_EFFORT.search(phrase) or _OVER_EFFORT.search(fold(header)):
-        if not re.search(r"\b(per|por|par|pro) (year|ano|an|jahr)\b", phrase):
-            return Role.INDEX
-    if every & _RECRUITS and "age" in every and not stated_age(header).isdigit() and len(core) <= 3:
+        return Role.INDEX
+    if every & _RECRUITS and "age" in core and not stated_age(header) and len(core) <= 3:
         return Role.RECRUIT_AGE
-    if subject & _OTHER or "%" in header or (re.search(r"/ ?(b|ssb|f|k)", fold(header)) and not every & _INDEX):
-        return Role.INDEX if every & _INDEX and subject & _OTHER <= {"area", "quarter"} else Role.OTHER
+    if core & _OTHER or "%" in header or re.search(r"/ ?(?:b|ssb|f|k)", fold(header)):
+        return Role.INDEX if every & _INDEX and core & _OTHER <= {"area", "quarter"} else Role.OTHER
+    if core & (_YEAR | _CLOCK) and not core & (_CATCH | _LANDINGS):
+        return Role.YEAR if not any(word.isdigit() for word in every) else Role.UNKNOWN
     if every & _DISCARDS and not every & (_CATCH | _LANDINGS):
         return Role.DISCARDS
     if every & (_CATCH | _LANDINGS):
@@ -160,8 +164,6 @@ def role(header: str) -> Role:
         if every & _INDEX:
             return Role.UNKNOWN
         return Role.CATCH if every & _CATCH else Role.LANDINGS
-    if subject & _YEAR and not any(word.isdigit() for word in every):
-        return Role.YEAR
     for found, vocabulary in _PLAIN:
         if every & vocabulary:
             return found
@@ -169,13 +171,18 @@ def role(header: str) -> Role:
         return Role.RECRUITS if stated_age(header) in ("0", "1") else Role.OTHER
     if core and core <= TOTAL:
         return Role.TOTAL
-    if subject <= _TIME:
+    if every and every <= _TIME:
         return Role.YEAR
     return next((found for found, names in _SYMBOLS.items() if core and core <= names), Role.UNKNOWN)
 
 
 def is_plain_year(header: str) -> bool:
-    return set(words(header)) <= _YEAR
+    return subject_words(header) <= _YEAR and bool(subject_words(header))
+
+
+def names_cohorts(header: str) -> bool:
+    """Whether a column of years gives the year of birth."""
+    return bool(set(words(header)) & {"class", "brood", "cohort"})
 
 
 def names_stocks(header: str) -> bool:

@@ -28,7 +28,8 @@ def row_times(table: Table, header: str) -> Values:
     for row, cell in enumerate(cells):
         if not is_blank(cell) and not 0 <= times[row] <= _LAST_YEAR:
             raise FishsimError(
-                f"{table.where(row, header)}: {quoted(cell)} is not a year. Allowed: 1990, 1990.5, 1990/91 or "
+                f"{table.where(row, header)}: {quoted(cell)} is not a year. Allowed: 1990, 1990.5, "
+                "1990/91 or "
                 "a date. If the years are in another column, name it with --year-column."
             )
     if spelt:
