@@ -62,7 +62,7 @@ class Table:
     def numbers(self, header: str) -> NDArray[np.float64]:
         """The column as numbers, NaN where it is blank or NA. Anything else is an error."""
         values = np.full(len(self.lines), np.nan)
-        mark = self.decimal or self._own_mark(header)
+        mark = self.decimal or self._own_mark(header) or self._likely_mark(header)
         for row, cell in enumerate(self._column(header)):
             if not is_blank(cell):
                 values[row] = cell if isinstance(cell, float) else self._number(header, row, cell, mark)
@@ -106,15 +106,10 @@ class Table:
             self._note(f"column '{header}': footnote marks after numbers were ignored")
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
-        mark = (
-            mark
-            or (self.whole or self)._shared_mark
-            or ("." if self.point_is_usual and "." in text else None)
-        )
         if mark is None:
             raise FishsimError(
                 f"{self.where(row, header)}: {quoted(text)} is {found['.']:g} with a decimal point and "
-                f"{found[',']:g} with a decimal comma, and nothing else in the file tells which. "
+                f"{found[',']:g} with a decimal comma, and the file does not show which. "
                 "Give --decimal point or --decimal comma."
             )
         if mark not in text and not self.decimal:
@@ -140,6 +135,19 @@ class Table:
                 f"{self.lines[first]} have different decimal marks. Use one throughout the column."
             )
         return next(iter(rows), None)
+
+    def _likely_mark(self, header: str) -> str | None:
+        """For a column that could be read either way, the mark that the rest of the table points to."""
+        texts = [cell for cell in self._column(header) if isinstance(cell, str) and readings(cell)]
+        mark = (self.whole or self)._shared_mark
+        if mark is None and self.point_is_usual and not any("," in text for text in texts):
+            mark = "."
+        if mark is None:
+            return None
+        # 1.020 among numbers such as 743 is more likely a thousand than a decimal.
+        marked = [abs(readings(text)[mark]) for text in texts if mark in text]
+        plain = [abs(readings(text)[mark]) for text in texts if mark not in text]
+        return None if marked and plain and max(plain) > 10 * max(marked) else mark
 
     @cached_property
     def _shared_mark(self) -> str | None:
@@ -175,7 +183,8 @@ def frame_table(frame: pd.DataFrame, name: str = "DataFrame", *, decimal: str | 
     check_size(name, *frame.shape)
     if not len(frame):
         raise FishsimError(f"{name}: the table has no rows.")
-    header, values = list(frame.columns), frame.to_numpy(dtype=object).tolist()
+    header: list[object] = list(frame.columns)
+    values = frame.to_numpy(dtype=object).tolist()
     if any(frame.index.names) or list(frame.index) != list(range(len(frame))):
         header = [*frame.index.names, *header]
         labels = frame.index.to_frame().to_numpy(dtype=object).tolist()

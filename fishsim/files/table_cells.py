@@ -19,6 +19,7 @@ class Row(NamedTuple):
 _BLANK = re.compile(r"|[-–—.…]+|n[./]?[ad]\.?|[#<]n/?a>?|nan|nat|null|none|missing|н/?д|s/[di]|k\.a\.", re.I)
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x9f\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
 FOOTNOTE_MARKS = "*†‡"
+_PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．，＋－−", "0123456789.,+--")
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -47,7 +48,7 @@ def is_blank(cell: Cell) -> bool:
 @lru_cache(maxsize=1 << 16)
 def readings(text: str) -> dict[str, float]:
     """The number that the text spells under each decimal mark that allows it: 1,234 has two."""
-    text = text.rstrip(FOOTNOTE_MARKS + " ").replace("−", "-")
+    text = text.rstrip(FOOTNOTE_MARKS + " ").translate(_PLAIN_DIGITS)
     found = {}
     for mark, pattern in _PATTERNS.items():
         if len(text) <= 400 and pattern.fullmatch(text):

@@ -14,6 +14,10 @@ _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
+class NoSuchSheet(FishsimError):
+    """The workbook has no sheet of the name asked for."""
+
+
 def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_EXCEL))
 
@@ -57,9 +61,7 @@ def _candidates(name: str, sheets: list[Any], wanted: str | None) -> list[str]:
             return [title]
     if wanted in map(str, range(1, len(titles) + 1)):
         return [titles[int(wanted) - 1]]
-    raise FishsimError(
-        f"{name}: --sheet: there is no sheet '{wanted}'. {choices(wanted, map(clean, titles))}"
-    )
+    raise NoSuchSheet(f"{name}: --sheet: there is no sheet '{wanted}'. {choices(wanted, map(clean, titles))}")
 
 
 def _only_table(name: str, sheets: dict[str, list[Row]]) -> tuple[list[Row], str]:

@@ -8,13 +8,13 @@ import numpy as np
 from fishsim.errors import FishsimError
 from fishsim.fitting.reading.catches import aligned, catch_by_year, catch_units, take_catch, years_with_catch
 from fishsim.fitting.reading.columns import Column, Columns
-from fishsim.fitting.reading.headers import NUMBERS, WEIGHT, Role, role, units_in, words
+from fishsim.fitting.reading.headers import NUMBERS, WEIGHT, Role, names_surveys, role, units_in, words
 from fishsim.fitting.reading.options import ReadOptions
-from fishsim.fitting.reading.series import CatchIndex
+from fishsim.fitting.reading.series import CatchIndex, Values
 from fishsim.fitting.reading.sources import Sources, encoding_hint
 from fishsim.fitting.reading.years import listed, spans
 
-_MOST_COMPARED = 100
+_MOST_INDICES = 100
 
 
 def read_catch_index(sources: Sources, options: ReadOptions | None = None) -> CatchIndex:
@@ -38,11 +38,13 @@ def read_catch_index(sources: Sources, options: ReadOptions | None = None) -> Ca
 
     indices, timing = {}, {}
     for name, column in _named(list(dict.fromkeys(chosen)) or _take_indices(columns, parts)).items():
-        values, times = columns.amounts(column, positive=True), columns.times(column.table)
-        rows = columns.rows_by_year(column, values)
-        indices[name] = {year: float(values[row]) for year, row in rows.items()}
-        timing[name] = {year: round(float(times[row]) - year, 9) for year, row in rows.items()}
-    years = years_with_catch(columns, [catch], set().union(*indices.values()))
+        times = columns.times(column.table)
+        for label, values in _by_label(columns, column).items():
+            rows = columns.rows_by_year(column, values)
+            key = f"{label} {name}".strip()
+            indices[key] = {year: float(values[row]) for year, row in rows.items()}
+            timing[key] = {year: round(float(times[row]) - year, 9) for year, row in rows.items()}
+    years = years_with_catch(columns, [catch])
     outside = [name for name, values in indices.items() if not values.keys() & catch.keys()]
     if outside:
         problem = (
@@ -62,16 +64,39 @@ def read_catch_index(sources: Sources, options: ReadOptions | None = None) -> Ca
     )
 
 
+def _by_label(columns: Columns, column: Column) -> dict[str, Values]:
+    """The column's values, split into several indices where a column of text names each row's survey."""
+    values = columns.amounts(column, positive=True)
+    given = np.flatnonzero(~np.isnan(values))
+    for naming in columns.all:
+        if naming.table is column.table and names_surveys(naming.header) and not naming.is_numeric:
+            labels = naming.table.texts(naming.header)
+            distinct = list(dict.fromkeys(labels[row] for row in given))
+            if 1 < len(distinct) <= _MOST_INDICES:
+                if naming in columns.having(naming.role):
+                    columns.take(naming, "name of each index")
+                return {one: np.where([label == one for label in labels], values, np.nan) for one in distinct}
+    return {"": values}
+
+
 def _take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
     """Every observed index; failing those, an assessment's biomass; failing that, its spawning stock."""
     named = [
         column for column in columns.having(Role.INDEX) if column.is_numeric and not _counts_rows(column)
     ]
+    if len(named) > _MOST_INDICES:
+        raise FishsimError(f"{columns.files}: more than {_MOST_INDICES} indices. Choose some with --index.")
     found = {column: "" for column in named if not _has_twin_by_weight(column, named)}
     for column in [column for column in named if column not in found]:
         twin = next(other for other in found if _stem(other) == _stem(column))
         found[twin] = f"by weight, as the catch is, rather than {columns.label(column)}"
     _check_distinct(list(found))
+    for column in columns.having(Role.SPREAD):
+        if "std" in words(column.header) and any("nominal" in words(c.header) for c in found):
+            raise FishsimError(
+                f"{column.table.path}: '{column.header}' may be the standardised index or a standard "
+                "deviation. Name each index to use with --index."
+            )
     found |= _fleets(columns, catch, named)
     if not found:
         return [_take_assessment_output(columns, catch)]
@@ -89,7 +114,7 @@ def _take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
 
 def _fleets(columns: Columns, catch: list[Column], named: list[Column]) -> dict[Column, str]:
     """Indices whose headers name only a fleet or survey."""
-    found = {}
+    found: dict[Column, str] = {}
     for table in columns.tables:
         own = [c for c in columns.having(Role.FLEET, Role.UNKNOWN) if c.table is table and c.is_numeric]
         fleets = [column for column in own if column.role is Role.FLEET]
@@ -120,7 +145,7 @@ def _could_be_parts(fleets: list[Column], catch: list[Column]) -> bool:
 
 def _check_distinct(found: list[Column]) -> None:
     """Beside 'cpue', 'cpue_x' may be a second index, or a version, weight or bound of the first."""
-    for first, second in permutations(found[:_MOST_COMPARED], 2):
+    for first, second in permutations(found, 2):
         ours, theirs = set(words(first.header)), set(words(second.header))
         if first.table is second.table and ours < theirs and not all(map(_is_serial, theirs - ours)):
             raise FishsimError(

@@ -1,7 +1,5 @@
 """The catch series. A missing catch is never taken for zero."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from fishsim.errors import FishsimError
@@ -76,12 +74,12 @@ def catch_by_year(columns: Columns, parts: list[Column]) -> dict[int, float]:
     return catch
 
 
-def years_with_catch(columns: Columns, catches: list[dict[int, float]], others: Iterable[int]) -> Years:
-    """The years that have every catch, with a warning if values of other years are lost by that."""
+def years_with_catch(columns: Columns, catches: list[dict[int, float]]) -> Years:
+    """The years that have every catch, with a warning if the files have others."""
     years = sorted(set.intersection(*map(set, catches)))
     if not years:
         raise FishsimError(f"{columns.files}: the columns of catches have no year in common.")
-    if lost := set(others).union(*catches) - set(years):
+    if lost := columns.years_in_rows() - set(years):
         columns.warnings.append(f"Left out {spans(lost)}: the catch is known only for {spans(years)}.")
     return np.array(years, dtype=np.int64)
 

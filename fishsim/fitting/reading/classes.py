@@ -66,7 +66,7 @@ def read_two_class(sources: Sources, options: ReadOptions | None = None) -> TwoC
         catches["catch"] = catch_by_year(columns, take_catch(columns, options.catch))
     years = _span(columns, series)
     if catches:
-        years = years_with_catch(columns, list(catches.values()), set().union(*series))
+        years = years_with_catch(columns, list(catches.values()))
     caught = {what: aligned(values, years) for what, values in catches.items()}
     return TwoClass(
         years=years,

@@ -146,7 +146,7 @@ class Columns:
             found = list(dict.fromkeys(plain + rivals))
         if not found:  # R and pandas leave the header above row labels blank
             found = [c for c in self.all if c.table is table and c.header in table.unnamed and _like_years(c)]
-        fix = "If one dates all the columns, name it with --year-column; if not, put each series in its own file."
+        fix = "If one dates every column, name it with --year-column; if not, give each series its own file."
         return self.single(found, "year", fix) if found else None
 
     # Reading
@@ -165,6 +165,9 @@ class Columns:
                 )
             raise self.not_found("column of years", "--year-column", table)
         return self._times[id(table)]
+
+    def years_in_rows(self) -> set[int]:
+        return {int(time) for times in self._times.values() for time in times if not np.isnan(time)}
 
     def amounts(self, column: Column, *, positive: bool) -> Values:
         """The column's values, NaN for codes such as -999 and, if they must be `positive`, for zeros."""

@@ -63,11 +63,12 @@ _INDEX = _set(
     "acoustic density ibts bits индекс съемка съемки численность"
 )
 _PER_EFFORT = re.compile(
-    r"[clnw]pu[ea]|\bpue\b|\b(?:catch|captura|capture|fang|fangst|kg|улов|вылов)s? (?:per|por|par|pro|je|на)\b(?! (?:year|ano|an|jahr)\b)"
+    r"[clnw]pu[ea]|\bpue\b|\b(?:catch|captura|capture|fang|fangst|kg|улов|вылов)s? "
+    r"(?:per|por|par|pro|je|на)\b(?! (?:year|ano|an|jahr)\b)"
     r"|\bcatch ?rates?\b"
 )
 _OVER_EFFORT = re.compile(
-    r"/ ?(?:\d+ ?)?(?:h|hrs?|hours?|days?|d|tows?|hauls?|hooks?|sets?|trips?|effort|km|nm|ha|ч|час)\b"
+    r"/ ?(?:\d+ ?)?(?:h|hrs?|hours?|days?|d|tows?|hauls?|hooks?|sets?|trips?|effort|km2?|nm2?|ha|ч|час)\b"
 )
 _FLEET = _set("ll ps bb gn tr otb longline trawl seine gillnet fleet palangre arrastre flota")
 _BIOMASS = _set("biomass biomasa biomasse biomassa tsb tb totbio totalbiomass биомасса запас запаса")
@@ -188,6 +189,12 @@ def names_cohorts(header: str) -> bool:
 def names_stocks(header: str) -> bool:
     every = set(words(header))
     return bool(every & _STOCK) and every <= _STOCK | {"id", "name", "code", "key", "label"}
+
+
+def names_surveys(header: str) -> bool:
+    """Whether a column of text may say which index each row belongs to."""
+    named = set(words(header)) - {"name", "id", "code"}
+    return bool(named) and named <= _INDEX | {"fleet", "series", "gear"}
 
 
 def stated_age(header: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class ReadOptions:
-    sheet: str | None = None  # a name, or a position from 1
+    sheet: str | None = None  # a name, or a position from 1; "catch+survey" reads two
     stock: str | None = None
     encoding: str | None = None
     decimal: str | None = None  # "point" or "comma"

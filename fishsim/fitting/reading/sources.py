@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from fishsim.errors import FishsimError
 from fishsim.files.table import Table, frame_table, read_table
 from fishsim.files.table_cells import is_blank
-from fishsim.files.table_workbook import is_workbook
+from fishsim.files.table_workbook import NoSuchSheet, is_workbook
 from fishsim.files.text import read_bytes
 from fishsim.fitting.reading.headers import fold, names_stocks, words
 from fishsim.fitting.reading.options import ReadOptions
@@ -26,14 +26,14 @@ Sources: TypeAlias = "Source | Sequence[Source]"
 
 def stock_names(source: Source, options: ReadOptions | None = None) -> list[str]:
     """The stocks of a long file in the order in which they appear; none if it has no column of stocks."""
-    (table,) = _read([source], options or ReadOptions())
+    table = _read([source], options or ReadOptions())[0]
     header = _stock_column(table)
     return _names(table, header) if header else []
 
 
 def stock_tables(sources: Sources, options: ReadOptions) -> list[Table]:
     """Each source's table, cut down to the stock asked for."""
-    tables = _read(list(sources) if isinstance(sources, list | tuple) else [sources], options)
+    tables = _read(sources if isinstance(sources, list | tuple) else [sources], options)
     if options.stock is None:
         _check_one_stock(tables)
         return tables
@@ -52,7 +52,7 @@ def encoding_hint(tables: Sequence[Table]) -> str:
     return f" The text was read as {pages[0]}; if the names look wrong, give --encoding." if pages else ""
 
 
-def _read(sources: list[Source], options: ReadOptions) -> list[Table]:
+def _read(sources: Sequence[object], options: ReadOptions) -> list[Table]:
     if not sources:
         raise FishsimError("No data were given. Name at least one file.")
     paths = {n: Path(source) for n, source in enumerate(sources) if isinstance(source, str | os.PathLike)}
@@ -66,12 +66,22 @@ def _read(sources: list[Source], options: ReadOptions) -> list[Table]:
         if n in paths:
             sheet = None if mixed and n not in workbooks else options.sheet
             encoding = None if mixed and n in workbooks else options.encoding
-            tables.append(read_table(paths[n], sheet=sheet, encoding=encoding, decimal=options.decimal))
+            tables += _from_file(paths[n], sheet, encoding, options.decimal)
         else:
             tables.append(
                 _from_frame(source, f"DataFrame {n + 1}" if len(sources) > 1 else "DataFrame", options)
             )
     return tables
+
+
+def _from_file(path: Path, sheet: str | None, encoding: str | None, decimal: str | None) -> list[Table]:
+    """The file's table, or with 'catch+survey' those of two sheets, unless one sheet is so named."""
+    try:
+        return [read_table(path, sheet=sheet, encoding=encoding, decimal=decimal)]
+    except NoSuchSheet:
+        if "+" not in str(sheet):
+            raise
+    return [read_table(path, sheet=one, encoding=encoding, decimal=decimal) for one in str(sheet).split("+")]
 
 
 def _from_frame(source: object, name: str, options: ReadOptions) -> Table:

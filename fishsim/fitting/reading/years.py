@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from fishsim.files.table_cells import is_blank, is_word, quoted
 from fishsim.fitting.reading.series import Values
 
 _LAST_YEAR = 9999
+_GROUPED = re.compile(r"^([12])[.,](\d{3})$")
 _SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d{2}|\d{4})\**")
 _DATE = re.compile(
     r"(?:(\d{4})[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ](?:\d\d?|[^\W\d]{3,9})[-/. ](\d{4}))(?:[ T][\d:.Z+]+)?"
@@ -22,7 +24,9 @@ def row_times(table: Table, header: str) -> Values:
     cells = table.columns[header]
     times = np.full(len(cells), np.nan)
     plain = [row for row, cell in enumerate(cells) if not is_word(cell)]
-    times[plain] = table.rows(plain).numbers(header)
+    # No year is 1.990, so such a cell has a thousands separator whatever the decimal mark.
+    ungrouped = [_GROUPED.sub(r"\1\2", cell) if isinstance(cell, str) else cell for cell in cells]
+    times[plain] = replace(table, columns={**table.columns, header: ungrouped}).rows(plain).numbers(header)
     spelt = [row for row, cell in enumerate(cells) if is_word(cell)]
     times[spelt] = [_spelt_year(str(cells[row])) for row in spelt]
     for row, cell in enumerate(cells):
