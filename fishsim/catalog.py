@@ -43,7 +43,9 @@ class Catalog:
             try:
                 return entry.load()
             except Exception as error:
-                raise FishsimError(f"The plug-in '{kind}' ({entry.value}) failed to load: {error!r}") from error
+                raise FishsimError(
+                    f"The plug-in '{kind}' ({entry.value}) failed to load: {error!r}"
+                ) from error
         raise FishsimError(
             f"Unknown {self.noun} kind '{kind}'. {choices(kind, self.summaries())} "
             "A kind defined in a .py file needs --plugin FILE."
@@ -66,6 +68,10 @@ MODELS = Catalog(
             "surplus_production:SurplusProduction",
             "One biomass: Schaefer, Fox or Pella-Tomlinson",
         ),
+        "predator-prey": ("predator_prey:PredatorPrey", "Prey juveniles and adults, and their predator"),
+        "hybrid": ("hybrid:Hybrid", "Three juvenile stages: sudden collapse, as in sturgeon and cod"),
+        "spawning-groups": ("spawning_groups:SpawningGroups", "Several spawning groups under one quota"),
+        "stock-recruit": ("stock_recruit:StockRecruit", "Ricker, Beverton-Holt or Shepherd, with a hatchery"),
     },
 )
 
@@ -87,6 +93,7 @@ POLICIES = Catalog(
         "forty-ten": ("hockey_stick:FortyTen", "FMSY above 40 % of the unfished stock, nothing below 10 %"),
         "dfo-zones": ("hockey_stick:DfoZones", "From nothing at 0.4 BMSY to FMSY at 0.8 BMSY"),
         "two-over-three": ("two_over_three:TwoOverThree", "Last advice × the trend of the survey index"),
+        "best-possible": ("best_possible:BestPossible", "The greatest long-run catch of a one-class stock"),
         "schedule": ("schedule:Schedule", "Other rules, changed in given years"),
     },
 )

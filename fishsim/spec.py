@@ -24,6 +24,7 @@ class Spec(BaseModel):
         frozen=True,
         extra="forbid",
         strict=True,
+        validate_default=True,
         allow_inf_nan=False,
         use_attribute_docstrings=True,
         defer_build=True,

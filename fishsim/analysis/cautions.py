@@ -12,7 +12,6 @@ from fishsim.words import percent
 
 
 def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
-    """What is known before any run."""
     found = [*scenario.warnings, *scenario.model.cautions(), *idle_settings(scenario, policies)]
     known = reference_points(scenario)
     measures = {"The stock": scenario.model.spawning}
@@ -25,13 +24,16 @@ def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def result_cautions(scenario: Scenario, results: Sequence[Metrics]) -> list[str]:
-    """What only the results show."""
-    found = []
-    acceptable = scenario.risk.acceptable
-    if scenario.random and scenario.replicates * acceptable < 5 and acceptable > 0:
-        found.append(
-            f"{scenario.replicates} replicate(s) are too few to judge a risk of {percent(acceptable)}; "
-            "use 1000 or more."
-        )
-    return found
+def baseline_cautions(metrics: Sequence[Metrics]) -> list[str]:
+    if all(each.precautionary for each in metrics if each.baseline):
+        return []
+    return [
+        "The stock falls below its limit even with no fishing. If it starts depleted, risk.from_year "
+        "gives it time to rebuild; if it cycles, risk.limit_window averages over the cycle."
+    ]
+
+
+def sampling_cautions(scenario: Scenario, acceptable: float) -> list[str]:
+    if not (scenario.random and 0 < scenario.replicates * acceptable < 5):
+        return []
+    return [f"Too few replicates ({scenario.replicates}) to judge a risk of {percent(acceptable)}."]

@@ -8,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from fishsim.analysis.cautions import cautions, result_cautions
+from fishsim.analysis.cautions import baseline_cautions, cautions, sampling_cautions
 from fishsim.analysis.metrics import Totals, blocks, distinct_replicates
 from fishsim.analysis.outlook import outlook, outlook_world
 from fishsim.analysis.results import Comparison, Outlook, PolicyResult, ScenarioResult
 from fishsim.analysis.tally import tally_block
+from fishsim.analysis.yardstick import attainable_catch, has_yardstick
 from fishsim.engine.checkpoints import Arrays, Checkpoints
 from fishsim.engine.executors import cores, run_jobs
 from fishsim.engine.reference import reference_points
@@ -28,6 +29,10 @@ _WORTH_SHARING = 3e6  # replicate-years below which starting processes costs mor
 
 def _detail(scenario: Scenario, policy: Policy) -> Arrays:
     return {"outlook": _packed(outlook(outlook_world(scenario), policy).model_dump_json())}
+
+
+def _yardstick(scenario: Scenario) -> Arrays:
+    return {"catch": np.array(attainable_catch(scenario))}
 
 
 def _packed(text: str) -> np.ndarray:
@@ -47,6 +52,8 @@ def _jobs(scenario: Scenario, policies: list[Policy], folder: Path | None) -> li
     jobs = [
         _Job(f"block-{b.start}", partial(tally_block, scenario, policies, b), store) for b in blocks(scenario)
     ]
+    if has_yardstick(scenario):
+        jobs.append(_Job("yardstick", partial(_yardstick, scenario), store))
     return jobs + [_Job(f"detail-{n}", partial(_detail, scenario, p), store) for n, p in enumerate(policies)]
 
 
@@ -54,17 +61,19 @@ def _gather(scenario: Scenario, policies: list[Policy], results: Iterator[Arrays
     totals = Totals(scenario, policies)
     for _ in blocks(scenario):
         totals.add(next(results))
+    attainable = float(next(results)["catch"]) if has_yardstick(scenario) else None
     found = []
     for number in range(len(policies)):
         detail = next(results)
         found.append(
             PolicyResult(
-                metrics=totals.metrics(number),
+                metrics=totals.metrics(number, attainable),
                 risk=totals.risk(number),
                 outlook=Outlook.model_validate_json(detail["outlook"].tobytes()),
             )
         )
-    warnings = cautions(scenario, policies) + result_cautions(scenario, [each.metrics for each in found])
+    warnings = cautions(scenario, policies) + sampling_cautions(scenario, scenario.risk.acceptable)
+    warnings += baseline_cautions([each.metrics for each in found])
     return ScenarioResult(scenario=scenario, policies=found, ties=totals.ties(), warnings=warnings)
 
 
@@ -109,7 +118,7 @@ def compare(
 ) -> Comparison:
     """Run the named policies, or all, and no fishing, in every scenario.
 
-    `workers=None` uses every core if the work is large. With a `folder`, finished jobs are kept there and reused.
+    `workers=None` uses every core if the work is large. Finished jobs are kept in `folder`, and reused.
     """
     if not scenarios:
         raise FishsimError("Give at least one scenario.")

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from fishsim.analysis.results import Metrics, RiskOverTime
-from fishsim.analysis.tally import judged_seasons
+from fishsim.analysis.watches import judged_seasons
 from fishsim.engine.checkpoints import Arrays
 from fishsim.policies.base import Policy
 from fishsim.policies.limits import Bound
@@ -64,7 +64,7 @@ class Totals:
         """The standard error of a mean over all replicates, from the spread of those kept."""
         return float(values.std(ddof=1)) / math.sqrt(self.replicates) if len(values) > 1 else 0.0
 
-    def metrics(self, number: int) -> Metrics:
+    def metrics(self, number: int, attainable: float | None = None) -> Metrics:
         scenario, policy, n = self.scenario, self.policies[number], self.replicates
         sums = {key: value[number] for key, value in self.sums.items()}
         seasons = n * scenario.years
@@ -83,6 +83,7 @@ class Totals:
             catch_p05=quantiles[0],
             catch_p50=quantiles[1],
             catch_p95=quantiles[2],
+            attainable_share=self.catches[number, :BLOCK].mean() / attainable if attainable else None,
             catch_variability=sums["variability"] / n,
             discounted_income=sums["income"] / n,
             mean_spawners=sums["spawners"] / n,

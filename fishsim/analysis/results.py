@@ -62,6 +62,7 @@ class Metrics(Spec):
     catch_p05: NonNegative
     catch_p50: NonNegative
     catch_p95: NonNegative
+    attainable_share: NonNegative | None = None
     catch_variability: NonNegative
     discounted_income: float
     mean_spawners: NonNegative

@@ -46,6 +46,22 @@ def verdict(result: ScenarioResult) -> str:
     return f"{sentence}."
 
 
+def attainable(result: ScenarioResult) -> str | None:
+    """How near the advised policy, or else the one that catches most, comes to the best possible."""
+    top = best(result) or max((policy.metrics for policy in result.policies), key=lambda m: m.mean_catch)
+    if not top.attainable_share:
+        return None
+    if top.attainable_share > 1.005:
+        return (
+            f"In these years {quoted([top.policy])} catches {percent(top.attainable_share - 1)} more than "
+            "the rule that is best in the long run, as drawing the stock down can."
+        )
+    return (
+        f"{quoted([top.policy])} gets {top.attainable_share:.0%} of what is attainable "
+        "(the catch of the best long-run rule with perfect information)."
+    )
+
+
 def _none_passes(result: ScenarioResult) -> str:
     metrics = [policy.metrics for policy in result.policies]
     fishing = [m for m in metrics if not m.baseline]
@@ -121,6 +137,8 @@ def overall_verdict(comparison: Comparison) -> str:
         return f"No policy that fishes meets the risk limit in {everywhere}."
     top, *others = passing
     share = f"its catch is never below {percent(top.catch_share)} of a scenario's greatest"
+    if top.catch_share == 1:
+        share = "no policy catches more in any of them"
     if not others:
         return f"Only {quoted([top.policy])} meets the risk limit in {everywhere}; {share}."
     names = quoted([c.policy for c in passing]) if len(passing) <= _NAMED else f"{len(passing)} policies"

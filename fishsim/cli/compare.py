@@ -112,6 +112,8 @@ def _show(comparison: "Comparison") -> None:
 
 
 def _show_scenario(result: "ScenarioResult") -> None:
+    from fishsim.analysis.verdict import attainable
+
     scenario = result.scenario
     metrics = [policy.metrics for policy in result.policies]
     runs = f"{scenario.replicates:,} replicates, seed {scenario.seed}" if scenario.random else "no noise"
@@ -134,6 +136,8 @@ def _show_scenario(result: "ScenarioResult") -> None:
         del columns["95%\ninterval"]
     print_table(list(columns), zip(*columns.values(), strict=True))
     say()
+    if sentence := attainable(result):
+        say(sentence)
     if scenario.model.groups:
         headers = ["Collapse risk by group", *scenario.model.groups]
         print_table(headers, [[m.policy, *map(percent, m.collapse_risk_by_group.values())] for m in metrics])

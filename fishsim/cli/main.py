@@ -20,6 +20,8 @@ COMMANDS = {
     "run": "run",
     "compare": "compare",
     "optimum": "optimum",
+    "fit": "fit",
+    "tune": "tune",
     "check": "check",
     "schema": "schema",
 }
@@ -73,7 +75,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
             raise _stop("Error: out of memory. Try fewer years, replicates or cells.", 1) from None
         except OSError as error:
             if error.filename is None and sys.stdout is sys.__stdout__:
-                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would flush it again
+                os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or exit would flush it again
             if isinstance(error, BrokenPipeError):
                 raise _stop("Stopped: the output pipe was closed.", 141) from None
             raise _stop(f"Error: {error.filename or 'the output'}: {error.strerror or error}.", 2) from None

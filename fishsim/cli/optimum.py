@@ -42,9 +42,7 @@ def command(
         elif not best.stable:
             say(f"Under the optimal fraction on {best.target} the stock does not stay steady.")
         elif not best.reached:
-            say(
-                f"From the opening stock, the optimal fraction on {best.target} does not lead to that steady state."
-            )
+            say(f"From the opening stock, the optimal fraction on {best.target} does not lead to that yield.")
     if len(found.optima) > 1:
         say(f"At the scenario's prices, fishing {found.best_target} brings most income.")
     levels = [amount(level, loaded.units, 4) for level in (found.unfished, found.limit, found.collapse)]

@@ -94,7 +94,7 @@ class Dynamics:
         if self.limits is not None:
             allowed, _ = self.limits.apply(quota.total, None, self.known)
             quota = stages.resize(model, quota, allowed, seen, self.rule)
-        return stages.fish(model, stock, quota, excess, ceiling, self.p)
+        return stages.by_class(model, stages.fish(model, stock, quota, excess, ceiling, self.p).fractions)
 
 
 def _take_settings(value: Any, lanes: Any) -> Any:

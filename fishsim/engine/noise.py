@@ -4,6 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from fishsim.models.kernel import exp, kernel
 from fishsim.spec import Array
 
 BLOCK = 1024
@@ -42,4 +43,13 @@ class Stream:
 
 def lognormal(deviations: Array, sd: Array | float) -> Array:
     """Multipliers whose mean, not median, is 1."""
-    return np.exp(sd * deviations - sd * sd / 2)
+    out = sd * deviations
+    out -= sd * sd / 2
+    _exponentiate(out.reshape(-1))
+    return out
+
+
+@kernel
+def _exponentiate(values: Array) -> None:
+    for i in range(len(values)):
+        values[i] = exp(values[i])

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fishsim.engine import steady
+from fishsim.engine.best_rule import best_rule
 from fishsim.models.base import Parameters, Weights, take, total, weigh
 from fishsim.policies.observation import Optimum
 from fishsim.scenario.schema import Scenario
@@ -84,6 +85,10 @@ class Reference:
         # Rounded, so that the last digits of a numerical optimum break no tie.
         return max(self.model.targets, key=lambda target: float(f"{self.optimum(target).income[0]:.9e}"))
 
+    @cached_property
+    def best_rule(self) -> tuple[Array, Array]:
+        return best_rule(self)
+
     def optimum(self, target: str | None = None) -> Optimum:
         target = self.model.target(target)
         if target not in self._optima:
@@ -143,6 +148,10 @@ class _Varied(Reference):
     @cached_property
     def best_target(self) -> str:
         return self.central.best_target
+
+    @cached_property
+    def best_rule(self) -> tuple[Array, Array]:
+        return self.central.best_rule
 
     def _unfished_starts(self) -> Array:
         typical = self.model.typical_stock(self.p)

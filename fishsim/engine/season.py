@@ -12,18 +12,18 @@ from numpy.typing import NDArray
 
 from fishsim.bounds import MAX_STOCK
 from fishsim.engine import stages
-from fishsim.engine.stages import Quota
+from fishsim.engine.stages import Haul, Quota
 from fishsim.engine.world import Weather, World, opening_stock
 from fishsim.errors import FishsimError
-from fishsim.models.base import Model, Parameters, weigh
+from fishsim.models.base import Model, Parameters, total, weigh
 from fishsim.policies.base import InForce, Policy
-from fishsim.policies.events import Event, Moratorium, Removal
+from fishsim.policies.events import Moratorium, Removal
 from fishsim.policies.limits import Bound
 from fishsim.policies.observation import INDEX_YEARS, Observation
 from fishsim.spec import Array
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Standing:
     """The advice that stands until the next is due."""
 
@@ -35,7 +35,7 @@ class Standing:
     bound: NDArray[np.int8] | None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class State:
     """The opening of a season."""
 
@@ -46,9 +46,11 @@ class State:
     standing: Standing | None = None
     last_quota: Array | None = None
     last_advice: Array | None = None
-    """The last quota above zero."""
-    closed: dict[Event, NDArray[np.bool_]] = field(default_factory=dict)
+    """The last quota above zero, or zero where there has been none."""
+    closed: dict[Moratorium, NDArray[np.bool_]] = field(default_factory=dict)
     """Where each triggered moratorium holds."""
+    index_years: int = INDEX_YEARS
+    """How many surveys a rule is shown. With one, no rule remembers, and `last_advice` is not kept up."""
 
     def take(self, lanes: Any) -> "State":
         """Some lanes, by an index array. Repeating an index copies a lane, as a forecast needs."""
@@ -65,7 +67,7 @@ def _take(value: Any, lanes: Any) -> Any:
     return tuple(_take(item, lanes) for item in value) if isinstance(value, tuple) else value
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Season:
     """What was true, seen, advised and taken. Arrays are (classes, lanes) unless they say (lanes)."""
 
@@ -82,34 +84,63 @@ class Season:
     """The `Bound` that set the quota (lanes); None where the policy has nothing that could."""
     excess: Array | float
     """What the fleet tried to take, as a multiple of the quota (lanes)."""
-    regular: Array
-    """The fractions that the regular catch took."""
-    fractions: Array
-    """The fractions taken in all, with any removal."""
-    catch: Array
-    """All that was landed, with any removal."""
+    haul: Haul
+    """The regular catch."""
+    extra: Array | None
+    """The fractions that removals took of what the regular catch left."""
     removed: Array | None
+    """What they landed."""
     following: State
+    model: Model
+
+    @property
+    def regular(self) -> Array:
+        """The fractions that the regular catch took."""
+        return stages.by_class(self.model, self.haul.fractions)
+
+    @property
+    def fractions(self) -> Array:
+        """The fractions taken in all, with any removal."""
+        return self.regular if self.extra is None else 1 - (1 - self.regular) * (1 - self.extra)
+
+    @property
+    def catch(self) -> Array:
+        """All that was landed, with any removal."""
+        regular = self.model.landings(self.opening, self.regular, self.p)
+        return regular if self.removed is None else regular + self.removed
+
+    @property
+    def total_catch(self) -> Array:
+        """Of all classes together (lanes)."""
+        return self.haul.landed if self.removed is None else self.haul.landed + total(self.removed)
 
     def pressure(self, model: Model, target: str) -> Array:
         """The fraction on `target` that all of this season's fishing amounts to (lanes)."""
+        if self.extra is None and self.haul.fractions.ndim == 1 and target == model.whole:
+            return self.haul.fractions
         return model.pressure(self.opening, self.fractions, target)
 
 
-def start(world: World) -> State:
+def start(world: World, only: Policy | None = None) -> State:
+    """The first opening. Naming the `only` policy that will run saves keeping surveys that it never reads."""
+    remembers = only is None or any(part.memory for part in only.parts())
     last = world.scenario.status_quo
     before = None if last is None else np.full(world.lanes, last)
     return State(
-        world.scenario.start_year, world.initial, last_quota=before, last_advice=before if last else None
+        world.scenario.start_year,
+        world.initial,
+        last_quota=before,
+        last_advice=before,
+        index_years=INDEX_YEARS if remembers else 1,
     )
 
 
 def observe(world: World, state: State, weather: Weather) -> tuple[Array, ...]:
     """All surveys up to this season's, though with a lag the manager has not seen the last yet."""
     survey = state.stock * weather.survey
-    kept = world.scenario.management.lag + INDEX_YEARS
+    kept = world.scenario.management.lag + state.index_years
     earlier = state.surveys or _before_the_start(world, survey, kept)
-    return (*earlier[1 - kept :], survey)
+    return (*earlier[1:], survey)
 
 
 def _before_the_start(world: World, first: Array, count: int) -> tuple[Array, ...]:
@@ -149,7 +180,12 @@ def step(world: World, policy: Policy, state: State, weather: Weather) -> Season
 
     surveys = observe(world, state, weather)
     seen = Observation(
-        year, model, world.known, surveys[:INDEX_YEARS], state.last_advice, has_memory=in_force.rule.memory
+        year,
+        model,
+        world.known,
+        surveys[: state.index_years],
+        state.last_advice,
+        has_memory=in_force.rule.memory,
     )
     standing = _advise(world, in_force, state, seen, p)
 
@@ -164,20 +200,20 @@ def step(world: World, policy: Policy, state: State, weather: Weather) -> Season
                 before = np.zeros(world.lanes, np.int8) if bound is None else bound
                 bound = np.where(shut, np.int8(Bound.MORATORIUM), before)
 
-    fractions = regular = stages.fish(model, stock, quota, weather.excess, world.scenario.max_fraction, p)
-    catch, left, removed = model.landings(stock, regular, p), stock * (1 - regular), None
+    haul = stages.fish(model, stock, quota, weather.excess, world.scenario.max_fraction, p)
+    left, extra, removed = haul.left, None, None
     for event in in_force.events:
         if isinstance(event, Removal) and event.year == year:
-            extra = stages.removal_fractions(model, event, left, p)
-            landed = model.landings(left, extra, p)
+            taken = stages.removal_fractions(model, event, left, p)
+            landed = model.landings(left, taken, p)
             removed = landed if removed is None else removed + landed
-            catch, left, fractions = catch + landed, left * (1 - extra), 1 - (1 - fractions) * (1 - extra)
+            left, extra = left * (1 - taken), taken if extra is None else 1 - (1 - extra) * (1 - taken)
 
     try:
         grown = stages.grow(model, stock, left, p, weather.shock)
     except FishsimError as error:
         raise FishsimError(f"In {year}: {error}") from error
-    if not (grown.min() >= 0 and grown.max() <= MAX_STOCK):
+    if not stages.within(grown.ravel(), MAX_STOCK):
         wrong = grown[~((grown >= 0) & (grown <= MAX_STOCK))][0]
         what = "overflowed" if wrong > 0 else f"became {wrong:g}"
         raise FishsimError(
@@ -186,14 +222,12 @@ def step(world: World, policy: Policy, state: State, weather: Weather) -> Season
         )
 
     last_advice = quota.total
-    if state.last_advice is not None and last_advice.min() == 0:
+    if state.index_years > 1 and state.last_advice is not None and not last_advice.all():
         last_advice = last_advice + (last_advice == 0) * state.last_advice
-    elif state.last_advice is None and not last_advice.any():
-        last_advice = None  # type: ignore[assignment]
-    following = State(year + 1, grown, surveys, standing, quota.total, last_advice, closed)
+    following = State(year + 1, grown, surveys, standing, quota.total, last_advice, closed, state.index_years)
     return Season(
         year, in_force, p, stock, seen.surveys[-1], standing.advised, quota.total, bound, weather.excess,
-        regular, fractions, catch, removed, following,
+        haul, extra, removed, following, model,
     )  # fmt: skip
 
 

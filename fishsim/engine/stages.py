@@ -1,13 +1,14 @@
 """The stages of a season that batches, the terminal UI and regime analysis all go through."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
 from fishsim.errors import FishsimError
 from fishsim.models.base import Model, Parameters, total
+from fishsim.models.kernel import kernel
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Removal
 from fishsim.policies.observation import Advice, Amount, Observation
@@ -36,22 +37,34 @@ def _blame(error: Exception) -> str:
     return str(error) if isinstance(error, FishsimError) else f"{type(error).__name__}: {error}"
 
 
+def per_lane(value: Array | float, lanes: int) -> Array:
+    """A number as an array over lanes. That may be shared, so it is never to be written to."""
+    return value if isinstance(value, np.ndarray) else _filled(value, lanes)
+
+
+@lru_cache(maxsize=32)
+def _filled(value: float, lanes: int) -> Array:
+    return np.full(lanes, value)
+
+
 def _lanes(amount: Any, lanes: int, highest: float, what: str) -> Array:
-    values = np.asarray(amount, dtype=float)
-    if values.shape not in ((), (1,), (lanes,)):
+    if isinstance(amount, float) and 0 <= amount <= highest:
+        return _filled(amount, lanes)
+    values = np.ascontiguousarray(amount, dtype=float)
+    if values.shape not in ((1,), (lanes,)):
         raise FishsimError(f"it advised a {what} of shape {values.shape}; give a number or {lanes} of them.")
-    if not (values.min() >= 0 and values.max() <= highest):
-        wrong = values[~((values >= 0) & (values <= highest))].flat[0]
+    if not within(values, highest):
+        wrong = values[~((values >= 0) & (values <= highest))][0]
         allowed = "between 0 and 1" if highest == 1 else "finite and not negative"
         raise FishsimError(f"it advised a {what} of {wrong:g}; it must be {allowed}.")
-    return values if values.shape == (lanes,) else np.full(lanes, values)
+    return values if len(values) == lanes else np.full(lanes, values)
 
 
 def _amounts(model: Model, amount: Amount, target: str | None, lanes: int, what: str) -> Array:
     """Checked amounts: shape (lanes,) for the whole stock, or (classes, lanes)."""
     highest = 1.0 if what == "fraction" else 1e300
     if not isinstance(amount, dict):
-        if (target := model.target(target)) == model.whole:
+        if target is None or (target := model.target(target)) == model.whole:
             return _lanes(amount, lanes, highest, what)
         amount = {target: amount}  # type: ignore[dict-item]
     by_class = np.zeros((len(model.classes), lanes))
@@ -82,6 +95,8 @@ def by_class(model: Model, fractions: Array) -> Array:
 def to_quota(model: Model, amounts: Array, in_fractions: bool, seen: Array, p: Parameters) -> Quota:
     """Advice as a catch: a fraction is applied to the stock that the manager sees."""
     pooled = amounts.ndim == 1
+    if in_fractions and pooled and proportional(type(model)):
+        return Quota(amounts * total(seen))
     if in_fractions:
         amounts = model.landings(seen, by_class(model, amounts), p)
         return Quota(total(amounts), None if pooled else amounts)
@@ -97,15 +112,75 @@ def resize(model: Model, quota: Quota, allowed: Array, seen: Observation, rule: 
     return Quota(allowed, pattern / total(pattern) * allowed)
 
 
+@dataclass(slots=True)
+class Haul:
+    """What the fleet took."""
+
+    fractions: Array
+    """Shape (lanes,) for one fraction on the whole stock, or (classes, lanes)."""
+    landed: Array
+    """The catch of all classes together."""
+    left: Array
+
+
 def fish(
     model: Model, stock: Array, quota: Quota, excess: Array | float, ceiling: float, p: Parameters
-) -> Array:
-    """The fraction of each class that the fleet takes when it tries for `excess` times the quota."""
-    if quota.by_class is None:
-        return model.spread(
-            np.minimum(model.fraction_for(stock, quota.total * excess, p), ceiling), model.whole
+) -> Haul:
+    """Try for `excess` times the quota, taking no more than the fraction `ceiling`."""
+    if quota.by_class is not None:
+        fractions = np.minimum(model.fractions_for(stock, quota.by_class * excess, p), ceiling)
+    elif proportional(type(model)):
+        haul = Haul(np.empty(stock.shape[1]), np.empty(stock.shape[1]), np.empty_like(stock))
+        _fish_in_proportion(
+            stock,
+            quota.total,
+            per_lane(excess, stock.shape[1]),
+            ceiling,
+            haul.fractions,
+            haul.landed,
+            haul.left,
         )
-    return np.minimum(model.fractions_for(stock, quota.by_class * excess, p), ceiling)
+        return haul
+    else:
+        fractions = np.minimum(model.fraction_for(stock, quota.total * excess, p), ceiling)
+    each = by_class(model, fractions)
+    return Haul(fractions, total(model.landings(stock, each, p)), stock * (1 - each))
+
+
+@cache
+def proportional(cls: type[Model]) -> bool:
+    """Whether a fraction u of the whole stock takes just u of every class, as it does in most models."""
+    return all(getattr(cls, name) is getattr(Model, name) for name in ("spread", "landings", "fraction_for"))
+
+
+@kernel
+def _fish_in_proportion(
+    stock: Array, quota: Array, excess: Array, ceiling: float, u: Array, landed: Array, left: Array
+) -> None:
+    whole = stock[0]
+    for row in range(1, len(stock)):
+        more = stock[row]
+        for i in range(len(u)):
+            landed[i] = whole[i] + more[i]
+        whole = landed
+    for i in range(len(u)):
+        there = whole[i]
+        caught = min(quota[i] * excess[i], ceiling * there)
+        u[i] = caught / there if there > 0 else (ceiling if quota[i] > 0 else 0.0)
+        landed[i] = caught
+    for row in range(len(stock)):
+        before, after = stock[row], left[row]
+        for i in range(len(u)):
+            after[i] = before[i] * (1 - u[i])
+
+
+@kernel
+def within(values: Array, highest: float) -> bool:
+    """Whether every value lies from 0 to `highest`; NaN does not."""
+    good = True
+    for i in range(len(values)):
+        good &= (values[i] >= 0) & (values[i] <= highest)
+    return good
 
 
 def removal_fractions(model: Model, removal: Removal, left: Array, p: Parameters) -> Array:
@@ -114,11 +189,13 @@ def removal_fractions(model: Model, removal: Removal, left: Array, p: Parameters
     if removal.fraction is not None:
         return by_class(model, _amounts(model, removal.fraction, None, lanes, "fraction"))
     amounts = _amounts(model, removal.amount if removal.amount is not None else 0.0, None, lanes, "catch")
-    return fish(model, left, to_quota(model, amounts, False, left, p), 1.0, 1.0, p)
+    return by_class(model, fish(model, left, to_quota(model, amounts, False, left, p), 1.0, 1.0, p).fractions)
 
 
 def grow(model: Model, opening: Array, left: Array, p: Parameters, shock: Array | None = None) -> Array:
     """The next opening stock; with no noise unless `shock` is given."""
+    # Kernels check no bounds, so a mismatch here would read stray memory and give a plausible number.
+    assert next(iter(p.values())).shape[-1] == left.shape[1], "the parameters are for another number of lanes"
     try:
         shock = calm(model.shocks, left.shape[1]) if shock is None else shock
         following = np.ascontiguousarray(model.grow(opening, left, p, shock), dtype=float)

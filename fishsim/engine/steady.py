@@ -67,32 +67,43 @@ def equilibrium(
     Newton's method on logarithms: classes stay positive, those absent from the guess stay absent, and
     the units of the stock do not matter.
     """
-    classes, lanes = guess.shape
-    result, found = guess.copy(), np.zeros(lanes, dtype=bool)
+    result, found = guess.copy(), np.zeros(guess.shape[1], dtype=bool)
     active = np.flatnonzero(total(guess) > 0)
-    nudge = 1e-7
-    for _ in range(30):
+    last_move, last_error = np.zeros_like(guess), np.full(guess.shape[1], np.inf)
+    for _ in range(40):
         if not len(active):
             break
-        # One call evaluates the stock and a nudged copy for each class.
-        copies = np.tile(active, classes + 1)
-        trial = result[:, copies].reshape(classes, classes + 1, -1).copy()
-        trial[np.arange(classes), np.arange(classes) + 1] *= np.exp(nudge)
-        flat = trial.reshape(classes, -1)
-        following = advance(model, take(p, copies), flat, np.ascontiguousarray(fractions[:, copies]))
-        with np.errstate(all="ignore"):
-            growth = np.where(flat > 0, np.log(following / flat), 0.0).reshape(trial.shape)
-            slope = ((growth[:, 1:] - growth[:, :1]) / nudge).transpose(2, 0, 1)
-            slope[:, np.arange(classes), np.arange(classes)] -= (trial[:, 0] == 0).T
-            usable = np.isfinite(slope).all(axis=(1, 2))
-            usable[usable] = np.linalg.det(slope[usable]) != 0
-        active, residual = active[usable], growth[:, 0, usable]
-        move = -np.linalg.solve(slope[usable], residual.T[..., np.newaxis])[..., 0].T
-        size = np.abs(move).max(axis=0, initial=0.0)
-        result[:, active] *= np.exp(move / np.maximum(size / 0.7, 1))
-        found[active[size < 1e-9]] = True
-        active = active[size >= 1e-9]
+        move, error = _newton_move(model, take(p, active), result[:, active], fractions[:, active])
+        size = np.abs(move).max(axis=0)
+        converged = (size < 1e-9) & np.isfinite(error)
+        # A move that made things worse, or left the range in which the stock lives, is half taken back.
+        worse = ~(error < last_error[active]) & ~converged
+        forward = np.where(worse, last_move[:, active] / 2, move / np.maximum(size / 0.7, 1))
+        result[:, active] *= np.exp(np.where(worse, -forward, forward))
+        last_move[:, active], last_error[active] = forward, np.where(worse, last_error[active], error)
+        found[active[converged]] = True
+        active = active[~converged & (np.abs(forward).max(axis=0) > np.where(worse, 1e-3, 0))]
     return result, found
+
+
+def _newton_move(model: Model, p: Parameters, stock: Array, fractions: Array) -> tuple[Array, Array]:
+    """The change in log stock that would end its growth, and the size of that growth (inf if unusable)."""
+    classes, lanes = stock.shape
+    nudge, diagonal = 1e-7, np.arange(classes)
+    # One call evaluates the stock and a nudged copy for each class.
+    copies = np.tile(np.arange(lanes), classes + 1)
+    trial = np.ascontiguousarray(stock[:, copies])
+    trial.reshape(classes, classes + 1, lanes)[diagonal, diagonal + 1] *= np.exp(nudge)
+    following = advance(model, take(p, copies), trial, np.ascontiguousarray(fractions[:, copies]))
+    with np.errstate(all="ignore"):
+        growth = np.where(trial > 0, np.log(following / trial), 0.0).reshape(classes, classes + 1, lanes)
+        slope = ((growth[:, 1:] - growth[:, :1]) / nudge).transpose(2, 0, 1)
+        slope[:, diagonal, diagonal] -= (stock == 0).T
+        usable = np.asarray(np.isfinite(slope).all(axis=(1, 2)))
+        usable[usable] = np.linalg.det(slope[usable]) != 0
+    move = np.zeros_like(stock)
+    move[:, usable] = -np.linalg.solve(slope[usable], growth[:, 0, usable].T[..., np.newaxis])[..., 0].T
+    return move, np.where(usable, (growth[:, 0] ** 2).sum(axis=0), np.inf)
 
 
 def greatest_yield(

@@ -67,7 +67,11 @@ class World:
 
     def _draws(self, name: str) -> Array | None:
         values = self.scenario.uncertainty.draws.get(name)
-        return None if values is None else np.array(values)[np.array(self.replicates) % len(values)]
+        return (
+            None
+            if values is None
+            else np.array(values)[np.arange(self.replicates.start, self.replicates.stop) % len(values)]
+        )
 
     def _drawn_parameters(self) -> dict[str, Array]:
         values = {}
@@ -90,7 +94,7 @@ class World:
 
     def parameters(self, year: int) -> Parameters:
         """The parameters as the environment has them in a year."""
-        values = {}
+        values: dict[str, Array] = {}
         for shift in self._shifts:
             if shift.progress(year):
                 values[shift.parameter] = shift.apply(
@@ -169,4 +173,4 @@ def _held_valid(model: Model, name: str, values: Array) -> Array:
                 inside, outside = (middle, outside) if valid(middle) else (inside, middle)
             end = inside
         ends.append(end)
-    return np.clip(values, *ends)
+    return np.clip(values, ends[0], ends[1])

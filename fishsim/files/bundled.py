@@ -31,4 +31,6 @@ def locate(name: str | Path, shelf: Shelf, suffix: str = ".toml") -> Path:
         return shipped[str(name)]
     if path.suffix or len(path.parts) > 1:
         raise FishsimError(f"{name}: no such file.")
-    raise FishsimError(f"{name}: no such file, and none of the bundled {shelf}. {choices(str(name), shipped)}")
+    raise FishsimError(
+        f"{name}: no such file, and none of the bundled {shelf}. {choices(str(name), shipped)}"
+    )

@@ -33,7 +33,7 @@ def weigh(stock: Array, weights: Weights) -> Array:
 
 def total(stock: Array) -> Array:
     """The sum of classes in each lane, added in one order whatever the number of lanes. May be a view."""
-    return weigh(stock, dict.fromkeys(range(len(stock)), 1.0))
+    return stock[0] if len(stock) == 1 else sum(stock[2:], stock[0] + stock[1])
 
 
 def take(p: Parameters, lanes: Any) -> Parameters:
@@ -58,7 +58,7 @@ class Model(Spec):
     """The most that the fleet can take in a season, unless the scenario says otherwise."""
 
     instantaneous: ClassVar[bool] = False
-    """Whether fishing pressure is quoted, and scaled by rules, as F = -ln(1 - u) and not as the fraction u."""
+    """Whether fishing pressure is quoted, and scaled by rules, as F = -ln(1 - u) rather than as u."""
 
     @abstractmethod
     def grow(self, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:

@@ -16,7 +16,7 @@ from fishsim.policies.observation import Advice, Knowledge, Observation
 from fishsim.spec import Name, Spec
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class InForce:
     """What governs one season."""
 

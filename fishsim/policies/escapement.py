@@ -13,7 +13,7 @@ class Escapement(Policy):
 
     kind: str = "escapement"
     target: str | None = None
-    """The class to fish, or "all". If not given: all with a `level`, else the class that brings most income."""
+    """The class to fish, or "all". By default all with a `level`, else whichever brings most income."""
     level: NonNegative | None = None
     """What to leave of the target. If not given, what the greatest steady yield leaves."""
 

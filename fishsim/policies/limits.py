@@ -31,7 +31,7 @@ class Limits(Spec):
     max_change: Positive | None = None
     """The greatest change from last season's quota, as a share of it."""
     reopen: Positive | None = None
-    """A quota that `max_change` always allows, so that a closed fishery can reopen; a tenth of MSY if not given."""
+    """A quota that `max_change` always allows, so that a fishery can reopen; by default a tenth of MSY."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

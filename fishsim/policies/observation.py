@@ -43,6 +43,10 @@ class Knowledge(Protocol):
     def best_target(self) -> str:
         """The target whose greatest steady yield brings most income."""
 
+    @property
+    def best_rule(self) -> tuple[Array, Array]:
+        """Opening stocks of a one-class model, and the catch at each that is best in the long run."""
+
     def optimum(self, target: str | None = None) -> Optimum:
         """By default, of the whole stock."""
 
@@ -89,10 +93,10 @@ class Observation:
         return np.stack([weigh(survey, self.model.spawning) for survey in self.surveys])
 
     @property
-    def last_advice(self) -> Array | None:
-        """The last quota above zero; at first, the history's last catch, or None without a history."""
+    def last_advice(self) -> Array:
+        """The last quota above zero; before there is one, the history's last catch, or else zero."""
         self._need_memory("last_advice")
-        return self.previous
+        return np.zeros(self.surveys[-1].shape[1]) if self.previous is None else self.previous
 
     def _need_memory(self, name: str) -> None:
         # Regimes are defined differently for rules that remember, so a rule must say that it does.
@@ -102,7 +106,7 @@ class Observation:
 
 @dataclass(slots=True)
 class Advice:
-    """Either a fraction of the surveyed stock or a catch: a number, an array over lanes, or those by class."""
+    """A fraction of the surveyed stock, or a catch: a number, an array over lanes, or a dict by class."""
 
     fraction: Amount | None = None
     catch: Amount | None = None

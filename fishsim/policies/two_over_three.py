@@ -17,7 +17,7 @@ class TwoOverThree(Policy):
 
     kind: str = "two-over-three"
     start_catch: Positive | None = None
-    """The catch that the first advice builds on; else the last quota or catch, else FMSY × the survey."""
+    """The catch that the first advice builds on; else the last quota or catch, else MSY × stock / BMSY."""
     cap: Fraction = 0.2
     """The greatest change that the index may cause."""
     buffer: bool = False
@@ -33,6 +33,7 @@ class TwoOverThree(Policy):
             trend = trend * BUFFER
         if seen.round == 0 and self.start_catch is not None:
             return Advice(catch=self.start_catch * trend)
-        if seen.last_advice is None:
-            return Advice(fraction=seen.model.scale_fraction(seen.reference.optimum().fraction, trend))
-        return Advice(catch=seen.last_advice * trend)
+        last = seen.last_advice
+        if not last.all():
+            last = np.where(last > 0, last, seen.reference.optimum().catch * seen.status("bmsy"))
+        return Advice(catch=last * trend)

@@ -12,6 +12,7 @@ from fishsim.bounds import MAX_CLASSES, MAX_STOCK
 from fishsim.errors import FishsimError, choices
 from fishsim.models.base import Model
 from fishsim.policies.base import Policy
+from fishsim.policies.best_possible import BestPossible
 from fishsim.policies.constant_catch import ConstantCatch
 from fishsim.policies.constant_fraction import ConstantFraction
 from fishsim.policies.events import Removal
@@ -110,6 +111,8 @@ def _check_policy(scenario: "Scenario", policy: Policy) -> None:
         )
     for part in policy.parts():
         model.target(getattr(part, "target", None))
+        if isinstance(part, BestPossible) and len(model.classes) > 1:
+            raise FishsimError(f"best-possible needs a model with one class; this has {len(model.classes)}.")
         amounts = [a for e in part.events if isinstance(e, Removal) for a in (e.fraction, e.amount)]
         if isinstance(part, ConstantFraction | ConstantCatch):
             amounts += part.settings().values()

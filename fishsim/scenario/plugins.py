@@ -55,7 +55,7 @@ def install(filename: str, source: str) -> list[type[Model] | type[Policy]]:
             found.append(cls)
     if not found:
         raise FishsimError(
-            f'{filename}: defines no subclass of fishsim.Model or fishsim.Policy with a line kind: str = "...".'
+            f'{filename}: defines no subclass of fishsim.Model or fishsim.Policy with kind: str = "...".'
         )
     LOADED[filename] = source
     return list(found)

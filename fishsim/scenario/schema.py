@@ -51,7 +51,7 @@ class Scenario(Spec):
     model: AnyModel
     """The population model."""
     initial: dict[str, NonNegative] = Field(default_factory=dict)
-    """The first opening stock of every class, or `depletion`, a share of the unfished stock. Else unfished."""
+    """The first opening stock of every class, or `depletion`, a share of the unfished stock (default 1)."""
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     management: Management = Field(default_factory=Management)
     risk: Risk = Field(default_factory=Risk)

@@ -1,0 +1,98 @@
+"""Watching a stock, season by season, for collapse and for falls below its limit."""
+
+import numpy as np
+
+from fishsim.analysis.levels import Levels
+from fishsim.engine.world import World
+from fishsim.models.base import Weights
+from fishsim.models.kernel import kernel, of_lane
+from fishsim.scenario.schema import Scenario
+from fishsim.spec import Array
+
+
+@kernel
+def _mark_collapse(
+    season: int,
+    sums: Array,
+    window: int,
+    low: Array,
+    safe: Array,
+    collapsed: np.ndarray,
+    recovered: np.ndarray,
+) -> None:
+    for i in range(len(sums)):
+        back = (collapsed[i] >= 0) & (recovered[i] < 0) & (sums[i] >= window * of_lane(safe, i))
+        recovered[i] = season if back else recovered[i]
+        collapsed[i] = season if (collapsed[i] < 0) & (sums[i] < window * of_lane(low, i)) else collapsed[i]
+
+
+@kernel
+def _count_below(sums: Array, window: int, limit: Array, counts: bool, ever: np.ndarray) -> int:
+    below = 0
+    for i in range(len(sums)):
+        low = sums[i] < window * of_lane(limit, i)
+        below += low
+        ever[i] |= low & counts
+    return below
+
+
+class _Window:
+    """The sum of the last few seasons. It is added afresh: a running sum would lose a tiny stock."""
+
+    def __init__(self, seasons: int) -> None:
+        self.seasons = seasons
+        self.recent: list[Array] = []
+
+    def add(self, stock: Array) -> Array | None:
+        """None until the window is full."""
+        self.recent = [*self.recent, stock][-self.seasons :]
+        return sum(self.recent[1:], self.recent[0]) if len(self.recent) == self.seasons else None
+
+
+class CollapseWatch:
+    """The season, from 0, in which each lane first collapsed and first recovered; -1 if it has not."""
+
+    def __init__(self, world: World, measure: Weights | None = None) -> None:
+        self.levels = Levels.of(world, measure)
+        self.collapsed = np.full(world.lanes, -1, dtype=np.int32)
+        self.recovered = np.full(world.lanes, -1, dtype=np.int32)
+        self._low = _shared(self.levels.collapse)
+        self._safe = _shared(np.maximum(self.levels.limit, self.levels.collapse))
+        self._window = _Window(min(world.scenario.risk.window, world.scenario.years))
+
+    def add(self, season: int, stock: Array) -> None:
+        if (sums := self._window.add(stock)) is not None:
+            _mark_collapse(
+                season, sums, self._window.seasons, self._low, self._safe, self.collapsed, self.recovered
+            )
+
+
+class LimitWatch:
+    """How many lanes are below the limit in each season, and which ever are in the seasons that count."""
+
+    def __init__(self, world: World) -> None:
+        scenario = world.scenario
+        self.below = np.zeros(scenario.years, dtype=np.int64)
+        self.ever_below = np.zeros(world.lanes, dtype=bool)
+        self._limit = _shared(Levels.of(world).limit)
+        self._judged = judged_seasons(scenario)
+        self._window = _Window(min(scenario.risk.limit_window, scenario.years))
+
+    def add(self, season: int, stock: Array) -> None:
+        if (sums := self._window.add(stock)) is not None:
+            counts = season in self._judged
+            self.below[season] = _count_below(
+                sums, self._window.seasons, self._limit, counts, self.ever_below
+            )
+
+
+def _shared(level: Array) -> Array:
+    """One value where all lanes have the same, which spares the kernels a stream from memory."""
+    return level[:1].copy() if (level == level[0]).all() else level
+
+
+def judged_seasons(scenario: Scenario) -> range:
+    """The seasons, from 0, that count for Prob1, Prob2 and Prob3."""
+    risk = scenario.risk
+    first = max(risk.limit_window - 1, 0 if risk.from_year is None else risk.from_year - scenario.start_year)
+    return range(min(first, scenario.years - 1), scenario.years)
