@@ -1,0 +1,29 @@
+import numpy as np
+
+from fishsim.models.kernel import exp, kernel
+
+
+@kernel
+def exps(values, out):
+    for i in range(len(values)):
+        out[i] = exp(values[i])
+
+
+def apply(values):
+    out = np.empty(len(values))
+    exps(np.array(values, dtype=float), out)
+    return out
+
+
+def test_exp_agrees_with_numpy_to_two_units_in_the_last_place():
+    values = np.concatenate([np.linspace(-689, 708, 200_001), np.linspace(-1, 1, 10_001)])
+    np.testing.assert_allclose(apply(values), np.exp(values), rtol=4.5e-16)
+
+
+def test_exp_at_the_ends():
+    np.testing.assert_array_equal(apply([0, -1e4, -np.inf, 1e4, np.nan]), [1, 0, 0, np.inf, np.nan])
+
+
+def test_a_value_does_not_depend_on_its_place_in_the_array():
+    values = np.random.default_rng(0).normal(0, 20, 101)
+    assert apply(values).tolist() == [apply([value])[0] for value in values]
