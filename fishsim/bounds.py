@@ -1,4 +1,4 @@
-"""Limits on the size of input. All lie well above real use; docs/limits.md lists them."""
+"""Limits on the size of input. All lie well above real use; docs/batches.md lists them."""
 
 MAX_YEARS = 10_000
 MAX_REPLICATES = 10_000_000
