@@ -1,0 +1,115 @@
+"""fishsim fit"""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fishsim.cli import data_options as flags
+from fishsim.cli import options
+from fishsim.cli.console import announce_compiling, note, print_json, print_table, say, warn
+from fishsim.files.bundled import locate
+from fishsim.files.output import check_output, write_file
+from fishsim.fitting.choices import MODELS
+from fishsim.words import number, percent
+
+if TYPE_CHECKING:
+    from fishsim.fitting.result import Fit
+
+
+def command(
+    data: flags.Files,
+    model: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(MODELS)}.")] = "schaefer",
+    out: Annotated[Path | None, typer.Option(metavar="F.toml", help="Write a scenario here.")] = None,
+    state_space: flags.StateSpace = False,
+    fix: flags.Fix = None,
+    prior: flags.Priors = None,
+    lag: Annotated[
+        int | None, typer.Option(metavar="YEARS", help="Years from spawners to their recruits.")
+    ] = None,
+    depensation: Annotated[
+        bool, typer.Option("--depensation", help="Let recruitment fail at a low stock.")
+    ] = False,
+    seed: flags.Seed = 1,
+    sheet: flags.Sheet = None,
+    stock: flags.Stock = None,
+    encoding: flags.Encoding = None,
+    decimal: flags.Decimal = None,
+    year: flags.Year = None,
+    catch: flags.Catch = None,
+    index: flags.Index = None,
+    spawners: flags.Spawners = None,
+    recruits: flags.Recruits = None,
+    juveniles: flags.Juveniles = None,
+    adults: flags.Adults = None,
+    as_json: options.Json = False,
+) -> None:
+    """Fit a model to a stock's data, and write it as a scenario."""
+    from fishsim.fitting.fit import fit
+    from fishsim.scenario.writing import scenario_text
+
+    if out is not None:
+        check_output(out, [locate(name, "scenarios", ".csv") for name in data], [".toml"])
+    announce_compiling()
+    found = fit(
+        data, model, state_space=state_space, fix=flags.fixed(fix), priors=flags.priors(prior), lag=lag,
+        depensation=depensation, seed=seed, sheet=sheet, stock=stock, encoding=encoding, decimal=decimal,
+        year=year, catch=catch, index=tuple(index or ()), spawners=spawners, recruits=recruits,
+        juveniles=juveniles, adults=adults,
+    )  # fmt: skip
+    for line in found.notes:
+        note(line)
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        _show(found)
+    warn(found.warnings)
+    if out is not None:
+        scenario = found.scenario()
+        write_file(out, scenario_text(scenario))
+        warn(warning for warning in scenario.warnings if warning not in found.warnings)
+        note(f"Wrote {out}. Next: fishsim compare {shlex.quote(str(out))}")
+
+
+def _show(found: "Fit") -> None:
+    record = found.record
+    say(f"{found.draft.description} {record.method}")
+    say()
+    print_table(
+        ["Estimate", "", "Value", f"{percent(record.level)} interval"],
+        [
+            [
+                e.name,
+                e.meaning,
+                number(e.value, 4),
+                "" if e.low is None or e.high is None else f"{number(e.low)} to {number(e.high)}",
+            ]
+            for e in record.estimates
+        ],
+        text_columns=2,
+    )
+    if record.ranking:
+        say()
+        print_table(
+            ["Model", "Parameters", "AICc", "Weight"],
+            [[c.model, str(c.parameters), f"{c.aicc:.1f}", percent(c.weight)] for c in record.ranking],
+        )
+    if record.diagnostics:
+        say()
+        print_table(
+            ["Residuals of", "Test", "Found", "p", "Result"],
+            [
+                [d.series, d.test, d.detail, f"{d.p_value:.3f}", "passed" if d.passed else "FAILED"]
+                for d in record.diagnostics
+            ],
+            text_columns=3,
+        )
+    if back := record.retrospective:
+        say()
+        say(
+            f"Retrospective: Mohn's rho of biomass is {back.mohns_rho:+.2f} over {len(back.peels) - 1} peels."
+        )
+    if not record.determined:
+        say()
+        say("NOT IDENTIFIABLE: the data do not determine these figures.")

@@ -1,0 +1,63 @@
+"""What can be fitted, and what a user can say about how. Needs no NumPy, so that --help stays quick."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+
+from fishsim.errors import FishsimError, choices
+
+PRODUCTION = ("schaefer", "fox", "pella-tomlinson")
+RECRUITMENT = ("ricker", "beverton-holt", "shepherd")
+TWO_CLASS = ("fecundity-limited", "survival-limited", "survival-limited-exponential")
+MODELS = (*PRODUCTION, *RECRUITMENT, *TWO_CLASS)
+
+MAX_FIT_YEARS = 500
+MAX_INDICES = 30
+MAX_LAG = 100
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """Each is a flag of the same name (`priors` is --prior)."""
+
+    model: str = "schaefer"
+    state_space: bool = False
+    fix: Mapping[str, float] = field(default_factory=dict)
+    priors: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # median and spread
+    lag: int | None = None
+    depensation: bool = False
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        if self.model not in MODELS:
+            raise FishsimError(f"--model: cannot fit '{self.model}'. {choices(str(self.model), MODELS)}")
+        for flag, given, family in (
+            ("--state-space", self.state_space, PRODUCTION),
+            ("--lag", self.lag is not None, RECRUITMENT),
+            ("--depensation", self.depensation, RECRUITMENT),
+        ):
+            if given and self.model not in family:
+                raise FishsimError(f"{flag} has no effect on {self.model}; it is for {', '.join(family)}.")
+        check_count("--lag", 0 if self.lag is None else self.lag, 0, MAX_LAG)
+        check_count("--seed", self.seed, 0, 2**63 - 1)
+        for name, value in self.fix.items():
+            if not _is_number(value):
+                raise FishsimError(f"--fix {name}: found {value!r}; give a finite number.")
+            if name in self.priors:
+                raise FishsimError(f"{name} is under both --fix and --prior; keep one.")
+        for name, prior in self.priors.items():
+            pair = isinstance(prior, tuple | list) and len(prior) == 2 and all(map(_is_number, prior))
+            if not (pair and 1e-4 <= prior[1] <= 10):
+                raise FishsimError(
+                    f"--prior {name}: found {prior!r}; give a median, and a spread between 0.0001 and 10."
+                )
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def check_count(flag: str, value: object, least: int, most: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise FishsimError(f"{flag}: found {value!r}; give a whole number from {least} to {most:,}.")

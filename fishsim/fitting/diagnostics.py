@@ -1,0 +1,123 @@
+"""Tests of a fit: its residuals, its stability, and its rivals."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from fishsim.scenario.fit_record import Candidate, Diagnostic
+from fishsim.spec import Array
+from fishsim.words import number, percent
+
+_LEVEL = 0.05
+_FEWEST = 8
+_SIDE = 4  # the fewest years on either side of a shift
+
+
+def runs_test(series: str, residuals: Array) -> Diagnostic:
+    """The exact chance of so few runs of one sign (Wald and Wolfowitz 1940)."""
+    above = residuals > residuals.mean()
+    ups, downs = int(above.sum()), int((~above).sum())
+    runs = 1 + int((above[1:] != above[:-1]).sum())
+
+    def orders(up_runs: int, down_runs: int) -> int:
+        return math.comb(ups - 1, up_runs - 1) * math.comb(downs - 1, down_runs - 1)
+
+    ways = sum(orders(k // 2, (k + 1) // 2) + orders((k + 1) // 2, k // 2) for k in range(2, runs + 1))
+    p = ways / math.comb(ups + downs, ups)
+    detail = f"{runs} runs of one sign; chance would give about {1 + 2 * ups * downs / (ups + downs):.0f}"
+    return Diagnostic(test="runs", series=series, p_value=p, passed=p >= _LEVEL, detail=detail)
+
+
+def normality_test(series: str, residuals: Array) -> Diagnostic:
+    from scipy.stats import shapiro
+
+    p = float(shapiro(residuals).pvalue)
+    detail = f"the largest residual is {np.abs(residuals).max() / _size(residuals):.1f} standard deviations"
+    return Diagnostic(test="normality", series=series, p_value=p, passed=p >= _LEVEL, detail=detail)
+
+
+def _size(residuals: Array) -> float:
+    return float(np.sqrt(np.mean(residuals**2)))
+
+
+def testable(residuals: Array) -> bool:
+    return len(residuals) >= _FEWEST and residuals.std() > 1e-4
+
+
+def residual_tests(residuals: Mapping[str, Array]) -> list[Diagnostic]:
+    tested = {name: values for name, values in residuals.items() if testable(values)}
+    return [test(name, values) for name, values in tested.items() for test in (runs_test, normality_test)]
+
+
+def failed(tests: list[Diagnostic], name: str) -> list[Diagnostic]:
+    return [test for test in tests if test.test == name and not test.passed]
+
+
+def autocorrelation(years: np.ndarray, residuals: Array) -> float:
+    """Between successive years, corrected for the bias of a short series (Marriott and Pope 1954)."""
+    centred, successive = residuals - residuals.mean(), np.diff(years) == 1
+    if not testable(residuals) or successive.sum() < _FEWEST - 1:
+        return 0.0
+    plain = np.mean((centred[1:] * centred[:-1])[successive]) / np.mean(centred**2)
+    return float(np.clip(plain + (1 + 3 * plain) / len(centred), -0.9, 0.9))
+
+
+def shift_test(years: np.ndarray, residuals: Array, rng: np.random.Generator) -> Diagnostic:
+    """Whether productivity stepped up or down in some year.
+
+    The best step is judged against the best steps of series without one, as autocorrelated as this.
+    """
+    carried, count = autocorrelation(years, residuals), len(residuals)
+    series = rng.standard_normal((count, 2000))
+    for row, gap in enumerate(np.diff(years), 1):
+        series[row] = carried**gap * series[row - 1] + np.sqrt(1 - carried ** (2 * gap)) * series[row]
+    series[:, 0] = residuals
+    series -= series.mean(axis=0)
+    before = np.arange(_SIDE, count - _SIDE + 1)
+    sums = np.cumsum(series, axis=0)[before - 1]
+    explained = sums**2 * (count / (before * (count - before)))[:, np.newaxis] / (series**2).sum(axis=0)
+    p = float(np.mean(explained.max(axis=0) >= explained[:, 0].max()))
+    split = before[explained[:, 0].argmax()]
+    ratio = np.exp(residuals[split:].mean() - residuals[:split].mean())
+    detail = (
+        f"from {years[split]}, recruitment is {number(ratio, 2)} times what it was at the same spawning stock"
+    )
+    return Diagnostic(test="shift", series="recruits", p_value=p, passed=p >= _LEVEL, detail=detail)
+
+
+def mohns_rho(full: Array, peels: list[Array]) -> float:
+    return float(np.mean([peel[-1] / full[len(peel) - 1] - 1 for peel in peels]))
+
+
+def retrospective_warnings(rho: float) -> list[str]:
+    """Outside the wider range that Hurtado-Ferro et al. (2015) suggest."""
+    if -0.22 <= rho <= 0.30:
+        return []
+    side = "higher" if rho > 0 else "lower"
+    return [
+        f"The estimate of the stock is unstable (Mohn's rho {number(rho, 2)}): fits without the last years "
+        f"put it {percent(abs(rho))} {side}, on average, than the full fit does."
+    ]
+
+
+def ranking(fits: Mapping[str, tuple[float, int]], values: int) -> list[Candidate]:
+    """By AICc, from each model's log likelihood and count of parameters. Too rich a model is left out."""
+    scores = {
+        model: -2 * log_likelihood + 2 * k * values / (values - k - 1)
+        for model, (log_likelihood, k) in fits.items()
+        if values > k + 1 and math.isfinite(log_likelihood)
+    }
+    support = {model: math.exp((min(scores.values()) - score) / 2) for model, score in scores.items()}
+    return [
+        Candidate(model=m, parameters=fits[m][1], aicc=scores[m], weight=support[m] / sum(support.values()))
+        for m in sorted(scores, key=scores.__getitem__)
+    ]
+
+
+def ranking_warnings(candidates: list[Candidate], chosen: str) -> list[str]:
+    own = next((candidate for candidate in candidates if candidate.model == chosen), None)
+    if own is None or own.aicc - candidates[0].aicc < 4:
+        return []
+    best = candidates[0]
+    return [f"The data favour {best.model} over {chosen}: its AICc is lower by {own.aicc - best.aicc:.1f}."]
