@@ -72,6 +72,7 @@ MODELS = Catalog(
         "hybrid": ("hybrid:Hybrid", "Three juvenile stages: sudden collapse, as in sturgeon and cod"),
         "spawning-groups": ("spawning_groups:SpawningGroups", "Several spawning groups under one quota"),
         "stock-recruit": ("stock_recruit:StockRecruit", "Ricker, Beverton-Holt or Shepherd, with a hatchery"),
+        "age-structured": ("age_structured:AgeStructured", "Biomass at age, with Baranov's catch equation"),
     },
 )
 

@@ -1,0 +1,172 @@
+"""The first year of a cohort: its numbers N and mean weight w (Solov'eva and Perevaryukha 2016)."""
+
+import math
+
+import numpy as np
+
+from fishsim.models.base import Parameters
+from fishsim.models.kernel import exp, kernel
+from fishsim.spec import Array
+
+FIRST_STAGE = ("fecundity", "alpha", "beta", "c", "g", "sigma", "tau")
+"""The parameters that the first stage depends on."""
+
+_K = 2 / 3
+_ORDER = 16
+_TOLERANCE = 1e-12
+_CHUNK = 64  # lanes stepped side by side; their series fit the first-level cache
+_MAX_STEPS = 20_000
+_HOPELESS = 600.0  # a cohort that loses this much in ln N to background mortality alone counts as dead
+_LOG_NOTHING = -2000.0
+
+
+def first_stage(form: str, spawners: Array, p: Parameters) -> Array:
+    """Rows ln N and w at the end of the first stage, for spawners above zero."""
+    with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+        if form == "single-stage":
+            background = p["beta"] / -np.expm1(-p["c"] * spawners)
+        else:
+            background = p["beta"] * (1 + np.exp(-p["c"] * spawners**2))
+        # Crowding thins any larger brood to this size within 1e-20 of a season.
+        eggs = np.minimum(p["fecundity"] * spawners, 1e20 / p["alpha"])
+        doomed = background * p["tau"] > _HOPELESS
+        out = np.stack([eggs, np.ones_like(eggs)])
+        crowding_by_weight, span = float(form != "cod"), np.where(doomed, 0.0, p["tau"])
+        fed, background = np.cbrt(eggs) ** 2, np.where(doomed, 1.0, background)
+        _integrate(out, fed, span, background, p["alpha"], p["g"], p["sigma"], crowding_by_weight)
+        out[0] = np.where(doomed, _LOG_NOTHING, np.maximum(np.log(out[0]), _LOG_NOTHING))
+    return out
+
+
+@kernel
+def _integrate(
+    state: Array,
+    fed: Array,
+    span: Array,
+    background: Array,
+    alpha: Array,
+    g: Array,
+    sigma: Array,
+    by_weight: float,
+) -> None:
+    """Advance `state` (N, w) and `fed` (N^k) in place until `span` is used up, by Taylor series.
+
+    In Y = 1/N the stiff equation for N is linear: Y' = alpha w + background Y. Each lane picks its own
+    steps, and one that has finished takes steps of zero, so no lane sways another.
+    """
+    # Series of Y, N^k, w and w', each over its present value, in a unit of time that keeps them near 1.
+    y, m = np.ones((_ORDER + 1, _CHUNK)), np.ones((_ORDER + 1, _CHUNK))
+    w, gain = np.ones((_ORDER + 1, _CHUNK)), np.ones((_ORDER + 1, _CHUNK))
+    work = np.ones((10, _CHUNK))
+    unit, crowding, dying, growing, hunger = work[0], work[1], work[2], work[3], work[4]
+    step, sum_y, sum_m, sum_w, sum_gain = work[5], work[6], work[7], work[8], work[9]
+    for first in range(0, len(span), _CHUNK):
+        lanes = slice(first, first + _CHUNK)
+        numbers, weight, mouths, left = state[0][lanes], state[1][lanes], fed[lanes], span[lanes]
+        count = len(left)
+        for _ in range(_MAX_STEPS):
+            running = False
+            for i in range(count):
+                running |= left[i] > 0
+                lane = first + i
+                crowd = alpha[lane] * numbers[i] * (weight[i] if by_weight else 1.0)
+                growth = g[lane] / (mouths[i] + sigma[lane]) / weight[i]
+                unit[i] = 1 / (crowd + background[lane] + growth + 1)
+                crowding[i], dying[i], growing[i] = (
+                    crowd * unit[i],
+                    background[lane] * unit[i],
+                    growth * unit[i],
+                )
+                hunger[i] = mouths[i] / (mouths[i] + sigma[lane])
+            if not running:
+                break
+            for n in range(1, _ORDER + 1):
+                coupled, inverse = 1.0 if n == 1 else by_weight, 1 / n
+                for i in range(count):
+                    y[n, i] = (coupled * crowding[i] * w[n - 1, i] + dying[i] * y[n - 1, i]) * inverse
+                for i in range(count):
+                    w[n, i] = growing[i] * gain[n - 1, i] * inverse
+                for i in range(count):
+                    sum_m[i], sum_gain[i] = -_K * y[n, i], 0.0
+                for j in range(1, n):
+                    factor = (j * (1 - _K) - n) * inverse
+                    earlier_m, this_y, earlier_gain = m[n - j], y[j], gain[j]
+                    for i in range(count):
+                        sum_m[i] += factor * this_y[i] * earlier_m[i]
+                        sum_gain[i] += earlier_gain[i] * earlier_m[i]
+                for i in range(count):
+                    m[n, i], gain[n, i] = sum_m[i], -hunger[i] * (sum_gain[i] + sum_m[i])
+            for i in range(count):
+                tail = 1e-40
+                for n in (_ORDER - 1, _ORDER):
+                    tail += abs(y[n, i]) + abs(m[n, i]) + abs(w[n, i])
+                reach = unit[i] * math.sqrt(math.sqrt(math.sqrt(math.sqrt(_TOLERANCE / tail))))
+                taken = left[i] if left[i] < reach else reach
+                left[i] -= taken
+                step[i], sum_y[i], sum_m[i], sum_w[i] = taken / unit[i], 0.0, 0.0, 0.0
+            for n in range(_ORDER, -1, -1):
+                for i in range(count):
+                    sum_y[i] = sum_y[i] * step[i] + y[n, i]
+                for i in range(count):
+                    sum_m[i] = sum_m[i] * step[i] + m[n, i]
+                for i in range(count):
+                    sum_w[i] = sum_w[i] * step[i] + w[n, i]
+            for i in range(count):
+                numbers[i] /= sum_y[i]
+                mouths[i] *= sum_m[i]
+                weight[i] *= sum_w[i]
+        for i in range(count):
+            if left[i] > 0:
+                numbers[i] = math.nan
+
+
+def recruits_from(form: str, first: Array, scale: Array, p: Parameters) -> Array:
+    """N at the end of the year, from the rows of `first_stage`; its N is first multiplied by `scale`."""
+    out = np.empty_like(scale)
+    _survivors(first[0], scale, out)
+    if form != "single-stage":
+        later = (p[name] for name in ("alpha1", "alpha2", "beta", "g", "sigma", "w_d", "tau"))
+        _later_stages(out, first[0], first[1], form == "cod", *later)
+    return out
+
+
+@kernel
+def _survivors(log_numbers: Array, scale: Array, out: Array) -> None:
+    for i in range(len(out)):
+        numbers = exp(log_numbers[i]) * scale[i]
+        out[i] = 0.0 if numbers < 1e-280 else numbers  # a dying stock would linger in slow subnormal numbers
+
+
+@kernel
+def _later_stages(
+    numbers: Array,
+    log_numbers: Array,
+    weight: Array,
+    cod: bool,
+    alpha1: Array,
+    alpha2: Array,
+    beta: Array,
+    g: Array,
+    sigma: Array,
+    w_d: Array,
+    tau: Array,
+) -> None:
+    """Stages 2 and 3 have constant death rates, hence closed forms. Updates `numbers`."""
+    lanes = len(numbers)
+    rate, lasts, delay = np.empty(lanes), np.empty(lanes), np.empty(lanes)
+    for i in range(lanes):
+        rate[i] = alpha1[i] * numbers[i] / (weight[i] if cod else 1.0) + beta[i]
+    for i in range(lanes):
+        lasts[i] = sigma[i] * _K * rate[i] * max(w_d[i] - weight[i], 0.0) / g[i]
+    for i in range(lanes):
+        delay[i] = exp(_K * log_numbers[i]) / sigma[i]
+    for i in range(lanes):
+        if lasts[i] > 0:
+            lasts[i] += math.log1p(-delay[i] * math.expm1(-lasts[i]))
+    for i in range(lanes):
+        lasts[i] = min(1 - tau[i], lasts[i] / (_K * rate[i]))
+    for i in range(lanes):
+        numbers[i] *= exp(-rate[i] * lasts[i])
+    for i in range(lanes):
+        last_rate = alpha2[i] * numbers[i] / (1.0 if cod else max(weight[i], w_d[i]))
+        numbers[i] *= exp(-last_rate * (1 - tau[i] - lasts[i]))

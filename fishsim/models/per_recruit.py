@@ -1,0 +1,105 @@
+"""Steady states of an age-structured stock, and the reference points that follow from them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fishsim.models.base import ALL, Parameters, total, weigh
+from fishsim.models.recruitment import recruits_per_spawner
+from fishsim.spec import Array
+
+if TYPE_CHECKING:
+    from fishsim.models.age_structured import AgeStructured
+
+_LOWEST_F, _HIGHEST_F = 1e-5, 10.0
+_SPR_PERCENTS = (30, 35, 40)
+
+
+def _last_true(holds: Callable[[Array], NDArray[np.bool_]], low: Array, high: Array) -> Array:
+    """Where `holds` turns false between two positive bounds, in each lane."""
+    for _ in range(56):
+        middle = np.sqrt(low) * np.sqrt(high)
+        below = holds(middle)
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
+    return low
+
+
+def _slope(curve: Callable[[Array], Array], f: Array) -> Array:
+    return (curve(f * (1 + 1e-5)) - curve(f * (1 - 1e-5))) / (2e-5 * f)
+
+
+def _peak(curve: Callable[[Array], Array], highest: float, lanes: int) -> Array:
+    """The F up to `highest` at which `curve` is greatest: the best of a grid, then refined."""
+    grid = np.geomspace(_LOWEST_F, highest, 48)
+    best = np.argmax([curve(np.full(lanes, f)) for f in grid], axis=0)
+    low, high = grid[np.maximum(best - 1, 0)], grid[np.minimum(best + 1, len(grid) - 1)]
+    return _last_true(lambda f: _slope(curve, f) > 0, low, high)
+
+
+@dataclass(frozen=True)
+class PerRecruit:
+    """Every argument `f` is a mean fishing mortality, Fbar, for each lane."""
+
+    model: "AgeStructured"
+    p: Parameters
+
+    def _fractions(self, f: Array) -> Array:
+        return self.model.spread(-np.expm1(-f), ALL)
+
+    def biomass(self, f: Array) -> Array:
+        """The steady opening biomass at age from one recruit a season."""
+        carried = (1 - self._fractions(f)) * self.p["carry"]
+        stock = np.cumprod([np.full_like(f, self.model.stock_weight[0]), *carried[:-1]], axis=0)
+        stock[-1] /= 1 - carried[-1]
+        return stock
+
+    def spawners(self, f: Array) -> Array:
+        return weigh(self.biomass(f), self.model.spawning)
+
+    def landings(self, f: Array) -> Array:
+        return total(self.model.landings(self.biomass(f), self._fractions(f), self.p))
+
+    def steady_recruits(self, f: Array) -> Array:
+        """At the upper steady state; 0 where the stock cannot replace itself."""
+        model, p = self.model, self.p
+        needed = 1 / np.maximum(self.spawners(f), 1e-200)
+        level = model.spawners_at(needed, p)
+        if p["depensation"].any():
+
+            def ratio(spawners: Array) -> Array:
+                return recruits_per_spawner(model.form, spawners, p)
+
+            # With depensation recruits per spawner rise and then fall, so there are two roots or none.
+            high = np.maximum(level, 1e-200)
+            root = _last_true(
+                lambda s: ratio(s) >= np.minimum(needed, ratio(s * (1 - 1e-6)) + 5e-324), 1e-12 * high, high
+            )
+            level = np.where(p["depensation"] > 0, root * (ratio(root) >= needed) * (level > 0), level)
+        return level * needed
+
+    def steady_landings(self, f: Array) -> Array:
+        return self.landings(f) * self.steady_recruits(f)
+
+    def fmsy(self) -> Array:
+        """Within what the fleet can take; 0 where there is no steady yield."""
+        f = _peak(self.steady_landings, -np.log1p(-self.model.max_fraction), len(self.p["a"]))
+        return f * (self.steady_landings(f) > 0)
+
+    def benchmarks(self) -> dict[str, float]:
+        """For one lane. A point that does not exist is left out."""
+        low, high = np.array([_LOWEST_F]), np.array([_HIGHEST_F])
+        unfished, fmax = self.spawners(0 * low), _peak(self.landings, _HIGHEST_F, 1)
+        tenth = self.landings(np.array([1e-12])) / 1e-12 / 10  # of the slope at the origin
+        found = {"F0.1": _last_true(lambda f: _slope(self.landings, f) > tenth, low, fmax), "Fmax": fmax}
+        for percent in _SPR_PERCENTS:
+            level = unfished * percent / 100
+            found[f"F{percent}%SPR"] = _last_true(lambda f, level=level: self.spawners(f) > level, low, high)  # type: ignore[misc]
+        fmsy = self.fmsy()
+        if -np.expm1(-fmsy[0]) < self.model.max_fraction * (1 - 1e-9):
+            found["FMSY"] = fmsy
+        found["Fcrash"] = _last_true(lambda f: self.steady_recruits(f) > 0, low, high)
+        inside = {name: float(f[0]) for name, f in found.items() if 1.001 * low < f < 0.999 * high}
+        return inside | ({"MSY": float(self.steady_landings(fmsy)[0])} if "FMSY" in inside else {})
