@@ -36,11 +36,13 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
+@lru_cache(maxsize=1 << 16)
 def clean(text: str) -> str:
     """Text on one line, without the padding and control characters that a terminal would act on."""
     return " ".join(_INVISIBLE.sub("", text).split())
 
 
+@lru_cache(maxsize=1 << 16)
 def is_blank(cell: Cell) -> bool:
     return _BLANK.fullmatch(cell) is not None if isinstance(cell, str) else math.isnan(cell)
 
@@ -49,6 +51,8 @@ def is_blank(cell: Cell) -> bool:
 def readings(text: str) -> dict[str, float]:
     """The number that the text spells under each decimal mark that allows it: 1,234 has two."""
     text = text.rstrip(FOOTNOTE_MARKS + " ").translate(_PLAIN_DIGITS)
+    if text.isascii() and text.isdecimal():  # the usual case, and quick
+        return dict.fromkeys(_PATTERNS, float(text))
     found = {}
     for mark, pattern in _PATTERNS.items():
         if len(text) <= 400 and pattern.fullmatch(text):
@@ -60,6 +64,7 @@ def is_number(cell: Cell) -> bool:
     return bool(readings(cell)) if isinstance(cell, str) else not math.isnan(cell)
 
 
+@lru_cache(maxsize=1 << 16)
 def is_word(cell: Cell) -> bool:
     return not is_blank(cell) and not is_number(cell)
 

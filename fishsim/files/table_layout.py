@@ -8,12 +8,13 @@ from fishsim.errors import FishsimError
 from fishsim.files.table_cells import Cell, Row, as_text, check_size, is_blank, is_number, is_word, quoted
 
 _COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]+[!?])|//)[#\s]*")
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|.*(?:/| per ).*|%|units?:?|y|yrs?|years?|yyyy|index|relative"
-    r"|(?:in )?(?:['\d ,.]+|thousand |metric )?"
-    r"(?:[km]?t|k?g|lbs?|tonne?s?|tonnen|toneladas|thousands?|millions?"
-    r"|numbers?|[cm]m|(?:тыс\.? ?)?(?:т|тонн|шт|экз)\.?)",
+_MEASURE = re.compile(
+    r"(?:in )?(?:['\d ,.]+|thousand |metric )?(?:[km]?t|k?g|lbs?|tonne?s?|tonnen|toneladas|thousands?"
+    r"|millions?|numbers?|[cm]m|(?:тыс\.? ?)?(?:т|тонн|шт|экз)\.?)",
     re.I,
+)
+_UNIT = re.compile(
+    rf"[(\[].*[)\]]|.*(?:/| per ).*|%|units?:?|y|yrs?|years?|yyyy|index|relative|{_MEASURE.pattern}", re.I
 )
 _SUMMARY = re.compile(
     r"(?:grand )?(?:totals?|totalt|sum|summe|suma|gesamt|mean|average|avg|median|moyenne|promedio|media"
@@ -138,7 +139,8 @@ def _header(rows: list[Row], kinds: _Kinds) -> Row | None:
     loose = 0
     for row in rows:
         if kinds.is_heading(row) and not (best and _is_units(row)):
-            if best is None or kinds.words(row) >= kinds.words(best):
+            gain = kinds.words(row) - kinds.words(best) if best else 1
+            if gain > 0 or (gain == 0 and not _has_measure(row)):
                 best = row
         elif kinds.is_data(row):
             loose += 1
@@ -166,22 +168,29 @@ def _is_units(row: Row) -> bool:
     return bool(filled) and all(len(cell) <= 40 and _UNIT.fullmatch(cell) for cell in filled)
 
 
+def _has_measure(row: Row) -> bool:
+    return any(_MEASURE.fullmatch(as_text(cell)) for cell in row.cells[1:])
+
+
 def _blocks(
     layout: Layout, header: Row, rows: list[Row], kinds: _Kinds
 ) -> list[tuple[Row, list[Row], list[Cell]]]:
     """Each header with its rows and units. Long printed tables repeat the header, not always unchanged."""
     blocks: list[tuple[Row, list[Row], list[Cell]]] = [(header, [], [])]
     known = {as_text(cell).casefold() for cell in header.cells if is_word(cell)}
-    last = max(row.line for row in rows if kinds.is_data(row))
+    last = next(row.line for row in reversed(rows) if kinds.is_data(row))
     for row in rows:
         _, block, units = blocks[-1]
+        if header.line < row.line and kinds.numbers(row) and not kinds.words(row):
+            block.append(row)
+            continue
         filled = [as_text(cell) for cell in row.cells if not is_blank(cell)]
         no_numbers = not any(map(is_number, row.cells))
         if row.line == header.line:
             continue
         if row.line < header.line:
             layout.leave_out(row, "above the header")
-        elif not block and not units and no_numbers and _is_units(row):
+        elif not block and not units and no_numbers and (_is_units(row) or _has_measure(row)):
             units += row.cells
             layout.notes.append(f"line {row.line} taken as units: {quoted(*row.cells)}")
         elif row.line < last and kinds.is_heading(row) and sum(c.casefold() in known for c in filled) > 1:

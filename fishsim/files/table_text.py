@@ -100,6 +100,8 @@ def _rows(name: str, text: str, delimiter: str, strict: bool = True) -> Iterator
             # An unclosed quote swallows the rows after it into one cell.
             if strict and reader.line_num > line and any(_holds_rows(cell, delimiter) for cell in raw):
                 raise csv.Error("a quotation mark is not closed")
+            if strict:
+                check_size(name, line, len(raw))
             cells: list[Cell] = [clean(cell) for cell in raw]
             yield Row(line, cells)
             line = reader.line_num + 1

@@ -163,6 +163,8 @@ def _take_assessment_output(columns: Columns, catch: list[Column]) -> Column:
     if column is None:
         rest = listed(columns.label(c) for c in columns.having(Role.FLEET, Role.UNKNOWN) if c.is_numeric)
         hint = f" If any of {rest} is an index, name it with --index." if rest else ""
+        if spreads := listed(map(columns.label, columns.having(Role.SPREAD))):
+            hint += f" Taken for errors or bounds, unless named with --index: {spreads}."
         raise FishsimError(
             f"{columns.files}: there are catches (column {columns.label(catch[0])}) but no index of "
             "abundance, and catches alone do not show the size of a stock. Add a column or a second file "

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -225,6 +226,7 @@ class Columns:
             used = [column for column in own if self._taken.get(column, "year") != "year"]
             if not used:
                 self.warnings.append(f"Nothing in {table.path} was used.")
+            self._warn_of_overflow(own)
             if unused := [column.header for column in own if column not in self._taken]:
                 notes.append(f"{prefix}columns not used: {listed(unused)}")
             if used and years is not None:
@@ -235,6 +237,22 @@ class Columns:
             if len(table.notes) > 50:
                 notes.append(f"{prefix}and {len(table.notes) - 50} more such notes")
         return notes
+
+    def _warn_of_overflow(self, own: list[Column]) -> None:
+        """An unquoted 1,200 pushes the rest of its row one cell to the right, past the last header."""
+        for before, column in pairwise(own):
+            table = column.table
+            stray = column.header in table.unnamed and before.header not in table.unnamed
+            if stray and column not in self._taken and column.is_numeric:
+                cells = table.columns[column.header]
+                lines = spans(
+                    line for line, cell in zip(table.lines, cells, strict=True) if not is_blank(cell)
+                )
+                self.warnings.append(
+                    f"{table.path.name}, line {lines}: numbers to the right of "
+                    f"'{before.header}' have no header "
+                    "and were not used. Check that no row has slipped sideways."
+                )
 
 
 def _like_year(text: str) -> bool:

@@ -65,7 +65,7 @@ _INDEX = _set(
 _PER_EFFORT = re.compile(
     r"[clnw]pu[ea]|\bpue\b|\b(?:catch|captura|capture|fang|fangst|kg|улов|вылов)s? "
     r"(?:per|por|par|pro|je|на)\b(?! (?:year|ano|an|jahr)\b)"
-    r"|\bcatch ?rates?\b"
+    r"|\bcatch ?rates?\b|\bper (?:tow|haul|hour|hook|set|trip)s?\b"
 )
 _OVER_EFFORT = re.compile(
     r"/ ?(?:\d+ ?)?(?:h|hrs?|hours?|days?|d|tows?|hauls?|hooks?|sets?|trips?|effort|km2?|nm2?|ha|ч|час)\b"
@@ -144,6 +144,7 @@ def subject_words(header: str) -> set[str]:
 @lru_cache(maxsize=4096)
 def role(header: str) -> Role:
     header = re.sub(r" \(column \d+\)$", "", header)  # added to a header that occurs twice
+    header = re.sub(r"^std[\W_]*(?=cpue|index)", "", header, flags=re.I)  # standardised
     every, core, phrase = set(words(header)), subject_words(header), " ".join(words(header))
     if every & (_SPREAD - {"min"}) or "min" in core or _SPREAD_SPELT.search(phrase):
         return Role.SPREAD

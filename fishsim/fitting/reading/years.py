@@ -36,6 +36,8 @@ def row_times(table: Table, header: str) -> Values:
                 "1990/91 or "
                 "a date. If the years are in another column, name it with --year-column."
             )
+    if (times < 100).all() and (np.abs(np.diff(times)) > 90).any():
+        raise FishsimError(f"{table.path}, column '{header}': the years have two digits. Write all four.")
     if spelt:
         table.notes.append(
             f"column '{header}': values such as {quoted(cells[spelt[0]])} were taken as the year "

@@ -42,6 +42,9 @@ def assert_usual(data):
         ("yr,TotalCatch,SurveyBiomass", "utf-8"),
         ("Year,Catch (t per year),Catch rate", "utf-8"),
         ("Year,Yield,Biomass (kg/km2)", "utf-8"),
+        ("Year,Catch,Std CPUE", "utf-8"),
+        ("Year,Catch,Mean weight per tow", "utf-8"),
+        ("Year,Catch,Index\ncalendar,tonnes,scaled", "utf-8"),
         ("t,C,I", "utf-8"),
         ("time,obsC,obsI", "utf-8"),
         ("Año,Captura,Índice", "cp1252"),
@@ -176,6 +179,7 @@ def test_years_beyond_the_catches_are_left_out_with_a_warning(read):
         ("year,zone,catch,cpue\n1990,N,5,1\n1990,S,6,1\n", "--stock 'N'"),
         ("year,catch,cpue\n1990,5,1\n,6,1\n", "line 3.*has no year"),
         ("year,catch,cpue\n1990,5,1\n1991-1995,6,1\n", "line 3.*not a year"),
+        ("year,catch,cpue\n99,5,1\n00,6,1\n", "two digits"),
         ("year,catch,year,cpue\n1990,5,1995,1\n1991,6,1996,1\n", "could be the year"),
         ("year,catch,survey_year,survey\n1990,5,1995,1\n1991,6,1996,1\n", "could be the year"),
         ("year,catch,catch,cpue\n1990,5,7,1\n1991,6,8,1\n", "could be the catch"),
@@ -192,6 +196,10 @@ def test_years_beyond_the_catches_are_left_out_with_a_warning(read):
 def test_doubt_stops_the_reading(read, text, message):
     with pytest.raises(FishsimError, match=message):
         read(text)
+
+
+def test_a_row_that_slipped_into_an_unnamed_column_is_flagged(read):
+    assert "line 2" in read("year,catch,cpue,\n1990,1,200,1.5\n1991,980,2,\n").warnings[0]
 
 
 def test_a_flag_of_another_model_is_refused(read):
