@@ -1,13 +1,13 @@
 """The work of `fishsim compare`, written as a careful NumPy user would, to time it against.
 
-It is vectorised over replicates, works in blocks that fit the cache, draws each year's noise once for all
+It is vectorised over replicates, can work in blocks that fit the cache, draws each year's noise once for all
 policies and keeps running sums instead of trajectories. It uses fishsim's random streams, so that the
 benchmark can check that both give the same answers. It looks for no regimes.
 """
 
 import numpy as np
 
-BLOCK, STREAM = 8192, 1024
+STREAM = 1024
 
 
 def _multipliers(seed, source, first, lanes, years, sd):
@@ -71,11 +71,11 @@ def _block(case, u, shock, survey, excess):
     }
 
 
-def compare(case, fractions, replicates, years, sds, seed=1):
+def compare(case, fractions, replicates, years, sds, block=8192, seed=1):
     """A dictionary of metrics for each constant fraction on the fecundity-limited model."""
     results = [{} for _ in fractions]
-    for first in range(0, replicates, BLOCK):
-        lanes = min(BLOCK, replicates - first)
+    for first in range(0, replicates, block):
+        lanes = min(block, replicates - first)
         noise = [_multipliers(seed, source, first, lanes, years, sd) for source, sd in enumerate(sds)]
         for u, result in zip(fractions, results, strict=True):
             for key, value in _block(case, u, *noise).items():

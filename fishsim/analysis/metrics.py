@@ -8,16 +8,19 @@ import numpy as np
 
 from fishsim.analysis.results import Metrics, RiskOverTime
 from fishsim.analysis.watches import judged_seasons
+from fishsim.engine import noise
 from fishsim.engine.checkpoints import Arrays
 from fishsim.policies.base import Policy
 from fishsim.policies.limits import Bound
 from fishsim.scenario.schema import Scenario, is_baseline
 
 Z95 = 1.959963984540054
-BLOCK = 8192
-"""Replicates in one job. Sums are added block by block in order, so workers change no digit."""
-KEPT = 4 * BLOCK
+BLOCK = 40_960
+"""Replicates × classes in one job, at most: more overflows the cache, fewer is mostly overhead."""
+KEPT = 32_768
 """Replicates whose own mean catch is kept, for quantiles and Monte Carlo error."""
+YARDSTICK = 8192
+"""Replicates in which policies are set against the best possible one."""
 
 
 def wilson(hits: float, trials: int) -> tuple[float, float]:
@@ -33,8 +36,14 @@ def distinct_replicates(scenario: Scenario) -> int:
 
 
 def blocks(scenario: Scenario) -> list[range]:
+    """The replicates of each job. They depend on the scenario alone, so workers change no digit of a sum."""
     count = distinct_replicates(scenario)
-    return [range(first, min(first + BLOCK, count)) for first in range(0, count, BLOCK)]
+    largest = max(BLOCK // max(len(scenario.model.classes), 2), noise.BLOCK)
+    jobs = (
+        1 if count <= largest // 4 else 2 * math.ceil(count / largest / 2)
+    )  # even, so that pairs end together
+    size = noise.BLOCK * math.ceil(count / jobs / noise.BLOCK)
+    return [range(first, min(first + size, count)) for first in range(0, count, size)]
 
 
 def _median(counts: np.ndarray) -> float | None:
@@ -57,7 +66,7 @@ class Totals:
     def add(self, block: Arrays) -> None:
         self.replicates += block["catches"].shape[1]
         if self.catches.shape[1] < KEPT:
-            self.catches = np.hstack([self.catches, block["catches"]])
+            self.catches = np.hstack([self.catches, block["catches"]])[:, :KEPT]
         self.sums = {key: self.sums.get(key, 0) + value for key, value in block.items() if key != "catches"}
 
     def _error(self, values: np.ndarray) -> float:
@@ -83,7 +92,7 @@ class Totals:
             catch_p05=quantiles[0],
             catch_p50=quantiles[1],
             catch_p95=quantiles[2],
-            attainable_share=self.catches[number, :BLOCK].mean() / attainable if attainable else None,
+            attainable_share=self.catches[number, :YARDSTICK].mean() / attainable if attainable else None,
             catch_variability=sums["variability"] / n,
             discounted_income=sums["income"] / n,
             mean_spawners=sums["spawners"] / n,

@@ -20,7 +20,8 @@ from fishsim.spec import Array
 KOBE_TOLERANCE = 1e-3
 """A stock that nears BMSY from below under FMSY must come to count as green."""
 
-_WEATHER_VALUES = 2_000_000  # drawn ahead for all policies to share
+_WEATHER_VALUES = 1_000_000  # drawn ahead for all policies to share
+_POLICIES = 24  # in memory at once
 
 
 @kernel
@@ -135,8 +136,16 @@ class Tally:
 
 
 def tally_block(scenario: Scenario, policies: Sequence[Policy], replicates: range, stream: int = 0) -> Arrays:
-    """The totals of some replicates, stacked by policy. The random years are drawn once for all."""
+    """The totals of some replicates, stacked by policy."""
     world = World(scenario, replicates, stream)
+    batches = (policies[first : first + _POLICIES] for first in range(0, len(policies), _POLICIES))
+    totals = [tally.totals() for batch in batches for tally in _run(world, batch)]
+    return {key: np.stack([each[key] for each in totals]) for key in totals[0]}
+
+
+def _run(world: World, policies: Sequence[Policy]) -> list[Tally]:
+    """The random years are drawn once for all these policies, a span of seasons at a time."""
+    scenario = world.scenario
     states = [start(world, only=policy) for policy in policies]
     tallies = [Tally(world) for _ in policies]
     weather = islice(world.weather(), scenario.years)
@@ -146,5 +155,4 @@ def tally_block(scenario: Scenario, policies: Sequence[Policy], replicates: rang
             for season in seasons(world, policy, states[number], span):
                 tallies[number].add(season)
             states[number] = season.following
-    totals = [tally.totals() for tally in tallies]
-    return {key: np.stack([each[key] for each in totals]) for key in totals[0]}
+    return tallies

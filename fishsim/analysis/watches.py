@@ -5,48 +5,53 @@ import numpy as np
 from fishsim.analysis.levels import Levels
 from fishsim.engine.world import World
 from fishsim.models.base import Weights
-from fishsim.models.kernel import kernel, of_lane
+from fishsim.models.kernel import inline, kernel, of_lane
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Array
+
+Window = tuple[Array, ...]
+"""The stocks of the last few seasons."""
+
+
+@inline
+def _mean(window: Window, lane: int) -> float:
+    # Added afresh each season: a running sum would lose a tiny stock after a large one.
+    whole = 0.0
+    for stock in window:
+        whole += stock[lane]
+    return whole * (1 / len(window))
 
 
 @kernel
 def _mark_collapse(
-    season: int,
-    sums: Array,
-    window: int,
-    low: Array,
-    safe: Array,
-    collapsed: np.ndarray,
-    recovered: np.ndarray,
+    season: int, window: Window, low: Array, safe: Array, collapsed: np.ndarray, recovered: np.ndarray
 ) -> None:
-    for i in range(len(sums)):
-        back = (collapsed[i] >= 0) & (recovered[i] < 0) & (sums[i] >= window * of_lane(safe, i))
+    for i in range(len(collapsed)):
+        mean = _mean(window, i)
+        back = (collapsed[i] >= 0) & (recovered[i] < 0) & (mean >= of_lane(safe, i))
         recovered[i] = season if back else recovered[i]
-        collapsed[i] = season if (collapsed[i] < 0) & (sums[i] < window * of_lane(low, i)) else collapsed[i]
+        collapsed[i] = season if (collapsed[i] < 0) & (mean < of_lane(low, i)) else collapsed[i]
 
 
 @kernel
-def _count_below(sums: Array, window: int, limit: Array, counts: bool, ever: np.ndarray) -> int:
+def _count_below(window: Window, limit: Array, counts: bool, ever: np.ndarray) -> int:
     below = 0
-    for i in range(len(sums)):
-        low = sums[i] < window * of_lane(limit, i)
+    for i in range(len(ever)):
+        low = _mean(window, i) < of_lane(limit, i)
         below += low
         ever[i] |= low & counts
     return below
 
 
-class _Window:
-    """The sum of the last few seasons. It is added afresh: a running sum would lose a tiny stock."""
-
+class _Recent:
     def __init__(self, seasons: int) -> None:
         self.seasons = seasons
-        self.recent: list[Array] = []
+        self.window: Window = ()
 
-    def add(self, stock: Array) -> Array | None:
+    def add(self, stock: Array) -> Window | None:
         """None until the window is full."""
-        self.recent = [*self.recent, stock][-self.seasons :]
-        return sum(self.recent[1:], self.recent[0]) if len(self.recent) == self.seasons else None
+        self.window = (*self.window, stock)[-self.seasons :]
+        return self.window if len(self.window) == self.seasons else None
 
 
 class CollapseWatch:
@@ -58,13 +63,11 @@ class CollapseWatch:
         self.recovered = np.full(world.lanes, -1, dtype=np.int32)
         self._low = _shared(self.levels.collapse)
         self._safe = _shared(np.maximum(self.levels.limit, self.levels.collapse))
-        self._window = _Window(min(world.scenario.risk.window, world.scenario.years))
+        self._recent = _Recent(min(world.scenario.risk.window, world.scenario.years))
 
     def add(self, season: int, stock: Array) -> None:
-        if (sums := self._window.add(stock)) is not None:
-            _mark_collapse(
-                season, sums, self._window.seasons, self._low, self._safe, self.collapsed, self.recovered
-            )
+        if (window := self._recent.add(stock)) is not None:
+            _mark_collapse(season, window, self._low, self._safe, self.collapsed, self.recovered)
 
 
 class LimitWatch:
@@ -76,14 +79,12 @@ class LimitWatch:
         self.ever_below = np.zeros(world.lanes, dtype=bool)
         self._limit = _shared(Levels.of(world).limit)
         self._judged = judged_seasons(scenario)
-        self._window = _Window(min(scenario.risk.limit_window, scenario.years))
+        self._recent = _Recent(min(scenario.risk.limit_window, scenario.years))
 
     def add(self, season: int, stock: Array) -> None:
-        if (sums := self._window.add(stock)) is not None:
+        if (window := self._recent.add(stock)) is not None:
             counts = season in self._judged
-            self.below[season] = _count_below(
-                sums, self._window.seasons, self._limit, counts, self.ever_below
-            )
+            self.below[season] = _count_below(window, self._limit, counts, self.ever_below)
 
 
 def _shared(level: Array) -> Array:

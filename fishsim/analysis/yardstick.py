@@ -1,6 +1,6 @@
 """What is attainable: the catch of the best possible rule with perfect information, in the same years."""
 
-from fishsim.analysis.metrics import blocks
+from fishsim.analysis.metrics import YARDSTICK, distinct_replicates
 from fishsim.analysis.tally import tally_block
 from fishsim.policies.best_possible import BestPossible
 from fishsim.scenario.schema import Scenario
@@ -12,7 +12,7 @@ def has_yardstick(scenario: Scenario) -> bool:
 
 
 def attainable_catch(scenario: Scenario) -> float:
-    """The mean catch a season, over the first block of replicates."""
+    """The mean catch a season, over the first replicates."""
     errors = dict.fromkeys(("observation", "observation_bias", "implementation", "unreported"), 0.0)
     perfect = scenario.model_copy(
         update={
@@ -20,4 +20,5 @@ def attainable_catch(scenario: Scenario) -> float:
             "management": scenario.management.model_copy(update={"lag": 0, "interval": 1}),
         }
     )
-    return float(tally_block(perfect, [BestPossible()], blocks(scenario)[0])["catches"].mean())
+    replicates = range(min(distinct_replicates(scenario), YARDSTICK))
+    return float(tally_block(perfect, [BestPossible()], replicates)["catches"].mean())

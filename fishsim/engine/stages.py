@@ -159,10 +159,11 @@ def _fish_in_proportion(
 ) -> None:
     whole = stock[0]
     for row in range(1, len(stock)):
-        more = stock[row]
+        # The rows of `left` serve as scratch: a loop that wrote where it reads would not vectorise.
+        more, running = stock[row], left[row]
         for i in range(len(u)):
-            landed[i] = whole[i] + more[i]
-        whole = landed
+            running[i] = whole[i] + more[i]
+        whole = running
     for i in range(len(u)):
         there = whole[i]
         caught = min(quota[i] * excess[i], ceiling * there)

@@ -17,7 +17,7 @@ from tests.build import NOISE, fraction, quota, scenario
 def made():
     load_plugin("smooth-rule")
     return scenario(
-        fraction(0.2), quota(90), {"kind": "smooth"}, uncertainty=NOISE, replicates=70_000, years=10
+        fraction(0.2), quota(90), {"kind": "smooth"}, uncertainty=NOISE, replicates=160_000, years=10
     )
 
 
@@ -62,7 +62,7 @@ def test_an_interrupted_run_resumes_and_never_mixes_in_other_inputs(made, tmp_pa
     expected, computed, original = compare([made]), [], compare_module.tally_block
     monkeypatch.setattr(compare_module, "tally_block", lambda *job: computed.append(job) or original(*job))
     assert compare([made], folder=tmp_path) == expected
-    assert len(computed) == 9 - 3
+    assert len(computed) == 8 - 3
     other = changed(made, {"model.r": 0.41})
     assert compare([other], folder=tmp_path) == compare([other])
 

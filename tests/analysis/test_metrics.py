@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 from scipy.stats import binomtest
 
-from fishsim.analysis import metrics as metrics_module
 from fishsim.analysis.compare import compare
 from fishsim.analysis.metrics import wilson
 from fishsim.analysis.verdict import overall_verdict, verdict, worst_cases
@@ -18,7 +17,7 @@ def test_wilson_agrees_with_scipy(hits, trials):
 
 
 def test_every_figure_equals_one_worked_out_from_the_trajectories(monkeypatch):
-    monkeypatch.setattr(metrics_module, "BLOCK", 300)
+    monkeypatch.setattr("fishsim.analysis.compare.blocks", lambda _: [range(300), range(300, 700)])
     policy = quota(120, events=[{"kind": "moratorium", "below": 120, "reopen": 300}])
     keys = {
         "uncertainty": NOISE,
