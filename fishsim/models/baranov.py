@@ -2,11 +2,13 @@
 
 import math
 
+import numpy as np
+
 from fishsim.models.kernel import exp, inline, kernel
 from fishsim.spec import Array
 
-HIGHEST_F = 36.0
-"""Beyond this the fraction 1 - exp(-F) cannot be told from 1."""
+_HIGHEST_F = 36.0  # beyond this the fraction 1 - exp(-F) cannot be told from 1
+_CHUNK = 64  # lanes solved side by side, so that the loops vectorise
 
 
 @inline
@@ -31,18 +33,32 @@ def solve_fraction(landable: Array, pattern: Array, natural: Array, quota: Array
 
     Landings are concave in F, so Newton's method climbs from zero to the root and never overshoots.
     """
-    for i in range(len(out)):
-        f = 0.0
-        while quota[i] > 0 and f < HIGHEST_F:
-            landed = slope = 0.0
+    work, open_lanes = np.empty((3, _CHUNK)), np.empty(_CHUNK, np.bool_)
+    f, landed, slope = work[0], work[1], work[2]
+    for first in range(0, len(out), _CHUNK):
+        lanes = slice(first, first + _CHUNK)
+        wanted = quota[lanes]
+        count, running = len(wanted), True
+        for i in range(count):
+            f[i], open_lanes[i] = 0.0, wanted[i] > 0
+        while running:
+            for i in range(count):
+                landed[i] = slope[i] = 0.0
             for row in range(len(pattern)):
-                fishing = f * pattern[row]
-                z = fishing + natural[row, i]
-                alive, exposed = mean_survival(z), landable[row, i] * pattern[row]
-                landed += exposed * alive
-                slope += exposed * ((natural[row, i] * alive + fishing * exp(-z)) / z if z > 0 else 1.0)
-            step = (quota[i] - f * landed) / slope
-            f += step
-            if not step > 1e-9 * f:
-                break
-        out[i] = -math.expm1(-f) if f < HIGHEST_F else 1.0
+                selected, weight, dying = pattern[row], landable[row][lanes], natural[row][lanes]
+                for i in range(count):
+                    fishing = f[i] * selected
+                    z = fishing + dying[i]
+                    alive = mean_survival(z)
+                    marginal = (dying[i] * alive + fishing * exp(-z)) / z if z > 0 else 1.0
+                    landed[i] += weight[i] * selected * alive
+                    slope[i] += weight[i] * selected * marginal
+            running = False
+            for i in range(count):
+                if open_lanes[i]:
+                    step = (wanted[i] - f[i] * landed[i]) / slope[i]
+                    f[i] = f[i] + step if f[i] + step < _HIGHEST_F else _HIGHEST_F
+                    open_lanes[i] = step > 1e-8 * f[i] and f[i] < _HIGHEST_F
+                    running |= open_lanes[i]
+        for i in range(count):
+            out[first + i] = -math.expm1(-f[i]) if f[i] < _HIGHEST_F else 1.0

@@ -132,6 +132,7 @@ class Hybrid(Model):
 @lru_cache(maxsize=256)
 def _upper_level(model: Hybrid) -> float:
     """About the largest stock that replaces itself or, if none does, the one that comes nearest."""
-    stocks = model._table.edges
+    edges = model._table.edges
+    stocks = np.concatenate([edges, edges[-1] * np.geomspace(1.1, 1e6, 60)])
     ratio = model.psi(stocks, model.lanes(len(stocks))) / stocks
     return float(stocks[np.flatnonzero(~(ratio < min(1.0, ratio.max())))[-1]])

@@ -13,11 +13,11 @@ FIRST_STAGE = ("fecundity", "alpha", "beta", "c", "g", "sigma", "tau")
 
 _K = 2 / 3
 _ORDER = 16
-_TOLERANCE = 1e-12
+_TOLERANCE = 2e-11  # on the last two terms kept; the error of a step is far smaller
 _CHUNK = 64  # lanes stepped side by side; their series fit the first-level cache
 _MAX_STEPS = 20_000
-_HOPELESS = 600.0  # a cohort that loses this much in ln N to background mortality alone counts as dead
 _LOG_NOTHING = -2000.0
+NEGLIGIBLE = 1e-14
 
 
 def first_stage(form: str, spawners: Array, p: Parameters) -> Array:
@@ -29,12 +29,12 @@ def first_stage(form: str, spawners: Array, p: Parameters) -> Array:
             background = p["beta"] * (1 + np.exp(-p["c"] * spawners**2))
         # Crowding thins any larger brood to this size within 1e-20 of a season.
         eggs = np.minimum(p["fecundity"] * spawners, 1e20 / p["alpha"])
-        doomed = background * p["tau"] > _HOPELESS
-        out = np.stack([eggs, np.ones_like(eggs)])
-        crowding_by_weight, span = float(form != "cod"), np.where(doomed, 0.0, p["tau"])
-        fed, background = np.cbrt(eggs) ** 2, np.where(doomed, 1.0, background)
-        _integrate(out, fed, span, background, p["alpha"], p["g"], p["sigma"], crowding_by_weight)
-        out[0] = np.where(doomed, _LOG_NOTHING, np.maximum(np.log(out[0]), _LOG_NOTHING))
+        out, left = np.stack([eggs, np.ones_like(eggs)]), p["tau"].copy()
+        background, by_weight = np.minimum(background, 1e100), float(form != "cod")
+        _integrate(out, np.cbrt(eggs) ** 2, left, background, p["alpha"], p["g"], p["sigma"], by_weight)
+        # In the time that is left, the cohort is too sparse for its density to matter.
+        out[0] = np.maximum(np.log(out[0]) - background * left, _LOG_NOTHING)
+        out[1] += p["g"] / p["sigma"] * left
     return out
 
 
@@ -49,7 +49,7 @@ def _integrate(
     sigma: Array,
     by_weight: float,
 ) -> None:
-    """Advance `state` (N, w) and `fed` (N^k) in place until `span` is used up, by Taylor series.
+    """Advance `state` (N, w) and `fed` (N^k) by Taylor series, using up `span` while density matters.
 
     In Y = 1/N the stiff equation for N is linear: Y' = alpha w + background Y. Each lane picks its own
     steps, and one that has finished takes steps of zero, so no lane sways another.
@@ -57,7 +57,7 @@ def _integrate(
     # Series of Y, N^k, w and w', each over its present value, in a unit of time that keeps them near 1.
     y, m = np.ones((_ORDER + 1, _CHUNK)), np.ones((_ORDER + 1, _CHUNK))
     w, gain = np.ones((_ORDER + 1, _CHUNK)), np.ones((_ORDER + 1, _CHUNK))
-    work = np.ones((10, _CHUNK))
+    work, dense = np.ones((10, _CHUNK)), np.ones(_CHUNK, np.bool_)
     unit, crowding, dying, growing, hunger = work[0], work[1], work[2], work[3], work[4]
     step, sum_y, sum_m, sum_w, sum_gain = work[5], work[6], work[7], work[8], work[9]
     for first in range(0, len(span), _CHUNK):
@@ -67,7 +67,6 @@ def _integrate(
         for _ in range(_MAX_STEPS):
             running = False
             for i in range(count):
-                running |= left[i] > 0
                 lane = first + i
                 crowd = alpha[lane] * numbers[i] * (weight[i] if by_weight else 1.0)
                 growth = g[lane] / (mouths[i] + sigma[lane]) / weight[i]
@@ -78,6 +77,8 @@ def _integrate(
                     growth * unit[i],
                 )
                 hunger[i] = mouths[i] / (mouths[i] + sigma[lane])
+                dense[i] = (left[i] > 0) & (hunger[i] + crowd * (1 + growth) > NEGLIGIBLE)
+                running |= dense[i]
             if not running:
                 break
             for n in range(1, _ORDER + 1):
@@ -101,7 +102,7 @@ def _integrate(
                 for n in (_ORDER - 1, _ORDER):
                     tail += abs(y[n, i]) + abs(m[n, i]) + abs(w[n, i])
                 reach = unit[i] * math.sqrt(math.sqrt(math.sqrt(math.sqrt(_TOLERANCE / tail))))
-                taken = left[i] if left[i] < reach else reach
+                taken = min(left[i], reach) if dense[i] else 0.0
                 left[i] -= taken
                 step[i], sum_y[i], sum_m[i], sum_w[i] = taken / unit[i], 0.0, 0.0, 0.0
             for n in range(_ORDER, -1, -1):
@@ -116,7 +117,7 @@ def _integrate(
                 mouths[i] *= sum_m[i]
                 weight[i] *= sum_w[i]
         for i in range(count):
-            if left[i] > 0:
+            if dense[i]:
                 numbers[i] = math.nan
 
 

@@ -6,18 +6,17 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from fishsim.models.juvenile_ode import FIRST_STAGE, first_stage
+from fishsim.models.juvenile_ode import FIRST_STAGE, NEGLIGIBLE, first_stage
 from fishsim.models.kernel import kernel
 from fishsim.spec import Array
 
 # A piece is named by the exponent and the first five mantissa bits of S, so finding it needs no logarithm.
 _SHIFT = 52 - 5
-_PIECES = 96 * 32
+_MIN_PIECES, _MAX_PIECES = 8 * 32, 160 * 32
 _TERMS = 8
 _TOLERANCE = 2e-11
 _NODES = np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)
 _CHECKS = np.array([-1.0, 0.0, 1.0])  # where the error of interpolation at those nodes peaks
-_NEGLIGIBLE = 1e-14
 
 
 @dataclass(frozen=True)
@@ -53,20 +52,23 @@ def _sparse_limit(form: str, p: dict[str, float]) -> float:
     """A stock so small that density no longer sways its brood, or (single-stage) that none survives."""
     if form == "single-stage":
         return p["beta"] / p["c"] / 1000
-    eggs = min((_NEGLIGIBLE * p["sigma"]) ** 1.5, _NEGLIGIBLE / p["alpha"] / (1 + p["g"] / p["sigma"]))
-    return min(eggs / p["fecundity"], (_NEGLIGIBLE / p["c"]) ** 0.5)
+    eggs = min((NEGLIGIBLE * p["sigma"]) ** 1.5, NEGLIGIBLE / p["alpha"] / (1 + p["g"] / p["sigma"]))
+    return min(eggs / p["fecundity"], (NEGLIGIBLE / p["c"]) ** 0.5)
 
 
 @lru_cache(maxsize=256)
 def table_for(form: str, values: tuple[float, ...]) -> FirstStageTable:
     """The table for these values of FIRST_STAGE."""
     own = dict(zip(FIRST_STAGE, values, strict=True))
-    lowest = np.float64(min(max(_sparse_limit(form, own), 1e-250), 1e250)).view(np.int64) >> _SHIFT
-    edges = ((lowest + np.arange(_PIECES + 1)) << _SHIFT).view(np.float64)
+    # The table ends where crowding kills at a rate of 1e5; the solver takes any stock beyond.
+    ends = np.clip([_sparse_limit(form, own), 1e5 / own["alpha"] / own["fecundity"]], 1e-250, 1e250)
+    lowest, highest = ends.view(np.int64) >> _SHIFT
+    pieces = int(np.clip(highest - lowest, _MIN_PIECES, _MAX_PIECES))
+    edges = ((lowest + np.arange(pieces + 1)) << _SHIFT).view(np.float64)
     places = np.concatenate([_NODES, _CHECKS])
     spawners = edges[:-1, np.newaxis] + np.outer(np.diff(edges), (places + 1) / 2)
     p = {name: np.full(spawners.size, value) for name, value in own.items()}
-    solved = first_stage(form, spawners.ravel(), p).reshape(2, _PIECES, -1)
+    solved = first_stage(form, spawners.ravel(), p).reshape(2, pieces, -1)
 
     # Fitting departures from the middle of a piece keeps rounding errors as small as those departures.
     middle = solved[..., -2:-1]
