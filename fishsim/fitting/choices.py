@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 
 from fishsim.errors import FishsimError, choices
+from fishsim.words import listing
 
 PRODUCTION = ("schaefer", "fox", "pella-tomlinson")
 RECRUITMENT = ("ricker", "beverton-holt", "shepherd")
@@ -15,6 +16,10 @@ MODELS = (*PRODUCTION, *RECRUITMENT, *TWO_CLASS)
 MAX_FIT_YEARS = 500
 MAX_INDICES = 30
 MAX_LAG = 100
+
+
+def title(model: str) -> str:
+    return model.capitalize() if model in TWO_CLASS else model.title()
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,14 @@ class FitOptions:
                 raise FishsimError(
                     f"--prior {name}: found {prior!r}; give a median, and a spread between 0.0001 and 10."
                 )
+
+    def in_words(self) -> str:
+        """What the user fixed or gave a prior, as sentences to follow a method's."""
+        fixed = [f"{name} = {value:g}" for name, value in self.fix.items()]
+        priors = [f"{name} (median {m:g}, spread {s:g})" for name, (m, s) in self.priors.items()]
+        return f" Fixed: {listing(fixed)}." * bool(fixed) + f" Priors given: {listing(priors)}." * bool(
+            priors
+        )
 
 
 def _is_number(value: object) -> bool:

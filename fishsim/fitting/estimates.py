@@ -14,6 +14,7 @@ from fishsim.spec import Array
 from fishsim.words import number
 
 _ENDS = (0.025, 0.975)
+_MOST_NOISE = 5.0  # that a scenario allows
 _VAGUE = 10
 """An interval whose ends are further apart than this factor cannot guide a quota."""
 
@@ -39,6 +40,18 @@ def estimate(name: str, meaning: str, best: Array, draws: Array) -> Estimate:
 
 def estimates(meanings: Mapping[str, str], best: Values, draws: Values) -> list[Estimate]:
     return [estimate(name, meaning, best[name], draws[name]) for name, meaning in meanings.items()]
+
+
+def drawn(draws: Values) -> dict[str, list[float]]:
+    """As a scenario stores them: only what varies."""
+    return {name: rounded(lanes) for name, lanes in draws.items() if np.ptp(lanes)}
+
+
+def mean_over_median(values: Values, births: str, sigma: str) -> Values:
+    """Least squares on logarithms finds the median of recruitment, but a scenario's noise averages 1."""
+    process = np.minimum(values[sigma], _MOST_NOISE)
+    rest = {name: lanes for name, lanes in values.items() if name != sigma}
+    return rest | {births: values[births] * np.exp(process**2 / 2), "process": process}
 
 
 def observed(years: Sequence[int] | np.ndarray, values: Array) -> Series | None:

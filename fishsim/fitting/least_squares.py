@@ -4,7 +4,7 @@ SciPy's optimisers take one start at a time. Here the starts, their finite diffe
 are all lanes of one call of the model, which is what makes hundreds of starts cheap.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,8 @@ OWN_SIGMA = 8
 """A series shorter than this could be fitted exactly, so it takes the sigma of all series together."""
 
 _LEAST_VARIANCE = 1e-8
+_AS_GOOD = 1.92  # half the 95 % point of chi-squared with one degree of freedom
+_NUDGE = 1e-8
 _DAMPINGS = np.array([0.02, 0.3, 10.0])
 
 
@@ -53,7 +55,7 @@ class LeastSquares:
     def draws(self, rng: np.random.Generator) -> Array:
         return sampling.sample(self.space, self.density, rng)
 
-    def sigmas(self, points: Array, rng: np.random.Generator) -> list[Array]:
+    def _sigmas(self, points: Array, rng: np.random.Generator) -> list[Array]:
         """Each series' sigma: the estimate at one point, or a draw to go with each of many."""
         series = self._series(points)
         sigmas = [np.sqrt(variance) for variance in variances(series)]
@@ -63,6 +65,10 @@ class LeastSquares:
         return [
             sigma * np.sqrt(n / rng.chisquare(n, len(sigma))) for sigma, n in zip(sigmas, counts, strict=True)
         ]
+
+    def values(self, points: Array, sigmas: Iterable[str], rng: np.random.Generator) -> Values:
+        """The unknowns, and each series' sigma under these names."""
+        return self.space.values(points) | dict(zip(sigmas, self._sigmas(points, rng), strict=True))
 
     def misfit(self, points: Array) -> Array:
         """Minus the log likelihood, with the user's priors."""
@@ -80,6 +86,23 @@ class LeastSquares:
             points = self._descend(points, 25)
             points = self._descend(points[:, np.argsort(self.misfit(points))[:4]], 300)
         return points[:, [self.misfit(points).argmin()]]
+
+    def reaches(self, name: str, value: float, least: float, hints: Array, rng: np.random.Generator) -> bool:
+        """Whether an unknown's 95 % profile-likelihood interval reaches `value`, given the best misfit."""
+        space = self.space
+        if (row := space.row(name)) is None:
+            return False
+        others = np.delete(np.clip(hints, space.low, space.high), row, axis=0)
+        if len(others):
+            others = LeastSquares(space.holding(name, value), self.residuals).best(rng, others)
+        point = np.insert(others, row, space.unknowns[name].coordinate(value), axis=0)
+        return bool(self.misfit(point)[0] < least + _AS_GOOD)
+
+    def score(self, best: Array) -> tuple[float, int]:
+        """The log likelihood, and the count of parameters with the sigmas."""
+        with np.errstate(all="ignore"):
+            series = self._series(best)
+            return float(log_likelihood(series)[0]), len(best) + len(series)
 
     def _series(self, points: Array) -> list[Array]:
         return self.residuals(self.space.values(points))
@@ -116,13 +139,12 @@ class LeastSquares:
     def _linearised(self, points: Array) -> tuple[Array, Array]:
         """Weighted residuals (values, lanes) and their slopes (values, unknowns, lanes)."""
         size, count = points.shape
-        nudges = 1e-8 * np.minimum(self.space.high - self.space.low, 10.0)
-        shifted = points[:, np.newaxis] + (nudges * np.eye(size, size + 1, 1))[..., np.newaxis]
+        shifted = points[:, np.newaxis] + (_NUDGE * np.eye(size, size + 1, 1))[..., np.newaxis]
         flat = shifted.reshape(size, -1)
         series = self._series(flat)
         weighted = [
             r / np.tile(np.sqrt(v[:count]), size + 1) for r, v in zip(series, variances(series), strict=True)
         ]
         errors = np.vstack([*weighted, self._penalties(flat)]).reshape(-1, size + 1, count)
-        slopes = (errors[:, 1:] - errors[:, :1]) / nudges
+        slopes = (errors[:, 1:] - errors[:, :1]) / _NUDGE
         return np.nan_to_num(errors[:, 0], posinf=0, neginf=0), np.nan_to_num(slopes, posinf=0, neginf=0)

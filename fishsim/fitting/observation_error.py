@@ -15,7 +15,6 @@ _METHOD = (
     "Maximum likelihood, with lognormal observation error and no process error. "
     "Intervals come from the posterior under wide priors."
 )
-_AS_GOOD = 1.92  # half the 95 % point of chi-squared with one degree of freedom
 _MISSED = 5  # draws that all lie this far below the peak's log density have not found it
 
 
@@ -46,14 +45,12 @@ def _residuals(problem: Problem, values: Values) -> list[Array]:
 
 
 def _course(problem: Problem, squares: LeastSquares, points: Array, rng: np.random.Generator) -> Course:
-    values = squares.space.values(points)
+    values = squares.values(points, (index.noise.name for index in problem.indices), rng)
     biomass = _biomass(problem, values)
-    _, scales = _compare(problem, values, biomass)
-    for index, scale, sigma in zip(problem.indices, scales, squares.sigmas(points, rng), strict=True):
-        if (name := f"q{index.suffix}") not in values:
-            error = sigma / np.sqrt(len(index.rows)) * (len(sigma) > 1)
-            values[name] = np.exp(rng.normal(scale, error))
-        values[f"sigma{index.suffix}"] = sigma
+    for index, scale in zip(problem.indices, _compare(problem, values, biomass)[1], strict=True):
+        # A draw of q also has the error of the mean that gave it.
+        error = values[index.noise.name] / np.sqrt(len(index.rows)) * (len(scale) > 1)
+        values.setdefault(f"q{index.suffix}", np.exp(rng.normal(scale, error)))
     return Course(values, biomass)
 
 
@@ -93,24 +90,13 @@ def solve(problem: Problem, peels: int, rng: np.random.Generator) -> Solution:
 
 
 def _open_ends(squares: LeastSquares, best: Array, points: Array, rng: np.random.Generator) -> list[str]:
-    """Where the 95 % profile-likelihood interval of K or r has no end."""
-    space, found = squares.space, []
+    space, hints, found = squares.space, np.hstack([best, points]), []
+    least = squares.misfit(best)[0]
     capacity, rate = space.unknowns["K"], space.unknowns["r"]
-    for unknown, end, words in (
-        (capacity, capacity.high, "a K without limit fits about as well as any other"),
-        (rate, rate.low, "a stock with no surplus production (r near 0) fits about as well as any other"),
-    ):
-        if unknown.fixed is None and len(space.free) > 1:
-            hints = np.hstack([best, points])
-            if unknown is capacity and (opening := space.unknowns["B0/K"]).fixed is None:
-                # The same first biomass under the larger K.
-                rows = space.free.index(opening), space.free.index(capacity)
-                hints[rows[0]] += hints[rows[1]] - capacity.coordinate(end)
-            narrower, hints = space.holding(unknown.name, end, np.clip(hints, space.low, space.high))
-            held = LeastSquares(narrower, squares.residuals)
-            point = np.insert(
-                held.best(rng, hints), space.free.index(unknown), unknown.coordinate(end), axis=0
-            )
-            if squares.misfit(point)[0] < squares.misfit(best)[0] + _AS_GOOD:
-                found.append(words)
+    if squares.reaches("r", rate.low, least, hints, rng):
+        found.append("a stock with no surplus production (r near 0) fits about as well as any other")
+    if (opening := space.row(OPENING.name)) is not None and (row := space.row("K")) is not None:
+        hints[opening] += hints[row] - space.high[row]  # the same first biomass under the larger K
+    if squares.reaches("K", capacity.high, least, hints, rng):
+        found.append("a K without limit fits about as well as any other")
     return found

@@ -11,10 +11,12 @@ from fishsim.models.base import weigh
 from fishsim.policies.no_fishing import NoFishing
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
+from fishsim.spec import Array
 from fishsim.words import percent
 
 YEARS = 30
-_LONGEST_REBUILDING = 25
+_OPENING_YEARS = 3
+_LONGEST_GRACE = 30
 _FEWEST_JUDGED = 20
 
 
@@ -43,35 +45,41 @@ def _policies(draft: Scenario) -> list[dict[str, Any]]:
     ]
 
 
-def _time_to_rebuild(draft: Scenario) -> tuple[dict[str, Any], list[str]]:
-    """A stock that may open below its limit would fail every policy in the first year, whatever it did.
+def _years_of_grace(below: Array, acceptable: float) -> int:
+    """Twice the time that the stock needs to be safe with no fishing, as in New Zealand's harvest strategy.
 
-    It gets twice the time that it needs with no fishing, as in New Zealand's harvest strategy standard.
+    Without it, a stock that opens below its limit would fail every policy, whatever the policy did.
     """
-    world = World(draft.model_copy(update={"years": YEARS}))
+    worst = int(below[:_OPENING_YEARS].argmax())
+    if below[worst] <= acceptable:
+        return 0
+    if len(safe := np.flatnonzero(below[worst:] <= acceptable)):
+        return min(2 * (worst + int(safe[0])), _LONGEST_GRACE)
+    return _LONGEST_GRACE if below[worst] > min(0.5, 2 * below[-1]) else 0
+
+
+def _time_to_rebuild(draft: Scenario) -> tuple[dict[str, Any], list[str]]:
+    world = World(draft.model_copy(update={"years": _LONGEST_GRACE + _FEWEST_JUDGED}))
     levels, risk = Levels.of(world), draft.risk
     stocks = np.array([weigh(s.opening, draft.model.spawning) for s in seasons(world, NoFishing())])
     below = (stocks < levels.limit).mean(axis=1)
+    grace = _years_of_grace(below, risk.acceptable)
+    years = max(YEARS, grace + _FEWEST_JUDGED)
+    settings: dict[str, Any] = {"years": years}
     limit = f"its limit ({percent(risk.limit)} of the unfished stock)"
-    settings: dict[str, Any] = {"years": YEARS}
     warnings = []
-    if len(unsafe := np.flatnonzero(below > risk.acceptable)):
-        needed = int(unsafe[-1]) + 1
-        opening = f"The stock opens below {limit} with a probability of {percent(below[0])}"
-        if needed > _LONGEST_REBUILDING:
-            warnings.append(
-                f"Even with no fishing, the stock is below {limit} in {percent(below[-1])} of futures after "
-                f"{YEARS} years, so a policy can hardly meet the risk limit. Compare each with no fishing."
-            )
-        if needed <= _LONGEST_REBUILDING or below[0] > max(below[-1], risk.acceptable):
-            grace = min(2 * needed, _LONGEST_REBUILDING)
-            first = draft.start_year + grace
-            settings = {"years": max(YEARS, grace + _FEWEST_JUDGED), "risk.from_year": first}
-            unfished = f", and with no fishing is safe from {draft.start_year + needed}" * (needed <= grace)
-            warnings.append(
-                f"{opening}{unfished}. To give it time to rebuild, the risk limit is judged only from "
-                f"{first} (risk.from_year)."
-            )
+    if grace:
+        settings["risk.from_year"] = draft.start_year + grace
+        warnings.append(
+            f"Even unfished, the stock is below {limit} in its first years with a probability of "
+            f"{percent(below[:_OPENING_YEARS].max())}. To give it time to rebuild, the risk limit is judged "
+            f"only from {draft.start_year + grace} (risk.from_year)."
+        )
+    if (lasting := below[grace:years].max()) > risk.acceptable:
+        warnings.append(
+            f"With no fishing at all, up to {percent(lasting)} of futures are below {limit} in the years "
+            "judged, so a policy can hardly meet the risk limit. Compare each with no fishing."
+        )
     if (collapsed := float((stocks[0] < levels.collapse).mean())) > risk.acceptable:
         warnings.append(
             f"The stock has already collapsed (below {percent(risk.collapse)} of the unfished stock) with a "

@@ -88,6 +88,11 @@ class Problem:
         """The values of the indices, less the one that each spends on its own scale."""
         return sum(len(index.rows) - 1 for index in self.indices)
 
+    @property
+    def silent_years(self) -> int:
+        """The years of catch after the last value of any index."""
+        return len(self.catch) - 1 - int(max(index.rows[-1] for index in self.indices))
+
     @cached_property
     def model(self) -> SurplusProduction:
         """The chosen form. Its own numbers are never used: every lane brings its own."""
@@ -102,7 +107,7 @@ class Problem:
         steepest = 2.0 if free_shape and "p" not in self.options.fix else min(2.0, 1 + shape)
         return [
             Unknown("r", "intrinsic rate of growth", 0.001, steepest, prior=(0.15 * abs(1 + shape), 0.8)),
-            Unknown("K", "carrying capacity", 0.2 * largest, 1e6 * largest, prior=(12 * largest, 1.5)),
+            Unknown("K", "carrying capacity", 0.2 * largest, 1e6 * largest, prior=(8 * largest, 1.0)),
             *[Unknown("p", "shape of the curve", -0.8, 9, prior=(0.5, 0.6), origin=-1.0)] * free_shape,
         ]
 

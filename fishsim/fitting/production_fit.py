@@ -7,6 +7,7 @@ from fishsim.fitting import diagnostics, observation_error, state_space
 from fishsim.fitting.choices import MAX_INDICES
 from fishsim.fitting.estimates import (
     band,
+    drawn,
     estimate,
     estimates,
     observed,
@@ -53,7 +54,7 @@ def fit_production(problem: Problem, source: str, retrospective: bool = True) ->
     tests = diagnostics.residual_tests(solution.residuals)
     record = FitRecord(
         model=problem.options.model,
-        method=solution.method + _user_knowledge(problem),
+        method=solution.method + problem.options.in_words(),
         data=source,
         determined=not doubts,
         estimates=[*parameters, *derived.values()],
@@ -117,13 +118,6 @@ def _derived(problem: Problem, solution: Solution) -> dict[str, Estimate]:
     }
 
 
-def _user_knowledge(problem: Problem) -> str:
-    options = problem.options
-    fixed = [f"{name} = {value:g}" for name, value in options.fix.items()]
-    priors = [f"{name} (median {m:g}, spread {s:g})" for name, (m, s) in options.priors.items()]
-    return f" Fixed: {listing(fixed)}." * bool(fixed) + f" Priors given: {listing(priors)}." * bool(priors)
-
-
 def _fitted(problem: Problem, best: Course) -> list[FittedSeries]:
     return [
         FittedSeries(
@@ -171,7 +165,7 @@ def _cautions(problem: Problem, solution: Solution, stock: Estimate, tests: list
             f"The fit starts the stock at {number(opening, 2)} times K in {problem.first_year}, which is "
             "hard to believe. If it was unfished then, add --fix B0/K=1."
         )
-    if (silent := len(problem.catch) - 1 - max(index.rows[-1] for index in problem.indices)) >= 5:
+    if (silent := problem.silent_years) >= 5:
         found.append(f"The last {silent} years have no index, so the present stock rests on the model alone.")
     return found
 
@@ -179,8 +173,7 @@ def _cautions(problem: Problem, solution: Solution, stock: Estimate, tests: list
 def _draft(problem: Problem, centre: Course, draws: Course, moved: bool) -> Scenario:
     values = {name: rounded(lanes)[0] for name, lanes in centre.values.items()}
     curve = [unknown.name for unknown in problem.curve_unknowns()]
-    drawn = {name: draws.values[name] for name in (*curve, "process") if name in draws.values}
-    drawn = {name: lanes for name, lanes in drawn.items() if name not in problem.options.fix}
+    joint = {name: draws.values[name] for name in (*curve, "process") if name in draws.values}
     latest = max(index.rows[-1] for index in problem.indices)
     current = [index for index in problem.indices if index.rows[-1] > latest - 5]
     low, high = band(centre.biomass[:, 0], draws.biomass)
@@ -203,7 +196,7 @@ def _draft(problem: Problem, centre: Course, draws: Course, moved: bool) -> Scen
             process=values.get("process", ASSUMED_PROCESS),
             autocorrelation=values.get("autocorrelation", 0.0),
             observation=min(5.0, *(values[f"sigma{index.suffix}"] for index in current)),
-            draws={name: rounded(lanes) for name, lanes in (drawn | {"stock": draws.biomass[-1]}).items()},
+            draws=drawn(joint | {"stock": draws.biomass[-1]}),
         ),
         history=History(
             catch=observed(problem.years[:-1], problem.catch),

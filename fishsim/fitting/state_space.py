@@ -148,16 +148,15 @@ class _Filter:
 
     def course(self, rng: np.random.Generator) -> Course:
         x, e = self.last.draw(rng)
-        path, last_shock = [x], None
+        path = [x]
         for belief, following, slope in reversed(self.years):
             known, _ = belief.given(slope, 1.0, x - following - belief.e, _TINY)
             known, _ = known.given(0.0, self.carried, e - self.carried * known.e, self.fresh_variance)
             x, e = known.draw(rng)
             path.append(x)
-            last_shock = e if last_shock is None else last_shock
         biomass, values = np.exp(path[::-1]), self.values
         found = {f"q{index.suffix}": _catchability(index, values) for index in self.problem.indices}
-        found |= {"B0/K": biomass[0] / values["K"], "deviation": last_shock / values["process"]}
+        found |= {"B0/K": biomass[0] / values["K"]}
         return Course(values | found, biomass)
 
 

@@ -24,18 +24,22 @@ class Unknown:
     low: float
     high: float
     prior: tuple[float, float] | None = None
-    """The median, and the standard deviation of the coordinate. Flat between the ends if not given."""
+    """The median, and the standard deviation of the logarithm (or value). Flat if not given."""
     origin: float | None = 0.0
-    """The coordinate is ln(value - origin), or the value itself if this is None."""
+    """The coordinate is ln(value - origin), or if this is None the value as a share of its range."""
     fixed: float | None = None
     informed: bool = False
     """Whether the prior is the user's. Only those bear on a maximum-likelihood estimate."""
 
+    @property
+    def unit(self) -> float:
+        return self.high - self.low if self.origin is None else 1.0
+
     def coordinate(self, value: float) -> float:
-        return value if self.origin is None else float(np.log(value - self.origin))
+        return value / self.unit if self.origin is None else float(np.log(value - self.origin))
 
     def value(self, coordinate: Array) -> Array:
-        return coordinate if self.origin is None else np.exp(coordinate) + self.origin
+        return coordinate * self.unit if self.origin is None else np.exp(coordinate) + self.origin
 
     def told(self, options: FitOptions) -> "Unknown":
         """With what the user has said about it."""
@@ -71,7 +75,7 @@ class Space:
         self.low = np.array([[u.coordinate(u.low)] for u in self.free])
         self.high = np.array([[u.coordinate(u.high)] for u in self.free])
         self.centre = np.array([[u.coordinate(u.prior[0]) if u.prior else 0.0] for u in self.free])
-        self.precision = np.array([[1 / u.prior[1] if u.prior else 0.0] for u in self.free])
+        self.precision = np.array([[u.unit / u.prior[1] if u.prior else 0.0] for u in self.free])
         self.informed = np.array([u.informed for u in self.free])
 
     def values(self, points: Array) -> Values:
@@ -94,8 +98,10 @@ class Space:
         normal = self.centre + ndtri(below + chance * (above - below)) / np.maximum(self.precision, 1e-9)
         return np.where(self.precision > 0, normal, self.low + chance * (self.high - self.low))
 
-    def holding(self, name: str, value: float, points: Array) -> tuple["Space", Array]:
-        """The space with one more unknown fixed, and these points in it."""
-        others = [u.name != name for u in self.free]
-        unknowns = self.unknowns | {name: replace(self.unknowns[name], fixed=value)}
-        return Space(list(unknowns.values())), points[others]
+    def holding(self, name: str, value: float) -> "Space":
+        """With one more unknown fixed."""
+        return Space(list((self.unknowns | {name: replace(self.unknowns[name], fixed=value)}).values()))
+
+    def row(self, name: str) -> int | None:
+        """Where a point holds the unknown; None if it is fixed."""
+        return self.free.index(unknown) if (unknown := self.unknowns[name]).fixed is None else None

@@ -1,0 +1,53 @@
+"""The data that a user names for a fit."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from fishsim.errors import FishsimError, choices
+from fishsim.files.bundled import bundled, locate
+from fishsim.fitting.choices import MAX_FIT_YEARS
+from fishsim.fitting.reading import CatchIndex, ReadOptions, read_catch_index
+from fishsim.fitting.reading.sources import Sources
+
+
+class Data:
+    """The files or DataFrames that a user named, and how to read them."""
+
+    def __init__(self, sources: Sources, reading: Mapping[str, Any]) -> None:
+        allowed = [option.name for option in fields(ReadOptions)]
+        for name in reading:
+            if name not in allowed:
+                raise FishsimError(f"There is no option '{name}' for reading data. {choices(name, allowed)}")
+        self.options = ReadOptions(**reading)
+        named = list(sources) if isinstance(sources, list | tuple) else [sources]
+        self.sources: list[Any] = [
+            locate(os.fspath(s), "scenarios", ".csv") if isinstance(s, str | os.PathLike) else s
+            for s in named
+        ]
+        self.paths = [source for source in self.sources if isinstance(source, Path)]
+        files = ", ".join(path.name for path in self.paths) or "DataFrame"
+        stock = self.options.stock
+        self.label = _printable(files if stock is None else f"{files} ({stock})")
+        self.name = _printable(str(stock or (self.paths[0].stem if self.paths else ""))) or "Fitted stock"
+
+    @property
+    def warnings(self) -> list[str]:
+        shipped = bundled("scenarios", ".csv").values()
+        ours = [path.stem for path in self.paths if any(map(path.samefile, shipped))]
+        return [f"{name} is simulated, and describes no real stock." for name in ours]
+
+    def catch_index(self) -> CatchIndex:
+        series = read_catch_index(self.sources, self.options)
+        self.check_length(len(series.years))
+        return series
+
+    def check_length(self, years: int) -> None:
+        if years > MAX_FIT_YEARS:
+            raise FishsimError(f"{self.label}: found {years:,} years; a fit takes at most {MAX_FIT_YEARS}.")
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text).strip()[:400]
