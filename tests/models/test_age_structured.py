@@ -126,7 +126,7 @@ def test_fcrash_with_depensation_is_where_the_two_steady_states_meet():
 
 
 def test_points_that_do_not_exist_are_left_out():
-    # With no growth, yield per recruit is F / (F + m): it has no peak, and a tenth of its slope at m (√10 - 1).
+    # With no growth, yield per recruit is F / (F + m): it has no peak, and F0.1 is m (√10 - 1).
     flat = {"stock_weight": [1, 1], "m": 0.2, "maturity": 1, "landings_selectivity": 1}
     found = scenario(model={"kind": "age-structured", "a": 8, "b": 1e-3} | flat).model.benchmarks()
     assert found["F0.1"] == pytest.approx(0.2 * (math.sqrt(10) - 1))

@@ -29,6 +29,11 @@ def test_the_small_group_dies_while_the_catch_holds():
     assert result.total_catch[18] == pytest.approx(0.5 * result.stock[18].sum())
 
 
+def test_from_its_unfished_level_only_fishing_kills_the_small_group():
+    assert run(quota(0), model=pair(), years=40).stock[-1, 0] > 250
+    assert run(quota(160), model=pair(), years=40).stock[-1, 0] < 1e-3
+
+
 def test_without_its_allee_disadvantage_the_small_group_lasts():
     result = run(quota(160), model=pair(c=9 * 1.15e-5), initial=START, years=200)
     assert result.stock[-1, :, 0] == pytest.approx([338.5, 1017.4], abs=0.05)
