@@ -21,6 +21,7 @@ COMMANDS = {
     "compare": "compare",
     "optimum": "optimum",
     "fit": "fit",
+    "hindcast": "hindcast",
     "tune": "tune",
     "check": "check",
     "schema": "schema",
