@@ -61,7 +61,7 @@ def check(scenario: "Scenario") -> None:
             )
     for number, policy in enumerate(scenario.policy, 1):
         with _at(f"policy[{number}]"):
-            _check_policy(scenario, policy)
+            check_policy(scenario, policy)
     for label, count in Counter(policy.label for policy in scenario.policy).items():
         if count > 1:
             raise ValueError(f"policy: {count} policies are called '{label}'; give each its own name")
@@ -103,7 +103,7 @@ def _check_environment(scenario: "Scenario") -> None:
                 model.with_values({name: float(values[name])})
 
 
-def _check_policy(scenario: "Scenario", policy: Policy) -> None:
+def check_policy(scenario: "Scenario", policy: Policy) -> None:
     model = scenario.model
     if isinstance(policy, Schedule) and policy.steps[0].year > scenario.start_year:
         raise FishsimError(

@@ -1,0 +1,74 @@
+"""Decisions add up to one schedule policy, so that the engine that plays them also replays them."""
+
+from dataclasses import dataclass, replace
+
+from fishsim.analysis.play.decision import Decision
+from fishsim.policies.base import Policy
+from fishsim.policies.events import Event, Moratorium
+from fishsim.policies.schedule import Schedule, Step
+
+
+@dataclass(frozen=True)
+class Orders:
+    """All that has been decided, and the standing policy for the seasons after."""
+
+    standing: Policy
+    steps: tuple[Step, ...]
+    events: tuple[Event, ...] = ()
+    closed_since: int | None = None
+    """The first season of a moratorium that holds until further notice."""
+
+    @classmethod
+    def first(cls, policy: Policy, year: int) -> "Orders":
+        return cls(policy, (Step(year=year, policy=policy),))
+
+    def after(self, decision: Decision, year: int) -> "Orders":
+        """With the decision of `year`. What governs earlier seasons never changes."""
+        orders, standing, own = self, decision.policy or self.standing, decision.own_rule
+        if decision.moratorium is False or own is not None:
+            orders = orders._reopened(year)
+        if decision.moratorium is False:
+            standing = _without_closures(standing, year)
+        if decision.moratorium and orders.closed_since is None:
+            orders = replace(orders, closed_since=year)
+
+        steps = [step for step in orders.steps if step.year < year]
+        # A new step gives new advice, and restarts the management interval: so only where something changes.
+        if own is not None:
+            steps += [Step(year=year, policy=own), Step(year=year + 1, policy=standing)]
+        elif standing != self.standing or len(steps) < len(orders.steps):
+            steps.append(Step(year=year, policy=standing))
+        return Orders(standing, tuple(steps), (*orders.events, *decision.events), orders.closed_since)
+
+    def _reopened(self, year: int) -> "Orders":
+        events = []
+        for event in self._events(until=year + 1):
+            if not (isinstance(event, Moratorium) and event.year is not None and _closes(event, year)):
+                events.append(event)
+            elif event.year < year:
+                events.append(Moratorium(year=event.year, years=year - event.year))
+        return replace(self, events=tuple(events), closed_since=None)
+
+    def _events(self, until: int) -> list[Event]:
+        if self.closed_since is None:
+            return list(self.events)
+        return [*self.events, Moratorium(year=self.closed_since, years=until - self.closed_since)]
+
+    def schedule(self, until: int, name: str | None = None) -> Schedule:
+        """The policy for the seasons before `until`."""
+        steps = [step for step in self.steps if step.year < until]
+        return Schedule.model_construct(name=name, steps=steps, events=self._events(until))
+
+
+def _closes(event: Event, year: int) -> bool:
+    """Whether this is a moratorium that holds in `year`, or may be triggered then."""
+    if not isinstance(event, Moratorium):
+        return False
+    return event.year is None or event.year <= year < event.year + (event.years or 1)
+
+
+def _without_closures(policy: Policy, year: int) -> Policy:
+    changes: dict[str, object] = {"events": [event for event in policy.events if not _closes(event, year)]}
+    if isinstance(policy, Schedule):
+        changes["steps"] = [Step(year=s.year, policy=_without_closures(s.policy, year)) for s in policy.steps]
+    return policy.model_copy(update=changes)
