@@ -8,7 +8,7 @@ from fishsim.models.base import weigh
 from fishsim.policies.base import Policy
 from fishsim.scenario.consistency import idle_settings
 from fishsim.scenario.schema import Scenario
-from fishsim.words import percent
+from fishsim.words import number, percent
 
 
 def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
@@ -21,6 +21,12 @@ def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
             found.append(
                 f"{name} dies out even unfished, so its collapse is judged against its opening level."
             )
+    if known.fmsy_collapses:
+        fmsy = number(float(scenario.model.rate(known.optimum().fraction)[0]))
+        found.append(
+            f"Fishing the unfished stock at FMSY ({fmsy}) collapses it: the greatest steady yield lies in "
+            "another regime. Rules built on FMSY, and Kobe green, are no guide to safety here."
+        )
     return list(dict.fromkeys(found))
 
 

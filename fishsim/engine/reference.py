@@ -119,6 +119,14 @@ class Reference:
         us, scales = np.meshgrid(np.unique(np.minimum(_FRACTIONS, self.model.max_fraction)), sizes)
         return us.reshape(-1, 1), (self.unfished_mean * scales.ravel())[..., np.newaxis]
 
+    @cached_property
+    def fmsy_collapses(self) -> bool:
+        """Whether FMSY, held from the unfished stock, ends below a tenth of BMSY instead of near it."""
+        best = self.optimum()
+        fractions = self.model.spread(best.fraction, best.target)
+        mean, _ = steady.long_run(self.model, self.p, self.unfished_stock, fractions)
+        return bool(weigh(mean, self.model.spawning)[0] < 0.1 * best.spawners[0])
+
     def stable(self, target: str | None = None) -> bool:
         """Whether the stock returns to the optimum after a small push, if its fraction is held."""
         best = self.optimum(target)

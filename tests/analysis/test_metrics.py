@@ -108,3 +108,10 @@ def test_the_robust_choice_must_pass_everywhere():
     high = worst_cases(comparison)[1]
     assert (high.passes, high.riskiest, high.prob3) == (1, "r 0.2", 1)
     assert overall_verdict(comparison).startswith("Only “Low” meets the risk limit in both scenarios")
+
+
+def test_a_warning_says_when_fmsy_lies_beyond_a_fold():
+    # The cod curve's high state vanishes at a fraction of 0.205, but its greatest yield needs more than 0.5.
+    cod = compare([scenario(fraction(0.1), model={"kind": "hybrid", "form": "cod"})])
+    assert any("no guide to safety" in warning for warning in cod.warnings)
+    assert compare([scenario(fraction(0.1))]).warnings == []
