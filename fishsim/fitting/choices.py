@@ -14,8 +14,14 @@ TWO_CLASS = ("fecundity-limited", "survival-limited", "survival-limited-exponent
 MODELS = (*PRODUCTION, *RECRUITMENT, *TWO_CLASS)
 
 MAX_FIT_YEARS = 500
-MAX_INDICES = 30
+MAX_INDICES = 20
 MAX_LAG = 100
+MAX_VALUE = 1e20
+
+
+def printable(name: str) -> str:
+    """A name from a user's file, as a scenario can hold it."""
+    return "".join(letter if letter.isprintable() else " " for letter in name).strip()[:400]
 
 
 def title(model: str) -> str:
@@ -53,9 +59,9 @@ class FitOptions:
                 raise FishsimError(f"{name} is under both --fix and --prior; keep one.")
         for name, prior in self.priors.items():
             pair = isinstance(prior, tuple | list) and len(prior) == 2 and all(map(_is_number, prior))
-            if not (pair and 1e-4 <= prior[1] <= 10):
+            if not pair:
                 raise FishsimError(
-                    f"--prior {name}: found {prior!r}; give a median, and a spread between 0.0001 and 10."
+                    f"--prior {name}: found {prior!r}; give two numbers, a median and a spread."
                 )
 
     def in_words(self) -> str:

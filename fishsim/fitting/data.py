@@ -6,11 +6,22 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fishsim.errors import FishsimError, choices
 from fishsim.files.bundled import bundled, locate
-from fishsim.fitting.choices import MAX_FIT_YEARS
-from fishsim.fitting.reading import CatchIndex, ReadOptions, read_catch_index
+from fishsim.fitting.choices import MAX_FIT_YEARS, MAX_VALUE, printable
+from fishsim.fitting.reading import (
+    CatchIndex,
+    ReadOptions,
+    SpawnerRecruit,
+    TwoClass,
+    read_catch_index,
+    read_spawner_recruit,
+    read_two_class,
+)
 from fishsim.fitting.reading.sources import Sources
+from fishsim.spec import Array
 
 
 class Data:
@@ -30,8 +41,8 @@ class Data:
         self.paths = [source for source in self.sources if isinstance(source, Path)]
         files = ", ".join(path.name for path in self.paths) or "DataFrame"
         stock = self.options.stock
-        self.label = _printable(files if stock is None else f"{files} ({stock})")
-        self.name = _printable(str(stock or (self.paths[0].stem if self.paths else ""))) or "Fitted stock"
+        self.label = printable(files if stock is None else f"{files} ({stock})")
+        self.name = printable(str(stock or (self.paths[0].stem if self.paths else ""))) or "Fitted stock"
 
     @property
     def warnings(self) -> list[str]:
@@ -41,13 +52,25 @@ class Data:
 
     def catch_index(self) -> CatchIndex:
         series = read_catch_index(self.sources, self.options)
-        self.check_length(len(series.years))
+        self._check(series.catch, *series.indices.values())
         return series
 
-    def check_length(self, years: int) -> None:
-        if years > MAX_FIT_YEARS:
+    def spawner_recruit(self) -> SpawnerRecruit:
+        series = read_spawner_recruit(self.sources, self.options)
+        self._check(series.spawners, series.recruits)
+        return series
+
+    def two_class(self) -> TwoClass:
+        series = read_two_class(self.sources, self.options)
+        self._check(series.juveniles, series.adults)
+        return series
+
+    def _check(self, *series: Array) -> None:
+        if (years := len(series[0])) > MAX_FIT_YEARS:
             raise FishsimError(f"{self.label}: found {years:,} years; a fit takes at most {MAX_FIT_YEARS}.")
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text).strip()[:400]
+        values = np.concatenate(series)
+        if len(odd := values[(values > MAX_VALUE) | ((values > 0) & (values < 1 / MAX_VALUE))]):
+            raise FishsimError(
+                f"{self.label}: found the value {odd[0]:g}; a fit takes values from {1 / MAX_VALUE:g} to "
+                f"{MAX_VALUE:g}. Change the units."
+            )

@@ -8,7 +8,7 @@ from fishsim.fitting.choices import PRODUCTION, RECRUITMENT, FitOptions, title
 from fishsim.fitting.data import Data
 from fishsim.fitting.production import Problem
 from fishsim.fitting.production_fit import fit_production
-from fishsim.fitting.reading import CatchIndex, SpawnerRecruit, TwoClass, read_spawner_recruit, read_two_class
+from fishsim.fitting.reading import CatchIndex, SpawnerRecruit, TwoClass
 from fishsim.fitting.reading.sources import Sources
 from fishsim.fitting.recruitment_fit import fit_recruitment
 from fishsim.fitting.result import Fit
@@ -40,12 +40,10 @@ def fit(
         series = data.catch_index()
         found, _ = fit_production(Problem.of(series, options), data.label)
     elif model in RECRUITMENT:
-        series = read_spawner_recruit(data.sources, data.options)
-        data.check_length(len(series.spawners))
+        series = data.spawner_recruit()
         found = fit_recruitment(series, options, data.label)
     else:
-        series = read_two_class(data.sources, data.options)
-        data.check_length(len(series.years))
+        series = data.two_class()
         found = fit_two_class(series, options, data.label)
     about = {
         "name": data.name,

@@ -67,8 +67,9 @@ def solve(problem: Problem, peels: int, rng: np.random.Generator) -> Solution:
     doubts = _open_ends(squares, best, points, rng)
     believed = Space([replace(unknown, informed=True) for unknown in space.unknowns.values()])
     peak = LeastSquares(believed, squares.residuals).best(rng, points, best)
-    if squares.density(peak)[0] > squares.density(points).max() + _MISSED:
+    if missed := squares.density(peak)[0] > squares.density(points).max() + _MISSED:
         points = sampling.around(peak, squares.density, rng)
+    if missed or _on_knife_edge(problem, space.values(best)):
         doubts.append("the fit stands on a knife edge, where a tiny change in any parameter ruins it")
 
     earlier = []
@@ -87,6 +88,15 @@ def solve(problem: Problem, peels: int, rng: np.random.Generator) -> Solution:
         doubts=doubts,
         peels=earlier,
     )
+
+
+def _on_knife_edge(problem: Problem, values: Values) -> bool:
+    """Whether a stock larger by a thousandth would be a quarter larger in some year.
+
+    Such a fit has very narrow intervals, but only because its model knows no good or bad years.
+    """
+    larger = _biomass(problem, values | {"K": 1.001 * values["K"]})
+    return bool((larger / _biomass(problem, values)).max() > 1.25)
 
 
 def _open_ends(squares: LeastSquares, best: Array, points: Array, rng: np.random.Generator) -> list[str]:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fishsim.engine.stages import calm
-from fishsim.fitting.choices import FitOptions
+from fishsim.fitting.choices import FitOptions, printable
 from fishsim.fitting.reading import CatchIndex
 from fishsim.fitting.unknowns import Space, Unknown, Values
 from fishsim.models.base import Parameters
@@ -60,12 +60,13 @@ class Problem:
     @classmethod
     def of(cls, data: CatchIndex, options: FitOptions) -> "Problem":
         indices = []
-        for name, values in data.indices.items():
+        for header, values in data.indices.items():
+            name = printable(header)
             rows = np.flatnonzero(np.isfinite(values))
             suffix = f"_{name}" if len(data.indices) > 1 else ""
             logs = np.log(values[rows])
             indices.append(
-                Index(name, suffix, rows, logs, data.timing[name][rows], float(np.exp(logs.mean())))
+                Index(name, suffix, rows, logs, data.timing[header][rows], float(np.exp(logs.mean())))
             )
         return cls(options, int(data.years[0]), data.catch, indices)
 

@@ -185,7 +185,8 @@ def _draft(problem: Problem, centre: Course, draws: Course, moved: bool) -> Scen
     if "process" not in values:
         assumptions.append(
             f"The fit estimates no process noise, so the scenario assumes {ASSUMED_PROCESS} "
-            "(uncertainty.process), and its risks depend on that. A fit with --state-space estimates it."
+            "(uncertainty.process), and its risks depend on that. A fit with --state-space estimates it, "
+            "and widens the intervals to match."
         )
     return Scenario(
         warnings=assumptions,

@@ -25,9 +25,9 @@ _METHOD = (
     "Estimates are posterior medians."
 )
 NOISE = (
-    Unknown("process", "process error of biomass", 0.005, 1.5, prior=(0.1, 0.7)),
+    Unknown("process", "process error of biomass", 0.005, 1.5, prior=(0.12, 0.5)),
     Unknown(
-        "autocorrelation", "of process error from year to year", -0.5, 0.95, prior=(0.3, 0.4), origin=None
+        "autocorrelation", "of process error from year to year", -0.5, 0.95, prior=(0.6, 0.35), origin=None
     ),
 )
 _TINY = 1e-12

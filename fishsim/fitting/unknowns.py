@@ -47,6 +47,11 @@ class Unknown:
             return replace(self, fixed=self._within("--fix", options.fix[self.name]))
         if self.name in options.priors:
             median, spread = options.priors[self.name]
+            if not 1e-4 <= spread / self.unit <= 100:
+                raise FishsimError(
+                    f"--prior {self.name}: found a spread of {spread:g}; must be between "
+                    f"{1e-4 * self.unit:.3g} and {100 * self.unit:.3g}."
+                )
             return replace(self, prior=(self._within("--prior", median), spread), informed=True)
         return self
 
