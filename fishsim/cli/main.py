@@ -17,6 +17,7 @@ from fishsim.version import __version__
 COMMANDS = {
     "list": "listing",
     "new": "new",
+    "play": "play",
     "run": "run",
     "compare": "compare",
     "optimum": "optimum",

@@ -1,0 +1,87 @@
+"""fishsim play"""
+
+import os
+import shlex
+import sys
+import threading
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fishsim.cli import options
+from fishsim.cli.console import note
+from fishsim.errors import FishsimError
+
+if TYPE_CHECKING:
+    from fishsim.analysis.play.autosave import Autosave
+
+
+def command(
+    source: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[SCENARIO]",
+            help="A scenario file, a bundled name or a saved play. Without one, choose from a list.",
+            autocompletion=options.complete_scenario,
+        ),
+    ] = None,
+    policy: options.PolicyName = None,
+    realistic: Annotated[
+        bool, typer.Option("--realistic", help="Show only what surveys show, until the end.")
+    ] = False,
+    years: options.Years = None,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    policies: options.PolicySet = None,
+    plugin: options.Plugins = None,
+) -> None:
+    """Manage a stock season by season, in the terminal."""
+    loader = options.Loader(years, None, seed, settings, policies, plugin)
+    loader.changes()
+    opener = partial(open_play, loader, policy)
+    autosave = None if source is None else opener(source, realistic)
+    if not (sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()):
+        raise FishsimError(
+            "play needs a terminal, and its input or output is redirected. In scripts, use run or compare."
+        )
+
+    from fishsim.tui.app import PlayApp
+    from fishsim.tui.jobs import THREAD_NAME
+
+    app = PlayApp(opener, autosave, realistic)
+    try:
+        app.run()
+    finally:
+        if app.autosave is not None:
+            app.autosave.save()
+            if app.autosave.path is not None:
+                plugins = [word for name in plugin or () for word in ("--plugin", name)]
+                note(f"Saved. To go on: {shlex.join(['fishsim', 'play', str(app.autosave.path), *plugins])}")
+    if any(thread.name == THREAD_NAME for thread in threading.enumerate()):
+        os._exit(
+            app.return_code or 0
+        )  # compiled code that is still running does not survive Python's clean-up
+    raise typer.Exit(app.return_code or 0)
+
+
+def open_play(loader: options.Loader, policy: str | None, source: str, realistic: bool) -> "Autosave":
+    from fishsim.analysis.play import Decision, Play, is_play_file, load_play
+    from fishsim.analysis.play.autosave import Autosave
+    from fishsim.analysis.play.forecast import Forecaster
+
+    resumed = Path(source) if is_play_file(source) else None
+    if resumed is None:
+        play = Play(loader.load(source), policy, realistic)
+    else:
+        play = load_play(resumed)
+        if loader.changes() or loader.policies or policy or realistic > play.realistic:
+            raise FishsimError(
+                f"{source}: a saved play keeps its own scenario, policy and mode. Of the flags, only --plugin applies."
+            )
+    if not play.finished:
+        # Compiles and finds the reference points now, so that the first key is answered at once.
+        play.trial()
+        Forecaster(play).forecast(Decision())
+    return Autosave(play, resumed, loader.inputs)
