@@ -78,7 +78,7 @@ def open_play(loader: options.Loader, policy: str | None, source: str, realistic
         play = load_play(resumed)
         if loader.changes() or loader.policies or policy or realistic > play.realistic:
             raise FishsimError(
-                f"{source}: a saved play keeps its own scenario, policy and mode. Of the flags, only --plugin applies."
+                f"{source}: a saved play keeps its scenario, policy and mode. Only --plugin applies to it."
             )
     if not play.finished:
         # Compiles and finds the reference points now, so that the first key is answered at once.

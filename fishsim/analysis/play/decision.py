@@ -12,6 +12,8 @@ from fishsim.policies.events import AnyEvent
 from fishsim.scenario.messages import explain
 from fishsim.spec import AmountByClass, FractionByClass, Spec
 
+Amounts = float | dict[str, float]
+
 
 class Decision(Spec):
     """An empty decision accepts the standing policy's advice."""

@@ -16,6 +16,7 @@ from fishsim.engine.trajectories import Trajectories, table
 from fishsim.engine.world import Weather, World
 from fishsim.errors import FishsimError, choices
 from fishsim.policies.base import Policy
+from fishsim.policies.limits import Bound
 from fishsim.policies.schedule import Schedule
 from fishsim.scenario.consistency import check_policy
 from fishsim.scenario.loading import from_table, to_table
@@ -33,6 +34,15 @@ class Turn:
     orders: Orders
     """With this decision."""
     season: Season
+
+    @property
+    def bound(self) -> Bound:
+        return Bound.NONE if self.season.bound is None else Bound(self.season.bound[0])
+
+    @property
+    def closed(self) -> bool:
+        """Whether a moratorium held."""
+        return self.bound is Bound.MORATORIUM
 
 
 @dataclass(frozen=True)
@@ -166,7 +176,7 @@ class Play:
         """Start a new branch at the opening of `year`. The present one is kept as it is."""
         first, last = self.scenario.start_year, min(self.year, self.scenario.calendar[-1])
         if not isinstance(year, int) or year not in range(first, last + 1):
-            raise FishsimError(f"Found the year {year}; it must be from {first} to {last}.")
+            raise FishsimError(f"Found the year {year!r}; it must be from {first} to {last}.")
         if len(self.branches) >= MAX_BRANCHES:
             raise FishsimError(f"A play holds at most {MAX_BRANCHES} branches.")
         names = [branch.name for branch in self.branches]

@@ -1,0 +1,50 @@
+"""The table of catch options: other catches for the coming season, and what each would cost."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fishsim.analysis.play.changes import kept, resized, with_catch
+from fishsim.analysis.play.decision import Decision
+from fishsim.analysis.play.forecast import Forecaster
+
+_SHARES = (0.5, 0.75, 1.25, 1.5)
+
+
+@dataclass(frozen=True)
+class CatchOption:
+    label: str
+    decision: Decision
+    quota: float
+    next_spawners: float
+    """The median spawning stock at the next opening."""
+    collapse: float
+    """With this catch once, and the standing policy after it."""
+    collapse_if_kept: float
+    """With this quota or fraction in every season."""
+
+
+def _decisions(forecaster: Forecaster, advice: Decision) -> dict[str, Decision]:
+    play, model = forecaster.play, forecaster.world.model
+    turn, last = play.trial(advice), play.state.last_quota
+    advised = float(turn.season.quota[0])
+    quotas = {"No catch": 0.0} | {f"Advice {share - 1:+.0%}": advised * share for share in _SHARES if advised}
+    if last is not None and last[0]:
+        quotas["Last quota"] = float(last[0])
+    found = {"Advice": advice} | {
+        name: with_catch(advice, quota=resized(turn, q)) for name, q in quotas.items()
+    }
+    best = forecaster.world.known.optimum(forecaster.sight.optimum.target)
+    for name, share in ([] if advised else [("Half FMSY", 0.5)]) + [("FMSY", 1.0)]:
+        if u := float(model.scale_fraction(best.fraction, share)[0]):
+            found[name] = with_catch(advice, fraction=u if best.target == model.whole else {best.target: u})
+    return found
+
+
+def catch_options(forecaster: Forecaster, pending: Decision) -> Iterator[CatchOption]:
+    """Each keeps the policy and the events of the `pending` decision."""
+    for label, decision in _decisions(forecaster, with_catch(pending)).items():
+        once = forecaster.forecast(decision)
+        always = once if decision.own_rule is None else forecaster.forecast(kept(decision, forecaster.play))
+        yield CatchOption(
+            label, decision, once.quota, once.spawners.median[1], once.collapse, always.collapse
+        )

@@ -1,0 +1,94 @@
+"""Slow work off the screen's thread, in a way that never delays quitting."""
+
+import asyncio
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
+from typing import TypeVar
+
+from textual.widget import Widget
+
+from fishsim.errors import FishsimError
+
+T = TypeVar("T")
+THREAD_NAME = "fishsim-job"
+
+_current = threading.local()
+
+
+class _Abandoned(BaseException):
+    """Not an Exception, or the engine would blame it on a policy or a model."""
+
+
+def checkpoint() -> None:
+    """Called by long work now and then: ends it if nobody is waiting for it any more."""
+    if _current.abandoned.is_set():
+        raise _Abandoned
+
+
+def gather(items: Iterable[T]) -> list[T]:
+    """With a checkpoint after each."""
+    found = []
+    for item in items:
+        found.append(item)
+        checkpoint()
+    return found
+
+
+class Jobs:
+    """A widget's background work. A new job abandons the last of the same name.
+
+    Textual's own thread workers are joined at exit, so each worker here only waits for a daemon thread.
+    """
+
+    def __init__(self, owner: Widget) -> None:
+        self._owner = owner
+        self._turns: dict[str, threading.Lock] = defaultdict(threading.Lock)
+
+    def start(
+        self,
+        name: str,
+        work: Callable[[], T],
+        done: Callable[[T], object],
+        failed: Callable[[str], object],
+        delay: float = 0.0,
+    ) -> None:
+        """After a `delay`, work that a quick run of keys would replace anyway never starts."""
+
+        async def run() -> None:
+            await asyncio.sleep(delay)
+            try:
+                result = await _in_thread(work, self._turns[name])
+            except FishsimError as error:
+                failed(str(error))
+            except MemoryError:
+                failed("Out of memory. Try fewer years or replicates.")
+            else:
+                done(result)
+
+        self._owner.run_worker(run, name, group=name, exclusive=True)  # type: ignore[arg-type]
+
+    def cancel(self, name: str) -> None:
+        self._owner.workers.cancel_group(self._owner, name)
+
+
+async def _in_thread(work: Callable[[], T], turn: threading.Lock) -> T:
+    future: Future[T] = Future()
+    abandoned = threading.Event()
+
+    def run() -> None:
+        _current.abandoned = abandoned
+        with turn:
+            if not future.set_running_or_notify_cancel():
+                return
+            try:
+                future.set_result(work())
+            except BaseException as error:
+                future.set_exception(error)
+
+    threading.Thread(target=run, name=THREAD_NAME, daemon=True).start()
+    try:
+        return await asyncio.wrap_future(future)
+    finally:
+        abandoned.set()

@@ -1,0 +1,148 @@
+"""The main tab: where the stock stands, the coming decision, and what it may bring."""
+
+from dataclasses import dataclass
+
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.content import Content
+from textual.message import Message
+from textual.widgets import Button
+
+from fishsim.analysis.play import Play
+from fishsim.analysis.play.forecast import HORIZON, Forecast, Forecaster
+from fishsim.analysis.play.journal import journal
+from fishsim.analysis.play.options import catch_options
+from fishsim.analysis.play.sight import Sight
+from fishsim.tui.chart import Chart
+from fishsim.tui.decision_panel import decision_text, preview_text, row
+from fishsim.tui.jobs import gather
+from fishsim.tui.log_panel import LogPanel
+from fishsim.tui.options_panel import OptionsPanel
+from fishsim.tui.stock_panel import StockPanel
+from fishsim.tui.text import MUTED, Words, entitle, in_units, lines
+from fishsim.tui.timelines import catch_drawing, stock_drawing
+from fishsim.tui.view import View
+from fishsim.words import amount, number
+
+_BUTTONS = {
+    "step": "Play the season (space)",
+    "ten": "Ten (t)",
+    "autoplay": "Auto (g)",
+    "undo": "Undo (u)",
+    "catch('fraction')": "Fraction",
+    "catch('quota')": "Quota",
+    "removal": "Removal",
+    "moratorium": "Moratorium",
+    "policy": "Policy",
+}
+
+
+class SeasonTab(View):
+    @dataclass
+    class Previewed(Message):
+        text: Content
+
+    def __init__(self, play: Play) -> None:
+        super().__init__(play)
+        self.sight = Sight.of(play)
+        self.forecast: Forecast | None = None
+        self.preview = Content()
+
+    def compose(self) -> ComposeResult:
+        with Vertical(id="plots"):
+            yield Chart("stock")
+            yield Chart("catch")
+            with Horizontal(id="story"):
+                with VerticalScroll(id="regime", classes="panel", can_focus=False):
+                    yield Words()
+                yield LogPanel(classes="panel", can_focus=False)
+        with Vertical(id="desk"):
+            with VerticalScroll(id="status", classes="panel"):
+                yield StockPanel()
+            with Vertical(id="decision", classes="panel"):
+                yield Words(id="choice")
+                buttons = [
+                    Button(text, action=f"screen.{act}", compact=True) for act, text in _BUTTONS.items()
+                ]
+                for button in buttons:
+                    button.can_focus = False
+                buttons[0].variant = "primary"
+                yield Horizontal(*buttons[4:], classes="buttons")
+                yield Horizontal(*buttons[:4], classes="buttons")
+            yield Words(id="preview", classes="panel")
+            yield OptionsPanel()
+
+    def on_mount(self) -> None:
+        entitle(self.query_one("#preview"), "Preview of the spawning stock")
+        entitle(self.query_one(OptionsPanel), "Catch options ", ("(↑ ↓ enter)", MUTED))
+        entitle(self.query_one(LogPanel), "Log")
+
+    def redraw(self, moved: bool) -> None:
+        play, pending = self.play, self.pending
+        if moved:
+            self.sight = Sight.of(play)
+            self._show_stock()
+            self.jobs.start("log", lambda: journal(play), self.query_one(LogPanel).show, self._failed, 0.05)
+        entitle(self.query_one("#decision"), "The end" if play.finished else f"Decision for {play.year}")
+        self.query_one("#choice", Words).say(decision_text(play, pending))
+        self.set_class(play.finished, "finished")
+        options = self.query_one(OptionsPanel)
+        options.mark(pending)
+        if play.finished:
+            self.forecast = None
+            self.jobs.cancel("preview")
+            self.jobs.cancel("options")
+        else:
+            self.query_one("#preview").add_class("stale")
+            self.jobs.start(
+                "preview", lambda: Forecaster(play).forecast(pending), self._previewed, self._failed, 0.03
+            )
+            options.add_class("stale")
+            self.jobs.start(
+                "options",
+                lambda: gather(catch_options(Forecaster(play), pending)),
+                options.show,
+                self._failed,
+                0.1,
+            )
+        if moved:
+            self._plot()
+
+    def _show_stock(self) -> None:
+        sight, units = self.sight, self.play.scenario.units
+        self.query_one(StockPanel).show(sight)
+        what = "Spawners by the survey of" if sight.hidden else "Spawning stock in"
+        entitle(self.query_one("#status"), f"{what} {sight.years[-1]}")
+        entitle(
+            self.query_one("#stock"),
+            in_units("Surveyed spawning stock" if sight.hidden else "Spawning stock", units),
+        )
+        catches = sight.total_catch
+        totals = f" {number(catches.sum())} in all, {number(catches.mean())} a year" if len(catches) else ""
+        entitle(self.query_one("#catch"), in_units("Catch", units), (totals, "not bold $foreground"))
+
+    def _plot(self) -> None:
+        ahead = 1 if self.play.finished else HORIZON
+        self.query_one("#stock", Chart).show(stock_drawing(self.sight, self.forecast, ahead))
+        self.query_one("#catch", Chart).show(catch_drawing(self.sight, self.forecast, ahead))
+
+    def _previewed(self, forecast: Forecast) -> None:
+        self.forecast = forecast
+        self._plot()
+        self._say_preview(preview_text(self.play, forecast, "…"))
+
+    def _say_preview(self, text: Content) -> None:
+        self.query_one("#preview", Words).say(text)
+        self.query_one("#preview").remove_class("stale")
+        quota = (
+            ""
+            if self.forecast is None
+            else row("Quota", amount(self.forecast.quota, self.play.scenario.units))
+        )
+        self.preview = lines(quota, text)
+        self.post_message(self.Previewed(self.preview))
+
+    def _failed(self, message: str) -> None:
+        self.forecast = None
+        self._plot()
+        self._say_preview(Content.styled(f"✗ {message}", "$error"))

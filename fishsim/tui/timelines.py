@@ -1,0 +1,116 @@
+"""The stock and the catch by calendar year: history, the play so far, and the forecast."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishsim.analysis.levels import Levels
+from fishsim.analysis.play.forecast import HORIZON, Forecast
+from fishsim.analysis.play.sight import Sight
+from fishsim.analysis.results import Fan
+from fishsim.engine.world import World
+from fishsim.scenario.schema import Scenario
+from fishsim.scenario.settings import Series
+from fishsim.spec import Array
+from fishsim.tui.drawing import Band, Drawing, Ink, Level, Line
+
+SHOWN = 100
+"""Seasons back from the present."""
+
+
+def span(sight: Sight, ahead: int = HORIZON) -> tuple[float, float]:
+    scenario = sight.world.scenario
+    now = scenario.start_year + len(sight.catch_years)
+    pasts = [series.years[0] for series in (scenario.history.stock, scenario.history.catch) if series]
+    return max(min([sight.years[0], *pasts]), now - SHOWN) - 0.5, now + ahead + 0.5
+
+
+def add_line(
+    drawing: Drawing, years: Sequence[int], values: ArrayLike, ink: Ink, marker: str | None = None
+) -> None:
+    x, y = np.array(years), np.asarray(values)
+    if (shown := x >= drawing.x[0]).any():
+        drawing.lines.append(Line(x[shown], y[shown], ink, marker))
+        drawing.top = max(drawing.top, 1.08 * y[shown].max())
+
+
+def _add_history(drawing: Drawing, series: Series | None) -> None:
+    if series is not None:
+        add_line(drawing, series.years, series.values, "muted")
+
+
+def _add_fan(drawing: Drawing, years: range, fan: Fan) -> None:
+    lowest, low, median, high, highest = fan.quantiles
+    if lowest != highest:
+        drawing.bands += [Band(years, lowest, highest, "accent"), Band(years, low, high, "accent")]
+    add_line(drawing, years, median, "accent")
+    drawing.top = max(drawing.top, min(max(highest), 1.5 * max(high)))
+
+
+def stock_levels(sight: Sight) -> list[Level]:
+    """The most telling first, as they get the first pick of room for their names."""
+    return [
+        Level(sight.levels.limit[0], "limit", "warning"),
+        Level(sight.optimum.spawners[0], "BMSY", "success"),
+        Level(sight.levels.collapse[0], "collapse", "error"),
+        Level(sight.levels.unfished[0], "unfished", "muted"),
+    ]
+
+
+def stock_drawing(sight: Sight, forecast: Forecast | None, ahead: int = HORIZON) -> Drawing:
+    levels = stock_levels(sight)
+    drawing = Drawing(span(sight, ahead), 1.08 * max(level.y for level in levels[:3]), levels=levels)
+    _add_history(drawing, sight.world.scenario.history.stock)
+    if forecast is not None:
+        _add_fan(drawing, forecast.years, forecast.spawners)
+    add_line(drawing, sight.years, sight.spawners, "primary")
+    add_line(drawing, sight.years[-1:], sight.spawners[-1:], "primary", "●")
+    return drawing
+
+
+def catch_drawing(sight: Sight, forecast: Forecast | None, ahead: int = HORIZON) -> Drawing:
+    msy = sight.optimum.catch[0]
+    drawing = Drawing(span(sight, ahead), 1.08 * msy, levels=[Level(msy, "MSY", "success")])
+    _add_history(drawing, sight.world.scenario.history.catch)
+    if forecast is not None:
+        _add_fan(drawing, forecast.years[:-1], forecast.catch)
+    add_line(drawing, sight.catch_years, sight.total_catch, "secondary")
+    add_line(drawing, sight.catch_years[-1:], sight.total_catch[-1:], "secondary", "●")
+    if forecast is not None:
+        add_line(drawing, forecast.years[:1], forecast.catch.median[:1], "accent", "◆")
+    return drawing
+
+
+def outlook_drawing(scenario: Scenario, spawners: Fan) -> Drawing:
+    drawing = Drawing((scenario.calendar[0] - 0.5, scenario.calendar[-1] + 0.5), 0.0)
+    limit = Levels.of(World(scenario, range(1), values={})).limit[0]
+    drawing.levels.append(Level(limit, "limit", "warning"))
+    _add_fan(drawing, scenario.calendar, spawners)
+    return drawing
+
+
+@dataclass(frozen=True)
+class Run:
+    years: Sequence[int]
+    spawners: Array
+    catch_years: Sequence[int]
+    catch: Array
+    ink: Ink
+    sign: str
+    """Ends its line, so that colour is not all that tells runs apart."""
+
+
+def side_by_side(longest: Sight, runs: Sequence[Run]) -> tuple[Drawing, Drawing]:
+    """The stock and the catch of several runs, the last on top."""
+    levels = stock_levels(longest)
+    stock = Drawing(span(longest, ahead=1), 1.08 * levels[0].y, levels=levels)
+    catch = Drawing(span(longest, ahead=1), 0.0)
+    for run in runs:
+        add_line(stock, run.years, run.spawners, run.ink)
+        add_line(catch, run.catch_years, run.catch, run.ink)
+    for run in runs:
+        add_line(stock, run.years[-1:], run.spawners[-1:], run.ink, run.sign)
+        add_line(catch, run.catch_years[-1:], run.catch[-1:], run.ink, run.sign)
+    return stock, catch
