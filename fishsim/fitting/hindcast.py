@@ -12,7 +12,7 @@ from fishsim.errors import FishsimError
 from fishsim.fitting.choices import MAX_FIT_YEARS, PRODUCTION, FitOptions, check_count
 from fishsim.fitting.data import Data
 from fishsim.fitting.estimates import rounded
-from fishsim.fitting.production import Index, Problem
+from fishsim.fitting.production import Course, Index, Problem
 from fishsim.fitting.production_fit import fit_production
 from fishsim.fitting.reading.sources import Sources
 from fishsim.scenario.schema import Scenario
@@ -109,66 +109,50 @@ def hindcast(
         )
     past = whole.without_last(years)
     found, draws = fit_production(past, f"{data.label} without its last {years} years", retrospective=False)
-    biomass, possible = _project(found.draft, whole.catch[-years:], seed)
+    futures, possible = _project(found.draft, draws, whole.catch[-years:], seed)
 
     rng, seen = np.random.default_rng(seed), {index.name: index for index in past.indices}
+    last = past.years[-2]
     warnings = [*found.warnings, *found.draft.warnings, *series.warnings, *data.warnings]
-    if possible.mean() < _FEWEST_POSSIBLE:
-        warnings.append(
-            f"In {percent(1 - possible.mean())} of futures the stock could not give the catches taken."
-        )
-        possible[:] = True
-    lanes = np.flatnonzero(possible)
-    # An empty sea has no logarithm; a millionth of the opening stock stands for it.
-    course = np.log(
-        np.vstack(
-            [
-                draws.biomass[:-1, lanes % draws.biomass.shape[1]],
-                np.maximum(biomass, 1e-6 * biomass[0])[:, lanes],
-            ]
-        )
-    )
-    values = {name: lanes_[lanes % len(lanes_)] for name, lanes_ in draws.values.items()}
+    if possible < 0.5:
+        warnings.append(f"In {percent(1 - possible)} of futures the stock could not give the catches taken.")
     forecasts = []
     for index in whole.indices:
         if index.name in seen:
-            forecasts += _forecasts(index, seen[index.name], whole.first_year, course, values, rng)
+            forecasts += _forecasts(index, seen[index.name], whole.first_year, futures, rng)
         else:
-            warnings.append(
-                f"The index {index.name} starts after {past.years[-2]}, so it cannot be forecast."
-            )
+            warnings.append(f"The index {index.name} starts after {last}, so it cannot be forecast.")
     if not forecasts:
-        raise FishsimError(
-            f"{data.label}: no index has values both before and after the end of {past.years[-2]}."
-        )
-    return Hindcast(data.label, model, past.years[-2], forecasts, warnings, series.notes)
+        raise FishsimError(f"{data.label}: no index has values both before and after the end of {last}.")
+    return Hindcast(data.label, model, last, forecasts, warnings, series.notes)
 
 
-def _project(scenario: Scenario, catches: Array, seed: int) -> tuple[Array, np.ndarray]:
-    """The scenario's biomass under these catches, and the futures in which it could give them all."""
+def _project(scenario: Scenario, draws: Course, catches: Array, seed: int) -> tuple[Course, float]:
+    """The draws carried on as the scenario would under these catches, and the share that could give them.
+
+    The catches were taken, so the other futures are known to be wrong, and go unless hardly any is left.
+    """
     world = World(scenario.model_copy(update={"replicates": _FUTURES, "seed": seed}))
     stocks, possible = [world.initial], np.ones(_FUTURES, dtype=bool)
     for catch, weather in zip(catches, world.weather(), strict=False):
         stock = stocks[-1]
         possible &= stock[0] >= catch
-        stocks.append(
-            stages.grow(world.model, stock, np.maximum(stock - catch, 0.0), weather.p, weather.shock)
-        )
-    return np.vstack(stocks), possible
+        left = np.maximum(stock - catch, 0.0)
+        stocks.append(stages.grow(world.model, stock, left, weather.p, weather.shock))
+    kept = np.flatnonzero(possible) if possible.mean() >= _FEWEST_POSSIBLE else np.arange(_FUTURES)
+    own = kept % draws.biomass.shape[1]  # each replicate's draw
+    ahead = np.maximum(np.vstack(stocks), 1e-6 * world.initial)[:, kept]  # an empty sea has no logarithm
+    values = {name: lanes[own] for name, lanes in draws.values.items()}
+    return Course(values, np.vstack([draws.biomass[:-1, own], ahead])), float(possible.mean())
 
 
 def _forecasts(
-    index: Index,
-    seen: Index,
-    first_year: int,
-    log_biomass: Array,
-    values: Mapping[str, Array],
-    rng: np.random.Generator,
+    index: Index, seen: Index, first_year: int, futures: Course, rng: np.random.Generator
 ) -> list[Forecast]:
     later = slice(len(seen.rows), None)
-    expected = np.log(values[f"q{index.suffix}"]) + index.biomass(log_biomass)[later]
-    futures = rng.normal(expected, values[f"sigma{index.suffix}"])
-    ends = np.exp(np.quantile(futures, [(1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2], axis=1)).T.tolist()
+    expected = np.log(futures.values[f"q{index.suffix}"]) + index.biomass(np.log(futures.biomass))[later]
+    surveys = rng.normal(expected, futures.values[f"sigma{index.suffix}"])
+    ends = map(rounded, np.exp(np.quantile(surveys, [(1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2], axis=1)).T)
     outcomes, last = rounded(np.exp(index.logs[later])), rounded(np.exp(seen.logs))[-1]
     return [
         Forecast(index.name, first_year + int(row), outcome, median, low, high, last, low <= outcome <= high)

@@ -13,7 +13,7 @@ from fishsim.spec import Array
 
 _METHOD = (
     "Maximum likelihood, with lognormal observation error and no process error. "
-    "Intervals come from the posterior under wide priors."
+    "Intervals come from the posterior under wide priors, and are too narrow if growth has varied."
 )
 _MISSED = 5  # draws that all lie this far below the peak's log density have not found it
 

@@ -28,7 +28,11 @@ class Index:
     logs: Array
     timing: Array
     typical: float
-    """Its geometric mean. Kept when years are peeled off, so that a point keeps its meaning."""
+    """Its geometric mean."""
+
+    @classmethod
+    def of(cls, name: str, suffix: str, rows: np.ndarray, logs: Array, timing: Array) -> "Index":
+        return cls(name, suffix, rows, logs, timing, float(np.exp(logs.mean())))
 
     def biomass(self, log_biomass: Array) -> Array:
         """ln biomass when each value was taken, shape (values, lanes), from that at each year's opening."""
@@ -64,16 +68,13 @@ class Problem:
             name = printable(header)
             rows = np.flatnonzero(np.isfinite(values))
             suffix = f"_{name}" if len(data.indices) > 1 else ""
-            logs = np.log(values[rows])
-            indices.append(
-                Index(name, suffix, rows, logs, data.timing[header][rows], float(np.exp(logs.mean())))
-            )
+            indices.append(Index.of(name, suffix, rows, np.log(values[rows]), data.timing[header][rows]))
         return cls(options, int(data.years[0]), data.catch, indices)
 
     def without_last(self, count: int) -> "Problem":
         years = len(self.catch) - count
         indices = [
-            replace(index, rows=index.rows[kept], logs=index.logs[kept], timing=index.timing[kept])
+            Index.of(index.name, index.suffix, index.rows[kept], index.logs[kept], index.timing[kept])
             for index in self.indices
             if (kept := index.rows < years).any()
         ]

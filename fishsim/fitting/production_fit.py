@@ -184,9 +184,9 @@ def _draft(problem: Problem, centre: Course, draws: Course, moved: bool) -> Scen
         )
     if "process" not in values:
         assumptions.append(
-            f"The fit estimates no process noise, so the scenario assumes {ASSUMED_PROCESS} "
-            "(uncertainty.process), and its risks depend on that. A fit with --state-space estimates it, "
-            "and widens the intervals to match."
+            f"The fit allows for no process noise, so the scenario assumes {ASSUMED_PROCESS} "
+            "(uncertainty.process). If growth has varied, the stock is less well known than the scenario "
+            "says, and its risks are too low. A fit with --state-space allows for that."
         )
     return Scenario(
         warnings=assumptions,

@@ -61,10 +61,19 @@ def around(peak: Array, target: Density, rng: np.random.Generator) -> Array:
     """Draws that spread out from a peak so narrow that no path from the prior finds it."""
     points = peak + 1e-9 * rng.standard_normal((len(peak), DRAWS))
     points = np.where(np.isfinite(target(points)), points, peak)
-    logs = np.tile(target(points), (2, 1))
-    for _ in range(25):
-        points, logs = _scatter(points, logs, target, target, 1.0, rng)
-    return points
+    logs = target(points)
+    for _ in range(400):
+        proposed = _evolved(points, 1.0, rng)
+        new = target(proposed)
+        accepted = -rng.exponential(size=DRAWS) < new - logs
+        points, logs = np.where(accepted, proposed, points), np.where(accepted, new, logs)
+    return _scatter(points, np.tile(logs, (2, 1)), target, target, 1.0, rng)[0]
+
+
+def _evolved(points: Array, reach: float, rng: np.random.Generator) -> Array:
+    """Each point moved along the line between two others (ter Braak 2006), by up to e^reach of its length."""
+    stride = np.exp(rng.uniform(-3, reach, DRAWS))
+    return points + stride * (points[:, rng.permutation(DRAWS)] - points[:, rng.permutation(DRAWS)])
 
 
 def _next_rise(gain: Array, room: float) -> float:
@@ -91,12 +100,8 @@ def _scatter(
         if turn % 3 < 2:
             proposed = mixture.draw(rng)
             odds = mixture.log_density(points) - mixture.log_density(proposed)
-        else:  # differential evolution (ter Braak 2006) reaches what the mixture covers badly
-            stride = np.exp(rng.uniform(-3, 0, DRAWS))
-            proposed = points + stride * (
-                points[:, rng.permutation(DRAWS)] - points[:, rng.permutation(DRAWS)]
-            )
-            odds = np.zeros(DRAWS)
+        else:  # reaches what the mixture covers badly
+            proposed, odds = _evolved(points, 0.0, rng), np.zeros(DRAWS)
         new = np.stack([source(proposed) if heat < 1 else logs[0], target(proposed)])
         accepted = -rng.exponential(size=DRAWS) < odds + mix @ (new - logs)
         points, logs = np.where(accepted, proposed, points), np.where(accepted, new, logs)

@@ -8,13 +8,16 @@ A Gaussian filter on (ln B, e) gives the likelihood of each lane's parameters; t
 backwards through the filter's states (Carter and Kohn 1994).
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.special import log_ndtr
 
 from fishsim.fitting import sampling
+from fishsim.fitting.choices import FitOptions
 from fishsim.fitting.production import OPENING, Course, Index, Problem, Solution, too_steep
 from fishsim.fitting.unknowns import Space, Unknown, Values, check_names
 from fishsim.models.base import Parameters
@@ -105,19 +108,18 @@ class _Filter:
                 seen[row].append((index, value - log_q, noise, timing))
 
         opening, zero = OPENING.told(problem.options), np.zeros_like(self.carried)
-        median, spread = opening.prior if opening.fixed is None and opening.prior else (opening.fixed, 0.0)
+        median, spread = (opening.fixed, 0.0) if opening.fixed else opening.prior or (1.0, 0.0)
         belief = _Belief(
             np.log(median * values["K"]), zero, zero + spread**2 + _TINY, zero, self.shock_variance
         )
         for catch, observations in zip(problem.catch, seen, strict=True):
             for index, log_biomass, noise, timing in observations:
-                on_x, expected = 1.0, belief.x
+                on_x: Array | float = 1.0
+                expected = belief.x
                 if timing:
                     following, slope = self._line(belief, catch)
-                    on_x, expected = (
-                        1 + timing * (slope - 1),
-                        expected + timing * (following + belief.e - expected),
-                    )
+                    on_x = 1 + timing * (slope - 1)
+                    expected = expected + timing * (following + belief.e - expected)
                 surprise = log_biomass - expected
                 belief, variance = belief.given(on_x, timing, surprise, noise)
                 standard = surprise / np.sqrt(variance)
@@ -175,8 +177,22 @@ def _log_likelihood(problem: Problem, values: Values) -> Array:
     return _Filter(problem, values).log_likelihood
 
 
-def solve(problem: Problem, peels: int, rng: np.random.Generator) -> Solution:
+def _for_every_index(problem: Problem) -> FitOptions:
+    """What is said of plain `sigma` holds for each index that has nothing said of its own."""
     options = problem.options
+    unnamed = [index.noise.name for index in problem.indices]
+    unnamed = [name for name in unnamed if name == "sigma" or name not in {*options.fix, *options.priors}]
+
+    def spread(said: Mapping[str, Any]) -> dict[str, Any]:
+        return {
+            each: value for name, value in said.items() for each in (unnamed if name == "sigma" else [name])
+        }
+
+    return replace(options, fix=spread(options.fix), priors=spread(options.priors))
+
+
+def solve(problem: Problem, peels: int, rng: np.random.Generator) -> Solution:
+    options = _for_every_index(problem)
     unknowns = [*problem.curve_unknowns(), *NOISE, *(index.noise for index in problem.indices)]
     scales = [index.catchability(problem.catch.max()) for index in problem.indices]
     check_names(options, (unknown.name for unknown in (*unknowns, OPENING, *scales)))
@@ -188,9 +204,11 @@ def solve(problem: Problem, peels: int, rng: np.random.Generator) -> Solution:
     run = _Filter(problem, space.values(points))
     draws = run.course(rng)
 
-    earlier = []
+    earlier, typical = [], {index.name: index.typical for index in problem.indices}
     for count in range(1, peels + 1):
         shorter = problem.without_last(count)
+        # The draws are carried over from the longer fit, so each level must keep its meaning.
+        shorter = replace(shorter, indices=[replace(i, typical=typical[i.name]) for i in shorter.indices])
         longer, density = density, sampling.posterior(space, partial(_log_likelihood, shorter))
         points = sampling.carry(points, longer, density, rng)
         earlier.append(np.median(_Filter(shorter, space.values(points)).course(rng).biomass, axis=1))

@@ -112,7 +112,7 @@ def _stock_and_catch(data: TwoClass, source: str) -> tuple[Array, Array]:
 def fit_two_class(data: TwoClass, options: FitOptions, source: str) -> Fit:
     model, rng = _FORMS[options.model], np.random.default_rng(options.seed)
     stock, catch = _stock_and_catch(data, source)
-    known = np.isfinite(stock).all(axis=0)
+    known = np.isfinite(stock.sum(axis=0))
     rows = np.flatnonzero(known[:-1] & known[1:])
     if len(rows) < OWN_SIGMA:
         raise FishsimError(
@@ -202,6 +202,10 @@ def _cautions(data: TwoClass, best: Values, patterned: list[str]) -> list[str]:
         found.append("The catch is not given by class, so the same fraction of each is assumed.")
     elif data.juvenile_catch is None and data.adult_catch is None:
         found.append("The data have no catches, so the stock is taken to have been unfished.")
+    if np.isnan(data.juveniles[-1] + data.adults[-1]):
+        found.append(
+            f"A class is missing in {data.years[-1]}, so the scenario opens after the last full year."
+        )
     if (scatter := best["sigma_adults"][0]) > _ROUGH_COUNTS:
         found.append(
             f"Adults stray far from the model (sigma {scatter:.2f}). If that is error in the counts, the fit "
