@@ -26,6 +26,12 @@ def inline(function: F) -> F:
     return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
 
 
+@inline
+def of_lane(values: Any, lane: int) -> float:
+    """From an array that holds a value for each lane, or one for all."""
+    return values[0] if len(values) == 1 else values[lane]
+
+
 @intrinsic
 def _power_of_two(context: Any, shifted: Any) -> Any:
     """2**k from a float whose low mantissa bits hold the integer k."""
