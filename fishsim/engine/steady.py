@@ -1,5 +1,7 @@
 """Steady states and long-run means under constant fractions, from the model's own step."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,6 +13,9 @@ from fishsim.spec import Array
 
 ABSENT = 1e-9
 """A class below this share of the typical stock counts as gone."""
+
+Step = Callable[[Array, np.ndarray], Array]
+"""The next opening stock, given stocks and the lane that each belongs to."""
 
 _ROUND = 840  # a whole number of turns of every cycle up to period 8
 _ROUNDS = 12
@@ -62,7 +67,16 @@ def jacobian(model: Model, p: Parameters, stock: Array, fractions: Array) -> Arr
 def equilibrium(
     model: Model, p: Parameters, guess: Array, fractions: Array
 ) -> tuple[Array, NDArray[np.bool_]]:
-    """The steady opening stock nearest to `guess`, stable or not, and whether it was found.
+    """The steady opening stock under constant fractions, and whether it was found."""
+
+    def step(stock: Array, lanes: np.ndarray) -> Array:
+        return advance(model, take(p, lanes), stock, np.ascontiguousarray(fractions[:, lanes]))
+
+    return fixed_point(step, guess)
+
+
+def fixed_point(step: Step, guess: Array) -> tuple[Array, NDArray[np.bool_]]:
+    """The stock nearest to `guess` that `step` leaves as it is, stable or not, and whether it was found.
 
     Newton's method on logarithms: classes stay positive, those absent from the guess stay absent, and
     the units of the stock do not matter.
@@ -73,7 +87,7 @@ def equilibrium(
     for _ in range(40):
         if not len(active):
             break
-        move, error = _newton_move(model, take(p, active), result[:, active], fractions[:, active])
+        move, error = _newton_move(step, result[:, active], active)
         size = np.abs(move).max(axis=0)
         converged = (size < 1e-9) & np.isfinite(error)
         # A move that made things worse, or left the range in which the stock lives, is half taken back.
@@ -86,7 +100,7 @@ def equilibrium(
     return result, found
 
 
-def _newton_move(model: Model, p: Parameters, stock: Array, fractions: Array) -> tuple[Array, Array]:
+def _newton_move(step: Step, stock: Array, active: np.ndarray) -> tuple[Array, Array]:
     """The change in log stock that would end its growth, and the size of that growth (inf if unusable)."""
     classes, lanes = stock.shape
     nudge, diagonal = 1e-7, np.arange(classes)
@@ -94,7 +108,7 @@ def _newton_move(model: Model, p: Parameters, stock: Array, fractions: Array) ->
     copies = np.tile(np.arange(lanes), classes + 1)
     trial = np.ascontiguousarray(stock[:, copies])
     trial.reshape(classes, classes + 1, lanes)[diagonal, diagonal + 1] *= np.exp(nudge)
-    following = advance(model, take(p, copies), trial, np.ascontiguousarray(fractions[:, copies]))
+    following = step(trial, active[copies])
     with np.errstate(all="ignore"):
         growth = np.where(trial > 0, np.log(following / trial), 0.0).reshape(classes, classes + 1, lanes)
         slope = ((growth[:, 1:] - growth[:, :1]) / nudge).transpose(2, 0, 1)

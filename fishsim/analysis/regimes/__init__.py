@@ -1,0 +1,1 @@
+"""Attractors, their basins, and the switches between them. All of it goes through `Dynamics.step`."""
