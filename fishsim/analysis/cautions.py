@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fishsim.analysis.results import Metrics
+from fishsim.analysis.results import PolicyResult
 from fishsim.engine.reference import reference_points
 from fishsim.models.base import weigh
 from fishsim.policies.base import Policy
@@ -30,13 +30,19 @@ def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def baseline_cautions(metrics: Sequence[Metrics]) -> list[str]:
-    if all(each.precautionary for each in metrics if each.baseline):
-        return []
-    return [
-        "The stock falls below its limit even with no fishing. If it starts depleted, risk.from_year "
-        "gives it time to rebuild; if it cycles, risk.limit_window averages over the cycle."
+def result_cautions(results: Sequence[PolicyResult]) -> list[str]:
+    found = [
+        f"{each.metrics.policy}: the regime of {percent(each.regimes.unresolved)} of seasons could not be "
+        "told, so switches may be missed."
+        for each in results
+        if each.regimes.unresolved > 0.05
     ]
+    if not all(each.metrics.precautionary for each in results if each.metrics.baseline):
+        found.append(
+            "The stock falls below its limit even with no fishing. If it starts depleted, risk.from_year "
+            "gives it time to rebuild; if it cycles, risk.limit_window averages over the cycle."
+        )
+    return found
 
 
 def sampling_cautions(scenario: Scenario, acceptable: float) -> list[str]:

@@ -8,14 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
-from fishsim.analysis.cautions import baseline_cautions, cautions, sampling_cautions
+from fishsim.analysis.cautions import cautions, result_cautions, sampling_cautions
 from fishsim.analysis.metrics import Totals, blocks, distinct_replicates
 from fishsim.analysis.outlook import outlook, outlook_world
+from fishsim.analysis.regimes.summary import RegimeSummary
+from fishsim.analysis.regimes.switches import summarise
 from fishsim.analysis.results import Comparison, Outlook, PolicyResult, ScenarioResult
 from fishsim.analysis.tally import tally_block
 from fishsim.analysis.yardstick import attainable_catch, has_yardstick
 from fishsim.engine.checkpoints import Arrays, Checkpoints
-from fishsim.engine.executors import cores, run_jobs
+from fishsim.engine.executors import FORKS, cores, run_jobs
 from fishsim.engine.reference import reference_points
 from fishsim.errors import FishsimError
 from fishsim.policies.base import Policy
@@ -24,19 +26,18 @@ from fishsim.scenario.schema import Scenario
 Progress = Callable[[int, int], None]
 """Told how many jobs are done, of how many. It may raise to cancel."""
 
-_WORTH_SHARING = 3e6  # replicate-years below which starting processes costs more than it saves
+_WORTH_SHARING = (
+    3e5 if FORKS else 3e7
+)  # replicate-years below which starting processes costs more than it saves
 
 
 def _detail(scenario: Scenario, policy: Policy) -> Arrays:
-    return {"outlook": _packed(outlook(outlook_world(scenario), policy).model_dump_json())}
+    parts = {"outlook": outlook(outlook_world(scenario), policy), "regimes": summarise(scenario, policy)}
+    return {name: np.frombuffer(part.model_dump_json().encode(), np.uint8) for name, part in parts.items()}
 
 
 def _yardstick(scenario: Scenario) -> Arrays:
     return {"catch": np.array(attainable_catch(scenario))}
-
-
-def _packed(text: str) -> np.ndarray:
-    return np.frombuffer(text.encode(), dtype=np.uint8)
 
 
 @dataclass(frozen=True)
@@ -70,10 +71,11 @@ def _gather(scenario: Scenario, policies: list[Policy], results: Iterator[Arrays
                 metrics=totals.metrics(number, attainable),
                 risk=totals.risk(number),
                 outlook=Outlook.model_validate_json(detail["outlook"].tobytes()),
+                regimes=RegimeSummary.model_validate_json(detail["regimes"].tobytes()),
             )
         )
     warnings = cautions(scenario, policies) + sampling_cautions(scenario, scenario.risk.acceptable)
-    warnings += baseline_cautions([each.metrics for each in found])
+    warnings += result_cautions(found)
     return ScenarioResult(scenario=scenario, policies=found, ties=totals.ties(), warnings=warnings)
 
 
@@ -105,6 +107,7 @@ def _warm_up(scenario: Scenario, policies: list[Policy]) -> None:
     """Load the kernels and find the reference points once, for forked workers to inherit."""
     reference_points(scenario).optimum()
     tally_block(scenario.model_copy(update={"years": min(3, scenario.years)}), policies, range(1))
+    summarise(scenario.model_copy(update={"years": 1, "replicates": 1}), policies[-1])
 
 
 def compare(

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
+from fishsim.analysis.regimes.summary import RegimeSummary
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Fraction, Spec
 from fishsim.version import __version__
@@ -101,9 +102,15 @@ class PolicyResult(Spec):
     metrics: Metrics
     risk: RiskOverTime
     outlook: Outlook
+    regimes: RegimeSummary
 
     def row(self) -> dict[str, Any]:
-        return self.metrics.model_dump()
+        return self.metrics.model_dump() | {
+            "regime_switches": self.regimes.switches,
+            "regime_replicates": self.regimes.replicates,
+            "regime_switches_by_cause": self.regimes.by_cause,
+            "regime_transitions": [each.model_dump() for each in self.regimes.transitions],
+        }
 
 
 class ScenarioResult(Spec):
@@ -135,7 +142,7 @@ class Comparison(Spec):
         """A row for each scenario and policy."""
         import pandas as pd
 
-        return pd.json_normalize(self.rows())
+        return pd.json_normalize(self.rows()).drop(columns="regime_transitions")
 
     @property
     def warnings(self) -> list[str]:

@@ -130,15 +130,25 @@ def _show_scenario(result: "ScenarioResult") -> None:
         ],
         "Prob3": [percent(m.prob3) for m in metrics],
         "Kobe\ngreen": [percent(m.kobe_green) for m in metrics],
-        "Closed\nyears": [f"{m.closed_years:.1f}" for m in metrics],
+        "Regime\nswitches": [f"{policy.regimes.switches:.2f}" for policy in result.policies],
     }
     if not scenario.random:
         del columns["95%\ninterval"]
     print_table(list(columns), zip(*columns.values(), strict=True))
     say()
-    if sentence := attainable(result):
-        say(sentence)
+    if switching := [policy for policy in result.policies if policy.regimes.transitions]:
+        say("The commonest regime switch:" if scenario.random else "Regime switches:")
+        for policy in switching:
+            for transition in policy.regimes.transitions[: 1 if scenario.random else 3]:
+                say(f"{policy.metrics.policy}: {transition.sentence(scenario.random)}", indent="  ")
+    counts = sorted({policy.regimes.replicates for policy in result.policies})
+    if sampled := counts[0] < metrics[0].replicates:
+        say(f"Regimes were classified in the first {' or '.join(map(str, counts))} replicates.")
+    if switching or sampled:
+        say()
     if scenario.model.groups:
         headers = ["Collapse risk by group", *scenario.model.groups]
         print_table(headers, [[m.policy, *map(percent, m.collapse_risk_by_group.values())] for m in metrics])
         say()
+    if sentence := attainable(result):
+        say(sentence)

@@ -10,7 +10,7 @@ import typer
 from fishsim.cli import options
 from fishsim.cli.console import note, print_table, progress_bar, say, warn
 from fishsim.files.output import atomic, check_output
-from fishsim.words import number
+from fishsim.words import number, percent
 
 if TYPE_CHECKING:
     from fishsim.policies.base import Policy
@@ -72,8 +72,14 @@ def _write(
         note(f"Wrote {rows:,} rows to {out}.")
 
 
+def _likeliest(shares: dict[str, list[float]], season: int) -> str:
+    name = max(shares, key=lambda name: shares[name][season])
+    return name if shares[name][season] == 1 else f"{name} ({percent(shares[name][season])})"
+
+
 def _show(scenario: "Scenario", policies: list["Policy"]) -> None:
     from fishsim.analysis.outlook import outlook, outlook_world
+    from fishsim.analysis.regimes.switches import summarise
 
     world = outlook_world(scenario)
     units = f" ({scenario.units})" if scenario.units else ""
@@ -90,7 +96,14 @@ def _show(scenario: "Scenario", policies: list["Policy"]) -> None:
         columns["F" if scenario.model.instantaneous else "Fraction"] = [
             f"{u:.3f}" for u in seen.pressure.median
         ]
-        print_table(list(columns), zip(*columns.values(), strict=True))
+        regimes = summarise(scenario, policy)
+        regime = [_likeliest(regimes.shares, season) for season in range(scenario.years)]
+        columns = {"Year": columns.pop("Year"), "Regime": regime} | columns
+        print_table(list(columns), zip(*columns.values(), strict=True), text_columns=2)
+        sample = f" a run, in the first {regimes.replicates} replicates" if scenario.random else ""
+        say(f"Regime switches: {regimes.switches:.3g}{sample}.")
+        for transition in regimes.transitions:
+            say(transition.sentence(scenario.random), indent="  ")
         say()
     basis = f"Medians of {world.lanes:,} replicates." if scenario.random else "Nothing here is random."
     say(f"{basis} --out F.csv writes every replicate and class.")

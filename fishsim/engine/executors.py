@@ -17,6 +17,8 @@ from fishsim.scenario import plugins
 
 T = TypeVar("T")
 
+FORKS = sys.platform == "linux"
+
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -67,7 +69,7 @@ def _call(sources: plugins.Sources, job: bytes) -> Any:
 @contextmanager
 def _processes(workers: int) -> Iterator[tuple[Executor, int]]:
     # A fork inherits the loaded kernels and starts at once, but is safe only on Linux with no other thread.
-    fork = sys.platform == "linux" and threading.active_count() == 1
+    fork = FORKS and threading.active_count() == 1
     context = multiprocessing.get_context("fork" if fork else "spawn")
     others = set(multiprocessing.active_children())
     executor = ProcessPoolExecutor(workers, context, initializer=_serve_parent)

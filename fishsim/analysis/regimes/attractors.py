@@ -112,7 +112,8 @@ class Attractor:
         """Such as "3-year cycle, spawning stock around 4.20"."""
         if self.fate.kind[0] in (Kind.EXTINCT, Kind.UNRESOLVED):
             return self.name
-        return f"{self.name}, spawning stock {'at' if self.period == 1 else 'around'} {amount(self.level, units)}"
+        near = "at" if self.period == 1 else "around"
+        return f"{self.name}, spawning stock {near} {amount(self.level, units)}"
 
     def matches(self, fates: Fates) -> np.ndarray:
         """Which of these fates, found under the same dynamics, are this attractor."""

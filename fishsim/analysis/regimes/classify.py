@@ -29,8 +29,8 @@ def classify(dynamics: Steps, stock: Array, patience: int = PATIENCE, tolerance:
     """The attractor that each lane reaches from its opening stock.
 
     A period is accepted when a whole turn repeats to `tolerance`, as a share of each class's peak. A lane
-    with none after 2,000 seasons is chaotic if its exponent is clearly positive, and quasi-periodic if that is
-    nil and its swings keep their size. Any other goes on until `patience` runs out.
+    with none after 2,000 seasons is chaotic if its exponent is clearly positive, and quasi-periodic if that
+    is nil and its swings keep their size. Any other goes on until `patience` runs out.
     """
     classes, lanes = stock.shape
     size = max(_VALUES // classes, 64)
@@ -90,9 +90,11 @@ class _Pursuit:
         faint = high < self.floor
         # A faint class that is growing may yet invade, so nothing is settled while there is one.
         self.invading = np.asarray((faint & (late >= early) & (late > 1e-280)).any(axis=0))
+        # Nor is it while a class has only just crashed.
+        self.invading |= (~faint & (late < self.floor)).any(axis=0)
         high[faint] = 0
         period = np.zeros(stock.shape[1], np.int32)
-        orbit.close_orbits(seen, high, self.tolerance, period, mean)
+        orbit.close_orbits(seen, late * ~faint, self.tolerance, period, mean)
         alive = high.any(axis=0)
         period *= alive & ~self.invading
         kind = np.where(period > 1, Kind.CYCLE, np.where(period == 1, Kind.EQUILIBRIUM, Kind.UNRESOLVED))

@@ -61,7 +61,8 @@ def test_kinds_and_lyapunov_exponents(r, rho, kind, period, exponent, within):
 
 
 def test_the_chain_of_regimes_under_a_rising_fraction():
-    u = np.array([0, 0.022, 0.026, 0.43, 0.44, 0.605, 0.615, 0.9])
+    # The 3-cycle is stable from u = 0.02163, where its multiplier passes -1; it is reached slowly.
+    u = np.array([0, 0.02, 0.024, 0.43, 0.44, 0.605, 0.615, 0.9])
     base = dynamics(fraction(0), CYCLING | {"r": 80, "rho": 0.4})
     fates = classify(across(base, len(u), u), np.ones((2, len(u))), patience=60_000)
     assert fates.period.tolist() == [6, 6, 3, 3, 1, 1, 2, 0]
