@@ -160,7 +160,8 @@ def _cautions(problem: Problem, solution: Solution, stock: Estimate, tests: list
         )
     if not solution.doubts and (doubt := vague(stock)):
         found.append(f"The size of the stock is poorly known: {doubt[0]}.")
-    if OPENING.name not in options.fix and not 0.05 < (opening := best[OPENING.name][0]) < 3:
+    opening = best[OPENING.name][0]
+    if not (solution.doubts or OPENING.name in options.fix or 0.05 < opening < 3):
         found.append(
             f"The fit starts the stock at {number(opening, 2)} times K in {problem.first_year}, which is "
             "hard to believe. If it was unfished then, add --fix B0/K=1."

@@ -7,6 +7,7 @@ from pytest import approx
 from scipy.optimize import least_squares
 from scipy.stats import t
 
+from fishsim.analysis.compare import compare
 from fishsim.errors import FishsimError
 from fishsim.fitting.fit import fit
 from fishsim.scenario.loading import from_table
@@ -88,7 +89,10 @@ def test_the_scenario_goes_on_from_the_data_with_joint_draws():
 def test_a_depleted_stock_is_judged_only_once_it_could_have_rebuilt():
     scenario = fit(schaefer(heaviest=0.5)[:20]).scenario()
     assert scenario.initial["stock"] < 0.2 * scenario.model.K
-    assert scenario.start_year < scenario.risk.from_year < scenario.start_year + 15
+    unfished = compare([scenario.only(["No fishing"])], workers=1).scenarios[0].policies[0]
+    needed = np.argmax(np.array(unfished.risk.below_limit) <= 0.05)
+    assert scenario.risk.from_year == scenario.start_year + 2 * needed > scenario.start_year
+    assert unfished.metrics.prob3 <= 0.05
     assert any(str(scenario.risk.from_year) in warning for warning in scenario.warnings)
 
 
