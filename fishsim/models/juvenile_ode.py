@@ -39,6 +39,20 @@ def first_stage(form: str, spawners: Array, p: Parameters) -> Array:
 
 
 @kernel
+def _convolve(out: Array, a: Array, b: Array, n: int, tilt: float) -> None:
+    """The sum over j = 1..n of (tilt j - 1) a[j] b[n - j] in each lane.
+
+    It always covers a whole chunk: loops of a fixed length run twice as fast.
+    """
+    for i in range(_CHUNK):
+        out[i] = 0.0
+    for j in range(1, n + 1):
+        factor, one, other = tilt * j - 1, a[j], b[n - j]
+        for i in range(_CHUNK):
+            out[i] += factor * one[i] * other[i]
+
+
+@kernel
 def _integrate(
     state: Array,
     fed: Array,
@@ -59,7 +73,7 @@ def _integrate(
     w, gain = np.ones((_ORDER + 1, _CHUNK)), np.ones((_ORDER + 1, _CHUNK))
     work, dense = np.ones((10, _CHUNK)), np.ones(_CHUNK, np.bool_)
     unit, crowding, dying, growing, hunger = work[0], work[1], work[2], work[3], work[4]
-    step, sum_y, sum_m, sum_w, sum_gain = work[5], work[6], work[7], work[8], work[9]
+    step, sum_y, sum_m, sum_w, total = work[5], work[6], work[7], work[8], work[9]
     for first in range(0, len(span), _CHUNK):
         lanes = slice(first, first + _CHUNK)
         numbers, weight, mouths, left = state[0][lanes], state[1][lanes], fed[lanes], span[lanes]
@@ -83,20 +97,18 @@ def _integrate(
                 break
             for n in range(1, _ORDER + 1):
                 coupled, inverse = 1.0 if n == 1 else by_weight, 1 / n
-                for i in range(count):
+                for i in range(_CHUNK):
                     y[n, i] = (coupled * crowding[i] * w[n - 1, i] + dying[i] * y[n - 1, i]) * inverse
-                for i in range(count):
+                for i in range(_CHUNK):
                     w[n, i] = growing[i] * gain[n - 1, i] * inverse
-                for i in range(count):
-                    sum_m[i], sum_gain[i] = -_K * y[n, i], 0.0
-                for j in range(1, n):
-                    factor = (j * (1 - _K) - n) * inverse
-                    earlier_m, this_y, earlier_gain = m[n - j], y[j], gain[j]
-                    for i in range(count):
-                        sum_m[i] += factor * this_y[i] * earlier_m[i]
-                        sum_gain[i] += earlier_gain[i] * earlier_m[i]
-                for i in range(count):
-                    m[n, i], gain[n, i] = sum_m[i], -hunger[i] * (sum_gain[i] + sum_m[i])
+                # The recurrences for a power, N^k = Y^-k, and for a quotient, w' = g / (N^k + sigma).
+                _convolve(total, y, m, n, (1 - _K) * inverse)
+                for i in range(_CHUNK):
+                    m[n, i] = total[i]
+                _convolve(total, m, gain, n, 0.0)
+                for i in range(_CHUNK):
+                    gain[n, i] = hunger[i] * total[i]
+            step[count:] = 0.0
             for i in range(count):
                 tail = 1e-40
                 for n in (_ORDER - 1, _ORDER):
@@ -106,11 +118,11 @@ def _integrate(
                 left[i] -= taken
                 step[i], sum_y[i], sum_m[i], sum_w[i] = taken / unit[i], 0.0, 0.0, 0.0
             for n in range(_ORDER, -1, -1):
-                for i in range(count):
+                for i in range(_CHUNK):
                     sum_y[i] = sum_y[i] * step[i] + y[n, i]
-                for i in range(count):
+                for i in range(_CHUNK):
                     sum_m[i] = sum_m[i] * step[i] + m[n, i]
-                for i in range(count):
+                for i in range(_CHUNK):
                     sum_w[i] = sum_w[i] * step[i] + w[n, i]
             for i in range(count):
                 numbers[i] /= sum_y[i]
