@@ -46,6 +46,7 @@ def ticks(low: float, high: float, most: int, least_step: float = 0.0) -> list[f
 def _lighten_frame(canvas: Canvas) -> None:
     width, height = canvas.size
     sides = [(x, y) for x in (0, width - 1) for y in range(height - 1)]
+    canvas.set_pixel(width - 1, height - 1, "┘", canvas.get_pixel(0, height - 1)[1])
     for x, y in [*sides, *((x, height - 1) for x in range(width))]:
         letter, style = canvas.get_pixel(x, y)
         canvas.set_pixel(x, y, letter.translate(_LIGHT_FRAME), style)

@@ -101,7 +101,7 @@ class CompareTab(View):
         self.set_classes(state)
         self.query_one("#doing", Words).say(text)
         if self.screen.focused is None or self.has_focus_within:
-            self.query_one("#again" if state == "stopped" else Table).focus()  # type: ignore[call-overload]
+            self.query_one("#again" if state == "stopped" else Table).focus()
         self.refresh_bindings()
 
     @on(Progressed)

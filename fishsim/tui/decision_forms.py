@@ -15,7 +15,7 @@ from fishsim.analysis.play.decision import Amounts
 from fishsim.bounds import MAX_STOCK
 from fishsim.errors import FishsimError
 from fishsim.policies.events import Removal
-from fishsim.tui.form import Form, field
+from fishsim.tui.form import Form, Tick, field
 
 
 def read_number(label: str, text: str, percent: bool) -> float:
@@ -102,7 +102,7 @@ class CatchForm(_AmountsForm):
     def fields(self) -> Iterator[Widget]:
         unit = "%" if self.percent else self.play.scenario.units or ""
         yield from self.entries(unit, getattr(self.pending, self.key), 100 if self.percent else 1)
-        yield Checkbox("Keep it in later seasons", compact=True)
+        yield Tick("Keep it in later seasons")
 
     def decision(self) -> Decision:
         if (amounts := self.amounts(self.percent)) is None:
@@ -121,7 +121,7 @@ class RemovalForm(_AmountsForm):
         by_amount = bool(self.ordered) and self.ordered[0].fraction is None
         now = (self.ordered[0].amount if by_amount else self.ordered[0].fraction) if self.ordered else None
         yield from self.entries("", now, 1 if by_amount else 100)
-        yield Checkbox("In % of what is left", not by_amount, compact=True)
+        yield Tick("In % of what is left", not by_amount)
 
     def decision(self) -> Decision:
         percent = self.query_one(Checkbox).value

@@ -11,7 +11,7 @@ from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.content import Content
 from textual.screen import ModalScreen
 from textual.widget import Widget
-from textual.widgets import Button, Input
+from textual.widgets import Button, Checkbox, Input
 
 from fishsim.errors import FishsimError
 from fishsim.tui.text import Words, entitle
@@ -21,6 +21,17 @@ T = TypeVar("T")
 
 def field(label: str, entry: Widget, unit: str = "") -> Horizontal:
     return Horizontal(Words(label, classes="label"), entry, Words(unit, classes="unit"), classes="field")
+
+
+class Tick(Checkbox):
+    """Textual's own box shows an X either way, and only its colour tells on from off."""
+
+    def __init__(self, label: str, value: bool = False) -> None:
+        super().__init__(label, value, compact=True)
+
+    @property
+    def BUTTON_INNER(self) -> str:  # type: ignore[override]
+        return "✓" if self.value else " "
 
 
 class Form(ModalScreen[T | None]):

@@ -30,7 +30,7 @@ KEYS = [
     _key("plus,equals_sign", "nudge(1.1)", "More", "Raise this season's quota by a tenth", False, "+"),
     _key("minus", "nudge(0.9)", "Less", "Lower this season's quota by a tenth", False, "-"),
     _key("k", "keep", "Keep", "Keep this fraction or quota in later seasons", False),
-    _key("end", "finish", "Finish", "Play to the last season", False),
+    _key("F", "finish", "Finish", "Play to the last season", False),
     _key("s", "save", "Save as", "Choose the file that the play is saved in", False),
     _key("e", "export", "Export", "Write your decisions as a scenario file", False),
     _key("R", "report", "Report", "Write a report of the play, as PDF or PNG", False),

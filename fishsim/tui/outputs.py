@@ -41,7 +41,7 @@ def export_prompt(autosave: Autosave) -> Prompt[Path]:
 def report_prompt(autosave: Autosave) -> Prompt[Path]:
     play = autosave.play
     if play.hidden:
-        raise FishsimError("A report would reveal the true stock. Play to the end first (the End key).")
+        raise FishsimError("A report would reveal the true stock. Play to the end first (F does so at once).")
     if not play.turns:
         raise FishsimError("There is nothing to report until a season has been played.")
     suggested = free_name(play, "-play.pdf")

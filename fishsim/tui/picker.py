@@ -22,7 +22,7 @@ from fishsim.analysis.play.saved import SUFFIX, is_play_file, load_play
 from fishsim.errors import FishsimError
 from fishsim.files.bundled import bundled
 from fishsim.scenario.loading import load, read_toml
-from fishsim.tui.form import Prompt
+from fishsim.tui.form import Prompt, Tick
 from fishsim.tui.jobs import Jobs
 from fishsim.tui.text import MUTED, Words, lines
 from fishsim.words import listing
@@ -118,9 +118,7 @@ class Picker(Screen[None]):
                 yield Words(id="about")
         with Vertical(id="choices"):
             yield Words(id="message")
-            yield Checkbox(
-                "Realistic: see only what surveys show, until the end", self.realistic, compact=True
-            )
+            yield Tick("Realistic: see only what surveys show, until the end", self.realistic)
         yield Footer(compact=True, show_command_palette=False)
 
     def _options(self) -> Iterator[Option]:

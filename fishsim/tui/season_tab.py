@@ -25,7 +25,7 @@ from fishsim.tui.view import View
 from fishsim.words import amount, number
 
 _BUTTONS = {
-    "step": "Play the season (space)",
+    "step": "Step (space)",
     "ten": "Ten (t)",
     "autoplay": "Auto (g)",
     "undo": "Undo (u)",

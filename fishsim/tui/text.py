@@ -7,7 +7,7 @@ from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Static
 
-MUTED = "$text-muted"
+MUTED = "$foreground 65%"
 
 
 def lines(*parts: Content | str) -> Content:

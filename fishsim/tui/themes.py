@@ -15,7 +15,7 @@ DARK = Theme(
     surface="#162532",
     panel="#20364a",
     dark=True,
-    variables={"footer-background": "#20364a", "block-cursor-foreground": "#0f1a23"},
+    variables={"rule": "#3d566c", "footer-background": "#20364a", "block-cursor-foreground": "#0f1a23"},
 )
 LIGHT = Theme(
     name="sea-light",
@@ -30,5 +30,5 @@ LIGHT = Theme(
     surface="#eef3f7",
     panel="#d9e5ee",
     dark=False,
-    variables={"footer-background": "#d9e5ee", "block-cursor-foreground": "#fbfcfd"},
+    variables={"rule": "#a3b6c5", "footer-background": "#d9e5ee", "block-cursor-foreground": "#fbfcfd"},
 )
