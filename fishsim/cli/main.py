@@ -23,6 +23,8 @@ COMMANDS = {
     "optimum": "optimum",
     "fit": "fit",
     "hindcast": "hindcast",
+    "regimes": "regimes",
+    "rescue": "rescue",
     "tune": "tune",
     "check": "check",
     "schema": "schema",

@@ -27,6 +27,11 @@ def scenario_text(scenario: Scenario) -> str:
     return tomlkit.dumps(document)
 
 
+def inline_text(value: Any) -> str:
+    """A table or list as TOML on one line."""
+    return str(_value(value, inline=True).as_string())
+
+
 def _is_tables(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(item, dict) for item in value)
 

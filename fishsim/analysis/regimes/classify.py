@@ -14,6 +14,8 @@ from fishsim.spec import Array
 
 PATIENCE = 12_000
 """Seasons after which a lane that has settled on nothing is left unresolved."""
+BRIEF = 3000
+"""The least patience that lets chaos and quasi-periodic motion be recognised."""
 TOLERANCE = 1e-9
 LONGEST_PERIOD = 64
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from fishsim.analysis.regimes.classify import BRIEF
 from fishsim.analysis.regimes.fates import Fates, Kind, alike, distance, same
 from fishsim.analysis.regimes.timeline import quick
 from fishsim.engine.dynamics import Dynamics
@@ -66,7 +67,7 @@ def continues(old: Dynamics, new: Dynamics, before: Fates, after: Fates) -> NDAr
             break
         share = np.minimum(done + stride, 1.0)
         trial = quick(
-            _Blend(old.take(lanes), new.take(lanes), share), now.stock, 2000 if now.aperiodic.any() else 400
+            _Blend(old.take(lanes), new.take(lanes), share), now.stock, BRIEF if now.aperiodic.any() else 400
         )
         unknown = trial.kind == Kind.UNRESOLVED
         small = ~_jump(now, trial, scale[:, lanes]) & (trial.present == now.present).all(axis=0) & ~unknown

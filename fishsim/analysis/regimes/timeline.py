@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from fishsim.analysis.regimes.basins import Atlas
-from fishsim.analysis.regimes.classify import classify
+from fishsim.analysis.regimes.classify import BRIEF, classify
 from fishsim.analysis.regimes.fates import Fates
 from fishsim.analysis.regimes.orbit import Steps
 from fishsim.engine.dynamics import Dynamics
@@ -14,12 +14,11 @@ from fishsim.engine.season import Season
 from fishsim.engine.world import World
 from fishsim.spec import Array
 
-_PATIENCE = 2000
 _TOLERANCE = 1e-7
 _ATLAS_FROM = 400  # stocks under one set of dynamics that repay finding its attractors first
 
 
-def quick(dynamics: Steps, stock: Array, patience: int = _PATIENCE) -> Fates:
+def quick(dynamics: Steps, stock: Array, patience: int = BRIEF) -> Fates:
     return classify(dynamics, np.ascontiguousarray(stock), patience, _TOLERANCE)
 
 
@@ -44,9 +43,7 @@ class Timeline:
         self._eras = [
             _Era(a, _joined(each[a:b])) for a, b in zip(starts, [*starts[1:], len(each)], strict=True)
         ]
-        self.climate = np.cumsum(
-            [0] + [now.p is not last.p for last, now in pairwise(each)]
-        )
+        self.climate = np.cumsum([0] + [now.p is not last.p for last, now in pairwise(each)])
         """A number for each season that changes when a parameter does."""
         self.fates = Fates.unresolved(self.stock)
         self._classify(each)
@@ -62,7 +59,7 @@ class Timeline:
             span = list(group)
             index = np.arange(span[0] * self.lanes, (span[-1] + 1) * self.lanes)
             if len(index) >= _ATLAS_FROM and not self.world.values and each[span[0]].fractions is None:
-                atlas, stock = Atlas(self.dynamics(index[:1]), 3 * _PATIENCE), self.stock[:, index]
+                atlas, stock = Atlas(self.dynamics(index[:1]), 2 * BRIEF), self.stock[:, index]
                 self.fates.put(index, atlas.fates(atlas.locate(stock), stock))
             else:
                 rest.setdefault(era, []).append(index)

@@ -1,0 +1,1 @@
+"""Getting a stock back to a better regime."""

@@ -1,0 +1,1 @@
+"""Where regimes end as fishing pressure, or a parameter, is varied."""
