@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from fishsim.analysis.results import FORMAT, QUANTILES, Comparison, Fan, ScenarioResult
 from fishsim.errors import FishsimError
-from fishsim.files.output import check_output, csv_text, write_file
+from fishsim.files.output import check_output, csv_text, make_folder, write_file
 from fishsim.files.text import read_text
 from fishsim.scenario.messages import explain
 
@@ -18,14 +18,7 @@ MAX_BYTES = 2_000_000_000
 
 def prepare(folder: Path, inputs: Iterable[Path] = ()) -> None:
     """Make the folder, refusing before any work is done one that cannot take the results."""
-    if folder.exists() and not folder.is_dir():
-        raise FishsimError(f"{folder}: this is a file; name a folder for the results.")
-    if not folder.parent.is_dir():
-        raise FishsimError(f"{folder}: the folder {folder.parent} does not exist.")
-    try:
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise FishsimError(f"{folder}: cannot be created: {error.strerror}.") from None
+    make_folder(folder)
     for name in RESULTS, TABLE:
         check_output(folder / name, inputs)
 

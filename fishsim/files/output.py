@@ -26,6 +26,17 @@ def check_output(path: Path, inputs: Iterable[Path] = (), suffixes: Iterable[str
         raise FishsimError(f"{path}: the name must end in {' or '.join(allowed)}.")
 
 
+def make_folder(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise FishsimError(f"{folder}: this is a file; name a folder.")
+    if not folder.parent.is_dir():
+        raise FishsimError(f"{folder}: the folder {folder.parent} does not exist.")
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise FishsimError(f"{folder}: cannot be created: {error.strerror}.") from None
+
+
 @contextmanager
 def atomic(path: Path) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` only once it is complete."""

@@ -51,6 +51,6 @@ def report_prompt(autosave: Autosave) -> Prompt[Path]:
 
 
 def write_play_report(play: Play, path: Path) -> None:
-    from fishsim.report import write_report  # matplotlib is slow to import
+    from fishsim.report.build import write_report  # matplotlib is slow to import
 
     write_report(play, path)

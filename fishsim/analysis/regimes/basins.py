@@ -34,6 +34,11 @@ class Box:
         unfished = dynamics.known.unfished_mean[:, 0]
         return cls(2 * np.where(unfished > 0, unfished, typical))
 
+    def spread(self, count: int) -> Array:
+        """A few stocks from small to large and, where there are few classes, of unlike shapes."""
+        sizes = np.geomspace(0.03, 1.2, count) * self.high[:, np.newaxis]
+        return sizes * np.exp(np.random.default_rng(0).normal(0, 1.5 * (1 < len(sizes) <= 4), sizes.shape))
+
     def sample(self, count: int = 10_000) -> Array:
         """Cell centres of a grid for one or two classes; for more, points spread evenly without a grid."""
         classes = len(self.high)

@@ -31,11 +31,8 @@ class Survey:
         self.next: dict[tuple[int, int], int] = {}
         """What (node, direction) becomes one value along; NONE if that is unresolved."""
 
-        high = Box.around(axis.base).high[:, np.newaxis]
-        sizes = np.geomspace(0.03, 1.2, 13) * high
-        if 1 < len(sizes) <= 4:
-            sizes = sizes * np.exp(np.random.default_rng(0).normal(0, 1.5, sizes.shape))
-        starts = np.hstack([stock, high / 2, sizes if len(sizes) <= 4 else sizes[:, ::4]])
+        box = Box.around(axis.base)
+        starts = np.hstack([stock, box.high[:, np.newaxis] / 2, box.spread(13 if len(stock) <= 4 else 4)])
         places = np.repeat(np.arange(len(self.values)), starts.shape[1])
         self.add(places, settle(axis, self.values[places], np.tile(starts, len(self.values))))
         for _ in range(_ROUNDS):

@@ -1,0 +1,1 @@
+"""Regimes over a grid of parameters, settings of a rule, or opening stocks."""

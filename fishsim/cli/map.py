@@ -1,0 +1,85 @@
+"""fishsim map"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fishsim.cli import options
+from fishsim.cli.console import note, print_table, progress_bar, say, warn
+from fishsim.files.output import atomic, check_output, csv_text, write_file
+from fishsim.words import number, percent
+
+if TYPE_CHECKING:
+    from fishsim.analysis.maps.grid import RegimeMap
+
+_AXIS = "NAME=LOW:HIGH:COUNT"
+_ROWS = 200_000
+
+
+def command(
+    scenario: options.Source,
+    x: Annotated[str, typer.Option("--x", metavar=_AXIS, help="A parameter, a setting of the rule or a class.")],
+    y: Annotated[str | None, typer.Option("--y", metavar=_AXIS, help="Without it, a bifurcation diagram.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="F.png|F.pdf|F.csv", help="Write the map here.")] = None,
+    income: Annotated[bool, typer.Option("--income", help="Show the steady income of each cell.")] = False,
+    policy: options.PolicyName = None,
+    settings: options.Settings = None,
+    policies: options.PolicySet = None,
+    plugin: options.Plugins = None,
+    workers: options.Workers = None,
+) -> None:
+    """Map regimes over parameters or fractions, or basins over opening stocks."""
+    from fishsim.analysis.cautions import cautions
+    from fishsim.analysis.maps.axes import Plane
+    from fishsim.analysis.maps.grid import regime_map
+    from fishsim.engine.executors import cores
+    from fishsim.errors import FishsimError
+
+    if income and y is None:
+        raise FishsimError("--income draws a surface, so it needs --y as well.")
+    loader = options.Loader(None, None, None, settings, policies, plugin)
+    loaded = loader.load(scenario)
+    chosen = loaded.policies([policy] if policy else (), baseline=False)[0]
+    if out is not None:
+        check_output(out, loader.inputs, [".png", ".pdf", ".csv"])
+    plane = Plane.of(loaded, chosen, [x] if y is None else [x, y])
+    warn(cautions(loaded))
+    with progress_bar("Mapping") as progress:
+        found = regime_map(plane, income, workers or cores(), progress)
+    own_rule = any(axis.role == "policy" and axis.key.partition(".")[0] == "u" for axis in plane.axes)
+    rule = plane.base.rule
+    title = f"{loaded.name}: {rule.kind.replace('-', ' ') if own_rule and rule else chosen.label}"
+    _show(found, title)
+    if out is not None:
+        _write(found, title, out)
+        note(f"Wrote {out}.")
+
+
+def _show(found: "RegimeMap", title: str) -> None:
+    import numpy as np
+
+    numbers, names = found.regimes()
+    say(f"{title}, {len(numbers):,} cells")
+    shares = sorted(zip(np.bincount(numbers) / len(numbers), names, strict=True), reverse=True)
+    print_table(["Regime", "Share of cells"], [[name, percent(share)] for share, name in shares])
+    if "income" in found.cells:
+        income = found.cells["income"]
+        best = zip(found.plane.axes, found.plane.coordinates(income.argmax(keepdims=True)), strict=True)
+        where = ", ".join(f"{axis.name} = {number(value[0])}" for axis, value in best)
+        say(f"The greatest steady income is {number(income.max(), 4)}, at {where}.")
+
+
+def _write(found: "RegimeMap", title: str, out: Path) -> None:
+    import numpy as np
+
+    if (form := out.suffix.lower()[1:]) != "csv":
+        from fishsim.report.map_figures import map_figure
+        from fishsim.report.style import picture
+
+        write_file(out, picture(map_figure(found, title), form))
+        return
+    count = len(found.cells["kind"])
+    with atomic(out) as file:
+        for first in range(0, count, _ROWS):
+            file.write(csv_text(found.table(np.arange(first, min(first + _ROWS, count))), first == 0).encode())

@@ -1,0 +1,83 @@
+"""fishsim report"""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fishsim.cli import options
+from fishsim.cli.console import note, progress_bar, warn
+from fishsim.errors import FishsimError
+from fishsim.files.output import check_output, make_folder
+
+if TYPE_CHECKING:
+    from fishsim.analysis.play import Play
+    from fishsim.analysis.results import Comparison
+
+
+def command(
+    sources: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="SOURCE...",
+            help="Scenarios, or one folder of saved results, or one saved play.",
+            autocompletion=options.complete_scenario,
+        ),
+    ],
+    out: Annotated[
+        Path | None, typer.Option(metavar="F.pdf|F.png", help="The report, or page one; else in reports/.")
+    ] = None,
+    figures: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write each figure as PNG and table as CSV.")
+    ] = None,
+    policy: options.PolicyNames = None,
+    years: options.Years = None,
+    replicates: options.Replicates = None,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    policies: options.PolicySet = None,
+    plugin: options.Plugins = None,
+    workers: options.Workers = None,
+) -> None:
+    """Write an assessment report."""
+    from fishsim.analysis.compare import compare
+    from fishsim.analysis.results import Comparison
+    from fishsim.report.build import FORMS, write_report
+
+    loader = options.Loader(years, replicates, seed, settings, policies, plugin)
+    stored = [Path(name) for name in sources if _is_stored(Path(name))]
+    if stored and (len(sources) > 1 or loader.changes() or policy or policies or workers):
+        raise FishsimError(f"{stored[0]}: what is saved is reported as it is; give no other source or change.")
+    subject = _stored(stored[0], loader) if stored else None
+    scenarios = [] if stored else [loader.load(source) for source in sources]
+    if out is None:
+        make_folder(Path("reports"))
+        name = re.sub(r"\.(toml|json)$", "", Path(sources[0]).resolve().name) + "-and-others" * (len(sources) > 1)
+        out = Path("reports", f"{name}.pdf")
+    check_output(out, loader.inputs, FORMS)
+    if figures is not None:
+        make_folder(figures)
+    if subject is None:
+        with progress_bar("Comparing") as progress:
+            subject = compare(scenarios, policy or (), workers=workers, progress=progress)
+    warn(subject.warnings if isinstance(subject, Comparison) else subject.scenario.warnings)
+    write_report(subject, out, figures, loader.inputs)
+    note(f"Wrote {out}" + ("." if figures is None else f", and its figures and tables to {figures}."))
+
+
+def _is_stored(path: Path) -> bool:
+    from fishsim.files.bundled import bundled
+
+    try:
+        return path.suffix.lower() == ".json" or (path.is_dir() and str(path) not in bundled("scenarios"))
+    except OSError:
+        return False
+
+
+def _stored(path: Path, loader: options.Loader) -> "Comparison | Play":
+    from fishsim.analysis.play import is_play_file, load_play
+    from fishsim.analysis.saved import RESULTS, TABLE, load_results
+
+    loader.inputs += [path / RESULTS, path / TABLE] if path.is_dir() else [path]
+    return load_play(path) if path.is_file() and is_play_file(path) else load_results(path)

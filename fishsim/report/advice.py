@@ -1,0 +1,105 @@
+"""Page one, which stands alone, and the catch options."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from fishsim.analysis.results import Comparison
+from fishsim.analysis.verdict import overall_verdict, risk_limit
+from fishsim.report.document import Document
+from fishsim.report.run_figures import standard_panels
+from fishsim.report.subject import Subject
+from fishsim.words import amount, number, percent, quoted
+
+_BASIS = {
+    "fitted": "The parameters were fitted to data.",
+    "published": "The parameters are published values.",
+    "illustrative": "The parameters are illustrative: they describe no real stock.",
+    None: "The scenario does not say whether its parameters are fitted or illustrative.",
+}
+_WARNINGS = 12
+
+
+def collapse_words(subject: Subject) -> str:
+    metrics, last = subject.focus.metrics, subject.years[-1]
+    if not subject.scenario.random:
+        return f"with no noise, the stock {'collapses' if metrics.collapse_risk else 'does not collapse'} by {last}"
+    interval = f"{percent(metrics.collapse_risk_low)} to {percent(metrics.collapse_risk_high)}"
+    return f"the risk of collapse by {last} is {percent(metrics.collapse_risk)} (95% interval {interval})"
+
+
+def _advice(subject: Subject) -> str:
+    first = subject.options.option("", subject.policy(subject.focus))
+    about = "about " * bool(subject.scenario.uncertainty.observation or subject.scenario.uncertainty.draws)
+    catch = f"a catch of {about}{amount(first.quota, subject.units)} in {subject.years[0]}"
+    return f"{quoted([subject.focus.metrics.policy])} gives {catch}, and {collapse_words(subject)}."
+
+
+def _status(subject: Subject) -> str:
+    now, levels = float(np.median(subject.options.spawners)), subject.levels
+    text = f"In {subject.years[0]} the spawning stock opens at {amount(now, subject.units)}"
+    if levels["BMSY"]:
+        text += f": {percent(now / levels['unfished'])} of its unfished level and {now / levels['BMSY']:.2f} times BMSY"
+    below, limit = subject.options.below_limit, amount(levels["limit"], subject.units)
+    if below in (0, 1):
+        text += f". That is {'below' if below else 'not below'} the limit of {limit}."
+    else:
+        text += f". The probability that it is below the limit (about {limit}) is {percent(below)}."
+    if (last := subject.scenario.status_quo) is not None and levels["MSY"]:
+        text += f" The last catch was {amount(last, subject.units)}; MSY is {amount(levels['MSY'], subject.units)}."
+    return text
+
+
+def front_page(document: Document, comparison: Comparison, subject: Subject, advised: bool, played: bool) -> None:
+    several, metrics = len(comparison.scenarios) > 1, subject.focus.metrics
+    where = f"In {quoted([subject.scenario.name])}, " if several else ""
+    document.add("heading", "Advice")
+    if played:
+        meets = "meets" if metrics.precautionary else "does not meet"
+        document.add("advice", f"Repeated in every replicate, {_advice(subject)} That {meets} {risk_limit(subject.result)}.")
+        document.add("text", overall_verdict(comparison))
+    elif advised:
+        document.add("advice", where + _advice(subject))
+        document.add("text", overall_verdict(comparison))
+    else:
+        document.add("advice", overall_verdict(comparison))
+        document.add("text", f"No catch is advised. For comparison: {where}{_advice(subject)}")
+    warnings = dict.fromkeys(warning for result in comparison.scenarios for warning in result.warnings)
+    common = [w for w in warnings if all(w in result.warnings for result in comparison.scenarios)]
+    shown = common + [w for w in comparison.warnings if not any(w.endswith(each) for each in common)]
+    for warning in shown[:_WARNINGS]:
+        document.add("warning", warning)
+    if len(shown) > _WARNINGS:
+        document.add("warning", f"There are {len(shown) - _WARNINGS} more warnings; the method section lists all.")
+    document.add("text", where + _status(subject)[0].lower() + _status(subject)[1:] if where else _status(subject))
+    bands = " Lines are medians; bands hold 50% and 90% of replicates." * subject.scenario.random
+    document.figure("summary", standard_panels(subject), f"The stock under {quoted([metrics.policy])}.{bands}")
+    bases = dict.fromkeys(_BASIS[result.scenario.basis] for result in comparison.scenarios)
+    document.add("note", " ".join(["These are results of a simulation, and are only as good as its model.", *bases]))
+
+
+def catch_options(document: Document, subject: Subject, heading: str = "heading") -> None:
+    year = subject.years[0]
+    options = subject.options.table([subject.policy(each) for each in subject.policies])
+    document.add(heading, f"Catch options for {year}")
+    target = subject.options.target
+    caption = f"One season of each option. The spawning stock of {year + 1} is that at its opening."
+    if subject.scenario.random:
+        caption += f" Medians of {subject.options.world.lanes:,} replicates."
+    if target != subject.model.whole:
+        caption += f" Fixed catches and FMSY fall on {target}."
+    if subject.model.recruit_row is not None:
+        caption += f" The effect on recruitment reaches the spawning stock only after {year + 1}."
+    document.table(
+        "catch-options",
+        {
+            "Basis": [o.basis for o in options],
+            subject.unit(f"Catch\n{year}"): [number(o.quota) for o in options],
+            subject.pressure_name: [f"{o.pressure:.3f}" for o in options],
+            subject.unit(f"Spawning\nstock {year + 1}"): [number(o.next_spawners) for o in options],
+            "Change": ["" if o.change is None else f"{o.change:+,.0%}" for o in options],
+            "Risk below\nthe limit": [percent(o.risk) for o in options],
+        },
+        [asdict(option) for option in options],
+        caption,
+    )

@@ -1,0 +1,101 @@
+"""How figures look. They are built with matplotlib's objects alone, so that a worker thread may draw them."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from math import ceil
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+
+WIDTH = 6.7  # inches of text on the page
+INK, GREY, DANGER, GOOD = "#222222", "#777777", "#b2182b", "#1b7837"
+# Okabe and Ito's colours, then Tol's.
+COLOURS = (
+    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#999933", "#882255", "#44aa99",
+    "#ddcc77", "#117733", "#aa4499", "#88ccee", "#cc6677", "#661100", "#6699cc", "#aa7744", "#004488", "#eeaa99",
+)  # fmt: skip
+
+_STYLE: Any = {
+    "font.family": "DejaVu Sans",
+    "font.size": 7.5,
+    "axes.titlesize": 8,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "legend.frameon": False,
+    "legend.fontsize": 7,
+    "lines.linewidth": 1.3,
+    "text.parse_math": False,  # a $ in a name is a dollar sign
+    "svg.hashsalt": "fishsim",
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def canvas(count: int, columns: int, height: float, **shared: Any) -> tuple[Figure, list[Axes]]:
+    """`count` panels, each `height` inches high."""
+    columns = min(columns, count)
+    rows = ceil(count / columns)
+    figure = Figure(figsize=(WIDTH, rows * height + 0.35), layout="constrained")
+    panels = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    for spare in panels[count:]:
+        spare.remove()
+    return figure, panels[:count]
+
+
+def picture(figure: Figure, form: str) -> bytes:
+    buffer = io.BytesIO()
+    with styled():
+        figure.savefig(buffer, format=form, dpi=200, metadata={"Date": None} if form == "svg" else None)
+    return buffer.getvalue()
+
+
+def wrapped(text: str, width: int, lines: int = 2) -> str:
+    parts = textwrap.wrap(text, width) or [""]
+    return "\n".join(parts[:lines]) + ("…" if len(parts) > lines else "")
+
+
+def titled(text: str, units: str | None) -> str:
+    return f"{text} ({wrapped(units, 14, 1)})" if units else text
+
+
+def figures_on(axis: Any) -> None:
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.6g}" if abs(value) < 1e6 else f"{value / 1e6:,.4g} M"))
+
+
+def years_across(panel: Axes, years: Sequence[float], ticks: int = 5) -> None:
+    panel.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
+    panel.set_xlim(min(years) - 0.6, max(years) + 0.6)
+
+
+def amounts_up(panel: Axes, label: str = "") -> None:
+    panel.set_ylim(bottom=0)
+    panel.set_ylabel(label)
+    figures_on(panel.yaxis)
+
+
+def shares_on(axis: Any) -> None:
+    axis.set_major_formatter(PercentFormatter(1.0))
+
+
+def key(figure: Figure, entries: dict[str, Any], columns: int = 4) -> None:
+    """A legend under the whole figure, which grows to hold it."""
+    if entries:
+        labels = [wrapped(label, 104 // columns - 4) for label in entries]
+        lines = ceil(len(labels) / columns) * (1 + max(label.count("\n") for label in labels) * 0.7)
+        figure.set_figheight(figure.get_figheight() + 0.16 * lines)
+        figure.legend(list(entries.values()), labels, loc="outside lower center", ncols=columns)

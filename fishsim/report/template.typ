@@ -1,0 +1,76 @@
+// Lays out the blocks of content.json. Strings are only ever placed, never evaluated.
+#let data = json("content.json")
+#let accent = rgb("#004488")
+#let faint = rgb("#666666")
+#let sans = "DejaVu Sans"
+
+#set document(title: data.title, date: none)
+#set page(
+  width: 210mm,
+  height: if data.single { auto } else { 297mm },
+  margin: (x: 20mm, top: 18mm, bottom: if data.single { 14mm } else { 20mm }),
+  footer: if not data.single {
+    context text(8pt, faint, grid(
+      columns: (1fr, auto),
+      gutter: 1em,
+      box(height: 1em, clip: true, data.title),
+      counter(page).display("1 of 1", both: true),
+    ))
+  },
+)
+#set text(font: ("Libertinus Serif", sans), size: 10.5pt, lang: "en", ligatures: false, hyphenate: false)
+#set heading(numbering: "1.1")
+#show heading: set text(font: sans, fill: accent)
+#show heading.where(level: 1): set text(12pt)
+#show heading.where(level: 2): set text(10pt)
+#show heading: set block(above: 1.5em, below: 0.8em)
+#show figure.caption: it => align(left, text(9pt, it))
+#show figure.where(kind: table): set figure.caption(position: top)
+#show figure.where(kind: table): set block(breakable: true)
+#show figure.caption: set block(sticky: true)
+#show raw: set text(font: "DejaVu Sans Mono", size: 7.5pt)
+
+#let panel(colour, fill, body) = block(
+  width: 100%, inset: (x: 9pt, y: 7pt), above: 0.7em, below: 0.7em, fill: fill, stroke: (left: 2.5pt + colour), body,
+)
+
+#let sheet(b) = {
+  let count = b.headers.len()
+  show: block.with(breakable: b.rows.len() > 16, above: 1.2em, below: 1.2em)
+  figure(
+    text(font: sans, size: 7.5pt, table(
+      columns: range(count).map(x => if x < b.words { 1fr } else { auto }),
+      align: (x, y) => (if x < b.words { left } else { right }) + (if y == 0 { bottom } else { horizon }),
+      stroke: (x, y) => (bottom: if y == 0 { 0.6pt } else { 0.3pt + luma(205) }, top: if y == 0 { 0.6pt }),
+      inset: (x: 4pt, y: 3.5pt),
+      fill: (x, y) => if y > 0 and b.shades.at(y - 1).at(x) != none {
+        gradient.linear(rgb("#f6c79a"), white, rgb("#b5d5ee")).sample(b.shades.at(y - 1).at(x) * 100%)
+      },
+      table.header(..b.headers.map(strong)),
+      ..b.rows.enumerate().map(((y, row)) => row.map(cell => if y == b.bold { strong(cell) } else { cell })).flatten(),
+    )),
+    kind: table,
+    caption: b.text,
+  )
+}
+
+#text(font: sans, size: 17pt, weight: "bold", fill: accent, data.title)
+#v(-0.6em)
+#text(faint, data.subtitle)
+
+#for b in data.blocks {
+  if b.type == "heading" { heading(level: 1, numbering: if data.single { none } else { "1" }, b.text) }
+  if b.type == "subheading" { heading(level: 2, b.text) }
+  if b.type == "text" { par(b.text) }
+  if b.type == "note" { par(text(9pt, faint, b.text)) }
+  if b.type == "advice" { panel(accent, rgb("#e9f1f9"), text(11.5pt, b.text)) }
+  if b.type == "warning" { panel(rgb("#d55e00"), rgb("#fdf1e6"), text(9pt, [*Warning.* #b.text])) }
+  if b.type == "code" { block(width: 100%, inset: 7pt, fill: luma(246), raw(b.text, block: true)) }
+  if b.type == "figure" { block(above: 1.2em, below: 1.2em, figure(image(b.file, width: 100%), caption: b.text)) }
+  if b.type == "attachment" { pdf.attach(b.file, bytes(b.text), mime-type: "application/toml") }
+  if b.type == "table" { sheet(b) }
+  if b.type == "contents" {
+    pagebreak(weak: true)
+    outline(depth: 1)
+  }
+}
