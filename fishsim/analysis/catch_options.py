@@ -79,7 +79,7 @@ class CatchOptions:
         if last:
             options.append(self._fixed("Status quo (the last catch)", last))
         if base := last or self.option("", self.focus).quota:
-            name = "Status quo" if last else self.focus.label
+            name = "Status quo" if last else f"“{self.focus.label}”"
             options += [self._fixed(f"{name} {sign}20%", base * times) for sign, times in (("−", 0.8), ("+", 1.2))]
         options.append(self.option("Fishing at FMSY", OptimalFraction(target=self.target)))
         options += [self.option(f"Policy: {p.label}", p) for p in policies if not is_baseline(p)]

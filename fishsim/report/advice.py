@@ -45,8 +45,12 @@ def _status(subject: Subject) -> str:
         text += f". That is {'below' if below else 'not below'} the limit of {limit}."
     else:
         text += f". The probability that it is below the limit (about {limit}) is {percent(below)}."
+    if (window := subject.scenario.risk.limit_window) > 1:
+        text += f" (The risk limit is judged on a mean of {window} seasons, not on one.)"
     if (last := subject.scenario.status_quo) is not None and levels["MSY"]:
         text += f" The last catch was {amount(last, subject.units)}; MSY is {amount(levels['MSY'], subject.units)}."
+    if subject.options.world.values:
+        text += " These are medians over the uncertain parameters, and can differ from the central estimates."
     return text
 
 
@@ -71,17 +75,21 @@ def front_page(document: Document, comparison: Comparison, subject: Subject, adv
         document.add("warning", warning)
     if len(shown) > _WARNINGS:
         document.add("warning", f"There are {len(shown) - _WARNINGS} more warnings; the method section lists all.")
-    document.add("text", where + _status(subject)[0].lower() + _status(subject)[1:] if where else _status(subject))
+    document.add("text", f"{subject.scenario.name}. " * several + _status(subject))
     bands = " Lines are medians; bands hold 50% and 90% of replicates." * subject.scenario.random
     document.figure("summary", standard_panels(subject), f"The stock under {quoted([metrics.policy])}.{bands}")
     bases = dict.fromkeys(_BASIS[result.scenario.basis] for result in comparison.scenarios)
     document.add("note", " ".join(["These are results of a simulation, and are only as good as its model.", *bases]))
 
 
-def catch_options(document: Document, subject: Subject, heading: str = "heading") -> None:
+def _change(change: float | None) -> str:
+    return "" if change is None else f"{change:+.0%}" if change < 9 else f"× {number(1 + change, 2)}"
+
+
+def catch_options(document: Document, subject: Subject) -> None:
     year = subject.years[0]
     options = subject.options.table([subject.policy(each) for each in subject.policies])
-    document.add(heading, f"Catch options for {year}")
+    document.add("heading", f"Catch options for {year}")
     target = subject.options.target
     caption = f"One season of each option. The spawning stock of {year + 1} is that at its opening."
     if subject.scenario.random:
@@ -97,7 +105,7 @@ def catch_options(document: Document, subject: Subject, heading: str = "heading"
             subject.unit(f"Catch\n{year}"): [number(o.quota) for o in options],
             subject.pressure_name: [f"{o.pressure:.3f}" for o in options],
             subject.unit(f"Spawning\nstock {year + 1}"): [number(o.next_spawners) for o in options],
-            "Change": ["" if o.change is None else f"{o.change:+,.0%}" for o in options],
+            "Change": [_change(o.change) for o in options],
             "Risk below\nthe limit": [percent(o.risk) for o in options],
         },
         [asdict(option) for option in options],

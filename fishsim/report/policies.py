@@ -23,7 +23,7 @@ def _risk_shades(risks: Sequence[float], acceptable: float) -> list[float]:
 
 
 def _names(subject: Subject) -> list[str]:
-    return [f"{place}. {each.metrics.policy}" for place, each in enumerate(subject.policies, 1)]
+    return [subject.numbered(each) for each in subject.policies]
 
 
 def policy_table(document: Document, subject: Subject) -> None:
@@ -61,7 +61,7 @@ def policy_figures(document: Document, subject: Subject, fans: bool = True) -> N
     caption = "Numbers are those of the table. No policy lies above the grey frontier; the red line is the risk limit."
     figure = run_figures.trade_off(subject)
     if len(figure.axes) > 1:
-        caption += " The Kobe plot shows the median of the last seasons (up to five); the lower right is green."
+        caption += " The Kobe plot averages the last five seasons' medians; a ratio above 5 is drawn at 5."
     document.figure("trade-off", figure, caption)
     if not fans:
         return
@@ -122,10 +122,11 @@ def collapse_risk(document: Document, subject: Subject) -> None:
         "Share that\nrecovers": ["" if m.recovered_share is None else percent(m.recovered_share) for m in metrics],
         "Seasons to\nrecovery": ["" if m.time_to_recovery is None else f"{m.time_to_recovery:g}" for m in metrics],
     }
+    columns = {title: cells for title, cells in columns.items() if any(cells)}
     groups = sorted(subject.model.groups, key=lambda g: -max(m.collapse_risk_by_group[g] for m in metrics))
     for place, group in enumerate(groups[:3]):
         columns[f"Risk for\n{group[:12]}" + " " * place] = [percent(m.collapse_risk_by_group[group]) for m in metrics]
-    caption = "Seasons are medians, among the replicates that collapse or recover."
+    caption = "Risk of collapse." + " Seasons are medians, of those that collapse or recover." * any(m.collapse_risk for m in metrics)
     caption += " The three groups most at risk are shown." * (len(groups) > 3)
     document.table("collapse", columns, [_collapse_row(m) for m in metrics], caption)
     document.figure("risk", run_figures.risks(subject), "The share of replicates, season by season.")

@@ -40,7 +40,7 @@ def _switches(document: Document, subject: Subject) -> None:
     counts = sorted({each.regimes.replicates for each in subject.policies})
     sample = f" They were classified in the first {' or '.join(map(str, counts))} replicates." * subject.scenario.random
     text = f"A season's regime is where the stock would end up without noise if that season's rule went on.{sample}"
-    rows = [(place, each, t) for place, each in enumerate(subject.policies, 1) for t in each.regimes.transitions[:3]]
+    rows = [(each, t) for each in subject.policies for t in each.regimes.transitions[:3]]
     names = {name for each in subject.policies for name in each.regimes.shares}
     if not rows:
         text += " No policy brought a switch of regime"
@@ -50,13 +50,13 @@ def _switches(document: Document, subject: Subject) -> None:
         document.table(
             "switches",
             {
-                "Policy": [f"{place}. {each.metrics.policy}" for place, each, _ in rows],
+                "Policy": [subject.numbered(each) for each, _ in rows],
                 "Switch": [f"{t.before} → {t.after}" for *_, t in rows],
                 "Cause": [t.cause for *_, t in rows],
                 "Times a run": [f"{t.count:.2f}" for *_, t in rows],
                 "Typical year": [str(t.year) for *_, t in rows],
             },
-            [{"policy": each.metrics.policy} | t.model_dump() for _, each, t in rows],
+            [{"policy": each.metrics.policy} | t.model_dump() for each, t in rows],
             "The commonest switches of each policy that has any.",
             words=2,
         )

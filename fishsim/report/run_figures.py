@@ -61,7 +61,7 @@ def standard_panels(subject: Subject) -> Figure:
         ("Spawning stock", subject.units, outlook.spawners, history.stock, None),
     ]
     parts = [part for part in parts if part[2] or part[3]]
-    figure, panels = canvas(len(parts), 2 if len(parts) == 4 else 3, 1.4 if len(parts) == 4 else 2.0)
+    figure, panels = canvas(len(parts), 2, 1.9) if len(parts) == 4 else canvas(len(parts), 1, 1.25)
     for panel, (title, units, fan, past, level) in zip(panels, parts, strict=True):
         years = _history(panel, past) + subject.years
         if fan:
@@ -69,7 +69,7 @@ def standard_panels(subject: Subject) -> Figure:
         if level:
             panel.axhline(subject.levels[level], **_LINES["MSY level"])
         panel.set_title(titled(title, units))
-        style.years_across(panel, years, 4)
+        style.years_across(panel, years, 5 if len(parts) == 4 else 9)
     entries = {"projection": Line2D([], [], color=colour)} | stock_lines(panels[-1], subject)
     if any(part[3] for part in parts):
         entries = {"history": Line2D([], [], color=INK, marker=".", linewidth=1)} | entries
@@ -84,9 +84,9 @@ def _by_policy(subject: Subject, policies: list[PolicyResult]) -> tuple[Figure, 
     columns = 2 if len(policies) in (2, 4) else 3 if len(policies) <= 9 else 4
     figure, panels = canvas(len(policies), columns, 1.3 if len(policies) > 3 else 1.6, sharey=True)
     for panel, policy in zip(panels, policies, strict=True):
-        title = f"{subject.policies.index(policy) + 1}. {policy.metrics.policy}"
+        title = subject.numbered(policy)
         panel.set_title(wrapped(title, 84 // min(columns, len(policies))), fontsize=7)
-        style.years_across(panel, subject.years, 3)
+        style.years_across(panel, subject.years, 4)
     return figure, list(zip(panels, policies, strict=True))
 
 
@@ -121,9 +121,13 @@ def _numbered(panel: Axes, subject: Subject, points: dict[int, tuple[float, floa
         panel.annotate(text, (x, y), (5 * side, 3), textcoords="offset points", ha="left" if side > 0 else "right", fontsize=7)
 
 
+def _lately(ratio: Fan) -> float:
+    return min(float(np.mean(ratio.median[-5:])), 5.0)
+
+
 def trade_off(subject: Subject) -> Figure:
     kobe = {
-        place: (float(np.mean(outlook.stock_ratio.median[-5:])), float(np.mean(outlook.pressure_ratio.median[-5:])))
+        place: (_lately(outlook.stock_ratio), _lately(outlook.pressure_ratio))
         for place, outlook in enumerate(each.outlook for each in subject.policies)
         if outlook.stock_ratio and outlook.pressure_ratio
     }
@@ -162,7 +166,7 @@ def risks(subject: Subject) -> Figure:
         for place, policy in enumerate(shown):
             dashes = ("-", "--", "-.", ":")[place % 4]
             line = panel.plot(subject.years, curve(policy.risk), color=subject.colour(policy), linestyle=dashes, marker="o" if len(subject.years) < 3 else "")
-            entries[f"{place + 1}. {policy.metrics.policy}"] = line[0]
+            entries[subject.numbered(policy)] = line[0]
         top = max(0.1, *(max(curve(policy.risk)) for policy in shown))
         panel.set(title=wrapped(title, 40), ylim=(-0.03 * top, 1.05 * top))
         style.shares_on(panel.yaxis)

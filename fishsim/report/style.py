@@ -77,7 +77,7 @@ def figures_on(axis: Any) -> None:
 
 
 def years_across(panel: Axes, years: Sequence[float], ticks: int = 5) -> None:
-    panel.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    panel.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, min_n_ticks=min(2, len(set(years))), steps=[1, 2, 5, 10]))
     panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
     panel.set_xlim(min(years) - 0.6, max(years) + 0.6)
 

@@ -27,6 +27,9 @@ class Subject:
     def policy(self, result: PolicyResult) -> Policy:
         return self.scenario.policies([result.metrics.policy], baseline=False)[0]
 
+    def numbered(self, result: PolicyResult) -> str:
+        return f"({[each is result for each in self.policies].index(True) + 1}) {result.metrics.policy}"
+
     def colour(self, result: PolicyResult) -> str:
         """The same for a policy throughout the report."""
         metrics = result.metrics
