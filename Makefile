@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: reference install demo test lint
+.PHONY: screenshot reference install demo test lint
 
 install: $(READY)
 
@@ -26,3 +26,6 @@ lint: $(READY)
 
 reference: $(READY)
 	$(BIN)/python docs/make_reference.py
+
+screenshot: $(READY)
+	$(BIN)/python docs/make_screenshot.py

@@ -72,7 +72,7 @@ class _Files(DirectoryTree):
 def _existing(text: str) -> str:
     path = Path(text).expanduser() if text.startswith("~/") else Path(text)
     with suppress(OSError, ValueError):
-        if path.is_file():
+        if path.is_file() or text in bundled("scenarios"):
             return str(path)
     raise FishsimError(f"{text}: no such file.")
 

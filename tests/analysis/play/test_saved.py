@@ -10,7 +10,7 @@ from fishsim.files.bundled import bundled
 from fishsim.scenario.loading import load
 from tests.build import NOISE, fraction, scenario
 
-FORMAT_1 = Path(__file__).parents[2] / "formats" / "play-1.json"
+FORMAT_1 = Path(__file__).parents[2] / "formats" / "play-1-realistic.json"
 
 
 def decisions(branch):
