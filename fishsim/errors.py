@@ -8,6 +8,10 @@ class FishsimError(Exception):
     """Input that cannot be used. The message names the cause and is fit to show a user as it is."""
 
 
+class FishsimWarning(UserWarning):
+    """A reason to distrust a result, which the commands would print."""
+
+
 def choices(found: str, allowed: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest match, then all that are allowed."""
     names = list(allowed)

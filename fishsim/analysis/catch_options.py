@@ -80,7 +80,9 @@ class CatchOptions:
             options.append(self._fixed("Status quo (the last catch)", last))
         if base := last or self.option("", self.focus).quota:
             name = "Status quo" if last else f"“{self.focus.label}”"
-            options += [self._fixed(f"{name} {sign}20%", base * times) for sign, times in (("−", 0.8), ("+", 1.2))]
+            options += [
+                self._fixed(f"{name} {sign}20%", base * times) for sign, times in (("−", 0.8), ("+", 1.2))
+            ]
         options.append(self.option("Fishing at FMSY", OptimalFraction(target=self.target)))
         options += [self.option(f"Policy: {p.label}", p) for p in policies if not is_baseline(p)]
         bmsy = np.median(self.world.truth.optimum(self.target).spawners)

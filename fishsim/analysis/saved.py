@@ -8,12 +8,21 @@ from pydantic import ValidationError
 
 from fishsim.analysis.results import FORMAT, QUANTILES, Comparison, Fan, ScenarioResult
 from fishsim.errors import FishsimError
+from fishsim.files.bundled import bundled
 from fishsim.files.output import check_output, csv_text, make_folder, write_file
 from fishsim.files.text import read_text
 from fishsim.scenario.messages import explain
 
 RESULTS, TABLE = "results.json", "results.csv"
 MAX_BYTES = 2_000_000_000
+
+
+def is_stored(path: Path) -> bool:
+    """Whether the path is that of saved results or a saved play, and not of a scenario."""
+    try:
+        return path.suffix.lower() == ".json" or (path.is_dir() and str(path) not in bundled("scenarios"))
+    except OSError:
+        return False
 
 
 def prepare(folder: Path, inputs: Iterable[Path] = ()) -> None:

@@ -19,8 +19,12 @@ _ROWS = 200_000
 
 def command(
     scenario: options.Source,
-    x: Annotated[str, typer.Option("--x", metavar=_AXIS, help="A parameter, a setting of the rule or a class.")],
-    y: Annotated[str | None, typer.Option("--y", metavar=_AXIS, help="Without it, a bifurcation diagram.")] = None,
+    x: Annotated[
+        str, typer.Option("--x", metavar=_AXIS, help="A parameter, a setting of the rule or a class.")
+    ],
+    y: Annotated[
+        str | None, typer.Option("--y", metavar=_AXIS, help="Without it, a bifurcation diagram.")
+    ] = None,
     out: Annotated[Path | None, typer.Option(metavar="F.png|F.pdf|F.csv", help="Write the map here.")] = None,
     income: Annotated[bool, typer.Option("--income", help="Show the steady income of each cell.")] = False,
     policy: options.PolicyName = None,
@@ -82,4 +86,6 @@ def _write(found: "RegimeMap", title: str, out: Path) -> None:
     count = len(found.cells["kind"])
     with atomic(out) as file:
         for first in range(0, count, _ROWS):
-            file.write(csv_text(found.table(np.arange(first, min(first + _ROWS, count))), first == 0).encode())
+            file.write(
+                csv_text(found.table(np.arange(first, min(first + _ROWS, count))), first == 0).encode()
+            )

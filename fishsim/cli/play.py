@@ -70,6 +70,7 @@ def open_play(loader: options.Loader, policy: str | None, source: str, realistic
     from fishsim.analysis.play import Decision, Play, is_play_file, load_play
     from fishsim.analysis.play.autosave import Autosave
     from fishsim.analysis.play.forecast import Forecaster
+    from fishsim.analysis.play.situation import Situation, switch_chance
 
     resumed = Path(source) if is_play_file(source) else None
     if resumed is None:
@@ -83,5 +84,6 @@ def open_play(loader: options.Loader, policy: str | None, source: str, realistic
     if not play.finished:
         # Compiles and finds the reference points now, so that the first key is answered at once.
         play.trial()
-        Forecaster(play).forecast(Decision())
+        switch_chance(forecaster := Forecaster(play), forecaster.forecast(Decision()))
+        Situation(play).margin()
     return Autosave(play, resumed, loader.inputs)

@@ -43,17 +43,22 @@ def command(
     """Write an assessment report."""
     from fishsim.analysis.compare import compare
     from fishsim.analysis.results import Comparison
+    from fishsim.analysis.saved import is_stored
     from fishsim.report.build import FORMS, write_report
 
     loader = options.Loader(years, replicates, seed, settings, policies, plugin)
-    stored = [Path(name) for name in sources if _is_stored(Path(name))]
+    stored = [Path(name) for name in sources if is_stored(Path(name))]
     if stored and (len(sources) > 1 or loader.changes() or policy or policies or workers):
-        raise FishsimError(f"{stored[0]}: what is saved is reported as it is; give no other source or change.")
+        raise FishsimError(
+            f"{stored[0]}: what is saved is reported as it is; give no other source or change."
+        )
     subject = _stored(stored[0], loader) if stored else None
     scenarios = [] if stored else [loader.load(source) for source in sources]
     if out is None:
         make_folder(Path("reports"))
-        name = re.sub(r"\.(toml|json)$", "", Path(sources[0]).resolve().name) + "-and-others" * (len(sources) > 1)
+        name = re.sub(r"\.(toml|json)$", "", Path(sources[0]).resolve().name) + "-and-others" * (
+            len(sources) > 1
+        )
         out = Path("reports", f"{name}.pdf")
     check_output(out, loader.inputs, FORMS)
     if figures is not None:
@@ -64,15 +69,6 @@ def command(
     warn(subject.warnings if isinstance(subject, Comparison) else subject.scenario.warnings)
     write_report(subject, out, figures, loader.inputs)
     note(f"Wrote {out}" + ("." if figures is None else f", and its figures and tables to {figures}."))
-
-
-def _is_stored(path: Path) -> bool:
-    from fishsim.files.bundled import bundled
-
-    try:
-        return path.suffix.lower() == ".json" or (path.is_dir() and str(path) not in bundled("scenarios"))
-    except OSError:
-        return False
 
 
 def _stored(path: Path, loader: options.Loader) -> "Comparison | Play":

@@ -66,6 +66,25 @@ class Trajectories:
     def total_catch(self) -> Array:
         return total(self.catch.swapaxes(0, 1))
 
+    def table(self, world: World, label: str, detail: bool = False) -> "pd.DataFrame":
+        """In long form. `detail` adds what was seen and advised."""
+        import pandas as pd
+
+        columns: dict[str, np.ndarray] = {"stock": self.stock, "catch": self.catch}
+        if detail:
+            bounds = np.array(["" if bound is Bound.NONE else bound.name.lower() for bound in Bound])
+            columns["observed"] = self.observed
+            for name, values in (
+                ("advised", self.advised),
+                ("quota", self.quota),
+                ("bound", bounds[self.bound]),
+            ):
+                columns[name] = np.broadcast_to(values[:, np.newaxis], self.stock.shape)
+        keys: list[Any] = [[label], np.array(world.replicates) + 1, self.years, world.model.classes]
+        index = pd.MultiIndex.from_product(keys, names=["policy", "replicate", "year", "class"])
+        data = {name: values.transpose(2, 0, 1).ravel() for name, values in columns.items()}
+        return pd.DataFrame(data, index).reset_index()
+
 
 def simulate(scenario: Scenario, policy: Policy, replicates: range | None = None) -> Trajectories:
     world = World(scenario, replicates)
@@ -73,20 +92,8 @@ def simulate(scenario: Scenario, policy: Policy, replicates: range | None = None
 
 
 def table(scenario: Scenario, policy: Policy, replicates: range, detail: bool = False) -> "pd.DataFrame":
-    """A run in long form. `detail` adds what was seen and advised."""
-    import pandas as pd
-
-    run = simulate(scenario, policy, replicates)
-    columns: dict[str, np.ndarray] = {"stock": run.stock, "catch": run.catch}
-    if detail:
-        bounds = np.array(["" if bound is Bound.NONE else bound.name.lower() for bound in Bound])
-        columns["observed"] = run.observed
-        for name, values in ("advised", run.advised), ("quota", run.quota), ("bound", bounds[run.bound]):
-            columns[name] = np.broadcast_to(values[:, np.newaxis], run.stock.shape)
-    keys: list[Any] = [[policy.label], np.array(replicates) + 1, run.years, scenario.model.classes]
-    index = pd.MultiIndex.from_product(keys, names=["policy", "replicate", "year", "class"])
-    data = {name: values.transpose(2, 0, 1).ravel() for name, values in columns.items()}
-    return pd.DataFrame(data, index).reset_index()
+    world = World(scenario, replicates)
+    return Trajectories.of(world, seasons(world, policy)).table(world, policy.label, detail)
 
 
 def pieces(scenario: Scenario, policies: Sequence[Policy]) -> list[tuple[Policy, range]]:

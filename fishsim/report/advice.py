@@ -54,13 +54,18 @@ def _status(subject: Subject) -> str:
     return text
 
 
-def front_page(document: Document, comparison: Comparison, subject: Subject, advised: bool, played: bool) -> None:
+def front_page(
+    document: Document, comparison: Comparison, subject: Subject, advised: bool, played: bool
+) -> None:
     several, metrics = len(comparison.scenarios) > 1, subject.focus.metrics
     where = f"In {quoted([subject.scenario.name])}, " if several else ""
     document.add("heading", "Advice")
     if played:
         meets = "meets" if metrics.precautionary else "does not meet"
-        document.add("advice", f"Repeated in every replicate, {_advice(subject)} That {meets} {risk_limit(subject.result)}.")
+        document.add(
+            "advice",
+            f"Repeated in every replicate, {_advice(subject)} That {meets} {risk_limit(subject.result)}.",
+        )
         document.add("text", overall_verdict(comparison))
     elif advised:
         document.add("advice", where + _advice(subject))
@@ -74,12 +79,18 @@ def front_page(document: Document, comparison: Comparison, subject: Subject, adv
     for warning in shown[:_WARNINGS]:
         document.add("warning", warning)
     if len(shown) > _WARNINGS:
-        document.add("warning", f"There are {len(shown) - _WARNINGS} more warnings; the method section lists all.")
+        document.add(
+            "warning", f"There are {len(shown) - _WARNINGS} more warnings; the method section lists all."
+        )
     document.add("text", f"{subject.scenario.name}. " * several + _status(subject))
     bands = " Lines are medians; bands hold 50% and 90% of replicates." * subject.scenario.random
-    document.figure("summary", standard_panels(subject), f"The stock under {quoted([metrics.policy])}.{bands}")
+    document.figure(
+        "summary", standard_panels(subject), f"The stock under {quoted([metrics.policy])}.{bands}"
+    )
     bases = dict.fromkeys(_BASIS[result.scenario.basis] for result in comparison.scenarios)
-    document.add("note", " ".join(["These are results of a simulation, and are only as good as its model.", *bases]))
+    document.add(
+        "note", " ".join(["These are results of a simulation, and are only as good as its model.", *bases])
+    )
 
 
 def _change(change: float | None) -> str:

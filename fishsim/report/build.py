@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from matplotlib.figure import Figure
-
 from fishsim.analysis.compare import compare
 from fishsim.analysis.play import Play
 from fishsim.analysis.results import Comparison
@@ -78,13 +76,9 @@ def assemble(source: Comparison | Play, summary: bool = False) -> Document:
     return document
 
 
-def figures(source: Comparison | Play) -> dict[str, Figure]:
-    return assemble(source).figures
-
-
 def write_report(
     source: Comparison | Play, out: Path, folder: Path | None = None, inputs: Iterable[Path] = ()
-) -> None:
+) -> Document:
     """A PDF, or page one as a PNG. `folder` gets each figure as PNG and each table as CSV."""
     inputs = list(inputs)
     check_output(out, inputs, FORMS)
@@ -100,3 +94,4 @@ def write_report(
         check_output(path, inputs)
     for path, content in files.items():
         write_file(path, content)
+    return document

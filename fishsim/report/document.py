@@ -61,7 +61,12 @@ class Document:
 
     def typeset(self, form: str) -> bytes:
         """ "pdf", or "png" for one page as long as it needs to be."""
-        content = {"title": _breakable(self.title), "subtitle": self.subtitle, "blocks": self.blocks, "single": form == "png"}
+        content = {
+            "title": _breakable(self.title),
+            "subtitle": self.subtitle,
+            "blocks": self.blocks,
+            "single": form == "png",
+        }
         text = json.dumps(content, ensure_ascii=False, allow_nan=False)
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
@@ -76,12 +81,17 @@ class Document:
                 # The fonts that ship give the same pages everywhere, but have no East Asian scripts.
                 ignore_system_fonts=max(text) < "\u2e80",
             )
-            result = compiler.compile(format="png", ppi=150) if form == "png" else compiler.compile(format="pdf")
+            result = (
+                compiler.compile(format="png", ppi=150) if form == "png" else compiler.compile(format="pdf")
+            )
         assert result is not None
         return result if isinstance(result, bytes) else result[0]
 
 
 def _breakable(text: str) -> str:
     """Lets a very long word break instead of running over its neighbours."""
-    words = ("\u200b".join(word[i : i + 8] for i in range(0, len(word), 8)) if len(word) > 22 else word for word in text.split(" "))
+    words = (
+        "\u200b".join(word[i : i + 8] for i in range(0, len(word), 8)) if len(word) > 22 else word
+        for word in text.split(" ")
+    )
     return " ".join(words)

@@ -18,15 +18,27 @@ def fit(document: Document, record: FitRecord, units: str | None) -> None:
     if not record.determined:
         document.add("warning", "The data do not determine these estimates.")
     if estimates := record.estimates:
-        intervals = ["" if e.low is None or e.high is None else f"{number(e.low)} to {number(e.high)}" for e in estimates]
+        intervals = [
+            "" if e.low is None or e.high is None else f"{number(e.low)} to {number(e.high)}"
+            for e in estimates
+        ]
         columns = {"Estimate": [e.name for e in estimates], "Meaning": [e.meaning for e in estimates]}
-        columns |= {"Value": [number(e.value, 4) for e in estimates], f"{percent(record.level)} interval": intervals}
-        document.table("estimates", dict(columns), [e.model_dump() for e in estimates], "The estimates.", words=2)
+        columns |= {
+            "Value": [number(e.value, 4) for e in estimates],
+            f"{percent(record.level)} interval": intervals,
+        }
+        document.table(
+            "estimates", dict(columns), [e.model_dump() for e in estimates], "The estimates.", words=2
+        )
     for page, first in enumerate(range(0, len(record.series), _SERIES)):
         caption = "Observations (dots) and the fit (line), with log residuals. Runs of one sign speak against the model."
-        document.figure("fit" + f"-{page + 1}" * bool(page), _series(record.series[first : first + _SERIES]), caption)
+        document.figure(
+            "fit" + f"-{page + 1}" * bool(page), _series(record.series[first : first + _SERIES]), caption
+        )
     if record.recruitment:
-        caption = f"Recruits against spawners, with the fitted curve and its {percent(record.level)} interval."
+        caption = (
+            f"Recruits against spawners, with the fitted curve and its {percent(record.level)} interval."
+        )
         document.figure("recruitment", _curve(record.recruitment), caption)
     if ranking := record.ranking:
         document.table(
@@ -55,7 +67,9 @@ def fit(document: Document, record: FitRecord, units: str | None) -> None:
             words=3,
         )
     if back := record.retrospective:
-        caption = f"The stock as estimated without the last years of data. Mohn's rho is {back.mohns_rho:+.2f}."
+        caption = (
+            f"The stock as estimated without the last years of data. Mohn's rho is {back.mohns_rho:+.2f}."
+        )
         document.figure("retrospective", _peels(back, units), caption)
 
 
@@ -90,7 +104,9 @@ def _peels(back: Retrospective, units: str | None) -> Figure:
     figure, (panel,) = canvas(1, 1, 1.5)
     for place, peel in reversed(list(enumerate(back.peels))):
         colour = GREY if place else INK
-        panel.plot(peel.years, peel.values, color=colour, marker="o", markevery=[-1], markersize=3, linewidth=1)
+        panel.plot(
+            peel.years, peel.values, color=colour, marker="o", markevery=[-1], markersize=3, linewidth=1
+        )
     style.years_across(panel, [year for peel in back.peels for year in peel.years] or [0])
     style.amounts_up(panel, style.titled("Stock", units))
     return figure

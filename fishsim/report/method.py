@@ -25,7 +25,9 @@ def method(document: Document, comparison: Comparison, subject: Subject) -> None
     )
     if equations := model.equations():
         document.add("code", "\n".join(equations))
-    values = model.parameters() | {f"{name} (reference point)": value for name, value in subject.levels.items()}
+    values = model.parameters() | {
+        f"{name} (reference point)": value for name, value in subject.levels.items()
+    }
     varies = " Reference points are medians over replicates, each of which is judged against its own."
     document.table(
         "parameters",
@@ -61,6 +63,14 @@ def method(document: Document, comparison: Comparison, subject: Subject) -> None
 
 
 def _printed(scenario: Scenario) -> str:
-    short = {"uncertainty": scenario.uncertainty.model_copy(update={"draws": {}}), "history": type(scenario.history)()}
+    short = {
+        "uncertainty": scenario.uncertainty.model_copy(update={"draws": {}}),
+        "history": type(scenario.history)(),
+    }
     text = scenario_text(scenario.model_copy(update=short | {"fit": None, "description": "", "warnings": []}))
-    return "\n".join(part for line in text.splitlines() if line for part in textwrap.wrap(line, 100, subsequent_indent="    "))
+    return "\n".join(
+        part
+        for line in text.splitlines()
+        if line
+        for part in textwrap.wrap(line, 100, subsequent_indent="    ")
+    )

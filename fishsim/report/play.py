@@ -21,10 +21,21 @@ def record(document: Document, subject: Subject, play: Play) -> None:
     for each in subject.policies[: run_figures.MOST_PANELS]:
         other = simulate(subject.scenario, subject.policy(each), range(1))
         spawners, caught = other.spawners[:played, 0], other.total_catch[:played, 0]
-        line = {"color": subject.colour(each), "linewidth": 2 if each is subject.focus else 0.8, "marker": "o" * (played < 3)}
+        line = {
+            "color": subject.colour(each),
+            "linewidth": 2 if each is subject.focus else 0.8,
+            "marker": "o" * (played < 3),
+        }
         stock.plot(years, spawners, **line)  # type: ignore[arg-type]
         entries[each.metrics.policy] = catch.plot(years, caught, **line)[0]  # type: ignore[arg-type]
-        rows.append({"policy": each.metrics.policy, "catch": caught.sum(), "lowest": spawners.min(), "last": spawners[-1]})
+        rows.append(
+            {
+                "policy": each.metrics.policy,
+                "catch": caught.sum(),
+                "lowest": spawners.min(),
+                "last": spawners[-1],
+            }
+        )
     entries |= run_figures.stock_lines(stock, subject, bmsy=False)
     for panel, title in (stock, "Spawning stock"), (catch, "Catch"):
         panel.set_title(style.titled(title, subject.units))
@@ -33,6 +44,10 @@ def record(document: Document, subject: Subject, play: Play) -> None:
     style.key(figure, entries, 3)
     document.figure("play", figure, "The play (thick line) and the scenario's policies, in the same years.")
     columns = {"Policy": [str(row["policy"]) for row in rows]}
-    for name, title in ("catch", "Total\ncatch"), ("lowest", "Lowest\nspawning stock"), ("last", f"Spawning\nstock {years[-1]}"):
+    for name, title in (
+        ("catch", "Total\ncatch"),
+        ("lowest", "Lowest\nspawning stock"),
+        ("last", f"Spawning\nstock {years[-1]}"),
+    ):
         columns[subject.unit(title)] = [number(row[name]) for row in rows]
     document.table("play", dict(columns), rows, "The record of the seasons played.", bold=0)

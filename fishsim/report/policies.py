@@ -45,12 +45,22 @@ def policy_table(document: Document, subject: Subject) -> None:
     for title, (name, words, more) in measures.items():
         values = [getattr(each, name) for each in metrics]
         columns[title] = [words(value) for value in values]
-        shades[title] = _risk_shades(values, subject.scenario.risk.acceptable) if more is None else _shades(values, more)
+        shades[title] = (
+            _risk_shades(values, subject.scenario.risk.acceptable) if more is None else _shades(values, more)
+        )
     top = best(result)
     caption = f"The policies over {subject.years[0]} to {subject.years[-1]}. Blue is better and orange worse"
-    caption += "; risks are blue where acceptable. Income is discounted." + " The best within the risk limit is in bold." * bool(top)
-    rows = [{key: value for key, value in each.row().items() if key != "regime_transitions"} for each in subject.policies]
-    document.table("policies", columns, rows, caption, shades=shades, bold=metrics.index(top) if top else None)
+    caption += (
+        "; risks are blue where acceptable. Income is discounted."
+        + " The best within the risk limit is in bold." * bool(top)
+    )
+    rows = [
+        {key: value for key, value in each.row().items() if key != "regime_transitions"}
+        for each in subject.policies
+    ]
+    document.table(
+        "policies", columns, rows, caption, shades=shades, bold=metrics.index(top) if top else None
+    )
     if result.ties:
         pairs = "; ".join(quoted(pair) for pair in result.ties[:6])
         rest = f"; and {len(result.ties) - 6} more pairs" * (len(result.ties) > 6)
@@ -66,10 +76,16 @@ def policy_figures(document: Document, subject: Subject, fans: bool = True) -> N
     if not fans:
         return
     replicates = subject.focus.outlook.replicates
-    about = f" Median, 50% and 90% of {replicates:,} replicates; thin lines are single runs." * (replicates > 1)
+    about = f" Median, 50% and 90% of {replicates:,} replicates; thin lines are single runs." * (
+        replicates > 1
+    )
     if len(subject.policies) > run_figures.MOST_PANELS:
         about += f" The first {run_figures.MOST_PANELS} policies are shown."
-    document.figure("spawning-stock", run_figures.fans(subject, "spawners"), f"The spawning stock under each policy.{about}")
+    document.figure(
+        "spawning-stock",
+        run_figures.fans(subject, "spawners"),
+        f"The spawning stock under each policy.{about}",
+    )
     if any(not each.metrics.baseline for each in subject.policies):
         document.figure("catch", run_figures.fans(subject, "catch"), f"The catch under each policy.{about}")
 
@@ -111,22 +127,40 @@ def collapse_risk(document: Document, subject: Subject) -> None:
         "unfished level, and has recovered when that mean is back at the limit."
     )
     if not any(m.collapse_risk or m.prob2 or any(m.collapse_risk_by_group.values()) for m in metrics):
-        document.add("text", f"{definition} Under no policy did it collapse, or fall below the limit in a season that counts.")
+        document.add(
+            "text",
+            f"{definition} Under no policy did it collapse, or fall below the limit in a season that counts.",
+        )
         return
     document.add("text", definition)
-    columns: dict[str, Sequence[str]] = {"Policy": _names(subject), "Collapse\nrisk": [percent(m.collapse_risk) for m in metrics]}
+    columns: dict[str, Sequence[str]] = {
+        "Policy": _names(subject),
+        "Collapse\nrisk": [percent(m.collapse_risk) for m in metrics],
+    }
     if subject.scenario.random:
-        columns["95% interval"] = [f"{percent(m.collapse_risk_low)} to {percent(m.collapse_risk_high)}" for m in metrics]
+        columns["95% interval"] = [
+            f"{percent(m.collapse_risk_low)} to {percent(m.collapse_risk_high)}" for m in metrics
+        ]
     columns |= {
-        "Seasons to\ncollapse": ["" if m.time_to_collapse is None else f"{m.time_to_collapse:g}" for m in metrics],
-        "Share that\nrecovers": ["" if m.recovered_share is None else percent(m.recovered_share) for m in metrics],
-        "Seasons to\nrecovery": ["" if m.time_to_recovery is None else f"{m.time_to_recovery:g}" for m in metrics],
+        "Seasons to\ncollapse": [
+            "" if m.time_to_collapse is None else f"{m.time_to_collapse:g}" for m in metrics
+        ],
+        "Share that\nrecovers": [
+            "" if m.recovered_share is None else percent(m.recovered_share) for m in metrics
+        ],
+        "Seasons to\nrecovery": [
+            "" if m.time_to_recovery is None else f"{m.time_to_recovery:g}" for m in metrics
+        ],
     }
     columns = {title: cells for title, cells in columns.items() if any(cells)}
     groups = sorted(subject.model.groups, key=lambda g: -max(m.collapse_risk_by_group[g] for m in metrics))
     for place, group in enumerate(groups[:3]):
-        columns[f"Risk for\n{group[:12]}" + " " * place] = [percent(m.collapse_risk_by_group[group]) for m in metrics]
-    caption = "Risk of collapse." + " Seasons are medians, of those that collapse or recover." * any(m.collapse_risk for m in metrics)
+        columns[f"Risk for\n{group[:12]}" + " " * place] = [
+            percent(m.collapse_risk_by_group[group]) for m in metrics
+        ]
+    caption = "Risk of collapse." + " Seasons are medians, of those that collapse or recover." * any(
+        m.collapse_risk for m in metrics
+    )
     caption += " The three groups most at risk are shown." * (len(groups) > 3)
     document.table("collapse", columns, [_collapse_row(m) for m in metrics], caption)
     document.figure("risk", run_figures.risks(subject), "The share of replicates, season by season.")

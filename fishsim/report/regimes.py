@@ -38,7 +38,10 @@ def regimes(document: Document, subject: Subject) -> None:
 
 def _switches(document: Document, subject: Subject) -> None:
     counts = sorted({each.regimes.replicates for each in subject.policies})
-    sample = f" They were classified in the first {' or '.join(map(str, counts))} replicates." * subject.scenario.random
+    sample = (
+        f" They were classified in the first {' or '.join(map(str, counts))} replicates."
+        * subject.scenario.random
+    )
     text = f"A season's regime is where the stock would end up without noise if that season's rule went on.{sample}"
     rows = [(each, t) for each in subject.policies for t in each.regimes.transitions[:3]]
     names = {name for each in subject.policies for name in each.regimes.shares}
@@ -70,7 +73,9 @@ def _attractors(document: Document, subject: Subject, found: Diagnosis) -> None:
         document.table(
             "attractors",
             {
-                "Attractor": [a.name + " (the stock is heading here)" * (a is found.reached) for a, _ in shares],
+                "Attractor": [
+                    a.name + " (the stock is heading here)" * (a is found.reached) for a, _ in shares
+                ],
                 subject.unit("Mean spawning\nstock"): [number(a.level) for a, _ in shares],
                 "Lowest": [number(a.spawners.min()) for a, _ in shares],
                 "Highest": [number(a.spawners.max()) for a, _ in shares],
@@ -105,7 +110,9 @@ def _pictures(document: Document, subject: Subject, found: Diagnosis) -> None:
     label = {"u": "Fraction taken, u", "catch": "Catch", "multiple": "Multiple of FMSY"}[axis.name]
     entries = draw_diagram(panels[0], points, label, subject.units, here)
     panels[0].set_title("Bifurcation diagram")
-    caption = "Where the stock ends up at each fishing pressure, without noise. The star is the opening stock."
+    caption = (
+        "Where the stock ends up at each fishing pressure, without noise. The star is the opening stock."
+    )
     if basins:
         tops = np.maximum(found.box.high, 1.1 * stock[:, 0])
         axes = tuple(

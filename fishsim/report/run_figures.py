@@ -52,7 +52,11 @@ def standard_panels(subject: Subject) -> Figure:
     pressure = None
     if history.catch and history.stock and len(subject.model.classes) == 1:
         stock = dict(zip(history.stock.years, history.stock.values, strict=True))
-        known = {y: c / stock[y] for y, c in zip(history.catch.years, history.catch.values, strict=True) if stock.get(y)}
+        known = {
+            y: c / stock[y]
+            for y, c in zip(history.catch.years, history.catch.values, strict=True)
+            if stock.get(y)
+        }
         pressure = Series(years=list(known), values=list(known.values())) if known else None
     parts = [
         ("Catch", subject.units, outlook.catch, history.catch, "MSY"),
@@ -79,7 +83,9 @@ def standard_panels(subject: Subject) -> Figure:
     return figure
 
 
-def _by_policy(subject: Subject, policies: list[PolicyResult]) -> tuple[Figure, list[tuple[Axes, PolicyResult]]]:
+def _by_policy(
+    subject: Subject, policies: list[PolicyResult]
+) -> tuple[Figure, list[tuple[Axes, PolicyResult]]]:
     policies = policies[:MOST_PANELS]
     columns = 2 if len(policies) in (2, 4) else 3 if len(policies) <= 9 else 4
     figure, panels = canvas(len(policies), columns, 1.3 if len(policies) > 3 else 1.6, sharey=True)
@@ -109,8 +115,21 @@ def _numbered(panel: Axes, subject: Subject, points: dict[int, tuple[float, floa
     (left, right), (bottom, top) = panel.get_xlim(), panel.get_ylim()
     labels: list[tuple[float, float, list[str]]] = []
     for place, (x, y) in points.items():
-        panel.plot(x, y, "o", color=subject.colour(subject.policies[place]), markeredgecolor="white", markersize=7, clip_on=False, zorder=4)
-        near = [n for a, b, n in labels if abs(a - x) < 0.09 * (right - left) and abs(b - y) < 0.06 * (top - bottom)]
+        panel.plot(
+            x,
+            y,
+            "o",
+            color=subject.colour(subject.policies[place]),
+            markeredgecolor="white",
+            markersize=7,
+            clip_on=False,
+            zorder=4,
+        )
+        near = [
+            n
+            for a, b, n in labels
+            if abs(a - x) < 0.09 * (right - left) and abs(b - y) < 0.06 * (top - bottom)
+        ]
         if near:
             near[0].append(str(place + 1))
         else:
@@ -118,7 +137,14 @@ def _numbered(panel: Axes, subject: Subject, points: dict[int, tuple[float, floa
     for x, y, numbers in labels:
         side = -1 if x > left + 0.75 * (right - left) else 1
         text = wrapped(", ".join(numbers), 18, 4)
-        panel.annotate(text, (x, y), (5 * side, 3), textcoords="offset points", ha="left" if side > 0 else "right", fontsize=7)
+        panel.annotate(
+            text,
+            (x, y),
+            (5 * side, 3),
+            textcoords="offset points",
+            ha="left" if side > 0 else "right",
+            fontsize=7,
+        )
 
 
 def _lately(ratio: Fan) -> float:
@@ -132,32 +158,59 @@ def trade_off(subject: Subject) -> Figure:
         if outlook.stock_ratio and outlook.pressure_ratio
     }
     figure, panels = canvas(2 if kobe else 1, 2, 2.4)
-    points = {place: (each.metrics.prob3, each.metrics.mean_catch) for place, each in enumerate(subject.policies)}
+    points = {
+        place: (each.metrics.prob3, each.metrics.mean_catch) for place, each in enumerate(subject.policies)
+    }
     frontier: list[tuple[float, float]] = []
     for point in sorted(points.values(), key=lambda point: (point[0], -point[1])):
         if not frontier or point[1] > frontier[-1][1]:
             frontier.append(point)
     panel, acceptable = panels[0], subject.scenario.risk.acceptable
     most = max(2 * acceptable, 0.01, *(risk for risk, _ in points.values()))
-    panel.step([*(x for x, _ in frontier), most], [*(y for _, y in frontier), frontier[-1][1]], where="post", color=GREY, linewidth=0.8)
+    panel.step(
+        [*(x for x, _ in frontier), most],
+        [*(y for _, y in frontier), frontier[-1][1]],
+        where="post",
+        color=GREY,
+        linewidth=0.8,
+    )
     panel.axvline(acceptable, **_LINES["limit"])
-    panel.set(title="Catch against risk", xlabel="Prob3", xlim=(-0.04 * most, 1.04 * most), ylim=(0, 1.15 * frontier[-1][1] or 1))
+    panel.set(
+        title="Catch against risk",
+        xlabel="Prob3",
+        xlim=(-0.04 * most, 1.04 * most),
+        ylim=(0, 1.15 * frontier[-1][1] or 1),
+    )
     style.amounts_up(panel, titled("Mean catch", subject.units))
     style.shares_on(panel.xaxis)
     _numbered(panel, subject, points)
     if kobe:
         panel = panels[1]
         right, top = (1.12 * max(1.8, *values) for values in zip(*kobe.values(), strict=True))
-        for across, up, colour in ((0, 1), (1, top), "#f0b9b0"), ((1, right), (1, top), "#fbe3b8"), ((0, 1), (0, 1), "#fdf6c3"), ((1, right), (0, 1), "#c5e5cf"):
+        for across, up, colour in (
+            ((0, 1), (1, top), "#f0b9b0"),
+            ((1, right), (1, top), "#fbe3b8"),
+            ((0, 1), (0, 1), "#fdf6c3"),
+            ((1, right), (0, 1), "#c5e5cf"),
+        ):
             panel.fill_between(across, *up, color=colour, linewidth=0)
-        panel.set(title="Kobe plot", xlabel="Spawning stock / BMSY", ylabel="Pressure / FMSY", xlim=(0, right), ylim=(0, top))
+        panel.set(
+            title="Kobe plot",
+            xlabel="Spawning stock / BMSY",
+            ylabel="Pressure / FMSY",
+            xlim=(0, right),
+            ylim=(0, top),
+        )
         _numbered(panel, subject, kobe)
     return figure
 
 
 def risks(subject: Subject) -> Figure:
     groups = list(subject.model.groups)[:6]
-    curves = {"Collapsed by then": lambda risk: risk.collapsed, "Below the limit": lambda risk: risk.below_limit}
+    curves = {
+        "Collapsed by then": lambda risk: risk.collapsed,
+        "Below the limit": lambda risk: risk.below_limit,
+    }
     curves |= {f"Collapsed by then: {name}": lambda risk, name=name: risk.groups[name] for name in groups}  # type: ignore[misc]
     figure, panels = canvas(len(curves), 2, 1.6)
     entries = {}
@@ -165,7 +218,13 @@ def risks(subject: Subject) -> Figure:
         shown = subject.policies[:MOST_PANELS]
         for place, policy in enumerate(shown):
             dashes = ("-", "--", "-.", ":")[place % 4]
-            line = panel.plot(subject.years, curve(policy.risk), color=subject.colour(policy), linestyle=dashes, marker="o" if len(subject.years) < 3 else "")
+            line = panel.plot(
+                subject.years,
+                curve(policy.risk),
+                color=subject.colour(policy),
+                linestyle=dashes,
+                marker="o" if len(subject.years) < 3 else "",
+            )
             entries[subject.numbered(policy)] = line[0]
         top = max(0.1, *(max(curve(policy.risk)) for policy in shown))
         panel.set(title=wrapped(title, 40), ylim=(-0.03 * top, 1.05 * top))
@@ -185,5 +244,9 @@ def regime_shares(subject: Subject, policies: list[PolicyResult]) -> Figure:
         panel.stackplot(edges, rows, colors=[colours[name] for name in shares], step="post", linewidth=0)
         panel.set_ylim(0, 1)
         style.shares_on(panel.yaxis)
-    key(figure, {name: Patch(facecolor=c, edgecolor=INK, linewidth=0.3) for name, c in list(colours.items())[:15]}, 3)
+    key(
+        figure,
+        {name: Patch(facecolor=c, edgecolor=INK, linewidth=0.3) for name, c in list(colours.items())[:15]},
+        3,
+    )
     return figure

@@ -73,11 +73,15 @@ def titled(text: str, units: str | None) -> str:
 
 
 def figures_on(axis: Any) -> None:
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.6g}" if abs(value) < 1e6 else f"{value / 1e6:,.4g} M"))
+    axis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:,.6g}" if abs(value) < 1e6 else f"{value / 1e6:,.4g} M")
+    )
 
 
 def years_across(panel: Axes, years: Sequence[float], ticks: int = 5) -> None:
-    panel.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, min_n_ticks=min(2, len(set(years))), steps=[1, 2, 5, 10]))
+    panel.xaxis.set_major_locator(
+        MaxNLocator(ticks, integer=True, min_n_ticks=min(2, len(set(years))), steps=[1, 2, 5, 10])
+    )
     panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
     panel.set_xlim(min(years) - 0.6, max(years) + 0.6)
 

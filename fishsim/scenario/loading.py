@@ -71,7 +71,7 @@ def load(
     where = str(source)
     if policies is not None:
         inputs.append(locate(policies, "policies"))
-        table["policy"] = _policy_set(inputs[-1])
+        table["policy"] = policy_set(policies)
         where += f" with the policies of {policies}"
 
     return _changed(table, settings or {}, where, path.parent, inputs)
@@ -102,7 +102,9 @@ def _changed(
     return from_table(table, where, folder, inputs)
 
 
-def _policy_set(path: Path) -> Any:
+def policy_set(source: str | Path) -> Any:
+    """The [[policy]] tables of a file or bundled set, not yet checked."""
+    path = locate(source, "policies")
     table = read_toml(path)
     allowed = ("format", "description", "policy")
     for key in table:

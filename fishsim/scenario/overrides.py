@@ -3,6 +3,8 @@
 import tomllib
 from typing import Any
 
+import numpy as np
+
 from fishsim.catalog import POLICIES
 from fishsim.errors import FishsimError, choices
 from fishsim.policies.base import Policy
@@ -26,6 +28,7 @@ def override(table: dict[str, Any], key: str, value: Any) -> None:
     In a list, the next part of the key is a number from 1 or a name: policy.2.u, policy.Cautious.u.
     policy.u sets u in every policy that has such a setting.
     """
+    value = value.item() if isinstance(value, np.generic) else value
     parts = key.replace("[", ".").replace("]", "").split(".")
     if not all(parts):
         raise FishsimError("write the key as names joined by dots, such as model.r.")

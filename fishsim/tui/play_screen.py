@@ -245,7 +245,9 @@ class PlayScreen(Screen[None]):
     # Files
 
     def _write(self, prompt: Callable[[Autosave], Prompt[Path]], then: Callable[[Path], None]) -> None:
-        self._try(lambda: self.app.push_screen(prompt(self.autosave), lambda path: then(path) if path else None))
+        self._try(
+            lambda: self.app.push_screen(prompt(self.autosave), lambda path: then(path) if path else None)
+        )
 
     def action_save(self) -> None:
         self._write(outputs.save_prompt, lambda path: self._tell(f"Saved to {path}."))

@@ -1,6 +1,52 @@
+"""The remedies that reach a better regime. Choosing one makes it the coming decision."""
+
+from textual import on
+from textual.app import ComposeResult
+from textual.content import Content
+from textual.widgets import OptionList
+
+from fishsim.analysis.play import Decision, Play
+from fishsim.analysis.play.situation import Situation
+from fishsim.analysis.rescue.remedies import Remedy, Rescue
+from fishsim.tui.messages import Proposed
+from fishsim.tui.text import Words
 from fishsim.tui.view import View
 
 
 class RemediesTab(View):
+    def __init__(self, play: Play) -> None:
+        super().__init__(play)
+        self.remedies: list[Remedy] = []
+
+    def compose(self) -> ComposeResult:
+        yield Words(id="remedy-state")
+        yield OptionList(id="remedy-list", compact=True, markup=False)
+
     def redraw(self, moved: bool) -> None:
-        pass
+        if not moved:
+            return
+        play, words = self.play, self.query_one(Words)
+        self.remedies = []
+        self.query_one(OptionList).clear_options()
+        if play.finished:
+            self.jobs.cancel("remedies")
+            words.say("The last season is played. Rewind (w) to try a remedy.")
+        else:
+            words.say("Looking for remedies…")
+            self.jobs.start("remedies", lambda: Situation(play).rescue(), self._found, words.say, 0.05)
+
+    def _found(self, found: Rescue) -> None:
+        self.remedies = found.remedies
+        hint = " Enter applies one." * bool(found.remedies)
+        self.query_one(Words).say("Going by the surveys. " * self.play.hidden + found.sentence + hint)
+        options = self.query_one(OptionList)
+        options.set_options(
+            Content.assemble((each.action, "bold"), each.sentence.removeprefix(each.action), "\n")
+            for each in found.remedies
+        )
+        options.highlighted = 0 if found.remedies else None
+
+    @on(OptionList.OptionSelected)
+    def chosen(self, event: OptionList.OptionSelected) -> None:
+        remedy = self.remedies[event.option_index]
+        self.post_message(Proposed(Decision(policy=remedy.rule, events=remedy.events)))

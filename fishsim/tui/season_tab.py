@@ -13,16 +13,18 @@ from fishsim.analysis.play.forecast import HORIZON, Forecast, Forecaster
 from fishsim.analysis.play.journal import journal
 from fishsim.analysis.play.options import catch_options
 from fishsim.analysis.play.sight import Sight
+from fishsim.analysis.play.situation import switch_chance
 from fishsim.tui.chart import Chart
 from fishsim.tui.decision_panel import decision_text, preview_text, row
 from fishsim.tui.jobs import gather
 from fishsim.tui.log_panel import LogPanel
 from fishsim.tui.options_panel import OptionsPanel
+from fishsim.tui.regime_panel import RegimePanel
 from fishsim.tui.stock_panel import StockPanel
 from fishsim.tui.text import MUTED, Words, entitle, in_units, lines
 from fishsim.tui.timelines import catch_drawing, stock_drawing
 from fishsim.tui.view import View
-from fishsim.words import amount, number
+from fishsim.words import amount, number, percent
 
 _BUTTONS = {
     "step": "Step (space)",
@@ -54,7 +56,7 @@ class SeasonTab(View):
             yield Chart("catch")
             with Horizontal(id="story"):
                 with VerticalScroll(id="regime", classes="panel", can_focus=False):
-                    yield Words()
+                    yield RegimePanel()
                 yield LogPanel(classes="panel", can_focus=False)
         with Vertical(id="desk"):
             with VerticalScroll(id="status", classes="panel"):
@@ -76,6 +78,7 @@ class SeasonTab(View):
         entitle(self.query_one("#preview"), "Preview of the spawning stock")
         entitle(self.query_one(OptionsPanel), "Catch options ", ("(↑ ↓ enter)", MUTED))
         entitle(self.query_one(LogPanel), "Log")
+        entitle(self.query_one("#regime"), "Regime")
 
     def redraw(self, moved: bool) -> None:
         play, pending = self.play, self.pending
@@ -88,6 +91,8 @@ class SeasonTab(View):
         self.set_class(play.finished, "finished")
         options = self.query_one(OptionsPanel)
         options.mark(pending)
+        self.query_one(RegimePanel).show(play, pending)
+        self.jobs.cancel("switch")
         if play.finished:
             self.forecast = None
             self.jobs.cancel("preview")
@@ -129,7 +134,14 @@ class SeasonTab(View):
     def _previewed(self, forecast: Forecast) -> None:
         self.forecast = forecast
         self._plot()
-        self._say_preview(preview_text(self.play, forecast, "…"))
+        play = self.play
+        self._say_preview(preview_text(play, forecast, "…"))
+        self.jobs.start(
+            "switch",
+            lambda: switch_chance(Forecaster(play), forecast),
+            lambda chance: self._say_preview(preview_text(play, forecast, percent(chance))),
+            self._failed,
+        )
 
     def _say_preview(self, text: Content) -> None:
         self.query_one("#preview", Words).say(text)

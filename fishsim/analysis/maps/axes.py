@@ -70,7 +70,9 @@ class Plane:
         bare = scenario.uncertainty.model_copy(update={"draws": {}})
         opening = dict(zip(scenario.model.classes, self.stock[:, 0].tolist(), strict=True))
         keys = {"name": "The map", "uncertainty": bare, "initial": opening, "environment": []}
-        trial = scenario.model_copy(update=keys | {"policy": [rule.model_copy(update={"events": []})] if rule else []})
+        trial = scenario.model_copy(
+            update=keys | {"policy": [rule.model_copy(update={"events": []})] if rule else []}
+        )
         for end in 0, -1:
             places = {"model": "model", "policy": "policy.1", "initial": "initial"}
             changed(trial, {f"{places[axis.role]}.{axis.key}": float(axis.values[end]) for axis in self.axes})
@@ -97,7 +99,11 @@ class Plane:
                 value = getattr(self.base.rule, key)
                 found.append(value.get(part, 0.0) if isinstance(value, dict) and part else value)
             else:
-                found.append(self.base.p[axis.key][0] if axis.role == "model" else self.stock[self.base.model.row(key), 0])
+                found.append(
+                    self.base.p[axis.key][0]
+                    if axis.role == "model"
+                    else self.stock[self.base.model.row(key), 0]
+                )
         return [float(value) if isinstance(value, float) else None for value in found]
 
     def at(self, coordinates: list[Array]) -> tuple[Dynamics, Array]:
@@ -139,7 +145,9 @@ def _fields(rule: Policy | None) -> list[str]:
         return []
     own = {name: field for name, field in type(rule).model_fields.items() if name not in Policy.model_fields}
     names = [name for name, field in own.items() if "float" in str(field.annotation)]
-    return names + [f"{name}.{part}" for name in names if isinstance(v := getattr(rule, name), dict) for part in v]
+    return names + [
+        f"{name}.{part}" for name in names if isinstance(v := getattr(rule, name), dict) for part in v
+    ]
 
 
 def _role(base: Dynamics, name: str) -> tuple[Role, str]:
@@ -153,4 +161,6 @@ def _role(base: Dynamics, name: str) -> tuple[Role, str]:
         if (key := name.removeprefix(f"{role}.")) in keys:
             return role, key
     allowed = [key for keys in known.values() for key in keys]
-    raise FishsimError(f"An axis must be a parameter, setting or class; found '{name}'. {choices(name, allowed)}")
+    raise FishsimError(
+        f"An axis must be a parameter, setting or class; found '{name}'. {choices(name, allowed)}"
+    )

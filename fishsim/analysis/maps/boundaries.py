@@ -26,11 +26,17 @@ def boundaries(dynamics: Dynamics, stock: Array) -> dict[str, Array]:
             "period doubling": np.where((torus < 0) & (growth > 0), doubling, np.nan),
             "Neimark-Sacker": np.where((doubling < 0) & (growth > 0), torus, np.nan),
         }
-    exact = isinstance(rule, OptimalFraction) and np.all(rule.multiple == 1) and not dynamics.scenario.uncertainty.unreported
+    exact = (
+        isinstance(rule, OptimalFraction)
+        and np.all(rule.multiple == 1)
+        and not dynamics.scenario.uncertainty.unreported
+    )
     if model.kind == "survival-limited" and rule is not None and exact:  # Revutskaya
         a, rho, v = p["a"], p["beta"] / p["alpha"], p["v"]
         bounds = {"extinction": 1 - a - v}
         if getattr(model, "survival", "") == "linear" and rule.fished(model, dynamics.known) == "adults":
-            bounds["period doubling"] = np.where(a + v > 1, (1 - a) * (a - rho) / (5 * a + 3 * rho) - v, np.nan)
+            bounds["period doubling"] = np.where(
+                a + v > 1, (1 - a) * (a - rho) / (5 * a + 3 * rho) - v, np.nan
+            )
         return bounds
     return {}

@@ -54,9 +54,14 @@ class RegimeMap:
 
         found = {key: values[cells] for key, values in self.cells.items()}
         kind, period = found["kind"], pd.Series(found["period"], dtype="Int32")
-        columns = dict(zip((axis.name for axis in self.plane.axes), self.plane.coordinates(cells), strict=True))
+        columns = dict(
+            zip((axis.name for axis in self.plane.axes), self.plane.coordinates(cells), strict=True)
+        )
         more = {"kind": np.array([each.label for each in Kind])[kind], "period": period.where(period > 0)}
-        more |= {"spawners": np.where(kind == Kind.UNRESOLVED, np.nan, found["level"]), "lyapunov": found["lyapunov"]}
+        more |= {
+            "spawners": np.where(kind == Kind.UNRESOLVED, np.nan, found["level"]),
+            "lyapunov": found["lyapunov"],
+        }
         more |= {"classes_absent": np.bitwise_count(found["absent"])}
         return pd.DataFrame(columns | more | {key: found[key] for key in ("income",) if key in found})
 
@@ -88,12 +93,17 @@ def _cells(plane: Plane, cells: range, income: bool) -> Arrays:
 
 
 def regime_map(
-    plane: Plane, income: bool = False, workers: int = 1, progress: Callable[[int, int], None] = lambda *_: None
+    plane: Plane,
+    income: bool = False,
+    workers: int = 1,
+    progress: Callable[[int, int], None] = lambda *_: None,
 ) -> RegimeMap:
     """`income` adds that of each cell's steady state, stable or not."""
     rule = plane.base.rule
     if income and (plane.basins or plane.base.limits or not (rule is None or rule.steady)):
-        raise FishsimError("--income needs constant fractions, as in --x u.juveniles=0:0.6:100 --y u.adults=0:0.6:100.")
+        raise FishsimError(
+            "--income needs constant fractions, as in --x u.juveniles=0:0.6:100 --y u.adults=0:0.6:100."
+        )
     count, size = prod(plane.shape), _VALUES // len(plane.stock)
     blocks = [range(first, min(first + size, count)) for first in range(0, count, size)]
     if plane.basins:
@@ -101,7 +111,9 @@ def regime_map(
         results = (_basins(plane, atlas, block) for block in blocks)
     else:
         classify(plane.base, plane.stock, 50)  # loads the kernels, for forked workers to inherit
-        results = run_jobs((partial(_cells, plane, block, income) for block in blocks), min(workers, len(blocks)))
+        results = run_jobs(
+            (partial(_cells, plane, block, income) for block in blocks), min(workers, len(blocks))
+        )
     cells: Arrays = {}
     for done, (columns, block) in enumerate(zip(results, blocks, strict=True), 1):
         for key, values in columns.items():

@@ -9,6 +9,7 @@ import numpy as np
 from fishsim.analysis.play.decision import Amounts, Decision
 from fishsim.analysis.play.game import Play
 from fishsim.analysis.play.sight import Sight
+from fishsim.analysis.regimes.switches import regime_history
 from fishsim.analysis.watches import CollapseWatch
 from fishsim.policies.events import Event, Moratorium, Removal
 from fishsim.policies.limits import Bound
@@ -122,7 +123,13 @@ def _stock(sight: Sight) -> Iterator[Entry]:
             yield Entry(sight.years[watch.recovered[0]], "relief", f"{what} has recovered.")
 
 
+def _switches(play: Play) -> Iterator[Entry]:
+    for switch in regime_history(play.world, play.seasons).switches if play.turns else ():
+        yield Entry(switch.year, "regime", f"Regime: {switch.before} → {switch.after} ({switch.cause}).")
+
+
 def journal(play: Play) -> list[Entry]:
-    """All but the regime switches, in order of year."""
-    entries = [*_stock(Sight.of(play)), *_fishery(play), *([] if play.hidden else _environment(play))]
+    """In order of year. A realistic play keeps the environment and the regimes back until its end."""
+    truth = [] if play.hidden else [*_environment(play), *_switches(play)]
+    entries = [*_stock(Sight.of(play)), *_fishery(play), *truth]
     return sorted(entries, key=lambda entry: entry.year)

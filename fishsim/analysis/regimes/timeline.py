@@ -54,11 +54,12 @@ class Timeline:
         return era.dynamics.take(index - era.first * self.lanes)
 
     def _classify(self, each: list[Dynamics]) -> None:
+        shared = all((values == values[0]).all() for values in self.world.values.values())
         rest: dict[int, list[np.ndarray]] = {}
         for (era, _), group in groupby(range(len(each)), key=lambda t: (self.era[t], self.climate[t])):
             span = list(group)
             index = np.arange(span[0] * self.lanes, (span[-1] + 1) * self.lanes)
-            if len(index) >= _ATLAS_FROM and not self.world.values and each[span[0]].fractions is None:
+            if len(index) >= _ATLAS_FROM and shared and each[span[0]].fractions is None:
                 atlas, stock = Atlas(self.dynamics(index[:1]), 2 * BRIEF), self.stock[:, index]
                 self.fates.put(index, atlas.fates(atlas.locate(stock), stock))
             else:

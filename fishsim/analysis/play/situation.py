@@ -1,0 +1,62 @@
+"""The regime that a play is in, as far as the manager may know it."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from fishsim.analysis.margin import Margin, safety_margin
+from fishsim.analysis.play.decision import ADVICE, Decision
+from fishsim.analysis.play.forecast import Forecast, Forecaster
+from fishsim.analysis.play.game import Play
+from fishsim.analysis.play.sight import Sight
+from fishsim.analysis.regimes.basins import Atlas
+from fishsim.analysis.regimes.switches import DYING, regime_history
+from fishsim.analysis.rescue.remedies import Rescue, rescue_from
+from fishsim.analysis.tipping.points import tipping_points
+from fishsim.engine.dynamics import Dynamics
+from fishsim.engine.season import step
+from fishsim.engine.stages import calm
+from fishsim.engine.world import Weather
+
+
+class Situation:
+    """The coming season under a decision, with no noise. A realistic play takes the latest survey as true."""
+
+    def __init__(self, play: Play, decision: Decision = ADVICE) -> None:
+        self.sight = sight = Sight.of(play)
+        world, year = sight.world, play.year
+        self.scenario, self.state = world.scenario, play.state
+        if sight.hidden:
+            self.state = replace(play.state, stock=np.ascontiguousarray(sight.stock[:, -1:]), surveys=())
+        weather = Weather(world.parameters(year), calm(world.model.shocks, 1), 1.0, 1.0)
+        self.season = step(world, play.orders.after(decision, year).schedule(year + 1), self.state, weather)
+
+    @cached_property
+    def atlas(self) -> Atlas:
+        return Atlas(Dynamics.of_season(self.scenario, self.season))
+
+    def regime(self, after: bool = False) -> str:
+        """Of this season or, `after` its removals and moratoria, of the next under the same rule."""
+        attractor = self.atlas.attractor_of(self.season.following.stock if after else self.season.opening)
+        if attractor is None:
+            return "cannot be told"
+        return DYING if attractor.kind == "extinct" else attractor.describe(self.scenario.units)
+
+    def margin(self) -> Margin:
+        return safety_margin(self.atlas, self.season.opening)
+
+    def tipping(self) -> str:
+        return tipping_points(self.scenario, self.season).sentence
+
+    def rescue(self) -> Rescue:
+        return rescue_from(self.scenario, self.season, self.state)
+
+
+def switch_chance(forecaster: Forecaster, forecast: Forecast) -> float:
+    """The share of futures with a regime switch, counting one that the decision itself makes."""
+    play, world = forecaster.play, forecaster.world
+    standing = play.orders.after(ADVICE, play.year).schedule(play.year + 1)
+    before = step(world, standing, forecaster.state, forecaster.weather[0])
+    switches = regime_history(world, [before, *forecast.run]).switches
+    return len({switch.lane for switch in switches}) / world.lanes

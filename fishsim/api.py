@@ -1,0 +1,223 @@
+"""The functions of `import fishsim`. Wherever a scenario is wanted, a path or a bundled name will do."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from fishsim.analysis import compare as comparing
+from fishsim.analysis.cautions import cautions
+from fishsim.analysis.diagnosis import diagnose, merged
+from fishsim.analysis.optima import optima
+from fishsim.analysis.play import Play as _Game
+from fishsim.analysis.play import is_play_file, load_play, save_play
+from fishsim.analysis.rescue import remedies
+from fishsim.analysis.results import Comparison
+from fishsim.analysis.saved import is_stored, load_results
+from fishsim.analysis.tuning import Measure
+from fishsim.analysis.tuning import tune as _tune
+from fishsim.analysis.verdict import overall_verdict
+from fishsim.bounds import MAX_WORKERS
+from fishsim.engine import trajectories
+from fishsim.errors import FishsimError, FishsimWarning
+from fishsim.files.output import check_output, write_file
+from fishsim.policies.base import Policy
+from fishsim.scenario import loading
+from fishsim.scenario.plugins import load_plugin
+from fishsim.scenario.schema import Scenario
+from fishsim.scenario.sweep import sweep as _sweep
+from fishsim.scenario.writing import scenario_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Source = Scenario | str | Path | Mapping[str, Any]
+Names = str | Sequence[str]
+
+
+def load(
+    source: Source,
+    changes: Mapping[str, Any] | None = None,
+    *,
+    policies: str | Path | Sequence[Policy | Mapping[str, Any]] | None = None,
+    plugins: Iterable[str | Path] = (),
+) -> Scenario:
+    """A scenario from a file, a bundled name, a dict laid out like the file, or another scenario.
+
+    `changes` sets keys, as in {"model.r": 30}. `policies` replaces its own: a policy set, or a list.
+    """
+    for plugin in [plugins] if isinstance(plugins, str | Path) else plugins:
+        load_plugin(plugin)
+    changes = dict(changes or {})
+    if policies is not None:
+        listed = loading.policy_set(policies) if isinstance(policies, str | Path) else list(policies)
+        changes = {"policy": listed} | changes
+    if isinstance(source, str | Path):
+        return loading.load(source, changes)
+    if not isinstance(source, Scenario | Mapping):
+        raise FishsimError(
+            f"Found {type(source).__name__}; give a scenario, a path, a bundled name or a dict."
+        )
+    return loading.changed(source if isinstance(source, Scenario) else loading.from_table(source), changes)
+
+
+def save(scenario: Source, path: str | Path) -> None:
+    """Write a scenario file."""
+    check_output(Path(path), suffixes=[".toml"])
+    write_file(Path(path), scenario_text(load(scenario)))
+
+
+def _names(policy: Names) -> Sequence[str]:
+    return [policy] if isinstance(policy, str) else policy
+
+
+def _first(scenario: Scenario, policy: str | None) -> Policy:
+    return scenario.policies([policy] if policy else (), baseline=False)[0]
+
+
+def _frame(table: pd.DataFrame, cautioned: list[str], **notes: Any) -> pd.DataFrame:
+    for text in cautioned:
+        warnings.warn(text, FishsimWarning, stacklevel=3)
+    table.attrs.update(notes, warnings=cautioned)
+    return table
+
+
+def run(scenario: Source, policy: Names = (), *, detail: bool = False) -> pd.DataFrame:
+    """Every replicate, season and class, as `fishsim run --out` writes them."""
+    loaded = load(scenario)
+    chosen = loaded.policies(_names(policy), baseline=not policy)
+    parts = [trajectories.table(loaded, *piece, detail) for piece in trajectories.pieces(loaded, chosen)]
+    return _frame(pd.concat(parts, ignore_index=True), cautions(loaded, chosen))
+
+
+def _compared(
+    scenarios: Sequence[Source], policy: Names, sweep: Mapping[str, Sequence[Any]] | None, workers: int
+) -> Comparison:
+    if not (isinstance(workers, int) and 1 <= workers <= MAX_WORKERS):
+        raise FishsimError(f"workers: found {workers!r}; give a whole number from 1 to {MAX_WORKERS}.")
+    if len(scenarios) == 1 and isinstance(scenarios[0], str | Path) and is_stored(Path(scenarios[0])):
+        if policy or sweep:
+            raise FishsimError(
+                f"{scenarios[0]}: saved results are read as they are; give no policy or sweep."
+            )
+        return load_results(Path(scenarios[0]))
+    grid = {key: list(values) for key, values in (sweep or {}).items()}
+    return comparing.compare(
+        _sweep([load(each) for each in scenarios], grid, _names(policy)), workers=workers
+    )
+
+
+def compare(
+    *scenarios: Source, policy: Names = (), sweep: Mapping[str, Sequence[Any]] | None = None, workers: int = 1
+) -> pd.DataFrame:
+    """A row of metrics for each scenario and policy, or those of saved results. See `.attrs["verdict"]`."""
+    found = _compared(scenarios, policy, sweep, workers)
+    return _frame(found.table(), found.warnings, verdict=overall_verdict(found))
+
+
+def optimum(scenario: Source) -> pd.DataFrame:
+    """The greatest steady yield of each target. `.attrs` has the other reference points."""
+    found = optima(load(scenario)).document()
+    return _frame(pd.json_normalize(found.pop("optima")), found.pop("warnings"), **found)
+
+
+@dataclass(frozen=True)
+class Regimes:
+    """The tables of `fishsim regimes --json`."""
+
+    attractors: pd.DataFrame
+    equilibria: pd.DataFrame
+    tipping_points: pd.DataFrame
+    margins: pd.DataFrame
+
+
+def regimes(
+    scenario: Source, policy: Names = (), *, year: int | None = None, along: str | None = None
+) -> Regimes:
+    """Attractors, equilibria, tipping points and margins under each policy."""
+    loaded = load(scenario)
+    chosen = loaded.policies(_names(policy), baseline=not policy)
+    tables = {
+        k: pd.json_normalize(v) for k, v in merged([diagnose(loaded, p, year, along) for p in chosen]).items()
+    }
+    _frame(tables["attractors"], cautions(loaded, chosen))
+    return Regimes(**tables)
+
+
+def rescue(scenario: Source, policy: str | None = None, *, year: int | None = None) -> pd.DataFrame:
+    """A row for each remedy. `.attrs["sentence"]` sums them up."""
+    loaded = load(scenario)
+    found = remedies.rescue(loaded, _first(loaded, policy), year).document()
+    return _frame(pd.DataFrame(found.pop("remedies")), cautions(loaded), **found)
+
+
+def tune(
+    scenario: Source,
+    policy: str | None = None,
+    *,
+    setting: str | None = None,
+    between: tuple[float, float] | None = None,
+    measure: Measure = "prob3",
+    risk: float | None = None,
+) -> pd.DataFrame:
+    """Every value tried, with its catch and risk. `.attrs` has `best`, `confirmation` and `verdict`."""
+    found = _tune(load(scenario), policy, setting, between, measure, risk).document()
+    return _frame(pd.DataFrame(found.pop("trials")), found.pop("warnings"), **found)
+
+
+class Play:
+    """The first replicate of a scenario, a season at a time; or a saved play, resumed."""
+
+    def __init__(self, scenario: Source, policy: str | None = None) -> None:
+        resumed = isinstance(scenario, str | Path) and is_play_file(scenario)
+        if resumed and policy is not None:
+            raise FishsimError(f"{scenario}: a saved play keeps its policy.")
+        self._game = load_play(Path(str(scenario))) if resumed else _Game(load(scenario), policy)
+
+    @property
+    def year(self) -> int:
+        """The season to be decided."""
+        return self._game.year
+
+    @property
+    def finished(self) -> bool:
+        return self._game.finished
+
+    def step(self, **decision: Any) -> pd.DataFrame:
+        """Play one season and return its rows: on the advice, or with fraction, quota, moratorium, events or policy."""
+        season = self._game.step(**decision)
+        label = self._game.policy.label
+        return trajectories.Trajectories.of(self._game.world, [season]).table(
+            self._game.world, label, detail=True
+        )
+
+    def undo(self) -> None:
+        self._game.undo()
+
+    def table(self) -> pd.DataFrame:
+        """The seasons played."""
+        return self._game.table()
+
+    def save(self, path: str | Path) -> None:
+        """To a .json file that `fishsim play` and `fishsim report` open."""
+        check_output(Path(path), suffixes=[".json"])
+        save_play(self._game, Path(path))
+
+
+def report(*sources: Source | Play, out: str | Path | None = None, policy: Names = ()) -> dict[str, "Figure"]:
+    """The figures of the report on scenarios, saved results or one play; written to `out` if that is given."""
+    from fishsim.report.build import assemble, write_report
+
+    subject: Comparison | _Game
+    plays = [each for each in sources if isinstance(each, Play)]
+    if plays and (len(sources) > 1 or policy):
+        raise FishsimError("A play is reported alone, and whole.")
+    subject = (
+        plays[0]._game
+        if plays
+        else _compared([s for s in sources if not isinstance(s, Play)], policy, None, 1)
+    )
+    return (assemble(subject) if out is None else write_report(subject, Path(out))).figures

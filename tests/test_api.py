@@ -1,0 +1,77 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fishsim
+from fishsim.analysis.play import load_play
+from fishsim.analysis.saved import load_results
+from tests.build import SCHAEFER, cli
+
+FORMATS = Path(__file__).parent / "formats"
+
+
+def test_every_public_name_exists_and_report_stays_a_function():
+    from fishsim.report import build
+
+    assert build.FORMS
+    assert all(getattr(fishsim, name) for name in fishsim.__all__)
+    assert callable(fishsim.report)
+
+
+def test_compare_gives_the_command_s_numbers_and_warnings():
+    shown = json.loads(cli("compare", "cod-collapse", "--replicates", 200, "--json").stdout)
+    with pytest.warns(fishsim.FishsimWarning):
+        table = fishsim.compare(fishsim.load("cod-collapse", {"replicates": np.int64(200)}))
+    assert table.mean_catch.tolist() == [row["mean_catch"] for row in shown["results"]]
+    assert table.attrs == {"verdict": shown["verdict"], "warnings": shown["warnings"]}
+
+
+def test_stepping_equals_the_first_replicate_of_a_run():
+    scenario = fishsim.load("shelf-stock", {"years": 5, "replicates": 3})
+    play = fishsim.Play(scenario, "FMSY")
+    stepped = [play.step().catch.item() for _ in range(5)]
+    assert play.finished
+    assert stepped == fishsim.run(scenario, "FMSY").query("replicate == 1").catch.tolist()
+
+
+def test_a_policy_class_of_the_caller_s_needs_no_file():
+    class Fixed(fishsim.Policy):
+        kind: str = "fixed"
+
+        def advise(self, seen):
+            return fishsim.Advice(catch=7.0)
+
+    scenario = fishsim.load({"model": SCHAEFER}, policies=[Fixed()])
+    assert fishsim.compare(scenario).mean_catch.tolist() == pytest.approx([7, 0])
+    assert fishsim.load(scenario, {"model.r": 0.3}).policy == [Fixed()]
+
+
+def test_a_scenario_of_format_1_opens_whole():
+    import tomllib
+
+    def holds(written, loaded):
+        if isinstance(written, dict):
+            return all(holds(value, loaded[key]) for key, value in written.items())
+        return all(map(holds, written, loaded)) if isinstance(written, list) else written == loaded
+
+    path = FORMATS / "scenario-1.toml"
+    scenario = fishsim.load(path)
+    assert holds(tomllib.loads(path.read_text("utf-8")), scenario.model_dump())
+    assert scenario.fit.estimates
+
+
+def test_results_of_format_1_open_whole():
+    path = FORMATS / "results-1.json"
+    assert json.loads(load_results(path).model_dump_json(exclude_none=True)) == json.loads(
+        path.read_text("utf-8")
+    )
+
+
+def test_a_play_of_format_1_opens_whole():
+    play = load_play(FORMATS / "play-1.json")
+    assert [len(branch.turns) for branch in play.branches] == [5, 3]
+    assert play.seasons[2].quota[0] == 0
+    assert play.redo().quota[0] == 12_000
+    assert play.on(play.branches[0]).seasons[1].quota[0] == 15_000

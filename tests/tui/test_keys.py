@@ -1,0 +1,66 @@
+"""Auto-play, cancelling, bad entries and names that look like markup."""
+
+import threading
+from functools import partial
+
+import pytest
+from textual.widgets import Input
+
+from fishsim.analysis.play import Play, load_play
+from fishsim.analysis.play.autosave import Autosave
+from fishsim.cli.options import Loader
+from fishsim.cli.play import open_play
+from fishsim.tui.app import PlayApp
+from fishsim.tui.end_screen import EndScreen
+from fishsim.tui.text import Words
+from tests.build import quota, scenario
+
+
+@pytest.fixture
+def app(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    play = Play(scenario(quota(50, name="[/bold]x"), name="[red]Cod", years=2))
+    return PlayApp(partial(open_play, Loader(), None), Autosave(play))
+
+
+def said(app, selector):
+    return str(app.screen.query_one(selector, Words).content)
+
+
+async def test_names_stay_text_and_a_bad_entry_is_explained_in_place(app):
+    async with app.run_test() as pilot:
+        await pilot.press("d")
+        assert not app.current_theme.dark
+        assert "[red]Cod" in said(app, "#title")
+        assert "[/bold]x" in said(app, "#choice")
+        await pilot.press("f")
+        app.screen.query_one(Input).value = "120"
+        await pilot.press("enter")
+        assert "from 0 to 100" in said(app, "#message")
+
+
+async def test_auto_play_runs_to_the_end_and_is_saved(app, monkeypatch):
+    monkeypatch.setattr("fishsim.tui.play_screen.AUTOPLAY_SECONDS", 0.01)
+    async with app.run_test() as pilot:
+        await pilot.press("g")
+        for _ in range(200):
+            if isinstance(app.screen, EndScreen) and not app.autosave.behind:
+                break
+            await pilot.pause(0.05)
+        assert load_play(app.autosave.path).finished
+
+
+async def test_a_comparison_can_be_cancelled(app, monkeypatch):
+    release = threading.Event()
+
+    def endless(scenarios, progress):
+        while not release.wait(0.01):
+            progress(1, 2)
+
+    monkeypatch.setattr("fishsim.tui.compare_tab.compare", endless)
+    async with app.run_test() as pilot:
+        await pilot.press("4")
+        assert said(app, "#doing") == "Comparing"
+        await pilot.press("escape")
+        assert said(app, "#doing") == "Cancelled."
+    release.set()

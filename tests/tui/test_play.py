@@ -1,0 +1,190 @@
+"""The terminal UI, driven by keys and clicks."""
+
+from contextlib import asynccontextmanager
+from functools import partial
+from pathlib import Path
+
+import pytest
+from textual.widgets import DataTable, Input, OptionList
+
+from fishsim.analysis.play import Decision, load_play
+from fishsim.cli.options import Loader
+from fishsim.cli.play import open_play
+from fishsim.engine.trajectories import simulate
+from fishsim.scenario.loading import load
+from fishsim.tui.app import PlayApp
+from fishsim.tui.chart import Chart
+from fishsim.tui.end_screen import EndScreen
+from fishsim.tui.help_screen import HelpScreen
+from fishsim.tui.log_panel import LogPanel
+from fishsim.tui.play_screen import PlayScreen
+from fishsim.tui.regime_panel import RegimePanel
+from fishsim.tui.text import Words
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("fishsim.tui.regime_panel._PAUSE", 0.0)
+    monkeypatch.delenv("NO_COLOR", raising=False)
+
+
+def make(source=None, *settings, realistic=False):
+    opener = partial(open_play, Loader(settings=list(settings)), None)
+    return PlayApp(opener, source and opener(source, realistic))
+
+
+async def settle(pilot):
+    await pilot.pause()
+    while any(not worker.is_finished for worker in pilot.app.workers):
+        await pilot.pause(0.02)
+    await pilot.pause()
+
+
+@asynccontextmanager
+async def playing(*arguments, size=(80, 24), **options):
+    async with make(*arguments, **options).run_test(size=size) as pilot:
+        await pilot.pause()
+        yield pilot, pilot.app.screen
+        pilot.app.workers.cancel_all()
+
+
+async def enter(pilot, key, text):
+    await pilot.press(key)
+    pilot.app.screen.query(Input).first().value = text
+    await pilot.pause()
+    await pilot.press("enter")
+
+
+def words(screen):
+    return "\n".join(str(each.content) for each in screen.query(Words))
+
+
+async def test_the_picker_opens_a_scenario_and_help_explains_the_terms():
+    async with playing() as (pilot, _):
+        await pilot.press("question_mark")
+        assert isinstance(pilot.app.screen, HelpScreen)
+        await pilot.press("escape")
+        await enter(pilot, "o", "shelf-stock")
+        await settle(pilot)
+        assert isinstance(pilot.app.screen, PlayScreen)
+        assert "Shelf stock" in words(pilot.app.screen)
+
+
+async def test_decisions_are_played_saved_and_exported_to_the_same_numbers():
+    async with playing("shelf-stock") as (pilot, screen):
+        await enter(pilot, "c", "-5")
+        assert "give 0 or more" in words(pilot.app.screen)
+        await pilot.press("escape")
+        await enter(pilot, "c", "12,000")
+        await pilot.press("space")
+        await enter(pilot, "f", "10")
+        await enter(pilot, "x", "20")
+        await pilot.press("space", "m", "space", "space", "m", "space")
+        seasons = screen.play.seasons
+        assert [float(s.quota[0]) for s in seasons] == pytest.approx(
+            [12_000, 0.1 * seasons[1].seen[0, 0], 0, 0, 22_000]
+        )
+        assert seasons[1].removed[0, 0] == pytest.approx(0.2 * seasons[1].haul.left[0, 0])
+        await enter(pilot, "e", "mine.toml")
+        await enter(pilot, "s", "mine.json")
+    exported, catches = load("mine.toml"), [float(season.total_catch[0]) for season in seasons]
+    assert simulate(exported, exported.policy[0], range(1)).total_catch[:5, 0].tolist() == catches
+    assert [float(season.total_catch[0]) for season in load_play(Path("mine.json")).seasons] == catches
+
+
+async def test_a_policy_s_settings_can_be_changed():
+    async with playing("shelf-stock") as (pilot, screen):
+        await pilot.press("p")
+        await pilot.pause()
+        entry = next(each for each in pilot.app.screen.query(Input) if "22" in each.value)
+        entry.value = "9000"
+        entry.focus()
+        await pilot.press("enter", "space", "space")
+        assert [season.quota[0] for season in screen.play.seasons] == [9000, 9000]
+
+
+async def test_undo_redo_rewind_and_branches_with_the_mouse_too():
+    async with playing("shelf-stock", size=(160, 50)) as (pilot, screen):
+        await pilot.click("Button.-primary")
+        await pilot.press("t", "u", "u", "r")
+        assert screen.play.year == 2037
+        first = screen.play.state.stock.copy()
+        await enter(pilot, "w", "2027")
+        await pilot.press("t", "3")
+        await pilot.pause()
+        assert (screen.play.state.stock == first).all()
+        assert screen.query_one("#branches DataTable").row_count == 2
+
+
+async def test_the_preview_follows_the_decision_and_an_option_can_be_chosen():
+    async with playing("shelf-stock") as (pilot, screen):
+        await enter(pilot, "c", "80000")
+        await settle(pilot)
+        assert "dying out" in str(screen.query_one(RegimePanel).content)
+        assert "Switch   100%" in words(screen)
+        screen.query_one("OptionsPanel OptionList").focus()
+        await pilot.press("down", "enter")
+        await pilot.pause()
+        assert screen.pending == Decision(quota=0)
+
+
+async def test_a_remedy_is_applied_with_one_key_and_the_log_records_the_switch():
+    async with playing("three-year-cycle") as (pilot, screen):
+        await settle(pilot)
+        assert "vanishes at 0.160" in str(screen.query_one(RegimePanel).content)
+        await pilot.press("2")
+        await settle(pilot)
+        assert {0, 1} <= {
+            cell for row in screen.query_one("#phase-plot", Chart).drawing.ground.cells for cell in row
+        }
+        await pilot.press("5")
+        await settle(pilot)
+        assert screen.query_one("#remedy-list", OptionList).option_count == 3
+        await pilot.press("enter")
+        await pilot.pause()
+        await pilot.press("space", "space")
+        await settle(pilot)
+        assert "Regime: 3-year cycle → steady (event)." in [
+            e.text for e in screen.query(LogPanel).first().entries
+        ]
+
+
+async def test_the_comparison_sorts():
+    async with playing("shelf-stock", "replicates=200", "years=10") as (pilot, screen):
+        await pilot.press("4")
+        await settle(pilot)
+        table = screen.query_one("#compare DataTable", DataTable)
+        orders = set()
+        for _ in range(3):
+            orders.add(tuple(str(cell) for cell in table.get_column_at(0)))
+            await pilot.press("o")
+        assert len(orders) > 1
+        assert table.row_count >= 6
+
+
+async def test_a_realistic_play_shows_surveys_then_the_truth_and_a_report():
+    name = "name=[bold]Cod[/] $5"
+    async with playing("shelf-stock", "years=4", "replicates=100", name, realistic=True) as (pilot, screen):
+        await settle(pilot)
+        assert "[bold]Cod[/] $5" in words(screen)
+        assert "90,000" not in words(screen)
+        await pilot.press("g")
+        while not screen.play.finished:
+            await pilot.pause(0.1)
+        await settle(pilot)
+        assert isinstance(pilot.app.screen, EndScreen)
+        assert pilot.app.screen.query_one(DataTable).row_count == 7
+        await pilot.press("escape")
+        await enter(pilot, "R", "play.png")
+        await settle(pilot)
+    assert Path("play.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(("size", "keys"), [((80, 24), "t"), ((160, 50), "td")], ids=["small", "large-light"])
+def test_layout(snap_compare, size, keys):
+    async def play(pilot):
+        await pilot.press(*keys)
+        await settle(pilot)
+
+    assert snap_compare(make("shelf-stock"), terminal_size=size, run_before=play)
