@@ -20,7 +20,7 @@ async def screenshot() -> str:
     autosave.play.step(policy="ICES MSY rule")
     app = PlayApp(opener, autosave)
     async with app.run_test(size=(140, 42)) as pilot:
-        await pilot.press("space", "space", "plus")
+        await pilot.press("space", "space")
         while any(not worker.is_finished for worker in app.workers):
             await pilot.pause(0.1)
         await pilot.pause(0.2)

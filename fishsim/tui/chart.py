@@ -85,7 +85,9 @@ class Chart(PlotWidget, can_focus=False, inherit_bindings=False):
         self.set_xlimits(*drawing.x)
         self.set_ylimits(0, top)
         self.set_x_formatter(_Years() if drawing.years else _Amounts())
-        self.set_xticks(ticks(*drawing.x, (self.size.width - _MARGIN) // 9 + 2, least_step=drawing.years))
+        (left, right), columns = drawing.x, max(self.size.width - _MARGIN, 8)
+        edge = right - 2 * (right - left) / columns  # a label beyond this would be cut
+        self.set_xticks([x for x in ticks(left, right, columns // 9 + 2, drawing.years) if x <= edge])
         self.set_yticks(ticks(0, top, max(3, self.size.height // 2)))
         for line in drawing.lines:
             x, y, ink = np.asarray(line.x, float), np.asarray(line.y, float), self._colour(line.ink)

@@ -29,7 +29,8 @@ class RegimePanel(Words):
             loss = "" if margin.now is None else f"\nA loss of {percent(margin.now)} now would change it."
             if (after := situation.regime(after=True)) != regime:
                 loss = f"\nAfter this season: {after}."
-            return situation, head + loss
+            once = "" if pending.own_rule is None else "If you kept this catch: "
+            return situation, Content.assemble(once, head, loss)
 
         def looked(found: tuple[Situation, Content]) -> None:
             situation, head = found

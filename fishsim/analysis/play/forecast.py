@@ -39,6 +39,7 @@ def _futures(played: World, hidden: bool) -> World:
 class Forecast:
     """One decision, and then the standing policy for HORIZON seasons in all."""
 
+    decision: Decision
     run: list[Season]
     quota: float
     """Of the coming season: exactly what the decision will set."""
@@ -109,6 +110,7 @@ class Forecaster:
         run = list(seasons(self.world, policy, self.state, self.weather))
         stocks = np.stack([*(season.opening for season in run), run[-1].following.stock], axis=1)
         return Forecast(
+            decision,
             run,
             quota=float(np.median(run[0].quota)),
             catch=fan(np.stack([season.total_catch for season in run])),

@@ -8,6 +8,7 @@ from fishsim.analysis.play.journal import journal
 from fishsim.analysis.play.options import catch_options
 from fishsim.analysis.play.record import records, standing
 from fishsim.analysis.play.sight import Sight
+from fishsim.analysis.play.situation import switch_chance
 from tests.build import CYCLING, NOISE, fraction, quota, scenario
 
 
@@ -121,3 +122,10 @@ def test_the_journal_and_the_record_agree_on_a_collapse():
     assert found[0].metrics.mean_catch == pytest.approx(Sight.of(play).total_catch.mean())
     assert "collapsed in 2031" in standing(found, None)
     assert "“Mild” caught most, 50.0" in standing(found, None)
+
+
+def test_a_quota_above_msy_is_a_switch_only_if_it_is_kept():
+    play = after(0, quota(50))
+    forecaster, once = Forecaster(play), Decision(quota=150)
+    chances = [switch_chance(forecaster, forecaster.forecast(each)) for each in (once, kept(once, play))]
+    assert chances == [0, 1]
