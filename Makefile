@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: screenshot reference install demo test lint
+.PHONY: sample screenshot reference install demo test lint
 
 install: $(READY)
 
@@ -29,3 +29,7 @@ reference: $(READY)
 
 screenshot: $(READY)
 	$(BIN)/python docs/make_screenshot.py
+
+sample: $(READY)
+	$(BIN)/fishsim report shelf-stock --out reports/sample.pdf
+	$(BIN)/fishsim report shelf-stock --out docs/report-page.png

@@ -1,6 +1,6 @@
 """A fisheries management decision-support simulator.
 
-The names in `__all__` are the public interface, as docs/python.md describes it. Every module below is private.
+The names in `__all__` are the public interface, as docs/python.md describes it. All modules are private.
 """
 
 import sys

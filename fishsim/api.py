@@ -21,9 +21,11 @@ from fishsim.analysis.tuning import Measure
 from fishsim.analysis.tuning import tune as _tune
 from fishsim.analysis.verdict import overall_verdict
 from fishsim.bounds import MAX_WORKERS
+from fishsim.catalog import MODELS, POLICIES, Catalog
 from fishsim.engine import trajectories
 from fishsim.errors import FishsimError, FishsimWarning
 from fishsim.files.output import check_output, write_file
+from fishsim.models.base import Model
 from fishsim.policies.base import Policy
 from fishsim.scenario import loading
 from fishsim.scenario.plugins import load_plugin
@@ -55,6 +57,10 @@ def load(
     if policies is not None:
         listed = loading.policy_set(policies) if isinstance(policies, str | Path) else list(policies)
         changes = {"policy": listed} | changes
+        _register(POLICIES, [part for each in listed if isinstance(each, Policy) for part in each.parts()])
+    if isinstance(source, Mapping):
+        _register(MODELS, [source.get("model")])
+        _register(POLICIES, own if isinstance(own := source.get("policy"), list) else [])
     if isinstance(source, str | Path):
         return loading.load(source, changes)
     if not isinstance(source, Scenario | Mapping):
@@ -62,6 +68,13 @@ def load(
             f"Found {type(source).__name__}; give a scenario, a path, a bundled name or a dict."
         )
     return loading.changed(source if isinstance(source, Scenario) else loading.from_table(source), changes)
+
+
+def _register(catalog: Catalog, given: Iterable[object]) -> None:
+    """The caller's own classes become known by their kind, so that a scenario holding them can be copied."""
+    for each in given:
+        if isinstance(each, Model | Policy) and not type(each).__module__.startswith("fishsim."):
+            catalog.add(each.kind, type(each))
 
 
 def save(scenario: Source, path: str | Path) -> None:
@@ -187,7 +200,7 @@ class Play:
         return self._game.finished
 
     def step(self, **decision: Any) -> pd.DataFrame:
-        """Play one season and return its rows: on the advice, or with fraction, quota, moratorium, events or policy."""
+        """Play one season, on the advice or with fraction, quota, moratorium, events or policy."""
         season = self._game.step(**decision)
         label = self._game.policy.label
         return trajectories.Trajectories.of(self._game.world, [season]).table(
@@ -208,7 +221,7 @@ class Play:
 
 
 def report(*sources: Source | Play, out: str | Path | None = None, policy: Names = ()) -> dict[str, "Figure"]:
-    """The figures of the report on scenarios, saved results or one play; written to `out` if that is given."""
+    """The figures of the report on scenarios, saved results or one play. `out` gets the PDF or PNG."""
     from fishsim.report.build import assemble, write_report
 
     subject: Comparison | _Game

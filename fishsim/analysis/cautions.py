@@ -21,6 +21,8 @@ def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
             found.append(
                 f"{name} dies out even unfished, so its collapse is judged against its opening level."
             )
+    if known.optimum().spawners[0] > known.unfished[0]:
+        found.append("BMSY is above the unfished level, so Kobe green says little about this stock.")
     if known.fmsy_collapses:
         fmsy = number(float(scenario.model.rate(known.optimum().fraction)[0]))
         found.append(

@@ -15,7 +15,7 @@ _PHASES = 32
 
 @dataclass(frozen=True)
 class Margin:
-    """A loss is the same share of every class of an opening stock. None where no loss up to 99.9 % does it."""
+    """A loss is the same share of every class of an opening stock. None if none up to 99.9 % does it."""
 
     now: float | None
     after: str | None

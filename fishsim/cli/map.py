@@ -69,7 +69,7 @@ def _show(found: "RegimeMap", title: str) -> None:
     print_table(["Regime", "Share of cells"], [[name, percent(share)] for share, name in shares])
     if "income" in found.cells:
         income = found.cells["income"]
-        best = zip(found.plane.axes, found.plane.coordinates(income.argmax(keepdims=True)), strict=True)
+        best = zip(found.plane.axes, found.plane.coordinates(np.array([income.argmax()])), strict=True)
         where = ", ".join(f"{axis.name} = {number(value[0])}" for axis, value in best)
         say(f"The greatest steady income is {number(income.max(), 4)}, at {where}.")
 

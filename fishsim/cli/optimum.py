@@ -47,5 +47,5 @@ def command(
         say(f"At the scenario's prices, fishing {found.best_target} brings most income.")
     levels = [amount(level, loaded.units, 4) for level in (found.unfished, found.limit, found.collapse)]
     say("Spawning stock: unfished {}, limit {}, collapse below {}.".format(*levels))
-    if found.benchmarks:
-        say(", ".join(f"{label} {number(value, 4)}" for label, value in found.benchmarks.items()) + ".")
+    if others := {label: value for label, value in found.benchmarks.items() if label != "MSY"}:
+        say(", ".join(f"{label} {number(value, 4)}" for label, value in others.items()) + ".")

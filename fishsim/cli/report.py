@@ -10,6 +10,7 @@ from fishsim.cli import options
 from fishsim.cli.console import note, progress_bar, warn
 from fishsim.errors import FishsimError
 from fishsim.files.output import check_output, make_folder
+from fishsim.files.text import read_text
 
 if TYPE_CHECKING:
     from fishsim.analysis.play import Play
@@ -72,8 +73,9 @@ def command(
 
 
 def _stored(path: Path, loader: options.Loader) -> "Comparison | Play":
-    from fishsim.analysis.play import is_play_file, load_play
-    from fishsim.analysis.saved import RESULTS, TABLE, load_results
+    from fishsim.analysis.play import load_play
+    from fishsim.analysis.saved import MAX_BYTES, RESULTS, TABLE, load_results
 
     loader.inputs += [path / RESULTS, path / TABLE] if path.is_dir() else [path]
-    return load_play(path) if path.is_file() and is_play_file(path) else load_results(path)
+    played = path.is_file() and '"fishsim-play"' in read_text(path, MAX_BYTES)[:1000]
+    return load_play(path) if played else load_results(path)

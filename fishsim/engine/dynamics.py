@@ -65,6 +65,8 @@ class Dynamics:
         return self._by_rule(stock) if self._constant is None else self._constant
 
     def step(self, stock: Array) -> Array:
+        if self._unfished:
+            return stages.grow(self.model, stock, stock, self.p)
         kept = 1 - self._by_rule(stock) if self._kept is None else self._kept
         return stages.grow(self.model, stock, stock * kept, self.p)
 
@@ -77,6 +79,10 @@ class Dynamics:
         if self.rule is not None and self.rule.steady and self.limits is None and not biased:
             return self._by_rule(self.model.typical_stock(self.p))
         return None
+
+    @cached_property
+    def _unfished(self) -> bool:
+        return self._constant is not None and not self._constant.any()
 
     @cached_property
     def _kept(self) -> Array | None:

@@ -26,29 +26,50 @@ def advance(model: Model, p: Parameters, stock: Array, fractions: Array) -> Arra
 
 
 def long_run(model: Model, p: Parameters, stock: Array, fractions: Array) -> tuple[Array, Array]:
-    """The long-run mean of the opening stock, and a stock on the attractor. Absent classes are zero."""
-    floor = ABSENT * total(model.typical_stock(p))
-    means: list[Array] = []
-    while len(means) < _ROUNDS:
-        running = np.zeros_like(stock)
-        for season in range(_ROUND):
-            before, stock = stock, advance(model, p, stock, fractions)
-            running += stock
-            if season % 20 == 0:
-                if not stock.max() <= MAX_STOCK:
-                    raise FishsimError("The stock grows without bound, so it has no long-run level.")
-                if (np.abs(stock - before) <= 1e-13 * stock + 1e-6 * floor).all():
-                    return stock * (stock > floor), stock * (stock > floor)
-        means.append(running / _ROUND)
-        if len(means) > 1 and (np.abs(means[-1] - means[-2]) <= 1e-9 * means[-1] + 1e-3 * floor).all():
-            break
-    last = means[-1]
-    drifting = (np.diff(means[-4:], axis=0) < 0).all(axis=0) & (last < 0.8 * means[-2])
-    # Chaos needs the longer average; anything else is best read from the last round.
-    settled = np.abs(last - means[-2]) <= 1e-6 * last
-    mean = np.where(settled, last, np.mean(means[len(means) // 2 :], axis=0))
-    present = (last > floor) & ~drifting
-    return mean * present, stock * present
+    """The long-run mean of the opening stock, and a stock on the attractor. Absent classes are zero.
+
+    Each lane stops when it has settled, so its answer does not depend on the others.
+    """
+    floors = ABSENT * total(model.typical_stock(p))
+    mean, end = np.zeros_like(stock), np.zeros_like(stock)
+    rounds = np.zeros((_ROUNDS, *stock.shape))
+    lanes = np.arange(stock.shape[1])
+    running = np.zeros_like(stock)
+    for season in range(1, _ROUNDS * _ROUND + 1):
+        before, stock = stock, advance(model, p, stock, fractions)
+        running += stock
+        if season % 20:
+            continue
+        if not stock.max() <= MAX_STOCK:
+            raise FishsimError("The stock grows without bound, so it has no long-run level.")
+        change = np.abs(stock - before)
+        done = ((change <= 1e-12 * stock) | ((stock < 1e-6 * floors[lanes]) & (stock <= before))).all(axis=0)
+        done &= ((stock > 0) == (before > 0)).all(axis=0) & (season > 20)
+        mean[:, lanes], end[:, lanes] = stock, stock
+        if season % _ROUND == 0:
+            number = season // _ROUND - 1
+            rounds[number][:, lanes], running = running / _ROUND, np.zeros_like(stock)
+            last, earlier = rounds[number][:, lanes], rounds[max(number - 1, 0)][:, lanes]
+            repeats = (np.abs(last - earlier) <= 1e-9 * last + 1e-3 * floors[lanes]).all(axis=0) & (
+                number > 0
+            )
+            mean[:, lanes] = np.where(done, stock, last)
+            done |= repeats
+        if done.any():
+            rest = np.flatnonzero(~done)
+            lanes, p = lanes[rest], take(p, rest)
+            stock, running, fractions = (each.take(rest, axis=1) for each in (stock, running, fractions))
+            if not len(lanes):
+                break
+    # What is left is irregular and needs the longer average, or is still drifting to nothing.
+    late = rounds[_ROUNDS // 2 :][:, :, lanes]
+    fading = ((np.diff(late, axis=0) < 0).all(axis=0) & (late[-1] < 0.8 * late[-2])) | (
+        late[-1] <= floors[lanes]
+    )
+    settled = np.abs(late[-1] - late[-2]) <= 1e-6 * late[-1]
+    mean[:, lanes] = np.where(settled, late[-1], late.mean(axis=0)) * ~fading
+    present = mean > floors
+    return mean * present, end * present
 
 
 def jacobian(model: Model, p: Parameters, stock: Array, fractions: Array) -> Array:

@@ -9,7 +9,7 @@ from numba.extending import intrinsic
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# No fastmath: without it, vector and scalar code round alike, so a lane's result does not depend on its place.
+# No fastmath: without it, vector and scalar code round alike, so a result does not depend on its lane.
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 

@@ -23,7 +23,8 @@ _WARNINGS = 12
 def collapse_words(subject: Subject) -> str:
     metrics, last = subject.focus.metrics, subject.years[-1]
     if not subject.scenario.random:
-        return f"with no noise, the stock {'collapses' if metrics.collapse_risk else 'does not collapse'} by {last}"
+        outcome = "collapses" if metrics.collapse_risk else "does not collapse"
+        return f"with no noise, the stock {outcome} by {last}"
     interval = f"{percent(metrics.collapse_risk_low)} to {percent(metrics.collapse_risk_high)}"
     return f"the risk of collapse by {last} is {percent(metrics.collapse_risk)} (95% interval {interval})"
 
@@ -39,7 +40,8 @@ def _status(subject: Subject) -> str:
     now, levels = float(np.median(subject.options.spawners)), subject.levels
     text = f"In {subject.years[0]} the spawning stock opens at {amount(now, subject.units)}"
     if levels["BMSY"]:
-        text += f": {percent(now / levels['unfished'])} of its unfished level and {now / levels['BMSY']:.2f} times BMSY"
+        text += f": {percent(now / levels['unfished'])} of its unfished level"
+        text += f" and {now / levels['BMSY']:.2f} times BMSY"
     below, limit = subject.options.below_limit, amount(levels["limit"], subject.units)
     if below in (0, 1):
         text += f". That is {'below' if below else 'not below'} the limit of {limit}."
@@ -48,7 +50,8 @@ def _status(subject: Subject) -> str:
     if (window := subject.scenario.risk.limit_window) > 1:
         text += f" (The risk limit is judged on a mean of {window} seasons, not on one.)"
     if (last := subject.scenario.status_quo) is not None and levels["MSY"]:
-        text += f" The last catch was {amount(last, subject.units)}; MSY is {amount(levels['MSY'], subject.units)}."
+        text += f" The last catch was {amount(last, subject.units)};"
+        text += f" MSY is {amount(levels['MSY'], subject.units)}."
     if subject.options.world.values:
         text += " These are medians over the uncertain parameters, and can differ from the central estimates."
     return text

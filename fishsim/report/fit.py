@@ -31,7 +31,7 @@ def fit(document: Document, record: FitRecord, units: str | None) -> None:
             "estimates", dict(columns), [e.model_dump() for e in estimates], "The estimates.", words=2
         )
     for page, first in enumerate(range(0, len(record.series), _SERIES)):
-        caption = "Observations (dots) and the fit (line), with log residuals. Runs of one sign speak against the model."
+        caption = "Observations (dots) and the fit (line), with log residuals."
         document.figure(
             "fit" + f"-{page + 1}" * bool(page), _series(record.series[first : first + _SERIES]), caption
         )

@@ -32,6 +32,7 @@ _FIXED = {
     "steady": "#88ccee",
     "chaotic": "#882255",
 }
+_DASHES: tuple[Any, ...] = ("-", "--", ":")
 _DRAWN = 1200  # cells along an axis
 
 
@@ -71,7 +72,7 @@ def draw_map(panel: Axes, found: RegimeMap) -> dict[str, Any]:
         panel.figure.colorbar(
             panel.imshow(income.reshape(plane.shape)[thin], **layout), label="Steady income"
         )
-        best = plane.coordinates(income.argmax(keepdims=True))
+        best = plane.coordinates(np.array([income.argmax()]))
         entries["greatest"] = panel.plot(*best, "D", color=DANGER, clip_on=False)[0]
     else:
         number, names = found.regimes()
@@ -85,7 +86,7 @@ def draw_map(panel: Axes, found: RegimeMap) -> dict[str, Any]:
     if not plane.basins:
         fine = np.meshgrid(np.linspace(x[0], x[-1], 300), np.linspace(y[0], y[-1], 300))
         bounds = boundaries(*plane.at([each.ravel() for each in fine]))
-        for (name, values), dashes in zip(bounds.items(), ("-", "--", ":"), strict=False):
+        for (name, values), dashes in zip(bounds.items(), _DASHES, strict=False):
             if (values < 0).any() and (values > 0).any():
                 panel.contour(
                     *fine, values.reshape(300, 300), [0], colors=INK, linestyles=dashes, linewidths=1

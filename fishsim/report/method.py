@@ -19,8 +19,8 @@ def method(document: Document, comparison: Comparison, subject: Subject) -> None
         document.add("text", scenario.description)
     document.add(
         "text",
-        f"The model is {model.kind}. A season opens with a stock; the manager sees a survey and sets a quota; "
-        "the catch is taken; what is left grows into the next opening stock. "
+        f"The model is {model.kind}. A season opens with a stock; the manager sees a survey and sets a "
+        "quota; the catch is taken; what is left grows into the next opening stock. "
         + ("Every policy meets the same random years." if scenario.random else "Nothing is random."),
     )
     if equations := model.equations():
@@ -39,12 +39,13 @@ def method(document: Document, comparison: Comparison, subject: Subject) -> None
     since = "" if risk.from_year is None else f" from {risk.from_year}"
     document.add(
         "text",
-        f"Prob1 is the mean yearly probability{since} that {mean}the spawning stock is below the limit, Prob2 the "
-        f"probability that it ever is, and Prob3 the probability in the worst year; {percent(risk.acceptable)} is "
-        "acceptable. Collapse risk is the share of replicates that ever collapse; its Wilson interval covers Monte "
-        "Carlo error only. Catch swing is the sum of yearly changes over the sum of catches. Kobe green is the "
-        "share of seasons with the stock at or above BMSY and pressure at or below FMSY. MSY is the greatest "
-        f"steady yield. Income is discounted at {percent(scenario.economics.discount)} a year.",
+        f"Prob1 is the mean yearly probability{since} that {mean}the spawning stock is below the limit, "
+        "Prob2 the probability that it ever is, and Prob3 the probability in the worst year; "
+        f"{percent(risk.acceptable)} is acceptable. Collapse risk is the share of replicates that ever "
+        "collapse; its Wilson interval covers Monte Carlo error only. Catch swing is the sum of yearly "
+        "changes over the sum of catches. Kobe green is the share of seasons with the stock at or above "
+        "BMSY and pressure at or below FMSY. MSY is the greatest steady yield. Income is discounted at "
+        f"{percent(scenario.economics.discount)} a year.",
     )
     if len(comparison.warnings) > 12:
         document.add("subheading", "All warnings")
@@ -53,8 +54,9 @@ def method(document: Document, comparison: Comparison, subject: Subject) -> None
     document.add("subheading", "To reproduce this")
     document.add(
         "text",
-        f"Computed by fishsim {comparison.version}, with seed {scenario.seed}. Every scenario is attached to the PDF, "
-        "whole; give it to fishsim report. Any draws, history and record of a fit are not printed here.",
+        f"Computed by fishsim {comparison.version}, with seed {scenario.seed}. Every scenario is attached "
+        "to the PDF, whole; give it to fishsim report. Any draws, history and record of a fit are not "
+        "printed here.",
     )
     for place, result in enumerate(comparison.scenarios, 1):
         document.add("attachment", scenario_text(result.scenario), file=f"scenario-{place}.toml")

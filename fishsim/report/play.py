@@ -12,7 +12,8 @@ def record(document: Document, subject: Subject, play: Play) -> None:
     run = play.trajectories()
     years, played = run.years, len(run.years)
     document.add("heading", "The play")
-    text = f"From {years[0]} to {years[-1]} the decisions caught {amount(run.total_catch.sum(), subject.units)} in all."
+    whole = amount(run.total_catch.sum(), subject.units)
+    text = f"From {years[0]} to {years[-1]} the decisions caught {whole} in all."
     if not play.finished:
         text += " Elsewhere in this report, the standing policy governs the seasons not yet played."
     document.add("text", text)

@@ -68,7 +68,7 @@ def policy_table(document: Document, subject: Subject) -> None:
 
 
 def policy_figures(document: Document, subject: Subject, fans: bool = True) -> None:
-    caption = "Numbers are those of the table. No policy lies above the grey frontier; the red line is the risk limit."
+    caption = "Numbers are those of the table. The grey line is the frontier, the red the risk limit."
     figure = run_figures.trade_off(subject)
     if len(figure.axes) > 1:
         caption += " The Kobe plot averages the last five seasons' medians; a ratio above 5 is drawn at 5."
@@ -106,7 +106,7 @@ def across_scenarios(document: Document, comparison: Comparison) -> None:
             "Meets the\nlimit in": [f"{case.passes} of {count}" for case in cases],
         },
         [asdict(case) for case in cases],
-        "Each policy's worst case. The most robust choice meets the limit everywhere and keeps the greatest share.",
+        "Each policy's worst case. The most robust meets the limit everywhere, with the greatest share.",
         words=2,
         shades={
             "Prob3": _risk_shades([case.prob3 for case in cases], acceptable),
@@ -123,13 +123,13 @@ def collapse_risk(document: Document, subject: Subject) -> None:
     metrics, risk = [each.metrics for each in subject.policies], subject.scenario.risk
     document.add("heading", "Collapse risk")
     definition = (
-        f"The stock has collapsed when its {risk.window}-season mean is below {percent(risk.collapse)} of the "
-        "unfished level, and has recovered when that mean is back at the limit."
+        f"The stock has collapsed when its {risk.window}-season mean is below {percent(risk.collapse)} of "
+        "the unfished level, and has recovered when that mean is back at the limit."
     )
     if not any(m.collapse_risk or m.prob2 or any(m.collapse_risk_by_group.values()) for m in metrics):
         document.add(
             "text",
-            f"{definition} Under no policy did it collapse, or fall below the limit in a season that counts.",
+            f"{definition} No policy let it collapse, or fall below the limit when judged.",
         )
         return
     document.add("text", definition)

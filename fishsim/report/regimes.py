@@ -42,7 +42,7 @@ def _switches(document: Document, subject: Subject) -> None:
         f" They were classified in the first {' or '.join(map(str, counts))} replicates."
         * subject.scenario.random
     )
-    text = f"A season's regime is where the stock would end up without noise if that season's rule went on.{sample}"
+    text = "A season's regime is where the stock would end up without noise if its rule went on." + sample
     rows = [(each, t) for each in subject.policies for t in each.regimes.transitions[:3]]
     names = {name for each in subject.policies for name in each.regimes.shares}
     if not rows:

@@ -86,7 +86,7 @@ def test_fishing_changes_where_predator_and_prey_coexist():
     assert shares == pytest.approx([0.13, 0.28], abs=0.01)
     fished = [0, {"adults": 0.3}, {"juveniles": 0.3, "adults": 0.3}, {"predators": 0.3}]
     least = [
-        coexistence(u, "r=0.5:20:79", "v=0.69:0.99:4")[0].reshape(4, -1).any(axis=0).argmax() for u in fished
+        coexistence(u, "r=0.5:60:120", "v=0.69:0.99:4")[0].reshape(4, -1).any(axis=0).argmax() for u in fished
     ]
     assert min(least[1:]) > least[0] > 0
 

@@ -46,7 +46,7 @@ class Plane:
         spans = [_span(text) for text in texts]
         if (cells := math.prod(count for *_, count in spans)) > MAX_CELLS:
             raise FishsimError(f"That makes {cells:,} cells; the limit is {MAX_CELLS:,}.")
-        axes = tuple(MapAxis(name, *_role(base, name), np.linspace(*span)) for name, *span in spans)
+        axes = tuple(MapAxis(name, *_role(base, name), np.linspace(a, b, n)) for name, a, b, n in spans)
         if len({(axis.role, axis.key) for axis in axes}) < len(axes):
             raise FishsimError("--x and --y name the same thing.")
         keys = [axis.key for axis in axes if axis.role == "policy"]

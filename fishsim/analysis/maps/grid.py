@@ -11,7 +11,7 @@ import numpy as np
 from fishsim.analysis.maps.axes import Plane
 from fishsim.analysis.regimes.attractors import regime_name
 from fishsim.analysis.regimes.basins import Atlas
-from fishsim.analysis.regimes.classify import BRIEF, PATIENCE, classify
+from fishsim.analysis.regimes.classify import classify
 from fishsim.analysis.regimes.fates import Fates, Kind
 from fishsim.engine import steady
 from fishsim.engine.checkpoints import Arrays
@@ -22,7 +22,7 @@ from fishsim.models.base import weigh
 if TYPE_CHECKING:
     import pandas as pd
 
-_VALUES = 64_000  # classes × cells in a job
+_VALUES = 256_000  # classes × cells in a job
 _FLAGS = 16  # classes whose absence a cell records
 
 
@@ -78,11 +78,8 @@ def _columns(plane: Plane, fates: Fates) -> Arrays:
 
 
 def _cells(plane: Plane, cells: range, income: bool) -> Arrays:
-    dynamics, stock = plane.at(plane.coordinates(np.arange(cells.start, cells.stop)))
-    fates = classify(dynamics, stock, BRIEF)
-    # The few slow cells of all blocks go on together, which costs far less than waiting for each block's.
-    if len(slow := np.flatnonzero(fates.kind == Kind.UNRESOLVED)):
-        fates.put(slow, classify(dynamics.take(slow), fates.stock.take(slow, axis=1), PATIENCE - BRIEF))
+    dynamics, stock = plane.at(plane.coordinates(np.arange(cells.start, cells.stop, cells.step)))
+    fates = classify(dynamics, stock)
     columns = _columns(plane, fates)
     if income:
         model, fractions = dynamics.model, dynamics.taken(stock)
@@ -105,7 +102,9 @@ def regime_map(
             "--income needs constant fractions, as in --x u.juveniles=0:0.6:100 --y u.adults=0:0.6:100."
         )
     count, size = prod(plane.shape), _VALUES // len(plane.stock)
-    blocks = [range(first, min(first + size, count)) for first in range(0, count, size)]
+    # Every job takes cells from all over the map, so that they take equally long.
+    jobs = 1 if count < size // 8 else 2 * -(-count // (2 * size))
+    blocks = [range(first, count, jobs) for first in range(jobs)]
     if plane.basins:
         atlas = Atlas(plane.base)  # one atlas, so that attractors keep their numbers
         results = (_basins(plane, atlas, block) for block in blocks)
@@ -119,12 +118,12 @@ def regime_map(
         for key, values in columns.items():
             if key not in cells:
                 cells[key] = np.empty(count, values.dtype)
-            cells[key][block.start : block.stop] = values
+            cells[key][block.start : block.stop : block.step] = values
         progress(done, len(blocks))
     return RegimeMap(plane, cells)
 
 
 def _basins(plane: Plane, atlas: Atlas, cells: range) -> Arrays:
-    _, stock = plane.at(plane.coordinates(np.arange(cells.start, cells.stop)))
+    _, stock = plane.at(plane.coordinates(np.arange(cells.start, cells.stop, cells.step)))
     found = atlas.locate(stock)
     return _columns(plane, atlas.fates(found, stock)) | {"attractor": found.astype(np.int16)}

@@ -159,9 +159,11 @@ class _Trial:
         )
 
         action, regime = self._action(move, year), move.goal.describe(units)
-        sentence = f"{action}: {regime}. It {'costs' if cost > 0 else 'gains'} {amount(abs(cost), units)} of catch over {span} seasons"
+        sentence = f"{action}: {regime}. It {'costs' if cost > 0 else 'gains'} "
+        sentence += f"{amount(abs(cost), units)} of catch over {span} seasons"
         if lanes > 1:
-            sentence += f", and succeeds in {percent(wins / lanes)} of random futures ({percent(low)} to {percent(high)})"
+            sentence += f", and succeeds in {percent(wins / lanes)} of random futures"
+            sentence += f" ({percent(low)} to {percent(high)})"
         elif not wins:
             sentence += ", but fails with the scenario's lag, interval, bias or changing environment"
         sentence += "." if last is None else f". It works until {last}."
@@ -176,8 +178,8 @@ class _Trial:
         if move.windows:
             windows = " or ".join(f"{low:.1%} to {high:.1%}" for low, high in move.windows)
             return f"In {year} remove {move.removal:.0%} of what the catch leaves ({windows} works)"
-        setting = "" if move.pressure is None else f"{axis.name} = {shown(axis, move.pressure)}"
+        value = "" if move.pressure is None else shown(axis, move.pressure)
         if not move.closure:
-            return f"From {year} cut {axis.name} from {shown(axis, axis.present)} to {setting.partition('= ')[2]}"
+            return f"From {year} cut {axis.name} from {shown(axis, axis.present)} to {value}"
         closed = f"Close for {move.closure} season{'s' * (move.closure > 1)} from {year}"
-        return f"{closed}, then fish at {setting}" if setting else f"{closed}, then carry on"
+        return f"{closed}, then fish at {axis.name} = {value}" if value else f"{closed}, then carry on"

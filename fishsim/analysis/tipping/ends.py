@@ -149,7 +149,7 @@ def _irregular(survey: Survey, edges: np.ndarray) -> dict[tuple[int, int], End]:
         lanes = np.repeat(np.arange(count), (_SECTIONS + 1) * _COPIES)
         nudge = 1 + 1e-7 * (np.arange(len(lanes)) % _COPIES)
         fates = settle(survey.axis, np.repeat(values.ravel(), _COPIES), last.stock[:, lanes] * nudge)
-        lives = _persists(last.take(lanes), fates).reshape(count, -1, _COPIES).all(axis=2)
+        lives = np.asarray(_persists(last.take(lanes), fates).reshape(count, -1, _COPIES).all(axis=2))
         lives[:, 0], lives[:, -1] = True, False
         edge, rows = lives.argmin(axis=1), np.arange(count)
         good, bad = values[rows, edge - 1], values[rows, edge]
