@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 def number(value: float, digits: int = 3) -> str:
     """Rounded to significant digits, with thousands separated."""
-    if value == 0:
+    if abs(value) < 1e-150:
         return "0"
     if not 1e-4 <= abs(value) < 1e12:
         return f"{value:.{digits - 1}e}"

@@ -14,8 +14,14 @@ def precautionary(result: ScenarioResult) -> list[Metrics]:
     return sorted((m for m in metrics if m.precautionary and not m.baseline), key=lambda m: -m.mean_catch)
 
 
+def keeps_groups(result: ScenarioResult, metrics: Metrics) -> bool:
+    return all(risk <= result.scenario.risk.acceptable for risk in metrics.collapse_risk_by_group.values())
+
+
 def best(result: ScenarioResult) -> Metrics | None:
-    return next(iter(precautionary(result)), None)
+    """The policy to advise. One that loses a species or spawning group is chosen only if all do."""
+    passing = precautionary(result)
+    return next((m for m in passing if keeps_groups(result, m)), passing[0] if passing else None)
 
 
 def risk_limit(result: ScenarioResult) -> str:
@@ -43,6 +49,8 @@ def verdict(result: ScenarioResult) -> str:
     }
     if high := [f"{percent(risk)} for {name}" for name, risk in dangers.items() if risk > acceptable]:
         sentence += f", but under {quoted([top.policy])} the risk of collapse is {listing(high)}"
+    if (advised := best(result)) is not None and advised is not top:
+        sentence += f"; {quoted([advised.policy])} catches most of those that keep every group"
     return f"{sentence}."
 
 
@@ -120,9 +128,17 @@ def worst_cases(comparison: Comparison) -> list[WorstCase]:
 
 
 def robust(comparison: Comparison) -> list[WorstCase]:
-    """The policies that fish and meet the risk limit everywhere, the best worst-case catch first."""
+    """The policies that fish and meet the risk limit everywhere, the best worst-case catch first.
+
+    Those that lose a species or spawning group are left out, unless all do.
+    """
     cases = (c for c in worst_cases(comparison) if c.passes == len(comparison.scenarios) and not c.baseline)
-    return sorted(cases, key=lambda case: -case.catch_share)
+
+    def loses_a_group(case: WorstCase) -> bool:
+        return not all(keeps_groups(result, result[case.policy].metrics) for result in comparison.scenarios)
+
+    ranked = sorted(cases, key=lambda case: -case.catch_share)
+    return [case for case in ranked if not loses_a_group(case)] or ranked
 
 
 def overall_verdict(comparison: Comparison) -> str:

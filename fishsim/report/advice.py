@@ -9,7 +9,7 @@ from fishsim.analysis.verdict import overall_verdict, risk_limit
 from fishsim.report.document import Document
 from fishsim.report.run_figures import standard_panels
 from fishsim.report.subject import Subject
-from fishsim.words import amount, number, percent, quoted
+from fishsim.words import amount, listing, number, percent, quoted
 
 _BASIS = {
     "fitted": "The parameters were fitted to data.",
@@ -17,7 +17,7 @@ _BASIS = {
     "illustrative": "The parameters are illustrative: they describe no real stock.",
     None: "The scenario does not say whether its parameters are fitted or illustrative.",
 }
-_WARNINGS = 12
+WARNINGS = 12
 
 
 def collapse_words(subject: Subject) -> str:
@@ -33,7 +33,14 @@ def _advice(subject: Subject) -> str:
     first = subject.options.option("", subject.policy(subject.focus))
     about = "about " * bool(subject.scenario.uncertainty.observation or subject.scenario.uncertainty.draws)
     catch = f"a catch of {about}{amount(first.quota, subject.units)} in {subject.years[0]}"
-    return f"{quoted([subject.focus.metrics.policy])} gives {catch}, and {collapse_words(subject)}."
+    groups = subject.focus.metrics.collapse_risk_by_group.items()
+    lost = [
+        f"{percent(risk)} for {quoted([name])}"
+        for name, risk in groups
+        if risk > subject.scenario.risk.acceptable
+    ]
+    danger = f" By group, the risk is {listing(lost)}." if lost else ""
+    return f"{quoted([subject.focus.metrics.policy])} gives {catch}, and {collapse_words(subject)}.{danger}"
 
 
 def _status(subject: Subject) -> str:
@@ -79,12 +86,11 @@ def front_page(
     warnings = dict.fromkeys(warning for result in comparison.scenarios for warning in result.warnings)
     common = [w for w in warnings if all(w in result.warnings for result in comparison.scenarios)]
     shown = common + [w for w in comparison.warnings if not any(w.endswith(each) for each in common)]
-    for warning in shown[:_WARNINGS]:
-        document.add("warning", warning)
-    if len(shown) > _WARNINGS:
-        document.add(
-            "warning", f"There are {len(shown) - _WARNINGS} more warnings; the method section lists all."
-        )
+    more = [f"There are {len(shown) - WARNINGS} more; the method section lists all."] * (
+        len(shown) > WARNINGS
+    )
+    if shown:
+        document.add("warning", items=shown[:WARNINGS] + more)
     document.add("text", f"{subject.scenario.name}. " * several + _status(subject))
     bands = " Lines are medians; bands hold 50% and 90% of replicates." * subject.scenario.random
     document.figure(

@@ -16,7 +16,7 @@ def fit(document: Document, record: FitRecord, units: str | None) -> None:
     document.add("heading", "The fit")
     document.add("text", f"Model: {record.model}. Data: {record.data}. {record.method}")
     if not record.determined:
-        document.add("warning", "The data do not determine these estimates.")
+        document.add("warning", items=["The data do not determine these estimates."])
     if estimates := record.estimates:
         intervals = [
             "" if e.low is None or e.high is None else f"{number(e.low)} to {number(e.high)}"

@@ -28,7 +28,7 @@ from fishsim.report.style import (
 _FIXED = {
     "extinct": "#bbbbbb",
     "dying out": "#bbbbbb",
-    "unresolved": "#ffffff",
+    "unresolved": "#f0f0f0",
     "steady": "#88ccee",
     "chaotic": "#882255",
 }

@@ -3,10 +3,11 @@
 import textwrap
 
 from fishsim.analysis.results import Comparison
+from fishsim.report.advice import WARNINGS
 from fishsim.report.document import Document
 from fishsim.report.subject import Subject
 from fishsim.scenario.schema import Scenario
-from fishsim.scenario.writing import scenario_text
+from fishsim.scenario.writing import inline_text, scenario_text
 from fishsim.words import number, percent
 
 _PRINTED = 4  # scenarios
@@ -47,7 +48,7 @@ def method(document: Document, comparison: Comparison, subject: Subject) -> None
         "BMSY and pressure at or below FMSY. MSY is the greatest steady yield. Income is discounted at "
         f"{percent(scenario.economics.discount)} a year.",
     )
-    if len(comparison.warnings) > 12:
+    if len(comparison.warnings) > WARNINGS:
         document.add("subheading", "All warnings")
         for warning in comparison.warnings:
             document.add("note", warning)
@@ -69,7 +70,12 @@ def _printed(scenario: Scenario) -> str:
         "uncertainty": scenario.uncertainty.model_copy(update={"draws": {}}),
         "history": type(scenario.history)(),
     }
-    text = scenario_text(scenario.model_copy(update=short | {"fit": None, "description": "", "warnings": []}))
+    text = scenario_text(
+        scenario.model_copy(update=short | {"fit": None, "description": "", "warnings": [], "policy": []})
+    )
+    head, _, tables = text.partition("[model]")
+    policies = "".join(f"  {inline_text(each.model_dump(exclude_none=True))},\n" for each in scenario.policy)
+    text = f"{head}policy = [\n{policies}]\n[model]{tables}"
     return "\n".join(
         part
         for line in text.splitlines()

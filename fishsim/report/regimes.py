@@ -6,6 +6,7 @@ from fishsim.analysis.diagnosis import Diagnosis, diagnose
 from fishsim.analysis.maps.axes import MapAxis, Plane
 from fishsim.analysis.maps.diagram import diagram
 from fishsim.analysis.maps.grid import regime_map
+from fishsim.analysis.regimes.switches import DYING
 from fishsim.analysis.rescue.remedies import rescue
 from fishsim.analysis.tipping.points import shown
 from fishsim.models.base import weigh
@@ -29,7 +30,7 @@ def regimes(document: Document, subject: Subject) -> None:
     worst = max(subject.policies, key=lambda each: (each.metrics.collapse_risk, each is subject.focus))
     for each in {each.metrics.policy: each for each in (subject.focus, worst)}.values():
         remedies = rescue(subject.scenario, subject.policy(each))
-        if remedies.remedies or each.metrics.collapse_risk > subject.scenario.risk.acceptable:
+        if remedies.remedies or remedies.regime == DYING:
             document.add("subheading", f"Remedies under {quoted([each.metrics.policy])}")
             document.add("text", remedies.sentence)
             for remedy in remedies.remedies:

@@ -11,7 +11,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 WIDTH = 6.7  # inches of text on the page
 INK, GREY, DANGER, GOOD = "#222222", "#777777", "#b2182b", "#1b7837"
@@ -94,7 +94,8 @@ def amounts_up(panel: Axes, label: str = "") -> None:
 
 
 def shares_on(axis: Any) -> None:
-    axis.set_major_formatter(PercentFormatter(1.0))
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.4g}%"))
 
 
 def key(figure: Figure, entries: dict[str, Any], columns: int = 4) -> None:

@@ -64,7 +64,13 @@
   if b.type == "text" { par(b.text) }
   if b.type == "note" { par(text(9pt, faint, b.text)) }
   if b.type == "advice" { panel(accent, rgb("#e9f1f9"), text(11.5pt, b.text)) }
-  if b.type == "warning" { panel(rgb("#d55e00"), rgb("#fdf1e6"), text(9pt, [*Warning.* #b.text])) }
+  if b.type == "warning" {
+    panel(rgb("#d55e00"), rgb("#fdf1e6"), {
+      set text(if b.items.len() > 4 { 8pt } else { 9pt })
+      set par(leading: 0.45em, spacing: 0.6em)
+      if b.items.len() == 1 [*Warning.* #b.items.first()] else [*Warnings* #list(..b.items)]
+    })
+  }
   if b.type == "code" { block(width: 100%, inset: 7pt, fill: luma(246), raw(b.text, block: true)) }
   if b.type == "figure" { block(above: 1.2em, below: 1.2em, figure(image(b.file, width: 100%), caption: b.text)) }
   if b.type == "attachment" { pdf.attach(b.file, bytes(b.text), mime-type: "application/toml") }

@@ -5,7 +5,8 @@ from scipy.stats import binomtest
 
 from fishsim.analysis.compare import compare
 from fishsim.analysis.metrics import wilson
-from fishsim.analysis.verdict import overall_verdict, verdict, worst_cases
+from fishsim.analysis.verdict import best, overall_verdict, verdict, worst_cases
+from fishsim.scenario.loading import load
 from tests.build import CYCLING, NOISE, SCHAEFER, fraction, metrics, quota, run, scenario
 
 
@@ -115,3 +116,11 @@ def test_a_warning_says_when_fmsy_lies_beyond_a_fold():
     cod = compare([scenario(fraction(0.1), model={"kind": "hybrid", "form": "cod"})])
     assert any("no guide to safety" in warning for warning in cod.warnings)
     assert compare([scenario(fraction(0.1))]).warnings == []
+
+
+def test_the_advice_never_goes_to_a_policy_that_loses_a_group_if_another_keeps_it():
+    found = compare([load("hidden-spawning-group", {"replicates": 100})]).scenarios[0]
+    assert found["12 %"].metrics.precautionary
+    assert found["12 %"].metrics.collapse_risk_by_group["small"] == 1
+    assert best(found).policy == "120 from the large group"
+    assert verdict(found).endswith("“120 from the large group” catches most of those that keep every group.")

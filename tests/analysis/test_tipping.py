@@ -79,3 +79,8 @@ def test_the_regimes_command():
     assert sum(a["basin_share"] for a in found["attractors"]) == pytest.approx(1)
     assert "3-year cycle (reached)" in cli(*flags).stdout
     assert "Did you mean 'model.rho'?" in cli(*flags, "--along", "model.rh=0:1").stderr
+
+
+def test_a_stock_that_can_never_live_has_no_tipping_point():
+    found = tipping(quota(5), model=CYCLING | {"r": 0.3}, initial={"juveniles": 1, "adults": 1})
+    assert (found.points, "no stock can last" in found.sentence) == ([], True)

@@ -35,7 +35,9 @@ class End:
 def find_ends(survey: Survey) -> dict[tuple[int, int], End]:
     """By the (node, direction) whose attractor ends before the next value."""
     nodes = survey.nodes
-    edges = np.array([edge for edge in survey.next if nodes.kind[edge[0]] != Kind.EXTINCT]).reshape(-1, 2)
+    edges = np.array([edge for edge in survey.next if nodes.kind[edge[0]] != Kind.EXTINCT], int).reshape(
+        -1, 2
+    )
     short = (nodes.period[edges[:, 0]] > 0) & (nodes.period[edges[:, 0]] <= _SHORT)
     return _periodic(survey, edges[short]) | _irregular(survey, edges[~short])
 
