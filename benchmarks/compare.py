@@ -63,6 +63,7 @@ def metrics_only(scenario, workers):
 
 def peer():
     print("10 policies x 100,000 replicates x 100 years, three noises; best of 3")
+    compare([changed(CASE, {"replicates": 10})])  # first, so that NumPy too gains from its allocator settings
     known = reference_points(CASE)
     best = known.optimum()
     case = (
@@ -73,7 +74,6 @@ def peer():
     blocked, theirs = best_time(partial(work, block=8192))
     print(f"  NumPy, all replicates in one array  {whole:5.2f} s")
     print(f"  NumPy, in blocks that fit the cache {blocked:5.2f} s")
-    compare([changed(CASE, {"replicates": 10})])
     for label, run in (
         ("the same work", metrics_only),
         ("all of compare", lambda s, w: compare([s], workers=w)),

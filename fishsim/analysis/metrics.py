@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -42,8 +42,9 @@ def blocks(scenario: Scenario) -> list[range]:
     jobs = (
         1 if count <= largest // 4 else 2 * math.ceil(count / largest / 2)
     )  # even, so that pairs end together
-    size = noise.BLOCK * math.ceil(count / jobs / noise.BLOCK)
-    return [range(first, min(first + size, count)) for first in range(0, count, size)]
+    streams = math.ceil(count / noise.BLOCK)
+    edges = sorted({min(noise.BLOCK * round(streams * job / jobs), count) for job in range(jobs + 1)})
+    return [range(first, last) for first, last in pairwise(edges)]
 
 
 def _median(counts: np.ndarray) -> float | None:

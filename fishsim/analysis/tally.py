@@ -20,7 +20,7 @@ from fishsim.spec import Array
 KOBE_TOLERANCE = 1e-3
 """A stock that nears BMSY from below under FMSY must come to count as green."""
 
-_WEATHER_VALUES = 1_000_000  # drawn ahead for all policies to share
+_WEATHER_VALUES = 2_000_000  # drawn ahead for all policies to share
 _POLICIES = 24  # in memory at once
 
 

@@ -27,10 +27,11 @@ def _mark_collapse(
     season: int, window: Window, low: Array, safe: Array, collapsed: np.ndarray, recovered: np.ndarray
 ) -> None:
     for i in range(len(collapsed)):
-        mean = _mean(window, i)
-        back = (collapsed[i] >= 0) & (recovered[i] < 0) & (mean >= of_lane(safe, i))
-        recovered[i] = season if back else recovered[i]
-        collapsed[i] = season if (collapsed[i] < 0) & (mean < of_lane(low, i)) else collapsed[i]
+        if collapsed[i] < 0:
+            if _mean(window, i) < of_lane(low, i):
+                collapsed[i] = season
+        elif recovered[i] < 0 and _mean(window, i) >= of_lane(safe, i):
+            recovered[i] = season
 
 
 @kernel

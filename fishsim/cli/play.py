@@ -1,5 +1,6 @@
 """fishsim play"""
 
+import gc
 import os
 import shlex
 import sys
@@ -86,4 +87,5 @@ def open_play(loader: options.Loader, policy: str | None, source: str, realistic
         play.trial()
         switch_chance(forecaster := Forecaster(play), forecaster.forecast(Decision()))
         Situation(play).margin()
+    gc.freeze()  # or collecting garbage would stop a keypress to look through all of numba
     return Autosave(play, resumed, loader.inputs)

@@ -12,6 +12,8 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+import numpy as np
+
 from fishsim.errors import FishsimError
 from fishsim.scenario import plugins
 
@@ -34,6 +36,7 @@ def run_jobs(
 
     Only a few jobs are under way at once, so memory does not grow with their number.
     """
+    _keep_freed_memory()
     if workers == 1 and scheduler is None:
         for number, job in enumerate(jobs):
             result = job()
@@ -57,6 +60,14 @@ def run_jobs(
             while due in finished:
                 yield finished.pop(due)
                 due += 1
+
+
+def _keep_freed_memory() -> None:
+    """Once glibc has freed one large block, it stops handing a season's arrays back to the system.
+
+    Faulting those pages in again costs up to a quarter of a run. Elsewhere this does nothing.
+    """
+    np.empty(4_000_000)
 
 
 def _call(sources: plugins.Sources, job: bytes) -> Any:

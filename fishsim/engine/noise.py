@@ -4,6 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from fishsim.engine.stages import per_lane
 from fishsim.models.kernel import exp, kernel
 from fishsim.spec import Array
 
@@ -43,13 +44,14 @@ class Stream:
 
 def lognormal(deviations: Array, sd: Array | float) -> Array:
     """Multipliers whose mean, not median, is 1."""
-    out = sd * deviations
-    out -= sd * sd / 2
-    _exponentiate(out.reshape(-1))
+    out, lanes = np.empty(deviations.shape), deviations.shape[-1]
+    _exponentiate(deviations.reshape(-1, lanes), per_lane(sd, lanes), out.reshape(-1, lanes))
     return out
 
 
 @kernel
-def _exponentiate(values: Array) -> None:
-    for i in range(len(values)):
-        values[i] = exp(values[i])
+def _exponentiate(deviations: Array, sd: Array, out: Array) -> None:
+    for row in range(len(out)):
+        given, result = deviations[row], out[row]
+        for i in range(len(sd)):
+            result[i] = exp(sd[i] * (given[i] - 0.5 * sd[i]))

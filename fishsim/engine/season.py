@@ -137,7 +137,7 @@ def start(world: World, only: Policy | None = None) -> State:
 
 def observe(world: World, state: State, weather: Weather) -> tuple[Array, ...]:
     """All surveys up to this season's, though with a lag the manager has not seen the last yet."""
-    survey = state.stock * weather.survey
+    survey = stages.survey(state.stock, weather.survey)
     kept = world.scenario.management.lag + state.index_years
     earlier = state.surveys or _before_the_start(world, survey, kept)
     return (*earlier[1:], survey)

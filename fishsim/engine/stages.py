@@ -73,6 +73,20 @@ def _amounts(model: Model, amount: Amount, target: str | None, lanes: int, what:
     return by_class
 
 
+def survey(stock: Array, error: Array | float) -> Array:
+    seen = np.empty_like(stock)
+    _scale_rows(stock, per_lane(error, stock.shape[1]), seen)
+    return seen
+
+
+@kernel
+def _scale_rows(stock: Array, factor: Array, out: Array) -> None:
+    for row in range(len(stock)):
+        before, after = stock[row], out[row]
+        for i in range(len(factor)):
+            after[i] = before[i] * factor[i]
+
+
 def decide(rule: Policy, seen: Observation) -> tuple[Array, bool]:
     """The rule's advice, checked, and whether it is in fractions. Shape (lanes,) or (classes, lanes)."""
     try:
@@ -96,11 +110,24 @@ def to_quota(model: Model, amounts: Array, in_fractions: bool, seen: Array, p: P
     """Advice as a catch: a fraction is applied to the stock that the manager sees."""
     pooled = amounts.ndim == 1
     if in_fractions and pooled and proportional(type(model)):
-        return Quota(amounts * total(seen))
+        quota = np.empty(len(amounts))
+        _share_of_total(seen, amounts, quota)
+        return Quota(quota)
     if in_fractions:
         amounts = model.landings(seen, by_class(model, amounts), p)
         return Quota(total(amounts), None if pooled else amounts)
     return Quota(amounts) if pooled else Quota(total(amounts), amounts)
+
+
+@kernel
+def _share_of_total(stock: Array, u: Array, out: Array) -> None:
+    first = stock[0]
+    for i in range(len(out)):
+        out[i] = u[i] * first[i]
+    for row in range(1, len(stock)):
+        more = stock[row]
+        for i in range(len(out)):
+            out[i] += u[i] * more[i]
 
 
 def resize(model: Model, quota: Quota, allowed: Array, seen: Observation, rule: Policy) -> Quota:

@@ -123,7 +123,8 @@ class World:
                 p = self.parameters(year)
             shock = calm(shocks, self.lanes)
             if process:
-                fresh, carried = np.stack([stream.normal() for stream in process]), noise.autocorrelation
+                rows, carried = [stream.normal() for stream in process], noise.autocorrelation
+                fresh = np.stack(rows) if shocks > 1 else rows[0][np.newaxis]
                 if deviation is not None and carried:
                     fresh = carried * deviation + np.sqrt(1 - carried**2) * fresh
                 deviation = fresh

@@ -26,6 +26,7 @@ from fishsim.tui.timelines import catch_drawing, stock_drawing
 from fishsim.tui.view import View
 from fishsim.words import amount, number, percent
 
+_DRAW_ANYWAY = 0.2  # seconds, as when a held key keeps replacing the forecast
 _BUTTONS = {
     "step": "Step (space)",
     "ten": "Ten (t)",
@@ -49,6 +50,7 @@ class SeasonTab(View):
         self.sight = Sight.of(play)
         self.forecast: Forecast | None = None
         self.preview = Content()
+        self._undrawn = False
 
     def compose(self) -> ComposeResult:
         with Vertical(id="plots"):
@@ -110,8 +112,12 @@ class SeasonTab(View):
                 self._failed,
                 0.1,
             )
-        if moved:
+        if moved and (play.finished or self.forecast is None):
             self._plot()
+        elif moved:
+            # The forecast is moments away, and drawing costs more than all the rest of a step.
+            self._undrawn = True
+            self.set_timer(_DRAW_ANYWAY, lambda: self._plot() if self._undrawn else None)
 
     def _show_stock(self) -> None:
         sight, units = self.sight, self.play.scenario.units
@@ -127,6 +133,7 @@ class SeasonTab(View):
         entitle(self.query_one("#catch"), in_units("Catch", units), (totals, "not bold $foreground"))
 
     def _plot(self) -> None:
+        self._undrawn = False
         ahead = 1 if self.play.finished else HORIZON
         self.query_one("#stock", Chart).show(stock_drawing(self.sight, self.forecast, ahead))
         self.query_one("#catch", Chart).show(catch_drawing(self.sight, self.forecast, ahead))
