@@ -11,6 +11,7 @@ from textual.content import Content
 from textual.message import Message
 from textual.widgets import Button, DataTable, ProgressBar
 
+from fishsim.abandon import checkpoint
 from fishsim.analysis.compare import compare
 from fishsim.analysis.play import Decision, Play
 from fishsim.analysis.play.sight import believed_start
@@ -18,7 +19,6 @@ from fishsim.analysis.results import Metrics, ScenarioResult
 from fishsim.analysis.verdict import verdict
 from fishsim.scenario.schema import Scenario
 from fishsim.tui.chart import Chart
-from fishsim.tui.jobs import checkpoint
 from fishsim.tui.messages import Proposed
 from fishsim.tui.table import Table
 from fishsim.tui.text import Words, entitle, in_units

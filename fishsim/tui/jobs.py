@@ -9,22 +9,11 @@ from typing import TypeVar
 
 from textual.widget import Widget
 
+from fishsim.abandon import checkpoint, current
 from fishsim.errors import FishsimError
 
 T = TypeVar("T")
 THREAD_NAME = "fishsim-job"
-
-_current = threading.local()
-
-
-class _Abandoned(BaseException):
-    """Not an Exception, or the engine would blame it on a policy or a model."""
-
-
-def checkpoint() -> None:
-    """Called by long work now and then: ends it if nobody is waiting for it any more."""
-    if _current.abandoned.is_set():
-        raise _Abandoned
 
 
 def gather(items: Iterable[T]) -> list[T]:
@@ -78,7 +67,7 @@ async def _in_thread(work: Callable[[], T], turn: threading.Lock) -> T:
     abandoned = threading.Event()
 
     def run() -> None:
-        _current.abandoned = abandoned
+        current.abandoned = abandoned
         with turn:
             if not future.set_running_or_notify_cancel():
                 return

@@ -26,7 +26,7 @@ class OptionsPanel(Vertical):
 
     def show(self, options: list[CatchOption]) -> None:
         self.options = options
-        self.remove_class("stale")
+        self.remove_class("stale", update=False)
         self.mark(self.pending)
 
     def mark(self, pending: Decision) -> None:

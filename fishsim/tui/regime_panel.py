@@ -34,10 +34,8 @@ class RegimePanel(Words):
 
         def looked(found: tuple[Situation, Content]) -> None:
             situation, head = found
-            self.remove_class("stale")
             self.say(head)
             self.jobs.start("tipping", situation.tipping, lambda text: self.say(head, text), self.say, _PAUSE)
 
-        self.add_class("stale")
         self.jobs.cancel("tipping")
-        self.jobs.start("regime", look, looked, self.say, 0.12)
+        self.jobs.start("regime", look, looked, self.say, 0.25)

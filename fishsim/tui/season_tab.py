@@ -87,12 +87,14 @@ class SeasonTab(View):
         if moved:
             self.sight = Sight.of(play)
             self._show_stock()
-            self.jobs.start("log", lambda: journal(play), self.query_one(LogPanel).show, self._failed, 0.05)
+            self.jobs.start("log", lambda: journal(play), self.query_one(LogPanel).show, self._failed, 0.15)
         entitle(self.query_one("#decision"), "The end" if play.finished else f"Decision for {play.year}")
         self.query_one("#choice", Words).say(decision_text(play, pending))
         self.set_class(play.finished, "finished")
         options = self.query_one(OptionsPanel)
-        options.mark(pending)
+        options.pending = pending
+        if not moved:  # after a move, new options are on their way
+            options.mark(pending)
         self.query_one(RegimePanel).show(play, pending)
         self.jobs.cancel("switch")
         if play.finished:
@@ -100,17 +102,17 @@ class SeasonTab(View):
             self.jobs.cancel("preview")
             self.jobs.cancel("options")
         else:
-            self.query_one("#preview").add_class("stale")
+            self.query_one("#preview").add_class("stale", update=False)
             self.jobs.start(
-                "preview", lambda: Forecaster(play).forecast(pending), self._previewed, self._failed, 0.03
+                "preview", lambda: Forecaster(play).forecast(pending), self._previewed, self._failed, 0.045
             )
-            options.add_class("stale")
+            options.add_class("stale", update=False)
             self.jobs.start(
                 "options",
                 lambda: gather(catch_options(Forecaster(play), pending)),
                 options.show,
                 self._failed,
-                0.1,
+                0.15,
             )
         if moved and (play.finished or self.forecast is None):
             self._plot()
@@ -152,7 +154,7 @@ class SeasonTab(View):
 
     def _say_preview(self, text: Content) -> None:
         self.query_one("#preview", Words).say(text)
-        self.query_one("#preview").remove_class("stale")
+        self.query_one("#preview").remove_class("stale", update=False)
         quota = (
             ""
             if self.forecast is None

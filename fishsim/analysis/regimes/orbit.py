@@ -4,6 +4,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
+from fishsim.abandon import checkpoint
 from fishsim.models.base import Model, Parameters
 from fishsim.models.kernel import inline, kernel
 from fishsim.spec import Array
@@ -22,6 +23,7 @@ class Steps(Protocol):
 
 def advance(dynamics: Steps, stock: Array, seasons: int) -> Array:
     for _ in range(seasons):
+        checkpoint()
         stock = dynamics.step(stock)
     return stock
 
