@@ -28,6 +28,9 @@ def command(
     out: Annotated[Path | None, typer.Option(metavar="F.png|F.pdf|F.csv", help="Write the map here.")] = None,
     income: Annotated[bool, typer.Option("--income", help="Show the steady income of each cell.")] = False,
     policy: options.PolicyName = None,
+    years: options.Years = None,
+    replicates: options.Replicates = None,
+    seed: options.Seed = None,
     settings: options.Settings = None,
     policies: options.PolicySet = None,
     plugin: options.Plugins = None,
@@ -42,6 +45,7 @@ def command(
 
     if income and y is None:
         raise FishsimError("--income draws a surface, so it needs --y as well.")
+    options.no_effect(years=years, replicates=replicates, seed=seed)
     loader = options.Loader(None, None, None, settings, policies, plugin)
     loaded = loader.load(scenario)
     chosen = loaded.policies([policy] if policy else (), baseline=False)[0]

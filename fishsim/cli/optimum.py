@@ -7,13 +7,19 @@ from fishsim.words import amount, number
 
 def command(
     scenario: options.Source,
+    policy: options.PolicyNames = None,
+    years: options.Years = None,
+    replicates: options.Replicates = None,
+    seed: options.Seed = None,
     settings: options.Settings = None,
+    workers: options.Workers = None,
     plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
     """Show optimal fractions, escapement levels and reference points."""
     from fishsim.analysis.optima import optima
 
+    options.no_effect(policy=policy, years=years, replicates=replicates, seed=seed, workers=workers)
     loaded = options.Loader(settings=settings, plugins=plugin).load(scenario)
     found = optima(loaded)
     warn(found.warnings)

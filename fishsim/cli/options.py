@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fishsim.bounds import MAX_REPLICATES, MAX_WORKERS, MAX_YEARS
-from fishsim.cli.console import announce_compiling
+from fishsim.cli.console import announce_compiling, warn
 from fishsim.errors import FishsimError
 from fishsim.files.bundled import bundled
 
@@ -62,6 +62,11 @@ Workers = Annotated[
     typer.Option("--workers", min=1, max=MAX_WORKERS, help="Processes to use; all cores for large work."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def no_effect(**flags: object) -> None:
+    """Scripts may give the common flags to any command, but none is ignored in silence."""
+    warn(f"--{name} has no effect on this command." for name, value in flags.items() if value is not None)
 
 
 def split_setting(flag: str, text: str, example: str) -> tuple[str, str]:

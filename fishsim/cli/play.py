@@ -34,12 +34,15 @@ def command(
     ] = False,
     years: options.Years = None,
     seed: options.Seed = None,
+    replicates: options.Replicates = None,
     settings: options.Settings = None,
+    workers: options.Workers = None,
     policies: options.PolicySet = None,
     plugin: options.Plugins = None,
 ) -> None:
     """Manage a stock season by season, in the terminal."""
-    loader = options.Loader(years, None, seed, settings, policies, plugin)
+    options.no_effect(workers=workers)
+    loader = options.Loader(years, replicates, seed, settings, policies, plugin)
     loader.changes()
     opener = partial(open_play, loader, policy)
     autosave = None if source is None else opener(source, realistic)

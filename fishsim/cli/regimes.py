@@ -24,6 +24,8 @@ def command(
         typer.Option(metavar="KEY=LOW:HIGH", help="Seek tipping points along this, as in model.r=2:80."),
     ] = None,
     years: options.Years = None,
+    replicates: options.Replicates = None,
+    seed: options.Seed = None,
     settings: options.Settings = None,
     policies: options.PolicySet = None,
     plugin: options.Plugins = None,
@@ -35,6 +37,7 @@ def command(
     from fishsim.analysis.diagnosis import diagnose, merged
     from fishsim.engine.executors import FORKS, cores, run_jobs
 
+    options.no_effect(replicates=replicates, seed=seed)
     loaded = options.Loader(years, None, None, settings, policies, plugin).load(scenario)
     chosen = loaded.policies(policy or (), baseline=not policy)
     warnings = cautions(loaded, chosen)

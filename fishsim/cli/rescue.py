@@ -17,19 +17,22 @@ def command(
     ] = None,
     years: options.Years = None,
     seed: options.Seed = None,
+    replicates: options.Replicates = None,
     settings: options.Settings = None,
+    workers: options.Workers = None,
     policies: options.PolicySet = None,
     plugin: options.Plugins = None,
     as_json: options.Json = False,
 ) -> None:
     """Find the removals, moratoria and cuts that reach a better regime."""
     from fishsim.analysis.cautions import cautions
-    from fishsim.analysis.rescue.remedies import rescue
+    from fishsim.analysis.rescue.remedies import FUTURES, rescue
     from fishsim.scenario.writing import inline_text
 
+    options.no_effect(workers=workers)
     loaded = options.Loader(years, None, seed, settings, policies, plugin).load(scenario)
     chosen = loaded.policies([policy] if policy else (), baseline=False)[0]
-    found, warnings = rescue(loaded, chosen, year), cautions(loaded, [chosen])
+    found, warnings = rescue(loaded, chosen, year, replicates or FUTURES), cautions(loaded, [chosen])
     warn(warnings)
     if as_json:
         print_json(

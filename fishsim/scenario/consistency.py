@@ -19,6 +19,7 @@ from fishsim.policies.events import Removal
 from fishsim.policies.schedule import Schedule
 from fishsim.scenario.environment import Shift
 from fishsim.scenario.messages import explain
+from fishsim.scenario.settings import Risk
 
 if TYPE_CHECKING:
     from fishsim.scenario.schema import Scenario
@@ -148,6 +149,8 @@ def idle_settings(scenario: "Scenario", policies: Iterable[Policy]) -> list[str]
     noise = scenario.uncertainty
     if noise.autocorrelation and not (noise.process or "process" in noise.draws):
         found.append("uncertainty.autocorrelation has no effect without process noise.")
+    if scenario.risk.limit_stock is not None and scenario.risk.limit != Risk().limit:
+        found.append("risk.limit has no effect, because risk.limit_stock takes its place.")
     if (scenario.risk.from_year or calendar[0]) > calendar[-1]:
         found.append(f"risk.from_year is after {calendar[-1]}, so the limit is judged in that year alone.")
     if (window := max(scenario.risk.window, scenario.risk.limit_window)) > scenario.years:

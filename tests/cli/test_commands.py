@@ -137,3 +137,8 @@ def test_a_closed_pipe_gives_one_line():
         process.stdout.close()
         lines = [line for line in process.stderr.read().decode().splitlines() if "Compiling" not in line]
     assert lines == ["Stopped: the output pipe was closed."]
+
+
+def test_a_common_flag_with_no_effect_is_accepted_with_a_warning():
+    result = cli("optimum", "shelf-stock", "--seed", 3)
+    assert (result.exit_code, "--seed has no effect" in result.stderr) == (0, True)

@@ -16,6 +16,7 @@ from fishsim.analysis.tipping.points import axis_of, shown
 from fishsim.engine.dynamics import Dynamics
 from fishsim.engine.season import Season, State, seasons, start
 from fishsim.engine.world import World
+from fishsim.errors import FishsimError
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Event, Moratorium, Removal
 from fishsim.scenario.schema import Scenario
@@ -23,7 +24,8 @@ from fishsim.words import amount, percent
 
 HORIZON = 30
 """Seasons after a remedy over which its cost is counted, and at whose end its success is judged."""
-_FUTURES = 300
+FUTURES = 300
+_MOST_FUTURES = 20_000
 _STREAM = 5
 _LOOK_AHEAD = 100
 
@@ -69,8 +71,10 @@ class Rescue:
         return vars(self) | {"remedies": [remedy.row() for remedy in self.remedies]}
 
 
-def rescue(scenario: Scenario, policy: Policy, year: int | None = None) -> Rescue:
+def rescue(scenario: Scenario, policy: Policy, year: int | None = None, futures: int = FUTURES) -> Rescue:
     """From a season of the noise-free run; by default the first in which the stock needs it."""
+    if futures > _MOST_FUTURES:
+        raise FishsimError(f"Found {futures:,} replicates; the limit for remedies is {_MOST_FUTURES:,}.")
     years = [year]
     if year is None:
         world = calm_world(scenario)
@@ -81,13 +85,13 @@ def rescue(scenario: Scenario, policy: Policy, year: int | None = None) -> Rescu
         state = start(calm_world(scenario))
         if season.year > state.year:
             state = calm_season(scenario, policy, season.year - 1).following
-        found.append(rescue_from(scenario, season, state))
+        found.append(rescue_from(scenario, season, state, futures))
         if found[-1].remedies or found[-1].regime == DYING:
             return found[-1]
     return found[0]
 
 
-def rescue_from(scenario: Scenario, season: Season, state: State) -> Rescue:
+def rescue_from(scenario: Scenario, season: Season, state: State, futures: int = FUTURES) -> Rescue:
     """`season` is what the standing policy would do from `state`, in one lane."""
     axis, year = axis_of(scenario, season), season.year
     # A rule with memory has no regime of its own, so the fraction that it takes now stands in for it.
@@ -96,7 +100,7 @@ def rescue_from(scenario: Scenario, season: Season, state: State) -> Rescue:
     if home is None:
         return Rescue(year, "unresolved", [], None, f"The regime of {year} could not be told.")
     search = Search(dynamics, axis, season.opening, home)
-    trial = _Trial(scenario, season, state, search)
+    trial = _Trial(scenario, season, state, search, futures)
     remedies = [trial.remedy(move) for move in (*search.removals(), *search.moratoria(), *search.cuts())]
     dying = home.kind == "extinct"
     regime = DYING if dying else home.describe(scenario.units)
@@ -121,12 +125,14 @@ def rescue_from(scenario: Scenario, season: Season, state: State) -> Rescue:
 class _Trial:
     """Runs remedies through the season loop, in fresh random years and with the central parameters."""
 
-    def __init__(self, scenario: Scenario, season: Season, state: State, search: Search) -> None:
+    def __init__(
+        self, scenario: Scenario, season: Season, state: State, search: Search, futures: int
+    ) -> None:
         self.scenario, self.season, self.search = scenario, season, search
         values = {name: season.p[name] for name in scenario.uncertainty.parameters}
         values |= {name: season.p[name] for name in scenario.uncertainty.draws if name in season.p}
         changing = {getattr(change, "parameter", None) for change in scenario.environment}
-        lanes = _FUTURES if scenario.random else 1
+        lanes = futures if scenario.random else 1
         own = {name: np.repeat(value, lanes) for name, value in values.items() if name not in changing}
         self.world = World(scenario, range(lanes), _STREAM, own)
         self.state = State(state.year, state.stock, state.surveys).take(np.zeros(lanes, dtype=int))
