@@ -16,7 +16,7 @@ demo: $(READY)
 	$(BIN)/fishsim report three-year-cycle --out reports/demo.pdf
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n 2
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

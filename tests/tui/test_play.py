@@ -1,5 +1,6 @@
 """The terminal UI, driven by keys and clicks."""
 
+import asyncio
 from contextlib import asynccontextmanager
 from functools import partial
 from pathlib import Path
@@ -34,11 +35,16 @@ def make(source=None, *settings, realistic=False):
     return PlayApp(opener, source and opener(source, realistic))
 
 
+async def until(pilot, condition):
+    await pilot.pause()
+    async with asyncio.timeout(180):  # so that a fault fails the test instead of hanging it
+        while not condition():
+            await pilot.pause(0.02)
+    await pilot.pause()
+
+
 async def settle(pilot):
-    await pilot.pause()
-    while any(not worker.is_finished for worker in pilot.app.workers):
-        await pilot.pause(0.02)
-    await pilot.pause()
+    await until(pilot, lambda: all(worker.is_finished for worker in pilot.app.workers))
 
 
 @asynccontextmanager
@@ -170,8 +176,7 @@ async def test_a_realistic_play_shows_surveys_then_the_truth_and_a_report():
         assert "[bold]Cod[/] $5" in words(screen)
         assert "90,000" not in words(screen)
         await pilot.press("g")
-        while not screen.play.finished:
-            await pilot.pause(0.1)
+        await until(pilot, lambda: screen.play.finished)
         await settle(pilot)
         assert isinstance(pilot.app.screen, EndScreen)
         assert pilot.app.screen.query_one(DataTable).row_count == 7

@@ -1,9 +1,8 @@
-"""The dynamics that a policy stands for in a given season."""
+"""A policy's run without noise, whose seasons the analyses of regimes start from."""
 
 from itertools import islice
 
 from fishsim.analysis.optima import central_world
-from fishsim.engine.dynamics import Dynamics
 from fishsim.engine.season import Season, seasons
 from fishsim.engine.world import World
 from fishsim.errors import FishsimError
@@ -29,8 +28,3 @@ def calm_season(scenario: Scenario, policy: Policy, year: int | None = None) -> 
     return next(
         islice(seasons(calm_world(scenario), policy), 0 if year is None else year - calendar[0], None)
     )
-
-
-def standing_dynamics(scenario: Scenario, policy: Policy, year: int | None = None) -> Dynamics:
-    """One lane. A rule with memory stands for the fractions that it takes in that season."""
-    return Dynamics.of_season(scenario, calm_season(scenario, policy, year))

@@ -6,7 +6,8 @@ import pytest
 from fishsim.analysis.regimes.attractors import Kind, classify
 from fishsim.analysis.regimes.basins import Atlas, Box
 from fishsim.analysis.regimes.equilibria import equilibria
-from fishsim.analysis.regimes.standing import standing_dynamics
+from fishsim.analysis.regimes.standing import calm_season
+from fishsim.engine.dynamics import Dynamics
 from tests.build import CYCLING, SCHAEFER, fraction, quota, scenario
 
 PREDATION = {"kind": "predator-prey", "r": 26, "v": 0.79, "gamma": 0.33, "rho": 1.5, "c": 0.9}
@@ -14,7 +15,7 @@ PREDATION = {"kind": "predator-prey", "r": 26, "v": 0.79, "gamma": 0.33, "rho": 
 
 def dynamics(policy, model):
     made = scenario(policy, model=model)
-    return standing_dynamics(made, made.policy[0])
+    return Dynamics.of_season(made, calm_season(made, made.policy[0]))
 
 
 def reached(policy, model, *stock):
