@@ -32,7 +32,6 @@ def _add_up(
     for i in range(len(catch)):
         caught[i] += catch[i]
         changes[i] += abs(catch[i] - before[i])
-    for i in range(len(catch)):
         earned[i] += income[i] * discount
         stock[i] += spawners[i]
 
@@ -51,7 +50,6 @@ def _count_states(
     green = closed = short = 0
     for i in range(len(quota)):
         green += (spawners[i] >= of_lane(bmsy, i)) & (pressure[i] <= of_lane(fmsy, i))
-    for i in range(len(quota)):
         closed += quota[i] == 0
         short += landed[i] < quota[i] * excess[i] * (1 - 1e-6)
     counts[0] += green

@@ -14,6 +14,8 @@ from fishsim.policies.events import Removal
 from fishsim.policies.observation import Advice, Amount, Observation
 from fishsim.spec import Array
 
+_TILE = 1024  # lanes that stay in the fastest cache between one loop and the next
+
 
 @dataclass(slots=True)
 class Quota:
@@ -121,10 +123,11 @@ def to_quota(model: Model, amounts: Array, in_fractions: bool, seen: Array, p: P
 
 @kernel
 def _share_of_total(stock: Array, u: Array, out: Array) -> None:
-    first = stock[0]
+    first, last = stock[0], stock[-1]
+    both = 1.0 if len(stock) > 1 else 0.0
     for i in range(len(out)):
-        out[i] = u[i] * first[i]
-    for row in range(1, len(stock)):
+        out[i] = u[i] * (first[i] + both * last[i])
+    for row in range(1, len(stock) - 1):
         more = stock[row]
         for i in range(len(out)):
             out[i] += u[i] * more[i]
@@ -184,22 +187,24 @@ def proportional(cls: type[Model]) -> bool:
 def _fish_in_proportion(
     stock: Array, quota: Array, excess: Array, ceiling: float, u: Array, landed: Array, left: Array
 ) -> None:
-    whole = stock[0]
-    for row in range(1, len(stock)):
-        # The rows of `left` serve as scratch: a loop that wrote where it reads would not vectorise.
-        more, running = stock[row], left[row]
-        for i in range(len(u)):
-            running[i] = whole[i] + more[i]
-        whole = running
-    for i in range(len(u)):
-        there = whole[i]
-        caught = min(quota[i] * excess[i], ceiling * there)
-        u[i] = caught / there if there > 0 else (ceiling if quota[i] > 0 else 0.0)
-        landed[i] = caught
-    for row in range(len(stock)):
-        before, after = stock[row], left[row]
-        for i in range(len(u)):
-            after[i] = before[i] * (1 - u[i])
+    whole = np.empty(_TILE)
+    for first in range(0, len(u), _TILE):
+        tile = slice(first, first + _TILE)
+        allowed, tried, taken, caught = quota[tile], excess[tile], u[tile], landed[tile]
+        whole[:] = 0.0
+        for row in range(len(stock)):
+            more = stock[row][tile]
+            for i in range(len(more)):
+                whole[i] += more[i]
+        for i in range(len(taken)):
+            there = whole[i]
+            catch = min(allowed[i] * tried[i], ceiling * there)
+            taken[i] = catch / there if there > 0 else (ceiling if allowed[i] > 0 else 0.0)
+            caught[i] = catch
+        for row in range(len(stock)):
+            before, after = stock[row][tile], left[row][tile]
+            for i in range(len(after)):
+                after[i] = before[i] * (1 - taken[i])
 
 
 @kernel

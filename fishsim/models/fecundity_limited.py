@@ -18,7 +18,6 @@ def _grow(
     x, y, juveniles, adults = left[0], left[1], out[0], out[1]
     for i in range(len(x)):
         juveniles[i] = a0[i] * y[i] * exp(-alpha[i] * x[i] - beta[i] * y[i]) * shock[i]
-    for i in range(len(x)):
         adults[i] = s[i] * x[i] + v[i] * y[i]
 
 
