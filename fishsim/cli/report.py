@@ -77,5 +77,5 @@ def _stored(path: Path, loader: options.Loader) -> "Comparison | Play":
     from fishsim.analysis.saved import MAX_BYTES, RESULTS, TABLE, load_results
 
     loader.inputs += [path / RESULTS, path / TABLE] if path.is_dir() else [path]
-    played = path.is_file() and '"fishsim-play"' in read_text(path, MAX_BYTES)[:1000]
+    played = path.is_file() and '"fishsim-play"' in read_text(path, MAX_BYTES)
     return load_play(path) if played else load_results(path)
