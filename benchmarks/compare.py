@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,7 @@ from fishsim.analysis.tally import tally_block
 from fishsim.catalog import MODELS
 from fishsim.engine.executors import run_jobs
 from fishsim.engine.reference import reference_points
+from fishsim.engine.world import World
 from fishsim.files.bundled import bundled
 from fishsim.scenario.loading import changed, from_table, load
 from fishsim.scenario.writing import scenario_text
@@ -43,7 +45,7 @@ CASE = from_table(
 )
 
 
-def best_time(work, repeats=3):
+def best_time(work, repeats=5):
     times = []
     for _ in range(repeats):
         began = time.perf_counter()
@@ -61,8 +63,13 @@ def metrics_only(scenario, workers):
     return [totals.metrics(number) for number in range(len(policies))]
 
 
+def fishsim_years(replicates, years, _):
+    weather = list(islice(World(CASE, replicates).weather(), years))
+    return [np.vstack([getattr(each, name) for each in weather]) for name in ("shock", "survey", "excess")]
+
+
 def peer():
-    print("10 policies x 100,000 replicates x 100 years, three noises; best of 3")
+    print("10 policies x 100,000 replicates x 100 years, three noises; best of 5")
     compare([changed(CASE, {"replicates": 10})])  # first, so that NumPy too gains from its allocator settings
     known = reference_points(CASE)
     best = known.optimum()
@@ -71,7 +78,7 @@ def peer():
     )
     work = partial(plain_numpy.compare, case, [*FRACTIONS, 0.0], 100_000, 100, NOISE.values())
     whole, _ = best_time(partial(work, block=100_000))
-    blocked, theirs = best_time(partial(work, block=8192))
+    blocked, _ = best_time(partial(work, block=8192))
     print(f"  NumPy, all replicates in one array  {whole:5.2f} s")
     print(f"  NumPy, in blocks that fit the cache {blocked:5.2f} s")
     for label, run in (
@@ -82,12 +89,13 @@ def peer():
         print(f"  fishsim, {label}: one worker {one:.2f} s, two {two:.2f} s ({one / two:.2f}x one)")
         for workers, seconds in (1, one), (2, two):
             print(f"    {workers}: {whole / seconds:.1f}x one array, {blocked / seconds:.1f}x blocked NumPy")
+    theirs = work(draw=fishsim_years)
     gaps = [
         abs(getattr(mine, key) - value) / max(abs(value), 1e-3)
         for mine, row in zip(metrics_only(CASE, 2), theirs, strict=True)
         for key, value in row.items()
     ]
-    print(f"  greatest relative difference between the two in any metric: {np.max(gaps):.0e}")
+    print(f"  greatest relative difference in any metric, on the same random years: {np.max(gaps):.0e}")
 
 
 def models():
@@ -129,13 +137,14 @@ def scale():
             print(
                 f"  compare, {replicates:9,} replicates, {workers} workers: {seconds:5.1f} s {memory:4.0f} MB"
             )
-        for replicates in 1000, 10_000:
-            seconds, memory = command("run", path, "--replicates", replicates, "--out", os.devnull)
-            print(f"  run --out, {replicates * 2000:,} rows: {seconds:5.1f} s {memory:4.0f} MB")
+        for replicates in 100_000, 1_000_000:
+            one = "--policy", CASE.policy[0].label, "--years", 20
+            seconds, memory = command("run", path, *one, "--replicates", replicates, "--out", os.devnull)
+            print(f"  run --out, {replicates * 40:,} rows: {seconds:5.1f} s {memory:4.0f} MB")
 
 
 def commands():
-    print("Warm commands, seconds; best of 3")
+    print("Warm commands, seconds; best of 5")
     for arguments in ["--help"], ["list"], *(["compare", name] for name in bundled("scenarios")):
         call = partial(
             subprocess.run, [sys.executable, "-m", "fishsim", *arguments], capture_output=True, check=True

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.engine.noise import lognormal
-from fishsim.files.output import csv_text
+from fishsim.files.csv_text import csv_text
 from fishsim.models.surplus_production import SurplusProduction
 
 MODEL = SurplusProduction(r=0.4, K=100_000.0)  # MSY 10,000 t
@@ -28,4 +28,4 @@ def simulate(seed, process):
 
 
 if __name__ == "__main__":
-    print(csv_text(simulate(seed=1, process=0.05)[0]), end="")
+    print(csv_text(simulate(seed=1, process=0.05)[0]).decode(), end="")

@@ -1,23 +1,16 @@
 """The work of `fishsim compare`, written as a careful NumPy user would, to time it against.
 
 It is vectorised over replicates, can work in blocks that fit the cache, draws each year's noise once for all
-policies and keeps running sums instead of trajectories. It uses fishsim's random streams, so that the
-benchmark can check that both give the same answers. It looks for no regimes.
+policies and keeps running sums instead of trajectories. It looks for no regimes.
 """
 
 import numpy as np
 
-STREAM = 1024
 
-
-def _multipliers(seed, source, first, lanes, years, sd):
-    parts = [
-        np.random.Generator(
-            np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(0, source, 0, block)))
-        ).standard_normal((years, STREAM))
-        for block in range(first // STREAM, (first + lanes - 1) // STREAM + 1)
-    ]
-    return np.exp(sd * np.hstack(parts)[:, :lanes] - sd**2 / 2)
+def draw(replicates, years, sds):
+    """Multipliers of each source of noise, shape (years, replicates), by NumPy's fastest generator."""
+    generator = np.random.Generator(np.random.SFC64(replicates.start))
+    return [np.exp(sd * generator.standard_normal((years, len(replicates))) - sd**2 / 2) for sd in sds]
 
 
 def _block(case, u, shock, survey, excess):
@@ -71,12 +64,11 @@ def _block(case, u, shock, survey, excess):
     }
 
 
-def compare(case, fractions, replicates, years, sds, block=8192, seed=1):
+def compare(case, fractions, replicates, years, sds, block=8192, draw=draw):
     """A dictionary of metrics for each constant fraction on the fecundity-limited model."""
     results = [{} for _ in fractions]
     for first in range(0, replicates, block):
-        lanes = min(block, replicates - first)
-        noise = [_multipliers(seed, source, first, lanes, years, sd) for source, sd in enumerate(sds)]
+        noise = draw(range(first, min(first + block, replicates)), years, sds)
         for u, result in zip(fractions, results, strict=True):
             for key, value in _block(case, u, *noise).items():
                 result[key] = result.get(key, 0) + value / replicates

@@ -2,6 +2,7 @@
 
 pynamicalsys is given 2,000 steps of transient and 1,000 of test, periods up to 64, and is asked for the
 largest Lyapunov exponent only where it finds no period. It runs on one core, over a sample of the cells.
+fishsim runs with as many steps (--patience 3000), and then with its default.
 """
 
 import os
@@ -17,6 +18,7 @@ from pynamicalsys import DiscreteDynamicalSystem
 from fishsim.analysis.maps.axes import Plane
 from fishsim.analysis.maps.grid import regime_map
 from fishsim.analysis.regimes.fates import Kind
+from fishsim.bounds import BRIEF, PATIENCE
 from fishsim.scenario.loading import from_table
 
 SIDE, SAMPLE = 1000, 20_000
@@ -62,20 +64,19 @@ def main():
     theirs = np.array([peer(system, *cell) for cell in zip(*plane.coordinates(cells), strict=True)])
     their_cost = (time.perf_counter() - began) / SAMPLE
     print(f"pynamicalsys: {their_cost * 1e6:.0f} µs a cell")
-    for workers in 1, 2:
-        began = time.perf_counter()
-        found = regime_map(plane, workers=workers).cells
-        cost = (time.perf_counter() - began) / SIDE**2
-        print(f"fishsim, {workers} worker(s): {cost * 1e6:.2f} µs a cell, {their_cost / cost:.0f}x")
-    ours, unresolved = found["period"][cells], found["kind"][cells] == Kind.UNRESOLVED
-    print(f"Equal periods in {(ours == theirs).mean():.2%} of {SAMPLE:,} cells")
-    print(f"fishsim leaves {unresolved.mean():.2%} unresolved")
-    # After 2,000 steps a slow cell has not arrived, so the cells that differ are tried again for longer.
-    differ = ours != theirs
-    theirs[differ] = [
-        peer(system, *cell, 12_000) for cell in zip(*plane.coordinates(cells[differ]), strict=True)
-    ]
-    print(f"Equal in {(ours == theirs).mean():.2%} when pynamicalsys gives those fishsim's 12,000 steps")
+    for patience in BRIEF, PATIENCE:
+        print(f"fishsim with --patience {patience}")
+        for workers in 1, 2:
+            began = time.perf_counter()
+            found = regime_map(plane, workers=workers, patience=patience).cells
+            cost = (time.perf_counter() - began) / SIDE**2
+            print(f"  {workers} worker(s): {cost * 1e6:.2f} µs a cell, {their_cost / cost:.0f}x")
+        ours, unresolved = found["period"][cells], found["kind"][cells] == Kind.UNRESOLVED
+        equal = (ours == theirs).mean()
+        print(f"  equal periods in {equal:.2%} of {SAMPLE:,} cells; {unresolved.mean():.2%} unresolved")
+    # After 2,000 steps a slow cell has not arrived, so all are tried again with as long a transient as ours.
+    longer = [peer(system, *cell, PATIENCE) for cell in zip(*plane.coordinates(cells), strict=True)]
+    print(f"  equal in {(ours == longer).mean():.2%} when pynamicalsys has a transient of {PATIENCE:,}")
 
 
 if __name__ == "__main__":

@@ -15,3 +15,8 @@ MAX_TABLE_ROWS = 1_048_576  # as many as a sheet has
 MAX_TABLE_COLUMNS = 2_000
 MAX_TABLE_CELLS = 5_000_000
 MAX_STOCK = 1e100  # beyond this a stock counts as overflowed; its square still fits a float
+
+# Seasons after which a stock that has settled on nothing is left unresolved
+BRIEF = 3000  # the least that lets chaos and quasi-periodic motion be recognised
+PATIENCE = 12_000
+MAX_PATIENCE = 1_000_000

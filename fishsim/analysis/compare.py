@@ -22,18 +22,30 @@ from fishsim.engine.reference import reference_points
 from fishsim.errors import FishsimError
 from fishsim.policies.base import Policy
 from fishsim.scenario.schema import Scenario
+from fishsim.spec import Spec
 
 Progress = Callable[[int, int], None]
 """Told how many jobs are done, of how many. It may raise to cancel."""
 
-_WORTH_SHARING = (
-    3e5 if FORKS else 3e7
-)  # replicate-years below which starting processes costs more than it saves
+# Replicate-years below which starting processes costs more than it saves
+_WORTH_SHARING = 3e5 if FORKS else 3e7
+_DETAIL_JOBS = 4
 
 
-def _detail(scenario: Scenario, policy: Policy) -> Arrays:
-    parts = {"outlook": outlook(outlook_world(scenario), policy), "regimes": summarise(scenario, policy)}
+def _details(scenario: Scenario, policies: dict[int, Policy]) -> Arrays:
+    """What needs whole runs, and so rests on the first replicates."""
+    world, parts = outlook_world(scenario), dict[str, Spec]()
+    worlds = {world.lanes: world}
+    for number, policy in policies.items():
+        parts[f"outlook-{number}"] = outlook(world, policy)
+        parts[f"regimes-{number}"] = summarise(scenario, policy, worlds)
     return {name: np.frombuffer(part.model_dump_json().encode(), np.uint8) for name, part in parts.items()}
+
+
+def _shares(policies: list[Policy]) -> list[dict[int, Policy]]:
+    """The policies of each job of details, by number. Those of one job share its random years."""
+    numbered = list(enumerate(policies))
+    return [dict(numbered[first::_DETAIL_JOBS]) for first in range(min(_DETAIL_JOBS, len(policies)))]
 
 
 def _yardstick(scenario: Scenario) -> Arrays:
@@ -55,7 +67,8 @@ def _jobs(scenario: Scenario, policies: list[Policy], folder: Path | None) -> li
     ]
     if has_yardstick(scenario):
         jobs.append(_Job("yardstick", partial(_yardstick, scenario), store))
-    return jobs + [_Job(f"detail-{n}", partial(_detail, scenario, p), store) for n, p in enumerate(policies)]
+    shares = enumerate(_shares(policies))
+    return jobs + [_Job(f"details-{n}", partial(_details, scenario, share), store) for n, share in shares]
 
 
 def _gather(scenario: Scenario, policies: list[Policy], results: Iterator[Arrays]) -> ScenarioResult:
@@ -63,17 +76,16 @@ def _gather(scenario: Scenario, policies: list[Policy], results: Iterator[Arrays
     for _ in blocks(scenario):
         totals.add(next(results))
     attainable = float(next(results)["catch"]) if has_yardstick(scenario) else None
-    found = []
-    for number in range(len(policies)):
-        detail = next(results)
-        found.append(
-            PolicyResult(
-                metrics=totals.metrics(number, attainable),
-                risk=totals.risk(number),
-                outlook=Outlook.model_validate_json(detail["outlook"].tobytes()),
-                regimes=RegimeSummary.model_validate_json(detail["regimes"].tobytes()),
-            )
+    details = {name: part.tobytes() for _ in _shares(policies) for name, part in next(results).items()}
+    found = [
+        PolicyResult(
+            metrics=totals.metrics(number, attainable),
+            risk=totals.risk(number),
+            outlook=Outlook.model_validate_json(details[f"outlook-{number}"]),
+            regimes=RegimeSummary.model_validate_json(details[f"regimes-{number}"]),
         )
+        for number in range(len(policies))
+    ]
     warnings = cautions(scenario, policies) + sampling_cautions(scenario, scenario.risk.acceptable)
     warnings += result_cautions(found)
     return ScenarioResult(scenario=scenario, policies=found, ties=totals.ties(), warnings=warnings)

@@ -15,7 +15,7 @@ from fishsim.policies.limits import Bound
 from fishsim.scenario.schema import Scenario, is_baseline
 
 Z95 = 1.959963984540054
-BLOCK = 40_960
+BLOCK = 53_248
 """Replicates × classes in one job, at most: more overflows the cache, fewer is mostly overhead."""
 KEPT = 32_768
 """Replicates whose own mean catch is kept, for quantiles and Monte Carlo error."""
@@ -39,9 +39,8 @@ def blocks(scenario: Scenario) -> list[range]:
     """The replicates of each job. They depend on the scenario alone, so workers change no digit of a sum."""
     count = distinct_replicates(scenario)
     largest = max(BLOCK // max(len(scenario.model.classes), 2), noise.BLOCK)
-    jobs = (
-        1 if count <= largest // 4 else 2 * math.ceil(count / largest / 2)
-    )  # even, so that pairs end together
+    # An even number, so that two workers end together.
+    jobs = 1 if count <= largest // 4 else 2 * math.ceil(count / largest / 2)
     streams = math.ceil(count / noise.BLOCK)
     edges = sorted({min(noise.BLOCK * round(streams * job / jobs), count) for job in range(jobs + 1)})
     return [range(first, last) for first, last in pairwise(edges)]

@@ -33,8 +33,8 @@ def outlook_world(scenario: Scenario) -> World:
 
 def outlook(world: World, policy: Policy) -> Outlook:
     model = world.model
-    run = Trajectories.of(world, seasons(world, policy))
-    targets = [policy.in_force(year).rule.fished(model, world.known) for year in run.years]
+    run = Trajectories.of(world, seasons(world, policy, weather=world.years))
+    targets = [world.fished(policy.in_force(year).rule) for year in run.years]
     optima = [world.truth.optimum(target) for target in targets]
     bmsy, fmsy = np.stack([o.spawners for o in optima]), model.rate(np.stack([o.fraction for o in optima]))
     viable = bool((bmsy > 0).all() and (fmsy > 0).all())

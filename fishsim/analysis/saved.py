@@ -9,7 +9,8 @@ from pydantic import ValidationError
 from fishsim.analysis.results import FORMAT, QUANTILES, Comparison, Fan, ScenarioResult
 from fishsim.errors import FishsimError
 from fishsim.files.bundled import bundled
-from fishsim.files.output import check_output, csv_text, make_folder, write_file
+from fishsim.files.csv_text import csv_text
+from fishsim.files.output import check_output, make_folder, write_file
 from fishsim.files.text import read_text
 from fishsim.scenario.messages import explain
 

@@ -5,13 +5,12 @@ from itertools import islice
 
 import numpy as np
 
-from fishsim.analysis.watches import CollapseWatch, LimitWatch
+from fishsim.analysis.watches import CollapseWatch, Level, LimitWatch
 from fishsim.engine.checkpoints import Arrays
 from fishsim.engine.season import Season, seasons, start
-from fishsim.engine.stages import per_lane
 from fishsim.engine.world import World
 from fishsim.models.base import weigh
-from fishsim.models.kernel import kernel, of_lane
+from fishsim.models.kernel import compact, kernel, of_lane
 from fishsim.policies.base import Policy
 from fishsim.policies.limits import Bound
 from fishsim.scenario.schema import Scenario
@@ -20,30 +19,36 @@ from fishsim.spec import Array
 KOBE_TOLERANCE = 1e-3
 """A stock that nears BMSY from below under FMSY must come to count as green."""
 
-_WEATHER_VALUES = 2_000_000  # drawn ahead for all policies to share
+_WEATHER_VALUES = 1_500_000  # drawn ahead for all policies to share
 _POLICIES = 24  # in memory at once
+_POOL = 512
 
 
 @kernel
 def _add_up(
-    catch: Array, before: Array, income: Array, discount: float, spawners: Array, sums: Array
+    catch: Array, before: Array, income: Array, discount: float, spawners: Array, own: Array, pooled: Array
 ) -> None:
-    caught, changes, earned, stock = sums[0], sums[1], sums[2], sums[3]
-    for i in range(len(catch)):
-        caught[i] += catch[i]
-        changes[i] += abs(catch[i] - before[i])
-        earned[i] += income[i] * discount
-        stock[i] += spawners[i]
+    """`own` has sums for each lane. Lanes share those of `pooled`, which so stay in the fastest cache."""
+    earned, stock = pooled[0], pooled[1]
+    for first in range(0, len(catch), _POOL):
+        tile = slice(first, first + _POOL)
+        now, last, gain, fish = catch[tile], before[tile], income[tile], spawners[tile]
+        caught, changes = own[0][tile], own[1][tile]
+        for i in range(len(now)):
+            caught[i] += now[i]
+            changes[i] += abs(now[i] - last[i])
+            earned[i] += gain[i] * discount
+            stock[i] += fish[i]
 
 
 @kernel
 def _count_states(
     spawners: Array,
-    bmsy: Array,
+    bmsy: Level,
     pressure: Array,
-    fmsy: Array,
+    fmsy: Level,
     quota: Array,
-    excess: Array,
+    excess: Array | float,
     landed: Array,
     counts: Array,
 ) -> None:
@@ -51,7 +56,7 @@ def _count_states(
     for i in range(len(quota)):
         green += (spawners[i] >= of_lane(bmsy, i)) & (pressure[i] <= of_lane(fmsy, i))
         closed += quota[i] == 0
-        short += landed[i] < quota[i] * excess[i] * (1 - 1e-6)
+        short += landed[i] < quota[i] * of_lane(excess, i) * (1 - 1e-6)
     counts[0] += green
     counts[1] += closed
     counts[2] += short
@@ -65,21 +70,22 @@ class Tally:
         self.watch = CollapseWatch(world)
         self.groups = [(CollapseWatch(world, measure), measure) for measure in world.model.groups.values()]
         self.limit = LimitWatch(world)
-        self.sums = np.zeros((4, world.lanes))
+        self.own, self.pooled = np.zeros((2, world.lanes)), np.zeros((2, _POOL))
         self.states = np.zeros(3)
         self.bounds = np.zeros(len(Bound), dtype=np.int64)
         self.catch = self.spawners = np.zeros(world.lanes)
         self._spawning = world.model.spawning
         self._prices = world.scenario.prices
-        self._green: tuple[Policy, tuple[str, Array, Array]] | None = None
+        self._one_price = len(set(self._prices)) == 1
+        self._interest = 1 + world.scenario.economics.discount
+        self._green: tuple[Policy, tuple[str, Level, Level]] | None = None
 
-    def _green_zone(self, rule: Policy) -> tuple[str, Array, Array]:
+    def _green_zone(self, rule: Policy) -> tuple[str, Level, Level]:
         """The rule's target, with the least spawning stock and the greatest fraction that are green."""
         if self._green is None or self._green[0] is not rule:
-            world = self.world
-            best = world.truth.optimum(rule.fished(world.model, world.known))
+            best = self.world.truth.optimum(self.world.fished(rule))
             bmsy = np.where(best.catch > 0, best.spawners * (1 - KOBE_TOLERANCE), np.inf)
-            self._green = rule, (best.target, bmsy, best.fraction * (1 + KOBE_TOLERANCE))
+            self._green = rule, (best.target, compact(bmsy), compact(best.fraction * (1 + KOBE_TOLERANCE)))
         return self._green[1]
 
     def add(self, season: Season) -> None:
@@ -92,16 +98,16 @@ class Tally:
         self.limit.add(number, spawners)
 
         catch = season.total_catch
-        discount = (1 + world.scenario.economics.discount) ** -number
-        if len(set(self._prices)) == 1:
+        discount = self._interest**-number
+        if self._one_price:
             income, discount = catch, discount * self._prices[0]
         else:
             income = weigh(season.catch, dict(enumerate(self._prices)))
-        _add_up(catch, self.catch if number else catch, income, discount, spawners, self.sums)
+        _add_up(catch, self.catch if number else catch, income, discount, spawners, self.own, self.pooled)
         self.catch = catch
 
         target, bmsy, fmsy = self._green_zone(season.in_force.rule)
-        pressure, excess = season.pressure(model, target), per_lane(season.excess, world.lanes)
+        pressure, excess = season.pressure(model, target), season.excess
         _count_states(spawners, bmsy, pressure, fmsy, season.quota, excess, season.haul.landed, self.states)
         if season.bound is not None:
             self.bounds[1:] += [np.count_nonzero(season.bound == code) for code in range(1, len(Bound))]
@@ -109,7 +115,7 @@ class Tally:
     def totals(self) -> Arrays:
         """Everything but `catches` adds up across blocks."""
         years = self.world.scenario.years
-        caught, changes, earned, stock = self.sums
+        (caught, changes), (earned, stock) = self.own, self.pooled
         collapsed, recovered = self.watch.collapsed, self.watch.recovered
 
         def histogram(seasons: np.ndarray) -> np.ndarray:
@@ -153,4 +159,5 @@ def _run(world: World, policies: Sequence[Policy]) -> list[Tally]:
             for season in seasons(world, policy, states[number], span):
                 tallies[number].add(season)
             states[number] = season.following
+        span.clear()  # so that the next is drawn into the same memory
     return tallies

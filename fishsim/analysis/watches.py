@@ -5,10 +5,11 @@ import numpy as np
 from fishsim.analysis.levels import Levels
 from fishsim.engine.world import World
 from fishsim.models.base import Weights
-from fishsim.models.kernel import inline, kernel, of_lane
+from fishsim.models.kernel import compact, inline, kernel, of_lane
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Array
 
+Level = Array | float
 Window = tuple[Array, ...]
 """The stocks of the last few seasons."""
 
@@ -17,25 +18,25 @@ Window = tuple[Array, ...]
 def _mean(window: Window, lane: int) -> float:
     # Added afresh each season: a running sum would lose a tiny stock after a large one.
     whole = 0.0
-    for stock in window:
-        whole += stock[lane]
+    for season in range(len(window)):  # iterating over the tuple itself would keep LLVM from vectorising
+        whole += window[season][lane]
     return whole * (1 / len(window))
 
 
 @kernel
 def _mark_collapse(
-    season: int, window: Window, low: Array, safe: Array, collapsed: np.ndarray, recovered: np.ndarray
+    season: int, window: Window, low: Level, safe: Level, collapsed: np.ndarray, recovered: np.ndarray
 ) -> None:
+    # Sums in place of branches: a store under a condition is slow on some processors.
+    mark = np.int32(season + 1)
     for i in range(len(collapsed)):
-        if collapsed[i] < 0:
-            if _mean(window, i) < of_lane(low, i):
-                collapsed[i] = season
-        elif recovered[i] < 0 and _mean(window, i) >= of_lane(safe, i):
-            recovered[i] = season
+        mean, fell, rose = _mean(window, i), collapsed[i], recovered[i]
+        collapsed[i] = fell + mark * ((fell < 0) & (mean < of_lane(low, i)))
+        recovered[i] = rose + mark * ((fell >= 0) & (rose < 0) & (mean >= of_lane(safe, i)))
 
 
 @kernel
-def _count_below(window: Window, limit: Array, counts: bool, ever: np.ndarray) -> int:
+def _count_below(window: Window, limit: Level, counts: bool, ever: np.ndarray) -> int:
     below = 0
     for i in range(len(ever)):
         low = _mean(window, i) < of_lane(limit, i)
@@ -62,8 +63,8 @@ class CollapseWatch:
         self.levels = Levels.of(world, measure)
         self.collapsed = np.full(world.lanes, -1, dtype=np.int32)
         self.recovered = np.full(world.lanes, -1, dtype=np.int32)
-        self._low = _shared(self.levels.collapse)
-        self._safe = _shared(np.maximum(self.levels.limit, self.levels.collapse))
+        self._low = compact(self.levels.collapse)
+        self._safe = compact(np.maximum(self.levels.limit, self.levels.collapse))
         self._recent = _Recent(min(world.scenario.risk.window, world.scenario.years))
 
     def add(self, season: int, stock: Array) -> None:
@@ -78,7 +79,7 @@ class LimitWatch:
         scenario = world.scenario
         self.below = np.zeros(scenario.years, dtype=np.int64)
         self.ever_below = np.zeros(world.lanes, dtype=bool)
-        self._limit = _shared(Levels.of(world).limit)
+        self._limit = compact(Levels.of(world).limit)
         self._judged = judged_seasons(scenario)
         self._recent = _Recent(min(scenario.risk.limit_window, scenario.years))
 
@@ -86,11 +87,6 @@ class LimitWatch:
         if (window := self._recent.add(stock)) is not None:
             counts = season in self._judged
             self.below[season] = _count_below(window, self._limit, counts, self.ever_below)
-
-
-def _shared(level: Array) -> Array:
-    """One value where all lanes have the same, which spares the kernels a stream from memory."""
-    return level[:1].copy() if (level == level[0]).all() else level
 
 
 def judged_seasons(scenario: Scenario) -> range:

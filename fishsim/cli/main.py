@@ -1,6 +1,7 @@
 """The `fishsim` program."""
 
 import functools
+import gc
 import io
 import os
 import sys
@@ -99,4 +100,10 @@ def main() -> None:
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    app(prog_name="fishsim")
+    # Imports make a few hundred thousand lasting objects, and looking among them for garbage, as they come
+    # and again at exit, takes an eighth of a short command.
+    gc.set_threshold(100_000, 3, 3)
+    try:
+        app(prog_name="fishsim")
+    finally:
+        gc.freeze()

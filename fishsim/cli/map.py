@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fishsim.bounds import BRIEF, MAX_PATIENCE, PATIENCE
 from fishsim.cli import options
 from fishsim.cli.console import note, print_table, progress_bar, say, warn
-from fishsim.files.output import atomic, check_output, csv_text, write_file
+from fishsim.files.output import atomic, check_output, write_file
 from fishsim.words import number, percent
 
 if TYPE_CHECKING:
@@ -27,6 +28,15 @@ def command(
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="F.png|F.pdf|F.csv", help="Write the map here.")] = None,
     income: Annotated[bool, typer.Option("--income", help="Show the steady income of each cell.")] = False,
+    patience: Annotated[
+        int,
+        typer.Option(
+            min=BRIEF,
+            max=MAX_PATIENCE,
+            metavar="SEASONS",
+            help="How long a cell may take to settle before it is left unresolved.",
+        ),
+    ] = PATIENCE,
     policy: options.PolicyName = None,
     years: options.Years = None,
     replicates: options.Replicates = None,
@@ -54,7 +64,7 @@ def command(
     plane = Plane.of(loaded, chosen, [x] if y is None else [x, y])
     warn(cautions(loaded))
     with progress_bar("Mapping") as progress:
-        found = regime_map(plane, income, workers or cores(), progress)
+        found = regime_map(plane, income, workers or cores(), progress, patience)
     own_rule = any(axis.role == "policy" and axis.key.partition(".")[0] == "u" for axis in plane.axes)
     rule = plane.base.rule
     title = f"{loaded.name}: {rule.kind.replace('-', ' ') if own_rule and rule else chosen.label}"
@@ -71,6 +81,8 @@ def _show(found: "RegimeMap", title: str) -> None:
     say(f"{title}, {len(numbers):,} cells")
     shares = sorted(zip(np.bincount(numbers) / len(numbers), names, strict=True), reverse=True)
     print_table(["Regime", "Share of cells"], [[name, percent(share)] for share, name in shares])
+    if "unresolved" in names:
+        say("Unresolved cells had not settled; a greater --patience follows them for longer.")
     if "income" in found.cells:
         income = found.cells["income"]
         best = zip(found.plane.axes, found.plane.coordinates(np.array([income.argmax()])), strict=True)
@@ -81,6 +93,8 @@ def _show(found: "RegimeMap", title: str) -> None:
 def _write(found: "RegimeMap", title: str, out: Path) -> None:
     import numpy as np
 
+    from fishsim.files.csv_text import csv_text
+
     if (form := out.suffix.lower()[1:]) != "csv":
         from fishsim.report.map_figures import map_figure
         from fishsim.report.style import picture
@@ -90,6 +104,4 @@ def _write(found: "RegimeMap", title: str, out: Path) -> None:
     count = len(found.cells["kind"])
     with atomic(out) as file:
         for first in range(0, count, _ROWS):
-            file.write(
-                csv_text(found.table(np.arange(first, min(first + _ROWS, count))), first == 0).encode()
-            )
+            file.write(csv_text(found.table(np.arange(first, min(first + _ROWS, count))), first == 0))

@@ -10,7 +10,7 @@ from fishsim.engine import stages
 from fishsim.engine.reference import Reference, reference_points
 from fishsim.engine.season import Season
 from fishsim.errors import FishsimError
-from fishsim.models.base import Model, Parameters, take
+from fishsim.models.base import Model, Parameters, pick, take
 from fishsim.policies.base import InForce, Policy
 from fishsim.policies.limits import Limits
 from fishsim.policies.observation import Observation
@@ -55,7 +55,7 @@ class Dynamics:
     def take(self, lanes: Any) -> "Dynamics":
         """Some lanes, by an index array. Repeating an index copies a lane."""
         rule = self.rule and self.rule.model_copy(update=_take_settings(self.rule.settings(), lanes))
-        fractions = None if self.fractions is None else np.ascontiguousarray(self.fractions[:, lanes])
+        fractions = None if self.fractions is None else pick(self.fractions, np.asarray(lanes))
         return replace(
             self, p=take(self.p, lanes), known=self.known.take(lanes), rule=rule, fractions=fractions
         )

@@ -106,7 +106,9 @@ class Season:
     @property
     def catch(self) -> Array:
         """All that was landed, with any removal."""
-        regular = self.model.landings(self.opening, self.regular, self.p)
+        regular = self.haul.landed[np.newaxis]  # of one class, the quota to the last digit
+        if len(self.opening) > 1:
+            regular = self.model.landings(self.opening, self.regular, self.p)
         return regular if self.removed is None else regular + self.removed
 
     @property

@@ -8,13 +8,11 @@ import numpy as np
 
 from fishsim.errors import FishsimError
 from fishsim.models.base import Model, Parameters, total
-from fishsim.models.kernel import kernel
+from fishsim.models.kernel import Rows, inline, kernel, of_lane, unrolled
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Removal
 from fishsim.policies.observation import Advice, Amount, Observation
 from fishsim.spec import Array
-
-_TILE = 1024  # lanes that stay in the fastest cache between one loop and the next
 
 
 @dataclass(slots=True)
@@ -39,13 +37,9 @@ def _blame(error: Exception) -> str:
     return str(error) if isinstance(error, FishsimError) else f"{type(error).__name__}: {error}"
 
 
-def per_lane(value: Array | float, lanes: int) -> Array:
-    """A number as an array over lanes. That may be shared, so it is never to be written to."""
-    return value if isinstance(value, np.ndarray) else _filled(value, lanes)
-
-
 @lru_cache(maxsize=32)
 def _filled(value: float, lanes: int) -> Array:
+    """Shared, so never to be written to."""
     return np.full(lanes, value)
 
 
@@ -76,17 +70,16 @@ def _amounts(model: Model, amount: Amount, target: str | None, lanes: int, what:
 
 
 def survey(stock: Array, error: Array | float) -> Array:
-    seen = np.empty_like(stock)
-    _scale_rows(stock, per_lane(error, stock.shape[1]), seen)
+    seen = np.empty(stock.shape)
+    _scale_rows(stock, unrolled(len(stock)), error, seen)
     return seen
 
 
 @kernel
-def _scale_rows(stock: Array, factor: Array, out: Array) -> None:
-    for row in range(len(stock)):
-        before, after = stock[row], out[row]
-        for i in range(len(factor)):
-            after[i] = before[i] * factor[i]
+def _scale_rows(stock: Array, rows: Rows, factor: Array | float, out: Array) -> None:
+    for i in range(stock.shape[1]):
+        for row in range(len(rows)):
+            out[row, i] = stock[row, i] * of_lane(factor, i)
 
 
 def decide(rule: Policy, seen: Observation) -> tuple[Array, bool]:
@@ -113,7 +106,7 @@ def to_quota(model: Model, amounts: Array, in_fractions: bool, seen: Array, p: P
     pooled = amounts.ndim == 1
     if in_fractions and pooled and proportional(type(model)):
         quota = np.empty(len(amounts))
-        _share_of_total(seen, amounts, quota)
+        _share_of_total(seen, unrolled(len(seen)), amounts, quota)
         return Quota(quota)
     if in_fractions:
         amounts = model.landings(seen, by_class(model, amounts), p)
@@ -121,16 +114,18 @@ def to_quota(model: Model, amounts: Array, in_fractions: bool, seen: Array, p: P
     return Quota(amounts) if pooled else Quota(total(amounts), amounts)
 
 
+@inline
+def _whole(stock: Array, rows: Rows, lane: int) -> float:
+    whole = stock[0, lane]
+    for row in range(1, len(rows)):
+        whole += stock[row, lane]
+    return whole
+
+
 @kernel
-def _share_of_total(stock: Array, u: Array, out: Array) -> None:
-    first, last = stock[0], stock[-1]
-    both = 1.0 if len(stock) > 1 else 0.0
-    for i in range(len(out)):
-        out[i] = u[i] * (first[i] + both * last[i])
-    for row in range(1, len(stock) - 1):
-        more = stock[row]
-        for i in range(len(out)):
-            out[i] += u[i] * more[i]
+def _share_of_total(stock: Array, rows: Rows, u: Array, out: Array) -> None:
+    for i in range(len(u)):
+        out[i] = u[i] * _whole(stock, rows, i)
 
 
 def resize(model: Model, quota: Quota, allowed: Array, seen: Observation, rule: Policy) -> Quota:
@@ -160,17 +155,9 @@ def fish(
     if quota.by_class is not None:
         fractions = np.minimum(model.fractions_for(stock, quota.by_class * excess, p), ceiling)
     elif proportional(type(model)):
-        haul = Haul(np.empty(stock.shape[1]), np.empty(stock.shape[1]), np.empty_like(stock))
-        _fish_in_proportion(
-            stock,
-            quota.total,
-            per_lane(excess, stock.shape[1]),
-            ceiling,
-            haul.fractions,
-            haul.landed,
-            haul.left,
-        )
-        return haul
+        u, landed, left = np.empty(stock.shape[1]), np.empty(stock.shape[1]), np.empty(stock.shape)
+        _fish_in_proportion(stock, unrolled(len(stock)), quota.total, excess, ceiling, u, landed, left)
+        return Haul(u, landed, left)
     else:
         fractions = np.minimum(model.fraction_for(stock, quota.total * excess, p), ceiling)
     each = by_class(model, fractions)
@@ -185,26 +172,22 @@ def proportional(cls: type[Model]) -> bool:
 
 @kernel
 def _fish_in_proportion(
-    stock: Array, quota: Array, excess: Array, ceiling: float, u: Array, landed: Array, left: Array
+    stock: Array,
+    rows: Rows,
+    quota: Array,
+    excess: Array | float,
+    ceiling: float,
+    fractions: Array,
+    landed: Array,
+    left: Array,
 ) -> None:
-    whole = np.empty(_TILE)
-    for first in range(0, len(u), _TILE):
-        tile = slice(first, first + _TILE)
-        allowed, tried, taken, caught = quota[tile], excess[tile], u[tile], landed[tile]
-        whole[:] = 0.0
-        for row in range(len(stock)):
-            more = stock[row][tile]
-            for i in range(len(more)):
-                whole[i] += more[i]
-        for i in range(len(taken)):
-            there = whole[i]
-            catch = min(allowed[i] * tried[i], ceiling * there)
-            taken[i] = catch / there if there > 0 else (ceiling if allowed[i] > 0 else 0.0)
-            caught[i] = catch
-        for row in range(len(stock)):
-            before, after = stock[row][tile], left[row][tile]
-            for i in range(len(after)):
-                after[i] = before[i] * (1 - taken[i])
+    for i in range(len(quota)):
+        whole = _whole(stock, rows, i)
+        catch = min(quota[i] * of_lane(excess, i), ceiling * whole)
+        u = catch / whole if whole > 0 else (ceiling if quota[i] > 0 else 0.0)
+        fractions[i], landed[i] = u, catch
+        for row in range(len(rows)):
+            left[row, i] = stock[row, i] * (1 - u)
 
 
 @kernel

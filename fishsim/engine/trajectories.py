@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fishsim.engine.executors import cores, run_jobs
 from fishsim.engine.season import Season, seasons
 from fishsim.engine.world import World
-from fishsim.files.output import csv_text
+from fishsim.files.csv_text import csv_text
 from fishsim.models.base import total, weigh
 from fishsim.policies.base import Policy
 from fishsim.policies.limits import Bound
@@ -51,7 +51,7 @@ class Trajectories:
                 s.opening,
                 s.catch,
                 weigh(s.opening, model.spawning),
-                model.rate(s.pressure(model, s.in_force.rule.fished(model, world.known))),
+                model.rate(s.pressure(model, world.fished(s.in_force.rule))),
                 s.seen,
                 s.advised,
                 s.quota,
@@ -104,7 +104,7 @@ def pieces(scenario: Scenario, policies: Sequence[Policy]) -> list[tuple[Policy,
 
 
 def _csv(scenario: Scenario, policy: Policy, replicates: range, detail: bool, header: bool) -> bytes:
-    return csv_text(table(scenario, policy, replicates, detail), header).encode()
+    return csv_text(table(scenario, policy, replicates, detail), header)
 
 
 def csv_parts(
@@ -116,9 +116,11 @@ def csv_parts(
 ) -> Iterator[bytes]:
     """The CSV of a whole run, a piece at a time, so that memory does not grow with it."""
     parts = pieces(scenario, policies)
-    jobs = (partial(_csv, scenario, *part, detail, number == 0) for number, part in enumerate(parts))
     if workers is None:
         workers = cores() if scenario.replicates * scenario.years * len(policies) > _ROWS else 1
-    for number, text in enumerate(run_jobs(jobs, min(workers, len(parts))), 1):
+    # The first piece is made here, so that forked workers share what it loads.
+    yield _csv(scenario, *parts[0], detail, header=True)
+    jobs = (partial(_csv, scenario, *part, detail, header=False) for part in parts[1:])
+    for number, text in enumerate(run_jobs(jobs, min(workers, max(len(parts) - 1, 1))), 2):
         yield text
         progress(number, len(parts))

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 from pydantic import ValidationError
@@ -14,6 +14,7 @@ from fishsim.engine.reference import Reference, reference_points
 from fishsim.engine.stages import calm
 from fishsim.errors import FishsimError
 from fishsim.models.base import Model, Parameters
+from fishsim.policies.base import Policy
 from fishsim.scenario.environment import BadYear, Shift
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Array
@@ -56,11 +57,19 @@ class World:
         self.values = self._drawn_parameters() if values is None else values
         """The parameters that differ from the scenario's own, before any change of environment."""
         self.p = self.model.lanes(self.lanes, self.values)
+        self._fished: tuple[Policy, str] | None = None
 
     @cached_property
     def truth(self) -> Reference:
         """Each replicate's own reference points."""
         return self.known.varied(self.p) if self.values else self.known
+
+    def fished(self, rule: Policy) -> str:
+        """The rule's target, remembered while the same rule is asked about."""
+        last = self._fished
+        if last is None or last[0] is not rule:
+            last = self._fished = rule, rule.fished(self.model, self.known)
+        return last[1]
 
     def _stream(self, source: Source, number: int = 0) -> Stream:
         return Stream(self.scenario.seed, (self.stream, source, number), self.replicates)
@@ -136,10 +145,16 @@ class World:
                     shock = shock * bad.factor
             yield Weather(p, shock, next(survey), next(excess), deviation)
 
+    @cached_property
+    def years(self) -> list[Weather]:
+        """All the scenario's seasons, kept for several policies to share. For worlds of few lanes."""
+        return list(islice(self.weather(), self.scenario.years))
+
     def _errors(self, source: Source, sd: float, bias: float) -> Iterator[Array | float]:
         stream = self._stream(source)
         while True:
-            yield (1 + bias) * lognormal(stream.normal(), sd) if sd else 1 + bias
+            errors = lognormal(stream.normal(), sd) if sd else 1.0
+            yield errors * (1 + bias) if bias else errors
 
 
 def opening_stock(scenario: Scenario, reference: Reference | None = None) -> Array:

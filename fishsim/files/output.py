@@ -5,12 +5,9 @@ import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO
 
 from fishsim.errors import FishsimError
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def check_output(path: Path, inputs: Iterable[Path] = (), suffixes: Iterable[str] = ()) -> None:
@@ -68,17 +65,3 @@ def atomic(path: Path) -> Iterator[IO[bytes]]:
 def write_file(path: Path, content: str | bytes) -> None:
     with atomic(path) as file:
         file.write(content.encode() if isinstance(content, str) else content)
-
-
-def inert(cell: object) -> object:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(tuple("=+-@\t\r")) else cell
-
-
-def csv_text(table: "pd.DataFrame", header: bool = True) -> str:
-    """A table as CSV in which users' text stays text."""
-    words = table.select_dtypes(exclude=["number", "bool"]).columns
-    safe = table.copy(deep=False)
-    for column in words:
-        safe[column] = table[column].map(inert)
-    return safe.rename(columns=inert).to_csv(index=False, header=header, lineterminator="\n")

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag, ValidationInfo, model_validator
 
 from fishsim.bounds import MAX_CLASSES
-from fishsim.models.baranov import caught_share, solve_fraction
+from fishsim.models.baranov import land, solve_fraction, spread_fraction
 from fishsim.models.base import ALL, Parameters, Weights, total, weigh
 from fishsim.models.life_table import AT_AGE, read_life_table
 from fishsim.models.per_recruit import PerRecruit
@@ -99,12 +99,13 @@ class AgeStructured(CurveModel):
         selectivity = self._selectivity
         return selectivity / selectivity[self._fbar_rows].mean()
 
-    def _landable(self, opening: Array) -> Array:
-        """The weight that would be landed if every fish were caught."""
+    @property
+    def _landable(self) -> Array:
+        """The weight landed from each unit of biomass that is caught, by age."""
         kept, caught = self._at_age("landings_selectivity"), self._selectivity
         share = np.divide(kept, caught, out=np.ones_like(kept), where=caught > 0)
         weights = np.divide(self.landings_weight or self.stock_weight, self.stock_weight)
-        return opening * (share * weights)[:, np.newaxis]
+        return share * weights
 
     # The shape of the stock
 
@@ -146,24 +147,31 @@ class AgeStructured(CurveModel):
     # Fishing
 
     def spread(self, u: Array, target: str) -> Array:
-        return -np.expm1(np.outer(self._pattern, -self.rate(u)))
+        out = np.empty((len(self.stock_weight), len(u)))
+        spread_fraction(np.ascontiguousarray(u, dtype=float), self._pattern, out)
+        return out
 
     def landings(self, opening: Array, fractions: Array, p: Parameters) -> Array:
-        caught = np.empty(opening.shape)
-        fishing, natural = (np.broadcast_to(a, opening.shape) for a in (self.rate(fractions), p["natural"]))
-        caught_share(fishing.flatten(), natural.flatten(), caught.ravel())
-        return self._landable(opening) * caught
+        out = np.empty(opening.shape)
+        opening, fractions, natural = (
+            np.ascontiguousarray(a if a.shape == out.shape else np.broadcast_to(a, out.shape).copy())
+            for a in (opening, fractions, p["natural"])
+        )
+        land(opening, self._landable, fractions, natural, out)
+        return out
 
     def fraction_for(self, opening: Array, quota: Array, p: Parameters) -> Array:
         out = np.empty(opening.shape[1])
-        solve_fraction(self._landable(opening), self._pattern, p["natural"], quota, out)
+        solve_fraction(np.ascontiguousarray(opening), self._landable, self._pattern, p["natural"], quota, out)
         return out
 
     def fractions_for(self, opening: Array, quotas: Array, p: Parameters) -> Array:
-        out, landable = np.empty(opening.shape), self._landable(opening)
+        out, opening, landable = np.empty(opening.shape), np.ascontiguousarray(opening), self._landable
         for row in range(len(out)):
             rows = slice(row, row + 1)
-            solve_fraction(landable[rows], np.ones(1), p["natural"][rows], quotas[row], out[row])
+            solve_fraction(
+                opening[rows], landable[rows], np.ones(1), p["natural"][rows], quotas[row], out[row]
+            )
         return out
 
     def pressure(self, opening: Array, fractions: Array, target: str) -> Array:

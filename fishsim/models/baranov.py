@@ -1,10 +1,8 @@
 """Baranov's catch equation, in which fishing and natural death compete all season, and its inverse."""
 
-import math
-
 import numpy as np
 
-from fishsim.models.kernel import exp, inline, kernel
+from fishsim.models.kernel import exp, inline, kernel, log1p
 from fishsim.spec import Array
 
 _HIGHEST_F = 36.0  # beyond this the fraction 1 - exp(-F) cannot be told from 1
@@ -20,15 +18,50 @@ def mean_survival(z: float) -> float:
     return series if z < 0.03 else (1 - exp(-z)) / z
 
 
-@kernel
-def caught_share(fishing: Array, natural: Array, out: Array) -> None:
-    """The share of each class that is caught. All three are flat arrays."""
-    for i in range(len(out)):
-        out[i] = fishing[i] * mean_survival(fishing[i] + natural[i])
+@inline
+def death_share(z: float) -> float:
+    """1 - exp(-z). Holds near zero."""
+    return z * mean_survival(z) if z < 0.03 else 1 - exp(-z)
+
+
+@inline
+def _rate(fraction: float) -> float:
+    return -log1p(-min(fraction, 1 - 1e-16))
 
 
 @kernel
-def solve_fraction(landable: Array, pattern: Array, natural: Array, quota: Array, out: Array) -> None:
+def spread_fraction(u: Array, pattern: Array, out: Array) -> None:
+    """The fraction that each class loses to F × `pattern`, where u = 1 - exp(-F)."""
+    f = np.empty(len(u))
+    for i in range(len(u)):
+        f[i] = _rate(u[i])
+    for row in range(len(pattern)):
+        selected, lost = pattern[row], out[row]
+        for i in range(len(u)):
+            lost[i] = death_share(f[i] * selected)
+
+
+@kernel
+def land(opening: Array, landable: Array, fractions: Array, natural: Array, out: Array) -> None:
+    """The weight landed from each class. `landable` is that per unit of the class that is caught."""
+    for row in range(len(out)):
+        share, stock, lost, dying, landed = (
+            landable[row],
+            opening[row],
+            fractions[row],
+            natural[row],
+            out[row],
+        )
+        for i in range(len(landed)):
+            landed[i] = _rate(lost[i])
+        for i in range(len(landed)):
+            landed[i] *= share * stock[i] * mean_survival(landed[i] + dying[i])
+
+
+@kernel
+def solve_fraction(
+    opening: Array, landable: Array, pattern: Array, natural: Array, quota: Array, out: Array
+) -> None:
     """1 - exp(-F) for the F at which classes fished at F × `pattern` land `quota`; 1 where none does.
 
     Landings are concave in F, so Newton's method climbs from zero to the root and never overshoots.
@@ -45,14 +78,15 @@ def solve_fraction(landable: Array, pattern: Array, natural: Array, quota: Array
             for i in range(count):
                 landed[i] = slope[i] = 0.0
             for row in range(len(pattern)):
-                selected, weight, dying = pattern[row], landable[row][lanes], natural[row][lanes]
+                selected, weight, dying = pattern[row], opening[row][lanes], natural[row][lanes]
+                kept = selected * landable[row]
                 for i in range(count):
                     fishing = f[i] * selected
                     z = fishing + dying[i]
                     alive = mean_survival(z)
                     marginal = (dying[i] * alive + fishing * exp(-z)) / z if z > 0 else 1.0
-                    landed[i] += weight[i] * selected * alive
-                    slope[i] += weight[i] * selected * marginal
+                    landed[i] += weight[i] * kept * alive
+                    slope[i] += weight[i] * kept * marginal
             running = False
             for i in range(count):
                 if open_lanes[i]:
@@ -61,4 +95,4 @@ def solve_fraction(landable: Array, pattern: Array, natural: Array, quota: Array
                     open_lanes[i] = step > 1e-8 * f[i] and f[i] < _HIGHEST_F
                     running |= open_lanes[i]
         for i in range(count):
-            out[first + i] = -math.expm1(-f[i]) if f[i] < _HIGHEST_F else 1.0
+            out[first + i] = death_share(f[i]) if f[i] < _HIGHEST_F else 1.0

@@ -36,9 +36,16 @@ def total(stock: Array) -> Array:
     return stock[0] if len(stock) == 1 else sum(stock[2:], stock[0] + stock[1])
 
 
+def pick(values: np.ndarray, lanes: np.ndarray) -> np.ndarray:
+    """A contiguous copy of some lanes, by an index array or a mask. Indexing is several times slower."""
+    return values.compress(lanes, axis=-1) if lanes.dtype == bool else values.take(lanes, axis=-1)
+
+
 def take(p: Parameters, lanes: Any) -> Parameters:
-    """The parameters of some lanes, chosen by an index array or a mask."""
-    return {name: np.ascontiguousarray(values[..., lanes]) for name, values in p.items()}
+    """The parameters of some lanes. Those that were one array stay so, which spares the cache."""
+    lanes, distinct = np.asarray(lanes), {id(values): values for values in p.values()}
+    picked = {key: pick(values, lanes) for key, values in distinct.items()}
+    return {name: picked[id(values)] for name, values in p.items()}
 
 
 def share(part: Array, whole: Array) -> Array:

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from fishsim.models.baranov import death_share
 from fishsim.models.base import Parameters
-from fishsim.models.kernel import exp, kernel
+from fishsim.models.kernel import exp, kernel, log1p
 from fishsim.spec import Array
 
 FIRST_STAGE = ("fecundity", "alpha", "beta", "c", "g", "sigma", "tau")
@@ -174,8 +175,7 @@ def _later_stages(
     for i in range(lanes):
         delay[i] = exp(_K * log_numbers[i]) / sigma[i]
     for i in range(lanes):
-        if lasts[i] > 0:
-            lasts[i] += math.log1p(-delay[i] * math.expm1(-lasts[i]))
+        lasts[i] += log1p(delay[i] * death_share(lasts[i]))
     for i in range(lanes):
         lasts[i] = min(1 - tau[i], lasts[i] / (_K * rate[i]))
     for i in range(lanes):

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import intrinsic
+import numpy as np
+from numba.extending import overload
 
 F = TypeVar("F", bound=Callable[..., Any])
+Rows = tuple[int, ...]
 
 # No fastmath: without it, vector and scalar code round alike, so a result does not depend on its lane.
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
@@ -26,44 +29,97 @@ def inline(function: F) -> F:
     return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
 
 
-@inline
 def of_lane(values: Any, lane: int) -> float:
-    """From an array that holds a value for each lane, or one for all."""
-    return values[0] if len(values) == 1 else values[lane]
+    """From an array with a value for each lane, or one number for all, which spares a stream from memory."""
+    return values if isinstance(values, float) else values[lane]
 
 
-@intrinsic
-def _power_of_two(context: Any, shifted: Any) -> Any:
-    """2**k from a float whose low mantissa bits hold the integer k."""
+# numba wants the same signature, annotations included, on a typing function and on what it returns.
+overload(of_lane)(
+    lambda values, lane: (
+        (lambda values, lane: values)
+        if isinstance(values, numba.types.Float)
+        else (lambda values, lane: values[lane])
+    )
+)
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        integer = context.get_value_type(numba.int64)
-        biased = builder.add(builder.bitcast(arguments[0], integer), integer(1023))
-        return builder.bitcast(builder.shl(biased, integer(52)), arguments[0].type)
 
-    return numba.float64(numba.float64), generate
+def compact(values: np.ndarray) -> np.ndarray | float:
+    """For `of_lane`: one number where all lanes have the same."""
+    return float(values[0]) if (values == values[0]).all() else values
+
+
+@inline
+def bits_of(value: float) -> Any:
+    return np.float64(value).view(np.uint64)
+
+
+@inline
+def from_bits(bits: Any) -> float:
+    return np.uint64(bits).view(np.float64)
+
+
+@cache
+def unrolled(count: int) -> Rows:
+    """For a kernel to take its length. That is known when compiling, so a loop over it leaves no trace."""
+    return (0,) * count
 
 
 _ROUNDER = 1.5 * 2.0**52  # adding it rounds to an integer and leaves that in the low bits
 _LOG2_E = 1 / math.log(2)
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
+_MANTISSA, _BIAS = np.uint64(52), np.uint64(1023)
+
+# (exp(t) - 1 - t) / t² for |t| <= ln(2) / 2, interpolated at Chebyshev's nodes
+_EXP = (
+    0.5000000000000001, 0.16666666666666669, 0.04166666666662413, 0.008333333333330062,
+    0.0013888888917213717, 0.00019841269863053618, 2.4801521295954376e-05, 2.7557268459997064e-06,
+    2.7620088445409746e-07, 2.510038549551032e-08,
+)  # fmt: skip
 
 
 @inline
 def exp(x: float) -> float:
     """e**x to within 2 units in the last place, in a form that LLVM vectorises (math.exp is a call).
 
-    Below -690 it gives 0, which spares later steps the slow arithmetic of subnormal numbers.
+    Below -690 it gives 0, which spares later steps the slow arithmetic of subnormal numbers. From 709.44,
+    a little early, it gives infinity.
     """
-    clipped = -690.0 if x < -690.0 else (709.0 if x > 709.0 else x)
+    clipped = -690.0 if x < -690.0 else x
+    clipped = 710.0 if clipped > 710.0 else clipped
     shifted = clipped * _LOG2_E + _ROUNDER
     k = shifted - _ROUNDER
     t = (clipped - k * _LN2_HIGH) - k * _LN2_LOW
-    # Taylor's series to t**13, grouped so that the products do not wait on each other.
+    # Grouped so that the products do not wait on each other.
     t2 = t * t
     t4 = t2 * t2
-    low = (1 / 2 + t * (1 / 6)) + t2 * (1 / 24 + t * (1 / 120))
-    middle = (1 / 720 + t * (1 / 5040)) + t2 * (1 / 40320 + t * (1 / 362880))
-    high = (1 / 3628800 + t * (1 / 39916800)) + t2 * (1 / 479001600 + t * (1 / 6227020800))
-    value = (1.0 + (t + t2 * (low + t4 * (middle + t4 * high)))) * _power_of_two(shifted)
-    return 0.0 if x < -690.0 else (math.inf if x > 709.0 else value)
+    low = (_EXP[0] + t * _EXP[1]) + t2 * (_EXP[2] + t * _EXP[3])
+    middle = (_EXP[4] + t * _EXP[5]) + t2 * (_EXP[6] + t * _EXP[7])
+    series = 1.0 + (t + t2 * (low + t4 * (middle + t4 * (_EXP[8] + t * _EXP[9]))))
+    value = series * from_bits((bits_of(shifted) + _BIAS) << _MANTISSA)
+    return 0.0 if x < -690.0 else value
+
+
+_ONE, _ROOT_HALF, _TWO_52 = np.array([1.0, 0.5**0.5, 2.0**52]).view(np.uint64)
+
+
+@inline
+def log(x: float) -> float:
+    """ln x to within 3 units in the last place, for finite x from 1e-307, in a form that LLVM vectorises."""
+    # x = m × 2**k, with m between the roots of 1/2 and 2; then ln m = 2 artanh((m - 1) / (m + 1)).
+    biased = (bits_of(x) + (_ONE - _ROOT_HALF)) >> _MANTISSA
+    m = from_bits(bits_of(x) + _ONE - (biased << _MANTISSA))
+    k = from_bits(biased | _TWO_52) - (2.0**52 + 1023)
+    f = (m - 1) / (m + 1)
+    f2 = f * f
+    f4 = f2 * f2
+    low = (2 / 3 + f2 * (2 / 5)) + f4 * (2 / 7 + f2 * (2 / 9))
+    high = (2 / 11 + f2 * (2 / 13)) + f4 * (2 / 15 + f2 * (2 / 17) + f4 * (2 / 19))
+    return k * _LN2_HIGH + (2 * f + (f * f2 * (low + f4 * f4 * high) + k * _LN2_LOW))
+
+
+@inline
+def log1p(x: float) -> float:
+    """ln(1 + x) for finite x above -1. The quotient makes up for the rounding of 1 + x."""
+    whole = 1 + x
+    return x if whole == 1 else log(whole) * (x / (whole - 1))

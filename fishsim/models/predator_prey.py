@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from fishsim.models.baranov import mean_survival
+from fishsim.models.baranov import death_share
 from fishsim.models.base import Model, Parameters, Weights
 from fishsim.models.kernel import exp, kernel
 from fishsim.spec import Array, NonNegative, Positive
@@ -21,8 +21,8 @@ def _grow(
     for i in range(len(x)):
         adults[i] = x[i] * exp(-rho[i] * x[i] - y[i]) + v[i] * y[i]
     for i in range(len(x)):
-        # 1 - exp(-gamma z) would round a rare predator to nothing, and it could never return.
-        eaten = gamma[i] * z[i] * mean_survival(gamma[i] * z[i])
+        # Plain 1 - exp(-gamma z) would round a rare predator to nothing, and it could never return.
+        eaten = death_share(gamma[i] * z[i])
         born = c[i] * r[i] * y[i] * shock[i] * eaten
         predators[i] = 0.0 if born < 1e-280 else born
 

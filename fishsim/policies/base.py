@@ -58,7 +58,7 @@ class Policy(Spec):
 
     def settings(self) -> dict[str, Any]:
         """The rule's own fields, where they have a value."""
-        return {key: value for key, value in self if key not in Policy.model_fields and value is not None}
+        return {key: value for key, value in self if key not in _COMMON and value is not None}
 
     @property
     def label(self) -> str:
@@ -87,6 +87,9 @@ class Policy(Spec):
                 return taken[0] if len(taken) == 1 else model.whole
         target = model.target(getattr(self, "target", None))
         return target if target in model.targets else model.whole
+
+
+_COMMON = frozenset(Policy.model_fields)
 
 
 def _word(value: Any) -> str:

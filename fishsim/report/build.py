@@ -8,7 +8,8 @@ from fishsim.analysis.play import Play
 from fishsim.analysis.results import Comparison
 from fishsim.analysis.verdict import best, overall_verdict, robust
 from fishsim.errors import FishsimError
-from fishsim.files.output import check_output, csv_text, make_folder, write_file
+from fishsim.files.csv_text import csv_text
+from fishsim.files.output import check_output, make_folder, write_file
 from fishsim.report import advice, policies
 from fishsim.report.document import Document
 from fishsim.report.fit import fit
@@ -89,7 +90,7 @@ def write_report(
         make_folder(folder)
         whole = assemble(source) if form == "png" else document
         files |= {folder / f"{name}.png": picture(figure, "png") for name, figure in whole.figures.items()}
-        files |= {folder / f"{name}.csv": csv_text(table).encode() for name, table in whole.tables.items()}
+        files |= {folder / f"{name}.csv": csv_text(table) for name, table in whole.tables.items()}
     for path in files:
         check_output(path, inputs)
     for path, content in files.items():

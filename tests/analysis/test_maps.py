@@ -26,6 +26,18 @@ def test_the_csv_follows_schaefer_s_thresholds(tmp_path):
     assert cells.period.fillna(0).tolist() == np.select([net < 0, net < 2], [0, 1], 2).tolist()
 
 
+def test_a_slow_cell_stays_unresolved_until_patience_outlasts_it(tmp_path):
+    # Schaefer's steady state has the multiplier 1 - r, and 0.999 to the power 21,000 is 1e-9.
+    def kinds(*flags):
+        out = tmp_path / "map.csv"
+        axis = "--x", "r=1:1.999:2", "--policy", "No fishing"
+        shown = cli("map", "shelf-stock", *axis, *flags, "--out", out).stdout
+        return pd.read_csv(out).kind.tolist(), "--patience" in shown
+
+    assert kinds() == (["equilibrium", "unresolved"], True)
+    assert kinds("--patience", 30_000) == (["equilibrium", "equilibrium"], False)
+
+
 def test_workers_change_no_cell(monkeypatch):
     monkeypatch.setattr("fishsim.analysis.maps.grid._VALUES", 200)
     found = plane(fraction(0), "r=2:80:20", "rho=0.05:1.5:10", model=CYCLING)

@@ -1,12 +1,26 @@
 import numpy as np
 
-from fishsim.models.kernel import exp, kernel
+from fishsim.models.kernel import exp, kernel, log, log1p
 
 
 @kernel
 def exps(values, out):
     for i in range(len(values)):
         out[i] = exp(values[i])
+
+
+@kernel
+def logs(values, out):
+    for i in range(len(values)):
+        out[0, i], out[1, i] = log(values[i]), log1p(values[i])
+
+
+def test_logarithms_agree_with_numpy_to_a_few_units_in_the_last_place():
+    values = np.concatenate([np.geomspace(1e-307, 1e308, 100_001), np.linspace(-0.999999, 3, 100_001)])
+    out = np.empty((2, len(values)))
+    logs(values, out)
+    np.testing.assert_allclose(out[0, values > 0], np.log(values[values > 0]), rtol=6.7e-16)
+    np.testing.assert_allclose(out[1], np.log1p(values), rtol=9e-16)
 
 
 def apply(values):

@@ -170,11 +170,11 @@ async def test_the_comparison_sorts():
 
 
 async def test_a_realistic_play_shows_surveys_then_the_truth_and_a_report():
-    name = "name=[bold]Cod[/] $5"
-    async with playing("shelf-stock", "years=4", "replicates=100", name, realistic=True) as (pilot, screen):
+    settings = "years=4", "replicates=100", "name=[bold]Cod[/] $5", "initial.stock=91300"
+    async with playing("shelf-stock", *settings, realistic=True) as (pilot, screen):
         await settle(pilot)
         assert "[bold]Cod[/] $5" in words(screen)
-        assert "90,000" not in words(screen)
+        assert "91,300" not in words(screen)
         await pilot.press("g")
         await until(pilot, lambda: screen.play.finished)
         await settle(pilot)

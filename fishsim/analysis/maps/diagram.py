@@ -6,7 +6,8 @@ import numpy as np
 
 from fishsim.analysis.regimes import orbit
 from fishsim.analysis.regimes.basins import Box
-from fishsim.analysis.regimes.classify import BRIEF, classify
+from fishsim.analysis.regimes.classify import classify
+from fishsim.bounds import BRIEF
 from fishsim.engine.dynamics import Dynamics
 from fishsim.models.base import weigh
 from fishsim.spec import Array

@@ -13,6 +13,7 @@ from fishsim.analysis.regimes.attractors import regime_name
 from fishsim.analysis.regimes.basins import Atlas
 from fishsim.analysis.regimes.classify import classify
 from fishsim.analysis.regimes.fates import Fates, Kind
+from fishsim.bounds import PATIENCE
 from fishsim.engine import steady
 from fishsim.engine.checkpoints import Arrays
 from fishsim.engine.executors import run_jobs
@@ -77,9 +78,9 @@ def _columns(plane: Plane, fates: Fates) -> Arrays:
     }
 
 
-def _cells(plane: Plane, cells: range, income: bool) -> Arrays:
+def _cells(plane: Plane, cells: range, income: bool, patience: int) -> Arrays:
     dynamics, stock = plane.at(plane.coordinates(np.arange(cells.start, cells.stop, cells.step)))
-    fates = classify(dynamics, stock)
+    fates = classify(dynamics, stock, patience)
     columns = _columns(plane, fates)
     if income:
         model, fractions = dynamics.model, dynamics.taken(stock)
@@ -94,6 +95,7 @@ def regime_map(
     income: bool = False,
     workers: int = 1,
     progress: Callable[[int, int], None] = lambda *_: None,
+    patience: int = PATIENCE,
 ) -> RegimeMap:
     """`income` adds that of each cell's steady state, stable or not."""
     rule = plane.base.rule
@@ -106,12 +108,12 @@ def regime_map(
     jobs = 1 if count < size // 8 else 2 * -(-count // (2 * size))
     blocks = [range(first, count, jobs) for first in range(jobs)]
     if plane.basins:
-        atlas = Atlas(plane.base)  # one atlas, so that attractors keep their numbers
+        atlas = Atlas(plane.base, patience)  # one atlas, so that attractors keep their numbers
         results = (_basins(plane, atlas, block) for block in blocks)
     else:
         classify(plane.base, plane.stock, 50)  # loads the kernels, for forked workers to inherit
         results = run_jobs(
-            (partial(_cells, plane, block, income) for block in blocks), min(workers, len(blocks))
+            (partial(_cells, plane, block, income, patience) for block in blocks), min(workers, len(blocks))
         )
     cells: Arrays = {}
     for done, (columns, block) in enumerate(zip(results, blocks, strict=True), 1):

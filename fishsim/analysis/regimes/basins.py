@@ -7,10 +7,11 @@ import numpy as np
 from fishsim.analysis.regimes import orbit
 from fishsim.analysis.regimes.attractors import Attractor
 from fishsim.analysis.regimes.capture import Trap
-from fishsim.analysis.regimes.classify import PATIENCE, classify
+from fishsim.analysis.regimes.classify import classify
 from fishsim.analysis.regimes.fates import Fates, Kind
+from fishsim.bounds import PATIENCE
 from fishsim.engine.dynamics import Dynamics
-from fishsim.models.base import total
+from fishsim.models.base import pick, total
 from fishsim.spec import Array
 
 UNRESOLVED = -1
@@ -89,7 +90,7 @@ class Atlas:
                 if not len(rest):
                     return found
                 lanes, last, streak = lanes[rest], last[rest], streak[rest]
-                stock, dynamics = np.ascontiguousarray(stock[:, rest]), self._many(len(rest))
+                stock, dynamics = pick(stock, rest), self._many(len(rest))
             with np.errstate(all="ignore"):
                 stock = orbit.advance(dynamics, stock, _STRIDE)
         found[lanes] = self._follow(stock)

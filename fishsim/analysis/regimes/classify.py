@@ -8,16 +8,12 @@ from numpy.typing import NDArray
 from fishsim.analysis.regimes import orbit
 from fishsim.analysis.regimes.fates import Fates, Kind
 from fishsim.analysis.regimes.orbit import Steps
-from fishsim.bounds import MAX_STOCK
+from fishsim.bounds import MAX_STOCK, PATIENCE
 from fishsim.engine.steady import ABSENT
 from fishsim.errors import FishsimError
 from fishsim.models.base import total
 from fishsim.spec import Array
 
-PATIENCE = 12_000
-"""Seasons after which a lane that has settled on nothing is left unresolved."""
-BRIEF = 3000
-"""The least patience that lets chaos and quasi-periodic motion be recognised."""
 TOLERANCE = 1e-9
 LONGEST_PERIOD = 64
 
@@ -26,7 +22,7 @@ _EARLY = ((8, 8), (48, 8), (64, 16), (112, 16), (176, 16), (256, 32), (448, 32),
 _WINDOW = 2 * LONGEST_PERIOD
 _STRETCH = 1000  # seasons over which an exponent is measured
 _CHAOS, _NEUTRAL = 0.01, 0.004  # a finite stretch of a torus shows an exponent of up to about 3 / _STRETCH
-_VALUES = 10_000  # classes × lanes followed at once
+_VALUES = 24_000  # classes × lanes followed at once
 
 
 def classify(dynamics: Steps, stock: Array, patience: int = PATIENCE, tolerance: float = TOLERANCE) -> Fates:

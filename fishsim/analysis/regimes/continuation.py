@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fishsim.analysis.regimes.classify import BRIEF
 from fishsim.analysis.regimes.fates import Fates, Kind, alike, distance, same
 from fishsim.analysis.regimes.timeline import quick
+from fishsim.bounds import BRIEF
 from fishsim.engine.dynamics import Dynamics
 from fishsim.models.base import Model, Parameters
 from fishsim.spec import Array

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fishsim.models.base import total
+from fishsim.models.base import pick, total
 from fishsim.spec import Array
 
 
@@ -50,11 +50,13 @@ class Fates:
         return cls(*(np.concatenate([getattr(part, f.name) for part in parts], axis=-1) for f in fields(cls)))
 
     def take(self, lanes: Any) -> "Fates":
-        return Fates(*(np.ascontiguousarray(getattr(self, f.name)[..., lanes]) for f in fields(self)))
+        return Fates(*(pick(getattr(self, f.name), np.asarray(lanes)) for f in fields(self)))
 
     def put(self, lanes: Any, other: "Fates") -> None:
         for f in fields(self):
-            getattr(self, f.name)[..., lanes] = getattr(other, f.name)
+            own, given = np.atleast_2d(getattr(self, f.name), getattr(other, f.name))
+            for row, values in zip(own, given, strict=True):
+                row[lanes] = values
 
     @property
     def present(self) -> NDArray[np.bool_]:

@@ -151,9 +151,11 @@ def classified_replicates(scenario: Scenario, policy: Policy) -> int:
     return max(1, min(distinct_replicates(scenario), _REPLICATES, affordable))
 
 
-def summarise(scenario: Scenario, policy: Policy) -> RegimeSummary:
-    world = World(scenario, range(classified_replicates(scenario, policy)))
-    history, count = regime_history(world, list(seasons(world, policy))), world.lanes
+def summarise(scenario: Scenario, policy: Policy, worlds: dict[int, World] | None = None) -> RegimeSummary:
+    """`worlds` keeps those of this scenario, by size, for the next policy."""
+    count, worlds = classified_replicates(scenario, policy), {} if worlds is None else worlds
+    world = worlds[count] = worlds.get(count) or World(scenario, range(count))
+    history = regime_history(world, list(seasons(world, policy, weather=world.years)))
     years = defaultdict(list)
     for switch in history.switches:
         years[switch.before, switch.after, switch.cause].append(switch.year)

@@ -6,9 +6,10 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from fishsim.analysis.regimes.basins import Atlas
-from fishsim.analysis.regimes.classify import BRIEF, classify
+from fishsim.analysis.regimes.classify import classify
 from fishsim.analysis.regimes.fates import Fates
 from fishsim.analysis.regimes.orbit import Steps
+from fishsim.bounds import BRIEF
 from fishsim.engine.dynamics import Dynamics
 from fishsim.engine.season import Season
 from fishsim.engine.world import World

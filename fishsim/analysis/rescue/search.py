@@ -8,10 +8,11 @@ import numpy as np
 from fishsim.analysis.regimes import orbit
 from fishsim.analysis.regimes.attractors import Attractor
 from fishsim.analysis.regimes.basins import Atlas
-from fishsim.analysis.regimes.classify import BRIEF, classify
+from fishsim.analysis.regimes.classify import classify
 from fishsim.analysis.regimes.continuation import continues
 from fishsim.analysis.regimes.fates import Fates, Kind, alike
 from fishsim.analysis.tipping.axis import Axis
+from fishsim.bounds import BRIEF
 from fishsim.engine import stages
 from fishsim.engine.dynamics import Dynamics
 from fishsim.models.base import Model, weigh

@@ -3,9 +3,10 @@
 import numpy as np
 
 from fishsim.analysis.regimes.basins import Box
-from fishsim.analysis.regimes.classify import BRIEF, classify
+from fishsim.analysis.regimes.classify import classify
 from fishsim.analysis.regimes.fates import Fates, Kind, same
 from fishsim.analysis.tipping.axis import Axis
+from fishsim.bounds import BRIEF
 from fishsim.spec import Array
 
 NONE = -1
