@@ -91,9 +91,13 @@ def _first(scenario: Scenario, policy: str | None) -> Policy:
     return scenario.policies([policy] if policy else (), baseline=False)[0]
 
 
-def _frame(table: pd.DataFrame, cautioned: list[str], **notes: Any) -> pd.DataFrame:
+def _warn(cautioned: list[str], depth: int = 3) -> None:
     for text in cautioned:
-        warnings.warn(text, FishsimWarning, stacklevel=3)
+        warnings.warn(text, FishsimWarning, stacklevel=depth)
+
+
+def _frame(table: pd.DataFrame, cautioned: list[str], **notes: Any) -> pd.DataFrame:
+    _warn(cautioned, 4)
     table.attrs.update(notes, warnings=cautioned)
     return table
 
@@ -189,6 +193,7 @@ class Play:
         if resumed and policy is not None:
             raise FishsimError(f"{scenario}: a saved play keeps its policy.")
         self._game = load_play(Path(str(scenario))) if resumed else _Game(load(scenario), policy)
+        _warn(cautions(self._game.scenario))
 
     @property
     def year(self) -> int:

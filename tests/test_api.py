@@ -72,6 +72,7 @@ def test_results_of_format_1_open_whole():
 def test_a_play_of_format_1_opens_whole():
     play = load_play(FORMATS / "play-1.json")
     assert [len(branch.turns) for branch in play.branches] == [5, 3]
+    assert play.scenario.warnings == []  # the same random years, and the same stocks
     assert play.seasons[2].quota[0] == 0
     assert play.redo().quota[0] == 12_000
     assert play.on(play.branches[0]).seasons[1].quota[0] == 15_000

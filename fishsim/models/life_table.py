@@ -30,7 +30,8 @@ def read_life_table(path: Path) -> dict[str, list[float]]:
         if key == "age" and len(faulty := np.flatnonzero(values != np.arange(len(values)) + 1)):
             raise FishsimError(
                 f"{table.where(faulty[0], header)}: found {values[faulty[0]]:g}; ages must run 1, 2, 3... "
-                "For a stock that recruits later, add the younger ages with m, maturity and selectivity 0."
+                "For a stock that recruits later, add the younger ages with m, maturity and selectivity 0. "
+                "Leave out age 0: recruits are counted at age 1."
             )
         columns[key] = values.tolist()
     if "age" not in columns:

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import pytest
-from textual.widgets import DataTable, Input, OptionList
+from textual.widgets import DataTable, DirectoryTree, Input, OptionList
 
 from fishsim.analysis.play import Decision, load_play
 from fishsim.cli.options import Loader
@@ -75,6 +75,20 @@ async def test_the_picker_opens_a_scenario_and_help_explains_the_terms():
         await settle(pilot)
         assert isinstance(pilot.app.screen, PlayScreen)
         assert "Shelf stock" in words(pilot.app.screen)
+
+
+async def test_a_file_is_opened_from_the_tree():
+    Path("notes.txt").write_text("not offered")
+    Path("own.toml").write_text('name = "My own"\n[model]\nkind = "surplus-production"\nr = 0.4\nK = 100\n')
+    async with playing() as (pilot, _):
+        await pilot.press("o")
+        tree = pilot.app.screen.query_one(DirectoryTree)
+        await until(pilot, lambda: tree.root.children)
+        assert [node.data.path.name for node in tree.root.children] == ["own.toml"]
+        tree.focus()
+        await pilot.press("down", "enter")
+        await until(pilot, lambda: isinstance(pilot.app.screen, PlayScreen))
+        assert "My own" in words(pilot.app.screen)
 
 
 async def test_decisions_are_played_saved_and_exported_to_the_same_numbers():

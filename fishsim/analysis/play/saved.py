@@ -1,6 +1,7 @@
 """The saved play: the scenario and every decision, from which the seasons are worked out again."""
 
 import json
+import math
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -12,11 +13,13 @@ from fishsim.bounds import MAX_BRANCHES, MAX_YEARS
 from fishsim.errors import FishsimError
 from fishsim.files.output import write_file
 from fishsim.files.text import read_text
+from fishsim.models.base import weigh
 from fishsim.policies.base import AnyPolicy
 from fishsim.scenario.loading import from_table, to_table
 from fishsim.scenario.messages import explain
 from fishsim.spec import Name, Spec
 from fishsim.version import __version__
+from fishsim.words import number
 
 FORMAT = 1
 SUFFIX = ".json"
@@ -30,18 +33,25 @@ class _SavedBranch(Spec):
     """How many more redo would play."""
     decisions: dict[str, Decision] = Field(default_factory=dict)
     """By year. In the other years the advice was accepted."""
+    spawners: list[float] = Field(default_factory=list)
+    """The spawning stock after each season played, to tell whether the seasons still come out the same."""
 
 
 class _SavedPlay(Spec):
     kind: Literal["fishsim-play"]
     format: int
-    version: str
+    version: Name
     realistic: bool
     policy: AnyPolicy
     """The first standing policy."""
     branch: Name
     branches: Annotated[list[_SavedBranch], Field(min_length=1, max_length=MAX_BRANCHES)]
     scenario: dict[str, Any]
+
+
+def _spawners(branch: Branch) -> list[float]:
+    seasons = [turn.season for turn in branch.turns]
+    return [float(weigh(season.following.stock, season.model.spawning)[0]) for season in seasons]
 
 
 def _saved_branch(branch: Branch, first_year: int) -> dict[str, Any]:
@@ -57,6 +67,7 @@ def _saved_branch(branch: Branch, first_year: int) -> dict[str, Any]:
             for year, each in enumerate(decisions, first_year)
             if each != ADVICE
         },
+        "spawners": _spawners(branch),
     }
 
 
@@ -115,6 +126,18 @@ def _replay(blank: Play, saved: _SavedBranch) -> Branch:
     return Branch(saved.name, play.turns, tuple(decisions[saved.seasons :]))
 
 
+def _departures(branch: Branch, saved: _SavedBranch, version: str) -> list[str]:
+    """A warning, if the seasons are not those that were played."""
+    for turn, now, then in zip(branch.turns, _spawners(branch), saved.spawners, strict=False):
+        if not math.isclose(now, then, rel_tol=1e-3):
+            return [
+                f"'{branch.name}' no longer comes out as it was played with fishsim {version}: after "
+                f"{turn.season.year} the spawning stock was {number(then, 4)}, and is now {number(now, 4)}. "
+                "The file, a plug-in or fishsim has changed since."
+            ]
+    return []
+
+
 def load_play(path: str | Path) -> Play:
     path = Path(path)
     saved = _read(path)
@@ -124,11 +147,14 @@ def load_play(path: str | Path) -> Play:
     where = "policy"
     try:
         play, branches = Play(scenario, saved.policy, saved.realistic), []
-        for number, branch in enumerate(saved.branches, 1):
-            where = f"branches[{number}]"
+        for place, branch in enumerate(saved.branches, 1):
+            where = f"branches[{place}]"
             branches.append(_replay(play, branch))
         where, play.branches = "branch", tuple(branches)
         play.switch(saved.branch)
     except FishsimError as error:
         raise FishsimError(f"{path}: {where}: {error}") from None
+    pairs = zip(play.branches, saved.branches, strict=True)
+    if changed := [text for pair in pairs for text in _departures(*pair, saved.version)]:
+        play.scenario = scenario.model_copy(update={"warnings": [*scenario.warnings, changed[0]]})
     return play

@@ -30,6 +30,16 @@ def test_a_play_of_format_1_opens_whole():
     assert first.turns[-1].orders.standing.limits.max_change == 0.2
     play.redo()
     assert play.redo().quota[0] == 0.125
+    assert play.scenario.warnings == []  # the same random years, and the same stocks
+
+
+def test_a_play_that_comes_out_otherwise_than_it_was_played_says_so(tmp_path):
+    play = Play(scenario(fraction(0.1), initial={"stock": 500}))
+    play.step()
+    save_play(play, path := tmp_path / "a.json")
+    path.write_text(json.dumps(changed(json.loads(path.read_text()), ["policy", "u"], 0.2)))
+    (warning,) = load_play(path).scenario.warnings
+    assert "after 2027 the spawning stock was 550.0, and is now 500.0" in warning
 
 
 @pytest.mark.parametrize("name", bundled("scenarios"))
