@@ -44,9 +44,9 @@ class Dynamics:
     @classmethod
     def of_season(cls, scenario: Scenario, season: Season) -> "Dynamics":
         """What defines that season's regime: its rule or, for a rule with memory, its fractions."""
-        if season.in_force.memory:
+        if (standing := season.in_force.standing).memory:
             return cls(scenario, season.p, reference_points(scenario), season.year, fractions=season.regular)
-        return cls.of(scenario, season.in_force, season.p, season.year)
+        return cls.of(scenario, standing, season.p, season.year)
 
     @property
     def model(self) -> Model:

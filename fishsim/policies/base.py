@@ -25,6 +25,13 @@ class InForce:
     events: tuple[Event, ...]
     since: int | None = None
     """The year in which a schedule brought the rule in."""
+    suspended: "InForce | None" = None
+    """The standing rule, where a decision for this season alone takes its place."""
+
+    @property
+    def standing(self) -> "InForce":
+        """What would go on for ever, and so defines the regime."""
+        return self.suspended or self
 
     @property
     def memory(self) -> bool:

@@ -16,6 +16,8 @@ class Step(Spec):
 
     year: Year
     """The first season of this step."""
+    once: bool = False
+    """Marks a one-off decision: its regime is judged under the next step that is not one."""
     policy: AnyPolicy
 
     @model_validator(mode="before")
@@ -24,12 +26,12 @@ class Step(Spec):
         if not isinstance(table, dict) or isinstance(table.get("policy"), Policy):
             return table
         rest = dict(table)
-        return ({"year": rest.pop("year")} if "year" in rest else {}) | {"policy": rest}
+        return {key: rest.pop(key) for key in ("year", "once") if key in rest} | {"policy": rest}
 
     @model_serializer(mode="wrap")
     def _flatten(self, dump: Any) -> dict[str, Any]:
         table = dump(self)
-        return {"year": table["year"], **table["policy"]}
+        return {"year": table["year"], **({"once": True} if self.once else {}), **table["policy"]}
 
 
 class Schedule(Policy):
@@ -37,20 +39,35 @@ class Schedule(Policy):
 
     kind: str = "schedule"
     steps: Annotated[list[Step], Field(min_length=1)]
-    """Policies with a `year`, in order. The first must be in force by the scenario's first season."""
+    """Policies with a `year`, in order. The first must be in force by the scenario's first season.
+    `once = true` marks a step for one season, whose regime is judged under the next lasting step."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         for before, after in pairwise(self.steps):
             if after.year <= before.year:
                 raise ValueError(f"steps must be in order of year; found {after.year} after {before.year}")
+            if before.once and after.year != before.year + 1:
+                raise ValueError(
+                    f"the step of {before.year} is once, so one of {before.year + 1} must follow"
+                )
+        if self.steps[-1].once:
+            raise ValueError(f"the step of {self.steps[-1].year} is once, so another must follow it")
         return self
 
     def in_force(self, year: int) -> InForce:
         step = next((step for step in reversed(self.steps) if step.year <= year), self.steps[0])
+        found = self._under(step, year)
+        if step.once:
+            lasting = next(later for later in self.steps if later.year > step.year and not later.once)
+            found.suspended = self._under(lasting, year).standing
+        return found
+
+    def _under(self, step: Step, year: int) -> InForce:
         inner = step.policy.in_force(year)
         since = step.year if inner.since is None else max(step.year, inner.since)
-        return InForce(inner.rule, inner.limits or self.limits, (*self.events, *inner.events), since)
+        limits, events = inner.limits or self.limits, (*self.events, *inner.events)
+        return InForce(inner.rule, limits, events, since, inner.suspended)
 
     def parts(self) -> Iterator[Policy]:
         yield self

@@ -136,7 +136,8 @@ def idle_settings(scenario: "Scenario", policies: Iterable[Policy]) -> list[str]
                 if not any(year in calendar and event in policy.in_force(year).events for year in years):
                     found.append(f"{policy.label}: the {event.kind} of {event.year} never happens in {span}.")
             if isinstance(part, Schedule):
-                late = [step.year for step in part.steps if step.year > calendar[-1]]
+                resumed = {step.year + 1 for step in part.steps if step.once}
+                late = sorted({step.year for step in part.steps if step.year > calendar[-1]} - resumed)
                 found += [f"{policy.label}: the step of {year} comes after {calendar[-1]}." for year in late]
     for change in scenario.environment:
         if change.year is None:

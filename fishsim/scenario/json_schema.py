@@ -53,10 +53,10 @@ def json_schema() -> dict[str, Any]:
             own["properties"]["kind"] = {"const": cls.model_fields["kind"].default}
             own["required"] = ["kind", *own.get("required", ())]
         definitions[base] = {"anyOf": [references[cls, "validation"] for cls in family]}
-    year = definitions["Step"]["properties"]["year"]
+    when = {key: definitions["Step"]["properties"][key] for key in ("year", "once")}
     definitions["Step"] = {
         "anyOf": [
-            own | {"properties": {"year": year} | own["properties"], "required": ["year", *own["required"]]}
+            own | {"properties": when | own["properties"], "required": ["year", *own["required"]]}
             for own in map(definition, kinds["Policy"])
         ]
     }

@@ -84,7 +84,7 @@ def _cobweb(situation: Situation) -> Picture:
         Line(corners[:-1], corners[1:], "accent"),
         Line(path[-1:], path[-1:], "foreground", "@"),
     ]
-    about = "The curve is next season's stock under this rule; the steps are past seasons, ending at @.\n"
+    about = "The curve is next season's stock under the policy; the steps are past seasons, ending at @.\n"
     drawing = Drawing((0, top), max(top, 1.05 * curve.max()), years=False, lines=lines, ground=ground)
     return (
         drawing,

@@ -3,6 +3,7 @@
 from textual.content import Content
 
 from fishsim.analysis.play import Decision, Play
+from fishsim.analysis.play.changes import kept
 from fishsim.analysis.play.situation import Situation
 from fishsim.analysis.regimes.switches import DYING
 from fishsim.tui.jobs import Jobs
@@ -29,8 +30,9 @@ class RegimePanel(Words):
             loss = "" if margin.now is None else f"\nA loss of {percent(margin.now)} now would change it."
             if (after := situation.regime(after=True)) != regime:
                 loss = f"\nAfter this season: {after}."
-            once = "" if pending.own_rule is None else "If you kept this catch: "
-            return situation, Content.assemble(once, head, loss)
+            if pending.own_rule is not None:
+                loss += f"\nIf you kept this catch: {Situation(play, kept(pending, play)).regime()}."
+            return situation, Content.assemble(head, loss)
 
         def looked(found: tuple[Situation, Content]) -> None:
             situation, head = found

@@ -35,7 +35,7 @@ class Orders:
         steps = [step for step in orders.steps if step.year < year]
         # A new step gives new advice, and restarts the management interval: so only where something changes.
         if own is not None:
-            steps += [Step(year=year, policy=own), Step(year=year + 1, policy=standing)]
+            steps += [Step(year=year, once=True, policy=own), Step(year=year + 1, policy=standing)]
         elif standing != self.standing or len(steps) < len(orders.steps):
             steps.append(Step(year=year, policy=standing))
         return Orders(standing, tuple(steps), (*orders.events, *decision.events), orders.closed_since)
@@ -56,8 +56,7 @@ class Orders:
 
     def schedule(self, until: int, name: str | None = None) -> Schedule:
         """The policy for the seasons before `until`."""
-        steps = [step for step in self.steps if step.year < until]
-        return Schedule.model_construct(name=name, steps=steps, events=self._events(until))
+        return Schedule.model_construct(name=name, steps=list(self.steps), events=self._events(until))
 
 
 def _closes(event: Event, year: int) -> bool:
@@ -70,5 +69,7 @@ def _closes(event: Event, year: int) -> bool:
 def _without_closures(policy: Policy, year: int) -> Policy:
     changes: dict[str, object] = {"events": [event for event in policy.events if not _closes(event, year)]}
     if isinstance(policy, Schedule):
-        changes["steps"] = [Step(year=s.year, policy=_without_closures(s.policy, year)) for s in policy.steps]
+        changes["steps"] = [
+            s.model_copy(update={"policy": _without_closures(s.policy, year)}) for s in policy.steps
+        ]
     return policy.model_copy(update=changes)

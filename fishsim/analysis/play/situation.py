@@ -58,7 +58,5 @@ def switch_chance(forecaster: Forecaster, forecast: Forecast) -> float:
     play, world = forecaster.play, forecaster.world
     standing = play.orders.after(ADVICE, play.year).schedule(play.year + 1)
     before = step(world, standing, forecaster.state, forecaster.weather[0])
-    # A catch set for one season is no standing rule: it counts only through the stock that it leaves.
-    once = forecast.decision.own_rule is not None
-    switches = regime_history(world, [before, *forecast.run[once:]]).switches
+    switches = regime_history(world, [before, *forecast.run]).switches
     return len({switch.lane for switch in switches}) / world.lanes

@@ -84,12 +84,12 @@ def _causes(line: Timeline, old: np.ndarray, new: np.ndarray) -> list[Cause]:
     scenario, lanes = line.world.scenario, line.lanes
     rule, climate = line.rule_changed(old, new), line.climate_changed(old, new)
     numbers = np.unique(np.concatenate([new // lanes - 1, new // lanes]))
-    closed, removed = np.zeros((2, line.stock.shape[1]), dtype=bool)
+    closed, removed, once = np.zeros((3, line.stock.shape[1]), dtype=bool)
     calm = line.stock.copy()  # each opening stock as it would have been with no noise in the season before
     for number in numbers:
         season, span = line.seasons[number], slice(number * lanes, (number + 1) * lanes)
         closed[span] = season.bound is not None and season.bound == Bound.MORATORIUM
-        removed[span] = season.extra is not None
+        removed[span], once[span] = season.extra is not None, season.in_force.suspended is not None
         if number + 1 < len(line.seasons):
             left = season.opening * (1 - season.fractions)
             calm[:, span.stop : span.stop + lanes] = stages.grow(season.model, season.opening, left, season.p)
@@ -105,6 +105,7 @@ def _causes(line: Timeline, old: np.ndarray, new: np.ndarray) -> list[Cause]:
 
     chance = scenario.random | (calm[:, new] != line.stock[:, new]).any(axis=0)
     causes = np.where(chance, "environment", "policy").astype(object)
+    causes[leaves_basin(once[new - lanes], calm)] = "policy"
     causes[leaves_basin(event, calm)] = "event"
     by_change = (rule | climate) & ~leaves_basin(rule | climate, line.stock)
     remembers = line.dynamics(new[:1]).fractions is not None

@@ -95,7 +95,7 @@ def rescue_from(scenario: Scenario, season: Season, state: State, futures: int =
     """`season` is what the standing policy would do from `state`, in one lane."""
     axis, year = axis_of(scenario, season), season.year
     # A rule with memory has no regime of its own, so the fraction that it takes now stands in for it.
-    dynamics = axis.base if season.in_force.memory else Dynamics.of_season(scenario, season)
+    dynamics = axis.base if season.in_force.standing.memory else Dynamics.of_season(scenario, season)
     home = Atlas(dynamics).attractor_of(season.opening)
     if home is None:
         return Rescue(year, "unresolved", [], None, f"The regime of {year} could not be told.")
@@ -173,7 +173,7 @@ class _Trial:
         elif not wins:
             sentence += ", but fails with the scenario's lag, interval, bias or changing environment"
         sentence += "." if last is None else f". It works until {last}."
-        replaced = move.pressure is not None or self.season.in_force.memory
+        replaced = move.pressure is not None or self.season.in_force.standing.memory
         return Remedy(
             move.kind, year, action, regime, list(move.windows), move.closure, move.pressure, cost,
             wins / lanes, low, high, last, sentence, rule if replaced else None, events,

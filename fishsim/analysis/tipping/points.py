@@ -51,7 +51,7 @@ class Tipping:
 
 def axis_of(scenario: Scenario, season: Season, along: str | None = None) -> Axis:
     dynamics = Dynamics.of_season(scenario, season)
-    usual = pressure_axis(dynamics, season.in_force.rule, season.opening)
+    usual = pressure_axis(dynamics, season.in_force.standing.rule, season.opening)
     return usual if along is None else chosen_axis(along, usual, dynamics)
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from fishsim.analysis.cautions import cautions
 from fishsim.analysis.play import Decision, Play
 from fishsim.analysis.play.changes import kept, nudged, toggled
 from fishsim.analysis.play.forecast import HORIZON, Forecaster
@@ -9,6 +10,7 @@ from fishsim.analysis.play.options import catch_options
 from fishsim.analysis.play.record import records, standing
 from fishsim.analysis.play.sight import Sight
 from fishsim.analysis.play.situation import switch_chance
+from fishsim.analysis.regimes.switches import regime_history, summarise
 from tests.build import CYCLING, NOISE, fraction, quota, scenario
 
 
@@ -129,3 +131,15 @@ def test_a_quota_above_msy_is_a_switch_only_if_it_is_kept():
     forecaster, once = Forecaster(play), Decision(quota=150)
     chances = [switch_chance(forecaster, forecaster.forecast(each)) for each in (once, kept(once, play))]
     assert chances == [0, 1]
+
+
+@pytest.mark.parametrize(("catch", "switches"), [(150, []), (900, [(2028, "policy")])])
+def test_one_season_s_quota_switches_only_by_the_stock_that_it_leaves(catch, switches):
+    # Under a standing quota of 50, a stock below 146 dies out. The second quota leaves 100.
+    play = after(0, quota(50), years=3)
+    for decision in Decision(quota=catch), Decision(), Decision(quota=1):
+        play.step(decision)
+    assert [(s.year, s.cause) for s in regime_history(play.world, play.seasons).switches] == switches
+    exported = play.export()
+    assert summarise(exported, exported.policy[0]).switches == len(switches)
+    assert not cautions(exported, exported.policy)

@@ -135,4 +135,4 @@ def test_the_ends_of_a_play():
         play.step()
     with pytest.raises(FishsimError, match="from 2027 to 2027"):
         play.rewind(2028)
-    assert len(play.export().policy[0].steps) == 1
+    assert [step.once for step in play.export().policy[0].steps] == [True, False]
