@@ -23,11 +23,13 @@ from fishsim.analysis.verdict import overall_verdict
 from fishsim.bounds import MAX_WORKERS
 from fishsim.catalog import MODELS, POLICIES, Catalog
 from fishsim.engine import trajectories
+from fishsim.engine.guards import foreign
 from fishsim.errors import FishsimError, FishsimWarning
 from fishsim.files.output import check_output, write_file
 from fishsim.models.base import Model
 from fishsim.policies.base import Policy
 from fishsim.scenario import loading
+from fishsim.scenario.overrides import plain
 from fishsim.scenario.plugins import load_plugin
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.sweep import sweep as _sweep
@@ -67,13 +69,15 @@ def load(
         raise FishsimError(
             f"Found {type(source).__name__}; give a scenario, a path, a bundled name or a dict."
         )
-    return loading.changed(source if isinstance(source, Scenario) else loading.from_table(source), changes)
+    return loading.changed(
+        source if isinstance(source, Scenario) else loading.from_table(plain(source)), changes
+    )
 
 
 def _register(catalog: Catalog, given: Iterable[object]) -> None:
     """The caller's own classes become known by their kind, so that a scenario holding them can be copied."""
     for each in given:
-        if isinstance(each, Model | Policy) and not type(each).__module__.startswith("fishsim."):
+        if isinstance(each, Model | Policy) and foreign(type(each)):
             catalog.add(each.kind, type(each))
 
 
@@ -84,11 +88,16 @@ def save(scenario: Source, path: str | Path) -> None:
 
 
 def _names(policy: Names) -> Sequence[str]:
-    return [policy] if isinstance(policy, str) else policy
+    names = [policy] if isinstance(policy, str) else policy or ()
+    if not (isinstance(names, list | tuple) and all(isinstance(name, str) for name in names)):
+        raise FishsimError(
+            "policy: give a name or a list of names. For new policies, use load(policies=...)."
+        )
+    return names
 
 
 def _first(scenario: Scenario, policy: str | None) -> Policy:
-    return scenario.policies([policy] if policy else (), baseline=False)[0]
+    return scenario.policies(_names(policy or ()), baseline=False)[0]
 
 
 def _warn(cautioned: list[str], depth: int = 3) -> None:
@@ -121,7 +130,11 @@ def _compared(
                 f"{scenarios[0]}: saved results are read as they are; give no policy or sweep."
             )
         return load_results(Path(scenarios[0]))
-    grid = {key: list(values) for key, values in (sweep or {}).items()}
+    grid = {}
+    for key, values in (sweep or {}).items():
+        if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+            raise FishsimError(f"The sweep of {key} needs a list of values; found {values!r}.")
+        grid[key] = plain(list(values))
     return comparing.compare(
         _sweep([load(each) for each in scenarios], grid, _names(policy)), workers=workers
     )

@@ -76,3 +76,23 @@ def test_a_play_of_format_1_opens_whole():
     assert play.seasons[2].quota[0] == 0
     assert play.redo().quota[0] == 12_000
     assert play.on(play.branches[0]).seasons[1].quota[0] == 15_000
+
+
+def test_numpy_s_numbers_and_arrays_do_for_python_s():
+    model = {"kind": "surplus-production", "r": np.float32(0.5), "K": np.int64(100)}
+    made = fishsim.load({"model": model, "years": np.int64(5), "uncertainty": {"draws": {"r": np.ones(2)}}})
+    assert (made.years, made.model.K, made.uncertainty.draws) == (5, 100, {"r": [1, 1]})
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"sweep": {"model.r": 0.3}}, "needs a list"),
+        ({"sweep": {"model.form": "fox"}}, "needs a list"),
+        ({"sweep": {"model.table": ["a.csv", "b.csv"]}}, "already holds its life history"),
+        ({"policy": {"kind": "escapement"}}, "give a name"),
+    ],
+)
+def test_a_wrong_sweep_or_policy_is_explained(keys, message):
+    with pytest.raises(fishsim.FishsimError, match=message):
+        fishsim.compare("flatfish-ages", **keys)

@@ -1,12 +1,17 @@
 """The warnings that go with a scenario's results."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from fishsim.analysis.metrics import wilson
 from fishsim.analysis.results import PolicyResult
 from fishsim.engine.reference import reference_points
 from fishsim.models.base import weigh
 from fishsim.policies.base import Policy
-from fishsim.scenario.consistency import idle_settings
+from fishsim.policies.events import Moratorium
+from fishsim.policies.hockey_stick import HockeyStick
+from fishsim.scenario.idle import idle_settings
 from fishsim.scenario.schema import Scenario
 from fishsim.words import number, percent
 
@@ -23,6 +28,14 @@ def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
             )
     if known.optimum().spawners[0] > known.unfished[0]:
         found.append("BMSY is above the unfished level, so Kobe green says little about this stock.")
+    u = known.optimum().fraction[0]
+    if u < 1 and np.isclose(u, [known.ceiling, scenario.model.max_fraction]).any():
+        found.append(
+            f"Yield is still rising at a fraction of {number(u)}, the most that the fleet can take, "
+            "so FMSY and MSY are those of that ceiling."
+        )
+    for policy in policies:
+        found += [f"{policy.label}: {text}" for text in _meant_as_shares(policy, known.unfished[0])]
     if known.fmsy_collapses:
         fmsy = number(float(scenario.model.rate(known.optimum().fraction)[0]))
         found.append(
@@ -32,13 +45,38 @@ def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def result_cautions(results: Sequence[PolicyResult]) -> list[str]:
+def _meant_as_shares(policy: Policy, unfished: float) -> Iterator[str]:
+    for part in policy.parts():
+        levels = [("below", e.below) for e in part.events if isinstance(e, Moratorium) and not e.relative_to]
+        if isinstance(part, HockeyStick) and part.relative_to == "absolute":
+            levels.append(("trigger", part.trigger))
+        for key, level in levels:
+            if level and level <= min(1.5, 0.01 * unfished):
+                yield (
+                    f"{key} = {level:g} is a stock, and next to none beside the unfished {number(unfished)}. "
+                    'For a share, add relative_to = "unfished" or "bmsy".'
+                )
+
+
+def result_cautions(scenario: Scenario, results: Sequence[PolicyResult]) -> list[str]:
     found = [
         f"{each.metrics.policy}: the regime of {percent(each.regimes.unresolved)} of seasons could not be "
         "told, so switches may be missed."
         for each in results
         if each.regimes.unresolved > 0.05
     ]
+    for m in (each.metrics for each in results if each.metrics.precautionary):
+        # Beyond Monte Carlo error, or a steady risk just within the limit would often be warned of.
+        least = (
+            wilson(round(m.closing_risk * m.replicates), m.replicates)[0]
+            if scenario.random
+            else m.closing_risk
+        )
+        if least > scenario.risk.acceptable:
+            found.append(
+                f"{m.policy} meets the risk limit only because the run ends: the last season leaves the "
+                f"stock below its limit in {percent(m.closing_risk)} of replicates. Run more years."
+            )
     if not all(each.metrics.precautionary for each in results if each.metrics.baseline):
         found.append(
             "The stock falls below its limit even with no fishing. If it starts depleted, risk.from_year "

@@ -87,17 +87,19 @@ def _gather(scenario: Scenario, policies: list[Policy], results: Iterator[Arrays
         for number in range(len(policies))
     ]
     warnings = cautions(scenario, policies) + sampling_cautions(scenario, scenario.risk.acceptable)
-    warnings += result_cautions(found)
+    warnings += result_cautions(scenario, found)
     return ScenarioResult(scenario=scenario, policies=found, ties=totals.ties(), warnings=warnings)
 
 
 def _results(
-    jobs: list[_Job], workers: int, scheduler: str | None, progress: Progress | None
+    jobs: list[_Job], workers: int, scheduler: str | None, progress: Progress | None, reused: Progress | None
 ) -> Generator[Arrays]:
     """Each job's result in order: from disk where an earlier run left it, else computed and left there."""
     saved = [job.store is not None and job.store.load(job.name) is not None for job in jobs]
     missing = [job for job, there in zip(jobs, saved, strict=True) if not there]
     count = sum(saved)
+    if count and reused:
+        reused(count, len(jobs))
 
     def done(number: int, arrays: Arrays) -> None:
         nonlocal count
@@ -130,10 +132,12 @@ def compare(
     scheduler: str | None = None,
     folder: Path | None = None,
     progress: Progress | None = None,
+    reused: Progress | None = None,
 ) -> Comparison:
     """Run the named policies, or all, and no fishing, in every scenario.
 
-    `workers=None` uses every core if the work is large. Finished jobs are kept in `folder`, and reused.
+    `workers=None` uses every core if the work is large. Finished jobs are kept in `folder`, and
+    `reused` is told how many were found there.
     """
     if not scenarios:
         raise FishsimError("Give at least one scenario.")
@@ -144,7 +148,7 @@ def compare(
     jobs = [job for plan in plans for job in _jobs(*plan, folder)]
     if workers > 1 and scheduler is None:
         _warm_up(*plans[0])
-    results = _results(jobs, workers, scheduler, progress)
+    results = _results(jobs, workers, scheduler, progress, reused)
     try:
         return Comparison(scenarios=[_gather(*plan, results) for plan in plans])
     finally:

@@ -101,11 +101,8 @@ def _check_model(model: Model) -> None:
             {"opening": opening, "left": 0.9 * opening, "shock": shock} | {f"p.{k}": v for k, v in p.items()},
             lanes,
         )
-        before = {name: values.copy() for name, values in given.items()}
         own = {name: given[f"p.{name}"] for name in p}
         grown = stages.grow(model, given["opening"], given["left"], own, given["shock"])
-        for name, values in given.items():
-            _require(np.array_equal(values, before[name], equal_nan=True), f"grow writes into {name}.")
         if len(wrong := np.argwhere(~(np.isfinite(grown) & (grown >= 0)))):
             row, lane = wrong[0]
             raise FishsimError(
@@ -151,9 +148,7 @@ def _check_policy(policy: Policy, scenario: Scenario) -> None:
     def advise(lanes: Any, rule: Policy = rule) -> Array:
         surveys = tuple(np.ascontiguousarray(stocks[:, lanes]) for _ in range(INDEX_YEARS))
         seen = Observation(year, scenario.model, known, surveys, 0.1 * surveys[0][-1], has_memory=rule.memory)
-        advice, _ = stages.decide(rule, seen)
-        _require(all(np.array_equal(s, stocks[:, lanes]) for s in surveys), "advise writes into the survey.")
-        return advice
+        return stages.decide(rule, seen)[0]
 
     plain = _check_lanes(advise, "advise")
     _require(

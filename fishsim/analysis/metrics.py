@@ -110,6 +110,7 @@ class Totals:
             prob1=below.sum() / (n * len(below)),
             prob2=sums["ever_below"] / n,
             prob3=below.max() / n,
+            closing_risk=sums["closing"] / n,
             precautionary=bool(below.max() / n <= scenario.risk.acceptable),
             kobe_green=green / seasons,
             closed_years=closed / n,

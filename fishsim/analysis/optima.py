@@ -10,6 +10,7 @@ from fishsim.analysis.levels import Levels
 from fishsim.engine import steady
 from fishsim.engine.reference import reference_points
 from fishsim.engine.world import World
+from fishsim.models.base import weigh
 from fishsim.scenario.schema import Scenario
 
 
@@ -75,6 +76,12 @@ def optima(scenario: Scenario) -> Optima:
         )
         if best.fraction[0] > scenario.max_fraction:
             warnings.append(f"The optimal fraction on {target} is more than management.max_fraction allows.")
+        for name, measure in model.groups.items() if best.catch[0] else ():
+            if (
+                weigh(best.stock, measure)[0]
+                < scenario.risk.collapse * weigh(known.unfished_mean, measure)[0]
+            ):
+                warnings.append(f"At the optimum on {target}, the group '{name}' has collapsed.")
     if scenario.environment:
         warnings.append("Reference points are those of the model before any change of environment.")
     levels = Levels.of(world)

@@ -49,5 +49,4 @@ def outlook(world: World, policy: Policy) -> Outlook:
         groups={name: fan(weigh(by_class, measure)) for name, measure in model.groups.items()},
         stock_ratio=fan(run.spawners / bmsy) if viable else None,
         pressure_ratio=fan(run.pressure / fmsy) if viable else None,
-        first_quota=float(np.median(run.quota[0])),
     )

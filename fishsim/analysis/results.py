@@ -47,8 +47,6 @@ class Outlook(Spec):
     """Spawning stock / BMSY; None where some replicate has no steady yield."""
     pressure_ratio: Fan | None = None
     """Pressure / FMSY."""
-    first_quota: NonNegative
-    """The median quota of the first season."""
 
 
 class Metrics(Spec):
@@ -79,6 +77,7 @@ class Metrics(Spec):
     prob1: Fraction
     prob2: Fraction
     prob3: Fraction
+    closing_risk: Fraction
     precautionary: bool
     kobe_green: Fraction
     closed_years: NonNegative

@@ -74,6 +74,7 @@ class Tally:
         self.states = np.zeros(3)
         self.bounds = np.zeros(len(Bound), dtype=np.int64)
         self.catch = self.spawners = np.zeros(world.lanes)
+        self.left = world.initial
         self._spawning = world.model.spawning
         self._prices = world.scenario.prices
         self._one_price = len(set(self._prices)) == 1
@@ -104,7 +105,7 @@ class Tally:
         else:
             income = weigh(season.catch, dict(enumerate(self._prices)))
         _add_up(catch, self.catch if number else catch, income, discount, spawners, self.own, self.pooled)
-        self.catch = catch
+        self.catch, self.left = catch, season.following.stock
 
         target, bmsy, fmsy = self._green_zone(season.in_force.rule)
         pressure, excess = season.pressure(model, target), season.excess
@@ -134,6 +135,7 @@ class Tally:
             "groups": np.array([histogram(watch.collapsed) for watch, _ in self.groups]).reshape(-1, years),
             "below": self.limit.below,
             "ever_below": self.limit.ever_below.sum(),
+            "closing": np.array(self.limit.closing(weigh(self.left, self._spawning))),
             "states": self.states,
             "bounds": self.bounds,
         }

@@ -102,6 +102,8 @@ class WorstCase:
     """Its mean catch as a share of the greatest in the same scenario, where that share is least."""
     passes: int
     """The number of scenarios in which it meets the risk limit."""
+    loses: dict[str, float]
+    """The groups whose collapse risk is ever more than is acceptable, with the highest."""
 
 
 def worst_cases(comparison: Comparison) -> list[WorstCase]:
@@ -113,6 +115,12 @@ def worst_cases(comparison: Comparison) -> list[WorstCase]:
         each = [table[name] for table in tables]
         riskiest = max(each, key=lambda m: (m.prob3, m.collapse_risk))
         shares = [m.mean_catch / top for m, top in zip(each, most, strict=True) if top > 0]
+        lost = [
+            (group, risk)
+            for m, result in zip(each, comparison.scenarios, strict=True)
+            for group, risk in m.collapse_risk_by_group.items()
+            if risk > result.scenario.risk.acceptable
+        ]
         cases.append(
             WorstCase(
                 policy=name,
@@ -122,23 +130,22 @@ def worst_cases(comparison: Comparison) -> list[WorstCase]:
                 riskiest=riskiest.scenario,
                 catch_share=min(shares, default=0.0),
                 passes=sum(m.precautionary for m in each),
+                loses=dict(sorted(lost, key=lambda entry: entry[1])),
             )
         )
     return cases
 
 
-def robust(comparison: Comparison) -> list[WorstCase]:
-    """The policies that fish and meet the risk limit everywhere, the best worst-case catch first.
-
-    Those that lose a species or spawning group are left out, unless all do.
-    """
+def _passing_everywhere(comparison: Comparison) -> list[WorstCase]:
+    """The policies that fish and meet the risk limit in every scenario, the best worst-case catch first."""
     cases = (c for c in worst_cases(comparison) if c.passes == len(comparison.scenarios) and not c.baseline)
+    return sorted(cases, key=lambda case: -case.catch_share)
 
-    def loses_a_group(case: WorstCase) -> bool:
-        return not all(keeps_groups(result, result[case.policy].metrics) for result in comparison.scenarios)
 
-    ranked = sorted(cases, key=lambda case: -case.catch_share)
-    return [case for case in ranked if not loses_a_group(case)] or ranked
+def robust(comparison: Comparison) -> WorstCase | None:
+    """The policy to advise. One that loses a species or spawning group is chosen only if all do."""
+    passing = _passing_everywhere(comparison)
+    return next((case for case in passing if not case.loses), passing[0] if passing else None)
 
 
 def overall_verdict(comparison: Comparison) -> str:
@@ -148,19 +155,28 @@ def overall_verdict(comparison: Comparison) -> str:
     everywhere = "both scenarios" if count == 2 else f"all {count} scenarios"
     if all(case.baseline for case in worst_cases(comparison)):
         return f"No policy that fishes is in {everywhere} under one name, so none can be judged across them."
-    passing = robust(comparison)
+    passing = _passing_everywhere(comparison)
     if not passing:
         return f"No policy that fishes meets the risk limit in {everywhere}."
     top, *others = passing
     share = f"its catch is never below {percent(top.catch_share)} of a scenario's greatest"
     if top.catch_share == 1:
         share = "no policy catches more in any of them"
+    name = quoted([top.policy])
     if not others:
-        return f"Only {quoted([top.policy])} meets the risk limit in {everywhere}; {share}."
-    names = quoted([c.policy for c in passing]) if len(passing) <= _NAMED else f"{len(passing)} policies"
-    tied = [c.policy for c in others if all(s.tied(top.policy, c.policy) for s in comparison.scenarios)]
-    tie = f", in a tie with {quoted(tied)}" if tied else ""
-    return (
-        f"{names} meet the risk limit in {everywhere}; of these {quoted([top.policy])} "
-        f"catches most in its worst case{tie}: {share}."
-    )
+        sentence = f"Only {name} meets the risk limit in {everywhere}; {share}."
+    else:
+        names = quoted([c.policy for c in passing]) if len(passing) <= _NAMED else f"{len(passing)} policies"
+        tied = [c.policy for c in others if all(s.tied(top.policy, c.policy) for s in comparison.scenarios)]
+        tie = f", in a tie with {quoted(tied)}" if tied else ""
+        sentence = (
+            f"{names} meet the risk limit in {everywhere}; of these {name} "
+            f"catches most in its worst case{tie}: {share}."
+        )
+    if top.loses:
+        risks = listing([f"{percent(risk)} for {quoted([group])}" for group, risk in top.loses.items()])
+        sentence += f" But under {name} the risk of collapse reaches {risks}"
+        if (advised := robust(comparison)) is not None and not advised.loses:
+            sentence += f"; {quoted([advised.policy])} is the best of those that keep every group"
+        sentence += "."
+    return sentence

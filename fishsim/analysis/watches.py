@@ -88,6 +88,10 @@ class LimitWatch:
             counts = season in self._judged
             self.below[season] = _count_below(window, self._limit, counts, self.ever_below)
 
+    def closing(self, stock: Array) -> int:
+        """How many lanes are below the limit with the stock that the last season leaves."""
+        return _count_below((*self._recent.window[1:], stock), self._limit, False, self.ever_below)
+
 
 def judged_seasons(scenario: Scenario) -> range:
     """The seasons, from 0, that count for Prob1, Prob2 and Prob3."""

@@ -47,14 +47,24 @@ def command(
     if scheduler is not None and workers is not None:
         raise FishsimError("--workers has no effect with --scheduler: the cluster has its own. Give one.")
     loader = options.Loader(years, replicates, seed, settings, policies, plugin)
-    loaded = grids.sweep([loader.load(source) for source in scenarios], _grid(sweep or []), policy or ())
-    if out is not None:
-        saved.prepare(out, loader.inputs)
-    with progress_bar("Comparing") as progress:
-        comparison = compare(loaded, workers=workers, scheduler=scheduler, folder=out, progress=progress)
-    if out is not None:
-        saved.save_results(comparison, out)
-        note(f"Saved to {out}. For a report: fishsim report {out}")
+    grid = _grid(sweep or [])
+    if both := grid.keys() & loader.changes().keys():
+        raise FishsimError(f"{min(both)} is both set and swept; give one.")
+    if stored := [Path(name) for name in scenarios if saved.is_stored(Path(name))]:
+        if len(scenarios) > 1 or any([loader.changes(), grid, policy, policies, workers, scheduler, out]):
+            raise FishsimError(f"{stored[0]}: saved results are shown as they are; give nothing but --json.")
+        comparison = saved.load_results(stored[0])
+    else:
+        loaded = grids.sweep([loader.load(source) for source in scenarios], grid, policy or ())
+        if out is not None:
+            saved.prepare(out, loader.inputs)
+        with progress_bar("Comparing") as progress:
+            comparison = compare(
+                loaded, workers=workers, scheduler=scheduler, folder=out, progress=progress, reused=_reused
+            )
+        if out is not None:
+            saved.save_results(comparison, out)
+            note(f"Saved to {out}. For a report: fishsim report {out}")
     warn(comparison.warnings)
     if as_json:
         verdict = overall_verdict(comparison)
@@ -63,15 +73,19 @@ def command(
         _show(comparison)
 
 
+def _reused(count: int, total: int) -> None:
+    note(f"Reusing {count} of {total} jobs from an earlier run with the same inputs.")
+
+
 def _grid(sweeps: list[str]) -> dict[str, list[Any]]:
-    from fishsim.scenario.overrides import parse_value
+    from fishsim.scenario.overrides import parse_values
 
     grid = {}
     for text in sweeps:
         key, values = options.split_setting("--sweep", text, "model.r=20,25,30")
         if key in grid:
             raise FishsimError(f"--sweep names {key} twice; give its values in one list.")
-        grid[key] = [parse_value(value.strip()) for value in values.split(",")]
+        grid[key] = parse_values(values)
     return grid
 
 

@@ -4,6 +4,7 @@ import functools
 import gc
 import io
 import os
+import signal
 import sys
 from collections.abc import Callable
 from importlib import import_module
@@ -100,6 +101,8 @@ def main() -> None:
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # Ending as Ctrl-C does clears half-written files away.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Imports make a few hundred thousand lasting objects, and looking among them for garbage, as they come
     # and again at exit, takes an eighth of a short command.
     gc.set_threshold(100_000, 3, 3)

@@ -47,7 +47,8 @@ def command(
     loaded = loader.load(scenario)
     chosen = loaded.policies(policy or (), baseline=not policy)
     if out is not None and str(out) != "-":
-        check_output(out, loader.inputs)
+        device = out.exists() and not out.is_file()
+        check_output(out, loader.inputs, [] if device else [".csv"])
     warn(cautions(loaded, chosen))
     if out is None:
         _show(loaded, chosen)

@@ -27,6 +27,8 @@ class Reference:
         self.scenario = scenario
         self.model = scenario.model
         self.p = self.model.lanes(1) if p is None else p
+        self.ceiling = max(self.model.max_fraction, scenario.max_fraction)
+        """Of the search for an optimum."""
         self._optima: dict[str, Optimum] = {}
 
     def varied(self, p: Parameters) -> "Reference":
@@ -111,12 +113,13 @@ class Reference:
 
     def search(self, target: str) -> tuple[Array, Array]:
         """The optimum found numerically, among steady states that keep every unfished class alive."""
-        return steady.greatest_yield(self.model, self.p, target, *self._candidates(target), self.tolerance)
+        candidates = self._candidates(target)
+        return steady.greatest_yield(self.model, self.p, target, *candidates, self.ceiling, self.tolerance)
 
     def _candidates(self, target: str) -> tuple[Array, Array]:
         # Growth curves may have several humps, so every fraction is tried from many sizes of stock.
         sizes = np.geomspace(0.02, 2.5, 16 if len(self.model.classes) < 5 else 3)
-        us, scales = np.meshgrid(np.unique(np.minimum(_FRACTIONS, self.model.max_fraction)), sizes)
+        us, scales = np.meshgrid(np.unique(np.minimum(_FRACTIONS, self.ceiling)), sizes)
         return us.reshape(-1, 1), (self.unfished_mean * scales.ravel())[..., np.newaxis]
 
     @cached_property

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fishsim.engine.guards import foreign, locked, locked_observation
 from fishsim.errors import FishsimError
 from fishsim.models.base import Model, Parameters, total
 from fishsim.models.kernel import Rows, inline, kernel, of_lane, unrolled
@@ -33,7 +34,11 @@ def calm(shocks: int, lanes: int) -> Array:
     return np.ones((shocks, lanes))
 
 
-def _blame(error: Exception) -> str:
+def _blame(error: BaseException) -> str:
+    if isinstance(error, ValueError) and "read-only" in str(error):
+        return (
+            "it writes into an array that it was given, and that others share; write x = x * 2, not x *= 2."
+        )
     return str(error) if isinstance(error, FishsimError) else f"{type(error).__name__}: {error}"
 
 
@@ -85,7 +90,7 @@ def _scale_rows(stock: Array, rows: Rows, factor: Array | float, out: Array) -> 
 def decide(rule: Policy, seen: Observation) -> tuple[Array, bool]:
     """The rule's advice, checked, and whether it is in fractions. Shape (lanes,) or (classes, lanes)."""
     try:
-        advice = rule.advise(seen)
+        advice = rule.advise(locked_observation(seen) if foreign(type(rule)) else seen)
         if not isinstance(advice, Advice) or (advice.fraction is None) == (advice.catch is None):
             raise FishsimError("advise must return Advice(fraction=...) or Advice(catch=...).")
         what, amount = ("catch", advice.catch) if advice.fraction is None else ("fraction", advice.fraction)
@@ -93,7 +98,7 @@ def decide(rule: Policy, seen: Observation) -> tuple[Array, bool]:
         return _amounts(
             seen.model, amount, advice.target, seen.surveys[-1].shape[1], what
         ), what == "fraction"
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise FishsimError(f"The policy '{rule.kind}' failed in {seen.year}: {_blame(error)}") from error
 
 
@@ -214,9 +219,15 @@ def grow(model: Model, opening: Array, left: Array, p: Parameters, shock: Array 
     assert next(iter(p.values())).shape[-1] == left.shape[1], "the parameters are for another number of lanes"
     try:
         shock = calm(model.shocks, left.shape[1]) if shock is None else shock
-        following = np.ascontiguousarray(model.grow(opening, left, p, shock), dtype=float)
+        if foreign(type(model)):
+            own = {name: locked(values) for name, values in p.items()}
+            following = np.array(
+                model.grow(locked(opening), locked(left), own, locked(shock)), float, order="C"
+            )
+        else:
+            following = np.ascontiguousarray(model.grow(opening, left, p, shock))
         if following.shape != left.shape:
             raise FishsimError(f"grow returned shape {following.shape}, not (classes, lanes) = {left.shape}.")
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise FishsimError(f"The model '{model.kind}' failed: {_blame(error)}") from error
     return following

@@ -142,7 +142,13 @@ def _newton_move(step: Step, stock: Array, active: np.ndarray) -> tuple[Array, A
 
 
 def greatest_yield(
-    model: Model, p: Parameters, target: str, fractions: Array, guesses: Array, tolerance: float
+    model: Model,
+    p: Parameters,
+    target: str,
+    fractions: Array,
+    guesses: Array,
+    ceiling: float,
+    tolerance: float,
 ) -> tuple[Array, Array]:
     """The fraction on `target` with the greatest steady catch, and its opening stock; zeros if there is none.
 
@@ -165,7 +171,7 @@ def greatest_yield(
     for _ in range(200):
         if stride.max() < tolerance:
             break
-        us = np.minimum(u * (1 + np.array([[-1.0], [1.0]]) * stride), model.max_fraction)
+        us = np.minimum(u * (1 + np.array([[-1.0], [1.0]]) * stride), ceiling)
         new_u, new_stock, new_catch = best_of(us, np.stack([stock, stock], axis=1))
         better = new_catch > catch * (1 + 1e-15)
         u, stock = np.where(better, new_u, u), np.where(better, new_stock, stock)

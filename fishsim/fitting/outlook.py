@@ -9,6 +9,7 @@ from fishsim.engine.season import seasons
 from fishsim.engine.world import World
 from fishsim.models.base import weigh
 from fishsim.policies.no_fishing import NoFishing
+from fishsim.scenario.idle import drawn_values
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Array
@@ -22,6 +23,9 @@ _FEWEST_JUDGED = 20
 
 def completed(draft: Scenario) -> Scenario:
     settings, warnings = _time_to_rebuild(draft)
+    if draft.fit is not None:
+        drawn = drawn_values(draft).items()
+        settings["fit.drawn"] = {name: value for name, (_, value) in drawn if value is not None}
     return changed(draft, settings | {"policy": _policies(draft), "warnings": [*draft.warnings, *warnings]})
 
 

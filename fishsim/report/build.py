@@ -38,7 +38,7 @@ def assemble(source: Comparison | Play, summary: bool = False) -> Document:
     comparison, play = _comparison(source), source if isinstance(source, Play) else None
     results, first = comparison.scenarios, comparison.scenarios[0]
     names = list(dict.fromkeys(each.metrics.policy for result in results for each in result.policies))
-    choice = best(first) if len(results) == 1 else next(iter(robust(comparison)), None)
+    choice = best(first) if len(results) == 1 else robust(comparison)
     lead = Subject(first, names, play.policy.label if play else choice.policy if choice else None)
     scenario = lead.scenario
     title = scenario.name if len(results) == 1 else f"Harvest policies across {len(results)} scenarios"

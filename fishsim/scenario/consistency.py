@@ -19,7 +19,6 @@ from fishsim.policies.events import Removal
 from fishsim.policies.schedule import Schedule
 from fishsim.scenario.environment import Shift
 from fishsim.scenario.messages import explain
-from fishsim.scenario.settings import Risk
 
 if TYPE_CHECKING:
     from fishsim.scenario.schema import Scenario
@@ -120,40 +119,3 @@ def check_policy(scenario: "Scenario", policy: Policy) -> None:
         for amount in amounts:
             for name in amount if isinstance(amount, dict) else ():
                 model.row(name)
-
-
-def idle_settings(scenario: "Scenario", policies: Iterable[Policy]) -> list[str]:
-    """Warnings about settings that have no effect on a run of these years."""
-    calendar = scenario.calendar
-    span = f"{calendar[0]} to {calendar[-1]}"
-    found = []
-    for policy in policies:
-        for part in policy.parts():
-            for event in part.events:
-                if event.year is None:
-                    continue
-                years = range(event.year, min(event.year + (getattr(event, "years", 1) or 1), calendar.stop))
-                if not any(year in calendar and event in policy.in_force(year).events for year in years):
-                    found.append(f"{policy.label}: the {event.kind} of {event.year} never happens in {span}.")
-            if isinstance(part, Schedule):
-                resumed = {step.year + 1 for step in part.steps if step.once}
-                late = sorted({step.year for step in part.steps if step.year > calendar[-1]} - resumed)
-                found += [f"{policy.label}: the step of {year} comes after {calendar[-1]}." for year in late]
-    for change in scenario.environment:
-        if change.year is None:
-            continue
-        over = (
-            not isinstance(change, Shift) and change.year + (getattr(change, "years", 1) or 1) <= calendar[0]
-        )
-        if over or change.year > calendar[-1]:
-            found.append(f"The environment's {change.kind} of {change.year} never happens in {span}.")
-    noise = scenario.uncertainty
-    if noise.autocorrelation and not (noise.process or "process" in noise.draws):
-        found.append("uncertainty.autocorrelation has no effect without process noise.")
-    if scenario.risk.limit_stock is not None and scenario.risk.limit != Risk().limit:
-        found.append("risk.limit has no effect, because risk.limit_stock takes its place.")
-    if (scenario.risk.from_year or calendar[0]) > calendar[-1]:
-        found.append(f"risk.from_year is after {calendar[-1]}, so the limit is judged in that year alone.")
-    if (window := max(scenario.risk.window, scenario.risk.limit_window)) > scenario.years:
-        found.append(f"The run is shorter than the {window}-season mean, which uses the seasons there are.")
-    return found

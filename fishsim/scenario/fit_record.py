@@ -1,4 +1,4 @@
-"""What a fit leaves in its scenario: enough to show it without the data file. No run depends on it."""
+"""What a fit leaves in its scenario: enough to show it without the data file. No result rests on it."""
 
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -125,6 +125,8 @@ class FitRecord(Spec):
     level: Fraction = 0.95
     """The probability of every interval, here and in the history."""
     estimates: list[Estimate] = Field(default_factory=list)
+    drawn: dict[str, float] = Field(default_factory=dict)
+    """The fitted values that `uncertainty.draws` take the place of, so that editing one can be warned of."""
     series: list[FittedSeries] = Field(default_factory=list)
     """Each index or class, observed and fitted."""
     recruitment: FittedCurve | None = None

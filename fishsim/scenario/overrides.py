@@ -1,9 +1,11 @@
 """Changing one key of a scenario by its dotted name, as --set and --sweep do."""
 
 import tomllib
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, cast
 
 import numpy as np
+from pydantic.fields import FieldInfo
 
 from fishsim.catalog import POLICIES
 from fishsim.errors import FishsimError, choices
@@ -22,13 +24,28 @@ def parse_value(text: str) -> Any:
     return table["value"] if len(table) == 1 else text
 
 
+def plain(value: Any) -> Any:
+    """With NumPy's numbers and arrays, and tuples, turned into what a file would hold."""
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def parse_values(text: str) -> list[Any]:
+    """Values between commas; those within a list, table or quoted text do not count."""
+    values = parse_value(f"[{text}]")
+    return values if isinstance(values, list) else [parse_value(each.strip()) for each in text.split(",")]
+
+
 def override(table: dict[str, Any], key: str, value: Any) -> None:
     """Set `key` in place.
 
     In a list, the next part of the key is a number from 1 or a name: policy.2.u, policy.Cautious.u.
-    policy.u sets u in every policy that has such a setting.
+    policy.u sets u in every policy that has a value for it or, if none has, in all that take one.
     """
-    value = value.item() if isinstance(value, np.generic) else value
+    value = plain(value)
     parts = key.replace("[", ".").replace("]", "").split(".")
     if not all(parts):
         raise FishsimError("write the key as names joined by dots, such as model.r.")
@@ -39,6 +56,16 @@ def override(table: dict[str, Any], key: str, value: Any) -> None:
     if parts[0] == "initial" and len(parts) == 2 and isinstance(table.get("initial"), dict):
         by_depletion = parts[1] == "depletion"
         table["initial"] = {k: v for k, v in table["initial"].items() if (k == "depletion") == by_depletion}
+    if (
+        parts == ["model", "table"]
+        and isinstance(model, dict)
+        and "stock_weight" in model
+        and "table" not in model
+    ):
+        raise FishsimError(
+            "the scenario already holds its life history, which would take the place of the table's. "
+            "Give each table with --set, or in a scenario file of its own."
+        )
     _refuse_drawn(table, parts)
     _set(table, parts, value)
 
@@ -86,7 +113,8 @@ def _set_in_list(items: list[Any], parts: list[str], value: Any) -> None:
         else:
             items[int(head) - 1] = value
         return
-    having = [item for item in items if isinstance(item, dict) and _has(item, head)]
+    tables = [item for item in items if isinstance(item, dict)]
+    having = [item for item in tables if _has(item, head)] or [item for item in tables if _field(item, head)]
     if not having:
         allowed = [
             *filter(None, names),
@@ -99,11 +127,15 @@ def _set_in_list(items: list[Any], parts: list[str], value: Any) -> None:
         _set(item, parts, value)
 
 
+def _field(item: dict[str, Any], key: str) -> FieldInfo | None:
+    """The setting of this name, if the entry is a policy that takes one."""
+    kind = item.get("kind")
+    if not isinstance(kind, str) or kind not in POLICIES.summaries():
+        return None
+    return cast(type[Policy], POLICIES.find(kind)).model_fields.get(key)
+
+
 def _has(item: dict[str, Any], key: str) -> bool:
     """Whether the entry gives this setting, or is a policy in which it has a fixed default."""
-    kind = item.get("kind")
-    if key in item or not isinstance(kind, str) or kind not in POLICIES.summaries():
-        return key in item
-    cls = POLICIES.find(kind)
-    field = cls.model_fields.get(key) if issubclass(cls, Policy) else None
-    return field is not None and (field.default is not None or key == "limits")
+    field = _field(item, key)
+    return key in item or (field is not None and (field.default is not None or key == "limits"))

@@ -3,7 +3,9 @@
 import hashlib
 import inspect
 import secrets
+import site
 import sys
+import sysconfig
 import traceback
 from pathlib import Path
 from types import ModuleType
@@ -17,6 +19,7 @@ from fishsim.policies.base import Policy
 
 Sources = dict[str, str]
 
+_PREFIX = "fishsim_plugin_"
 LOADED: Sources = {}
 """The text of each plug-in by its file name, so that workers on other machines can load the same."""
 
@@ -29,7 +32,7 @@ def load_plugin(name: str | Path) -> list[type[Model] | type[Policy]]:
 
 def install(filename: str, source: str) -> list[type[Model] | type[Policy]]:
     # The module is named after its text, so that pickled plug-ins resolve alike in every process.
-    name = f"fishsim_plugin_{hashlib.sha256(source.encode()).hexdigest()[:16]}"
+    name = f"{_PREFIX}{hashlib.sha256(source.encode()).hexdigest()[:16]}"
     if name not in sys.modules:
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = filename
@@ -62,10 +65,20 @@ def install(filename: str, source: str) -> list[type[Model] | type[Policy]]:
 
 
 def source_of(cls: type) -> str:
-    """Text that changes when the code of a model or policy does."""
-    if cls.__module__.startswith(("fishsim.", "fishsim_plugin_")):
+    """Text that changes when the code of a model or policy does, or that of its helpers."""
+    if cls.__module__.startswith("fishsim."):
         return cls.__module__
     try:
-        return inspect.getsource(sys.modules[cls.__module__])
+        module = sys.modules[cls.__module__]
+        own = cls.__module__ if cls.__module__.startswith(_PREFIX) else inspect.getsource(module)
+        return "\0".join([own, *(path.read_text("latin-1") for path in _helpers())])
     except (OSError, TypeError, KeyError):
         return secrets.token_hex()  # code that cannot be read, as in a notebook, never counts as unchanged
+
+
+def _helpers() -> list[Path]:
+    """The files of the user's own modules that are loaded. A plug-in may draw on any."""
+    installed = [*sysconfig.get_paths().values(), site.getusersitepackages(), str(Path(__file__).parents[1])]
+    modules = (module for name, module in list(sys.modules.items()) if not name.startswith(_PREFIX))
+    files = {Path(getattr(module, "__file__", None) or "") for module in modules}
+    return sorted(f for f in files if f.suffix == ".py" and not any(map(f.is_relative_to, installed)))

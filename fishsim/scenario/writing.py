@@ -1,10 +1,11 @@
 """From a scenario back to the text of its file."""
 
-from typing import Any
+from typing import Any, cast
 
 import tomlkit
 from pydantic import BaseModel
 
+from fishsim.scenario.idle import drawn_values
 from fishsim.scenario.loading import to_table
 from fishsim.scenario.schema import Scenario
 
@@ -24,6 +25,10 @@ def scenario_text(scenario: Scenario) -> str:
         del table["description"]
     document = tomlkit.document()
     _fill(document, table, depth=0)
+    for key, _ in drawn_values(scenario).values():
+        section, _, name = key.partition(".")
+        if name in table.get(section, ()):
+            cast(Any, document[section]).item(name).comment("the replicates take it from uncertainty.draws")
     return tomlkit.dumps(document)
 
 

@@ -51,6 +51,7 @@ def test_every_figure_equals_one_worked_out_from_the_trajectories(monkeypatch):
         "prob1": below.mean(),
         "prob2": below.any(axis=0).mean(),
         "prob3": below.mean(axis=1).max(),
+        "closing_risk": (run(policy, **keys | {"years": 41}).spawners[-1] < 200).mean(),
         "kobe_green": ((stock >= 499.5) & (catch / np.maximum(stock, 1e-300) <= 0.2002)).mean(),
         "closed_years": (paths.quota == 0).sum(axis=0).mean(),
     }
@@ -124,3 +125,15 @@ def test_the_advice_never_goes_to_a_policy_that_loses_a_group_if_another_keeps_i
     assert found["12 %"].metrics.collapse_risk_by_group["small"] == 1
     assert best(found).policy == "120 from the large group"
     assert verdict(found).endswith("“120 from the large group” catches most of those that keep every group.")
+
+
+@pytest.mark.parametrize(
+    ("names", "ending"),
+    [
+        (["12 %"], "But under “12 %” the risk of collapse reaches 100% for “small”."),
+        (["12 %", "Quota 60"], "“small”; “Quota 60” is the best of those that keep every group."),
+    ],
+)
+def test_the_verdict_across_scenarios_tells_of_a_lost_group(names, ending):
+    both = [load("hidden-spawning-group", {"replicates": 20, "seed": seed}) for seed in (1, 2)]
+    assert overall_verdict(compare(both, names)).endswith(ending)

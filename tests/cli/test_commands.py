@@ -2,6 +2,7 @@ import csv
 import json
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -105,7 +106,10 @@ def test_tune_ends_in_its_answer():
     [
         (("compare", "shelf"), "Did you mean 'shelf-stock'?"),
         (("compare", "missing.toml"), "missing.toml: no such file"),
-        (("compare", "."), "cannot be read"),
+        (("run", "."), "cannot be read"),
+        (("compare", "."), "holds no results.json"),
+        (("compare", "shelf-stock", "--years", 5, "--sweep", "years=6,7"), "both set and swept"),
+        (("run", "shelf-stock", "--out", "other.toml"), "must end in .csv"),
         (("compare", "shelf-stock", "--policy", "fmsy"), "Did you mean 'FMSY'?"),
         (("compare", "shelf-stock", "--set", "model.r"), "write it as in"),
         (("compare", "shelf-stock", "--set", "model.r=inf"), "finite"),
@@ -137,6 +141,23 @@ def test_a_closed_pipe_gives_one_line():
         process.stdout.close()
         lines = [line for line in process.stderr.read().decode().splitlines() if "Compiling" not in line]
     assert lines == ["Stopped: the output pipe was closed."]
+
+
+def test_a_terminated_run_leaves_no_half_written_file(tmp_path):
+    command = [*PROGRAM, "run", "shelf-stock", "--replicates", "1000000", "--out", tmp_path / "big.csv"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None and not any(path.stat().st_size for path in tmp_path.iterdir()):
+            time.sleep(0.05)
+        process.terminate()
+    assert (process.returncode, list(tmp_path.iterdir())) == (130, [])
+
+
+def test_a_sweep_takes_tables_and_settings_that_no_policy_has_given():
+    sweeps = "--sweep", "uncertainty={process=0,observation=0},{process=0.1}", "--sweep", "policy.u=0.1,0.2"
+    done = cli("compare", "shelf-stock", *SMALL, "--set", 'policy=[{kind="ices-msy"}]', *sweeps, "--json")
+    rows = [(row["policy"], row["replicates"] > 1) for row in json.loads(done.stdout)["results"]]
+    names = "Ices msy (u 0.1)", "Ices msy (u 0.2)", "No fishing"
+    assert rows == [(name, random) for random in (False, True) for name in names]
 
 
 def test_a_common_flag_with_no_effect_is_accepted_with_a_warning():

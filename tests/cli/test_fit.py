@@ -1,7 +1,10 @@
 import json
+import re
+from pathlib import Path
 
 import pytest
 
+from fishsim.analysis.cautions import cautions
 from fishsim.scenario.loading import load
 from tests.build import cli
 
@@ -19,6 +22,16 @@ def test_from_the_bundled_data_to_a_comparison():
     assert "'catch_t'" in done.stderr and "simulated" in found["warnings"][0]
     assert load("stock.toml").model.r == found["parameters"]["r"]
     assert "simulated" in cli("compare", "stock.toml", "--years", 5, "--replicates", 100).stderr
+
+
+def test_editing_what_the_draws_stand_for_is_warned_of():
+    cli("fit", "example-data", "--out", "stock.toml")
+    text = Path("stock.toml").read_text()
+    assert not any("no longer" in warning for warning in cautions(load("stock.toml")))
+    edited, count = re.subn(r"(?m)^stock = \S+ # the replicates take it from", "stock = 20 #", text)
+    Path("stock.toml").write_text(edited)
+    assert count == 1
+    assert any(w.startswith("initial.stock is no longer the fitted") for w in cautions(load("stock.toml")))
 
 
 def test_the_table_shows_what_was_fixed_and_the_diagnostics():

@@ -50,7 +50,7 @@ def test_closed_forms_equal_the_numerical_optimum(survival, target):
     p = stock.lanes(n, {"a": rng.uniform(1.2, 6, n), "rho": rho, "v": rng.uniform(0, 0.8, n)})
     u, opening = stock.known_optimum(target, p)
     guess = stock.typical_stock(p)[:, np.newaxis]
-    found_u, found_opening = steady.greatest_yield(stock, p, target, np.full((1, n), 0.1), guess, 1e-9)
+    found_u, found_opening = steady.greatest_yield(stock, p, target, np.full((1, n), 0.1), guess, 1.0, 1e-9)
     np.testing.assert_allclose(found_u, u, rtol=1e-6)
     np.testing.assert_allclose(found_opening, opening, rtol=1e-5)
 

@@ -64,3 +64,8 @@ def test_a_least_catch_falls_on_the_rule_s_own_class():
     policy = {"kind": "escapement", "target": "adults", "level": 99, "limits": {"min_catch": 0.5}}
     found = run(policy, model=CYCLING, initial={"juveniles": 2, "adults": 4})
     assert found.catch[0, :, 0] == pytest.approx([0, 0.5])
+
+
+def test_the_cap_on_change_holds_for_a_small_quota_too():
+    keys = {"history": {"catch": {"years": [2026], "values": [2]}}, "years": 2}
+    assert run(quota(80, limits={"max_change": 0.1}), **keys).quota[:, 0] == pytest.approx([2.2, 2.42])

@@ -1,3 +1,4 @@
+import importlib
 import json
 import sys
 
@@ -66,6 +67,23 @@ def test_an_installed_plug_in_is_found_by_its_entry_point(folder, monkeypatch):
     del sys.modules["their_rules"]
 
 
+def test_saved_work_is_reused_only_while_a_plug_in_s_helper_is_unchanged(folder, monkeypatch):
+    (folder / "mine.py").write_text("import their_helper" + POLICY.format("Advice(catch=their_helper.CATCH)"))
+    (folder / "their_helper.py").write_text("CATCH = 7.0")
+    monkeypatch.syspath_prepend(folder)
+
+    def again():
+        result = cli("compare", "s.toml", "--plugin", "mine.py", "--out", "kept", "--json")
+        return json.loads(result.stdout)["results"][0]["mean_catch"], "Reusing" in result.stderr
+
+    assert [again(), again()] == [(7, False), (7, True)]
+    (folder / "their_helper.py").write_text("CATCH = 12.0")
+    importlib.reload(sys.modules["their_helper"])
+    assert again() == (12, False)
+    assert json.loads(cli("compare", "kept", "--json").stdout)["results"][0]["mean_catch"] == 12
+    del sys.modules["their_helper"]
+
+
 def test_a_plug_in_model_gets_a_numerical_optimum(folder):
     (folder / "h.toml").write_text('[model]\nkind = "hassell"\nshape = 1\n')
     best = json.loads(cli("optimum", "h.toml", "--plugin", "hassell-model", "--json").stdout)["optima"][0]
@@ -82,6 +100,9 @@ def test_a_plug_in_model_gets_a_numerical_optimum(folder):
         ("Advice(catch=1 / (2029 - seen.year))", "failed in 2029: ZeroDivisionError"),
         ("Advice(catch=-1)", "failed in 2027: it advised a catch of -1"),
         ("Advice(catch=np.ones(3))", "shape (3,)"),
+        ("__import__('sys').exit()", "failed in 2027: SystemExit"),
+        ("Advice(fraction=seen.reference.optimum().fraction.__imul__(0.9))", "writes into an array"),
+        ("Advice(catch=seen.spawners.__imul__(0.1))", "writes into an array"),
         ("0.1", "must return Advice"),
         ("Advice(catch=seen.index[-1])", "memory = True"),
     ],

@@ -11,6 +11,7 @@ from fishsim.analysis.regimes.fates import Fates
 from fishsim.analysis.regimes.orbit import Steps
 from fishsim.bounds import BRIEF
 from fishsim.engine.dynamics import Dynamics
+from fishsim.engine.guards import foreign
 from fishsim.engine.season import Season
 from fishsim.engine.world import World
 from fishsim.spec import Array
@@ -86,8 +87,9 @@ def _one_rule(last: Dynamics, now: Dynamics, stock: Array) -> bool:
     if (last.rule, last.limits) != (now.rule, now.limits):
         return False
     # A user's rule may read the year.
-    ours = type(now.rule).__module__.startswith("fishsim.")
-    return ours or np.array_equal(now.taken(stock), replace(now, year=last.year).taken(stock))
+    return not foreign(type(now.rule)) or np.array_equal(
+        now.taken(stock), replace(now, year=last.year).taken(stock)
+    )
 
 
 def _joined(each: list[Dynamics]) -> Dynamics:
