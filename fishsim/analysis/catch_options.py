@@ -8,12 +8,13 @@ import numpy as np
 from fishsim.analysis.levels import Levels
 from fishsim.analysis.metrics import distinct_replicates
 from fishsim.analysis.outlook import REPLICATES
+from fishsim.analysis.regimes.standing import calm_season
 from fishsim.engine.season import start, step
 from fishsim.engine.world import World
 from fishsim.models.base import weigh
 from fishsim.policies.base import Policy
 from fishsim.policies.constant_catch import ConstantCatch
-from fishsim.policies.no_fishing import NoFishing
+from fishsim.policies.events import Removal
 from fishsim.policies.optimal_fraction import OptimalFraction
 from fishsim.scenario.schema import Scenario, is_baseline
 
@@ -25,6 +26,8 @@ class Option:
     basis: str
     quota: float
     """With any extra removal."""
+    of: str
+    """The target that the catch and the pressure fall on."""
     pressure: float
     next_spawners: float
     change: float | None
@@ -33,7 +36,7 @@ class Option:
 
 
 class CatchOptions:
-    """Fixed catches and FMSY fall on the target of the `focus` policy."""
+    """Each option is one catch, taken in every replicate. FMSY and BMSY are those of `focus`."""
 
     def __init__(self, scenario: Scenario, focus: Policy) -> None:
         self.scenario, self.focus = scenario, focus
@@ -44,16 +47,31 @@ class CatchOptions:
         self.below_limit = float((self.spawners < self._limit).mean())
         """At the opening of the first season."""
 
-    def option(self, basis: str, policy: Policy) -> Option:
+    def advice(self, policy: Policy) -> ConstantCatch:
+        """The one quota that the policy sets from the scenario's own opening stock, with any removal.
+
+        In a comparison each replicate's survey brings its own, but a committee sets a single number.
+        """
+        season = calm_season(self.scenario, policy)
+        assert season.following.standing is not None
+        by_class, quota = season.following.standing.quota.by_class, float(season.quota[0])
+        catch: float | dict[str, float] = quota
+        if by_class is not None and quota:
+            shares = zip(season.model.classes, by_class[:, 0].tolist(), strict=True)
+            catch = {name: share for name, share in shares if share}
+        removals = [e for e in season.in_force.events if isinstance(e, Removal) and e.year == season.year]
+        return ConstantCatch(catch=catch, events=list(removals))
+
+    def option(self, basis: str, fixed: ConstantCatch) -> Option:
         model = self.world.model
-        season = step(self.world, policy, start(self.world), self._weather)
+        season = step(self.world, fixed, start(self.world), self._weather)
         following = weigh(season.following.stock, model.spawning)
         now, after = float(np.median(self.spawners)), float(np.median(following))
-        target = season.in_force.rule.fished(model, self.world.known)
         return Option(
             basis,
             quota=float(np.median(season.quota + season.total_catch - season.haul.landed)),
-            pressure=float(np.median(model.rate(season.pressure(model, target)))),
+            of=self.world.fished(fixed),
+            pressure=float(np.median(model.rate(season.pressure(model, self.world.fished(fixed))))),
             next_spawners=after,
             change=after / now - 1 if now > 1e-100 else None,
             risk=float((following < self._limit).mean()),
@@ -75,16 +93,16 @@ class CatchOptions:
 
     def table(self, policies: Sequence[Policy]) -> list[Option]:
         last, year = self.scenario.status_quo, self.scenario.start_year + 1
-        options = [self.option("No fishing", NoFishing())]
+        options = [self.option("No fishing", ConstantCatch(catch=0.0))]
+        name, usual = f"“{self.focus.label}”", self.advice(self.focus).catch
         if last:
-            options.append(self._fixed("Status quo (the last catch)", last))
-        if base := last or self.option("", self.focus).quota:
-            name = "Status quo" if last else f"“{self.focus.label}”"
-            options += [
-                self._fixed(f"{name} {sign}20%", base * times) for sign, times in (("−", 0.8), ("+", 1.2))
-            ]
-        options.append(self.option("Fishing at FMSY", OptimalFraction(target=self.target)))
-        options += [self.option(f"Policy: {p.label}", p) for p in policies if not is_baseline(p)]
+            name, usual = "Status quo", self.scenario.history.like_the_last(last)
+            options.append(self.option("Status quo (the last catch)", ConstantCatch(catch=usual)))
+        for sign, times in [("−", 0.8), ("+", 1.2)] if usual else []:
+            catch = {k: times * v for k, v in usual.items()} if isinstance(usual, dict) else times * usual
+            options.append(self.option(f"{name} {sign}20%", ConstantCatch(catch=catch)))
+        options.append(self.option("Fishing at FMSY", self.advice(OptimalFraction(target=self.target))))
+        options += [self.option(f"Policy: {p.label}", self.advice(p)) for p in policies if not is_baseline(p)]
         bmsy = np.median(self.world.truth.optimum(self.target).spawners)
         options += self._leaving(f"Stock at the limit in {year}", float(np.median(self._limit)))
         return options + self._leaving(f"Stock at BMSY in {year}", float(bmsy))

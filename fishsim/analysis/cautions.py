@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fishsim.analysis.metrics import wilson
-from fishsim.analysis.results import PolicyResult
+from fishsim.analysis.results import Metrics, PolicyResult
 from fishsim.engine.reference import reference_points
 from fishsim.models.base import weigh
 from fishsim.policies.base import Policy
@@ -13,7 +13,7 @@ from fishsim.policies.events import Moratorium
 from fishsim.policies.hockey_stick import HockeyStick
 from fishsim.scenario.idle import idle_settings
 from fishsim.scenario.schema import Scenario
-from fishsim.words import number, percent
+from fishsim.words import listing, number, percent, quoted
 
 
 def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
@@ -77,12 +77,33 @@ def result_cautions(scenario: Scenario, results: Sequence[PolicyResult]) -> list
                 f"{m.policy} meets the risk limit only because the run ends: the last season leaves the "
                 f"stock below its limit in {percent(m.closing_risk)} of replicates. Run more years."
             )
+    found += _too_near(scenario, [each.metrics for each in results if not each.metrics.baseline])
     if not all(each.metrics.precautionary for each in results if each.metrics.baseline):
         found.append(
             "The stock falls below its limit even with no fishing. If it starts depleted, risk.from_year "
             "gives it time to rebuild; if it cycles, risk.limit_window averages over the cycle."
         )
     return found
+
+
+def _too_near(scenario: Scenario, metrics: list[Metrics]) -> list[str]:
+    """Of policies that another seed could put on the other side of the risk limit."""
+    acceptable = scenario.risk.acceptable
+    if not (scenario.random and acceptable) or sampling_cautions(scenario, acceptable):
+        return []
+    ends = [wilson(round(m.prob3 * m.replicates), m.replicates) for m in metrics]
+    near = [
+        f"{quoted([m.policy])} ({percent(m.prob3)})"
+        for m, (low, high) in zip(metrics, ends, strict=True)
+        if low <= acceptable < high
+    ]
+    if not near:
+        return []
+    names = listing(near) if len(near) <= 4 else f"{len(near)} policies"
+    return [
+        f"The Prob3 of {names} is within Monte Carlo error of the limit of {percent(acceptable)}. "
+        "More replicates would tell on which side it lies."
+    ]
 
 
 def sampling_cautions(scenario: Scenario, acceptable: float) -> list[str]:

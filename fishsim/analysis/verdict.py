@@ -1,5 +1,6 @@
 """The answer in a sentence: which policies meet the risk limit, and which of those catches most."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fishsim.analysis.results import Comparison, Metrics, ScenarioResult
@@ -30,7 +31,33 @@ def risk_limit(result: ScenarioResult) -> str:
     return f"the risk limit (Prob3 ≤ {percent(risk.acceptable)}{since})"
 
 
+def withheld(results: Sequence[ScenarioResult]) -> str | None:
+    """A sentence on why no advice can rest on these results, if that is so."""
+    for result in results:
+        if (fit := result.scenario.fit) is not None and not (fit.determined and fit.units_agree):
+            why = (
+                "recruits and spawners are not in one unit"
+                if fit.determined
+                else "the data do not determine the model"
+            )
+            return (
+                f"No advice can be given: {why}"
+                + f" in {quoted([result.scenario.name])}" * (len(results) > 1)
+                + "."
+            )
+    return None
+
+
+def _qualified(results: Sequence[ScenarioResult], sentence: str) -> str:
+    refusal = withheld(results)
+    return sentence if refusal is None else f"{refusal} For what it is worth: {sentence}"
+
+
 def verdict(result: ScenarioResult) -> str:
+    return _qualified([result], _in_one(result))
+
+
+def _in_one(result: ScenarioResult) -> str:
     passing = precautionary(result)
     if not passing:
         return _none_passes(result)
@@ -149,9 +176,12 @@ def robust(comparison: Comparison) -> WorstCase | None:
 
 
 def overall_verdict(comparison: Comparison) -> str:
+    results = comparison.scenarios
+    return _qualified(results, _in_one(results[0]) if len(results) == 1 else _across(comparison))
+
+
+def _across(comparison: Comparison) -> str:
     count = len(comparison.scenarios)
-    if count == 1:
-        return verdict(comparison.scenarios[0])
     everywhere = "both scenarios" if count == 2 else f"all {count} scenarios"
     if all(case.baseline for case in worst_cases(comparison)):
         return f"No policy that fishes is in {everywhere} under one name, so none can be judged across them."

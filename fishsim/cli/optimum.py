@@ -26,9 +26,10 @@ def command(
     if as_json:
         print_json(found.document())
         return
+    stock = loaded.model.stock_name.capitalize()
     say(f"{loaded.name}: the greatest steady yield" + (f" ({loaded.units})" if loaded.units else ""))
     print_table(
-        ["Target", "Fraction", "Escapement", "Yield\n(MSY)", "Income", "Spawning\nstock (BMSY)", "Stable"],
+        ["Target", "Fraction", "Escapement", "Yield\n(MSY)", "Income", f"{stock}\n(BMSY)", "Stable"],
         [
             [
                 best.target,
@@ -52,6 +53,6 @@ def command(
     if len(found.optima) > 1:
         say(f"At the scenario's prices, fishing {found.best_target} brings most income.")
     levels = [amount(level, loaded.units, 4) for level in (found.unfished, found.limit, found.collapse)]
-    say("Spawning stock: unfished {}, limit {}, collapse below {}.".format(*levels))
+    say("{}: unfished {}, limit {}, collapse below {}.".format(stock, *levels))
     if others := {label: value for label, value in found.benchmarks.items() if label != "MSY"}:
         say(", ".join(f"{label} {number(value, 4)}" for label, value in others.items()) + ".")

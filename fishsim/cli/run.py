@@ -84,10 +84,11 @@ def _show(scenario: "Scenario", policies: list["Policy"]) -> None:
 
     world = outlook_world(scenario)
     units = f" ({scenario.units})" if scenario.units else ""
+    stock = scenario.model.stock_name.capitalize().replace(" ", "\n")
     for policy in policies:
         seen = outlook(world, policy)
         say(f"{scenario.name}: {policy.label}")
-        fans = {f"Spawning\nstock{units}": seen.spawners, f"Catch{units}": seen.catch}
+        fans = {stock + units: seen.spawners, f"Catch{units}": seen.catch}
         columns = {"Year": [str(year) for year in scenario.calendar]}
         for title, fan in fans.items():
             columns[title] = [number(value) for value in fan.median]

@@ -32,20 +32,26 @@ def completed(draft: Scenario) -> Scenario:
 def _policies(draft: Scenario) -> list[dict[str, Any]]:
     policies: list[dict[str, Any]] = []
     if draft.status_quo:
-        policies.append({"name": "Status quo catch", "kind": "constant-catch", "catch": draft.status_quo})
+        catch = draft.history.like_the_last(draft.status_quo)
+        policies.append({"name": "Status quo catch", "kind": "constant-catch", "catch": catch})
+    aim = {}
     if len(classes := draft.model.classes) > 1:
-        for name in classes:
-            policies.append(
-                {"name": f"Optimal fraction of {name}", "kind": "optimal-fraction", "target": name}
-            )
-    whole = {"kind": "optimal-fraction"} | ({"target": "all"} if len(classes) > 1 else {})
+        # Where the fleet takes one class alone, the rules are for that fleet.
+        fished = list(draft.history.split or classes)
+        aim = {"target": fished[0] if len(fished) == 1 else "all"}
+        policies += [
+            {"name": f"Optimal fraction of {name}", "kind": "optimal-fraction", "target": name}
+            for name in classes
+            if name != aim["target"]
+        ]
+    fmsy = {"kind": "optimal-fraction"} | aim
     return [
         *policies,
-        {"name": "FMSY"} | whole,
-        *({"name": f"{share} FMSY", "multiple": share} | whole for share in (0.75, 0.5, 0.25)),
-        {"name": "ICES MSY rule", "kind": "ices-msy"},
-        {"name": "40-10 rule", "kind": "forty-ten"},
-        {"name": "Escapement", "kind": "escapement"},
+        {"name": "FMSY"} | fmsy,
+        *({"name": f"{share} FMSY", "multiple": share} | fmsy for share in (0.75, 0.5, 0.25)),
+        {"name": "ICES MSY rule", "kind": "ices-msy"} | aim,
+        {"name": "40-10 rule", "kind": "forty-ten"} | aim,
+        {"name": "Escapement", "kind": "escapement"} | aim,
     ]
 
 
@@ -86,7 +92,8 @@ def _time_to_rebuild(draft: Scenario) -> tuple[dict[str, Any], list[str]]:
         )
     if (collapsed := float((stocks[0] < levels.collapse).mean())) > risk.acceptable:
         warnings.append(
-            f"The stock has already collapsed (below {percent(risk.collapse)} of the unfished stock) with a "
-            f"probability of {percent(collapsed)}; every policy's collapse risk includes that."
+            f"The stock is already below its collapse level ({percent(risk.collapse)} of the unfished stock) "
+            f"with a probability of {percent(collapsed)}. A policy's collapse risk counts those futures "
+            f"only if the mean of their first {risk.window} seasons, or a later one, is still that low."
         )
     return settings, warnings

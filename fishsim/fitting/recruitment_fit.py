@@ -25,7 +25,7 @@ from fishsim.fitting.result import Fit
 from fishsim.fitting.unknowns import Space, Unknown, Values, check_names
 from fishsim.models.recruitment import CURVE_PARAMETERS, recruits
 from fishsim.models.stock_recruit import StockRecruit
-from fishsim.scenario.fit_record import Diagnostic, FitRecord, FittedCurve
+from fishsim.scenario.fit_record import FitRecord, FittedCurve
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import History, Uncertainty
 from fishsim.spec import Array
@@ -125,6 +125,7 @@ def fit_recruitment(data: SpawnerRecruit, options: FitOptions, source: str) -> F
         method=_METHOD + options.in_words(),
         data=source,
         determined=not doubts,
+        units_agree=bool(1 < best["a"][0] < _MOST_RETURNS),
         estimates=[
             *parameters,
             msy,
@@ -144,7 +145,7 @@ def fit_recruitment(data: SpawnerRecruit, options: FitOptions, source: str) -> F
             for d in vague(p, 4)
         ),
         *diagnostics.ranking_warnings(record.ranking, _label(form, options.depensation)),
-        *_cautions(tests, float(best["a"][0])),
+        *_cautions(record, float(best["a"][0])),
     ]
     pairing = (
         f"recruits {lag} year{'s' * (lag != 1)} after their spawners" if lag else "each row as it stands"
@@ -164,13 +165,13 @@ def _open_ends(squares: LeastSquares, best: Array, points: Array, rng: np.random
     return found
 
 
-def _cautions(tests: list[Diagnostic], a: float) -> list[str]:
-    found = []
+def _cautions(record: FitRecord, a: float) -> list[str]:
+    found, tests = [], record.diagnostics
     if shifts := diagnostics.failed(tests, "shift"):
         found.append(f"Productivity has shifted: {shifts[0].detail}. One curve misstates the present.")
     elif diagnostics.failed(tests, "runs"):
         found.append("Good and bad years run in streaks (runs test), so the intervals are too narrow.")
-    if not 1 < a < _MOST_RETURNS:
+    if not record.units_agree:
         found.append(
             f"With a = {number(a)}, recruits and spawners are unlikely to be in the same units. "
             "The curve holds, but MSY, SMSY and FMSY then mean nothing."

@@ -243,6 +243,10 @@ def _draft(
         zip(_CLASSES, opening, strict=True)
     )
     unfished = data.catch is None and data.juvenile_catch is None and data.adult_catch is None
+    split = None
+    if data.catch is None and (whole := catch[:, last].sum()) > 0:
+        shares = zip(_CLASSES, rounded(catch[:, last] / whole), strict=True)
+        split = {name: share for name, share in shares if share}
     return Scenario(
         warnings=[
             "The model has no noise in survival, so the scenario takes the adults' scatter for survey error."
@@ -255,6 +259,7 @@ def _draft(
         ),
         history=History(
             catch=None if unfished else observed(years, catch.sum(axis=0)[: last + 1]),
+            split=split,
             stock=observed(years, data.adults[: last + 1]),
             recruits=observed(years, data.juveniles[: last + 1]),
         ),

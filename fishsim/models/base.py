@@ -92,6 +92,12 @@ class Model(Spec):
         return {len(self.classes) - 1: 1.0}
 
     @property
+    def stock_name(self) -> str:
+        """What results call the measure `spawning`."""
+        whole = len(self.spawning) == len(self.classes) and self.recruit_row is None
+        return "stock" if whole else "spawning stock"
+
+    @property
     def groups(self) -> dict[str, Weights]:
         """The species or spawning groups whose collapse is also judged one by one."""
         return {}

@@ -61,6 +61,10 @@ class SurplusProduction(Model):
             raise ValueError('p must be given with form = "pella-tomlinson", and only with it')
         return self
 
+    @property
+    def stock_name(self) -> str:
+        return "biomass"
+
     def derive(self, p: Parameters) -> Parameters:
         return p if "p" in p else p | {"p": np.full_like(p["r"], self.form == "schaefer")}
 

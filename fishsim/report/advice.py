@@ -5,7 +5,9 @@ from dataclasses import asdict
 import numpy as np
 
 from fishsim.analysis.results import Comparison
-from fishsim.analysis.verdict import overall_verdict, risk_limit
+from fishsim.analysis.verdict import overall_verdict, risk_limit, withheld
+from fishsim.engine.world import opening_stock
+from fishsim.models.base import weigh
 from fishsim.report.document import Document
 from fishsim.report.run_figures import standard_panels
 from fishsim.report.subject import Subject
@@ -30,9 +32,10 @@ def collapse_words(subject: Subject) -> str:
 
 
 def _advice(subject: Subject) -> str:
-    first = subject.options.option("", subject.policy(subject.focus))
-    about = "about " * bool(subject.scenario.uncertainty.observation or subject.scenario.uncertainty.draws)
-    catch = f"a catch of {about}{amount(first.quota, subject.units)} in {subject.years[0]}"
+    options, model = subject.options, subject.model
+    first = options.option("", options.advice(subject.policy(subject.focus)))
+    of = f" ({first.of})" * (first.of != model.whole)
+    catch = f"a catch of {amount(first.quota, subject.units)}{of} in {subject.years[0]}"
     groups = subject.focus.metrics.collapse_risk_by_group.items()
     lost = [
         f"{percent(risk)} for {quoted([name])}"
@@ -45,7 +48,7 @@ def _advice(subject: Subject) -> str:
 
 def _status(subject: Subject) -> str:
     now, levels = float(np.median(subject.options.spawners)), subject.levels
-    text = f"In {subject.years[0]} the spawning stock opens at {amount(now, subject.units)}"
+    text = f"In {subject.years[0]} the {subject.stock_name} is {amount(now, subject.units)} before the catch"
     if levels["BMSY"]:
         text += f": {percent(now / levels['unfished'])} of its unfished level"
         text += f" and {now / levels['BMSY']:.2f} times BMSY"
@@ -57,10 +60,18 @@ def _status(subject: Subject) -> str:
     if (window := subject.scenario.risk.limit_window) > 1:
         text += f" (The risk limit is judged on a mean of {window} seasons, not on one.)"
     if (last := subject.scenario.status_quo) is not None and levels["MSY"]:
-        text += f" The last catch was {amount(last, subject.units)};"
-        text += f" MSY is {amount(levels['MSY'], subject.units)}."
+        split, target = subject.scenario.history.split or {}, subject.options.target
+        parts = listing([f"{percent(share)} {name}" for name, share in split.items()])
+        text += f" The last catch was {amount(last, subject.units)}" + f" ({parts})" * bool(split)
+        fishing = f", fishing {'all classes alike' if target == subject.model.whole else target},"
+        text += (
+            f"; MSY{fishing * (len(subject.model.targets) > 1)} is {amount(levels['MSY'], subject.units)}."
+        )
     if subject.options.world.values:
-        text += " These are medians over the uncertain parameters, and can differ from the central estimates."
+        text += " These are medians over the uncertain parameters."
+        central = weigh(opening_stock(subject.scenario), subject.model.spawning)[0]
+        if abs(central - now) > 0.01 * now:
+            text += f" A policy sets its catch from the central estimate, {amount(central, subject.units)}."
     return text
 
 
@@ -70,7 +81,10 @@ def front_page(
     several, metrics = len(comparison.scenarios) > 1, subject.focus.metrics
     where = f"In {quoted([subject.scenario.name])}, " if several else ""
     document.add("heading", "Advice")
-    if played:
+    if (refusal := withheld(comparison.scenarios)) is not None:
+        document.add("advice", refusal)
+        document.add("text", "The rest of this report shows only what the model does. Set no quota from it.")
+    elif played:
         meets = "meets" if metrics.precautionary else "does not meet"
         document.add(
             "advice",
@@ -92,7 +106,10 @@ def front_page(
     if shown:
         document.add("warning", items=shown[:WARNINGS] + more)
     document.add("text", f"{subject.scenario.name}. " * several + _status(subject))
-    bands = " Lines are medians; bands hold 50% and 90% of replicates." * subject.scenario.random
+    bands = (
+        " Lines are medians; bands hold 50% and 90% of replicates, as far as they fit."
+        * subject.scenario.random
+    )
     document.figure(
         "summary", standard_panels(subject), f"The stock under {quoted([metrics.policy])}.{bands}"
     )
@@ -110,21 +127,22 @@ def catch_options(document: Document, subject: Subject) -> None:
     year = subject.years[0]
     options = subject.options.table([subject.policy(each) for each in subject.policies])
     document.add("heading", f"Catch options for {year}")
-    target = subject.options.target
-    caption = f"One season of each option. The spawning stock of {year + 1} is that at its opening."
+    caption = f"One season of each option. The {subject.stock_name} of {year + 1} is that at its opening."
     if subject.scenario.random:
-        caption += f" Medians of {subject.options.world.lanes:,} replicates."
-    if target != subject.model.whole:
-        caption += f" Fixed catches and FMSY fall on {target}."
+        caption += (
+            f" Each catch is set in all {subject.options.world.lanes:,} replicates; outcomes are medians."
+        )
+    if (usual := subject.options.target) != subject.model.whole:
+        caption += f" Catches are of {usual}, unless the row says otherwise."
     if subject.model.recruit_row is not None:
         caption += f" The effect on recruitment reaches the spawning stock only after {year + 1}."
     document.table(
         "catch-options",
         {
-            "Basis": [o.basis for o in options],
+            "Basis": [o.basis + f" ({o.of})" * (o.of != usual and o.quota > 0) for o in options],
             subject.unit(f"Catch\n{year}"): [number(o.quota) for o in options],
             subject.pressure_name: [f"{o.pressure:.3f}" for o in options],
-            subject.unit(f"Spawning\nstock {year + 1}"): [number(o.next_spawners) for o in options],
+            subject.unit(f"{subject.stock_title} {year + 1}"): [number(o.next_spawners) for o in options],
             "Change": [_change(o.change) for o in options],
             "Risk below\nthe limit": [percent(o.risk) for o in options],
         },

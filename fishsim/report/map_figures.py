@@ -118,7 +118,7 @@ def draw_diagram(
         entries["you are here"] = panel.plot(here[0], here[1], clip_on=False, **_marker())[0]
     panel.set_xlabel(name)
     figures_on(panel.xaxis)
-    amounts_up(panel, titled("Long-run spawning stock", units))
+    amounts_up(panel, titled("Long-run stock", units))
     panel.set_ylim(bottom=-0.02 * panel.get_ylim()[1])
     return entries
 

@@ -40,8 +40,8 @@ def method(document: Document, comparison: Comparison, subject: Subject) -> None
     since = "" if risk.from_year is None else f" from {risk.from_year}"
     document.add(
         "text",
-        f"Prob1 is the mean yearly probability{since} that {mean}the spawning stock is below the limit, "
-        "Prob2 the probability that it ever is, and Prob3 the probability in the worst year; "
+        f"Prob1 is the mean yearly probability{since} that {mean}the {subject.stock_name} is below the "
+        "limit, Prob2 the probability that it ever is, and Prob3 the probability in the worst year; "
         f"{percent(risk.acceptable)} is acceptable. Collapse risk is the share of replicates that ever "
         "collapse; its Wilson interval covers Monte Carlo error only. Catch swing is the sum of yearly "
         "changes over the sum of catches. Kobe green is the share of seasons with the stock at or above "

@@ -76,15 +76,15 @@ def policy_figures(document: Document, subject: Subject, fans: bool = True) -> N
     if not fans:
         return
     replicates = subject.focus.outlook.replicates
-    about = f" Median, 50% and 90% of {replicates:,} replicates; thin lines are single runs." * (
-        replicates > 1
-    )
+    about = ""
+    if replicates > 1:
+        about = f" Median, 50% and 90% of {replicates:,} replicates, where they fit. Thin lines: single runs."
     if len(subject.policies) > run_figures.MOST_PANELS:
         about += f" The first {run_figures.MOST_PANELS} policies are shown."
     document.figure(
         "spawning-stock",
         run_figures.fans(subject, "spawners"),
-        f"The spawning stock under each policy.{about}",
+        f"The {subject.stock_name} under each policy.{about}",
     )
     if any(not each.metrics.baseline for each in subject.policies):
         document.figure("catch", run_figures.fans(subject, "catch"), f"The catch under each policy.{about}")

@@ -10,12 +10,14 @@ from matplotlib.patches import Patch
 
 from fishsim.analysis.results import Fan, PolicyResult
 from fishsim.report import style
+from fishsim.report.dots import labelled_dots
 from fishsim.report.map_figures import regime_colours
 from fishsim.report.style import DANGER, GOOD, GREY, INK, canvas, key, titled, wrapped
 from fishsim.report.subject import Subject
 from fishsim.scenario.settings import Series
 
 MOST_PANELS = 24
+_RUN = "single run"
 _LINES: dict[str, dict[str, Any]] = {
     "MSY level": {"color": GOOD, "linestyle": "--", "linewidth": 0.9},
     "limit": {"color": DANGER, "linestyle": "-.", "linewidth": 0.9},
@@ -28,8 +30,16 @@ def draw_fan(panel: Axes, years: list[int], fan: Fan, colour: str, runs: bool = 
     for bottom, top, alpha in (low, high, 0.18), (lower, upper, 0.25):
         panel.fill_between(years, bottom, top, color=colour, alpha=alpha, linewidth=0)
     for run in fan.runs if runs and len(fan.runs) > 1 else ():
-        panel.plot(years, run, color=INK, linewidth=0.35, alpha=0.6)
+        panel.plot(years, run, color=INK, linewidth=0.35, alpha=0.6, gid=_RUN)
     panel.plot(years, middle, color=colour, marker="o" if len(years) < 3 else "")
+
+
+def _fit_to_lines(panels: list[Axes]) -> None:
+    """A wide band or one wild run must not press the medians, history and reference lines onto the axis."""
+    lines = [line for panel in panels for line in panel.lines if line.get_gid() != _RUN]
+    highest = max(np.max(line.get_ydata()) for line in lines)
+    if 0 < 2.5 * highest < panels[0].get_ylim()[1]:
+        panels[0].set_ylim(top=2.5 * highest)
 
 
 def _history(panel: Axes, series: Series | None) -> list[int]:
@@ -62,7 +72,7 @@ def standard_panels(subject: Subject) -> Figure:
         ("Catch", subject.units, outlook.catch, history.catch, "MSY"),
         ("Recruitment", subject.units, outlook.recruits, history.recruits, None),
         ("Fishing pressure", subject.pressure_name.replace("Fr", "fr"), outlook.pressure, pressure, "FMSY"),
-        ("Spawning stock", subject.units, outlook.spawners, history.stock, None),
+        (subject.stock_title, subject.units, outlook.spawners, history.stock, None),
     ]
     parts = [part for part in parts if part[2] or part[3]]
     figure, panels = canvas(len(parts), 2, 1.9) if len(parts) == 4 else canvas(len(parts), 1, 1.25)
@@ -79,6 +89,7 @@ def standard_panels(subject: Subject) -> Figure:
         entries = {"history": Line2D([], [], color=INK, marker=".", linewidth=1)} | entries
     for panel in panels:
         style.amounts_up(panel)
+        _fit_to_lines([panel])
     key(figure, entries, 5)
     return figure
 
@@ -105,46 +116,15 @@ def fans(subject: Subject, what: str) -> Figure:
         draw_fan(panel, subject.years, getattr(policy.outlook, what), subject.colour(policy), runs=True)
         entries = stock_lines(panel, subject, bmsy=False) if what == "spawners" else {}
     style.amounts_up(panels[0][0])
-    figure.supylabel(titled("Catch" if what == "catch" else "Spawning stock", subject.units), fontsize=7.5)
+    _fit_to_lines([panel for panel, _ in panels])
+    figure.supylabel(titled("Catch" if what == "catch" else subject.stock_title, subject.units), fontsize=7.5)
     key(figure, entries)
     return figure
 
 
 def _numbered(panel: Axes, subject: Subject, points: dict[int, tuple[float, float]]) -> None:
-    """A dot for each policy. Dots that all but coincide share a label."""
-    (left, right), (bottom, top) = panel.get_xlim(), panel.get_ylim()
-    labels: list[tuple[float, float, list[str]]] = []
-    for place, (x, y) in points.items():
-        panel.plot(
-            x,
-            y,
-            "o",
-            color=subject.colour(subject.policies[place]),
-            markeredgecolor="white",
-            markersize=7,
-            clip_on=False,
-            zorder=4,
-        )
-        near = [
-            n
-            for a, b, n in labels
-            if abs(a - x) < 0.09 * (right - left) and abs(b - y) < 0.06 * (top - bottom)
-        ]
-        if near:
-            near[0].append(str(place + 1))
-        else:
-            labels.append((x, y, [str(place + 1)]))
-    for x, y, numbers in labels:
-        side = -1 if x > left + 0.75 * (right - left) else 1
-        text = wrapped(", ".join(numbers), 18, 4)
-        panel.annotate(
-            text,
-            (x, y),
-            (5 * side, 3),
-            textcoords="offset points",
-            ha="left" if side > 0 else "right",
-            fontsize=7,
-        )
+    colours = [subject.colour(subject.policies[place]) for place in points]
+    labelled_dots(panel, list(points.values()), [str(place + 1) for place in points], colours)
 
 
 def _lately(ratio: Fan) -> float:
@@ -196,7 +176,7 @@ def trade_off(subject: Subject) -> Figure:
             panel.fill_between(across, *up, color=colour, linewidth=0)
         panel.set(
             title="Kobe plot",
-            xlabel="Spawning stock / BMSY",
+            xlabel=f"{subject.stock_title} / BMSY",
             ylabel="Pressure / FMSY",
             xlim=(0, right),
             ylim=(0, top),

@@ -74,9 +74,11 @@ def titled(text: str, units: str | None) -> str:
 
 
 def figures_on(axis: Any) -> None:
-    axis.set_major_formatter(
-        FuncFormatter(lambda value, _: f"{value:,.6g}" if abs(value) < 1e6 else f"{value / 1e6:,.4g} M")
-    )
+    def words(value: float, _: object) -> str:
+        millions = value and max(map(abs, axis.get_view_interval())) >= 1e6
+        return f"{value / 1e6:,.4g} M" if millions else f"{value:,.6g}"
+
+    axis.set_major_formatter(FuncFormatter(words))
 
 
 def years_across(panel: Axes, years: Sequence[float], ticks: int = 5) -> None:

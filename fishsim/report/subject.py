@@ -22,6 +22,8 @@ class Subject:
         fishing = [each.metrics for each in self.policies if not each.metrics.baseline]
         safest = min(fishing, key=lambda m: (m.prob3, m.prob1), default=self.policies[0].metrics)
         self.focus: PolicyResult = result[focus or (best(result) or safest).policy]
+        self.stock_name = self.model.stock_name
+        self.stock_title = self.stock_name.capitalize()
         self._names = names
 
     def policy(self, result: PolicyResult) -> Policy:
@@ -53,4 +55,5 @@ class Subject:
         return "F" if self.model.instantaneous else "Fraction"
 
     def unit(self, title: str) -> str:
+        title = title.replace("pawning stock", "pawning\nstock")
         return f"{title}\n({self.units[:16]})" if self.units else title

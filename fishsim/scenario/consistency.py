@@ -19,6 +19,7 @@ from fishsim.policies.events import Removal
 from fishsim.policies.schedule import Schedule
 from fishsim.scenario.environment import Shift
 from fishsim.scenario.messages import explain
+from fishsim.scenario.settings import Series
 
 if TYPE_CHECKING:
     from fishsim.scenario.schema import Scenario
@@ -53,9 +54,12 @@ def check(scenario: "Scenario") -> None:
         model.lanes(1, {name: model.parameters().get(name, 0.0) for name in scenario.uncertainty.parameters})
     _check_draws(scenario)
     _check_environment(scenario)
+    with _at("history.split"):
+        for name in scenario.history.split or ():
+            model.row(name)
     for name, series in scenario.history:
         # The stock may run to the first season, whose opening an assessment also estimates.
-        if series and series.years[-1] > scenario.start_year - (name == "catch"):
+        if isinstance(series, Series) and series.years[-1] > scenario.start_year - (name == "catch"):
             raise ValueError(
                 f"history.{name}: runs to {series.years[-1]}, but start_year is {scenario.start_year}"
             )

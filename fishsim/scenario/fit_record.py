@@ -122,6 +122,8 @@ class FitRecord(Spec):
     """The names of the data files."""
     determined: bool = True
     """Whether the data determine the answer. If not, the scenario's warnings say why."""
+    units_agree: bool = True
+    """Whether recruits and spawners seem to be in the same units. If not, catches mean nothing."""
     level: Fraction = 0.95
     """The probability of every interval, here and in the history."""
     estimates: list[Estimate] = Field(default_factory=list)

@@ -109,7 +109,21 @@ class History(Spec):
 
     catch: Series | None = None
     """The catch. Its last value is the status quo."""
+    split: dict[str, Fraction] | None = None
+    """The share of each class in that last catch. If not given, the same fraction was taken of all."""
     stock: Series | None = None
     """The opening spawning stock."""
     recruits: Series | None = None
     """Recruitment."""
+
+    @model_validator(mode="after")
+    def _whole_split(self) -> Self:
+        if self.split is not None and self.catch is None:
+            raise ValueError("split has no effect without catch")
+        if self.split is not None and abs(sum(self.split.values()) - 1) > 1e-4:
+            raise ValueError(f"the shares of split must add up to 1; found {sum(self.split.values()):g}")
+        return self
+
+    def like_the_last(self, catch: float) -> float | dict[str, float]:
+        """A catch, split between classes as the last one was."""
+        return catch if self.split is None else {name: catch * share for name, share in self.split.items()}

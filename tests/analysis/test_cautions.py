@@ -54,3 +54,10 @@ def test_an_optimum_that_all_but_loses_the_predator_says_so():
     assert "At the optimum on juveniles, the group 'predators' has collapsed." in (
         optima(load("predator-prey")).warnings
     )
+
+
+@pytest.mark.parametrize(("low", "warned"), [(4, True), (6, True), (20, False)])
+def test_a_risk_that_cannot_be_told_from_the_limit_is_warned_of(low, warned):
+    draws = {"draws": {"stock": [150] * low + [800] * (100 - low)}}
+    found = compare([scenario(fraction(0.01), uncertainty=draws, replicates=200)])
+    assert any("within Monte Carlo error" in warning for warning in found.warnings) == warned

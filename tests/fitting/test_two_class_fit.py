@@ -57,3 +57,11 @@ def test_a_catch_above_the_stock_names_its_year():
     data.loc[5, "adult_catch"] = 1e6
     with pytest.raises(FishsimError, match="in 1985 the catch of adults"):
         fit(data, "survival-limited")
+
+
+def test_a_fishery_on_adults_keeps_to_adults_in_the_scenario():
+    data = simulated("survival-limited")
+    data.loc[39, "juvenile_catch"] = 0
+    policies = {policy.label: policy for policy in fit(data, "survival-limited").scenario().policy}
+    assert policies["Status quo catch"].catch == {"adults": approx(data.adult_catch[39])}
+    assert policies["ICES MSY rule"].target == "adults"

@@ -4,12 +4,16 @@ import re
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pypdf import PdfReader
+from scipy.spatial.distance import pdist
 
 from fishsim.analysis.catch_options import CatchOptions
 from fishsim.analysis.compare import compare
+from fishsim.analysis.verdict import overall_verdict
 from fishsim.report.build import write_report
+from fishsim.report.dots import label_places
 from fishsim.scenario.loading import from_table, load
 from fishsim.words import number, percent
 from tests.build import cli, fraction, quota, scenario
@@ -109,3 +113,28 @@ def test_catch_options_follow_schaefer_s_equation():
     }
     catches = [0, 150, 120, 180, 100, 50, 400, 100]  # next year's stock is 600 less the catch
     assert list(found.values()) == [pytest.approx((catch, 600 - catch), abs=1e-3) for catch in catches]
+
+
+def test_a_policy_s_option_is_one_catch_in_every_replicate():
+    # Escapement leaves 500 of the stated 560. A catch of 60 leaves the smaller stock at 190 + 61.56 - 60.
+    draws = {"draws": {"stock": [190, 560, 900]}}
+    made = scenario(
+        {"kind": "escapement", "level": 500}, initial={"stock": 560}, uncertainty=draws, replicates=3
+    )
+    options = CatchOptions(made, made.policy[0])
+    found = options.option("", options.advice(made.policy[0]))
+    assert (found.quota, found.risk) == pytest.approx((60, 1 / 3))
+
+
+def test_a_fit_that_the_data_do_not_determine_gets_no_advice():
+    record = {"model": "schaefer", "method": "", "data": "", "determined": False}
+    comparison = compare([scenario(fraction(0.1), fit=record)])
+    assert overall_verdict(comparison).startswith("No advice can be given")
+    write_report(comparison, Path("a.pdf"))
+    assert "Noadvicecanbegiven" in pages("a.pdf")[0]
+    assert "givesacatch" not in pages("a.pdf")[0]
+
+
+def test_twenty_labels_of_one_dot_keep_apart():
+    places = label_places(np.full((20, 2), 0.9))
+    assert pdist(np.vstack([places, [0.9, 0.9]]), "chebyshev").min() > 0.049

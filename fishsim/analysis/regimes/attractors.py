@@ -113,7 +113,7 @@ class Attractor:
         if self.fate.kind[0] in (Kind.EXTINCT, Kind.UNRESOLVED):
             return self.name
         near = "at" if self.period == 1 else "around"
-        return f"{self.name}, spawning stock {near} {amount(self.level, units)}"
+        return f"{self.name}, {self.model.stock_name} {near} {amount(self.level, units)}"
 
     def matches(self, fates: Fates) -> np.ndarray:
         """Which of these fates, found under the same dynamics, are this attractor."""
