@@ -13,16 +13,17 @@ from numpy.typing import NDArray
 
 from fishsim.errors import FishsimError, choices
 from fishsim.files.table_cells import (
-    FOOTNOTE_MARKS,
     Cell,
     Row,
     as_text,
     check_size,
     is_blank,
+    is_marked_number,
     is_number,
     is_word,
     quoted,
     readings,
+    unmarked,
 )
 from fishsim.files.table_layout import Layout, lay_out
 from fishsim.files.table_text import SPACES, decode, split_rows
@@ -96,14 +97,16 @@ class Table:
             self.notes.append(note)
 
     def _number(self, header: str, row: int, text: str, mark: str | None) -> float:
+        # Letters after most of the numbers are not footnotes.
+        if is_marked_number(text) and (is_number(text) or header in self._numeric_headers):
+            self._note(f"line {self.lines[row]}, column '{header}': the mark in {quoted(text)} was ignored")
+            text = unmarked(text)
         found = readings(text)
         if not found or (mark and mark not in found):
             kind = f"a number with a decimal {_MARK_NAMES[mark]}" if found and mark else "a number"
             raise FishsimError(
                 f"{self.where(row, header)}: {quoted(text)} is not {kind}. Allowed: a number, a blank or NA."
             )
-        if text[-1] in FOOTNOTE_MARKS:
-            self._note(f"column '{header}': footnote marks after numbers were ignored")
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
         if mark is None:
@@ -121,7 +124,7 @@ class Table:
         """For each decimal mark, the first row whose number can be read with that mark alone."""
         rows: dict[str, int] = {}
         for row, cell in enumerate(self._column(header)):
-            if isinstance(cell, str) and len(found := readings(cell)) == 1:
+            if isinstance(cell, str) and len(found := readings(unmarked(cell))) == 1:
                 rows.setdefault(next(iter(found)), row)
         return rows
 
@@ -138,7 +141,8 @@ class Table:
 
     def _likely_mark(self, header: str) -> str | None:
         """For a column that could be read either way, the mark that the rest of the table points to."""
-        texts = [cell for cell in self._column(header) if isinstance(cell, str) and readings(cell)]
+        texts = [unmarked(cell) for cell in self._column(header) if isinstance(cell, str)]
+        texts = list(filter(readings, texts))
         mark = (self.whole or self)._shared_mark
         if mark is None and self.point_is_usual and not any("," in text for text in texts):
             mark = "."
@@ -150,9 +154,13 @@ class Table:
         return None if marked and plain and max(plain) > 10 * max(marked) else mark
 
     @cached_property
+    def _numeric_headers(self) -> list[str]:
+        return list(filter(self.holds_numbers, self.columns))
+
+    @cached_property
     def _shared_mark(self) -> str | None:
         """The decimal mark on which all columns that show one agree."""
-        marks = {mark for h in self.columns if self.holds_numbers(h) for mark in self._telling_rows(h)}
+        marks = {mark for header in self._numeric_headers for mark in self._telling_rows(header)}
         return marks.pop() if len(marks) == 1 else None
 
 

@@ -18,7 +18,13 @@ class Row(NamedTuple):
 
 _BLANK = re.compile(r"|[-–—.…]+|n[./]?[ad]\.?|[#<]n/?a>?|nan|nat|null|none|missing|н/?д|s/[di]|k\.a\.", re.I)
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x9f\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
-FOOTNOTE_MARKS = "*†‡"
+RAISED = dict(zip("0123456789abcdefp()", "⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠᵖ⁽⁾", strict=True))
+_SIGNS = "*†‡§" + "".join(RAISED.values())
+_SIGN_MARK = re.compile(rf" ?[{_SIGNS}](?:[, )]?[{_SIGNS}]){{0,5}}\)?$")
+_POWER = re.compile(r"[+-]?10[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+# No k, m, g or t, which scale a number, and no remark such as 'Jan-Jun', which changes its meaning.
+_REMARK = r"(?:[a-fprEFP]|(?i:prel(?:im(?:inary)?)?|prov(?:isional)?|est(?:imated?)?|rev(?:ised)?)\.?)"
+_LETTER_MARK = re.compile(rf"(?<=\d) ?(?:{_REMARK}(?:,[a-f])*\)?|[(\[](?:{_REMARK}|\d)[)\]])$")
 _PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．，＋－−", "0123456789.,+--")
 
 
@@ -47,10 +53,20 @@ def is_blank(cell: Cell) -> bool:
     return _BLANK.fullmatch(cell) is not None if isinstance(cell, str) else math.isnan(cell)
 
 
+def _without_signs(text: str) -> str:
+    """6084¹ is 6084 with a footnote, but 10³ is not 10."""
+    return text if text.isdecimal() or _POWER.match(text) else _SIGN_MARK.sub("", text)
+
+
+def unmarked(text: str) -> str:
+    """The text without a footnote mark. Only for a column of numbers: elsewhere '4a' is a name."""
+    return _LETTER_MARK.sub("", _without_signs(text))
+
+
 @lru_cache(maxsize=1 << 16)
 def readings(text: str) -> dict[str, float]:
     """The number that the text spells under each decimal mark that allows it: 1,234 has two."""
-    text = text.rstrip(FOOTNOTE_MARKS + " ").translate(_PLAIN_DIGITS)
+    text = _without_signs(text).translate(_PLAIN_DIGITS)
     if text.isascii() and text.isdecimal():  # the usual case, and quick
         return dict.fromkeys(_PATTERNS, float(text))
     found = {}
@@ -62,6 +78,11 @@ def readings(text: str) -> dict[str, float]:
 
 def is_number(cell: Cell) -> bool:
     return bool(readings(cell)) if isinstance(cell, str) else not math.isnan(cell)
+
+
+@lru_cache(maxsize=1 << 16)
+def is_marked_number(cell: Cell) -> bool:
+    return isinstance(cell, str) and (bare := unmarked(cell)) != cell and is_number(bare)
 
 
 @lru_cache(maxsize=1 << 16)

@@ -5,7 +5,17 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from fishsim.errors import FishsimError
-from fishsim.files.table_cells import Cell, Row, as_text, check_size, is_blank, is_number, is_word, quoted
+from fishsim.files.table_cells import (
+    Cell,
+    Row,
+    as_text,
+    check_size,
+    is_blank,
+    is_marked_number,
+    is_number,
+    is_word,
+    quoted,
+)
 
 _COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]+[!?])|//)[#\s]*")
 _MEASURE = re.compile(
@@ -114,10 +124,10 @@ class _Kinds:
         return [row.cells[position] for position in self.numeric if position < len(row.cells)]
 
     def numbers(self, row: Row) -> int:
-        return sum(map(is_number, self._cells(row)))
+        return sum(is_number(cell) or is_marked_number(cell) for cell in self._cells(row))
 
     def words(self, row: Row) -> int:
-        return sum(map(is_word, self._cells(row)))
+        return sum(is_word(cell) and not is_marked_number(cell) for cell in self._cells(row))
 
     def is_data(self, row: Row) -> bool:
         return self.numbers(row) > self.words(row)

@@ -8,7 +8,7 @@ from typing import Any
 
 from fishsim.bounds import MAX_WORKBOOK_BYTES
 from fishsim.errors import FishsimError, choices
-from fishsim.files.table_cells import Cell, Row, check_size, clean, is_number
+from fishsim.files.table_cells import RAISED, Cell, Row, check_size, clean, is_number
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -38,7 +38,9 @@ def sheet_rows(name: str, data: bytes, sheet: str | None) -> tuple[list[Row], st
                 )
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which we do not read
             values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
+                openpyxl.load_workbook(
+                    io.BytesIO(data), read_only=True, data_only=only, keep_links=False, rich_text=only
+                )
                 for only in (True, False)
             )
             titles = _candidates(name, values.worksheets, sheet)
@@ -97,7 +99,16 @@ def _rows(name: str, values: Any, formulas: Any) -> list[Row]:
 def _cell(stored: Any, written: Any) -> Cell:
     if stored.value is None and written.data_type == "f" and stored.data_type == "n":
         return "formula with no saved result"  # must not pass for a blank
+    if isinstance(stored.value, list):
+        return clean("".join(map(_styled_text, stored.value)))
     return native_cell(stored.value)
+
+
+def _styled_text(run: Any) -> str:
+    """Part of a cell. A raised footnote or power stays raised, or 6084¹ would become 60841."""
+    if getattr(getattr(run, "font", None), "vertAlign", None) == "superscript":
+        return "".join(RAISED.get(letter, letter) for letter in str(run))
+    return str(run)
 
 
 def native_cell(value: object) -> Cell:

@@ -5,6 +5,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from fishsim.errors import FishsimError
 from fishsim.files.table import frame_table, read_table
@@ -63,6 +64,8 @@ SAME_AS_CLEAN = {
     "comments": '# 5" mesh\n' + CLEAN.replace("1991", "# recount\n1991"),
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
     "footnote marks": CLEAN.replace("1992", "1992*"),
+    "raised marks": CLEAN.replace("33700", "33700¹").replace("980", "980 ²⁾").replace("1.5", "1.5ᵃ"),
+    "a whole row marked": CLEAN.replace("1992,33700,0.75", "1992a,33700 (prelim.),0.75[1]") + "a Revised\n",
     "header again": "year,catch,cpue\n1990,1200.5,1.5\n1991,980,\nYear,CPUE,Catch\n1992,0.75,33700\n",
 }
 
@@ -105,6 +108,11 @@ def test_other_columns_settle_the_decimal_mark(read):
     [
         ("a,b\n1,2\n2,<5\n3,4\n", "line 3, column 'b': '<5' is not a number"),
         ("a,b\n1,about 2\n2,5\n3,4\n", "line 2, column 'b': 'about 2' is not a number"),
+        *[
+            (f"a,b\n1,2\n2,{cell}\n3,4\n", "line 3, column 'b'.*is not a number")
+            for cell in ("10³", "2×10³", "10^3", "12k", "5 t", "5 (kg)", "(5)", "5 (Jan-Jun)")
+        ],
+        ("a,b\n1,4a\n2,4b\n", "'4a' is not a number"),
         ("a,b\n1,2\n2,1e999\n", "line 3.*not a finite number"),
         ("a;b\n1;2,5\n2;3.5\n", "line 3.*different decimal marks"),
         ("a,b\n1,980\n2,1,200\n", "line 3: 3 cells where there are 2 columns"),
@@ -183,3 +191,18 @@ def test_dataframes():
     frame = pd.DataFrame(VALUES)
     for form in (frame, frame.set_index("year"), frame.convert_dtypes(), frame.astype(str)):
         assert_clean(frame_table(form))
+
+
+def test_a_raised_digit_in_a_workbook_is_not_part_of_the_number(tmp_path):
+    # Excel keeps text in a table of shared strings, which openpyxl does not write.
+    plain = workbook(tmp_path / "plain.xlsx", Data=[["a", "b"], [1, "1e3"], [2, "X"]])
+    runs = '<r><t>6084</t></r><r><rPr><vertAlign val="superscript"/></rPr><t>1</t></r>'
+    part = f'<Override PartName="/strings.xml" ContentType="{SHARED_STRINGS}"/>'
+    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(tmp_path / "a.xlsx", "w") as book:
+        book.writestr("strings.xml", f'<sst xmlns="{SHEET_MAIN_NS}"><si>{runs}</si></sst>')
+        for name in source.namelist():
+            text = source.read(name).decode().replace("<Override", part + "<Override", 1)
+            book.writestr(name, text.replace('"inlineStr"><is><t>X</t></is>', '"s"><v>0</v>'))
+    table = read_table(tmp_path / "a.xlsx")
+    assert table.numbers("b").tolist() == [1000, 6084]
+    assert "line 3, column 'b': the mark in '6084¹' was ignored" in table.notes

@@ -8,12 +8,12 @@ import numpy as np
 
 from fishsim.errors import FishsimError
 from fishsim.files.table import Table
-from fishsim.files.table_cells import is_blank, is_word, quoted
+from fishsim.files.table_cells import is_blank, is_word, quoted, unmarked
 from fishsim.fitting.reading.series import Values
 
 _LAST_YEAR = 9999
 _GROUPED = re.compile(r"^([12])[.,](\d{3})$")
-_SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d{2}|\d{4})\**")
+_SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d{2}|\d{4})")
 _DATE = re.compile(
     r"(?:(\d{4})[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ](?:\d\d?|[^\W\d]{3,9})[-/. ](\d{4}))(?:[ T][\d:.Z+]+)?"
 )
@@ -28,7 +28,7 @@ def row_times(table: Table, header: str) -> Values:
     ungrouped = [_GROUPED.sub(r"\1\2", cell) if isinstance(cell, str) else cell for cell in cells]
     times[plain] = replace(table, columns={**table.columns, header: ungrouped}).rows(plain).numbers(header)
     spelt = [row for row, cell in enumerate(cells) if is_word(cell)]
-    times[spelt] = [_spelt_year(str(cells[row])) for row in spelt]
+    times[spelt] = [_spelt_year(unmarked(str(cells[row]))) for row in spelt]
     for row, cell in enumerate(cells):
         if not is_blank(cell) and not 0 <= times[row] <= _LAST_YEAR:
             raise FishsimError(
@@ -47,6 +47,8 @@ def row_times(table: Table, header: str) -> Values:
 
 
 def _spelt_year(text: str) -> float:
+    if re.fullmatch(r"\d{4}", text):
+        return float(text)
     if date := _DATE.fullmatch(text):
         return float(date[1] or date[2])
     if (season := _SEASON.fullmatch(text)) and str(int(season[1]) + 1).endswith(season[2]):

@@ -67,7 +67,10 @@ def test_an_unusual_code_page_needs_its_flag(read):
     assert_usual(read(text, encoding="cp866"))
 
 
-@pytest.mark.parametrize("spelling", ["{0}/{1}", "{0}-01-01", "31.12.{0}", "{0}.0", '"1,{2}"'])
+@pytest.mark.parametrize(
+    "spelling",
+    ["{0}/{1}", "{0}-01-01", "31.12.{0}", "{0}.0", "{0}a", "{0}¹", "{0} (prelim.)", "{0}/{1}ᵇ", '"1,{2}"'],
+)
 def test_spellings_of_years_in_any_order(read, spelling):
     rows = [(1992, "90,0.5"), (1990, "100,1.5"), (1991, "120,1.25")]
     lines = [f"{spelling.format(year, year - 1899, year - 1000)},{rest}" for year, rest in rows]
@@ -179,6 +182,7 @@ def test_years_beyond_the_catches_are_left_out_with_a_warning(read):
         ("year,zone,catch,cpue\n1990,N,5,1\n1990,S,6,1\n", "--stock 'N'"),
         ("year,catch,cpue\n1990,5,1\n,6,1\n", "line 3.*has no year"),
         ("year,catch,cpue\n1990,5,1\n1991-1995,6,1\n", "line 3.*not a year"),
+        ("year,catch,cpue\n1990,5,1\n1991 (Jan-Jun),6,1\n", "line 3.*not a year"),
         ("year,catch,cpue\n99,5,1\n00,6,1\n", "two digits"),
         ("year,catch,year,cpue\n1990,5,1995,1\n1991,6,1996,1\n", "could be the year"),
         ("year,catch,survey_year,survey\n1990,5,1995,1\n1991,6,1996,1\n", "could be the year"),
