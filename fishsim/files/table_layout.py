@@ -1,4 +1,4 @@
-"""Finding the table among a file's rows: titles, the header, units, footnotes and repeated headers."""
+"""Sorting a file's rows into the table and the rest: titles, units, footnotes and repeated headers."""
 
 import re
 from collections import Counter
@@ -11,21 +11,20 @@ from fishsim.files.table_cells import (
     as_text,
     check_size,
     is_blank,
-    is_marked_number,
     is_number,
     is_word,
     quoted,
 )
+from fishsim.files.table_header import (
+    COMMENT,
+    Kinds,
+    commented_header,
+    find_header,
+    has_measure,
+    is_units,
+    whole_header,
+)
 
-_COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]+[!?])|//)[#\s]*")
-_MEASURE = re.compile(
-    r"(?:in )?(?:['\d ,.]+|thousand |metric )?(?:[km]?t|k?g|lbs?|tonne?s?|tonnen|toneladas|thousands?"
-    r"|millions?|numbers?|[cm]m|(?:тыс\.? ?)?(?:т|тонн|шт|экз)\.?)",
-    re.I,
-)
-_UNIT = re.compile(
-    rf"[(\[].*[)\]]|.*(?:/| per ).*|%|units?:?|y|yrs?|years?|yyyy|index|relative|{_MEASURE.pattern}", re.I
-)
 _SUMMARY = re.compile(
     r"(?:grand )?(?:totals?|totalt|sum|summe|suma|gesamt|mean|average|avg|median|moyenne|promedio|media"
     r"|итого|всего|среднее)\b.*",
@@ -73,13 +72,17 @@ class Layout:
 def lay_out(name: str, rows: list[Row], *, delimited: bool, spaced: bool) -> Layout:
     """`delimited` rows may not be longer than their header; `spaced` rows may not be shorter either."""
     layout = Layout()
-    comments = [row for row in rows if _COMMENT.match(as_text(row.cells[0]))]
+    comments = [row for row in rows if COMMENT.match(as_text(row.cells[0]))]
     commented = {row.line for row in comments}
     rows = [row for row in rows if row.line not in commented]
-    kinds = _Kinds(rows)
+    kinds = Kinds(rows)
     if not any(map(kinds.is_data, rows)):
         raise FishsimError(f"{name}: no rows of numbers found. A table needs a header and values below it.")
-    header = _header(rows, kinds) or _commented_header(comments, rows, kinds)
+    header = find_header(rows, kinds) or commented_header(comments, rows, kinds)
+    header, tiers = whole_header(header, rows, kinds)
+    if len(tiers) > 1:
+        rows = [row for row in rows if row.line not in tiers]
+        layout.notes.append(f"lines {tiers[0]}-{tiers[-1]} were joined into one header")
     for row in comments:
         if row.line != header.line:
             layout.leave_out(row, "a comment")
@@ -108,82 +111,8 @@ def lay_out(name: str, rows: list[Row], *, delimited: bool, spaced: bool) -> Lay
     return layout
 
 
-class _Kinds:
-    """Tells rows apart by what they hold in the columns that are mostly numbers."""
-
-    def __init__(self, rows: list[Row]) -> None:
-        balance: Counter[int] = Counter()
-        for row in rows:
-            if any(map(is_number, row.cells)):
-                for position, cell in enumerate(row.cells):
-                    if not is_blank(cell):
-                        balance[position] += 2 if is_number(cell) else -1
-        self.numeric = sorted(position for position, excess in balance.items() if excess > 0)
-
-    def _cells(self, row: Row) -> list[Cell]:
-        return [row.cells[position] for position in self.numeric if position < len(row.cells)]
-
-    def numbers(self, row: Row) -> int:
-        return sum(is_number(cell) or is_marked_number(cell) for cell in self._cells(row))
-
-    def words(self, row: Row) -> int:
-        return sum(is_word(cell) and not is_marked_number(cell) for cell in self._cells(row))
-
-    def is_data(self, row: Row) -> bool:
-        return self.numbers(row) > self.words(row)
-
-    def opens_with_word(self, row: Row) -> bool:
-        """Whether a word stands where the first number should. '10+' and '1990/91' are not words."""
-        first = next(iter(self._cells(row)), "")
-        return is_word(first) and not as_text(first)[0].isdigit()
-
-    def is_heading(self, row: Row) -> bool:
-        """Names of columns; some may be numbers, as ages are."""
-        wide = self.words(row) + self.numbers(row) >= min(2, len(self.numeric))
-        return wide and (self.opens_with_word(row) or not self.numbers(row))
-
-
-def _header(rows: list[Row], kinds: _Kinds) -> Row | None:
-    """Of the rows of words above the data, the one that names the most columns; the lowest in a tie."""
-    best = None
-    loose = 0
-    for row in rows:
-        if kinds.is_heading(row) and not (best and _is_units(row)):
-            gain = kinds.words(row) - kinds.words(best) if best else 1
-            if gain > 0 or (gain == 0 and not _has_measure(row)):
-                best = row
-        elif kinds.is_data(row):
-            loose += 1
-            if best or loose > 1:  # one stray row of numbers may stand in a title
-                break
-    return best if best and any(kinds.is_data(row) for row in rows if row.line > best.line) else None
-
-
-def _commented_header(comments: list[Row], rows: list[Row], kinds: _Kinds) -> Row:
-    """A header written as the last comment above the data; failing that, an empty one."""
-    first = next(filter(kinds.is_data, rows))
-    above = [row for row in comments if row.line < first.line]
-    if above:
-        line, cells = above[-1]
-        cells = [_COMMENT.sub("", as_text(cells[0]), count=1), *cells[1:]]
-        if cells[0] == "" and len(cells) > len(first.cells):
-            cells = cells[1:]
-        if len(cells) == len(first.cells) and kinds.is_heading(Row(line, cells)):
-            return Row(line, cells)
-    return Row(0, [])
-
-
-def _is_units(row: Row) -> bool:
-    filled = [as_text(cell) for cell in row.cells if not is_blank(cell)]
-    return bool(filled) and all(len(cell) <= 40 and _UNIT.fullmatch(cell) for cell in filled)
-
-
-def _has_measure(row: Row) -> bool:
-    return any(_MEASURE.fullmatch(as_text(cell)) for cell in row.cells[1:])
-
-
 def _blocks(
-    layout: Layout, header: Row, rows: list[Row], kinds: _Kinds
+    layout: Layout, header: Row, rows: list[Row], kinds: Kinds
 ) -> list[tuple[Row, list[Row], list[Cell]]]:
     """Each header with its rows and units. Long printed tables repeat the header, not always unchanged."""
     blocks: list[tuple[Row, list[Row], list[Cell]]] = [(header, [], [])]
@@ -200,7 +129,7 @@ def _blocks(
             continue
         if row.line < header.line:
             layout.leave_out(row, "above the header")
-        elif not block and not units and no_numbers and (_is_units(row) or _has_measure(row)):
+        elif not block and not units and no_numbers and (is_units(row) or has_measure(row)):
             units += row.cells
             layout.notes.append(f"line {row.line} taken as units: {quoted(*row.cells)}")
         elif row.line < last and kinds.is_heading(row) and sum(c.casefold() in known for c in filled) > 1:

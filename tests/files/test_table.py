@@ -206,3 +206,23 @@ def test_a_raised_digit_in_a_workbook_is_not_part_of_the_number(tmp_path):
     table = read_table(tmp_path / "a.xlsx")
     assert table.numbers("b").tolist() == [1000, 6084]
     assert "line 3, column 'b': the mark in '6084¹' was ignored" in table.notes
+
+
+@pytest.mark.parametrize(
+    ("top", "headers"),
+    [
+        ("Cod\nYear,Catch,,Survey\n,A,B,", "Year,Catch A,Catch B,Survey"),
+        ("Year,Catch,Survey,\n,,Mean,CV\n,t,kg/h,%", "Year,Catch,Survey Mean,Survey CV"),
+        (",Catch,,Survey\nYear,A,B,Fall", "Year,Catch A,Catch B,Survey Fall"),
+        ("Year,Catch,,\n,USA,,Canada\n,A,B,A", "Year,Catch USA A,Catch USA B,Catch Canada A"),
+        ("Year,Catch,,Survey\n,t,numbers,kg/h", "Year,Catch t,Catch numbers,Survey kg/h"),
+        ("Source,ICES survey,,\nYear,A,B,C", "Year,A,B,C"),
+        (",Catches and surveys,,\nYear,A,B,C", "Year,A,B,C"),
+        ("Cod,,,\n,A,B,C", "column 1,A,B,C"),
+        ("Year,A,B,C\n,10^3 t,t,kg/h", "Year,A,B,C"),
+    ],
+)
+def test_a_header_of_several_rows_is_joined_but_not_with_titles_or_units(read, top, headers):
+    table = read(top + "\n1990,1,2,3\n1991,4,5,6\n")
+    assert table.headers == headers.split(",")
+    assert table.numbers(table.headers[-1]).tolist() == [3, 6]
