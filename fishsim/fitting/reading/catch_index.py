@@ -8,10 +8,12 @@ import numpy as np
 from fishsim.errors import FishsimError
 from fishsim.fitting.reading.catches import aligned, catch_by_year, catch_units, take_catch, years_with_catch
 from fishsim.fitting.reading.columns import Column, Columns
-from fishsim.fitting.reading.headers import NUMBERS, WEIGHT, Role, names_surveys, role, units_in, words
+from fishsim.fitting.reading.headers import NUMBERS, WEIGHT, Role, names_surveys, role
 from fishsim.fitting.reading.options import ReadOptions
 from fishsim.fitting.reading.series import CatchIndex, Values
 from fishsim.fitting.reading.sources import Sources, encoding_hint
+from fishsim.fitting.reading.spelling import words
+from fishsim.fitting.reading.units import mentions_unit
 from fishsim.fitting.reading.years import listed, spans
 
 _MOST_INDICES = 100
@@ -58,7 +60,7 @@ def read_catch_index(sources: Sources, options: ReadOptions | None = None) -> Ca
         catch=aligned(catch, years),
         indices={name: aligned(values, years) for name, values in indices.items() if name not in outside},
         timing={name: aligned(values, years, 0.0) for name, values in timing.items() if name not in outside},
-        units=catch_units(parts),
+        units=catch_units(columns, parts),
         notes=columns.account(years.tolist()),
         warnings=columns.warnings,
     )
@@ -139,7 +141,7 @@ def _could_be_parts(fleets: list[Column], catch: list[Column]) -> bool:
     shares = summed[both] / total[both]
     if not both.any() or np.mean(shares <= 1.05) < 0.9:
         return False
-    bare = all(len(words(column.header)) == 1 or units_in(column.header) for column in fleets)
+    bare = all(len(words(column.header)) == 1 or mentions_unit(column.header) for column in fleets)
     return bare or bool(np.median(shares) > 0.3)
 
 

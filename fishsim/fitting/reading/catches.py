@@ -3,9 +3,12 @@
 import numpy as np
 
 from fishsim.errors import FishsimError
+from fishsim.files.table_cells import is_blank
 from fishsim.fitting.reading.columns import Column, Columns
-from fishsim.fitting.reading.headers import TOTAL, Role, subject_words, units_in, words
+from fishsim.fitting.reading.headers import TOTAL, Role, subject_words
 from fishsim.fitting.reading.series import Values, Years
+from fishsim.fitting.reading.spelling import words
+from fishsim.fitting.reading.units import mentions_unit, units_in
 from fishsim.fitting.reading.years import listed, spans
 
 _CHOOSE = "Choose one with --catch, or add them: --catch 'A+B'."
@@ -15,6 +18,7 @@ _UNIT_HEADERS = {
     ("catch", "units"),
     ("catch", "unit"),
     ("catches", "landings", "units"),
+    ("catches", "ladings", "units"),  # as ICES spells it
 }
 
 
@@ -24,10 +28,7 @@ def take_catch(columns: Columns, name: str | None) -> list[Column]:
         parts = [columns.named(part, "--catch") for part in name.split("+")]
         for part in parts:
             columns.take(part, "catch", "added to the others")
-        if len(units := {_units(part) for part in parts} - {None}) > 1:
-            raise FishsimError(
-                f"{columns.files}: --catch adds different units: {listed(sorted(map(str, units)))}."
-            )
+        check_same_units(columns, parts)
         return parts
     ranks = (Role.CATCH, Role.LANDINGS, Role.TOTAL)
     candidates = [column for column in columns.having(*ranks) if column.is_numeric]
@@ -88,26 +89,48 @@ def aligned(values: dict[int, float], years: Years, gap: float = np.nan) -> Valu
     return np.array([values.get(int(year), gap) for year in years], dtype=np.float64)
 
 
-def catch_units(parts: list[Column]) -> str | None:
-    return next(filter(None, map(_units, parts)), None)
+def catch_units(columns: Columns, parts: list[Column]) -> str | None:
+    """The unit of the catch, if the file states one and all of it is understood."""
+    for text in filter(None, map(_stated_units, parts)):
+        if units := units_in(text):
+            return units
+        columns.warnings.append(
+            f"The unit in '{text}' was not understood, so results have none: they are in that of the catch."
+        )
+        break
+    return None
 
 
-def _units(column: Column) -> str | None:
-    """From the header, a row of units under it, or a column of units."""
+def check_same_units(columns: Columns, parts: list[Column]) -> None:
+    if len(units := set(map(_unit_name, filter(None, map(_stated_units, parts))))) > 1:
+        raise FishsimError(f"{columns.files}: --catch adds different units: {listed(sorted(units))}.")
+
+
+def _unit_name(text: str) -> str:
+    """A unit that is not understood goes by its spelling."""
+    return units_in(text) or text[max(text.find("("), 0) :]
+
+
+def _stated_units(column: Column) -> str:
+    """The text that gives the unit: the header with the row of units under it, or a column of units."""
     table = column.table
-    if found := units_in(column.header) or units_in(table.units.get(column.header, "")):
-        return found
+    text, below = column.header, table.units.get(column.header, "")
+    if below and _unit_name(below) != _unit_name(text):
+        text += f" ({below.strip('()[]')})"
+    if mentions_unit(text) or units_in(text):
+        return text
     for header in table.headers:
         if words(header) in _UNIT_HEADERS:
-            given = ~np.isnan(column.numbers())
-            stated = {units_in(text) for text, has in zip(table.texts(header), given, strict=True) if has} - {
-                None
+            cells = zip(table.texts(header), column.numbers(), strict=True)
+            stated = {
+                _unit_name(f"({cell})"): f"({cell})"
+                for cell, value in cells
+                if not is_blank(cell) and not np.isnan(value)
             }
             if len(stated) > 1:
                 raise FishsimError(
-                    f"{table.path}: column '{header}' gives several units "
-                    f"({listed(sorted(map(str, stated)))}). "
+                    f"{table.path}: column '{header}' gives several units ({listed(sorted(stated))}). "
                     "Give all catches in one."
                 )
-            return next(iter(stated), None)
-    return None
+            return next(iter(stated.values()), "")
+    return ""

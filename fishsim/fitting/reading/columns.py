@@ -10,10 +10,11 @@ import numpy as np
 from fishsim.errors import FishsimError, choices
 from fishsim.files.table import Table
 from fishsim.files.table_cells import is_blank, is_word
-from fishsim.fitting.reading.headers import TOTAL, Role, fold, is_plain_year, names_cohorts, role, words
+from fishsim.fitting.reading.headers import TOTAL, Role, is_plain_year, names_cohorts, role
 from fishsim.fitting.reading.options import ReadOptions
 from fishsim.fitting.reading.series import Values
 from fishsim.fitting.reading.sources import Sources, encoding_hint, stock_tables
+from fishsim.fitting.reading.spelling import fold, words
 from fishsim.fitting.reading.years import listed, row_times, spans
 
 _COLUMN_FLAGS = ("catch", "index", "spawners", "recruits", "juveniles", "adults")

@@ -1,9 +1,11 @@
 """What a column holds, judged from its header: the usual words in several languages."""
 
 import re
-import unicodedata
 from enum import Enum, auto
 from functools import lru_cache
+
+from fishsim.fitting.reading.spelling import fold, word_set, words
+from fishsim.fitting.reading.units import UNIT_WORDS
 
 
 class Role(Enum):
@@ -27,37 +29,22 @@ class Role(Enum):
     UNKNOWN = auto()
 
 
-def fold(text: str) -> str:
-    """Text without case or accents."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
-
-
-@lru_cache(maxsize=4096)
-def words(header: str) -> tuple[str, ...]:
-    """'totalCatch_t2' gives total, catch, t, 2."""
-    return tuple(re.findall(r"[^\W\d_]+|\d+", fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header))))
-
-
-def _set(text: str) -> frozenset[str]:
-    return frozenset(fold(text).split())
-
-
-_YEAR = _set(
+_YEAR = word_set(
     "year years yr yrs yyyy año años anio anno ano année années jahr år aar ár jaar rok vuosi год годы рік"
 )
-_CLOCK = _set("time timec timei date fecha datum дата")
-_TIME = _set("season an t y temporada saison сезон г")
-_CATCH = _set(
+_CLOCK = word_set("time timec timei date fecha datum дата")
+_TIME = word_set("season an t y temporada saison сезон г")
+_CATCH = word_set(
     "catch catches removals captura capturas capture captures prise prises fang fänge fangmenge gesamtfang "
     "fangst fangster totalfangst fångst afli vangst catture totalcatch вылов улов уловы добыча"
 )
-_LANDINGS = _set(
+_LANDINGS = word_set(
     "landings landing landed yield harvest desembarque desembarques desembarco desembarcos débarquements "
     "débarquement anlandungen anlandung ertrag landinger landet выгрузка"
 )
-TOTAL = _set("total tot totalt totale totales sum gesamt summe итого всего общий")
-_DISCARDS = _set("discards discard descartes descarte rejets rückwürfe utkast выбросы")
-_INDEX = _set(
+TOTAL = word_set("total tot totalt totale totales sum gesamt summe итого всего общий")
+_DISCARDS = word_set("discards discard descartes descarte rejets rückwürfe utkast выбросы")
+_INDEX = word_set(
     "index indices indexes idx ind survey surveys abundance abund indice abundancia abondance abundanz "
     "crucero campaña campagne indeks tokt toktindeks bestandsindex bestandsindeks mengdeindeks einheitsfang "
     "acoustic density ibts bits индекс съемка съемки численность"
@@ -70,59 +57,47 @@ _PER_EFFORT = re.compile(
 _OVER_EFFORT = re.compile(
     r"/ ?(?:\d+ ?)?(?:h|hrs?|hours?|days?|d|tows?|hauls?|hooks?|sets?|trips?|effort|km2?|nm2?|ha|ч|час)\b"
 )
-_FLEET = _set("ll ps bb gn tr otb longline trawl seine gillnet fleet palangre arrastre flota")
-_BIOMASS = _set("biomass biomasa biomasse biomassa tsb tb totbio totalbiomass биомасса запас запаса")
-_SPAWNERS = _set(
+_FLEET = word_set("ll ps bb gn tr otb longline trawl seine gillnet fleet palangre arrastre flota")
+_BIOMASS = word_set("biomass biomasa biomasse biomassa tsb tb totbio totalbiomass биомасса запас запаса")
+_SPAWNERS = word_set(
     "spawners spawner spawning ssb escapement spawn reproductores desovantes desovante reproductora "
     "géniteurs reproducteurs féconde laicher laicherbestand laicherbiomasse gytebestand gytebiomasse gytere "
     "производители производителей нерестовый нерестовая нерестового"
 )
-_RECRUITS = _set(
+_RECRUITS = word_set(
     "recruits recruit recruitment rec recr reclutas reclutamiento recrues recrutement rekruten rekrutierung "
     "nachwuchs rekrutter rekruttering пополнение пополнения рекруты"
 )
-_JUVENILES = _set("juveniles juvenile juv immature young juvenil jungfische ungfisk молодь молоди")
-_ADULTS = _set("adults adult mature adultos adultes adulte voksne voksen взрослые взрослых половозрелые")
-_SPREAD = _set(
+_JUVENILES = word_set("juveniles juvenile juv immature young juvenil jungfische ungfisk молодь молоди")
+_ADULTS = word_set("adults adult mature adultos adultes adulte voksne voksen взрослые взрослых половозрелые")
+_SPREAD = word_set(
     "cv cvs se sd std stdev stderr logse logsd sigma var variance error err low lo lower lwr high hi upper "
     "upr ul ub lcl ucl lci uci ci min max quantile inf sup ошибка"
 )
 _SPREAD_SPELT = re.compile(r"\b(?:(?:cv|se|sd)(?:cpue|index|i)|(?:cpue|index)(?:cv|se|sd)|[lu] 9[05])\b")
-_DERIVED = _set("log ln logcpue lncpue pred predicted fitted residual residuals")
-_ABOUT_SAMPLING = _set("month timing samples sample stations assessment")
-_OTHER = _set(
+_DERIVED = word_set("log ln logcpue lncpue pred predicted fitted residual residuals")
+_ABOUT_SAMPLING = word_set("month timing samples sample stations assessment")
+_OTHER = word_set(
     "effort esfuerzo aufwand innsats усилие f fbar fmsy flim fpa m z mortality rate ratio fraction "
     "proportion percent pct tac quota advice limit target msy bmsy blim bpa trigger btrigger temperature "
     "temp sst nao price depth length quarter day id key code row units unit hooks hours days vessels boats "
     "tows hauls lat lon latitude longitude area"
 )
-WEIGHT = _set("weight wt biomass kg t tonnes peso poids gewicht vekt биомасса")
-NUMBERS = _set("numbers number num n no abundance count número nombre anzahl antall численность")
-_STOCK = _set(
+WEIGHT = word_set("weight wt biomass kg t tonnes peso poids gewicht vekt биомасса")
+NUMBERS = word_set("numbers number num n no abundance count número nombre anzahl antall численность")
+_STOCK = word_set(
     "stock stockid stockname fishstock stocklong stockkeylabel species especie espèce bestand art вид запас"
 )
-_UNITS = {
-    "kt": _set("kt kilotonnes"),
-    "t": _set("t mt tonnes tonne toneladas tonnen tonn т тонн тонны"),
-    "tons": _set("tons ton"),
-    "kg": _set("kg кг"),
-    "lb": _set("lb lbs pounds"),
-    "fish": _set("numbers fish шт экз"),
-}
-_MULTIPLES = {
-    "thousand": _set("thousand thousands 000 1000 miles mil milliers tausend tusen тыс"),
-    "million": _set("million millions millones млн"),
-}
-_FILLER = frozenset({"obs", "in", "of"}).union(*_UNITS.values(), *_MULTIPLES.values())
+_FILLER = UNIT_WORDS | {"obs", "in", "of", "x"}
 # Abbreviations count only where they are the whole name.
 _SYMBOLS = {
-    Role.CATCH: _set("c ct tc obsc"),
-    Role.INDEX: _set("i it obsi"),
-    Role.BIOMASS: _set("b bt"),
-    Role.SPAWNERS: _set("s sb stock parents"),
-    Role.RECRUITS: _set("r returns"),
-    Role.JUVENILES: _set("j"),
-    Role.ADULTS: _set("a"),
+    Role.CATCH: word_set("c ct tc obsc"),
+    Role.INDEX: word_set("i it obsi"),
+    Role.BIOMASS: word_set("b bt"),
+    Role.SPAWNERS: word_set("s sb stock parents"),
+    Role.RECRUITS: word_set("r returns"),
+    Role.JUVENILES: word_set("j"),
+    Role.ADULTS: word_set("a"),
 }
 _PLAIN = (
     (Role.RECRUITS, _RECRUITS),
@@ -202,13 +177,3 @@ def stated_age(header: str) -> str:
     """The age in a header such as 'recruits_age1', or nothing."""
     found = re.search(r"\b(?:age|edad|alter|alder|возраст) (\d\d?)\b", " ".join(words(header)))
     return found[1] if found else ""
-
-
-def units_in(text: str) -> str | None:
-    """The unit that a header or a cell names: 'Catch (1000 t)' gives 'thousand t'."""
-    every = set(words(text))
-    found = [
-        next((name for name, spellings in table.items() if every & spellings), None)
-        for table in (_MULTIPLES, _UNITS)
-    ]
-    return " ".join(filter(None, found)) or None

@@ -13,8 +13,9 @@ from fishsim.files.table import Table, frame_table, read_table
 from fishsim.files.table_cells import is_blank
 from fishsim.files.table_workbook import NoSuchSheet, is_workbook
 from fishsim.files.text import read_bytes
-from fishsim.fitting.reading.headers import fold, names_stocks, words
+from fishsim.fitting.reading.headers import names_stocks
 from fishsim.fitting.reading.options import ReadOptions
+from fishsim.fitting.reading.spelling import fold, words
 from fishsim.fitting.reading.years import listed
 
 if TYPE_CHECKING:

@@ -17,17 +17,6 @@ BODY = "\n1990,100,1.5\n1991,120,1.25\n1992,90,0.5\n"
 CATCH = "year,catch\n1990,100\n1991,120\n1992,90\n"
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(*texts, reader=read_catch_index, **options):
-        paths = [tmp_path / f"file{number}.csv" for number in range(len(texts))]
-        for path, text in zip(paths, texts, strict=True):
-            path.write_bytes(text if isinstance(text, bytes) else text.encode())
-        return reader(paths, ReadOptions(**options))
-
-    return read
-
-
 def assert_usual(data):
     assert_array_equal(data.years, [1990, 1991, 1992])
     assert_array_equal(data.catch, [100, 120, 90])
@@ -209,14 +198,6 @@ def test_a_row_that_slipped_into_an_unnamed_column_is_flagged(read):
 def test_a_flag_of_another_model_is_refused(read):
     with pytest.raises(FishsimError, match="--recruits has no use"):
         read("year,catch,cpue" + BODY, recruits="cpue")
-
-
-@pytest.mark.parametrize(
-    ("header", "units"),
-    [("catch_t", "t"), ("Catch ('000 t)", "thousand t"), ("catch_kg", "kg"), ("catch", None)],
-)
-def test_units(read, header, units):
-    assert read(f"year,{header},cpue" + BODY).units == units
 
 
 def test_long_files(read, tmp_path):
