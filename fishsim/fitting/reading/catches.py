@@ -4,14 +4,13 @@ import numpy as np
 
 from fishsim.errors import FishsimError
 from fishsim.files.table_cells import is_blank
-from fishsim.fitting.reading.columns import Column, Columns
-from fishsim.fitting.reading.headers import TOTAL, Role, subject_words
+from fishsim.fitting.reading.column import Column
+from fishsim.fitting.reading.columns import Columns
 from fishsim.fitting.reading.series import Values, Years
 from fishsim.fitting.reading.spelling import words
 from fishsim.fitting.reading.units import mentions_unit, units_in
 from fishsim.fitting.reading.years import listed, spans
 
-_CHOOSE = "Choose one with --catch, or add them: --catch 'A+B'."
 _UNIT_HEADERS = {
     ("units",),
     ("unit",),
@@ -20,38 +19,6 @@ _UNIT_HEADERS = {
     ("catches", "landings", "units"),
     ("catches", "ladings", "units"),  # as ICES spells it
 }
-
-
-def take_catch(columns: Columns, name: str | None) -> list[Column]:
-    """The columns whose sum is the catch: one, unless the user adds some; none if there is no catch."""
-    if name is not None and "+" in name and all(column.header != name for column in columns.all):
-        parts = [columns.named(part, "--catch") for part in name.split("+")]
-        for part in parts:
-            columns.take(part, "catch", "added to the others")
-        check_same_units(columns, parts)
-        return parts
-    ranks = (Role.CATCH, Role.LANDINGS, Role.TOTAL)
-    candidates = [column for column in columns.having(*ranks) if column.is_numeric]
-    if name is None and candidates and not any(c.role is Role.CATCH and _is_whole(c) for c in candidates):
-        # 'catch_trawl' may be only a part, so it does not outrank 'landings' or 'total'.
-        totals = [c for c in candidates if TOTAL & set(words(c.header))]
-        column: Column | None = columns.single(totals or candidates, "catch", _CHOOSE)
-    else:
-        column = columns.choose("catch", name, *ranks, fix=_CHOOSE)
-    if column is None:
-        return []
-    passed_over = name is None and column.role is Role.CATCH and columns.having(Role.LANDINGS)
-    columns.take(column, "catch", f"rather than {columns.label(passed_over[0])}" if passed_over else "")
-    if name is None and column.role is Role.LANDINGS and (discards := columns.having(Role.DISCARDS)):
-        columns.warnings.append(
-            "The catch is the landings alone. To count discards, "
-            f"give --catch '{column.header}+{discards[0].header}'."
-        )
-    return [column]
-
-
-def _is_whole(column: Column) -> bool:
-    return len(subject_words(column.header) - TOTAL) <= 1
 
 
 def catch_by_year(columns: Columns, parts: list[Column]) -> dict[int, float]:

@@ -3,8 +3,10 @@
 import numpy as np
 
 from fishsim.errors import FishsimError
-from fishsim.fitting.reading.catches import aligned, catch_by_year, take_catch, years_with_catch
-from fishsim.fitting.reading.columns import Column, Columns
+from fishsim.fitting.reading.catch_choice import take_catch
+from fishsim.fitting.reading.catches import aligned, catch_by_year, years_with_catch
+from fishsim.fitting.reading.column import Column
+from fishsim.fitting.reading.columns import Columns
 from fishsim.fitting.reading.headers import Role, names_cohorts, stated_age
 from fishsim.fitting.reading.options import ReadOptions
 from fishsim.fitting.reading.series import SpawnerRecruit, TwoClass, Years

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -10,37 +9,18 @@ import numpy as np
 from fishsim.errors import FishsimError, choices
 from fishsim.files.table import Table
 from fishsim.files.table_cells import is_blank, is_word
-from fishsim.fitting.reading.headers import TOTAL, Role, is_plain_year, names_cohorts, role
+from fishsim.fitting.reading.column import Column
+from fishsim.fitting.reading.headers import Role, is_plain_year, is_total, names_cohorts, role
 from fishsim.fitting.reading.options import ReadOptions
 from fishsim.fitting.reading.series import Values
 from fishsim.fitting.reading.sources import Sources, encoding_hint, stock_tables
 from fishsim.fitting.reading.spelling import fold, words
+from fishsim.fitting.reading.sums import parts_of
 from fishsim.fitting.reading.years import listed, row_times, spans
 
 _COLUMN_FLAGS = ("catch", "index", "spawners", "recruits", "juveniles", "adults")
 _MISSING_CODES = (-1, -9, -99, -999, -9999, -99999, -99.9, -999.9, -9.99, -99.99)
 _HIGH_MISSING_CODES = (999, 9999, 99999, 999999)
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    table: Table
-    header: str
-
-    @property
-    def role(self) -> Role:
-        return Role.OTHER if self.header in self.table.unnamed else role(self.header)
-
-    @property
-    def is_empty(self) -> bool:
-        return all(map(is_blank, self.table.columns[self.header]))
-
-    @property
-    def is_numeric(self) -> bool:
-        return self.table.holds_numbers(self.header)
-
-    def numbers(self) -> Values:
-        return self.table.numbers(self.header)
 
 
 class Columns:
@@ -91,14 +71,13 @@ class Columns:
     def named(self, name: str, flag: str) -> Column:
         return self.single(self.matches(name, flag), flag.lstrip("-"), f"Name one as {flag} FILE:COLUMN.")
 
-    def choose(self, what: str, name: str | None, *ranks: Role, fix: str = "") -> Column | None:
+    def choose(self, what: str, name: str | None, *ranks: Role) -> Column | None:
         """The column named by the flag --`what`, or else the one of the first of these roles that any has."""
         if name is not None:
             return self.named(name, f"--{what}")
         for rank in ranks:
             if found := [column for column in self.having(rank) if column.is_numeric] or self.having(rank):
-                totals = [column for column in found if TOTAL & set(words(column.header))]
-                return self.single(totals or found, what, fix or f"Choose one with --{what}.")
+                return self.single(_total_of(found) or found, what, f"Choose one with --{what}.")
         return None
 
     def single(self, found: list[Column], what: str, fix: str) -> Column:
@@ -254,6 +233,14 @@ class Columns:
                     f"'{before.header}' have no header "
                     "and were not used. Check that no row has slipped sideways."
                 )
+
+
+def _total_of(found: list[Column]) -> list[Column]:
+    """The column called total, if the others are in its table and add up to it."""
+    totals = [column for column in found if is_total(column.header) and column.is_numeric]
+    if len(totals) != 1 or len(found) < 3 or any(c.table is not totals[0].table for c in found):
+        return []
+    return totals if len(parts_of(totals[0], found)) == len(found) - 1 else []
 
 
 def _like_year(text: str) -> bool:

@@ -1,11 +1,11 @@
-"""What a column holds, judged from its header: the usual words in several languages."""
+"""What a column holds, judged from its header."""
 
 import re
 from enum import Enum, auto
 from functools import lru_cache
 
+from fishsim.fitting.reading import terms
 from fishsim.fitting.reading.spelling import fold, word_set, words
-from fishsim.fitting.reading.units import UNIT_WORDS
 
 
 class Role(Enum):
@@ -13,7 +13,7 @@ class Role(Enum):
     CATCH = auto()
     LANDINGS = auto()
     TOTAL = auto()
-    DISCARDS = auto()
+    DISCARDS = auto()  # or any other removal that landings leave out
     JUVENILE_CATCH = auto()
     ADULT_CATCH = auto()
     INDEX = auto()
@@ -29,132 +29,122 @@ class Role(Enum):
     UNKNOWN = auto()
 
 
-_YEAR = word_set(
-    "year years yr yrs yyyy año años anio anno ano année années jahr år aar ár jaar rok vuosi год годы рік"
-)
-_CLOCK = word_set("time timec timei date fecha datum дата")
-_TIME = word_set("season an t y temporada saison сезон г")
-_CATCH = word_set(
-    "catch catches removals captura capturas capture captures prise prises fang fänge fangmenge gesamtfang "
-    "fangst fangster totalfangst fångst afli vangst catture totalcatch вылов улов уловы добыча"
-)
-_LANDINGS = word_set(
-    "landings landing landed yield harvest desembarque desembarques desembarco desembarcos débarquements "
-    "débarquement anlandungen anlandung ertrag landinger landet выгрузка"
-)
-TOTAL = word_set("total tot totalt totale totales sum gesamt summe итого всего общий")
-_DISCARDS = word_set("discards discard descartes descarte rejets rückwürfe utkast выбросы")
-_INDEX = word_set(
-    "index indices indexes idx ind survey surveys abundance abund indice abundancia abondance abundanz "
-    "crucero campaña campagne indeks tokt toktindeks bestandsindex bestandsindeks mengdeindeks einheitsfang "
-    "acoustic density ibts bits индекс съемка съемки численность"
-)
-_PER_EFFORT = re.compile(
-    r"[clnw]pu[ea]|\bpue\b|\b(?:catch|captura|capture|fang|fangst|kg|улов|вылов)s? "
-    r"(?:per|por|par|pro|je|на)\b(?! (?:year|ano|an|jahr)\b)"
-    r"|\bcatch ?rates?\b|\bper (?:tow|haul|hour|hook|set|trip)s?\b"
-)
-_OVER_EFFORT = re.compile(
-    r"/ ?(?:\d+ ?)?(?:h|hrs?|hours?|days?|d|tows?|hauls?|hooks?|sets?|trips?|effort|km2?|nm2?|ha|ч|час)\b"
-)
-_FLEET = word_set("ll ps bb gn tr otb longline trawl seine gillnet fleet palangre arrastre flota")
-_BIOMASS = word_set("biomass biomasa biomasse biomassa tsb tb totbio totalbiomass биомасса запас запаса")
-_SPAWNERS = word_set(
-    "spawners spawner spawning ssb escapement spawn reproductores desovantes desovante reproductora "
-    "géniteurs reproducteurs féconde laicher laicherbestand laicherbiomasse gytebestand gytebiomasse gytere "
-    "производители производителей нерестовый нерестовая нерестового"
-)
-_RECRUITS = word_set(
-    "recruits recruit recruitment rec recr reclutas reclutamiento recrues recrutement rekruten rekrutierung "
-    "nachwuchs rekrutter rekruttering пополнение пополнения рекруты"
-)
-_JUVENILES = word_set("juveniles juvenile juv immature young juvenil jungfische ungfisk молодь молоди")
-_ADULTS = word_set("adults adult mature adultos adultes adulte voksne voksen взрослые взрослых половозрелые")
-_SPREAD = word_set(
-    "cv cvs se sd std stdev stderr logse logsd sigma var variance error err low lo lower lwr high hi upper "
-    "upr ul ub lcl ucl lci uci ci min max quantile inf sup ошибка"
-)
-_SPREAD_SPELT = re.compile(r"\b(?:(?:cv|se|sd)(?:cpue|index|i)|(?:cpue|index)(?:cv|se|sd)|[lu] 9[05])\b")
-_DERIVED = word_set("log ln logcpue lncpue pred predicted fitted residual residuals")
-_ABOUT_SAMPLING = word_set("month timing samples sample stations assessment")
-_OTHER = word_set(
-    "effort esfuerzo aufwand innsats усилие f fbar fmsy flim fpa m z mortality rate ratio fraction "
-    "proportion percent pct tac quota advice limit target msy bmsy blim bpa trigger btrigger temperature "
-    "temp sst nao price depth length quarter day id key code row units unit hooks hours days vessels boats "
-    "tows hauls lat lon latitude longitude area"
-)
-WEIGHT = word_set("weight wt biomass kg t tonnes peso poids gewicht vekt биомасса")
-NUMBERS = word_set("numbers number num n no abundance count número nombre anzahl antall численность")
-_STOCK = word_set(
-    "stock stockid stockname fishstock stocklong stockkeylabel species especie espèce bestand art вид запас"
-)
-_FILLER = UNIT_WORDS | {"obs", "in", "of", "x"}
 # Abbreviations count only where they are the whole name.
 _SYMBOLS = {
-    Role.CATCH: word_set("c ct tc obsc"),
-    Role.INDEX: word_set("i it obsi"),
-    Role.BIOMASS: word_set("b bt"),
+    Role.CATCH: word_set("c ct tc obsc tcbest"),
+    Role.LANDINGS: word_set("tl"),
+    Role.INDEX: word_set("i it obsi standardized standardised"),
+    Role.BIOMASS: word_set("b bt tbbest"),
     Role.SPAWNERS: word_set("s sb stock parents"),
-    Role.RECRUITS: word_set("r returns"),
+    Role.RECRUITS: word_set("r returns return"),
     Role.JUVENILES: word_set("j"),
     Role.ADULTS: word_set("a"),
 }
+# Names from ICES and the RAM Legacy database that do not split into words with the right meaning.
+_SPELT_OUT: dict[tuple[str, ...], str] = {
+    ("stock", "size"): "SSB",
+    ("rec", "c"): "recreational",
+    ("surv", "b"): "survey biomass",
+}
 _PLAIN = (
-    (Role.RECRUITS, _RECRUITS),
-    (Role.JUVENILES, _JUVENILES),
-    (Role.ADULTS, _ADULTS),
-    (Role.INDEX, _INDEX),
-    (Role.SPAWNERS, _SPAWNERS),
-    (Role.BIOMASS, _BIOMASS),
-    (Role.FLEET, _FLEET),
+    (Role.RECRUITS, terms.RECRUITS),
+    (Role.JUVENILES, terms.JUVENILES),
+    (Role.ADULTS, terms.ADULTS),
+    (Role.INDEX, terms.INDEX),
+    (Role.SPAWNERS, terms.SPAWNERS),
+    (Role.BIOMASS, terms.BIOMASS),
+    (Role.FLEET, terms.FLEET),
 )
 
 
 def subject_words(header: str) -> set[str]:
     """The words that say what a column is of. Brackets and units, as in 'CPUE (kg a day)', do not."""
-    outside = words(re.sub(r"[(\[].*", "", header)) or words(header)
-    return {word for word in outside if word not in _FILLER and not word.isdigit()}
+    outside = words(re.sub(r"[(\[][^)\]]*", " ", header)) or words(header)
+    return {word for word in outside if word not in terms.FILLER and not word.isdigit()}
 
 
 @lru_cache(maxsize=4096)
 def role(header: str) -> Role:
     header = re.sub(r" \(column \d+\)$", "", header)  # added to a header that occurs twice
     header = re.sub(r"^std[\W_]*(?=cpue|index)", "", header, flags=re.I)  # standardised
+    header = _SPELT_OUT.get(tuple(word for word in words(header) if word not in terms.FILLER), header)
     every, core, phrase = set(words(header)), subject_words(header), " ".join(words(header))
-    if every & (_SPREAD - {"min"}) or "min" in core or _SPREAD_SPELT.search(phrase):
+    if every & (terms.SPREAD - {"min"}) or "min" in core or terms.SPREAD_SPELT.search(phrase):
         return Role.SPREAD
-    if every & _DERIVED or core & _ABOUT_SAMPLING:
+    if terms.PERCENTILE.search(fold(header)):
+        return Role.SPREAD
+    caught = every & (terms.CATCH | terms.LANDINGS)
+    if every & terms.DERIVED or core & terms.ABOUT_SAMPLING or terms.DERIVED_SPELT.search(phrase):
         return Role.OTHER
-    if _PER_EFFORT.search(phrase) or _OVER_EFFORT.search(fold(header)):
-        return Role.INDEX
-    if every & _RECRUITS and "age" in core and not stated_age(header) and len(core) <= 3:
+    if core & terms.TRAITS or ("assessment" in core and not caught):
+        return Role.OTHER
+    per_effort = terms.PER_EFFORT.search(phrase) or terms.OVER_EFFORT.search(fold(header))
+    if not per_effort and terms.BODY_WEIGHT.search(phrase):
+        return Role.OTHER
+    young = every & (terms.RECRUITS - {"rec"}) or _is_youngest_age(header)
+    if per_effort:
+        if "effort" in core and not terms.PER_EFFORT.search(phrase) and not caught:
+            return Role.OTHER
+        return Role.RECRUITS if young else Role.INDEX
+    if every & terms.RECRUITS and "age" in core and not stated_age(header) and len(core) <= 3:
         return Role.RECRUIT_AGE
-    if core & _OTHER or "%" in header or re.search(r"/ ?(?:b|ssb|f|k)", fold(header)):
-        return Role.INDEX if every & _INDEX and core & _OTHER <= {"area", "quarter"} else Role.OTHER
-    if core & (_YEAR | _CLOCK) and not core & (_CATCH | _LANDINGS):
+    if every & terms.ALLOWANCES or every & terms.MONEY or re.search("[$€£¥]", header):
+        return Role.OTHER
+    if caught and every & terms.VALUE:
+        return Role.OTHER
+    if (other := core & terms.OTHER) or "%" in header or re.search(r"/ ?(?:b|ssb|f|k)", fold(header)):
+        if "%" in header or not other <= {"area", "quarter"}:
+            return Role.OTHER
+        if every & terms.INDEX:
+            return Role.INDEX
+        if not (caught and other == {"area"}):
+            return Role.OTHER
+    if core & (terms.YEAR | terms.CLOCK) and not caught:
         return Role.YEAR if not any(word.isdigit() for word in every) else Role.UNKNOWN
-    if every & _DISCARDS and not every & (_CATCH | _LANDINGS):
+    if caught or every & terms.DISCARDS:
+        return _kind_of_catch(header)
+    if core & terms.PARTS_NOT_LANDED and not every & terms.INDEX:
         return Role.DISCARDS
-    if every & (_CATCH | _LANDINGS):
-        if every & (_JUVENILES | _ADULTS):
-            return Role.JUVENILE_CATCH if every & _JUVENILES else Role.ADULT_CATCH
-        if every & _INDEX:
-            return Role.UNKNOWN
-        return Role.CATCH if every & _CATCH else Role.LANDINGS
+    if young and every & terms.INDEX:
+        return Role.RECRUITS
     for found, vocabulary in _PLAIN:
         if every & vocabulary:
             return found
     if "age" in core and len(core) == 1:
         return Role.RECRUITS if stated_age(header) in ("0", "1") else Role.OTHER
-    if core and core <= TOTAL:
+    if core and core <= terms.TOTAL:
         return Role.TOTAL
-    if every and every <= _TIME:
+    if every and every <= terms.TIME:
         return Role.YEAR
+    core -= terms.TOTAL
     return next((found for found, names in _SYMBOLS.items() if core and core <= names), Role.UNKNOWN)
 
 
+def _kind_of_catch(header: str) -> Role:
+    every = set(words(header))
+    caught, extra = every & (terms.CATCH | terms.LANDINGS), every & terms.DISCARDS
+    if caught and every & (terms.JUVENILES | terms.ADULTS):
+        return Role.JUVENILE_CATCH if every & terms.JUVENILES else Role.ADULT_CATCH
+    if every & terms.INDEX:
+        return Role.UNKNOWN
+    if extra and caught and every & terms.WITHOUT:
+        return Role.LANDINGS
+    if extra:
+        return Role.CATCH if caught and (every & terms.WITH or re.search("[+&]", header)) else Role.DISCARDS
+    return Role.LANDINGS if every & terms.LANDINGS else Role.CATCH
+
+
+def _is_youngest_age(header: str) -> bool:
+    """'Age-0 index' counts recruits; 'age 1+' and 'age 1-5' cover the stock."""
+    return re.search(r"(?<![a-z])age[ _-]?[01](?![ _]?(?:[\d+–-]|plus|to|and))", fold(header)) is not None
+
+
+def is_total(header: str) -> bool:
+    return bool(terms.TOTAL & set(words(header)))
+
+
 def is_plain_year(header: str) -> bool:
-    return subject_words(header) <= _YEAR and bool(subject_words(header))
+    return subject_words(header) <= terms.YEAR and bool(subject_words(header))
 
 
 def names_cohorts(header: str) -> bool:
@@ -164,13 +154,13 @@ def names_cohorts(header: str) -> bool:
 
 def names_stocks(header: str) -> bool:
     every = set(words(header))
-    return bool(every & _STOCK) and every <= _STOCK | {"id", "name", "code", "key", "label"}
+    return bool(every & terms.STOCK) and every <= terms.STOCK | {"id", "name", "code", "key", "label"}
 
 
 def names_surveys(header: str) -> bool:
     """Whether a column of text may say which index each row belongs to."""
     named = set(words(header)) - {"name", "id", "code"}
-    return bool(named) and named <= _INDEX | {"fleet", "series", "gear"}
+    return bool(named) and named <= terms.INDEX | {"fleet", "series", "gear"}
 
 
 def stated_age(header: str) -> str:

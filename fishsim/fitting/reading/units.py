@@ -29,7 +29,7 @@ _MULTIPLES = {
 }
 UNIT_WORDS = frozenset({*_UNITS, *_MULTIPLES}) - {"k"}
 _NAMES = {1: "", 10**3: "thousand", 10**6: "million", 10**9: "billion"}
-_NEUTRAL = word_set(
+NEUTRAL = word_set(
     "in of en de d i x s per year yr y live round whole wet gutted weight wt ww lw metric approx"
 )
 # Before a unit, these change its size in ways that differ from one writer to the next.
@@ -64,7 +64,7 @@ def units_in(text: str) -> str | None:
             units.add(_UNITS[word])
         elif size := _size(word):
             sizes.append(size)
-        elif word not in _NEUTRAL:
+        elif word not in NEUTRAL:
             return None
     if "metric" in found and units == {"tons"}:
         units = {"t"}

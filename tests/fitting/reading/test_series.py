@@ -103,6 +103,8 @@ def test_indices_in_long_form(read):
     data = read(CATCH, "year,survey,value\n1990,North,4\n1990,South,7\n1991,North,5\n")
     assert_array_equal(data.indices["North value"], [4, 5, NAN])
     assert_array_equal(data.indices["South value"], [7, NAN, NAN])
+    with pytest.raises(FishsimError, match="'Total' in column 'survey' may repeat"):
+        read(CATCH, "year,survey,value\n1990,North,4\n1990,South,7\n1990,Total,11\n")
 
 
 def test_files_with_the_same_header_are_separate_indices(read):
@@ -137,7 +139,8 @@ def test_catches_by_fleet(read):
     assert_usual(read(text, catch="catch_trawl+catch_line"))
     with pytest.raises(FishsimError, match="no catch for 1992"):
         read(text.replace("90,0,", "90,,"), catch="catch_trawl+catch_line")
-    assert_usual(read("year,catch_trawl,total,cpue\n1990,60,100,1.5\n1991,1,120,1.25\n1992,9,90,0.5\n"))
+    rows = "\n1990,60,40,100,1.5\n1991,1,119,120,1.25\n1992,9,80,90,0.5\n"  # rounded in the last year
+    assert_usual(read("year,catch_trawl,other,total,cpue" + rows))
 
 
 def test_landings_without_their_discards_are_flagged(read):
