@@ -79,7 +79,8 @@ def lay_out(name: str, rows: list[Row], *, delimited: bool, spaced: bool) -> Lay
     if not any(map(kinds.is_data, rows)):
         raise FishsimError(f"{name}: no rows of numbers found. A table needs a header and values below it.")
     header = find_header(rows, kinds) or commented_header(comments, rows, kinds)
-    header, tiers = whole_header(header, rows, kinds)
+    # Spaces leave no blank cells to show which name stands over which.
+    header, tiers = (header, []) if spaced else whole_header(header, rows, kinds)
     if len(tiers) > 1:
         rows = [row for row in rows if row.line not in tiers]
         layout.notes.append(f"lines {tiers[0]}-{tiers[-1]} were joined into one header")

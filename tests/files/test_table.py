@@ -50,6 +50,8 @@ SAME_AS_CLEAN = {
     "declared delimiter": "sep=:\n" + CLEAN.replace(",", ":"),
     "padding": CLEAN.replace(",", " ,\t"),
     "spaces": "year  catch cpue\n1990 1200.5 1.5\n1991 980 NA\n1992 33700 .75\n",
+    "spaces, a long title": "Cod in area four\nyear catch cpue\n1990 1200.5 1.5\n1991 980 NA\n1992 33700 .75",
+    "spaces, a second line": "year catch cpue\n all north\n1990 1200.5 1.5\n1991 980 NA\n1992 33700 .75",
     "spaces, commas": "year catch cpue\n1990 1200,5 1,5\n1991 980 NA\n1992 33700 0,75\n",
     "commented header": "# year catch cpue\n1990 1.2005e3 1.5\n1991 980 nan\n1992 33700 0.75\n",
     "R row names": '"year" "catch" "cpue"\n"1" 1990 1200.5 1.5\n"2" 1991 980 NA\n"3" 1992 33700 0.75\n',
