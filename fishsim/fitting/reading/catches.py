@@ -3,7 +3,7 @@
 import numpy as np
 
 from fishsim.errors import FishsimError
-from fishsim.files.table_cells import is_blank
+from fishsim.files.table_cells import is_blank, unmarked
 from fishsim.fitting.reading.column import Column
 from fishsim.fitting.reading.columns import Columns
 from fishsim.fitting.reading.series import Values, Years
@@ -36,10 +36,25 @@ def catch_by_year(columns: Columns, parts: list[Column]) -> dict[int, float]:
                 "enter 0 if nothing was caught, or else "
                 "an estimate, or remove the years on one side of the gap."
             )
+    _warn_of_footnote(columns, parts, last)
     catch = {year: sum(values[year] for values in series) for year in range(first, last + 1)}
     if not np.isfinite(list(catch.values())).all():
         raise FishsimError(f"{columns.files}: the catches are too large to add.")
     return catch
+
+
+def _warn_of_footnote(columns: Columns, parts: list[Column], last: int) -> None:
+    """Advice leans on the last catch, and a footnote to it often says 'to 31 March'."""
+    for part in parts:
+        table = part.table
+        headers = [header for header in (part.header, *columns.year_headers) if header in table.columns]
+        rows = np.flatnonzero(np.floor(columns.times(table)) == last)
+        texts = [text for header in headers for text in np.array(table.texts(header))[rows].tolist()]
+        if marked := [text for text in texts if unmarked(text) != text]:
+            columns.warnings.append(
+                f"The last catch has a footnote ('{marked[0]}'). Check that it is for the whole of {last}."
+            )
+            return
 
 
 def years_with_catch(columns: Columns, catches: list[dict[int, float]]) -> Years:

@@ -148,6 +148,13 @@ def test_landings_without_their_discards_are_flagged(read):
     assert "--catch 'landings+discards'" in data.warnings[0]
 
 
+@pytest.mark.parametrize(("plain", "marked"), [("1992", "1992*"), (",90", ",90¹")])
+def test_a_footnote_to_the_last_catch_is_flagged(read, plain, marked):
+    data = read("year,catch,cpue" + BODY.replace(plain, marked))
+    assert_usual(data)
+    assert "whole of 1992" in data.warnings[0]
+
+
 def test_zeros_and_codes_in_an_index_are_gaps_with_a_warning(read):
     data = read("year,catch,cpue\n1990,0,0\n1991,5,-999\n1992,5,2\n1993,5,9999\n")
     assert_array_equal(data.catch, [0, 5, 5, 5])
