@@ -17,7 +17,8 @@ from fishsim.analysis.results import Comparison, Outlook, PolicyResult, Scenario
 from fishsim.analysis.tally import tally_block
 from fishsim.analysis.yardstick import attainable_catch, has_yardstick
 from fishsim.engine.checkpoints import Arrays, Checkpoints
-from fishsim.engine.executors import FORKS, cores, run_jobs
+from fishsim.engine.executors import cores, run_jobs
+from fishsim.engine.pools import FORKS
 from fishsim.engine.reference import reference_points
 from fishsim.errors import FishsimError
 from fishsim.policies.base import Policy
