@@ -1,7 +1,7 @@
 """The setting of a rule that catches most within a risk limit."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any, Literal, get_args
 
@@ -31,6 +31,9 @@ class Trial:
     risk: float
     risk_low: float
     risk_high: float
+    group: str | None
+    """The species or spawning group that collapses most often, where the model has any."""
+    group_risk: float
 
 
 @dataclass(frozen=True)
@@ -41,9 +44,14 @@ class Tuning:
     measure: Measure
     limit: float
     best: Trial | None
-    """In the scenario's years; None if no value meets the limit in both sets of years."""
+    """In the scenario's years; None if no value meets the limit in both sets of years.
+
+    As in a report, a value that loses a group is chosen only if all do.
+    """
     confirmation: Trial | None
     """The same value in fresh years."""
+    greatest: Trial | None
+    """The value that catches most within the limit, whatever becomes of the groups."""
     trials: list[Trial]
     frontier: list[Trial]
     """The trials that no other beats in both catch and risk, the safest first."""
@@ -108,9 +116,15 @@ def _trials(
                 metrics.replicates,
             )
             low, high = wilson(risk * n, n) if scenario.random else (risk, risk)
-            trials.append(Trial(value, metrics.mean_catch, risk, low, high))
+            groups = metrics.collapse_risk_by_group
+            worst = max(groups.items(), key=lambda entry: entry[1], default=(None, 0.0))
+            trials.append(Trial(value, metrics.mean_catch, risk, low, high, *worst))
     results.close()
     return sorted(trials, key=lambda trial: trial.value)
+
+
+def _risk(trial: Trial, groups: bool) -> float:
+    return max(trial.risk, trial.group_risk * groups)
 
 
 def _frontier(trials: list[Trial]) -> list[Trial]:
@@ -148,69 +162,95 @@ def tune(
     if not low < high < np.inf:
         raise FishsimError(f"There is no range of {setting} to tune: it runs from {low:g} to {high:g}.")
 
+    def run(values: Sequence[float], stream: int) -> dict[float, Trial]:
+        return {t.value: t for t in _trials(scenario, setting, values, measure, stream, workers)}
+
+    # Where there are groups, two values are sought: with no regard to them, and keeping them all.
+    aims = [False, True] if scenario.model.groups else [False]
     tried: dict[float, Trial] = {}
-    centre, reach = (low + high) / 2, (high - low) / 2
+    centres, reach = {(low + high) / 2}, (high - low) / 2
     for round_ in range(_ROUNDS):
-        values = np.linspace(
-            max(low, centre - reach), min(high, centre + reach), _FINE if round_ else _COARSE
-        )
+        count = _FINE if round_ else _COARSE
+        grids = [np.linspace(max(low, each - reach), min(high, each + reach), count) for each in centres]
         # Rounded, so that the value printed is the value that was tried.
-        fresh = sorted({min(max(float(f"{value:.4g}"), low), high) for value in values} - tried.keys())
-        tried |= {trial.value: trial for trial in _trials(scenario, setting, fresh, measure, 0, workers)}
-        centre = min(tried.values(), key=lambda t: (max(t.risk, limit), -t.mean_catch)).value
-        reach = float(values[1] - values[0])
+        values = {min(max(float(f"{value:.4g}"), low), high) for value in np.concatenate(grids)}
+        tried |= run(sorted(values - tried.keys()), 0)
+        centres = {
+            min(tried.values(), key=lambda t: (max(_risk(t, groups), limit), -t.mean_catch)).value
+            for groups in aims
+        }
+        reach = max(float(grid[1] - grid[0]) for grid in grids)
         progress(round_ + 1, _ROUNDS + 1)
 
-    passing = sorted(
-        (t for t in tried.values() if t.risk <= limit and t.mean_catch), key=lambda t: -t.mean_catch
-    )
-    best = confirmation = None
-    while passing and best is None:
-        batch, passing = passing[:_FINE], passing[_FINE:]
-        checks = {
-            t.value: t for t in _trials(scenario, setting, [t.value for t in batch], measure, FRESH, workers)
-        }
-        best = next((trial for trial in batch if checks[trial.value].risk <= limit), None)
-        confirmation = checks[best.value] if best else None
-
     trials = sorted(tried.values(), key=lambda trial: trial.value)
+    checks: dict[float, Trial] = {}
+
+    def confirmed(groups: bool) -> Trial | None:
+        passing = [t for t in trials if _risk(t, groups) <= limit and t.mean_catch]
+        passing.sort(key=lambda t: -t.mean_catch)
+        for place, trial in enumerate(passing):
+            if trial.value not in checks:
+                checks.update(run([t.value for t in passing[place : place + _FINE]], FRESH))
+            if _risk(checks[trial.value], groups) <= limit:
+                return trial
+        return None
+
+    greatest = confirmed(False)
+    best = confirmed(True) or greatest
     warnings = cautions(scenario, [policy]) + sampling_cautions(scenario, limit)
     if best is not None and best.value in (low, high):
         warnings.append(f"The best value lies at an end of the range {low:g} to {high:g}.")
-    verdict = _verdict(scenario, setting, measure, limit, best, confirmation, trials)
-    return Tuning(
-        scenario.name, policy.label, setting, measure, limit, best, confirmation, trials, _frontier(trials),
-        verdict, warnings,
+    if best is not None and max(best.group_risk, checks[best.value].group_risk) > limit:
+        warnings.append("Every value that meets the limit and catches anything loses a group.")
+    found = Tuning(
+        scenario.name, policy.label, setting, measure, limit, best, best and checks[best.value], greatest,
+        trials, _frontier(trials), "", warnings,
     )  # fmt: skip
+    return replace(found, verdict=_verdict(scenario, found, checks))
 
 
 def measure_name(measure: Measure) -> str:
     return "collapse risk" if measure == "collapse" else measure.capitalize()
 
 
-def _verdict(
-    scenario: Scenario,
-    setting: str,
-    measure: Measure,
-    limit: float,
-    best: Trial | None,
-    check: Trial | None,
-    trials: list[Trial],
-) -> str:
-    name = measure_name(measure)
-    if best is None or check is None:
+def _verdict(scenario: Scenario, found: Tuning, checks: dict[float, Trial]) -> str:
+    setting, limit, trials, best, top = found.setting, found.limit, found.trials, found.best, found.greatest
+    within = f"{measure_name(found.measure)} ≤ {percent(limit)}"
+    if best is None or top is None:
         safest = min(trials, key=lambda trial: (trial.risk, -trial.mean_catch))
         return (
             f"No value of {setting} from {trials[0].value:g} to {trials[-1].value:g} catches anything with "
-            f"{name} ≤ {percent(limit)}; the safest, {safest.value:g}, has {percent(safest.risk)}."
+            f"{within}; the safest, {safest.value:g}, has {percent(safest.risk)}."
         )
-    sentence = (
-        f"{setting} = {best.value:.10g} catches most with {name} ≤ {percent(limit)}: "
-        f"{amount(best.mean_catch, scenario.units)} a season at {percent(best.risk)}."
-    )
+
+    def gets(trial: Trial) -> str:
+        return f"{amount(trial.mean_catch, scenario.units)} a season at {percent(trial.risk)}"
+
+    parts = [f"{setting} = {top.value:.10g} catches most with {within}: {gets(top)}."]
+    lost = top if top.group_risk > limit else checks[top.value]
+    if lost.group_risk > limit:
+        parts.append(
+            f"But the group {quoted([str(lost.group)])} collapses in {percent(lost.group_risk)} of runs."
+        )
+        parts.append(
+            "No value that catches anything keeps every group."
+            if best is top
+            else f"{setting} = {best.value:.10g} catches most of those that keep every group: {gets(best)}."
+        )
+    if best in (trials[0], trials[-1]):
+        parts.append(f"{best.value:.10g} is just the end of the range tried; widen it if you can.")
+    return " ".join([*parts, _confirmation(scenario, checks[best.value], limit)])
+
+
+def _confirmation(scenario: Scenario, check: Trial, limit: float) -> str:
     if not scenario.random:
-        return f"{sentence} Nothing here is random, so this leaves no margin for bad years."
-    return (
-        f"{sentence} Fresh random years confirm it: {number(check.mean_catch)} at {percent(check.risk)} "
-        f"(95% interval {percent(check.risk_low)} to {percent(check.risk_high)})."
+        return "Nothing here is random, so this leaves no margin for bad years."
+    figures = (
+        f"{number(check.mean_catch)} at {percent(check.risk)} "
+        f"(95% interval {percent(check.risk_low)} to {percent(check.risk_high)})"
     )
+    if check.risk_high <= limit:
+        return f"Fresh random years confirm it: {figures}."
+    if sampling_cautions(scenario, limit):
+        return f"Fresh random years give {figures}: too few replicates to confirm it."
+    return f"Fresh random years give {figures}, so the true risk may be above the limit."

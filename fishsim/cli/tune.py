@@ -47,11 +47,19 @@ def command(
         print_json(found.document())
         return
     say(f"{found.scenario}: {found.policy}. The frontier of catch against risk:")
-    rows = sorted({*found.frontier, *filter(None, [found.best])}, key=lambda t: (t.risk, t.mean_catch))
+    chosen = filter(None, [found.best, found.greatest])
+    rows = sorted({*found.frontier, *chosen}, key=lambda t: (t.risk, t.mean_catch))
+    groups = bool(loaded.model.groups)
     print_table(
-        [found.setting, "Mean catch", measure_name(measure).capitalize(), ""],
+        [found.setting, "Mean catch", measure_name(measure).capitalize(), *["Group collapse"] * groups, ""],
         [
-            [f"{t.value:.10g}", number(t.mean_catch, 4), percent(t.risk), "best" * (t == found.best)]
+            [
+                f"{t.value:.10g}",
+                number(t.mean_catch, 4),
+                percent(t.risk),
+                *[percent(t.group_risk)] * groups,
+                "best" * (t == found.best),
+            ]
             for t in rows
         ],
         text_columns=0,

@@ -98,7 +98,7 @@ def test_optimum_as_json():
 
 
 def test_tune_ends_in_its_answer():
-    assert "Fresh random years confirm it" in cli("tune", "shelf-stock", *SMALL).stdout.splitlines()[-1]
+    assert "catches most with Prob3 ≤ 5%" in cli("tune", "shelf-stock", *SMALL).stdout.splitlines()[-1]
 
 
 @pytest.mark.parametrize(
