@@ -7,6 +7,7 @@ from scipy.optimize import brentq
 from fishsim.analysis.diagnosis import diagnose
 from fishsim.analysis.regimes.standing import calm_season
 from fishsim.analysis.tipping.points import tipping_points
+from fishsim.scenario.loading import load
 from tests.build import CYCLING, cli, fraction, quota, scenario
 
 
@@ -84,3 +85,16 @@ def test_the_regimes_command():
 def test_a_stock_that_can_never_live_has_no_tipping_point():
     found = tipping(quota(5), model=CYCLING | {"r": 0.3}, initial={"juveniles": 1, "adults": 1})
     assert (found.points, "no stock can last" in found.sentence) == ([], True)
+
+
+def test_the_predator_invades_where_the_prey_alone_can_feed_it():
+    made = load("predator-prey")
+    found = tipping_points(made, calm_season(made, made.policy[0]))
+    point = next(point for point in found.points if point.kind == "invasion")
+    assert (point.before, point.after) == ("steady without predators", "steady")
+    # There, a few predators just replace themselves on the prey's own equilibrium.
+    dynamics, stock = found.axis.at(np.array([point.value])), np.array([[0.2], [0.1], [0.0]])
+    for _ in range(3000):
+        stock = dynamics.step(stock)
+    stock[2] = 1e-9
+    assert dynamics.step(stock)[2, 0] == pytest.approx(1e-9, rel=1e-3)

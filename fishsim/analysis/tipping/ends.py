@@ -10,9 +10,11 @@ from fishsim.analysis.tipping import orbits
 from fishsim.analysis.tipping.survey import NONE, Survey, settle
 from fishsim.models.base import Model, weigh
 from fishsim.spec import Array
+from fishsim.words import listing
 
 _SHORT = 4  # longer cycles come in cascades and windows; only their abrupt ends are sought
 _BEYOND = 1e-3  # of the range: how far past an end its outcome is looked at
+_INVADERS = 1e-3  # of the stock
 _SECTIONS, _COPIES = 16, 3
 
 
@@ -46,6 +48,9 @@ def _outcome(model: Model, kind: str, last: Fates, after: Fates, halving: bool) 
     """Just past a gentle bifurcation the stock settles very slowly, but theory says on what."""
     if after.kind[0] != Kind.UNRESOLVED:
         return regime_name(model, after.kind[0], after.period[0], after.present[:, 0])
+    if kind == "invasion":
+        absent = [name for name, there in zip(model.classes, last.present[:, 0], strict=True) if not there]
+        return f"a regime with {listing(absent) if len(absent) <= 3 else 'more classes'}"
     if kind == "period doubling":
         period = last.period[0] // 2 if halving else 2 * last.period[0]
         return regime_name(model, Kind.CYCLE if period > 1 else Kind.EQUILIBRIUM, period, last.present[:, 0])
@@ -61,8 +66,12 @@ def _ends(
     halving: np.ndarray | None = None,
 ) -> dict[tuple[int, int], End]:
     axis, model = survey.axis, survey.axis.base.model
-    beyond = np.clip(values + edges[:, 1] * _BEYOND * (axis.high - axis.low), axis.low, axis.high)
-    after = settle(axis, beyond, last.stock * (1 + 1e-4))
+    # A class that is absent stays so unless some are let in, and near the point they multiply slowly.
+    invaded = np.array(kinds) == "invasion"
+    past = _BEYOND * np.where(invaded, 10, 1) * (axis.high - axis.low)
+    beyond = np.clip(values + edges[:, 1] * past, axis.low, axis.high)
+    invaders = _INVADERS * last.stock.sum(axis=0) * (invaded & ~last.present)
+    after = settle(axis, beyond, last.stock * (1 + 1e-4) + invaders)
     known = after.kind != Kind.UNRESOLVED
     found = {}
     for lane, ((node, way), kind) in enumerate(zip(edges.tolist(), kinds, strict=True)):
@@ -121,7 +130,7 @@ def _periodic(survey: Survey, edges: np.ndarray) -> dict[tuple[int, int], End]:
             return "Neimark-Sacker"
         if multiplier.real < -0.98 or halving[lane]:
             return "period doubling"
-        return "loss of a class" if gained[:, lane].any() and multiplier.real > 0.98 else "fold"
+        return "invasion" if gained[:, lane].any() and multiplier.real > 0.98 else "fold"
 
     return _ends(survey, edges[ended], end.values, fates, [name(lane) for lane in range(len(ended))], halving)
 
