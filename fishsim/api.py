@@ -10,7 +10,7 @@ import pandas as pd
 
 from fishsim.analysis import compare as comparing
 from fishsim.analysis.cautions import cautions
-from fishsim.analysis.diagnosis import diagnose, merged
+from fishsim.analysis.diagnosis import diagnose, merged, misleading
 from fishsim.analysis.optima import optima
 from fishsim.analysis.play import Play as _Game
 from fishsim.analysis.play import is_play_file, load_play, save_play
@@ -170,10 +170,9 @@ def regimes(
     """Attractors, equilibria, tipping points and margins under each policy."""
     loaded = load(scenario)
     chosen = loaded.policies(_names(policy), baseline=not policy)
-    tables = {
-        k: pd.json_normalize(v) for k, v in merged([diagnose(loaded, p, year, along) for p in chosen]).items()
-    }
-    _frame(tables["attractors"], cautions(loaded, chosen))
+    found = [diagnose(loaded, each, year, along) for each in chosen]
+    tables = {name: pd.json_normalize(rows) for name, rows in merged(found).items()}
+    _frame(tables["attractors"], cautions(loaded, chosen) + misleading(found))
     return Regimes(**tables)
 
 

@@ -36,11 +36,13 @@ class Diagnosis:
         if unresolved > 1e-9 or self.reached is None:
             row = {"kind": "unresolved", "period": None, "reached": self.reached is None}
             attractors.append(row | {"basin_share": max(unresolved, 0.0)})
+        caveats = self.tipping.caveats
+        doubts = {"left_out": caveats.left_out, "collapse_year": caveats.collapse_year}
         tables = {
             "attractors": attractors,
             "equilibria": [each.row() for each in self.equilibria],
             "tipping_points": self.tipping.rows(),
-            "margins": [asdict(self.margin) | {"tipping": self.tipping.sentence}],
+            "margins": [asdict(self.margin) | {"tipping": self.tipping.sentence} | doubts],
         }
         about = {"policy": self.policy, "year": self.season.year}
         return {name: [about | row for row in rows] for name, rows in tables.items()}
@@ -51,7 +53,7 @@ def diagnose(
 ) -> Diagnosis:
     """In a season, by default the first, of the policy's run without noise."""
     season = calm_season(scenario, policy, year)
-    tipping = tipping_points(scenario, season, along)
+    tipping = tipping_points(scenario, season, along, policy)
     atlas = Atlas(Dynamics.of_season(scenario, season))
     reached, box = atlas.attractor_of(season.opening), Box.around(atlas.dynamics)
     atlas.explore()
@@ -63,6 +65,11 @@ def diagnose(
     return Diagnosis(
         policy.label, season, atlas, box, ranked, reached, equilibria(atlas.dynamics), margin, tipping
     )
+
+
+def misleading(diagnoses: list[Diagnosis]) -> list[str]:
+    """A warning for each policy whose own run collapses in spite of its regime."""
+    return [f"{each.policy}: {text}" for each in diagnoses if (text := each.tipping.caveats.warning)]
 
 
 def merged(diagnoses: list[Diagnosis]) -> dict[str, list[dict[str, Any]]]:

@@ -48,7 +48,7 @@ def safety_margin(atlas: Atlas, stock: Array) -> Margin:
         return Margin(None, None, None, "The regime could not be told, so there is no margin to give.")
     attractor = atlas.attractors[home]
     if attractor.kind == "extinct":
-        return Margin(None, None, None, "The stock is already dying out, so it has no margin.")
+        return Margin(None, None, None, "A regime of dying out has no margin.")
     points = attractor.points[:, np.argsort(attractor.spawners)]
     phases = points[:, np.unique(np.linspace(0, points.shape[1] - 1, _PHASES).astype(int))]
     now, settled = _least_loss(atlas, stock, home), _least_loss(atlas, phases, home)

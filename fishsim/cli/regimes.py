@@ -34,7 +34,7 @@ def command(
 ) -> None:
     """Show the attractors under each policy, the safety margin and tipping points."""
     from fishsim.analysis.cautions import cautions
-    from fishsim.analysis.diagnosis import diagnose, merged
+    from fishsim.analysis.diagnosis import diagnose, merged, misleading
     from fishsim.engine.executors import FORKS, cores, run_jobs
 
     options.no_effect(replicates=replicates, seed=seed)
@@ -45,6 +45,7 @@ def command(
     with progress_bar("Searching") as progress:
         workers = min(workers or (cores() if FORKS else 1), len(jobs))
         found = list(run_jobs(jobs, workers, done=lambda done, _: progress(done + 1, len(jobs))))
+    warnings += misleading(found)
     warn(warnings)
     if as_json:
         print_json(merged(found) | {"warnings": warnings})

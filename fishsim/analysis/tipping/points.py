@@ -5,13 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from fishsim.analysis.caveats import Caveats, caveats
+from fishsim.analysis.health import Health
+from fishsim.analysis.onward import quiet_world
 from fishsim.analysis.regimes.attractors import regime_name
 from fishsim.analysis.regimes.fates import Kind
+from fishsim.analysis.regimes.timeline import quick
 from fishsim.analysis.tipping.axis import Axis, chosen_axis, pressure_axis
 from fishsim.analysis.tipping.ends import End, find_ends
 from fishsim.analysis.tipping.survey import NONE, Survey, settle
 from fishsim.engine.dynamics import Dynamics
 from fishsim.engine.season import Season
+from fishsim.policies.base import Policy
 from fishsim.scenario.schema import Scenario
 from fishsim.words import number
 
@@ -30,6 +35,8 @@ class Tipping:
     regain: End | None
     """Where, going back, the stock returns to the regime that it lost."""
     sentence: str
+    """With the caveats."""
+    caveats: Caveats
     survey: Survey = field(repr=False)
 
     def rows(self) -> list[dict[str, Any]]:
@@ -55,8 +62,13 @@ def axis_of(scenario: Scenario, season: Season, along: str | None = None) -> Axi
     return usual if along is None else chosen_axis(along, usual, dynamics)
 
 
-def tipping_points(scenario: Scenario, season: Season, along: str | None = None) -> Tipping:
-    """For the rule and opening stock of one lane's season; along fishing pressure unless told otherwise."""
+def tipping_points(
+    scenario: Scenario, season: Season, along: str | None = None, policy: Policy | None = None
+) -> Tipping:
+    """For the rule and opening stock of one lane's season; along fishing pressure unless told otherwise.
+
+    The whole `policy` lets the caveats cover the later steps of a schedule.
+    """
     axis = axis_of(scenario, season, along)
     survey = Survey(axis, season.opening, _VALUES)
     ends = find_ends(survey)
@@ -64,9 +76,16 @@ def tipping_points(scenario: Scenario, season: Season, along: str | None = None)
     for end in sorted(ends.values(), key=lambda end: -end.way):
         # A gentle change is met from both sides.
         twins = (p for p in points if abs(p.value - end.value) < 2e-4 * (axis.high - axis.low))
-        if not any(twin.kind == end.kind and (twin.way == end.way or not end.abrupt) for twin in twins):
+        if not any(_one_change(twin, end) and (twin.way == end.way or not end.abrupt) for twin in twins):
             points.append(end)
     points.sort(key=lambda point: point.value)
+
+    regime = quick(Dynamics.of_season(scenario, season), season.opening)
+    doubts = caveats(scenario, season, regime, policy)
+    shortfall = Health(quiet_world(scenario, season)).shortfall(regime)
+
+    def told(sentence: str) -> str:
+        return doubts.around(f"{sentence} The regime is {shortfall}." if shortfall else sentence)
 
     def node_at(place: int, stock: np.ndarray) -> int:
         return int(survey.add(np.array([place]), settle(axis, survey.values[[place]], stock))[0])
@@ -75,9 +94,9 @@ def tipping_points(scenario: Scenario, season: Season, along: str | None = None)
     home = node_at(place[0], season.opening) if len(place) else NONE
     if home == NONE:
         why = "its regime there could not be told" if len(place) else "that is outside the range searched"
-        return Tipping(axis, points, None, None, None, f"{_now(axis)}; {why}.", survey)
+        return Tipping(axis, points, None, None, None, told(f"{_now(axis)}; {why}."), doubts, survey)
     if survey.nodes.kind[home] == Kind.EXTINCT:
-        return Tipping(axis, points, None, None, None, _dying(survey, home, points), survey)
+        return Tipping(axis, points, None, None, None, told(_dying(survey, home, points)), doubts, survey)
 
     rising = survey.walk(home, 1)
     met = [(node, ends[node, 1]) for node in rising if (node, 1) in ends]
@@ -92,9 +111,12 @@ def tipping_points(scenario: Scenario, season: Season, along: str | None = None)
     falling = next((ends[node, -1] for node in survey.walk(home, -1) if (node, -1) in ends), None)
     nodes = survey.nodes
     name = regime_name(axis.base.model, nodes.kind[home], nodes.period[home], nodes.present[:, home])
-    return Tipping(
-        axis, points, ahead, loss, regain, _sentence(axis, name, ahead, loss, regain, falling), survey
-    )
+    sentence = told(_sentence(axis, name, ahead, loss, regain, falling))
+    return Tipping(axis, points, ahead, loss, regain, sentence, doubts, survey)
+
+
+def _one_change(one: End, other: End) -> bool:
+    return one.kind == other.kind or {one.kind, other.kind} == {"loss of a class", "invasion"}
 
 
 def shown(axis: Axis, value: float) -> str:
@@ -111,13 +133,17 @@ def _now(axis: Axis) -> str:
 def _dying(survey: Survey, home: int, points: list[End]) -> str:
     axis = survey.axis
     alive = survey.nodes.kind != Kind.EXTINCT
+    # A rule that the fraction only stands in for may well ease off in time.
+    dying = "the stock is dying out" if axis.target is None else "held there, the stock would die out"
     if (alive & (survey.place == survey.place[home])).any():
-        return f"{_now(axis)}; the stock is dying out, though a different stock would last at this value."
+        return f"{_now(axis)}; {dying}, though a different stock would last at this value."
     below = [
         p.value for p in points if p.way > 0 and p.value < axis.present and p.after == Kind.EXTINCT.label
     ]
     edge = f" The nearest value at which one can is {shown(axis, max(below))}." if below else ""
-    return f"{_now(axis)}; the stock is dying out, and no stock can last at this value.{edge}"
+    if axis.pressure and (limits := axis.base.limits) and limits.min_catch:
+        edge += f" No value takes less than min_catch = {number(limits.min_catch, 4)}."
+    return f"{_now(axis)}; {dying}, and no stock can last at this value.{edge}"
 
 
 def _sentence(
