@@ -26,7 +26,7 @@ def command(
 ) -> None:
     """Find the removals, moratoria and cuts that reach a better regime."""
     from fishsim.analysis.cautions import cautions
-    from fishsim.analysis.rescue.remedies import FUTURES, rescue
+    from fishsim.analysis.rescue.remedies import FUTURES, SUCCESS, rescue
     from fishsim.scenario.writing import inline_text
 
     options.no_effect(workers=workers)
@@ -48,3 +48,6 @@ def command(
             print(f"   As a step of a schedule: {inline_text({'year': found.year} | row['rule'])}")
         if row["events"]:
             print(f"   events = {inline_text(row['events'])}")
+    if found.remedies:
+        say()
+        say(SUCCESS)

@@ -6,8 +6,7 @@ from fishsim.analysis.diagnosis import Diagnosis, diagnose
 from fishsim.analysis.maps.axes import MapAxis, Plane
 from fishsim.analysis.maps.diagram import diagram
 from fishsim.analysis.maps.grid import regime_map
-from fishsim.analysis.regimes.switches import DYING
-from fishsim.analysis.rescue.remedies import rescue
+from fishsim.analysis.rescue.remedies import SUCCESS, rescue
 from fishsim.analysis.tipping.points import shown
 from fishsim.models.base import weigh
 from fishsim.report import run_figures
@@ -30,9 +29,9 @@ def regimes(document: Document, subject: Subject) -> None:
     worst = max(subject.policies, key=lambda each: (each.metrics.collapse_risk, each is subject.focus))
     for each in {each.metrics.policy: each for each in (subject.focus, worst)}.values():
         remedies = rescue(subject.scenario, subject.policy(each))
-        if remedies.remedies or remedies.regime == DYING:
+        if remedies.needed:
             document.add("subheading", f"Remedies under {quoted([each.metrics.policy])}")
-            document.add("text", remedies.sentence)
+            document.add("text", remedies.sentence + f" {SUCCESS}" * bool(remedies.remedies))
             for remedy in remedies.remedies:
                 document.add("text", f"• {remedy.sentence}")
 

@@ -51,13 +51,63 @@ def test_the_shortest_moratorium_the_least_cut_and_their_cost():
     assert closure.cost == pytest.approx(run(quota(64), **keys).total_catch.sum() - closed.total_catch.sum())
 
 
-def test_noise_makes_a_remedy_with_no_margin_uncertain():
-    closure = remedies(quota(64), initial={"stock": 120}, uncertainty={"process": 0.1}).remedies[0]
-    assert 0.2 < closure.chance_low < closure.chance < closure.chance_high < 0.9
+def test_a_remedy_with_no_margin_comes_after_one_that_stands_the_noise():
+    found = remedies(quota(64), initial={"stock": 120}, uncertainty={"process": 0.1}).remedies
+    sure, least = (remedy for remedy in found if remedy.kind == "moratorium")
+    assert least.closed_years == 2 < sure.closed_years
+    assert 0.2 < least.chance_low < least.chance < least.chance_high < 0.9 <= sure.chance
+    assert (least.last_year, "After" in least.sentence) == (None, False)
 
 
-def test_a_healthy_stock_needs_none():
-    assert remedies(fraction(0.1)).remedies == []
+def test_it_says_first_when_no_remedy_is_likely_to_succeed():
+    # Unfished, log growth is at most log 1.4 a season, and this noise takes 0.5 from it on average.
+    found = remedies(quota(64), initial={"stock": 120}, uncertainty={"process": 1.0})
+    assert "No remedy succeeds in 90%" in found.sentence
+    assert {remedy.last_year for remedy in found.remedies} == {None}
+
+
+@pytest.mark.parametrize("u", [0.44, 0.38, 0.34])
+def test_a_dying_collapsed_or_low_stock_is_cut_to_clear_the_limit(u):
+    # The stock settles at K (1 - u/r), which is the limit of 200 at u = 0.32.
+    cut = next(each for each in remedies(fraction(u), initial={"stock": 400}).remedies if each.kind == "cut")
+    assert 0.318 <= cut.pressure < 0.32
+
+
+@pytest.mark.parametrize(("factor", "most"), [(0.5, 50), (0.15, 100 * 0.15 * 8 / 9)])
+def test_the_cut_allows_for_the_coming_environment(factor, most):
+    # MSY is rK/4. With K = 150 the limit is out of reach, and the collapse level of 100 yields 8/9 of MSY.
+    change = {"kind": "trend", "parameter": "K", "year": 2030, "until": 2060, "factor": factor}
+    (cut,) = remedies(quota(64), environment=[change]).remedies
+    assert (cut.year, cut.pressure) == (2027, pytest.approx(most, rel=0.02))
+
+
+@pytest.mark.parametrize("u", [0.3, 0.23])
+def test_the_cut_allows_for_the_survey_s_bias(u):
+    # A survey 50 % too high makes u into 1.5 u, and holds the stock at K (1 - 1.5 u/r).
+    (cut,) = remedies(fraction(u), uncertainty={"observation_bias": 0.5}).remedies
+    assert 0.21 <= cut.pressure < 0.32 / 1.5
+
+
+def test_a_least_catch_above_msy_is_named_and_dropped():
+    found = remedies(fraction(0.2, limits={"min_catch": 110}), initial={"stock": 600})
+    (cut,) = found.remedies
+    assert (cut.pressure, cut.rule.limits.min_catch, cut.regime[-3:]) == (0.2, None, "500")
+    assert "110, is the obstacle" in found.sentence
+
+
+@pytest.mark.parametrize(
+    ("policy", "keys"),
+    [
+        (fraction(0.1), {}),
+        (
+            {"kind": "escapement"},
+            {"model": {"kind": "stock-recruit", "form": "beverton-holt", "a": 4, "b": 3e-5}},
+        ),
+    ],
+)
+def test_a_healthy_stock_needs_none(policy, keys):
+    found = remedies(policy, **keys)
+    assert (found.remedies, found.sentence.endswith("No remedy is needed.")) == ([], True)
 
 
 def test_the_command_prints_events_to_paste():

@@ -1,33 +1,35 @@
 """Remedies as policies, each with its cost, its chance under noise and its last season."""
 
-from dataclasses import dataclass, field
-from itertools import islice
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from fishsim.analysis.caveats import Caveats, caveats
+from fishsim.analysis.health import Health
 from fishsim.analysis.metrics import wilson
+from fishsim.analysis.onward import quiet_world
 from fishsim.analysis.regimes.basins import Atlas
 from fishsim.analysis.regimes.standing import calm_season, calm_world
 from fishsim.analysis.regimes.switches import DYING, regime_history
-from fishsim.analysis.regimes.timeline import quick
 from fishsim.analysis.rescue.search import Move, Search
+from fishsim.analysis.rescue.trial import USEFUL, Trial
 from fishsim.analysis.tipping.points import axis_of, shown
 from fishsim.engine.dynamics import Dynamics
 from fishsim.engine.season import Season, State, seasons, start
-from fishsim.engine.world import World
 from fishsim.errors import FishsimError
 from fishsim.policies.base import Policy
-from fishsim.policies.events import Event, Moratorium, Removal
+from fishsim.policies.events import Event
 from fishsim.scenario.schema import Scenario
 from fishsim.words import amount, percent
 
-HORIZON = 30
-"""Seasons after a remedy over which its cost is counted, and at whose end its success is judged."""
 FUTURES = 300
 _MOST_FUTURES = 20_000
-_STREAM = 5
-_LOOK_AHEAD = 100
+
+SUCCESS = (
+    "A remedy succeeds where the stock ends out of collapse and in the regime aimed at. "
+    "That is less than meeting the risk limit."
+)
 
 
 @dataclass(frozen=True)
@@ -46,14 +48,16 @@ class Remedy:
     chance_low: float
     chance_high: float
     last_year: int | None
-    """The last season in which the same remedy works; None if it still does at the end of the look ahead."""
+    """The last season in which it works without noise; None if not in sight, or its chance is poor."""
     sentence: str
     rule: Policy | None = field(repr=False)
     """The standing policy from now on, if it must change."""
     events: list[Event] = field(repr=False)
 
     def row(self) -> dict[str, Any]:
-        rule = self.rule and self.rule.model_dump(exclude_none=True, exclude={"events"})
+        rule = self.rule and self.rule.model_dump(
+            exclude_none=True, exclude=None if self.rule.events else {"events"}
+        )
         events = [event.model_dump(exclude_none=True) for event in self.events]
         return vars(self) | {"rule": rule, "events": events}
 
@@ -62,10 +66,16 @@ class Remedy:
 class Rescue:
     year: int
     regime: str
+    needed: bool
+    """Whether there is anything to mend, even if nothing can mend it."""
     remedies: list[Remedy]
+    """Those with a useful chance first."""
     last_chance: int | None
     """For a dying stock, the last season in which closing for good saves it."""
     sentence: str
+    left_out: list[str]
+    collapse_year: int | None
+    """When the policy's own run without noise collapses, if the regime gives no sign of that."""
 
     def document(self) -> dict[str, Any]:
         return vars(self) | {"remedies": [remedy.row() for remedy in self.remedies]}
@@ -75,117 +85,169 @@ def rescue(scenario: Scenario, policy: Policy, year: int | None = None, futures:
     """From a season of the noise-free run; by default the first in which the stock needs it."""
     if futures > _MOST_FUTURES:
         raise FishsimError(f"Found {futures:,} replicates; the limit for remedies is {_MOST_FUTURES:,}.")
-    years = [year]
-    if year is None:
-        world = calm_world(scenario)
-        years += [switch.year for switch in regime_history(world, list(seasons(world, policy))).switches[:3]]
-    found = []
-    for each in years:
-        season = calm_season(scenario, policy, each)
-        state = start(calm_world(scenario))
+    world = calm_world(scenario)
+
+    def at(year: int | None) -> Rescue:
+        season, state = calm_season(scenario, policy, year), start(world)
         if season.year > state.year:
             state = calm_season(scenario, policy, season.year - 1).following
-        found.append(rescue_from(scenario, season, state, futures))
-        if found[-1].remedies or found[-1].regime == DYING:
-            return found[-1]
-    return found[0]
+        return rescue_from(scenario, season, state, futures, policy)
+
+    first = at(year)
+    if year is not None or first.needed:
+        return first
+    years = {switch.year for switch in regime_history(world, list(seasons(world, policy))).switches[:3]}
+    # A step of a schedule can sink the stock with no switch, by drift along one branch.
+    step = policy.in_force(first.collapse_year or scenario.calendar[-1]).standing.since
+    years |= {step} if step is not None and step in scenario.calendar[1:] else set()
+    return next((found for found in map(at, sorted(years)) if found.needed), first)
 
 
-def rescue_from(scenario: Scenario, season: Season, state: State, futures: int = FUTURES) -> Rescue:
-    """`season` is what the standing policy would do from `state`, in one lane."""
+def rescue_from(
+    scenario: Scenario, season: Season, state: State, futures: int = FUTURES, policy: Policy | None = None
+) -> Rescue:
+    """`season` is what the standing policy would do from `state`, in one lane. `policy` is all of it."""
     axis, year = axis_of(scenario, season), season.year
     # A rule with memory has no regime of its own, so the fraction that it takes now stands in for it.
-    dynamics = axis.base if season.in_force.standing.memory else Dynamics.of_season(scenario, season)
+    memory = season.in_force.standing.memory
+    dynamics = axis.base if memory else Dynamics.of_season(scenario, season)
     home = Atlas(dynamics).attractor_of(season.opening)
     if home is None:
-        return Rescue(year, "unresolved", [], None, f"The regime of {year} could not be told.")
-    search = Search(dynamics, axis, season.opening, home)
-    trial = _Trial(scenario, season, state, search, futures)
-    remedies = [trial.remedy(move) for move in (*search.removals(), *search.moratoria(), *search.cuts())]
-    dying = home.kind == "extinct"
+        sentence = f"The regime of {year} could not be told."
+        return Rescue(year, "unresolved", False, [], None, sentence, [], None)
+    health = Health(quiet_world(scenario, season))
+    search = Search(dynamics, axis, season.opening, home, health, axis.present if memory else None)
+    trial = Trial(scenario, season, state, search, futures)
+    doubts = caveats(scenario, season, home.fate, policy)
+
+    moves = [*search.removals(), *search.moratoria(), *search.cuts()]
+    sinking = bool(health.holds(home.fate)[0, 0]) and trial.sinks()
+    if sinking and not any(move.kind == "cut" for move in moves):
+        moves.append(Move("cut", home, pressure=axis.present))
+    remedies = sorted(_remedies(trial, moves), key=lambda remedy: remedy.chance < USEFUL)
+
+    dying, shortfall = home.kind == "extinct", health.shortfall(home.fate)
     regime = DYING if dying else home.describe(scenario.units)
-    saved = search.survives_closure(_LOOK_AHEAD) if dying else np.zeros(1, dtype=bool)
+    needed = bool(remedies or dying or shortfall or sinking)
+    saved = trial.saved_by_closing() if dying else np.ones(1, dtype=bool)
     last = year + int(np.flatnonzero(saved)[-1]) if saved.any() and not saved[-1] else None
-    sentence = f"In {year} the regime is: {regime}. "
+
+    parts = [f"In {year} the regime is: {regime}{shortfall and f', {shortfall}'}.", doubts.note]
+    if sinking and not doubts.warning:
+        parts.append("If this rule goes on, its run without noise ends below the limit.")
     if remedies:
-        sentence += (
-            f"{len(remedies)} {'remedy reaches' if len(remedies) == 1 else 'remedies reach'} a better one."
-        )
-    elif dying:
-        sentence += "No removal, moratorium or cut works" + (
-            "." if saved[0] else ", not even closing for good."
-        )
+        parts.append(_summary(remedies, trial))
+        if scenario.uncertainty.draws or any(scenario.uncertainty.parameters.values()):
+            parts.append("The chances take the stock and its parameters as known.")
+    elif needed:
+        parts.append(f"No removal, moratorium or cut works{', not even closing for good' * (not saved[0])}.")
+    elif not (health.holds(home.fate).all() and home.period == 1):
+        parts.append("No removal, moratorium or cut reaches a better one.")
     else:
-        sentence += "No removal, moratorium or cut reaches a better one."
+        parts.append(_no_need(scenario, doubts))
     if last is not None:
-        sentence += f" After {last}, even closing for good fails."
-    return Rescue(year, regime, remedies, last, sentence)
+        parts.append(f"After {last}, even closing for good fails.")
+    sentence = replace(doubts, note="").around(" ".join(filter(None, parts)))
+    return Rescue(year, regime, needed, remedies, last, sentence, doubts.left_out, doubts.collapse_year)
 
 
-class _Trial:
-    """Runs remedies through the season loop, in fresh random years and with the central parameters."""
+def _no_need(scenario: Scenario, doubts: Caveats) -> str:
+    if doubts.warning:
+        return "No remedy is needed for the rule that is in force in this season."
+    if scenario.random:
+        return "Without noise no remedy is needed; a comparison gives the risk in random years."
+    return "No remedy is needed."
 
-    def __init__(
-        self, scenario: Scenario, season: Season, state: State, search: Search, futures: int
-    ) -> None:
-        self.scenario, self.season, self.search = scenario, season, search
-        values = {name: season.p[name] for name in scenario.uncertainty.parameters}
-        values |= {name: season.p[name] for name in scenario.uncertainty.draws if name in season.p}
-        changing = {getattr(change, "parameter", None) for change in scenario.environment}
-        lanes = futures if scenario.random else 1
-        own = {name: np.repeat(value, lanes) for name, value in values.items() if name not in changing}
-        self.world = World(scenario, range(lanes), _STREAM, own)
-        self.state = State(state.year, state.stock, state.surveys).take(np.zeros(lanes, dtype=int))
 
-    def _run(self, rule: Policy, events: list[Event], years: int) -> list[Season]:
-        weather = islice(self.world.weather(self.state.year), years)
-        return list(seasons(self.world, rule.model_copy(update={"events": events}), self.state, weather))
+def _summary(remedies: list[Remedy], trial: Trial) -> str:
+    count, useful = len(remedies), sum(remedy.chance >= USEFUL for remedy in remedies)
+    noisy = trial.scenario.random
+    if not useful and noisy:
+        best = max(remedy.chance for remedy in remedies)
+        return f"No remedy succeeds in {USEFUL:.0%} of random futures; the best chance is {percent(best)}."
+    if not useful:
+        return "No remedy works in the policy's own run."
+    some = (
+        f"{useful} of {count} remedies" if useful < count else f"{count} remed{'ies' if count > 1 else 'y'}"
+    )
+    verb = ("succeed" if noisy else "work") + "s" * (useful == 1)
+    sentence = f"{some} {verb}{f' in at least {USEFUL:.0%} of random futures' * noisy}."
+    if (floor := trial.search.floor) and all(
+        r.rule and r.rule.limits != trial.standing.limits for r in remedies
+    ):
+        sentence += f" The least catch, {amount(floor, trial.scenario.units)}, is the obstacle."
+    return sentence
 
-    def _rule(self, pressure: float | None) -> Policy:
-        dynamics = self.search.dynamics if pressure is None else self.search.axis.base
-        rule = dynamics.rule if pressure is None else self.search.axis.rule(pressure)
-        assert rule is not None
-        return rule.model_copy(update={"name": None, "events": [], "limits": dynamics.limits})
 
-    def remedy(self, move: Move) -> Remedy:
-        search, year, units = self.search, self.season.year + move.wait, self.scenario.units
-        events: list[Event] = [Removal(year=year, fraction=move.removal)] if move.windows else []
-        events += [Moratorium(year=year, years=move.closure)] if move.closure else []
-        rule, span = self._rule(move.pressure), HORIZON + move.wait + move.closure
-        run, carrying_on = self._run(rule, events, span), self._run(self._rule(None), [], span)
-        cost = float(
-            np.mean(sum(a.total_catch - b.total_catch for a, b in zip(carrying_on, run, strict=True)))
-        )
-        fates = quick(Dynamics.of_season(self.scenario, run[-1]), run[-1].opening)
-        wins, lanes = int(search.reaches(fates, move.goal).sum()), self.world.lanes
-        low, high = wilson(wins, lanes) if lanes > 1 else (float(wins), float(wins))
-        works = search.still_works(move, _LOOK_AHEAD)
-        last = (
-            None if works[-8:].any() or not works.any() else self.season.year + int(np.flatnonzero(works)[-1])
-        )
+def _remedies(trial: Trial, moves: list[Move]) -> list[Remedy]:
+    """Each move as deep as it must be without noise, and the first of each kind as deep as noise demands."""
+    offers: dict[Move, int] = {}
+    for least in moves:
+        move = least if trial.works(least) else trial.strengthened(least, trial.works)
+        if move is None and least.goal is trial.search.home:
+            continue
+        move, first = move or least, all(other.kind != least.kind for other in offers)
+        offers[move] = trial.wins(move)
+        poor = trial.scenario.random and offers[move] / trial.lanes < USEFUL
+        if first and poor and (surer := trial.strengthened(move, trial.useful)):
+            offers[surer] = trial.wins(surer)
+    cuts = {(m.pressure, m.lifted): m for m in reversed(offers) if m.kind == "cut"}
 
-        action, regime = self._action(move, year), move.goal.describe(units)
-        sentence = f"{action}: {regime}. It {'costs' if cost > 0 else 'gains'} "
-        sentence += f"{amount(abs(cost), units)} of catch over {span} seasons"
-        if lanes > 1:
-            sentence += f", and succeeds in {percent(wins / lanes)} of random futures"
-            sentence += f" ({percent(low)} to {percent(high)})"
-        elif not wins:
-            sentence += ", but fails with the scenario's lag, interval, bias or changing environment"
-        sentence += "." if last is None else f". It works until {last}."
-        replaced = move.pressure is not None or self.season.in_force.standing.memory
-        return Remedy(
-            move.kind, year, action, regime, list(move.windows), move.closure, move.pressure, cost,
-            wins / lanes, low, high, last, sentence, rule if replaced else None, events,
-        )  # fmt: skip
+    def idle(move: Move) -> bool:
+        """A cut to the same pressure does as well."""
+        cut = cuts.get((move.pressure, move.lifted), move)
+        return cut is not move and not move.windows and offers[cut] >= offers[move]
 
-    def _action(self, move: Move, year: int) -> str:
-        axis = self.search.axis
-        if move.windows:
-            windows = " or ".join(f"{low:.1%} to {high:.1%}" for low, high in move.windows)
-            return f"In {year} remove {move.removal:.0%} of what the catch leaves ({windows} works)"
-        value = "" if move.pressure is None else shown(axis, move.pressure)
-        if not move.closure:
-            return f"From {year} cut {axis.name} from {shown(axis, axis.present)} to {value}"
+    return [_remedy(trial, move, wins, move in moves) for move, wins in offers.items() if not idle(move)]
+
+
+def _remedy(trial: Trial, move: Move, wins: int, searched: bool) -> Remedy:
+    works = trial.works(move)
+    now, units, lanes = trial.season.year, trial.scenario.units, trial.lanes
+    noisy, cost, chance = trial.scenario.random, trial.cost(move), wins / lanes
+    low, high = wilson(wins, lanes) if noisy else (chance, chance)
+    last = trial.last_year(move) if works and chance >= USEFUL else None
+    goal, level = trial.outcome(move, searched)
+    action, regime = _action(trial, move, now + move.wait), goal.describe(units)
+
+    shortfall = trial.search.health.shortfall(goal.fate)
+    sentence = f"{action}: {regime}{shortfall and f', {shortfall}'}"
+    if abs(level - goal.level) > 0.05 * goal.level:
+        sentence += f" (around {amount(level, units)} with what the regime leaves out)"
+    sentence += f". It {'costs' if cost > 0 else 'gains'} "
+    sentence += f"{amount(abs(cost), units)} of catch over {trial.span(move, now)} seasons"
+    if noisy:
+        sentence += ", and succeeds in" if chance >= USEFUL else ", but succeeds in only"
+        share = f"{chance:.1%}" if USEFUL - 0.005 <= chance < USEFUL else percent(chance)
+        sentence += f" {share} of random futures ({percent(low)} to {percent(high)})"
+    sentence += "." if works else ". It fails in the run without noise."
+    if last is not None:
+        last += move.wait
+        sentence += f" After {last} it fails even without noise." if noisy else f" It works until {last}."
+    return Remedy(
+        move.kind, now + move.wait, action, regime, list(move.windows), move.closure, move.pressure, cost,
+        chance, low, high, last, sentence, trial.rule(move), trial.events(move, now),
+    )  # fmt: skip
+
+
+def _action(trial: Trial, move: Move, year: int) -> str:
+    axis, changes = trial.search.axis, []
+    if move.lifted:
+        changes.append("drop min_catch")
+    if move.pressure is not None:
+        present, value = shown(axis, axis.present), shown(axis, move.pressure)
+        if axis.target is not None:
+            now = f" (it now takes {present})" * (value != present)
+            changes.append(f"replace the rule by a constant fraction of {value}{now}")
+        elif value != present:
+            cut = f"cut {axis.name} from {present} to {value}"
+            changes.append(f"fish at {axis.name} = {value}" if move.closure else cut)
+    change = " and ".join(changes)
+    if move.windows:
+        windows = " or ".join(f"{low:.1%} to {high:.1%}" for low, high in move.windows)
+        removal = f"In {year} remove {move.removal:.0%} of what the catch leaves ({windows} works)"
+        return f"{removal}, and {change}" if change else removal
+    if move.closure:
         closed = f"Close for {move.closure} season{'s' * (move.closure > 1)} from {year}"
-        return f"{closed}, then fish at {axis.name} = {value}" if value else f"{closed}, then carry on"
+        return f"{closed}, then {change or 'carry on'}"
+    return f"From {year} {change}"

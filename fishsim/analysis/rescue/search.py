@@ -5,12 +5,13 @@ from itertools import groupby
 
 import numpy as np
 
+from fishsim.analysis.health import Grade, Health
 from fishsim.analysis.regimes import orbit
 from fishsim.analysis.regimes.attractors import Attractor
 from fishsim.analysis.regimes.basins import Atlas
 from fishsim.analysis.regimes.classify import classify
 from fishsim.analysis.regimes.continuation import continues
-from fishsim.analysis.regimes.fates import Fates, Kind, alike
+from fishsim.analysis.regimes.fates import Fates, alike
 from fishsim.analysis.tipping.axis import Axis
 from fishsim.bounds import BRIEF
 from fishsim.engine import stages
@@ -29,13 +30,6 @@ def trough(model: Model, fates: Fates) -> Array:
     return weigh(fates.low, model.spawning)
 
 
-def better(model: Model, fates: Fates, home: Fates) -> np.ndarray:
-    """More classes alive than `home` (one lane), or as many and a clearly higher trough of spawning stock."""
-    alive, before = fates.present.sum(axis=0), home.present.sum()
-    higher = (alive == before) & (trough(model, fates) > _CLEARLY * trough(model, home))
-    return (fates.kind > Kind.EXTINCT) & ((alive > before) | higher)
-
-
 @dataclass(frozen=True)
 class Move:
     """What to do, counted in seasons from now."""
@@ -48,6 +42,8 @@ class Move:
     closure: int = 0
     pressure: float | None = None
     """The value of the axis to fish at from then on, if the rule must change."""
+    lifted: bool = False
+    """Whether the policy's least catch must go too."""
 
     @property
     def removal(self) -> float:
@@ -55,11 +51,48 @@ class Move:
 
 
 class Search:
-    def __init__(self, dynamics: Dynamics, axis: Axis, stock: Array, home: Attractor) -> None:
+    def __init__(
+        self,
+        dynamics: Dynamics,
+        axis: Axis,
+        stock: Array,
+        home: Attractor,
+        health: Health,
+        stand_in: float | None = None,
+    ) -> None:
+        """`stand_in` is the constant fraction that takes the place of a rule with memory in every move."""
         self.dynamics, self.axis, self.stock, self.home = dynamics, axis, stock, home
-        self.model = dynamics.model
+        self.health, self.stand_in, self.model = health, stand_in, dynamics.model
         self.atlas = Atlas(dynamics)
         self.closed = replace(dynamics, rule=None, limits=None, fractions=np.zeros_like(stock))
+        self.carrying_on = Move("none", home)
+        self.floor = (axis.base.limits and axis.base.limits.min_catch) or None
+
+    def _axis(self, lifted: bool) -> Axis:
+        limits = self.axis.base.limits
+        if not lifted or limits is None:
+            return self.axis
+        base = replace(self.axis.base, limits=limits.model_copy(update={"min_catch": None}))
+        return replace(self.axis, base=base)
+
+    def axis_of(self, move: Move) -> Axis:
+        return self._axis(move.lifted)
+
+    def _as_good(self, fates: Fates, other: Fates, attainable: int = Grade.HEALTHY) -> np.ndarray:
+        """Not collapsed, and short of `other` (one lane) in neither its grade nor what it keeps."""
+        grade, before = self.health.grade(fates), self.health.grade(other)
+        keeps = (self.health.kept(fates) >= self.health.kept(other)) | (before == Grade.COLLAPSED)
+        return (grade > Grade.COLLAPSED) & (grade >= np.minimum(before, attainable)) & keeps
+
+    def _mends(self, fates: Fates, other: Fates) -> np.ndarray:
+        """Clears a level that `other` does not, or keeps more classes or groups."""
+        grade, kept = self.health.grade, self.health.kept
+        more = (kept(fates) > kept(other)) & (grade(fates) > Grade.COLLAPSED)
+        return more | (self._as_good(fates, other) & (grade(fates) > grade(other)))
+
+    def better(self, fates: Fates, other: Fates) -> np.ndarray:
+        higher = trough(self.model, fates) > _CLEARLY * trough(self.model, other)
+        return self._mends(fates, other) | (self._as_good(fates, other) & higher)
 
     def _fates(self, atlas: Atlas, stocks: Array) -> Fates:
         return atlas.fates(atlas.locate(stocks), stocks)
@@ -77,7 +110,7 @@ class Search:
         ):
             after = self._after_removal(np.repeat(stock, len(shares), axis=1), shares)
             found = self.atlas.locate(after)
-            goals = np.where(better(self.model, self.atlas.fates(found, after), self.home.fate), found, -1)
+            goals = np.where(self.better(self.atlas.fates(found, after), self.home.fate), found, -1)
             runs = [
                 (goal, [shares[i] for i in run])
                 for goal, run in groupby(range(len(shares)), goals.__getitem__)
@@ -87,63 +120,76 @@ class Search:
             )
             if wide:
                 windows = tuple((float(run[0]), float(run[-1])) for goal, run in wide if goal == wide[0][0])
-                moves.append(Move("removal", self.atlas.attractors[wide[0][0]], wait, windows))
+                goal = self.atlas.attractors[wide[0][0]]
+                moves.append(Move("removal", goal, wait, windows, pressure=self.stand_in))
         return moves
 
-    def _regimes_below(self, stock: Array) -> list[tuple[float, Attractor]]:
+    def _regimes_below(self, stock: Array, lifted: bool) -> list[Move]:
         """The most pressure at which `stock` reaches each kind of better regime; the best regime first."""
-        if not self.axis.present:
+        axis, home = self._axis(lifted), self.home.fate
+        if not (axis.present or lifted):
             return []
-        values = self.axis.present * np.arange(_CUTS - 1, -1, -1) / _CUTS
-        values = np.array([float(f"{value:.3g}") for value in values])
-        new, copies = self.axis.at(values), np.zeros(_CUTS, dtype=int)
+        # With the least catch gone, the present pressure may do.
+        values = axis.present * np.arange(_CUTS - (not lifted), -1, -1) / _CUTS
+        values = np.array([min(float(f"{value:.3g}"), axis.present) for value in values])
+        new, copies = axis.at(values), np.zeros(len(values), dtype=int)
         fates = classify(new, np.ascontiguousarray(stock[:, copies]), BRIEF)
-        good = np.flatnonzero(better(self.model, fates, self.home.fate) & (fates.period <= 8))
-        if len(good):  # a stock that merely stands higher on the same branch is in no better regime
-            old, homes = (
-                self.axis.at(np.full(len(good), self.axis.present)),
-                self.home.fate.take(copies[good]),
-            )
-            good = good[~continues(old, new.take(good), homes, fates.take(good))]
-        found: list[tuple[float, Attractor]] = []
-        for lane in good:
-            fate = fates.take([lane])
-            if not any(alike(fate, known.fate)[0] for _, known in found):
+        good = self.better(fates, home) & (fates.period <= 8)
+        # A stock that merely stands higher on the same branch is in no better regime.
+        if len(higher := np.flatnonzero(good & ~self._mends(fates, home))):
+            old, homes = self.dynamics.take(copies[higher]), home.take(copies[higher])
+            good[higher] = ~continues(old, new.take(higher), homes, fates.take(higher))
+        healthy, kept = self.health.grade(fates) == Grade.HEALTHY, self.health.kept(fates)
+        good &= healthy | (kept > kept[good & healthy].max(initial=0))
+        found: list[Move] = []
+        for lane in np.flatnonzero(good):
+            fate, known = fates.take([lane]), [move.goal.fate for move in found]
+            if all((self._mends(fate, k) | (self.better(fate, k) & ~alike(fate, k)))[0] for k in known):
                 attractor = Attractor.of(new.take(np.array([lane])), fate)
-                if attractor.kind != "unresolved" and all(
-                    better(self.model, fate, k.fate)[0] for _, k in found
-                ):
-                    found.append((float(values[lane]), attractor))
+                if attractor.kind != "unresolved":
+                    found.append(Move("cut", attractor, pressure=float(values[lane]), lifted=lifted))
         return found[::-1][:2]
 
+    def _cuts_from(self, stock: Array) -> list[Move]:
+        """The least catch goes only where it bars the way to the best regime."""
+        cuts = self._regimes_below(stock, False)
+        free = self._regimes_below(stock, True) if self.floor else []
+        barred = free and (not cuts or self._mends(free[0].goal.fate, cuts[0].goal.fate)[0])
+        return free if barred else cuts
+
     def cuts(self) -> list[Move]:
-        return [Move("cut", goal, pressure=value) for value, goal in self._regimes_below(self.stock)]
+        return self._cuts_from(self.stock)
 
     def moratoria(self) -> list[Move]:
         path = np.ascontiguousarray(orbit.record(self.closed, self.stock, LONGEST_MORATORIUM)[1:, :, 0].T)
-        if move := self._shortest(self.atlas, path, None):
-            return [move]
-        for value, goal in self._regimes_below(path[:, -1:])[:1]:
-            pressure = float(f"{value * _SPARE:.3g}")
-            move = self._shortest(Atlas(self.axis.at(np.array([pressure]))), path, pressure, goal)
-        return [move] if move else []
+        if moves := self._shortest(self.atlas, path, Move("moratorium", self.home, pressure=self.stand_in)):
+            return moves
+        for cut in self._cuts_from(path[:, -1:])[:1]:
+            assert cut.pressure is not None
+            spared = (
+                cut.pressure if cut.pressure == self.axis.present else float(f"{cut.pressure * _SPARE:.3g}")
+            )
+            atlas = Atlas(self.axis_of(cut).at(np.array([spared])))
+            moves = self._shortest(atlas, path, replace(cut, kind="moratorium", pressure=spared))
+        return moves
 
-    def _shortest(
-        self, atlas: Atlas, path: Array, pressure: float | None, goal: Attractor | None = None
-    ) -> Move | None:
+    def _shortest(self, atlas: Atlas, path: Array, move: Move) -> list[Move]:
+        """A move that has no goal but `home` will do with any better regime."""
         found = atlas.locate(path)
         fates = atlas.fates(found, path)
-        works = better(self.model, fates, self.home.fate) if goal is None else self.reaches(fates, goal)
-        first = int(works.argmax())
-        return (
-            Move("moratorium", atlas.attractors[found[first]], closure=first + 1, pressure=pressure)
-            if works.any()
-            else None
+        works = (
+            self.better(fates, self.home.fate) if move.goal is self.home else self.reaches(fates, move.goal)
         )
+        first = int(works.argmax())
+        return [replace(move, goal=atlas.attractors[found[first]], closure=first + 1)] if works.any() else []
 
-    def reaches(self, fates: Fates, goal: Attractor) -> np.ndarray:
+    def reaches(self, fates: Fates, goal: Attractor, attainable: int = Grade.HEALTHY) -> np.ndarray:
+        """The goal or a better regime still. Where the goal is only to keep `home`, any as good will do."""
+        good = self._as_good(fates, goal.fate, attainable)
+        if goal is self.home:
+            return good
         like = alike(fates, goal.fate.take(np.zeros(len(fates.kind), dtype=int)))
-        return like & better(self.model, fates, self.home.fate)
+        return good & (like | self.better(fates, goal.fate)) & self.better(fates, self.home.fate)
 
     def still_works(self, move: Move, seasons: int) -> np.ndarray:
         """Whether the same move succeeds if it is made in each of the coming seasons instead."""
@@ -151,10 +197,7 @@ class Search:
         if move.windows:
             stocks = self._after_removal(stocks, np.full(seasons, move.removal))
         stocks = orbit.advance(self.closed.take(np.zeros(seasons, dtype=int)), stocks, move.closure)
-        atlas = self.atlas if move.pressure is None else Atlas(self.axis.at(np.array([move.pressure])))
+        atlas = (
+            self.atlas if move.pressure is None else Atlas(self.axis_of(move).at(np.array([move.pressure])))
+        )
         return self.reaches(self._fates(atlas, stocks), move.goal)
-
-    def survives_closure(self, seasons: int) -> np.ndarray:
-        """Whether closing for good in each of the coming seasons still saves the stock."""
-        stocks = np.ascontiguousarray(orbit.record(self.dynamics, self.stock, seasons - 1)[..., 0].T)
-        return self._fates(Atlas(self.closed), stocks).kind != Kind.EXTINCT
