@@ -35,7 +35,8 @@ def command(
     """Show the attractors under each policy, the safety margin and tipping points."""
     from fishsim.analysis.cautions import cautions
     from fishsim.analysis.diagnosis import diagnose, merged, misleading
-    from fishsim.engine.executors import FORKS, cores, run_jobs
+    from fishsim.engine.executors import cores, run_jobs
+    from fishsim.engine.pools import FORKS
 
     options.no_effect(replicates=replicates, seed=seed)
     loaded = options.Loader(years, None, None, settings, policies, plugin).load(scenario)

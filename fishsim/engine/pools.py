@@ -52,7 +52,7 @@ def _serve(pipe: Connection) -> None:
         while True:
             job = pipe.recv()
             try:
-                answer = _call(*job), None
+                answer: tuple[Any, Exception | None] = _call(*job), None
             except (FishsimError, MemoryError) as error:
                 answer = None, error
             except Exception:
