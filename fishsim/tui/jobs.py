@@ -5,6 +5,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
+from functools import partial
 from typing import TypeVar
 
 from textual.widget import Widget
@@ -48,13 +49,14 @@ class Jobs:
         async def run() -> None:
             await asyncio.sleep(delay)
             try:
-                result = await _in_thread(work, self._turns[name])
+                tell = partial(done, await _in_thread(work, self._turns[name]))
             except FishsimError as error:
-                failed(str(error))
+                tell = partial(failed, str(error))
             except MemoryError:
-                failed("Out of memory. Try fewer years or replicates.")
-            else:
-                done(result)
+                tell = partial(failed, "Out of memory. Try fewer years or replicates.")
+            # A closing widget loses its children before Textual cancels its workers.
+            if self._owner.is_running:
+                tell()
 
         self._owner.run_worker(run, name, group=name, exclusive=True)  # type: ignore[arg-type]
 

@@ -1,9 +1,12 @@
 """Auto-play, cancelling, bad entries and names that look like markup."""
 
+import asyncio
 import threading
 from functools import partial
 
 import pytest
+from textual.app import App
+from textual.widget import Widget
 from textual.widgets import Input
 
 from fishsim.analysis.play import Play, load_play
@@ -12,6 +15,7 @@ from fishsim.cli.options import Loader
 from fishsim.cli.play import open_play
 from fishsim.tui.app import PlayApp
 from fishsim.tui.end_screen import EndScreen
+from fishsim.tui.jobs import Jobs
 from fishsim.tui.text import Words
 from tests.build import quota, scenario
 
@@ -64,3 +68,20 @@ async def test_a_comparison_can_be_cancelled(app, monkeypatch):
         await pilot.press("escape")
         assert said(app, "#doing") == "Cancelled."
     release.set()
+
+
+async def test_a_job_that_ends_while_its_widget_closes_tells_it_nothing():
+    told, release = [], threading.Event()
+
+    class Child(Widget):
+        async def on_unmount(self):
+            release.set()
+            await asyncio.gather(*(worker.wait() for worker in self.app.workers))
+
+    async with App().run_test() as pilot:
+        await pilot.app.mount(owner := Widget(Child()))
+        Jobs(owner).start("early", lambda: "early", told.append, told.append)
+        await pilot.app.workers.wait_for_complete()
+        Jobs(owner).start("late", release.wait, told.append, told.append)
+        await owner.remove()
+    assert told == ["early"]
