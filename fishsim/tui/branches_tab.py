@@ -12,7 +12,7 @@ from fishsim.tui.chart import Chart
 from fishsim.tui.drawing import INKS
 from fishsim.tui.messages import BranchChosen
 from fishsim.tui.table import Table
-from fishsim.tui.text import Words, entitle, in_units
+from fishsim.tui.text import Words, entitle, in_units, stock_title
 from fishsim.tui.timelines import Run, side_by_side
 from fishsim.tui.view import View
 from fishsim.words import number
@@ -60,9 +60,9 @@ class BranchesTab(View):
         self.query_one(Table).fill(rows, cursor=now, inks=[run.ink for run in runs])
         longest = max(sights, key=lambda sight: len(sight.years))
         drawings = side_by_side(longest, [*runs[:now], *runs[now + 1 :], runs[now]])
-        titles = "Surveyed spawning stock" if play.hidden else "Spawning stock", "Catch"
+        titles = stock_title(play.scenario, "Surveyed" * play.hidden), in_units("Catch", play.scenario.units)
         for chart, drawing, title in zip(self.query(Chart), drawings, titles, strict=True):
-            entitle(chart, in_units(title, play.scenario.units))
+            entitle(chart, title)
             chart.show(drawing)
 
     @on(DataTable.RowSelected)

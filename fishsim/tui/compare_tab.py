@@ -21,7 +21,7 @@ from fishsim.scenario.schema import Scenario
 from fishsim.tui.chart import Chart
 from fishsim.tui.messages import Proposed
 from fishsim.tui.table import Table
-from fishsim.tui.text import Words, entitle, in_units
+from fishsim.tui.text import Words, entitle, stock_title
 from fishsim.tui.timelines import outlook_drawing
 from fishsim.tui.view import View
 from fishsim.words import number, percent
@@ -163,7 +163,7 @@ class CompareTab(View):
     def highlighted(self, event: DataTable.RowHighlighted) -> None:
         if self.result is not None and event.cursor_row < len(rows := self._rows()):
             chart, name, scenario = self.query_one(Chart), rows[event.cursor_row].policy, self.result.scenario
-            entitle(chart, f"{in_units('Spawning stock', scenario.units)} under {name}")
+            entitle(chart, f"{stock_title(scenario)} under {name}")
             chart.show(outlook_drawing(scenario, self.result[name].outlook.spawners))
 
     @on(DataTable.RowSelected)

@@ -16,7 +16,7 @@ from fishsim.tui.chart import Chart
 from fishsim.tui.drawing import Ink
 from fishsim.tui.jobs import Jobs
 from fishsim.tui.table import Table
-from fishsim.tui.text import Words, entitle, in_units
+from fishsim.tui.text import Words, entitle, in_units, stock_title
 from fishsim.tui.timelines import Run, add_line, side_by_side
 from fishsim.words import number, percent
 
@@ -87,7 +87,7 @@ class EndScreen(Screen[str | None]):
             stock.lines.insert(0, stock.lines.pop())
             key.insert(1, "∘ what the surveys showed")
         self.query_one("#key", Words).say("   ".join(key))
-        titles = "True spawning stock" if play.realistic else "Spawning stock", "Catch"
+        titles = stock_title(play.scenario, "True" * play.realistic), in_units("Catch", play.scenario.units)
         for chart, drawing, title in zip(self.query(Chart), (stock, catch), titles, strict=True):
-            entitle(chart, in_units(title, play.scenario.units))
+            entitle(chart, title)
             chart.show(drawing)

@@ -19,19 +19,22 @@ _INTRO = (
     "watch the preview; nothing happens until you press space. Catch much, and keep the stock from collapse."
 )
 TERMS = {
-    "Spawning stock": "The fish that breed, counted as a season opens.",
+    "Spawning stock": "The fish that breed, counted as a season opens. Levels and risks refer to it in a model"
+    " that tells young fish from adults.",
+    "Stock, biomass": "Takes its place in other models: all the fish that can be caught, before the season's"
+    " catch. A surplus-production model calls it biomass.",
     "Survey": "The manager's measure of the stock. It may be noisy, biased and late. Advice rests on it.",
     "Quota": "The catch allowed. The fleet may take somewhat more or less.",
-    "MSY": "The greatest catch that can be taken year after year. BMSY is the spawning stock that gives it,"
+    "MSY": "The greatest catch that can be taken year after year. BMSY is the stock that gives it,"
     " and FMSY the fishing pressure.",
-    "Unfished": "The long-run mean of the spawning stock with no fishing.",
+    "Unfished": "The long-run mean of the stock with no fishing.",
     "Limit": "The level that the stock should seldom fall below; usually a fifth of the unfished stock.",
-    "Collapse": "The spawning stock's mean over a few seasons is very low: usually three seasons, and under"
+    "Collapse": "The stock's mean over a few seasons is very low: usually three seasons, and under"
     " a tenth of the unfished stock.",
     "Preview": f"Your decision and then the standing policy, for {HORIZON} seasons in {FUTURES} random "
     "futures, none of them the one you will meet. The line is their median; the shading holds half and nine"
     " tenths.",
-    "Catch options": "Other catches for this season: the quota, the median spawning stock next season, and "
+    "Catch options": "Other catches for this season: the quota, the median stock next season, and "
     "the risk of collapse if you take it once, or keep it every season.",
     "Regime": "What the stock would settle into with no noise, if this season's rule went on for ever: a "
     "steady level, a cycle, irregular swings, or nothing.",

@@ -88,7 +88,7 @@ def _cobweb(situation: Situation) -> Picture:
     drawing = Drawing((0, top), max(top, 1.05 * curve.max()), years=False, lines=lines, ground=ground)
     return (
         drawing,
-        "Next spawning stock (up) against this one (across)",
+        f"Next {model.stock_name} (up) against this one (across)",
         Content.assemble((about, MUTED), key),
     )
 

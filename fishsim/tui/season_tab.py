@@ -21,7 +21,7 @@ from fishsim.tui.log_panel import LogPanel
 from fishsim.tui.options_panel import OptionsPanel
 from fishsim.tui.regime_panel import RegimePanel
 from fishsim.tui.stock_panel import StockPanel
-from fishsim.tui.text import MUTED, Words, entitle, in_units, lines
+from fishsim.tui.text import MUTED, Words, entitle, in_units, lines, stock_title
 from fishsim.tui.timelines import catch_drawing, stock_drawing
 from fishsim.tui.view import View
 from fishsim.words import amount, number, percent
@@ -77,7 +77,7 @@ class SeasonTab(View):
             yield OptionsPanel()
 
     def on_mount(self) -> None:
-        entitle(self.query_one("#preview"), "Preview of the spawning stock")
+        entitle(self.query_one("#preview"), f"Preview of the {self.play.scenario.model.stock_name}")
         entitle(self.query_one(OptionsPanel), "Catch options ", ("(↑ ↓ enter)", MUTED))
         entitle(self.query_one(LogPanel), "Log")
         entitle(self.query_one("#regime"), "Regime")
@@ -124,12 +124,11 @@ class SeasonTab(View):
     def _show_stock(self) -> None:
         sight, units = self.sight, self.play.scenario.units
         self.query_one(StockPanel).show(sight)
-        what = "Spawners by the survey of" if sight.hidden else "Spawning stock in"
-        entitle(self.query_one("#status"), f"{what} {sight.years[-1]}")
+        name, year = self.play.scenario.model.stock_name.capitalize(), sight.years[-1]
         entitle(
-            self.query_one("#stock"),
-            in_units("Surveyed spawning stock" if sight.hidden else "Spawning stock", units),
+            self.query_one("#status"), f"{name}, survey of {year}" if sight.hidden else f"{name} in {year}"
         )
+        entitle(self.query_one("#stock"), stock_title(self.play.scenario, "Surveyed" * sight.hidden))
         catches = sight.total_catch
         totals = f" {number(catches.sum())} in all, {number(catches.mean())} a year" if len(catches) else ""
         entitle(self.query_one("#catch"), in_units("Catch", units), (totals, "not bold $foreground"))

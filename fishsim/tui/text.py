@@ -7,6 +7,8 @@ from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Static
 
+from fishsim.scenario.schema import Scenario
+
 MUTED = "$foreground 65%"
 
 
@@ -30,6 +32,11 @@ def columns(rows: Sequence[Sequence[str]], width: int) -> list[Content]:
 
 def in_units(title: str, units: str | None) -> str:
     return f"{title} ({units})" if units else title
+
+
+def stock_title(scenario: Scenario, kind: str = "") -> str:
+    """Such as "Surveyed biomass (t)"."""
+    return in_units(f"{kind} {scenario.model.stock_name}".strip().capitalize(), scenario.units)
 
 
 def entitle(widget: Widget, *parts: Content | str | tuple[str, str]) -> None:

@@ -9,6 +9,7 @@ import pytest
 from textual.widgets import DataTable, DirectoryTree, Input, OptionList
 
 from fishsim.analysis.play import Decision, load_play
+from fishsim.analysis.play.journal import journal
 from fishsim.cli.options import Loader
 from fishsim.cli.play import open_play
 from fishsim.engine.trajectories import simulate
@@ -207,3 +208,16 @@ def test_layout(snap_compare, size, keys):
         await settle(pilot)
 
     assert snap_compare(make("shelf-stock"), terminal_size=size, run_before=play)
+
+
+async def test_a_model_without_spawners_is_not_said_to_have_them():
+    async with playing("shelf-stock", "years=6", "initial.stock=1000") as (pilot, screen):
+        await pilot.press("F")
+        await settle(pilot)
+        titles = [
+            str(each.border_title) for view in (screen, pilot.app.screen) for each in view.query(".panel")
+        ]
+        name = screen.play.scenario.model.stock_name
+        assert titles.count(f"{name.capitalize()} (t)") == 2
+        assert not [title for title in titles if "pawn" in title]
+        assert f"The {name} has collapsed." in [entry.text for entry in journal(screen.play)]

@@ -116,7 +116,7 @@ def _stock(sight: Sight) -> Iterator[Entry]:
         watch, stocks = CollapseWatch(world, measure), sight.measure(measure or world.model.spawning)
         for number in range(count):
             watch.add(number, np.array([stocks[number]]))
-        what = f"{seen} {'spawning stock' if name is None else f'group {quoted([name])}'}"
+        what = f"{seen} {world.model.stock_name if name is None else f'group {quoted([name])}'}"
         if watch.collapsed[0] >= 0:
             yield Entry(sight.years[watch.collapsed[0]], "alarm", f"{what} has collapsed.")
         if watch.recovered[0] >= 0:

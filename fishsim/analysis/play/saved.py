@@ -132,8 +132,8 @@ def _departures(branch: Branch, saved: _SavedBranch, version: str) -> list[str]:
         if not math.isclose(now, then, rel_tol=1e-3):
             return [
                 f"'{branch.name}' no longer comes out as it was played with fishsim {version}: after "
-                f"{turn.season.year} the spawning stock was {number(then, 4)}, and is now {number(now, 4)}. "
-                "The file, a plug-in or fishsim has changed since."
+                f"{turn.season.year} the {turn.season.model.stock_name} was {number(then, 4)}, and is now "
+                f"{number(now, 4)}. The file, a plug-in or fishsim has changed since."
             ]
     return []
 
