@@ -12,6 +12,7 @@ from textual.widgets import DataTable, Footer
 from fishsim.analysis.play import Play
 from fishsim.analysis.play.record import Record, records, standing
 from fishsim.analysis.play.sight import Sight
+from fishsim.analysis.play.zones import Low
 from fishsim.tui.chart import Chart
 from fishsim.tui.drawing import Ink
 from fishsim.tui.jobs import Jobs
@@ -20,17 +21,28 @@ from fishsim.tui.text import Words, entitle, in_units, stock_title
 from fishsim.tui.timelines import Run, add_line, side_by_side
 from fishsim.words import number, percent
 
+_SIGNS: dict[Low | None, str] = {Low.COLLAPSE: "✗ ", Low.LIMIT: "! "}
+
 
 def _row(record: Record) -> list[str]:
     metrics = record.metrics
-    fate = str(record.collapsed_in or "") or ("a group" if record.lost_groups else "no")
-    figures = number(metrics.mean_catch), percent(metrics.catch_variability), number(metrics.final_spawners)
-    return [metrics.policy, *figures, f"{metrics.closed_years:.0f}", fate, number(metrics.discounted_income)]
+    fate = record.collapsed_in or (
+        "a group" if record.lost_groups else "ends low" if record.ends_low else "no"
+    )
+    left = f"{_SIGNS.get(record.ends, '')}{number(record.spawners[-1])}"
+    figures = number(metrics.mean_catch), percent(metrics.catch_variability), left
+    return [
+        metrics.policy,
+        *figures,
+        f"{metrics.closed_years:.0f}",
+        str(fate),
+        number(metrics.discounted_income),
+    ]
 
 
 def _run(record: Record, ink: Ink, sign: str) -> Run:
     run = record.run
-    return Run(run.years, run.spawners[:, 0], run.years, run.total_catch[:, 0], ink, sign)
+    return Run(record.years, record.spawners, run.years, run.total_catch[:, 0], ink, sign)
 
 
 class EndScreen(Screen[str | None]):
@@ -71,7 +83,7 @@ class EndScreen(Screen[str | None]):
 
     def _show(self, found: list[Record]) -> None:
         self.records = found
-        self.query_one("#standing", Words).say(standing(found, self.play.scenario.units))
+        self.query_one("#standing", Words).say(standing(found, self.play.scenario))
         self.query_one(Table).fill([_row(record) for record in found], cursor=1, inks=["primary"])
 
     @on(DataTable.RowHighlighted)

@@ -19,8 +19,8 @@ _INTRO = (
     "watch the preview; nothing happens until you press space. Catch much, and keep the stock from collapse."
 )
 TERMS = {
-    "Spawning stock": "The fish that breed, counted as a season opens. Levels and risks refer to it in a model"
-    " that tells young fish from adults.",
+    "Spawning stock": "The fish that breed, counted as a season opens. Levels and risks refer to it in a"
+    " model that tells young fish from adults.",
     "Stock, biomass": "Takes its place in other models: all the fish that can be caught, before the season's"
     " catch. A surplus-production model calls it biomass.",
     "Survey": "The manager's measure of the stock. It may be noisy, biased and late. Advice rests on it.",
@@ -47,6 +47,8 @@ TERMS = {
     "Prob3": "The chance of being below the limit, in the worst season. ✓ marks an acceptable one, usually "
     "5 %.",
     "Green": "The share of seasons with the stock at or above BMSY and fishing at or below FMSY.",
+    "End stock": "What the last season leaves. ! marks one below the limit, and ✗ one below the collapse"
+    " level; that “ends low”, though too late to count as a collapse.",
     "Closed": "Seasons with no quota.",
     "Income": "The value of all catches, with later ones discounted.",
     "Realistic": "Until the last season is played, everything shown is worked out from the surveys.",

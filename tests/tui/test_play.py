@@ -8,11 +8,15 @@ from pathlib import Path
 import pytest
 from textual.widgets import DataTable, DirectoryTree, Input, OptionList
 
+from fishsim.analysis.compare import compare
 from fishsim.analysis.play import Decision, load_play
 from fishsim.analysis.play.journal import journal
 from fishsim.cli.options import Loader
 from fishsim.cli.play import open_play
 from fishsim.engine.trajectories import simulate
+from fishsim.report.document import Document
+from fishsim.report.play import record
+from fishsim.report.subject import Subject
 from fishsim.scenario.loading import load
 from fishsim.tui.app import PlayApp
 from fishsim.tui.chart import Chart
@@ -22,6 +26,7 @@ from fishsim.tui.log_panel import LogPanel
 from fishsim.tui.play_screen import PlayScreen
 from fishsim.tui.regime_panel import RegimePanel
 from fishsim.tui.text import Words
+from fishsim.words import number
 
 
 @pytest.fixture(autouse=True)
@@ -221,3 +226,24 @@ async def test_a_model_without_spawners_is_not_said_to_have_them():
         assert titles.count(f"{name.capitalize()} (t)") == 2
         assert not [title for title in titles if "pawn" in title]
         assert f"The {name} has collapsed." in [entry.text for entry in journal(screen.play)]
+
+
+async def test_the_end_screen_and_the_report_show_a_stock_emptied_in_the_last_season():
+    async with playing("shelf-stock", "years=2", "uncertainty={}", "management.lag=0") as (pilot, screen):
+        await pilot.press("space")
+        await enter(pilot, "f", "100")
+        await pilot.press("space")
+        await settle(pilot)
+        left, end = number(screen.play.state.stock[0, 0]), pilot.app.screen
+        assert f"of {left} t, below the collapse level. Of the" in words(end)
+        row = [str(cell) for cell in end.query_one(DataTable).get_row_at(0)]
+        assert (row[3], row[5]) == (f"✗ {left}", "ends low")
+    played, document = screen.play, Document("", "")
+    (result,) = compare([played.export()]).scenarios
+    record(
+        document,
+        Subject(result, [each.metrics.policy for each in result.policies], played.policy.label),
+        played,
+    )
+    assert f"of {left} t, below the collapse level." in str(document.blocks)
+    assert f"'{left}'" in str(document.blocks)

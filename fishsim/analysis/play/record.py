@@ -2,12 +2,21 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from fishsim.analysis.metrics import Totals
 from fishsim.analysis.play.game import Play
+from fishsim.analysis.play.zones import Low, low, low_groups
 from fishsim.analysis.results import Metrics
 from fishsim.analysis.tally import tally_block
-from fishsim.engine.trajectories import Trajectories, simulate
+from fishsim.engine.season import seasons
+from fishsim.engine.trajectories import Trajectories
+from fishsim.engine.world import World
 from fishsim.errors import FishsimError
+from fishsim.models.base import weigh
+from fishsim.policies.base import Policy
+from fishsim.scenario.schema import Scenario
+from fishsim.spec import Array
 from fishsim.words import amount, percent, quoted
 
 
@@ -17,6 +26,27 @@ class Record:
 
     metrics: Metrics
     run: Trajectories
+    spawners: Array
+    """At each opening, and then what the last season leaves, which the risks in `metrics` do not count."""
+    ends: Low | None
+    groups_end: dict[Low, list[str]]
+
+    @classmethod
+    def of(cls, world: World, policy: Policy, metrics: Metrics) -> "Record":
+        played = list(seasons(world, policy))
+        run, left = Trajectories.of(world, played), played[-1].following.stock
+        spawners = np.append(run.spawners[:, 0], weigh(left, world.model.spawning))
+        return cls(metrics, run, spawners, low(world, left), low_groups(world, left))
+
+    @property
+    def years(self) -> range:
+        """Of `spawners`."""
+        return range(self.run.years[0], self.run.years[-1] + 2)
+
+    @property
+    def ends_low(self) -> bool:
+        """Whether the stock or a group is left below its collapse level."""
+        return self.ends is Low.COLLAPSE or Low.COLLAPSE in self.groups_end
 
     @property
     def collapsed_in(self) -> int | None:
@@ -40,25 +70,42 @@ def records(play: Play) -> list[Record]:
     policies = [play.policy, *scenario.policies()]
     totals = Totals(scenario, policies)
     totals.add(tally_block(scenario, policies, range(1)))
-    return [Record(totals.metrics(n), simulate(scenario, p, range(1))) for n, p in enumerate(policies)]
+    world = World(scenario, range(1))
+    return [Record.of(world, policy, totals.metrics(n)) for n, policy in enumerate(policies)]
 
 
-def standing(found: list[Record], units: str | None) -> str:
-    """How the first record compares with the best of the others, in two sentences."""
+def _left(record: Record, units: str | None) -> str:
+    return amount(record.spawners[-1], units) + ("" if record.ends is None else f", {record.ends}")
+
+
+def outcome(record: Record, scenario: Scenario, who: str = "You") -> str:
+    """What was caught, and what became of the stock."""
+    name, units = scenario.model.stock_name, scenario.units
+    said = [f"{who} caught {amount(record.metrics.mean_catch, units)} a season and left a {name} of"]
+    said.append(f"{_left(record, units)}.")
+    if record.collapsed_in is not None:
+        said.append(f"The stock collapsed in {record.collapsed_in}.")
+    elif record.lost_groups:
+        said.append(f"{quoted(record.lost_groups)} collapsed.")
+    elif not record.ends_low:
+        said.append("The stock never collapsed.")
+    for zone, groups in record.groups_end.items():
+        if record.collapsed_in is None and (others := [g for g in groups if g not in record.lost_groups]):
+            said.append(f"{quoted(others)} ended {zone}.")
+    return " ".join(said)
+
+
+def standing(found: list[Record], scenario: Scenario) -> str:
+    """The first record, and how it compares with the best of the others."""
     mine, *others = found
-    catch = mine.metrics.mean_catch
-    if mine.collapsed_in is not None:
-        fate = f"the stock collapsed in {mine.collapsed_in}"
-    else:
-        fate = f"{quoted(mine.lost_groups)} collapsed" if mine.lost_groups else "the stock never collapsed"
-    own = f"You caught {amount(catch, units)} a season, and {fate}."
-    safe = [other.metrics for other in others if other.safe and other.metrics.mean_catch > 0]
+    own, units = outcome(mine, scenario), scenario.units
+    safe = [other for other in others if other.safe and other.metrics.mean_catch > 0]
     if not safe:
         return f"{own} None of the scenario's policies both fished and avoided collapse in these years."
-    best = max(safe, key=lambda metrics: metrics.mean_catch)
-    gap = catch / best.mean_catch - 1
+    best = max(safe, key=lambda record: record.metrics.mean_catch)
+    gap = mine.metrics.mean_catch / best.metrics.mean_catch - 1
     yours = "as much" if abs(gap) < 5e-4 else f"{percent(abs(gap))} {'more' if gap > 0 else 'less'}"
     return (
-        f"{own} Of the policies that avoided collapse in these years, {quoted([best.policy])} caught most, "
-        f"{amount(best.mean_catch, units)}; you caught {yours}."
+        f"{own} Of the policies that avoided collapse in these years, {quoted([best.metrics.policy])} caught "
+        f"most, {amount(best.metrics.mean_catch, units)}, and left {_left(best, units)}; you caught {yours}."
     )

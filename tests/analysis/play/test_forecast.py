@@ -11,6 +11,7 @@ from fishsim.analysis.play.record import records, standing
 from fishsim.analysis.play.sight import Sight
 from fishsim.analysis.play.situation import switch_chance
 from fishsim.analysis.regimes.switches import regime_history, summarise
+from fishsim.scenario.loading import load
 from tests.build import CYCLING, NOISE, fraction, quota, scenario
 
 
@@ -122,8 +123,8 @@ def test_the_journal_and_the_record_agree_on_a_collapse():
         ("No fishing", None),
     ]
     assert found[0].metrics.mean_catch == pytest.approx(Sight.of(play).total_catch.mean())
-    assert "collapsed in 2031" in standing(found, None)
-    assert "“Mild” caught most, 50.0" in standing(found, None)
+    assert "collapsed in 2031" in standing(found, play.scenario)
+    assert "“Mild” caught most, 50.0" in standing(found, play.scenario)
 
 
 def test_a_quota_above_msy_is_a_switch_only_if_it_is_kept():
@@ -143,3 +144,29 @@ def test_one_season_s_quota_switches_only_by_the_stock_that_it_leaves(catch, swi
     exported = play.export()
     assert summarise(exported, exported.policy[0]).switches == len(switches)
     assert not cautions(exported, exported.policy)
+
+
+@pytest.mark.parametrize(
+    ("last", "words"),
+    [
+        (100, "of 500. The stock never collapsed."),
+        (450, "of 150, below the limit. The stock never collapsed."),
+    ],
+)
+def test_the_record_counts_what_the_last_season_leaves(last, words):
+    # At 500 the stock grows by 100 a season.
+    play = after(3, quota(100), years=4, initial={"stock": 500})
+    play.step(quota=last)
+    found = records(play)
+    assert found[0].spawners == pytest.approx([500] * 4 + [600 - last])
+    assert words in standing(found, play.scenario)
+    assert "and left 500; you caught" in standing(found, play.scenario)
+
+
+def test_a_group_emptied_in_the_last_season_is_named():
+    play = Play(load("predator-prey").model_copy(update={"years": 1}))
+    group = play.scenario.model.classes[-1]
+    play.step(fraction={group: 1.0})
+    said = standing(records(play), play.scenario)
+    assert f"“{group}” ended below the collapse level." in said
+    assert "never" not in said

@@ -1,0 +1,28 @@
+"""Whether a stock, or a group within it, is dangerously low."""
+
+from enum import StrEnum
+
+from fishsim.analysis.levels import Levels
+from fishsim.engine.world import World
+from fishsim.models.base import Weights, weigh
+from fishsim.spec import Array
+
+
+class Low(StrEnum):
+    """The worse first."""
+
+    COLLAPSE = "below the collapse level"
+    LIMIT = "below the limit"
+
+
+def low(world: World, stock: Array, measure: Weights | None = None) -> Low | None:
+    """Of one stock (classes, 1) as it stands. A collapse proper is judged by a mean over seasons."""
+    levels, now = Levels.of(world, measure), weigh(stock, measure or world.model.spawning)[0]
+    if now < levels.collapse[0]:
+        return Low.COLLAPSE
+    return Low.LIMIT if now < levels.limit[0] else None
+
+
+def low_groups(world: World, stock: Array) -> dict[Low, list[str]]:
+    found = {name: low(world, stock, measure) for name, measure in world.model.groups.items()}
+    return {zone: names for zone in Low if (names := [name for name in found if found[name] is zone])}
