@@ -58,6 +58,8 @@ class DecisionForm(Form[Decision]):
     @on(Input.Changed)
     @on(Checkbox.Changed)
     def changed(self) -> None:
+        if not self.is_active:  # a last keystroke must not outlive the dialog
+            return
         try:
             decision = self.read()
         except FishsimError as error:

@@ -49,10 +49,15 @@ class PlayScreen(Screen[None]):
     def __init__(self, autosave: Autosave) -> None:
         super().__init__()
         self.autosave, self.play = autosave, autosave.play
-        self.pending = Decision()
+        self._draft: Decision | None = None
         self.jobs = Jobs(self)
         self.autoplaying = False
         self.unsaved = False
+
+    @property
+    def pending(self) -> Decision:
+        """What is previewed: the entry in an open dialog, which is not saved, or the play's own."""
+        return self._draft or self.play.pending
 
     def compose(self) -> ComposeResult:
         yield Words(id="title")
@@ -122,21 +127,22 @@ class PlayScreen(Screen[None]):
 
     # Deciding
 
-    def _propose(self, decision: Decision) -> None:
-        self.pending = self.play.trial(decision).decision
-
     @on(Proposed)
     def proposed(self, event: Proposed) -> None:
-        self._try(lambda: self._propose(event.decision))
+        self._try(lambda: self.play.prepare(event.decision))
         if self.query_one(TabbedContent).active != "season":
             self.action_tab("season")
 
     def _ask(self, form: Callable[..., DecisionForm], *first: str) -> None:
         before = self.pending
 
-        def preview(decision: Decision | None) -> None:
-            self.pending = decision or before
+        def preview(decision: Decision) -> None:
+            self._draft = decision
             self._show()
+
+        def closed(decision: Decision | None) -> None:
+            self._draft = None
+            self._try(lambda: self.play.prepare(decision or before))
 
         def open_form() -> None:
             self.play.trial(before)
@@ -144,7 +150,7 @@ class PlayScreen(Screen[None]):
                 self.action_tab("season")
             dialog = form(*first, self.play, before, preview)
             dialog.show_preview(self.query_one(SeasonTab).preview)
-            self.app.push_screen(dialog, preview)
+            self.app.push_screen(dialog, closed)
 
         self._try(open_form)
 
@@ -163,26 +169,25 @@ class PlayScreen(Screen[None]):
         self._ask(PolicyForm)
 
     def action_moratorium(self) -> None:
-        self._try(lambda: self._propose(toggled(self.pending, self.play)))
+        self._try(lambda: self.play.prepare(toggled(self.pending, self.play)))
 
     def action_advice(self) -> None:
-        self._try(lambda: self._propose(Decision()))
+        self._try(lambda: self.play.prepare(Decision()))
 
     def action_nudge(self, factor: float) -> None:
-        self._try(lambda: self._propose(nudged(self.pending, self.play, factor)))
+        self._try(lambda: self.play.prepare(nudged(self.pending, self.play, factor)))
 
     def action_keep(self) -> None:
         if self.pending.own_rule is None:
             self._tell("Set a fraction (f) or a quota (c) first; k then keeps it in later seasons.")
         else:
-            self._try(lambda: self._propose(kept(self.pending, self.play)))
+            self._try(lambda: self.play.prepare(kept(self.pending, self.play)))
 
     # Moving through time
 
     def _advance(self, seasons: int) -> None:
         for _ in range(min(seasons, self.play.scenario.years - len(self.play.turns))):
             self.play.step(self.pending)
-            self.pending = Decision()
         if self.play.finished:
             self._end()
 
@@ -214,23 +219,15 @@ class PlayScreen(Screen[None]):
         if self.is_active and self.autoplaying:
             self._try(advance)
 
-    def _jump(self, move: Callable[[], object]) -> None:
-        def jump() -> None:
-            move()
-            self.pending = Decision()
-
-        self._try(jump)
-
     def action_undo(self) -> None:
-        self._jump(self.play.undo)
+        self._try(self.play.undo)
 
     def action_redo(self) -> None:
-        self._jump(self.play.redo)
+        self._try(self.play.redo)
 
     def action_rewind(self) -> None:
         def rewind(text: str) -> bool:
             self.play.rewind(int(text) if text.removeprefix("-").isdecimal() else text)  # type: ignore[arg-type]
-            self.pending = Decision()
             return True
 
         first = self.play.scenario.start_year
@@ -240,7 +237,7 @@ class PlayScreen(Screen[None]):
 
     @on(BranchChosen)
     def branch_chosen(self, event: BranchChosen) -> None:
-        self._jump(lambda: self.play.switch(event.name))
+        self._try(lambda: self.play.switch(event.name))
 
     # Files
 

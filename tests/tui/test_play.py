@@ -247,3 +247,18 @@ async def test_the_end_screen_and_the_report_show_a_stock_emptied_in_the_last_se
     )
     assert f"of {left} t, below the collapse level." in str(document.blocks)
     assert f"'{left}'" in str(document.blocks)
+
+
+async def test_quitting_keeps_the_prepared_decision_but_not_an_unconfirmed_entry():
+    async with playing("shelf-stock") as (pilot, screen):
+        await enter(pilot, "c", "12345")
+        await enter(pilot, "x", "5")
+        prepared = screen.pending
+        await pilot.press("c", "7")
+        assert screen.pending != prepared
+        screen.autosave.save()
+    async with playing(str(screen.autosave.path)) as (pilot, screen):
+        assert screen.pending == prepared
+        assert "Take 12,300 t this season; remove 5% more" in words(screen)
+        await pilot.press("space")
+        assert (screen.play.seasons[0].quota[0], screen.pending) == (12345, Decision())

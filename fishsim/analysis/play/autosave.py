@@ -29,16 +29,18 @@ def _stamp(path: Path) -> tuple[int, int, int] | None:
 
 
 class Autosave:
-    """`path` is the file that the play was resumed from; otherwise it gets a new one at its first move."""
+    """`path` is the file that the play was resumed from; otherwise it gets a new one at its first change."""
 
     def __init__(self, play: Play, path: Path | None = None, inputs: Iterable[Path] = ()) -> None:
         self.play, self.path, self.inputs = play, path, list(inputs)
-        self._saved = play.branches, play.branch
+        self._saved = play.on()
         self._stamp = None if path is None else _stamp(path)
 
     @property
     def behind(self) -> bool:
-        return self._saved[0] is not self.play.branches or self._saved[1] is not self.play.branch
+        saved, play = self._saved, self.play
+        moved = saved.branches is not play.branches or saved.branch is not play.branch
+        return moved or saved.pending != play.pending
 
     def save(self) -> None:
         """If there is anything new. Where its file cannot be written, the play goes to one that can."""
@@ -67,4 +69,4 @@ class Autosave:
 
     def _write(self, path: Path) -> None:
         save_play(self.play, path)
-        self.path, self._stamp, self._saved = path, _stamp(path), (self.play.branches, self.play.branch)
+        self.path, self._stamp, self._saved = path, _stamp(path), self.play.on()

@@ -85,6 +85,8 @@ class Play:
         self.world = World(scenario, range(1))
         self.branches: tuple[Branch, ...] = (Branch("Branch 1"),)
         self.branch = self.branches[0]
+        self.pending = ADVICE
+        """The decision being prepared for the coming season. It is saved, and any move drops it."""
         self._start = engine.start(self.world)
         self._years = _Years(self.world)
 
@@ -132,7 +134,8 @@ class Play:
     def on(self, branch: Branch | None = None) -> "Play":
         """A copy that later moves do not change, on this branch or another. It costs next to nothing."""
         other = copy.copy(self)
-        other.branch = branch or self.branch
+        if branch is not None and branch is not self.branch:
+            other.branch, other.pending = branch, ADVICE
         return other
 
     # Moves
@@ -152,6 +155,10 @@ class Play:
         orders = self.orders.after(decision, self.year)
         season = engine.step(self.world, orders.schedule(self.year + 1), self.state, self.weather(self.year))
         return Turn(decision, orders, season)
+
+    def prepare(self, decision: Decision) -> None:
+        """Make this the pending decision, if it could be played."""
+        self.pending = self.trial(decision).decision
 
     def step(self, decision: Decision = ADVICE, /, **orders: Any) -> Season:
         """Play one season: on the standing advice, or with a `Decision` or its keys, as in step(quota=50)."""
@@ -185,6 +192,7 @@ class Play:
         name = name or _unused((f"Branch {number}" for number in count(len(names) + 1)), names)
         self.branch = Branch(name, self.turns[: year - first])
         self.branches += (self.branch,)
+        self.pending = ADVICE
         return self.branch
 
     def switch(self, name: str) -> None:
@@ -192,10 +200,10 @@ class Play:
         by_name = {branch.name: branch for branch in self.branches}
         if name not in by_name:
             raise FishsimError(f"The play has no branch '{name}'. {choices(name, by_name)}")
-        self.branch = by_name[name]
+        self.branch, self.pending = by_name[name], ADVICE
 
     def _put(self, **changes: Any) -> None:
-        self.branch = replace(self.branch, **changes)
+        self.branch, self.pending = replace(self.branch, **changes), ADVICE
         self.branches = tuple(self.branch if b.name == self.branch.name else b for b in self.branches)
 
     # Results

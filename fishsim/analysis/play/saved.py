@@ -45,6 +45,8 @@ class _SavedPlay(Spec):
     policy: AnyPolicy
     """The first standing policy."""
     branch: Name
+    pending: Decision = ADVICE
+    """Prepared for the coming season of that branch, and not yet played."""
     branches: Annotated[list[_SavedBranch], Field(min_length=1, max_length=MAX_BRANCHES)]
     scenario: dict[str, Any]
 
@@ -54,6 +56,10 @@ def _spawners(branch: Branch) -> list[float]:
     return [float(weigh(season.following.stock, season.model.spawning)[0]) for season in seasons]
 
 
+def _table(decision: Decision) -> dict[str, Any]:
+    return {key: value for key, value in decision.model_dump(exclude_none=True).items() if value != []}
+
+
 def _saved_branch(branch: Branch, first_year: int) -> dict[str, Any]:
     decisions = [*(turn.decision for turn in branch.turns), *branch.undone]
     return {
@@ -61,11 +67,7 @@ def _saved_branch(branch: Branch, first_year: int) -> dict[str, Any]:
         "seasons": len(branch.turns),
         "undone": len(branch.undone),
         "decisions": {
-            str(year): {
-                key: value for key, value in each.model_dump(exclude_none=True).items() if value != []
-            }
-            for year, each in enumerate(decisions, first_year)
-            if each != ADVICE
+            str(year): _table(each) for year, each in enumerate(decisions, first_year) if each != ADVICE
         },
         "spawners": _spawners(branch),
     }
@@ -79,6 +81,7 @@ def save_play(play: Play, path: str | Path) -> None:
         "realistic": play.realistic,
         "policy": play.first_policy.model_dump(exclude_none=True),
         "branch": play.branch.name,
+        "pending": _table(play.pending),
         "branches": [_saved_branch(branch, play.scenario.start_year) for branch in play.branches],
         "scenario": to_table(play.scenario),
     }
@@ -152,6 +155,9 @@ def load_play(path: str | Path) -> Play:
             branches.append(_replay(play, branch))
         where, play.branches = "branch", tuple(branches)
         play.switch(saved.branch)
+        if saved.pending != ADVICE:
+            where = "pending"
+            play.prepare(saved.pending)
     except FishsimError as error:
         raise FishsimError(f"{path}: {where}: {error}") from None
     pairs = zip(play.branches, saved.branches, strict=True)

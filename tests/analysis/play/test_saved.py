@@ -28,6 +28,7 @@ def test_a_play_of_format_1_opens_whole():
     assert first.turns[2].decision.fraction == {"adults": 0.2}
     assert first.turns[3].season.extra.ravel().tolist() == [0.5, 0.5]
     assert first.turns[-1].orders.standing.limits.max_change == 0.2
+    assert play.pending.quota == 0.5
     play.redo()
     assert play.redo().quota[0] == 0.125
     assert play.scenario.warnings == []  # the same random years, and the same stocks
@@ -82,6 +83,7 @@ def changed(document, path, value):
         (["branches", 0, "decisions", "2028"], {"quota": -1}, "quota: found -1"),
         (["branches", 0, "decisions", "2028"], {"quota": float("nan")}, "finite"),
         (["branches", 0, "decisions", "2028"], {"quota": {"eggs": 1}}, "no class 'eggs'"),
+        (["pending"], {"quota": {"eggs": 1}}, "pending: .*no class 'eggs'"),
         (["scenario", "model", "r"], "many", "scenario: model.r"),
         (["policy", "kind"], "mine", "--plugin"),
     ],
