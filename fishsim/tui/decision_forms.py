@@ -109,7 +109,7 @@ class CatchForm(_AmountsForm):
     def decision(self) -> Decision:
         if (amounts := self.amounts(self.percent)) is None:
             return self.pending.but(fraction=None, quota=None)
-        decision = with_catch(self.pending, **{self.key: amounts})
+        decision = with_catch(self.pending, self.play.year, **{self.key: amounts})
         return kept(decision, self.play) if self.query_one(Checkbox).value else decision
 
 

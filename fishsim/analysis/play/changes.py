@@ -4,13 +4,18 @@ from fishsim.analysis.play.decision import Amounts, Decision
 from fishsim.analysis.play.game import Play, Turn
 from fishsim.analysis.play.journal import catch_words
 from fishsim.errors import FishsimError
+from fishsim.policies.events import Moratorium
 
 
-def with_catch(decision: Decision, fraction: Amounts | None = None, quota: Amounts | None = None) -> Decision:
-    """In place of any catch or moratorium that it had. With neither, the catch is the advice."""
-    return decision.but(
-        fraction=fraction, quota=quota, moratorium=False if decision.moratorium is False else None
-    )
+def with_catch(
+    decision: Decision, year: int, fraction: Amounts | None = None, quota: Amounts | None = None
+) -> Decision:
+    """In place of any catch or closure that it had for `year`. With neither, the catch is the advice."""
+    events = [
+        event for event in decision.events if not (isinstance(event, Moratorium) and event.year == year)
+    ]
+    lifted = False if decision.moratorium is False else None
+    return decision.but(fraction=fraction, quota=quota, moratorium=lifted, events=events)
 
 
 def resized(turn: Turn, amount: float) -> Amounts:
@@ -27,12 +32,12 @@ def nudged(decision: Decision, play: Play, factor: float) -> Decision:
     turn = play.trial(decision)
     if not (quota := float(turn.season.quota[0])):
         raise FishsimError("There is no quota to raise or lower. Set one with c.")
-    return with_catch(decision, quota=resized(turn, quota * factor))
+    return with_catch(decision, play.year, quota=resized(turn, quota * factor))
 
 
 def toggled(decision: Decision, play: Play) -> Decision:
     """Closes the fishery if the decision leaves it open, and the other way round."""
-    plain = decision.but(fraction=None, quota=None, moratorium=None)
+    plain = with_catch(decision, play.year).but(moratorium=None)
     closed = play.trial(decision).closed
     return plain if play.trial(plain).closed != closed else plain.but(moratorium=not closed)
 

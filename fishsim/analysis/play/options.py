@@ -27,22 +27,25 @@ def _decisions(forecaster: Forecaster, advice: Decision) -> dict[str, Decision]:
     play, model = forecaster.play, forecaster.world.model
     turn, last = play.trial(advice), play.state.last_quota
     advised = float(turn.season.quota[0])
-    quotas = {"No catch": 0.0} | {f"Advice {share - 1:+.0%}": advised * share for share in _SHARES if advised}
+    # Beside a closure, "No catch" would be the same quota at a higher risk: any catch that is set reopens.
+    shares = {"No catch": 0.0} | {f"Advice {share - 1:+.0%}": share for share in _SHARES}
+    quotas = {name: advised * share for name, share in shares.items() if advised}
     if last is not None and last[0]:
         quotas["Last quota"] = float(last[0])
-    found = {"Advice": advice} | {
-        name: with_catch(advice, quota=resized(turn, q)) for name, q in quotas.items()
+    found = {"Stay closed" if turn.closed else "Advice": advice} | {
+        name: with_catch(advice, play.year, quota=resized(turn, q)) for name, q in quotas.items()
     }
     best = forecaster.world.known.optimum(forecaster.sight.optimum.target)
     for name, share in ([] if advised else [("Half FMSY", 0.5)]) + [("FMSY", 1.0)]:
         if u := float(model.scale_fraction(best.fraction, share)[0]):
-            found[name] = with_catch(advice, fraction=u if best.target == model.whole else {best.target: u})
+            fraction = u if best.target == model.whole else {best.target: u}
+            found[name] = with_catch(advice, play.year, fraction=fraction)
     return found
 
 
 def catch_options(forecaster: Forecaster, pending: Decision) -> Iterator[CatchOption]:
-    """Each keeps the policy and the events of the `pending` decision."""
-    for label, decision in _decisions(forecaster, with_catch(pending)).items():
+    """Each keeps the policy and the removals of the `pending` decision, and takes the place of its closure."""
+    for label, decision in _decisions(forecaster, with_catch(pending, forecaster.play.year)).items():
         once = forecaster.forecast(decision)
         always = once if decision.own_rule is None else forecaster.forecast(kept(decision, forecaster.play))
         yield CatchOption(

@@ -170,3 +170,15 @@ def test_a_group_emptied_in_the_last_season_is_named():
     said = standing(records(play), play.scenario)
     assert f"“{group}” ended below the collapse level." in said
     assert "never" not in said
+
+
+def test_catch_options_take_the_place_of_a_closure():
+    def quotas(pending):
+        return {option.label: option.quota for option in catch_options(Forecaster(play), pending)}
+
+    play = after(1, quota(100), initial={"stock": 500})
+    closure = Decision.of(events=[{"kind": "moratorium", "year": play.year, "years": 3}])
+    assert quotas(closure) == quotas(Decision())
+    assert toggled(closure, play) == Decision()
+    play.step(closure)
+    assert quotas(Decision()) == pytest.approx({"Stay closed": 0, "Half FMSY": 60, "FMSY": 120})
