@@ -60,5 +60,11 @@ class Decision(Spec):
             return ConstantFraction(u=self.fraction)
         return None if self.quota is None else ConstantCatch(catch=self.quota)
 
+    @property
+    def no_catch(self) -> bool:
+        """Whether its own fraction or quota is zero."""
+        own = self.quota if self.fraction is None else self.fraction
+        return not any(own.values()) if isinstance(own, dict) else own == 0
+
 
 ADVICE = Decision()

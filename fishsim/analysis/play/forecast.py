@@ -106,7 +106,7 @@ class Forecaster:
 
     def forecast(self, decision: Decision) -> Forecast:
         play, model = self.play, self.world.model
-        policy = play.orders.after(decision, play.year).schedule(play.year + HORIZON)
+        policy = play.orders_after(decision).schedule(play.year + HORIZON)
         run = list(seasons(self.world, policy, self.state, self.weather))
         stocks = np.stack([*(season.opening for season in run), run[-1].following.stock], axis=1)
         return Forecast(

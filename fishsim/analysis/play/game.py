@@ -140,6 +140,13 @@ class Play:
 
     # Moves
 
+    def orders_after(self, decision: Decision) -> Orders:
+        forgone = None
+        if decision.no_catch:
+            advised = self.trial(decision.but(fraction=None, quota=None)).season.following.standing
+            forgone = None if advised is None else float(advised.quota.total[0]) or None
+        return self.orders.after(decision, self.year, forgone)
+
     def trial(self, decision: Decision = ADVICE) -> Turn:
         """What this decision would bring, without making it."""
         if self.finished:
@@ -152,7 +159,7 @@ class Play:
         if decision.events or decision.own_rule:
             rule = decision.own_rule or self.first_policy
             check_policy(self.scenario, rule.model_copy(update={"events": decision.events}))
-        orders = self.orders.after(decision, self.year)
+        orders = self.orders_after(decision)
         season = engine.step(self.world, orders.schedule(self.year + 1), self.state, self.weather(self.year))
         return Turn(decision, orders, season)
 

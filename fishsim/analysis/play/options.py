@@ -44,7 +44,7 @@ def _decisions(forecaster: Forecaster, advice: Decision) -> dict[str, Decision]:
 
 
 def catch_options(forecaster: Forecaster, pending: Decision) -> Iterator[CatchOption]:
-    """Each keeps the policy and the removals of the `pending` decision, and takes the place of its closure."""
+    """Each keeps the policy and the removals of the `pending` decision, and replaces its closure."""
     for label, decision in _decisions(forecaster, with_catch(pending, forecaster.play.year)).items():
         once = forecaster.forecast(decision)
         always = once if decision.own_rule is None else forecaster.forecast(kept(decision, forecaster.play))

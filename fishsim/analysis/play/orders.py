@@ -6,6 +6,7 @@ from fishsim.analysis.play.decision import Decision
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Event, Moratorium
 from fishsim.policies.schedule import Schedule, Step
+from fishsim.policies.two_over_three import TwoOverThree
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,11 @@ class Orders:
     def first(cls, policy: Policy, year: int) -> "Orders":
         return cls(policy, (Step(year=year, policy=policy),))
 
-    def after(self, decision: Decision, year: int) -> "Orders":
-        """With the decision of `year`. What governs earlier seasons never changes."""
+    def after(self, decision: Decision, year: int, forgone: float | None = None) -> "Orders":
+        """With the decision of `year`. What governs earlier seasons never changes.
+
+        `forgone` is the advice that a decision to catch nothing passes over.
+        """
         orders, standing, own = self, decision.policy or self.standing, decision.own_rule
         if decision.moratorium is False or own is not None:
             orders = orders._reopened(year)
@@ -35,9 +39,18 @@ class Orders:
         steps = [step for step in orders.steps if step.year < year]
         # A new step gives new advice, and restarts the management interval: so only where something changes.
         if own is not None:
-            steps += [Step(year=year, once=True, policy=own), Step(year=year + 1, policy=standing)]
-        elif standing != self.standing or len(steps) < len(orders.steps):
+            resumed = _resumed(standing, year, forgone)
+            steps += [Step(year=year, once=True, policy=own), Step(year=year + 1, policy=resumed)]
+        elif standing == self.standing:
+            steps = list(orders.steps)
+        elif decision.policy is not None:
             steps.append(Step(year=year, policy=standing))
+        else:  # the policy's own moratorium is lifted
+            started = orders.steps[-1].year < year
+            going_on = (
+                _resumed(standing, year - 1) if started else _without_closures(orders.steps[-1].policy, year)
+            )
+            steps.append(Step(year=year, policy=going_on))
         return Orders(standing, tuple(steps), (*orders.events, *decision.events), orders.closed_since)
 
     def _reopened(self, year: int) -> "Orders":
@@ -64,6 +77,20 @@ def _closes(event: Event, year: int) -> bool:
     if not isinstance(event, Moratorium):
         return False
     return event.year is None or event.year <= year < event.year + (event.years or 1)
+
+
+def _resumed(policy: Policy, year: int, advice: float | None = None) -> Policy:
+    """The rule of `year` goes on from `advice`, or else the last quota, and not from where it first began."""
+    if isinstance(policy, Schedule):
+        current = next((step for step in reversed(policy.steps) if step.year <= year), None)
+        steps = [
+            step.model_copy(update={"policy": _resumed(step.policy, year, advice)})
+            if step is current
+            else step
+            for step in policy.steps
+        ]
+        return policy.model_copy(update={"steps": steps})
+    return policy.model_copy(update={"start_catch": advice}) if isinstance(policy, TwoOverThree) else policy
 
 
 def _without_closures(policy: Policy, year: int) -> Policy:

@@ -30,7 +30,7 @@ class Situation:
         if sight.hidden:
             self.state = replace(play.state, stock=np.ascontiguousarray(sight.stock[:, -1:]), surveys=())
         weather = Weather(world.parameters(year), calm(world.model.shocks, 1), 1.0, 1.0)
-        self.season = step(world, play.orders.after(decision, year).schedule(year + 1), self.state, weather)
+        self.season = step(world, play.orders_after(decision).schedule(year + 1), self.state, weather)
 
     @cached_property
     def atlas(self) -> Atlas:
@@ -56,7 +56,7 @@ class Situation:
 def switch_chance(forecaster: Forecaster, forecast: Forecast) -> float:
     """The share of futures with a regime switch, counting one that the decision itself makes."""
     play, world = forecaster.play, forecaster.world
-    standing = play.orders.after(ADVICE, play.year).schedule(play.year + 1)
+    standing = play.orders.schedule(play.year + 1)
     before = step(world, standing, forecaster.state, forecaster.weather[0])
     switches = regime_history(world, [before, *forecast.run]).switches
     return len({switch.lane for switch in switches}) / world.lanes

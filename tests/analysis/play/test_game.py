@@ -6,7 +6,7 @@ from fishsim.engine.trajectories import simulate
 from fishsim.errors import FishsimError
 from fishsim.scenario.loading import load
 from fishsim.scenario.writing import scenario_text
-from tests.build import CYCLING, NOISE, fraction, quota, scenario
+from tests.build import CYCLING, NOISE, SCHAEFER, fraction, quota, scenario
 
 TRIGGERED = {"kind": "moratorium", "below": 0.6, "reopen": 0.75, "relative_to": "unfished"}
 POLICIES = {
@@ -136,3 +136,24 @@ def test_the_ends_of_a_play():
     with pytest.raises(FishsimError, match="from 2027 to 2027"):
         play.rewind(2028)
     assert [step.once for step in play.export().policy[0].steps] == [True, False]
+
+
+@pytest.mark.parametrize("scheduled", [False, True])
+@pytest.mark.parametrize("start", [{}, {"start_catch": 60}])
+def test_two_over_three_goes_on_from_the_advice_passed_over_or_the_catch_set(start, scheduled):
+    # The stock grows so fast that the cap sets every advice, a twentieth above the last.
+    rule = {"kind": "two-over-three", "cap": 0.05} | start
+    rule = {"kind": "schedule", "steps": [rule | {"year": 2027}]} if scheduled else rule
+    history = {"catch": {"years": [2026], "values": [60]}, "stock": {"years": [2022], "values": [100]}}
+    made = scenario(rule, model=SCHAEFER | {"K": 1e6}, initial={"stock": 1000}, history=history)
+    advice = catches(played(made, *[{}] * 5))
+    play = played(made, {}, {"quota": 0}, {}, {"fraction": 0}, {}, {"quota": 20}, {})
+    assert catches(play) == pytest.approx([advice[0], 0, advice[2], 0, advice[4], 20, 21])
+    exported = play.export()
+    assert simulate(exported, exported.policy[0]).total_catch[:7, 0].tolist() == catches(play)
+
+
+def test_lifting_its_moratorium_does_not_take_two_over_three_back_to_its_start():
+    closure = [{"kind": "moratorium", "year": 2029, "years": 5}]
+    made = scenario({"kind": "two-over-three", "cap": 0, "start_catch": 60, "events": closure})
+    assert catches(played(made, {"quota": 20}, {}, {}, {"moratorium": False})) == [20, 20, 0, 20]
