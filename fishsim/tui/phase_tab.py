@@ -5,6 +5,7 @@ from textual.app import ComposeResult
 from textual.content import Content
 
 from fishsim.analysis.play.situation import Situation
+from fishsim.analysis.play.yield_curve import yield_curve
 from fishsim.analysis.regimes.basins import UNRESOLVED, Box
 from fishsim.models.base import weigh
 from fishsim.spec import Array
@@ -67,14 +68,20 @@ def _plane(situation: Situation) -> Picture:
     return Drawing((0, tops[0]), tops[1], years=False, lines=lines, ground=ground), title, legend
 
 
+def _sizes(situation: Situation) -> tuple[float, Array, Array]:
+    """The end of an axis of stock size, points along it, and stocks of those sizes with today's make-up."""
+    sight, model = situation.sight, situation.scenario.model
+    alive = sight.spawners[-1] > 1e-100
+    shape = situation.season.opening if alive else model.typical_stock(situation.season.p)
+    top = max(1.25 * sight.levels.unfished[0], 1.1 * sight.spawners[-_TRAIL:].max())
+    x = _centres(top, 2 * _ACROSS)
+    return top, x, shape / weigh(shape, model.spawning) * x
+
+
 def _cobweb(situation: Situation) -> Picture:
-    """With several classes, the curve is that of a stock with today's make-up."""
     dynamics, model = situation.atlas.dynamics, situation.scenario.model
     path = situation.sight.spawners[-_TRAIL:]
-    shape = situation.season.opening if path[-1] > 1e-100 else model.typical_stock(dynamics.p)
-    top = max(1.25 * situation.sight.levels.unfished[0], 1.1 * path.max())
-    x = _centres(top, 2 * _ACROSS)
-    stocks = shape / weigh(shape, model.spawning) * x
+    top, x, stocks = _sizes(situation)
     curve = weigh(dynamics.take(np.zeros(len(x), dtype=int)).step(stocks), model.spawning)
     ground, key = _ground(situation, stocks, 1)
     corners = np.repeat(path, 2)
@@ -93,6 +100,28 @@ def _cobweb(situation: Situation) -> Picture:
     )
 
 
+def _yield(situation: Situation) -> Picture:
+    """With many classes, next season's stock is no function of this one's size, so there is no cobweb."""
+    sight, (top, _, stocks) = situation.sight, _sizes(situation)
+    ground, key = _ground(situation, stocks, 1)
+    sizes, steady = yield_curve(situation)
+    # Late surveys end before the catches do, and begin before the first.
+    caught = dict(zip(sight.catch_years, sight.total_catch, strict=True))
+    known = [
+        (size, caught[year]) for year, size in zip(sight.years, sight.spawners, strict=True) if year in caught
+    ]
+    x, y = np.array([*known[-_TRAIL:], (sight.spawners[-1], situation.season.total_catch[0])]).T
+    lines = [Line(x, y, "muted"), Line(x, y, "foreground", "o"), Line(x[-1:], y[-1:], "foreground", "@")]
+    lines = [Line(sizes, steady, "primary")] * bool(len(sizes)) + lines
+    drawing = Drawing((0, top), 1.1 * steady.max(initial=y.max()), years=False, lines=lines, ground=ground)
+    about = (
+        "The curve is the catch that each size of stock gives in the long run. @ is the coming catch, o earlier "
+        "ones. The ground shows where a stock with today's mix of classes would end up:\n"
+    )
+    title = f"Catch (up) against {situation.scenario.model.stock_name} (across)"
+    return drawing, title, Content.assemble((about, MUTED), key)
+
+
 class PhaseTab(View):
     def compose(self) -> ComposeResult:
         yield Chart("phase-plot")
@@ -100,7 +129,8 @@ class PhaseTab(View):
 
     def redraw(self, moved: bool) -> None:
         play, pending = self.play, self.pending
-        draw = _plane if 2 <= len(play.scenario.model.classes) <= 3 else _cobweb
+        classes = len(play.scenario.model.classes)
+        draw = _cobweb if classes == 1 else _plane if classes <= 3 else _yield
         self.jobs.start(
             "phase", lambda: draw(Situation(play, pending)), self._drawn, self.query_one(Words).say, 0.05
         )

@@ -11,6 +11,7 @@ from textual.widgets import DataTable, DirectoryTree, Input, OptionList
 from fishsim.analysis.compare import compare
 from fishsim.analysis.play import Decision, load_play
 from fishsim.analysis.play.journal import journal
+from fishsim.analysis.play.sight import Sight
 from fishsim.cli.options import Loader
 from fishsim.cli.play import open_play
 from fishsim.engine.trajectories import simulate
@@ -262,3 +263,15 @@ async def test_quitting_keeps_the_prepared_decision_but_not_an_unconfirmed_entry
         assert "Take 12,300 t this season; remove 5% more" in words(screen)
         await pilot.press("space")
         assert (screen.play.seasons[0].quota[0], screen.pending) == (12345, Decision())
+
+
+async def test_the_phase_plot_of_many_ages_is_a_yield_curve_that_peaks_at_msy():
+    async with playing("flatfish-ages") as (pilot, screen):
+        await pilot.press("2", "space", "space")
+        await settle(pilot)
+        curve, path, *_ = screen.query_one("#phase-plot", Chart).drawing.lines
+    sight = Sight.of(screen.play)
+    assert (curve.x[0], curve.y[0]) == pytest.approx((sight.levels.unfished[0], 0))
+    assert curve.y.max() == pytest.approx(sight.optimum.catch[0], rel=1e-3)
+    assert curve.x[curve.y.argmax()] == pytest.approx(sight.optimum.spawners[0], rel=0.05)
+    assert (list(path.x), list(path.y[:2])) == (list(sight.spawners), list(sight.total_catch))
