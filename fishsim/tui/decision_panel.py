@@ -47,12 +47,12 @@ def preview_text(play: Play, forecast: Forecast, switch: str) -> Content:
     last = play.year + HORIZON
     groups = [
         Content.assemble((f" of {quoted([name])} ", MUTED), risk(share, acceptable))
-        for name, share in forecast.groups.items()
+        for name, share in sorted(forecast.groups.items(), key=lambda group: -group[1])
         if share > forecast.collapse
     ]
     return lines(
         row(f"In {play.year + 1}", number(fan.median[1]), (spread, MUTED)),
         row("Collapse", risk(forecast.collapse, acceptable), (f" by {last}", MUTED)),
-        *groups[:3],
+        *groups[:2],
         row("Switch", switch, (f" by {last}", MUTED)),
     )

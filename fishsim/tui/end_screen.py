@@ -12,16 +12,13 @@ from textual.widgets import DataTable, Footer
 from fishsim.analysis.play import Play
 from fishsim.analysis.play.record import Record, records, standing
 from fishsim.analysis.play.sight import Sight
-from fishsim.analysis.play.zones import Low
 from fishsim.tui.chart import Chart
 from fishsim.tui.drawing import Ink
 from fishsim.tui.jobs import Jobs
 from fishsim.tui.table import Table
-from fishsim.tui.text import Words, entitle, in_units, stock_title
+from fishsim.tui.text import SIGNS, Words, entitle, in_units, stock_title
 from fishsim.tui.timelines import Run, add_line, side_by_side
 from fishsim.words import number, percent
-
-_SIGNS: dict[Low | None, str] = {Low.COLLAPSE: "✗ ", Low.LIMIT: "! "}
 
 
 def _row(record: Record) -> list[str]:
@@ -29,7 +26,7 @@ def _row(record: Record) -> list[str]:
     fate = record.collapsed_in or (
         "a group" if record.lost_groups else "ends low" if record.ends_low else "no"
     )
-    left = f"{_SIGNS.get(record.ends, '')}{number(record.spawners[-1])}"
+    left = ("" if record.ends is None else f"{SIGNS[record.ends]} ") + number(record.spawners[-1])
     figures = number(metrics.mean_catch), percent(metrics.catch_variability), left
     return [
         metrics.policy,

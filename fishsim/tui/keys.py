@@ -27,6 +27,7 @@ KEYS = [
     _key("a", "advice", "Advice", "Drop your changes and follow the advice"),
     _key("r", "redo", "Redo", "Play again the season taken back"),
     _key("w", "rewind", "Rewind", "Start a new branch from an earlier year"),
+    _key("i", "details", "Details", "Show the regime and the stock by class in full", False),
     _key("plus,equals_sign", "nudge(1.1)", "More", "Raise this season's quota by a tenth", False, "+"),
     _key("minus", "nudge(0.9)", "Less", "Lower this season's quota by a tenth", False, "-"),
     _key("k", "keep", "Keep", "Keep this fraction or quota in later seasons", False),

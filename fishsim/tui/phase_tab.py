@@ -115,8 +115,8 @@ def _yield(situation: Situation) -> Picture:
     lines = [Line(sizes, steady, "primary")] * bool(len(sizes)) + lines
     drawing = Drawing((0, top), 1.1 * steady.max(initial=y.max()), years=False, lines=lines, ground=ground)
     about = (
-        "The curve is the catch that each size of stock gives in the long run. @ is the coming catch, o earlier "
-        "ones. The ground shows where a stock with today's mix of classes would end up:\n"
+        "The curve is the catch that each size of stock gives in the long run. @ is the coming catch, o "
+        "earlier ones. The ground shows where a stock with today's mix of classes would end up:\n"
     )
     title = f"Catch (up) against {situation.scenario.model.stock_name} (across)"
     return drawing, title, Content.assemble((about, MUTED), key)

@@ -21,6 +21,7 @@ from fishsim.tui import outputs
 from fishsim.tui.branches_tab import BranchesTab
 from fishsim.tui.compare_tab import CompareTab
 from fishsim.tui.decision_forms import CatchForm, DecisionForm, RemovalForm
+from fishsim.tui.details_screen import DetailsScreen
 from fishsim.tui.end_screen import EndScreen
 from fishsim.tui.form import Prompt
 from fishsim.tui.jobs import Jobs
@@ -105,6 +106,9 @@ class PlayScreen(Screen[None]):
     def action_tab(self, name: str) -> None:
         self.set_focus(None)  # or the tab that holds the focus would come forward again
         self.query_one(TabbedContent).active = name
+
+    def action_details(self) -> None:
+        self._try(lambda: self.app.push_screen(DetailsScreen(self.play)))
 
     def _try(self, move: Callable[[], object]) -> None:
         """Every key's work goes through here: it stops auto-play, and a refusal becomes a message."""

@@ -20,7 +20,7 @@ from fishsim.tui.jobs import gather
 from fishsim.tui.log_panel import LogPanel
 from fishsim.tui.options_panel import OptionsPanel
 from fishsim.tui.regime_panel import RegimePanel
-from fishsim.tui.stock_panel import StockPanel
+from fishsim.tui.stock_panel import StockPanel, stock_heading
 from fishsim.tui.text import MUTED, Words, entitle, in_units, lines, stock_title
 from fishsim.tui.timelines import catch_drawing, stock_drawing
 from fishsim.tui.view import View
@@ -80,7 +80,10 @@ class SeasonTab(View):
         entitle(self.query_one("#preview"), f"Preview of the {self.play.scenario.model.stock_name}")
         entitle(self.query_one(OptionsPanel), "Catch options ", ("(↑ ↓ enter)", MUTED))
         entitle(self.query_one(LogPanel), "Log")
-        entitle(self.query_one("#regime"), "Regime")
+        entitle(self.query_one("#regime"), "Regime ", ("(i: in full)", MUTED))
+
+    def on_resize(self) -> None:
+        self.query_one(StockPanel).on_resize()  # what it shows depends on the terminal's height
 
     def redraw(self, moved: bool) -> None:
         play, pending = self.play, self.pending
@@ -124,10 +127,7 @@ class SeasonTab(View):
     def _show_stock(self) -> None:
         sight, units = self.sight, self.play.scenario.units
         self.query_one(StockPanel).show(sight)
-        name, year = self.play.scenario.model.stock_name.capitalize(), sight.years[-1]
-        entitle(
-            self.query_one("#status"), f"{name}, survey of {year}" if sight.hidden else f"{name} in {year}"
-        )
+        entitle(self.query_one("#status"), stock_heading(sight))
         entitle(self.query_one("#stock"), stock_title(self.play.scenario, "Surveyed" * sight.hidden))
         catches = sight.total_catch
         totals = f" {number(catches.sum())} in all, {number(catches.mean())} a year" if len(catches) else ""

@@ -3,19 +3,31 @@
 from textual.content import Content
 
 from fishsim.analysis.play.sight import Sight
-from fishsim.tui.text import MUTED, Words, columns, lines
-from fishsim.words import amount, number, percent
+from fishsim.analysis.play.zones import low, low_groups
+from fishsim.tui.text import MUTED, SIGNS, Words, columns, lines
+from fishsim.words import amount, number, percent, quoted
+
+_ROOM_FOR_ALL = 36  # rows of the terminal
+_FEW = 3
+
+
+def stock_heading(sight: Sight) -> str:
+    name, year = sight.world.model.stock_name.capitalize(), sight.years[-1]
+    return f"{name}, survey of {year}" if sight.hidden else f"{name} in {year}"
 
 
 def _zone(sight: Sight) -> tuple[str, str]:
     now = sight.spawners[-1]
-    if now < sight.levels.collapse[0]:
-        return "✗ below collapse level", "$error"
-    if now < sight.levels.limit[0]:
-        return "! below the limit", "$error"
+    if (zone := low(sight.world, sight.stock[:, -1:])) is not None:
+        return f"{SIGNS[zone]} {zone}".replace("the collapse", "collapse"), "$error"
     if now < sight.optimum.spawners[0] * 0.995:  # which would be shown as 100 %
         return "▽ below BMSY", "$warning"
     return ("✓ at or above BMSY" if sight.optimum.catch[0] else "✓ above the limit"), "$success"
+
+
+def _alarms(sight: Sight) -> Content:
+    zones = low_groups(sight.world, sight.stock[:, -1:]).items()
+    return lines(*(Content.styled(f"{SIGNS[z]} {quoted(names)} {z}", "bold $error") for z, names in zones))
 
 
 def _share(part: float, whole: float) -> str:
@@ -23,7 +35,13 @@ def _share(part: float, whole: float) -> str:
 
 
 class StockPanel(Words):
-    sight: Sight | None = None
+    """What matters most comes first, as a small terminal shows only the top."""
+
+    def __init__(self, whole: bool = False) -> None:
+        """`whole` leaves nothing out, however small the terminal."""
+        super().__init__()
+        self.whole = whole
+        self.sight: Sight | None = None
 
     def show(self, sight: Sight) -> None:
         self.sight = sight
@@ -42,7 +60,14 @@ class StockPanel(Words):
         }
         rows = [["", *levels], ["Level", *(number(level[0]) for level in levels.values())]]
         rows.append(["Now at", *(_share(now, level[0]) for level in levels.values())])
-        self.say(head, self._table(rows), self._by_class(sight))
+        alarms, classes = _alarms(sight), len(scenario.model.classes)
+        if self.whole or self.app.size.height >= _ROOM_FOR_ALL:
+            self.say(head, alarms, self._table(rows), self._by_class(sight))
+        elif 1 < classes <= _FEW:
+            brief = ", ".join(f"{name} {number(levels[name][0])}" for name in ("BMSY", "limit"))
+            self.say(head, alarms or Content.styled(brief, MUTED), self._by_class(sight))
+        else:
+            self.say(head, alarms, self._table(rows))
 
     def _table(self, rows: list[list[str]]) -> Content:
         header, *body = columns(rows, self.size.width or 34)

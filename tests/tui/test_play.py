@@ -275,3 +275,26 @@ async def test_the_phase_plot_of_many_ages_is_a_yield_curve_that_peaks_at_msy():
     assert curve.y.max() == pytest.approx(sight.optimum.catch[0], rel=1e-3)
     assert curve.x[curve.y.argmax()] == pytest.approx(sight.optimum.spawners[0], rel=0.05)
     assert (list(path.x), list(path.y[:2])) == (list(sight.spawners), list(sight.total_catch))
+
+
+def visible(screen):
+    return "\n".join(strip.text for strip in screen._compositor.render_strips())
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [
+        ("hidden-spawning-group", ["✗ “small” below the collapse level", " small  ", " large  "]),
+        ("predator-prey", [" juveniles  ", " adults  ", " predators  "]),
+    ],
+)
+async def test_a_small_terminal_shows_a_few_classes_and_names_a_lost_group(name, shown, monkeypatch):
+    sentence = "A long sentence. " * 30 + "Its end."
+    monkeypatch.setattr("fishsim.analysis.play.situation.Situation.tipping", lambda _: sentence)
+    async with playing(name) as (pilot, screen):
+        await pilot.press("t")
+        await settle(pilot)
+        assert [text for text in [*shown, "▶Advice"] if text not in visible(screen)] == []
+        await pilot.press("i")
+        await settle(pilot)
+        assert "end." in visible(pilot.app.screen)
