@@ -36,7 +36,7 @@ TERMS = {
     " tenths.",
     "Catch options": "Other catches for this season: the quota, the median stock next season, and "
     "the risk of collapse if you take it once, or keep it every season.",
-    "Regime": "What the stock would settle into with no noise, if this season's rule went on for ever: a "
+    "Regime": "What the stock would settle into with no noise, if the standing policy went on for ever: a "
     "steady level, a cycle, irregular swings, or nothing.",
     "Switch": "A change from one regime to another, rather than a drift in the level of the same one.",
     "Tipping point": "The fishing pressure, or the loss of stock, beyond which the regime changes.",

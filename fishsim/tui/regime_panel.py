@@ -1,5 +1,7 @@
 """The regime in words, with the margin to the next tipping point."""
 
+from functools import partial
+
 from textual.content import Content
 
 from fishsim.analysis.play import Decision, Play
@@ -7,10 +9,34 @@ from fishsim.analysis.play.changes import kept
 from fishsim.analysis.play.situation import Situation
 from fishsim.analysis.regimes.switches import DYING
 from fishsim.tui.jobs import Jobs
-from fishsim.tui.text import Words
+from fishsim.tui.text import MUTED, Words, lines
 from fishsim.words import percent
 
 _PAUSE = 0.6  # tipping points take a second, so they wait for a pause in the play
+
+
+def _named(regime: str, label: str = "") -> Content:
+    words = (f"✗ {regime}", "bold $error") if regime == DYING else (regime, "bold")
+    return Content.assemble((label, MUTED), words)
+
+
+def _standing(play: Play, pending: Decision) -> tuple[Situation, Content]:
+    situation = Situation(play, pending)
+    regime, margin = situation.regime(), situation.margin()
+    if (after := situation.regime(after=True)) != regime:
+        return situation, lines(_named(regime), _named(after, "After this season: "))
+    loss = "" if margin.now is None else f"A loss of {percent(margin.now)} now would change it."
+    return situation, lines(_named(regime), loss)
+
+
+def _one_off(play: Play, pending: Decision) -> tuple[Situation, Content]:
+    """Judged from what the catch leaves: the regime of the opening stock would hide its cost."""
+    situation, always = Situation(play, pending, later=True), Situation(play, kept(pending, play))
+    what = "quota" if pending.fraction is None else "fraction"
+    return situation, lines(
+        _named(situation.regime(), f"This {what} once: "),
+        _named(always.regime(after=True), "If you kept it: "),
+    )
 
 
 class RegimePanel(Words):
@@ -19,25 +45,16 @@ class RegimePanel(Words):
         self.jobs = Jobs(self)
 
     def show(self, play: Play, pending: Decision) -> None:
-        def look() -> tuple[Situation, Content]:
-            situation = Situation(play, pending)
-            regime, margin = situation.regime(), situation.margin()
-            head = (
-                Content.styled(f"✗ {regime}", "bold $error")
-                if regime == DYING
-                else Content.styled(regime, "bold")
-            )
-            loss = "" if margin.now is None else f"\nA loss of {percent(margin.now)} now would change it."
-            if (after := situation.regime(after=True)) != regime:
-                loss = f"\nAfter this season: {after}."
-            if pending.own_rule is not None:
-                loss += f"\nIf you kept this catch: {Situation(play, kept(pending, play)).regime()}."
-            return situation, Content.assemble(head, loss)
+        look, when = (_standing, "") if pending.own_rule is None else (_one_off, f"From {play.year + 1}: ")
 
         def looked(found: tuple[Situation, Content]) -> None:
             situation, head = found
+
+            def tipped(text: str) -> None:
+                self.say(head, Content.assemble((when, MUTED), text))
+
             self.say(head)
-            self.jobs.start("tipping", situation.tipping, lambda text: self.say(head, text), self.say, _PAUSE)
+            self.jobs.start("tipping", situation.tipping, tipped, partial(self.say, head), _PAUSE)
 
         self.jobs.cancel("tipping")
-        self.jobs.start("regime", look, looked, self.say, 0.25)
+        self.jobs.start("regime", lambda: look(play, pending), looked, self.say, 0.25)

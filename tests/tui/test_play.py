@@ -148,7 +148,7 @@ async def test_the_preview_follows_the_decision_and_an_option_can_be_chosen():
     async with playing("shelf-stock") as (pilot, screen):
         await enter(pilot, "c", "80000")
         await settle(pilot)
-        assert "dying out" in str(screen.query_one(RegimePanel).content)
+        assert "This quota once: ✗ dying out\nIf you kept it: ✗ dying out" in words(screen)
         assert "Switch   100%" in words(screen)
         screen.query_one("OptionsPanel OptionList").focus()
         await pilot.press("down", "enter")

@@ -9,7 +9,7 @@ from fishsim.analysis.play.journal import journal
 from fishsim.analysis.play.options import catch_options
 from fishsim.analysis.play.record import records, standing
 from fishsim.analysis.play.sight import Sight
-from fishsim.analysis.play.situation import switch_chance
+from fishsim.analysis.play.situation import Situation, switch_chance
 from fishsim.analysis.regimes.switches import regime_history, summarise
 from fishsim.scenario.loading import load
 from tests.build import CYCLING, NOISE, fraction, quota, scenario
@@ -182,3 +182,11 @@ def test_catch_options_take_the_place_of_a_closure():
     assert toggled(closure, play) == Decision()
     play.step(closure)
     assert quotas(Decision()) == pytest.approx({"Stay closed": 0, "Half FMSY": 60, "FMSY": 120})
+
+
+def test_after_a_season_of_no_catch_a_rule_with_memory_is_judged_by_its_own_advice():
+    play = after(0, {"kind": "two-over-three"}, initial={"stock": 1000})
+    later = Situation(play, Decision(quota=0), later=True)
+    assert later.season.year == 2028
+    assert later.season.regular[0, 0] == pytest.approx(0.2)  # MSY × stock / BMSY, of a stock of 1000
+    assert "at 500" in later.regime()
