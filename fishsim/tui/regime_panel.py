@@ -23,6 +23,9 @@ def _named(regime: str, label: str = "") -> Content:
 def _standing(play: Play, pending: Decision) -> tuple[Situation, Content]:
     situation = Situation(play, pending)
     regime, margin = situation.regime(), situation.margin()
+    if closed := play.orders_after(pending).closed_for(play.year):
+        reopened = Situation(play, pending, later=closed).regime()
+        return situation, lines(_named(regime, "If fished now: "), _named(reopened, "After the closure: "))
     if (after := situation.regime(after=True)) != regime:
         return situation, lines(_named(regime), _named(after, "After this season: "))
     loss = "" if margin.now is None else f"A loss of {percent(margin.now)} now would change it."
@@ -31,7 +34,7 @@ def _standing(play: Play, pending: Decision) -> tuple[Situation, Content]:
 
 def _one_off(play: Play, pending: Decision) -> tuple[Situation, Content]:
     """Judged from what the catch leaves: the regime of the opening stock would hide its cost."""
-    situation, always = Situation(play, pending, later=True), Situation(play, kept(pending, play))
+    situation, always = Situation(play, pending, later=1), Situation(play, kept(pending, play))
     what = "quota" if pending.fraction is None else "fraction"
     return situation, lines(
         _named(situation.regime(), f"This {what} once: "),

@@ -9,13 +9,14 @@ from textual.app import App
 from textual.widget import Widget
 from textual.widgets import Input
 
-from fishsim.analysis.play import Play, load_play
+from fishsim.analysis.play import Decision, Play, load_play
 from fishsim.analysis.play.autosave import Autosave
 from fishsim.cli.options import Loader
 from fishsim.cli.play import open_play
 from fishsim.tui.app import PlayApp
 from fishsim.tui.end_screen import EndScreen
 from fishsim.tui.jobs import Jobs
+from fishsim.tui.regime_panel import RegimePanel
 from fishsim.tui.text import Words
 from tests.build import quota, scenario
 
@@ -85,3 +86,15 @@ async def test_a_job_that_ends_while_its_widget_closes_tells_it_nothing():
         Jobs(owner).start("late", release.wait, told.append, told.append)
         await owner.remove()
     assert told == ["early"]
+
+
+async def test_the_regime_under_a_closure_is_that_of_its_end():
+    # Under a quota of 50 a stock below 146 dies out. From 70, it takes three closed seasons to get past that.
+    play = Play(scenario(quota(50), initial={"stock": 70}))
+    for years, regime in (2, "✗ dying out"), (3, "steady"):
+        play.prepare(Decision.of(events=[{"kind": "moratorium", "year": 2027, "years": years}]))
+        async with App().run_test() as pilot:
+            await pilot.app.mount(panel := RegimePanel())
+            panel.show(play, play.pending)
+            await pilot.app.workers.wait_for_complete()
+            assert f"After the closure: {regime}" in str(panel.content)

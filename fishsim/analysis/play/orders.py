@@ -53,6 +53,11 @@ class Orders:
             steps.append(Step(year=year, policy=going_on))
         return Orders(standing, tuple(steps), (*orders.events, *decision.events), orders.closed_since)
 
+    def closed_for(self, year: int) -> int:
+        """How many seasons from `year` on the ordered closures with a set end still hold."""
+        closures = [e for e in self.events if isinstance(e, Moratorium) and _closes(e, year)]
+        return max((e.year + (e.years or 1) - year for e in closures if e.year is not None), default=0)
+
     def _reopened(self, year: int) -> "Orders":
         events = []
         for event in self._events(until=year + 1):

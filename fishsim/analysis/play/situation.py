@@ -23,16 +23,16 @@ from fishsim.engine.world import Weather
 class Situation:
     """The coming season under a decision, with no noise. A realistic play takes the latest survey as true."""
 
-    def __init__(self, play: Play, decision: Decision = ADVICE, later: bool = False) -> None:
-        """`later` is the season after, with the stock that the decision leaves."""
+    def __init__(self, play: Play, decision: Decision = ADVICE, later: int = 0) -> None:
+        """`later` moves on by so many seasons, in today's environment."""
         self.sight = sight = Sight.of(play)
         world, year = sight.world, play.year
         self.scenario, self.state = world.scenario, play.state
         if sight.hidden:
             self.state = replace(play.state, stock=np.ascontiguousarray(sight.stock[:, -1:]), surveys=())
         weather = Weather(world.parameters(year), calm(world.model.shocks, 1), 1.0, 1.0)
-        policy = play.orders_after(decision).schedule(year + 2)
-        if later:
+        policy = play.orders_after(decision).schedule(year + later + 1)
+        for _ in range(later):
             self.state = step(world, policy, self.state, weather).following
         self.season = step(world, policy, self.state, weather)
 

@@ -186,7 +186,7 @@ def test_catch_options_take_the_place_of_a_closure():
 
 def test_after_a_season_of_no_catch_a_rule_with_memory_is_judged_by_its_own_advice():
     play = after(0, {"kind": "two-over-three"}, initial={"stock": 1000})
-    later = Situation(play, Decision(quota=0), later=True)
+    later = Situation(play, Decision(quota=0), later=1)
     assert later.season.year == 2028
     assert later.season.regular[0, 0] == pytest.approx(0.2)  # MSY × stock / BMSY, of a stock of 1000
     assert "at 500" in later.regime()
