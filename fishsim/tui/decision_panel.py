@@ -2,11 +2,13 @@
 
 from textual.content import Content
 
+from fishsim.analysis.levels import Levels
 from fishsim.analysis.play import Decision, Play
 from fishsim.analysis.play.forecast import HORIZON, Forecast
 from fishsim.analysis.play.journal import BOUNDS, decision_words
+from fishsim.analysis.play.zones import zone_of
 from fishsim.policies.limits import Bound
-from fishsim.tui.text import MUTED, lines
+from fishsim.tui.text import MUTED, SIGNS, lines
 from fishsim.words import amount, number, percent, quoted
 
 
@@ -40,11 +42,11 @@ def risk(share: float, acceptable: float) -> Content:
     )
 
 
-def preview_text(play: Play, forecast: Forecast, switch: str) -> Content:
+def preview_text(play: Play, levels: Levels, forecast: Forecast, switch: str) -> Content:
     acceptable, fan = play.scenario.risk.acceptable, forecast.spawners
     low, high = number(fan.quantiles[0][1], 2), number(fan.quantiles[-1][1], 2)
     spread = "" if low == high else f" ({low}–{high})"
-    last = play.year + HORIZON
+    last, zone = play.year + HORIZON, zone_of(fan.median[1], levels)
     groups = [
         Content.assemble((f" of {quoted([name])} ", MUTED), risk(share, acceptable))
         for name, share in sorted(forecast.groups.items(), key=lambda group: -group[1])
@@ -52,6 +54,7 @@ def preview_text(play: Play, forecast: Forecast, switch: str) -> Content:
     ]
     return lines(
         row(f"In {play.year + 1}", number(fan.median[1]), (spread, MUTED)),
+        "" if zone is None else row("", (f"{SIGNS[zone]} {zone}", "$error")),
         row("Collapse", risk(forecast.collapse, acceptable), (f" by {last}", MUTED)),
         *groups[:2],
         row("Switch", switch, (f" by {last}", MUTED)),

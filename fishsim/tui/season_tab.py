@@ -142,12 +142,12 @@ class SeasonTab(View):
     def _previewed(self, forecast: Forecast) -> None:
         self.forecast = forecast
         self._plot()
-        play = self.play
-        self._say_preview(preview_text(play, forecast, "…"))
+        play, levels = self.play, self.sight.levels
+        self._say_preview(preview_text(play, levels, forecast, "…"))
         self.jobs.start(
             "switch",
             lambda: switch_chance(Forecaster(play), forecast),
-            lambda chance: self._say_preview(preview_text(play, forecast, percent(chance))),
+            lambda chance: self._say_preview(preview_text(play, levels, forecast, percent(chance))),
             self._failed,
         )
 

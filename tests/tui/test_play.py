@@ -149,6 +149,7 @@ async def test_the_preview_follows_the_decision_and_an_option_can_be_chosen():
         await enter(pilot, "c", "80000")
         await settle(pilot)
         assert "This quota once: ✗ dying out\nIf you kept it: ✗ dying out" in words(screen)
+        assert "! below the limit\nCollapse" in words(screen)
         assert "Switch   100%" in words(screen)
         screen.query_one("OptionsPanel OptionList").focus()
         await pilot.press("down", "enter")

@@ -15,12 +15,15 @@ class Low(StrEnum):
     LIMIT = "below the limit"
 
 
+def zone_of(size: float, levels: Levels) -> Low | None:
+    if size < levels.collapse[0]:
+        return Low.COLLAPSE
+    return Low.LIMIT if size < levels.limit[0] else None
+
+
 def low(world: World, stock: Array, measure: Weights | None = None) -> Low | None:
     """Of one stock (classes, 1) as it stands. A collapse proper is judged by a mean over seasons."""
-    levels, now = Levels.of(world, measure), weigh(stock, measure or world.model.spawning)[0]
-    if now < levels.collapse[0]:
-        return Low.COLLAPSE
-    return Low.LIMIT if now < levels.limit[0] else None
+    return zone_of(weigh(stock, measure or world.model.spawning)[0], Levels.of(world, measure))
 
 
 def low_groups(world: World, stock: Array) -> dict[Low, list[str]]:
