@@ -35,7 +35,8 @@ TERMS = {
     "futures, none of them the one you will meet. The line is their median; the shading holds half and nine"
     " tenths.",
     "Catch options": "Other catches for this season: the quota, the median stock next season, and "
-    "the risk of collapse if you take it once, or keep it every season.",
+    "the risk of collapse if you take it once, or keep it every season. * marks a risk that is higher, "
+    "and too high, for one species or spawning group.",
     "Regime": "What the stock would settle into with no noise, if the standing policy went on for ever: a "
     "steady level, a cycle, irregular swings, or nothing.",
     "Switch": "A change from one regime to another, rather than a drift in the level of the same one.",

@@ -8,7 +8,7 @@ from textual.widgets import OptionList
 from fishsim.analysis.play import Decision
 from fishsim.analysis.play.options import CatchOption
 from fishsim.tui.messages import Proposed
-from fishsim.tui.text import Words, columns
+from fishsim.tui.text import MUTED, Words, columns, entitle
 from fishsim.words import number, percent
 
 _ROOM_FOR_ALL = 46
@@ -36,10 +36,15 @@ class OptionsPanel(Vertical):
         rows = [["", "quota", "stock next", "collapse", "if kept"]]
         for each in self.options:
             name = f"{'▶' if each.decision == pending else ' '}{each.label}"
-            risks = percent(each.collapse), percent(each.collapse_if_kept)
+            risks = (
+                "*" * each.group_at_risk + percent(each.collapse),
+                "*" * each.group_at_risk_if_kept + percent(each.collapse_if_kept),
+            )
             rows.append([name, number(each.quota), number(each.next_spawners), *risks])
         if self.size.width < _ROOM_FOR_ALL:
             rows = [["", "quota", "next", "risk"], *(row[:-1] for row in rows[1:])]
+        starred = any(cell.startswith("*") for row in rows for cell in row[3:])
+        entitle(self, "Catch options ", ("(* group at risk)" if starred else "(↑ ↓ enter)", MUTED))
         header, *body = columns(rows, self.size.width - 1)
         self.query_one(Words).say(header)
         table = self.query_one(OptionList)

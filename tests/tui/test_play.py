@@ -299,3 +299,14 @@ async def test_a_small_terminal_shows_a_few_classes_and_names_a_lost_group(name,
         await pilot.press("i")
         await settle(pilot)
         assert "end." in visible(pilot.app.screen)
+
+
+async def test_catch_options_mark_a_risk_that_hides_a_group_s():
+    async with playing("predator-prey") as (pilot, screen):
+        await settle(pilot)
+        assert "*" not in visible(screen)
+        screen.play.step(fraction={"predators": 1})
+        await pilot.press("space")
+        await settle(pilot)
+        assert "*0%" in visible(screen)
+        assert "(* group at risk)" in visible(screen)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fishsim.analysis.play.changes import kept, resized, with_catch
 from fishsim.analysis.play.decision import Decision
-from fishsim.analysis.play.forecast import Forecaster
+from fishsim.analysis.play.forecast import Forecast, Forecaster
 
 _SHARES = (0.5, 0.75, 1.25, 1.5)
 
@@ -21,6 +21,13 @@ class CatchOption:
     """With this catch once, and the standing policy after it."""
     collapse_if_kept: float
     """With this quota or fraction in every season."""
+    group_at_risk: bool
+    """Whether a species or spawning group runs a risk that is unacceptable, and above `collapse`."""
+    group_at_risk_if_kept: bool
+
+
+def _group_at_risk(forecast: Forecast, acceptable: float) -> bool:
+    return any(risk > max(forecast.collapse, acceptable) for risk in forecast.groups.values())
 
 
 def _decisions(forecaster: Forecaster, advice: Decision) -> dict[str, Decision]:
@@ -48,6 +55,8 @@ def catch_options(forecaster: Forecaster, pending: Decision) -> Iterator[CatchOp
     for label, decision in _decisions(forecaster, with_catch(pending, forecaster.play.year)).items():
         once = forecaster.forecast(decision)
         always = once if decision.own_rule is None else forecaster.forecast(kept(decision, forecaster.play))
+        figures = once.quota, once.spawners.median[1], once.collapse, always.collapse
+        acceptable = forecaster.play.scenario.risk.acceptable
         yield CatchOption(
-            label, decision, once.quota, once.spawners.median[1], once.collapse, always.collapse
+            label, decision, *figures, _group_at_risk(once, acceptable), _group_at_risk(always, acceptable)
         )
