@@ -47,6 +47,9 @@ class DecisionForm(Form[Decision]):
     def decision(self) -> Decision:
         raise NotImplementedError
 
+    def on_mount(self) -> None:
+        self.tell(self.previewed)
+
     def show_preview(self, text: Content) -> None:
         self.previewed = text
         if self.valid and self.is_mounted:

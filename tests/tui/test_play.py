@@ -146,6 +146,10 @@ async def test_undo_redo_rewind_and_branches_with_the_mouse_too():
 
 async def test_the_preview_follows_the_decision_and_an_option_can_be_chosen():
     async with playing("shelf-stock") as (pilot, screen):
+        await settle(pilot)
+        await pilot.press("c")
+        assert "Quota    22,000 t" in words(pilot.app.screen)
+        await pilot.press("escape")
         await enter(pilot, "c", "80000")
         await settle(pilot)
         assert "This quota once: ✗ dying out\nIf you kept it: ✗ dying out" in words(screen)
