@@ -87,15 +87,18 @@ def result_cautions(scenario: Scenario, results: Sequence[PolicyResult]) -> list
 
 
 def _too_near(scenario: Scenario, metrics: list[Metrics]) -> list[str]:
-    """Of policies that another seed could put on the other side of the risk limit."""
+    """Of policies that another seed could put on the other side of the risk limit, and so change the advice."""
     acceptable = scenario.risk.acceptable
     if not (scenario.random and acceptable) or sampling_cautions(scenario, acceptable):
         return []
     ends = [wilson(round(m.prob3 * m.replicates), m.replicates) for m in metrics]
+    sure = max(
+        (m.mean_catch for m, (_, high) in zip(metrics, ends, strict=True) if high <= acceptable), default=0
+    )
     near = [
         f"{quoted([m.policy])} ({percent(m.prob3)})"
         for m, (low, high) in zip(metrics, ends, strict=True)
-        if low <= acceptable < high
+        if low <= acceptable < high and m.mean_catch >= sure
     ]
     if not near:
         return []

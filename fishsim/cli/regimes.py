@@ -62,6 +62,7 @@ def command(
 def _show(diagnosis: "Diagnosis") -> None:
     from fishsim.analysis.tipping.points import shown
 
+    stock = diagnosis.season.model.stock_name.capitalize()
     rows = [
         [
             a.name + " (reached)" * (a is diagnosis.reached),
@@ -76,10 +77,10 @@ def _show(diagnosis: "Diagnosis") -> None:
         rows.append(
             ["unresolved" + " (reached)" * (diagnosis.reached is None), "", "", "", percent(max(rest, 0))]
         )
-    print_table(["Attractor", "Spawning stock", "Range", "Lyapunov", "Basin"], rows)
+    print_table(["Attractor", stock, "Range", "Lyapunov", "Basin"], rows)
     say()
     print_table(
-        ["Equilibrium", "Largest eigenvalues", "Spawning stock"],
+        ["Equilibrium", "Largest eigenvalues", stock],
         [
             [
                 "stable" if e.stable else "unstable",

@@ -76,7 +76,7 @@ def _attractors(document: Document, subject: Subject, found: Diagnosis) -> None:
                 "Attractor": [
                     a.name + " (the stock is heading here)" * (a is found.reached) for a, _ in shares
                 ],
-                subject.unit("Mean spawning\nstock"): [number(a.level) for a, _ in shares],
+                subject.unit(f"Mean {subject.stock_name}"): [number(a.level) for a, _ in shares],
                 "Lowest": [number(a.spawners.min()) for a, _ in shares],
                 "Highest": [number(a.spawners.max()) for a, _ in shares],
                 "Basin": [percent(share) for _, share in shares],

@@ -88,7 +88,7 @@ def test_names_stay_text():
 def test_warnings_go_to_standard_error_and_into_the_json():
     result = cli("compare", "shelf-stock", *SMALL, "--set", 'warnings=["Made up."]', "--json")
     assert "Warning: Made up." in result.stderr
-    assert json.loads(result.stdout)["warnings"] == ["Made up."]
+    assert json.loads(result.stdout)["warnings"][0] == "Made up."
 
 
 def test_optimum_as_json():

@@ -130,4 +130,4 @@ def test_northern_cod_opens_collapsed_and_gets_time_to_rebuild(name):
     assert not found.determined
     assert np.median(scenario.uncertainty.draws["stock"]) < 0.1 * scenario.model.K
     assert scenario.start_year < scenario.risk.from_year <= scenario.calendar[-1] - 19
-    assert any("already collapsed" in warning for warning in scenario.warnings)
+    assert any("already below its collapse level" in warning for warning in scenario.warnings)
