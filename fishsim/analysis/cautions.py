@@ -87,7 +87,7 @@ def result_cautions(scenario: Scenario, results: Sequence[PolicyResult]) -> list
 
 
 def _too_near(scenario: Scenario, metrics: list[Metrics]) -> list[str]:
-    """Of policies that another seed could put on the other side of the risk limit, and so change the advice."""
+    """Of policies that another seed could move across the risk limit, and so change the advice."""
     acceptable = scenario.risk.acceptable
     if not (scenario.random and acceptable) or sampling_cautions(scenario, acceptable):
         return []
