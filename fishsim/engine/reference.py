@@ -1,6 +1,7 @@
 """Reference points: the unfished stock and the greatest steady yields."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -16,6 +17,7 @@ from fishsim.spec import Array
 _FRACTIONS = np.concatenate(
     [np.geomspace(1e-4, 0.04, 10), np.linspace(0.06, 0.94, 34), 1 - np.geomspace(0.04, 1e-4, 6)]
 )
+_REMEMBERED = 200_000  # values of parameters
 
 
 class Reference:
@@ -33,7 +35,10 @@ class Reference:
 
     def varied(self, p: Parameters) -> "Reference":
         """The same for lanes that each have their own parameters."""
-        return _Varied(self, p)
+        if sum(values.size for values in p.values()) > _REMEMBERED:
+            return _Varied(self, p)
+        # The jobs of a comparison ask for the same lanes in turn, and the search can take many seconds.
+        return _varied(self, _Key(p, tuple((name, values.tobytes()) for name, values in p.items())))
 
     def take(self, lanes: Any) -> "Reference":
         """For some of the lanes."""
@@ -177,27 +182,26 @@ class _Varied(Reference):
         return us, np.stack([at_optimum, (at_optimum + unfished) / 2, unfished, unfished], axis=1)
 
 
+@dataclass(frozen=True)
 class _Key:
-    """Stands for a scenario in the cache: equal when the reference points must be."""
+    """Stands for a value in a cache: equal when the reference points must be."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
-        relevant = {"model", "initial", "economics", "management"}
-        noise = scenario.uncertainty.model_dump_json(exclude={"draws"})
-        self.identity = type(scenario.model), scenario.model_dump_json(include=relevant), noise
+    value: Any = field(compare=False)
+    identity: Hashable
 
-    def __hash__(self) -> int:
-        return hash(self.identity)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Key) and self.identity == other.identity
+@lru_cache(maxsize=4)
+def _varied(central: Reference, key: _Key) -> Reference:
+    return _Varied(central, key.value)
 
 
 @lru_cache(maxsize=64)
 def _cached(key: _Key) -> Reference:
-    return Reference(key.scenario)
+    return Reference(key.value)
 
 
 def reference_points(scenario: Scenario) -> Reference:
     """What the manager knows: the scenario's own parameters, before any draw or change of environment."""
-    return _cached(_Key(scenario))
+    relevant = scenario.model_dump_json(include={"model", "initial", "economics", "management"})
+    noise = scenario.uncertainty.model_dump_json(exclude={"draws"})
+    return _cached(_Key(scenario, (type(scenario.model), relevant, noise)))
