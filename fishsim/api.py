@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from fishsim.analysis import compare as comparing
@@ -21,9 +22,8 @@ from fishsim.analysis.tuning import Measure
 from fishsim.analysis.tuning import tune as _tune
 from fishsim.analysis.verdict import overall_verdict
 from fishsim.bounds import MAX_WORKERS
-from fishsim.catalog import MODELS, POLICIES, Catalog
-from fishsim.engine import trajectories
-from fishsim.engine.guards import foreign
+from fishsim.catalog import MODELS, POLICIES, Catalog, foreign
+from fishsim.engine import reference, trajectories
 from fishsim.errors import FishsimError, FishsimWarning
 from fishsim.files.output import check_output, write_file
 from fishsim.models.base import Model
@@ -64,14 +64,17 @@ def load(
         _register(MODELS, [source.get("model")])
         _register(POLICIES, own if isinstance(own := source.get("policy"), list) else [])
     if isinstance(source, str | Path):
-        return loading.load(source, changes)
-    if not isinstance(source, Scenario | Mapping):
+        loaded = loading.load(source, changes)
+    elif isinstance(source, Scenario | Mapping):
+        made = source if isinstance(source, Scenario) else loading.from_table(plain(source))
+        loaded = loading.changed(made, changes)
+    else:
         raise FishsimError(
             f"Found {type(source).__name__}; give a scenario, a path, a bundled name or a dict."
         )
-    return loading.changed(
-        source if isinstance(source, Scenario) else loading.from_table(plain(source)), changes
-    )
+    if foreign(type(loaded.model)):
+        reference.forget()
+    return loaded
 
 
 def _register(catalog: Catalog, given: Iterable[object]) -> None:
@@ -193,6 +196,8 @@ def tune(
     risk: float | None = None,
 ) -> pd.DataFrame:
     """Every value tried, with its catch and risk. `.attrs` has `best`, `confirmation` and `verdict`."""
+    if between is not None and np.shape(between) != (2,):
+        raise FishsimError(f"between: found {between!r}; give the two ends, as in (0, 0.5).")
     found = _tune(load(scenario), policy, setting, between, measure, risk).document()
     return _frame(pd.DataFrame(found.pop("trials")), found.pop("warnings"), **found)
 

@@ -10,6 +10,11 @@ from importlib.metadata import entry_points
 from fishsim.errors import FishsimError, choices
 
 
+def foreign(cls: type) -> bool:
+    """Whether a model or policy is a plug-in."""
+    return not cls.__module__.startswith("fishsim.")
+
+
 @dataclass
 class Catalog:
     noun: str

@@ -96,3 +96,33 @@ def test_numpy_s_numbers_and_arrays_do_for_python_s():
 def test_a_wrong_sweep_or_policy_is_explained(keys, message):
     with pytest.raises(fishsim.FishsimError, match=message):
         fishsim.compare("flatfish-ages", **keys)
+
+
+def test_a_notebook_may_change_its_globals_and_redefine_its_classes():
+    capacity = 100.0
+
+    class Capped(fishsim.Model):
+        kind: str = "capped"
+        a: float = 4.0
+
+        def grow(self, opening, left, p, shock):
+            return self.a * left / (1 + left / capacity) * shock
+
+    def taking(u):
+        class Own(fishsim.Policy):
+            kind: str = "own"
+
+            def advise(self, seen):
+                return fishsim.Advice(fraction=u)
+
+        return fishsim.load({"model": Capped(), "policy": [Own()], "initial": {"stock": 10}, "years": 3})
+
+    first = taking(0.1)
+    assert fishsim.optimum(first)["yield"][0] == pytest.approx(100)  # (√a − 1)² × capacity
+    capacity = 300.0
+    assert fishsim.optimum(first)["yield"][0] == pytest.approx(300)
+    taking(0.3)
+    assert fishsim.run(fishsim.load(first, {"seed": 2})).catch[0] == pytest.approx(1)
+    step = {"kind": "step", "parameter": "a", "year": 2028, "value": 0.5}
+    with pytest.warns(fishsim.FishsimWarning, match=r"must read p\['a'\]"):
+        fishsim.run(fishsim.load(first, {"environment": [step]}))

@@ -4,15 +4,18 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from fishsim.analysis.contract import reads_by_lane
 from fishsim.analysis.metrics import wilson
 from fishsim.analysis.results import Metrics, PolicyResult
+from fishsim.catalog import foreign
 from fishsim.engine.reference import reference_points
 from fishsim.models.base import weigh
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Moratorium
 from fishsim.policies.hockey_stick import HockeyStick
+from fishsim.scenario.environment import Shift
 from fishsim.scenario.idle import idle_settings
-from fishsim.scenario.schema import Scenario
+from fishsim.scenario.schema import Scenario, is_baseline
 from fishsim.words import listing, number, percent, quoted
 
 
@@ -26,14 +29,25 @@ def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
             found.append(
                 f"{name} dies out even unfished, so its collapse is judged against its opening level."
             )
-    if known.optimum().spawners[0] > known.unfished[0]:
-        found.append("BMSY is above the unfished level, so Kobe green says little about this stock.")
+    model = scenario.model
+    fished = [
+        p.in_force(scenario.start_year).rule.fished(model, known) for p in policies if not is_baseline(p)
+    ]
+    for target in fished or [model.whole]:
+        if known.optimum(target).spawners[0] > known.unfished[0]:
+            how = f", fishing {'all classes alike' if target == model.whole else target},"
+            how *= len(model.targets) > 1
+            found.append(f"BMSY{how} is above the unfished level, so Kobe green says little.")
     u = known.optimum().fraction[0]
     if u < 1 and np.isclose(u, [known.ceiling, scenario.model.max_fraction]).any():
         found.append(
             f"Yield is still rising at a fraction of {number(u)}, the most that the fleet can take, "
             "so FMSY and MSY are those of that ceiling."
         )
+    found += [
+        f"Changes of {name} have no effect: the model must read p['{name}'], not self.{name}."
+        for name in _unread(scenario)
+    ]
     for policy in policies:
         found += [f"{policy.label}: {text}" for text in _meant_as_shares(policy, known.unfished[0])]
     if known.fmsy_collapses:
@@ -43,6 +57,15 @@ def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
             "another regime. Rules built on FMSY, and Kobe green, are no guide to safety here."
         )
     return list(dict.fromkeys(found))
+
+
+def _unread(scenario: Scenario) -> Iterator[str]:
+    """The parameters that the scenario varies, and that a plug-in model does not take from its lanes."""
+    model, noise = scenario.model, scenario.uncertainty
+    shifted = [change.parameter for change in scenario.environment if isinstance(change, Shift)]
+    for name in dict.fromkeys([*shifted, *noise.parameters, *noise.draws]) if foreign(type(model)) else ():
+        if name in model.parameters() and not reads_by_lane(model, name):
+            yield name
 
 
 def _meant_as_shares(policy: Policy, unfished: float) -> Iterator[str]:

@@ -14,6 +14,7 @@ from fishsim.scenario.schema import Scenario
 from fishsim.words import listing, quoted
 
 _AHEAD = 200  # seasons at least, since a slow fall may outlast the scenario
+_EVENTS, _STEPS = "planned closures or removals", "later steps of the schedule"
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,11 @@ class Caveats:
 
     def around(self, sentence: str) -> str:
         return " ".join(filter(None, [self.warning and f"Warning: {self.warning}", sentence, self.note]))
+
+
+def planned(left_out: list[str]) -> bool:
+    """Whether the policy has something in store that the regime leaves out."""
+    return _EVENTS in left_out or _STEPS in left_out
 
 
 def last_change(scenario: Scenario) -> int:
@@ -57,8 +63,8 @@ def left_out(scenario: Scenario, season: Season, policy: Policy) -> list[str]:
         "the survey's bias": fishes and scenario.uncertainty.observation_bias,
         f"{cause} (it keeps to this season's fraction)": standing.memory,
         "triggered closures": any(event.year is None for event in events),
-        "planned closures or removals": any(e.year is not None and _end(e.year, e) > year for e in events),
-        "later steps of the schedule": later[-1].since != later[0].standing.since,
+        _EVENTS: any(e.year is not None and _end(e.year, e) > year for e in events),
+        _STEPS: later[-1].since != later[0].standing.since,
         "coming changes in the environment": last_change(scenario) > year,
     }
     return [name for name, there in found.items() if there]

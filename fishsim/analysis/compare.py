@@ -18,7 +18,7 @@ from fishsim.analysis.tally import tally_block
 from fishsim.analysis.yardstick import attainable_catch, has_yardstick
 from fishsim.engine.checkpoints import Arrays, Checkpoints
 from fishsim.engine.executors import cores, run_jobs
-from fishsim.engine.pools import FORKS
+from fishsim.engine.pools import FORKS, can_fork
 from fishsim.engine.reference import reference_points
 from fishsim.errors import FishsimError
 from fishsim.policies.base import Policy
@@ -146,6 +146,12 @@ def compare(
     if workers is None:
         work = sum(max(distinct_replicates(s), 5000) * s.years * len(policies) for s, policies in plans)
         workers = cores() if work > _WORTH_SHARING else 1
+    own = [cls for scenario, _ in plans for cls in scenario.plugins]
+    if not can_fork() and any(cls.__module__ == "__main__" for cls in own):
+        workers = 1  # a fresh process would not have these classes, or the globals that they read
+    if own and folder is not None:
+        for scenario, policies in plans:  # loads what they import only when run, for the checkpoints to see
+            tally_block(scenario, policies, range(1))
     jobs = [job for plan in plans for job in _jobs(*plan, folder)]
     if workers > 1 and scheduler is None:
         _warm_up(*plans[0])

@@ -11,7 +11,7 @@ from fishsim.engine import stages
 from fishsim.engine.reference import reference_points
 from fishsim.engine.trajectories import simulate
 from fishsim.errors import FishsimError
-from fishsim.models.base import Model, Parameters, take
+from fishsim.models.base import Model, take
 from fishsim.policies.base import Policy
 from fishsim.policies.constant_fraction import ConstantFraction
 from fishsim.policies.observation import INDEX_YEARS, Observation
@@ -41,6 +41,8 @@ def check(plugin: Model | Policy, scenario: Scenario | None = None) -> None:
 
     A policy is tried on `scenario`, or else on a one-class and a two-class stock, and must suit one.
     """
+    if not isinstance(plugin, Model | Policy):
+        raise FishsimError(f"Found {plugin!r}; give a model or policy itself, as in check(MyPolicy()).")
     try:
         _check_storable(plugin)
         with np.errstate(all="ignore"):
@@ -96,7 +98,7 @@ def _check_model(model: Model) -> None:
     opening = model.typical_stock(p) * _SIZES
     shock = np.full((model.shocks, len(_SIZES)), 1.0)
 
-    def grow(lanes: Any, model: Model = model, p: Parameters = p, shock: Array = shock) -> Array:
+    def grow(lanes: Any, shock: Array = shock) -> Array:
         given = take(
             {"opening": opening, "left": 0.9 * opening, "shock": shock} | {f"p.{k}": v for k, v in p.items()},
             lanes,
@@ -115,18 +117,24 @@ def _check_model(model: Model) -> None:
         not _same(grow(lanes, shock=0.5 * shock), plain),
         "grow ignores shock, so process noise would do nothing.",
     )
-    for name, value in model.parameters().items():
-        try:
-            other = model.with_values({name: 0.95 * value})
-        except ValidationError:
-            continue
-        by_lane = grow(lanes, p=model.lanes(len(lanes), {name: 0.95 * value}))
-        _require(
-            _same(by_lane, grow(lanes, other, other.lanes(len(lanes)))),
-            f"grow must read p['{name}'], not self.{name}.",
-        )
+    for name in model.parameters():
+        _require(reads_by_lane(model, name), f"grow must read p['{name}'], not self.{name}.")
     start = dict(zip(model.classes, opening[:, -3].tolist(), strict=True))
     simulate(_trial(model).model_copy(update={"initial": start}), ConstantFraction(u=0.05))
+
+
+def reads_by_lane(model: Model, name: str) -> bool:
+    """Whether a parameter given by lane does what it does as a key of the model."""
+    value, lanes = 0.95 * model.parameters()[name], len(_SIZES)
+    try:
+        other = model.with_values({name: value})
+    except ValidationError:
+        return True
+    stock = model.typical_stock(model.lanes(lanes)) * _SIZES
+    with np.errstate(all="ignore"):
+        by_lane = stages.grow(model, stock, 0.9 * stock, model.lanes(lanes, {name: value}))
+        by_key = stages.grow(other, stock, 0.9 * stock, other.lanes(lanes))
+    return bool(np.allclose(by_lane, by_key, rtol=1e-7, atol=0, equal_nan=True))
 
 
 def _check_on_any(policy: Policy, scenarios: list[Scenario]) -> None:
@@ -148,7 +156,7 @@ def _check_policy(policy: Policy, scenario: Scenario) -> None:
     def advise(lanes: Any, rule: Policy = rule) -> Array:
         surveys = tuple(np.ascontiguousarray(stocks[:, lanes]) for _ in range(INDEX_YEARS))
         seen = Observation(year, scenario.model, known, surveys, 0.1 * surveys[0][-1], has_memory=rule.memory)
-        return stages.decide(rule, seen)[0]
+        return stages.decide(rule, seen).amounts
 
     plain = _check_lanes(advise, "advise")
     _require(

@@ -58,6 +58,14 @@ class Health:
         name, level = ("limit", self._limit) if grade else ("collapse level", self._collapse[0, 0])
         return f"at or below the {name} ({amount(level, self.scenario.units)})"
 
+    def in_words(self, stock: Array) -> str:
+        """The spawning stock of one lane, and any level that it is below."""
+        level, units = float(self._weighed(stock)[0, 0]), self.scenario.units
+        for name, bound in ("collapse level", self._collapse[0, 0]), ("limit", self._limit):
+            if level < bound:
+                return f"{amount(level, units)}, below the {name} ({amount(bound, units)})"
+        return amount(level, units)
+
     def collapsed(self, run: Sequence[Season]) -> np.ndarray:
         """Shape (seasons, measures, lanes). Until the window is full, as in the run's first opening."""
         stocks = np.stack([self._weighed(season.opening) for season in run])

@@ -34,7 +34,7 @@ class Fan(Spec):
 class Outlook(Spec):
     """A policy season by season, from the first `replicates` replicates."""
 
-    replicates: int
+    replicates: Annotated[int, Field(ge=1)]
     target: str
     """The target of the first season's rule, which `pressure` and the two ratios refer to."""
     spawners: Fan
@@ -55,7 +55,7 @@ class Metrics(Spec):
     scenario: str
     policy: str
     baseline: bool
-    replicates: int
+    replicates: Annotated[int, Field(ge=1)]
     mean_catch: NonNegative
     mean_catch_error: NonNegative
     catch_p05: NonNegative
@@ -63,10 +63,10 @@ class Metrics(Spec):
     catch_p95: NonNegative
     attainable_share: NonNegative | None = None
     catch_variability: NonNegative
-    discounted_income: float
+    discounted_income: NonNegative
     mean_spawners: NonNegative
     final_spawners: NonNegative
-    final_depletion: float
+    final_depletion: NonNegative
     collapse_risk: Fraction
     collapse_risk_low: Fraction
     collapse_risk_high: Fraction

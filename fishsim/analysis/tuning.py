@@ -10,6 +10,7 @@ import numpy as np
 from fishsim.analysis.cautions import cautions, sampling_cautions
 from fishsim.analysis.metrics import Totals, blocks, wilson
 from fishsim.analysis.tally import tally_block
+from fishsim.analysis.verdict import qualified
 from fishsim.engine.executors import run_jobs
 from fishsim.engine.reference import reference_points
 from fishsim.errors import FishsimError, choices
@@ -206,7 +207,7 @@ def tune(
         scenario.name, policy.label, setting, measure, limit, best, best and checks[best.value], greatest,
         trials, _frontier(trials), "", warnings,
     )  # fmt: skip
-    return replace(found, verdict=_verdict(scenario, found, checks))
+    return replace(found, verdict=qualified([scenario], _verdict(scenario, found, checks)))
 
 
 def measure_name(measure: Measure) -> str:

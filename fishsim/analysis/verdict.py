@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fishsim.analysis.results import Comparison, Metrics, ScenarioResult
+from fishsim.scenario.schema import Scenario
 from fishsim.words import amount, listing, percent, quoted
 
 _NAMED = 6  # more policies than this are counted, not named
@@ -31,30 +32,25 @@ def risk_limit(result: ScenarioResult) -> str:
     return f"the risk limit (Prob3 ≤ {percent(risk.acceptable)}{since})"
 
 
-def withheld(results: Sequence[ScenarioResult]) -> str | None:
-    """A sentence on why no advice can rest on these results, if that is so."""
-    for result in results:
-        if (fit := result.scenario.fit) is not None and not (fit.determined and fit.units_agree):
-            why = (
-                "recruits and spawners are not in one unit"
-                if fit.determined
-                else "the data do not determine the model"
-            )
-            return (
-                f"No advice can be given: {why}"
-                + f" in {quoted([result.scenario.name])}" * (len(results) > 1)
-                + "."
-            )
+def withheld(scenarios: Sequence[Scenario]) -> str | None:
+    """A sentence on why no advice can rest on these scenarios, if that is so."""
+    for scenario in scenarios:
+        if (fit := scenario.fit) is None or (fit.determined and fit.units_agree):
+            continue
+        why = "recruits and spawners are not in one unit"
+        why = why if fit.determined else "the data do not determine the model"
+        where = f" in {quoted([scenario.name])}" * (len(scenarios) > 1)
+        return f"No advice can be given: {why}{where}."
     return None
 
 
-def _qualified(results: Sequence[ScenarioResult], sentence: str) -> str:
-    refusal = withheld(results)
+def qualified(scenarios: Sequence[Scenario], sentence: str) -> str:
+    refusal = withheld(scenarios)
     return sentence if refusal is None else f"{refusal} For what it is worth: {sentence}"
 
 
 def verdict(result: ScenarioResult) -> str:
-    return _qualified([result], _in_one(result))
+    return qualified([result.scenario], _in_one(result))
 
 
 def _in_one(result: ScenarioResult) -> str:
@@ -177,7 +173,8 @@ def robust(comparison: Comparison) -> WorstCase | None:
 
 def overall_verdict(comparison: Comparison) -> str:
     results = comparison.scenarios
-    return _qualified(results, _in_one(results[0]) if len(results) == 1 else _across(comparison))
+    sentence = _in_one(results[0]) if len(results) == 1 else _across(comparison)
+    return qualified([result.scenario for result in results], sentence)
 
 
 def _across(comparison: Comparison) -> str:

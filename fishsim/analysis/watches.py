@@ -1,5 +1,7 @@
 """Watching a stock, season by season, for collapse and for falls below its limit."""
 
+from copy import copy
+
 import numpy as np
 
 from fishsim.analysis.levels import Levels
@@ -53,7 +55,10 @@ class _Recent:
     def add(self, stock: Array) -> Window | None:
         """None until the window is full."""
         self.window = (*self.window, stock)[-self.seasons :]
-        return self.window if len(self.window) == self.seasons else None
+        if len(self.window) < self.seasons:
+            return None
+        # The kernels are quick only for a few seasons.
+        return self.window if self.seasons <= 4 else (sum(self.window[1:], self.window[0]) / self.seasons,)
 
 
 class CollapseWatch:
@@ -90,7 +95,9 @@ class LimitWatch:
 
     def closing(self, stock: Array) -> int:
         """How many lanes are below the limit with the stock that the last season leaves."""
-        return _count_below((*self._recent.window[1:], stock), self._limit, False, self.ever_below)
+        window = copy(self._recent).add(stock)
+        assert window is not None
+        return _count_below(window, self._limit, False, self.ever_below)
 
 
 def judged_seasons(scenario: Scenario) -> range:

@@ -4,7 +4,6 @@ import functools
 import gc
 import io
 import os
-import signal
 import sys
 from collections.abc import Callable
 from importlib import import_module
@@ -12,6 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
+from fishsim.cli import signals
 from fishsim.errors import FishsimError
 from fishsim.version import __version__
 
@@ -78,6 +78,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
         except FishsimError as error:
             raise _stop(f"Error: {error}", 2) from None
         except KeyboardInterrupt:
+            signals.heard()
             raise _stop("Interrupted.", 130) from None
         except MemoryError:
             raise _stop("Error: out of memory. Try fewer years, replicates or cells.", 1) from None
@@ -98,15 +99,22 @@ for _name, _module in COMMANDS.items():
 def main() -> None:
     # Our matrices are tiny; idle BLAS threads only slow the start and crowd the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in sys.stdout, sys.stderr:
+    for name in "stdout", "stderr":
+        if getattr(sys, name) is None:  # closed by the shell
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
+        stream = getattr(sys, name)
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    # Ending as Ctrl-C does clears half-written files away.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signals.listen()
     # Imports make a few hundred thousand lasting objects, and looking among them for garbage, as they come
     # and again at exit, takes an eighth of a short command.
     gc.set_threshold(100_000, 3, 3)
     try:
         app(prog_name="fishsim")
+    except OSError as error:  # in printing help
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        print(f"Error: the output: {error.strerror}.", file=sys.stderr)
+        sys.exit(2)
     finally:
+        signals.heard()
         gc.freeze()

@@ -92,14 +92,14 @@ class Dynamics:
         assert self.rule is not None
         model, ceiling = self.model, self.scenario.max_fraction
         seen = Observation(self.year, model, self.known, (stock,))
-        amounts, in_fractions = stages.decide(self.rule, seen)
+        advice = stages.decide(self.rule, seen)
         excess = 1 + self.scenario.uncertainty.unreported
-        if in_fractions and self.limits is None and excess == 1:
-            return stages.by_class(model, np.minimum(amounts, ceiling))
-        quota = stages.to_quota(model, amounts, in_fractions, stock, self.p)
+        if advice.in_fractions and self.limits is None and excess == 1:
+            return stages.by_class(model, np.minimum(advice.amounts, ceiling))
+        quota = stages.to_quota(model, advice, stock, self.p)
         if self.limits is not None:
             allowed, _ = self.limits.apply(quota.total, None, self.known)
-            quota = stages.resize(model, quota, allowed, seen, self.rule)
+            quota = stages.resize(model, quota, allowed, seen, advice.named)
         return stages.by_class(model, stages.fish(model, stock, quota, excess, ceiling, self.p).fractions)
 
 

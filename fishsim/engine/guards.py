@@ -1,15 +1,9 @@
 """Arrays are shared between policies, so plug-ins are handed views that cannot be written to."""
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 from fishsim.policies.observation import Knowledge, Observation, Optimum
 from fishsim.spec import Array
-
-
-@cache
-def foreign(cls: type) -> bool:
-    return not cls.__module__.startswith("fishsim.")
 
 
 def locked(values: Array) -> Array:

@@ -29,6 +29,11 @@ class Pool(Protocol):
         """Wait for a job to end: its number and result."""
 
 
+def can_fork() -> bool:
+    """A fork inherits the loaded kernels and starts at once, but is safe only on Linux, in one thread."""
+    return FORKS and threading.active_count() == 1
+
+
 def _call(sources: plugins.Sources, job: bytes) -> Any:
     # The job stays pickled until the plug-ins that it may hold are known here.
     for filename, source in sources.items():
@@ -38,7 +43,8 @@ def _call(sources: plugins.Sources, job: bytes) -> Any:
 
 def _serve(pipe: Connection) -> None:
     """A worker. It leaves Ctrl-C to the parent, and does not outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for number in signal.SIGINT, getattr(signal, "SIGHUP", signal.SIGINT):
+        signal.signal(number, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     parent = multiprocessing.parent_process()
     assert parent is not None
@@ -68,9 +74,9 @@ def _alive() -> Iterator[None]:
     try:
         yield
     except (EOFError, OSError):
-        raise FishsimError(
-            "A worker process died, perhaps for lack of memory. Try fewer --workers."
-        ) from None
+        guard = "" if can_fork() else ' A script that uses workers needs `if __name__ == "__main__":`.'
+        message = f"A worker process died, perhaps for lack of memory. Try fewer --workers.{guard}"
+        raise FishsimError(message) from None
 
 
 class _Processes:
@@ -101,8 +107,7 @@ class _Processes:
 
 @contextmanager
 def processes(count: int) -> Iterator[Pool]:
-    # A fork inherits the loaded kernels and starts at once, but is safe only on Linux with no other thread.
-    context: Any = multiprocessing.get_context("fork" if FORKS and threading.active_count() == 1 else "spawn")
+    context: Any = multiprocessing.get_context("fork" if can_fork() else "spawn")
     pipes, workers = [], []
     try:
         for _ in range(count):

@@ -200,6 +200,11 @@ def _cached(key: _Key) -> Reference:
     return Reference(key.value)
 
 
+def forget() -> None:
+    """For when a model's class may behave otherwise than it did, as one that reads a global can."""
+    _cached.cache_clear()
+
+
 def reference_points(scenario: Scenario) -> Reference:
     """What the manager knows: the scenario's own parameters, before any draw or change of environment."""
     relevant = scenario.model_dump_json(include={"model", "initial", "economics", "management"})

@@ -167,11 +167,12 @@ def _advise(world: World, in_force: InForce, state: State, seen: Observation, p:
         if state.year - standing.year < world.scenario.management.interval:
             return standing
         seen.round = standing.round + 1
-    quota = stages.to_quota(world.model, *stages.decide(in_force.rule, seen), seen.surveys[-1], p)
+    advice = stages.decide(in_force.rule, seen)
+    quota = stages.to_quota(world.model, advice, seen.surveys[-1], p)
     advised, bound = quota.total, None
     if in_force.limits is not None:
         allowed, bound = in_force.limits.apply(advised, state.last_quota, world.known)
-        quota = stages.resize(world.model, quota, allowed, seen, in_force.rule)
+        quota = stages.resize(world.model, quota, allowed, seen, advice.named)
     return Standing(state.year, in_force.since, seen.round, advised, quota, bound)
 
 
@@ -224,8 +225,12 @@ def step(world: World, policy: Policy, state: State, weather: Weather) -> Season
         )
 
     last_advice = quota.total
-    if state.index_years > 1 and state.last_advice is not None and not last_advice.all():
-        last_advice = last_advice + (last_advice == 0) * state.last_advice
+    if state.index_years > 1 and not last_advice.all():
+        # A rule whose first advice meets a closure resumes from that, not from what went before it.
+        passed_over = standing.quota.total if standing.round == 0 and in_force.rule.memory else None
+        for earlier in passed_over, state.last_advice:
+            if earlier is not None:
+                last_advice = last_advice + (last_advice == 0) * earlier
     following = State(year + 1, grown, surveys, standing, quota.total, last_advice, closed, state.index_years)
     return Season(
         year, in_force, p, stock, seen.surveys[-1], standing.advised, quota.total, bound, weather.excess,

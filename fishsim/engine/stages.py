@@ -1,12 +1,14 @@
 """The stages of a season that batches, the terminal UI and regime analysis all go through."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
-from fishsim.engine.guards import foreign, locked, locked_observation
+from fishsim.catalog import foreign
+from fishsim.engine.guards import locked, locked_observation
 from fishsim.errors import FishsimError
 from fishsim.models.base import Model, Parameters, total
 from fishsim.models.kernel import Rows, inline, kernel, of_lane, unrolled
@@ -87,17 +89,27 @@ def _scale_rows(stock: Array, rows: Rows, factor: Array | float, out: Array) -> 
             out[row, i] = stock[row, i] * of_lane(factor, i)
 
 
-def decide(rule: Policy, seen: Observation) -> tuple[Array, bool]:
-    """The rule's advice, checked, and whether it is in fractions. Shape (lanes,) or (classes, lanes)."""
+@dataclass(slots=True)
+class Decided:
+    """A rule's advice, checked."""
+
+    amounts: Array
+    """Shape (lanes,) or (classes, lanes)."""
+    in_fractions: bool
+    named: Iterable[str] = ()
+    """The classes that it names, even with an amount of nothing."""
+
+
+def decide(rule: Policy, seen: Observation) -> Decided:
     try:
         advice = rule.advise(locked_observation(seen) if foreign(type(rule)) else seen)
         if not isinstance(advice, Advice) or (advice.fraction is None) == (advice.catch is None):
             raise FishsimError("advise must return Advice(fraction=...) or Advice(catch=...).")
         what, amount = ("catch", advice.catch) if advice.fraction is None else ("fraction", advice.fraction)
         assert amount is not None
-        return _amounts(
-            seen.model, amount, advice.target, seen.surveys[-1].shape[1], what
-        ), what == "fraction"
+        amounts = _amounts(seen.model, amount, advice.target, seen.surveys[-1].shape[1], what)
+        named = amount if isinstance(amount, dict) else [advice.target or ""]
+        return Decided(amounts, what == "fraction", named)
     except (Exception, SystemExit) as error:
         raise FishsimError(f"The policy '{rule.kind}' failed in {seen.year}: {_blame(error)}") from error
 
@@ -106,8 +118,9 @@ def by_class(model: Model, fractions: Array) -> Array:
     return model.spread(fractions, model.whole) if fractions.ndim == 1 else fractions
 
 
-def to_quota(model: Model, amounts: Array, in_fractions: bool, seen: Array, p: Parameters) -> Quota:
+def to_quota(model: Model, advice: Decided, seen: Array, p: Parameters) -> Quota:
     """Advice as a catch: a fraction is applied to the stock that the manager sees."""
+    amounts, in_fractions = advice.amounts, advice.in_fractions
     pooled = amounts.ndim == 1
     if in_fractions and pooled and proportional(type(model)):
         quota = np.empty(len(amounts))
@@ -133,11 +146,11 @@ def _share_of_total(stock: Array, rows: Rows, u: Array, out: Array) -> None:
         out[i] = u[i] * _whole(stock, rows, i)
 
 
-def resize(model: Model, quota: Quota, allowed: Array, seen: Observation, rule: Policy) -> Quota:
-    """The same split of another total. Where there was nothing to split, it falls on the rule's target."""
+def resize(model: Model, quota: Quota, allowed: Array, seen: Observation, named: Iterable[str]) -> Quota:
+    """The same split of another total. Where there was nothing to split, it falls on the `named` classes."""
     if quota.by_class is None:
         return Quota(allowed)
-    target = model.spread(np.ones_like(allowed), rule.fished(model, seen.reference))
+    target = np.isin(model.classes, list(named))[:, np.newaxis]
     pattern = np.where(quota.total > 0, quota.by_class, target * np.maximum(seen.surveys[-1], 1e-200))
     return Quota(allowed, pattern / total(pattern) * allowed)
 
@@ -210,7 +223,9 @@ def removal_fractions(model: Model, removal: Removal, left: Array, p: Parameters
     if removal.fraction is not None:
         return by_class(model, _amounts(model, removal.fraction, None, lanes, "fraction"))
     amounts = _amounts(model, removal.amount if removal.amount is not None else 0.0, None, lanes, "catch")
-    return by_class(model, fish(model, left, to_quota(model, amounts, False, left, p), 1.0, 1.0, p).fractions)
+    return by_class(
+        model, fish(model, left, to_quota(model, Decided(amounts, False), left, p), 1.0, 1.0, p).fractions
+    )
 
 
 def grow(model: Model, opening: Array, left: Array, p: Parameters, shock: Array | None = None) -> Array:

@@ -13,7 +13,7 @@ from fishsim.scenario.idle import drawn_values
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Array
-from fishsim.words import percent
+from fishsim.words import number, percent
 
 YEARS = 30
 _OPENING_YEARS = 3
@@ -23,10 +23,24 @@ _FEWEST_JUDGED = 20
 
 def completed(draft: Scenario) -> Scenario:
     settings, warnings = _time_to_rebuild(draft)
+    warnings = [*draft.warnings, *_lopsided(draft), *warnings]
     if draft.fit is not None:
         drawn = drawn_values(draft).items()
         settings["fit.drawn"] = {name: value for name, (_, value) in drawn if value is not None}
-    return changed(draft, settings | {"policy": _policies(draft), "warnings": [*draft.warnings, *warnings]})
+    return changed(draft, settings | {"policy": _policies(draft), "warnings": warnings})
+
+
+def _lopsided(draft: Scenario) -> list[str]:
+    """Data often rule out a small stock far more firmly than a large one, and the draws then lean high."""
+    drawn, best = draft.uncertainty.draws.get("stock"), draft.initial.get("stock")
+    if not (drawn and best) or 0.8 < (middle := float(np.median(drawn))) / best < 1.25:
+        return []
+    return [
+        f"The best fit puts the present stock at {number(best)}, but the draws that allow for uncertainty "
+        f"have a median of {number(middle)}. Projections and risks rest on the draws, so if the best fit is "
+        f"right the risks are too {'low' if middle > best else 'high'}. To see them, add --set "
+        "'uncertainty.draws={}'."
+    ]
 
 
 def _policies(draft: Scenario) -> list[dict[str, Any]]:

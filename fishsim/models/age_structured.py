@@ -186,6 +186,12 @@ class AgeStructured(CurveModel):
     def benchmarks(self) -> dict[str, float]:
         return PerRecruit(self, self.lanes(1)).benchmarks()
 
+    def cautions(self) -> list[str]:
+        landings = (
+            "Catches, quotas and MSY are landings. Discards die and count in F, but come on top of them."
+        )
+        return [landings] if self._at_age("discards_selectivity").any() else []
+
     def equations(self) -> list[str]:
         ages = self._fbar_rows
         return [

@@ -90,7 +90,8 @@ class Policy(Spec):
         """The target whose FMSY and BMSY the rule is judged against."""
         for value in self.settings().values():
             if isinstance(value, dict):
-                taken = [name for name, amount in value.items() if name in model.targets and amount]
+                named = [name for name in value if name in model.targets]
+                taken = [name for name in named if value[name]] or named
                 return taken[0] if len(taken) == 1 else model.whole
         target = model.target(getattr(self, "target", None))
         return target if target in model.targets else model.whole

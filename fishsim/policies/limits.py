@@ -31,7 +31,7 @@ class Limits(Spec):
     max_change: Positive | None = None
     """The greatest change from last season's quota, as a share of it."""
     reopen: Positive | None = None
-    """The greatest quota that `max_change` allows after one of zero; by default a tenth of MSY."""
+    """What `max_change` allows after a quota under a tenth of this; by default a tenth of MSY."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -46,7 +46,7 @@ class Limits(Spec):
         ranges: list[tuple[Bound, Array | float, Array | float]] = []
         if self.max_change is not None and last is not None:
             reopen = self.reopen or 0.1 * known.optimum().catch
-            highest = last * (1 + self.max_change) + (last == 0) * reopen
+            highest = np.maximum(last * (1 + self.max_change), (last < 0.1 * reopen) * reopen)
             ranges.append((Bound.MAX_CHANGE, last * (1 - self.max_change), highest))
         if self.max_catch is not None:
             ranges.append((Bound.MAX_CATCH, 0.0, self.max_catch))

@@ -81,7 +81,7 @@ def front_page(
     several, metrics = len(comparison.scenarios) > 1, subject.focus.metrics
     where = f"In {quoted([subject.scenario.name])}, " if several else ""
     document.add("heading", "Advice")
-    if (refusal := withheld(comparison.scenarios)) is not None:
+    if (refusal := withheld([result.scenario for result in comparison.scenarios])) is not None:
         document.add("advice", refusal)
         document.add("text", "The rest of this report shows only what the model does. Set no quota from it.")
     elif played:

@@ -48,11 +48,16 @@ def policy_table(document: Document, subject: Subject) -> None:
         shades[title] = (
             _risk_shades(values, subject.scenario.risk.acceptable) if more is None else _shades(values, more)
         )
+    if subject.model.groups:
+        worst = [max(each.collapse_risk_by_group.values()) for each in metrics]
+        columns["Worst\ngroup"] = [percent(risk) for risk in worst]
+        shades["Worst\ngroup"] = _risk_shades(worst, subject.scenario.risk.acceptable)
     top = best(result)
     caption = f"The policies over {subject.years[0]} to {subject.years[-1]}. Blue is better and orange worse"
     caption += (
         "; risks are blue where acceptable. Income is discounted."
         + " The best within the risk limit is in bold." * bool(top)
+        + " The last column is the highest collapse risk of any group." * bool(subject.model.groups)
     )
     rows = [
         {key: value for key, value in each.row().items() if key != "regime_transitions"}
@@ -72,6 +77,8 @@ def policy_figures(document: Document, subject: Subject, fans: bool = True) -> N
     figure = run_figures.trade_off(subject)
     if len(figure.axes) > 1:
         caption += " The Kobe plot averages the last five seasons' medians; a ratio above 5 is drawn at 5."
+        if len({each.outlook.target for each in subject.policies}) > 1:
+            caption += " Each policy is set against the BMSY and FMSY of the class that it fishes."
     document.figure("trade-off", figure, caption)
     if not fans:
         return

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fishsim.analysis.caveats import planned
 from fishsim.analysis.diagnosis import Diagnosis, diagnose
 from fishsim.analysis.maps.axes import MapAxis, Plane
 from fishsim.analysis.maps.diagram import diagram
@@ -21,15 +22,20 @@ def regimes(document: Document, subject: Subject) -> None:
     document.add("heading", "Regimes")
     _switches(document, subject)
     found = diagnose(subject.scenario, subject.policy(subject.focus))
-    document.add("subheading", f"How near the edge: {quoted([found.policy])} in {found.season.year}")
+    whose = "the standing policy of " * (found.season.in_force.suspended is not None)
+    document.add("subheading", f"How near the edge: {whose}{quoted([found.policy])} in {found.season.year}")
     document.add("text", f"{found.tipping.sentence} {found.margin.sentence}")
     _attractors(document, subject, found)
     _pictures(document, subject, found)
     # Remedies matter most for the policy that does worst.
     worst = max(subject.policies, key=lambda each: (each.metrics.collapse_risk, each is subject.focus))
     for each in {each.metrics.policy: each for each in (subject.focus, worst)}.values():
-        remedies = rescue(subject.scenario, subject.policy(each))
-        if remedies.needed:
+        policy = subject.policy(each)
+        if any(policy.in_force(year).suspended for year in subject.years):
+            continue  # remedies would be for its standing rule, not for the catches that were set
+        remedies = rescue(subject.scenario, policy)
+        # A policy whose own plans keep it from collapse needs no others.
+        if remedies.needed and (each.metrics.collapse_risk or not planned(remedies.left_out)):
             document.add("subheading", f"Remedies under {quoted([each.metrics.policy])}")
             document.add("text", remedies.sentence + f" {SUCCESS}" * bool(remedies.remedies))
             for remedy in remedies.remedies:
@@ -108,6 +114,7 @@ def _pictures(document: Document, subject: Subject, found: Diagnosis) -> None:
     points = diagram(values, axis.at(values), np.repeat(stock, len(values), axis=1), axis.base)
     here = axis.present, float(weigh(stock, model.spawning)[0])
     label = {"u": "Fraction taken, u", "catch": "Catch", "multiple": "Multiple of FMSY"}[axis.name]
+    label = "The most that the rule takes, u" if axis.sliding else label
     entries = draw_diagram(panels[0], points, label, subject.units, here)
     panels[0].set_title("Bifurcation diagram")
     caption = (

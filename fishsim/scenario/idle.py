@@ -26,8 +26,11 @@ def _policy(scenario: Scenario, policy: Policy) -> Iterator[str]:
             if event.year is None:
                 continue
             years = range(event.year, min(event.year + (getattr(event, "years", 1) or 1), calendar.stop))
-            if not any(year in calendar and event in policy.in_force(year).events for year in years):
+            holds = [event in policy.in_force(year).events for year in years if year in calendar]
+            if not any(holds):
                 yield f"the {event.kind} of {event.year} never happens in {_span(scenario)}."
+            elif not all(holds):
+                yield f"the {event.kind} of {event.year} is cut short where its step ends."
         if isinstance(part, Schedule):
             resumed = {step.year + 1 for step in part.steps if step.once}
             for year in sorted({step.year for step in part.steps if step.year > calendar[-1]} - resumed):

@@ -10,10 +10,12 @@ from typing import Any, cast
 from pydantic import ValidationError, ValidationInfo
 
 from fishsim.bounds import MAX_NESTING
+from fishsim.catalog import MODELS, POLICIES
 from fishsim.errors import FishsimError, choices
 from fishsim.files.bundled import locate
 from fishsim.files.text import read_text
 from fishsim.kinds import build
+from fishsim.models.base import Model
 from fishsim.scenario.messages import explain
 from fishsim.scenario.overrides import override
 from fishsim.scenario.schema import FORMAT, Scenario
@@ -83,7 +85,11 @@ def to_table(scenario: Scenario) -> dict[str, Any]:
 
 def changed(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     """A checked copy with some keys changed."""
-    return _changed(to_table(scenario), settings, scenario.name) if settings else scenario
+    if not settings:
+        return scenario
+    for cls in scenario.plugins:  # a notebook may since have given their kinds to other classes
+        (MODELS if issubclass(cls, Model) else POLICIES).add(cls.model_fields["kind"].default, cls)
+    return _changed(to_table(scenario), settings, scenario.name)
 
 
 def _changed(

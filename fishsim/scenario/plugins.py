@@ -10,7 +10,7 @@ import traceback
 from pathlib import Path
 from types import ModuleType
 
-from fishsim.catalog import MODELS, POLICIES
+from fishsim.catalog import MODELS, POLICIES, foreign
 from fishsim.errors import FishsimError
 from fishsim.files.bundled import locate
 from fishsim.files.text import read_text
@@ -66,12 +66,14 @@ def install(filename: str, source: str) -> list[type[Model] | type[Policy]]:
 
 def source_of(cls: type) -> str:
     """Text that changes when the code of a model or policy does, or that of its helpers."""
-    if cls.__module__.startswith("fishsim."):
+    if not foreign(cls):
         return cls.__module__
     try:
         module = sys.modules[cls.__module__]
         own = cls.__module__ if cls.__module__.startswith(_PREFIX) else inspect.getsource(module)
-        return "\0".join([own, *(path.read_text("latin-1") for path in _helpers())])
+        package = getattr(sys.modules[cls.__module__.partition(".")[0]], "__path__", ())
+        files = [*_helpers(), *sorted(path for folder in package for path in Path(folder).rglob("*.py"))]
+        return "\0".join([own, *(path.read_text("latin-1") for path in files)])
     except (OSError, TypeError, KeyError):
         return secrets.token_hex()  # code that cannot be read, as in a notebook, never counts as unchanged
 

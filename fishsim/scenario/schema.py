@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, SerializeAsAny, field_validator, model_validator
 
 from fishsim.bounds import MAX_POLICIES, MAX_REPLICATES, MAX_YEARS
-from fishsim.catalog import MODELS
+from fishsim.catalog import MODELS, foreign
 from fishsim.errors import FishsimError, choices
 from fishsim.kinds import by_kind
 from fishsim.models.base import Model
@@ -95,6 +95,15 @@ class Scenario(Spec):
     def status_quo(self) -> float | None:
         """The last catch before the first season, if the history has one."""
         return self.history.catch.values[-1] if self.history.catch else None
+
+    @property
+    def plugins(self) -> set[type[Model] | type[Policy]]:
+        """The classes of its model and policies that are not fishsim's own."""
+        parts: list[Model | Policy] = [
+            self.model,
+            *(part for policy in self.policy for part in policy.parts()),
+        ]
+        return {type(part) for part in parts if foreign(type(part))}
 
     @property
     def random(self) -> bool:

@@ -10,6 +10,11 @@ STICK = {"kind": "hockey-stick", "trigger": 0.4}
 STEP = {"kind": "step", "parameter": "r", "year": 2030, "factor": 0.5}
 
 
+def closed_until(year):
+    first = fraction(0.1, year=2027, events=[{"kind": "moratorium", "year": 2028, "years": 2}])
+    return {"kind": "schedule", "steps": [first, fraction(0.2, year=year)]}
+
+
 @pytest.mark.parametrize(
     ("slip", "meant", "message"),
     [
@@ -21,6 +26,11 @@ STEP = {"kind": "step", "parameter": "r", "year": 2030, "factor": 0.5}
         ),
         ({"environment": [STEP | {"year": 10}]}, {"environment": [STEP]}, "holds from the first season"),
         ({"environment": [STEP | {"parameter": "depensation"}]}, {"environment": [STEP]}, "which is 0"),
+        (
+            {"policy": [closed_until(2029)]},
+            {"policy": [closed_until(2030)]},
+            "moratorium of 2028 is cut short",
+        ),
         ({"risk": {"from_year": 5}}, {"risk": {"from_year": 2030}}, "calendar year"),
         (
             {"uncertainty": {"parameters": {"depensation": 0.5}}},

@@ -62,7 +62,7 @@ def test_an_interrupted_run_resumes_and_never_mixes_in_other_inputs(made, tmp_pa
     expected, computed, original = compare([made]), [], compare_module.tally_block
     monkeypatch.setattr(compare_module, "tally_block", lambda *job: computed.append(job) or original(*job))
     assert compare([made], folder=tmp_path) == expected
-    assert len(computed) == 8 - 3
+    assert sum(len(replicates) > 1 for *_, replicates in computed) == 8 - 3
     other = changed(made, {"model.r": 0.41})
     assert compare([other], folder=tmp_path) == compare([other])
 

@@ -137,3 +137,10 @@ def test_the_advice_never_goes_to_a_policy_that_loses_a_group_if_another_keeps_i
 def test_the_verdict_across_scenarios_tells_of_a_lost_group(names, ending):
     both = [load("hidden-spawning-group", {"replicates": 20, "seed": seed}) for seed in (1, 2)]
     assert overall_verdict(compare(both, names)).endswith(ending)
+
+
+def test_a_long_mean_is_judged_like_a_short_one():
+    keys = {"uncertainty": NOISE, "replicates": 200, "years": 30, "risk": {"window": 7, "limit_window": 5}}
+    found, stock = metrics(quota(110), **keys), pd.DataFrame(run(quota(110), **keys).spawners)
+    assert 0 < found.collapse_risk == (stock.rolling(7).mean() < 100).any().mean()
+    assert found.prob2 == (stock.rolling(5).mean() < 200).any().mean()

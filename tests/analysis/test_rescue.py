@@ -115,3 +115,22 @@ def test_the_command_prints_events_to_paste():
     line = next(line for line in shown.splitlines() if "events =" in line)
     first = json.loads(cli("rescue", "three-year-cycle", "--json").stdout)["remedies"][0]
     assert tomllib.loads(line.strip())["events"] == first["events"]
+
+
+def test_under_noise_the_last_season_is_that_in_which_most_futures_are_still_saved():
+    keys = {"initial": {"stock": 600}, "uncertainty": {"process": 0.1}}
+    cut = next(
+        each for each in remedies(quota(120), **keys).remedies if each.last_year and each.kind == "cut"
+    )
+
+    def saved(year):
+        steps = [quota(120, year=2027), quota(cut.pressure, year=year)]
+        found = run({"kind": "schedule", "steps": steps}, **keys, replicates=2000, years=year - 2027 + 30)
+        return (found.spawners[-1] > 100).mean()
+
+    assert saved(cut.last_year - 2) > 0.5 > saved(cut.last_year + 2)
+
+
+def test_a_stock_that_is_down_but_recovering_is_not_called_healthy():
+    found = remedies(fraction(0.2), initial={"stock": 20})
+    assert "is 20.0, below the collapse level (100). It is heading for: steady" in found.sentence

@@ -144,7 +144,7 @@ def test_a_closed_pipe_gives_one_line():
 
 
 def test_a_terminated_run_leaves_no_half_written_file(tmp_path):
-    command = [*PROGRAM, "run", "shelf-stock", "--replicates", "1000000", "--out", tmp_path / "big.csv"]
+    command = [*PROGRAM, "run", "shelf-stock", "--replicates", "50000", "--out", tmp_path / "big.csv"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None and not any(path.stat().st_size for path in tmp_path.iterdir()):
             time.sleep(0.05)

@@ -69,3 +69,14 @@ def test_a_least_catch_falls_on_the_rule_s_own_class():
 def test_the_cap_on_change_holds_for_a_small_quota_too():
     keys = {"history": {"catch": {"years": [2026], "values": [2]}}, "years": 2}
     assert run(quota(80, limits={"max_change": 0.1}), **keys).quota[:, 0] == pytest.approx([2.2, 2.42])
+
+
+def test_a_fishery_that_is_all_but_closed_reopens_too():
+    keys = {"history": {"catch": {"years": [2026], "values": [0.5]}}, "years": 2}
+    assert run(quota(80, limits={"max_change": 0.1}), **keys).quota[:, 0] == pytest.approx([10, 11])
+
+
+def test_a_least_catch_falls_on_the_class_that_the_advice_names_with_nothing():
+    policy = fraction({"adults": 0}, limits={"min_catch": 0.5})
+    found = run(policy, model=CYCLING, initial={"juveniles": 2, "adults": 4})
+    assert found.catch[0, :, 0].tolist() == [0, 0.5]

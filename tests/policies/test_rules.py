@@ -92,3 +92,9 @@ def test_the_best_possible_rule_keeps_to_the_fleet_s_ceiling_and_ends_at_msy():
     found = run({"kind": "best-possible"}, model=SCHAEFER, management={"max_fraction": 0.3}, years=40)
     assert found.quota[0, 0] == pytest.approx(300, rel=1e-3)
     assert found.total_catch[-1, 0] == pytest.approx(100, rel=1e-4)
+
+
+def test_two_over_three_keeps_its_start_catch_through_a_closure_at_the_start():
+    closure = [{"kind": "moratorium", "year": 2027, "years": 2}]
+    policy = {"kind": "two-over-three", "start_catch": 30, "cap": 0, "events": closure}
+    assert run(policy, years=4).quota[:, 0] == pytest.approx([0, 0, 30, 30])

@@ -17,7 +17,7 @@ from fishsim.models.base import weigh
 from fishsim.policies.base import AnyPolicy
 from fishsim.scenario.loading import from_table, to_table
 from fishsim.scenario.messages import explain
-from fishsim.spec import Name, Spec
+from fishsim.spec import Name, NonNegative, Spec
 from fishsim.version import __version__
 from fishsim.words import number
 
@@ -33,7 +33,7 @@ class _SavedBranch(Spec):
     """How many more redo would play."""
     decisions: dict[str, Decision] = Field(default_factory=dict)
     """By year. In the other years the advice was accepted."""
-    spawners: list[float] = Field(default_factory=list)
+    spawners: list[NonNegative] = Field(default_factory=list)
     """The spawning stock after each season played, to tell whether the seasons still come out the same."""
 
 

@@ -10,8 +10,8 @@ from fishsim.analysis.regimes.classify import classify
 from fishsim.analysis.regimes.fates import Fates
 from fishsim.analysis.regimes.orbit import Steps
 from fishsim.bounds import BRIEF
+from fishsim.catalog import foreign
 from fishsim.engine.dynamics import Dynamics
-from fishsim.engine.guards import foreign
 from fishsim.engine.season import Season
 from fishsim.engine.world import World
 from fishsim.spec import Array

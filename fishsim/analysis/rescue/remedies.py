@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fishsim.analysis.caveats import Caveats, caveats
+from fishsim.analysis.caveats import Caveats, caveats, planned
 from fishsim.analysis.health import Health
 from fishsim.analysis.metrics import wilson
 from fishsim.analysis.onward import quiet_world
@@ -48,7 +48,10 @@ class Remedy:
     chance_low: float
     chance_high: float
     last_year: int | None
-    """The last season in which it works without noise; None if not in sight, or its chance is poor."""
+    """The last season in which it works, under noise more often than not.
+
+    None if that is not in sight, or its chance is poor.
+    """
     sentence: str
     rule: Policy | None = field(repr=False)
     """The standing policy from now on, if it must change."""
@@ -132,17 +135,22 @@ def rescue_from(
     saved = trial.saved_by_closing() if dying else np.ones(1, dtype=bool)
     last = year + int(np.flatnonzero(saved)[-1]) if saved.any() and not saved[-1] else None
 
-    parts = [f"In {year} the regime is: {regime}{shortfall and f', {shortfall}'}.", doubts.note]
+    now = f"In {year} the {scenario.model.stock_name} is {health.in_words(season.opening)}."
+    parts = [now, f"It is heading for: {regime}{shortfall and f', {shortfall}'}.", doubts.note]
     if sinking and not doubts.warning:
         parts.append("If this rule goes on, its run without noise ends below the limit.")
     if remedies:
         parts.append(_summary(remedies, trial))
+        if planned(doubts.left_out):
+            parts.append(
+                "Costs are against this season's rule going on, without what the policy has planned."
+            )
         if scenario.uncertainty.draws or any(scenario.uncertainty.parameters.values()):
             parts.append("The chances take the stock and its parameters as known.")
     elif needed:
         parts.append(f"No removal, moratorium or cut works{', not even closing for good' * (not saved[0])}.")
     elif not (health.holds(home.fate).all() and home.period == 1):
-        parts.append("No removal, moratorium or cut reaches a better one.")
+        parts.append("No removal, moratorium or cut reaches a better regime.")
     else:
         parts.append(_no_need(scenario, doubts))
     if last is not None:
@@ -223,7 +231,8 @@ def _remedy(trial: Trial, move: Move, wins: int, searched: bool) -> Remedy:
     sentence += "." if works else ". It fails in the run without noise."
     if last is not None:
         last += move.wait
-        sentence += f" After {last} it fails even without noise." if noisy else f" It works until {last}."
+        late = "even without noise" if move.windows else "more often than not"
+        sentence += f" Begun after {last}, it fails {late}." if noisy else f" It works until {last}."
     return Remedy(
         move.kind, now + move.wait, action, regime, list(move.windows), move.closure, move.pressure, cost,
         chance, low, high, last, sentence, trial.rule(move), trial.events(move, now),

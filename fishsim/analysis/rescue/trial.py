@@ -185,8 +185,25 @@ class Trial:
         """The coming seasons without noise, if nothing is done."""
         return self._run(self.search.carrying_on, self._calm, _LOOK_AHEAD)
 
+    @cached_property
+    def _drifting(self) -> list[Season]:
+        """The same under noise, in other random years than those that follow a remedy."""
+        noisy = self._noisy
+        world = World(self.scenario, range(self.lanes), _STREAM + 1, noisy.world.values)
+        return self._run(self.search.carrying_on, replace(noisy, world=world), _LOOK_AHEAD)
+
+    def _mostly_fails(self, move: Move, wait: int) -> bool:
+        later = replace(self._noisy, state=self._drifting[wait - 1].following)
+        return self._wins(move, later, 0.5) < self.lanes / 2
+
     def last_year(self, move: Move) -> int | None:
-        """For a move that works now, the last season in which it does without noise; None if not in sight."""
+        """For a move that works now, the last season in which it does; None if that is not in sight.
+
+        Under noise, that in which it still succeeds more often than not. A removal is timed without noise.
+        """
+        if self.scenario.random and not move.windows:
+            late = _first(list(range(_LOOK_AHEAD)), lambda wait: self._mostly_fails(move, wait))
+            return None if late is None else self.season.year + late - 1
 
         def after(wait: int) -> _Start:
             return replace(self._calm, state=self._waiting[wait - 1].following) if wait else self._calm

@@ -35,6 +35,11 @@ class Axis:
     def pressure(self) -> bool:
         return self.name.partition(".")[0] in _PRESSURES
 
+    @property
+    def sliding(self) -> bool:
+        """Whether it is the full pressure of a rule that takes less from a low stock."""
+        return self.name == "u" and isinstance(self.base.rule, Sliding)
+
     def at(self, values: Array) -> Dynamics:
         """A lane for each value. The manager's reference points stay those of the scenario."""
         many = self.base.take(np.zeros(len(values), dtype=int))

@@ -127,6 +127,8 @@ def _now(axis: Axis) -> str:
     value = shown(axis, axis.present)
     if axis.target is not None:
         return f"The rule now amounts to a constant fraction of {value}"
+    if axis.sliding:
+        return f"The rule, which eases off as the stock falls, takes at most u = {value}"
     return f"You fish at {axis.name} = {value}" if axis.pressure else f"Now {axis.name} = {value}"
 
 

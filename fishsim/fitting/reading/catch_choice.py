@@ -47,7 +47,9 @@ def _warn_of_omissions(columns: Columns, column: Column, parts: list[Column]) ->
     if _qualifiers(column) & terms.SECTORS:  # 'Commercial (t)' beside 'Recreational catch (t)'
         extras += [c for c in columns.having(Role.UNKNOWN) if _qualifiers(c) & terms.SECTORS]
     extras = [extra for extra in extras if extra not in parts and amounts(extra).any()]
-    if extras and not _is_plain_catch(column) and not terms.DISCARDS & subject_words(column.header):
+    # Plain 'catch' includes discards where the file also gives the landings; alone it may be the landings.
+    whole = _is_plain_catch(column) and (parts or columns.having(Role.LANDINGS))
+    if extras and not whole and not terms.DISCARDS & subject_words(column.header):
         columns.warnings.append(
             f"The catch is {columns.label(column)} alone. To count {listed(map(columns.label, extras))} too, "
             f"give --catch '{'+'.join(part.header for part in [column, *extras])}'."
@@ -90,12 +92,16 @@ def _is_plain_catch(column: Column) -> bool:
 
 
 def _is_whole(columns: Columns, column: Column, found: list[Column]) -> bool:
-    """Whether every rival is a part of it. Landings are a part of plain 'catch' unless they exceed it."""
+    """Whether every rival is a part of it.
+
+    Landings are a part of plain 'catch', or of a sum that holds discards, unless they exceed it.
+    """
     parts = _parts(columns, column)
+    full = _is_plain_catch(column) or any(part.role is Role.DISCARDS for part in parts)
     return all(
         other is column
         or other in parts
-        or (_is_plain_catch(column) and other.role is Role.LANDINGS and not _exceeds(other, column))
+        or (full and other.role is Role.LANDINGS and not _exceeds(other, column))
         or (other.table is column.table and _same(other, column))
         for other in found
     )

@@ -23,7 +23,7 @@ LANDINGS = word_set(
 TOTAL = word_set("total tot totalt totale totales sum gesamt summe итого всего общий")
 DISCARDS = word_set(
     "discards discard discarded descartes descarte rejets rückwürfe utkast выбросы unwanted released "
-    "bycatch ibc bms unreported unallocated misreported iuu"
+    "disc releases bycatch ibc bms unreported unallocated misreported iuu"
 )
 PARTS_NOT_LANDED = word_set("recreational sport subsistence")
 SECTORS = PARTS_NOT_LANDED | word_set("commercial foreign domestic inshore offshore")
@@ -86,7 +86,8 @@ DERIVED_SPELT = re.compile(
 # What a survey or a fleet measures besides abundance.
 TRAITS = word_set(
     "condition maturity length depth temperature temp sst salinity nao price fecundity sex diversity "
-    "gonadosomatic occupied occurrence"
+    "gonadosomatic occupied occurrence upwelling enso amo pdo soi oni oscillation climate environmental wind "
+    "chlorophyll plankton zooplankton flow discharge rainfall oxygen ice"
 )
 BODY_WEIGHT = re.compile(
     r"\b(?:mean|average|avg|individual|body) (?:fish )?(?:weight|wt|size|age)\b"

@@ -105,6 +105,8 @@ LAYOUTS = {
         "B",
     ),
     "ICES wanted catch": ("Year,Wanted catch,Unwanted catch,Total catch,IBTS Q1,IBTS Q3 = yLdCij", "C", "ij"),
+    "ICES official": ("Year,Official landings,ICES landings,Discards,ICES catch,Survey = yaLdCi", "C", "i"),
+    "Environment": ("Year,Catch,CPUE,Upwelling index = yCij", "C", "i"),
     "ICES countries": ("Year,Denmark,Norway,Total landings,Agreed TAC,Index (kg/h) = yabLQi", "L", "i"),
     "ICES merged": ("Year,Catch (t),,,Survey index,\n,Landings,Discards,Total,Mean,CV = yLdCix", "C", "i"),
     "NOAA catch": (
