@@ -89,6 +89,9 @@ def peer():
         print(f"  fishsim, {label}: one worker {one:.2f} s, two {two:.2f} s ({one / two:.2f}x one)")
         for workers, seconds in (1, one), (2, two):
             print(f"    {workers}: {whole / seconds:.1f}x one array, {blocked / seconds:.1f}x blocked NumPy")
+    million = changed(CASE, {"replicates": 1_000_000})
+    one, two = (best_time(partial(compare, [million], workers=workers), 1)[0] for workers in (1, 2))
+    print(f"  all of compare, 1,000,000 replicates: {one:.1f} s and {two:.1f} s ({one / two:.2f}x one)")
     theirs = work(draw=fishsim_years)
     gaps = [
         abs(getattr(mine, key) - value) / max(abs(value), 1e-3)

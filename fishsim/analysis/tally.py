@@ -5,6 +5,7 @@ from itertools import islice
 
 import numpy as np
 
+from fishsim.analysis.levels import Levels
 from fishsim.analysis.watches import CollapseWatch, Level, LimitWatch
 from fishsim.engine.checkpoints import Arrays
 from fishsim.engine.season import Season, seasons, start
@@ -19,7 +20,7 @@ from fishsim.spec import Array
 KOBE_TOLERANCE = 1e-3
 """A stock that nears BMSY from below under FMSY must come to count as green."""
 
-_WEATHER_VALUES = 1_500_000  # drawn ahead for all policies to share
+_WEATHER_VALUES = 1_000_000  # drawn ahead for all policies to share
 _POLICIES = 24  # in memory at once
 _POOL = 512
 
@@ -129,7 +130,7 @@ class Tally:
             "income": earned.sum(),
             "spawners": (stock / years).sum(),
             "final_spawners": self.spawners.sum(),
-            "final_depletion": (self.spawners / self.watch.levels.unfished).sum(),
+            "final_depletion": (self.spawners / Levels.of(self.world).unfished).sum(),
             "collapsed": histogram(collapsed),
             "recovery": histogram(np.where(recovered >= 0, recovered - collapsed, -1)),
             "groups": np.array([histogram(watch.collapsed) for watch, _ in self.groups]).reshape(-1, years),

@@ -65,11 +65,11 @@ class CollapseWatch:
     """The season, from 0, in which each lane first collapsed and first recovered; -1 if it has not."""
 
     def __init__(self, world: World, measure: Weights | None = None) -> None:
-        self.levels = Levels.of(world, measure)
+        levels = Levels.of(world, measure)
         self.collapsed = np.full(world.lanes, -1, dtype=np.int32)
         self.recovered = np.full(world.lanes, -1, dtype=np.int32)
-        self._low = compact(self.levels.collapse)
-        self._safe = compact(np.maximum(self.levels.limit, self.levels.collapse))
+        self._low = compact(levels.collapse)
+        self._safe = compact(np.maximum(levels.limit, levels.collapse))
         self._recent = _Recent(min(world.scenario.risk.window, world.scenario.years))
 
     def add(self, season: int, stock: Array) -> None:

@@ -120,7 +120,11 @@ def front_page(
 
 
 def _change(change: float | None) -> str:
-    return "" if change is None else f"{change:+.0%}" if change < 9 else f"× {number(1 + change, 2)}"
+    if change is None:
+        return ""
+    if abs(change) < 0.005:
+        return "0%"
+    return f"{change:+.0%}" if change < 9 else f"× {number(1 + change, 2)}"
 
 
 def catch_options(document: Document, subject: Subject) -> None:
