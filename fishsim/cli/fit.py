@@ -58,17 +58,19 @@ def command(
         year=year, catch=catch, index=tuple(index or ()), spawners=spawners, recruits=recruits,
         juveniles=juveniles, adults=adults,
     )  # fmt: skip
+    warnings = found.warnings
+    if out is not None:  # before anything is printed, since the reader of a pipe may leave early
+        scenario = found.scenario()
+        write_file(out, scenario_text(scenario))
+        warnings = scenario.warnings
     for line in found.notes:
         note(line)
     if as_json:
         print_json(found.to_dict())
     else:
         _show(found)
-    warn(found.warnings)
+    warn(warnings)
     if out is not None:
-        scenario = found.scenario()
-        write_file(out, scenario_text(scenario))
-        warn(warning for warning in scenario.warnings if warning not in found.warnings)
         note(f"Wrote {out}. Next: fishsim compare {shlex.quote(str(out))}")
 
 

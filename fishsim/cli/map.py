@@ -68,10 +68,10 @@ def command(
     own_rule = any(axis.role == "policy" and axis.key.partition(".")[0] == "u" for axis in plane.axes)
     rule = plane.base.rule
     title = f"{loaded.name}: {rule.kind.replace('-', ' ') if own_rule and rule else chosen.label}"
-    _show(found, title)
     if out is not None:
         _write(found, title, out)
         note(f"Wrote {out}.")
+    _show(found, title)
 
 
 def _show(found: "RegimeMap", title: str) -> None:
