@@ -37,9 +37,8 @@ def _lopsided(draft: Scenario) -> list[str]:
         return []
     return [
         f"The best fit puts the present stock at {number(best)}, but the draws that allow for uncertainty "
-        f"have a median of {number(middle)}. Projections and risks rest on the draws, so if the best fit is "
-        f"right the risks are too {'low' if middle > best else 'high'}. To see them, add --set "
-        "'uncertainty.draws={}'."
+        f"have a median of {number(middle)}. Projections and risks rest on the draws; --set "
+        "'uncertainty.draws={}' gives them as if the best fit were certain."
     ]
 
 

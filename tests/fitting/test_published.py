@@ -131,3 +131,9 @@ def test_northern_cod_opens_collapsed_and_gets_time_to_rebuild(name):
     assert np.median(scenario.uncertainty.draws["stock"]) < 0.1 * scenario.model.K
     assert scenario.start_year < scenario.risk.from_year <= scenario.calendar[-1] - 19
     assert any("already below its collapse level" in warning for warning in scenario.warnings)
+
+
+def test_albacore_s_scenario_says_that_its_draws_lie_above_the_best_fit():
+    scenario = fit(shared("polacheck_albacore.csv")).scenario()
+    assert np.median(scenario.uncertainty.draws["stock"]) > 1.25 * scenario.initial["stock"]
+    assert any("best fit puts the present stock at 77.7" in warning for warning in scenario.warnings)
