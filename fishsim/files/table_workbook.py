@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from typing import Any
@@ -12,6 +13,10 @@ from fishsim.files.table_cells import RAISED, Cell, Row, check_size, clean, is_n
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_RAISED_RUN = re.compile(
+    rb"""(vertAlign val=["']superscript["'](?:(?!rPr>).){0,999}rPr>\s*<(?:\w+:)?t\b[^>]{0,99}>)([^<]*)""",
+    re.S,
+)
 
 
 class NoSuchSheet(FishsimError):
@@ -36,11 +41,10 @@ def sheet_rows(name: str, data: bytes, sheet: str | None) -> tuple[list[Row], st
                     f"{name}: the workbook unpacks to more than the limit of "
                     f"{MAX_WORKBOOK_BYTES // 10**6} MB."
                 )
+            data = _with_raised_text(archive) or data
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which we do not read
             values, formulas = (
-                openpyxl.load_workbook(
-                    io.BytesIO(data), read_only=True, data_only=only, keep_links=False, rich_text=only
-                )
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
                 for only in (True, False)
             )
             titles = _candidates(name, values.worksheets, sheet)
@@ -52,6 +56,22 @@ def sheet_rows(name: str, data: bytes, sheet: str | None) -> tuple[list[Row], st
             f"{name}: damaged, or not an xlsx workbook ({type(error).__name__}). "
             "Save it again as xlsx or CSV."
         ) from None
+
+
+def _with_raised_text(archive: zipfile.ZipFile) -> bytes | None:
+    """The workbook with its superscripts as raised characters, if it has any. Else 6084¹ would be 60841."""
+
+    def raised(run: re.Match[bytes]) -> bytes:
+        return run[1] + "".join(RAISED.get(letter, letter) for letter in run[2].decode()).encode()
+
+    parts = {name: archive.read(name) for name in archive.namelist()}
+    if not any(map(_RAISED_RUN.search, parts.values())):
+        return None
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as copy:
+        for name, part in parts.items():
+            copy.writestr(name, _RAISED_RUN.sub(raised, part))
+    return buffer.getvalue()
 
 
 def _candidates(name: str, sheets: list[Any], wanted: str | None) -> list[str]:
@@ -99,16 +119,7 @@ def _rows(name: str, values: Any, formulas: Any) -> list[Row]:
 def _cell(stored: Any, written: Any) -> Cell:
     if stored.value is None and written.data_type == "f" and stored.data_type == "n":
         return "formula with no saved result"  # must not pass for a blank
-    if isinstance(stored.value, list):
-        return clean("".join(map(_styled_text, stored.value)))
     return native_cell(stored.value)
-
-
-def _styled_text(run: Any) -> str:
-    """Part of a cell. A raised footnote or power stays raised, or 6084¹ would become 60841."""
-    if getattr(getattr(run, "font", None), "vertAlign", None) == "superscript":
-        return "".join(RAISED.get(letter, letter) for letter in str(run))
-    return str(run)
 
 
 def native_cell(value: object) -> Cell:

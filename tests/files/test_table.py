@@ -195,16 +195,22 @@ def test_dataframes():
         assert_clean(frame_table(form))
 
 
-def test_a_raised_digit_in_a_workbook_is_not_part_of_the_number(tmp_path):
+@pytest.mark.parametrize("shared", [True, False])
+def test_a_raised_digit_in_a_workbook_is_not_part_of_the_number(tmp_path, shared):
     # Excel keeps text in a table of shared strings, which openpyxl does not write.
     plain = workbook(tmp_path / "plain.xlsx", Data=[["a", "b"], [1, "1e3"], [2, "X"]])
-    runs = '<r><t>6084</t></r><r><rPr><vertAlign val="superscript"/></rPr><t>1</t></r>'
+    runs = '<r><t>6084</t></r><r><rPr><vertAlign val="superscript"/><sz val="9"/></rPr><t>1</t></r>'
     part = f'<Override PartName="/strings.xml" ContentType="{SHARED_STRINGS}"/>'
     with zipfile.ZipFile(plain) as source, zipfile.ZipFile(tmp_path / "a.xlsx", "w") as book:
         book.writestr("strings.xml", f'<sst xmlns="{SHEET_MAIN_NS}"><si>{runs}</si></sst>')
         for name in source.namelist():
             text = source.read(name).decode().replace("<Override", part + "<Override", 1)
-            book.writestr(name, text.replace('"inlineStr"><is><t>X</t></is>', '"s"><v>0</v>'))
+            book.writestr(
+                name,
+                text.replace('"inlineStr"><is><t>X</t></is>', '"s"><v>0</v>')
+                if shared
+                else text.replace("<t>X</t>", runs),
+            )
     table = read_table(tmp_path / "a.xlsx")
     assert table.numbers("b").tolist() == [1000, 6084]
     assert "line 3, column 'b': the mark in '6084¹' was ignored" in table.notes
