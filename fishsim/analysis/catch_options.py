@@ -41,7 +41,7 @@ class CatchOptions:
     def __init__(self, scenario: Scenario, focus: Policy) -> None:
         self.scenario, self.focus = scenario, focus
         self.world = world = World(scenario, range(min(distinct_replicates(scenario), REPLICATES)))
-        self.target = focus.in_force(scenario.start_year).rule.fished(world.model, world.known)
+        self.target = world.fished(focus.in_force(scenario.start_year).rule)
         self._weather, self._limit = next(world.weather()), Levels.of(world).limit
         self.spawners = weigh(world.initial, world.model.spawning)
         self.below_limit = float((self.spawners < self._limit).mean())
@@ -63,15 +63,15 @@ class CatchOptions:
         return ConstantCatch(catch=catch, events=list(removals))
 
     def option(self, basis: str, fixed: ConstantCatch) -> Option:
-        model = self.world.model
+        model, target = self.world.model, self.world.fished(fixed)
         season = step(self.world, fixed, start(self.world), self._weather)
         following = weigh(season.following.stock, model.spawning)
         now, after = float(np.median(self.spawners)), float(np.median(following))
         return Option(
             basis,
             quota=float(np.median(season.quota + season.total_catch - season.haul.landed)),
-            of=self.world.fished(fixed),
-            pressure=float(np.median(model.rate(season.pressure(model, self.world.fished(fixed))))),
+            of=target,
+            pressure=float(np.median(model.rate(season.pressure(model, target)))),
             next_spawners=after,
             change=after / now - 1 if now > 1e-100 else None,
             risk=float((following < self._limit).mean()),
@@ -94,10 +94,11 @@ class CatchOptions:
     def table(self, policies: Sequence[Policy]) -> list[Option]:
         last, year = self.scenario.status_quo, self.scenario.start_year + 1
         options = [self.option("No fishing", ConstantCatch(catch=0.0))]
-        name, usual = f"“{self.focus.label}”", self.advice(self.focus).catch
         if last:
             name, usual = "Status quo", self.scenario.history.like_the_last(last)
             options.append(self.option("Status quo (the last catch)", ConstantCatch(catch=usual)))
+        else:
+            name, usual = f"“{self.focus.label}”", self.advice(self.focus).catch
         for sign, times in [("−", 0.8), ("+", 1.2)] if usual else []:
             catch = {k: times * v for k, v in usual.items()} if isinstance(usual, dict) else times * usual
             options.append(self.option(f"{name} {sign}20%", ConstantCatch(catch=catch)))

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fishsim.analysis.contract import reads_by_lane
-from fishsim.analysis.metrics import wilson
+from fishsim.analysis.metrics import interval
 from fishsim.analysis.results import Metrics, PolicyResult
 from fishsim.catalog import foreign
 from fishsim.engine.reference import reference_points
-from fishsim.models.base import weigh
+from fishsim.models.base import Model, weigh
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Moratorium
 from fishsim.policies.hockey_stick import HockeyStick
@@ -17,6 +17,13 @@ from fishsim.scenario.environment import Shift
 from fishsim.scenario.idle import idle_settings
 from fishsim.scenario.schema import Scenario, is_baseline
 from fishsim.words import listing, number, percent, quoted
+
+
+def how_fished(model: Model, target: str) -> str:
+    """An aside to follow MSY or BMSY, where there is more than one way to fish the stock."""
+    if len(model.targets) <= 1:
+        return ""
+    return f", fishing {'all classes alike' if target == model.whole else target},"
 
 
 def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
@@ -35,8 +42,7 @@ def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
     ]
     for target in fished or [model.whole]:
         if known.optimum(target).spawners[0] > known.unfished[0]:
-            how = f", fishing {'all classes alike' if target == model.whole else target},"
-            how *= len(model.targets) > 1
+            how = how_fished(model, target)
             found.append(f"BMSY{how} is above the unfished level, so Kobe green says little.")
     u = known.optimum().fraction[0]
     if u < 1 and np.isclose(u, [known.ceiling, scenario.model.max_fraction]).any():
@@ -90,11 +96,7 @@ def result_cautions(scenario: Scenario, results: Sequence[PolicyResult]) -> list
     ]
     for m in (each.metrics for each in results if each.metrics.precautionary):
         # Beyond Monte Carlo error, or a steady risk just within the limit would often be warned of.
-        least = (
-            wilson(round(m.closing_risk * m.replicates), m.replicates)[0]
-            if scenario.random
-            else m.closing_risk
-        )
+        least, _ = interval(scenario, round(m.closing_risk * m.replicates), m.replicates)
         if least > scenario.risk.acceptable:
             found.append(
                 f"{m.policy} meets the risk limit only because the run ends: the last season leaves the "
@@ -114,7 +116,7 @@ def _too_near(scenario: Scenario, metrics: list[Metrics]) -> list[str]:
     acceptable = scenario.risk.acceptable
     if not (scenario.random and acceptable) or sampling_cautions(scenario, acceptable):
         return []
-    ends = [wilson(round(m.prob3 * m.replicates), m.replicates) for m in metrics]
+    ends = [interval(scenario, round(m.prob3 * m.replicates), m.replicates) for m in metrics]
     sure = max(
         (m.mean_catch for m, (_, high) in zip(metrics, ends, strict=True) if high <= acceptable), default=0
     )

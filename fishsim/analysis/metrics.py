@@ -30,6 +30,11 @@ def wilson(hits: float, trials: int) -> tuple[float, float]:
     return 0.0 if hits == 0 else centre - half, 1.0 if hits == trials else centre + half
 
 
+def interval(scenario: Scenario, hits: float, trials: int) -> tuple[float, float]:
+    """The Monte Carlo error of a share of the replicates. Without noise there is none."""
+    return wilson(hits, trials) if scenario.random else (hits / trials, hits / trials)
+
+
 def distinct_replicates(scenario: Scenario) -> int:
     """With nothing random, one replicate tells all."""
     return scenario.replicates if scenario.random else 1
@@ -78,7 +83,7 @@ class Totals:
         sums = {key: value[number] for key, value in self.sums.items()}
         seasons = n * scenario.years
         collapses = int(sums["collapsed"].sum())
-        low, high = wilson(collapses, n) if scenario.random else (collapses / n, collapses / n)
+        low, high = interval(scenario, collapses, n)
         below = sums["below"][judged_seasons(scenario)]
         quantiles = np.quantile(self.catches[number], [0.05, 0.5, 0.95])
         green, closed, short = sums["states"]

@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from fishsim.analysis.cautions import cautions, sampling_cautions
-from fishsim.analysis.metrics import Totals, blocks, wilson
+from fishsim.analysis.metrics import Totals, blocks, interval
 from fishsim.analysis.tally import tally_block
 from fishsim.analysis.verdict import qualified
 from fishsim.engine.executors import run_jobs
@@ -116,7 +116,7 @@ def _trials(
                 getattr(metrics, "collapse_risk" if measure == "collapse" else measure),
                 metrics.replicates,
             )
-            low, high = wilson(risk * n, n) if scenario.random else (risk, risk)
+            low, high = interval(scenario, risk * n, n)
             groups = metrics.collapse_risk_by_group
             worst = max(groups.items(), key=lambda entry: entry[1], default=(None, 0.0))
             trials.append(Trial(value, metrics.mean_catch, risk, low, high, *worst))

@@ -55,7 +55,7 @@ class Dynamics:
     def take(self, lanes: Any) -> "Dynamics":
         """Some lanes, by an index array. Repeating an index copies a lane."""
         rule = self.rule and self.rule.model_copy(update=_take_settings(self.rule.settings(), lanes))
-        fractions = None if self.fractions is None else pick(self.fractions, np.asarray(lanes))
+        fractions = None if self.fractions is None else pick(self.fractions, lanes)
         return replace(
             self, p=take(self.p, lanes), known=self.known.take(lanes), rule=rule, fractions=fractions
         )

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from fishsim.bounds import MAX_STOCK
 from fishsim.engine.stages import grow
 from fishsim.errors import FishsimError
-from fishsim.models.base import Model, Parameters, take, total
+from fishsim.models.base import Model, Parameters, pick, take, total
 from fishsim.spec import Array
 
 ABSENT = 1e-9
@@ -91,7 +91,7 @@ def equilibrium(
     """The steady opening stock under constant fractions, and whether it was found."""
 
     def step(stock: Array, lanes: np.ndarray) -> Array:
-        return advance(model, take(p, lanes), stock, np.ascontiguousarray(fractions[:, lanes]))
+        return advance(model, take(p, lanes), stock, pick(fractions, lanes))
 
     return fixed_point(step, guess)
 
@@ -127,7 +127,7 @@ def _newton_move(step: Step, stock: Array, active: np.ndarray) -> tuple[Array, A
     nudge, diagonal = 1e-7, np.arange(classes)
     # One call evaluates the stock and a nudged copy for each class.
     copies = np.tile(np.arange(lanes), classes + 1)
-    trial = np.ascontiguousarray(stock[:, copies])
+    trial = pick(stock, copies)
     trial.reshape(classes, classes + 1, lanes)[diagonal, diagonal + 1] *= np.exp(nudge)
     following = step(trial, active[copies])
     with np.errstate(all="ignore"):

@@ -36,8 +36,9 @@ def total(stock: Array) -> Array:
     return stock[0] if len(stock) == 1 else sum(stock[2:], stock[0] + stock[1])
 
 
-def pick(values: np.ndarray, lanes: np.ndarray) -> np.ndarray:
+def pick(values: np.ndarray, lanes: Any) -> np.ndarray:
     """A contiguous copy of some lanes, by an index array or a mask. Indexing is several times slower."""
+    lanes = np.asarray(lanes)
     return values.compress(lanes, axis=-1) if lanes.dtype == bool else values.take(lanes, axis=-1)
 
 

@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 import numpy as np
 
+from fishsim.analysis.cautions import how_fished
 from fishsim.analysis.results import Comparison
 from fishsim.analysis.verdict import overall_verdict, risk_limit, withheld
 from fishsim.engine.world import opening_stock
@@ -63,10 +64,7 @@ def _status(subject: Subject) -> str:
         split, target = subject.scenario.history.split or {}, subject.options.target
         parts = listing([f"{percent(share)} {name}" for name, share in split.items()])
         text += f" The last catch was {amount(last, subject.units)}" + f" ({parts})" * bool(split)
-        fishing = f", fishing {'all classes alike' if target == subject.model.whole else target},"
-        text += (
-            f"; MSY{fishing * (len(subject.model.targets) > 1)} is {amount(levels['MSY'], subject.units)}."
-        )
+        text += f"; MSY{how_fished(subject.model, target)} is {amount(levels['MSY'], subject.units)}."
     if subject.options.world.values:
         text += " These are medians over the uncertain parameters."
         central = weigh(opening_stock(subject.scenario), subject.model.spawning)[0]

@@ -62,8 +62,9 @@ def _uncertainty(scenario: Scenario) -> Iterator[str]:
     for name, spread in noise.parameters.items():
         if spread and not parameters[name]:
             yield f"uncertainty.parameters.{name} has no effect: it multiplies {name}, which is 0."
+    drawn = drawn_values(scenario)
     for name, fitted in (scenario.fit.drawn if scenario.fit else {}).items():
-        key, now = drawn_values(scenario).get(name, (name, fitted))
+        key, now = drawn.get(name, (name, fitted))
         if now is None or not math.isclose(now, fitted, rel_tol=1e-4):
             yield (
                 f"{key} is no longer the fitted {fitted:g}, but the replicates still take it from "

@@ -3,7 +3,7 @@
 from textual.content import Content
 
 from fishsim.analysis.play.sight import Sight
-from fishsim.analysis.play.zones import low, low_groups
+from fishsim.analysis.play.zones import low_groups, zone_of
 from fishsim.tui.text import MUTED, SIGNS, Words, columns, lines
 from fishsim.words import amount, number, percent, quoted
 
@@ -18,7 +18,7 @@ def stock_heading(sight: Sight) -> str:
 
 def _zone(sight: Sight) -> tuple[str, str]:
     now = sight.spawners[-1]
-    if (zone := low(sight.world, sight.stock[:, -1:])) is not None:
+    if (zone := zone_of(now, sight.levels)) is not None:
         return f"{SIGNS[zone]} {zone}".replace("the collapse", "collapse"), "$error"
     if now < sight.optimum.spawners[0] * 0.995:  # which would be shown as 100 %
         return "▽ below BMSY", "$warning"

@@ -50,7 +50,7 @@ class Fates:
         return cls(*(np.concatenate([getattr(part, f.name) for part in parts], axis=-1) for f in fields(cls)))
 
     def take(self, lanes: Any) -> "Fates":
-        return Fates(*(pick(getattr(self, f.name), np.asarray(lanes)) for f in fields(self)))
+        return Fates(*(pick(getattr(self, f.name), lanes) for f in fields(self)))
 
     def put(self, lanes: Any, other: "Fates") -> None:
         for f in fields(self):

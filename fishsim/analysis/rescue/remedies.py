@@ -7,7 +7,7 @@ import numpy as np
 
 from fishsim.analysis.caveats import Caveats, caveats, planned
 from fishsim.analysis.health import Health
-from fishsim.analysis.metrics import wilson
+from fishsim.analysis.metrics import interval
 from fishsim.analysis.onward import quiet_world
 from fishsim.analysis.regimes.basins import Atlas
 from fishsim.analysis.regimes.standing import calm_season, calm_world
@@ -213,7 +213,7 @@ def _remedy(trial: Trial, move: Move, wins: int, searched: bool) -> Remedy:
     works = trial.works(move)
     now, units, lanes = trial.season.year, trial.scenario.units, trial.lanes
     noisy, cost, chance = trial.scenario.random, trial.cost(move), wins / lanes
-    low, high = wilson(wins, lanes) if noisy else (chance, chance)
+    low, high = interval(trial.scenario, wins, lanes)
     last = trial.last_year(move) if works and chance >= USEFUL else None
     goal, level = trial.outcome(move, searched)
     action, regime = _action(trial, move, now + move.wait), goal.describe(units)

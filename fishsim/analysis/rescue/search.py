@@ -16,7 +16,7 @@ from fishsim.analysis.tipping.axis import Axis
 from fishsim.bounds import BRIEF
 from fishsim.engine import stages
 from fishsim.engine.dynamics import Dynamics
-from fishsim.models.base import Model, weigh
+from fishsim.models.base import Model, pick, weigh
 from fishsim.spec import Array
 
 LONGEST_MORATORIUM = 60
@@ -133,7 +133,7 @@ class Search:
         values = axis.present * np.arange(_CUTS - (not lifted), -1, -1) / _CUTS
         values = np.array([min(float(f"{value:.3g}"), axis.present) for value in values])
         new, copies = axis.at(values), np.zeros(len(values), dtype=int)
-        fates = classify(new, np.ascontiguousarray(stock[:, copies]), BRIEF)
+        fates = classify(new, pick(stock, copies), BRIEF)
         good = self.better(fates, home) & (fates.period <= 8)
         # A stock that merely stands higher on the same branch is in no better regime.
         if len(higher := np.flatnonzero(good & ~self._mends(fates, home))):
