@@ -18,14 +18,14 @@ from pathlib import Path
 import numpy as np
 import plain_numpy
 
-from fishsim.analysis.compare import compare
-from fishsim.analysis.metrics import Totals, blocks
-from fishsim.analysis.tally import tally_block
 from fishsim.catalog import MODELS
-from fishsim.engine.executors import run_jobs
-from fishsim.engine.reference import reference_points
-from fishsim.engine.world import World
+from fishsim.evaluation.compare import compare
+from fishsim.evaluation.metrics import Totals, blocks
+from fishsim.evaluation.tally import tally_block
 from fishsim.files.bundled import bundled
+from fishsim.operating.model import OperatingModel
+from fishsim.parallel.jobs import run_jobs
+from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.loading import changed, from_table, load
 from fishsim.scenario.writing import scenario_text
 
@@ -64,7 +64,7 @@ def metrics_only(scenario, workers):
 
 
 def fishsim_years(replicates, years, _):
-    weather = list(islice(World(CASE, replicates).weather(), years))
+    weather = list(islice(OperatingModel(CASE, replicates).weather(), years))
     return [np.vstack([getattr(each, name) for each in weather]) for name in ("shock", "survey", "excess")]
 
 

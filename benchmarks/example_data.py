@@ -6,8 +6,8 @@ python benchmarks/example_data.py > scenarios/example-data.csv
 import numpy as np
 import pandas as pd
 
-from fishsim.engine.noise import lognormal
 from fishsim.files.csv_text import csv_text
+from fishsim.models.growth import lognormal
 from fishsim.models.surplus_production import SurplusProduction
 
 MODEL = SurplusProduction(r=0.4, K=100_000.0)  # MSY 10,000 t

@@ -6,10 +6,10 @@ python benchmarks/fit_coverage.py
 import pandas as pd
 from example_data import MODEL, simulate
 
-from fishsim.fitting.choices import FitOptions
-from fishsim.fitting.production import Problem
-from fishsim.fitting.production_fit import fit_production
-from fishsim.fitting.reading import read_catch_index
+from fishsim.conditioning.choices import FitOptions
+from fishsim.conditioning.production import Problem
+from fishsim.conditioning.production_fit import fit_production
+from fishsim.data.series import read_catch_index
 
 STOCKS = 100
 

@@ -10,9 +10,9 @@ from collections import Counter
 
 import numpy as np
 
+from fishsim.conditioning.fit import fit
+from fishsim.data.series import stock_names
 from fishsim.errors import FishsimError
-from fishsim.fitting.fit import fit
-from fishsim.fitting.reading import stock_names
 
 
 def main(path, state_space):

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from fishsim.cli.data_options import fixed
+from fishsim.conditioning.hindcast import hindcast
+from fishsim.data.series import stock_names
 from fishsim.errors import FishsimError
-from fishsim.fitting.hindcast import hindcast
-from fishsim.fitting.reading import stock_names
 
 
 def main():

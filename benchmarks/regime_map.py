@@ -15,11 +15,11 @@ import numpy as np
 from numba import njit
 from pynamicalsys import DiscreteDynamicalSystem
 
-from fishsim.analysis.maps.axes import Plane
-from fishsim.analysis.maps.grid import regime_map
-from fishsim.analysis.regimes.fates import Kind
 from fishsim.bounds import BRIEF, PATIENCE
 from fishsim.scenario.loading import from_table
+from fishsim.stability.maps.axes import Plane
+from fishsim.stability.maps.grid import regime_map
+from fishsim.stability.regimes.long_run import Kind
 
 SIDE, SAMPLE = 1000, 20_000
 

@@ -9,31 +9,31 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from fishsim.analysis import compare as comparing
-from fishsim.analysis.cautions import cautions
-from fishsim.analysis.diagnosis import diagnose, merged, misleading
-from fishsim.analysis.optima import optima
-from fishsim.analysis.play import Play as _Game
-from fishsim.analysis.play import is_play_file, load_play, save_play
-from fishsim.analysis.rescue import remedies
-from fishsim.analysis.results import Comparison
-from fishsim.analysis.saved import is_stored, load_results
-from fishsim.analysis.tuning import Measure
-from fishsim.analysis.tuning import tune as _tune
-from fishsim.analysis.verdict import overall_verdict
 from fishsim.bounds import MAX_WORKERS
-from fishsim.catalog import MODELS, POLICIES, Catalog, foreign
-from fishsim.engine import reference, trajectories
+from fishsim.catalog import foreign, register
 from fishsim.errors import FishsimError, FishsimWarning
+from fishsim.evaluation import compare as comparing
+from fishsim.evaluation.optima import optima
+from fishsim.evaluation.results import Comparison
+from fishsim.evaluation.saved import is_stored, load_results
+from fishsim.evaluation.tuning import Measure
+from fishsim.evaluation.tuning import tune as _tune
+from fishsim.evaluation.verdict import overall_verdict
+from fishsim.evaluation.warnings import cautions
 from fishsim.files.output import check_output, write_file
-from fishsim.models.base import Model
+from fishsim.play import Play as _Game
+from fishsim.play import is_play_file, load_play, save_play
+from fishsim.plugins import load_plugin
 from fishsim.policies.base import Policy
+from fishsim.refpoints import reference
 from fishsim.scenario import loading
 from fishsim.scenario.overrides import plain
-from fishsim.scenario.plugins import load_plugin
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.sweep import sweep as _sweep
 from fishsim.scenario.writing import scenario_text
+from fishsim.simulation import trajectories
+from fishsim.stability.diagnosis import diagnose, merged, misleading
+from fishsim.stability.rescue import remedies
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,10 +59,10 @@ def load(
     if policies is not None:
         listed = loading.policy_set(policies) if isinstance(policies, str | Path) else list(policies)
         changes = {"policy": listed} | changes
-        _register(POLICIES, [part for each in listed if isinstance(each, Policy) for part in each.parts()])
+        _register([part for each in listed if isinstance(each, Policy) for part in each.parts()])
     if isinstance(source, Mapping):
-        _register(MODELS, [source.get("model")])
-        _register(POLICIES, own if isinstance(own := source.get("policy"), list) else [])
+        _register([source.get("model")])
+        _register(own if isinstance(own := source.get("policy"), list) else [])
     if isinstance(source, str | Path):
         loaded = loading.load(source, changes)
     elif isinstance(source, Scenario | Mapping):
@@ -77,11 +77,10 @@ def load(
     return loaded
 
 
-def _register(catalog: Catalog, given: Iterable[object]) -> None:
+def _register(given: Iterable[object]) -> None:
     """The caller's own classes become known by their kind, so that a scenario holding them can be copied."""
     for each in given:
-        if isinstance(each, Model | Policy) and foreign(type(each)):
-            catalog.add(each.kind, type(each))
+        register(type(each))
 
 
 def save(scenario: Source, path: str | Path) -> None:
@@ -225,9 +224,7 @@ class Play:
         """Play one season, on the advice or with fraction, quota, moratorium, events or policy."""
         season = self._game.step(**decision)
         label = self._game.policy.label
-        return trajectories.Trajectories.of(self._game.world, [season]).table(
-            self._game.world, label, detail=True
-        )
+        return trajectories.Trajectories.of(self._game.om, [season]).table(self._game.om, label, detail=True)
 
     def undo(self) -> None:
         self._game.undo()
@@ -244,7 +241,7 @@ class Play:
 
 def report(*sources: Source | Play, out: str | Path | None = None, policy: Names = ()) -> dict[str, "Figure"]:
     """The figures of the report on scenarios, saved results or one play. `out` gets the PDF or PNG."""
-    from fishsim.report.build import assemble, write_report
+    from fishsim.reporting.build import assemble, write_report
 
     subject: Comparison | _Game
     plays = [each for each in sources if isinstance(each, Play)]

@@ -6,6 +6,7 @@ A class is imported only when it is asked for, so that listing them needs neithe
 from dataclasses import dataclass
 from importlib import import_module
 from importlib.metadata import entry_points
+from typing import Any
 
 from fishsim.errors import FishsimError, choices
 
@@ -20,6 +21,8 @@ class Catalog:
     noun: str
     package: str
     """Holds the built-in classes, and names the entry-point group of installed plug-ins."""
+    base: str
+    """The public name of the class that they all derive from."""
     built_in: dict[str, tuple[str, str]]
     """kind: ("module:Class", summary)"""
 
@@ -60,6 +63,7 @@ class Catalog:
 MODELS = Catalog(
     "model",
     "fishsim.models",
+    "Model",
     {
         "fecundity-limited": (
             "fecundity_limited:FecundityLimited",
@@ -84,6 +88,7 @@ MODELS = Catalog(
 POLICIES = Catalog(
     "policy",
     "fishsim.policies",
+    "Policy",
     {
         "no-fishing": ("no_fishing:NoFishing", "Take nothing: the baseline"),
         "constant-fraction": ("constant_fraction:ConstantFraction", "The same fraction, overall or by class"),
@@ -103,3 +108,15 @@ POLICIES = Catalog(
         "schedule": ("schedule:Schedule", "Other rules, changed in given years"),
     },
 )
+
+CATALOGS = (MODELS, POLICIES)
+
+
+def register(cls: Any) -> bool:
+    """Make a plug-in's class known by its kind. False if it is no plug-in, or has no kind of its own."""
+    for catalog in CATALOGS:
+        ours = foreign(cls) and issubclass(cls, getattr(import_module("fishsim"), catalog.base))
+        if ours and isinstance(kind := cls.model_fields["kind"].default, str):
+            catalog.add(kind, cls)
+            return True
+    return False

@@ -2,10 +2,10 @@
 
 from typer.testing import CliRunner
 
-from fishsim.analysis.compare import compare
 from fishsim.cli.main import app
-from fishsim.engine.trajectories import simulate
+from fishsim.evaluation.compare import compare
 from fishsim.scenario.loading import from_table
+from fishsim.simulation.trajectories import simulate
 
 SCHAEFER = {"kind": "surplus-production", "r": 0.4, "K": 1000}
 CYCLING = {"kind": "fecundity-limited", "r": 35, "rho": 0.85, "v": 0.1}

@@ -11,4 +11,4 @@ def _plug_ins_last_one_test(monkeypatch):
 
     monkeypatch.setattr(MODELS, "plugged", dict(MODELS.plugged))
     monkeypatch.setattr(POLICIES, "plugged", dict(POLICIES.plugged))
-    monkeypatch.setattr("fishsim.scenario.plugins.LOADED", {})
+    monkeypatch.setattr("fishsim.plugins.LOADED", {})

@@ -5,15 +5,15 @@ import numpy as np
 import pytest
 
 import fishsim
-from fishsim.analysis.play import load_play
-from fishsim.analysis.saved import load_results
+from fishsim.evaluation.saved import load_results
+from fishsim.play import load_play
 from tests.build import SCHAEFER, cli
 
 FORMATS = Path(__file__).parent / "formats"
 
 
 def test_every_public_name_exists_and_report_stays_a_function():
-    from fishsim.report import build
+    from fishsim.reporting import build
 
     assert build.FORMS
     assert all(getattr(fishsim, name) for name in fishsim.__all__)

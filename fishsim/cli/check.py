@@ -17,8 +17,8 @@ def command(
     ] = None,
 ) -> None:
     """Test a plug-in against the contract."""
-    from fishsim.analysis.contract import check_class
-    from fishsim.scenario.plugins import load_plugin
+    from fishsim.plugins import load_plugin
+    from fishsim.simulation.contract import check_class
 
     values = options.Loader(settings=settings).changes()
     classes = load_plugin(file)

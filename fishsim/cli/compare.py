@@ -11,7 +11,7 @@ from fishsim.errors import FishsimError
 from fishsim.words import number, percent
 
 if TYPE_CHECKING:
-    from fishsim.analysis.results import Comparison, ScenarioResult
+    from fishsim.evaluation.results import Comparison, ScenarioResult
 
 
 def command(
@@ -39,9 +39,9 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Compare policies across scenarios."""
-    from fishsim.analysis import saved
-    from fishsim.analysis.compare import compare
-    from fishsim.analysis.verdict import overall_verdict
+    from fishsim.evaluation import saved
+    from fishsim.evaluation.compare import compare
+    from fishsim.evaluation.verdict import overall_verdict
     from fishsim.scenario import sweep as grids
 
     if scheduler is not None and workers is not None:
@@ -90,7 +90,7 @@ def _grid(sweeps: list[str]) -> dict[str, list[Any]]:
 
 
 def _show(comparison: "Comparison") -> None:
-    from fishsim.analysis.verdict import overall_verdict, verdict, worst_cases
+    from fishsim.evaluation.verdict import overall_verdict, verdict, worst_cases
 
     several = len(comparison.scenarios) > 1
     for result in comparison.scenarios:
@@ -126,7 +126,7 @@ def _show(comparison: "Comparison") -> None:
 
 
 def _show_scenario(result: "ScenarioResult") -> None:
-    from fishsim.analysis.verdict import attainable
+    from fishsim.evaluation.verdict import attainable
 
     scenario = result.scenario
     metrics = [policy.metrics for policy in result.policies]

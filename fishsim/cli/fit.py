@@ -9,13 +9,13 @@ import typer
 from fishsim.cli import data_options as flags
 from fishsim.cli import options
 from fishsim.cli.console import announce_compiling, note, print_json, print_table, say, warn
+from fishsim.conditioning.choices import MODELS
 from fishsim.files.bundled import locate
 from fishsim.files.output import check_output, write_file
-from fishsim.fitting.choices import MODELS
 from fishsim.words import number, percent
 
 if TYPE_CHECKING:
-    from fishsim.fitting.result import Fit
+    from fishsim.conditioning.result import Fit
 
 
 def command(
@@ -46,7 +46,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Fit a model to a stock's data, and write it as a scenario."""
-    from fishsim.fitting.fit import fit
+    from fishsim.conditioning.fit import fit
     from fishsim.scenario.writing import scenario_text
 
     if out is not None:

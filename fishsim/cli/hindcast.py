@@ -8,11 +8,11 @@ import typer
 from fishsim.cli import data_options as flags
 from fishsim.cli import options
 from fishsim.cli.console import announce_compiling, note, print_json, print_table, say, warn
-from fishsim.fitting.choices import PRODUCTION, title
+from fishsim.conditioning.choices import PRODUCTION, title
 from fishsim.words import number, percent
 
 if TYPE_CHECKING:
-    from fishsim.fitting.hindcast import Hindcast
+    from fishsim.conditioning.hindcast import Hindcast
 
 
 def command(
@@ -33,7 +33,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Fit without the last years, and show how the forecast did."""
-    from fishsim.fitting.hindcast import hindcast
+    from fishsim.conditioning.hindcast import hindcast
 
     announce_compiling()
     found = hindcast(
@@ -51,7 +51,7 @@ def command(
 
 
 def _show(found: "Hindcast", method: str) -> None:
-    from fishsim.fitting.hindcast import LEVEL
+    from fishsim.conditioning.hindcast import LEVEL
 
     say(
         f"{title(found.model)} model ({method}) fitted to {found.data} up to {found.last_fitted_year}, "

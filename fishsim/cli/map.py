@@ -12,7 +12,7 @@ from fishsim.files.output import atomic, check_output, write_file
 from fishsim.words import number, percent
 
 if TYPE_CHECKING:
-    from fishsim.analysis.maps.grid import RegimeMap
+    from fishsim.stability.maps.grid import RegimeMap
 
 _AXIS = "NAME=LOW:HIGH:COUNT"
 _ROWS = 200_000
@@ -47,11 +47,11 @@ def command(
     workers: options.Workers = None,
 ) -> None:
     """Map regimes over parameters or fractions, or basins over opening stocks."""
-    from fishsim.analysis.cautions import cautions
-    from fishsim.analysis.maps.axes import Plane
-    from fishsim.analysis.maps.grid import regime_map
-    from fishsim.engine.executors import cores
     from fishsim.errors import FishsimError
+    from fishsim.evaluation.warnings import cautions
+    from fishsim.parallel.jobs import cores
+    from fishsim.stability.maps.axes import Plane
+    from fishsim.stability.maps.grid import regime_map
 
     if income and y is None:
         raise FishsimError("--income draws a surface, so it needs --y as well.")
@@ -96,8 +96,8 @@ def _write(found: "RegimeMap", title: str, out: Path) -> None:
     from fishsim.files.csv_text import csv_text
 
     if (form := out.suffix.lower()[1:]) != "csv":
-        from fishsim.report.map_figures import map_figure
-        from fishsim.report.style import picture
+        from fishsim.reporting.map_figures import map_figure
+        from fishsim.reporting.style import picture
 
         write_file(out, picture(map_figure(found, title), form))
         return

@@ -17,7 +17,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Show optimal fractions, escapement levels and reference points."""
-    from fishsim.analysis.optima import optima
+    from fishsim.evaluation.optima import optima
 
     options.no_effect(policy=policy, years=years, replicates=replicates, seed=seed, workers=workers)
     loaded = options.Loader(settings=settings, plugins=plugin).load(scenario)

@@ -91,7 +91,7 @@ class Loader:
     def __post_init__(self) -> None:
         announce_compiling()
         for name in self.plugins or ():
-            from fishsim.scenario.plugins import load_plugin
+            from fishsim.plugins import load_plugin
 
             load_plugin(name)
             self.inputs.append(Path(name))

@@ -16,7 +16,7 @@ from fishsim.cli.console import note
 from fishsim.errors import FishsimError
 
 if TYPE_CHECKING:
-    from fishsim.analysis.play.autosave import Autosave
+    from fishsim.play.autosave import Autosave
 
 
 def command(
@@ -71,10 +71,10 @@ def command(
 
 
 def open_play(loader: options.Loader, policy: str | None, source: str, realistic: bool) -> "Autosave":
-    from fishsim.analysis.play import Decision, Play, is_play_file, load_play
-    from fishsim.analysis.play.autosave import Autosave
-    from fishsim.analysis.play.forecast import Forecaster
-    from fishsim.analysis.play.situation import Situation, switch_chance
+    from fishsim.play import Decision, Play, is_play_file, load_play
+    from fishsim.play.autosave import Autosave
+    from fishsim.play.forecast import Forecaster
+    from fishsim.play.situation import Situation, switch_chance
 
     resumed = Path(source) if is_play_file(source) else None
     if resumed is None:

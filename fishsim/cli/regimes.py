@@ -10,7 +10,7 @@ from fishsim.cli.console import print_json, print_table, progress_bar, say, warn
 from fishsim.words import number, percent
 
 if TYPE_CHECKING:
-    from fishsim.analysis.diagnosis import Diagnosis
+    from fishsim.stability.diagnosis import Diagnosis
 
 
 def command(
@@ -33,10 +33,10 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Show the attractors under each policy, the safety margin and tipping points."""
-    from fishsim.analysis.cautions import cautions
-    from fishsim.analysis.diagnosis import diagnose, merged, misleading
-    from fishsim.engine.executors import cores, run_jobs
-    from fishsim.engine.pools import FORKS
+    from fishsim.evaluation.warnings import cautions
+    from fishsim.parallel.jobs import cores, run_jobs
+    from fishsim.parallel.pools import FORKS
+    from fishsim.stability.diagnosis import diagnose, merged, misleading
 
     options.no_effect(replicates=replicates, seed=seed)
     loaded = options.Loader(years, None, None, settings, policies, plugin).load(scenario)
@@ -60,7 +60,7 @@ def command(
 
 
 def _show(diagnosis: "Diagnosis") -> None:
-    from fishsim.analysis.tipping.points import shown
+    from fishsim.stability.tipping.points import shown
 
     stock = diagnosis.season.model.stock_name.capitalize()
     rows = [

@@ -13,8 +13,8 @@ from fishsim.files.output import check_output, make_folder
 from fishsim.files.text import read_text
 
 if TYPE_CHECKING:
-    from fishsim.analysis.play import Play
-    from fishsim.analysis.results import Comparison
+    from fishsim.evaluation.results import Comparison
+    from fishsim.play import Play
 
 
 def command(
@@ -42,10 +42,10 @@ def command(
     workers: options.Workers = None,
 ) -> None:
     """Write an assessment report."""
-    from fishsim.analysis.compare import compare
-    from fishsim.analysis.results import Comparison
-    from fishsim.analysis.saved import is_stored
-    from fishsim.report.build import FORMS, write_report
+    from fishsim.evaluation.compare import compare
+    from fishsim.evaluation.results import Comparison
+    from fishsim.evaluation.saved import is_stored
+    from fishsim.reporting.build import FORMS, write_report
 
     loader = options.Loader(years, replicates, seed, settings, policies, plugin)
     stored = [Path(name) for name in sources if is_stored(Path(name))]
@@ -73,8 +73,8 @@ def command(
 
 
 def _stored(path: Path, loader: options.Loader) -> "Comparison | Play":
-    from fishsim.analysis.play import load_play
-    from fishsim.analysis.saved import MAX_BYTES, RESULTS, TABLE, load_results
+    from fishsim.evaluation.saved import MAX_BYTES, RESULTS, TABLE, load_results
+    from fishsim.play import load_play
 
     loader.inputs += [path / RESULTS, path / TABLE] if path.is_dir() else [path]
     played = path.is_file() and '"fishsim-play"' in read_text(path, MAX_BYTES)

@@ -25,9 +25,9 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Find the removals, moratoria and cuts that reach a better regime."""
-    from fishsim.analysis.cautions import cautions
-    from fishsim.analysis.rescue.remedies import FUTURES, SUCCESS, rescue
+    from fishsim.evaluation.warnings import cautions
     from fishsim.scenario.writing import inline_text
+    from fishsim.stability.rescue.remedies import FUTURES, SUCCESS, rescue
 
     options.no_effect(workers=workers)
     loaded = options.Loader(years, None, seed, settings, policies, plugin).load(scenario)

@@ -38,8 +38,8 @@ def command(
     workers: options.Workers = None,
 ) -> None:
     """Simulate a scenario season by season."""
-    from fishsim.analysis.cautions import cautions
     from fishsim.errors import FishsimError
+    from fishsim.evaluation.warnings import cautions
 
     if detail and out is None:
         raise FishsimError("--detail adds columns to the CSV, so it needs --out.")
@@ -59,7 +59,7 @@ def command(
 def _write(
     scenario: "Scenario", policies: list["Policy"], out: Path, detail: bool, workers: int | None
 ) -> None:
-    from fishsim.engine.trajectories import csv_parts
+    from fishsim.simulation.trajectories import csv_parts
 
     piped = str(out) == "-"
     with (
@@ -79,14 +79,14 @@ def _likeliest(shares: dict[str, list[float]], season: int) -> str:
 
 
 def _show(scenario: "Scenario", policies: list["Policy"]) -> None:
-    from fishsim.analysis.outlook import outlook, outlook_world
-    from fishsim.analysis.regimes.switches import summarise
+    from fishsim.evaluation.fans import outlook, outlook_om
+    from fishsim.stability.regimes.switches import summarise
 
-    world = outlook_world(scenario)
+    om = outlook_om(scenario)
     units = f" ({scenario.units})" if scenario.units else ""
     stock = scenario.model.stock_name.capitalize().replace(" ", "\n")
     for policy in policies:
-        seen = outlook(world, policy)
+        seen = outlook(om, policy)
         say(f"{scenario.name}: {policy.label}")
         fans = {stock + units: seen.spawners, f"Catch{units}": seen.catch}
         columns = {"Year": [str(year) for year in scenario.calendar]}
@@ -107,5 +107,5 @@ def _show(scenario: "Scenario", policies: list["Policy"]) -> None:
         for transition in regimes.transitions:
             say(transition.sentence(scenario.random), indent="  ")
         say()
-    basis = f"Medians of {world.lanes:,} replicates." if scenario.random else "Nothing here is random."
+    basis = f"Medians of {om.lanes:,} replicates." if scenario.random else "Nothing here is random."
     say(f"{basis} --out F.csv writes every replicate and class.")

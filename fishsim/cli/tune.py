@@ -35,8 +35,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Find the setting of a rule that catches most within a risk limit."""
-    from fishsim.analysis.tuning import measure_name, tune
-    from fishsim.engine.executors import cores
+    from fishsim.evaluation.tuning import measure_name, tune
+    from fishsim.parallel.jobs import cores
 
     loaded = options.Loader(years, replicates, seed, settings, policies, plugin).load(scenario)
     workers = workers or (cores() if loaded.random and loaded.replicates * loaded.years > 500_000 else 1)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
+from fishsim.data.tables.table import read_table
 from fishsim.errors import FishsimError, choices
-from fishsim.files.table import read_table
 
 AT_AGE = ("m", "stock_weight", "landings_weight", "maturity", "landings_selectivity", "discards_selectivity")
 """The keys of the age-structured model that go by age, and the columns of its table."""

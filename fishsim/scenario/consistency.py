@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 import numpy as np
 from pydantic import ValidationError
@@ -18,11 +17,9 @@ from fishsim.policies.constant_fraction import ConstantFraction
 from fishsim.policies.events import Removal
 from fishsim.policies.schedule import Schedule
 from fishsim.scenario.environment import Shift
+from fishsim.scenario.keys import Keys
 from fishsim.scenario.messages import explain
 from fishsim.scenario.settings import Series
-
-if TYPE_CHECKING:
-    from fishsim.scenario.schema import Scenario
 
 
 @contextmanager
@@ -35,7 +32,7 @@ def _at(key: str) -> Iterator[None]:
         raise ValueError(f"{key}: {error}") from None
 
 
-def check(scenario: "Scenario") -> None:
+def check(scenario: Keys) -> None:
     model = scenario.model
     with _at("model"):
         if len(model.classes) > MAX_CLASSES:
@@ -77,7 +74,7 @@ def _every_class(model: Model, names: Iterable[str]) -> None:
         raise FishsimError(f"every class needs a value; missing: {', '.join(missing)}.")
 
 
-def _check_draws(scenario: "Scenario") -> None:
+def _check_draws(scenario: Keys) -> None:
     model = scenario.model
     for name, values in scenario.uncertainty.draws.items():
         with _at(f"uncertainty.draws.{name}"):
@@ -94,7 +91,7 @@ def _check_draws(scenario: "Scenario") -> None:
                 raise FishsimError(f"not a parameter or class of the model. {choices(name, allowed)}")
 
 
-def _check_environment(scenario: "Scenario") -> None:
+def _check_environment(scenario: Keys) -> None:
     model = scenario.model
     values = {name: np.array(value) for name, value in model.parameters().items()}
     for number, change in sorted(enumerate(scenario.environment, 1), key=lambda pair: pair[1].year or 0):
@@ -107,7 +104,7 @@ def _check_environment(scenario: "Scenario") -> None:
                 model.with_values({name: float(values[name])})
 
 
-def check_policy(scenario: "Scenario", policy: Policy) -> None:
+def check_policy(scenario: Keys, policy: Policy) -> None:
     model = scenario.model
     if isinstance(policy, Schedule) and policy.steps[0].year > scenario.start_year:
         raise FishsimError(

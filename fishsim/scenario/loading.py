@@ -10,15 +10,15 @@ from typing import Any, cast
 from pydantic import ValidationError, ValidationInfo
 
 from fishsim.bounds import MAX_NESTING
-from fishsim.catalog import MODELS, POLICIES
+from fishsim.catalog import register
 from fishsim.errors import FishsimError, choices
 from fishsim.files.bundled import locate
 from fishsim.files.text import read_text
 from fishsim.kinds import build
-from fishsim.models.base import Model
+from fishsim.scenario.keys import FORMAT
 from fishsim.scenario.messages import explain
 from fishsim.scenario.overrides import override
-from fishsim.scenario.schema import FORMAT, Scenario
+from fishsim.scenario.schema import Scenario
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -88,7 +88,7 @@ def changed(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     if not settings:
         return scenario
     for cls in scenario.plugins:  # a notebook may since have given their kinds to other classes
-        (MODELS if issubclass(cls, Model) else POLICIES).add(cls.model_fields["kind"].default, cls)
+        register(cls)
     return _changed(to_table(scenario), settings, scenario.name)
 
 

@@ -12,8 +12,8 @@ from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
-from fishsim.analysis.play.autosave import Autosave
 from fishsim.errors import FishsimError
+from fishsim.play.autosave import Autosave
 from fishsim.tui.help_screen import HelpScreen
 from fishsim.tui.keys import KEYS
 from fishsim.tui.picker import Picker

@@ -5,9 +5,9 @@ from textual.app import ComposeResult
 from textual.containers import Container
 from textual.widgets import DataTable
 
-from fishsim.analysis.play import Branch, Play
-from fishsim.analysis.play.journal import decision_words
-from fishsim.analysis.play.sight import Sight
+from fishsim.play import Branch, Play
+from fishsim.play.journal import decision_words
+from fishsim.play.perception import Perception
 from fishsim.tui.chart import Chart
 from fishsim.tui.drawing import INKS
 from fishsim.tui.messages import BranchChosen
@@ -44,21 +44,23 @@ class BranchesTab(View):
     def redraw(self, moved: bool) -> None:
         play, runs, rows = self.play, [], []
         # The truth of one branch would give away the others.
-        sights = [Sight.of(play.on(branch), hidden=play.hidden) for branch in play.branches]
-        for place, (branch, sight) in enumerate(zip(play.branches, sights, strict=True)):
-            sign, ink, catches = str(place + 1)[-1], INKS[place % len(INKS)], sight.total_catch
-            runs.append(Run(sight.years, sight.spawners, sight.catch_years, catches, ink, sign))
+        sights = [Perception.of(play.on(branch), hidden=play.hidden) for branch in play.branches]
+        for place, (branch, perception) in enumerate(zip(play.branches, sights, strict=True)):
+            sign, ink, catches = str(place + 1)[-1], INKS[place % len(INKS)], perception.total_catch
+            runs.append(
+                Run(perception.years, perception.spawners, perception.catch_years, catches, ink, sign)
+            )
             figures = (
                 catches.sum(),
                 catches.mean() if branch.turns else 0,
-                sight.spawners[-1],
-                sight.spawners.min(),
+                perception.spawners[-1],
+                perception.spawners.min(),
             )
             name = f"{'▶' if branch is play.branch else ' '} {branch.name}"
             rows.append([name, str(play.on(branch).year), *map(number, figures), _parting(play, branch)])
         now = play.branches.index(play.branch)
         self.query_one(Table).fill(rows, cursor=now, inks=[run.ink for run in runs])
-        longest = max(sights, key=lambda sight: len(sight.years))
+        longest = max(sights, key=lambda perception: len(perception.years))
         drawings = side_by_side(longest, [*runs[:now], *runs[now + 1 :], runs[now]])
         titles = stock_title(play.scenario, "Surveyed" * play.hidden), in_units("Catch", play.scenario.units)
         for chart, drawing, title in zip(self.query(Chart), drawings, titles, strict=True):

@@ -11,12 +11,12 @@ from textual.content import Content
 from textual.message import Message
 from textual.widgets import Button, DataTable, ProgressBar
 
-from fishsim.abandon import checkpoint
-from fishsim.analysis.compare import compare
-from fishsim.analysis.play import Decision, Play
-from fishsim.analysis.play.sight import believed_start
-from fishsim.analysis.results import Metrics, ScenarioResult
-from fishsim.analysis.verdict import verdict
+from fishsim.evaluation.compare import compare
+from fishsim.evaluation.results import Metrics, ScenarioResult
+from fishsim.evaluation.verdict import verdict
+from fishsim.parallel.cancelling import stop_if_cancelled
+from fishsim.play import Decision, Play
+from fishsim.play.perception import believed_start
 from fishsim.scenario.schema import Scenario
 from fishsim.tui.chart import Chart
 from fishsim.tui.messages import Proposed
@@ -84,7 +84,7 @@ class CompareTab(View):
         assert scenario is not None
 
         def progress(done: int, total: int) -> None:
-            checkpoint()
+            stop_if_cancelled()
             self.post_message(self.Progressed(done / total))
 
         self._status("running", "Comparing")

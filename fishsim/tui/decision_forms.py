@@ -9,11 +9,11 @@ from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Checkbox, Input
 
-from fishsim.analysis.play import Decision, Play
-from fishsim.analysis.play.changes import kept, with_catch
-from fishsim.analysis.play.decision import Amounts
 from fishsim.bounds import MAX_STOCK
 from fishsim.errors import FishsimError
+from fishsim.play import Decision, Play
+from fishsim.play.changes import kept, with_catch
+from fishsim.play.decision import Amounts
 from fishsim.policies.events import Removal
 from fishsim.tui.form import Form, Tick, field
 

@@ -2,11 +2,11 @@
 
 from textual.content import Content
 
-from fishsim.analysis.levels import Levels
-from fishsim.analysis.play import Decision, Play
-from fishsim.analysis.play.forecast import HORIZON, Forecast
-from fishsim.analysis.play.journal import BOUNDS, decision_words
-from fishsim.analysis.play.zones import zone_of
+from fishsim.operating.levels import Levels
+from fishsim.play import Decision, Play
+from fishsim.play.forecast import HORIZON, Forecast
+from fishsim.play.journal import BOUNDS, decision_words
+from fishsim.play.zones import zone_of
 from fishsim.policies.limits import Bound
 from fishsim.tui.text import MUTED, SIGNS, lines
 from fishsim.words import amount, number, percent, quoted
@@ -23,7 +23,7 @@ def decision_text(play: Play, pending: Decision) -> Content:
     quota = amount(turn.season.quota[0], units)
     if turn.bound is not Bound.NONE:
         quota = "none: moratorium" if turn.closed else f"{quota}, {BOUNDS[turn.bound]}"
-    elif (standing := turn.season.following.standing) is not None and standing.year < play.year:
+    elif (standing := turn.season.following.advised) is not None and standing.year < play.year:
         quota += f", as set in {standing.year}"
     words = decision_words(pending, play.year, units)
     return lines(

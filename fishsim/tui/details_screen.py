@@ -7,8 +7,8 @@ from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.screen import ModalScreen
 
-from fishsim.analysis.play import Play
-from fishsim.analysis.play.sight import Sight
+from fishsim.play import Play
+from fishsim.play.perception import Perception
 from fishsim.tui.regime_panel import RegimePanel
 from fishsim.tui.stock_panel import StockPanel, stock_heading
 from fishsim.tui.text import Words, entitle
@@ -19,7 +19,7 @@ class DetailsScreen(ModalScreen[None]):
 
     def __init__(self, play: Play) -> None:
         super().__init__()
-        self.play, self.sight = play.on(), Sight.of(play)
+        self.play, self.perception = play.on(), Perception.of(play)
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(id="details") as box:
@@ -27,9 +27,9 @@ class DetailsScreen(ModalScreen[None]):
             box.border_subtitle = "↑ ↓ scroll · [@click=screen.dismiss]esc closes[/]"
             yield Words("Regime", classes="heading")
             yield RegimePanel()
-            yield Words(stock_heading(self.sight), classes="heading")
+            yield Words(stock_heading(self.perception), classes="heading")
             yield StockPanel(whole=True)
 
     def on_mount(self) -> None:
         self.query_one(RegimePanel).show(self.play, self.play.pending)
-        self.query_one(StockPanel).show(self.sight)
+        self.query_one(StockPanel).show(self.perception)

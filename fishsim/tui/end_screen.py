@@ -9,9 +9,9 @@ from textual.containers import Container
 from textual.screen import Screen
 from textual.widgets import DataTable, Footer
 
-from fishsim.analysis.play import Play
-from fishsim.analysis.play.record import Record, records, standing
-from fishsim.analysis.play.sight import Sight
+from fishsim.play import Play
+from fishsim.play.perception import Perception
+from fishsim.play.record import Record, ranking, records
 from fishsim.tui.chart import Chart
 from fishsim.tui.drawing import Ink
 from fishsim.tui.jobs import Jobs
@@ -23,7 +23,7 @@ from fishsim.words import number, percent
 
 def _row(record: Record) -> list[str]:
     metrics = record.metrics
-    fate = record.collapsed_in or (
+    outcome = record.collapsed_in or (
         "a group" if record.lost_groups else "ends low" if record.ends_low else "no"
     )
     left = ("" if record.ends is None else f"{SIGNS[record.ends]} ") + number(record.spawners[-1])
@@ -32,7 +32,7 @@ def _row(record: Record) -> list[str]:
         metrics.policy,
         *figures,
         f"{metrics.closed_years:.0f}",
-        str(fate),
+        str(outcome),
         number(metrics.discounted_income),
     ]
 
@@ -80,7 +80,7 @@ class EndScreen(Screen[str | None]):
 
     def _show(self, found: list[Record]) -> None:
         self.records = found
-        self.query_one("#standing", Words).say(standing(found, self.play.scenario))
+        self.query_one("#standing", Words).say(ranking(found, self.play.scenario))
         self.query_one(Table).fill([_row(record) for record in found], cursor=1, inks=["primary"])
 
     @on(DataTable.RowHighlighted)
@@ -88,10 +88,10 @@ class EndScreen(Screen[str | None]):
         play, other = self.play, self.records[event.cursor_row]
         runs = [_run(other, "accent", "P")] if event.cursor_row else []
         runs.append(_run(self.records[0], "primary", "Y"))
-        stock, catch = side_by_side(Sight.of(play), runs)
+        stock, catch = side_by_side(Perception.of(play), runs)
         key = ["Y you", f"P {other.metrics.policy}"][: len(runs)]
         if play.realistic:
-            seen = Sight.of(play, hidden=True)
+            seen = Perception.of(play, hidden=True)
             add_line(stock, seen.years, seen.spawners, "muted", "∘")
             stock.lines.insert(0, stock.lines.pop())
             key.insert(1, "∘ what the surveys showed")

@@ -10,7 +10,7 @@ from textual.containers import VerticalScroll
 from textual.screen import ModalScreen
 from textual.widgets import Static
 
-from fishsim.analysis.play.forecast import FUTURES, HORIZON
+from fishsim.play.forecast import FUTURES, HORIZON
 from fishsim.tui.keys import KEYS, TABS
 from fishsim.tui.text import Words, entitle
 

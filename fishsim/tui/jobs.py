@@ -10,8 +10,8 @@ from typing import TypeVar
 
 from textual.widget import Widget
 
-from fishsim.abandon import checkpoint, current
 from fishsim.errors import FishsimError
+from fishsim.parallel.cancelling import current, stop_if_cancelled
 
 T = TypeVar("T")
 THREAD_NAME = "fishsim-job"
@@ -22,7 +22,7 @@ def gather(items: Iterable[T]) -> list[T]:
     found = []
     for item in items:
         found.append(item)
-        checkpoint()
+        stop_if_cancelled()
     return found
 
 
@@ -66,10 +66,10 @@ class Jobs:
 
 async def _in_thread(work: Callable[[], T], turn: threading.Lock) -> T:
     future: Future[T] = Future()
-    abandoned = threading.Event()
+    cancelled = threading.Event()
 
     def run() -> None:
-        current.abandoned = abandoned
+        current.cancelled = cancelled
         with turn:
             if not future.set_running_or_notify_cancel():
                 return
@@ -82,4 +82,4 @@ async def _in_thread(work: Callable[[], T], turn: threading.Lock) -> T:
     try:
         return await asyncio.wrap_future(future)
     finally:
-        abandoned.set()
+        cancelled.set()

@@ -6,7 +6,7 @@ from textual.app import ComposeResult
 from textual.containers import VerticalScroll
 from textual.widgets import Static
 
-from fishsim.analysis.play.journal import Entry
+from fishsim.play.journal import Entry
 
 _SIGNS = {
     "decision": ("▶", "primary"),

@@ -4,9 +4,9 @@ from textual.app import ComposeResult
 from textual.containers import VerticalScroll
 from textual.content import Content
 
-from fishsim.analysis.cautions import cautions
-from fishsim.analysis.play.journal import journal
-from fishsim.analysis.play.sight import believed
+from fishsim.evaluation.warnings import cautions
+from fishsim.play.journal import journal
+from fishsim.play.perception import believed
 from fishsim.tui.log_panel import LogPanel
 from fishsim.tui.text import Words, entitle
 from fishsim.tui.view import View

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from textual.message import Message
 
-from fishsim.analysis.play import Decision
+from fishsim.play import Decision
 
 
 @dataclass

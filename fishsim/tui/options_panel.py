@@ -5,8 +5,8 @@ from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.widgets import OptionList
 
-from fishsim.analysis.play import Decision
-from fishsim.analysis.play.options import CatchOption
+from fishsim.play import Decision
+from fishsim.play.options import CatchOption
 from fishsim.tui.messages import Proposed
 from fishsim.tui.text import MUTED, Words, columns, entitle
 from fishsim.words import number, percent

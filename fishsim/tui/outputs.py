@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from fishsim.analysis.play import Play
-from fishsim.analysis.play.autosave import ENDING, Autosave, free_name
 from fishsim.errors import FishsimError
 from fishsim.files.output import write_file
+from fishsim.play import Play
+from fishsim.play.autosave import ENDING, Autosave, free_name
 from fishsim.scenario.writing import scenario_text
 from fishsim.tui.form import Prompt
 
@@ -51,6 +51,6 @@ def report_prompt(autosave: Autosave) -> Prompt[Path]:
 
 
 def write_play_report(play: Play, path: Path) -> None:
-    from fishsim.report.build import write_report  # matplotlib is slow to import
+    from fishsim.reporting.build import write_report
 
     write_report(play, path)

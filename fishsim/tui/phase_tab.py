@@ -4,11 +4,11 @@ import numpy as np
 from textual.app import ComposeResult
 from textual.content import Content
 
-from fishsim.analysis.play.situation import Situation
-from fishsim.analysis.play.yield_curve import yield_curve
-from fishsim.analysis.regimes.basins import UNRESOLVED, Box
 from fishsim.models.base import weigh
+from fishsim.play.situation import Situation
+from fishsim.play.yield_curve import yield_curve
 from fishsim.spec import Array
+from fishsim.stability.regimes.basins import UNRESOLVED, Box
 from fishsim.tui.chart import Chart
 from fishsim.tui.drawing import Drawing, Ground, Ink, Line
 from fishsim.tui.text import MUTED, Words, entitle
@@ -54,7 +54,7 @@ def _centres(top: float, count: int) -> Array:
 
 def _plane(situation: Situation) -> Picture:
     """The last two classes, with any other as it is now."""
-    path, classes = situation.sight.stock[:, -_TRAIL:], situation.scenario.model.classes
+    path, classes = situation.perception.stock[:, -_TRAIL:], situation.scenario.model.classes
     tops = np.maximum(0.75 * Box.around(situation.atlas.dynamics).high, 1.1 * path.max(axis=1))[-2:]
     stocks = np.repeat(path[:, -1:], _ACROSS * _UP, axis=1)
     stocks[-2:] = [grid.ravel() for grid in np.meshgrid(_centres(tops[0], _ACROSS), _centres(tops[1], _UP))]
@@ -70,17 +70,17 @@ def _plane(situation: Situation) -> Picture:
 
 def _sizes(situation: Situation) -> tuple[float, Array, Array]:
     """The end of an axis of stock size, points along it, and stocks of those sizes with today's make-up."""
-    sight, model = situation.sight, situation.scenario.model
-    alive = sight.spawners[-1] > 1e-100
+    perception, model = situation.perception, situation.scenario.model
+    alive = perception.spawners[-1] > 1e-100
     shape = situation.season.opening if alive else model.typical_stock(situation.season.p)
-    top = max(1.25 * sight.levels.unfished[0], 1.1 * sight.spawners[-_TRAIL:].max())
+    top = max(1.25 * perception.levels.unfished[0], 1.1 * perception.spawners[-_TRAIL:].max())
     x = _centres(top, 2 * _ACROSS)
     return top, x, shape / weigh(shape, model.spawning) * x
 
 
 def _cobweb(situation: Situation) -> Picture:
     dynamics, model = situation.atlas.dynamics, situation.scenario.model
-    path = situation.sight.spawners[-_TRAIL:]
+    path = situation.perception.spawners[-_TRAIL:]
     top, x, stocks = _sizes(situation)
     curve = weigh(dynamics.take(np.zeros(len(x), dtype=int)).step(stocks), model.spawning)
     ground, key = _ground(situation, stocks, 1)
@@ -102,15 +102,17 @@ def _cobweb(situation: Situation) -> Picture:
 
 def _yield(situation: Situation) -> Picture:
     """With many classes, next season's stock is no function of this one's size, so there is no cobweb."""
-    sight, (top, _, stocks) = situation.sight, _sizes(situation)
+    perception, (top, _, stocks) = situation.perception, _sizes(situation)
     ground, key = _ground(situation, stocks, 1)
     sizes, steady = yield_curve(situation)
     # Late surveys end before the catches do, and begin before the first.
-    caught = dict(zip(sight.catch_years, sight.total_catch, strict=True))
+    caught = dict(zip(perception.catch_years, perception.total_catch, strict=True))
     known = [
-        (size, caught[year]) for year, size in zip(sight.years, sight.spawners, strict=True) if year in caught
+        (size, caught[year])
+        for year, size in zip(perception.years, perception.spawners, strict=True)
+        if year in caught
     ]
-    x, y = np.array([*known[-_TRAIL:], (sight.spawners[-1], situation.season.total_catch[0])]).T
+    x, y = np.array([*known[-_TRAIL:], (perception.spawners[-1], situation.season.total_catch[0])]).T
     lines = [Line(x, y, "muted"), Line(x, y, "foreground", "o"), Line(x[-1:], y[-1:], "foreground", "@")]
     lines = [Line(sizes, steady, "primary")] * bool(len(sizes)) + lines
     drawing = Drawing((0, top), 1.1 * steady.max(initial=y.max()), years=False, lines=lines, ground=ground)

@@ -17,10 +17,10 @@ from textual.widget import Widget
 from textual.widgets import Checkbox, DirectoryTree, Footer, Input, OptionList
 from textual.widgets.option_list import Option
 
-from fishsim.analysis.play.autosave import ENDING
-from fishsim.analysis.play.saved import SUFFIX, is_play_file, load_play
 from fishsim.errors import FishsimError
 from fishsim.files.bundled import bundled
+from fishsim.play.autosave import ENDING
+from fishsim.play.saved import SUFFIX, is_play_file, load_play
 from fishsim.scenario.loading import load, read_toml
 from fishsim.tui.form import Prompt, Tick
 from fishsim.tui.jobs import Jobs

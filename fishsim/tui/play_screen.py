@@ -12,11 +12,11 @@ from textual.message import Message
 from textual.screen import Screen
 from textual.widgets import Footer, TabbedContent, TabPane
 
-from fishsim.analysis.cautions import cautions
-from fishsim.analysis.play import Decision
-from fishsim.analysis.play.autosave import Autosave
-from fishsim.analysis.play.changes import kept, nudged, toggled
 from fishsim.errors import FishsimError
+from fishsim.evaluation.warnings import cautions
+from fishsim.play import Decision
+from fishsim.play.autosave import Autosave
+from fishsim.play.changes import kept, nudged, toggled
 from fishsim.tui import outputs
 from fishsim.tui.branches_tab import BranchesTab
 from fishsim.tui.compare_tab import CompareTab

@@ -11,9 +11,9 @@ from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Input, Select
 
-from fishsim.analysis.play import Decision, Play
 from fishsim.catalog import POLICIES
 from fishsim.errors import FishsimError
+from fishsim.play import Decision, Play
 from fishsim.policies.base import Policy
 from fishsim.policies.limits import Limits
 from fishsim.scenario.overrides import parse_value

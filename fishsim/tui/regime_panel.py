@@ -4,10 +4,10 @@ from functools import partial
 
 from textual.content import Content
 
-from fishsim.analysis.play import Decision, Play
-from fishsim.analysis.play.changes import kept
-from fishsim.analysis.play.situation import Situation
-from fishsim.analysis.regimes.switches import DYING
+from fishsim.play import Decision, Play
+from fishsim.play.changes import kept
+from fishsim.play.situation import Situation
+from fishsim.stability.regimes.switches import DYING
 from fishsim.tui.jobs import Jobs
 from fishsim.tui.text import MUTED, Words, lines
 from fishsim.words import percent

@@ -5,9 +5,9 @@ from textual.app import ComposeResult
 from textual.content import Content
 from textual.widgets import OptionList
 
-from fishsim.analysis.play import Decision, Play
-from fishsim.analysis.play.situation import Situation
-from fishsim.analysis.rescue.remedies import Remedy, Rescue
+from fishsim.play import Decision, Play
+from fishsim.play.situation import Situation
+from fishsim.stability.rescue.remedies import Remedy, Rescue
 from fishsim.tui.messages import Proposed
 from fishsim.tui.text import Words
 from fishsim.tui.view import View

@@ -8,12 +8,12 @@ from textual.content import Content
 from textual.message import Message
 from textual.widgets import Button
 
-from fishsim.analysis.play import Play
-from fishsim.analysis.play.forecast import HORIZON, Forecast, Forecaster
-from fishsim.analysis.play.journal import journal
-from fishsim.analysis.play.options import catch_options
-from fishsim.analysis.play.sight import Sight
-from fishsim.analysis.play.situation import switch_chance
+from fishsim.play import Play
+from fishsim.play.forecast import HORIZON, Forecast, Forecaster
+from fishsim.play.journal import journal
+from fishsim.play.options import catch_options
+from fishsim.play.perception import Perception
+from fishsim.play.situation import switch_chance
 from fishsim.tui.chart import Chart
 from fishsim.tui.decision_panel import decision_text, preview_text, row
 from fishsim.tui.jobs import gather
@@ -47,7 +47,7 @@ class SeasonTab(View):
 
     def __init__(self, play: Play) -> None:
         super().__init__(play)
-        self.sight = Sight.of(play)
+        self.perception = Perception.of(play)
         self.forecast: Forecast | None = None
         self.preview = Content()
         self._undrawn = False
@@ -88,7 +88,7 @@ class SeasonTab(View):
     def redraw(self, moved: bool) -> None:
         play, pending = self.play, self.pending
         if moved:
-            self.sight = Sight.of(play)
+            self.perception = Perception.of(play)
             self._show_stock()
             self.jobs.start("log", lambda: journal(play), self.query_one(LogPanel).show, self._failed, 0.15)
         entitle(self.query_one("#decision"), "The end" if play.finished else f"Decision for {play.year}")
@@ -125,24 +125,24 @@ class SeasonTab(View):
             self.set_timer(_DRAW_ANYWAY, lambda: self._plot() if self._undrawn else None)
 
     def _show_stock(self) -> None:
-        sight, units = self.sight, self.play.scenario.units
-        self.query_one(StockPanel).show(sight)
-        entitle(self.query_one("#status"), stock_heading(sight))
-        entitle(self.query_one("#stock"), stock_title(self.play.scenario, "Surveyed" * sight.hidden))
-        catches = sight.total_catch
+        perception, units = self.perception, self.play.scenario.units
+        self.query_one(StockPanel).show(perception)
+        entitle(self.query_one("#status"), stock_heading(perception))
+        entitle(self.query_one("#stock"), stock_title(self.play.scenario, "Surveyed" * perception.hidden))
+        catches = perception.total_catch
         totals = f" {number(catches.sum())} in all, {number(catches.mean())} a year" if len(catches) else ""
         entitle(self.query_one("#catch"), in_units("Catch", units), (totals, "not bold $foreground"))
 
     def _plot(self) -> None:
         self._undrawn = False
         ahead = 1 if self.play.finished else HORIZON
-        self.query_one("#stock", Chart).show(stock_drawing(self.sight, self.forecast, ahead))
-        self.query_one("#catch", Chart).show(catch_drawing(self.sight, self.forecast, ahead))
+        self.query_one("#stock", Chart).show(stock_drawing(self.perception, self.forecast, ahead))
+        self.query_one("#catch", Chart).show(catch_drawing(self.perception, self.forecast, ahead))
 
     def _previewed(self, forecast: Forecast) -> None:
         self.forecast = forecast
         self._plot()
-        play, levels = self.play, self.sight.levels
+        play, levels = self.play, self.perception.levels
         self._say_preview(preview_text(play, levels, forecast, "…"))
         self.jobs.start(
             "switch",

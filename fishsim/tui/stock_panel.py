@@ -2,8 +2,8 @@
 
 from textual.content import Content
 
-from fishsim.analysis.play.sight import Sight
-from fishsim.analysis.play.zones import low_groups, zone_of
+from fishsim.play.perception import Perception
+from fishsim.play.zones import low_groups, zone_of
 from fishsim.tui.text import MUTED, SIGNS, Words, columns, lines
 from fishsim.words import amount, number, percent, quoted
 
@@ -11,22 +11,22 @@ _ROOM_FOR_ALL = 36  # rows of the terminal
 _FEW = 3
 
 
-def stock_heading(sight: Sight) -> str:
-    name, year = sight.world.model.stock_name.capitalize(), sight.years[-1]
-    return f"{name}, survey of {year}" if sight.hidden else f"{name} in {year}"
+def stock_heading(perception: Perception) -> str:
+    name, year = perception.om.model.stock_name.capitalize(), perception.years[-1]
+    return f"{name}, survey of {year}" if perception.hidden else f"{name} in {year}"
 
 
-def _zone(sight: Sight) -> tuple[str, str]:
-    now = sight.spawners[-1]
-    if (zone := zone_of(now, sight.levels)) is not None:
+def _zone(perception: Perception) -> tuple[str, str]:
+    now = perception.spawners[-1]
+    if (zone := zone_of(now, perception.levels)) is not None:
         return f"{SIGNS[zone]} {zone}".replace("the collapse", "collapse"), "$error"
-    if now < sight.optimum.spawners[0] * 0.995:  # which would be shown as 100 %
+    if now < perception.optimum.spawners[0] * 0.995:  # which would be shown as 100 %
         return "▽ below BMSY", "$warning"
-    return ("✓ at or above BMSY" if sight.optimum.catch[0] else "✓ above the limit"), "$success"
+    return ("✓ at or above BMSY" if perception.optimum.catch[0] else "✓ above the limit"), "$success"
 
 
-def _alarms(sight: Sight) -> Content:
-    zones = low_groups(sight.world, sight.stock[:, -1:]).items()
+def _alarms(perception: Perception) -> Content:
+    zones = low_groups(perception.om, perception.stock[:, -1:]).items()
     return lines(*(Content.styled(f"{SIGNS[z]} {quoted(names)} {z}", "bold $error") for z, names in zones))
 
 
@@ -41,31 +41,31 @@ class StockPanel(Words):
         """`whole` leaves nothing out, however small the terminal."""
         super().__init__()
         self.whole = whole
-        self.sight: Sight | None = None
+        self.perception: Perception | None = None
 
-    def show(self, sight: Sight) -> None:
-        self.sight = sight
+    def show(self, perception: Perception) -> None:
+        self.perception = perception
         self.on_resize()
 
     def on_resize(self) -> None:
-        if (sight := self.sight) is None:
+        if (perception := self.perception) is None:
             return
-        scenario, now = sight.world.scenario, sight.spawners[-1]
-        zone, colour = _zone(sight)
+        scenario, now = perception.om.scenario, perception.spawners[-1]
+        zone, colour = _zone(perception)
         head = Content.assemble((amount(now, scenario.units), "bold"), " ", (zone, colour))
         levels = {
-            "BMSY": sight.optimum.spawners,
-            "limit": sight.levels.limit,
-            "unfished": sight.levels.unfished,
+            "BMSY": perception.optimum.spawners,
+            "limit": perception.levels.limit,
+            "unfished": perception.levels.unfished,
         }
         rows = [["", *levels], ["Level", *(number(level[0]) for level in levels.values())]]
         rows.append(["Now at", *(_share(now, level[0]) for level in levels.values())])
-        alarms, classes = _alarms(sight), len(scenario.model.classes)
+        alarms, classes = _alarms(perception), len(scenario.model.classes)
         if self.whole or self.app.size.height >= _ROOM_FOR_ALL:
-            self.say(head, alarms, self._table(rows), self._by_class(sight))
+            self.say(head, alarms, self._table(rows), self._by_class(perception))
         elif 1 < classes <= _FEW:
             brief = ", ".join(f"{name} {number(levels[name][0])}" for name in ("BMSY", "limit"))
-            self.say(head, alarms or Content.styled(brief, MUTED), self._by_class(sight))
+            self.say(head, alarms or Content.styled(brief, MUTED), self._by_class(perception))
         else:
             self.say(head, alarms, self._table(rows))
 
@@ -73,10 +73,14 @@ class StockPanel(Words):
         header, *body = columns(rows, self.size.width or 34)
         return lines(header.stylize(MUTED), *body)
 
-    def _by_class(self, sight: Sight) -> Content | str:
-        classes = sight.world.model.classes
+    def _by_class(self, perception: Perception) -> Content | str:
+        classes = perception.om.model.classes
         if len(classes) == 1:
             return ""
-        by_class = sight.stock[:, -1], sight.optimum.stock[:, 0], sight.world.truth.unfished_mean[:, 0]
+        by_class = (
+            perception.stock[:, -1],
+            perception.optimum.stock[:, 0],
+            perception.om.truth.unfished_mean[:, 0],
+        )
         rows = [[name, *map(number, values)] for name, *values in zip(classes, *by_class, strict=True)]
         return self._table([["Class", "now", "at MSY", "unfished"], *rows])

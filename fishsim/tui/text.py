@@ -7,7 +7,7 @@ from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Static
 
-from fishsim.analysis.play.zones import Low
+from fishsim.play.zones import Low
 from fishsim.scenario.schema import Scenario
 
 MUTED = "$foreground 65%"

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fishsim.analysis.levels import Levels
-from fishsim.analysis.play.forecast import HORIZON, Forecast
-from fishsim.analysis.play.sight import Sight
-from fishsim.analysis.results import Fan
-from fishsim.engine.world import World
+from fishsim.evaluation.results import Fan
+from fishsim.operating.levels import Levels
+from fishsim.operating.model import OperatingModel
+from fishsim.play.forecast import HORIZON, Forecast
+from fishsim.play.perception import Perception
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import Series
 from fishsim.spec import Array
@@ -20,11 +20,11 @@ SHOWN = 100
 """Seasons back from the present."""
 
 
-def span(sight: Sight, ahead: int = HORIZON) -> tuple[float, float]:
-    scenario = sight.world.scenario
-    now = scenario.start_year + len(sight.catch_years)
+def span(perception: Perception, ahead: int = HORIZON) -> tuple[float, float]:
+    scenario = perception.om.scenario
+    now = scenario.start_year + len(perception.catch_years)
     pasts = [series.years[0] for series in (scenario.history.stock, scenario.history.catch) if series]
-    return max(min([sight.years[0], *pasts]), now - SHOWN) - 0.5, now + ahead + 0.5
+    return max(min([perception.years[0], *pasts]), now - SHOWN) - 0.5, now + ahead + 0.5
 
 
 def add_line(
@@ -49,35 +49,35 @@ def _add_fan(drawing: Drawing, years: range, fan: Fan) -> None:
     drawing.top = max(drawing.top, min(max(highest), 1.5 * max(high)))
 
 
-def stock_levels(sight: Sight) -> list[Level]:
+def stock_levels(perception: Perception) -> list[Level]:
     """The most telling first, as they get the first pick of room for their names."""
     return [
-        Level(sight.levels.limit[0], "limit", "warning"),
-        Level(sight.optimum.spawners[0], "BMSY", "success"),
-        Level(sight.levels.collapse[0], "collapse", "error"),
-        Level(sight.levels.unfished[0], "unfished", "muted"),
+        Level(perception.levels.limit[0], "limit", "warning"),
+        Level(perception.optimum.spawners[0], "BMSY", "success"),
+        Level(perception.levels.collapse[0], "collapse", "error"),
+        Level(perception.levels.unfished[0], "unfished", "muted"),
     ]
 
 
-def stock_drawing(sight: Sight, forecast: Forecast | None, ahead: int = HORIZON) -> Drawing:
-    levels = stock_levels(sight)
-    drawing = Drawing(span(sight, ahead), 1.08 * max(level.y for level in levels[:3]), levels=levels)
-    _add_history(drawing, sight.world.scenario.history.stock)
+def stock_drawing(perception: Perception, forecast: Forecast | None, ahead: int = HORIZON) -> Drawing:
+    levels = stock_levels(perception)
+    drawing = Drawing(span(perception, ahead), 1.08 * max(level.y for level in levels[:3]), levels=levels)
+    _add_history(drawing, perception.om.scenario.history.stock)
     if forecast is not None:
         _add_fan(drawing, forecast.years, forecast.spawners)
-    add_line(drawing, sight.years, sight.spawners, "primary")
-    add_line(drawing, sight.years[-1:], sight.spawners[-1:], "primary", "●")
+    add_line(drawing, perception.years, perception.spawners, "primary")
+    add_line(drawing, perception.years[-1:], perception.spawners[-1:], "primary", "●")
     return drawing
 
 
-def catch_drawing(sight: Sight, forecast: Forecast | None, ahead: int = HORIZON) -> Drawing:
-    msy = sight.optimum.catch[0]
-    drawing = Drawing(span(sight, ahead), 1.08 * msy, levels=[Level(msy, "MSY", "success")])
-    _add_history(drawing, sight.world.scenario.history.catch)
+def catch_drawing(perception: Perception, forecast: Forecast | None, ahead: int = HORIZON) -> Drawing:
+    msy = perception.optimum.catch[0]
+    drawing = Drawing(span(perception, ahead), 1.08 * msy, levels=[Level(msy, "MSY", "success")])
+    _add_history(drawing, perception.om.scenario.history.catch)
     if forecast is not None:
         _add_fan(drawing, forecast.years[:-1], forecast.catch)
-    add_line(drawing, sight.catch_years, sight.total_catch, "secondary")
-    add_line(drawing, sight.catch_years[-1:], sight.total_catch[-1:], "secondary", "●")
+    add_line(drawing, perception.catch_years, perception.total_catch, "secondary")
+    add_line(drawing, perception.catch_years[-1:], perception.total_catch[-1:], "secondary", "●")
     if forecast is not None:
         add_line(drawing, forecast.years[:1], forecast.catch.median[:1], "accent", "◆")
     return drawing
@@ -85,7 +85,7 @@ def catch_drawing(sight: Sight, forecast: Forecast | None, ahead: int = HORIZON)
 
 def outlook_drawing(scenario: Scenario, spawners: Fan) -> Drawing:
     drawing = Drawing((scenario.calendar[0] - 0.5, scenario.calendar[-1] + 0.5), 0.0)
-    limit = Levels.of(World(scenario, range(1), values={})).limit[0]
+    limit = Levels.of(OperatingModel(scenario, range(1), values={})).limit[0]
     drawing.levels.append(Level(limit, "limit", "warning"))
     _add_fan(drawing, scenario.calendar, spawners)
     return drawing
@@ -102,7 +102,7 @@ class Run:
     """Ends its line, so that colour is not all that tells runs apart."""
 
 
-def side_by_side(longest: Sight, runs: Sequence[Run]) -> tuple[Drawing, Drawing]:
+def side_by_side(longest: Perception, runs: Sequence[Run]) -> tuple[Drawing, Drawing]:
     """The stock and the catch of several runs, the last on top."""
     levels = stock_levels(longest)
     stock = Drawing(span(longest, ahead=1), 1.08 * levels[0].y, levels=levels)

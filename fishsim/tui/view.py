@@ -2,7 +2,7 @@
 
 from textual.containers import Container
 
-from fishsim.analysis.play import Decision, Play
+from fishsim.play import Decision, Play
 from fishsim.tui.jobs import Jobs
 
 

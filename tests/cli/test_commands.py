@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from fishsim.engine import trajectories
 from fishsim.files.bundled import bundled
+from fishsim.simulation import trajectories
 from tests.build import cli
 
 SMALL = ("--years", 14, "--replicates", 100)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from fishsim.analysis.cautions import cautions
+from fishsim.evaluation.warnings import cautions
 from fishsim.scenario.loading import load
 from tests.build import cli
 

@@ -15,7 +15,8 @@ FORMATS = HERE.parent / "formats"
 SMALL = {"replicates": 24}
 FIGURES = [
     "mean_catch", "catch_p05", "catch_variability", "discounted_income", "mean_spawners", "final_depletion",
-    "collapse_risk", "prob1", "prob2", "prob3", "kobe_green", "closed_years", "quota_missed", "regime_switches",
+    "collapse_risk", "prob1", "prob2", "prob3", "kobe_green", "closed_years", "quota_missed",
+    "regime_switches",
 ]  # fmt: skip
 MANAGED = {
     "management.lag": 2,

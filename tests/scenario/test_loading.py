@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fishsim.analysis.cautions import cautions
 from fishsim.cli.new import TEMPLATE
 from fishsim.errors import FishsimError
+from fishsim.evaluation.warnings import cautions
 from fishsim.files.bundled import bundled
 from fishsim.scenario.json_schema import json_schema
 from fishsim.scenario.loading import changed, from_table, load

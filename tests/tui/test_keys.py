@@ -9,10 +9,10 @@ from textual.app import App
 from textual.widget import Widget
 from textual.widgets import Input
 
-from fishsim.analysis.play import Decision, Play, load_play
-from fishsim.analysis.play.autosave import Autosave
 from fishsim.cli.options import Loader
 from fishsim.cli.play import open_play
+from fishsim.play import Decision, Play, load_play
+from fishsim.play.autosave import Autosave
 from fishsim.tui.app import PlayApp
 from fishsim.tui.end_screen import EndScreen
 from fishsim.tui.jobs import Jobs

@@ -8,17 +8,17 @@ from pathlib import Path
 import pytest
 from textual.widgets import DataTable, DirectoryTree, Input, OptionList
 
-from fishsim.analysis.compare import compare
-from fishsim.analysis.play import Decision, load_play
-from fishsim.analysis.play.journal import journal
-from fishsim.analysis.play.sight import Sight
 from fishsim.cli.options import Loader
 from fishsim.cli.play import open_play
-from fishsim.engine.trajectories import simulate
-from fishsim.report.document import Document
-from fishsim.report.play import record
-from fishsim.report.subject import Subject
+from fishsim.evaluation.compare import compare
+from fishsim.play import Decision, load_play
+from fishsim.play.journal import journal
+from fishsim.play.perception import Perception
+from fishsim.reporting.document import Document
+from fishsim.reporting.play import record
+from fishsim.reporting.subject import Subject
 from fishsim.scenario.loading import load
+from fishsim.simulation.trajectories import simulate
 from fishsim.tui.app import PlayApp
 from fishsim.tui.chart import Chart
 from fishsim.tui.end_screen import EndScreen
@@ -275,11 +275,11 @@ async def test_the_phase_plot_of_many_ages_is_a_yield_curve_that_peaks_at_msy():
         await pilot.press("2", "space", "space")
         await settle(pilot)
         curve, path, *_ = screen.query_one("#phase-plot", Chart).drawing.lines
-    sight = Sight.of(screen.play)
-    assert (curve.x[0], curve.y[0]) == pytest.approx((sight.levels.unfished[0], 0))
-    assert curve.y.max() == pytest.approx(sight.optimum.catch[0], rel=1e-3)
-    assert curve.x[curve.y.argmax()] == pytest.approx(sight.optimum.spawners[0], rel=0.05)
-    assert (list(path.x), list(path.y[:2])) == (list(sight.spawners), list(sight.total_catch))
+    perception = Perception.of(screen.play)
+    assert (curve.x[0], curve.y[0]) == pytest.approx((perception.levels.unfished[0], 0))
+    assert curve.y.max() == pytest.approx(perception.optimum.catch[0], rel=1e-3)
+    assert curve.x[curve.y.argmax()] == pytest.approx(perception.optimum.spawners[0], rel=0.05)
+    assert (list(path.x), list(path.y[:2])) == (list(perception.spawners), list(perception.total_catch))
 
 
 def visible(screen):
@@ -295,7 +295,7 @@ def visible(screen):
 )
 async def test_a_small_terminal_shows_a_few_classes_and_names_a_lost_group(name, shown, monkeypatch):
     sentence = "A long sentence. " * 30 + "Its end."
-    monkeypatch.setattr("fishsim.analysis.play.situation.Situation.tipping", lambda _: sentence)
+    monkeypatch.setattr("fishsim.play.situation.Situation.tipping", lambda _: sentence)
     async with playing(name) as (pilot, screen):
         await pilot.press("t")
         await settle(pilot)

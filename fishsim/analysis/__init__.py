@@ -1,1 +1,0 @@
-"""What runs mean: metrics, regimes, basins, remedies and tuning."""

@@ -1,0 +1,1 @@
+"""From data, or from a finished assessment, to a scenario."""

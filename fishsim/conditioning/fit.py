@@ -1,0 +1,59 @@
+"""From data files to a fit."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from fishsim.conditioning.choices import PRODUCTION, RECRUITMENT, FitOptions, title
+from fishsim.conditioning.data import Data
+from fishsim.conditioning.production import Problem
+from fishsim.conditioning.production_fit import fit_production
+from fishsim.conditioning.recruitment_fit import fit_recruitment
+from fishsim.conditioning.result import Fit
+from fishsim.conditioning.two_class_fit import fit_two_class
+from fishsim.data.series import CatchIndex, SpawnerRecruit, TwoClass
+from fishsim.data.series.sources import Sources
+
+
+def fit(
+    sources: Sources,
+    model: str = "schaefer",
+    *,
+    state_space: bool = False,
+    fix: Mapping[str, float] | None = None,
+    priors: Mapping[str, tuple[float, float]] | None = None,
+    lag: int | None = None,
+    depensation: bool = False,
+    seed: int = 1,
+    **reading: Any,
+) -> Fit:
+    """Fit a model to one stock's data: a file, a DataFrame, or several that are joined by year.
+
+    `fix` holds parameters at values, as in {"B0/K": 1}. `priors` gives each a median and a spread, as in
+    {"r": (0.3, 0.5)}. Other keywords say how to read the data: sheet, stock, encoding, decimal, and the
+    columns year, catch, index, spawners, recruits, juveniles and adults.
+    """
+    options = FitOptions(model, state_space, fix or {}, priors or {}, lag, depensation, seed)
+    data = Data(sources, reading)
+    series: CatchIndex | SpawnerRecruit | TwoClass
+    if model in PRODUCTION:
+        series = data.catch_index()
+        found, _ = fit_production(Problem.of(series, options), data.label)
+    elif model in RECRUITMENT:
+        series = data.spawner_recruit()
+        found = fit_recruitment(series, options, data.label)
+    else:
+        series = data.two_class()
+        found = fit_two_class(series, options, data.label)
+    about = {
+        "name": data.name,
+        "description": f"{title(model)} model fitted to {data.label}.",
+        "basis": "fitted",
+        "units": series.units if isinstance(series, CatchIndex) else None,
+    }
+    return replace(
+        found,
+        warnings=[*found.warnings, *series.warnings, *data.warnings],
+        notes=[*series.notes, *found.notes],
+        draft=found.draft.model_copy(update=about),
+    )

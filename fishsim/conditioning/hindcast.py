@@ -1,0 +1,160 @@
+"""A test of a fit: leave out the last years, project with the catches really taken, and compare."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fishsim.conditioning.choices import MAX_FIT_YEARS, PRODUCTION, FitOptions, check_count
+from fishsim.conditioning.data import Data
+from fishsim.conditioning.estimates import rounded
+from fishsim.conditioning.production import Course, Index, Problem
+from fishsim.conditioning.production_fit import fit_production
+from fishsim.data.series.sources import Sources
+from fishsim.errors import FishsimError
+from fishsim.models.growth import grow
+from fishsim.operating.model import OperatingModel
+from fishsim.scenario.schema import Scenario
+from fishsim.spec import Array
+from fishsim.words import percent
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LEVEL = 0.8
+_FUTURES = 4000
+_FEWEST_POSSIBLE = 0.05
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """One value of an index that the fit did not see."""
+
+    index: str
+    year: int
+    observed: float
+    forecast: float
+    """The median."""
+    low: float
+    high: float
+    no_change: float
+    """The last value that the fit saw."""
+    inside: bool
+
+
+@dataclass(frozen=True)
+class Hindcast:
+    """How the forecast did. Intervals are of 80 %, and errors are |ln(forecast / observed)|."""
+
+    data: str
+    model: str
+    last_fitted_year: int
+    forecasts: list[Forecast]
+    warnings: list[str]
+    notes: list[str] = field(repr=False)
+
+    @property
+    def coverage(self) -> float:
+        """The share of values inside their intervals."""
+        return float(np.mean([f.inside for f in self.forecasts]))
+
+    @property
+    def median_error(self) -> float:
+        return float(np.median([abs(np.log(f.forecast / f.observed)) for f in self.forecasts]))
+
+    @property
+    def no_change_error(self) -> float:
+        """The median error of forecasting that each index stays at its last value."""
+        return float(np.median([abs(np.log(f.no_change / f.observed)) for f in self.forecasts]))
+
+    @property
+    def summary(self) -> "pd.DataFrame":
+        """A row for each value left out."""
+        import pandas as pd
+
+        return pd.DataFrame(map(asdict, self.forecasts))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `fishsim hindcast --json` prints."""
+        scores = {name: getattr(self, name) for name in ("coverage", "median_error", "no_change_error")}
+        return asdict(self) | {"level": LEVEL} | scores
+
+
+def hindcast(
+    sources: Sources,
+    model: str = "schaefer",
+    *,
+    years: int = 5,
+    state_space: bool = False,
+    fix: Mapping[str, float] | None = None,
+    priors: Mapping[str, tuple[float, float]] | None = None,
+    seed: int = 1,
+    **reading: Any,
+) -> Hindcast:
+    """Fit as `fit` would without the last `years` of the indices, and forecast those years."""
+    options = FitOptions(model, state_space, fix or {}, priors or {}, seed=seed)
+    if model not in PRODUCTION:
+        raise FishsimError(
+            f"--model: a hindcast of {model} is not possible. Allowed: {', '.join(PRODUCTION)}."
+        )
+    check_count("--years", years, 1, MAX_FIT_YEARS)
+    data = Data(sources, reading)
+    series = data.catch_index()
+    whole = Problem.of(series, options)
+    whole = whole.without_last(whole.silent_years)
+    if years >= len(whole.catch):
+        raise FishsimError(
+            f"{data.label}: --years {years} leaves nothing of the {len(whole.catch)} years to fit."
+        )
+    past = whole.without_last(years)
+    found, draws = fit_production(past, f"{data.label} without its last {years} years", retrospective=False)
+    futures, possible = _project(found.draft, draws, whole.catch[-years:], seed)
+
+    rng, seen = np.random.default_rng(seed), {index.name: index for index in past.indices}
+    last = past.years[-2]
+    warnings = [*found.warnings, *found.draft.warnings, *series.warnings, *data.warnings]
+    if possible < 0.5:
+        warnings.append(f"In {percent(1 - possible)} of futures the stock could not give the catches taken.")
+    forecasts = []
+    for index in whole.indices:
+        if index.name in seen:
+            forecasts += _forecasts(index, seen[index.name], whole.first_year, futures, rng)
+        else:
+            warnings.append(f"The index {index.name} starts after {last}, so it cannot be forecast.")
+    if not forecasts:
+        raise FishsimError(f"{data.label}: no index has values both before and after the end of {last}.")
+    return Hindcast(data.label, model, last, forecasts, warnings, series.notes)
+
+
+def _project(scenario: Scenario, draws: Course, catches: Array, seed: int) -> tuple[Course, float]:
+    """The draws carried on as the scenario would under these catches, and the share that could give them.
+
+    The catches were taken, so the other futures are known to be wrong, and go unless hardly any is left.
+    """
+    om = OperatingModel(scenario.model_copy(update={"replicates": _FUTURES, "seed": seed}))
+    stocks, possible = [om.initial], np.ones(_FUTURES, dtype=bool)
+    for catch, weather in zip(catches, om.weather(), strict=False):
+        stock = stocks[-1]
+        possible &= stock[0] >= catch
+        left = np.maximum(stock - catch, 0.0)
+        stocks.append(grow(om.model, stock, left, weather.p, weather.shock))
+    kept = np.flatnonzero(possible) if possible.mean() >= _FEWEST_POSSIBLE else np.arange(_FUTURES)
+    own = kept % draws.biomass.shape[1]  # each replicate's draw
+    ahead = np.maximum(np.vstack(stocks), 1e-6 * om.initial)[:, kept]  # an empty sea has no logarithm
+    values = {name: lanes[own] for name, lanes in draws.values.items()}
+    return Course(values, np.vstack([draws.biomass[:-1, own], ahead])), float(possible.mean())
+
+
+def _forecasts(
+    index: Index, seen: Index, first_year: int, futures: Course, rng: np.random.Generator
+) -> list[Forecast]:
+    later = slice(len(seen.rows), None)
+    expected = np.log(futures.values[f"q{index.suffix}"]) + index.biomass(np.log(futures.biomass))[later]
+    surveys = rng.normal(expected, futures.values[f"sigma{index.suffix}"])
+    ends = map(rounded, np.exp(np.quantile(surveys, [(1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2], axis=1)).T)
+    outcomes, last = rounded(np.exp(index.logs[later])), rounded(np.exp(seen.logs))[-1]
+    return [
+        Forecast(index.name, first_year + int(row), outcome, median, low, high, last, low <= outcome <= high)
+        for row, outcome, (low, median, high) in zip(index.rows[later], outcomes, ends, strict=True)
+    ]

@@ -1,0 +1,112 @@
+"""Surplus production with all the error in the index (Polacheck, Hilborn and Punt 1993)."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from fishsim.conditioning import sampling
+from fishsim.conditioning.least_squares import LeastSquares
+from fishsim.conditioning.production import OPENING, Course, Problem, Solution, too_steep
+from fishsim.conditioning.unknowns import Space, Values, check_names
+from fishsim.spec import Array
+
+_METHOD = (
+    "Maximum likelihood, with lognormal observation error and no process error. "
+    "Intervals come from the posterior under wide priors, and are too narrow if growth has varied."
+)
+_MISSED = 5  # draws that all lie this far below the peak's log density have not found it
+
+
+def _biomass(problem: Problem, values: Values) -> Array:
+    """Not a number in lanes where the stock could not have given the catches."""
+    p = problem.lanes(values)
+    biomass = np.empty((len(problem.catch) + 1, len(p["r"])))
+    biomass[0] = values["B0/K"] * values["K"]
+    for year, catch in enumerate(problem.catch):
+        biomass[year + 1] = problem.advance(biomass[year], catch, p)
+    possible = (biomass[:-1] >= problem.catch[:, np.newaxis]).all(axis=0) & (biomass[-1] > 0) & ~too_steep(p)
+    return np.where(possible, biomass, np.nan)
+
+
+def _compare(problem: Problem, values: Values, biomass: Array) -> tuple[list[Array], list[Array]]:
+    """Each index's residuals and ln q. Unless the user has spoken of q, it is the one that fits best."""
+    residuals, scales, log_biomass = [], [], np.log(biomass)
+    for index in problem.indices:
+        ratios = index.logs[:, np.newaxis] - index.biomass(log_biomass)
+        given = values.get(f"q{index.suffix}")
+        scales.append(ratios.mean(axis=0) if given is None else np.log(given))
+        residuals.append(ratios - scales[-1])
+    return residuals, scales
+
+
+def _residuals(problem: Problem, values: Values) -> list[Array]:
+    return _compare(problem, values, _biomass(problem, values))[0]
+
+
+def _course(problem: Problem, squares: LeastSquares, points: Array, rng: np.random.Generator) -> Course:
+    values = squares.values(points, (index.noise.name for index in problem.indices), rng)
+    biomass = _biomass(problem, values)
+    for index, scale in zip(problem.indices, _compare(problem, values, biomass)[1], strict=True):
+        # A draw of q also has the error of the mean that gave it.
+        error = values[index.noise.name] / np.sqrt(len(index.rows)) * (len(scale) > 1)
+        values.setdefault(f"q{index.suffix}", np.exp(rng.normal(scale, error)))
+    return Course(values, biomass)
+
+
+def solve(problem: Problem, peels: int, rng: np.random.Generator) -> Solution:
+    options = problem.options
+    unknowns = [*problem.curve_unknowns(), OPENING]
+    scales = [index.catchability(problem.catch.max()) for index in problem.indices]
+    check_names(options, (unknown.name for unknown in unknowns + scales))
+    unknowns += [scale for scale in scales if scale.told(options) != scale]
+    space = Space([unknown.told(options) for unknown in unknowns])
+    squares = LeastSquares(space, partial(_residuals, problem))
+    points = squares.draws(rng)
+    best = squares.best(rng, points)
+    doubts = _open_ends(squares, best, points, rng)
+    believed = Space([replace(unknown, informed=True) for unknown in space.unknowns.values()])
+    peak = LeastSquares(believed, squares.residuals).best(rng, points, best)
+    if missed := squares.density(peak)[0] > squares.density(points).max() + _MISSED:
+        points = sampling.around(peak, squares.density, rng)
+    if missed or _on_knife_edge(problem, space.values(best)):
+        doubts.append("the fit stands on a knife edge, where a tiny change in any parameter ruins it")
+
+    earlier = []
+    for count in range(1, peels + 1):
+        shorter = problem.without_last(count)
+        point = LeastSquares(space, partial(_residuals, shorter)).best(rng, points, best)
+        earlier.append(_biomass(shorter, space.values(point))[:, 0])
+
+    residuals = _residuals(problem, space.values(best))
+    return Solution(
+        method=_METHOD,
+        space=space,
+        estimate=_course(problem, squares, best, rng),
+        draws=_course(problem, squares, points, rng),
+        residuals={index.name: r[:, 0] for index, r in zip(problem.indices, residuals, strict=True)},
+        doubts=doubts,
+        peels=earlier,
+    )
+
+
+def _on_knife_edge(problem: Problem, values: Values) -> bool:
+    """Whether a stock larger by a thousandth would be a quarter larger in some year.
+
+    Such a fit has very narrow intervals, but only because its model knows no good or bad years.
+    """
+    larger = _biomass(problem, values | {"K": 1.001 * values["K"]})
+    return bool((larger / _biomass(problem, values)).max() > 1.25)
+
+
+def _open_ends(squares: LeastSquares, best: Array, points: Array, rng: np.random.Generator) -> list[str]:
+    space, hints, found = squares.space, np.hstack([best, points]), []
+    least = squares.misfit(best)[0]
+    capacity, rate = space.unknowns["K"], space.unknowns["r"]
+    if squares.reaches("r", rate.low, least, hints, rng):
+        found.append("a stock with no surplus production (r near 0) fits about as well as any other")
+    if (opening := space.row(OPENING.name)) is not None and (row := space.row("K")) is not None:
+        hints[opening] += hints[row] - space.high[row]  # the same first biomass under the larger K
+    if squares.reaches("K", capacity.high, least, hints, rng):
+        found.append("a K without limit fits about as well as any other")
+    return found

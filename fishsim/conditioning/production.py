@@ -1,0 +1,158 @@
+"""What the two ways of fitting a surplus-production model share."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fishsim.conditioning.choices import FitOptions, printable
+from fishsim.conditioning.unknowns import Space, Unknown, Values
+from fishsim.data.series import CatchIndex
+from fishsim.models.base import Parameters
+from fishsim.models.growth import no_shock
+from fishsim.models.surplus_production import SurplusProduction
+from fishsim.spec import Array
+
+OPENING = Unknown("B0/K", "first year's biomass as a share of K", 1e-8, 10, prior=(0.7, 0.7))
+
+
+@dataclass(frozen=True)
+class Index:
+    """An index in the years in which it has a value."""
+
+    name: str
+    suffix: str
+    """Tells its q and sigma from those of other indices."""
+    rows: np.ndarray
+    """Years since the first."""
+    logs: Array
+    timing: Array
+    typical: float
+    """Its geometric mean."""
+
+    @classmethod
+    def of(cls, name: str, suffix: str, rows: np.ndarray, logs: Array, timing: Array) -> "Index":
+        return cls(name, suffix, rows, logs, timing, float(np.exp(logs.mean())))
+
+    def biomass(self, log_biomass: Array) -> Array:
+        """ln biomass when each value was taken, shape (values, lanes), from that at each year's opening."""
+        opening = log_biomass[self.rows]
+        if not self.timing.any():
+            return opening
+        return opening + self.timing[:, np.newaxis] * (log_biomass[self.rows + 1] - opening)
+
+    def catchability(self, largest_catch: float) -> Unknown:
+        typical = self.typical / largest_catch
+        return Unknown(f"q{self.suffix}", f"{self.name} per unit of biomass", typical * 1e-7, typical * 1e4)
+
+    @property
+    def noise(self) -> Unknown:
+        return Unknown(
+            f"sigma{self.suffix}", f"observation error of {self.name}", 0.005, 3, prior=(0.15, 1.0)
+        )
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A stock's catches and indices, and the curve to fit to them."""
+
+    options: FitOptions
+    first_year: int
+    catch: Array
+    indices: list[Index]
+
+    @classmethod
+    def of(cls, data: CatchIndex, options: FitOptions) -> "Problem":
+        indices = []
+        for header, values in data.indices.items():
+            name = printable(header)
+            rows = np.flatnonzero(np.isfinite(values))
+            suffix = f"_{name}" if len(data.indices) > 1 else ""
+            indices.append(Index.of(name, suffix, rows, np.log(values[rows]), data.timing[header][rows]))
+        return cls(options, int(data.years[0]), data.catch, indices)
+
+    def without_last(self, count: int) -> "Problem":
+        years = len(self.catch) - count
+        indices = [
+            Index.of(index.name, index.suffix, index.rows[kept], index.logs[kept], index.timing[kept])
+            for index in self.indices
+            if (kept := index.rows < years).any()
+        ]
+        return replace(self, catch=self.catch[:years], indices=indices)
+
+    @property
+    def years(self) -> list[int]:
+        """Those of the catches, and the next, whose opening biomass follows from them."""
+        return list(range(self.first_year, self.first_year + len(self.catch) + 1))
+
+    @property
+    def information(self) -> int:
+        """The values of the indices, less the one that each spends on its own scale."""
+        return sum(len(index.rows) - 1 for index in self.indices)
+
+    @property
+    def silent_years(self) -> int:
+        """The years of catch after the last value of any index."""
+        return len(self.catch) - 1 - int(max(index.rows[-1] for index in self.indices))
+
+    @cached_property
+    def model(self) -> SurplusProduction:
+        """The chosen form. Its own numbers are never used: every lane brings its own."""
+        shape = {"p": 1.0} if self.options.model == "pella-tomlinson" else {}
+        return SurplusProduction.model_validate({"form": self.options.model, "r": 1.0, "K": 1.0} | shape)
+
+    def curve_unknowns(self) -> list[Unknown]:
+        largest = float(self.catch.max())
+        free_shape = self.model.p is not None
+        shape = self.options.fix.get("p", 0.5) if free_shape else float(self.model.lanes(1)["p"][0])
+        # Every form gets the same prior on FMSY = r / (1 + p), which cannot exceed 1.
+        steepest = 2.0 if free_shape and "p" not in self.options.fix else min(2.0, 1 + shape)
+        return [
+            Unknown("r", "intrinsic rate of growth", 0.001, steepest, prior=(0.15 * abs(1 + shape), 0.8)),
+            Unknown("K", "carrying capacity", 0.2 * largest, 1e6 * largest, prior=(8 * largest, 1.0)),
+            *[Unknown("p", "shape of the curve", -0.8, 9, prior=(0.5, 0.6), origin=-1.0)] * free_shape,
+        ]
+
+    def lanes(self, values: Values) -> Parameters:
+        return self.model.lanes(len(values["r"]), {n: values[n] for n in ("r", "K", "p") if n in values})
+
+    def advance(self, biomass: Array, catch: float, p: Parameters) -> Array:
+        """Next year's opening biomass, without noise."""
+        opening = biomass[np.newaxis]
+        return self.model.grow(opening, np.maximum(opening - catch, 0.0), p, no_shock(1, len(biomass)))[0]
+
+
+def too_steep(p: Parameters) -> np.ndarray:
+    """Lanes whose MSY would take more than the whole stock."""
+    return p["r"] > 1 + p["p"]
+
+
+@dataclass(frozen=True)
+class Course:
+    """Parameters, and the biomass that goes with them, in each lane."""
+
+    values: Values
+    """Of the curve, B0/K, each index's q and sigma, and any process noise."""
+    biomass: Array
+    """At each year's opening, to the year after the last catch: shape (years + 1, lanes)."""
+
+    def median(self) -> "Course":
+        values = {name: np.median(lanes, keepdims=True) for name, lanes in self.values.items()}
+        return Course(values, np.median(self.biomass, axis=1, keepdims=True))
+
+
+@dataclass(frozen=True)
+class Solution:
+    """What either method finds."""
+
+    method: str
+    space: Space
+    estimate: Course
+    """One lane."""
+    draws: Course
+    residuals: dict[str, Array]
+    """For each index, the errors that the method takes to be independent."""
+    doubts: list[str]
+    """Signs, peculiar to the method, that the data do not determine the answer."""
+    peels: list[Array]
+    """The estimated biomass with one year of data fewer, with two fewer, and so on."""

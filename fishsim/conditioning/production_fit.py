@@ -1,0 +1,207 @@
+"""A surplus-production fit: its figures, its warnings and its stock."""
+
+import numpy as np
+
+from fishsim.conditioning import diagnostics, observation_error, state_space
+from fishsim.conditioning.choices import MAX_INDICES
+from fishsim.conditioning.estimates import (
+    band,
+    drawn,
+    estimate,
+    estimates,
+    observed,
+    optimum,
+    rounded,
+    undetermined,
+    vague,
+)
+from fishsim.conditioning.production import OPENING, Course, Problem, Solution
+from fishsim.conditioning.result import Fit
+from fishsim.conditioning.unknowns import Values
+from fishsim.errors import FishsimError
+from fishsim.scenario.fit_record import Diagnostic, Estimate, FitRecord, FittedSeries, Peel, Retrospective
+from fishsim.scenario.schema import Scenario
+from fishsim.scenario.settings import History, Series, Uncertainty
+from fishsim.words import listing, number
+
+FEWEST_VALUES = 6
+ASSUMED_PROCESS = 0.1
+_PEELS = 5
+
+_DERIVED = {
+    "MSY": "greatest steady yield",
+    "BMSY": "biomass that gives it",
+    "FMSY": "fraction of the biomass that it takes",
+    "B": "biomass at the start of {following}",
+    "B/BMSY": "at the start of {following}",
+    "F/FMSY": "in {last}",
+}
+
+
+def fit_production(problem: Problem, source: str, retrospective: bool = True) -> tuple[Fit, Course]:
+    """The fit, and the draws behind its scenario."""
+    _check(problem, source)
+    rng = np.random.default_rng(problem.options.seed)
+    method = state_space if problem.options.state_space else observation_error
+    enough = [n for n in range(1, _PEELS + 1) if problem.without_last(n).information > FEWEST_VALUES + 1]
+    solution = method.solve(problem, len(enough) if retrospective else 0, rng)
+
+    parameters = estimates(_meanings(problem), _with_b0(solution.estimate), _with_b0(solution.draws))
+    derived = _derived(problem, solution)
+    doubts = solution.doubts + vague(derived["MSY"])
+    # Where the best fit lies at the end of a ridge, it is nothing like the draws that policies will meet.
+    centre = solution.draws.median() if doubts else solution.estimate
+    tests = diagnostics.residual_tests(solution.residuals)
+    record = FitRecord(
+        model=problem.options.model,
+        method=solution.method + problem.options.in_words(),
+        data=source,
+        determined=not doubts,
+        estimates=[*parameters, *derived.values()],
+        series=_fitted(problem, solution.estimate),
+        diagnostics=tests,
+        retrospective=_retrospective(problem, solution),
+    )
+    warnings = undetermined(doubts, _remedy(problem)) + _cautions(problem, solution, derived["B"], tests)
+    if record.retrospective:
+        warnings += diagnostics.retrospective_warnings(record.retrospective.mohns_rho)
+    draft = _draft(problem, centre, solution.draws, moved=bool(doubts) and method is observation_error)
+    fit = Fit({p.name: p.value for p in parameters}, derived["MSY"].value, warnings, record, draft)
+    return fit, solution.draws
+
+
+def _check(problem: Problem, source: str) -> None:
+    if not problem.catch.any():
+        raise FishsimError(f"{source}: every catch is 0, so nothing tells how large the stock is.")
+    if len(problem.indices) > MAX_INDICES:
+        raise FishsimError(
+            f"{source}: found {len(problem.indices)} indices; the limit is {MAX_INDICES}. Use --index."
+        )
+    if problem.information + 1 < FEWEST_VALUES:
+        count = sum(len(index.rows) for index in problem.indices)
+        raise FishsimError(
+            f"{source}: found {count} values of the index; a fit needs at least {FEWEST_VALUES}, "
+            "and one more for each further index."
+        )
+
+
+def _meanings(problem: Problem) -> dict[str, str]:
+    meanings = {unknown.name: unknown.meaning for unknown in problem.curve_unknowns()}
+    meanings["B0"] = f"biomass at the start of {problem.first_year}"
+    unknowns = [index.catchability(1.0) for index in problem.indices] + [i.noise for i in problem.indices]
+    if problem.options.state_space:
+        unknowns += state_space.NOISE
+    return meanings | {unknown.name: unknown.meaning for unknown in unknowns}
+
+
+def _with_b0(course: Course) -> Values:
+    return course.values | {"B0": course.biomass[0]}
+
+
+def _derived(problem: Problem, solution: Solution) -> dict[str, Estimate]:
+    def figures(course: Course) -> Values:
+        best = optimum(Scenario(model=problem.model), course.values)
+        return {
+            "MSY": best.catch,
+            "BMSY": best.spawners,
+            "FMSY": best.fraction,
+            "B": course.biomass[-1],
+            "B/BMSY": course.biomass[-1] / best.spawners,
+            "F/FMSY": problem.catch[-1] / course.biomass[-2] / best.fraction,
+        }
+
+    best, draws = figures(solution.estimate), figures(solution.draws)
+    last, following = problem.years[-2:]
+    return {
+        name: estimate(name, meaning.format(last=last, following=following), best[name], draws[name])
+        for name, meaning in _DERIVED.items()
+    }
+
+
+def _fitted(problem: Problem, best: Course) -> list[FittedSeries]:
+    return [
+        FittedSeries(
+            name=index.name,
+            years=(problem.first_year + index.rows).tolist(),
+            observed=rounded(np.exp(index.logs)),
+            fitted=rounded(
+                best.values[f"q{index.suffix}"] * np.exp(index.biomass(np.log(best.biomass)))[:, 0]
+            ),
+        )
+        for index in problem.indices
+    ]
+
+
+def _retrospective(problem: Problem, solution: Solution) -> Retrospective | None:
+    if not solution.peels:
+        return None
+    full = solution.estimate.biomass[:, 0]
+    return Retrospective(
+        mohns_rho=round(diagnostics.mohns_rho(full, solution.peels), 4),
+        peels=[Peel(years=problem.years[: len(b)], values=rounded(b)) for b in (full, *solution.peels)],
+    )
+
+
+def _remedy(problem: Problem) -> str:
+    ways = ["--prior on r or K"]
+    if len(problem.indices) == 1 and "q" not in problem.options.fix:
+        ways.append("--fix q=1 if the index is a biomass in the units of the catch")
+    if not problem.options.state_space:
+        ways.append("--state-space if growth has varied")
+    return f"What may help: {'; '.join(ways)}."
+
+
+def _cautions(problem: Problem, solution: Solution, stock: Estimate, tests: list[Diagnostic]) -> list[str]:
+    found, options, best = [], problem.options, solution.estimate.values
+    if patterned := [test.series for test in diagnostics.failed(tests, "runs")]:
+        found.append(
+            f"The residuals of {listing(patterned)} run in streaks (runs test): the model misses a pattern, "
+            "so its intervals are too narrow." + " Try --state-space." * (not options.state_space)
+        )
+    if not solution.doubts and (doubt := vague(stock)):
+        found.append(f"The size of the stock is poorly known: {doubt[0]}.")
+    opening = best[OPENING.name][0]
+    if not (solution.doubts or OPENING.name in options.fix or 0.05 < opening < 3):
+        found.append(
+            f"The fit starts the stock at {number(opening, 2)} times K in {problem.first_year}, which is "
+            "hard to believe. If it was unfished then, add --fix B0/K=1."
+        )
+    if (silent := problem.silent_years) >= 5:
+        found.append(f"The last {silent} years have no index, so the present stock rests on the model alone.")
+    return found
+
+
+def _draft(problem: Problem, centre: Course, draws: Course, moved: bool) -> Scenario:
+    values = {name: rounded(lanes)[0] for name, lanes in centre.values.items()}
+    curve = [unknown.name for unknown in problem.curve_unknowns()]
+    joint = {name: draws.values[name] for name in (*curve, "process") if name in draws.values}
+    latest = max(index.rows[-1] for index in problem.indices)
+    current = [index for index in problem.indices if index.rows[-1] > latest - 5]
+    low, high = band(centre.biomass[:, 0], draws.biomass)
+    assumptions = []
+    if moved:
+        assumptions.append(
+            "The scenario uses the middle of the draws, which lean on wide priors, not the best fit."
+        )
+    if "process" not in values:
+        assumptions.append(
+            f"The fit allows for no process noise, so the scenario assumes {ASSUMED_PROCESS} "
+            "(uncertainty.process). If growth has varied, the stock is less well known than the scenario "
+            "says, and its risks are too low. A fit with --state-space allows for that."
+        )
+    return Scenario(
+        warnings=assumptions,
+        start_year=problem.years[-1],
+        model=problem.model.with_values({name: values[name] for name in curve}),
+        initial={"stock": rounded(centre.biomass[-1])[0]},
+        uncertainty=Uncertainty(
+            process=values.get("process", ASSUMED_PROCESS),
+            autocorrelation=values.get("autocorrelation", 0.0),
+            observation=min(5.0, *(values[f"sigma{index.suffix}"] for index in current)),
+            draws=drawn(joint | {"stock": draws.biomass[-1]}),
+        ),
+        history=History(
+            catch=observed(problem.years[:-1], problem.catch),
+            stock=Series(years=problem.years, values=rounded(centre.biomass[:, 0]), low=low, high=high),
+        ),
+    )

@@ -1,0 +1,212 @@
+"""Stock-recruit curves, by least squares on the logarithm of recruits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishsim.conditioning import diagnostics
+from fishsim.conditioning.choices import RECRUITMENT, FitOptions
+from fishsim.conditioning.estimates import (
+    band,
+    drawn,
+    estimate,
+    estimates,
+    mean_over_median,
+    observed,
+    optimum,
+    rounded,
+    undetermined,
+    vague,
+)
+from fishsim.conditioning.least_squares import LeastSquares
+from fishsim.conditioning.result import Fit
+from fishsim.conditioning.unknowns import Space, Unknown, Values, check_names
+from fishsim.data.series import SpawnerRecruit
+from fishsim.errors import FishsimError
+from fishsim.models.recruitment import CURVE_PARAMETERS, recruits
+from fishsim.models.stock_recruit import StockRecruit
+from fishsim.scenario.fit_record import FitRecord, FittedCurve
+from fishsim.scenario.schema import Scenario
+from fishsim.scenario.settings import History, Uncertainty
+from fishsim.spec import Array
+from fishsim.words import number
+
+_METHOD = "Least squares on the logarithm of recruits. Intervals come from the posterior under wide priors."
+_MOST_RETURNS = 30  # adults per spawner; hardly a stock has more (Myers, Bowen and Barrowman 1999)
+_ONE_GENERATION = (
+    "The scenario takes a season to be one generation, and each recruit to become one spawner, in the same "
+    "units, as with Pacific salmon. For other stocks its MSY, catches and risks mean nothing: put the "
+    "curve into an age-structured model."
+)
+
+
+@dataclass(frozen=True)
+class _Pairs:
+    """Spawners and the recruits that they produced."""
+
+    years: np.ndarray
+    """Of spawning; the numbers of the rows where the data have no years."""
+    spawners: Array
+    recruits: Array
+
+    def unknowns(self, form: str, depensation: bool) -> list[Unknown]:
+        size = float(np.exp(np.log(self.spawners).mean()))
+        ratio = float(np.exp(np.log(self.recruits).mean())) / size
+        known = {
+            "a": Unknown(
+                "a", "recruits per spawner at low density", ratio / 1e3, ratio * 1e5, (2 * ratio, 1.5)
+            ),
+            "b": Unknown("b", "density dependence, per spawner", 1e-5 / size, 1e6 / size, (1 / size, 2.0)),
+            "k": Unknown(
+                "k", "spawners at which recruits per spawner halve", size / 1e6, size * 1e5, (size, 2.0)
+            ),
+            "c": Unknown("c", "shape: a dome above 1", 0.1, 20, (1.5, 0.7)),
+        }
+        half = Unknown(
+            "depensation", "spawners at which recruitment halves", size / 1e6, size * 10, (size / 10, 2.0)
+        )
+        return [known[name] for name in CURVE_PARAMETERS[form]] + [half] * depensation
+
+    def squares(self, form: str, depensation: bool, options: FitOptions) -> LeastSquares:
+        def residuals(values: Values) -> list[Array]:
+            return [
+                np.log(self.recruits[:, np.newaxis] / recruits(form, self.spawners[:, np.newaxis], values))
+            ]
+
+        return LeastSquares(Space([u.told(options) for u in self.unknowns(form, depensation)]), residuals)
+
+
+def _label(form: str, depensation: bool) -> str:
+    return form + " with depensation" * depensation
+
+
+def _pair(data: SpawnerRecruit, lag: int) -> _Pairs:
+    years = np.arange(1, len(data.spawners) + 1) if data.years is None else data.years
+    following = np.concatenate([data.recruits, np.full(lag, np.nan)])[lag:]
+    both = np.isfinite(data.spawners * following)
+    return _Pairs(years[both], data.spawners[both], following[both])
+
+
+def fit_recruitment(data: SpawnerRecruit, options: FitOptions, source: str) -> Fit:
+    form, rng = options.model, np.random.default_rng(options.seed)
+    lag = (data.recruit_age or 0) if options.lag is None else options.lag
+    pairs = _pair(data, lag)
+    count, needed = len(pairs.years), len(CURVE_PARAMETERS[form]) + options.depensation + 3
+    if count < needed:
+        raise FishsimError(
+            f"{source}: found {count} pairs of spawners and recruits at a lag of {lag}; "
+            f"{_label(form, options.depensation)} needs at least {needed}."
+        )
+    meanings = {unknown.name: unknown.meaning for unknown in pairs.unknowns(form, options.depensation)}
+    check_names(options, meanings)
+    squares = pairs.squares(form, options.depensation, options)
+    points = squares.draws(rng)
+    point = squares.best(rng, points)
+    best, draws = squares.values(point, ["sigma"], rng), squares.values(points, ["sigma"], rng)
+
+    scores = {_label(form, options.depensation): squares.score(point)}
+    for rival in ((other, depensation) for depensation in (False, True) for other in RECRUITMENT):
+        if _label(*rival) not in scores and not (options.fix or options.priors):
+            other = pairs.squares(*rival, options)
+            scores[_label(*rival)] = other.score(other.best(rng))
+    residuals = squares.residuals(best)[0][:, 0]
+    tests = diagnostics.residual_tests({"recruits": residuals})
+    if data.years is not None and diagnostics.testable(residuals):
+        tests.append(diagnostics.shift_test(pairs.years, residuals, rng))
+
+    doubts = _open_ends(squares, point, points, rng)
+    centre = {name: np.median(lanes, keepdims=True) for name, lanes in draws.items()} if doubts else best
+    draft = _draft(data, form, centre, draws, diagnostics.autocorrelation(pairs.years, residuals))
+    parameters = estimates(meanings | {"sigma": "scatter of ln recruits"}, best, draws)
+    at_best, at_draws = optimum(draft, best), optimum(draft, draws)
+    msy = estimate("MSY", "of the median curve, if each recruit is a spawner", at_best.catch, at_draws.catch)
+    record = FitRecord(
+        model=form,
+        method=_METHOD + options.in_words(),
+        data=source,
+        determined=not doubts,
+        units_agree=bool(1 < best["a"][0] < _MOST_RETURNS),
+        estimates=[
+            *parameters,
+            msy,
+            estimate("SMSY", "spawners that give it", at_best.escapement, at_draws.escapement),
+            estimate("FMSY", "fraction of the recruits that it takes", at_best.fraction, at_draws.fraction),
+        ],
+        recruitment=_curve(form, pairs, data.years is not None, best, draws),
+        ranking=diagnostics.ranking(scores, count) if len(scores) > 1 else [],
+        diagnostics=tests,
+    )
+    warnings = [
+        *undetermined(doubts, "What may help: another curve, or a --prior."),
+        *(
+            f"The shape of the curve is poorly known: {d}."
+            for p in parameters
+            if p.name == "c"
+            for d in vague(p, 4)
+        ),
+        *diagnostics.ranking_warnings(record.ranking, _label(form, options.depensation)),
+        *_cautions(record, float(best["a"][0])),
+    ]
+    pairing = (
+        f"recruits {lag} year{'s' * (lag != 1)} after their spawners" if lag else "each row as it stands"
+    )
+    note = f"{count} pairs: {pairing} (--lag changes this)"
+    return Fit({p.name: p.value for p in parameters}, msy.value, warnings, record, draft, [note])
+
+
+def _open_ends(squares: LeastSquares, best: Array, points: Array, rng: np.random.Generator) -> list[str]:
+    unknowns, hints, found = squares.space.unknowns, np.hstack([best, points]), []
+    least = squares.misfit(best)[0]
+    if squares.reaches("a", unknowns["a"].high, least, hints, rng):
+        found.append("recruitment need not fall with the stock at all, so a has no upper limit")
+    name, end = ("k", unknowns["k"].high) if "k" in unknowns else ("b", unknowns["b"].low)
+    if squares.reaches(name, end, least, hints, rng):
+        found.append("a straight line fits about as well, so the unfished stock has no upper limit")
+    return found
+
+
+def _cautions(record: FitRecord, a: float) -> list[str]:
+    found, tests = [], record.diagnostics
+    if shifts := diagnostics.failed(tests, "shift"):
+        found.append(f"Productivity has shifted: {shifts[0].detail}. One curve misstates the present.")
+    elif diagnostics.failed(tests, "runs"):
+        found.append("Good and bad years run in streaks (runs test), so the intervals are too narrow.")
+    if not record.units_agree:
+        found.append(
+            f"With a = {number(a)}, recruits and spawners are unlikely to be in the same units. "
+            "The curve holds, but MSY, SMSY and FMSY then mean nothing."
+        )
+    return found
+
+
+def _curve(form: str, pairs: _Pairs, dated: bool, best: Values, draws: Values) -> FittedCurve:
+    grid = np.linspace(0, 1.1 * pairs.spawners.max(), 56)[:, np.newaxis]
+    curve = recruits(form, grid, best)[:, 0]
+    low, high = band(curve, recruits(form, grid, draws))
+    return FittedCurve(
+        years=pairs.years.tolist() if dated else None,
+        spawners=pairs.spawners.tolist(),
+        recruits=pairs.recruits.tolist(),
+        grid=rounded(grid[:, 0]),
+        curve=rounded(curve),
+        low=low,
+        high=high,
+    )
+
+
+def _draft(data: SpawnerRecruit, form: str, centre: Values, draws: Values, carried: float) -> Scenario:
+    centre, draws = (mean_over_median(values, "a", "sigma") for values in (centre, draws))
+    own = {name: rounded(lanes)[0] for name, lanes in centre.items()}
+    process = own.pop("process")
+    last = np.flatnonzero(np.isfinite(data.recruits))[-1]
+    opening = float(data.recruits[last])
+    draft = Scenario(
+        warnings=[_ONE_GENERATION, f"The scenario opens with the last recruitment seen, {number(opening)}."],
+        model=StockRecruit.model_validate({"form": form} | own),
+        initial={"stock": opening},
+        uncertainty=Uncertainty(process=process, autocorrelation=round(carried, 3), draws=drawn(draws)),
+    )
+    if data.years is None:
+        return draft
+    history = History(recruits=observed(data.years, data.recruits))
+    return draft.model_copy(update={"start_year": int(data.years[-1]) + 1, "history": history})

@@ -1,0 +1,1 @@
+"""All reading of users' tables and assessment files."""

@@ -1,0 +1,115 @@
+"""The words that people put in headers, in several languages, by what they mean."""
+
+import re
+
+from fishsim.data.series.spelling import word_set
+from fishsim.data.series.units import UNIT_WORDS
+
+YEAR = word_set(
+    "year years yr yrs yyyy año años anio anno ano année années jahr år aar ár jaar rok vuosi год годы рік "
+    "tsyear"
+)
+CLOCK = word_set("time timec timei date fecha datum дата")
+TIME = word_set("season an t y temporada saison сезон г")
+CATCH = word_set(
+    "catch catches removals captura capturas capture captures prise prises fang fänge fangmenge gesamtfang "
+    "fangst fangster totalfangst fångst afli vangst catture totalcatch вылов улов уловы добыча"
+)
+LANDINGS = word_set(
+    "landings landing landed retained wanted yield harvest desembarque desembarques "
+    "desembarco desembarcos débarquements "
+    "débarquement anlandungen anlandung ertrag landinger landet выгрузка"
+)
+TOTAL = word_set("total tot totalt totale totales sum gesamt summe итого всего общий")
+DISCARDS = word_set(
+    "discards discard discarded descartes descarte rejets rückwürfe utkast выбросы unwanted released "
+    "disc releases bycatch ibc bms unreported unallocated misreported iuu"
+)
+PARTS_NOT_LANDED = word_set("recreational sport subsistence")
+SECTORS = PARTS_NOT_LANDED | word_set("commercial foreign domestic inshore offshore")
+WITH = word_set("and plus with incl including includes y et und og")
+WITHOUT = word_set("excl excluding excludes without no minus less sin sans ohne uten без")
+# What may be caught, or would be, as against what was.
+ALLOWANCES = word_set(
+    "tac tacs tacc tal allowable allowed permitted acceptable quota quotas allocation advice advised "
+    "recommended agreed abc acl ofl forecast projected projection cuota permisible admisible admissible "
+    "autorisé zulässige kvote квота оду допустимый"
+)
+MONEY = word_set("price prices revenue revenues eur keur meur euro euros usd dollars cad gbp nok dkk руб")
+VALUE = word_set("value values valor valeur wert verdi стоимость")
+INDEX = word_set(
+    "index indices indexes idx ind survey surveys abundance abund indice abundancia abondance abundanz "
+    "crucero campaña campagne indeks tokt toktindeks bestandsindex bestandsindeks mengdeindeks einheitsfang "
+    "rv sentinel swept trawlable iys acoustic density ibts bits индекс съемка съемки численность"
+)
+PER_EFFORT = re.compile(
+    r"[clnw]pu[ea]|\bpue\b|\b(?:catch|captura|capture|fang|fangst|kg|улов|вылов)s? "
+    r"(?:per|por|par|pro|je|на)\b(?! (?:year|ano|an|jahr)\b)"
+    r"|\bcatch ?rates?\b|\bper (?:tow|haul|hour|hook|set|trip)s?\b"
+)
+OVER_EFFORT = re.compile(
+    r"/ ?(?:\d+ ?)?(?:h|hrs?|hours?|days?|d|tows?|hauls?|hooks?|sets?|trips?|effort|km2?|nm2?|ha|ч|час)\b"
+)
+FLEET = word_set("ll ps bb gn tr otb longline trawl seine gillnet fleet palangre arrastre flota")
+BIOMASS = word_set(
+    "biomass biomasa biomasse biomassa tsb tb tbiomass totbio totalbiomass биомасса запас запаса"
+)
+SPAWNERS = word_set(
+    "spawners spawner spawning ssb escapement spawn reproductores desovantes desovante reproductora "
+    "géniteurs reproducteurs féconde laicher laicherbestand laicherbiomasse gytebestand gytebiomasse gytere "
+    "производители производителей нерестовый нерестовая нерестового"
+)
+RECRUITS = word_set(
+    "recruits recruit recruitment rec recr reclutas reclutamiento recrues recrutement rekruten rekrutierung "
+    "nachwuchs rekrutter rekruttering пополнение пополнения рекруты"
+)
+JUVENILES = word_set("juveniles juvenile juv immature young juvenil jungfische ungfisk молодь молоди")
+ADULTS = word_set("adults adult mature adultos adultes adulte voksne voksen взрослые взрослых половозрелые")
+SPREAD = word_set(
+    "cv cvs se sd std stdev stderr logse logsd sigma var variance error err low lo lower lwr high hi upper "
+    "upr ul ub lcl ucl lci uci ci min max quantile percentile confidence "
+    "rse pse deviation variation maximum inf sup ошибка"
+)
+SPREAD_SPELT = re.compile(
+    r"\b(?:(?:cv|se|sd)(?:cpue|index|i)|(?:cpue|index)(?:cv|se|sd)|[lu] 9[05]|[pq] (?:0?25|05|2 5|9\d\d?))\b"
+    r"|\b(?:c v|s [ed]|minimum$)\b"
+)
+PERCENTILE = re.compile(
+    r"(?<![\d.,])(?!50\b|100\b)\d[\d.,]* ?(?:%|pct)|(?<![\d.])(?:2\.5|97\.5|0\.025|0\.975)$"
+)
+DERIVED = word_set("log ln logcpue lncpue pred predicted fitted residual residuals")
+DERIVED_SPELT = re.compile(
+    r"\b(?:recruits?|returns?|yield|ssb) per (?:spawner|recruit)"
+    r"|\b(?:moving|running|rolling|smooth(?:ed)?)\b"
+    r"|\b\d (?:yr|year)s? (?:\w+ )?(?:mean|average|avg|median)\b"
+)
+# What a survey or a fleet measures besides abundance.
+TRAITS = word_set(
+    "condition maturity length depth temperature temp sst salinity nao price fecundity sex diversity "
+    "gonadosomatic occupied occurrence upwelling enso amo pdo soi oni oscillation climate environmental wind "
+    "chlorophyll plankton zooplankton flow discharge rainfall oxygen ice"
+)
+BODY_WEIGHT = re.compile(
+    r"\b(?:mean|average|avg|individual|body) (?:fish )?(?:weight|wt|size|age)\b"
+    r"|\bweight at\b|\bpeso medio\b"
+)
+ABOUT_SAMPLING = word_set("month timing samples sample stations")
+OTHER = word_set(
+    "effort esfuerzo aufwand innsats усилие f fbar fmsy flim fpa m z mortality pressure rate ratio fraction "
+    "proportion percent pct share limit target msy bmsy blim bpa trigger btrigger quarter day id key code "
+    "row units unit description hooks hours days vessels boats tows hauls lat lon latitude longitude area"
+)
+WEIGHT = word_set("weight wt biomass kg t tonnes peso poids gewicht vekt биомасса")
+NUMBERS = word_set("numbers number num n no abundance count número nombre anzahl antall численность")
+STOCK = word_set(
+    "stock stockid stockname fishstock stocklong stockkeylabel species especie espèce bestand art вид запас"
+)
+FILLER = UNIT_WORDS | {"obs", "in", "of", "x"}
+NOMINAL = word_set("nominal raw unstandardized unstandardised")
+STANDARDISED = word_set("standardized standardised estandarizada standardisée std stand")
+# Words that tell one treatment of an index from another, not one index from another.
+VERSIONS = word_set(
+    "scaled relative normalized normalised calibrated uncalibrated converted unconverted adjusted corrected "
+    "revised updated previous mean median geometric arithmetic stratified model design based glm gam vast"
+).union(NOMINAL, STANDARDISED)
+COMBINED = TOTAL | word_set("combined overall all composite joint pooled average avg")

@@ -1,0 +1,169 @@
+"""Sorting a file's rows into the table and the rest: titles, units, footnotes and repeated headers."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from fishsim.data.tables.cells import Cell, Row, as_text, check_size, is_blank, is_number, is_word, quoted
+from fishsim.data.tables.header import (
+    COMMENT,
+    Kinds,
+    commented_header,
+    find_header,
+    has_measure,
+    is_units,
+    whole_header,
+)
+from fishsim.errors import FishsimError
+
+_SUMMARY = re.compile(
+    r"(?:grand )?(?:totals?|totalt|sum|summe|suma|gesamt|mean|average|avg|median|moyenne|promedio|media"
+    r"|итого|всего|среднее)\b.*",
+    re.I,
+)
+
+
+@dataclass
+class Layout:
+    columns: dict[str, list[Cell]] = field(default_factory=dict)
+    lines: list[int] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    unnamed: set[str] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+
+    def leave_out(self, row: Row, why: str) -> None:
+        self.notes.append(f"line {row.line} left out ({why}): {quoted(*row.cells)}")
+
+    def names(self, header: list[Cell], width: int) -> list[str]:
+        """A distinct name for each column; one without a header is called by its position."""
+        names: list[str] = []
+        seen: Counter[str] = Counter()
+        known = {name.casefold(): name for name in self.columns}
+        for position, cell in enumerate(header + [""] * (width - len(header)), 1):
+            name = as_text(cell)
+            if not name or re.fullmatch(r"Unnamed: \d+", name):
+                name = f"column {position}"
+                self.unnamed.add(name)
+            while seen[name.casefold()]:
+                name = f"{name} (column {position})"
+            seen[name.casefold()] += 1
+            names.append(known.get(name.casefold(), name))
+        return names
+
+    def append(self, names: list[str], rows: list[Row]) -> None:
+        """Add rows under these names; columns that they do not have are blank."""
+        for position, name in enumerate(names):
+            column = self.columns.setdefault(name, [""] * len(self.lines))
+            column += [row.cells[position] if position < len(row.cells) else "" for row in rows]
+        self.lines += [row.line for row in rows]
+        for column in self.columns.values():
+            column += [""] * (len(self.lines) - len(column))
+
+
+def lay_out(name: str, rows: list[Row], *, delimited: bool, spaced: bool) -> Layout:
+    """`delimited` rows may not be longer than their header; `spaced` rows may not be shorter either."""
+    layout = Layout()
+    comments = [row for row in rows if COMMENT.match(as_text(row.cells[0]))]
+    commented = {row.line for row in comments}
+    rows = [row for row in rows if row.line not in commented]
+    kinds = Kinds(rows)
+    if not any(map(kinds.is_data, rows)):
+        raise FishsimError(f"{name}: no rows of numbers found. A table needs a header and values below it.")
+    header = find_header(rows, kinds) or commented_header(comments, rows, kinds)
+    # Spaces leave no blank cells to show which name stands over which.
+    header, tiers = (header, []) if spaced else whole_header(header, rows, kinds)
+    if len(tiers) > 1:
+        rows = [row for row in rows if row.line not in tiers]
+        layout.notes.append(f"lines {tiers[0]}-{tiers[-1]} were joined into one header")
+    for row in comments:
+        if row.line != header.line:
+            layout.leave_out(row, "a comment")
+    if not header.cells:
+        layout.notes.append("no header row: the columns are called 'column 1', 'column 2' and so on")
+    for block_header, block, units in _blocks(layout, header, rows, kinds):
+        cells = _with_row_names(block_header.cells, block) if delimited else block_header.cells
+        if delimited and cells:
+            _check_widths(name, layout, len(cells), block, spaced)
+        elif spaced and block:
+            _check_widths(name, layout, len(block[0].cells), block, spaced)
+        names = layout.names(cells, max((len(row.cells) for row in block), default=0))
+        check_size(name, len(layout.lines) + len(block), len({*layout.columns, *names}))
+        layout.append(names, block)
+        for column, unit in zip(names, units, strict=False):
+            if is_blank(unit):
+                continue
+            if layout.units.setdefault(column, as_text(unit)) != as_text(unit):
+                raise FishsimError(
+                    f"{name}, line {block_header.line}: the unit of '{column}' changes from "
+                    f"'{layout.units[column]}' to {quoted(unit)}. Give the whole column in one unit."
+                )
+    for column in layout.unnamed:
+        if all(map(is_blank, layout.columns[column])):
+            del layout.columns[column]
+    return layout
+
+
+def _blocks(
+    layout: Layout, header: Row, rows: list[Row], kinds: Kinds
+) -> list[tuple[Row, list[Row], list[Cell]]]:
+    """Each header with its rows and units. Long printed tables repeat the header, not always unchanged."""
+    blocks: list[tuple[Row, list[Row], list[Cell]]] = [(header, [], [])]
+    known = {as_text(cell).casefold() for cell in header.cells if is_word(cell)}
+    last = next(row.line for row in reversed(rows) if kinds.is_data(row))
+    for row in rows:
+        _, block, units = blocks[-1]
+        if header.line < row.line and kinds.numbers(row) and not kinds.words(row):
+            block.append(row)
+            continue
+        filled = [as_text(cell) for cell in row.cells if not is_blank(cell)]
+        no_numbers = not any(map(is_number, row.cells))
+        if row.line == header.line:
+            continue
+        if row.line < header.line:
+            layout.leave_out(row, "above the header")
+        elif not block and not units and no_numbers and (is_units(row) or has_measure(row)):
+            units += row.cells
+            layout.notes.append(f"line {row.line} taken as units: {quoted(*row.cells)}")
+        elif row.line < last and kinds.is_heading(row) and sum(c.casefold() in known for c in filled) > 1:
+            blocks.append((row, [], []))
+            layout.notes.append(f"line {row.line} is another header: its columns were matched by name")
+        elif kinds.opens_with_word(row) and _SUMMARY.fullmatch(filled[0]):
+            layout.leave_out(row, "a summary")
+        elif row.line > last and (no_numbers or kinds.opens_with_word(row)):
+            layout.leave_out(row, "below the table")
+        elif no_numbers and (not filled or (kinds.words(row) and (len(filled) == 1 or not block))):
+            layout.leave_out(row, "no numbers")
+        else:
+            block.append(row)
+    return blocks
+
+
+def _with_row_names(header: list[Cell], rows: list[Row]) -> list[Cell]:
+    """R writes row numbers with no header above them, so that every row is one cell too long."""
+    numbered = all(
+        len(row.cells) == len(header) + 1 and row.cells[0] == str(count) for count, row in enumerate(rows, 1)
+    )
+    return ["", *header] if header and rows and numbered else header
+
+
+def _check_widths(name: str, layout: Layout, width: int, rows: list[Row], spaced: bool) -> None:
+    short = []
+    for line, cells in rows:
+        if any(cells[width:]) or (spaced and len(cells) < width):
+            fix = (
+                "Where spaces separate columns, write NA for a blank and keep "
+                "spaces out of names and numbers."
+                if spaced
+                else "Name every column, and put quotation marks round a number that holds the delimiter."
+            )
+            raise FishsimError(
+                f"{name}, line {line}: {len(cells)} cells where there are {width} columns: "
+                f"{quoted(*cells)}. {fix}"
+            )
+        if len(cells) < width:
+            short.append(line)
+    if short:
+        layout.notes.append(
+            f"{len(short)} row(s), the first on line {short[0]}, are shorter than the header: "
+            "their last cells were taken as blank"
+        )

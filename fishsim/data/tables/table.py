@@ -1,0 +1,222 @@
+"""A table of named columns, read from CSV, TSV, spaced text or xlsx as people save them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fishsim.data.tables.cells import (
+    Cell,
+    Row,
+    as_text,
+    check_size,
+    is_blank,
+    is_marked_number,
+    is_number,
+    is_word,
+    quoted,
+    readings,
+    unmarked,
+)
+from fishsim.data.tables.layout import Layout, lay_out
+from fishsim.data.tables.text import SPACES, decode, split_rows
+from fishsim.data.tables.workbook import is_workbook, native_cell, sheet_rows
+from fishsim.errors import FishsimError, choices
+from fishsim.files.text import read_bytes
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    import pandas as pd
+
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns by header. `notes` says what was left out or inferred, and grows as columns are read."""
+
+    path: Path
+    columns: dict[str, list[Cell]]
+    lines: list[int]  # where each row stands in the source
+    notes: list[str]
+    units: dict[str, str]  # from a row of units under the header
+    unnamed: frozenset[str]  # headers that we made up, such as 'column 3'
+    decimal: str | None = None  # as the user gave it
+    code_page: str | None = None  # if it was inferred
+    point_is_usual: bool = False  # whether 1.234 is a decimal when nothing else in the table tells
+    whole: Table | None = None  # the table that this one is some rows of
+
+    @property
+    def headers(self) -> list[str]:
+        return list(self.columns)
+
+    def texts(self, header: str) -> list[str]:
+        return [as_text(cell) for cell in self._column(header)]
+
+    def numbers(self, header: str) -> NDArray[np.float64]:
+        """The column as numbers, NaN where it is blank or NA. Anything else is an error."""
+        values = np.full(len(self.lines), np.nan)
+        mark = self.decimal or self._own_mark(header) or self._likely_mark(header)
+        for row, cell in enumerate(self._column(header)):
+            if not is_blank(cell):
+                values[row] = cell if isinstance(cell, float) else self._number(header, row, cell, mark)
+                if math.isinf(values[row]):
+                    raise FishsimError(f"{self.where(row, header)}: {quoted(cell)} is not a finite number.")
+        return values
+
+    def holds_numbers(self, header: str) -> bool:
+        """Whether the column is meant as numbers, though some of its cells may be faulty."""
+        column = self._column(header)
+        return sum(map(is_number, column)) >= max(1, sum(map(is_word, column)))
+
+    def rows(self, keep: Sequence[int]) -> Table:
+        """The table of only these rows."""
+        columns = {header: [column[row] for row in keep] for header, column in self.columns.items()}
+        return replace(
+            self, columns=columns, lines=[self.lines[row] for row in keep], whole=self.whole or self
+        )
+
+    def where(self, row: int, header: str) -> str:
+        """The start of a message about one cell."""
+        return f"{self.path}, line {self.lines[row]}, column '{header}'"
+
+    def _column(self, header: str) -> list[Cell]:
+        if header not in self.columns:
+            raise FishsimError(f"{self.path}: there is no column '{header}'. {choices(header, self.columns)}")
+        return self.columns[header]
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
+
+    def _number(self, header: str, row: int, text: str, mark: str | None) -> float:
+        # Letters after most of the numbers are not footnotes.
+        if is_marked_number(text) and (is_number(text) or header in self._numeric_headers):
+            self._note(f"line {self.lines[row]}, column '{header}': the mark in {quoted(text)} was ignored")
+            text = unmarked(text)
+        found = readings(text)
+        if not found or (mark and mark not in found):
+            kind = f"a number with a decimal {_MARK_NAMES[mark]}" if found and mark else "a number"
+            raise FishsimError(
+                f"{self.where(row, header)}: {quoted(text)} is not {kind}. Allowed: a number, a blank or NA."
+            )
+        if len(set(found.values())) == 1:
+            return next(iter(found.values()))
+        if mark is None:
+            raise FishsimError(
+                f"{self.where(row, header)}: {quoted(text)} is {found['.']:g} with a decimal point and "
+                f"{found[',']:g} with a decimal comma, and the file does not show which. "
+                "Give --decimal point or --decimal comma."
+            )
+        if mark not in text and not self.decimal:
+            other = _MARK_NAMES["," if mark == "." else "."]
+            self._note(f"column '{header}': a {other} separates thousands, as the other numbers show")
+        return found[mark]
+
+    def _telling_rows(self, header: str) -> dict[str, int]:
+        """For each decimal mark, the first row whose number can be read with that mark alone."""
+        rows: dict[str, int] = {}
+        for row, cell in enumerate(self._column(header)):
+            if isinstance(cell, str) and len(found := readings(unmarked(cell))) == 1:
+                rows.setdefault(next(iter(found)), row)
+        return rows
+
+    def _own_mark(self, header: str) -> str | None:
+        rows = self._telling_rows(header)
+        if len(rows) > 1:
+            first, second = sorted(rows.values())
+            column = self.columns[header]
+            raise FishsimError(
+                f"{self.where(second, header)}: {quoted(column[second])} and {quoted(column[first])} on line "
+                f"{self.lines[first]} have different decimal marks. Use one throughout the column."
+            )
+        return next(iter(rows), None)
+
+    def _likely_mark(self, header: str) -> str | None:
+        """For a column that could be read either way, the mark that the rest of the table points to."""
+        texts = [unmarked(cell) for cell in self._column(header) if isinstance(cell, str)]
+        texts = list(filter(readings, texts))
+        mark = (self.whole or self)._shared_mark
+        if mark is None and self.point_is_usual and not any("," in text for text in texts):
+            mark = "."
+        if mark is None:
+            return None
+        # 1.020 among numbers such as 743 is more likely a thousand than a decimal.
+        marked = [abs(readings(text)[mark]) for text in texts if mark in text]
+        plain = [abs(readings(text)[mark]) for text in texts if mark not in text]
+        return None if marked and plain and max(plain) > 10 * max(marked) else mark
+
+    @cached_property
+    def _numeric_headers(self) -> list[str]:
+        return list(filter(self.holds_numbers, self.columns))
+
+    @cached_property
+    def _shared_mark(self) -> str | None:
+        """The decimal mark on which all columns that show one agree."""
+        marks = {mark for header in self._numeric_headers for mark in self._telling_rows(header)}
+        return marks.pop() if len(marks) == 1 else None
+
+
+def read_table(
+    path: Path, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
+) -> Table:
+    """Read the one table in a file. `decimal` is 'point' or 'comma' (or the mark itself)."""
+    name, mark, data = str(path), _decimal_mark(decimal), read_bytes(path)
+    if is_workbook(data):
+        if encoding is not None:
+            raise FishsimError(f"{name}: --encoding is for text files, and this is a workbook.")
+        rows, title = sheet_rows(name, data, None if sheet is None else str(sheet))
+        layout = lay_out(name, rows, delimited=False, spaced=False)
+        layout.notes.insert(0, f"read sheet '{title}'")
+        return _table(path, layout, mark)
+    if sheet is not None:
+        raise FishsimError(f"{name}: --sheet is for xlsx workbooks, and this is a text file.")
+    text, code_page = decode(name, data, encoding)
+    rows, delimiter = split_rows(name, text)
+    layout = lay_out(name, rows, delimited=True, spaced=delimiter == SPACES)
+    if code_page:
+        layout.notes.insert(0, f"not Unicode, so read as {code_page}; if names look wrong, give --encoding")
+    return replace(_table(path, layout, mark), code_page=code_page, point_is_usual=delimiter in (",", SPACES))
+
+
+def frame_table(frame: pd.DataFrame, name: str = "DataFrame", *, decimal: str | None = None) -> Table:
+    """A DataFrame as a table whose lines count its rows from 1. Its index, unless 0, 1, 2..., is a column."""
+    check_size(name, *frame.shape)
+    if not len(frame):
+        raise FishsimError(f"{name}: the table has no rows.")
+    header: list[object] = list(frame.columns)
+    values = frame.to_numpy(dtype=object).tolist()
+    if any(frame.index.names) or list(frame.index) != list(range(len(frame))):
+        header = [*frame.index.names, *header]
+        labels = frame.index.to_frame().to_numpy(dtype=object).tolist()
+        values = [[*label, *row] for label, row in zip(labels, values, strict=True)]
+    layout = Layout()
+    layout.append(
+        layout.names([native_cell(cell) for cell in header], 0),
+        [Row(line, [native_cell(cell) for cell in row]) for line, row in enumerate(values, 1)],
+    )
+    return replace(_table(Path(name), layout, _decimal_mark(decimal)), point_is_usual=True)
+
+
+def _table(path: Path, layout: Layout, mark: str | None) -> Table:
+    if not layout.lines:
+        raise FishsimError(f"{path}: no rows of values were found below the header.")
+    return Table(
+        path, layout.columns, layout.lines, layout.notes, layout.units, frozenset(layout.unnamed), mark
+    )
+
+
+def _decimal_mark(decimal: str | None) -> str | None:
+    if decimal is None:
+        return None
+    for mark, name in _MARK_NAMES.items():
+        if decimal in (mark, name):
+            return mark
+    raise FishsimError(f"--decimal: found '{decimal}'. {choices(str(decimal), _MARK_NAMES.values())}")

@@ -1,1 +1,0 @@
-"""The season loop, noise, reference points, blocks of replicates and executors."""

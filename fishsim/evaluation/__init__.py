@@ -1,0 +1,1 @@
+"""Comparing policies: performance metrics, objectives, advice and tuning."""

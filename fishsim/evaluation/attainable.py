@@ -1,0 +1,25 @@
+"""What is attainable: the catch of the best possible rule with perfect information, in the same years."""
+
+from fishsim.evaluation.metrics import YARDSTICK
+from fishsim.evaluation.tally import tally_block
+from fishsim.policies.best_possible import BestPossible
+from fishsim.scenario.schema import Scenario
+from fishsim.simulation.replicates import distinct_replicates
+
+
+def has_attainable(scenario: Scenario) -> bool:
+    """The rule is solved for one class in an environment that does not change."""
+    return len(scenario.model.classes) == 1 and not scenario.environment
+
+
+def attainable_catch(scenario: Scenario) -> float:
+    """The mean catch a season, over the first replicates."""
+    errors = dict.fromkeys(("observation", "observation_bias", "implementation", "unreported"), 0.0)
+    perfect = scenario.model_copy(
+        update={
+            "uncertainty": scenario.uncertainty.model_copy(update=errors),
+            "management": scenario.management.model_copy(update={"lag": 0, "interval": 1}),
+        }
+    )
+    replicates = range(min(distinct_replicates(scenario), YARDSTICK))
+    return float(tally_block(perfect, [BestPossible()], replicates)["catches"].mean())

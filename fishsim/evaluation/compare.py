@@ -1,0 +1,181 @@
+"""Comparing policies across scenarios."""
+
+from collections import Counter
+from collections.abc import Callable, Generator, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from fishsim.errors import FishsimError
+from fishsim.evaluation.attainable import attainable_catch, has_attainable
+from fishsim.evaluation.fans import outlook, outlook_om
+from fishsim.evaluation.metrics import Totals, blocks
+from fishsim.evaluation.results import Comparison, Outlook, PolicyResult, ScenarioResult
+from fishsim.evaluation.tally import tally_block
+from fishsim.evaluation.warnings import cautions, result_cautions, sampling_cautions
+from fishsim.parallel.checkpoints import Arrays, Checkpoints
+from fishsim.parallel.jobs import cores, run_jobs
+from fishsim.parallel.pools import FORKS, can_fork
+from fishsim.plugins import source_of
+from fishsim.policies.base import Policy
+from fishsim.refpoints.reference import reference_points
+from fishsim.scenario.schema import Scenario
+from fishsim.simulation.replicates import distinct_replicates
+from fishsim.spec import Spec
+from fishsim.stability.regimes.summary import RegimeSummary
+from fishsim.stability.regimes.switches import summarise
+
+Progress = Callable[[int, int], None]
+"""Told how many jobs are done, of how many. It may raise to cancel."""
+
+# Replicate-years below which starting processes costs more than it saves
+_WORTH_SHARING = 3e5 if FORKS else 3e7
+_DETAIL_JOBS = 4
+
+
+def _details(scenario: Scenario, policies: dict[int, Policy]) -> Arrays:
+    """What needs whole runs, and so rests on the first replicates."""
+    om, parts = outlook_om(scenario), dict[str, Spec]()
+    oms = {om.lanes: om}
+    for number, policy in policies.items():
+        parts[f"outlook-{number}"] = outlook(om, policy)
+        parts[f"regimes-{number}"] = summarise(scenario, policy, oms)
+    return {name: np.frombuffer(part.model_dump_json().encode(), np.uint8) for name, part in parts.items()}
+
+
+def _shares(policies: list[Policy]) -> list[dict[int, Policy]]:
+    """The policies of each job of details, by number. Those of one job share its random years."""
+    numbered = list(enumerate(policies))
+    return [dict(numbered[first::_DETAIL_JOBS]) for first in range(min(_DETAIL_JOBS, len(policies)))]
+
+
+def _yardstick(scenario: Scenario) -> Arrays:
+    return {"catch": np.array(attainable_catch(scenario))}
+
+
+@dataclass(frozen=True)
+class _Job:
+    name: str
+    work: Callable[[], Arrays]
+    store: Checkpoints | None
+
+
+def _inputs(scenario: Scenario, policies: list[Policy]) -> list[str]:
+    """All that the results of a scenario's jobs depend on."""
+    specs: list[Spec] = [scenario, *policies]
+    return [*(spec.model_dump_json() for spec in specs), *sorted(map(source_of, scenario.plugins))]
+
+
+def _jobs(scenario: Scenario, policies: list[Policy], folder: Path | None) -> list[_Job]:
+    store = None if folder is None else Checkpoints(folder, _inputs(scenario, policies))
+    # The large jobs go first, so that the small ones fill the workers' last moments.
+    jobs = [
+        _Job(f"block-{b.start}", partial(tally_block, scenario, policies, b), store) for b in blocks(scenario)
+    ]
+    if has_attainable(scenario):
+        jobs.append(_Job("yardstick", partial(_yardstick, scenario), store))
+    shares = enumerate(_shares(policies))
+    return jobs + [_Job(f"details-{n}", partial(_details, scenario, share), store) for n, share in shares]
+
+
+def _gather(scenario: Scenario, policies: list[Policy], results: Iterator[Arrays]) -> ScenarioResult:
+    totals = Totals(scenario, policies)
+    for _ in blocks(scenario):
+        totals.add(next(results))
+    attainable = float(next(results)["catch"]) if has_attainable(scenario) else None
+    details = {name: part.tobytes() for _ in _shares(policies) for name, part in next(results).items()}
+    found = [
+        PolicyResult(
+            metrics=totals.metrics(number, attainable),
+            risk=totals.risk(number),
+            outlook=Outlook.model_validate_json(details[f"outlook-{number}"]),
+            regimes=RegimeSummary.model_validate_json(details[f"regimes-{number}"]),
+        )
+        for number in range(len(policies))
+    ]
+    warnings = cautions(scenario, policies) + sampling_cautions(scenario, scenario.risk.acceptable)
+    warnings += result_cautions(scenario, found)
+    return ScenarioResult(scenario=scenario, policies=found, ties=totals.ties(), warnings=warnings)
+
+
+def _results(
+    jobs: list[_Job], workers: int, scheduler: str | None, progress: Progress | None, reused: Progress | None
+) -> Generator[Arrays]:
+    """Each job's result in order: from disk where an earlier run left it, else computed and left there."""
+    saved = [job.store is not None and job.store.load(job.name) is not None for job in jobs]
+    missing = [job for job, there in zip(jobs, saved, strict=True) if not there]
+    count = sum(saved)
+    if count and reused:
+        reused(count, len(jobs))
+
+    def done(number: int, arrays: Arrays) -> None:
+        nonlocal count
+        if (store := missing[number].store) is not None:
+            store.save(missing[number].name, arrays)
+        count += 1
+        if progress:
+            progress(count, len(jobs))
+
+    fresh = run_jobs((job.work for job in missing), min(workers, len(missing) or 1), scheduler, done)
+    try:
+        for job, there in zip(jobs, saved, strict=True):
+            yield (job.store and job.store.load(job.name)) or job.work() if there else next(fresh)
+    finally:
+        fresh.close()
+
+
+def _warm_up(scenario: Scenario, policies: list[Policy]) -> None:
+    """Load the kernels and find the reference points once, for forked workers to inherit."""
+    reference_points(scenario).optimum()
+    tally_block(scenario.model_copy(update={"years": min(3, scenario.years)}), policies, range(1))
+    summarise(scenario.model_copy(update={"years": 1, "replicates": 1}), policies[-1])
+
+
+def compare(
+    scenarios: Sequence[Scenario],
+    names: Sequence[str] = (),
+    *,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    folder: Path | None = None,
+    progress: Progress | None = None,
+    reused: Progress | None = None,
+) -> Comparison:
+    """Run the named policies, or all, and no fishing, in every scenario.
+
+    `workers=None` uses every core if the work is large. Finished jobs are kept in `folder`, and
+    `reused` is told how many were found there.
+    """
+    if not scenarios:
+        raise FishsimError("Give at least one scenario.")
+    plans = [(scenario, scenario.policies(names)) for scenario in _told_apart(scenarios)]
+    if workers is None:
+        work = sum(max(distinct_replicates(s), 5000) * s.years * len(policies) for s, policies in plans)
+        workers = cores() if work > _WORTH_SHARING else 1
+    own = [cls for scenario, _ in plans for cls in scenario.plugins]
+    if not can_fork() and any(cls.__module__ == "__main__" for cls in own):
+        workers = 1  # a fresh process would not have these classes, or the globals that they read
+    if own and folder is not None:
+        for scenario, policies in plans:  # loads what they import only when run, for the checkpoints to see
+            tally_block(scenario, policies, range(1))
+    jobs = [job for plan in plans for job in _jobs(*plan, folder)]
+    if workers > 1 and scheduler is None:
+        _warm_up(*plans[0])
+    results = _results(jobs, workers, scheduler, progress, reused)
+    try:
+        return Comparison(scenarios=[_gather(*plan, results) for plan in plans])
+    finally:
+        results.close()
+
+
+def _told_apart(scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """Scenarios that share a name get their place in the list added to it."""
+    counts = Counter(scenario.name for scenario in scenarios)
+    return [
+        scenario
+        if counts[scenario.name] == 1
+        else scenario.model_copy(update={"name": f"{scenario.name} ({place})"})
+        for place, scenario in enumerate(scenarios, 1)
+    ]

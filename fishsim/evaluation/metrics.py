@@ -1,0 +1,127 @@
+"""From the totals of blocks of replicates to the figures that policies are compared by."""
+
+import math
+from collections.abc import Sequence
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from fishsim.evaluation.results import Metrics, RiskOverTime
+from fishsim.evaluation.risk_counts import judged_seasons
+from fishsim.operating import noise
+from fishsim.parallel.checkpoints import Arrays
+from fishsim.policies.base import Policy
+from fishsim.policies.limits import Bound
+from fishsim.scenario.schema import Scenario, is_baseline
+from fishsim.simulation.replicates import Z95, distinct_replicates, interval
+
+BLOCK = 53_248
+"""Replicates × classes in one job, at most: more overflows the cache, fewer is mostly overhead."""
+KEPT = 32_768
+"""Replicates whose own mean catch is kept, for quantiles and Monte Carlo error."""
+YARDSTICK = 8192
+"""Replicates in which policies are set against the best possible one."""
+
+
+def blocks(scenario: Scenario) -> list[range]:
+    """The replicates of each job. They depend on the scenario alone, so workers change no digit of a sum."""
+    count = distinct_replicates(scenario)
+    largest = max(BLOCK // max(len(scenario.model.classes), 2), noise.BLOCK)
+    # An even number, so that two workers end together.
+    jobs = 1 if count <= largest // 4 else 2 * math.ceil(count / largest / 2)
+    streams = math.ceil(count / noise.BLOCK)
+    edges = sorted({min(noise.BLOCK * round(streams * job / jobs), count) for job in range(jobs + 1)})
+    return [range(first, last) for first, last in pairwise(edges)]
+
+
+def _median(counts: np.ndarray) -> float | None:
+    """Of a histogram over 0, 1, 2..."""
+    if not counts.sum():
+        return None
+    middle = [(counts.sum() + 1) // 2, counts.sum() // 2 + 1]
+    return float(np.searchsorted(counts.cumsum(), middle).mean())
+
+
+class Totals:
+    """The sum of `tally_block` over the blocks of one scenario."""
+
+    def __init__(self, scenario: Scenario, policies: Sequence[Policy]) -> None:
+        self.scenario, self.policies = scenario, policies
+        self.replicates = 0
+        self.sums: Arrays = {}
+        self.catches = np.empty((len(policies), 0))
+
+    def add(self, block: Arrays) -> None:
+        self.replicates += block["catches"].shape[1]
+        if self.catches.shape[1] < KEPT:
+            self.catches = np.hstack([self.catches, block["catches"]])[:, :KEPT]
+        self.sums = {key: self.sums.get(key, 0) + value for key, value in block.items() if key != "catches"}
+
+    def _error(self, values: np.ndarray) -> float:
+        """The standard error of a mean over all replicates, from the spread of those kept."""
+        return float(values.std(ddof=1)) / math.sqrt(self.replicates) if len(values) > 1 else 0.0
+
+    def metrics(self, number: int, attainable: float | None = None) -> Metrics:
+        scenario, policy, n = self.scenario, self.policies[number], self.replicates
+        sums = {key: value[number] for key, value in self.sums.items()}
+        seasons = n * scenario.years
+        collapses = int(sums["collapsed"].sum())
+        low, high = interval(scenario, collapses, n)
+        below = sums["below"][judged_seasons(scenario)]
+        quantiles = np.quantile(self.catches[number], [0.05, 0.5, 0.95])
+        green, closed, short = sums["states"]
+        return Metrics(
+            scenario=scenario.name,
+            policy=policy.label,
+            baseline=is_baseline(policy),
+            replicates=n,
+            mean_catch=sums["catch"] / n,
+            mean_catch_error=self._error(self.catches[number]),
+            catch_p05=quantiles[0],
+            catch_p50=quantiles[1],
+            catch_p95=quantiles[2],
+            attainable_share=self.catches[number, :YARDSTICK].mean() / attainable if attainable else None,
+            catch_variability=sums["variability"] / n,
+            discounted_income=sums["income"] / n,
+            mean_spawners=sums["spawners"] / n,
+            final_spawners=sums["final_spawners"] / n,
+            final_depletion=sums["final_depletion"] / n,
+            collapse_risk=collapses / n,
+            collapse_risk_low=low,
+            collapse_risk_high=high,
+            collapse_risk_by_group=dict(
+                zip(scenario.model.groups, sums["groups"].sum(axis=1) / n, strict=True)
+            ),
+            time_to_collapse=_median(sums["collapsed"]),
+            recovered_share=sums["recovery"].sum() / collapses if collapses else None,
+            time_to_recovery=_median(sums["recovery"]),
+            prob1=below.sum() / (n * len(below)),
+            prob2=sums["ever_below"] / n,
+            prob3=below.max() / n,
+            closing_risk=sums["closing"] / n,
+            precautionary=bool(below.max() / n <= scenario.risk.acceptable),
+            kobe_green=green / seasons,
+            closed_years=closed / n,
+            quota_missed=short / seasons,
+            limits_bound={b.name.lower(): sums["bounds"][b] / seasons for b in Bound if b is not Bound.NONE},
+        )
+
+    def risk(self, number: int) -> RiskOverTime:
+        sums, n = self.sums, self.replicates
+        by_group = (sums["groups"][number].cumsum(axis=1) / n).tolist()
+        return RiskOverTime(
+            collapsed=(sums["collapsed"][number].cumsum() / n).tolist(),
+            groups=dict(zip(self.scenario.model.groups, by_group, strict=True)),
+            below_limit=(sums["below"][number] / n).tolist(),
+            recovery=(sums["recovery"][number] / n).tolist(),
+        )
+
+    def ties(self) -> list[list[str]]:
+        """Policies meet the same years, so the error of a difference comes from paired replicates."""
+        means = self.sums["catch"] / self.replicates
+        return [
+            [self.policies[a].label, self.policies[b].label]
+            for a, b in combinations(range(len(means)), 2)
+            if abs(means[a] - means[b])
+            <= Z95 * self._error(self.catches[a] - self.catches[b]) + 1e-9 * max(means[a], means[b])
+        ]

@@ -1,0 +1,90 @@
+"""The greatest steady yields of a scenario, and the reference points that go with them."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from fishsim.evaluation.warnings import cautions
+from fishsim.models.base import weigh
+from fishsim.operating.levels import Levels
+from fishsim.refpoints import steady
+from fishsim.refpoints.reference import reference_points
+from fishsim.scenario.schema import Scenario
+from fishsim.simulation.noise_free import central_om
+
+
+@dataclass(frozen=True)
+class TargetOptimum:
+    target: str
+    fraction: float
+    pressure: float
+    """FMSY as the model quotes it."""
+    escapement: float
+    catch: float
+    income: float
+    spawners: float
+    stock: dict[str, float]
+    stable: bool
+    reached: bool
+    """Whether holding the fraction leads there from the scenario's opening stock."""
+
+    def row(self) -> dict[str, Any]:
+        return {{"catch": "yield"}.get(key, key): value for key, value in asdict(self).items()}
+
+
+@dataclass(frozen=True)
+class Optima:
+    optima: list[TargetOptimum]
+    best_target: str
+    unfished: float
+    limit: float
+    collapse: float
+    benchmarks: dict[str, float]
+    warnings: list[str]
+
+    def document(self) -> dict[str, Any]:
+        return asdict(self) | {"optima": [optimum.row() for optimum in self.optima]}
+
+
+def optima(scenario: Scenario) -> Optima:
+    model, known, om = scenario.model, reference_points(scenario), central_om(scenario)
+    found, warnings = [], cautions(scenario)
+    for target in model.targets:
+        best = known.optimum(target)
+        stable = bool(best.catch[0] > 0) and known.stable(target)
+        _, end = steady.long_run(model, known.p, om.initial, model.spread(best.fraction, target))
+        found.append(
+            TargetOptimum(
+                target=target,
+                fraction=float(best.fraction[0]),
+                pressure=float(model.rate(best.fraction)[0]),
+                escapement=float(best.escapement[0]),
+                catch=float(best.catch[0]),
+                income=float(best.income[0]),
+                spawners=float(best.spawners[0]),
+                stock=dict(zip(model.classes, best.stock[:, 0].tolist(), strict=True)),
+                stable=stable,
+                reached=stable and np.allclose(end, best.stock, rtol=0.01, atol=0),
+            )
+        )
+        if best.fraction[0] > scenario.max_fraction:
+            warnings.append(f"The optimal fraction on {target} is more than management.max_fraction allows.")
+        for name, measure in model.groups.items() if best.catch[0] else ():
+            if (
+                weigh(best.stock, measure)[0]
+                < scenario.risk.collapse * weigh(known.unfished_mean, measure)[0]
+            ):
+                warnings.append(f"At the optimum on {target}, the group '{name}' has collapsed.")
+    if scenario.environment:
+        warnings.append("Reference points are those of the model before any change of environment.")
+    levels = Levels.of(om)
+    return Optima(
+        optima=found,
+        best_target=known.best_target,
+        unfished=float(known.unfished[0]),
+        limit=float(levels.limit[0]),
+        collapse=float(levels.collapse[0]),
+        benchmarks=model.benchmarks(),
+        warnings=warnings,
+    )

@@ -1,0 +1,149 @@
+"""What a comparison found. The terminal, JSON, CSV, terminal UI and report all render these objects."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import Field
+
+from fishsim.scenario.schema import Scenario
+from fishsim.spec import Fraction, Spec
+from fishsim.stability.regimes.summary import RegimeSummary
+from fishsim.version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+
+NonNegative = Annotated[float, Field(ge=0)]
+
+
+class Fan(Spec):
+    """One quantity over the seasons."""
+
+    quantiles: list[list[NonNegative]]
+    """A row for each of QUANTILES."""
+    runs: list[list[NonNegative]]
+    """The first few replicates, whole."""
+
+    @property
+    def median(self) -> list[float]:
+        return self.quantiles[QUANTILES.index(0.5)]
+
+
+class Outlook(Spec):
+    """A policy season by season, from the first `replicates` replicates."""
+
+    replicates: Annotated[int, Field(ge=1)]
+    target: str
+    """The target of the first season's rule, which `pressure` and the two ratios refer to."""
+    spawners: Fan
+    catch: Fan
+    pressure: Fan
+    """As the model quotes it: a fraction, or F."""
+    recruits: Fan | None = None
+    groups: dict[str, Fan] = Field(default_factory=dict)
+    stock_ratio: Fan | None = None
+    """Spawning stock / BMSY; None where some replicate has no steady yield."""
+    pressure_ratio: Fan | None = None
+    """Pressure / FMSY."""
+
+
+class Metrics(Spec):
+    """One policy in one scenario. docs/metrics.md defines each figure."""
+
+    scenario: str
+    policy: str
+    baseline: bool
+    replicates: Annotated[int, Field(ge=1)]
+    mean_catch: NonNegative
+    mean_catch_error: NonNegative
+    catch_p05: NonNegative
+    catch_p50: NonNegative
+    catch_p95: NonNegative
+    attainable_share: NonNegative | None = None
+    catch_variability: NonNegative
+    discounted_income: NonNegative
+    mean_spawners: NonNegative
+    final_spawners: NonNegative
+    final_depletion: NonNegative
+    collapse_risk: Fraction
+    collapse_risk_low: Fraction
+    collapse_risk_high: Fraction
+    collapse_risk_by_group: dict[str, Fraction]
+    time_to_collapse: NonNegative | None = None
+    recovered_share: Fraction | None = None
+    time_to_recovery: NonNegative | None = None
+    prob1: Fraction
+    prob2: Fraction
+    prob3: Fraction
+    closing_risk: Fraction
+    precautionary: bool
+    kobe_green: Fraction
+    closed_years: NonNegative
+    quota_missed: Fraction
+    limits_bound: dict[str, Fraction]
+
+
+class RiskOverTime(Spec):
+    """Shares of all replicates, a value for each season."""
+
+    collapsed: list[Fraction]
+    """That have collapsed by then."""
+    groups: dict[str, list[Fraction]]
+    """The same for each group."""
+    below_limit: list[Fraction]
+    recovery: list[Fraction]
+    """That recovered this many seasons after their collapse."""
+
+
+class PolicyResult(Spec):
+    metrics: Metrics
+    risk: RiskOverTime
+    outlook: Outlook
+    regimes: RegimeSummary
+
+    def row(self) -> dict[str, Any]:
+        return self.metrics.model_dump() | {
+            "regime_switches": self.regimes.switches,
+            "regime_replicates": self.regimes.replicates,
+            "regime_switches_by_cause": self.regimes.by_cause,
+            "regime_transitions": [each.model_dump() for each in self.regimes.transitions],
+        }
+
+
+class ScenarioResult(Spec):
+    scenario: Scenario
+    policies: list[PolicyResult]
+    ties: list[list[str]]
+    """Pairs of policies whose mean catches differ by less than Monte Carlo error."""
+    warnings: list[str]
+
+    def __getitem__(self, policy: str) -> PolicyResult:
+        return {result.metrics.policy: result for result in self.policies}[policy]
+
+    def tied(self, one: str, other: str) -> bool:
+        return [one, other] in self.ties or [other, one] in self.ties
+
+
+class Comparison(Spec):
+    """Policies × scenarios."""
+
+    format: int = FORMAT
+    version: str = __version__
+    """Of the fishsim that computed it."""
+    scenarios: list[ScenarioResult] = Field(min_length=1)
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [result.row() for scenario in self.scenarios for result in scenario.policies]
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each scenario and policy."""
+        import pandas as pd
+
+        return pd.json_normalize(self.rows()).drop(columns="regime_transitions")
+
+    @property
+    def warnings(self) -> list[str]:
+        several = len(self.scenarios) > 1
+        return [f"{s.scenario.name}: {w}" if several else w for s in self.scenarios for w in s.warnings]

@@ -1,0 +1,166 @@
+"""Reducing seasons, as they pass, to sums that add up across blocks of replicates."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from fishsim.evaluation.risk_counts import CollapseCount, Level, LimitCount
+from fishsim.models.base import weigh
+from fishsim.models.kernel import compact, kernel, of_lane
+from fishsim.operating.levels import Levels
+from fishsim.operating.model import OperatingModel
+from fishsim.parallel.checkpoints import Arrays
+from fishsim.policies.base import Policy
+from fishsim.policies.limits import Bound
+from fishsim.scenario.schema import Scenario
+from fishsim.simulation.season import Season, seasons, start
+from fishsim.spec import Array
+
+KOBE_TOLERANCE = 1e-3
+"""A stock that nears BMSY from below under FMSY must come to count as green."""
+
+_WEATHER_VALUES = 1_000_000  # drawn ahead for all policies to share
+_POLICIES = 24  # in memory at once
+_POOL = 512
+
+
+@kernel
+def _add_up(
+    catch: Array, before: Array, income: Array, discount: float, spawners: Array, own: Array, pooled: Array
+) -> None:
+    """`own` has sums for each lane. Lanes share those of `pooled`, which so stay in the fastest cache."""
+    earned, stock = pooled[0], pooled[1]
+    for first in range(0, len(catch), _POOL):
+        tile = slice(first, first + _POOL)
+        now, last, gain, fish = catch[tile], before[tile], income[tile], spawners[tile]
+        caught, changes = own[0][tile], own[1][tile]
+        for i in range(len(now)):
+            caught[i] += now[i]
+            changes[i] += abs(now[i] - last[i])
+            earned[i] += gain[i] * discount
+            stock[i] += fish[i]
+
+
+@kernel
+def _count_states(
+    spawners: Array,
+    bmsy: Level,
+    pressure: Array,
+    fmsy: Level,
+    quota: Array,
+    excess: Array | float,
+    landed: Array,
+    counts: Array,
+) -> None:
+    green = closed = short = 0
+    for i in range(len(quota)):
+        green += (spawners[i] >= of_lane(bmsy, i)) & (pressure[i] <= of_lane(fmsy, i))
+        closed += quota[i] == 0
+        short += landed[i] < quota[i] * of_lane(excess, i) * (1 - 1e-6)
+    counts[0] += green
+    counts[1] += closed
+    counts[2] += short
+
+
+class Tally:
+    """One policy in one block of replicates."""
+
+    def __init__(self, om: OperatingModel) -> None:
+        self.om = om
+        self.watch = CollapseCount(om)
+        self.groups = [(CollapseCount(om, measure), measure) for measure in om.model.groups.values()]
+        self.limit = LimitCount(om)
+        self.own, self.pooled = np.zeros((2, om.lanes)), np.zeros((2, _POOL))
+        self.states = np.zeros(3)
+        self.bounds = np.zeros(len(Bound), dtype=np.int64)
+        self.catch = self.spawners = np.zeros(om.lanes)
+        self.left = om.initial
+        self._spawning = om.model.spawning
+        self._prices = om.scenario.prices
+        self._one_price = len(set(self._prices)) == 1
+        self._interest = 1 + om.scenario.economics.discount
+        self._green: tuple[Policy, tuple[str, Level, Level]] | None = None
+
+    def _green_zone(self, rule: Policy) -> tuple[str, Level, Level]:
+        """The rule's target, with the least spawning stock and the greatest fraction that are green."""
+        if self._green is None or self._green[0] is not rule:
+            best = self.om.truth.optimum(self.om.fished(rule))
+            bmsy = np.where(best.catch > 0, best.spawners * (1 - KOBE_TOLERANCE), np.inf)
+            self._green = rule, (best.target, compact(bmsy), compact(best.fraction * (1 + KOBE_TOLERANCE)))
+        return self._green[1]
+
+    def add(self, season: Season) -> None:
+        om, model = self.om, self.om.model
+        number = season.year - om.scenario.start_year
+        self.spawners = spawners = weigh(season.opening, self._spawning)
+        self.watch.add(number, spawners)
+        for watch, measure in self.groups:
+            watch.add(number, weigh(season.opening, measure))
+        self.limit.add(number, spawners)
+
+        catch = season.total_catch
+        discount = self._interest**-number
+        if self._one_price:
+            income, discount = catch, discount * self._prices[0]
+        else:
+            income = weigh(season.catch, dict(enumerate(self._prices)))
+        _add_up(catch, self.catch if number else catch, income, discount, spawners, self.own, self.pooled)
+        self.catch, self.left = catch, season.following.stock
+
+        target, bmsy, fmsy = self._green_zone(season.in_force.rule)
+        pressure, excess = season.pressure(model, target), season.excess
+        _count_states(spawners, bmsy, pressure, fmsy, season.quota, excess, season.haul.landed, self.states)
+        if season.bound is not None:
+            self.bounds[1:] += [np.count_nonzero(season.bound == code) for code in range(1, len(Bound))]
+
+    def totals(self) -> Arrays:
+        """Everything but `catches` adds up across blocks."""
+        years = self.om.scenario.years
+        (caught, changes), (earned, stock) = self.own, self.pooled
+        collapsed, recovered = self.watch.collapsed, self.watch.recovered
+
+        def histogram(seasons: np.ndarray) -> np.ndarray:
+            return np.bincount(seasons[seasons >= 0].astype(int), minlength=years)
+
+        return {
+            "catches": caught / years,
+            "catch": (caught / years).sum(),
+            "variability": (changes / np.maximum(caught, 1e-300)).sum(),
+            "income": earned.sum(),
+            "spawners": (stock / years).sum(),
+            "final_spawners": self.spawners.sum(),
+            "final_depletion": (self.spawners / Levels.of(self.om).unfished).sum(),
+            "collapsed": histogram(collapsed),
+            "recovery": histogram(np.where(recovered >= 0, recovered - collapsed, -1)),
+            "groups": np.array([histogram(watch.collapsed) for watch, _ in self.groups]).reshape(-1, years),
+            "below": self.limit.below,
+            "ever_below": self.limit.ever_below.sum(),
+            "closing": np.array(self.limit.closing(weigh(self.left, self._spawning))),
+            "states": self.states,
+            "bounds": self.bounds,
+        }
+
+
+def tally_block(scenario: Scenario, policies: Sequence[Policy], replicates: range, stream: int = 0) -> Arrays:
+    """The totals of some replicates, stacked by policy."""
+    om = OperatingModel(scenario, replicates, stream)
+    batches = (policies[first : first + _POLICIES] for first in range(0, len(policies), _POLICIES))
+    totals = [tally.totals() for batch in batches for tally in _run(om, batch)]
+    return {key: np.stack([each[key] for each in totals]) for key in totals[0]}
+
+
+def _run(om: OperatingModel, policies: Sequence[Policy]) -> list[Tally]:
+    """The random years are drawn once for all these policies, a span of seasons at a time."""
+    scenario = om.scenario
+    states = [start(om, only=policy) for policy in policies]
+    tallies = [Tally(om) for _ in policies]
+    weather = islice(om.weather(), scenario.years)
+    per_season = om.lanes * (2 + 2 * om.model.shocks + (len(om.p) if scenario.environment else 0))
+    while span := list(islice(weather, max(1, _WEATHER_VALUES // per_season))):
+        for number, policy in enumerate(policies):
+            for season in seasons(om, policy, states[number], span):
+                tallies[number].add(season)
+            states[number] = season.following
+        span.clear()  # so that the next is drawn into the same memory
+    return tallies

@@ -1,1 +1,0 @@
-"""Reading users' tables and estimating models from them."""

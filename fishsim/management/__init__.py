@@ -1,0 +1,1 @@
+"""The management procedure: from data to a quota."""

@@ -1,0 +1,75 @@
+"""A model's step with its result checked, and the shocks that it takes."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from fishsim.catalog import foreign
+from fishsim.errors import FishsimError
+from fishsim.models.base import Model, Parameters
+from fishsim.models.kernel import exp, kernel, of_lane
+from fishsim.spec import Array
+
+
+@lru_cache(maxsize=32)
+def no_shock(shocks: int, lanes: int) -> Array:
+    """Process noise that changes nothing. Shared, so never to be written to."""
+    return np.ones((shocks, lanes))
+
+
+def blame(error: BaseException) -> str:
+    if isinstance(error, ValueError) and "read-only" in str(error):
+        return (
+            "it writes into an array that it was given, and that others share; write x = x * 2, not x *= 2."
+        )
+    return str(error) if isinstance(error, FishsimError) else f"{type(error).__name__}: {error}"
+
+
+@kernel
+def within(values: Array, highest: float) -> bool:
+    """Whether every value lies from 0 to `highest`; NaN does not."""
+    good = True
+    for i in range(len(values)):
+        good &= (values[i] >= 0) & (values[i] <= highest)
+    return good
+
+
+def grow(model: Model, opening: Array, left: Array, p: Parameters, shock: Array | None = None) -> Array:
+    """The next opening stock; with no noise unless `shock` is given."""
+    # Kernels check no bounds, so a mismatch here would read stray memory and give a plausible number.
+    assert next(iter(p.values())).shape[-1] == left.shape[1], "the parameters are for another number of lanes"
+    try:
+        shock = no_shock(model.shocks, left.shape[1]) if shock is None else shock
+        if foreign(type(model)):
+            own = {name: locked(values) for name, values in p.items()}
+            following = np.array(
+                model.grow(locked(opening), locked(left), own, locked(shock)), float, order="C"
+            )
+        else:
+            following = np.ascontiguousarray(model.grow(opening, left, p, shock))
+        if following.shape != left.shape:
+            raise FishsimError(f"grow returned shape {following.shape}, not (classes, lanes) = {left.shape}.")
+    except (Exception, SystemExit) as error:
+        raise FishsimError(f"The model '{model.kind}' failed: {blame(error)}") from error
+    return following
+
+
+def locked(values: Array) -> Array:
+    view = values.view()
+    view.flags.writeable = False
+    return view
+
+
+def lognormal(deviations: Array, sd: Array | float) -> Array:
+    """Multipliers whose mean, not median, is 1."""
+    out, lanes = np.empty(deviations.shape), deviations.shape[-1]
+    _exponentiate(deviations.reshape(-1, lanes), sd, out.reshape(-1, lanes))
+    return out
+
+
+@kernel
+def _exponentiate(deviations: Array, sd: Array | float, out: Array) -> None:
+    for row in range(len(out)):
+        given, result = deviations[row], out[row]
+        for i in range(len(result)):
+            result[i] = exp(of_lane(sd, i) * (given[i] - 0.5 * of_lane(sd, i)))

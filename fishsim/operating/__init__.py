@@ -1,0 +1,1 @@
+"""The operating model: the true stock, the fleets that fish it, and the data that it gives."""

@@ -1,0 +1,74 @@
+"""Random numbers, keyed so that a replicate meets the same years whatever else is run."""
+
+import math
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fishsim.models.kernel import from_bits, kernel, log
+from fishsim.spec import Array
+
+BLOCK = 1024
+"""Replicates that share a generator. Changing it changes every random result."""
+
+
+class Source(IntEnum):
+    PROCESS = 0
+    OBSERVATION = 1
+    IMPLEMENTATION = 2
+    BAD_YEAR = 3
+    PARAMETER = 4
+
+
+class Stream:
+    """Successive draws of one source for a range of replicates.
+
+    They rest on the raw bits of SFC64 alone. NumPy keeps those the same in every version, but makes no such
+    promise for its distributions, and a saved play must meet the same years for ever.
+    """
+
+    def __init__(self, seed: int, key: tuple[int, ...], replicates: range) -> None:
+        blocks = range(replicates.start // BLOCK, (replicates.stop - 1) // BLOCK + 1)
+        self._generators = [
+            np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(*key, block))) for block in blocks
+        ]
+        offset = replicates.start % BLOCK
+        self._wanted = slice(offset, offset + len(replicates))
+
+    def _bits(self, count: int) -> NDArray[np.uint64]:
+        parts = [generator.random_raw(count) for generator in self._generators]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    def normal(self) -> Array:
+        draws = np.empty(len(self._generators) * BLOCK)
+        box_muller(self._bits(BLOCK // 2)[: (self._wanted.stop + 1) // 2], draws)
+        return draws[self._wanted]
+
+    def uniform(self) -> Array:
+        return (self._bits(BLOCK)[self._wanted] >> np.uint64(11)).astype(float) * 2.0**-53
+
+
+_UNIT = np.float64(1).view(np.uint64)
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7))
+
+
+@kernel
+def box_muller(bits: NDArray[np.uint64], out: Array) -> None:
+    """Two standard normal draws from each 64 bits (Box and Muller 1958).
+
+    The high 40 give the radius, which so reaches 7.5, and the low 24 the angle.
+    """
+    for i in range(len(bits)):
+        chance = from_bits(bits[i] >> np.uint64(24) << np.uint64(12) | _UNIT) - (1 - 2.0**-41)
+        turn = from_bits(bits[i] << np.uint64(40) >> np.uint64(12) | _UNIT) - (1.5 - 2.0**-25)
+        radius = math.sqrt(-2 * log(chance))
+        # The series is short for a quarter of the angle, which is then doubled twice.
+        a = turn * (math.pi / 2)
+        a2 = a * a
+        a4 = a2 * a2
+        late = (_SINE[4] + a2 * _SINE[5]) + a4 * _SINE[6]
+        sine = a * ((1 + a2 * _SINE[1]) + a4 * ((_SINE[2] + a2 * _SINE[3]) + a4 * late))
+        sine, cosine = 2 * sine * math.sqrt(1 - sine * sine), 1 - 2 * sine * sine
+        out[2 * i] = radius * (1 - 2 * sine * sine)
+        out[2 * i + 1] = radius * (2 * sine * cosine)

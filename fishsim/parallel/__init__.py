@@ -1,0 +1,1 @@
+"""Pools of workers, checkpoints and cancelling."""

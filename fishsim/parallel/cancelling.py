@@ -1,0 +1,20 @@
+"""Ending a thread's long work early when nobody is waiting for it any more."""
+
+import threading
+
+
+class Cancelled(BaseException):
+    """Not an Exception, or the engine would blame it on a policy or a model."""
+
+
+class _Current(threading.local):
+    cancelled: threading.Event | None = None
+
+
+current = _Current()
+
+
+def stop_if_cancelled() -> None:
+    """Called by long work now and then. It does nothing unless this thread's `abandoned` is set."""
+    if current.cancelled is not None and current.cancelled.is_set():
+        raise Cancelled

@@ -1,0 +1,49 @@
+"""Finished jobs kept on disk, so that an interrupted run can resume."""
+
+import hashlib
+import io
+import zipfile
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from fishsim.errors import FishsimError
+from fishsim.files.output import write_file
+
+FORMAT = 1
+
+Arrays = dict[str, np.ndarray]
+
+
+@cache
+def _program() -> str:
+    """Work is reused only by the very code that did it."""
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest() + np.__version__
+
+
+class Checkpoints:
+    """The jobs of one scenario, in a folder named after everything that their results depend on."""
+
+    def __init__(self, root: Path, inputs: Sequence[str]) -> None:
+        digest = hashlib.sha256("\0".join([_program(), *inputs]).encode()).hexdigest()[:32]
+        self.folder = root / f"work-{FORMAT}" / digest
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise FishsimError(f"{root}: cannot be written: {error.strerror}.") from None
+
+    def save(self, job: str, arrays: Arrays) -> None:
+        buffer = io.BytesIO()
+        np.savez(buffer, allow_pickle=False, **arrays)
+        write_file(self.folder / f"{job}.npz", buffer.getvalue())
+
+    def load(self, job: str) -> Arrays | None:
+        """None for a job that is not there or is damaged; either way it is done again."""
+        try:
+            with (self.folder / f"{job}.npz").open("rb") as file, np.load(file, allow_pickle=False) as saved:
+                return dict(saved)
+        except (OSError, ValueError, EOFError, TypeError, NotImplementedError, zipfile.BadZipFile):
+            return None

@@ -1,0 +1,60 @@
+"""Running independent jobs here, in other processes or on a Dask cluster, with the same results."""
+
+import os
+from collections.abc import Callable, Generator, Iterable
+from typing import TypeVar
+
+import numpy as np
+
+from fishsim.parallel import pools
+
+T = TypeVar("T")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_jobs(
+    jobs: Iterable[Callable[[], T]],
+    workers: int = 1,
+    scheduler: str | None = None,
+    done: Callable[[int, T], None] = lambda number, result: None,
+) -> Generator[T]:
+    """The results of picklable jobs, in the order of the jobs. `done` hears of each as soon as it ends.
+
+    Only a few jobs are under way at once, so memory does not grow with their number.
+    """
+    _keep_freed_memory()
+    if workers == 1 and scheduler is None:
+        for number, job in enumerate(jobs):
+            result = job()
+            done(number, result)
+            yield result
+        return
+    with pools.processes(workers) if scheduler is None else pools.cluster(scheduler) as pool:
+        waiting = enumerate(jobs)
+        finished: dict[int, T] = {}
+        running = due = 0
+        while True:
+            # Workers are given more before results are handed on, which may take a while.
+            while running < pool.slots and len(finished) < 4 * pool.slots and (entry := next(waiting, None)):
+                pool.submit(*entry)
+                running += 1
+            if due in finished:
+                yield finished.pop(due)
+                due += 1
+            elif running:
+                number, result = pool.collect()
+                finished[number], running = result, running - 1
+                done(number, result)
+            else:
+                return
+
+
+def _keep_freed_memory() -> None:
+    """Once glibc has freed one large block, it stops handing a season's arrays back to the system.
+
+    Faulting those pages in again costs up to a quarter of a run. Elsewhere this does nothing.
+    """
+    np.empty(4_000_000)

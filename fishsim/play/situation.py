@@ -1,0 +1,66 @@
+"""The regime that a play is in, as far as the manager may know it."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from fishsim.models.growth import no_shock
+from fishsim.operating.model import Weather
+from fishsim.play.decision import ADVICE, Decision
+from fishsim.play.forecast import Forecast, Forecaster
+from fishsim.play.game import Play
+from fishsim.play.perception import Perception
+from fishsim.simulation.dynamics import Dynamics
+from fishsim.simulation.season import step
+from fishsim.stability.margin import Margin, safety_margin
+from fishsim.stability.regimes.basins import Atlas
+from fishsim.stability.regimes.switches import DYING, regime_history
+from fishsim.stability.rescue.remedies import Rescue, rescue_from
+from fishsim.stability.tipping.points import tipping_points
+
+
+class Situation:
+    """The coming season under a decision, with no noise. A realistic play takes the latest survey as true."""
+
+    def __init__(self, play: Play, decision: Decision = ADVICE, later: int = 0) -> None:
+        """`later` moves on by so many seasons, in today's environment."""
+        self.perception = perception = Perception.of(play)
+        om, year = perception.om, play.year
+        self.scenario, self.state = om.scenario, play.state
+        if perception.hidden:
+            self.state = replace(play.state, stock=np.ascontiguousarray(perception.stock[:, -1:]), surveys=())
+        weather = Weather(om.parameters(year), no_shock(om.model.shocks, 1), 1.0, 1.0)
+        policy = play.orders_after(decision).schedule(year + later + 1)
+        for _ in range(later):
+            self.state = step(om, policy, self.state, weather).following
+        self.season = step(om, policy, self.state, weather)
+
+    @cached_property
+    def atlas(self) -> Atlas:
+        return Atlas(Dynamics.of_season(self.scenario, self.season))
+
+    def regime(self, after: bool = False) -> str:
+        """Of this season or, `after` its removals and moratoria, of the next under the same rule."""
+        attractor = self.atlas.attractor_of(self.season.following.stock if after else self.season.opening)
+        if attractor is None:
+            return "cannot be told"
+        return DYING if attractor.kind == "extinct" else attractor.describe(self.scenario.units)
+
+    def margin(self) -> Margin:
+        return safety_margin(self.atlas, self.season.opening)
+
+    def tipping(self) -> str:
+        return tipping_points(self.scenario, self.season).sentence
+
+    def rescue(self) -> Rescue:
+        return rescue_from(self.scenario, self.season, self.state)
+
+
+def switch_chance(forecaster: Forecaster, forecast: Forecast) -> float:
+    """The share of futures with a regime switch, counting one that the decision itself makes."""
+    play, om = forecaster.play, forecaster.om
+    standing = play.orders.schedule(play.year + 1)
+    before = step(om, standing, forecaster.state, forecaster.weather[0])
+    switches = regime_history(om, [before, *forecast.run]).switches
+    return len({switch.lane for switch in switches}) / om.lanes

@@ -1,0 +1,31 @@
+"""Whether a stock, or a group within it, is dangerously low."""
+
+from enum import StrEnum
+
+from fishsim.models.base import Weights, weigh
+from fishsim.operating.levels import Levels
+from fishsim.operating.model import OperatingModel
+from fishsim.spec import Array
+
+
+class Low(StrEnum):
+    """The worse first."""
+
+    COLLAPSE = "below the collapse level"
+    LIMIT = "below the limit"
+
+
+def zone_of(size: float, levels: Levels) -> Low | None:
+    if size < levels.collapse[0]:
+        return Low.COLLAPSE
+    return Low.LIMIT if size < levels.limit[0] else None
+
+
+def low(om: OperatingModel, stock: Array, measure: Weights | None = None) -> Low | None:
+    """Of one stock (classes, 1) as it stands. A collapse proper is judged by a mean over seasons."""
+    return zone_of(weigh(stock, measure or om.model.spawning)[0], Levels.of(om, measure))
+
+
+def low_groups(om: OperatingModel, stock: Array) -> dict[Low, list[str]]:
+    found = {name: low(om, stock, measure) for name, measure in om.model.groups.items()}
+    return {zone: names for zone in Low if (names := [name for name in found if found[name] is zone])}

@@ -1,0 +1,62 @@
+"""The quota: all that passes from a management procedure to the operating model."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from fishsim.errors import FishsimError
+from fishsim.models.base import Model, total
+from fishsim.models.growth import within
+from fishsim.policies.observation import Amount
+from fishsim.spec import Array
+
+
+@dataclass(slots=True)
+class Quota:
+    """A catch to take in each lane: from the whole stock by one fraction, or so much from each class."""
+
+    total: Array
+    by_class: Array | None = None
+
+    @classmethod
+    def of(cls, catch: Array) -> "Quota":
+        """From a catch of shape (lanes,) or (classes, lanes)."""
+        return cls(catch) if catch.ndim == 1 else cls(total(catch), catch)
+
+    def closed(self, shut: Any) -> "Quota":
+        still_open = np.logical_not(shut)
+        return Quota(self.total * still_open, None if self.by_class is None else self.by_class * still_open)
+
+
+@lru_cache(maxsize=32)
+def _filled(value: float, lanes: int) -> Array:
+    """Shared, so never to be written to."""
+    return np.full(lanes, value)
+
+
+def _lanes(amount: Any, lanes: int, highest: float, what: str) -> Array:
+    if isinstance(amount, float) and 0 <= amount <= highest:
+        return _filled(amount, lanes)
+    values = np.ascontiguousarray(amount, dtype=float)
+    if values.shape not in ((1,), (lanes,)):
+        raise FishsimError(f"it advised a {what} of shape {values.shape}; give a number or {lanes} of them.")
+    if not within(values, highest):
+        wrong = values[~((values >= 0) & (values <= highest))][0]
+        allowed = "between 0 and 1" if highest == 1 else "finite and not negative"
+        raise FishsimError(f"it advised a {what} of {wrong:g}; it must be {allowed}.")
+    return values if len(values) == lanes else np.full(lanes, values)
+
+
+def checked_amounts(model: Model, amount: Amount, target: str | None, lanes: int, what: str) -> Array:
+    """Checked amounts: shape (lanes,) for the whole stock, or (classes, lanes)."""
+    highest = 1.0 if what == "fraction" else 1e300
+    if not isinstance(amount, dict):
+        if target is None or (target := model.target(target)) == model.whole:
+            return _lanes(amount, lanes, highest, what)
+        amount = {target: amount}  # type: ignore[dict-item]
+    by_class = np.zeros((len(model.classes), lanes))
+    for name, value in amount.items():
+        by_class[model.row(name)] = _lanes(value, lanes, highest, what)
+    return by_class

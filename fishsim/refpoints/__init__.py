@@ -1,0 +1,1 @@
+"""Steady states, MSY and the best possible rule."""

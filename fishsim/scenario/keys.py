@@ -1,0 +1,66 @@
+"""The keys and tables of a scenario file, each checked on its own."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field, SerializeAsAny, field_validator
+
+from fishsim.bounds import MAX_POLICIES, MAX_REPLICATES, MAX_YEARS
+from fishsim.catalog import MODELS
+from fishsim.kinds import by_kind
+from fishsim.models.base import Model
+from fishsim.policies.base import AnyPolicy
+from fishsim.scenario.environment import AnyChange
+from fishsim.scenario.fit_record import FitRecord
+from fishsim.scenario.settings import Economics, History, Management, Risk, Uncertainty
+from fishsim.spec import Name, NonNegative, Spec, Text, Year
+
+FORMAT = 1
+
+AnyModel = Annotated[SerializeAsAny[Model], BeforeValidator(by_kind(Model, MODELS.find))]
+
+
+class Keys(Spec):
+    """A scenario before the checks that span its tables."""
+
+    format: int = FORMAT
+    """The version of the file format."""
+    name: Name = "Scenario"
+    """The title of results; the file's name if not given."""
+    description: Text = ""
+    """What the scenario shows."""
+    basis: Literal["illustrative", "published", "fitted"] | None = None
+    """Where the parameters come from."""
+    units: Name | None = None
+    """The unit of stock and catch, such as "t"."""
+    warnings: list[Text] = Field(default_factory=list)
+    """Cautions that follow the scenario into every result."""
+    start_year: Year = 2027
+    """The calendar year of the first season."""
+    years: Annotated[int, Field(ge=1, le=MAX_YEARS)] = 50
+    """How many seasons to run."""
+    replicates: Annotated[int, Field(ge=1, le=MAX_REPLICATES)] = 1000
+    """How many random futures to run."""
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    """Chooses the random years."""
+    model: AnyModel
+    """The population model."""
+    initial: dict[str, NonNegative] = Field(default_factory=dict)
+    """The first opening stock of every class, or `depletion`, a share of the unfished stock (default 1)."""
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+    management: Management = Field(default_factory=Management)
+    risk: Risk = Field(default_factory=Risk)
+    economics: Economics = Field(default_factory=Economics)
+    environment: list[AnyChange] = Field(default_factory=list)
+    """Changes in the environment, applied in the order of their years."""
+    policy: Annotated[list[AnyPolicy], Field(max_length=MAX_POLICIES)] = Field(default_factory=list)
+    """The policies; if none, the optimal fraction, escapement and the ICES rule."""
+    history: History = Field(default_factory=History)
+    fit: FitRecord | None = None
+    """The record that `fishsim fit` leaves for reports."""
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, found: int) -> int:
+        if found != FORMAT:
+            raise ValueError(f"found {found}; this version of fishsim reads format {FORMAT}")
+        return found

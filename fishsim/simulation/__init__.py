@@ -1,0 +1,1 @@
+"""The season loop, which joins the operating model and the management procedure."""

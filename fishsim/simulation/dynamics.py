@@ -1,0 +1,112 @@
+"""The season with no noise and perfect information: the map whose attractors are the regimes."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fishsim.errors import FishsimError
+from fishsim.management.decision import decide, resize, to_quota
+from fishsim.models.base import Model, Parameters, pick, take
+from fishsim.models.fishing import by_class
+from fishsim.models.growth import grow
+from fishsim.operating.fleet import fish
+from fishsim.policies.base import InForce, Policy
+from fishsim.policies.limits import Limits
+from fishsim.policies.observation import Observation
+from fishsim.refpoints.reference import Reference, reference_points
+from fishsim.scenario.schema import Scenario
+from fishsim.simulation.season import Season
+from fishsim.spec import Array
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """A standing rule, or fixed fractions, going on for ever in every lane.
+
+    Events, lag and interval play no part. Limits on the catch, the fleet's ceiling and unreported catch do.
+    Numeric settings of `rule` may be arrays over lanes: rule.model_copy(update={"u": array}).
+    """
+
+    scenario: Scenario
+    p: Parameters
+    known: Reference
+    year: int
+    rule: Policy | None = None
+    limits: Limits | None = None
+    fractions: Array | None = None
+    """Shape (classes, lanes), taken exactly; used in place of a rule."""
+
+    @classmethod
+    def of(cls, scenario: Scenario, in_force: InForce, p: Parameters, year: int) -> "Dynamics":
+        if in_force.memory:
+            raise FishsimError("A rule with memory has no standing dynamics; use one season's fractions.")
+        return cls(scenario, p, reference_points(scenario), year, in_force.rule, in_force.limits)
+
+    @classmethod
+    def of_season(cls, scenario: Scenario, season: Season) -> "Dynamics":
+        """What defines that season's regime: its rule or, for a rule with memory, its fractions."""
+        if (standing := season.in_force.standing).memory:
+            return cls(scenario, season.p, reference_points(scenario), season.year, fractions=season.regular)
+        return cls.of(scenario, standing, season.p, season.year)
+
+    @property
+    def model(self) -> Model:
+        return self.scenario.model
+
+    def take(self, lanes: Any) -> "Dynamics":
+        """Some lanes, by an index array. Repeating an index copies a lane."""
+        rule = self.rule and self.rule.model_copy(update=_take_settings(self.rule.settings(), lanes))
+        fractions = None if self.fractions is None else pick(self.fractions, lanes)
+        return replace(
+            self, p=take(self.p, lanes), known=self.known.take(lanes), rule=rule, fractions=fractions
+        )
+
+    def taken(self, stock: Array) -> Array:
+        """The fraction of each class that is fished from this opening stock."""
+        return self._by_rule(stock) if self._constant is None else self._constant
+
+    def step(self, stock: Array) -> Array:
+        if self._unfished:
+            return grow(self.model, stock, stock, self.p)
+        kept = 1 - self._by_rule(stock) if self._kept is None else self._kept
+        return grow(self.model, stock, stock * kept, self.p)
+
+    @cached_property
+    def _constant(self) -> Array | None:
+        if self.fractions is not None:
+            return self.fractions
+        # Under Baranov's equation, a share of extra catch is no fixed share of extra pressure.
+        biased = self.scenario.uncertainty.unreported and self.model.instantaneous
+        if self.rule is not None and self.rule.steady and self.limits is None and not biased:
+            return self._by_rule(self.model.typical_stock(self.p))
+        return None
+
+    @cached_property
+    def _unfished(self) -> bool:
+        return self._constant is not None and not self._constant.any()
+
+    @cached_property
+    def _kept(self) -> Array | None:
+        return None if self._constant is None else 1 - self._constant
+
+    def _by_rule(self, stock: Array) -> Array:
+        assert self.rule is not None
+        model, ceiling = self.model, self.scenario.max_fraction
+        seen = Observation(self.year, model, self.known, (stock,))
+        advice = decide(self.rule, seen)
+        excess = 1 + self.scenario.uncertainty.unreported
+        if advice.in_fractions and self.limits is None and excess == 1:
+            return by_class(model, np.minimum(advice.amounts, ceiling))
+        quota = to_quota(model, advice, stock, self.p)
+        if self.limits is not None:
+            allowed, _ = self.limits.apply(quota.total, None, self.known)
+            quota = resize(model, quota, allowed, seen, advice.named)
+        return by_class(model, fish(model, stock, quota, excess, ceiling, self.p).fractions)
+
+
+def _take_settings(value: Any, lanes: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _take_settings(item, lanes) for key, item in value.items()}
+    return value[lanes] if isinstance(value, np.ndarray) else value

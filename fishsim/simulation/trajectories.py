@@ -1,0 +1,126 @@
+"""Whole runs kept season by season."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fishsim.files.csv_text import csv_text
+from fishsim.models.base import total, weigh
+from fishsim.operating.model import OperatingModel
+from fishsim.parallel.jobs import cores, run_jobs
+from fishsim.policies.base import Policy
+from fishsim.policies.limits import Bound
+from fishsim.scenario.schema import Scenario
+from fishsim.simulation.season import Season, seasons
+from fishsim.spec import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ROWS = 100_000  # in one table of a streamed run
+
+
+@dataclass(frozen=True)
+class Trajectories:
+    """Arrays are (years, lanes), or (years, classes, lanes) where they go by class."""
+
+    years: list[int]
+    stock: Array
+    """The opening stock by class."""
+    catch: Array
+    """By class."""
+    spawners: Array
+    pressure: Array
+    """On the policy's target, as the model quotes it: a fraction, or F."""
+    observed: Array
+    """The stock by class in the survey that the advice rested on."""
+    advised: Array
+    quota: Array
+    bound: NDArray[np.int8]
+
+    @classmethod
+    def of(cls, om: OperatingModel, run: Iterable[Season]) -> "Trajectories":
+        model, unbound = om.model, np.zeros(om.lanes, np.int8)
+        rows = [
+            (
+                s.year,
+                s.opening,
+                s.catch,
+                weigh(s.opening, model.spawning),
+                model.rate(s.pressure(model, om.fished(s.in_force.rule))),
+                s.seen,
+                s.advised,
+                s.quota,
+                unbound if s.bound is None else s.bound,
+            )
+            for s in run
+        ]
+        years, *columns = zip(*rows, strict=True)
+        return cls(list(years), *(np.stack(column) for column in columns))
+
+    @property
+    def total_catch(self) -> Array:
+        return total(self.catch.swapaxes(0, 1))
+
+    def table(self, om: OperatingModel, label: str, detail: bool = False) -> "pd.DataFrame":
+        """In long form. `detail` adds what was seen and advised."""
+        import pandas as pd
+
+        columns: dict[str, np.ndarray] = {"stock": self.stock, "catch": self.catch}
+        if detail:
+            bounds = np.array(["" if bound is Bound.NONE else bound.name.lower() for bound in Bound])
+            columns["observed"] = self.observed
+            for name, values in (
+                ("advised", self.advised),
+                ("quota", self.quota),
+                ("bound", bounds[self.bound]),
+            ):
+                columns[name] = np.broadcast_to(values[:, np.newaxis], self.stock.shape)
+        keys: list[Any] = [[label], np.array(om.replicates) + 1, self.years, om.model.classes]
+        index = pd.MultiIndex.from_product(keys, names=["policy", "replicate", "year", "class"])
+        data = {name: values.transpose(2, 0, 1).ravel() for name, values in columns.items()}
+        return pd.DataFrame(data, index).reset_index()
+
+
+def simulate(scenario: Scenario, policy: Policy, replicates: range | None = None) -> Trajectories:
+    om = OperatingModel(scenario, replicates)
+    return Trajectories.of(om, seasons(om, policy))
+
+
+def table(scenario: Scenario, policy: Policy, replicates: range, detail: bool = False) -> "pd.DataFrame":
+    om = OperatingModel(scenario, replicates)
+    return Trajectories.of(om, seasons(om, policy)).table(om, policy.label, detail)
+
+
+def pieces(scenario: Scenario, policies: Sequence[Policy]) -> list[tuple[Policy, range]]:
+    """The run cut into tables of bounded size."""
+    size = max(1, _ROWS // (scenario.years * len(scenario.model.classes)))
+    count = scenario.replicates
+    return [(p, range(first, min(first + size, count))) for p in policies for first in range(0, count, size)]
+
+
+def _csv(scenario: Scenario, policy: Policy, replicates: range, detail: bool, header: bool) -> bytes:
+    return csv_text(table(scenario, policy, replicates, detail), header)
+
+
+def csv_parts(
+    scenario: Scenario,
+    policies: Sequence[Policy],
+    detail: bool,
+    workers: int | None,
+    progress: Callable[[int, int], None],
+) -> Iterator[bytes]:
+    """The CSV of a whole run, a piece at a time, so that memory does not grow with it."""
+    parts = pieces(scenario, policies)
+    if workers is None:
+        workers = cores() if scenario.replicates * scenario.years * len(policies) > _ROWS else 1
+    # The first piece is made here, so that forked workers share what it loads.
+    yield _csv(scenario, *parts[0], detail, header=True)
+    jobs = (partial(_csv, scenario, *part, detail, header=False) for part in parts[1:])
+    for number, text in enumerate(run_jobs(jobs, min(workers, max(len(parts) - 1, 1))), 2):
+        yield text
+        progress(number, len(parts))

@@ -1,0 +1,1 @@
+"""Attractors, basins, switches, tipping points, maps and remedies."""

@@ -1,0 +1,77 @@
+"""All that can be said of a policy's regimes in one season."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from fishsim.policies.base import Policy
+from fishsim.scenario.schema import Scenario
+from fishsim.simulation.dynamics import Dynamics
+from fishsim.simulation.noise_free import noise_free_season
+from fishsim.simulation.season import Season
+from fishsim.stability.margin import Margin, safety_margin
+from fishsim.stability.regimes.attractors import Attractor
+from fishsim.stability.regimes.basins import Atlas, Box
+from fishsim.stability.regimes.equilibria import Equilibrium, equilibria
+from fishsim.stability.tipping.points import Tipping, tipping_points
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    policy: str
+    season: Season = field(repr=False)
+    atlas: Atlas = field(repr=False)
+    box: Box
+    shares: list[tuple[Attractor, float]]
+    """Each attractor and the share of the box that leads to it, the largest first."""
+    reached: Attractor | None
+    equilibria: list[Equilibrium]
+    margin: Margin
+    tipping: Tipping
+
+    def tables(self) -> dict[str, list[dict[str, Any]]]:
+        attractors = [
+            a.row() | {"reached": a is self.reached, "basin_share": share} for a, share in self.shares
+        ]
+        unresolved = 1 - sum(share for _, share in self.shares)
+        if unresolved > 1e-9 or self.reached is None:
+            row = {"kind": "unresolved", "period": None, "reached": self.reached is None}
+            attractors.append(row | {"basin_share": max(unresolved, 0.0)})
+        omissions = self.tipping.omissions
+        doubts = {"left_out": omissions.left_out, "collapse_year": omissions.collapse_year}
+        tables = {
+            "attractors": attractors,
+            "equilibria": [each.row() for each in self.equilibria],
+            "tipping_points": self.tipping.rows(),
+            "margins": [asdict(self.margin) | {"tipping": self.tipping.sentence} | doubts],
+        }
+        about = {"policy": self.policy, "year": self.season.year}
+        return {name: [about | row for row in rows] for name, rows in tables.items()}
+
+
+def diagnose(
+    scenario: Scenario, policy: Policy, year: int | None = None, along: str | None = None
+) -> Diagnosis:
+    """In a season, by default the first, of the policy's run without noise."""
+    season = noise_free_season(scenario, policy, year)
+    tipping = tipping_points(scenario, season, along, policy)
+    atlas = Atlas(Dynamics.of_season(scenario, season))
+    reached, box = atlas.attractor_of(season.opening), Box.around(atlas.dynamics)
+    atlas.explore()
+    margin = safety_margin(atlas, season.opening)
+    shares = atlas.shares(box, 10_000 if len(box.high) <= 3 else 1000)
+    ranked = sorted(zip(atlas.attractors, shares, strict=True), key=lambda pair: -pair[1])
+    # A stock far beyond the box may overshoot to nothing, which is no regime of a real one.
+    ranked = [(a, share) for a, share in ranked if share or a is reached or a.kind != "extinct"]
+    return Diagnosis(
+        policy.label, season, atlas, box, ranked, reached, equilibria(atlas.dynamics), margin, tipping
+    )
+
+
+def misleading(diagnoses: list[Diagnosis]) -> list[str]:
+    """A warning for each policy whose own run collapses in spite of its regime."""
+    return [f"{each.policy}: {text}" for each in diagnoses if (text := each.tipping.omissions.warning)]
+
+
+def merged(diagnoses: list[Diagnosis]) -> dict[str, list[dict[str, Any]]]:
+    each = [diagnosis.tables() for diagnosis in diagnoses]
+    return {name: [row for tables in each for row in tables[name]] for name in each[0]}

@@ -1,0 +1,159 @@
+"""One attractor, in numbers and in words."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fishsim.models.base import Model, total, weigh
+from fishsim.spec import Array
+from fishsim.stability.regimes import orbit
+from fishsim.stability.regimes.classify import classify
+from fishsim.stability.regimes.long_run import Kind, LongRun, same
+from fishsim.stability.regimes.orbit import Steps
+from fishsim.words import amount, listing
+
+__all__ = ["Attractor", "Kind", "LongRun", "classify", "regime_name", "same"]
+
+_COPIES, _SEASONS = 64, 320  # of an irregular orbit, for its cloud of points and its exponent
+_FLAT = -30.0  # the exponent given to a superstable orbit, in place of minus infinity
+
+
+def regime_name(model: Model, kind: int, period: int, present: Any) -> str:
+    """The regime in a word or two, without its level."""
+    if kind in (Kind.EXTINCT, Kind.UNRESOLVED):
+        return Kind(kind).label
+    name = {
+        Kind.EQUILIBRIUM: "steady",
+        Kind.CYCLE: f"{period}-year cycle",
+        Kind.QUASI_PERIODIC: "quasi-periodic",
+        Kind.CHAOTIC: "chaotic",
+    }[Kind(kind)]
+    gone = [each for each, there in zip(model.classes, present, strict=True) if not there]
+    return f"{name} without {listing(gone) if len(gone) <= 3 else f'{len(gone)} classes'}" if gone else name
+
+
+@dataclass(frozen=True, eq=False)
+class Attractor:
+    model: Model = field(repr=False)
+    outcome: LongRun = field(repr=False)
+    """One lane."""
+    points: Array = field(repr=False)
+    """Opening stocks (classes, n): a cycle in order, or a cloud on an irregular attractor."""
+    lyapunov: float | None
+    """The largest exponent, per season."""
+
+    @classmethod
+    def of(cls, dynamics: Steps, outcome: LongRun) -> "Attractor":
+        """From one lane of dynamics and the fate that `classify` found under them."""
+        if outcome.aperiodic[0]:
+            return cls._irregular(dynamics, outcome)
+        period = int(outcome.period[0])
+        points = np.ascontiguousarray(orbit.record(dynamics, outcome.stock, max(period - 1, 0))[..., 0].T)
+        if not period:
+            return cls(dynamics.model, outcome, points, None)
+        exact = LongRun(
+            outcome.kind, outcome.period, outcome.lyapunov, outcome.mean, *_range(points), outcome.stock
+        )
+        radius = np.abs(multipliers(dynamics, points, outcome.present[:, 0])).max()
+        return cls(dynamics.model, exact, points, max(float(np.log(max(radius, 1e-300))) / period, _FLAT))
+
+    @classmethod
+    def _irregular(cls, dynamics: Steps, outcome: LongRun) -> "Attractor":
+        many = dynamics.take(np.zeros(_COPIES, dtype=int))
+        along = orbit.record(dynamics, outcome.stock, _COPIES)[1:, :, 0].T
+        starts = np.ascontiguousarray(along * (1 + 1e-6 * np.linspace(-1, 1, _COPIES)))
+        with np.errstate(all="ignore"):
+            exponents, stock = orbit.lyapunov(many, starts, _SEASONS, np.zeros_like(starts))
+        cloud = orbit.record(many, stock, 96)
+        # Copies that have left show that this was a long transient, not an attractor.
+        span = outcome.high - outcome.low
+        stayed = ((cloud.max(axis=0) - cloud.min(axis=0) >= 0.1 * span) | (span < 1e-3 * outcome.high)).all(
+            axis=0
+        )
+        stayed &= (cloud.mean(axis=0) >= outcome.low - 0.1 * span).all(axis=0) & (
+            cloud.mean(axis=0) <= outcome.high + 0.1 * span
+        ).all(axis=0)
+        if not stayed.all():
+            return cls(dynamics.model, LongRun.unresolved(outcome.stock), outcome.stock, None)
+        points = np.ascontiguousarray(cloud.transpose(1, 0, 2).reshape(len(stock), -1))
+        mean = points.mean(axis=1, keepdims=True)
+        exact = LongRun(outcome.kind, outcome.period, outcome.lyapunov, mean, *_range(points), outcome.stock)
+        return cls(dynamics.model, exact, points, float(exponents.mean()))
+
+    @property
+    def kind(self) -> str:
+        return Kind(self.outcome.kind[0]).label
+
+    @property
+    def period(self) -> int | None:
+        return int(self.outcome.period[0]) or None
+
+    @property
+    def level(self) -> float:
+        """The mean spawning stock."""
+        return float(weigh(self.outcome.mean, self.model.spawning)[0])
+
+    @property
+    def spawners(self) -> Array:
+        """The spawning stock at each of `points`."""
+        return weigh(self.points, self.model.spawning)
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        """Those present."""
+        return tuple(
+            name for name, there in zip(self.model.classes, self.outcome.present[:, 0], strict=True) if there
+        )
+
+    @property
+    def name(self) -> str:
+        return regime_name(
+            self.model, self.outcome.kind[0], self.outcome.period[0], self.outcome.present[:, 0]
+        )
+
+    def describe(self, units: str | None = None) -> str:
+        """Such as "3-year cycle, spawning stock around 4.20"."""
+        if self.outcome.kind[0] in (Kind.EXTINCT, Kind.UNRESOLVED):
+            return self.name
+        near = "at" if self.period == 1 else "around"
+        return f"{self.name}, {self.model.stock_name} {near} {amount(self.level, units)}"
+
+    def matches(self, long_run: LongRun) -> np.ndarray:
+        """Which of these fates, found under the same dynamics, are this attractor."""
+        return same(self.outcome.take(np.zeros(len(long_run.kind), dtype=int)), long_run)
+
+    def row(self) -> dict[str, Any]:
+        """For JSON and tables."""
+        return {
+            "kind": self.kind,
+            "period": self.period,
+            "level": self.level,
+            "low": float(self.spawners.min()),
+            "high": float(self.spawners.max()),
+            "classes": list(self.classes),
+            "mean": dict(zip(self.model.classes, self.outcome.mean[:, 0].tolist(), strict=True)),
+            "lyapunov": self.lyapunov,
+        }
+
+
+def _range(points: Array) -> tuple[Array, Array]:
+    return points.min(axis=1, keepdims=True), points.max(axis=1, keepdims=True)
+
+
+def multipliers(dynamics: Steps, points: Array, rows: Any = slice(None)) -> np.ndarray:
+    """The eigenvalues of one turn of a cycle (classes, period) under one lane of dynamics, among `rows`."""
+    classes, period = points.shape
+    floor = 1e-9 * total(dynamics.model.typical_stock(dynamics.p))[0]
+    above = np.repeat(points, classes, axis=1)
+    below, lanes = above.copy(), np.arange(classes * period)
+    moved = (lanes % classes, lanes)
+    step = np.where(above[moved] > 0, 1e-6 * above[moved], floor)
+    above[moved] += step
+    below[moved] = np.maximum(below[moved] - step, 0)
+    many = dynamics.take(np.zeros(len(lanes), dtype=int))
+    slopes = (many.step(above) - many.step(below)) / (above[moved] - below[moved])
+    product = np.eye(classes)
+    for phase in range(period):
+        product = slopes[:, phase * classes : (phase + 1) * classes] @ product
+    return np.linalg.eigvals(product[rows][:, rows])

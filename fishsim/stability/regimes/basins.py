@@ -1,0 +1,140 @@
+"""The attractors that coexist under one set of dynamics, and which stocks lead to each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishsim.bounds import PATIENCE
+from fishsim.models.base import pick, total
+from fishsim.simulation.dynamics import Dynamics
+from fishsim.spec import Array
+from fishsim.stability.regimes import orbit
+from fishsim.stability.regimes.attractors import Attractor
+from fishsim.stability.regimes.capture import Trap
+from fishsim.stability.regimes.classify import classify
+from fishsim.stability.regimes.long_run import Kind, LongRun
+
+UNRESOLVED = -1
+
+_STRIDE = 8  # seasons between looks at the traps
+_SCOUT_AT = (0, 96, 400)  # seasons at which a few lanes that no trap has caught are followed to the end
+_GIVE_UP = 800
+_SCOUTS = 24
+
+
+@dataclass(frozen=True)
+class Box:
+    """Opening stocks from nothing to `high` in each class."""
+
+    high: Array
+
+    @classmethod
+    def around(cls, dynamics: Dynamics) -> "Box":
+        """Twice the unfished mean, so that shares do not depend on units."""
+        typical = dynamics.model.typical_stock(dynamics.p)[:, 0]
+        unfished = dynamics.known.unfished_mean[:, 0]
+        return cls(2 * np.where(unfished > 0, unfished, typical))
+
+    def spread(self, count: int) -> Array:
+        """A few stocks from small to large and, where there are few classes, of unlike shapes."""
+        sizes = np.geomspace(0.03, 1.2, count) * self.high[:, np.newaxis]
+        return sizes * np.exp(np.random.default_rng(0).normal(0, 1.5 * (1 < len(sizes) <= 4), sizes.shape))
+
+    def sample(self, count: int = 10_000) -> Array:
+        """Cell centres of a grid for one or two classes; for more, points spread evenly without a grid."""
+        classes = len(self.high)
+        if classes <= 2:
+            side = round(count ** (1 / classes))
+            unit = np.stack([g.ravel() for g in np.meshgrid(*[(np.arange(side) + 0.5) / side] * classes)])
+        else:
+            rng = np.random.default_rng(0)
+            unit = (rng.permuted(np.tile(np.arange(count), (classes, 1)), axis=1) + 0.5) / count
+            if classes > 4:  # many independent classes would always add up to a middling stock
+                unit = unit[0] * (0.5 + 0.5 * np.roll(unit, 1, axis=1))
+        return unit * self.high[:, np.newaxis]
+
+
+class Atlas:
+    """For one lane of dynamics. `attractors` grows as `locate` meets new ones, and indices into it stay."""
+
+    def __init__(self, dynamics: Dynamics, patience: int = PATIENCE) -> None:
+        self.dynamics, self.patience = dynamics, patience
+        self.attractors: list[Attractor] = []
+        self._traps: list[Trap] = []
+
+    def _many(self, lanes: int) -> Dynamics:
+        return self.dynamics.take(np.zeros(lanes, dtype=int))
+
+    def locate(self, stocks: Array) -> np.ndarray:
+        """The index of the attractor that each opening stock (classes, lanes) reaches, or UNRESOLVED."""
+        found = np.full(stocks.shape[1], UNRESOLVED)
+        lanes, stock = np.arange(stocks.shape[1]), np.ascontiguousarray(stocks, dtype=float)
+        last, streak = np.full(len(lanes), UNRESOLVED), np.zeros(len(lanes), dtype=int)
+        dynamics = self._many(len(lanes))
+        for season in range(0, _GIVE_UP, _STRIDE):
+            if season in _SCOUT_AT and (season or not self._traps):
+                if len(lanes) <= _SCOUTS:
+                    break
+                self._follow(
+                    stock[:, np.argsort(total(stock))[np.linspace(0, len(lanes) - 1, _SCOUTS).astype(int)]]
+                )
+            inside, needed = np.full(len(lanes), UNRESOLVED), np.ones(len(lanes), dtype=int)
+            for index, trap in sorted(enumerate(self._traps), key=lambda entry: not entry[1].irregular):
+                held = trap.holds(stock)
+                inside[held], needed[held] = index, trap.checks
+            last, streak = inside, np.where(inside == last, streak + 1, 1) * (inside != UNRESOLVED)
+            caught = streak >= needed
+            if caught.any():
+                found[lanes[caught]] = inside[caught]
+                rest = np.flatnonzero(~caught)
+                if not len(rest):
+                    return found
+                lanes, last, streak = lanes[rest], last[rest], streak[rest]
+                stock, dynamics = pick(stock, rest), self._many(len(rest))
+            with np.errstate(all="ignore"):
+                stock = orbit.advance(dynamics, stock, _STRIDE)
+        found[lanes] = self._follow(stock)
+        return found
+
+    def _follow(self, stock: Array) -> np.ndarray:
+        long_run = classify(self._many(stock.shape[1]), stock, self.patience)
+        found = np.full(stock.shape[1], UNRESOLVED)
+        waiting = long_run.kind != Kind.UNRESOLVED
+        index = 0
+        while waiting.any():
+            if index == len(self.attractors):
+                first = long_run.take(np.flatnonzero(waiting)[:1])
+                new = Attractor.of(self.dynamics, first)
+                if new.outcome.kind[0] == Kind.UNRESOLVED:
+                    waiting &= ~(long_run.aperiodic & (long_run.present == first.present).all(axis=0))
+                    continue
+                self.attractors.append(new)
+                self._traps.append(Trap(self.dynamics, new))
+                found[np.argmax(waiting)] = index
+            found[waiting & self.attractors[index].matches(long_run)] = index
+            waiting &= found == UNRESOLVED
+            index += 1
+        return found
+
+    def attractor_of(self, stock: Array) -> Attractor | None:
+        """For one opening stock (classes, 1); None if that is unresolved."""
+        index = int(self.locate(stock)[0])
+        return None if index == UNRESOLVED else self.attractors[index]
+
+    def long_run(self, found: np.ndarray, stocks: Array) -> LongRun:
+        """What `locate` found for these stocks, as fates."""
+        table = LongRun.join([*(each.outcome for each in self.attractors), LongRun.unresolved(stocks[:, :1])])
+        return table.take(found)
+
+    def explore(self) -> list[Attractor]:
+        """Look for every attractor, from stocks of many sizes and shapes, tiny and huge ones too."""
+        box = Box.around(self.dynamics)
+        sizes = np.geomspace(1e-4, 10, 200) * box.high[:, np.newaxis]
+        tilts = np.exp(np.random.default_rng(0).normal(0, 2, sizes.shape)) if len(sizes) > 1 else 1.01
+        self.locate(np.hstack([box.sample(400), sizes, sizes * tilts]))
+        return self.attractors
+
+    def shares(self, box: Box | None = None, count: int = 10_000) -> list[float]:
+        """The share of the box that leads to each attractor. What they lack of 1 is unresolved."""
+        found = self.locate((box or Box.around(self.dynamics)).sample(count))
+        return [float((found == index).mean()) for index in range(len(self.attractors))]

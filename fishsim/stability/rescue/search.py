@@ -1,0 +1,207 @@
+"""The removals, moratoria and cuts that reach a better regime when there is no noise."""
+
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+
+from fishsim.bounds import BRIEF
+from fishsim.models.base import Model, pick, weigh
+from fishsim.models.growth import grow
+from fishsim.simulation.dynamics import Dynamics
+from fishsim.spec import Array
+from fishsim.stability.regimes import orbit
+from fishsim.stability.regimes.attractors import Attractor
+from fishsim.stability.regimes.basins import Atlas
+from fishsim.stability.regimes.classify import classify
+from fishsim.stability.regimes.continuation import continues
+from fishsim.stability.regimes.long_run import LongRun, alike
+from fishsim.stability.stock_status import Grade, StockStatus
+from fishsim.stability.tipping.axis import Axis
+
+LONGEST_MORATORIUM = 60
+_CLEARLY = 1.2
+_NARROWEST = 0.02  # a narrower window of removal cannot be hit
+_CUTS = 400
+_SPARE = 0.98  # of the most pressure that holds a regime, since that leaves no margin at all
+
+
+def trough(model: Model, long_run: LongRun) -> Array:
+    return weigh(long_run.low, model.spawning)
+
+
+@dataclass(frozen=True)
+class Move:
+    """What to do, counted in seasons from now."""
+
+    kind: str
+    goal: Attractor
+    wait: int = 0
+    windows: tuple[tuple[float, float], ...] = ()
+    """Of a removal, the widest first."""
+    closure: int = 0
+    pressure: float | None = None
+    """The value of the axis to fish at from then on, if the rule must change."""
+    lifted: bool = False
+    """Whether the policy's least catch must go too."""
+
+    @property
+    def removal(self) -> float:
+        return round(sum(self.windows[0]) / 2, 2) if self.windows else 0.0
+
+
+class Search:
+    def __init__(
+        self,
+        dynamics: Dynamics,
+        axis: Axis,
+        stock: Array,
+        home: Attractor,
+        status: StockStatus,
+        stand_in: float | None = None,
+    ) -> None:
+        """`stand_in` is the constant fraction that takes the place of a rule with memory in every move."""
+        self.dynamics, self.axis, self.stock, self.home = dynamics, axis, stock, home
+        self.status, self.stand_in, self.model = status, stand_in, dynamics.model
+        self.atlas = Atlas(dynamics)
+        self.closed = replace(dynamics, rule=None, limits=None, fractions=np.zeros_like(stock))
+        self.carrying_on = Move("none", home)
+        self.floor = (axis.base.limits and axis.base.limits.min_catch) or None
+
+    def _axis(self, lifted: bool) -> Axis:
+        limits = self.axis.base.limits
+        if not lifted or limits is None:
+            return self.axis
+        base = replace(self.axis.base, limits=limits.model_copy(update={"min_catch": None}))
+        return replace(self.axis, base=base)
+
+    def axis_of(self, move: Move) -> Axis:
+        return self._axis(move.lifted)
+
+    def _as_good(self, long_run: LongRun, other: LongRun, attainable: int = Grade.HEALTHY) -> np.ndarray:
+        """Not collapsed, and short of `other` (one lane) in neither its grade nor what it keeps."""
+        grade, before = self.status.grade(long_run), self.status.grade(other)
+        keeps = (self.status.kept(long_run) >= self.status.kept(other)) | (before == Grade.COLLAPSED)
+        return (grade > Grade.COLLAPSED) & (grade >= np.minimum(before, attainable)) & keeps
+
+    def _mends(self, long_run: LongRun, other: LongRun) -> np.ndarray:
+        """Clears a level that `other` does not, or keeps more classes or groups."""
+        grade, kept = self.status.grade, self.status.kept
+        more = (kept(long_run) > kept(other)) & (grade(long_run) > Grade.COLLAPSED)
+        return more | (self._as_good(long_run, other) & (grade(long_run) > grade(other)))
+
+    def better(self, long_run: LongRun, other: LongRun) -> np.ndarray:
+        higher = trough(self.model, long_run) > _CLEARLY * trough(self.model, other)
+        return self._mends(long_run, other) | (self._as_good(long_run, other) & higher)
+
+    def _fates(self, atlas: Atlas, stocks: Array) -> LongRun:
+        return atlas.long_run(atlas.locate(stocks), stocks)
+
+    def _after_removal(self, stocks: Array, shares: Array) -> Array:
+        many = self.dynamics.take(np.zeros(len(shares), dtype=int))
+        left = stocks * (1 - many.taken(stocks)) * (1 - self.model.spread(shares, self.model.whole))
+        return grow(self.model, stocks, left, many.p)
+
+    def removals(self) -> list[Move]:
+        shares = np.arange(1, 1000) / 1000
+        moves = []
+        for wait, stock in enumerate(
+            orbit.record(self.dynamics, self.stock, min(self.home.period or 3, 6) - 1)
+        ):
+            after = self._after_removal(np.repeat(stock, len(shares), axis=1), shares)
+            found = self.atlas.locate(after)
+            goals = np.where(self.better(self.atlas.long_run(found, after), self.home.outcome), found, -1)
+            runs = [
+                (goal, [shares[i] for i in run])
+                for goal, run in groupby(range(len(shares)), goals.__getitem__)
+            ]
+            wide = sorted(
+                ((g, r) for g, r in runs if g >= 0 and r[-1] - r[0] >= _NARROWEST), key=lambda e: -len(e[1])
+            )
+            if wide:
+                windows = tuple((float(run[0]), float(run[-1])) for goal, run in wide if goal == wide[0][0])
+                goal = self.atlas.attractors[wide[0][0]]
+                moves.append(Move("removal", goal, wait, windows, pressure=self.stand_in))
+        return moves
+
+    def _regimes_below(self, stock: Array, lifted: bool) -> list[Move]:
+        """The most pressure at which `stock` reaches each kind of better regime; the best regime first."""
+        axis, home = self._axis(lifted), self.home.outcome
+        if not (axis.present or lifted):
+            return []
+        # With the least catch gone, the present pressure may do.
+        values = axis.present * np.arange(_CUTS - (not lifted), -1, -1) / _CUTS
+        values = np.array([min(float(f"{value:.3g}"), axis.present) for value in values])
+        new, copies = axis.at(values), np.zeros(len(values), dtype=int)
+        long_run = classify(new, pick(stock, copies), BRIEF)
+        good = self.better(long_run, home) & (long_run.period <= 8)
+        # A stock that merely stands higher on the same branch is in no better regime.
+        if len(higher := np.flatnonzero(good & ~self._mends(long_run, home))):
+            old, homes = self.dynamics.take(copies[higher]), home.take(copies[higher])
+            good[higher] = ~continues(old, new.take(higher), homes, long_run.take(higher))
+        healthy, kept = self.status.grade(long_run) == Grade.HEALTHY, self.status.kept(long_run)
+        good &= healthy | (kept > kept[good & healthy].max(initial=0))
+        found: list[Move] = []
+        for lane in np.flatnonzero(good):
+            outcome, known = long_run.take([lane]), [move.goal.outcome for move in found]
+            if all(
+                (self._mends(outcome, k) | (self.better(outcome, k) & ~alike(outcome, k)))[0] for k in known
+            ):
+                attractor = Attractor.of(new.take(np.array([lane])), outcome)
+                if attractor.kind != "unresolved":
+                    found.append(Move("cut", attractor, pressure=float(values[lane]), lifted=lifted))
+        return found[::-1][:2]
+
+    def _cuts_from(self, stock: Array) -> list[Move]:
+        """The least catch goes only where it bars the way to the best regime."""
+        cuts = self._regimes_below(stock, False)
+        free = self._regimes_below(stock, True) if self.floor else []
+        barred = free and (not cuts or self._mends(free[0].goal.outcome, cuts[0].goal.outcome)[0])
+        return free if barred else cuts
+
+    def cuts(self) -> list[Move]:
+        return self._cuts_from(self.stock)
+
+    def moratoria(self) -> list[Move]:
+        path = np.ascontiguousarray(orbit.record(self.closed, self.stock, LONGEST_MORATORIUM)[1:, :, 0].T)
+        if moves := self._shortest(self.atlas, path, Move("moratorium", self.home, pressure=self.stand_in)):
+            return moves
+        for cut in self._cuts_from(path[:, -1:])[:1]:
+            assert cut.pressure is not None
+            spared = (
+                cut.pressure if cut.pressure == self.axis.present else float(f"{cut.pressure * _SPARE:.3g}")
+            )
+            atlas = Atlas(self.axis_of(cut).at(np.array([spared])))
+            moves = self._shortest(atlas, path, replace(cut, kind="moratorium", pressure=spared))
+        return moves
+
+    def _shortest(self, atlas: Atlas, path: Array, move: Move) -> list[Move]:
+        """A move that has no goal but `home` will do with any better regime."""
+        found = atlas.locate(path)
+        long_run = atlas.long_run(found, path)
+        works = (
+            self.better(long_run, self.home.outcome)
+            if move.goal is self.home
+            else self.reaches(long_run, move.goal)
+        )
+        first = int(works.argmax())
+        return [replace(move, goal=atlas.attractors[found[first]], closure=first + 1)] if works.any() else []
+
+    def reaches(self, long_run: LongRun, goal: Attractor, attainable: int = Grade.HEALTHY) -> np.ndarray:
+        """The goal or a better regime still. Where the goal is only to keep `home`, any as good will do."""
+        good = self._as_good(long_run, goal.outcome, attainable)
+        if goal is self.home:
+            return good
+        like = alike(long_run, goal.outcome.take(np.zeros(len(long_run.kind), dtype=int)))
+        return good & (like | self.better(long_run, goal.outcome)) & self.better(long_run, self.home.outcome)
+
+    def still_works(self, move: Move, seasons: int) -> np.ndarray:
+        """Whether the same move succeeds if it is made in each of the coming seasons instead."""
+        stocks = np.ascontiguousarray(orbit.record(self.dynamics, self.stock, seasons - 1)[..., 0].T)
+        if move.windows:
+            stocks = self._after_removal(stocks, np.full(seasons, move.removal))
+        stocks = orbit.advance(self.closed.take(np.zeros(seasons, dtype=int)), stocks, move.closure)
+        atlas = (
+            self.atlas if move.pressure is None else Atlas(self.axis_of(move).at(np.array([move.pressure])))
+        )
+        return self.reaches(self._fates(atlas, stocks), move.goal)

@@ -1,0 +1,142 @@
+"""What is varied in a search for tipping points: fishing pressure, a setting of the rule, or a parameter."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fishsim.errors import FishsimError, choices
+from fishsim.policies.base import Policy
+from fishsim.policies.constant_fraction import ConstantFraction
+from fishsim.policies.hockey_stick import Sliding
+from fishsim.policies.no_fishing import NoFishing
+from fishsim.scenario.loading import changed
+from fishsim.simulation.dynamics import Dynamics
+from fishsim.spec import Array
+
+_PRESSURES = ("u", "catch", "multiple")
+_MODEL = "model."
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    """As users write it: u, catch, u.adults, model.r."""
+    low: float
+    high: float
+    present: float
+    base: Dynamics
+    """One lane."""
+    target: str | None = None
+    """What is fished, if a constant fraction stands in for a rule that has no setting for its pressure."""
+
+    @property
+    def pressure(self) -> bool:
+        return self.name.partition(".")[0] in _PRESSURES
+
+    @property
+    def sliding(self) -> bool:
+        """Whether it is the full pressure of a rule that takes less from a low stock."""
+        return self.name == "u" and isinstance(self.base.rule, Sliding)
+
+    def at(self, values: Array) -> Dynamics:
+        """A lane for each value. The manager's reference points stay those of the scenario."""
+        many = self.base.take(np.zeros(len(values), dtype=int))
+        if not self.name.startswith(_MODEL):
+            return replace(many, rule=self.rule(values))
+        model = many.model
+        own = {name: many.p[name] for name in model.parameters()}
+        return replace(many, p=model.lanes(len(values), own | {self.name.removeprefix(_MODEL): values}))
+
+    def rule(self, value: Any) -> Policy:
+        """The rule with this value. Of a setting by class, it is the largest, and the rest keep in step."""
+        rule = self.base.rule
+        assert rule is not None
+        key, _, part = self.name.partition(".")
+        old = getattr(rule, key)
+        if part:
+            value = old | {part: value}
+        elif isinstance(old, dict):
+            most = max(old.values())
+            value = {name: value * (amount / most if most else 1.0) for name, amount in old.items()}
+        return rule.model_copy(update={key: value})
+
+
+def pressure_axis(dynamics: Dynamics, fished: Policy, stocks: Array) -> Axis:
+    """The rule's own setting for pressure or else the constant fraction that it amounts to at `stocks`."""
+    rule, model, scenario = dynamics.rule, dynamics.model, dynamics.scenario
+    settings = {} if rule is None else _settings(dynamics, rule)
+    name = next((name for name in _PRESSURES if name in settings), None)
+    if name is not None and rule is not None:
+        return Axis(name, 0.0, _highest(dynamics, rule, name, settings[name]), settings[name], dynamics)
+    target = fished.fished(model, dynamics.known)
+    taken = dynamics.take(np.zeros(stocks.shape[1], dtype=int)).taken(stocks)
+    # Unreported catch is added to whatever a rule advises, so it must not be counted here as well.
+    u = float(model.pressure(stocks, taken, target).mean()) / (1 + scenario.uncertainty.unreported)
+    u = min(u, scenario.max_fraction)
+    constant = ConstantFraction(u=u if target == model.whole else {target: u})
+    base = replace(dynamics, rule=constant, limits=None, fractions=None)
+    return Axis("u", 0.0, scenario.max_fraction, u, base, None if isinstance(fished, NoFishing) else target)
+
+
+def _settings(dynamics: Dynamics, rule: Policy) -> dict[str, float]:
+    """The numeric settings of a rule, by the names users write."""
+    found = {}
+    if isinstance(rule, Sliding):
+        found["u"] = float(dynamics.known.optimum(rule.target).fraction[0])
+    for name, value in rule.settings().items():
+        if isinstance(value, float):
+            found[name] = value
+        elif isinstance(value, dict) and value and all(isinstance(each, float) for each in value.values()):
+            found[name] = max(value.values())
+            found |= {f"{name}.{part}": amount for part, amount in value.items()}
+    return found
+
+
+def _highest(dynamics: Dynamics, rule: Policy, name: str, present: float) -> float:
+    known, model = dynamics.known, dynamics.model
+    best = known.optimum(rule.fished(model, known))
+    if name == "u":
+        return max(dynamics.scenario.max_fraction, present)
+    if name == "catch":
+        return max(1.5 * float(best.catch[0]), 1.25 * present) or 1.0
+    return max(3.0, 1.25 * present)
+
+
+def chosen_axis(along: str, usual: Axis, dynamics: Dynamics) -> Axis:
+    """From text such as "model.r=2:80". Fishing pressure needs no range."""
+    key, equals, span = (part.strip() for part in along.partition("="))
+    key = key.removeprefix("policy.")
+    values = {_MODEL + name: float(dynamics.p[name][0]) for name in dynamics.model.parameters()}
+    values |= {} if dynamics.rule is None else _settings(dynamics, dynamics.rule)
+    if key not in values and _MODEL + key in values:
+        key = _MODEL + key
+    if key == usual.name:
+        axis = usual
+    elif key in values:
+        axis = Axis(key, math.nan, math.nan, values[key], dynamics)
+    else:
+        allowed = dict.fromkeys([usual.name, *values])
+        raise FishsimError(f"--along: there is no parameter or setting '{key}'. {choices(key, allowed)}")
+    if axis is usual and not equals:
+        return axis
+    try:
+        low, high = map(float, span.split(":"))
+    except ValueError:
+        example = f"{key}={axis.present / 2:.3g}:{axis.present * 2 or 1:.3g}"
+        raise FishsimError(f"--along: found '{along}'; give a range, as in --along {example}.") from None
+    if not (math.isfinite(high - low) and high - low > 1e-6 * max(abs(low), abs(high))):
+        raise FishsimError(f"--along: found the range {span}; it must run from a lower number to a higher.")
+    axis = replace(axis, low=low, high=high)
+    for end in (low, high):
+        _check(axis, end)
+    return axis
+
+
+def _check(axis: Axis, value: float) -> None:
+    scenario = axis.base.scenario
+    bare = scenario.uncertainty.model_copy(update={"draws": {}})
+    rules = [] if axis.name.startswith(_MODEL) else [axis.rule(value)]
+    trial = scenario.model_copy(update={"name": "--along", "policy": rules, "uncertainty": bare})
+    changed(trial, {"seed": scenario.seed} if rules else {axis.name: value})

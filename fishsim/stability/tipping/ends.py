@@ -1,0 +1,174 @@
+"""Locating and naming the value at which each attractor of a survey ends."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishsim.models.base import Model, weigh
+from fishsim.spec import Array
+from fishsim.stability.regimes.attractors import regime_name
+from fishsim.stability.regimes.long_run import Kind, LongRun, distance
+from fishsim.stability.tipping import orbits
+from fishsim.stability.tipping.scan import NONE, Scan, settle
+from fishsim.words import listing
+
+_SHORT = 4  # longer cycles come in cascades and windows; only their abrupt ends are sought
+_BEYOND = 1e-3  # of the range: how far past an end its outcome is looked at
+_INVADERS = 1e-3  # of the stock
+_SECTIONS, _COPIES = 16, 3
+
+
+@dataclass(frozen=True)
+class End:
+    value: float
+    kind: str
+    way: int
+    """1 if the attractor is lost as the value rises, -1 as it falls."""
+    before: str
+    after: str
+    level: float
+    """The mean spawning stock just before."""
+    abrupt: bool
+    """Whether the stock then jumps elsewhere, so that going back does not undo it."""
+    stock: Array
+    """Where the stock goes just beyond, shape (classes, 1)."""
+
+
+def find_ends(scan: Scan) -> dict[tuple[int, int], End]:
+    """By the (node, direction) whose attractor ends before the next value."""
+    nodes = scan.nodes
+    edges = np.array([edge for edge in scan.next if nodes.kind[edge[0]] != Kind.EXTINCT], int).reshape(-1, 2)
+    short = (nodes.period[edges[:, 0]] > 0) & (nodes.period[edges[:, 0]] <= _SHORT)
+    return _periodic(scan, edges[short]) | _irregular(scan, edges[~short])
+
+
+def _outcome(model: Model, kind: str, last: LongRun, after: LongRun, halving: bool) -> str:
+    """Just past a gentle bifurcation the stock settles very slowly, but theory says on what."""
+    if after.kind[0] != Kind.UNRESOLVED:
+        return regime_name(model, after.kind[0], after.period[0], after.present[:, 0])
+    if kind == "invasion":
+        absent = [name for name, there in zip(model.classes, last.present[:, 0], strict=True) if not there]
+        return f"a regime with {listing(absent) if len(absent) <= 3 else 'more classes'}"
+    if kind == "period doubling":
+        period = last.period[0] // 2 if halving else 2 * last.period[0]
+        return regime_name(model, Kind.CYCLE if period > 1 else Kind.EQUILIBRIUM, period, last.present[:, 0])
+    return {"Neimark-Sacker": "quasi-periodic", "extinction": "extinct"}.get(kind, "another regime")
+
+
+def _ends(
+    scan: Scan,
+    edges: np.ndarray,
+    values: Array,
+    last: LongRun,
+    kinds: list[str],
+    halving: np.ndarray | None = None,
+) -> dict[tuple[int, int], End]:
+    axis, model = scan.axis, scan.axis.base.model
+    # A class that is absent stays so unless some are let in, and near the point they multiply slowly.
+    invaded = np.array(kinds) == "invasion"
+    past = _BEYOND * np.where(invaded, 10, 1) * (axis.high - axis.low)
+    beyond = np.clip(values + edges[:, 1] * past, axis.low, axis.high)
+    invaders = _INVADERS * last.stock.sum(axis=0) * (invaded & ~last.present)
+    after = settle(axis, beyond, last.stock * (1 + 1e-4) + invaders)
+    known = after.kind != Kind.UNRESOLVED
+    found = {}
+    for lane, ((node, way), kind) in enumerate(zip(edges.tolist(), kinds, strict=True)):
+        outcome = after.take([lane])
+        far = (
+            known[lane]
+            and kind in ("period doubling", "Neimark-Sacker")
+            and distance(last, after)[lane] > 0.2
+        )
+        found[node, way] = End(
+            value=float(values[lane]),
+            kind=kind,
+            way=way,
+            before=regime_name(model, last.kind[lane], last.period[lane], last.present[:, lane]),
+            after=_outcome(model, kind, last.take([lane]), outcome, halving is not None and halving[lane]),
+            level=float(weigh(last.mean, model.spawning)[lane]),
+            abrupt=bool(far or kind in ("fold", "crisis")),
+            stock=after.stock[:, [lane]],
+        )
+    return found
+
+
+def _periodic(scan: Scan, edges: np.ndarray) -> dict[tuple[int, int], End]:
+    if not len(edges):
+        return {}
+    axis, first = scan.axis, scan.nodes.take(edges[:, 0])
+    # Next to a bifurcation the stock settles too slowly to make a node, so the orbit is followed past there.
+    reach = np.array([4 if scan.next[node, way] == NONE else 1 for node, way in edges.tolist()])
+    goals = scan.values.take(scan.place[edges[:, 0]] + reach * edges[:, 1], mode="clip")
+    periods = first.period.astype(np.int64)
+    start, holds = orbits.solve(axis, scan.values[scan.place[edges[:, 0]]], first.stock, periods)
+    last = orbits.follow(axis, start, periods, np.where(holds, goals, start.values))
+    ended = np.flatnonzero(holds & (np.abs(last.values - goals) > 1e-5 * (axis.high - axis.low)))
+    if not len(ended):
+        return {}
+    end = orbits.Orbits(
+        last.values[ended], np.ascontiguousarray(last.stock[:, ended]), last.multipliers[ended]
+    )
+    long_run, periods = first.take(ended), periods[ended]
+    lost = long_run.present & (end.stock < 0.01 * long_run.stock)
+    halving = orbits.halving(axis, end, periods)
+    dynamics = axis.at(end.values)
+    seeded = end.stock + 1e-12 * end.stock.sum(axis=0) * ~long_run.present
+    gained = (orbits.turn(dynamics, seeded, periods) > 0.999 * seeded) & ~long_run.present
+    turns = [
+        orbits.turn(dynamics, end.stock, np.minimum(step, periods)) * (step <= periods)
+        for step in range(1, _SHORT + 1)
+    ]
+    long_run.stock, long_run.mean = end.stock, np.sum(turns, axis=0) / periods
+
+    def name(lane: int) -> str:
+        multiplier = end.multipliers[lane]
+        if lost[:, lane].any():
+            return "extinction" if (lost[:, lane] == long_run.present[:, lane]).all() else "loss of a class"
+        if abs(multiplier) > 0.98 and abs(multiplier.imag) > 1e-3:
+            return "Neimark-Sacker"
+        if multiplier.real < -0.98 or halving[lane]:
+            return "period doubling"
+        return "invasion" if gained[:, lane].any() and multiplier.real > 0.98 else "fold"
+
+    return _ends(
+        scan, edges[ended], end.values, long_run, [name(lane) for lane in range(len(ended))], halving
+    )
+
+
+def _persists(before: LongRun, after: LongRun) -> np.ndarray:
+    """Whether an irregular attractor is still there, if perhaps as a window or a cycle of its cascade."""
+    overlap = ((after.mean >= before.low) & (after.mean <= before.high)).all(axis=0) & (after.period != 1)
+    close = distance(before, after) < 0.15
+    return ((overlap | close) & (before.present == after.present).all(axis=0)) | (
+        after.kind == Kind.UNRESOLVED
+    )
+
+
+def _irregular(scan: Scan, edges: np.ndarray) -> dict[tuple[int, int], End]:
+    """A crisis is closed in on from the side where the attractor lives, with a few copies of its orbit."""
+    following = np.array([scan.next[node, way] for node, way in edges.tolist()], dtype=int)
+    edges = edges[(following != NONE) & ~_persists(scan.nodes.take(edges[:, 0]), scan.nodes.take(following))]
+    if not len(edges):
+        return {}
+    last, count = scan.nodes.take(edges[:, 0]), len(edges)
+    good, bad = (scan.values[scan.place[edges[:, 0]] + shift] for shift in (0, edges[:, 1]))
+    gone = np.ones(count, dtype=bool)
+    for _ in range(2):
+        values = good[:, np.newaxis] + np.outer(bad - good, np.arange(_SECTIONS + 1) / _SECTIONS)
+        lanes = np.repeat(np.arange(count), (_SECTIONS + 1) * _COPIES)
+        nudge = 1 + 1e-7 * (np.arange(len(lanes)) % _COPIES)
+        long_run = settle(scan.axis, np.repeat(values.ravel(), _COPIES), last.stock[:, lanes] * nudge)
+        lives = np.asarray(_persists(last.take(lanes), long_run).reshape(count, -1, _COPIES).all(axis=2))
+        lives[:, 0], lives[:, -1] = True, False
+        edge, rows = lives.argmin(axis=1), np.arange(count)
+        good, bad = values[rows, edge - 1], values[rows, edge]
+        kept, lost = (long_run.take((rows * (_SECTIONS + 1) + e) * _COPIES) for e in (edge - 1, edge))
+        usable = kept.kind != Kind.UNRESOLVED
+        last.put(usable, kept.take(usable))
+        gone = distance(last, lost) > 0.05
+    # An attractor that only shrank to a short cycle has not ended; that cycle's own end marks the change.
+    real = np.flatnonzero(gone & ((last.period == 0) | (last.period > _SHORT)))
+    if not len(real):
+        return {}
+    kinds = ["crisis" if last.aperiodic[lane] else "fold" for lane in real]
+    return _ends(scan, edges[real], ((good + bad) / 2)[real], last.take(real), kinds)

@@ -1,0 +1,1 @@
+"""Every sentence about results. The layers below return values and codes."""

@@ -1,0 +1,54 @@
+import pytest
+
+from fishsim.simulation.noise_free import noise_free_season
+from fishsim.stability.diagnosis import diagnose, misleading
+from fishsim.stability.rescue.remedies import rescue
+from fishsim.stability.tipping.points import tipping_points
+from tests.build import fraction, quota, scenario
+
+HALVED = {"kind": "step", "parameter": "r", "year": 2030, "factor": 0.5}
+RICH = {"kind": "stock-recruit", "form": "beverton-holt", "a": 4, "b": 3e-5}
+
+
+@pytest.mark.parametrize(
+    ("policy", "keys", "named"),
+    [
+        # Escapement leaves a third of the unfished stock, which doubles; the same quota again takes it all.
+        ({"kind": "escapement"}, {"model": RICH, "management": {"lag": 1}}, "lag"),
+        ({"kind": "escapement"}, {"model": RICH, "management": {"interval": 2}}, "interval"),
+        (fraction(0.3), {"uncertainty": {"observation_bias": 0.5}}, "bias"),  # 0.45 is more than r
+        (quota(120, limits={"max_change": 0.2}), {}, "cap on change"),  # MSY is 100
+        (quota(64), {"environment": [HALVED]}, "environment"),  # MSY becomes 50
+    ],
+)
+def test_a_run_that_collapses_under_a_healthy_regime_is_warned_of(policy, keys, named):
+    made = scenario(policy, **keys)
+    found = diagnose(made, made.policy[0])
+    assert found.reached.kind == "equilibrium"
+    assert [named in each for each in found.tipping.omissions.left_out] == [True]
+    assert found.tipping.sentence.startswith("Warning: the stock collapses in")
+    assert len(misleading([found])) == 1
+
+
+def test_the_year_of_collapse_is_that_of_the_three_season_mean():
+    made = scenario(quota(120, limits={"max_change": 0.2}))
+    stocks = [1000.0]
+    while len(stocks) < 3 or sum(stocks[-3:]) / 3 >= 100:
+        stocks.append(max(stocks[-1] + 0.4 * stocks[-1] * (1 - stocks[-1] / 1000) - 120, 0))
+    found = tipping_points(made, noise_free_season(made, made.policy[0]))
+    assert found.omissions.collapse_year == 2026 + len(stocks)
+
+
+def test_a_stock_that_its_closures_save_is_said_to_survive():
+    made = scenario(quota(120, events=[{"kind": "moratorium", "below": 400, "reopen": 600}]))
+    for sentence in diagnose(made, made.policy[0]).tipping.sentence, rescue(made, made.policy[0]).sentence:
+        assert "dying out" in sentence
+        assert "leaves out triggered closures" in sentence
+        assert "without noise survives" in sentence
+
+
+def test_a_regime_that_leaves_nothing_out_has_no_caveat_but_its_level():
+    made = scenario(fraction(0.38))  # settles at 50
+    found = diagnose(made, made.policy[0]).tipping
+    assert (found.omissions.left_out, found.omissions.warning) == ([], "")
+    assert found.sentence.endswith("at or below the collapse level (100).")
