@@ -11,6 +11,11 @@ class FishsimError(Exception):
 class FishsimWarning(UserWarning):
     """A reason to distrust a result, which the commands would print."""
 
+    @property
+    def code(self) -> str:
+        """What kind of warning it is. The code stays when the wording changes."""
+        return getattr(self.args[0], "code", "")
+
 
 def choices(found: str, allowed: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest match, then all that are allowed."""

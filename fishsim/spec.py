@@ -61,3 +61,17 @@ def _one_line(text: str) -> str:
 
 Text = Annotated[str, Field(max_length=20_000), AfterValidator(_printable)]
 Name = Annotated[str, Field(max_length=500), AfterValidator(_printable), AfterValidator(_one_line)]
+
+
+class Dated(Spec):
+    """An event or a change of environment."""
+
+    kind: str
+    year: Year | None = None
+
+    @property
+    def seasons(self) -> range:
+        """Those that it is dated to: none if it has no year, and one unless it gives `years`."""
+        return (
+            range(0) if self.year is None else range(self.year, self.year + (getattr(self, "years", 1) or 1))
+        )

@@ -141,7 +141,7 @@ class OperatingModel:
             for bad, stream in zip(bad_years, luck, strict=True):
                 if bad.year is None:
                     shock = shock * np.where(stream.uniform() < (bad.chance or 0.0), bad.factor, 1.0)
-                elif bad.year <= year < bad.year + (bad.years or 1):
+                elif year in bad.seasons:
                     shock = shock * bad.factor
             yield Weather(p, shock, next(survey), next(excess), deviation)
 

@@ -56,7 +56,7 @@ class Orders:
     def closed_for(self, year: int) -> int:
         """How many seasons from `year` on the ordered closures with a set end still hold."""
         closures = [e for e in self.events if isinstance(e, Moratorium) and _closes(e, year)]
-        return max((e.year + (e.years or 1) - year for e in closures if e.year is not None), default=0)
+        return max((e.seasons.stop - year for e in closures if e.seasons), default=0)
 
     def _reopened(self, year: int) -> "Orders":
         events = []
@@ -81,7 +81,7 @@ def _closes(event: Event, year: int) -> bool:
     """Whether this is a moratorium that holds in `year`, or may be triggered then."""
     if not isinstance(event, Moratorium):
         return False
-    return event.year is None or event.year <= year < event.year + (event.years or 1)
+    return event.year is None or year in event.seasons
 
 
 def _resumed(policy: Policy, year: int, advice: float | None = None) -> Policy:

@@ -8,12 +8,11 @@ from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
 
 from fishsim.kinds import among, by_kind
 from fishsim.policies.observation import Observation, Yardstick
-from fishsim.spec import AmountByClass, FractionByClass, NonNegative, Spec, Year
+from fishsim.spec import AmountByClass, Dated, FractionByClass, NonNegative, Year
 
 
-class Event(Spec):
-    kind: str
-    year: Year | None = None
+class Event(Dated):
+    pass
 
 
 class Removal(Event):
@@ -62,7 +61,7 @@ class Moratorium(Event):
 
     def closes(self, seen: Observation, was_closed: NDArray[np.bool_] | bool) -> NDArray[np.bool_] | bool:
         if self.year is not None:
-            return self.year <= seen.year < self.year + (self.years or 1)
+            return seen.year in self.seasons
         below = self.below or 0.0
         return seen.status(self.relative_to or "absolute") < np.where(was_closed, self.reopen or below, below)
 

@@ -5,12 +5,11 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
 
 from fishsim.kinds import among, by_kind
-from fishsim.spec import Array, Fraction, NonNegative, Spec, Year
+from fishsim.spec import Array, Dated, Fraction, NonNegative, Year
 
 
-class Change(Spec):
-    kind: str
-    year: Year | None = None
+class Change(Dated):
+    pass
 
 
 class Shift(Change):

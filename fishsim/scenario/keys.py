@@ -1,11 +1,13 @@
 """The keys and tables of a scenario file, each checked on its own."""
 
-from typing import Annotated, Literal
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, SerializeAsAny, field_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, SerializeAsAny, WrapValidator, field_validator
 
 from fishsim.bounds import MAX_POLICIES, MAX_REPLICATES, MAX_YEARS
 from fishsim.catalog import MODELS
+from fishsim.caution import OWN, Caution, code_of
 from fishsim.kinds import by_kind
 from fishsim.models.base import Model
 from fishsim.policies.base import AnyPolicy
@@ -17,6 +19,27 @@ from fishsim.spec import Name, NonNegative, Spec, Text, Year
 FORMAT = 1
 
 AnyModel = Annotated[SerializeAsAny[Model], BeforeValidator(by_kind(Model, MODELS.find))]
+
+
+class _Coded(Spec):
+    code: Name
+    text: Text
+
+
+def _caution(given: Any, checked: Callable[[Any], str]) -> Caution:
+    if isinstance(given, dict):
+        table = _Coded.model_validate(given)
+        return Caution(table.text, table.code)
+    return Caution(checked(given), code_of(given))
+
+
+AnyCaution = Annotated[
+    Text,
+    WrapValidator(_caution, json_schema_input_type=Text | _Coded),
+    PlainSerializer(
+        lambda text: str(text) if code_of(text) == OWN else {"code": text.code, "text": str(text)}
+    ),
+]
 
 
 class Keys(Spec):
@@ -32,8 +55,8 @@ class Keys(Spec):
     """Where the parameters come from."""
     units: Name | None = None
     """The unit of stock and catch, such as "t"."""
-    warnings: list[Text] = Field(default_factory=list)
-    """Cautions that follow the scenario into every result."""
+    warnings: list[AnyCaution] = Field(default_factory=list)
+    """Cautions that follow the scenario into every result: text, or tables of `code` and `text`."""
     start_year: Year = 2027
     """The calendar year of the first season."""
     years: Annotated[int, Field(ge=1, le=MAX_YEARS)] = 50

@@ -43,7 +43,11 @@ def _is_tables(value: Any) -> bool:
 
 def _fill(container: Any, table: dict[str, Any], depth: int, inline: bool = False) -> None:
     """Plain values first, as TOML requires. Within a policy, tables stay on their key's line."""
-    nested = {} if inline else {k: v for k, v in table.items() if isinstance(v, dict) or _is_tables(v)}
+    nested = (
+        {}
+        if inline
+        else {k: v for k, v in table.items() if isinstance(v, dict) or (_is_tables(v) and k != "warnings")}
+    )
     for key, value in table.items():
         if key not in nested and not (key == "events" and value == []):
             container.add(key, _value(value))

@@ -43,12 +43,8 @@ def last_change(scenario: Scenario) -> int:
         if isinstance(change, Shift):
             years.append(change.until if isinstance(change, Trend) else change.year)
         elif change.year is not None:
-            years.append(_end(change.year, change))
+            years.append(change.seasons.stop)
     return max(years)
-
-
-def _end(year: int, dated: object) -> int:
-    return year + (getattr(dated, "years", None) or 1)
 
 
 def left_out(scenario: Scenario, season: Season, policy: Policy) -> list[str]:
@@ -63,7 +59,7 @@ def left_out(scenario: Scenario, season: Season, policy: Policy) -> list[str]:
         "the survey's bias": fishes and scenario.uncertainty.observation_bias,
         f"{cause} (it keeps to this season's fraction)": standing.memory,
         "triggered closures": any(event.year is None for event in events),
-        _EVENTS: any(e.year is not None and _end(e.year, e) > year for e in events),
+        _EVENTS: any(e.seasons and e.seasons.stop > year for e in events),
         _STEPS: later[-1].since != later[0].standing.since,
         "coming changes in the environment": last_change(scenario) > year,
     }
