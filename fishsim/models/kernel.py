@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import overload
+
+from fishsim.models.kernel_cache import SourceCache, source_hash
 
 F = TypeVar("F", bound=Callable[..., Any])
 Rows = tuple[int, ...]
@@ -18,14 +21,15 @@ _OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 def kernel(function: F) -> F:
     """Compile on first use and keep the result on disk, or in memory where no folder can be written."""
-    try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
-        return cast(F, numba.njit(**_OPTIONS)(function))
+    compiled = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):
+        compiled._cache = SourceCache(function, kernel)
+    return cast(F, compiled)
 
 
 def inline(function: F) -> F:
     """A scalar helper of kernels, inlined so that their loops still vectorise."""
+    source_hash(function)
     return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
 
 
@@ -104,8 +108,8 @@ _ONE, _ROOT_HALF, _TWO_52 = np.array([1.0, 0.5**0.5, 2.0**52]).view(np.uint64)
 
 
 @inline
-def log(x: float) -> float:
-    """ln x to within 3 units in the last place, for finite x from 1e-307, in a form that LLVM vectorises."""
+def unchecked_log(x: float) -> float:
+    """`log` for an x known to be finite and at least 1e-307. For any other it gives a finite wrong number."""
     # x = m × 2**k, with m between the roots of 1/2 and 2; then ln m = 2 artanh((m - 1) / (m + 1)).
     biased = (bits_of(x) + (_ONE - _ROOT_HALF)) >> _MANTISSA
     m = from_bits(bits_of(x) + _ONE - (biased << _MANTISSA))
@@ -119,7 +123,18 @@ def log(x: float) -> float:
 
 
 @inline
+def log(x: float) -> float:
+    """ln x to within 3 units in the last place, in a form that LLVM vectorises. The ends are NumPy's."""
+    tiny = x < 2.0**-1022
+    value = unchecked_log(x * (2.0**54 if tiny else 1.0)) - (54 / _LOG2_E if tiny else 0.0)
+    end = -np.inf if x == 0 else (np.nan if x < 0 else x)
+    return value if (x > 0) & (x < np.inf) else end
+
+
+@inline
 def log1p(x: float) -> float:
-    """ln(1 + x) for finite x above -1. The quotient makes up for the rounding of 1 + x."""
+    """ln(1 + x), with NumPy's ends. The quotient makes up for the rounding of 1 + x."""
     whole = 1 + x
-    return x if whole == 1 else log(whole) * (x / (whole - 1))
+    value = unchecked_log(whole) * (x / (whole - 1))
+    end = -np.inf if whole == 0 else (np.nan if whole < 0 else x)
+    return value if (whole > 0) & (whole != 1) & (whole < np.inf) else end

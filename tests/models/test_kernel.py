@@ -23,6 +23,14 @@ def test_logarithms_agree_with_numpy_to_a_few_units_in_the_last_place():
     np.testing.assert_allclose(out[1], np.log1p(values), rtol=9e-16)
 
 
+def test_logarithms_at_the_ends_are_numpy_s():
+    values = np.array([np.nan, -np.inf, -2, -1, -0.0, 0, 5e-324, 1e-310, 2.3e-308, 1, np.inf])
+    out = np.empty((2, len(values)))
+    logs(values, out)
+    with np.errstate(all="ignore"):
+        np.testing.assert_allclose(out, [np.log(values), np.log1p(values)], rtol=6.7e-16)
+
+
 def apply(values):
     out = np.empty(len(values))
     exps(np.array(values, dtype=float), out)

@@ -1,0 +1,78 @@
+"""Keeping compiled kernels on disk under a hash of all that went into them.
+
+numba looks only at a kernel's own file, and so serves old numbers after a helper in another has changed.
+"""
+
+import hashlib
+import pickle
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+
+_SOURCES: WeakKeyDictionary[Callable[..., Any], bytes] = WeakKeyDictionary()
+
+
+def source_hash(function: Callable[..., Any]) -> bytes:
+    """Of the function's file when first asked. Ask on import: the file may change while the program runs."""
+    if function not in _SOURCES:
+        _SOURCES[function] = function.__code__.co_code
+        with suppress(OSError):
+            _SOURCES[function] = hashlib.sha256(Path(function.__code__.co_filename).read_bytes()).digest()
+    return _SOURCES[function]
+
+
+def _names(code: CodeType) -> set[str]:
+    return set(code.co_names).union(*(_names(inner) for inner in code.co_consts if type(inner) is CodeType))
+
+
+def _ingredients(value: Any, names: list[str], seen: set[Any]) -> Iterator[bytes]:
+    """What numba builds into a kernel that uses this value: a helper's source, a constant's value.
+
+    `names` are those in the code that uses it, which may be its attributes.
+    """
+    value = getattr(value, "py_func", value) if callable(value) else value
+    if isinstance(value, FunctionType):
+        if value not in seen:
+            seen.add(value)
+            yield source_hash(value)
+            names = sorted(_names(value.__code__))
+            used = [value.__globals__.get(name) for name in names]
+            used += [value.__defaults__, *(cell.cell_contents for cell in value.__closure__ or ())]
+            yield from _ingredients(tuple(used), names, seen)
+    elif isinstance(value, ModuleType):
+        # numba has its own code for these, and its cache knows its version.
+        if value.__name__.partition(".")[0] not in ("numpy", "numba") and (value, *names) not in seen:
+            seen.add((value, *names))
+            yield from _ingredients(tuple(vars(value).get(name) for name in names), names, seen)
+    elif isinstance(value, tuple):
+        yield b"(%d" % len(value)
+        for item in value:
+            yield from _ingredients(item, names, seen)
+    elif isinstance(value, np.ndarray | np.generic):
+        yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
+    elif isinstance(value, int | float | complex | str | bytes):
+        yield pickle.dumps(value)
+    elif isinstance(value, type):  # a named tuple's fields become places
+        yield repr((value, getattr(value, "_fields", ()))).encode()
+
+
+class SourceCache(FunctionCache):
+    """The hash is in the files' names, so that not even a write cut short pairs new sources with old code."""
+
+    def __init__(self, function: Callable[..., Any], compiler: Callable[..., Any]) -> None:
+        """`compiler` is the function that sets numba's options, whose file counts too."""
+        super().__init__(function)
+        self._own = source_hash(function) + source_hash(compiler)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # numba always looks before it compiles and saves, and only now are all the helpers defined.
+        digest = hashlib.sha256(b"".join([self._own, *_ingredients(self._py_func, [], set())])).hexdigest()
+        name = f"{self._impl.filename_base}.{digest[:8]}"
+        self._cache_file = IndexDataCacheFile(self.cache_path, name, digest)
+        return super().load_overload(sig, target_context)
