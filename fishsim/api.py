@@ -11,6 +11,7 @@ import pandas as pd
 
 from fishsim.bounds import MAX_WORKERS
 from fishsim.catalog import foreign, register
+from fishsim.caution import coded
 from fishsim.errors import FishsimError, FishsimWarning
 from fishsim.evaluation import compare as comparing
 from fishsim.evaluation.optima import optima
@@ -18,7 +19,6 @@ from fishsim.evaluation.results import Comparison
 from fishsim.evaluation.saved import is_stored, load_results
 from fishsim.evaluation.tuning import Measure
 from fishsim.evaluation.tuning import tune as _tune
-from fishsim.evaluation.verdict import overall_verdict
 from fishsim.evaluation.warnings import cautions
 from fishsim.files.output import check_output, write_file
 from fishsim.play import Play as _Game
@@ -34,6 +34,8 @@ from fishsim.scenario.writing import scenario_text
 from fishsim.simulation import trajectories
 from fishsim.stability.diagnosis import diagnose, merged, misleading
 from fishsim.stability.rescue import remedies
+from fishsim.wording.tuning import tuning_verdict
+from fishsim.wording.verdict import overall_verdict
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -109,7 +111,7 @@ def _warn(cautioned: list[str], depth: int = 3) -> None:
 
 def _frame(table: pd.DataFrame, cautioned: list[str], **notes: Any) -> pd.DataFrame:
     _warn(cautioned, 4)
-    table.attrs.update(notes, warnings=cautioned)
+    table.attrs.update(notes | coded(cautioned))
     return table
 
 
@@ -197,7 +199,9 @@ def tune(
     """Every value tried, with its catch and risk. `.attrs` has `best`, `confirmation` and `verdict`."""
     if between is not None and np.shape(between) != (2,):
         raise FishsimError(f"between: found {between!r}; give the two ends, as in (0, 0.5).")
-    found = _tune(load(scenario), policy, setting, between, measure, risk).document()
+    loaded = load(scenario)
+    tuned = _tune(loaded, policy, setting, between, measure, risk)
+    found = tuned.document() | {"verdict": tuning_verdict(loaded, tuned)}
     return _frame(pd.DataFrame(found.pop("trials")), found.pop("warnings"), **found)
 
 

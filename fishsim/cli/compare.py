@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fishsim.caution import coded
 from fishsim.cli import options
 from fishsim.cli.console import note, print_json, print_table, progress_bar, say, warn
 from fishsim.errors import FishsimError
@@ -41,8 +42,8 @@ def command(
     """Compare policies across scenarios."""
     from fishsim.evaluation import saved
     from fishsim.evaluation.compare import compare
-    from fishsim.evaluation.verdict import overall_verdict
     from fishsim.scenario import sweep as grids
+    from fishsim.wording.verdict import overall_verdict
 
     if scheduler is not None and workers is not None:
         raise FishsimError("--workers has no effect with --scheduler: the cluster has its own. Give one.")
@@ -68,7 +69,7 @@ def command(
     warn(comparison.warnings)
     if as_json:
         verdict = overall_verdict(comparison)
-        print_json({"results": comparison.rows(), "verdict": verdict, "warnings": comparison.warnings})
+        print_json({"results": comparison.rows(), "verdict": verdict} | coded(comparison.warnings))
     else:
         _show(comparison)
 
@@ -90,7 +91,8 @@ def _grid(sweeps: list[str]) -> dict[str, list[Any]]:
 
 
 def _show(comparison: "Comparison") -> None:
-    from fishsim.evaluation.verdict import overall_verdict, verdict, worst_cases
+    from fishsim.evaluation.ranking import worst_cases
+    from fishsim.wording.verdict import overall_verdict, verdict
 
     several = len(comparison.scenarios) > 1
     for result in comparison.scenarios:
@@ -126,12 +128,12 @@ def _show(comparison: "Comparison") -> None:
 
 
 def _show_scenario(result: "ScenarioResult") -> None:
-    from fishsim.evaluation.verdict import attainable
+    from fishsim.wording.comparison import heading, switch_lines
+    from fishsim.wording.verdict import attainable
 
     scenario = result.scenario
     metrics = [policy.metrics for policy in result.policies]
-    runs = f"{scenario.replicates:,} replicates, seed {scenario.seed}" if scenario.random else "no noise"
-    say(f"{scenario.name}: {scenario.calendar[0]} to {scenario.calendar[-1]}, {runs}")
+    say(heading(scenario))
     columns = {
         "Policy": [m.policy for m in metrics],
         "Mean\ncatch" + (f"\n({scenario.units})" if scenario.units else ""): [
@@ -150,15 +152,9 @@ def _show_scenario(result: "ScenarioResult") -> None:
         del columns["95%\ninterval"]
     print_table(list(columns), zip(*columns.values(), strict=True))
     say()
-    if switching := [policy for policy in result.policies if policy.regimes.transitions]:
-        say("The commonest regime switch:" if scenario.random else "Regime switches:")
-        for policy in switching:
-            for transition in policy.regimes.transitions[: 1 if scenario.random else 3]:
-                say(f"{policy.metrics.policy}: {transition.sentence(scenario.random)}", indent="  ")
-    counts = sorted({policy.regimes.replicates for policy in result.policies})
-    if sampled := counts[0] < metrics[0].replicates:
-        say(f"Regimes were classified in the first {' or '.join(map(str, counts))} replicates.")
-    if switching or sampled:
+    if lines := switch_lines(result):
+        for text, indent in lines:
+            say(text, indent)
         say()
     if scenario.model.groups:
         headers = ["Collapse risk by group", *scenario.model.groups]

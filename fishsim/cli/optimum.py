@@ -2,7 +2,7 @@
 
 from fishsim.cli import options
 from fishsim.cli.console import print_json, print_table, say, warn
-from fishsim.words import amount, number
+from fishsim.words import number
 
 
 def command(
@@ -18,6 +18,7 @@ def command(
 ) -> None:
     """Show optimal fractions, escapement levels and reference points."""
     from fishsim.evaluation.optima import optima
+    from fishsim.wording.optima import remarks
 
     options.no_effect(policy=policy, years=years, replicates=replicates, seed=seed, workers=workers)
     loaded = options.Loader(settings=settings, plugins=plugin).load(scenario)
@@ -43,16 +44,5 @@ def command(
         ],
     )
     say()
-    for best in found.optima:
-        if not best.catch:
-            say(f"Fishing {best.target} gives no steady yield.")
-        elif not best.stable:
-            say(f"Under the optimal fraction on {best.target} the stock does not stay steady.")
-        elif not best.reached:
-            say(f"From the opening stock, the optimal fraction on {best.target} does not lead to that yield.")
-    if len(found.optima) > 1:
-        say(f"At the scenario's prices, fishing {found.best_target} brings most income.")
-    levels = [amount(level, loaded.units, 4) for level in (found.unfished, found.limit, found.collapse)]
-    say("{}: unfished {}, limit {}, collapse below {}.".format(stock, *levels))
-    if others := {label: value for label, value in found.benchmarks.items() if label != "MSY"}:
-        say(", ".join(f"{label} {number(value, 4)}" for label, value in others.items()) + ".")
+    for sentence in remarks(loaded, found):
+        say(sentence)

@@ -35,8 +35,9 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Find the setting of a rule that catches most within a risk limit."""
-    from fishsim.evaluation.tuning import measure_name, tune
+    from fishsim.evaluation.tuning import tune
     from fishsim.parallel.jobs import cores
+    from fishsim.wording.tuning import measure_name, tuning_verdict
 
     loaded = options.Loader(years, replicates, seed, settings, policies, plugin).load(scenario)
     workers = workers or (cores() if loaded.random and loaded.replicates * loaded.years > 500_000 else 1)
@@ -44,7 +45,7 @@ def command(
         found = tune(loaded, policy, *_parse(setting), measure, risk, workers, progress)
     warn(found.warnings)
     if as_json:
-        print_json(found.document())
+        print_json(found.document() | {"verdict": tuning_verdict(loaded, found)})
         return
     say(f"{found.scenario}: {found.policy}. The frontier of catch against risk:")
     chosen = filter(None, [found.best, found.greatest])
@@ -58,14 +59,14 @@ def command(
                 number(t.mean_catch, 4),
                 percent(t.risk),
                 *[percent(t.group_risk)] * groups,
-                "best" * (t == found.best),
+                "best" if t == found.best else "",
             ]
             for t in rows
         ],
         text_columns=0,
     )
     say()
-    say(found.verdict)
+    say(tuning_verdict(loaded, found))
 
 
 def _parse(setting: str | None) -> tuple[str | None, tuple[float, float] | None]:

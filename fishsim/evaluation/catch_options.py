@@ -1,7 +1,8 @@
 """What different catches in the first season would do to the next season's stock."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -20,10 +21,20 @@ from fishsim.simulation.season import start, step
 
 
 @dataclass(frozen=True)
+class Basis:
+    """What sets an option's catch."""
+
+    kind: Literal["zero", "status-quo", "fmsy", "policy", "limit", "bmsy"]
+    value: float | None = None
+    """A multiple of that catch."""
+    policy: str | None = None
+
+
+@dataclass(frozen=True)
 class Option:
     """Medians over the replicates, but for the risk."""
 
-    basis: str
+    basis: Basis
     quota: float
     """With any extra removal."""
     of: str
@@ -62,7 +73,7 @@ class CatchOptions:
         removals = [e for e in season.in_force.events if isinstance(e, Removal) and e.year == season.year]
         return ConstantCatch(catch=catch, events=list(removals))
 
-    def option(self, basis: str, fixed: ConstantCatch) -> Option:
+    def option(self, basis: Basis, fixed: ConstantCatch) -> Option:
         model, target = self.om.model, self.om.fished(fixed)
         season = step(self.om, fixed, start(self.om), self._weather)
         following = weigh(season.following.stock, model.spawning)
@@ -77,11 +88,11 @@ class CatchOptions:
             risk=float((following < self._limit).mean()),
         )
 
-    def _fixed(self, basis: str, catch: float) -> Option:
+    def _fixed(self, basis: Basis, catch: float) -> Option:
         whole = self.target == self.om.model.whole
         return self.option(basis, ConstantCatch(catch=float(catch) if whole else {self.target: float(catch)}))
 
-    def _leaving(self, basis: str, level: float) -> list[Option]:
+    def _leaving(self, basis: Basis, level: float) -> list[Option]:
         """The catch whose median next spawning stock is `level`, if there is one."""
         low, high = 0.0, 2 * float(np.median(self.om.model.fishable(self.om.initial, self.target)))
         if not self._fixed(basis, high).next_spawners < level < self._fixed(basis, low).next_spawners:
@@ -92,18 +103,19 @@ class CatchOptions:
         return [self._fixed(basis, low)]
 
     def table(self, policies: Sequence[Policy]) -> list[Option]:
-        last, year = self.scenario.status_quo, self.scenario.start_year + 1
-        options = [self.option("No fishing", ConstantCatch(catch=0.0))]
+        last = self.scenario.status_quo
+        options = [self.option(Basis("zero"), ConstantCatch(catch=0.0))]
         if last:
-            name, usual = "Status quo", self.scenario.history.like_the_last(last)
-            options.append(self.option("Status quo (the last catch)", ConstantCatch(catch=usual)))
+            around, usual = Basis("status-quo"), self.scenario.history.like_the_last(last)
+            options.append(self.option(around, ConstantCatch(catch=usual)))
         else:
-            name, usual = f"“{self.focus.label}”", self.advice(self.focus).catch
-        for sign, times in [("−", 0.8), ("+", 1.2)] if usual else []:
+            around, usual = Basis("policy", policy=self.focus.label), self.advice(self.focus).catch
+        for times in [0.8, 1.2] if usual else []:
             catch = {k: times * v for k, v in usual.items()} if isinstance(usual, dict) else times * usual
-            options.append(self.option(f"{name} {sign}20%", ConstantCatch(catch=catch)))
-        options.append(self.option("Fishing at FMSY", self.advice(OptimalFraction(target=self.target))))
-        options += [self.option(f"Policy: {p.label}", self.advice(p)) for p in policies if not is_baseline(p)]
+            options.append(self.option(replace(around, value=times), ConstantCatch(catch=catch)))
+        options.append(self.option(Basis("fmsy"), self.advice(OptimalFraction(target=self.target))))
+        fishing = [policy for policy in policies if not is_baseline(policy)]
+        options += [self.option(Basis("policy", policy=p.label), self.advice(p)) for p in fishing]
         bmsy = np.median(self.om.truth.optimum(self.target).spawners)
-        options += self._leaving(f"Stock at the limit in {year}", float(np.median(self._limit)))
-        return options + self._leaving(f"Stock at BMSY in {year}", float(bmsy))
+        options += self._leaving(Basis("limit"), float(np.median(self._limit)))
+        return options + self._leaving(Basis("bmsy"), float(bmsy))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fishsim.caution import coded
 from fishsim.errors import FishsimError
 from fishsim.evaluation.attainable import attainable_catch, has_attainable
 from fishsim.evaluation.fans import outlook, outlook_om
@@ -97,7 +98,7 @@ def _gather(scenario: Scenario, policies: list[Policy], results: Iterator[Arrays
     ]
     warnings = cautions(scenario, policies) + sampling_cautions(scenario, scenario.risk.acceptable)
     warnings += result_cautions(scenario, found)
-    return ScenarioResult(scenario=scenario, policies=found, ties=totals.ties(), warnings=warnings)
+    return ScenarioResult(scenario=scenario, policies=found, ties=totals.ties(), **coded(warnings))
 
 
 def _results(

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fishsim.caution import caution, coded
 from fishsim.evaluation.warnings import cautions
 from fishsim.models.base import weigh
 from fishsim.operating.levels import Levels
@@ -44,7 +45,7 @@ class Optima:
     warnings: list[str]
 
     def document(self) -> dict[str, Any]:
-        return asdict(self) | {"optima": [optimum.row() for optimum in self.optima]}
+        return asdict(self) | {"optima": [optimum.row() for optimum in self.optima]} | coded(self.warnings)
 
 
 def optima(scenario: Scenario) -> Optima:
@@ -69,15 +70,15 @@ def optima(scenario: Scenario) -> Optima:
             )
         )
         if best.fraction[0] > scenario.max_fraction:
-            warnings.append(f"The optimal fraction on {target} is more than management.max_fraction allows.")
+            warnings.append(caution("optimum-above-ceiling", target=target))
         for name, measure in model.groups.items() if best.catch[0] else ():
             if (
                 weigh(best.stock, measure)[0]
                 < scenario.risk.collapse * weigh(known.unfished_mean, measure)[0]
             ):
-                warnings.append(f"At the optimum on {target}, the group '{name}' has collapsed.")
+                warnings.append(caution("optimum-loses-group", target=target, group=name))
     if scenario.environment:
-        warnings.append("Reference points are those of the model before any change of environment.")
+        warnings.append(caution("optimum-before-change"))
     levels = Levels.of(om)
     return Optima(
         optima=found,

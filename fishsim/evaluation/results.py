@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
+from fishsim.caution import Caution
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Fraction, Spec
 from fishsim.stability.regimes.summary import RegimeSummary
@@ -118,6 +119,13 @@ class ScenarioResult(Spec):
     ties: list[list[str]]
     """Pairs of policies whose mean catches differ by less than Monte Carlo error."""
     warnings: list[str]
+    warning_codes: list[str] = Field(default_factory=list)
+    """One for each warning; none in results that were saved before warnings had codes."""
+
+    @property
+    def cautions(self) -> list[Caution]:
+        codes = self.warning_codes or ["unknown"] * len(self.warnings)
+        return [Caution(text, code) for text, code in zip(self.warnings, codes, strict=True)]
 
     def __getitem__(self, policy: str) -> PolicyResult:
         return {result.metrics.policy: result for result in self.policies}[policy]
@@ -146,4 +154,4 @@ class Comparison(Spec):
     @property
     def warnings(self) -> list[str]:
         several = len(self.scenarios) > 1
-        return [f"{s.scenario.name}: {w}" if several else w for s in self.scenarios for w in s.warnings]
+        return [w.about(s.scenario.name) if several else w for s in self.scenarios for w in s.cautions]

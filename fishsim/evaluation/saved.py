@@ -84,4 +84,4 @@ def _complete(result: ScenarioResult) -> bool:
             or any(len(row) != result.scenario.years for row in rows)
         ):
             return False
-    return bool(result.policies)
+    return bool(result.policies) and len(result.warning_codes) in (0, len(result.warnings))

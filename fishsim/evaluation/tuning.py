@@ -1,16 +1,16 @@
 """The setting of a rule that catches most within a risk limit."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any, Literal, get_args
 
 import numpy as np
 
+from fishsim.caution import caution, coded
 from fishsim.errors import FishsimError, choices
 from fishsim.evaluation.metrics import Totals, blocks
 from fishsim.evaluation.tally import tally_block
-from fishsim.evaluation.verdict import qualified
 from fishsim.evaluation.warnings import cautions, sampling_cautions
 from fishsim.parallel.jobs import run_jobs
 from fishsim.policies.base import Policy
@@ -18,7 +18,7 @@ from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import interval
-from fishsim.words import amount, number, percent, quoted
+from fishsim.words import quoted
 
 Measure = Literal["prob1", "prob2", "prob3", "collapse"]
 
@@ -54,14 +54,14 @@ class Tuning:
     """The same value in fresh years."""
     greatest: Trial | None
     """The value that catches most within the limit, whatever becomes of the groups."""
+    greatest_confirmation: Trial | None
     trials: list[Trial]
     frontier: list[Trial]
     """The trials that no other beats in both catch and risk, the safest first."""
-    verdict: str
     warnings: list[str]
 
     def document(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self) | coded(self.warnings)
 
 
 def _default_span(scenario: Scenario, policy: Policy, setting: str) -> tuple[float, float]:
@@ -201,58 +201,10 @@ def tune(
     best = confirmed(True) or greatest
     warnings = cautions(scenario, [policy]) + sampling_cautions(scenario, limit)
     if best is not None and best.value in (low, high):
-        warnings.append(f"The best value lies at an end of the range {low:g} to {high:g}.")
+        warnings.append(caution("tuned-to-end", low=low, high=high))
     if best is not None and max(best.group_risk, checks[best.value].group_risk) > limit:
-        warnings.append("Every value that meets the limit and catches anything loses a group.")
-    found = Tuning(
+        warnings.append(caution("tuned-loses-group"))
+    return Tuning(
         scenario.name, policy.label, setting, measure, limit, best, best and checks[best.value], greatest,
-        trials, _frontier(trials), "", warnings,
+        greatest and checks[greatest.value], trials, _frontier(trials), warnings,
     )  # fmt: skip
-    return replace(found, verdict=qualified([scenario], _verdict(scenario, found, checks)))
-
-
-def measure_name(measure: Measure) -> str:
-    return "collapse risk" if measure == "collapse" else measure.capitalize()
-
-
-def _verdict(scenario: Scenario, found: Tuning, checks: dict[float, Trial]) -> str:
-    setting, limit, trials, best, top = found.setting, found.limit, found.trials, found.best, found.greatest
-    within = f"{measure_name(found.measure)} ≤ {percent(limit)}"
-    if best is None or top is None:
-        safest = min(trials, key=lambda trial: (trial.risk, -trial.mean_catch))
-        return (
-            f"No value of {setting} from {trials[0].value:g} to {trials[-1].value:g} catches anything with "
-            f"{within}; the safest, {safest.value:g}, has {percent(safest.risk)}."
-        )
-
-    def gets(trial: Trial) -> str:
-        return f"{amount(trial.mean_catch, scenario.units)} a season at {percent(trial.risk)}"
-
-    parts = [f"{setting} = {top.value:.10g} catches most with {within}: {gets(top)}."]
-    lost = top if top.group_risk > limit else checks[top.value]
-    if lost.group_risk > limit:
-        parts.append(
-            f"But the group {quoted([str(lost.group)])} collapses in {percent(lost.group_risk)} of runs."
-        )
-        parts.append(
-            "No value that catches anything keeps every group."
-            if best is top
-            else f"{setting} = {best.value:.10g} catches most of those that keep every group: {gets(best)}."
-        )
-    if best in (trials[0], trials[-1]):
-        parts.append(f"{best.value:.10g} is just the end of the range tried; widen it if you can.")
-    return " ".join([*parts, _confirmation(scenario, checks[best.value], limit)])
-
-
-def _confirmation(scenario: Scenario, check: Trial, limit: float) -> str:
-    if not scenario.random:
-        return "Nothing here is random, so this leaves no margin for bad years."
-    figures = (
-        f"{number(check.mean_catch)} at {percent(check.risk)} "
-        f"(95% interval {percent(check.risk_low)} to {percent(check.risk_high)})"
-    )
-    if check.risk_high <= limit:
-        return f"Fresh random years confirm it: {figures}."
-    if sampling_cautions(scenario, limit):
-        return f"Fresh random years give {figures}: too few replicates to confirm it."
-    return f"Fresh random years give {figures}, so the true risk may be above the limit."

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fishsim.catalog import foreign
+from fishsim.caution import Caution, caution
 from fishsim.evaluation.results import Metrics, PolicyResult
-from fishsim.models.base import Model, weigh
+from fishsim.models.base import weigh
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Moratorium
 from fishsim.policies.hockey_stick import HockeyStick
@@ -16,52 +17,34 @@ from fishsim.scenario.idle import idle_settings
 from fishsim.scenario.schema import Scenario, is_baseline
 from fishsim.simulation.contract import reads_by_lane
 from fishsim.simulation.replicates import interval
-from fishsim.words import listing, number, percent, quoted
-
-
-def how_fished(model: Model, target: str) -> str:
-    """An aside to follow MSY or BMSY, where there is more than one way to fish the stock."""
-    if len(model.targets) <= 1:
-        return ""
-    return f", fishing {'all classes alike' if target == model.whole else target},"
+from fishsim.words import percent
 
 
 def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
-    found = [*scenario.warnings, *scenario.model.cautions(), *idle_settings(scenario, policies)]
-    known = reference_points(scenario)
-    measures = {"The stock": scenario.model.spawning}
-    measures |= {f"The group '{name}'": measure for name, measure in scenario.model.groups.items()}
-    for name, measure in measures.items():
+    """Those that need no run."""
+    model, known = scenario.model, reference_points(scenario)
+    own = [text if isinstance(text, Caution) else Caution(text, "model") for text in model.cautions()]
+    found = [*scenario.warnings, *own, *idle_settings(scenario, policies)]
+    if not known.unfished[0]:
+        found.append(caution("dies-unfished"))
+    for group, measure in model.groups.items():
         if not weigh(known.unfished_mean, measure)[0]:
-            found.append(
-                f"{name} dies out even unfished, so its collapse is judged against its opening level."
-            )
-    model = scenario.model
+            found.append(caution("dies-unfished/group", group=group))
     fished = [
         p.in_force(scenario.start_year).rule.fished(model, known) for p in policies if not is_baseline(p)
     ]
     for target in fished or [model.whole]:
         if known.optimum(target).spawners[0] > known.unfished[0]:
-            how = how_fished(model, target)
-            found.append(f"BMSY{how} is above the unfished level, so Kobe green says little.")
+            way = "" if len(model.targets) <= 1 else "/all" if target == model.whole else "/class"
+            found.append(caution(f"bmsy-above-unfished{way}", target=target))
     u = known.optimum().fraction[0]
-    if u < 1 and np.isclose(u, [known.ceiling, scenario.model.max_fraction]).any():
-        found.append(
-            f"Yield is still rising at a fraction of {number(u)}, the most that the fleet can take, "
-            "so FMSY and MSY are those of that ceiling."
-        )
-    found += [
-        f"Changes of {name} have no effect: the model must read p['{name}'], not self.{name}."
-        for name in _unread(scenario)
-    ]
+    if u < 1 and np.isclose(u, [known.ceiling, model.max_fraction]).any():
+        found.append(caution("fmsy-at-ceiling", u=u))
+    found += [caution("parameter-unread", name=name) for name in _unread(scenario)]
     for policy in policies:
-        found += [f"{policy.label}: {text}" for text in _meant_as_shares(policy, known.unfished[0])]
+        found += [each.about(policy.label) for each in _meant_as_shares(policy, known.unfished[0])]
     if known.fmsy_collapses:
-        fmsy = number(float(scenario.model.rate(known.optimum().fraction)[0]))
-        found.append(
-            f"Fishing the unfished stock at FMSY ({fmsy}) collapses it: the greatest steady yield lies in "
-            "another regime. Rules built on FMSY, and Kobe green, are no guide to safety here."
-        )
+        found.append(caution("fmsy-collapses", fmsy=float(model.rate(known.optimum().fraction)[0])))
     return list(dict.fromkeys(found))
 
 
@@ -74,23 +57,19 @@ def _unread(scenario: Scenario) -> Iterator[str]:
             yield name
 
 
-def _meant_as_shares(policy: Policy, unfished: float) -> Iterator[str]:
+def _meant_as_shares(policy: Policy, unfished: float) -> Iterator[Caution]:
     for part in policy.parts():
         levels = [("below", e.below) for e in part.events if isinstance(e, Moratorium) and not e.relative_to]
         if isinstance(part, HockeyStick) and part.relative_to == "absolute":
             levels.append(("trigger", part.trigger))
         for key, level in levels:
             if level and level <= min(1.5, 0.01 * unfished):
-                yield (
-                    f"{key} = {level:g} is a stock, and next to none beside the unfished {number(unfished)}. "
-                    'For a share, add relative_to = "unfished" or "bmsy".'
-                )
+                yield caution("level-meant-as-share", key=key, level=level, unfished=unfished)
 
 
 def result_cautions(scenario: Scenario, results: Sequence[PolicyResult]) -> list[str]:
-    found = [
-        f"{each.metrics.policy}: the regime of {percent(each.regimes.unresolved)} of seasons could not be "
-        "told, so switches may be missed."
+    found: list[str] = [
+        caution("regimes-unresolved", share=each.regimes.unresolved).about(each.metrics.policy)
         for each in results
         if each.regimes.unresolved > 0.05
     ]
@@ -98,16 +77,10 @@ def result_cautions(scenario: Scenario, results: Sequence[PolicyResult]) -> list
         # Beyond Monte Carlo error, or a steady risk just within the limit would often be warned of.
         least, _ = interval(scenario, round(m.closing_risk * m.replicates), m.replicates)
         if least > scenario.risk.acceptable:
-            found.append(
-                f"{m.policy} meets the risk limit only because the run ends: the last season leaves the "
-                f"stock below its limit in {percent(m.closing_risk)} of replicates. Run more years."
-            )
+            found.append(caution("closing-risk", policy=m.policy, risk=m.closing_risk))
     found += _too_near(scenario, [each.metrics for each in results if not each.metrics.baseline])
     if not all(each.metrics.precautionary for each in results if each.metrics.baseline):
-        found.append(
-            "The stock falls below its limit even with no fishing. If it starts depleted, risk.from_year "
-            "gives it time to rebuild; if it cycles, risk.limit_window averages over the cycle."
-        )
+        found.append(caution("below-limit-unfished"))
     return found
 
 
@@ -121,20 +94,17 @@ def _too_near(scenario: Scenario, metrics: list[Metrics]) -> list[str]:
         (m.mean_catch for m, (_, high) in zip(metrics, ends, strict=True) if high <= acceptable), default=0
     )
     near = [
-        f"{quoted([m.policy])} ({percent(m.prob3)})"
+        m
         for m, (low, high) in zip(metrics, ends, strict=True)
         if low <= acceptable < high and m.mean_catch >= sure
     ]
-    if not near:
-        return []
-    names = listing(near) if len(near) <= 4 else f"{len(near)} policies"
-    return [
-        f"The Prob3 of {names} is within Monte Carlo error of the limit of {percent(acceptable)}. "
-        "More replicates would tell on which side it lies."
-    ]
+    if len(near) > 4:
+        return [caution("risk-near-limit/many", count=len(near), limit=acceptable)]
+    names, risks = [m.policy for m in near], [percent(m.prob3) for m in near]
+    return [caution("risk-near-limit", policies=names, risks=risks, limit=acceptable)] if near else []
 
 
 def sampling_cautions(scenario: Scenario, acceptable: float) -> list[str]:
     if not (scenario.random and 0 < scenario.replicates * acceptable < 5):
         return []
-    return [f"Too few replicates ({scenario.replicates}) to judge a risk of {percent(acceptable)}."]
+    return [caution("few-replicates", replicates=scenario.replicates, risk=acceptable)]

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from fishsim.caution import caution
 from fishsim.models.base import Model, Parameters, take
 from fishsim.models.juvenile_ode import FIRST_STAGE, first_stage, recruits_from
 from fishsim.models.juvenile_table import FirstStageTable, table_for
@@ -116,16 +117,11 @@ class Hybrid(Model):
         return [*lines, "dw/dt = g / (N^(2/3) + sigma)", legend]
 
     def cautions(self) -> list[str]:
-        found = []
+        found: list[str] = []
         if self.parameters().items() & TUNED[self.form].items():
-            found.append(
-                "The hybrid model's default parameters were tuned to show the behaviour that its authors "
-                "describe. They are not fitted to sturgeon, cod or any other stock."
-            )
+            found.append(caution("tuned-parameters"))
         if self.form == "single-stage":
-            found.append(
-                "The single-stage curve is computed as published: it only rises, though called a dome."
-            )
+            found.append(caution("curve-only-rises"))
         return found
 
 

@@ -4,14 +4,16 @@ from dataclasses import asdict
 
 import numpy as np
 
+from fishsim.evaluation.catch_options import Basis
 from fishsim.evaluation.results import Comparison
-from fishsim.evaluation.verdict import overall_verdict, risk_limit, withheld
-from fishsim.evaluation.warnings import how_fished
 from fishsim.models.base import weigh
 from fishsim.operating.model import opening_stock
 from fishsim.reporting.document import Document
 from fishsim.reporting.run_figures import standard_panels
 from fishsim.reporting.subject import Subject
+from fishsim.wording.catch_options import basis_name
+from fishsim.wording.optima import how_fished
+from fishsim.wording.verdict import overall_verdict, risk_limit, withheld
 from fishsim.words import amount, listing, number, percent, quoted
 
 _BASIS = {
@@ -34,7 +36,7 @@ def collapse_words(subject: Subject) -> str:
 
 def _advice(subject: Subject) -> str:
     options, model = subject.options, subject.model
-    first = options.option("", options.advice(subject.policy(subject.focus)))
+    first = options.option(Basis("policy"), options.advice(subject.policy(subject.focus)))
     of = f" ({first.of})" * (first.of != model.whole)
     catch = f"a catch of {amount(first.quota, subject.units)}{of} in {subject.years[0]}"
     groups = subject.focus.metrics.collapse_risk_by_group.items()
@@ -139,13 +141,16 @@ def catch_options(document: Document, subject: Subject) -> None:
     document.table(
         "catch-options",
         {
-            "Basis": [o.basis + f" ({o.of})" * (o.of != usual and o.quota > 0) for o in options],
+            "Basis": [
+                basis_name(o.basis, year) + (f" ({o.of})" if o.of != usual and o.quota else "")
+                for o in options
+            ],
             subject.unit(f"Catch\n{year}"): [number(o.quota) for o in options],
             subject.pressure_name: [f"{o.pressure:.3f}" for o in options],
             subject.unit(f"{subject.stock_title} {year + 1}"): [number(o.next_spawners) for o in options],
             "Change": [_change(o.change) for o in options],
             "Risk below\nthe limit": [percent(o.risk) for o in options],
         },
-        [asdict(option) for option in options],
+        [asdict(option) | {"basis": basis_name(option.basis, year)} for option in options],
         caption,
     )

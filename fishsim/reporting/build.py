@@ -5,8 +5,8 @@ from pathlib import Path
 
 from fishsim.errors import FishsimError
 from fishsim.evaluation.compare import compare
+from fishsim.evaluation.ranking import best, robust
 from fishsim.evaluation.results import Comparison
-from fishsim.evaluation.verdict import best, overall_verdict, robust
 from fishsim.files.csv_text import csv_text
 from fishsim.files.output import check_output, make_folder, write_file
 from fishsim.play import Play
@@ -18,6 +18,7 @@ from fishsim.reporting.play import record
 from fishsim.reporting.regimes import regimes
 from fishsim.reporting.style import picture, styled
 from fishsim.reporting.subject import Subject
+from fishsim.wording.verdict import overall_verdict
 
 FORMS = (".pdf", ".png")
 _PICTURED = 4  # scenarios that get figures; the rest get their table

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 
+from fishsim.evaluation.ranking import best, worst_cases
 from fishsim.evaluation.results import Comparison, Metrics
-from fishsim.evaluation.verdict import attainable, best, verdict, worst_cases
 from fishsim.reporting import run_figures
 from fishsim.reporting.document import Document
 from fishsim.reporting.subject import Subject
+from fishsim.wording.verdict import attainable, verdict
 from fishsim.words import number, percent, quoted
 
 

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from fishsim.evaluation.catch_options import CatchOptions
+from fishsim.evaluation.ranking import best
 from fishsim.evaluation.results import PolicyResult, ScenarioResult
-from fishsim.evaluation.verdict import best
 from fishsim.operating.levels import Levels
 from fishsim.policies.base import Policy
 from fishsim.reporting.style import COLOURS, GREY

@@ -13,7 +13,6 @@ from textual.widgets import Button, DataTable, ProgressBar
 
 from fishsim.evaluation.compare import compare
 from fishsim.evaluation.results import Metrics, ScenarioResult
-from fishsim.evaluation.verdict import verdict
 from fishsim.parallel.cancelling import stop_if_cancelled
 from fishsim.play import Decision, Play
 from fishsim.play.perception import believed_start
@@ -24,6 +23,7 @@ from fishsim.tui.table import Table
 from fishsim.tui.text import Words, entitle, stock_title
 from fishsim.tui.timelines import outlook_drawing
 from fishsim.tui.view import View
+from fishsim.wording.verdict import verdict
 from fishsim.words import number, percent
 
 _COLUMNS: dict[str, tuple[str, Callable[[float], str]]] = {

@@ -74,6 +74,15 @@ def test_saved_results_open_whole(made, tmp_path):
     assert load_results(tmp_path).model_dump() == comparison.model_dump()
 
 
+def test_warnings_keep_their_codes_in_saved_results_and_old_ones_open_without(tmp_path):
+    save_results(compare([scenario(fraction(0.1), initial={"stock": 150}, warnings=["Ours."])]), tmp_path)
+    assert [w.code for w in load_results(tmp_path).warnings] == ["scenario", "below-limit-unfished"]
+    saved = json.loads((tmp_path / "results.json").read_text())
+    del saved["scenarios"][0]["warning_codes"]
+    (tmp_path / "results.json").write_text(json.dumps(saved))
+    assert [w.code for w in load_results(tmp_path).warnings] == ["unknown", "unknown"]
+
+
 @pytest.mark.parametrize(
     ("damage", "message"),
     [

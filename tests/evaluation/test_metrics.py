@@ -4,9 +4,10 @@ import pytest
 from scipy.stats import binomtest
 
 from fishsim.evaluation.compare import compare
-from fishsim.evaluation.verdict import best, overall_verdict, verdict, worst_cases
+from fishsim.evaluation.ranking import best, worst_cases
 from fishsim.scenario.loading import load
 from fishsim.simulation.replicates import wilson
+from fishsim.wording.verdict import overall_verdict, verdict
 from tests.build import CYCLING, NOISE, SCHAEFER, fraction, metrics, quota, run, scenario
 
 

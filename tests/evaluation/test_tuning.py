@@ -4,7 +4,12 @@ import pytest
 
 from fishsim.errors import FishsimError
 from fishsim.evaluation.tuning import tune
+from fishsim.wording.tuning import tuning_verdict
 from tests.build import NOISE, fraction, metrics, quota, scenario
+
+
+def said(made, **keys):
+    return tuning_verdict(made, tune(made, **keys))
 
 
 def test_with_no_noise_the_limit_sets_the_fraction():
@@ -25,9 +30,9 @@ def test_the_best_setting_meets_the_limit_in_the_scenario_s_years_and_in_fresh_o
 
 
 def test_it_says_so_when_no_setting_passes():
-    found = tune(scenario(fraction(0.1), initial={"stock": 150}))
+    found = tune(made := scenario(fraction(0.1), initial={"stock": 150}))
     assert found.best is None
-    assert found.verdict.startswith("No value of u")
+    assert tuning_verdict(made, found).startswith("No value of u")
 
 
 def test_a_setting_that_the_rule_lacks_is_refused():
@@ -41,21 +46,23 @@ def test_the_best_value_keeps_every_group():
         {"name": name, "kind": "stock-recruit", "form": "beverton-holt", "a": a, "b": 1e-3}
         for name, a in [("weak", 1.5), ("strong", 6)]
     ]
-    found = tune(scenario(fraction(0.1), model={"kind": "spawning-groups", "group": groups}, years=200))
+    found = tune(
+        made := scenario(fraction(0.1), model={"kind": "spawning-groups", "group": groups}, years=200)
+    )
     assert found.best.value == pytest.approx(1 - 1 / 1.45, abs=0.002)
     assert (found.greatest.group, found.greatest.group_risk) == ("weak", 1)
-    assert "“weak” collapses in 100%" in found.verdict
-    assert f"u = {found.best.value:g} catches most of those that keep every group" in found.verdict
+    assert "“weak” collapses in 100%" in tuning_verdict(made, found)
+    assert f"u = {found.best.value:g} catches most of those that keep every group" in tuning_verdict(
+        made, found
+    )
 
 
 def test_the_end_of_the_range_is_not_passed_off_as_a_peak():
-    assert (
-        "30 is just the end of the range" in tune(scenario(quota(1)), setting="catch", span=(10, 30)).verdict
-    )
+    assert "30 is just the end of the range" in said(scenario(quota(1)), setting="catch", span=(10, 30))
 
 
 @pytest.mark.parametrize(("replicates", "confirmed"), [(10, False), (100, True)])
 def test_fresh_years_confirm_only_what_their_interval_does(replicates, confirmed):
     # With no failure in n, Wilson's interval ends at 3.84/(n + 3.84): 28 % and 3.7 %.
     made = scenario(quota(1), uncertainty={"process": 0.01}, replicates=replicates)
-    assert ("years confirm it" in tune(made, setting="catch", span=(10, 30)).verdict) == confirmed
+    assert ("years confirm it" in said(made, setting="catch", span=(10, 30))) == confirmed

@@ -11,10 +11,11 @@ from scipy.spatial.distance import pdist
 
 from fishsim.evaluation.catch_options import CatchOptions
 from fishsim.evaluation.compare import compare
-from fishsim.evaluation.verdict import overall_verdict
 from fishsim.reporting.build import write_report
 from fishsim.reporting.dots import label_places
 from fishsim.scenario.loading import from_table, load
+from fishsim.wording.catch_options import basis_name
+from fishsim.wording.verdict import overall_verdict
 from fishsim.words import number, percent
 from tests.build import cli, fraction, quota, scenario
 from tests.shared_data import shared
@@ -109,7 +110,8 @@ def test_catch_options_follow_schaefer_s_equation():
         fraction(0.1), initial={"stock": 500}, history={"catch": {"years": [2026], "values": [150]}}
     )
     found = {
-        o.basis: (o.quota, o.next_spawners) for o in CatchOptions(made, made.policy[0]).table(made.policy)
+        basis_name(o.basis, 2027): (o.quota, o.next_spawners)
+        for o in CatchOptions(made, made.policy[0]).table(made.policy)
     }
     catches = [0, 150, 120, 180, 100, 50, 400, 100]  # next year's stock is 600 less the catch
     assert list(found.values()) == [pytest.approx((catch, 600 - catch), abs=1e-3) for catch in catches]
