@@ -1,4 +1,6 @@
+import errno
 import os
+from pathlib import Path
 
 import pytest
 
@@ -12,3 +14,17 @@ def _plug_ins_last_one_test(monkeypatch):
     monkeypatch.setattr(MODELS, "plugged", dict(MODELS.plugged))
     monkeypatch.setattr(POLICIES, "plugged", dict(POLICIES.plugged))
     monkeypatch.setattr("fishsim.plugins.LOADED", {})
+
+
+@pytest.fixture
+def lock(monkeypatch):
+    """Given a name, makes that file impossible to replace: as on Windows, while Excel has it open."""
+    replace, names = Path.replace, set()
+
+    def guarded(source, target):
+        if names & {source.name, Path(target).name}:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", guarded)
+    return names.add
