@@ -43,6 +43,15 @@ def ticks(low: float, high: float, most: int, least_step: float = 0.0) -> list[f
     return [step * n for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
+def _has_heavy_frame(canvas: Canvas) -> bool:
+    """Whether textual-plot has drawn afresh since the frame was lightened."""
+    try:
+        letter, _ = canvas.get_pixel(canvas.size.width - 1, canvas.size.height - 1)
+    except IndexError:  # not yet drawn at this size
+        return False
+    return ord(letter) in _LIGHT_FRAME
+
+
 def _lighten_frame(canvas: Canvas) -> None:
     width, height = canvas.size
     sides = [(x, y) for x in (0, width - 1) for y in range(height - 1)]
@@ -104,9 +113,8 @@ class Chart(PlotWidget, can_focus=False, inherit_bindings=False):
             return ""
         # Every cell that is set would otherwise ask for a repaint of its own.
         with canvas.batch_refresh():
-            fresh = self._needs_rerender
             super().render()
-            if fresh:
+            if _has_heavy_frame(canvas):
                 _lighten_frame(canvas)
                 self._levels(canvas, self.drawing)
                 self._shade(canvas, self.drawing)
