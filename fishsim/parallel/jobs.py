@@ -1,18 +1,14 @@
 """Running independent jobs here, in other processes or on a Dask cluster, with the same results."""
 
-import os
 from collections.abc import Callable, Generator, Iterable
 from typing import TypeVar
 
 import numpy as np
 
 from fishsim.parallel import pools
+from fishsim.parallel.workers import cores as cores
 
 T = TypeVar("T")
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_jobs(
