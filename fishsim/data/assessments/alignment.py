@@ -1,0 +1,244 @@
+"""Joining an assessment's tables by year and age, and making up for those that are absent."""
+
+import numpy as np
+import pandas as pd
+
+from fishsim.caution import caution
+from fishsim.data.assessments.assessment import Array, Assessment, Fleet, Given
+from fishsim.data.assessments.quantities import Tables, usual_names
+from fishsim.errors import FishsimError
+
+_MOST = {"m": 20, "f": 50, "maturity": 1, "landed": 1, "f_before_spawning": 1, "m_before_spawning": 1}
+_WEIGHED_BY = {"landings_weight": "landings_numbers", "discards_weight": "discards_numbers"}
+_FLAGS = ("m", "maturity", "f_before_spawning", "m_before_spawning")
+
+
+def aligned(tables: Tables, given: Given, estimates: bool) -> Assessment:
+    """With `estimates`, N and F must be there and set the years and ages; without, the catch does."""
+    grid = _Grid(tables, given, estimates)
+    stock_weight = grid.weights("stock_weight", "catch_weight", "landings_weight")
+    summary = {name: series.reindex(grid.years).to_numpy(float) for name, series in tables.summary.items()}
+    return Assessment(
+        name=tables.name,
+        format=tables.format,
+        files=tuple(dict.fromkeys(tables.files)),
+        years=grid.years,
+        last_year=grid.last_year,
+        ages=grid.ages,
+        stock_weight=stock_weight,
+        m=grid.biology("m"),
+        maturity=grid.biology("maturity"),
+        f_before_spawning=grid.biology("f_before_spawning"),
+        m_before_spawning=grid.biology("m_before_spawning"),
+        fleets=(grid.fleet(),),
+        surveys=tuple(tables.surveys),
+        numbers=grid.numbers() if estimates else None,
+        fbar_ages=given.fbar or tables.fbar_ages,
+        summary={name: values for name, values in summary.items() if np.isfinite(values).any()},
+        notes=tuple(dict.fromkeys(grid.notes)),
+    )
+
+
+class _Grid:
+    def __init__(self, tables: Tables, given: Given, estimates: bool) -> None:
+        self.name, self.given, self.estimates, self.notes = tables.name, given, estimates, list(tables.notes)
+        self.frames = {key: frame for key, frame in tables.at_age.items() if frame.notna().any(axis=None)}
+        self._check_ranges()
+        self._complete_catch()
+        self._require()
+        leading = self.frames["numbers" if estimates else "catch_numbers"].dropna(how="all")
+        if estimates:
+            leading = leading.dropna(how="all", axis=1)
+        youngest, oldest = int(leading.columns[0]), int(leading.columns[-1])
+        if given.plus_group is not None and (estimates or not youngest < given.plus_group <= oldest):
+            allowed = "the estimates fix it" if estimates else f"the catch has ages {youngest} to {oldest}"
+            raise FishsimError(f"--plus-group: found {given.plus_group}, but {allowed}.")
+        self.ages = range(youngest, (given.plus_group or oldest) + 1)
+        if len(self.ages) < 2:
+            raise FishsimError(f"{self.name}: there is one age only. An age-based assessment needs several.")
+        first, self.last_year = int(leading.index[0]), self._last_year(tables, leading)
+        latest = (
+            int(leading.index[-1]) if estimates else max((s.years[-1] for s in tables.surveys), default=0)
+        )
+        self.years = range(first, self.last_year + 1 + (latest > self.last_year))
+        if latest > self.last_year + 1 and estimates:
+            self.notes.append(caution("forecast-years-dropped", last=self.last_year, latest=latest))
+
+    def _check_ranges(self) -> None:
+        for quantity, most in _MOST.items():
+            if quantity in self.frames and (over := self.frames[quantity] > most * 1.001).any(axis=None):
+                row, column = np.argwhere(over)[0]
+                frame = self.frames[quantity]
+                raise FishsimError(
+                    f"{self.name}: {_label(quantity)} is {frame.iloc[row, column]:g} in {frame.index[row]} "
+                    "at age "
+                    f"{frame.columns[column]}. It must be from 0 to {most}."
+                )
+
+    def _complete_catch(self) -> None:
+        frames = self.frames
+        landings, discards = frames.get("landings_numbers"), frames.get("discards_numbers")
+        if landings is not None:
+            both = landings if discards is None else landings + discards.reindex_like(landings).fillna(0)
+            catch = frames.setdefault("catch_numbers", both)
+            frames.setdefault("landed", (landings / catch.where(catch > 0)).clip(upper=1))
+        elif discards is not None and "catch_numbers" in frames:
+            catch = frames["catch_numbers"]
+            frames.setdefault("landed", (1 - discards / catch.where(catch > 0)).clip(lower=0))
+
+    def _require(self) -> None:
+        needed = ["numbers", "f"] if self.estimates else ["catch_numbers"]
+        needed += [name for name in ("m", "maturity") if getattr(self.given, name) is None]
+        if not {"catch_weight", "landings_weight"} & set(self.frames):
+            needed.append("stock_weight")
+        missing = [quantity for quantity in needed if quantity not in self.frames]
+        if not missing:
+            return
+        lines = [f"{self.name}: the assessment lacks"]
+        for quantity in missing:
+            flag = f", or give --{quantity} with one value or one for each age" if quantity in _FLAGS else ""
+            lines.append(f"  {_label(quantity)}: add {usual_names(quantity)}{flag}")
+        lines.append(f"Found: {', '.join(map(_label, self.frames)) or 'no table of years by ages'}.")
+        if "numbers" in missing and "catch_numbers" in self.frames:
+            lines.append("To estimate N and F from data, run: fishsim fit FOLDER --model catch-at-age")
+        raise FishsimError("\n".join(lines))
+
+    def _last_year(self, tables: Tables, leading: pd.DataFrame) -> int:
+        """Years with estimates but no catch are a forecast."""
+        known = leading.index
+        if self.estimates:
+            known = known.intersection(self.frames["f"].dropna(how="all").index)
+        if known.empty:
+            raise FishsimError(f"{self.name}: the numbers and the fishing mortality have no year in common.")
+        if (last := self.given.last_year) is not None:
+            if last not in known:
+                raise FishsimError(f"--last-year: found {last}; must be from {known[0]} to {known[-1]}.")
+            return last
+        at_age = self.frames["catch_numbers"].sum(axis=1) if "catch_numbers" in self.frames else None
+        totals = [at_age, tables.summary.get("catch"), tables.summary.get("landings")]
+        for total in totals:
+            if total is not None and len(caught := known.intersection(total.index[total > 0])):
+                # A closed fishery has a catch of nothing, and no F either.
+                later = self.frames["f"].reindex(known[known > caught[-1]]) if self.estimates else None
+                closed = later is not None and len(later) and not (later > 0).any(axis=None)
+                return int(known[-1] if closed else caught[-1])
+        return int(known[-1])
+
+    def _on_grid(self, quantity: str) -> pd.DataFrame:
+        """With the ages beyond the plus group pooled in it."""
+        frame, oldest = self.frames[quantity].copy(), self.ages[-1]
+        if list(frame.index) == [0]:
+            frame = pd.DataFrame(np.tile(frame, (len(self.years), 1)), self.years, frame.columns)
+        older = frame.loc[:, oldest:]
+        if older.shape[1] > 1 and quantity.endswith("_numbers"):
+            frame[oldest] = older.sum(axis=1, min_count=1)
+            self.notes.append(caution("ages-pooled", oldest=oldest))
+        elif (
+            older.shape[1] > 1 and quantity.endswith(("_weight", "landed")) and "catch_numbers" in self.frames
+        ):
+            counts = self.frames.get(_WEIGHED_BY.get(quantity, ""), self.frames["catch_numbers"])
+            counts = counts.reindex_like(older).where(older.notna())
+            mean = (older * counts).sum(axis=1) / counts.sum(axis=1).replace(0, np.nan)
+            frame[oldest] = mean.fillna(older.iloc[:, 0])
+        return frame.reindex(index=self.years, columns=self.ages)
+
+    def _filled(self, frame: pd.DataFrame, quantity: str | None = None) -> Array:
+        """Gaps take the nearest year's value and, failing that, the nearest age's."""
+        if frame.isna().all(axis=None):
+            raise FishsimError(
+                f"{self.name}: {_label(quantity or 'a table')} has no value for ages {self.ages[0]} to "
+                f"{self.ages[-1]} in {self.years[0]} to {self.years[-1]}."
+            )
+        if quantity and (gaps := int(frame.loc[: self.last_year].isna().sum().sum())):
+            self.notes.append(caution("gaps-filled", quantity=_label(quantity), gaps=gaps))
+        return frame.ffill().bfill().ffill(axis=1).bfill(axis=1).to_numpy(float)
+
+    def biology(self, quantity: str) -> Array:
+        shape, flag = (len(self.years), len(self.ages)), "--" + quantity.replace("_", "-")
+        if (supplied := getattr(self.given, quantity)) is not None:
+            values = np.atleast_1d(np.array(supplied, dtype=float))
+            if (
+                len(values) not in (1, len(self.ages))
+                or not ((values >= 0) & (values <= _MOST[quantity])).all()
+            ):
+                raise FishsimError(
+                    f"{flag}: give one value from 0 to {_MOST[quantity]}, or one for each of the "
+                    f"{len(self.ages)} ages from {self.ages[0]} to {self.ages[-1]}."
+                )
+            return np.broadcast_to(values, shape).copy()
+        if quantity not in self.frames:
+            self.notes.append(caution("spawning-time-assumed", flag=flag, rate=quantity[0].upper()))
+            return np.zeros(shape)
+        frame = self._on_grid(quantity)
+        if quantity == "maturity":  # ages too young to be in the table
+            frame.loc[:, frame.notna().any().cumsum() == 0] = 0.0
+        return np.minimum(self._filled(frame, quantity), _MOST[quantity])
+
+    def weights(self, *quantities: str) -> Array:
+        """The first of these that is there. A weight of 0 at an age that has others is a gap."""
+        found = next(quantity for quantity in quantities if quantity in self.frames)
+        if found != quantities[0] and "stock_weight" in (found, quantities[0]):
+            self.notes.append(caution("weights-borrowed", wanted=_label(quantities[0]), found=_label(found)))
+        frame = self._on_grid(found)
+        if found == "stock_weight":  # a zero here is kept, since the source's own SSB rests on it
+            return self._filled(frame, found)
+        frame = frame.where(frame > 0).ffill().bfill()
+        others = [q for q in quantities[quantities.index(found) + 1 :] if q in self.frames]
+        for other in others:
+            frame = frame.fillna(self._on_grid(other).where(lambda weights: weights > 0))
+        return self._filled(frame)
+
+    def numbers(self) -> Array:
+        numbers = self._on_grid("numbers")
+        # An assessment may leave the last recruits out, but nothing before them.
+        self._refuse_gaps(numbers.loc[: self.last_year].iloc[:, 1:], "numbers")
+        self._refuse_gaps(numbers.loc[: self.last_year - 1], "numbers")
+        return numbers.to_numpy(float)
+
+    def _refuse_gaps(self, frame: pd.DataFrame, quantity: str) -> None:
+        for row, column in np.argwhere(frame.isna())[:1]:
+            raise FishsimError(
+                f"{self.name}: {_label(quantity)} has no value in {frame.index[row]} at age "
+                f"{frame.columns[column]}."
+            )
+
+    def fleet(self) -> Fleet:
+        empty = pd.DataFrame(np.nan, index=self.years, columns=self.ages)
+        catch = self._on_grid("catch_numbers") if "catch_numbers" in self.frames else empty
+        landed = self._on_grid("landed") if "landed" in self.frames else empty
+        share = np.minimum(landed.ffill().bfill().fillna(1).to_numpy(float), 1)
+        if (share < 1).any():
+            landings = self.weights("landings_weight", "catch_weight", "stock_weight")
+            discards = self.weights("discards_weight", "catch_weight", "landings_weight", "stock_weight")
+            if "catch_weight" in self.frames and not {"landings_weight", "discards_weight"} <= set(
+                self.frames
+            ):
+                landings, discards = self._balanced(share, landings, discards)
+        else:
+            landings = discards = self.weights("catch_weight", "landings_weight", "stock_weight")
+        return Fleet("all", catch.to_numpy(float), share, landings, discards, self._f())
+
+    def _balanced(self, share: Array, landings: Array, discards: Array) -> tuple[Array, Array]:
+        """With one of the two weights absent, it is the one that makes up the catch weight."""
+        catch = self.weights("catch_weight")
+        has_landings = "landings_weight" in self.frames
+        known, part = (landings, share) if has_landings else (discards, 1 - share)
+        rest = np.divide(catch - part * known, 1 - part, out=catch.copy(), where=part < 0.999)
+        known, rest = np.where(rest > 0, known, catch), np.where(rest > 0, rest, catch)
+        return (known, rest) if has_landings else (rest, known)
+
+    def _f(self) -> Array | None:
+        if not self.estimates:
+            return None
+        f = self._on_grid("f")
+        f.loc[:, f.notna().any().cumsum() == 0] = 0.0  # ages too young to be caught
+        if (absent := f.isna().all()).any():
+            self.notes.append(caution("oldest-f-repeated", age=int(absent.idxmax()) - 1))
+            f.loc[:, absent] = f.ffill(axis=1).loc[:, absent]
+        self._refuse_gaps(f.loc[: self.last_year], "f")
+        return f.to_numpy(float)
+
+
+def _label(quantity: str) -> str:
+    special = {"numbers": "stock numbers (N)", "f": "fishing mortality (F)", "m": "natural mortality (M)"}
+    return special.get(quantity, quantity.replace("_", " "))

@@ -1,0 +1,196 @@
+"""Finding the tables of an assessment among the files of a folder or the sheets of a workbook."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from fishsim.caution import caution
+from fishsim.data.assessments.assessment import Given, Survey
+from fishsim.data.assessments.lowestoft import KINDS, LowestoftFile
+from fishsim.data.assessments.quantities import Tables, quantity_named, sounds_like_survey
+from fishsim.data.assessments.year_by_age import summary_series, survey_timings, year_by_age, yearly_series
+from fishsim.data.tables.table import Table, read_table
+from fishsim.data.tables.text import decode
+from fishsim.errors import FishsimError
+from fishsim.files.text import read_bytes
+
+_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".idx", ".ind", ".tun", ".vpa", ".low", ""}
+_PREFERRED = ("", "output", "data", "input")  # TAF's report/ holds rounded copies, and boot/ raw files
+_MOST_FILES = 500
+_LARGEST_TABLE = 5_000_000  # bytes; a larger file of unknown name is not worth a look
+_ENDING = re.compile(r".{2,}?(cn|cw|lw|dw|sw|nm|mo|pf|pm|lf|la)", re.I)
+
+
+class _Source(NamedTuple):
+    label: str  # for messages
+    stem: str
+    rank: int  # of two that hold the same quantity, the lower is read
+    path: Path
+    table: Callable[[], Table]
+    lowestoft: LowestoftFile | None = None
+
+
+def folder_tables(path: Path, given: Given) -> Tables:
+    """The tables in a folder and those just below it. Any one of its files stands for the folder."""
+    folder = path if path.is_dir() else path.parent
+    if folder.resolve().name.lower() in _PREFERRED[1:3] and _is_taf_project(folder.resolve().parent):
+        folder = folder.resolve().parent
+    sources = [_source(file, folder, given) for file in files_in(folder) if file.suffix.lower() in _SUFFIXES]
+    indexes = [s for s in sources if s.lowestoft and s.lowestoft.listed]
+    indexes = [s for s in indexes if s.path == path] or indexes
+    if len(indexes) == 1 and (index := indexes[0].lowestoft):
+        sources = [s._replace(rank=-1) if s.path.name.lower() in index.listed else s for s in sources]
+    lowestoft = any(s.lowestoft and s.lowestoft.kind and s.rank < len(_PREFERRED) for s in sources)
+    return _collect(Tables(folder.resolve().name, "lowestoft" if lowestoft else "taf"), sources)
+
+
+def workbook_tables(path: Path, given: Given) -> Tables:
+    import openpyxl
+
+    sources = [
+        _Source(
+            f"sheet '{title}'", title, 0, path, partial(read_table, path, sheet=title, decimal=given.decimal)
+        )
+        for title in openpyxl.load_workbook(path, read_only=True).sheetnames
+    ]
+    return _collect(Tables(path.stem, "workbook"), sources)
+
+
+def files_in(folder: Path) -> list[Path]:
+    try:
+        entries = [entry for entry in sorted(folder.iterdir()) if not entry.name.startswith((".", "~"))]
+        below = [file for entry in entries if entry.is_dir() for file in sorted(entry.glob("[!.~]*"))]
+        files = [file for file in entries + below if file.is_file()]
+    except OSError as error:
+        raise FishsimError(f"{folder}: cannot be read: {error.strerror}.") from None
+    if sum(file.suffix.lower() in _SUFFIXES for file in files) > _MOST_FILES:
+        raise FishsimError(
+            f"{folder}: more than the limit of {_MOST_FILES} tables. Put one assessment in a folder of its "
+            "own."
+        )
+    return files
+
+
+def _is_taf_project(folder: Path) -> bool:
+    return (folder / "data").is_dir() and (folder / "output").is_dir()
+
+
+def _source(file: Path, folder: Path, given: Given) -> _Source:
+    label = file.relative_to(folder)
+    place = label.parent.name.lower()
+    rank = _PREFERRED.index(place) if place in _PREFERRED else len(_PREFERRED) + (place == "report")
+    is_text = file.suffix.lower() != ".xlsx"
+    table = partial(read_table, file, encoding=given.encoding if is_text else None, decimal=given.decimal)
+    source = _Source(label.as_posix(), file.stem, rank, file, table)
+    if not is_text or file.stat().st_size > _LARGEST_TABLE:
+        return source
+    try:
+        text, _ = decode(str(file), read_bytes(file), given.encoding)
+    except FishsimError:  # it is raised again if the file turns out to be needed
+        return source
+    found = LowestoftFile(file, text, given.decimal)
+    known = found.kind is not None or found.holds_surveys or found.listed
+    return source._replace(lowestoft=found) if known else source
+
+
+def _quantity(source: _Source) -> tuple[str | None, bool]:
+    """What it holds, and whether only its code says so. Names go first: SAM gives all files one code."""
+    named, file = quantity_named(source.stem), source.lowestoft
+    if file is None:
+        return named, False
+    if file.kind is None:
+        return "surveys" if file.holds_surveys else "index", False
+    ending = _ENDING.fullmatch(source.stem)
+    if file.kind == 1 and named in ("catch_numbers", "landings_numbers") and file.lines[3].words[0] == "5":
+        return "total_landings", False
+    if named or (file.kind == 2 and ending):
+        return named or quantity_named(ending[1] if ending else ""), False
+    return KINDS.get(file.kind), True
+
+
+def _collect(tables: Tables, sources: list[_Source]) -> Tables:
+    candidates: dict[str | None, list[tuple[tuple[bool, int], _Source]]] = defaultdict(list)
+    for source in sources:
+        quantity, by_code = _quantity(source)
+        candidates[quantity].append(((by_code, source.rank), source))
+    if any(not by_code for (by_code, _), _ in candidates["catch_numbers"]):  # then code 2 means nothing
+        candidates["landings_numbers"] = [c for c in candidates["landings_numbers"] if not c[0][0]]
+    unknown = [source for _, source in candidates.pop(None, []) if source.rank < len(_PREFERRED)]
+    candidates.pop("index", None)
+    timings: dict[str, tuple[float, float]] = {}
+    for quantity, found in candidates.items():
+        best = [source for order, source in found if order == min(order for order, _ in found)]
+        tables.files += [source.path for source in best if quantity != "summary"]
+        if quantity == "survey_timing":
+            timings = survey_timings(best[0].table())
+        elif quantity == "surveys":
+            surveys = {one.name: one for s in best if s.lowestoft for one in s.lowestoft.surveys()}
+            tables.surveys += surveys.values()
+        elif quantity == "summary":
+            unknown += [source for source in reversed(best) if not _add_summary(tables, source)]
+        elif quantity and best:
+            _add(tables, quantity, best)
+    unused = [s.label for s in unknown if not _add_survey(tables, s, timings)]
+    if unused:
+        tables.notes.append(caution("tables-unused", names=unused[:12] + ["others"] * (len(unused) > 12)))
+    return tables
+
+
+def _add(tables: Tables, quantity: str, sources: list[_Source]) -> None:
+    frames = {}
+    for source in sources:
+        frame = source.lowestoft.table() if source.lowestoft else year_by_age(source.table())
+        if frame is not None and quantity != "total_landings":
+            frames[source.label] = frame
+        elif frame is not None:
+            tables.summary.setdefault("landings", frame.iloc[:, 0])
+        elif quantity.endswith(("_numbers", "_landings")):  # 'catch' may as well be the yearly total
+            if (total := yearly_series(source.table())) is not None and quantity != "discards_numbers":
+                tables.summary.setdefault("catch" if quantity == "catch_numbers" else "landings", total)
+        else:
+            raise FishsimError(
+                f"{source.table().path}: not a table of years by ages. Expected a column Year, and then a "
+                "column for each age."
+            )
+    for label, frame in frames.items():
+        if not frame.equals(tables.at_age.setdefault(quantity, frame)):
+            raise FishsimError(
+                f"{sources[0].path.parent}: both {next(iter(frames))} and {label} seem to hold "
+                f"{quantity.replace('_', ' ')}, and they differ. Move or rename the one that is not meant."
+            )
+
+
+def _add_summary(tables: Tables, source: _Source) -> bool:
+    try:
+        series, ages = summary_series(source.table())
+    except FishsimError:
+        if source.stem.lower() == "summary":
+            raise
+        return False
+    tables.summary |= series
+    tables.fbar_ages = ages or tables.fbar_ages
+    tables.files += [source.path] if series else []
+    return bool(series)
+
+
+def _add_survey(tables: Tables, source: _Source, timings: dict[str, tuple[float, float]]) -> bool:
+    name = source.stem.lower()
+    timing = timings.get(name) or timings.get(re.sub(r"^survey[\W_]*", "", name))
+    if source.lowestoft or not (timing or sounds_like_survey(name)):
+        return False
+    table = source.table()
+    frame = year_by_age(table)
+    ages = range(0) if frame is None else range(int(frame.columns[0]), int(frame.columns[-1]) + 1)
+    if frame is None:
+        if (series := yearly_series(table)) is None:
+            return False
+        frame = pd.DataFrame(series)
+    years = range(int(frame.index[0]), int(frame.index[-1]) + 1)
+    tables.surveys.append(Survey(source.stem, years, ages, frame.reindex(years).to_numpy(float), timing))
+    tables.files.append(source.path)
+    return True

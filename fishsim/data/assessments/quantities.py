@@ -1,0 +1,78 @@
+"""The names that files, sheets and columns give to the parts of an assessment."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from fishsim.caution import Caution
+from fishsim.data.assessments.assessment import Survey
+
+# TAF's name comes first; then SAM's, the Lowestoft suite's, FLR's, and plain words.
+NAMES = {
+    "numbers": "natage n ntable stockn numbers stocknumbers population populationnumbers abundance naa",
+    "f": "fatage f faytable harvest fishingmortality faa",
+    "catch_numbers": "catage cn canum catchn catchnumbers catchno catch catches caa",
+    "landings_numbers": "latage ln lanum landingsn landingsnumbers landings",
+    "discards_numbers": "datage dn dinum discardsn discardnumbers discardsnumbers discards",
+    "landed": "landfrac lf landed landedshare landedfraction landingsfraction",
+    "catch_weight": "wcatch cw weca catchwt catchweight catchmeanweight weightcatch",
+    "landings_weight": "wlandings lw wela landingswt landingsweight landingweight weightlandings",
+    "discards_weight": "wdiscards dw wedi discardswt discardweight discardsweight weightdiscards",
+    "stock_weight": "wstock sw west stockwt stockweight stockmeanweight weightstock weight waa",
+    "m": "natmort nm natmor m naturalmortality",
+    "maturity": "maturity mo matprop mat propmat propmature maturityogive proportionmature",
+    "f_before_spawning": "propf pf fprop harvestspwn fbeforespawning proportionfbeforespawning",
+    "m_before_spawning": "propm pm mprop mspwn mbeforespawning proportionmbeforespawning",
+    "total_landings": "caton la laton",
+    "survey_timing": "surveytime surveytimes surveytiming timing",
+}
+_BY_NAME = {name: quantity for quantity, names in NAMES.items() for name in names.split()}
+_UNMISTAKABLE = re.compile(
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+)
+_FILLER = {"at", "age", "ages", "in", "of", "the", "by", "mean", "estimated", "table", "kg", "g", "thousands"}
+_SURVEY = re.compile(r"surv|index|indices|cpue|lpue|acoust|bts|trawl|tun(e|ing)", re.I)
+_NOT_DATA = re.compile(r"^res(id\w*)?[\W_]|resid|retro|fitted|pred|(^|[\W_])(cv|sd|se|lo|hi|low|high)$", re.I)
+
+
+@dataclass
+class Tables:
+    """What was found in a folder, a workbook or an FLStock. Frames are years × ages, with their labels."""
+
+    name: str
+    format: str
+    at_age: dict[str, pd.DataFrame] = field(default_factory=dict)
+    summary: dict[str, pd.Series] = field(default_factory=dict)
+    surveys: list[Survey] = field(default_factory=list)
+    fbar_ages: tuple[int, int] | None = None
+    files: list[Path] = field(default_factory=list)
+    notes: list[Caution] = field(default_factory=list)
+
+
+def quantity_named(name: str) -> str | None:
+    """What a file's stem or a sheet's title says that it holds."""
+    if _NOT_DATA.search(name):
+        return None
+    words = re.findall(r"[a-z]+|\d+", name.lower())
+    plain = "".join(word for word in words if word not in _FILLER)
+    for spelling in ("".join(words), plain, plain.replace("weights", "weight")):
+        if spelling in _BY_NAME:
+            return _BY_NAME[spelling]
+    if "summary" in plain or plain in ("ssb", "sag"):
+        return "summary"
+    inside = None if _SURVEY.search(name) else _UNMISTAKABLE.search(name.lower())
+    return _BY_NAME[inside[0]] if inside else None
+
+
+def sounds_like_survey(name: str) -> bool:
+    return bool(_SURVEY.search(name)) and not _NOT_DATA.search(name)
+
+
+def usual_names(quantity: str) -> str:
+    taf, sam, *_ = NAMES[quantity].split()
+    return f"{taf}.csv, {sam}.dat or a sheet '{taf}'"

@@ -1,0 +1,90 @@
+"""The totals that follow from an assessment's tables, and what they show of its Fbar."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fishsim.caution import caution
+from fishsim.data.assessments.assessment import Array, Assessment
+from fishsim.errors import FishsimError
+
+_FBAR_TOLERANCE = 0.02
+
+
+def spawning_stock(source: Assessment) -> Array:
+    """At spawning time; NaN in a year without estimates."""
+    assert source.numbers is not None
+    fished = np.where(source.f_before_spawning > 0, source.f_before_spawning * source.f, 0)
+    alive = source.numbers * np.exp(-fished - source.m_before_spawning * source.m)
+    output = source.maturity * (source.stock_weight if source.fecundity is None else source.fecundity)
+    return np.where(output > 0, alive * output, 0).sum(axis=1)
+
+
+def caught_numbers(source: Assessment) -> list[Array]:
+    """What each fleet's estimated F kills, which need not be the catch that was reported."""
+    assert source.numbers is not None
+    z = source.f + source.m
+    # A harvest rate is taken at once, in the middle of the year.
+    rate, before = (source.f, np.exp(-source.m / 2)) if source.harvest_rates else (z, 1)
+    dying = source.numbers * before * np.divide(-np.expm1(-rate), rate, out=np.ones_like(z), where=rate != 0)
+    return [np.where(fleet.f == 0, 0, fleet.f * dying) for fleet in source.fleets if fleet.f is not None]
+
+
+def caught_weight(source: Assessment, numbers: list[Array], landed: bool = False) -> Array:
+    """By year, of these numbers for each fleet; NaN in a year that has none."""
+    weights = [f.landed * f.landings_weight if landed else f.catch_weight for f in source.fleets]
+    tonnes = np.multiply(numbers, weights)
+    return np.where(np.isnan(tonnes).all(axis=(0, 2)), np.nan, np.nansum(tonnes, axis=(0, 2)))
+
+
+def survivors(source: Assessment, plus_group: bool = True) -> Array:
+    """The numbers that each year's estimates leave for the next; NaN for its recruits."""
+    assert source.numbers is not None
+    left = (source.numbers * np.exp(-source.f - source.m)).reshape(len(source.years), source.sexes, -1)
+    aged = np.full_like(left, np.nan)
+    aged[:, :, 1:] = left[:, :, :-1]
+    aged[:, :, -1] += left[:, :, -1] * plus_group
+    return aged.reshape(len(source.years), -1)
+
+
+def cohort_misfit(source: Assessment, plus_group: bool = True) -> Array:
+    """By age, the median size of the log difference between the numbers and the last year's survivors."""
+    assert source.numbers is not None
+    found, expected = source.numbers[1:], survivors(source, plus_group)[:-1]
+    both = (found > 0) & (expected > 0)
+    errors = np.ma.masked_array(np.log(np.where(both, found, 1) / np.where(both, expected, 1)), ~both)
+    return np.ma.filled(np.ma.median(abs(errors), axis=0), 0.0) if len(found) else np.zeros(found.shape[1])
+
+
+def mean_f(source: Assessment, ages: tuple[int, int]) -> Array:
+    by_sex = source.f.reshape(len(source.years), source.sexes, -1)
+    return by_sex[:, :, ages[0] - source.ages[0] : ages[1] - source.ages[0] + 1].mean(axis=(1, 2))
+
+
+def with_fbar(source: Assessment) -> Assessment:
+    """With the ages over which F is averaged checked or, if the source gives Fbar itself, inferred."""
+    if source.fbar_ages:
+        if not source.ages[0] <= source.fbar_ages[0] <= source.fbar_ages[1] <= source.ages[-1]:
+            raise FishsimError(
+                f"{source.name}: Fbar is over ages {source.fbar_ages[0]}-{source.fbar_ages[1]}. Give --fbar "
+                "with "
+                f"two ages in order, from {source.ages[0]} to {source.ages[-1]}."
+            )
+        return source
+    if source.numbers is None or "fbar" not in source.summary:
+        return source
+    theirs = source.summary["fbar"]
+    years = (theirs > 0) & np.isfinite(source.f).all(axis=1)
+    if not years.any():
+        return source
+    misfit = {
+        (first, last): np.abs(mean_f(source, (first, last))[years] / theirs[years] - 1).mean()
+        for first in source.ages
+        for last in range(first, source.ages.stop)
+    }
+    least = min(misfit.values())
+    # Where ages share one F, several ranges fit alike and mean the same; the widest is the likeliest.
+    best = max((ages for ages in misfit if misfit[ages] <= least + 1e-9), key=lambda ages: ages[1] - ages[0])
+    if least > _FBAR_TOLERANCE:
+        return source
+    return replace(source, fbar_ages=best).noting(caution("fbar-inferred", first=best[0], last=best[1]))

@@ -1,0 +1,202 @@
+"""Tables as ICES's TAF saves them: a row a year and a column an age. Turned or long ones are read too."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fishsim.bounds import MAX_CLASSES, MAX_YEARS
+from fishsim.data.tables.cells import quoted
+from fishsim.data.tables.table import Table
+from fishsim.errors import FishsimError
+
+_AGE = re.compile(r"(?:[a-z]{1,5}[ ._-]{0,2})?(\d{1,3})(?:\.0)? ?(?:\+|\.|p|plus|\+gp)?", re.I)
+_PLUS = re.compile(r"\+ ?gp|plus ?(?:group|gp)?|pg", re.I)
+_YEAR = re.compile(r"[a-z]?(\d{4})(?:\.0)?\W{0,2}", re.I)
+_YEAR_HEADER = re.compile(r"(?:years?|yr|år|año|année|jahr)\b.*", re.I)
+_DIVISIONS = {
+    "seasons": "step season quarter half semester month",
+    "areas": "area region",
+    "sexes": "sex",
+    "fleets": "fleet",
+    "iterations": "iter iteration",
+}
+_SERIES = {
+    "ssb": r"ssb|spawning(stock)?biomass|stocksize",
+    "recruits": r"r|rec|recr|recruits?|recruitment",
+    "fbar": r"fbar|f|meanf|fmean|fishingpressure",
+    "catch": r"catch(es)?",
+    "landings": r"landings|yield",
+}
+_DETAIL = re.compile(r"\(.*?\)|\[.*?\]|(?<![a-z])(ages?|t|tonnes)(?![a-z])|[\W\d_]")
+_Z95 = 1.959964
+
+
+def year_by_age(table: Table) -> pd.DataFrame | None:
+    """Years × ages, NaN where blank or negative; None if the table has no ages. Without years, the one row
+    that holds for all of them is labelled 0."""
+    table = _headed(table)
+    _refuse_divisions(table)
+    named = {header.lower(): header for header in table.headers}
+    year, first = _year_column(table), table.headers[0]
+    across = {header: int(found[1]) for header in table.headers if (found := _YEAR.fullmatch(header))}
+    if "age" in named and not across:
+        values = [h for h in table.headers if h not in (year, named["age"], *table.unnamed)]
+        values = list(filter(table.holds_numbers, values))
+        if len(values) != 1:
+            return None
+        years = _years(table, year) if year else [0] * len(table.lines)
+        labels = pd.MultiIndex.from_arrays([years, _row_ages(table, named["age"])])
+        _refuse_repeats(table, list(labels), "year and age")
+        frame = pd.Series(table.numbers(values[0]), index=labels).unstack()
+    elif across and not year:
+        ages = _row_ages(table, named.get("age", first))
+        _refuse_repeats(table, ages, "age")
+        frame = pd.DataFrame([table.numbers(h) for h in across], index=list(across.values()), columns=ages)
+    else:
+        headers = [h for h in table.headers if h != year and h not in table.unnamed]
+        columns = {h: age for h, age in zip(headers, _ages(headers), strict=True) if age is not None}
+        if not columns or (not year and len(table.lines) > 1):
+            return None
+        years = _years(table, year) if year else [0]
+        _refuse_repeats(table, years, "year")
+        frame = pd.DataFrame(np.transpose([table.numbers(h) for h in columns]), years, list(columns.values()))
+    frame = frame.sort_index().sort_index(axis=1)
+    ages = list(frame.columns)
+    if ages != list(range(ages[0], ages[-1] + 1)) or len(ages) > MAX_CLASSES or not frame.index.is_unique:
+        raise FishsimError(
+            f"{table.path}: found the ages {quoted(*map(str, ages))}. Each age and year must stand once, "
+            f"with no age left out, and at most {MAX_CLASSES} ages."
+        )
+    return frame.where(frame >= 0)
+
+
+def yearly_series(table: Table) -> pd.Series | None:
+    """The one column of numbers beside the years, if the table is such."""
+    year = _year_column(table)
+    others = [h for h in table.headers if h != year and h not in table.unnamed and table.holds_numbers(h)]
+    others = [h for h in others if not re.search(r"cv|sd|se$|lo|hi|upp", h, re.I)] or others
+    return _series(table, year, others[0]) if year and len(others) == 1 else None
+
+
+def summary_series(table: Table) -> tuple[dict[str, pd.Series], tuple[int, int] | None]:
+    """The series of a summary table, and the ages of Fbar if its header names them."""
+    year = _year_column(table)
+    if year is None:
+        return {}, None
+    _refuse_divisions(table)
+    plain = {header: _DETAIL.sub("", header.lower()) for header in table.headers}
+
+    def column(pattern: str) -> str | None:
+        return next((h for h in plain if re.fullmatch(pattern, plain[h]) and table.holds_numbers(h)), None)
+
+    found, fbar_ages = {}, None
+    for name, pattern in _SERIES.items():
+        if not (header := column(pattern)):
+            continue
+        found[name] = _series(table, year, header)
+        if name == "fbar" and (ages := re.search(r"(\d{1,2})\D{1,4}(\d{1,2})", header)):
+            fbar_ages = int(ages[1]), int(ages[2])
+        if name not in ("ssb", "recruits"):
+            continue
+        low, high = (
+            column(f"({pattern})({end})|({end})({pattern})") for end in ("lo|low|lower", "hi|high|upper")
+        )
+        after = table.headers[table.headers.index(header) + 1 :][:2]
+        if [plain[h] for h in after] == ["low", "high"]:
+            low, high = after
+        if sd := column(f"sdlog({pattern})|({pattern})cv|cv({pattern})"):
+            found[f"{name}_sd"] = _series(table, year, sd)
+        elif low and high:
+            ratio = _series(table, year, high) / _series(table, year, low)
+            found[f"{name}_sd"] = ratio.where((ratio >= 1) & (ratio < np.inf)).apply(np.log) / (2 * _Z95)
+    return found, fbar_ages
+
+
+def survey_timings(table: Table) -> dict[str, tuple[float, float]]:
+    """By survey: a column each, holding its start and end, or a row each."""
+    if table.holds_numbers(table.headers[0]):
+        times = {header: table.numbers(header) for header in table.headers if header not in table.unnamed}
+    else:
+        name, *others = table.headers
+        cells = np.array([table.numbers(header) for header in others])
+        by_column = {text.lower() for text in table.texts(name)} <= {"start", "end", "startf", "endf"}
+        times = dict(
+            zip(others, cells, strict=True) if by_column else zip(table.texts(name), cells.T, strict=True)
+        )
+    for name, values in times.items():
+        if len(values) > 2 or not 0 <= values[0] <= values[-1] <= 1:
+            raise FishsimError(
+                f"{table.path}: the timing of '{name}' is {quoted(*values.tolist())}. Give its start and end "
+                "as shares of the year."
+            )
+    return {name.lower(): (float(values[0]), float(values[-1])) for name, values in times.items()}
+
+
+def _headed(table: Table) -> Table:
+    """R leaves the corner of a matrix blank, so that its header passes for a row of numbers."""
+    if len(table.unnamed & set(table.headers)) < len(table.headers) or len(table.lines) < 2:
+        return table
+    names = [table.texts(header)[0] or header for header in table.headers]
+    if len(set(names)) < len(names) or _YEAR.fullmatch(names[0]):
+        return table
+    columns = {name: cells[1:] for name, cells in zip(names, table.columns.values(), strict=True)}
+    return replace(table, columns=columns, lines=table.lines[1:])
+
+
+def _year_column(table: Table) -> str | None:
+    for header in table.headers:
+        if _YEAR_HEADER.fullmatch(header) and not any(map(_YEAR.fullmatch, table.headers)):
+            return header
+    return next((h for h in table.headers[:2] if all(map(_YEAR.fullmatch, table.texts(h)))), None)
+
+
+def _years(table: Table, header: str) -> list[int]:
+    years = []
+    for row, text in enumerate(table.texts(header)):
+        found = _YEAR.fullmatch(text) or re.fullmatch(r"(\d{1,4})", text)
+        if not found or int(found[1]) > MAX_YEARS:
+            raise FishsimError(f"{table.where(row, header)}: {quoted(text)} is not a year.")
+        years.append(int(found[1]))
+    return years
+
+
+def _ages(labels: list[str]) -> list[int | None]:
+    ages: list[int | None] = []
+    for label in labels:
+        found, before = _AGE.fullmatch(label), ages[-1] if ages else None
+        ages.append(int(found[1]) if found else before + 1 if before and _PLUS.fullmatch(label) else None)
+    return ages
+
+
+def _row_ages(table: Table, header: str) -> list[int]:
+    texts = table.texts(header)
+    ages = _ages(texts)
+    if None in ages:
+        row = ages.index(None)
+        raise FishsimError(f"{table.where(row, header)}: {quoted(texts[row])} is not an age.")
+    return [age for age in ages if age is not None]
+
+
+def _series(table: Table, year: str, header: str) -> pd.Series:
+    years = _years(table, year)
+    _refuse_repeats(table, years, "year")
+    series = pd.Series(table.numbers(header), index=years).sort_index()
+    return series.where(series >= 0)
+
+
+def _refuse_repeats(table: Table, labels: list, what: str) -> None:
+    repeated = np.flatnonzero(pd.Index(labels).duplicated())
+    if len(repeated):
+        raise FishsimError(f"{table.path}, line {table.lines[repeated[0]]}: this {what} stands twice.")
+
+
+def _refuse_divisions(table: Table) -> None:
+    for what, names in _DIVISIONS.items():
+        for header in table.headers:
+            if header.lower() in names.split() and (count := len(set(table.texts(header)))) > 1:
+                raise FishsimError(
+                    f"{table.path}: the column '{header}' divides the stock into {count} {what}. Tables by "
+                    f"{what} cannot be represented: each must have one value for a year and an age."
+                )
