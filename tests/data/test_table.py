@@ -1,5 +1,6 @@
 import datetime
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -7,12 +8,18 @@ import pandas as pd
 import pytest
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
-from fishsim.data.tables.table import frame_table, read_table
+from fishsim.data.tables.table import frame_table, read_tables
+from fishsim.data.tables.workbook import workbook_sheets
 from fishsim.errors import FishsimError
 
 CLEAN = "year,catch,cpue\n1990,1200.5,1.5\n1991,980,\n1992,33700,0.75\n"
 VALUES = {"year": [1990, 1991, 1992], "catch": [1200.5, 980, 33700], "cpue": [1.5, np.nan, 0.75]}
 ROWS = [list(VALUES), [1990, 1200.5, 1.5], [1991, 980, None], [1992, 33700, 0.75]]
+
+
+def read_table(path, **options):
+    (table,) = read_tables(path, **options)
+    return table
 
 
 @pytest.fixture
@@ -126,7 +133,7 @@ def test_other_columns_settle_the_decimal_mark(read):
         ("", "no rows"),
         ("a,c\n1,2\n", "no column 'b'"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)), "not a text table"),
-        (b"\xd0\xcf\x11\xe0", "Save it as xlsx"),
+        (b"\xd0\xcf\x11\xe0", "Save it again as xlsx"),
         ("1," * 3000, "limit of 2,000 columns"),
     ],
 )
@@ -200,9 +207,9 @@ def test_a_raised_digit_in_a_workbook_is_not_part_of_the_number(tmp_path, shared
     # Excel keeps text in a table of shared strings, which openpyxl does not write.
     plain = workbook(tmp_path / "plain.xlsx", Data=[["a", "b"], [1, "1e3"], [2, "X"]])
     runs = '<r><t>6084</t></r><r><rPr><vertAlign val="superscript"/><sz val="9"/></rPr><t>1</t></r>'
-    part = f'<Override PartName="/strings.xml" ContentType="{SHARED_STRINGS}"/>'
+    part = f'<Override PartName="/xl/sharedStrings.xml" ContentType="{SHARED_STRINGS}"/>'
     with zipfile.ZipFile(plain) as source, zipfile.ZipFile(tmp_path / "a.xlsx", "w") as book:
-        book.writestr("strings.xml", f'<sst xmlns="{SHEET_MAIN_NS}"><si>{runs}</si></sst>')
+        book.writestr("xl/sharedStrings.xml", f'<sst xmlns="{SHEET_MAIN_NS}"><si>{runs}</si></sst>')
         for name in source.namelist():
             text = source.read(name).decode().replace("<Override", part + "<Override", 1)
             book.writestr(
@@ -234,3 +241,69 @@ def test_a_header_of_several_rows_is_joined_but_not_with_titles_or_units(read, t
     table = read(top + "\n1990,1,2,3\n1991,4,5,6\n")
     assert table.headers == headers.split(",")
     assert table.numbers(table.headers[-1]).tolist() == [3, 6]
+
+
+def ods(path, rows):
+    raised = (
+        '<style:style style:name="T1"><style:text-properties style:text-position="33% 58%"/></style:style>'
+    )
+    with zipfile.ZipFile(path, "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        book.writestr(
+            "content.xml",
+            f"<office:document-content><office:automatic-styles>{raised}</office:automatic-styles><office:body>"
+            f'<office:spreadsheet><table:table table:name="Data">{rows}</table:table></office:spreadsheet>'
+            "</office:body></office:document-content>",
+        )
+    return path
+
+
+def ods_row(*cells):
+    def written(cell):
+        if isinstance(cell, int | float):
+            return f'<table:table-cell office:value-type="float" office:value="{cell}"/>'
+        if cell is None or cell.startswith("<"):
+            return cell or "<table:table-cell/>"
+        return f'<table:table-cell office:value-type="string"><text:p>{cell}</text:p></table:table-cell>'
+
+    return f"<table:table-row>{''.join(map(written, cells))}</table:table-row>"
+
+
+def test_ods_and_xls(tmp_path):
+    assert_clean(read_table(ods(tmp_path / "a.ods", "".join(ods_row(*row) for row in ROWS))))
+    assert_clean(read_table(Path(__file__).with_name("cod.xls"), sheet="Clean"))
+
+
+def test_errors_and_footnotes_in_ods_are_not_lost(tmp_path):
+    error = (
+        '<table:table-cell table:formula="of:=1/0" office:value-type="string" office:string-value="" '
+        'calcext:value-type="error"><text:p>#DIV/0!</text:p></table:table-cell>'
+    )
+    row = ods_row(
+        error,
+        '<table:table-cell table:formula="of:=A1"/>',
+        '6084<text:span text:style-name="T1">1</text:span>',
+    )
+    (found,) = workbook_sheets(ods(tmp_path / "a.ods", row))["Data"]
+    assert found.cells == ["#DIV/0!", "formula with no saved result", "6084¹"]
+
+
+def test_all_sheets_keep_their_places_and_errors(tmp_path):
+    path = workbook(
+        tmp_path / "a.xlsx", A=[[], [], [None, None, 1, "#REF!"], [None, None, 2]], B=[], C=[["x"]]
+    )
+    assert workbook_sheets(path) == {
+        "A": [(3, ["", "", 1, "#REF!"]), (4, ["", "", 2])],
+        "B": [],
+        "C": [(1, ["x"])],
+    }
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(1, 3000), (1_000_000, 16_000)])
+def test_repeated_cells_count_towards_the_limits(tmp_path, rows, columns):
+    row = ods_row(1).replace("<table:table-row", f'<table:table-row table:number-rows-repeated="{rows}"')
+    with pytest.raises(FishsimError, match="limit"):
+        read_table(
+            ods(tmp_path / "a.ods", row.replace("/>", f' table:number-columns-repeated="{columns}"/>'))
+        )

@@ -13,8 +13,8 @@ from fishsim.data.series.options import ReadOptions
 from fishsim.data.series.spelling import fold, words
 from fishsim.data.series.years import listed
 from fishsim.data.tables.cells import is_blank
-from fishsim.data.tables.table import Table, frame_table, read_table
-from fishsim.data.tables.workbook import NoSuchSheet, is_workbook
+from fishsim.data.tables.table import Table, frame_table, read_tables
+from fishsim.data.tables.workbook import is_workbook
 from fishsim.errors import FishsimError
 from fishsim.files.text import read_bytes
 
@@ -67,22 +67,12 @@ def _read(sources: Sequence[object], options: ReadOptions) -> list[Table]:
         if n in paths:
             sheet = None if mixed and n not in workbooks else options.sheet
             encoding = None if mixed and n in workbooks else options.encoding
-            tables += _from_file(paths[n], sheet, encoding, options.decimal)
+            tables += read_tables(paths[n], sheet=sheet, encoding=encoding, decimal=options.decimal)
         else:
             tables.append(
                 _from_frame(source, f"DataFrame {n + 1}" if len(sources) > 1 else "DataFrame", options)
             )
     return tables
-
-
-def _from_file(path: Path, sheet: str | None, encoding: str | None, decimal: str | None) -> list[Table]:
-    """The file's table, or with 'catch+survey' those of two sheets, unless one sheet is so named."""
-    try:
-        return [read_table(path, sheet=sheet, encoding=encoding, decimal=decimal)]
-    except NoSuchSheet:
-        if "+" not in str(sheet):
-            raise
-    return [read_table(path, sheet=one, encoding=encoding, decimal=decimal) for one in str(sheet).split("+")]
 
 
 def _from_frame(source: object, name: str, options: ReadOptions) -> Table:

@@ -1,5 +1,6 @@
 """One cell of a table: whether it is blank, a number or text, and the limits on a table's size."""
 
+import datetime
 import math
 import re
 from functools import lru_cache
@@ -94,6 +95,17 @@ def as_text(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell
     return "" if math.isnan(cell) else f"{cell:.15g}"
+
+
+def native_cell(value: object) -> Cell:
+    """A Python value from a workbook or a DataFrame as a cell."""
+    if value is None:
+        return ""
+    if isinstance(value, datetime.date):
+        return value.isoformat()[:10]
+    if isinstance(value, float) or (type(value) is int and abs(value) < 1e300):
+        return float(value)
+    return clean(str(value))
 
 
 def quoted(*cells: Cell) -> str:

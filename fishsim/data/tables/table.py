@@ -1,4 +1,4 @@
-"""A table of named columns, read from CSV, TSV, spaced text or xlsx as people save them."""
+"""A table of named columns, read from CSV, TSV, spaced text or a workbook as people save them."""
 
 from __future__ import annotations
 
@@ -20,13 +20,14 @@ from fishsim.data.tables.cells import (
     is_marked_number,
     is_number,
     is_word,
+    native_cell,
     quoted,
     readings,
     unmarked,
 )
 from fishsim.data.tables.layout import Layout, lay_out
 from fishsim.data.tables.text import SPACES, decode, split_rows
-from fishsim.data.tables.workbook import is_workbook, native_cell, sheet_rows
+from fishsim.data.tables.workbook import holds_table, is_workbook, sheets_in
 from fishsim.errors import FishsimError, choices
 from fishsim.files.text import read_bytes
 
@@ -164,26 +165,40 @@ class Table:
         return marks.pop() if len(marks) == 1 else None
 
 
-def read_table(
+def read_tables(
     path: Path, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
-) -> Table:
-    """Read the one table in a file. `decimal` is 'point' or 'comma' (or the mark itself)."""
+) -> list[Table]:
+    """The one table in a file, or those of the sheets named. `decimal` is 'point' or 'comma', or the mark."""
     name, mark, data = str(path), _decimal_mark(decimal), read_bytes(path)
     if is_workbook(data):
         if encoding is not None:
             raise FishsimError(f"{name}: --encoding is for text files, and this is a workbook.")
-        rows, title = sheet_rows(name, data, None if sheet is None else str(sheet))
-        layout = lay_out(name, rows, delimited=False, spaced=False)
-        layout.notes.insert(0, f"read sheet '{title}'")
-        return _table(path, layout, mark)
+        tables = []
+        for title, rows in _chosen(name, data, sheet).items():
+            layout = lay_out(name, rows, delimited=False, spaced=False)
+            layout.notes.insert(0, f"read sheet '{title}'")
+            tables.append(_table(path, layout, mark))
+        return tables
     if sheet is not None:
-        raise FishsimError(f"{name}: --sheet is for xlsx workbooks, and this is a text file.")
+        raise FishsimError(f"{name}: --sheet is for workbooks, and this is a text file.")
     text, code_page = decode(name, data, encoding)
     rows, delimiter = split_rows(name, text)
     layout = lay_out(name, rows, delimited=True, spaced=delimiter == SPACES)
     if code_page:
         layout.notes.insert(0, f"not Unicode, so read as {code_page}; if names look wrong, give --encoding")
-    return replace(_table(path, layout, mark), code_page=code_page, point_is_usual=delimiter in (",", SPACES))
+    table = _table(path, layout, mark)
+    return [replace(table, code_page=code_page, point_is_usual=delimiter in (",", SPACES))]
+
+
+def _chosen(name: str, data: bytes, sheet: str | None) -> dict[str, list[Row]]:
+    sheets = sheets_in(name, data, None if sheet is None else str(sheet))
+    if sheet is not None or len(sheets) == 1:
+        return sheets
+    tables = {title: rows for title, rows in sheets.items() if holds_table(rows)}
+    if len(tables) != 1:
+        found = "several sheets hold tables" if tables else "no sheet holds a table of numbers"
+        raise FishsimError(f"{name}: {found}: {', '.join(tables or sheets)}. Choose one with --sheet.")
+    return tables
 
 
 def frame_table(frame: pd.DataFrame, name: str = "DataFrame", *, decimal: str | None = None) -> Table:

@@ -38,7 +38,7 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, str | Non
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise FishsimError(f"{name}: not a text table or an xlsx workbook. Save it as CSV or xlsx.")
+        raise FishsimError(f"{name}: not a text table or a workbook. Save it as CSV or xlsx.")
     return re.sub(r"\r{1,2}\n|\r", "\n", text), inferred
 
 

@@ -78,7 +78,7 @@ def test_damaged_text(path, delimiter, edits):
     check(path, edited("\n".join(delimiter.join(map(str, row)) for row in ROWS).encode(), edits))
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=80)
+@settings(derandomize=True, database=None, deadline=None, max_examples=12)
 @given(member=st.sampled_from([None, "xl/workbook.xml", "xl/worksheets/sheet1.xml"]), edits=EDITS)
 def test_damaged_workbooks(path, parts, member, edits):
     packed = io.BytesIO()

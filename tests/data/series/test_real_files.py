@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from fishsim.data.series import ReadOptions, read_catch_index, read_spawner_recruit, stock_names
-from fishsim.data.tables.table import read_table
+from fishsim.data.tables.table import read_tables
 from fishsim.errors import FishsimError
 from tests.shared_data import shared
 
@@ -50,7 +50,7 @@ def test_herring_landings_change_columns_halfway_and_have_no_index():
     path = shared("as-saved/herlandings.csv")
     with pytest.raises(FishsimError, match=r"'Total'.* no index"):
         read_catch_index([path])
-    table = read_table(path)
+    (table,) = read_tables(path)
     countries = [table.numbers(header) for header in table.headers if header not in ("Year", "Total")]
     assert table.numbers("Year").tolist() == list(range(1977, 2018))
     # The file's own totals are rounded in places.

@@ -1,0 +1,44 @@
+"""What calamine would lose from the XML of an xlsx or ods workbook, spelt out as text.
+
+To it, #REF! and a formula that was never worked out are blanks, and 6084¹ is 60841.
+"""
+
+import re
+
+from fishsim.data.tables.cells import RAISED
+
+_NO_RESULT = b"formula with no saved result"
+
+_XLSX_RAISED = re.compile(
+    rb"""(vertAlign val=["']superscript["'](?:(?!rPr>).){0,999}rPr>\s*<(?:\w+:)?t\b[^>]{0,99}>)([^<]*)""",
+    re.S,
+)
+_XLSX_ERROR = re.compile(rb"""(<(?:\w+:)?c\s[^<>]{0,200}?\bt=["'])e(?=["'])""")
+_XLSX_NO_RESULT = re.compile(
+    rb"""<((?:\w+:)?)c\b(?![^<>]*\bt=["']str)(?:[^<>]{0,200}?(\sr=["']\w+["']))?[^<>]{0,200}>\s*"""
+    rb"<\1f\b[^<>]{0,200}(?:/>|>[^<]*</\1f>)\s*(?:<\1v\s*/>|<\1v></\1v>)?\s*</\1c>"
+)
+_ODS_RAISED_STYLE = re.compile(
+    rb'<style:style\s[^<>]*?style:name="([^"]+)"[^<>]*>\s*<style:text-properties\s[^<>]*?'
+    rb'style:text-position="(?:super|[1-9])'
+)
+_ODS_SPAN = re.compile(rb'(<text:span text:style-name="([^"]+)">)([^<]*)')
+_ODS_ERROR = re.compile(rb'\soffice:string-value=""(?=[^<>]*value-type="error")')
+_ODS_NO_RESULT = re.compile(rb"<table:table-cell(?![^<>]*office:value-type)(?=[^<>]*\stable:formula=)")
+
+
+def with_marks_shown(xml: bytes) -> bytes:
+    if b"<office:spreadsheet" in xml:
+        styles = set(_ODS_RAISED_STYLE.findall(xml))
+        xml = _ODS_SPAN.sub(lambda span: span[1] + _raised(span[3]) if span[2] in styles else span[0], xml)
+        xml = _ODS_ERROR.sub(b"", xml)  # leaves the text that the cell shows
+        return _ODS_NO_RESULT.sub(
+            rb'\g<0> office:value-type="string" office:string-value="%b"' % _NO_RESULT, xml
+        )
+    xml = _XLSX_RAISED.sub(lambda run: run[1] + _raised(run[2]), xml)
+    xml = _XLSX_ERROR.sub(rb"\1str", xml)
+    return _XLSX_NO_RESULT.sub(rb'<\1c\2 t="str"><\1v>%b</\1v></\1c>' % _NO_RESULT, xml)
+
+
+def _raised(text: bytes) -> bytes:
+    return "".join(RAISED.get(letter, letter) for letter in text.decode()).encode()
