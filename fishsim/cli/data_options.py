@@ -1,5 +1,8 @@
-"""The arguments and flags that `fit` and `hindcast` share."""
+"""The arguments and flags of the commands that read a stock's data."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
@@ -14,7 +17,7 @@ def _text(flag: str, metavar: str, help: str) -> Any:
 
 Files = Annotated[
     list[str],
-    typer.Argument(metavar="DATA...", help="CSV, text or xlsx files, joined by year; or example-data."),
+    typer.Argument(metavar="DATA...", help="CSV, text or workbook files, joined by year; or example-data."),
 ]
 StateSpace = Annotated[bool, typer.Option("--state-space", help="Estimate process error as well.")]
 Fix = Annotated[
@@ -25,17 +28,56 @@ Priors = Annotated[
     _text("--prior", "NAME=MEDIAN,SD", "A lognormal prior, as in r=0.3,0.5. May be repeated."),
 ]
 Seed = Annotated[int, typer.Option("--seed", min=0, help="Chooses the random draws.")]
-Sheet = Annotated[str | None, _text("--sheet", "NAME", "The workbook's sheet, by name or number.")]
-Stock = Annotated[str | None, _text("--stock", "NAME", "The stock to take from a file of many.")]
-Encoding = Annotated[str | None, _text("--encoding", "NAME", "The text's encoding, such as cp1251.")]
-Decimal = Annotated[str | None, _text("--decimal", "point|comma", "The decimal mark.")]
-Year = Annotated[str | None, _text("--year-column", "COLUMN", "The column of years.")]
-Catch = Annotated[str | None, _text("--catch", "COLUMN", "The column of catches; A+B adds two.")]
-Index = Annotated[list[str] | None, _text("--index", "COLUMN", "A column of abundance. May be repeated.")]
-Spawners = Annotated[str | None, _text("--spawners", "COLUMN", "The column of spawners.")]
-Recruits = Annotated[str | None, _text("--recruits", "COLUMN", "The column of recruits.")]
-Juveniles = Annotated[str | None, _text("--juveniles", "COLUMN", "The column of juveniles.")]
-Adults = Annotated[str | None, _text("--adults", "COLUMN", "The column of adults.")]
+
+
+def _one(flag: str, metavar: str, help: str) -> Any:
+    return Annotated[str | None, typer.Option(flag, metavar=metavar, help=help)]
+
+
+def _many(flag: str, metavar: str, help: str) -> Any:
+    return Annotated[list[str] | None, typer.Option(flag, metavar=metavar, help=f"{help} May be repeated.")]
+
+
+_READING = {
+    "sheet": _one("--sheet", "NAME", "The workbook's sheet, by name or number; A+B reads two."),
+    "stock": _one("--stock", "NAME", "The stock to take from a file of many."),
+    "encoding": _one("--encoding", "NAME", "The text's encoding, such as cp1251."),
+    "decimal": _one("--decimal", "point|comma", "The decimal mark."),
+    "year": _one("--year-column", "COLUMN", "The column of years."),
+    "catch": _one("--catch", "COLUMN", "The column of catches; A+B adds two."),
+    "index": _many("--index", "COLUMN", "A column of abundance."),
+}
+_CLASSES = {
+    name: _one(f"--{name}", "COLUMN", f"The column of {name}.")
+    for name in ("spawners", "recruits", "juveniles", "adults")
+}
+Command = Callable[..., None]
+
+
+def reads_data(classes: bool = False) -> Callable[[Command], Command]:
+    """Gives a command the flags that say how to read data, in place of its keyword-only `reading`.
+
+    `reading` gets those that were given, as the keywords of `fit`. `classes` adds --spawners and the like.
+    """
+    kinds = _READING | (_CLASSES if classes else {})
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**given: Any) -> None:
+            reading = {name: value for name in kinds if (value := given.pop(name, None)) is not None}
+            command(**given, reading=reading)
+
+        signature = inspect.signature(command)
+        own = list(signature.parameters.values())
+        at = list(signature.parameters).index("reading")
+        own[at : at + 1] = [
+            own[at].replace(name=n, annotation=kind, default=None) for n, kind in kinds.items()
+        ]
+        run.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
+        return run
+
+    return decorate
 
 
 def _numbers(flag: str, texts: list[str] | None, example: str) -> dict[str, list[float]]:

@@ -1,8 +1,7 @@
 """fishsim fit"""
 
-import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -12,12 +11,14 @@ from fishsim.cli.console import announce_compiling, note, print_json, print_tabl
 from fishsim.conditioning.choices import MODELS
 from fishsim.files.bundled import locate
 from fishsim.files.output import check_output, write_file
+from fishsim.files.shell import quote
 from fishsim.words import number, percent
 
 if TYPE_CHECKING:
     from fishsim.conditioning.result import Fit
 
 
+@flags.reads_data(classes=True)
 def command(
     data: flags.Files,
     model: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(MODELS)}.")] = "schaefer",
@@ -32,17 +33,8 @@ def command(
         bool, typer.Option("--depensation", help="Let recruitment fail at a low stock.")
     ] = False,
     seed: flags.Seed = 1,
-    sheet: flags.Sheet = None,
-    stock: flags.Stock = None,
-    encoding: flags.Encoding = None,
-    decimal: flags.Decimal = None,
-    year: flags.Year = None,
-    catch: flags.Catch = None,
-    index: flags.Index = None,
-    spawners: flags.Spawners = None,
-    recruits: flags.Recruits = None,
-    juveniles: flags.Juveniles = None,
-    adults: flags.Adults = None,
+    *,
+    reading: dict[str, Any],
     as_json: options.Json = False,
 ) -> None:
     """Fit a model to a stock's data, and write it as a scenario."""
@@ -54,9 +46,7 @@ def command(
     announce_compiling()
     found = fit(
         data, model, state_space=state_space, fix=flags.fixed(fix), priors=flags.priors(prior), lag=lag,
-        depensation=depensation, seed=seed, sheet=sheet, stock=stock, encoding=encoding, decimal=decimal,
-        year=year, catch=catch, index=tuple(index or ()), spawners=spawners, recruits=recruits,
-        juveniles=juveniles, adults=adults,
+        depensation=depensation, seed=seed, **reading,
     )  # fmt: skip
     warnings = found.warnings
     if out is not None:  # before anything is printed, since the reader of a pipe may leave early
@@ -71,7 +61,7 @@ def command(
         _show(found)
     warn(warnings)
     if out is not None:
-        note(f"Wrote {out}. Next: fishsim compare {shlex.quote(str(out))}")
+        note(f"Wrote {out}. Next: fishsim compare {quote(out)}")
 
 
 def _show(found: "Fit") -> None:

@@ -1,7 +1,7 @@
 """fishsim hindcast"""
 
 import math
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from fishsim.conditioning.hindcast import Hindcast
 
 
+@flags.reads_data()
 def command(
     data: flags.Files,
     model: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(PRODUCTION)}.")] = "schaefer",
@@ -23,13 +24,8 @@ def command(
     fix: flags.Fix = None,
     prior: flags.Priors = None,
     seed: flags.Seed = 1,
-    sheet: flags.Sheet = None,
-    stock: flags.Stock = None,
-    encoding: flags.Encoding = None,
-    decimal: flags.Decimal = None,
-    year: flags.Year = None,
-    catch: flags.Catch = None,
-    index: flags.Index = None,
+    *,
+    reading: dict[str, Any],
     as_json: options.Json = False,
 ) -> None:
     """Fit without the last years, and show how the forecast did."""
@@ -38,8 +34,7 @@ def command(
     announce_compiling()
     found = hindcast(
         data, model, years=years, state_space=state_space, fix=flags.fixed(fix), priors=flags.priors(prior),
-        seed=seed, sheet=sheet, stock=stock, encoding=encoding, decimal=decimal, year=year, catch=catch,
-        index=tuple(index or ()),
+        seed=seed, **reading,
     )  # fmt: skip
     for line in found.notes:
         note(line)

@@ -23,7 +23,7 @@ _ODS_RAISED_STYLE = re.compile(
     rb'style:text-position="(?:super|[1-9])'
 )
 _ODS_SPAN = re.compile(rb'(<text:span text:style-name="([^"]+)">)([^<]*)')
-_ODS_ERROR = re.compile(rb'\soffice:string-value=""(?=[^<>]*value-type="error")')
+_ODS_ERROR = re.compile(rb'(?:\soffice:string-value="")?\scalcext:value-type="error"')
 _ODS_NO_RESULT = re.compile(rb"<table:table-cell(?![^<>]*office:value-type)(?=[^<>]*\stable:formula=)")
 
 

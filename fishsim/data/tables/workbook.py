@@ -46,7 +46,7 @@ def sheets_in(name: str, data: bytes, wanted: str | None) -> dict[str, list[Row]
     )
     if done.returncode:
         cause = done.stderr.decode("ascii", "replace").strip().rpartition("\n")[2][:200]
-        raise FishsimError(f"{damaged}, or a sheet is far larger than a table may be ({cause}). {again}")
+        raise FishsimError(f"{damaged}, or a sheet is far beyond the limits of size ({cause}). {again}")
     found: dict[str, list[Row]] | FishsimError = pickle.loads(done.stdout)
     if isinstance(found, FishsimError):
         raise found
