@@ -1,61 +1,50 @@
-"""Loading users' models and policies from .py files. Only an explicit request ever leads here."""
+"""Loading users' models, policies and estimators from .py files. Only an explicit request leads here."""
 
-import hashlib
 import inspect
 import secrets
 import site
 import sys
 import sysconfig
 import traceback
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from fishsim.catalog import foreign, register
+from fishsim.catalog import CATALOGS, foreign, register
 from fishsim.errors import FishsimError
 from fishsim.files.bundled import locate
-from fishsim.files.text import read_text
+from fishsim.plugin_files import PREFIX, Plugin
 
-Sources = dict[str, str]
-
-_PREFIX = "fishsim_plugin_"
-LOADED: Sources = {}
-"""The text of each plug-in by its file name, so that workers on other machines can load the same."""
+LOADED: dict[str, Plugin] = {}
+"""Each plug-in by its file name, so that workers on other machines can load the same."""
 
 
 def load_plugin(name: str | Path) -> list[type[Any]]:
-    """Run a file, given by path or bundled name, and register the models and policies that it defines."""
-    path = locate(name, "policies", ".py")
-    return install(str(path), read_text(path))
+    """Run a file, given by path or bundled name, and register the classes that it defines."""
+    plugin = Plugin.read(locate(name, "policies", ".py"))
+    found = install(plugin)
+    LOADED[plugin.filename] = plugin
+    return found
 
 
-def install(filename: str, source: str) -> list[type[Any]]:
-    # The module is named after its text, so that pickled plug-ins resolve alike in every process.
-    name = f"{_PREFIX}{hashlib.sha256(source.encode()).hexdigest()[:16]}"
-    if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = filename
-        try:
-            exec(compile(source, filename, "exec"), module.__dict__)
-        except (Exception, SystemExit) as error:
-            del sys.modules[name]
-            lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == filename]
-            where = f"{filename}, line {lines[-1]}" if lines else filename
-            raise FishsimError(
-                f"{where}: the plug-in failed to load: {type(error).__name__}: {error}"
-            ) from error
-    own = [
-        cls for cls in vars(sys.modules[name]).values() if isinstance(cls, type) and cls.__module__ == name
-    ]
-    found = [cls for cls in own if register(cls)]
+def install(plugin: Plugin) -> list[type[Any]]:
+    try:
+        module = plugin.run()
+    except (Exception, SystemExit) as error:
+        files = {file for file, _ in plugin.files.values()}
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in files]
+        where = f"{frames[-1].filename}, line {frames[-1].lineno}" if frames else plugin.filename
+        cause = str(error).replace(f"{plugin.package}.", "")
+        raise FishsimError(f"{where}: the plug-in failed to load: {type(error).__name__}: {cause}") from error
+    classes = [cls for cls in vars(module).values() if isinstance(cls, type)]
+    found = [cls for cls in classes if cls.__module__ == module.__name__ and register(cls)]
     for cls in filter(inspect.isabstract, found):
         missing = ", ".join(vars(cls)["__abstractmethods__"])
-        raise FishsimError(f"{filename}: {cls.__name__} lacks the method {missing}.")
+        raise FishsimError(f"{plugin.filename}: {cls.__name__} lacks the method {missing}.")
     if not found:
-        raise FishsimError(
-            f'{filename}: defines no subclass of fishsim.Model or fishsim.Policy with kind: str = "...".'
-        )
-    LOADED[filename] = source
+        bases = " or ".join(f"fishsim.{catalog.base}" for catalog in CATALOGS)
+        raise FishsimError(f'{plugin.filename}: defines no subclass of {bases} with kind: str = "...".')
     return found
 
 
@@ -65,7 +54,7 @@ def source_of(cls: type) -> str:
         return cls.__module__
     try:
         module = sys.modules[cls.__module__]
-        own = cls.__module__ if cls.__module__.startswith(_PREFIX) else inspect.getsource(module)
+        own = cls.__module__ if cls.__module__.startswith(PREFIX) else inspect.getsource(module)
         package = getattr(sys.modules[cls.__module__.partition(".")[0]], "__path__", ())
         files = [*_helpers(), *sorted(path for folder in package for path in Path(folder).rglob("*.py"))]
         return "\0".join([own, *(path.read_text("latin-1") for path in files)])
@@ -73,9 +62,18 @@ def source_of(cls: type) -> str:
         return secrets.token_hex()  # code that cannot be read, as in a notebook, never counts as unchanged
 
 
+def is_own(module: ModuleType | None) -> bool:
+    """Whether a module is a file of the user's, and not an installed one."""
+    file = Path(getattr(module, "__file__", None) or "")
+    return file.suffix == ".py" and not any(map(file.is_relative_to, _installed()))
+
+
+@cache
+def _installed() -> list[str]:
+    return [*sysconfig.get_paths().values(), site.getusersitepackages(), str(Path(__file__).parents[1])]
+
+
 def _helpers() -> list[Path]:
     """The files of the user's own modules that are loaded. A plug-in may draw on any."""
-    installed = [*sysconfig.get_paths().values(), site.getusersitepackages(), str(Path(__file__).parents[1])]
-    modules = (module for name, module in list(sys.modules.items()) if not name.startswith(_PREFIX))
-    files = {Path(getattr(module, "__file__", None) or "") for module in modules}
-    return sorted(f for f in files if f.suffix == ".py" and not any(map(f.is_relative_to, installed)))
+    modules = (module for name, module in list(sys.modules.items()) if not name.startswith(PREFIX))
+    return sorted({Path(str(module.__file__)) for module in modules if is_own(module)})

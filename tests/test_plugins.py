@@ -1,10 +1,13 @@
 import importlib
 import json
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from fishsim.files.bundled import bundled
+from fishsim.plugin_files import Plugin
+from fishsim.plugins import install
 from tests.build import cli
 
 POLICY = """
@@ -69,19 +72,72 @@ def test_an_installed_plug_in_is_found_by_its_entry_point(folder, monkeypatch):
 
 def test_saved_work_is_reused_only_while_a_plug_in_s_helper_is_unchanged(folder, monkeypatch):
     (folder / "mine.py").write_text("import their_helper" + POLICY.format("Advice(catch=their_helper.CATCH)"))
-    (folder / "their_helper.py").write_text("CATCH = 7.0")
-    monkeypatch.syspath_prepend(folder)
+    (folder / "lib").mkdir()
+    (folder / "lib/their_helper.py").write_text("CATCH = 7.0")
+    monkeypatch.syspath_prepend(folder / "lib")
 
     def again():
         result = cli("compare", "s.toml", "--plugin", "mine.py", "--out", "kept", "--json")
         return json.loads(result.stdout)["results"][0]["mean_catch"], "Reusing" in result.stderr
 
     assert [again(), again()] == [(7, False), (7, True)]
-    (folder / "their_helper.py").write_text("CATCH = 12.0")
+    (folder / "lib/their_helper.py").write_text("CATCH = 12.0")
     importlib.reload(sys.modules["their_helper"])
     assert again() == (12, False)
     assert json.loads(cli("compare", "kept", "--json").stdout)["results"][0]["mean_catch"] == 12
     del sys.modules["their_helper"]
+
+
+def write(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+
+
+def mean_catch(*flags):
+    result = cli("compare", "s.toml", "--json", *flags)
+    assert result.exit_code == 0, result.stderr
+    return json.loads(result.stdout)["results"][0]["mean_catch"]
+
+
+@pytest.mark.parametrize(
+    ("statement", "catch", "helpers"),
+    [
+        ("from quota import quota", "quota()", {"quota.py": "def quota():\n import base\n return base.C"}),
+        ("import kit.deep", "kit.deep.C", {"kit/__init__.py": "", "kit/deep.py": "from base import C"}),
+        ("from kit import C", "C", {"kit/__init__.py": "from .a import C", "kit/a.py": "from base import C"}),
+        ("import bare.sub.a as a", "a.C", {"bare/sub/a.py": "from base import *"}),
+        ("import base", "base.C", {"numpy.py": "1 / 0", "fishsim/__init__.py": "1 / 0"}),
+    ],
+    ids=["lazy", "package", "relative", "bare folder", "installed names"],
+)
+def test_a_plug_in_imports_the_helpers_beside_it_as_they_are_now(folder, statement, catch, helpers):
+    write(folder / "rules", helpers | {"mine.py": statement + POLICY.format(f"Advice(catch={catch})")})
+    for value in 7, 8:
+        write(folder / "rules", {"base.py": f"C = {value}"})
+        assert mean_catch("--plugin", "rules/mine.py", "--out", "kept") == value
+    assert not {"base", "kit", "quota", "bare"} & sys.modules.keys()
+
+
+def test_copies_of_a_plug_in_each_read_the_data_beside_them(folder):
+    source = "C = float(__import__('pathlib').Path(__file__ + '.txt').read_text())" + POLICY.format(
+        "Advice(catch=C)"
+    )
+    for value in 7, 8:
+        write(folder / str(value), {"mine.py": source, "mine.py.txt": str(value)})
+        assert mean_catch("--plugin", f"{value}/mine.py") == value
+
+
+def test_a_fault_in_a_helper_is_told_with_its_file_and_line(folder):
+    write(folder, {"mine.py": "import base" + POLICY.format("0"), "base.py": "\n1 / 0"})
+    assert "base.py, line 2: the plug-in failed to load: ZeroDivisionError" in cli("check", "mine.py").stderr
+
+
+def test_threads_wait_for_a_plug_in_that_is_slow_to_load(folder):
+    write(folder, {"mine.py": "import time; time.sleep(0.2)" + POLICY.format("0")})
+    with ThreadPoolExecutor(4) as threads:
+        found = list(threads.map(install, [Plugin.read(folder / "mine.py")] * 4))
+    assert found == [found[0]] * 4
 
 
 def test_a_plug_in_model_gets_a_numerical_optimum(folder):

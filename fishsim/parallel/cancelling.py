@@ -15,6 +15,6 @@ current = _Current()
 
 
 def stop_if_cancelled() -> None:
-    """Called by long work now and then. It does nothing unless this thread's `abandoned` is set."""
+    """Called by long work now and then. It does nothing unless this thread's `cancelled` is set."""
     if current.cancelled is not None and current.cancelled.is_set():
         raise Cancelled

@@ -4,31 +4,25 @@ import hashlib
 import io
 import zipfile
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from fishsim.errors import FishsimError
 from fishsim.files.output import write_file
+from fishsim.parallel.fingerprint import PROGRAM
 
 FORMAT = 1
 
 Arrays = dict[str, np.ndarray]
 
 
-@cache
-def _program() -> str:
-    """Work is reused only by the very code that did it."""
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest() + np.__version__
-
-
 class Checkpoints:
     """The jobs of one scenario, in a folder named after everything that their results depend on."""
 
     def __init__(self, root: Path, inputs: Sequence[str]) -> None:
-        digest = hashlib.sha256("\0".join([_program(), *inputs]).encode()).hexdigest()[:32]
+        # Work is reused only by the very code that did it.
+        digest = hashlib.sha256("\0".join([*PROGRAM.values(), *inputs]).encode()).hexdigest()[:32]
         self.folder = root / f"work-{FORMAT}" / digest
         try:
             self.folder.mkdir(parents=True, exist_ok=True)

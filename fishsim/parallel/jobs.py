@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from fishsim.parallel import pools
+from fishsim.parallel.cluster import cluster
 from fishsim.parallel.workers import cores as cores
 
 T = TypeVar("T")
@@ -28,7 +29,7 @@ def run_jobs(
             done(number, result)
             yield result
         return
-    with pools.processes(workers) if scheduler is None else pools.cluster(scheduler) as pool:
+    with pools.processes(workers) if scheduler is None else cluster(scheduler) as pool:
         waiting = enumerate(jobs)
         finished: dict[int, T] = {}
         running = due = 0

@@ -1,22 +1,22 @@
-"""Where jobs run: other processes, or a Dask cluster."""
+"""Running jobs in other processes of this machine."""
 
 import multiprocessing
 import os
-import pickle
 import signal
 import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from concurrent import futures
 from contextlib import contextmanager
+from itertools import cycle
 from multiprocessing.connection import Connection, wait
 from typing import Any, Protocol
 
-from fishsim import plugins
 from fishsim.errors import FishsimError
+from fishsim.parallel.parcel import Parcel
 
 FORKS = sys.platform == "linux"
+_HANDLES = 60  # Windows can wait on little more at once
 
 
 class Pool(Protocol):
@@ -34,17 +34,10 @@ def can_fork() -> bool:
     return FORKS and threading.active_count() == 1
 
 
-def _call(sources: plugins.Sources, job: bytes) -> Any:
-    # The job stays pickled until the plug-ins that it may hold are known here.
-    for filename, source in sources.items():
-        plugins.install(filename, source)
-    return pickle.loads(job)()
-
-
 def _serve(pipe: Connection) -> None:
     """A worker. It leaves Ctrl-C to the parent, and does not outlive it."""
-    for number in signal.SIGINT, getattr(signal, "SIGHUP", signal.SIGINT):
-        signal.signal(number, signal.SIG_IGN)
+    for name in "SIGINT", "SIGHUP", "SIGBREAK":
+        signal.signal(getattr(signal, name, signal.SIGINT), signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     parent = multiprocessing.parent_process()
     assert parent is not None
@@ -58,7 +51,7 @@ def _serve(pipe: Connection) -> None:
         while True:
             job = pipe.recv()
             try:
-                answer: tuple[Any, Exception | None] = _call(*job), None
+                answer: tuple[Any, Exception | None] = job.run(), None
             except (FishsimError, MemoryError) as error:
                 answer = None, error
             except Exception:
@@ -79,6 +72,13 @@ def _alive() -> Iterator[None]:
         raise FishsimError(message) from None
 
 
+def _ready(pipes: list[Connection]) -> list[Any]:
+    """Wait until some have an answer. Too many to wait on at once take turns."""
+    groups = [pipes[first : first + _HANDLES] for first in range(0, len(pipes), _HANDLES)]
+    patience = None if len(groups) == 1 else 0.002
+    return next(ready for group in cycle(groups) if (ready := wait(group, patience)))
+
+
 class _Processes:
     """Each worker has a pipe of its own.
 
@@ -90,13 +90,13 @@ class _Processes:
         self._busy: dict[Any, int] = {}
 
     def submit(self, number: int, job: Callable[[], Any]) -> None:
-        pipe, message = self._idle.pop(), (plugins.LOADED, pickle.dumps(job))
+        pipe, message = self._idle.pop(), Parcel.of(job)
         with _alive():
             pipe.send(message)
         self._busy[pipe] = number
 
     def collect(self) -> tuple[int, Any]:
-        pipe: Any = min(wait(list(self._busy)), key=self._busy.__getitem__)
+        pipe: Any = min(_ready(list(self._busy)), key=self._busy.__getitem__)
         with _alive():
             result, error = pipe.recv()
         if error is not None:
@@ -125,38 +125,3 @@ def processes(count: int) -> Iterator[Pool]:
             worker.join()
         for pipe in pipes:
             pipe.close()
-
-
-class _Cluster:
-    def __init__(self, executor: futures.Executor, threads: int) -> None:
-        self.slots, self._executor = 2 * threads, executor
-        self._running: dict[futures.Future[Any], int] = {}
-
-    def submit(self, number: int, job: Callable[[], Any]) -> None:
-        self._running[self._executor.submit(_call, dict(plugins.LOADED), pickle.dumps(job))] = number
-
-    def collect(self) -> tuple[int, Any]:
-        done = futures.wait(self._running, return_when=futures.FIRST_COMPLETED).done
-        first = min(done, key=self._running.__getitem__)
-        return self._running.pop(first), first.result()
-
-
-@contextmanager
-def cluster(address: str) -> Iterator[Pool]:
-    try:
-        from distributed import Client, KilledWorker
-    except ImportError:
-        raise FishsimError("--scheduler needs Dask: pip install 'dask[distributed]'.") from None
-    try:
-        client = Client(address, timeout=5, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise FishsimError(f"No Dask scheduler answers at {address}: {error}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=60)
-        except TimeoutError:
-            raise FishsimError(f"The Dask scheduler at {address} has had no worker for a minute.") from None
-        try:
-            yield _Cluster(client.get_executor(pure=False), sum(client.nthreads().values()))
-        except KilledWorker as error:
-            raise FishsimError(f"The Dask cluster kept losing workers: {error}") from None
