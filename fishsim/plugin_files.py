@@ -36,7 +36,7 @@ class Plugin(Loader):
     @classmethod
     def read(cls, path: Path) -> "Plugin":
         files, folder = {_MAIN: (str(path), read_text(path))}, path.resolve().parent
-        texts, seen, needs = [files[_MAIN][1]], set(), set()
+        texts, seen, needs = [files[_MAIN][1]], set[str](), set()
         while texts:
             for name in _imported(texts.pop()) - seen:
                 seen.add(name)

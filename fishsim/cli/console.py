@@ -3,8 +3,11 @@
 Nothing here reads markup, so users' text is printed as it is.
 """
 
+import codecs
 import functools
+import io
 import json
+import os
 import shutil
 import sys
 import textwrap
@@ -12,6 +15,28 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
+
+_PLAIN = {"≤": "<=", "≥": ">=", "×": "x", "−": "-", "±": "+/-", "→": "->", "²": "^2", "█": "#", "░": "."}
+
+
+def _spell_out(error: UnicodeError) -> tuple[str | bytes, int]:
+    """For a letter that a stream's encoding lacks: what stands for it, never a question mark."""
+    assert isinstance(error, UnicodeEncodeError)
+    letter = error.object[error.start]
+    if "\udc80" <= letter <= "\udcff":  # a byte of a file's name, which the locale could not read
+        return letter.encode("ascii", "surrogateescape"), error.start + 1
+    return _PLAIN.get(letter) or ascii(letter)[1:-1], error.start + 1
+
+
+def prepare_streams() -> None:
+    """Redirected output is UTF-8, whatever the code page or locale. A terminal keeps its own encoding."""
+    codecs.register_error("fishsim", _spell_out)
+    os.environ["PYTHONIOENCODING"] = "utf-8:backslashreplace"  # for plug-ins that print in spawned workers
+    for name in "stdout", "stderr":
+        if getattr(sys, name) is None:  # closed by the shell
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
+        if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="fishsim")
 
 
 def say(text: str = "", indent: str = "") -> None:

@@ -1,17 +1,17 @@
 """The `fishsim` program."""
 
-import functools
+import errno
 import gc
-import io
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
-from typing import Annotated, Any
+from typing import Annotated, NoReturn
 
 import typer
 
-from fishsim.cli import signals
+from fishsim.cli import console, signals
 from fishsim.errors import FishsimError
 from fishsim.version import __version__
 
@@ -45,7 +45,7 @@ app = typer.Typer(
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"fishsim {__version__}")
+        print(f"fishsim {__version__}", flush=True)
         raise typer.Exit
 
 
@@ -62,59 +62,48 @@ def _program(
     """
 
 
-def _stop(message: str, status: int) -> typer.Exit:
-    print(message, file=sys.stderr)
-    return typer.Exit(status)
+def _stop(message: str, status: int) -> NoReturn:
+    console.note(message)
+    sys.exit(status)
 
 
-def _guarded(command: Callable[..., None]) -> Callable[..., None]:
+@contextmanager
+def _plain_errors() -> Iterator[None]:
     """Whatever the user or the machine does wrong ends in one line, not a traceback."""
-
-    @functools.wraps(command)
-    def run(*args: Any, **kwargs: Any) -> None:
-        try:
-            command(*args, **kwargs)
-            sys.stdout.flush()
-        except FishsimError as error:
-            raise _stop(f"Error: {error}", 2) from None
-        except KeyboardInterrupt:
-            signals.heard()
-            raise _stop("Interrupted.", 130) from None
-        except MemoryError:
-            raise _stop("Error: out of memory. Try fewer years, replicates or cells.", 1) from None
-        except OSError as error:
-            if error.filename is None and sys.stdout is sys.__stdout__:
-                os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or exit would flush it again
-            if isinstance(error, BrokenPipeError):
-                raise _stop("Stopped: the output pipe was closed.", 141) from None
-            raise _stop(f"Error: {error.filename or 'the output'}: {error.strerror or error}.", 2) from None
-
-    return run
+    try:
+        yield
+        sys.stdout.flush()
+    except FishsimError as error:
+        _stop(f"Error: {error}", 2)
+    except KeyboardInterrupt:
+        signals.heard()
+        _stop("Interrupted.", 130)
+    except MemoryError:
+        _stop("Error: out of memory. Try fewer years, replicates or cells.", 1)
+    except OSError as error:
+        if error.filename is None and sys.stdout is sys.__stdout__:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or exit would flush it again
+        closed_on_windows = sys.platform == "win32" and (error.errno, error.filename) == (errno.EINVAL, None)
+        if isinstance(error, BrokenPipeError) or closed_on_windows:
+            _stop("Stopped: the output pipe was closed.", 141)
+        _stop(f"Error: {error.filename or 'the output'}: {error.strerror or error}.", 2)
 
 
 for _name, _module in COMMANDS.items():
-    app.command(_name)(_guarded(import_module(f"fishsim.cli.{_module}").command))
+    app.command(_name)(_plain_errors()(import_module(f"fishsim.cli.{_module}").command))
 
 
 def main() -> None:
     # Our matrices are tiny; idle BLAS threads only slow the start and crowd the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for name in "stdout", "stderr":
-        if getattr(sys, name) is None:  # closed by the shell
-            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
-        stream = getattr(sys, name)
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    console.prepare_streams()
     signals.listen()
     # Imports make a few hundred thousand lasting objects, and looking among them for garbage, as they come
     # and again at exit, takes an eighth of a short command.
     gc.set_threshold(100_000, 3, 3)
     try:
-        app(prog_name="fishsim")
-    except OSError as error:  # in printing help
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        print(f"Error: the output: {error.strerror}.", file=sys.stderr)
-        sys.exit(2)
+        with _plain_errors():  # also for what fails outside a command, such as printing help
+            app(prog_name="fishsim")
     finally:
         signals.heard()
         gc.freeze()

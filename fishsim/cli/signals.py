@@ -6,11 +6,18 @@ import sys
 import threading
 
 
+def _repeat() -> None:
+    if sys.platform == "win32":
+        _thread.interrupt_main(signal.SIGTERM)
+    else:  # only a real signal ends a wait, such as that for workers
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+
+
 def _stop(*_: object) -> None:
     if isinstance(sys.exception(), KeyboardInterrupt):
         return  # already on the way out
     # Python drops an exception that lands in a finaliser or a C callback, so it is raised until it is heard.
-    again = threading.Timer(0.5, _thread.interrupt_main, [signal.SIGTERM])
+    again = threading.Timer(0.5, _repeat)
     again.daemon = True
     again.start()
     raise KeyboardInterrupt
@@ -23,7 +30,7 @@ def _unraisable(error: "sys.UnraisableHookArgs") -> None:
 
 def listen() -> None:
     sys.unraisablehook = _unraisable
-    for name in "SIGINT", "SIGTERM", "SIGHUP":
+    for name in "SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK":
         number = getattr(signal, name, None)
         if number is not None and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, _stop)
