@@ -10,6 +10,7 @@ TABLES = {
     "Uncertainty": "`[uncertainty]`",
     "Management": "`[management]`",
     "Risk": "`[risk]`",
+    "Objectives": "`[objectives]`",
     "Economics": "`[economics]`",
     "History": "`[history]`",
     "Series": "A series in `[history]`",
@@ -33,6 +34,8 @@ WORDS = {
 def allowed(field):
     if options := field.get("anyOf") or field.get("oneOf"):
         return " or ".join(dict.fromkeys(map(allowed, options)))
+    if field.get("const") is False:
+        return "false"
     if "enum" in field:
         return ", ".join(f'`"{value}"`' for value in field["enum"])
     limits = [

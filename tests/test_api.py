@@ -25,7 +25,7 @@ def test_compare_gives_the_command_s_numbers_and_warnings():
     with pytest.warns(fishsim.FishsimWarning):
         table = fishsim.compare(fishsim.load("cod-collapse", {"replicates": np.int64(200)}))
     assert table.mean_catch.tolist() == [row["mean_catch"] for row in shown["results"]]
-    assert table.attrs == {"verdict": shown["verdict"], "warnings": shown["warnings"]}
+    assert table.attrs == {key: shown[key] for key in ("verdict", "warnings", "warning_codes")}
 
 
 def test_stepping_equals_the_first_replicate_of_a_run():

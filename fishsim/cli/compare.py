@@ -9,6 +9,7 @@ from fishsim.caution import coded
 from fishsim.cli import options
 from fishsim.cli.console import note, print_json, print_table, progress_bar, say, warn
 from fishsim.errors import FishsimError
+from fishsim.files.shell import command_line
 from fishsim.words import number, percent
 
 if TYPE_CHECKING:
@@ -63,15 +64,17 @@ def command(
             comparison = compare(
                 loaded, workers=workers, scheduler=scheduler, folder=out, progress=progress, reused=_reused
             )
+    try:
         if out is not None:
             saved.save_results(comparison, out)
-            note(f"Saved to {out}. For a report: fishsim report {out}")
-    warn(comparison.warnings)
-    if as_json:
-        verdict = overall_verdict(comparison)
-        print_json({"results": comparison.rows(), "verdict": verdict} | coded(comparison.warnings))
-    else:
-        _show(comparison)
+            note(f"Saved to {out}. For a report: {command_line('fishsim', 'report', out)}")
+    finally:
+        warn(comparison.warnings)
+        if as_json:
+            verdict = overall_verdict(comparison)
+            print_json({"results": comparison.rows(), "verdict": verdict} | coded(comparison.warnings))
+        else:
+            _show(comparison)
 
 
 def _reused(count: int, total: int) -> None:
@@ -110,7 +113,7 @@ def _show(comparison: "Comparison") -> None:
                 "Prob3",
                 "Collapse\nrisk",
                 "Share of\nbest catch",
-                "Meets\nlimit in",
+                "Meets the\nstandards in",
             ],
             [
                 [
@@ -152,6 +155,7 @@ def _show_scenario(result: "ScenarioResult") -> None:
         del columns["95%\ninterval"]
     print_table(list(columns), zip(*columns.values(), strict=True))
     say()
+    _show_standards(result)
     if lines := switch_lines(result):
         for text, indent in lines:
             say(text, indent)
@@ -162,3 +166,29 @@ def _show_scenario(result: "ScenarioResult") -> None:
         say()
     if sentence := attainable(result):
         say(sentence)
+
+
+def _show_standards(result: "ScenarioResult") -> None:
+    from fishsim.wording import standards
+
+    scenario, fishing = result.scenario, [m for m in result.metrics if not m.baseline]
+    if fishing and fishing[0].catch_long is not None:
+        terms = ["Catch,\nshort", "Catch,\nlong", "Prob3,\nshort", "Prob3,\nlong"]
+        print_table(
+            ["Policy", "First\ncatch", *terms, "Meets\nstandards"],
+            [
+                [
+                    m.policy,
+                    *(number(catch or 0) for catch in (m.first_catch, m.catch_short, m.catch_long)),
+                    *(percent(risk or 0) for risk in (m.prob3_short, m.prob3_long)),
+                    "yes" if m.meets_standards else "no",
+                ]
+                for m in fishing
+            ],
+        )
+        say(standards.periods(scenario))
+        say()
+    say(standards.listed(scenario))
+    for line in standards.ruled_out(result):
+        say(line, indent="  ")
+    say()

@@ -34,13 +34,15 @@ def command(
     workers: options.Workers = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find the setting of a rule that catches most within a risk limit."""
+    """Find the setting of a rule that catches most in the long term and meets the standards."""
     from fishsim.evaluation.tuning import tune
-    from fishsim.parallel.jobs import cores
+    from fishsim.parallel.workers import choose_workers
+    from fishsim.wording.standards import SHORT_NAMES, listed
     from fishsim.wording.tuning import measure_name, tuning_verdict
 
     loaded = options.Loader(years, replicates, seed, settings, policies, plugin).load(scenario)
-    workers = workers or (cores() if loaded.random and loaded.replicates * loaded.years > 500_000 else 1)
+    work = (loaded.replicates if loaded.random else 1) * loaded.years
+    workers = choose_workers(workers, work * 1e-7, plugins=loaded.plugins)
     with progress_bar("Tuning") as progress:
         found = tune(loaded, policy, *_parse(setting), measure, risk, workers, progress)
     warn(found.warnings)
@@ -48,23 +50,24 @@ def command(
         print_json(found.document() | {"verdict": tuning_verdict(loaded, found)})
         return
     say(f"{found.scenario}: {found.policy}. The frontier of catch against risk:")
-    chosen = filter(None, [found.best, found.greatest])
-    rows = sorted({*found.frontier, *chosen}, key=lambda t: (t.risk, t.mean_catch))
-    groups = bool(loaded.model.groups)
-    print_table(
-        [found.setting, "Mean catch", measure_name(measure).capitalize(), *["Group collapse"] * groups, ""],
-        [
-            [
-                f"{t.value:.10g}",
-                number(t.mean_catch, 4),
-                percent(t.risk),
-                *[percent(t.group_risk)] * groups,
-                "best" if t == found.best else "",
-            ]
-            for t in rows
-        ],
-        text_columns=0,
-    )
+    shown = {t.value: t for t in (*found.frontier, found.best, found.greatest) if t is not None}
+    rows = sorted(shown.values(), key=lambda t: (t.risk, t.score))
+    columns = {
+        found.setting: [f"{t.value:.10g}" for t in rows],
+        "First\ncatch": [number(t.first_catch or 0, 4) for t in rows],
+        "Catch,\nlong term": [number(t.catch_long or 0, 4) for t in rows],
+        "Mean\ncatch": [number(t.mean_catch, 4) for t in rows],
+        "Catch\nswing": [percent(t.catch_variability) for t in rows],
+        measure_name(measure).capitalize(): [percent(t.risk) for t in rows],
+        "Group\ncollapse": [percent(t.group_risk) for t in rows],
+        "Misses": [", ".join(SHORT_NAMES[code] for code in t.standards_missed) for t in rows],
+        "": ["best" if t == found.best else "" for t in rows],
+    }
+    if not loaded.model.groups:
+        del columns["Group\ncollapse"]
+    print_table(list(columns), zip(*columns.values(), strict=True), text_columns=0)
+    if measure == "prob3" and risk is None:
+        say(listed(loaded))
     say()
     say(tuning_verdict(loaded, found))
 

@@ -12,13 +12,15 @@ from fishsim.caution import coded
 from fishsim.errors import FishsimError
 from fishsim.evaluation.attainable import attainable_catch, has_attainable
 from fishsim.evaluation.fans import outlook, outlook_om
+from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.metrics import Totals, blocks
 from fishsim.evaluation.results import Comparison, Outlook, PolicyResult, ScenarioResult
+from fishsim.evaluation.standards import judged
 from fishsim.evaluation.tally import tally_block
-from fishsim.evaluation.warnings import cautions, result_cautions, sampling_cautions
+from fishsim.evaluation.warnings import cautions, first_catch_cautions, result_cautions, sampling_cautions
 from fishsim.parallel.checkpoints import Arrays, Checkpoints
-from fishsim.parallel.jobs import cores, run_jobs
-from fishsim.parallel.pools import FORKS, can_fork
+from fishsim.parallel.jobs import run_jobs
+from fishsim.parallel.workers import choose_workers
 from fishsim.plugins import source_of
 from fishsim.policies.base import Policy
 from fishsim.refpoints.reference import reference_points
@@ -31,8 +33,6 @@ from fishsim.stability.regimes.switches import summarise
 Progress = Callable[[int, int], None]
 """Told how many jobs are done, of how many. It may raise to cancel."""
 
-# Replicate-years below which starting processes costs more than it saves
-_WORTH_SHARING = 3e5 if FORKS else 3e7
 _DETAIL_JOBS = 4
 
 
@@ -87,18 +87,26 @@ def _gather(scenario: Scenario, policies: list[Policy], results: Iterator[Arrays
         totals.add(next(results))
     attainable = float(next(results)["catch"]) if has_attainable(scenario) else None
     details = {name: part.tobytes() for _ in _shares(policies) for name, part in next(results).items()}
+    first = FirstSeason(scenario)
     found = [
         PolicyResult(
-            metrics=totals.metrics(number, attainable),
+            metrics=judged(totals.metrics(number, attainable), policy, first),
             risk=totals.risk(number),
             outlook=Outlook.model_validate_json(details[f"outlook-{number}"]),
             regimes=RegimeSummary.model_validate_json(details[f"regimes-{number}"]),
         )
-        for number in range(len(policies))
+        for number, policy in enumerate(policies)
     ]
     warnings = cautions(scenario, policies) + sampling_cautions(scenario, scenario.risk.acceptable)
     warnings += result_cautions(scenario, found)
-    return ScenarioResult(scenario=scenario, policies=found, ties=totals.ties(), **coded(warnings))
+    warnings += first_catch_cautions(scenario, [each.metrics for each in found])
+    return ScenarioResult(
+        scenario=scenario,
+        policies=found,
+        ties=totals.ties(),
+        ties_long=totals.ties(long=True),
+        **coded(warnings),
+    )
 
 
 def _results(
@@ -152,12 +160,9 @@ def compare(
     if not scenarios:
         raise FishsimError("Give at least one scenario.")
     plans = [(scenario, scenario.policies(names)) for scenario in _told_apart(scenarios)]
-    if workers is None:
-        work = sum(max(distinct_replicates(s), 5000) * s.years * len(policies) for s, policies in plans)
-        workers = cores() if work > _WORTH_SHARING else 1
+    work = sum(max(distinct_replicates(s), 5000) * s.years * len(policies) for s, policies in plans)
     own = [cls for scenario, _ in plans for cls in scenario.plugins]
-    if not can_fork() and any(cls.__module__ == "__main__" for cls in own):
-        workers = 1  # a fresh process would not have these classes, or the globals that they read
+    workers = choose_workers(workers, work * 1e-7, plugins=own)
     if own and folder is not None:
         for scenario, policies in plans:  # loads what they import only when run, for the checkpoints to see
             tally_block(scenario, policies, range(1))

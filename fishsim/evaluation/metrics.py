@@ -49,13 +49,15 @@ class Totals:
         self.scenario, self.policies = scenario, policies
         self.replicates = 0
         self.sums: Arrays = {}
-        self.catches = np.empty((len(policies), 0))
+        self.kept = dict.fromkeys(("catches", "catches_long"), np.empty((len(policies), 0)))
 
     def add(self, block: Arrays) -> None:
         self.replicates += block["catches"].shape[1]
-        if self.catches.shape[1] < KEPT:
-            self.catches = np.hstack([self.catches, block["catches"]])[:, :KEPT]
-        self.sums = {key: self.sums.get(key, 0) + value for key, value in block.items() if key != "catches"}
+        for key, value in block.items():
+            if key not in self.kept:
+                self.sums[key] = self.sums.get(key, 0) + value
+            elif self.kept[key].shape[1] < KEPT:
+                self.kept[key] = np.hstack([self.kept[key], value])[:, :KEPT]
 
     def _error(self, values: np.ndarray) -> float:
         """The standard error of a mean over all replicates, from the spread of those kept."""
@@ -68,7 +70,9 @@ class Totals:
         collapses = int(sums["collapsed"].sum())
         low, high = interval(scenario, collapses, n)
         below = sums["below"][judged_seasons(scenario)]
-        quantiles = np.quantile(self.catches[number], [0.05, 0.5, 0.95])
+        catches = self.kept["catches"][number]
+        soon, later = scenario.objectives.periods(scenario.calendar)
+        quantiles = np.quantile(catches, [0.05, 0.5, 0.95])
         green, closed, short = sums["states"]
         return Metrics(
             scenario=scenario.name,
@@ -76,11 +80,11 @@ class Totals:
             baseline=is_baseline(policy),
             replicates=n,
             mean_catch=sums["catch"] / n,
-            mean_catch_error=self._error(self.catches[number]),
+            mean_catch_error=self._error(catches),
             catch_p05=quantiles[0],
             catch_p50=quantiles[1],
             catch_p95=quantiles[2],
-            attainable_share=self.catches[number, :YARDSTICK].mean() / attainable if attainable else None,
+            attainable_share=catches[:YARDSTICK].mean() / attainable if attainable else None,
             catch_variability=sums["variability"] / n,
             discounted_income=sums["income"] / n,
             mean_spawners=sums["spawners"] / n,
@@ -104,6 +108,11 @@ class Totals:
             closed_years=closed / n,
             quota_missed=short / seasons,
             limits_bound={b.name.lower(): sums["bounds"][b] / seasons for b in Bound if b is not Bound.NONE},
+            catch_short=sums["catch_short"] / n,
+            catch_long=sums["catch_long"] / n,
+            prob3_short=sums["below"][soon].max() / n,
+            prob3_long=sums["below"][later.start :].max() / n,
+            pressure_long=float(sums["pressure_long"]),
         )
 
     def risk(self, number: int) -> RiskOverTime:
@@ -116,12 +125,13 @@ class Totals:
             recovery=(sums["recovery"][number] / n).tolist(),
         )
 
-    def ties(self) -> list[list[str]]:
+    def ties(self, long: bool = False) -> list[list[str]]:
         """Policies meet the same years, so the error of a difference comes from paired replicates."""
-        means = self.sums["catch"] / self.replicates
+        means = self.sums["catch_long" if long else "catch"] / self.replicates
+        each = self.kept["catches_long" if long else "catches"]
         return [
             [self.policies[a].label, self.policies[b].label]
             for a, b in combinations(range(len(means)), 2)
             if abs(means[a] - means[b])
-            <= Z95 * self._error(self.catches[a] - self.catches[b]) + 1e-9 * max(means[a], means[b])
+            <= Z95 * self._error(each[a] - each[b]) + 1e-9 * max(means[a], means[b])
         ]

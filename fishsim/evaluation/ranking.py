@@ -1,24 +1,68 @@
-"""Which policies meet the risk limit, and which of those is best: in one scenario, and across several."""
+"""Which of the policies that meet the standards is best: in one scenario, and across several."""
 
 from dataclasses import dataclass
 
 from fishsim.evaluation.results import Comparison, Metrics, ScenarioResult
+from fishsim.evaluation.standards import USUAL_SWING
+from fishsim.refpoints.reference import reference_points
+from fishsim.scenario.schema import Scenario
 
 
-def precautionary(result: ScenarioResult) -> list[Metrics]:
-    """The policies that fish and meet the risk limit, the greatest catch first."""
-    metrics = (policy.metrics for policy in result.policies)
-    return sorted((m for m in metrics if m.precautionary and not m.baseline), key=lambda m: -m.mean_catch)
+def ranked_figure(scenario: Scenario, metrics: Metrics) -> str:
+    """Results of the first release have no long-term catch."""
+    figure = scenario.objectives.rank
+    return "mean_catch" if getattr(metrics, figure) is None else figure
+
+
+def score(scenario: Scenario, metrics: Metrics) -> float:
+    return float(getattr(metrics, ranked_figure(scenario, metrics)))
+
+
+def passing(result: ScenarioResult, waived: tuple[str, ...] = ()) -> list[Metrics]:
+    """The policies that fish and meet the standards, the highest score first."""
+    found = (m for m in result.metrics if not m.baseline and set(m.standards_missed) <= set(waived))
+    return sorted(found, key=lambda m: -score(result.scenario, m))
+
+
+def near(result: ScenarioResult, top: Metrics, other: Metrics) -> bool:
+    """Whether `other` is within the objectives' margin of `top`, or within Monte Carlo error of it."""
+    scenario = result.scenario
+    pairs = {"catch_long": result.ties_long, "mean_catch": result.ties}.get(ranked_figure(scenario, top), [])
+    close = score(scenario, other) >= score(scenario, top) * (1 - scenario.objectives.tie)
+    return close or [top.policy, other.policy] in pairs or [other.policy, top.policy] in pairs
+
+
+def gains_by_swinging(result: ScenarioResult, top: Metrics, other: Metrics) -> bool:
+    """A policy that sets a stock cycling can average more than MSY. That is no gain over MSY taken steadily.
+
+    Unless the scenario says how much swing it accepts, or a changing environment outdates its MSY.
+    """
+    scenario, aims = result.scenario, result.scenario.objectives
+    if aims.max_swing is not None or scenario.environment or ranked_figure(scenario, top) != "catch_long":
+        return False
+    msy = reference_points(scenario).optimum(result[top.policy].outlook.target).catch[0]
+    steady = other.catch_variability < min(USUAL_SWING, top.catch_variability / 4)
+    return bool(steady and msy > 0 and abs(score(scenario, other) - msy) <= max(aims.tie, 1e-6) * msy)
+
+
+def tied(result: ScenarioResult, candidates: list[Metrics]) -> list[Metrics]:
+    """The first of the candidates and those that tie with it, the steadiest first."""
+    top = candidates[0]
+    equal = [m for m in candidates if near(result, top, m) or gains_by_swinging(result, top, m)]
+    return sorted(equal, key=lambda m: m.catch_variability)
 
 
 def keeps_groups(result: ScenarioResult, metrics: Metrics) -> bool:
     return all(risk <= result.scenario.risk.acceptable for risk in metrics.collapse_risk_by_group.values())
 
 
+def choose(result: ScenarioResult, candidates: list[Metrics]) -> Metrics:
+    """Of some of `passing`. One that loses a species or spawning group is chosen only if all do."""
+    return tied(result, [m for m in candidates if keeps_groups(result, m)] or candidates)[0]
+
+
 def best(result: ScenarioResult) -> Metrics | None:
-    """The policy to advise. One that loses a species or spawning group is chosen only if all do."""
-    passing = precautionary(result)
-    return next((m for m in passing if keeps_groups(result, m)), passing[0] if passing else None)
+    return choose(result, found) if (found := passing(result)) else None
 
 
 @dataclass(frozen=True)
@@ -32,9 +76,10 @@ class WorstCase:
     riskiest: str
     """The scenario with the highest Prob3."""
     catch_share: float
-    """Its mean catch as a share of the greatest in the same scenario, where that share is least."""
+    """Its score as a share of the highest in the same scenario, where that share is least."""
+    swing: float
     passes: int
-    """The number of scenarios in which it meets the risk limit."""
+    """The number of scenarios in which it meets the standards."""
     loses: dict[str, float]
     """The groups whose collapse risk is ever more than is acceptable, with the highest."""
 
@@ -42,12 +87,12 @@ class WorstCase:
 def worst_cases(comparison: Comparison) -> list[WorstCase]:
     """For the policies that every scenario has. Catches are compared as shares, since units may differ."""
     tables = [{p.metrics.policy: p.metrics for p in result.policies} for result in comparison.scenarios]
-    most = [max(m.mean_catch for m in table.values()) for table in tables]
+    scores = [{m.policy: score(each.scenario, m) for m in each.metrics} for each in comparison.scenarios]
     cases = []
     for name in (name for name in tables[0] if all(name in table for table in tables)):
         each = [table[name] for table in tables]
         riskiest = max(each, key=lambda m: (m.prob3, m.collapse_risk))
-        shares = [m.mean_catch / top for m, top in zip(each, most, strict=True) if top > 0]
+        shares = [table[name] / top for table in scores if (top := max(table.values())) > 0]
         lost = [
             (group, risk)
             for m, result in zip(each, comparison.scenarios, strict=True)
@@ -62,7 +107,8 @@ def worst_cases(comparison: Comparison) -> list[WorstCase]:
                 collapse_risk=max(m.collapse_risk for m in each),
                 riskiest=riskiest.scenario,
                 catch_share=min(shares, default=0.0),
-                passes=sum(m.precautionary for m in each),
+                swing=max(m.catch_variability for m in each),
+                passes=sum(bool(m.meets_standards) for m in each),
                 loses=dict(sorted(lost, key=lambda entry: entry[1])),
             )
         )
@@ -70,12 +116,24 @@ def worst_cases(comparison: Comparison) -> list[WorstCase]:
 
 
 def passing_everywhere(comparison: Comparison) -> list[WorstCase]:
-    """The policies that fish and meet the risk limit in every scenario, the best worst-case catch first."""
+    """The policies that fish and meet the standards in every scenario, the best worst-case catch first."""
     cases = (c for c in worst_cases(comparison) if c.passes == len(comparison.scenarios) and not c.baseline)
     return sorted(cases, key=lambda case: -case.catch_share)
 
 
+def tied_everywhere(comparison: Comparison, cases: list[WorstCase]) -> list[WorstCase]:
+    """The first of the cases and those that tie with it, the steadiest first."""
+    top, margin = cases[0], min(each.scenario.objectives.tie for each in comparison.scenarios)
+
+    def ties(case: WorstCase) -> bool:
+        pairs = [(each, each[top.policy].metrics, each[case.policy].metrics) for each in comparison.scenarios]
+        close = case.catch_share >= top.catch_share * (1 - margin)
+        return close or all(near(*pair) or gains_by_swinging(*pair) for pair in pairs)
+
+    return sorted(filter(ties, cases), key=lambda case: case.swing)
+
+
 def robust(comparison: Comparison) -> WorstCase | None:
     """The policy to advise. One that loses a species or spawning group is chosen only if all do."""
-    passing = passing_everywhere(comparison)
-    return next((case for case in passing if not case.loses), passing[0] if passing else None)
+    cases = passing_everywhere(comparison)
+    return tied_everywhere(comparison, [c for c in cases if not c.loses] or cases)[0] if cases else None

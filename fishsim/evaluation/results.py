@@ -1,10 +1,11 @@
 """What a comparison found. The terminal, JSON, CSV, terminal UI and report all render these objects."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
 from fishsim.caution import Caution
+from fishsim.policies.base import Policy
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Fraction, Spec
 from fishsim.stability.regimes.summary import RegimeSummary
@@ -17,6 +18,9 @@ FORMAT = 1
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 NonNegative = Annotated[float, Field(ge=0)]
+StandardCode = Literal[
+    "risk", "blim", "first-pressure", "long-pressure", "swing", "collapse", "kobe-green", "catch"
+]
 
 
 class Fan(Spec):
@@ -84,6 +88,18 @@ class Metrics(Spec):
     closed_years: NonNegative
     quota_missed: Fraction
     limits_bound: dict[str, Fraction]
+    # Results saved by the first release lack these five.
+    catch_short: NonNegative | None = None
+    catch_long: NonNegative | None = None
+    prob3_short: Fraction | None = None
+    prob3_long: Fraction | None = None
+    pressure_long: NonNegative | None = None
+    # `standards.judged` adds these.
+    first_catch: NonNegative | None = None
+    first_leaves: NonNegative | None = None
+    pressure_first: NonNegative | None = None
+    meets_standards: bool | None = None
+    standards_missed: list[StandardCode] = Field(default_factory=list)
 
 
 class RiskOverTime(Spec):
@@ -118,6 +134,8 @@ class ScenarioResult(Spec):
     policies: list[PolicyResult]
     ties: list[list[str]]
     """Pairs of policies whose mean catches differ by less than Monte Carlo error."""
+    ties_long: list[list[str]] = Field(default_factory=list)
+    """The same for long-term catches."""
     warnings: list[str]
     warning_codes: list[str] = Field(default_factory=list)
     """One for each warning; none in results that were saved before warnings had codes."""
@@ -130,8 +148,12 @@ class ScenarioResult(Spec):
     def __getitem__(self, policy: str) -> PolicyResult:
         return {result.metrics.policy: result for result in self.policies}[policy]
 
-    def tied(self, one: str, other: str) -> bool:
-        return [one, other] in self.ties or [other, one] in self.ties
+    @property
+    def metrics(self) -> list[Metrics]:
+        return [result.metrics for result in self.policies]
+
+    def policy(self, label: str) -> Policy:
+        return self.scenario.policies([label], baseline=False)[0]
 
 
 class Comparison(Spec):
@@ -149,7 +171,8 @@ class Comparison(Spec):
         """A row for each scenario and policy."""
         import pandas as pd
 
-        return pd.json_normalize(self.rows()).drop(columns="regime_transitions")
+        table = pd.json_normalize(self.rows()).drop(columns="regime_transitions")
+        return table.assign(standards_missed=table["standards_missed"].str.join(" "))
 
     @property
     def warnings(self) -> list[str]:

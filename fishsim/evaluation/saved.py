@@ -7,10 +7,12 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from fishsim.errors import FishsimError
+from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.results import FORMAT, QUANTILES, Comparison, Fan, ScenarioResult
+from fishsim.evaluation.standards import judged
 from fishsim.files.bundled import bundled
 from fishsim.files.csv_text import csv_text
-from fishsim.files.output import check_output, make_folder, write_file
+from fishsim.files.output import check_output, make_folder, write_files
 from fishsim.files.text import read_text
 from fishsim.scenario.messages import explain
 
@@ -34,8 +36,8 @@ def prepare(folder: Path, inputs: Iterable[Path] = ()) -> None:
 
 
 def save_results(comparison: Comparison, folder: Path) -> None:
-    write_file(folder / RESULTS, comparison.model_dump_json(exclude_none=True))
-    write_file(folder / TABLE, csv_text(comparison.table()))
+    whole = comparison.model_dump_json(exclude_none=True)
+    write_files({folder / RESULTS: whole, folder / TABLE: csv_text(comparison.table())})
 
 
 def load_results(path: Path) -> Comparison:
@@ -67,7 +69,19 @@ def load_results(path: Path) -> Comparison:
             raise FishsimError(
                 f"{path}: the results of '{result.scenario.name}' do not match its years or policies."
             )
-    return comparison
+    return comparison.model_copy(update={"scenarios": list(map(_with_standards, comparison.scenarios))})
+
+
+def _with_standards(result: ScenarioResult) -> ScenarioResult:
+    """The first release judged by the risk limit alone. Its results are judged on the figures they have."""
+    if all(metrics.meets_standards is not None for metrics in result.metrics):
+        return result
+    first = FirstSeason(result.scenario)
+    policies = [
+        each.model_copy(update={"metrics": judged(each.metrics, result.policy(each.metrics.policy), first)})
+        for each in result.policies
+    ]
+    return result.model_copy(update={"policies": policies})
 
 
 def _complete(result: ScenarioResult) -> bool:

@@ -5,6 +5,7 @@ from itertools import islice
 
 import numpy as np
 
+from fishsim.evaluation.first_season import MOST
 from fishsim.evaluation.risk_counts import CollapseCount, Level, LimitCount
 from fishsim.models.base import weigh
 from fishsim.models.kernel import compact, kernel, of_lane
@@ -23,6 +24,7 @@ KOBE_TOLERANCE = 1e-3
 _WEATHER_VALUES = 1_000_000  # drawn ahead for all policies to share
 _POLICIES = 24  # in memory at once
 _POOL = 512
+_SAMPLE = 1024  # replicates, the first, whose long-term pressure is followed
 
 
 @kernel
@@ -80,14 +82,20 @@ class Tally:
         self._prices = om.scenario.prices
         self._one_price = len(set(self._prices)) == 1
         self._interest = 1 + om.scenario.economics.discount
-        self._green: tuple[Policy, tuple[str, Level, Level]] | None = None
+        self._green: tuple[Policy, tuple[str, Level, Level, Array]] | None = None
+        self._short, self._long = om.scenario.objectives.periods(om.scenario.calendar)
+        self._caught_by = dict.fromkeys((self._short.stop, self._long.start, self._long.stop), self.catch)
+        """Each lane's catch in so many seasons."""
+        self._pressures = np.zeros(0 if om.replicates.start else min(om.lanes, _SAMPLE))
 
-    def _green_zone(self, rule: Policy) -> tuple[str, Level, Level]:
-        """The rule's target, with the least spawning stock and the greatest fraction that are green."""
+    def _green_zone(self, rule: Policy) -> tuple[str, Level, Level, Array]:
+        """The rule's target, the least stock and greatest fraction that are green, and the sample's FMSY."""
         if self._green is None or self._green[0] is not rule:
             best = self.om.truth.optimum(self.om.fished(rule))
             bmsy = np.where(best.catch > 0, best.spawners * (1 - KOBE_TOLERANCE), np.inf)
-            self._green = rule, (best.target, compact(bmsy), compact(best.fraction * (1 + KOBE_TOLERANCE)))
+            most = compact(best.fraction * (1 + KOBE_TOLERANCE))
+            fmsy = np.maximum(self.om.model.rate(best.fraction[:_SAMPLE]), 1 / MOST)
+            self._green = rule, (best.target, compact(bmsy), most, fmsy)
         return self._green[1]
 
     def add(self, season: Season) -> None:
@@ -107,18 +115,26 @@ class Tally:
             income = weigh(season.catch, dict(enumerate(self._prices)))
         _add_up(catch, self.catch if number else catch, income, discount, spawners, self.own, self.pooled)
         self.catch, self.left = catch, season.following.stock
+        if number + 1 in self._caught_by:
+            self._caught_by[number + 1] = self.own[0].copy()
 
-        target, bmsy, fmsy = self._green_zone(season.in_force.rule)
+        target, bmsy, most, fmsy = self._green_zone(season.in_force.rule)
         pressure, excess = season.pressure(model, target), season.excess
-        _count_states(spawners, bmsy, pressure, fmsy, season.quota, excess, season.haul.landed, self.states)
+        _count_states(spawners, bmsy, pressure, most, season.quota, excess, season.haul.landed, self.states)
+        if number in self._long and len(self._pressures):
+            self._pressures += model.rate(pressure[:_SAMPLE]) / fmsy
         if season.bound is not None:
             self.bounds[1:] += [np.count_nonzero(season.bound == code) for code in range(1, len(Bound))]
 
     def totals(self) -> Arrays:
-        """Everything but `catches` adds up across blocks."""
+        """Everything but `catches` and `catches_long` adds up across blocks."""
         years = self.om.scenario.years
         (caught, changes), (earned, stock) = self.own, self.pooled
         collapsed, recovered = self.watch.collapsed, self.watch.recovered
+
+        short, long, by = self._short, self._long, self._caught_by
+        later = np.maximum(by[long.stop] - by[long.start], 0.0) / len(long)
+        pressure = np.median(self._pressures) if len(self._pressures) else 0.0
 
         def histogram(seasons: np.ndarray) -> np.ndarray:
             return np.bincount(seasons[seasons >= 0].astype(int), minlength=years)
@@ -126,6 +142,10 @@ class Tally:
         return {
             "catches": caught / years,
             "catch": (caught / years).sum(),
+            "catches_long": later,
+            "catch_long": later.sum(),
+            "catch_short": by[short.stop].sum() / len(short),
+            "pressure_long": np.array(pressure / len(long)),
             "variability": (changes / np.maximum(caught, 1e-300)).sum(),
             "income": earned.sum(),
             "spawners": (stock / years).sum(),

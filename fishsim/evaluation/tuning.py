@@ -1,7 +1,7 @@
-"""The setting of a rule that catches most within a risk limit."""
+"""The setting of a rule that meets the standards and ranks highest."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any, Literal, get_args
 
@@ -9,9 +9,13 @@ import numpy as np
 
 from fishsim.caution import caution, coded
 from fishsim.errors import FishsimError, choices
+from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.metrics import Totals, blocks
+from fishsim.evaluation.ranking import score
+from fishsim.evaluation.results import Metrics, StandardCode
+from fishsim.evaluation.standards import Standard, judged, standards
 from fishsim.evaluation.tally import tally_block
-from fishsim.evaluation.warnings import cautions, sampling_cautions
+from fishsim.evaluation.warnings import cautions, first_catch_cautions, sampling_cautions
 from fishsim.parallel.jobs import run_jobs
 from fishsim.policies.base import Policy
 from fishsim.refpoints.reference import reference_points
@@ -23,7 +27,8 @@ from fishsim.words import quoted
 Measure = Literal["prob1", "prob2", "prob3", "collapse"]
 
 FRESH = 7  # the stream of random years that confirms a setting
-_COARSE, _FINE, _ROUNDS = 21, 13, 3
+GRIDS = (21, 13, 13)
+"""The values tried in each round. (7, 5, 5) finds a setting to about 3 % of its range."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,16 @@ class Trial:
     group: str | None
     """The species or spawning group that collapses most often, where the model has any."""
     group_risk: float
+    catch_short: float | None
+    catch_long: float | None
+    first_catch: float | None
+    catch_variability: float
+    score: float
+    """The figure that the objectives rank."""
+    standards_missed: list[StandardCode]
+    """Here the risk is that of the tuning's measure and limit."""
+    shortfall: float
+    """By how much they are missed, in all, as shares of their limits."""
 
 
 @dataclass(frozen=True)
@@ -46,22 +61,26 @@ class Tuning:
     measure: Measure
     limit: float
     best: Trial | None
-    """In the scenario's years; None if no value meets the limit in both sets of years.
+    """In the scenario's years; None if no value meets the standards in both sets of years.
 
     As in a report, a value that loses a group is chosen only if all do.
     """
     confirmation: Trial | None
     """The same value in fresh years."""
     greatest: Trial | None
-    """The value that catches most within the limit, whatever becomes of the groups."""
+    """The best value, whatever becomes of the groups."""
     greatest_confirmation: Trial | None
     trials: list[Trial]
     frontier: list[Trial]
     """The trials that no other beats in both catch and risk, the safest first."""
     warnings: list[str]
+    rule: Policy | None
+    """The policy with the best value."""
 
     def document(self) -> dict[str, Any]:
-        return asdict(self) | coded(self.warnings)
+        shown = asdict(replace(self, rule=None))
+        del shown["rule"]
+        return shown | coded(self.warnings)
 
 
 def _default_span(scenario: Scenario, policy: Policy, setting: str) -> tuple[float, float]:
@@ -97,42 +116,40 @@ def _default_setting(policy: Policy) -> str:
     return f"{name}.{next(iter(by_class))}" if isinstance(by_class, dict) else name
 
 
-def _trials(
-    scenario: Scenario, setting: str, values: Sequence[float], measure: Measure, stream: int, workers: int
-) -> list[Trial]:
-    policies = [changed(scenario, {f"policy.1.{setting}": value}).policy[0] for value in values]
-    parts = [policies[start::workers] for start in range(min(workers, len(policies)))]
+def _set(scenario: Scenario, setting: str, value: float) -> Policy:
+    return changed(scenario, {f"policy.1.{setting}": value}).policy[0]
+
+
+def _metrics(first: FirstSeason, policies: list[Policy], stream: int, workers: int) -> list[Metrics]:
+    scenario, count = first.scenario, min(workers, len(policies))
+    parts = [policies[start::count] for start in range(count)]
     jobs = [
         partial(tally_block, scenario, part, block, stream) for part in parts for block in blocks(scenario)
     ]
-    results = run_jobs(jobs, workers)
-    trials = []
-    for start, part in enumerate(parts):
-        totals = Totals(scenario, part)
+    results, totals = run_jobs(jobs, workers), [Totals(scenario, part) for part in parts]
+    for each in totals:
         for _ in blocks(scenario):
-            totals.add(next(results))
-        for place, value in enumerate(values[start::workers]):
-            metrics = totals.metrics(place)
-            risk, n = (
-                getattr(metrics, "collapse_risk" if measure == "collapse" else measure),
-                metrics.replicates,
-            )
-            low, high = interval(scenario, risk * n, n)
-            groups = metrics.collapse_risk_by_group
-            worst = max(groups.items(), key=lambda entry: entry[1], default=(None, 0.0))
-            trials.append(Trial(value, metrics.mean_catch, risk, low, high, *worst))
+            each.add(next(results))
     results.close()
-    return sorted(trials, key=lambda trial: trial.value)
+    return [judged(totals[n % count].metrics(n // count), policy, first) for n, policy in enumerate(policies)]
 
 
-def _risk(trial: Trial, groups: bool) -> float:
-    return max(trial.risk, trial.group_risk * groups)
+def _trial(scenario: Scenario, value: float, m: Metrics, held: list[Standard]) -> Trial:
+    """The first of the standards `held` is the risk."""
+    risk = getattr(m, held[0].figure)
+    low, high = interval(scenario, risk * m.replicates, m.replicates)
+    group, lost = max(m.collapse_risk_by_group.items(), key=lambda entry: entry[1], default=(None, 0.0))
+    return Trial(
+        value, m.mean_catch, risk, low, high, group, lost,
+        m.catch_short, m.catch_long, m.first_catch, m.catch_variability, score(scenario, m),
+        [each.code for each in held if each.miss(m)], sum(each.miss(m) for each in held),
+    )  # fmt: skip
 
 
 def _frontier(trials: list[Trial]) -> list[Trial]:
     frontier: list[Trial] = []
-    for trial in sorted(trials, key=lambda t: (t.risk, -t.mean_catch)):
-        if not frontier or trial.mean_catch > frontier[-1].mean_catch:
+    for trial in sorted(trials, key=lambda t: (t.risk, -t.score)):
+        if not frontier or (trial.score > frontier[-1].score and trial.mean_catch > frontier[-1].mean_catch):
             frontier.append(trial)
     return frontier
 
@@ -146,8 +163,9 @@ def tune(
     limit: float | None = None,
     workers: int = 1,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    grids: Sequence[int] = GRIDS,
 ) -> Tuning:
-    """Search a grid, refine it around the best value within the limit, then confirm in fresh years.
+    """Search a grid, refine it around the best value that meets the standards, then confirm in fresh years.
 
     Every value meets the same years, so catch and risk are smooth in the setting. Risk need not rise with
     it: the grid looks at the whole range.
@@ -164,47 +182,61 @@ def tune(
     if not low < high < np.inf:
         raise FishsimError(f"There is no range of {setting} to tune: it runs from {low:g} to {high:g}.")
 
+    first, warnings = FirstSeason(scenario), cautions(scenario, [policy]) + sampling_cautions(scenario, limit)
+    held = [Standard("risk", "collapse_risk" if measure == "collapse" else measure, limit)]
+    for standard in standards(scenario)[1:]:
+        if standard.code == "blim" and first.left_unfished() < standard.limit:
+            warnings.append(caution("tuned-below-blim", year=scenario.start_year))  # no setting could help
+        else:
+            held.append(standard)
+    metrics: dict[tuple[float, int], Metrics] = {}  # by value and stream
+
     def run(values: Sequence[float], stream: int) -> dict[float, Trial]:
-        return {t.value: t for t in _trials(scenario, setting, values, measure, stream, workers)}
+        found = _metrics(first, [_set(scenario, setting, v) for v in values], stream, workers)
+        metrics.update({(value, stream): m for value, m in zip(values, found, strict=True)})
+        return {value: _trial(scenario, value, metrics[value, stream], held) for value in values}
+
+    def order(trial: Trial, groups: bool) -> tuple[float, float, float]:
+        """The best first. Neighbouring values always lie close, so only equal scores tie."""
+        lost = max(trial.group_risk - limit, 0.0) if groups else 0.0
+        return trial.shortfall + lost, -float(f"{trial.score:.9g}"), trial.catch_variability
 
     # Where there are groups, two values are sought: with no regard to them, and keeping them all.
     aims = [False, True] if scenario.model.groups else [False]
     tried: dict[float, Trial] = {}
     centres, reach = {(low + high) / 2}, (high - low) / 2
-    for round_ in range(_ROUNDS):
-        count = _FINE if round_ else _COARSE
-        grids = [np.linspace(max(low, each - reach), min(high, each + reach), count) for each in centres]
+    for done, count in enumerate(grids, 1):
+        lines = [np.linspace(max(low, each - reach), min(high, each + reach), count) for each in centres]
         # Rounded, so that the value printed is the value that was tried.
-        values = {min(max(float(f"{value:.4g}"), low), high) for value in np.concatenate(grids)}
+        values = {min(max(float(f"{value:.4g}"), low), high) for value in np.concatenate(lines)}
         tried |= run(sorted(values - tried.keys()), 0)
-        centres = {
-            min(tried.values(), key=lambda t: (max(_risk(t, groups), limit), -t.mean_catch)).value
-            for groups in aims
-        }
-        reach = max(float(grid[1] - grid[0]) for grid in grids)
-        progress(round_ + 1, _ROUNDS + 1)
+        centres = {min(tried.values(), key=partial(order, groups=groups)).value for groups in aims}
+        reach = max(float(line[1] - line[0]) for line in lines)
+        progress(done, len(grids) + 1)
 
     trials = sorted(tried.values(), key=lambda trial: trial.value)
+    fishing = [trial for trial in trials if trial.mean_catch]
     checks: dict[float, Trial] = {}
 
     def confirmed(groups: bool) -> Trial | None:
-        passing = [t for t in trials if _risk(t, groups) <= limit and t.mean_catch]
-        passing.sort(key=lambda t: -t.mean_catch)
+        passing = sorted((t for t in fishing if not order(t, groups)[0]), key=partial(order, groups=groups))
         for place, trial in enumerate(passing):
             if trial.value not in checks:
-                checks.update(run([t.value for t in passing[place : place + _FINE]], FRESH))
-            if _risk(checks[trial.value], groups) <= limit:
+                checks.update(run([t.value for t in passing[place : 2 * place + workers]], FRESH))
+            if not order(checks[trial.value], groups)[0]:
                 return trial
         return None
 
     greatest = confirmed(False)
     best = confirmed(True) or greatest
-    warnings = cautions(scenario, [policy]) + sampling_cautions(scenario, limit)
-    if best is not None and best.value in (low, high):
-        warnings.append(caution("tuned-to-end", low=low, high=high))
-    if best is not None and max(best.group_risk, checks[best.value].group_risk) > limit:
-        warnings.append(caution("tuned-loses-group"))
+    if best is not None:
+        warnings += first_catch_cautions(scenario, [metrics[best.value, 0]])
+        if best.value in (low, high):
+            warnings.append(caution("tuned-to-end", low=low, high=high))
+        if max(best.group_risk, checks[best.value].group_risk) > limit:
+            warnings.append(caution("tuned-loses-group"))
     return Tuning(
         scenario.name, policy.label, setting, measure, limit, best, best and checks[best.value], greatest,
         greatest and checks[greatest.value], trials, _frontier(trials), warnings,
+        None if best is None else _set(scenario, setting, best.value),
     )  # fmt: skip

@@ -6,7 +6,9 @@ import numpy as np
 
 from fishsim.catalog import foreign
 from fishsim.caution import Caution, caution
+from fishsim.evaluation.ranking import score
 from fishsim.evaluation.results import Metrics, PolicyResult
+from fishsim.evaluation.standards import FIRST_SLACK
 from fishsim.models.base import weigh
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Moratorium
@@ -17,7 +19,7 @@ from fishsim.scenario.idle import idle_settings
 from fishsim.scenario.schema import Scenario, is_baseline
 from fishsim.simulation.contract import reads_by_lane
 from fishsim.simulation.replicates import interval
-from fishsim.words import percent
+from fishsim.words import amount, percent
 
 
 def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
@@ -43,6 +45,9 @@ def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
     found += [caution("parameter-unread", name=name) for name in _unread(scenario)]
     for policy in policies:
         found += [each.about(policy.label) for each in _meant_as_shares(policy, known.unfished[0])]
+    _, long = scenario.objectives.periods(scenario.calendar)
+    if (asked := scenario.objectives.long_term_from) not in (None, used := scenario.calendar[long.start]):
+        found.append(caution("long-term-outside", asked=asked, used=used))
     if known.fmsy_collapses:
         found.append(caution("fmsy-collapses", fmsy=float(model.rate(known.optimum().fraction)[0])))
     return list(dict.fromkeys(found))
@@ -90,18 +95,41 @@ def _too_near(scenario: Scenario, metrics: list[Metrics]) -> list[str]:
     if not (scenario.random and acceptable) or sampling_cautions(scenario, acceptable):
         return []
     ends = [interval(scenario, round(m.prob3 * m.replicates), m.replicates) for m in metrics]
-    sure = max(
-        (m.mean_catch for m, (_, high) in zip(metrics, ends, strict=True) if high <= acceptable), default=0
-    )
+    safe = [m for m, (_, high) in zip(metrics, ends, strict=True) if high <= acceptable and m.meets_standards]
+    sure = max((score(scenario, m) for m in safe), default=0)
     near = [
         m
         for m, (low, high) in zip(metrics, ends, strict=True)
-        if low <= acceptable < high and m.mean_catch >= sure
+        if low <= acceptable < high and score(scenario, m) >= sure and set(m.standards_missed) <= {"risk"}
     ]
     if len(near) > 4:
         return [caution("risk-near-limit/many", count=len(near), limit=acceptable)]
     names, risks = [m.policy for m in near], [percent(m.prob3) for m in near]
     return [caution("risk-near-limit", policies=names, risks=risks, limit=acceptable)] if near else []
+
+
+def first_catch_cautions(scenario: Scenario, metrics: Sequence[Metrics]) -> list[str]:
+    """Of first catches above the FMSY catch or the record, whatever the standards allow."""
+    record = max(scenario.history.catch.values) if scenario.history.catch else np.inf
+    above = {
+        "first-catch-above-fmsy": [m for m in metrics if (m.pressure_first or 0) > 1 + FIRST_SLACK],
+        "first-catch-above-record": [m for m in metrics if (m.first_catch or 0) > record * (1 + 1e-9)],
+    }
+    found: list[str] = []
+    for code, large in above.items():
+        if large:
+            most = max(large, key=lambda m: m.first_catch or 0)
+            found.append(
+                caution(
+                    code if len(large) == 1 else f"{code}/several" if len(large) <= 6 else f"{code}/many",
+                    policies=[m.policy for m in large],
+                    count=len(large),
+                    catch=amount(most.first_catch or 0, scenario.units),
+                    times=max(m.pressure_first or 0 for m in large),
+                    record=amount(record, scenario.units) if scenario.history.catch else None,
+                )
+            )
+    return found
 
 
 def sampling_cautions(scenario: Scenario, acceptable: float) -> list[str]:

@@ -13,7 +13,8 @@ from fishsim.reporting.run_figures import standard_panels
 from fishsim.reporting.subject import Subject
 from fishsim.wording.catch_options import basis_name
 from fishsim.wording.optima import how_fished
-from fishsim.wording.verdict import overall_verdict, risk_limit, withheld
+from fishsim.wording.standards import risk_limit
+from fishsim.wording.verdict import overall_verdict, withheld
 from fishsim.words import amount, listing, number, percent, quoted
 
 _BASIS = {
@@ -88,7 +89,7 @@ def front_page(
         meets = "meets" if metrics.precautionary else "does not meet"
         document.add(
             "advice",
-            f"Repeated in every replicate, {_advice(subject)} That {meets} {risk_limit(subject.result)}.",
+            f"Repeated in every replicate, {_advice(subject)} That {meets} {risk_limit(subject.scenario)}.",
         )
         document.add("text", overall_verdict(comparison))
     elif advised:

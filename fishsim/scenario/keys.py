@@ -13,6 +13,7 @@ from fishsim.models.base import Model
 from fishsim.policies.base import AnyPolicy
 from fishsim.scenario.environment import AnyChange
 from fishsim.scenario.fit_record import FitRecord
+from fishsim.scenario.objectives import Objectives
 from fishsim.scenario.settings import Economics, History, Management, Risk, Uncertainty
 from fishsim.spec import Name, NonNegative, Spec, Text, Year
 
@@ -72,6 +73,7 @@ class Keys(Spec):
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     management: Management = Field(default_factory=Management)
     risk: Risk = Field(default_factory=Risk)
+    objectives: Objectives = Field(default_factory=Objectives)
     economics: Economics = Field(default_factory=Economics)
     environment: list[AnyChange] = Field(default_factory=list)
     """Changes in the environment, applied in the order of their years."""

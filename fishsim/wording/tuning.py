@@ -1,10 +1,12 @@
 """What a tuning found."""
 
+from fishsim.evaluation.standards import standards
 from fishsim.evaluation.tuning import Measure, Trial, Tuning
 from fishsim.evaluation.warnings import sampling_cautions
 from fishsim.scenario.schema import Scenario
+from fishsim.wording.standards import SHORT_NAMES, leads, scored
 from fishsim.wording.verdict import qualified
-from fishsim.words import amount, number, percent, quoted
+from fishsim.words import listing, number, percent, quoted
 
 
 def measure_name(measure: Measure) -> str:
@@ -18,17 +20,25 @@ def tuning_verdict(scenario: Scenario, found: Tuning) -> str:
 def _verdict(scenario: Scenario, found: Tuning) -> str:
     setting, limit, trials, best, top = found.setting, found.limit, found.trials, found.best, found.greatest
     within = f"{measure_name(found.measure)} ≤ {percent(limit)}"
+    if len(standards(scenario)) > 1:
+        within += " and the other standards met"
     if best is None or top is None:
-        safest = min(trials, key=lambda trial: (trial.risk, -trial.mean_catch))
+        fishing = [trial for trial in trials if trial.mean_catch] or trials
+        nearest = min(fishing, key=lambda trial: (trial.shortfall, -trial.score))
+        misses = listing([SHORT_NAMES[code] for code in nearest.standards_missed if code != "risk"])
+        fails = f" and misses on {misses}" if misses else ""
+        if nearest.mean_catch and not nearest.shortfall:
+            fails = " but fails in fresh years"
         return (
             f"No value of {setting} from {trials[0].value:g} to {trials[-1].value:g} catches anything with "
-            f"{within}; the safest, {safest.value:g}, has {percent(safest.risk)}."
+            f"{within}; the nearest, {nearest.value:g}, has {percent(nearest.risk)}{fails}."
         )
+    verb, when = leads(scenario.objectives.rank)
 
     def gets(trial: Trial) -> str:
-        return f"{amount(trial.mean_catch, scenario.units)} a season at {percent(trial.risk)}"
+        return f"{scored(scenario, scenario.objectives.rank, trial.score)} at {percent(trial.risk)}"
 
-    parts = [f"{setting} = {top.value:.10g} catches most with {within}: {gets(top)}."]
+    parts = [f"{setting} = {top.value:.10g} {verb} most{when} with {within}: {gets(top)}."]
     lost = top if top.group_risk > limit else found.greatest_confirmation or top
     if lost.group_risk > limit:
         parts.append(
@@ -37,7 +47,7 @@ def _verdict(scenario: Scenario, found: Tuning) -> str:
         parts.append(
             "No value that catches anything keeps every group."
             if best is top
-            else f"{setting} = {best.value:.10g} catches most of those that keep every group: {gets(best)}."
+            else f"{setting} = {best.value:.10g} {verb} most of those that keep every group: {gets(best)}."
         )
     if best in (trials[0], trials[-1]):
         parts.append(f"{best.value:.10g} is just the end of the range tried; widen it if you can.")
@@ -48,7 +58,7 @@ def _confirmation(scenario: Scenario, check: Trial, limit: float) -> str:
     if not scenario.random:
         return "Nothing here is random, so this leaves no margin for bad years."
     figures = (
-        f"{number(check.mean_catch)} at {percent(check.risk)} "
+        f"{number(check.score)} at {percent(check.risk)} "
         f"(95% interval {percent(check.risk_low)} to {percent(check.risk_high)})"
     )
     if check.risk_high <= limit:

@@ -1,19 +1,15 @@
-"""The answer in a sentence: which policies meet the risk limit, and which of those catches most."""
+"""The answer in a sentence: which policies meet the standards, and which of those is best."""
 
 from collections.abc import Sequence
 
-from fishsim.evaluation.ranking import best, passing_everywhere, precautionary, robust, worst_cases
-from fishsim.evaluation.results import Comparison, ScenarioResult
+from fishsim.evaluation import ranking
+from fishsim.evaluation.results import Comparison, Metrics, ScenarioResult
+from fishsim.evaluation.standards import standards
 from fishsim.scenario.schema import Scenario
-from fishsim.words import amount, listing, percent, quoted
+from fishsim.wording.standards import leads, missed, risk_limit, scored, the_standards
+from fishsim.words import listing, percent, quoted
 
 _NAMED = 6  # more policies than this are counted, not named
-
-
-def risk_limit(result: ScenarioResult) -> str:
-    risk = result.scenario.risk
-    since = "" if risk.from_year is None else f" from {risk.from_year}"
-    return f"the risk limit (Prob3 ≤ {percent(risk.acceptable)}{since})"
 
 
 def withheld(scenarios: Sequence[Scenario]) -> str | None:
@@ -37,33 +33,49 @@ def verdict(result: ScenarioResult) -> str:
     return qualified([result.scenario], _in_one(result))
 
 
+def _names(policies: Sequence[str]) -> str:
+    return quoted(policies) if len(policies) <= _NAMED else f"{len(policies)} policies"
+
+
+def _leader(result: ScenarioResult, passing: list[Metrics], top: Metrics) -> str:
+    scenario, first, name = result.scenario, passing[0], quoted([top.policy])
+    figure = ranking.ranked_figure(scenario, top)
+    (verb, when), gets = leads(figure), scored(scenario, figure, ranking.score(scenario, top))
+    if len(passing) == 1:
+        return f"Only {name} meets {the_standards(scenario)}; it {verb} {gets}{when}"
+    meet = f"{_names([m.policy for m in passing])} meet {the_standards(scenario)}; of these {name}"
+    if not ranking.near(result, first, top):
+        return (
+            f"{meet} is best: it takes the greatest steady yield, {gets}, while {quoted([first.policy])} "
+            f"averages more only in catches that swing by {percent(first.catch_variability)}"
+        )
+    others = [m.policy for m in ranking.tied(result, passing) if m is not top]
+    tie = f", in a tie with {_names(others)}, and is the steadiest" if others else ""
+    return f"{meet} {verb} most{when}, {gets}{tie}"
+
+
 def _in_one(result: ScenarioResult) -> str:
-    passing = precautionary(result)
+    passing = ranking.passing(result)
     if not passing:
         return _none_passes(result)
-    top, *others = passing
-    catch = f"{amount(top.mean_catch, result.scenario.units)} a season"
-    if not others:
-        sentence = f"Only {quoted([top.policy])} meets {risk_limit(result)}; it catches {catch}"
-    else:
-        names = quoted([m.policy for m in passing]) if len(passing) <= _NAMED else f"{len(passing)} policies"
-        sentence = f"{names} meet {risk_limit(result)}; of these {quoted([top.policy])} catches most, {catch}"
-        if tied := [m.policy for m in others if result.tied(top.policy, m.policy)]:
-            sentence += f", in a tie with {quoted(tied)}"
+    top = ranking.tied(result, passing)[0]
+    sentence = _leader(result, passing, top)
     acceptable = result.scenario.risk.acceptable
     dangers = {"the stock": top.collapse_risk} | {
         quoted([g]): r for g, r in top.collapse_risk_by_group.items()
     }
     if high := [f"{percent(risk)} for {name}" for name, risk in dangers.items() if risk > acceptable]:
         sentence += f", but under {quoted([top.policy])} the risk of collapse is {listing(high)}"
-    if (advised := best(result)) is not None and advised is not top:
+    if (advised := ranking.best(result)) is not None and advised is not top:
         sentence += f"; {quoted([advised.policy])} catches most of those that keep every group"
     return f"{sentence}."
 
 
 def attainable(result: ScenarioResult) -> str | None:
     """How near the advised policy, or else the one that catches most, comes to the best possible."""
-    top = best(result) or max((policy.metrics for policy in result.policies), key=lambda m: m.mean_catch)
+    top = ranking.best(result) or max(
+        (policy.metrics for policy in result.policies), key=lambda m: m.mean_catch
+    )
     if not top.attainable_share:
         return None
     if top.attainable_share > 1.005:
@@ -80,17 +92,24 @@ def attainable(result: ScenarioResult) -> str | None:
 def _none_passes(result: ScenarioResult) -> str:
     metrics = [policy.metrics for policy in result.policies]
     fishing = [m for m in metrics if not m.baseline]
+    limit = risk_limit(result.scenario)
     baseline = next((m for m in metrics if m.baseline), None)
     if baseline is not None and not baseline.precautionary:
         return (
-            f"No policy meets {risk_limit(result)}: even with no fishing the stock is below its limit "
+            f"No policy meets {limit}: even with no fishing the stock is below its limit "
             f"in {percent(baseline.prob3)} of replicates in the worst season."
         )
     if not fishing:
-        return f"No fishing meets {risk_limit(result)}; no other policy was compared."
+        return f"No fishing meets {limit}; no other policy was compared."
+    if safe := [m for m in fishing if m.precautionary]:
+        nearest = min(safe, key=lambda m: sum(each.miss(m) for each in standards(result.scenario)))
+        return (
+            f"No policy that fishes meets {the_standards(result.scenario)}; the nearest is "
+            f"{quoted([nearest.policy])}, but {listing(missed(result.scenario, nearest))}."
+        )
     nearest = min(fishing, key=lambda m: (m.prob3, m.prob1))
     return (
-        f"No policy that fishes meets {risk_limit(result)}; the nearest is {quoted([nearest.policy])}, "
+        f"No policy that fishes meets {limit}; the nearest is {quoted([nearest.policy])}, "
         f"with a Prob3 of {percent(nearest.prob3)}."
     )
 
@@ -104,30 +123,30 @@ def overall_verdict(comparison: Comparison) -> str:
 def _across(comparison: Comparison) -> str:
     count = len(comparison.scenarios)
     everywhere = "both scenarios" if count == 2 else f"all {count} scenarios"
-    if all(case.baseline for case in worst_cases(comparison)):
+    if all(case.baseline for case in ranking.worst_cases(comparison)):
         return f"No policy that fishes is in {everywhere} under one name, so none can be judged across them."
-    passing = passing_everywhere(comparison)
+    passing = ranking.passing_everywhere(comparison)
+    more = any(len(standards(each.scenario)) > 1 for each in comparison.scenarios)
+    limit = "the standards" if more else "the risk limit"
     if not passing:
-        return f"No policy that fishes meets the risk limit in {everywhere}."
-    top, *others = passing
+        return f"No policy that fishes meets {limit} in {everywhere}."
+    top, *tied = ranking.tied_everywhere(comparison, passing)
     share = f"its catch is never below {percent(top.catch_share)} of a scenario's greatest"
     if top.catch_share == 1:
         share = "no policy catches more in any of them"
     name = quoted([top.policy])
-    if not others:
-        sentence = f"Only {name} meets the risk limit in {everywhere}; {share}."
+    if len(passing) == 1:
+        sentence = f"Only {name} meets {limit} in {everywhere}; {share}."
     else:
-        names = quoted([c.policy for c in passing]) if len(passing) <= _NAMED else f"{len(passing)} policies"
-        tied = [c.policy for c in others if all(s.tied(top.policy, c.policy) for s in comparison.scenarios)]
-        tie = f", in a tie with {quoted(tied)}" if tied else ""
+        tie = f", in a tie with {_names([c.policy for c in tied])}, and is the steadiest" if tied else ""
         sentence = (
-            f"{names} meet the risk limit in {everywhere}; of these {name} "
+            f"{_names([c.policy for c in passing])} meet {limit} in {everywhere}; of these {name} "
             f"catches most in its worst case{tie}: {share}."
         )
     if top.loses:
         risks = listing([f"{percent(risk)} for {quoted([group])}" for group, risk in top.loses.items()])
         sentence += f" But under {name} the risk of collapse reaches {risks}"
-        if (advised := robust(comparison)) is not None and not advised.loses:
+        if (advised := ranking.robust(comparison)) is not None and not advised.loses:
             sentence += f"; {quoted([advised.policy])} is the best of those that keep every group"
         sentence += "."
     return sentence

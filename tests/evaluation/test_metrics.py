@@ -54,6 +54,11 @@ def test_every_figure_equals_one_worked_out_from_the_trajectories(monkeypatch):
         "prob3": below.mean(axis=1).max(),
         "closing_risk": (run(policy, **keys | {"years": 41}).spawners[-1] < 200).mean(),
         "kobe_green": ((stock >= 499.5) & (catch / np.maximum(stock, 1e-300) <= 0.2002)).mean(),
+        "catch_short": catch[:5].mean(),
+        "catch_long": catch[20:36].mean(),
+        "prob3_short": (stock[:5] < 200).mean(axis=1).max(),
+        "prob3_long": (stock[20:] < 200).mean(axis=1).max(),
+        "pressure_long": np.median(paths.pressure[20:36, :300].mean(axis=0)) / 0.2,
         "closed_years": (paths.quota == 0).sum(axis=0).mean(),
     }
     assert {key: getattr(found, key) for key in expected} == pytest.approx(expected)

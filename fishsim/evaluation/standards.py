@@ -1,0 +1,73 @@
+"""The minimum standards of a scenario, and which of them a policy misses."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fishsim.evaluation.first_season import FirstSeason
+from fishsim.evaluation.results import Metrics, StandardCode
+from fishsim.policies.base import Policy
+from fishsim.scenario.schema import Scenario
+
+USUAL_SWING = 0.4
+FIRST_SLACK = 1e-3
+_LONG_SLACK = 0.05  # errors and lags land a rule that aims at FMSY a few percent to either side of it
+
+
+@dataclass(frozen=True)
+class Standard:
+    code: StandardCode
+    figure: str
+    """The field of `Metrics` that is judged."""
+    limit: float
+    least: bool = False
+    slack: float = 0.0
+
+    def miss(self, metrics: Metrics) -> float:
+        """By how much, as a share of the limit; nothing if it is met, or if old results lack the figure."""
+        value = getattr(metrics, self.figure)
+        if value is None or (self.code == "blim" and not metrics.first_catch):
+            return 0.0
+        beyond = self.limit - value if self.least else value - self.limit
+        return max(beyond - self.slack * self.limit, 0.0) / (self.limit or 1.0)
+
+
+def standards(scenario: Scenario) -> list[Standard]:
+    aims, risk, history = scenario.objectives, scenario.risk, scenario.history
+
+    def usual(given: float | Literal[False] | None, default: float) -> float | None:
+        if given is None:
+            return default if history.catch or history.stock else None
+        return None if given is False else given
+
+    # One season of a cycling stock says nothing about a limit that is judged on a mean.
+    blim = risk.limit_stock if aims.protect_blim and risk.limit_window == 1 else None
+    found = [Standard("risk", "prob3", risk.acceptable)]
+
+    def add(
+        code: StandardCode, figure: str, limit: float | None, least: bool = False, slack: float = 0
+    ) -> None:
+        if limit is not None:
+            found.append(Standard(code, figure, limit, least, slack))
+
+    add("blim", "first_leaves", blim, least=True, slack=FIRST_SLACK)
+    add("first-pressure", "pressure_first", usual(aims.max_first_pressure, 1.0), slack=FIRST_SLACK)
+    add("long-pressure", "pressure_long", usual(aims.max_long_pressure, 1.0), slack=_LONG_SLACK)
+    add("swing", "catch_variability", usual(aims.max_swing, USUAL_SWING))
+    add("collapse", "collapse_risk", aims.max_collapse_risk)
+    add("kobe-green", "kobe_green", aims.min_kobe_green, least=True)
+    add("catch", "catch_long", aims.min_catch, least=True)
+    return found
+
+
+def judged(metrics: Metrics, policy: Policy, first: FirstSeason) -> Metrics:
+    """With the figures of the policy's first catch, and the standards that it misses."""
+    quota, target = first.quota(policy), first.target(policy)
+    outcome = first.outcome(quota, target)
+    figures = {
+        "first_catch": float(quota.total[0]),
+        "first_leaves": float(outcome.spawners_next[0]),
+        "pressure_first": first.over_fmsy(outcome, target),
+    }
+    metrics = metrics.model_copy(update=figures)
+    missed = [standard.code for standard in standards(first.scenario) if standard.miss(metrics)]
+    return metrics.model_copy(update={"standards_missed": missed, "meets_standards": not missed})
