@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+LOWEST := .venv-lowest
 
-.PHONY: sample screenshot reference install demo test lint
+.PHONY: sample screenshot reference install demo test test-lowest lint
 
 install: $(READY)
 
@@ -17,6 +18,15 @@ demo: $(READY)
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+# Every ">=" of pyproject.toml is installed as "==". Pictures of screens belong to the pinned Textual.
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -nE 's/^ +"([a-z0-9-]+)(\[.*\])?>=([0-9.]+)",$$/\1==\3/p' pyproject.toml > $(LOWEST)/lowest.txt
+	grep -E '^(pytest|syrupy|hypothesis)' constraints.txt >> $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/python -m pip install --quiet -c $(LOWEST)/lowest.txt -e ".[test]"
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/python -m pytest -q -n 2 --dist worksteal \
+		-k "not test_layout" $(TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
