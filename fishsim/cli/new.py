@@ -10,6 +10,7 @@ from fishsim.cli.console import note
 from fishsim.errors import FishsimError
 from fishsim.files.bundled import locate
 from fishsim.files.output import check_output, write_file
+from fishsim.files.shell import quote
 from fishsim.files.text import read_text
 
 TEMPLATE = Path(__file__).parents[1] / "scenario" / "template.toml"
@@ -32,4 +33,4 @@ def command(
     if file.exists():
         raise FishsimError(f"{file}: this file exists, and is not written over. Choose another name.")
     write_file(file, read_text(TEMPLATE if like is None else locate(like, "scenarios")))
-    note(f"Wrote {file}. Edit it, then try: fishsim compare {file}")
+    note(f"Wrote {file}. Edit it, then try: fishsim compare {quote(file)}")

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import shlex
 import sys
 import threading
 from functools import partial
@@ -14,6 +13,7 @@ import typer
 from fishsim.cli import options
 from fishsim.cli.console import note
 from fishsim.errors import FishsimError
+from fishsim.files.shell import command_line
 
 if TYPE_CHECKING:
     from fishsim.play.autosave import Autosave
@@ -62,7 +62,7 @@ def command(
             app.autosave.save()
             if app.autosave.path is not None:
                 plugins = [word for name in plugin or () for word in ("--plugin", name)]
-                note(f"Saved. To go on: {shlex.join(['fishsim', 'play', str(app.autosave.path), *plugins])}")
+                note(f"Saved. To go on: {command_line('fishsim', 'play', app.autosave.path, *plugins)}")
     if any(thread.name == THREAD_NAME for thread in threading.enumerate()):
         os._exit(
             app.return_code or 0

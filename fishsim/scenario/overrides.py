@@ -79,7 +79,7 @@ def _refuse_drawn(table: dict[str, Any], parts: list[str]) -> None:
     if parts[1] in draws or (parts[0] == "initial" and draws.keys() & {"stock", "adults"}):
         raise FishsimError(
             "the replicates take this value from uncertainty.draws. "
-            "To drop the draws, first give --set 'uncertainty.draws={}'."
+            'To drop the draws, first give --set "uncertainty.draws={}".'
         )
 
 

@@ -14,6 +14,7 @@ from textual.widgets import Footer, TabbedContent, TabPane
 
 from fishsim.errors import FishsimError
 from fishsim.evaluation.warnings import cautions
+from fishsim.files.shell import quote
 from fishsim.play import Decision
 from fishsim.play.autosave import Autosave
 from fishsim.play.changes import kept, nudged, toggled
@@ -255,7 +256,8 @@ class PlayScreen(Screen[None]):
 
     def action_export(self) -> None:
         self._write(
-            outputs.export_prompt, lambda path: self._tell(f"Wrote {path}. Try: fishsim compare {path}")
+            outputs.export_prompt,
+            lambda path: self._tell(f"Wrote {path}. Try: fishsim compare {quote(path)}"),
         )
 
     def action_report(self) -> None:
