@@ -1,204 +1,291 @@
-"""Biomass at age, with a plus group and Baranov's catch equation."""
+"""Fish by age and sex, with a plus group, caught by one fleet or several."""
 
-from pathlib import Path
-from typing import Annotated, Any, ClassVar, Self
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag, ValidationInfo, model_validator
+from pydantic import model_validator
 
-from fishsim.bounds import MAX_CLASSES
-from fishsim.models.baranov import land, solve_fraction, spread_fraction
-from fishsim.models.base import ALL, Parameters, Weights, total, weigh
-from fishsim.models.life_table import AT_AGE, read_life_table
+from fishsim.caution import caution
+from fishsim.errors import FishsimError, choices
+from fishsim.models import age_fishing as fishing
+from fishsim.models.age_keys import AT_AGE, SELECTIVITIES, AgeKeys
+from fishsim.models.baranov import spawning_stock
+from fishsim.models.base import ALL, Parameters, Weights, share, total
+from fishsim.models.life_history import LifeHistory, Rates, mean_of
 from fishsim.models.per_recruit import PerRecruit
-from fishsim.models.recruitment import CurveModel, recruits
-from fishsim.spec import Array, Fraction
-
-Mortality = Annotated[float, Field(ge=0, le=20)]
-Weight = Annotated[float, Field(ge=1e-30, le=1e30)]
-Selectivity = Annotated[float, Field(ge=0, le=1e30)]
-
-# Messages leave these two tags out of the key that they name.
-_ONE, _EACH = Tag("[number]"), Tag("[table]")
-_WHICH = Discriminator(lambda value: _EACH.tag if isinstance(value, list) else _ONE.tag)
-MortalityAtAge = Annotated[Annotated[Mortality, _ONE] | Annotated[list[Mortality], _EACH], _WHICH]
-MaturityAtAge = Annotated[Annotated[Fraction, _ONE] | Annotated[list[Fraction], _EACH], _WHICH]
-SelectivityAtAge = Annotated[Annotated[Selectivity, _ONE] | Annotated[list[Selectivity], _EACH], _WHICH]
+from fishsim.models.recruitment import from_steepness, recruits
+from fishsim.spec import Array
 
 
-class AgeStructured(CurveModel):
-    """Ages run from 1 to a plus group. Stocks are biomass at age, and the catch is the weight landed."""
-
-    kind: str = "age-structured"
-    table: str | None = None
-    """A table with a column `age` and any keys that go by age. A key given here replaces its column."""
-    stock_weight: Annotated[list[Weight], Field(min_length=2, max_length=MAX_CLASSES)]
-    """Weight at each age when the season opens. With kg, and recruits in thousands, stocks are in tonnes."""
-    landings_weight: list[Weight] | None = None
-    """The weight of a landed fish at each age; the stock weight if not given."""
-    m: MortalityAtAge
-    """Natural mortality, overall or at each age."""
-    maturity: MaturityAtAge
-    """The share that spawns, overall or at each age."""
-    landings_selectivity: SelectivityAtAge
-    """Relative fishing mortality from landings, overall or at each age."""
-    discards_selectivity: SelectivityAtAge = 0.0
-    """The same from dead discards, on the same scale. They count in F but not in the catch."""
-    fbar_ages: Annotated[list[int], Field(min_length=2, max_length=2)] | None = None
-    """The first and last age over which F is averaged; the most selected age if not given."""
-    m_scale: Annotated[float, Field(ge=1e-3, le=1e3)] = 1.0
-    """Multiplies natural mortality at every age: the parameter for a trend or uncertainty in it."""
+class AgeStructured(AgeKeys):
+    """Ages run from `first_age` to a plus group. Stocks are biomass at age, and the catch is a weight."""
 
     max_fraction: ClassVar[float] = 0.95
     instantaneous: ClassVar[bool] = True
 
-    @model_validator(mode="before")
-    @classmethod
-    def _read_table(cls, keys: Any, info: ValidationInfo) -> Any:
-        if not isinstance(keys, dict) or not isinstance(keys.get("table"), str):
-            return keys
-        context = info.context or {}
-        path = Path(context.get("folder", ""), keys["table"])
-        context.get("inputs", []).append(path)
-        return read_life_table(path) | keys | {"table": None}
+    @cached_property
+    def life(self) -> LifeHistory:
+        return LifeHistory(self)
 
     @model_validator(mode="after")
-    def _one_life_history(self) -> Self:
-        ages = len(self.stock_weight)
-        for name in AT_AGE:
-            if isinstance(values := getattr(self, name), list) and len(values) != ages:
-                raise ValueError(f"{name} has {len(values)} values, but stock_weight has {ages} ages")
-        for name in ("maturity", "landings_selectivity"):
-            if not self._at_age(name).any():
-                raise ValueError(f"{name} must be above 0 at some age")
-        if self._at_age("m")[-1] < 1e-3:
-            raise ValueError("m must be at least 0.001 in the plus group, or that group grows without bound")
-        if self.fbar_ages and not 1 <= self.fbar_ages[0] <= self.fbar_ages[1] <= ages:
-            raise ValueError(
-                f"fbar_ages: found {self.fbar_ages}; must be two ages in order, from 1 to {ages}"
-            )
-        if not self._selectivity[self._fbar_rows].any():
-            raise ValueError(f"fbar_ages: found {self.fbar_ages}, but no fish of those ages is caught")
+    def _can_live(self) -> Self:
+        if not self.life.lag and not self.life.by_sex(self.life.usual["spawn"])[:, 1:].any():
+            raise ValueError("with no recruit_lag, maturity must be above 0 at some age after the first")
         return self
 
-    def _at_age(self, name: str) -> Array:
-        return np.full(len(self.stock_weight), getattr(self, name), dtype=float)
-
-    @property
-    def _selectivity(self) -> Array:
-        return self._at_age("landings_selectivity") + self._at_age("discards_selectivity")
-
-    @property
-    def _fbar_rows(self) -> slice:
-        first, last = self.fbar_ages or [int(self._selectivity.argmax()) + 1] * 2
-        return slice(first - 1, last)
-
-    @property
-    def _pattern(self) -> Array:
-        """F at age, over Fbar."""
-        selectivity = self._selectivity
-        return selectivity / selectivity[self._fbar_rows].mean()
-
-    @property
-    def _landable(self) -> Array:
-        """The weight landed from each unit of biomass that is caught, by age."""
-        kept, caught = self._at_age("landings_selectivity"), self._selectivity
-        share = np.divide(kept, caught, out=np.ones_like(kept), where=caught > 0)
-        weights = np.divide(self.landings_weight or self.stock_weight, self.stock_weight)
-        return share * weights
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        for name in ("life", "spawning", "_unfished_parents") if update else ():
+            vars(copy).pop(name, None)
+        return copy
 
     # The shape of the stock
 
     @property
     def classes(self) -> tuple[str, ...]:
-        return tuple(f"age_{row + 1}" for row in range(len(self.stock_weight)))
+        sexes = ("age",) if self.sexes == 1 else ("female", "male")
+        fish = (f"{sex}_{age}" for sex in sexes for age in self.ages)
+        return (*fish, *(f"ssb_{years}" for years in range(1, self.lag)))
 
-    @property
+    @cached_property
     def spawning(self) -> Weights:
-        return {row: share for row, share in enumerate(self._at_age("maturity").tolist()) if share}
+        """What would spawn if the season had no fishing before that."""
+        return {row: output for row, output in enumerate(self.life.usual["spawn"][:, 0].tolist()) if output}
 
     @property
     def targets(self) -> tuple[str, ...]:
         return (ALL,)
 
+    @property
+    def fleets(self) -> tuple[str, ...]:
+        return tuple(fleet.name for fleet in self.fleet or ())
+
+    def numbers(self, stock: Array) -> Array:
+        """The fish of each age and sex, in the unit of the recruits."""
+        return stock[: self.life.rows] / self.life.weight
+
+    def recruits(self, stock: Array) -> Array:
+        return stock[0] / self.life.recruit[0, 0]
+
+    def opening(self, initial: Mapping[str, Any]) -> Array:
+        """From the biomass of every class, or from `numbers` and any of ssb_1, ssb_2..."""
+        if "numbers" not in initial:
+            return np.array([[initial[name]] for name in self.classes])
+        life, earlier = self.life, self.classes[self.life.rows :]
+        for name in initial.keys() - {"numbers", *earlier}:
+            raise FishsimError(
+                f"'{name}' cannot be given beside numbers. {choices(name, ['numbers', *earlier])}"
+            )
+        numbers = np.atleast_1d(initial["numbers"])
+        if len(numbers) != life.rows:
+            raise FishsimError(f"numbers has {len(numbers)} values, but stock_weight has {life.rows}.")
+        fish = numbers.reshape(life.rows, -1) * life.weight
+        now = total(fish * life.usual["spawn"][: life.rows])
+        return np.stack(np.broadcast_arrays(*fish, *(initial.get(name, now) for name in earlier)))
+
     def typical_stock(self, p: Parameters) -> Array:
-        biomass = PerRecruit(self, p).biomass(np.zeros_like(p["a"]))
-        spawners = np.maximum(weigh(biomass, self.spawning), 1e-200)
-        return biomass / spawners * self.spawners_at(np.minimum(1 / spawners, p["a"] / 2), p)
+        steady, unfished = self.per_recruit(p), np.zeros_like(p["a"])
+        parents = steady.parents(unfished)
+        return steady.biomass(unfished) / parents * self.spawners_at(np.minimum(1 / parents, p["a"] / 2), p)
+
+    # Parameters
+
+    def parameters(self) -> dict[str, float]:
+        fixed = (*AT_AGE, "female_share")
+        return {name: value for name, value in super().parameters().items() if name not in fixed}
+
+    @property
+    def drawable(self) -> tuple[str, ...]:
+        return (*super().drawable, *self.life.own)
+
+    def drawn(self, name: str, draws: list[Any]) -> Array:
+        if name not in self.life.own:
+            return super().drawn(name, draws)
+        if any(name in years for years in self.life.resampled):
+            raise FishsimError("it is also resampled from [model.past]; keep one of the two.")
+        try:
+            self.check_draws(name, draws)
+            self.life.check({name: (values := self.life.columns(name, draws))})
+        except ValueError as error:
+            raise FishsimError(f"{error}.") from None
+        return values
+
+    def derive(self, p: Parameters) -> Parameters:
+        life, m_scale = self.life, p["m_scale"]
+        if self.steepness is not None:
+            p = p | from_steepness(self.form, p["steepness"], p["r0"], self._unfished_parents)
+        if drawn := {name: p[name] for name in life.own if name in p}:
+            return p | _for_lanes(life.rates(drawn, m_scale), len(m_scale))
+        alike = (m_scale == m_scale[:1]).all()
+        return p | _for_lanes(life.biology({}, m_scale[:1] if alike else m_scale), len(m_scale))
+
+    def resampled(self, p: Parameters, uniform: Callable[[int], Array]) -> Parameters:
+        life, lanes = self.life, len(p["m_scale"])
+        if not any(life.resampled):
+            return p
+        values = {name: p[name] for name in life.own if name in p}
+        for number, years in enumerate(life.resampled):
+            if years:
+                chosen = (uniform(number) * next(iter(years.values())).shape[1]).astype(int)
+                values |= {name: past.take(chosen, axis=1) for name, past in years.items()}
+        return p | _for_lanes(life.rates(values, p["m_scale"]), lanes)
+
+    def rates(self, p: Parameters) -> Rates:
+        return self.life.of(p)
+
+    def averaged(self, biology: list[int] | None, selectivity: list[int] | None) -> dict[str, Any]:
+        """The model's keys, with those that have a past set to their means from a first year to a last."""
+        keys = self.model_dump(exclude_none=True)
+        owners = {"": keys} | {fleet["name"]: fleet for fleet in keys.get("fleet", ())}
+        for name, values in self.life.past.items():
+            if self.past and (span := selectivity if name.endswith(SELECTIVITIES) else biology):
+                owner, _, key = name.rpartition(".")
+                owners[owner][key] = values[:, self.past.within(span)].mean(axis=1).tolist()
+        return keys
+
+    def forecast_model(self, forecast: Any) -> Self:
+        """With the means of the last years, and any fixed recruitment. Stocks keep their unit."""
+        years = self.past.years if self.past else []
+        weights, selectivity = (
+            [years[-min(count, len(years))], years[-1]] if count and years else None
+            for count in (forecast.weight_years, forecast.selectivity_years)
+        )
+        keys = self.averaged(weights, selectivity)
+        for name in ("fecundity", "landings_weight"):
+            keys.setdefault(name, keys["stock_weight"])
+        keys["stock_weight"] = self.stock_weight
+        if forecast.recruits is not None:
+            keys |= dict.fromkeys(("k", "c", "steepness", "r0")) | {"depensation": 0.0}
+            keys |= {"form": "segmented", "a": max(forecast.recruits, 1e-100) * 2.0**100, "b": 2.0**-100}
+        if self.past:
+            keys["past"] |= {"biology_years": None, "selectivity_years": None}
+        return self.model_validate(keys)
+
+    @cached_property
+    def _unfished_parents(self) -> float:
+        return float(self.per_recruit({}).parents(np.zeros(1))[0])
 
     # Growth
 
-    def parameters(self) -> dict[str, float]:
-        return {name: value for name, value in super().parameters().items() if name not in AT_AGE}
-
-    def derive(self, p: Parameters) -> Parameters:
-        natural, weight = np.outer(self._at_age("m"), p["m_scale"]), self.stock_weight
-        gain = np.divide([*weight[1:], weight[-1]], weight)
-        # "carry" turns a tonne that escapes the fleet into next season's tonnes of the next age.
-        return p | {"natural": natural, "carry": np.exp(-natural) * gain[:, np.newaxis]}
+    def spawners(self, opening: Array, left: Array, p: Parameters) -> Array:
+        rates = self.rates(p)
+        return _spawning(opening, rates["spawn"], rates["f_before"], opening, left)
 
     def grow(self, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:
-        out = np.empty_like(left)
-        out[0] = recruits(self.form, weigh(opening, self.spawning), p) * shock[0] * self.stock_weight[0]
-        np.multiply(left[:-1], p["carry"][:-1], out=out[1:])
-        out[-1] += left[-1] * p["carry"][-1]
+        life, rates, out = self.life, self.rates(p), np.empty(left.shape)
+        older, escaped, carry = life.by_sex(out), life.by_sex(left), life.by_sex(rates["carry"])
+        np.multiply(escaped[:, :-1], carry[:, :-1], out=older[:, 1:])
+        older[:, -1] += escaped[:, -1] * carry[:, -1]
+        if life.lag:
+            parents = _spawning(opening, rates["spawn"], rates["f_before"], opening, left)
+        else:
+            # The coming season's F is not yet known, so this one's stands in for it before spawning.
+            older[:, 0] = 0
+            parents = _spawning(out, rates["spawn"], rates["f_before"], opening, left)
+        if life.lag > 1:
+            out[life.rows], out[life.rows + 1 :], parents = parents, opening[life.rows : -1], opening[-1]
+        np.multiply(recruits(self.form, parents, p) * shock[0], life.recruit, out=older[:, 0])
         return out
 
     # Fishing
 
+    def fished(self, opening: Array, u: Array, p: Parameters) -> fishing.AgeHaul:
+        return fishing.fished(self.life, self.rates(p), opening, u)
+
+    def harvest(self, opening: Array, quota: Array, ceiling: float, p: Parameters) -> fishing.AgeHaul:
+        if self.life.shares is not None and quota.ndim == 1:
+            quota = self.life.shares * quota
+        return fishing.harvest(self.life, self.rates(p), opening, quota, ceiling)
+
+    def fishable(self, stock: Array, target: str) -> Array:
+        return super().fishable(stock[: self.life.rows] if target == ALL else stock, target)
+
     def spread(self, u: Array, target: str) -> Array:
-        out = np.empty((len(self.stock_weight), len(u)))
-        spread_fraction(np.ascontiguousarray(u, dtype=float), self._pattern, out)
-        return out
+        life = self.life
+        return fishing.fraction_at(life, fishing.effort_for(life, u) * life.usual["pattern"])
 
     def landings(self, opening: Array, fractions: Array, p: Parameters) -> Array:
-        out = np.empty(opening.shape)
-        opening, fractions, natural = (
-            np.ascontiguousarray(a if a.shape == out.shape else np.broadcast_to(a, out.shape).copy())
-            for a in (opening, fractions, p["natural"])
-        )
-        land(opening, self._landable, fractions, natural, out)
-        return out
+        rates, effort = self.rates(p), fishing.effort_for(self.life, fractions)
+        return opening * rates["landable"] * effort * fishing.exposure(self.life, effort, rates["natural"])
 
     def fraction_for(self, opening: Array, quota: Array, p: Parameters) -> Array:
-        out = np.empty(opening.shape[1])
-        solve_fraction(np.ascontiguousarray(opening), self._landable, self._pattern, p["natural"], quota, out)
-        return out
+        return fishing.harvest(self.life, self.rates(p), opening, quota, 1.0).fractions
 
     def fractions_for(self, opening: Array, quotas: Array, p: Parameters) -> Array:
-        out, opening, landable = np.empty(opening.shape), np.ascontiguousarray(opening), self._landable
+        life, rates = self.life, self.rates(p)
+        if life.pope:
+            return share(quotas, self.landings(opening, np.ones((1, 1)), p))
+        out = np.empty(opening.shape)
         for row in range(len(out)):
-            rows = slice(row, row + 1)
-            solve_fraction(
-                opening[rows], landable[rows], np.ones(1), p["natural"][rows], quotas[row], out[row]
-            )
+            alone = {name: rates[name][[row]] for name in ("landable", "natural", "survival")}
+            alone["pattern"] = np.ones((1, 1))
+            out[row] = fishing.harvest(life, alone, opening[[row]], quotas[row], 1.0).fractions
         return out
 
     def pressure(self, opening: Array, fractions: Array, target: str) -> Array:
-        averaged = self.rate(fractions[self._fbar_rows])
-        return -np.expm1(-total(averaged) / len(averaged))
+        life = self.life
+        return fishing.fraction_at(life, mean_of(fishing.effort_for(life, fractions), life.fbar_rows))
+
+    # Steady states
+
+    def per_recruit(self, p: Parameters) -> PerRecruit:
+        return PerRecruit(self, self.life, p)
 
     def known_optimum(self, target: str, p: Parameters) -> tuple[Array, Array]:
-        steady = PerRecruit(self, p)
+        steady = self.per_recruit(p)
         f = steady.fmsy()
         return -np.expm1(-f), steady.biomass(f) * steady.steady_recruits(f) * (f > 0)
 
     def benchmarks(self) -> dict[str, float]:
-        return PerRecruit(self, self.lanes(1)).benchmarks()
+        return self.per_recruit(self.lanes(1)).benchmarks()
+
+    # Words
 
     def cautions(self) -> list[str]:
-        landings = (
-            "Catches, quotas and MSY are landings. Discards die and count in F, but come on top of them."
-        )
-        return [landings] if self._at_age("discards_selectivity").any() else []
+        discards = any(values.any() for name, values in self.life.own.items() if "discards_sel" in name)
+        return [caution("discards-on-top")] if discards and not self.discards_in_catch else []
 
     def equations(self) -> list[str]:
-        ages = self._fbar_rows
-        return [
-            "N'[1] = R(S), with S = Σ maturity × stock weight × N when the season opens",
-            self.curve_in_words(),
-            f"N'[age + 1] = N[age] exp(−Z[age]); age {len(self.stock_weight)} is a plus group",
+        life, first, last = self.life, self.ages[0], self.ages[-1]
+        fbar = [self.ages[row % len(self.ages)] for row in life.fbar_rows]
+        late = life.own["f_before_spawning"].any() or life.own["m_before_spawning"].any()
+        output = "stock weight" if self.fecundity is None else "fecundity"
+        when = "× exp(−the F and M before spawning)" if late else "when the season opens"
+        of = {0: " of the same season", 1: ""}.get(self.lag, f" of {self.lag} seasons before")
+        kept = "catch weight × N" if self.discards_in_catch else "landings weight × N"
+        part = "F" if self.discards_in_catch else "F of landings"
+        fishery = [
+            f"N'[age + 1] = N[age] exp(−Z[age]); age {last} is a plus group",
             "Z = m × m_scale + F of landings + F of discards, each F in proportion to its selectivity",
-            "catch = Σ landings weight × N × (F of landings / Z) × (1 − exp(−Z))",
-            f"N: numbers at age; a fraction u is a mean F of −ln(1 − u) at ages {ages.start + 1}–{ages.stop}",
+            f"catch = Σ {kept} × ({part} / Z) × (1 − exp(−Z))",
+            f"N: numbers at age; a fraction u is a mean F of −ln(1 − u) at ages {fbar[0]}–{fbar[-1]}",
         ]
+        if life.pope:
+            fishery = [
+                f"N'[age + 1] = N[age] exp(−M[age]) (1 − H[age]); age {last} is a plus group",
+                "M = m × m_scale; H, the share killed in mid-season, is in proportion to selectivity",
+                f"catch = Σ {kept} × exp(−M/2) × {part.replace('F', 'H')}",
+                f"N: numbers at age; a fraction u is the mean H at ages {fbar[0]}–{fbar[-1]}",
+            ]
+        return [
+            f"N'[{first}] = R(S{of}), with S = Σ maturity × {output} × N {when}",
+            self.curve_in_words(),
+            *fishery,
+        ]
+
+
+def _for_lanes(rates: Rates, lanes: int) -> Parameters:
+    """Rates that all lanes share take no more memory for it."""
+    return {
+        name: each if each.shape[-1] == lanes else np.broadcast_to(each, (*each.shape[:-1], lanes))
+        for name, each in rates.items()
+    }
+
+
+def _spawning(stock: Array, spawn: Array, f_before: Array, opening: Array, left: Array) -> Array:
+    out = np.empty(stock.shape[1])
+    assert stock.shape == left.shape and {spawn.shape[1], f_before.shape[1]} <= {1, len(out)}
+    spawning_stock(*(np.require(each, float, "CW") for each in (stock, spawn, f_before, opening, left)), out)  # type: ignore[call-arg]
+    return out

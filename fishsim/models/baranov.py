@@ -1,98 +1,240 @@
-"""Baranov's catch equation, in which fishing and natural death compete all season, and its inverse."""
+"""Baranov's catch equation, in which fishing and natural death compete all season, and its inverse.
+
+Rates by class have a column for each lane, or one for all.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
-from fishsim.models.kernel import exp, inline, kernel, log1p
+from fishsim.models.kernel import exp, inline, kernel, log1p, unchecked_log
 from fishsim.spec import Array
 
-_HIGHEST_F = 36.0  # beyond this the fraction 1 - exp(-F) cannot be told from 1
-_CHUNK = 64  # lanes solved side by side, so that the loops vectorise
+HIGHEST_F = 36.0
+"""Beyond this the fraction 1 - exp(-F) cannot be told from 1."""
+_CHUNK = 128  # lanes worked side by side, so that the loops vectorise and their arrays stay in the cache
+
+
+@inline
+def _mean_survival(z: float, survival: float, inverse: float) -> float:
+    series = 1 - z / 2 * (
+        1 - z * (1 / 3) * (1 - z / 4 * (1 - z * 0.2 * (1 - z * (1 / 6) * (1 - z * (1 / 7)))))
+    )
+    return series if z < 0.03 else (1 - survival) * inverse
 
 
 @inline
 def mean_survival(z: float) -> float:
     """(1 - exp(-z)) / z: the share alive, averaged over a season of total mortality z. Holds near zero."""
-    series = 1 - z / 2 * (
-        1 - z * (1 / 3) * (1 - z / 4 * (1 - z * 0.2 * (1 - z * (1 / 6) * (1 - z * (1 / 7)))))
-    )
-    return series if z < 0.03 else (1 - exp(-z)) / z
+    return _mean_survival(z, exp(-z), 1 / z)
 
 
 @inline
 def death_share(z: float) -> float:
     """1 - exp(-z). Holds near zero."""
-    return z * mean_survival(z) if z < 0.03 else 1 - exp(-z)
+    return z * _mean_survival(z, 1.0, 0.0) if z < 0.03 else 1 - exp(-z)
+
+
+@kernel
+def _mean_survivals(z: Array, out: Array) -> None:
+    for i in range(len(z)):
+        out[i] = mean_survival(z[i])
+
+
+@kernel
+def _death_shares(z: Array, out: Array) -> None:
+    for i in range(len(z)):
+        out[i] = death_share(z[i])
+
+
+@kernel
+def _mortalities(fractions: Array, out: Array) -> None:
+    for i in range(len(fractions)):
+        out[i] = -log1p(-min(fractions[i], 1 - 1e-16))
+
+
+def _elementwise(fill: Callable[[Array, Array], None]) -> Callable[[Array], Array]:
+    def apply(values: Array) -> Array:
+        out = np.empty(np.shape(values))
+        fill(np.require(values, float, "CW").ravel(), out.ravel())
+        return out
+
+    return apply
+
+
+mean_survivals, death_shares = _elementwise(_mean_survivals), _elementwise(_death_shares)
+mortalities = _elementwise(_mortalities)
+"""The inverse of `death_shares`."""
+
+
+@kernel
+def _wide(values: Array) -> Array:
+    """One column repeated for a chunk, so that `_part` can treat it like a column for each lane."""
+    if values.shape[1] > 1:
+        return values
+    out = np.empty((len(values), _CHUNK))
+    for row in range(len(values)):
+        for i in range(_CHUNK):
+            out[row, i] = values[row, 0]
+    return out
 
 
 @inline
-def _rate(fraction: float) -> float:
-    return -log1p(-min(fraction, 1 - 1e-16))
+def _part(values: Array, row: int, first: int) -> Array:
+    return values[row, first if first < values.shape[1] else 0 :]
 
 
 @kernel
-def spread_fraction(u: Array, pattern: Array, out: Array) -> None:
-    """The fraction that each class loses to F × `pattern`, where u = 1 - exp(-F)."""
-    f = np.empty(len(u))
-    for i in range(len(u)):
-        f[i] = _rate(u[i])
-    for row in range(len(pattern)):
-        selected, lost = pattern[row], out[row]
-        for i in range(len(u)):
-            lost[i] = death_share(f[i] * selected)
-
-
-@kernel
-def land(opening: Array, landable: Array, fractions: Array, natural: Array, out: Array) -> None:
-    """The weight landed from each class. `landable` is that per unit of the class that is caught."""
-    for row in range(len(out)):
-        share, stock, lost, dying, landed = (
-            landable[row],
-            opening[row],
-            fractions[row],
-            natural[row],
-            out[row],
-        )
-        for i in range(len(landed)):
-            landed[i] = _rate(lost[i])
-        for i in range(len(landed)):
-            landed[i] *= share * stock[i] * mean_survival(landed[i] + dying[i])
-
-
-@kernel
-def solve_fraction(
-    opening: Array, landable: Array, pattern: Array, natural: Array, quota: Array, out: Array
+def spawning_stock(
+    stock: Array, spawn: Array, f_before: Array, opening: Array, left: Array, out: Array
 ) -> None:
-    """1 - exp(-F) for the F at which classes fished at F × `pattern` land `quota`; 1 where none does.
-
-    Landings are concave in F, so Newton's method climbs from zero to the root and never overshoots.
-    """
-    work, open_lanes = np.empty((3, _CHUNK)), np.empty(_CHUNK, np.bool_)
-    f, landed, slope = work[0], work[1], work[2]
+    """Σ spawn × stock, after the share `f_before` of the F that brought `opening` down to `left`."""
+    late = f_before.max() > 0
+    spawn, f_before = _wide(spawn), _wide(f_before)
     for first in range(0, len(out), _CHUNK):
-        lanes = slice(first, first + _CHUNK)
-        wanted = quota[lanes]
-        count, running = len(wanted), True
+        summed = out[first : first + _CHUNK]
+        for i in range(len(summed)):
+            summed[i] = 0.0
+        for row in range(len(stock)):
+            fish, output = stock[row, first:], _part(spawn, row, first)
+            if late:
+                share, before, after = _part(f_before, row, first), opening[row, first:], left[row, first:]
+                for i in range(len(summed)):
+                    escaped = max(after[i] / before[i], 1e-300) if before[i] > 0 else 1.0
+                    summed[i] += output[i] * fish[i] * exp(share[i] * unchecked_log(escaped))
+            else:
+                for i in range(len(summed)):
+                    summed[i] += output[i] * fish[i]
+
+
+@kernel
+def fish_at(
+    opening: Array,
+    pattern: Array,
+    landable: Array,
+    natural: Array,
+    survival: Array,
+    f: Array,
+    landed: Array,
+    left: Array,
+) -> None:
+    """The catch at F × `pattern`, and what that F alone would leave."""
+    pattern, landable, natural, survival = _wide(pattern), _wide(landable), _wide(natural), _wide(survival)
+    work = np.empty(_CHUNK)
+    for first in range(0, len(f), _CHUNK):
+        fbar, summed = f[first : first + _CHUNK], landed[first : first + _CHUNK]
+        for i in range(len(fbar)):
+            summed[i] = 0.0
+        for row in range(len(opening)):
+            fish, rest = opening[row, first:], left[row, first:]
+            selected, kept = _part(pattern, row, first), _part(landable, row, first)
+            dying, living = _part(natural, row, first), _part(survival, row, first)
+            for i in range(len(fbar)):
+                work[i] = exp(-fbar[i] * selected[i])
+            for i in range(len(fbar)):
+                fishing = fbar[i] * selected[i]
+                z = fishing + dying[i]
+                summed[i] += fish[i] * kept[i] * fishing * _mean_survival(z, work[i] * living[i], 1 / z)
+            for i in range(len(fbar)):
+                rest[i] = fish[i] * work[i]
+
+
+@kernel
+def fish_for(
+    opening: Array,
+    pattern: Array,
+    landable: Array,
+    natural: Array,
+    survival: Array,
+    quota: Array,
+    highest: float,
+    f: Array,
+    landed: Array,
+    left: Array,
+) -> None:
+    """The F up to `highest` at which F × `pattern` lands `quota`, with the outputs of `fish_at`.
+
+    The catch is F × g0, where g_n = Σ landable × opening × pattern^(n + 1) × ∫ t^n exp(-Z t) dt are the
+    derivatives of g0 but for their signs. A first guess treats the stock as one class. One pass over the
+    classes then gives g0 to g3, and reverting their series mostly leaves an error below 1e-13. A lane that is
+    further off takes Newton's step and another pass; the catch is concave in F, so that converges.
+    """
+    pattern, landable, natural, survival = _wide(pattern), _wide(landable), _wide(natural), _wide(survival)
+    work, escape = np.empty((7, _CHUNK)), np.empty((len(opening), _CHUNK))
+    g0, g1, g2, g3, steepest, step, moving = work[0], work[1], work[2], work[3], work[4], work[5], work[6]
+    for first in range(0, len(f), _CHUNK):
+        wanted, fbar, taken = quota[first : first + _CHUNK], f[first:], landed[first:]
+        count = len(wanted)
         for i in range(count):
-            f[i], open_lanes[i] = 0.0, wanted[i] > 0
-        while running:
+            g0[i] = g1[i] = steepest[i] = 0.0
+        for row in range(len(opening)):
+            fish, selected, kept = (
+                opening[row, first:],
+                _part(pattern, row, first),
+                _part(landable, row, first),
+            )
+            dying, living = _part(natural, row, first), _part(survival, row, first)
             for i in range(count):
-                landed[i] = slope[i] = 0.0
-            for row in range(len(pattern)):
-                selected, weight, dying = pattern[row], opening[row][lanes], natural[row][lanes]
-                kept = selected * landable[row]
+                alive = max((1 + living[i]) / 2 - dying[i] * (1 - living[i]) * (1 / 12), 0.05)
+                exposed = fish[i] * kept[i] * selected[i] * alive
+                g0[i] += exposed
+                g1[i] += exposed * selected[i] * max(1 - dying[i] * (1 / 6), 0.1)
+            for i in range(count):
+                steepest[i] = max(steepest[i], selected[i])
+        for i in range(count):
+            linear = wanted[i] / g0[i]
+            depleted = min(max(linear * (g1[i] / g0[i]), 1e-9), 0.95)
+            guess = linear * (-log1p(-depleted) / depleted)
+            fbar[i] = (guess if guess < highest else highest) if wanted[i] > 0 else 0.0
+
+        for _ in range(200):
+            for i in range(count):
+                g0[i] = g1[i] = g2[i] = g3[i] = 0.0
+            for row in range(len(opening)):
+                fish, escaped = opening[row, first:], escape[row]
+                selected, kept = _part(pattern, row, first), _part(landable, row, first)
+                dying, living = _part(natural, row, first), _part(survival, row, first)
                 for i in range(count):
-                    fishing = f[i] * selected
-                    z = fishing + dying[i]
-                    alive = mean_survival(z)
-                    marginal = (dying[i] * alive + fishing * exp(-z)) / z if z > 0 else 1.0
-                    landed[i] += weight[i] * kept * alive
-                    slope[i] += weight[i] * kept * marginal
+                    escaped[i] = exp(-fbar[i] * selected[i])
+                for i in range(count):
+                    s, end = selected[i], escaped[i] * living[i]
+                    z = fbar[i] * s + dying[i]
+                    inverse = 1 / max(z, 1e-30)
+                    # The recurrence loses digits where Z is small, but the step that uses it is smaller yet.
+                    m0 = _mean_survival(z, end, inverse)
+                    m1 = (m0 - end) * inverse
+                    m2 = (2 * m1 - end) * inverse
+                    weight = fish[i] * kept[i] * s
+                    g0[i] += weight * m0
+                    g1[i] += weight * s * m1
+                    g2[i] += weight * (s * s) * m2
+                    g3[i] += weight * (s * s) * s * (3 * m2 - end) * inverse
+            for i in range(count):
+                now, caught = fbar[i], fbar[i] * g0[i]
+                inverse = 1 / max(g0[i] - now * g1[i], 1e-16 * g0[i])
+                newton = (wanted[i] - caught) * inverse
+                second = (now * g2[i] / 2 - g1[i]) * inverse * newton
+                third = (g2[i] / 2 - now * g3[i] * (1 / 6)) * inverse * newton * newton
+                short = (wanted[i] <= 0) | ((now == highest) & (caught <= wanted[i]))
+                near = abs(newton) * steepest[i] < 1e-3
+                solved = (near | (abs(newton) < 1e-13 * now)) & (now + newton < highest)
+                step[i] = newton * (1 - second + (2 * second * second - third)) if near & solved else 0.0
+                step[i] = 0.0 if short else step[i]
+                taken[i] = caught if short else wanted[i]
+                onward = max(now + newton, now / 4) if now + newton < highest else highest
+                moving[i] = 0.0 if short | solved else onward - now
+                fbar[i] = now if short | solved else onward
             running = False
             for i in range(count):
-                if open_lanes[i]:
-                    step = (wanted[i] - f[i] * landed[i]) / slope[i]
-                    f[i] = f[i] + step if f[i] + step < _HIGHEST_F else _HIGHEST_F
-                    open_lanes[i] = step > 1e-8 * f[i] and f[i] < _HIGHEST_F
-                    running |= open_lanes[i]
+                running |= moving[i] != 0
+            if not running:
+                break
+
+        for row in range(len(opening)):
+            fish, rest, selected = opening[row, first:], left[row, first:], _part(pattern, row, first)
+            escaped = escape[row]
+            for i in range(count):
+                x = step[i] * selected[i]
+                rest[i] = fish[i] * escaped[i] * (1 - x * (1 - x / 2 * (1 - x * (1 / 3) * (1 - x / 4))))
         for i in range(count):
-            out[first + i] = death_share(f[i]) if f[i] < _HIGHEST_F else 1.0
+            fbar[i] = min(fbar[i] + step[i], highest)

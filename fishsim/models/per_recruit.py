@@ -1,18 +1,15 @@
 """Steady states of an age-structured stock, and the reference points that follow from them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fishsim.models.base import ALL, Parameters, total, weigh
-from fishsim.models.recruitment import recruits_per_spawner
+from fishsim.models.age_fishing import effort_for, fished, fraction_at
+from fishsim.models.base import Parameters, total
+from fishsim.models.life_history import LifeHistory
+from fishsim.models.recruitment import CurveModel, recruits_per_spawner
 from fishsim.spec import Array
-
-if TYPE_CHECKING:
-    from fishsim.models.age_structured import AgeStructured
 
 _LOWEST_F, _HIGHEST_F = 1e-5, 10.0
 _SPR_PERCENTS = (30, 35, 40)
@@ -39,33 +36,48 @@ def _peak(curve: Callable[[Array], Array], highest: float, lanes: int) -> Array:
     return _last_true(lambda f: _slope(curve, f) > 0, low, high)
 
 
-@dataclass(frozen=True)
 class PerRecruit:
-    """Every argument `f` is a mean fishing mortality, Fbar, for each lane."""
+    """Every argument `f` is a mean fishing mortality, Fbar, for each lane. Fleets keep their relative F."""
 
-    model: "AgeStructured"
-    p: Parameters
+    def __init__(self, model: CurveModel, life: LifeHistory, p: Parameters) -> None:
+        self.model, self.life, self.p, self.rates = model, life, p, life.of(p)
 
-    def _fractions(self, f: Array) -> Array:
-        return self.model.spread(-np.expm1(-f), ALL)
+    def _steady(self, f: Array) -> tuple[Array, Array]:
+        """The opening stock from one recruit a season, and the spawning output of each class."""
+        life, rates = self.life, self.rates
+        escaped = 1 - fraction_at(life, effort_for(life, -np.expm1(-f)) * rates["pattern"])
+        carried = escaped * rates["carry"]
+        stock = np.zeros(carried.shape)
+        by_sex, carried = life.by_sex(stock), life.by_sex(carried)
+        by_sex[:, 0], by_sex[:, 1:] = life.recruit, carried[:, :-1]
+        np.cumprod(by_sex, axis=1, out=by_sex)
+        by_sex[:, -1] /= 1 - carried[:, -1]
+        output = stock * rates["spawn"]
+        if rates["f_before"].any():
+            output *= escaped ** rates["f_before"]
+        stock[life.rows :] = total(output)
+        return stock, output
 
     def biomass(self, f: Array) -> Array:
-        """The steady opening biomass at age from one recruit a season."""
-        carried = (1 - self._fractions(f)) * self.p["carry"]
-        stock = np.cumprod([np.full_like(f, self.model.stock_weight[0]), *carried[:-1]], axis=0)
-        stock[-1] /= 1 - carried[-1]
-        return stock
+        return self._steady(f)[0]
 
     def spawners(self, f: Array) -> Array:
-        return weigh(self.biomass(f), self.model.spawning)
+        return total(self._steady(f)[1])
+
+    def parents(self, f: Array) -> Array:
+        """The spawners that the curve takes: with no lag, recruits are not among their own parents."""
+        output = self._steady(f)[1]
+        if not self.life.lag:
+            self.life.by_sex(output)[:, 0] = 0
+        return np.maximum(total(output), 1e-200)
 
     def landings(self, f: Array) -> Array:
-        return total(self.model.landings(self.biomass(f), self._fractions(f), self.p))
+        return fished(self.life, self.rates, self.biomass(f), -np.expm1(-f)).landed
 
     def steady_recruits(self, f: Array) -> Array:
         """At the upper steady state; 0 where the stock cannot replace itself."""
         model, p = self.model, self.p
-        needed = 1 / np.maximum(self.spawners(f), 1e-200)
+        needed = 1 / self.parents(f)
         level = model.spawners_at(needed, p)
         if p["depensation"].any():
 

@@ -1,29 +1,49 @@
-"""Stock-recruit curves (Ricker 1954; Beverton and Holt 1957; Shepherd 1982)."""
+"""Stock-recruit curves (Ricker 1954; Beverton and Holt 1957; Shepherd 1982; Barrowman and Myers 2000)."""
 
-from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from fishsim.errors import FishsimError, choices
 from fishsim.models.base import Model, Parameters
 from fishsim.spec import Array, NonNegative, Positive
 
-Form = Literal["ricker", "beverton-holt", "shepherd"]
+Form = Literal["ricker", "beverton-holt", "shepherd", "segmented"]
 
-CURVE_PARAMETERS = {"ricker": ("a", "b"), "beverton-holt": ("a", "b"), "shepherd": ("a", "k", "c")}
+MIXABLE = ("ricker", "beverton-holt", "segmented")
+"""The curves in a and b, which lanes may mix. The parameter `form` then holds each lane's place here."""
 
-_FORMULAS = {"ricker": "a S exp(−b S)", "beverton-holt": "a S / (1 + b S)", "shepherd": "a S / (1 + (S/k)^c)"}
+CURVE_PARAMETERS = {"shepherd": ("a", "k", "c")} | dict.fromkeys(MIXABLE, ("a", "b"))
+
+_FORMULAS = {
+    "ricker": "a S exp(−b S)",
+    "beverton-holt": "a S / (1 + b S)",
+    "shepherd": "a S / (1 + (S/k)^c)",
+    "segmented": "a min(S, b)",
+}
+
+
+def _by_form(form: str, p: Mapping[str, Array | float], value: Callable[[str], Array]) -> Array:
+    if "form" not in p:
+        return value(form)
+    first, second, third = map(value, MIXABLE)
+    return np.where(p["form"] == 0, first, np.where(p["form"] == 1, second, third))
 
 
 def recruits_per_spawner(form: str, spawners: Array, p: Mapping[str, Array | float]) -> Array:
-    if form == "ricker":
-        ratio = p["a"] * np.exp(-p["b"] * spawners)
-    elif form == "beverton-holt":
-        ratio = p["a"] / (1 + p["b"] * spawners)
-    else:
+    def compensated(form: str) -> Array:
+        if form == "ricker":
+            return p["a"] * np.exp(-p["b"] * spawners)
+        if form == "beverton-holt":
+            return p["a"] / (1 + p["b"] * spawners)
+        if form == "segmented":
+            return p["a"] * (p["b"] / np.maximum(spawners, p["b"]))
         with np.errstate(over="ignore"):  # an infinite power rightly gives no recruits
-            ratio = p["a"] / (1 + np.power(spawners / p["k"], p["c"]))
+            return p["a"] / (1 + np.power(spawners / p["k"], p["c"]))
+
+    ratio = _by_form(form, p, compensated)
     if "depensation" in p:
         ratio = ratio * (spawners / np.maximum(spawners + p["depensation"], 5e-324))
     return ratio
@@ -42,7 +62,7 @@ class CurveModel(Model):
     a: Positive
     """Recruits per spawner at low density, before any depensation."""
     b: Positive | None = None
-    """Strength of density dependence, per spawner (Ricker and Beverton-Holt)."""
+    """Density dependence per spawner (Ricker and Beverton-Holt), or the breakpoint (segmented)."""
     k: Positive | None = None
     """The spawning stock at which recruits per spawner are halved (Shepherd)."""
     c: Annotated[float, Field(gt=0, le=50)] | None = None
@@ -52,19 +72,50 @@ class CurveModel(Model):
 
     @model_validator(mode="after")
     def _parameters_belong_to_the_form(self) -> Self:
+        self._check_curve()
+        return self
+
+    def _check_curve(self) -> None:
         given = tuple(name for name in ("a", "b", "k", "c") if getattr(self, name) is not None)
         if given != (needed := CURVE_PARAMETERS[self.form]):
             raise ValueError(f'form = "{self.form}" takes {", ".join(needed)}; found {", ".join(given)}')
-        return self
+
+    @property
+    def drawable(self) -> tuple[str, ...]:
+        return ("form",) if self.b is not None else ()
+
+    def drawn(self, name: str, draws: list[Any]) -> Array:
+        for form in draws:
+            if form not in MIXABLE:
+                raise FishsimError(f"found {form!r}. {choices(str(form), MIXABLE)}")
+        return np.array([MIXABLE.index(form) for form in draws], dtype=float)
+
+    def lanes(self, count: int, values: Mapping[str, Array | float] | None = None) -> Parameters:
+        drawn = {name: np.asarray(each) for name, each in (values or {}).items() if name in self.drawable}
+        p = super().lanes(count, {name: each for name, each in (values or {}).items() if name not in drawn})
+        return self.derive(p | drawn) if drawn else p
 
     def spawners_at(self, ratio: Array, p: Parameters) -> Array:
         """The spawning stock at which the curve, without depensation, gives `ratio` recruits per spawner."""
         surplus = np.maximum(p["a"] / ratio - 1, 0.0)
-        if self.form == "shepherd":
-            return (
-                p["k"] * np.exp(np.minimum(np.log(np.maximum(surplus, 1e-300)) / p["c"], 200)) * (surplus > 0)
-            )
-        return (np.log1p(surplus) if self.form == "ricker" else surplus) / p["b"]
+
+        def spawners(form: str) -> Array:
+            if form == "shepherd":
+                return p["k"] * np.exp(np.minimum(np.log(np.maximum(surplus, 1e-300)) / p["c"], 200))
+            if form == "segmented":
+                return p["b"] * (1 + surplus)
+            return (np.log1p(surplus) if form == "ricker" else surplus) / p["b"]
+
+        return _by_form(self.form, p, spawners) * (surplus > 0)
 
     def curve_in_words(self) -> str:
         return f"R(S) = {_FORMULAS[self.form]}" + (" × S / (S + depensation)" if self.depensation else "")
+
+
+def from_steepness(form: str, steepness: Array, r0: Array, per_recruit: float) -> Parameters:
+    """a and b, given the spawners that one recruit makes in the unfished stock (Mace and Doonan 1988)."""
+    if form == "ricker":
+        slope = 1.25 * np.log(5 * steepness)
+        return {"a": np.exp(slope) / per_recruit, "b": slope / (r0 * per_recruit)}
+    surplus = (5 * steepness - 1) / np.maximum(1 - steepness, 1e-12)
+    return {"a": (1 + surplus) / per_recruit, "b": surplus / (r0 * per_recruit)}

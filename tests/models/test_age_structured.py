@@ -6,7 +6,6 @@ import pytest
 from scipy.optimize import brentq, minimize_scalar
 
 from fishsim.errors import FishsimError
-from fishsim.models.per_recruit import PerRecruit
 from fishsim.refpoints.reference import Reference, reference_points
 from fishsim.scenario.loading import from_table, to_table
 from tests.build import fraction, quota, run, scenario
@@ -120,7 +119,7 @@ def test_the_per_recruit_optimum_is_that_of_the_season_step(keys):
 def test_fcrash_with_depensation_is_where_the_two_steady_states_meet():
     model = model_of(depensation=200)
     best = -minimize_scalar(lambda s: -8 * s / (1 + s / 1000) / (s + 200), bounds=(1, 5000)).fun
-    steady = PerRecruit(model, model.lanes(1))
+    steady = model.per_recruit(model.lanes(1))
     crash = brentq(lambda f: steady.spawners(np.array([f]))[0] * best - 1, 0, 5)
     assert model.benchmarks()["Fcrash"] == pytest.approx(crash, rel=1e-7)
 

@@ -1,0 +1,259 @@
+"""Stock-recruit curves for an assessed stock, and their uncertainty (after Buckland et al. 1997).
+
+Curves are fitted to log recruits by maximum likelihood, so each is a median. The pairs are then drawn with
+replacement, every curve is fitted to each draw, and the likeliest is kept.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fishsim.caution import Caution, caution
+from fishsim.errors import FishsimError, choices
+from fishsim.models.base import Parameters
+from fishsim.models.recruitment import MIXABLE, recruits, recruits_per_spawner
+from fishsim.scenario.settings import History
+from fishsim.spec import Array
+
+USUAL = ("segmented", "ricker", "beverton-holt")
+DEPENSATORY = "depensatory"
+"""Beverton and Holt's curve times S / (S + depensation)."""
+
+_LEAST = 5  # pairs in all, and on each side of a shift
+_FEW = 20
+_FARTHEST = 10  # a curve must bend within this multiple of the largest stock seen
+
+
+@dataclass(frozen=True)
+class Pairs:
+    years: NDArray[np.int_]
+    """In which the recruits entered."""
+    spawners: Array
+    recruits: Array
+
+
+def pairs_of(history: History, lag: int) -> Pairs:
+    """Each year's recruits with the spawning stock of `lag` years before. Zeros count as missing."""
+    if history.stock is None or history.recruits is None:
+        raise FishsimError(
+            "Fitting recruitment needs history.stock and history.recruits. `fishsim import` writes both."
+        )
+    stock = dict(zip(history.stock.years, history.stock.values, strict=True))
+    born = zip(history.recruits.years, history.recruits.values, strict=True)
+    found = [(year, stock[year - lag], young) for year, young in born if young and stock.get(year - lag)]
+    if len(found) < _LEAST:
+        raise FishsimError(
+            f"Fitting recruitment needs at least {_LEAST} years with both recruits and the spawning stock "
+            f"that they came from; found {len(found)}."
+        )
+    years, spawners, young = map(np.array, zip(*found, strict=True))
+    return Pairs(years, spawners, young)
+
+
+@dataclass(frozen=True)
+class Curves:
+    """`fits` and `draws` hold form, a, b, depensation, sd, autocorrelation, log_likelihood and `earlier`, the
+    value of a before any shift."""
+
+    pairs: Pairs
+    fits: dict[str, Parameters]
+    """Each curve fitted to all the pairs, as one lane."""
+    draws: Parameters
+    winners: list[str]
+    """The curve of each draw."""
+    shift: int | None
+    warnings: list[Caution]
+
+    @property
+    def shares(self) -> dict[str, float]:
+        wins = Counter(self.winners)
+        return {name: wins[name] / len(self.winners) for name in self.fits}
+
+    @property
+    def best(self) -> str:
+        return max(self.fits, key=self.shares.__getitem__)
+
+    def model_keys(self) -> dict[str, Any]:
+        """The curve that won most often, as a scenario's [model] gives it."""
+        return {name: values[0] for name, values in self._keys(self.fits[self.best]).items()}
+
+    def uncertainty(self) -> dict[str, Any]:
+        """The keys of a scenario's [uncertainty] that concern recruitment."""
+        return {
+            "process": _rounded(self.fits[self.best]["sd"])[0],
+            "autocorrelation": round(float(np.median(self.draws["autocorrelation"])), 3),
+            "draws": self._keys(self.draws) | {"process": _rounded(self.draws["sd"])},
+        }
+
+    def _keys(self, p: Parameters) -> dict[str, list[Any]]:
+        # A scenario's noise has a mean of 1, so its curve is the mean and not the median.
+        keys = {"a": _rounded(p["a"] * np.exp(p["sd"] ** 2 / 2)), "b": _rounded(p["b"])}
+        if DEPENSATORY in self.fits:
+            keys["depensation"] = _rounded(p["depensation"])
+        return {"form": [MIXABLE[int(code)] for code in p["form"]]} | keys
+
+
+def _rounded(values: Array) -> list[float]:
+    return [float(f"{value:.6g}") for value in values]
+
+
+def bootstrap(
+    pairs: Pairs,
+    curves: Sequence[str] = USUAL,
+    draws: int = 1000,
+    seed: int = 1,
+    breakpoint: float | None = None,
+    shift: int | None = None,
+) -> Curves:
+    """`breakpoint` fixes that of the segmented curve. From the year `shift`, `a` takes a new value."""
+    names = list(dict.fromkeys(curves))
+    for name in names or [""]:
+        if name not in (*USUAL, DEPENSATORY):
+            raise FishsimError(f"There is no curve '{name}'. {choices(name, (*USUAL, DEPENSATORY))}")
+    periods = _periods(pairs, shift)
+    counts, generator = np.ones((draws + 1, len(pairs.years))), np.random.default_rng(seed)
+    for period in periods:
+        size = int(period.sum())
+        counts[1:, period] = generator.multinomial(size, np.full(size, 1 / size), draws)
+    found = [_fit(pairs, name, counts, periods, breakpoint) for name in names]
+    # Depensation is one more parameter, and pays for it as in Akaike's criterion.
+    scores = [fit["log_likelihood"] - (name == DEPENSATORY) for name, fit in zip(names, found, strict=True)]
+    won = np.argmax(scores, axis=0)[1:]
+    drawn = {key: np.choose(won, [fit[key][1:] for fit in found]) for key in found[0]}
+    fits = {
+        name: {key: each[:1] for key, each in fit.items()} for name, fit in zip(names, found, strict=True)
+    }
+    return Curves(pairs, fits, drawn, [names[n] for n in won], shift, _warnings(pairs, drawn, names, shift))
+
+
+def likeliest_shift(pairs: Pairs, curves: Sequence[str] = USUAL) -> tuple[int, float, float]:
+    """The first year of a step in productivity, its factor, and the evidence for it.
+
+    The evidence is the fall in Schwarz's criterion, with the number of pairs lowered for the autocorrelation
+    that the step leaves unexplained.
+    """
+    if len(pairs.years) < 2 * _LEAST:
+        raise FishsimError(
+            f"A shift needs at least {2 * _LEAST} years of recruits; found {len(pairs.years)}."
+        )
+    once = np.ones((1, len(pairs.years)))
+
+    def best(year: int | None) -> Parameters:
+        fits = (_fit(pairs, name, once, _periods(pairs, year), None, rounds=0) for name in curves)
+        return max(fits, key=lambda fit: fit["log_likelihood"][0])
+
+    found = {int(year): best(year) for year in pairs.years[_LEAST : len(pairs.years) - _LEAST + 1]}
+    year = max(found, key=lambda year: found[year]["log_likelihood"][0])
+    fit = {key: float(values[0]) for key, values in found[year].items()}
+    independent = (1 - max(fit["autocorrelation"], 0)) / (1 + max(fit["autocorrelation"], 0))
+    gain = 2 * (fit["log_likelihood"] - best(None)["log_likelihood"][0]) * independent
+    return year, fit["a"] / fit["earlier"], float(gain - 2 * np.log(len(pairs.years)))
+
+
+def _periods(pairs: Pairs, shift: int | None) -> list[NDArray[np.bool_]]:
+    if shift is None:
+        return [np.ones(len(pairs.years), dtype=bool)]
+    periods = [pairs.years < shift, pairs.years >= shift]
+    if min(period.sum() for period in periods) < _LEAST:
+        raise FishsimError(
+            f"A shift in {shift} needs {_LEAST} years of recruits on each side; they run from "
+            f"{pairs.years[0]} to {pairs.years[-1]}."
+        )
+    return periods
+
+
+def _grid(pairs: Pairs, name: str, breakpoint: float | None) -> Array:
+    """The values of b to try. Outside the stocks seen, all breakpoints fit equally well."""
+    low, high = pairs.spawners.min(), pairs.spawners.max()
+    if name != "segmented":
+        return np.geomspace(1 / (_FARTHEST * high), 20 / high if name == "ricker" else 100 / low, 120)
+    if breakpoint is not None:
+        return np.array([breakpoint])
+    return np.unique([*np.geomspace(low, high, 200), *pairs.spawners])
+
+
+def _fit(
+    pairs: Pairs,
+    name: str,
+    counts: Array,
+    periods: list[NDArray[np.bool_]],
+    breakpoint: float | None,
+    rounds: int = 45,
+) -> Parameters:
+    """For each row of `counts`, which say how often each pair was drawn.
+
+    Given b and the depensation, log a is a mean. Those two are tried on a grid, and b is then refined.
+    """
+    form, size = "beverton-holt" if name == DEPENSATORY else name, len(pairs.years)
+    grid, halves = _grid(pairs, name, breakpoint), np.zeros(1)
+    if name == DEPENSATORY:
+        halves = np.geomspace(pairs.spawners.min() / 20, pairs.spawners.max(), 30)
+
+    def residuals(b: Array, half: Array) -> Array:
+        p = {"a": 1.0, "b": b[:, np.newaxis], "depensation": half[:, np.newaxis]}
+        return np.log(pairs.recruits / recruits(form, pairs.spawners, p))
+
+    def levels(errors: Array) -> list[Array]:
+        return [(counts * errors)[:, period].sum(axis=1) / period.sum() for period in periods]
+
+    def centred(errors: Array) -> Array:
+        return errors - sum(np.outer(level, own) for level, own in zip(levels(errors), periods, strict=True))
+
+    def squares(b: Array) -> Array:
+        return (counts * centred(residuals(b, half)) ** 2).sum(axis=1)
+
+    tried = residuals(np.repeat(grid, len(halves)), np.tile(halves, len(grid)))
+    sums = counts @ tried.T**2 - sum(((counts * own) @ tried.T) ** 2 / own.sum() for own in periods)
+    place, which = np.divmod((sums <= sums.min(axis=1, keepdims=True) + 1e-9).argmax(axis=1), len(halves))
+    b, half = grid[place], halves[which]
+    low, high = grid[np.maximum(place - 1, 0)], grid[np.minimum(place + 1, len(grid) - 1)]
+    for _ in range(rounds):
+        left, right = low + 0.4 * (high - low), high - 0.4 * (high - low)
+        lower = squares(left) <= squares(right)
+        low, high = np.where(lower, low, left), np.where(lower, right, high)
+    b = np.where(squares(low) < squares(b), low, b)
+
+    errors, sd = centred(residuals(b, half)), np.maximum(np.sqrt(squares(b) / size), 1e-9)
+    level = levels(residuals(b, half))
+    return {
+        "form": np.full(len(b), float(MIXABLE.index(form))),
+        "a": np.exp(level[-1]),
+        "earlier": np.exp(level[0]),
+        "b": b,
+        "depensation": half,
+        "sd": sd,
+        "autocorrelation": _autocorrelation(errors, pairs.years),
+        "log_likelihood": -size * (np.log(sd) + (1 + np.log(2 * np.pi)) / 2),
+    }
+
+
+def _autocorrelation(errors: Array, years: NDArray[np.int_]) -> Array:
+    """Between successive years, over all the pairs and not only those drawn."""
+    follows = np.diff(years) == 1
+    if follows.sum() < 3:
+        return np.zeros(len(errors))
+    this, next_ = (
+        part - part.mean(axis=1, keepdims=True)
+        for part in (errors[:, :-1][:, follows], errors[:, 1:][:, follows])
+    )
+    scale = np.sqrt((this**2).sum(axis=1) * (next_**2).sum(axis=1))
+    return np.clip((this * next_).sum(axis=1) / np.maximum(scale, 1e-12), -0.95, 0.95)
+
+
+def _warnings(pairs: Pairs, drawn: Parameters, names: list[str], shift: int | None) -> list[Caution]:
+    found, highest = [], pairs.spawners.max()
+    if len(pairs.years) < _FEW:
+        found.append(caution("few-recruit-years", count=len(pairs.years)))
+    unbent = drawn | {"a": 1.0, "depensation": 0.0}
+    straight = (recruits_per_spawner("", highest, unbent) > 0.7).mean()
+    if straight > 0.25:
+        found.append(caution("recruits-never-level", share=straight))
+    if shift is None and len(pairs.years) >= _FEW:
+        year, factor, evidence = likeliest_shift(pairs, names)
+        if evidence > 6:
+            found.append(caution("productivity-shift", year=year, factor=factor))
+    return found

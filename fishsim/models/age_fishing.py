@@ -1,0 +1,183 @@
+"""One fleet or several fishing an age-structured stock, at a given F or for a given quota.
+
+*Effort* is what multiplies a pattern of selection: F under Baranov's equation, and the harvest rate under
+Pope's. It has shape (lanes,) where the fleets move together, and (fleets, lanes) where they do not.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishsim.models import baranov
+from fishsim.models.base import pick, total
+from fishsim.models.life_history import LifeHistory, Rates, mean_of
+from fishsim.spec import Array
+
+_KERNEL_RATES = ("pattern", "landable", "natural", "survival")
+
+
+def effort_for(life: LifeHistory, fractions: Array) -> Array:
+    return np.asarray(fractions, dtype=float) if life.pope else baranov.mortalities(fractions)
+
+
+def fraction_at(life: LifeHistory, effort: Array) -> Array:
+    return np.minimum(effort, 1.0) if life.pope else baranov.death_shares(effort)
+
+
+def exposure(life: LifeHistory, effort: Array, natural: Array) -> Array:
+    """The share of a class's opening that each unit of the effort on it kills."""
+    if life.pope:
+        return np.exp(-natural / 2) / np.maximum(effort, 1.0)
+    return baranov.mean_survivals(effort + natural)
+
+
+@dataclass(slots=True)
+class AgeHaul:
+    """What the fleets took. The season loop needs only the first three; the rest is worked out if asked."""
+
+    fractions: Array
+    """1 - exp(-Fbar) of all fleets together (lanes)."""
+    landed: Array
+    left: Array
+    life: LifeHistory
+    rates: Rates
+    opening: Array
+    effort: Array
+
+    @property
+    def _by_class(self) -> Array:
+        return _on_classes(self.rates, self.effort)
+
+    @property
+    def _exposed(self) -> Array:
+        return self.opening * exposure(self.life, self._by_class, self.rates["natural"])
+
+    @property
+    def _catches(self) -> Array:
+        """Shape (fleets, classes, lanes)."""
+        effort = np.atleast_2d(self.effort)[:, np.newaxis]
+        return effort * (self.rates["patterns"] * self.rates["landables"]) * self._exposed
+
+    @property
+    def taken(self) -> Array:
+        """The fraction that each class lost."""
+        return fraction_at(self.life, self._by_class)
+
+    @property
+    def catch(self) -> Array:
+        """By class."""
+        return total(self._catches)
+
+    @property
+    def by_fleet(self) -> Array:
+        return total(self._catches.swapaxes(0, 1))
+
+    @property
+    def fleet_f(self) -> Array:
+        """Each fleet's mean F over its own ages."""
+        own = self.effort * _own_scales(self.life, self.rates)
+        return baranov.mortalities(own) if self.life.pope else own
+
+    @property
+    def caught_numbers(self) -> Array:
+        """The fish of each age and sex that were landed or died as discards."""
+        return (self._by_class * self._exposed)[: self.life.rows] / self.life.weight
+
+
+def fished(life: LifeHistory, rates: Rates, opening: Array, u: Array) -> AgeHaul:
+    """At u = 1 - exp(-Fbar): of all fleets together (lanes), or each one's own (fleets, lanes)."""
+    opening, u = _for_lanes(rates, opening, u)
+    effort = effort_for(life, u)
+    if u.ndim == 2:
+        scales = _own_scales(life, rates)
+        return _haul(life, rates, opening, effort / np.where(scales > 0, scales, np.inf))
+    if life.pope:
+        return _haul(life, rates, opening, effort)
+    landed, left = np.empty(len(u)), np.empty(opening.shape)
+    baranov.fish_at(opening, *(rates[name] for name in _KERNEL_RATES), effort, landed, left)  # type: ignore[call-arg]
+    return AgeHaul(u, landed, left, life, rates, opening, effort)
+
+
+def harvest(life: LifeHistory, rates: Rates, opening: Array, quota: Array, ceiling: float) -> AgeHaul:
+    """For a quota (lanes), or one for each fleet (fleets, lanes). None takes more than u = `ceiling`."""
+    opening, quota = _for_lanes(rates, opening, quota)
+    highest = ceiling if life.pope else min(-np.log1p(-min(ceiling, 1 - 1e-16)), baranov.HIGHEST_F)
+    if quota.ndim == 2:
+        limits = highest / np.maximum(_own_scales(life, rates), 1e-100)
+        fleets = rates["patterns"], rates["landables"], rates["natural"]
+        return _haul(life, rates, opening, _efforts(life, opening, *fleets, quota, limits))
+    if life.pope:
+        as_one = rates["pattern"][np.newaxis], rates["landable"][np.newaxis], rates["natural"]
+        effort = _efforts(life, opening, *as_one, quota[np.newaxis], np.full((1, 1), highest))
+        return _haul(life, rates, opening, effort[0])
+    f, landed, left = np.empty(len(quota)), np.empty(len(quota)), np.empty(opening.shape)
+    baranov.fish_for(opening, *(rates[name] for name in _KERNEL_RATES), quota, highest, f, landed, left)  # type: ignore[call-arg]
+    u = baranov.death_shares(f)
+    u[f == highest] = ceiling
+    return AgeHaul(u, landed, left, life, rates, opening, f)
+
+
+def _for_lanes(rates: Rates, opening: Array, amounts: Array) -> tuple[Array, Array]:
+    """Both with a column for every lane, as kernels need: they check no bounds."""
+    amounts = np.asarray(amounts)
+    widths = {opening.shape[1], amounts.shape[-1], *(each.shape[-1] for each in rates.values())}
+    lanes = max(widths)
+    assert widths <= {1, lanes} and len(opening) == len(rates["natural"]), "the shapes do not agree"
+    opening, amounts = (
+        np.require(each if each.shape[-1] == lanes else each.repeat(lanes, axis=-1), float, "CW")
+        for each in (opening, amounts)
+    )
+    return opening, amounts
+
+
+def _own_scales(life: LifeHistory, rates: Rates) -> Array:
+    """Each fleet's mean effort on its own ages, for each unit of its effort."""
+    return np.stack(
+        [mean_of(own, rows) for own, rows in zip(rates["patterns"], life.fleet_rows, strict=True)]
+    )
+
+
+def _on_classes(rates: Rates, effort: Array) -> Array:
+    return effort * rates["pattern"] if effort.ndim == 1 else total(effort[:, np.newaxis] * rates["patterns"])
+
+
+def _haul(life: LifeHistory, rates: Rates, opening: Array, effort: Array) -> AgeHaul:
+    by_class = _on_classes(rates, effort)
+    u = fraction_at(life, effort if effort.ndim == 1 else mean_of(by_class, life.fbar_rows))
+    haul = AgeHaul(u, u, opening * (1 - fraction_at(life, by_class)), life, rates, opening, effort)
+    haul.landed = total(haul.by_fleet)
+    return haul
+
+
+def _efforts(
+    life: LifeHistory,
+    opening: Array,
+    patterns: Array,
+    landables: Array,
+    natural: Array,
+    quotas: Array,
+    limits: Array,
+) -> Array:
+    """The effort at which each fleet lands its quota while the others land theirs.
+
+    Each round gives a fleet the effort that its quota needs of a stock thinned by the last round's efforts.
+    Those only rise, and so converge. A lane stops when it has, so its answer does not depend on the others.
+    """
+    found, lanes = np.zeros(quotas.shape), np.arange(quotas.shape[1])
+    effort, available = found, (patterns * landables * opening).swapaxes(0, 1)
+    for _ in range(2000):
+        reach = total(
+            available * exposure(life, total(effort[:, np.newaxis] * patterns), natural)[:, np.newaxis]
+        )
+        with np.errstate(over="ignore"):
+            before, effort = effort, np.minimum(quotas / np.maximum(reach, 5e-324), limits)
+        rising = (effort - before > 1e-12 * effort).any(axis=0)
+        found[:, lanes] = effort
+        if not rising.any():
+            break
+        if not rising.all():
+            lanes, effort, available, quotas, patterns, natural, limits = (
+                each if each.shape[-1] == 1 else pick(each, rising)
+                for each in (lanes, effort, available, quotas, patterns, natural, limits)
+            )
+    return found

@@ -1,0 +1,263 @@
+"""What a scenario says of an age-structured stock, and the checks that need no arithmetic."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, TypeAdapter, ValidationError, ValidationInfo, model_validator
+
+from fishsim.bounds import MAX_CLASSES
+from fishsim.models.life_table import read_life_table
+from fishsim.models.recruitment import CurveModel
+from fishsim.spec import Fraction, Name, Positive, Spec, Year
+
+Mortality = Annotated[float, Field(ge=0, le=20)]
+Amount = Annotated[float, Field(ge=0, le=1e30)]
+Span = Annotated[list[int], Field(min_length=2, max_length=2)]
+
+# Messages leave these two tags out of the key that they name.
+_ONE, _EACH = Tag("[number]"), Tag("[table]")
+_WHICH = Discriminator(lambda value: _EACH.tag if isinstance(value, list) else _ONE.tag)
+MortalityAtAge = Annotated[Annotated[Mortality, _ONE] | Annotated[list[Mortality], _EACH], _WHICH]
+ShareAtAge = Annotated[Annotated[Fraction, _ONE] | Annotated[list[Fraction], _EACH], _WHICH]
+SelectivityAtAge = Annotated[Annotated[Amount, _ONE] | Annotated[list[Amount], _EACH], _WHICH]
+
+SELECTIVITIES = ("landings_selectivity", "discards_selectivity")
+OF_FLEET = (*SELECTIVITIES, "landings_weight", "discards_weight")
+BY_YEAR = ("stock_weight", "m", "maturity", "fecundity", *OF_FLEET)
+AT_AGE = (*BY_YEAR, "f_before_spawning", "m_before_spawning")
+"""The keys that go by age. A fleet's own are known as FLEET.KEY."""
+
+
+class FleetPast(Spec):
+    """A fleet in the years of `[model.past]`. Each key holds a list by age for every year."""
+
+    landings_selectivity: list[list[Amount]] | None = None
+    """F at age from landings."""
+    discards_selectivity: list[list[Amount]] | None = None
+    """F at age from dead discards."""
+    landings_weight: list[list[Amount]] | None = None
+    """The weight of a landed fish."""
+    discards_weight: list[list[Amount]] | None = None
+    """The weight of a discarded fish."""
+
+
+class Past(FleetPast):
+    """Life history and selectivity in past years. Each key by age holds a list for every year."""
+
+    years: Annotated[list[Year], Field(min_length=1, max_length=1000)]
+    """In rising order."""
+    stock_weight: list[list[Amount]] | None = None
+    """The weight of a fish in the stock."""
+    m: list[list[Mortality]] | None = None
+    """Natural mortality."""
+    maturity: list[list[Fraction]] | None = None
+    """The share that spawns."""
+    fecundity: list[list[Amount]] | None = None
+    """The spawning output of a mature fish."""
+    biology_years: Span | None = None
+    """The first and last of the years from which each season draws its weights, maturity and m."""
+    selectivity_years: Span | None = None
+    """The same for selectivity, which is drawn apart from them."""
+
+    def within(self, span: list[int]) -> list[int]:
+        """The places of the years from the first of `span` to its last."""
+        return [place for place, year in enumerate(self.years) if span[0] <= year <= span[1]]
+
+    @model_validator(mode="after")
+    def _dated(self) -> Self:
+        if any(after <= before for before, after in pairwise(self.years)):
+            raise ValueError("years must rise, with none repeated")
+        for name in ("biology_years", "selectivity_years"):
+            if (span := getattr(self, name)) and not (span[0] <= span[1] and {*span} <= {*self.years}):
+                raise ValueError(
+                    f"{name}: found {span}; must be two years in order, among {self.years[0]} to "
+                    f"{self.years[-1]}"
+                )
+        return self
+
+
+class Fleet(Spec):
+    """One of several fleets. Their selectivities are on one scale, such as each one's F at age."""
+
+    name: Name
+    """What results call it."""
+    landings_selectivity: SelectivityAtAge
+    """Its fishing mortality from landings, overall or at each age."""
+    discards_selectivity: SelectivityAtAge = 0.0
+    """The same from dead discards."""
+    landings_weight: list[Amount] | None = None
+    """The weight of a fish that it lands; the model's if not given."""
+    discards_weight: list[Amount] | None = None
+    """The weight of a fish that it discards; the model's, or else that of a landed fish, if not given."""
+    fbar_ages: Span | None = None
+    """The ages over which its own F is averaged; the model's if not given and it fishes them."""
+    share: Fraction | None = None
+    """Its share of every quota. If no fleet has one, their F rise and fall together."""
+    past: FleetPast | None = None
+    """Its selectivity and weights in the years of `[model.past]`."""
+
+
+class AgeKeys(CurveModel):
+    kind: str = "age-structured"
+    a: Positive | None = None  # type: ignore[assignment]
+    """Recruits per spawner at low density, before any depensation."""
+    steepness: Annotated[float, Field(gt=0.2, le=100)] | None = None
+    """With `r0`, in place of `a` and `b`: the share of r0 that a fifth of the unfished spawners gives."""
+    r0: Positive | None = None
+    """The recruits of the unfished stock, at `m_scale` = 1 and before any depensation."""
+    table: str | None = None
+    """A table with a column `age` and any keys that go by age. A key given here replaces its column."""
+    first_age: Annotated[int, Field(ge=0, le=100)] = 1
+    """The age of recruits, with which every list by age begins. The last age is a plus group."""
+    recruit_lag: Annotated[int, Field(ge=0, le=100)] | None = None
+    """The years from a spawning stock to its recruits; `first_age` if not given."""
+    female_share: Annotated[float, Field(gt=0, lt=1)] | None = None
+    """The share of recruits that are female. With it, a list gives the females' ages and then the males'."""
+    stock_weight: Annotated[list[Amount], Field(min_length=2, max_length=MAX_CLASSES)]
+    """Weight at each age when the season opens. With kg, and recruits in thousands, stocks are in tonnes."""
+    landings_weight: list[Amount] | None = None
+    """The weight of a landed fish at each age; the stock weight if not given."""
+    discards_weight: list[Amount] | None = None
+    """The weight of a discarded fish, for `discards_in_catch`; that of a landed one if not given."""
+    m: MortalityAtAge
+    """Natural mortality, overall or at each age."""
+    maturity: ShareAtAge
+    """The share that spawns, overall or at each age."""
+    fecundity: list[Amount] | None = None
+    """What a mature fish of each age adds to the spawning stock; its stock weight if not given."""
+    f_before_spawning: ShareAtAge = 0.0
+    """The share of fishing mortality that comes before spawning, overall or at each age."""
+    m_before_spawning: ShareAtAge = 0.0
+    """The same for natural mortality."""
+    landings_selectivity: SelectivityAtAge | None = None
+    """Relative fishing mortality from landings, overall or at each age. Required unless there are fleets."""
+    discards_selectivity: SelectivityAtAge = 0.0
+    """The same from dead discards, on the same scale."""
+    discards_in_catch: bool = False
+    """Whether catches and quotas include dead discards. They count in F either way."""
+    fbar_ages: Span | None = None
+    """The first and last age over which F is averaged; the most selected age if not given."""
+    catch_equation: Literal["baranov", "pope"] = "baranov"
+    """Whether fishing goes on all season (Baranov) or all at once in the middle of it (Pope)."""
+    m_scale: Annotated[float, Field(ge=1e-3, le=1e3)] = 1.0
+    """Multiplies natural mortality at every age: the parameter for a trend or uncertainty in it."""
+    fleet: Annotated[list[Fleet], Field(min_length=1, max_length=100)] | None = None
+    """Several fleets, in place of the model's own selectivities."""
+    past: Past | None = None
+    """Past years, which seasons may be resampled from and forecasts average."""
+
+    @property
+    def sexes(self) -> int:
+        return 1 if self.female_share is None else 2
+
+    @property
+    def ages(self) -> range:
+        return range(self.first_age, self.first_age + len(self.stock_weight) // self.sexes)
+
+    @property
+    def lag(self) -> int:
+        return self.first_age if self.recruit_lag is None else self.recruit_lag
+
+    def at_age(self) -> Iterator[tuple[str, Any]]:
+        """The keys by age that have a value, the fleets' among them."""
+        yield from _given(self, AT_AGE)
+        for fleet in self.fleet or ():
+            yield from _given(fleet, OF_FLEET, f"{fleet.name}.")
+
+    def by_year(self) -> Iterator[tuple[str, list[list[float]]]]:
+        """The same for past years."""
+        yield from _given(self.past, BY_YEAR)
+        for fleet in self.fleet or ():
+            yield from _given(fleet.past, OF_FLEET, f"{fleet.name}.")
+
+    def check_length(self, name: str, values: Any) -> None:
+        ages, rows = len(self.ages), len(self.stock_weight)
+        if isinstance(values, list) and len(values) not in (ages, rows):
+            each = " for each of two sexes" if self.sexes == 2 else ""
+            raise ValueError(f"{name} has {len(values)} values, but stock_weight has {ages} ages{each}")
+
+    def check_draws(self, name: str, draws: list[Any]) -> None:
+        """Hold each draw to what the key itself may be."""
+        field = AgeKeys.model_fields[name.rpartition(".")[2]]
+        allowed: TypeAdapter[Any] = TypeAdapter(field.rebuild_annotation())
+        for number, values in enumerate(draws, 1):
+            try:
+                self.check_length(f"draw {number}", allowed.validate_python(values, strict=True))
+            except ValidationError as error:
+                fault = error.errors()[0]
+                raise ValueError(f"draw {number}: found {fault['input']!r}. {fault['msg']}") from None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_table(cls, keys: Any, info: ValidationInfo) -> Any:
+        if not isinstance(keys, dict) or not isinstance(keys.get("table"), str):
+            return keys
+        context = info.context or {}
+        path = Path(context.get("folder", ""), keys["table"])
+        context.get("inputs", []).append(path)
+        # Assessments list the weight of discards, gaps and all, even where it counts in no result.
+        unused = () if keys.get("discards_in_catch") else ("discards_weight",)
+        columns = read_life_table(path, AT_AGE, unused)
+        if keys.get("first_age", first := columns["first_age"]) != first:
+            raise ValueError(f"first_age is {keys['first_age']}, but the ages of {path} start at {first}")
+        return columns | keys | {"table": None}
+
+    def _check_curve(self) -> None:
+        if self.steepness is None and self.r0 is None:
+            return super()._check_curve()
+        if self.steepness is None or self.r0 is None or any((self.a, self.b, self.k, self.c)):
+            raise ValueError("give steepness and r0 together, in place of a and b")
+        if self.form not in ("beverton-holt", "ricker"):
+            raise ValueError(f'steepness needs form = "beverton-holt" or "ricker"; found "{self.form}"')
+        if self.form == "beverton-holt" and self.steepness > 1:
+            raise ValueError(f"steepness: found {self.steepness:g}; Beverton and Holt's is at most 1")
+        return None
+
+    @model_validator(mode="after")
+    def _lists_agree(self) -> Self:
+        if self.sexes == 2 and (len(self.stock_weight) % 2 or len(self.ages) < 2):
+            raise ValueError(
+                f"stock_weight has {len(self.stock_weight)} values; with female_share it needs at least two "
+                "ages of females, and then as many of males"
+            )
+        for name, values in self.at_age():
+            self.check_length(name, values)
+        years = self.past.years if self.past else []
+        for name, rows in self.by_year():
+            if len(rows) != len(years):
+                raise ValueError(f"past.{name} has {len(rows)} lists, but past.years has {len(years)} years")
+            for year, values in zip(years, rows, strict=True):
+                self.check_length(f"past.{name} of {year}", values)
+        first, last = self.ages[0], self.ages[-1]
+        for owner in (self, *(self.fleet or ())):
+            if (span := owner.fbar_ages) and not first <= span[0] <= span[1] <= last:
+                raise ValueError(
+                    f"fbar_ages: found {span}; must be two ages in order, from {first} to {last}"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _fleets_agree(self) -> Self:
+        if not self.fleet:
+            if self.landings_selectivity is None:
+                raise ValueError("landings_selectivity is required, unless there are [[model.fleet]] tables")
+            return self
+        stray = [name for name, _ in _given(self.past, SELECTIVITIES)]
+        if stray or self.landings_selectivity is not None or self.discards_selectivity != 0:
+            raise ValueError(
+                "with [[model.fleet]], selectivities belong to the fleets; remove the model's own"
+            )
+        if len({fleet.name for fleet in self.fleet}) < len(self.fleet):
+            raise ValueError("fleet: each needs a name of its own")
+        shares = [fleet.share for fleet in self.fleet if fleet.share is not None]
+        if shares and len(shares) < len(self.fleet):
+            raise ValueError("fleet: give every fleet a share, or none")
+        if shares and abs(sum(shares) - 1) > 1e-3:
+            raise ValueError(f"fleet: the shares must add up to 1; found {sum(shares):g}")
+        return self
+
+
+def _given(owner: Spec | None, names: tuple[str, ...], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    return ((prefix + name, values) for name in names if (values := getattr(owner, name, None)) is not None)
