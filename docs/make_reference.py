@@ -14,6 +14,8 @@ TABLES = {
     "Economics": "`[economics]`",
     "History": "`[history]`",
     "Series": "A series in `[history]`",
+    "Fleet": "`[[model.fleet]]` of an age-structured model",
+    "Past": "`[model.past]` of an age-structured model",
 }
 FAMILIES = {
     "Model": "`[model]`",

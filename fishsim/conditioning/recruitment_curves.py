@@ -194,7 +194,7 @@ def _fit(
         halves = np.geomspace(pairs.spawners.min() / 20, pairs.spawners.max(), 30)
 
     def residuals(b: Array, half: Array) -> Array:
-        p = {"a": 1.0, "b": b[:, np.newaxis], "depensation": half[:, np.newaxis]}
+        p = {"a": np.ones(1), "b": b[:, np.newaxis], "depensation": half[:, np.newaxis]}
         return np.log(pairs.recruits / recruits(form, pairs.spawners, p))
 
     def levels(errors: Array) -> list[Array]:

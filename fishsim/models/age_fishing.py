@@ -13,8 +13,6 @@ from fishsim.models.base import pick, total
 from fishsim.models.life_history import LifeHistory, Rates, mean_of
 from fishsim.spec import Array
 
-_KERNEL_RATES = ("pattern", "landable", "natural", "survival")
-
 
 def effort_for(life: LifeHistory, fractions: Array) -> Array:
     return np.asarray(fractions, dtype=float) if life.pope else baranov.mortalities(fractions)
@@ -94,7 +92,7 @@ def fished(life: LifeHistory, rates: Rates, opening: Array, u: Array) -> AgeHaul
     if life.pope:
         return _haul(life, rates, opening, effort)
     landed, left = np.empty(len(u)), np.empty(opening.shape)
-    baranov.fish_at(opening, *(rates[name] for name in _KERNEL_RATES), effort, landed, left)  # type: ignore[call-arg]
+    baranov.fish_at(opening, *_for_kernels(rates), effort, landed, left)
     return AgeHaul(u, landed, left, life, rates, opening, effort)
 
 
@@ -111,10 +109,14 @@ def harvest(life: LifeHistory, rates: Rates, opening: Array, quota: Array, ceili
         effort = _efforts(life, opening, *as_one, quota[np.newaxis], np.full((1, 1), highest))
         return _haul(life, rates, opening, effort[0])
     f, landed, left = np.empty(len(quota)), np.empty(len(quota)), np.empty(opening.shape)
-    baranov.fish_for(opening, *(rates[name] for name in _KERNEL_RATES), quota, highest, f, landed, left)  # type: ignore[call-arg]
+    baranov.fish_for(opening, *_for_kernels(rates), quota, highest, f, landed, left)
     u = baranov.death_shares(f)
     u[f == highest] = ceiling
     return AgeHaul(u, landed, left, life, rates, opening, f)
+
+
+def _for_kernels(rates: Rates) -> tuple[Array, Array, Array, Array]:
+    return rates["pattern"], rates["landable"], rates["natural"], rates["survival"]
 
 
 def _for_lanes(rates: Rates, opening: Array, amounts: Array) -> tuple[Array, Array]:
@@ -124,7 +126,7 @@ def _for_lanes(rates: Rates, opening: Array, amounts: Array) -> tuple[Array, Arr
     lanes = max(widths)
     assert widths <= {1, lanes} and len(opening) == len(rates["natural"]), "the shapes do not agree"
     opening, amounts = (
-        np.require(each if each.shape[-1] == lanes else each.repeat(lanes, axis=-1), float, "CW")
+        baranov.plain(each if each.shape[-1] == lanes else each.repeat(lanes, axis=-1))
         for each in (opening, amounts)
     )
     return opening, amounts
@@ -163,7 +165,8 @@ def _efforts(
     Each round gives a fleet the effort that its quota needs of a stock thinned by the last round's efforts.
     Those only rise, and so converge. A lane stops when it has, so its answer does not depend on the others.
     """
-    found, lanes = np.zeros(quotas.shape), np.arange(quotas.shape[1])
+    found = np.zeros(quotas.shape)
+    lanes: np.ndarray = np.arange(quotas.shape[1])
     effort, available = found, (patterns * landables * opening).swapaxes(0, 1)
     for _ in range(2000):
         reach = total(
@@ -176,8 +179,8 @@ def _efforts(
         if not rising.any():
             break
         if not rising.all():
-            lanes, effort, available, quotas, patterns, natural, limits = (
-                each if each.shape[-1] == 1 else pick(each, rising)
-                for each in (lanes, effort, available, quotas, patterns, natural, limits)
+            lanes, each = lanes[rising], (effort, available, quotas, patterns, natural, limits)
+            effort, available, quotas, patterns, natural, limits = (
+                values if values.shape[-1] == 1 else pick(values, rising) for values in each
             )
     return found

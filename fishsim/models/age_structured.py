@@ -11,7 +11,7 @@ from fishsim.caution import caution
 from fishsim.errors import FishsimError, choices
 from fishsim.models import age_fishing as fishing
 from fishsim.models.age_keys import AT_AGE, SELECTIVITIES, AgeKeys
-from fishsim.models.baranov import spawning_stock
+from fishsim.models.baranov import plain, spawning_stock
 from fishsim.models.base import ALL, Parameters, Weights, share, total
 from fishsim.models.life_history import LifeHistory, Rates, mean_of
 from fishsim.models.per_recruit import PerRecruit
@@ -287,5 +287,5 @@ def _for_lanes(rates: Rates, lanes: int) -> Parameters:
 def _spawning(stock: Array, spawn: Array, f_before: Array, opening: Array, left: Array) -> Array:
     out = np.empty(stock.shape[1])
     assert stock.shape == left.shape and {spawn.shape[1], f_before.shape[1]} <= {1, len(out)}
-    spawning_stock(*(np.require(each, float, "CW") for each in (stock, spawn, f_before, opening, left)), out)  # type: ignore[call-arg]
+    spawning_stock(plain(stock), plain(spawn), plain(f_before), plain(opening), plain(left), out)
     return out

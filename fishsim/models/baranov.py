@@ -53,10 +53,16 @@ def _mortalities(fractions: Array, out: Array) -> None:
         out[i] = -log1p(-min(fractions[i], 1 - 1e-16))
 
 
+def plain(values: Array) -> Array:
+    """Contiguous and writable, so that a kernel is compiled only once."""
+    usual = isinstance(values, np.ndarray) and values.flags.carray and values.dtype == float
+    return values if usual else np.array(values, float, order="C")
+
+
 def _elementwise(fill: Callable[[Array, Array], None]) -> Callable[[Array], Array]:
     def apply(values: Array) -> Array:
         out = np.empty(np.shape(values))
-        fill(np.require(values, float, "CW").ravel(), out.ravel())
+        fill(plain(values).ravel(), out.ravel())
         return out
 
     return apply

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from fishsim.data.tables.table import read_table
+from fishsim.data.tables.table import read_tables
 from fishsim.errors import FishsimError, choices
 
 
 def read_life_table(path: Path, keys: tuple[str, ...], unused: tuple[str, ...] = ()) -> dict[str, Any]:
     """The columns among `keys` that are not `unused`, and `first_age`. A weight's header may end in _kg."""
-    table, allowed = read_table(path), ("age", *keys)
+    table, allowed = read_tables(path)[0], ("age", *keys)
     columns: dict[str, list[float]] = {}
     for header in table.headers:
         key = header.strip().lower().replace(" ", "_").replace("weight_kg", "weight")
