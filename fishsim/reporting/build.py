@@ -8,7 +8,7 @@ from fishsim.evaluation.compare import compare
 from fishsim.evaluation.ranking import best, robust
 from fishsim.evaluation.results import Comparison
 from fishsim.files.csv_text import csv_text
-from fishsim.files.output import check_output, make_folder, write_file
+from fishsim.files.output import check_output, make_folder, write_files
 from fishsim.play import Play
 from fishsim.reporting import advice, policies
 from fishsim.reporting.document import Document
@@ -94,6 +94,5 @@ def write_report(
         files |= {folder / f"{name}.csv": csv_text(table) for name, table in whole.tables.items()}
     for path in files:
         check_output(path, inputs)
-    for path, content in files.items():
-        write_file(path, content)
+    write_files(files)
     return document
