@@ -8,7 +8,10 @@ PAGE = Path(__file__).with_name("scenario.md")
 MARK = "<!-- `make reference` writes the rest of this page from the schema. -->\n"
 TABLES = {
     "Uncertainty": "`[uncertainty]`",
+    "ObservationModel": "`[observation]`",
+    "Index": "`[[observation.index]]`",
     "Management": "`[management]`",
+    "Forecast": "`[forecast]`",
     "Risk": "`[risk]`",
     "Objectives": "`[objectives]`",
     "Economics": "`[economics]`",
@@ -20,6 +23,7 @@ TABLES = {
 FAMILIES = {
     "Model": "`[model]`",
     "Policy": "`[[policy]]`",
+    "Estimator": "An `estimator`",
     "Event": "A policy's `events`",
     "Change": "`[[environment]]`",
 }
@@ -71,7 +75,7 @@ def page():
     definitions = schema["$defs"]
     text = PAGE.read_text("utf-8").partition(MARK)[0] + MARK + section("## Top level", schema)
     text += "".join(section(f"## {title}", definitions[name]) for name, title in TABLES.items())
-    common = ("name", "events", "limits")
+    common = ("name", "events", "limits", "estimator", "stock_year")
     for base, classes in families().items():
         text += f"\n## {FAMILIES[base]}\n"
         if base == "Policy":

@@ -15,18 +15,22 @@ if TYPE_CHECKING:
     from fishsim.conditioning.hindcast import hindcast
     from fishsim.models.base import Model
     from fishsim.policies.base import Policy
+    from fishsim.policies.estimator import Estimate, Estimator
     from fishsim.policies.observation import Advice, Observation
     from fishsim.scenario.schema import Scenario
     from fishsim.simulation.contract import check
 
 __all__ = [
-    "Advice", "FishsimError", "FishsimWarning", "Model", "Observation", "Play", "Policy", "Scenario",
+    "Advice", "Estimate", "Estimator",
+    "FishsimError", "FishsimWarning", "Model", "Observation", "Play", "Policy", "Scenario",
     "__version__", "check", "compare", "fit", "hindcast", "load", "optimum", "regimes", "report", "rescue",
     "run", "save", "tune",
 ]  # fmt: skip
 
 _HOMES = {
     "Advice": "policies.observation",
+    "Estimate": "policies.estimator",
+    "Estimator": "policies.estimator",
     "Model": "models.base",
     "Observation": "policies.observation",
     "Policy": "policies.base",

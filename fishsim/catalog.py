@@ -20,7 +20,7 @@ def foreign(cls: type) -> bool:
 class Catalog:
     noun: str
     package: str
-    """Holds the built-in classes, and names the entry-point group of installed plug-ins."""
+    """Holds the built-in classes."""
     base: str
     """The public name of the class that they all derive from."""
     built_in: dict[str, tuple[str, str]]
@@ -29,10 +29,15 @@ class Catalog:
     def __post_init__(self) -> None:
         self.plugged: dict[str, type] = {}
 
+    @property
+    def group(self) -> str:
+        """The entry-point group of installed plug-ins."""
+        return f"fishsim.{self.package.rpartition('.')[2]}"
+
     def summaries(self) -> dict[str, str]:
         return (
             {kind: summary for kind, (_, summary) in self.built_in.items()}
-            | {e.name: f"Installed plug-in ({e.module})" for e in entry_points(group=self.package)}
+            | {e.name: f"Installed plug-in ({e.module})" for e in entry_points(group=self.group)}
             | {kind: (cls.__doc__ or "Plug-in").strip().splitlines()[0] for kind, cls in self.plugged.items()}
         )
 
@@ -47,7 +52,7 @@ class Catalog:
             return getattr(import_module(f"{self.package}.{module}"), name)
         if kind in self.plugged:
             return self.plugged[kind]
-        for entry in entry_points(group=self.package, name=kind):
+        for entry in entry_points(group=self.group, name=kind):
             try:
                 return entry.load()
             except Exception as error:
@@ -103,13 +108,28 @@ POLICIES = Catalog(
         "ices-msy": ("hockey_stick:IcesMsy", "FMSY, reduced in proportion below a trigger"),
         "forty-ten": ("hockey_stick:FortyTen", "FMSY above 40 % of the unfished stock, nothing below 10 %"),
         "dfo-zones": ("hockey_stick:DfoZones", "From nothing at 0.4 BMSY to FMSY at 0.8 BMSY"),
-        "two-over-three": ("two_over_three:TwoOverThree", "Last advice × the trend of the survey index"),
+        "two-over-three": ("index_rules:TwoOverThree", "Last advice × the trend of the survey index"),
+        "ices-advice": ("ices_advice:IcesAdvice", "ICES's advice rule, with its forecast and Blim"),
+        "rb": ("index_rules:Rb", "ICES category 3: last advice × trend × safeguard × 0.5"),
+        "rfb": ("index_rules:Rfb", "ICES category 3: the same with the mean length, × 0.95"),
+        "chr": ("index_rules:Chr", "ICES category 3: a constant harvest rate on the index"),
         "best-possible": ("best_possible:BestPossible", "The greatest long-run catch of a one-class stock"),
         "schedule": ("schedule:Schedule", "Other rules, changed in given years"),
     },
 )
 
-CATALOGS = (MODELS, POLICIES)
+ESTIMATORS = Catalog(
+    "estimator",
+    "fishsim.management.estimators",
+    "Estimator",
+    {
+        "survey": ("survey:Survey", "The latest survey, in the stock's own units"),
+        "index": ("index:FromIndex", "The indices over their estimated catchability"),
+        "shortcut": ("shortcut:Shortcut", "The stock with an assessment's bias and lasting error"),
+    },
+)
+
+CATALOGS = (MODELS, POLICIES, ESTIMATORS)
 
 
 def register(cls: Any) -> bool:

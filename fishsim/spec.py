@@ -14,6 +14,8 @@ Array = NDArray[np.float64]
 Positive = Annotated[float, Field(gt=0, le=MAX_STOCK)]
 NonNegative = Annotated[float, Field(ge=0, le=MAX_STOCK)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
+Deviation = Annotated[float, Field(ge=0, le=5)]
+Rate = Annotated[float, Field(ge=0, le=20)]
 Year = Annotated[int, Field(ge=-100_000, le=100_000)]
 
 

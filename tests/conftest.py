@@ -9,10 +9,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 @pytest.fixture(autouse=True)
 def _plug_ins_last_one_test(monkeypatch):
-    from fishsim.catalog import MODELS, POLICIES
+    from fishsim.catalog import CATALOGS
 
-    monkeypatch.setattr(MODELS, "plugged", dict(MODELS.plugged))
-    monkeypatch.setattr(POLICIES, "plugged", dict(POLICIES.plugged))
+    for catalog in CATALOGS:
+        monkeypatch.setattr(catalog, "plugged", dict(catalog.plugged))
     monkeypatch.setattr("fishsim.plugins.LOADED", {})
 
 

@@ -5,7 +5,7 @@ import textwrap
 import tomllib
 from pathlib import Path
 
-from fishsim.catalog import MODELS, POLICIES
+from fishsim.catalog import ESTIMATORS, MODELS, POLICIES
 from fishsim.cli import options
 from fishsim.files.bundled import bundled
 
@@ -27,6 +27,7 @@ def command(plugin: options.Plugins = None) -> None:
         "Scenarios (fishsim play NAME)": {name: _gist(path) for name, path in bundled("scenarios").items()},
         "Models ([model] kind)": MODELS.summaries(),
         "Policies ([[policy]] kind)": POLICIES.summaries(),
+        "Estimators ([management] estimator)": ESTIMATORS.summaries(),
         "Policy sets (--policies NAME)": {name: _gist(path) for name, path in bundled("policies").items()},
         "Example plug-ins (--plugin NAME)": examples,
     }

@@ -14,12 +14,6 @@ def has_attainable(scenario: Scenario) -> bool:
 
 def attainable_catch(scenario: Scenario) -> float:
     """The mean catch a season, over the first replicates."""
-    errors = dict.fromkeys(("observation", "observation_bias", "implementation", "unreported"), 0.0)
-    perfect = scenario.model_copy(
-        update={
-            "uncertainty": scenario.uncertainty.model_copy(update=errors),
-            "management": scenario.management.model_copy(update={"lag": 0, "interval": 1}),
-        }
-    )
+    perfect = scenario.with_perfect_information()
     replicates = range(min(distinct_replicates(scenario), YARDSTICK))
-    return float(tally_block(perfect, [BestPossible()], replicates)["catches"].mean())
+    return float(tally_block(perfect, [BestPossible(stock_year="data")], replicates)["catches"].mean())

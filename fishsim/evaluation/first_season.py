@@ -4,13 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fishsim.management.manager import Manager
 from fishsim.models.base import total, weigh
-from fishsim.models.fishing import by_class
+from fishsim.models.fishing import Quota, by_class, fish
 from fishsim.models.growth import grow
-from fishsim.operating.fleet import fish
-from fishsim.operating.model import opening_stock
 from fishsim.policies.base import Policy
-from fishsim.policies.quota import Quota
 from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.noise_free import noise_free_season
@@ -34,7 +32,7 @@ class Outcome:
 class FirstSeason:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.model, self.known = scenario, scenario.model, reference_points(scenario)
-        self.stock = opening_stock(scenario)
+        self.stock = Manager(scenario).first_stock
         self.spawners = float(weigh(self.stock, self.model.spawning)[0])
 
     def target(self, policy: Policy) -> str:

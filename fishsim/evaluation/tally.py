@@ -101,7 +101,7 @@ class Tally:
     def add(self, season: Season) -> None:
         om, model = self.om, self.om.model
         number = season.year - om.scenario.start_year
-        self.spawners = spawners = weigh(season.opening, self._spawning)
+        self.spawners = spawners = season.spawners
         self.watch.add(number, spawners)
         for watch, measure in self.groups:
             watch.add(number, weigh(season.opening, measure))

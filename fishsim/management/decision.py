@@ -1,20 +1,23 @@
-"""The stages of a season that batches, the terminal UI and regime analysis all go through."""
+"""From a harvest rule's advice to a quota within its limits."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fishsim.catalog import foreign
 from fishsim.errors import FishsimError
 from fishsim.management.read_only import locked_observation
-from fishsim.models.base import Model, Parameters, total
-from fishsim.models.fishing import by_class, proportional, whole_of
+from fishsim.models.base import total
+from fishsim.models.fishing import Quota, by_class, proportional, whole_of
 from fishsim.models.growth import blame
 from fishsim.models.kernel import Rows, kernel, unrolled
+from fishsim.policies.amounts import checked_amounts
 from fishsim.policies.base import Policy
-from fishsim.policies.observation import Advice, Observation
-from fishsim.policies.quota import Quota, checked_amounts
+from fishsim.policies.limits import Bound, Limits
+from fishsim.policies.observation import Advice, GuardedAdvice, Observation
 from fishsim.spec import Array
 
 
@@ -27,6 +30,13 @@ class Decided:
     in_fractions: bool
     named: Iterable[str] = ()
     """The classes that it names, even with an amount of nothing."""
+    state: dict[str, Any] | None = None
+    guards: GuardedAdvice | None = None
+
+
+def _by_lane(value: Any, lanes: int) -> Array:
+    """A copy with a value for each lane, that cannot be written to."""
+    return np.broadcast_to(np.array(value), (*np.shape(value)[:-1], lanes))
 
 
 def decide(rule: Policy, seen: Observation) -> Decided:
@@ -38,13 +48,20 @@ def decide(rule: Policy, seen: Observation) -> Decided:
         assert amount is not None
         amounts = checked_amounts(seen.model, amount, advice.target, seen.surveys[-1].shape[1], what)
         named = amount if isinstance(amount, dict) else [advice.target or ""]
-        return Decided(amounts, what == "fraction", named)
+        state = advice.state
+        if state is not None:
+            if not rule.memory:
+                raise FishsimError("a rule that keeps a state must declare `memory = True` in its class.")
+            state = {name: _by_lane(value, amounts.shape[-1]) for name, value in state.items()}
+        guards = advice if isinstance(advice, GuardedAdvice) else None
+        return Decided(amounts, what == "fraction", named, state, guards)
     except (Exception, SystemExit) as error:
         raise FishsimError(f"The policy '{rule.kind}' failed in {seen.year}: {blame(error)}") from error
 
 
-def to_quota(model: Model, advice: Decided, seen: Array, p: Parameters) -> Quota:
-    """Advice as a catch: a fraction is applied to the stock that the manager sees."""
+def to_quota(shown: Observation, advice: Decided) -> Quota:
+    """Advice as a catch: a fraction is applied to the stock that the manager sees, by the manager's model."""
+    model, seen = shown.model, shown.by_class
     amounts, in_fractions = advice.amounts, advice.in_fractions
     pooled = amounts.ndim == 1
     if in_fractions and pooled and proportional(type(model)):
@@ -52,7 +69,7 @@ def to_quota(model: Model, advice: Decided, seen: Array, p: Parameters) -> Quota
         _share_of_total(seen, unrolled(len(seen)), amounts, quota)
         return Quota(quota)
     if in_fractions:
-        amounts = model.landings(seen, by_class(model, amounts), p)
+        amounts = model.landings(seen, by_class(model, amounts), shown.parameters)
         return Quota(total(amounts), None if pooled else amounts)
     return Quota.of(amounts)
 
@@ -63,10 +80,22 @@ def _share_of_total(stock: Array, rows: Rows, u: Array, out: Array) -> None:
         out[i] = u[i] * whole_of(stock, rows, i)
 
 
-def resize(model: Model, quota: Quota, allowed: Array, seen: Observation, named: Iterable[str]) -> Quota:
-    """The same split of another total. Where there was nothing to split, it falls on the `named` classes."""
+def limited(
+    quota: Quota, advice: Decided, limits: Limits | None, last: Array | None, seen: Observation
+) -> tuple[Quota, NDArray[np.int8] | None]:
+    """Within the rule's own range and the policy's limits, and the `Bound` that set it."""
+    if limits is None and advice.guards is None:
+        return quota, None
+    allowed, bound, guards = quota.total, np.zeros(len(quota.total), np.int8), advice.guards
+    if guards is not None and guards.within is not None:
+        allowed = np.where(guards.capped, np.clip(allowed, *guards.within), allowed)
+        bound[allowed != quota.total] = Bound.MAX_CHANGE
+    if limits is not None:
+        allowed, set_by = limits.apply(
+            allowed, last, seen.reference, True if guards is None else guards.capped
+        )
+        bound = set_by if guards is None else np.where(set_by, set_by, bound)
     if quota.by_class is None:
-        return Quota(allowed)
-    target = np.isin(model.classes, list(named))[:, np.newaxis]
-    pattern = np.where(quota.total > 0, quota.by_class, target * np.maximum(seen.surveys[-1], 1e-200))
-    return Quota(allowed, pattern / total(pattern) * allowed)
+        return Quota(allowed), bound
+    named = np.isin(seen.model.classes, list(advice.named))[:, np.newaxis]
+    return quota.resized(allowed, np.maximum(seen.by_class, 1e-200) * named), bound

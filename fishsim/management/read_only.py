@@ -32,4 +32,5 @@ class _Knowledge:
 def locked_observation(seen: Observation) -> Observation:
     previous = None if seen.previous is None else locked(seen.previous)
     surveys = tuple(map(locked, seen.surveys))
-    return replace(seen, reference=_Knowledge(seen.reference), surveys=surveys, previous=previous)
+    p = {name: locked(values) for name, values in seen.parameters.items()}
+    return replace(seen, reference=_Knowledge(seen.reference), surveys=surveys, previous=previous, p=p)

@@ -5,12 +5,13 @@ C-contiguous arrays of shape (classes, lanes), in the units the user gave.
 """
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from fishsim.errors import FishsimError, choices
+from fishsim.models.forecast import Forecast
 from fishsim.spec import Array, Spec
 
 Parameters = dict[str, Array]
@@ -108,6 +109,23 @@ class Model(Spec):
         """The class that holds the season's recruits, if one does."""
         return 0 if len(self.classes) > 1 else None
 
+    @property
+    def body_weights(self) -> Array:
+        """The stock that one fish of each class makes, shape (classes, 1). Ages are sampled in numbers."""
+        return np.ones((len(self.classes), 1))
+
+    def opening(self, initial: Mapping[str, Any]) -> Array:
+        """The stock that a scenario's [initial] gives class by class, shape (classes, 1)."""
+        return np.array([[initial[name]] for name in self.classes])
+
+    def spawners(self, opening: Array, left: Array, p: Parameters) -> Array:
+        """A season's spawning stock, at spawning time. With only an opening, `spawning` stands in."""
+        return weigh(opening, self.spawning)
+
+    def midseason(self, opening: Array, left: Array, following: Array, timing: float, p: Parameters) -> Array:
+        """The stock when a share `timing` of the season has passed."""
+        return opening ** (1 - timing) * (following if len(opening) == 1 else left) ** timing
+
     def typical_stock(self, p: Parameters) -> Array:
         """A living stock of the right order of magnitude, where searches for steady states start."""
         return np.ones((len(self.classes), len(next(iter(p.values())).T)))
@@ -134,6 +152,14 @@ class Model(Spec):
     def derive(self, p: Parameters) -> Parameters:
         """Add whatever `grow` needs that follows from the parameters. Runs only when they change."""
         return p
+
+    def resampled(self, p: Parameters, uniform: Callable[[int], Array]) -> Parameters:
+        """The parameters of one season, where biology varies. `uniform(n)` is the n-th draw for each lane."""
+        return p
+
+    def forecast_model(self, forecast: Forecast) -> "Model":
+        """The model that a manager forecasts with."""
+        return self
 
     # Fishing
 
@@ -174,6 +200,10 @@ class Model(Spec):
         """The catch of each class."""
         return opening * fractions
 
+    def killed(self, opening: Array, fractions: Array, p: Parameters) -> Array:
+        """The part of each class that fishing kills, landed or not, in the units of the stock."""
+        return self.landings(opening, fractions, p)
+
     def fraction_for(self, opening: Array, quota: Array, p: Parameters) -> Array:
         """The fraction on the whole stock that lands `quota`, or 1 where none does."""
         return share(quota, total(opening))
@@ -189,6 +219,10 @@ class Model(Spec):
     def rate(self, u: Array) -> Array:
         """Fishing pressure as this model's users quote it."""
         return -np.log1p(-np.minimum(u, 1 - 1e-16)) if self.instantaneous else u
+
+    def fraction(self, rate: Array | float) -> Array:
+        """The inverse of `rate`."""
+        return np.asarray(-np.expm1(-rate) if self.instantaneous else np.minimum(rate, 1.0))
 
     def scale_fraction(self, u: Array | float, factor: Array | float) -> Array:
         """The fraction whose pressure is `factor` times that of `u`."""

@@ -1,9 +1,13 @@
-"""How a fraction of the whole stock falls on its classes."""
+"""Taking a quota from a stock, in truth or in a forecast."""
 
+from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
-from fishsim.models.base import Model
-from fishsim.models.kernel import Rows, inline
+import numpy as np
+
+from fishsim.models.base import Model, Parameters, total
+from fishsim.models.kernel import Rows, inline, kernel, of_lane, unrolled
 from fishsim.spec import Array
 
 
@@ -23,3 +27,74 @@ def whole_of(stock: Array, rows: Rows, lane: int) -> float:
 def proportional(cls: type[Model]) -> bool:
     """Whether a fraction u of the whole stock takes just u of every class, as it does in most models."""
     return all(getattr(cls, name) is getattr(Model, name) for name in ("spread", "landings", "fraction_for"))
+
+
+@dataclass(slots=True)
+class Quota:
+    """A catch to take in each lane: from the whole stock by one fraction, or so much from each class."""
+
+    total: Array
+    by_class: Array | None = None
+
+    @classmethod
+    def of(cls, catch: Array) -> "Quota":
+        """From a catch of shape (lanes,) or (classes, lanes)."""
+        return cls(catch) if catch.ndim == 1 else cls(total(catch), catch)
+
+    def closed(self, shut: Any) -> "Quota":
+        still_open = np.logical_not(shut)
+        return Quota(self.total * still_open, None if self.by_class is None else self.by_class * still_open)
+
+    def resized(self, allowed: Array, pattern: Array) -> "Quota":
+        """The same split of another total. Where there was nothing to split, it follows `pattern`."""
+        if self.by_class is None:
+            return Quota(allowed)
+        shares = np.where(self.total > 0, self.by_class, pattern)
+        return Quota(allowed, shares / np.maximum(total(shares), 5e-324) * allowed)
+
+
+@dataclass(slots=True)
+class Haul:
+    """What the fleet took."""
+
+    fractions: Array
+    """Shape (lanes,) for one fraction on the whole stock, or (classes, lanes)."""
+    landed: Array
+    """The catch of all classes together."""
+    left: Array
+
+
+def fish(
+    model: Model, stock: Array, quota: Quota, excess: Array | float, ceiling: float, p: Parameters
+) -> Haul:
+    """Try for `excess` times the quota, taking no more than the fraction `ceiling`."""
+    if quota.by_class is not None:
+        fractions = np.minimum(model.fractions_for(stock, quota.by_class * excess, p), ceiling)
+    elif proportional(type(model)):
+        u, landed, left = np.empty(stock.shape[1]), np.empty(stock.shape[1]), np.empty(stock.shape)
+        _fish_in_proportion(stock, unrolled(len(stock)), quota.total, excess, ceiling, u, landed, left)
+        return Haul(u, landed, left)
+    else:
+        fractions = np.minimum(model.fraction_for(stock, quota.total * excess, p), ceiling)
+    each = by_class(model, fractions)
+    return Haul(fractions, total(model.landings(stock, each, p)), stock * (1 - each))
+
+
+@kernel
+def _fish_in_proportion(
+    stock: Array,
+    rows: Rows,
+    quota: Array,
+    excess: Array | float,
+    ceiling: float,
+    fractions: Array,
+    landed: Array,
+    left: Array,
+) -> None:
+    for i in range(len(quota)):
+        whole = whole_of(stock, rows, i)
+        catch = min(quota[i] * of_lane(excess, i), ceiling * whole)
+        u = catch / whole if whole > 0 else (ceiling if quota[i] > 0 else 0.0)
+        fractions[i], landed[i] = u, catch
+        for row in range(len(rows)):
+            left[row, i] = stock[row, i] * (1 - u)

@@ -3,17 +3,18 @@
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import count, islice
+from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
 
-from fishsim.errors import FishsimError
 from fishsim.models.base import Model, Parameters
 from fishsim.models.growth import lognormal, no_shock
-from fishsim.operating.noise import Source, Stream
+from fishsim.operating.noise import Chance, Source, Stream
 from fishsim.policies.base import Policy
+from fishsim.refpoints.opening import before_the_start, opening_stock
 from fishsim.refpoints.reference import Reference, reference_points
 from fishsim.scenario.environment import BadYear, Shift
 from fishsim.scenario.schema import Scenario
@@ -33,12 +34,21 @@ class Weather:
     """What the fleet multiplies the quota by."""
     deviation: Array | None = None
     """The standardised process noise, which the next season's is correlated with."""
+    chance: Chance | None = None
+    """The errors of the data other than the survey; none if not given."""
+    resampled: Parameters | None = None
+
+    @property
+    def biology(self) -> Parameters:
+        """`p` with this season's own weights and selectivity, in a model that resamples them."""
+        return self.resampled or self.p
 
 
 class OperatingModel:
     """`replicates` counts from 0. `stream` 0 holds the scenario's years; any other gives fresh ones.
 
     `values` fixes model parameters for all lanes, in place of the scenario's uncertainty about them.
+    If `exact`, data have no sampling error and biology is not resampled.
     """
 
     def __init__(
@@ -47,17 +57,22 @@ class OperatingModel:
         replicates: range | None = None,
         stream: int = 0,
         values: dict[str, Array] | None = None,
+        exact: bool = False,
     ) -> None:
+        self.exact = exact
         self.scenario = scenario
         self.model = scenario.model
         self.replicates = range(scenario.replicates) if replicates is None else replicates
         self.lanes = len(self.replicates)
         self.stream = stream
+        self._draws: dict[str, Array] = {}
         self.known: Reference = reference_points(scenario)
         self.values = self._drawn_parameters() if values is None else values
         """The parameters that differ from the scenario's own, before any change of environment."""
         self.p = self.model.lanes(self.lanes, self.values)
         self._fished: tuple[Policy, str] | None = None
+        self.companions: Any = None
+        """Kept here by the season loop, so that they are made once."""
 
     @cached_property
     def truth(self) -> Reference:
@@ -74,18 +89,17 @@ class OperatingModel:
     def _stream(self, source: Source, number: int = 0) -> Stream:
         return Stream(self.scenario.seed, (self.stream, source, number), self.replicates)
 
-    def _draws(self, name: str) -> Array | None:
-        values = self.scenario.uncertainty.draws.get(name)
-        return (
-            None
-            if values is None
-            else np.array(values)[np.arange(self.replicates.start, self.replicates.stop) % len(values)]
-        )
+    def draws(self, name: str) -> Array | None:
+        """Each replicate's value of something in the scenario's joint draws."""
+        if name not in self._draws and (values := self.scenario.uncertainty.draws.get(name)) is not None:
+            numbers = np.arange(self.replicates.start, self.replicates.stop)
+            self._draws[name] = np.array(values)[numbers % len(values)]
+        return self._draws.get(name)
 
     def _drawn_parameters(self) -> dict[str, Array]:
         values = {}
         for name, value in self.model.parameters().items():
-            if (drawn := self._draws(name)) is not None:
+            if (drawn := self.draws(name)) is not None:
                 values[name] = drawn
             elif sd := self.scenario.uncertainty.parameters.get(name):
                 deviations = self._stream(Source.PARAMETER, zlib.crc32(name.encode())).normal()
@@ -93,13 +107,52 @@ class OperatingModel:
         return values
 
     @cached_property
-    def initial(self) -> Array:
+    def assessed(self) -> Array:
+        """The true stock in the year that [initial] is of."""
         stock = np.empty((len(self.model.classes), self.lanes))
         stock[:] = opening_stock(self.scenario, self.truth)
         for row, name in enumerate(self.model.classes):
-            if (drawn := self._draws(name)) is not None:
+            if (drawn := self.draws(name)) is not None:
                 stock[row] = drawn
         return stock
+
+    @cached_property
+    def _start(self) -> tuple[Array, Array | None]:
+        """The first season's opening stock, and the process noise of the season before it."""
+        scenario, stock, deviation = self.scenario, self.assessed, None
+        drawn, sd = self.draws("last_residual"), self._process
+        if (last := scenario.uncertainty.last_residual if drawn is None else drawn) is not None and np.any(
+            sd
+        ):
+            deviation = np.broadcast_to(last / np.maximum(sd, 1e-9), (self.model.shocks, self.lanes))
+        for year in range(scenario.opening_year, scenario.start_year):
+            shock = None
+            if np.any(sd):
+                chance = Chance(scenario.seed, self.stream, year, self.replicates)
+                deviation = self._after(deviation, chance.normal(Source.INTERMEDIATE, 0, self.model.shocks))
+                shock = lognormal(deviation, sd)
+            stock = before_the_start(scenario, self.model, stock, year, self.p, shock)[1]
+        return stock, deviation
+
+    @property
+    def initial(self) -> Array:
+        """The true stock as the first season opens."""
+        return self._start[0]
+
+    @cached_property
+    def _process(self) -> Array | float:
+        drawn = self.draws("process")
+        return self.scenario.uncertainty.process if drawn is None else drawn
+
+    def _after(self, deviation: Array | None, fresh: Array) -> Array:
+        drawn = self.draws("autocorrelation")
+        carried = self.scenario.uncertainty.autocorrelation if drawn is None else drawn
+        if deviation is None or (drawn is None and not carried):
+            return fresh
+        return carried * deviation + np.sqrt(1 - carried**2) * fresh
+
+    def chance(self, year: int) -> Chance | None:
+        return None if self.exact else Chance(self.scenario.seed, self.stream, year, self.replicates)
 
     def parameters(self, year: int) -> Parameters:
         """The parameters as the environment has them in a year."""
@@ -118,9 +171,9 @@ class OperatingModel:
 
     def weather(self, first_year: int | None = None, deviation: Array | None = None) -> Iterator[Weather]:
         """Season after season without end. A forecast gives its first year and the last deviation."""
-        noise, shocks = self.scenario.uncertainty, self.model.shocks
-        drawn = self._draws("process")
-        sd = noise.process if drawn is None else drawn
+        noise, shocks, sd = self.scenario.uncertainty, self.model.shocks, self._process
+        if deviation is None and first_year in (None, self.scenario.start_year):
+            deviation = self._start[1]
         process = [self._stream(Source.PROCESS, row) for row in range(shocks)] if np.any(sd) else []
         survey = self._errors(Source.OBSERVATION, noise.observation, noise.observation_bias)
         excess = self._errors(Source.IMPLEMENTATION, noise.implementation, noise.unreported)
@@ -132,18 +185,18 @@ class OperatingModel:
                 p = self.parameters(year)
             shock = no_shock(shocks, self.lanes)
             if process:
-                rows, carried = [stream.normal() for stream in process], noise.autocorrelation
-                fresh = np.stack(rows) if shocks > 1 else rows[0][np.newaxis]
-                if deviation is not None and carried:
-                    fresh = carried * deviation + np.sqrt(1 - carried**2) * fresh
-                deviation = fresh
+                rows = [stream.normal() for stream in process]
+                deviation = self._after(deviation, np.stack(rows) if shocks > 1 else rows[0][np.newaxis])
                 shock = lognormal(deviation, sd)
             for bad, stream in zip(bad_years, luck, strict=True):
                 if bad.year is None:
                     shock = shock * np.where(stream.uniform() < (bad.chance or 0.0), bad.factor, 1.0)
                 elif year in bad.seasons:
                     shock = shock * bad.factor
-            yield Weather(p, shock, next(survey), next(excess), deviation)
+            own = None
+            if chance := self.chance(year):
+                own = self.model.resampled(p, partial(_biology, chance))
+            yield Weather(p, shock, next(survey), next(excess), deviation, chance, own)
 
     @cached_property
     def years(self) -> list[Weather]:
@@ -157,17 +210,8 @@ class OperatingModel:
             yield errors * (1 + bias) if bias else errors
 
 
-def opening_stock(scenario: Scenario, reference: Reference | None = None) -> Array:
-    """The stock that [initial] gives, shape (classes, 1) unless `reference` varies between lanes."""
-    if scenario.initial and "depletion" not in scenario.initial:
-        return np.array([[scenario.initial[name]] for name in scenario.model.classes])
-    known = reference_points(scenario)
-    if not known.unfished_stock.any():
-        raise FishsimError(
-            f"{scenario.name}: with these parameters the stock dies out even unfished, so there is no "
-            f"unfished stock to start from. Give [initial] a value for {', '.join(scenario.model.classes)}."
-        )
-    return (reference or known).unfished_stock * scenario.initial.get("depletion", 1.0)
+def _biology(chance: Chance, number: int) -> Array:
+    return chance.uniform(Source.BIOLOGY, number, 1)[0]
 
 
 def _held_valid(model: Model, name: str, values: Array) -> Array:

@@ -1,12 +1,13 @@
 """Random numbers, keyed so that a replicate meets the same years whatever else is run."""
 
 import math
+from collections.abc import Callable
 from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fishsim.models.kernel import from_bits, kernel, log
+from fishsim.models.kernel import from_bits, kernel, unchecked_log
 from fishsim.spec import Array
 
 BLOCK = 1024
@@ -19,6 +20,13 @@ class Source(IntEnum):
     IMPLEMENTATION = 2
     BAD_YEAR = 3
     PARAMETER = 4
+    INDEX = 5
+    GAP = 6
+    AGES = 7
+    CATCH = 8
+    ASSESSMENT = 9
+    BIOLOGY = 10
+    INTERMEDIATE = 11
 
 
 class Stream:
@@ -49,6 +57,27 @@ class Stream:
         return (self._bits(BLOCK)[self._wanted] >> np.uint64(11)).astype(float) * 2.0**-53
 
 
+class Chance:
+    """The draws of one season, made when they are first asked for, and the same for whoever asks."""
+
+    def __init__(self, seed: int, stream: int, year: int, replicates: range) -> None:
+        self._seed, self._stream, self._year, self._replicates = seed, stream, year, replicates
+        self._drawn: dict[tuple[Source, int, int], Array] = {}
+
+    def _rows(self, draw: Callable[[Stream], Array], source: Source, number: int, rows: int) -> Array:
+        if (source, number, rows) not in self._drawn:
+            stream = Stream(self._seed, (self._stream, source, number, self._year % 2**32), self._replicates)
+            self._drawn[source, number, rows] = np.stack([draw(stream) for _ in range(rows)])
+        return self._drawn[source, number, rows]
+
+    def normal(self, source: Source, number: int, rows: int) -> Array:
+        """Shape (rows, lanes). Shared, so never to be written to."""
+        return self._rows(Stream.normal, source, number, rows)
+
+    def uniform(self, source: Source, number: int, rows: int) -> Array:
+        return self._rows(Stream.uniform, source, number, rows)
+
+
 _UNIT = np.float64(1).view(np.uint64)
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7))
 
@@ -62,7 +91,7 @@ def box_muller(bits: NDArray[np.uint64], out: Array) -> None:
     for i in range(len(bits)):
         chance = from_bits(bits[i] >> np.uint64(24) << np.uint64(12) | _UNIT) - (1 - 2.0**-41)
         turn = from_bits(bits[i] << np.uint64(40) >> np.uint64(12) | _UNIT) - (1.5 - 2.0**-25)
-        radius = math.sqrt(-2 * log(chance))
+        radius = math.sqrt(-2 * unchecked_log(chance))
         # The series is short for a quarter of the angle, which is then doubled twice.
         a = turn * (math.pi / 2)
         a2 = a * a

@@ -1,15 +1,25 @@
 """The observation model: from the true stock to data."""
 
+import zlib
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
 import numpy as np
 
+from fishsim.models.base import total, weigh
+from fishsim.models.fishing import Quota
+from fishsim.models.growth import lognormal
 from fishsim.models.kernel import Rows, kernel, of_lane, unrolled
+from fishsim.operating.fleet import Fishing
+from fishsim.operating.model import OperatingModel, Weather
+from fishsim.operating.noise import Chance, Source
+from fishsim.operating.sampling import sampled
+from fishsim.policies.data import Sample
+from fishsim.policies.index import Index
+from fishsim.refpoints.opening import opening_stock
+from fishsim.scenario.observation import AssessmentError
 from fishsim.spec import Array
-
-
-def survey(stock: Array, error: Array | float) -> Array:
-    seen = np.empty(stock.shape)
-    _scale_rows(stock, unrolled(len(stock)), error, seen)
-    return seen
 
 
 @kernel
@@ -17,3 +27,181 @@ def _scale_rows(stock: Array, rows: Rows, factor: Array | float, out: Array) -> 
     for i in range(stock.shape[1]):
         for row in range(len(rows)):
             out[row, i] = stock[row, i] * of_lane(factor, i)
+
+
+def _ratio(part: Array, whole: Array) -> Array:
+    """1 where either is nothing."""
+    both = (part > 0) & (whole > 0)
+    return np.where(both, part, 1.0) / np.where(both, whole, 1.0)
+
+
+class Observer:
+    """Collects the data of an operating model's seasons. Without `chance` they have no random error."""
+
+    def __init__(self, om: OperatingModel) -> None:
+        self.om, self.model, self.settings = om, om.model, om.scenario.observation
+        self._distorted = bool(self.settings.hyperstability or self.settings.sample_size)
+
+    @cached_property
+    def _central(self) -> Array:
+        return opening_stock(self.om.scenario)
+
+    @cached_property
+    def catchability(self) -> dict[str, Array]:
+        """The true values. Unless drawn, they give every replicate's opening stock one index."""
+        found = {}
+        for index in self.om.scenario.indices:
+            q = index.q * _ratio(*(total(index.q * index.seen(self.model, s)) for s in self._openings))
+            for row, key in enumerate(index.catchability_keys):
+                if (drawn := self.om.draws(key)) is not None:
+                    q[row] = drawn
+            found[index.name] = q
+        return found
+
+    @property
+    def _openings(self) -> tuple[Array, Array]:
+        return self._central, self.om.assessed
+
+    def _stability(self, stock: Array, power: float) -> Array | float:
+        """What hyperstability multiplies a measure of the stock by: 1 at the size that it opens with."""
+        return _ratio(total(self.om.initial), total(stock)) ** power if power else 1.0
+
+    def _survey(self, stock: Array, weather: Weather) -> Array:
+        factor = weather.survey
+        if self._distorted:
+            factor = factor * self._stability(stock, self.settings.hyperstability)
+            if (size := self.settings.sample_size) and weather.chance:
+                weights = self.model.body_weights
+                stock = weights * sampled(
+                    stock / weights, size, weather.chance.uniform(Source.AGES, 0, len(stock))
+                )
+        seen = np.empty(stock.shape)
+        _scale_rows(stock, unrolled(len(stock)), factor, seen)
+        return seen
+
+    def _index(self, index: Index, stock: Array, chance: Chance | None) -> Array:
+        power = self.settings.hyperstability if index.hyperstability is None else index.hyperstability
+        values = index.expected(self.model, stock, self.catchability[index.name])
+        values = values * self._stability(stock, power) * (1 + self.om.scenario.uncertainty.observation_bias)
+        if chance is None:
+            return values
+        key, drawn = zlib.crc32(index.name.encode()), self.om.draws(f"sigma_{index.name}")
+        normal = chance.normal(Source.INDEX, key, 1 + len(index.q) * index.by_class)
+        # The median is on the stock, as the fits that estimate catchability take it to be.
+        values = values * np.exp((index.error if drawn is None else drawn) * normal[0])
+        if index.class_error:
+            values *= np.exp(index.class_error * normal[1:])
+        if index.sample_size:
+            values = sampled(values, index.sample_size, chance.uniform(Source.AGES, key, len(values)))
+        if index.missing:
+            values = np.where(chance.uniform(Source.GAP, key, 1)[0] < index.missing, np.nan, values)
+        return values
+
+    def _due(self, year: int, late: bool) -> list[Index]:
+        """The indices that this season adds to: those taken as it opens, or the `late` ones."""
+        first = self.om.scenario.start_year
+        return [
+            index
+            for index in self.settings.index
+            if bool(index.timing) == late
+            and index.missing < 1
+            and not (index.years and year < max(first, index.years[-1] + 1))
+            and not (year - (index.years[-1] if index.years else first)) % index.every
+        ]
+
+    def opening(self, year: int, stock: Array, weather: Weather, full: bool) -> Sample:
+        """The survey and, if the data are to be `full`, the indices taken as the season opens."""
+        survey = self._survey(stock, weather)
+        return Sample(year, survey, self._indices(year, stock, survey, weather.chance) if full else {})
+
+    def _indices(self, year: int, stock: Array, survey: Array, chance: Chance | None) -> dict[str, Array]:
+        if self.settings.index:
+            return {index.name: self._index(index, stock, chance) for index in self._due(year, late=False)}
+        (index,) = self.om.scenario.indices
+        return {index.name: index.expected(self.model, survey, self.catchability[index.name])}
+
+    def closing(
+        self, sample: Sample, quota: Quota, fishing: Fishing, following: Array, weather: Weather
+    ) -> Sample:
+        """With what is known only once the season is over."""
+        model, chance, settings, p = self.model, weather.chance, self.settings, weather.biology
+        indices = dict(sample.indices)
+        for index in self._due(sample.year, late=True):
+            then = model.midseason(fishing.opening, fishing.left, following, index.timing, p)
+            indices[index.name] = self._index(index, then, chance)
+        error: Array | float = 1.0
+        if settings.catch_error and chance:
+            error = lognormal(chance.normal(Source.CATCH, 0, 1)[0], settings.catch_error)
+        told = 1 / (1 + self.om.scenario.uncertainty.unreported)
+        if quota.by_class is None and fishing.removed is None:
+            catch = Quota(fishing.haul.landed * told * error)
+        else:
+            removed = 0.0 if fishing.removed is None else fishing.removed
+            catch = Quota.of(((fishing.catch - removed) * told + removed) * error)
+        numbers = None
+        if self.om.scenario.history.catch_at_age or settings.catch_sample_size:
+            numbers = model.killed(fishing.opening, fishing.fractions, p) / model.body_weights
+            numbers *= _ratio(catch.total, fishing.total_catch)
+            if settings.catch_sample_size and chance:
+                uniform = chance.uniform(Source.CATCH, 1, len(numbers))
+                numbers = sampled(numbers, settings.catch_sample_size, uniform)
+        return replace(sample, indices=indices, quota=quota, catch=catch, catch_at_age=numbers)
+
+    def trend(self, count: int) -> Array:
+        """The stock in the `count` seasons before the first, as shares of its first opening."""
+        scenario = self.om.scenario
+        history, first = scenario.history.stock, scenario.start_year
+        now = weigh(self._central, self.model.spawning)[0] if history else 0.0
+        if history is None or now == 0:
+            return np.ones(count)
+        past = [
+            (year, value) for year, value in zip(history.years, history.values, strict=True) if year < first
+        ]
+        years, values = zip(*past, (first, now), strict=True)
+        return np.interp(range(first - count, first), years, values) / now
+
+    def before(self, first: Sample, stock: Array, count: int, full: bool) -> list[Sample]:
+        """For want of real data before the start: the first survey, carried back along the history."""
+        assert first.survey is not None
+        samples = []
+        for year, ratio in enumerate(self.trend(count), first.year - count):
+            survey = first.survey if ratio == 1 else first.survey * ratio
+            samples.append(sample := Sample(year, survey))
+            if full:
+                then, chance = stock * ratio, self.om.chance(year)
+                sample.indices = self._indices(year, then, survey, chance)
+                sample.indices |= {i.name: self._index(i, then, chance) for i in self._due(year, late=True)}
+        return samples
+
+    def assess(
+        self, spec: AssessmentError, stock: Array, error: Array | None, chance: Chance | None
+    ) -> tuple[Array, Array | None]:
+        """A shortcut assessment of `stock`, and its common error, which follows on from the last `error`."""
+        seen = stock * ((1 + spec.bias) * self._stability(stock, self.settings.hyperstability))
+        if chance is None:
+            return seen, None
+        by_class = np.broadcast_to(spec.class_error, len(stock))[:, np.newaxis]
+        normal = chance.normal(Source.ASSESSMENT, 0, 1 + len(stock) * bool(by_class.any()))
+        fresh, carried = spec.error * normal[0], spec.autocorrelation
+        error = fresh if error is None else carried * error + np.sqrt(1 - carried**2) * fresh
+        seen *= np.exp(error - spec.error**2 / 2)
+        return seen * np.exp(by_class * (normal[1:] - by_class / 2)) if by_class.any() else seen, error
+
+    @cached_property
+    def first_error(self) -> Array:
+        """The error of the scenario's own assessment in each replicate."""
+        return np.log(_ratio(*map(total, self._openings)))
+
+    def handed_over(self, samples: Sequence[Sample], full: bool) -> Sequence[Sample]:
+        """Without what the manager does not have yet. The last sample is that of the season now opening."""
+        scenario = self.om.scenario
+        lag, late, count = scenario.management.lag, scenario.catch_lag if full else 0, len(samples)
+        recent = []
+        for age in range(min(max(lag, late), count) - 1, -1, -1):
+            whole = samples[count - 1 - age]
+            recent.append(sample := Sample(whole.year, assessed=whole.assessed, quota=whole.quota))
+            if age >= lag:
+                sample.survey, sample.indices = whole.survey, whole.indices
+            if age >= late:
+                sample.catch, sample.catch_at_age = whole.catch, whole.catch_at_age
+        return (*samples[: count - len(recent)], *recent)

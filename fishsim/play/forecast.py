@@ -1,6 +1,6 @@
 """What a decision may bring, in other random years than those the play will meet."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 
@@ -13,9 +13,9 @@ from fishsim.models.base import Weights, weigh
 from fishsim.operating.model import OperatingModel, Weather
 from fishsim.play.decision import Decision
 from fishsim.play.game import Play
-from fishsim.play.perception import Perception, believed, reported_catch, surveys
-from fishsim.policies.constant_catch import ConstantCatch
-from fishsim.simulation.season import Season, State, seasons, step
+from fishsim.play.perception import Perception, believed, observed_state
+from fishsim.play.possible_stocks import possible_stocks
+from fishsim.simulation.season import Season, seasons
 from fishsim.spec import Array
 
 HORIZON = 20
@@ -60,49 +60,24 @@ class Forecast:
 class Forecaster:
     """Futures from where a play stands. All decisions meet the same ones, so their differences are real.
 
-    In a realistic play they start from the latest survey, spread by its error, with parameters of their own.
+    In a realistic play they start from the latest estimate and its error, with parameters of their own.
     """
 
     def __init__(self, play: Play) -> None:
         self.play = play = play.on()
         self.perception = Perception.of(play)
         self.om = _futures(play.om, play.hidden)
-        self.state, self.weather = self._from_surveys() if play.hidden else self._from_truth()
+        if play.hidden:
+            self.state, self.weather = possible_stocks(play, self.om, self._years)
+        else:
+            last = play.weather(play.year - 1).deviation if play.turns else None
+            self.state = observed_state(play, self.om.lanes)
+            self.weather = self._years(
+                play.year, None if last is None else last.repeat(self.om.lanes, axis=1)
+            )
 
-    def _from_truth(self) -> tuple[State, list[Weather]]:
-        play, copies = self.play, np.zeros(self.om.lanes, dtype=int)
-        last = play.weather(play.year - 1).deviation if play.turns else None
-        now, *later = islice(
-            self.om.weather(play.year, None if last is None else last.take(copies, axis=1)), HORIZON
-        )
-        # This season's survey has been made, and the advice must be the one that rests on it.
-        survey = np.asarray(play.weather(play.year).survey).item()
-        return play.state.take(copies), [replace(now, survey=survey), *later]
-
-    def _from_surveys(self) -> tuple[State, list[Weather]]:
-        play, copies = self.play, np.zeros(self.om.lanes, dtype=int)
-        lag = play.scenario.management.lag
-        behind = min(lag, len(play.turns))
-        weather = list(islice(self.om.weather(play.year - behind), behind + HORIZON))
-        seen = [survey.take(copies, axis=1) for survey in surveys(play)]
-        stocks = self._since_the_survey(seen[-1] / weather[0].survey, weather[:behind])
-        # Surveys already made but not yet handed over are true knowledge too, so each future makes its own.
-        made = [stock * each.survey for stock, each in zip(stocks, weather, strict=False)]
-        unseen = ([made[0]] * lag + made)[len(made) :] if lag else []
-        # The season drops the oldest survey and makes the newest; with no lag that comes out as the one seen.
-        earlier = (seen[0], *[*seen, *unseen][:-1])
-        return replace(play.state.take(copies), stock=stocks[-1], surveys=earlier), weather[behind:]
-
-    def _since_the_survey(self, stock: Array, past: list[Weather]) -> list[Array]:
-        """The opening stocks from the latest survey's to today's, under the catches that were reported."""
-        stocks, classes = [stock], self.om.model.classes
-        for season, weather in zip(self.play.seasons[len(self.play.turns) - len(past) :], past, strict=True):
-            landed = reported_catch(self.play, season)[:, 0].tolist()
-            pooled = season.haul.fractions.ndim == 1 and season.removed is None
-            rule = ConstantCatch(catch=sum(landed) if pooled else dict(zip(classes, landed, strict=True)))
-            after = step(self.om, rule, State(season.year, stocks[-1]), replace(weather, excess=1.0))
-            stocks.append(after.following.stock)
-        return stocks
+    def _years(self, first: int, deviation: Array | None = None) -> list[Weather]:
+        return list(islice(self.om.weather(first, deviation), self.play.year - first + HORIZON))
 
     def forecast(self, decision: Decision) -> Forecast:
         play, model = self.play, self.om.model

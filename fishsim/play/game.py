@@ -87,7 +87,7 @@ class Play:
         self.branch = self.branches[0]
         self.pending = ADVICE
         """The decision being prepared for the coming season. It is saved, and any move drops it."""
-        self._start = engine.start(self.om)
+        self._start = engine.start(self.om, needs=engine.EVERYTHING)
         self._years = _Years(self.om)
 
     def _policy(self, policy: str | Policy) -> Policy:

@@ -32,7 +32,7 @@ def _group_at_risk(forecast: Forecast, acceptable: float) -> bool:
 
 def _decisions(forecaster: Forecaster, advice: Decision) -> dict[str, Decision]:
     play, model = forecaster.play, forecaster.om.model
-    turn, last = play.trial(advice), play.state.last_quota
+    turn, last = play.trial(advice), play.state.memory.last_quota
     advised = float(turn.season.quota[0])
     # Beside a closure, "No catch" would be the same quota at a higher risk: any catch that is set reopens.
     shares = {"No catch": 0.0} | {f"Advice {share - 1:+.0%}": share for share in _SHARES}

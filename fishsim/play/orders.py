@@ -6,7 +6,6 @@ from fishsim.play.decision import Decision
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Event, Moratorium
 from fishsim.policies.schedule import Schedule, Step
-from fishsim.policies.two_over_three import TwoOverThree
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class Orders:
         steps = [step for step in orders.steps if step.year < year]
         # A new step gives new advice, and restarts the management interval: so only where something changes.
         if own is not None:
-            resumed = _resumed(standing, year, forgone)
+            resumed = standing.resumed(year, forgone)
             steps += [Step(year=year, once=True, policy=own), Step(year=year + 1, policy=resumed)]
         elif standing == self.standing:
             steps = list(orders.steps)
@@ -48,7 +47,7 @@ class Orders:
         else:  # the policy's own moratorium is lifted
             started = orders.steps[-1].year < year
             going_on = (
-                _resumed(standing, year - 1) if started else _without_closures(orders.steps[-1].policy, year)
+                standing.resumed(year - 1) if started else _without_closures(orders.steps[-1].policy, year)
             )
             steps.append(Step(year=year, policy=going_on))
         return Orders(standing, tuple(steps), (*orders.events, *decision.events), orders.closed_since)
@@ -82,20 +81,6 @@ def _closes(event: Event, year: int) -> bool:
     if not isinstance(event, Moratorium):
         return False
     return event.year is None or year in event.seasons
-
-
-def _resumed(policy: Policy, year: int, advice: float | None = None) -> Policy:
-    """The rule of `year` goes on from `advice`, or else the last quota, and not from where it first began."""
-    if isinstance(policy, Schedule):
-        current = next((step for step in reversed(policy.steps) if step.year <= year), None)
-        steps = [
-            step.model_copy(update={"policy": _resumed(step.policy, year, advice)})
-            if step is current
-            else step
-            for step in policy.steps
-        ]
-        return policy.model_copy(update={"steps": steps})
-    return policy.model_copy(update={"start_catch": advice}) if isinstance(policy, TwoOverThree) else policy
 
 
 def _without_closures(policy: Policy, year: int) -> Policy:

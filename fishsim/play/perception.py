@@ -4,14 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fishsim.management.estimation import View
 from fishsim.models.base import Weights, weigh
+from fishsim.models.fishing import Quota
 from fishsim.operating.levels import Levels
 from fishsim.operating.model import OperatingModel
 from fishsim.play.game import Branch, Play
 from fishsim.policies.observation import Optimum
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation import season as engine
-from fishsim.simulation.season import Season
+from fishsim.simulation.noise_free import central_om
+from fishsim.simulation.season import Season, State
 from fishsim.spec import Array
 
 
@@ -21,20 +24,33 @@ def believed(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update={"environment": [], "uncertainty": noise})
 
 
-def surveys(play: Play) -> tuple[Array, ...]:
-    """Those that the manager has for the coming decision, the latest last."""
-    return engine.observe(play.om, play.state, play.weather(play.year))[: play.state.index_years]
+def latest_view(play: Play) -> View:
+    """The stock as the standing policy's estimator has it for the coming decision."""
+    return engine.look(play.om, play.orders.schedule(play.year + 1), play.state, play.weather(play.year))
 
 
-def reported_catch(play: Play, season: Season) -> Array:
-    """By class, shape (classes, 1), without the catch that nobody reports."""
-    removed = 0.0 if season.removed is None else season.removed
-    return (season.catch - removed) / (1 + play.scenario.uncertainty.unreported) + removed
+def observed_state(play: Play, lanes: int) -> State:
+    """Copies of the coming season's opening. Its data have been collected, and the advice rests on them."""
+    state = engine.observe(play.om, play.orders.schedule(play.year + 1), play.state, play.weather(play.year))
+    return state.take(np.zeros(lanes, dtype=int))
+
+
+def reported_catch(season: Season) -> Quota:
+    catch = season.following.samples[-1].catch
+    assert catch is not None
+    return catch
+
+
+def _reported_by_class(season: Season) -> Array:
+    catch = reported_catch(season)
+    if catch.by_class is not None:
+        return catch.by_class
+    return season.catch * catch.total / np.maximum(season.total_catch, 1e-300)
 
 
 @dataclass(frozen=True)
 class Perception:
-    """The truth or, while a realistic play lasts, the surveys and the scenario's own reference points."""
+    """The truth or, while a realistic play lasts, the estimates and the scenario's own reference points."""
 
     hidden: bool
     om: OperatingModel
@@ -55,11 +71,12 @@ class Perception:
         hidden = hidden or play.hidden
         scenario, seasons, model = play.scenario, play.seasons, play.scenario.model
         if hidden:
-            om = OperatingModel(believed(scenario), range(1), stream=1, values={})
-            stocks, lag = [*(season.seen for season in seasons), surveys(play)[-1]], scenario.management.lag
+            om = central_om(believed(scenario), exact=True)
+            view = latest_view(play)
+            stocks, lag = [*(season.seen for season in seasons), view.seen.by_class], play.year - view.year
         else:
             om, stocks, lag = play.om, [*(season.opening for season in seasons), play.state.stock], 0
-        catches = [reported_catch(play, season) if hidden else season.catch for season in seasons]
+        catches = [_reported_by_class(season) if hidden else season.catch for season in seasons]
         target = play.orders.standing.in_force(play.year).rule.fished(model, om.known)
         return cls(
             hidden,
@@ -89,14 +106,16 @@ class Perception:
 
 def believed_start(play: Play) -> Scenario:
     """What a comparison may rest on in a realistic play: the first survey, and other random years."""
-    scenario = believed(play.scenario)
-    first = surveys(play.on(Branch("start")))[-1][:, 0].tolist()
+    scenario = believed(play.scenario).model_copy(update={"seed": play.scenario.seed ^ 1})
+    if (estimate := latest_view(play.on(Branch("start"))).estimate) and estimate.given:
+        return scenario  # whose draws are all that the manager knows
+    first = latest_view(play.on(Branch("start"))).seen.by_class[:, 0].tolist()
     classes, noise = scenario.model.classes, scenario.uncertainty
     draws = {name: values for name, values in noise.draws.items() if name not in classes}
     return scenario.model_copy(
         update={
             "initial": dict(zip(classes, first, strict=True)),
             "uncertainty": noise.model_copy(update={"draws": draws}),
-            "seed": scenario.seed ^ 1,
+            "initial_year": None,
         }
     )

@@ -1,9 +1,6 @@
 """The regime that a play is in, as far as the manager may know it."""
 
-from dataclasses import replace
 from functools import cached_property
-
-import numpy as np
 
 from fishsim.models.growth import no_shock
 from fishsim.operating.model import Weather
@@ -11,6 +8,7 @@ from fishsim.play.decision import ADVICE, Decision
 from fishsim.play.forecast import Forecast, Forecaster
 from fishsim.play.game import Play
 from fishsim.play.perception import Perception
+from fishsim.play.possible_stocks import possible_stocks
 from fishsim.simulation.dynamics import Dynamics
 from fishsim.simulation.season import step
 from fishsim.stability.margin import Margin, safety_margin
@@ -21,16 +19,16 @@ from fishsim.stability.tipping.points import tipping_points
 
 
 class Situation:
-    """The coming season under a decision, with no noise. A realistic play takes the latest survey as true."""
+    """The coming season under a decision, with no noise. A realistic play takes its estimate as true."""
 
     def __init__(self, play: Play, decision: Decision = ADVICE, later: int = 0) -> None:
         """`later` moves on by so many seasons, in today's environment."""
         self.perception = perception = Perception.of(play)
         om, year = perception.om, play.year
         self.scenario, self.state = om.scenario, play.state
-        if perception.hidden:
-            self.state = replace(play.state, stock=np.ascontiguousarray(perception.stock[:, -1:]), surveys=())
         weather = Weather(om.parameters(year), no_shock(om.model.shocks, 1), 1.0, 1.0)
+        if perception.hidden:
+            self.state = possible_stocks(play, om, lambda first: [weather] * (year - first + 1))[0]
         policy = play.orders_after(decision).schedule(year + later + 1)
         for _ in range(later):
             self.state = step(om, policy, self.state, weather).following

@@ -3,13 +3,14 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, SerializeAsAny
 
 from fishsim.catalog import POLICIES
 from fishsim.kinds import by_kind
 from fishsim.models.base import Model
+from fishsim.policies.estimator import AnyEstimator, Estimator
 from fishsim.policies.events import AnyEvent, Event
 from fishsim.policies.limits import Limits
 from fishsim.policies.observation import Advice, Knowledge, Observation
@@ -27,6 +28,8 @@ class InForce:
     """The year in which a schedule brought the rule in."""
     suspended: "InForce | None" = None
     """The standing rule, where a decision for this season alone takes its place."""
+    estimator: Estimator | None = None
+    """One that a schedule gives to a rule without its own."""
 
     @property
     def standing(self) -> "InForce":
@@ -53,11 +56,20 @@ class Policy(Spec):
     """Extra removals and moratoria."""
     limits: Limits | None = None
     """Limits on the quota."""
+    estimator: AnyEstimator | None = None
+    """Takes the place of `management.estimator`."""
+    stock_year: Literal["data", "advice"] | None = None
+    """Whose stock the rule reads: that of the last data, or the forecast for the advice year. By default the
+    forecast, unless the estimator is the survey and the scenario has no `[forecast]`."""
 
     memory: ClassVar[bool] = False
     """Whether advice depends on earlier seasons, through `seen.index` or `seen.last_advice`."""
     steady: ClassVar[bool] = False
     """Whether the advice is a fraction that never changes, so that long iterations may ask only once."""
+    whole_history: ClassVar[bool] = False
+    """Whether it reads `seen.data`, for which every season's data must be kept."""
+    reads_stock: ClassVar[bool] = True
+    """If not, no assessment need be made for it."""
 
     @abstractmethod
     def advise(self, seen: Observation) -> Advice:
@@ -65,7 +77,8 @@ class Policy(Spec):
 
     def settings(self) -> dict[str, Any]:
         """The rule's own fields, where they have a value."""
-        return {key: value for key, value in self if key not in _COMMON and value is not None}
+        common = _COMMON if self.estimator is self.own_estimator else _COMMON - {"estimator"}
+        return {key: value for key, value in self if key not in common and value is not None}
 
     @property
     def label(self) -> str:
@@ -76,8 +89,26 @@ class Policy(Spec):
         words = [f"{key} {_word(value)}" for key, value in given.items() if value != fields[key].default]
         words += dict.fromkeys(event.kind for event in self.events)
         words += ["limits"] if self.limits else []
+        words += [f"{self.own_estimator.kind} estimator"] if self.own_estimator else []
+        words += [f"{self.stock_year} year"] if self.stock_year != fields["stock_year"].default else []
         title = self.kind.replace("-", " ").capitalize()
         return f"{title} ({', '.join(words)})" if words else title
+
+    @property
+    def interval(self) -> int:
+        """The seasons for which its advice holds, if more than `management.interval`."""
+        return 1
+
+    @property
+    def own_estimator(self) -> Estimator | None:
+        # A plug-in may have a setting of its own by this name.
+        return (
+            self.estimator if self.estimator is not None and isinstance(self.estimator, Estimator) else None
+        )
+
+    def resumed(self, year: int, advice: float | None = None) -> Self:
+        """For after a break: the rule of `year` goes on from `advice`, or else from the last quota."""
+        return self
 
     def in_force(self, year: int) -> InForce:
         return InForce(self, self.limits, tuple(self.events))

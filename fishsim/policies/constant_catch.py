@@ -1,5 +1,7 @@
 """The same quota every season."""
 
+from typing import ClassVar
+
 from fishsim.policies.base import Policy
 from fishsim.policies.observation import Advice, Observation
 from fishsim.spec import AmountByClass
@@ -11,6 +13,8 @@ class ConstantCatch(Policy):
     kind: str = "constant-catch"
     catch: AmountByClass
     """The quota, overall or by class. Classes left out are not fished."""
+
+    reads_stock: ClassVar[bool] = False
 
     def advise(self, seen: Observation) -> Advice:
         return Advice(catch=self.catch)

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from fishsim.policies.base import Policy
 from fishsim.policies.observation import Advice, Observation, Yardstick
-from fishsim.spec import Array, Fraction, NonNegative, Positive
+from fishsim.spec import Array, Fraction, NonNegative, Positive, Rate
 
 
 def ramp(status: Array, limit: Array | float, trigger: Array | float) -> Array:
@@ -22,15 +22,27 @@ class Sliding(Policy):
 
     u: Fraction | None = None
     """The fraction taken from a healthy stock; FMSY if not given."""
+    f: Rate | None = None
+    """The fishing mortality F, in place of `u`, on an age-structured stock."""
     target: str | None = None
     """The class to fish; the whole stock if not given."""
 
     @abstractmethod
     def factor(self, seen: Observation) -> Array: ...
 
+    @model_validator(mode="after")
+    def _one_measure(self) -> Self:
+        if self.u is not None and self.f is not None:
+            raise ValueError("give either u or f")
+        return self
+
+    def fraction(self, seen: Observation) -> Array:
+        full = self.u if self.f is None else seen.model.fraction(self.f)
+        full = seen.reference.optimum(self.target).fraction if full is None else full
+        return seen.model.scale_fraction(full, self.factor(seen))
+
     def advise(self, seen: Observation) -> Advice:
-        full = seen.reference.optimum(self.target).fraction if self.u is None else self.u
-        return Advice(fraction=seen.model.scale_fraction(full, self.factor(seen)), target=self.target)
+        return Advice(fraction=self.fraction(seen), target=self.target)
 
 
 class HockeyStick(Sliding):

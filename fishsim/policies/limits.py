@@ -41,13 +41,18 @@ class Limits(Spec):
             raise ValueError("reopen has no effect without max_change")
         return self
 
-    def apply(self, advised: Array, last: Array | None, known: Knowledge) -> tuple[Array, NDArray[np.int8]]:
-        """The quota, and the `Bound` that set it. With no `last` quota, change is not capped."""
+    def apply(
+        self, advised: Array, last: Array | None, known: Knowledge, capped: NDArray[np.bool_] | bool = True
+    ) -> tuple[Array, NDArray[np.int8]]:
+        """The quota, and the `Bound` that set it. Change from a `last` quota is limited where `capped`."""
         ranges: list[tuple[Bound, Array | float, Array | float]] = []
         if self.max_change is not None and last is not None:
             reopen = self.reopen or 0.1 * known.optimum().catch
             highest = np.maximum(last * (1 + self.max_change), (last < 0.1 * reopen) * reopen)
-            ranges.append((Bound.MAX_CHANGE, last * (1 - self.max_change), highest))
+            lowest = last * (1 - self.max_change)
+            if capped is not True:
+                lowest, highest = lowest * capped, np.where(capped, highest, np.inf)
+            ranges.append((Bound.MAX_CHANGE, lowest, highest))
         if self.max_catch is not None:
             ranges.append((Bound.MAX_CATCH, 0.0, self.max_catch))
         if self.min_catch is not None:

@@ -12,6 +12,7 @@ class NoFishing(Policy):
     kind: str = "no-fishing"
 
     steady: ClassVar[bool] = True
+    reads_stock: ClassVar[bool] = False
 
     def advise(self, seen: Observation) -> Advice:
         return Advice(fraction=0.0)

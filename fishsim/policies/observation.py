@@ -1,13 +1,15 @@
 """What a rule is shown, and what it answers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal, Protocol
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fishsim.errors import FishsimError
-from fishsim.models.base import Model, total, weigh
+from fishsim.models.base import Model, Parameters, weigh
+from fishsim.policies.data import Data, latest
 from fishsim.spec import Array
 
 INDEX_YEARS = 10
@@ -51,19 +53,57 @@ class Knowledge(Protocol):
         """By default, of the whole stock."""
 
 
+class LimitLevel(Protocol):
+    limit: float
+    limit_stock: float | None
+
+
 @dataclass(slots=True)
 class Observation:
-    """The surveys as the manager has them: late, biased and noisy. Arrays hold a value for each lane."""
+    """The stock as the manager's estimator and forecast have it. Arrays hold a value for each lane."""
 
     year: int
     model: Model
     reference: Knowledge
     surveys: tuple[Array, ...]
-    """Surveyed stock by class, the latest last."""
+    """The stock by class, the latest last."""
     previous: Array | None = None
     round: int = 0
     """How many times this rule has advised before."""
     has_memory: bool = False
+    p: Parameters | None = None
+    levels: LimitLevel | None = None
+    error: Array | float = 0.0
+    """The standard error of the stock's logarithm, as far as the manager knows it."""
+    state: Mapping[str, Array] = field(default_factory=dict)
+    """What the rule last gave as `Advice.state`."""
+    history: Data | None = None
+    has_history: bool = False
+
+    @property
+    def by_class(self) -> Array:
+        return self.surveys[-1]
+
+    @property
+    def parameters(self) -> Parameters:
+        """Those of the manager's model."""
+        return self.model.lanes(self.by_class.shape[1]) if self.p is None else self.p
+
+    @property
+    def limit(self) -> Array | float:
+        """The scenario's limit reference point, Blim."""
+        assert self.levels is not None
+        levels = self.levels
+        return levels.limit * self.reference.unfished if levels.limit_stock is None else levels.limit_stock
+
+    @property
+    def data(self) -> Data:
+        """The whole history, real and simulated."""
+        if not (self.has_history and self.has_memory and self.history):
+            raise FishsimError(
+                "a rule that reads seen.data must declare `memory = True` and `whole_history = True`."
+            )
+        return self.history
 
     def __getitem__(self, target: str) -> Array:
         """The surveyed stock of a class."""
@@ -71,7 +111,7 @@ class Observation:
 
     @property
     def stock(self) -> Array:
-        return total(self.surveys[-1])
+        return self[self.model.whole]
 
     @property
     def spawners(self) -> Array:
@@ -88,8 +128,10 @@ class Observation:
 
     @property
     def index(self) -> Array:
-        """The surveyed spawning stock of the last ten seasons, shape (10, lanes), the latest last."""
+        """The last ten seasons of the indices, or else of the surveyed spawning stock, shape (10, lanes)."""
         self._need_memory("index")
+        if self.history is not None:
+            return latest(self.history.abundance, INDEX_YEARS)
         return np.stack([weigh(survey, self.model.spawning) for survey in self.surveys])
 
     @property
@@ -112,3 +154,14 @@ class Advice:
     catch: Amount | None = None
     target: str | None = None
     """The class that a single number applies to; by default the whole stock."""
+    state: Mapping[str, Any] | None = None
+    """Numbers, or arrays whose last axis runs over lanes, to find in `seen.state` at the next advice."""
+
+
+@dataclass(slots=True)
+class GuardedAdvice(Advice):
+    """From a rule that allows caps on change only where the stock is healthy."""
+
+    capped: NDArray[np.bool_] | bool = True
+    within: tuple[Array, Array] | None = None
+    """The least and greatest catch that the rule's own cap allows."""

@@ -44,6 +44,8 @@ class Schedule(Policy):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
+        if self.stock_year is not None:
+            raise ValueError("give stock_year to each step that needs it")
         for before, after in pairwise(self.steps):
             if after.year <= before.year:
                 raise ValueError(f"steps must be in order of year; found {after.year} after {before.year}")
@@ -61,13 +63,23 @@ class Schedule(Policy):
         if step.once:
             lasting = next(later for later in self.steps if later.year > step.year and not later.once)
             found.suspended = self._under(lasting, year).standing
+            found.estimator = found.rule.own_estimator or found.suspended.estimator
         return found
 
     def _under(self, step: Step, year: int) -> InForce:
         inner = step.policy.in_force(year)
         since = step.year if inner.since is None else max(step.year, inner.since)
         limits, events = inner.limits or self.limits, (*self.events, *inner.events)
-        return InForce(inner.rule, limits, events, since, inner.suspended)
+        estimator = inner.estimator or inner.rule.own_estimator or self.estimator
+        return InForce(inner.rule, limits, events, since, inner.suspended, estimator)
+
+    def resumed(self, year: int, advice: float | None = None) -> Self:
+        current = next((step for step in reversed(self.steps) if step.year <= year), None)
+        steps = [
+            step.model_copy(update={"policy": step.policy.resumed(year, advice)}) if step is current else step
+            for step in self.steps
+        ]
+        return self.model_copy(update={"steps": steps})
 
     def parts(self) -> Iterator[Policy]:
         yield self

@@ -33,9 +33,9 @@ class Reference:
         """Of the search for an optimum."""
         self._optima: dict[str, Optimum] = {}
 
-    def varied(self, p: Parameters) -> "Reference":
+    def varied(self, p: Parameters, remember: bool = True) -> "Reference":
         """The same for lanes that each have their own parameters."""
-        if sum(values.size for values in p.values()) > _REMEMBERED:
+        if not remember or sum(values.size for values in p.values()) > _REMEMBERED:
             return _Varied(self, p)
         # The jobs of a comparison ask for the same lanes in turn, and the search can take many seconds.
         return _varied(self, _Key(p, tuple((name, values.tobytes()) for name, values in p.items())))
@@ -77,14 +77,14 @@ class Reference:
 
     @cached_property
     def unfished(self) -> Array:
-        return weigh(self.unfished_mean, self.model.spawning)
+        return self.model.spawners(self.unfished_mean, self.unfished_mean, self.p)
 
     def baseline(self, measure: Weights, initial: Array) -> Array:
         """What collapse is measured against: the unfished mean or, if that is nothing, the opening stock.
 
         Without the second, a stock that dies out even unfished would never count as collapsed.
         """
-        level = weigh(self.unfished_mean, measure)
+        level = self.unfished if measure == self.model.spawning else weigh(self.unfished_mean, measure)
         return np.where(level > 0, level, np.maximum(weigh(initial, measure), 1e-200))
 
     @cached_property
@@ -105,14 +105,15 @@ class Reference:
     def _optimum(self, target: str) -> Optimum:
         model = self.model
         u, stock = model.known_optimum(target, self.p) or self.search(target)
-        catch = model.landings(stock, model.spread(u, target), self.p)
+        fractions = model.spread(u, target)
+        catch = model.landings(stock, fractions, self.p)
         return Optimum(
             target=target,
             fraction=u,
             catch=total(catch),
             income=weigh(catch, dict(enumerate(self.scenario.prices))),
             escapement=model.fishable(stock - catch, target),
-            spawners=weigh(stock, model.spawning),
+            spawners=model.spawners(stock, stock * (1 - fractions), self.p),
             stock=stock,
         )
 
@@ -207,6 +208,8 @@ def forget() -> None:
 
 def reference_points(scenario: Scenario) -> Reference:
     """What the manager knows: the scenario's own parameters, before any draw or change of environment."""
-    relevant = scenario.model_dump_json(include={"model", "initial", "economics", "management"})
+    relevant = scenario.model_dump_json(
+        include={"model": True, "initial": True, "economics": True, "management": {"max_fraction"}}
+    )
     noise = scenario.uncertainty.model_dump_json(exclude={"draws"})
     return _cached(_Key(scenario, (type(scenario.model), relevant, noise)))

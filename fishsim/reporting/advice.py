@@ -7,7 +7,7 @@ import numpy as np
 from fishsim.evaluation.catch_options import Basis
 from fishsim.evaluation.results import Comparison
 from fishsim.models.base import weigh
-from fishsim.operating.model import opening_stock
+from fishsim.refpoints.opening import opening_stock
 from fishsim.reporting.document import Document
 from fishsim.reporting.run_figures import standard_panels
 from fishsim.reporting.subject import Subject

@@ -15,6 +15,7 @@ from fishsim.policies.best_possible import BestPossible
 from fishsim.policies.constant_catch import ConstantCatch
 from fishsim.policies.constant_fraction import ConstantFraction
 from fishsim.policies.events import Removal
+from fishsim.policies.hockey_stick import Sliding
 from fishsim.policies.schedule import Schedule
 from fishsim.scenario.environment import Shift
 from fishsim.scenario.keys import Keys
@@ -49,6 +50,7 @@ def check(scenario: Keys) -> None:
             _every_class(model, scenario.economics.prices)
     with _at("uncertainty.parameters"):
         model.lanes(1, {name: model.parameters().get(name, 0.0) for name in scenario.uncertainty.parameters})
+    _check_data(scenario)
     _check_draws(scenario)
     _check_environment(scenario)
     with _at("history.split"):
@@ -74,20 +76,52 @@ def _every_class(model: Model, names: Iterable[str]) -> None:
         raise FishsimError(f"every class needs a value; missing: {', '.join(missing)}.")
 
 
+def _check_data(scenario: Keys) -> None:
+    model, first, forecast = scenario.model, scenario.start_year, scenario.forecast
+    for number, index in enumerate(scenario.observation.index, 1):
+        with _at(f"observation.index[{number}]"):
+            for name in index.classes:
+                model.row(name)
+            if index.years and index.years[-1] > first:
+                raise FishsimError(f"runs to {index.years[-1]}, but start_year is {first}.")
+    with _at("history.catch_at_age"):
+        table = scenario.history.catch_at_age
+        if table and {len(row) for row in table.values} != {len(model.classes)}:
+            raise FishsimError(f"each year needs {len(model.classes)} values, one for each class.")
+        if table and table.years[-1] >= first:
+            raise FishsimError(f"runs to {table.years[-1]}, but start_year is {first}.")
+    with _at("initial_year"):
+        year = first if scenario.initial_year is None else scenario.initial_year
+        if not first - 100 <= year <= first:
+            raise FishsimError(f"found {year}; must be start_year ({first}), or up to 100 years before it.")
+        assumed = forecast and (forecast.intermediate_f, forecast.intermediate_catch) != (None, None)
+        if year < first and not (assumed or scenario.history.catch):
+            raise FishsimError(
+                f"give the fishing of {year} as forecast.intermediate_f or intermediate_catch."
+            )
+    with _at("management.estimator"):
+        if scenario.management.estimator:
+            scenario.management.estimator.check(scenario)
+
+
 def _check_draws(scenario: Keys) -> None:
     model = scenario.model
+    ranges = dict.fromkeys(model.classes, (0.0, MAX_STOCK)) | {"process": (0, 5), "last_residual": (-25, 25)}
+    ranges["autocorrelation"] = -0.9999, 0.9999
+    for index in scenario.observation.index:
+        ranges |= dict.fromkeys(index.catchability_keys, (0.0, MAX_STOCK)) | {f"sigma_{index.name}": (0, 5)}
     for name, values in scenario.uncertainty.draws.items():
         with _at(f"uncertainty.draws.{name}"):
             if name in model.parameters():
                 for value in (min(values), max(values)):
                     model.with_values({name: value})
-            elif name in (*model.classes, "process"):
-                highest = 5 if name == "process" else MAX_STOCK
-                if min(values) < 0 or max(values) > highest:
-                    found = min(values) if min(values) < 0 else max(values)
-                    raise FishsimError(f"found {found:g}; must be between 0 and {highest:g}.")
+            elif name in ranges:
+                lowest, highest = ranges[name]
+                if min(values) < lowest or max(values) > highest:
+                    found = min(values) if min(values) < lowest else max(values)
+                    raise FishsimError(f"found {found:g}; must be between {lowest:g} and {highest:g}.")
             else:
-                allowed = [*model.parameters(), *model.classes, "process"]
+                allowed = [*model.parameters(), *ranges]
                 raise FishsimError(f"not a parameter or class of the model. {choices(name, allowed)}")
 
 
@@ -111,6 +145,10 @@ def check_policy(scenario: Keys, policy: Policy) -> None:
             f"the first step starts in {policy.steps[0].year}, so no rule holds in {scenario.start_year}."
         )
     for part in policy.parts():
+        if part.own_estimator:
+            part.own_estimator.check(scenario)
+        if isinstance(part, ConstantFraction | Sliding) and part.f is not None and not model.instantaneous:
+            raise FishsimError(f"f is for age-structured stocks; on {model.kind}, give the fraction u.")
         model.target(getattr(part, "target", None))
         if isinstance(part, BestPossible) and len(model.classes) > 1:
             raise FishsimError(f"best-possible needs a model with one class; this has {len(model.classes)}.")

@@ -74,8 +74,9 @@ def drawn_values(scenario: Scenario) -> dict[str, tuple[str, float | None]]:
         name: (f"initial.{name}", scenario.initial.get(name)) for name in scenario.model.classes
     }
     known |= {name: (f"model.{name}", value) for name, value in scenario.model.parameters().items()}
-    known["process"] = "uncertainty.process", scenario.uncertainty.process
-    return {name: known[name] for name in scenario.uncertainty.draws}
+    for name in "process", "autocorrelation", "last_residual":
+        known[name] = f"uncertainty.{name}", getattr(scenario.uncertainty, name)
+    return {name: known[name] for name in scenario.uncertainty.draws if name in known}
 
 
 def _risk(scenario: Scenario) -> Iterator[Caution]:

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-from fishsim.catalog import MODELS, POLICIES
+from fishsim.catalog import ESTIMATORS, MODELS, POLICIES
 from fishsim.policies.events import Moratorium, Removal
 from fishsim.scenario.environment import BadYear, Shift, Trend
 from fishsim.scenario.schema import Scenario
@@ -31,6 +31,7 @@ def families() -> dict[str, list[type[BaseModel]]]:
     return {
         "Model": [MODELS.find(kind) for kind in MODELS.summaries()],
         "Policy": [POLICIES.find(kind) for kind in POLICIES.summaries()],
+        "Estimator": [ESTIMATORS.find(kind) for kind in ESTIMATORS.summaries()],
         "Event": [Removal, Moratorium],
         "Change": [Shift, Trend, BadYear],
     }

@@ -10,10 +10,12 @@ from fishsim.catalog import MODELS
 from fishsim.caution import OWN, Caution, code_of
 from fishsim.kinds import by_kind
 from fishsim.models.base import Model
+from fishsim.models.forecast import Forecast
 from fishsim.policies.base import AnyPolicy
 from fishsim.scenario.environment import AnyChange
 from fishsim.scenario.fit_record import FitRecord
 from fishsim.scenario.objectives import Objectives
+from fishsim.scenario.observation import ObservationModel
 from fishsim.scenario.settings import Economics, History, Management, Risk, Uncertainty
 from fishsim.spec import Name, NonNegative, Spec, Text, Year
 
@@ -70,8 +72,12 @@ class Keys(Spec):
     """The population model."""
     initial: dict[str, NonNegative] = Field(default_factory=dict)
     """The first opening stock of every class, or `depletion`, a share of the unfished stock (default 1)."""
+    initial_year: Year | None = None
+    """The year that `initial` opens, if before the first season. `[forecast]` gives the fishing since."""
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+    observation: ObservationModel = Field(default_factory=ObservationModel)
     management: Management = Field(default_factory=Management)
+    forecast: Forecast | None = None
     risk: Risk = Field(default_factory=Risk)
     objectives: Objectives = Field(default_factory=Objectives)
     economics: Economics = Field(default_factory=Economics)

@@ -66,6 +66,12 @@ def override(table: dict[str, Any], key: str, value: Any) -> None:
             "the scenario already holds its life history, which would take the place of the table's. "
             "Give each table with --set, or in a scenario file of its own."
         )
+    if (
+        parts[0] == "forecast"
+        and parts[-1].startswith("intermediate_")
+        and isinstance(table.get("forecast"), dict)
+    ):
+        table["forecast"] = {k: v for k, v in table["forecast"].items() if not k.startswith("intermediate_")}
     _refuse_drawn(table, parts)
     _set(table, parts, value)
 

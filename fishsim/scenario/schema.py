@@ -1,8 +1,10 @@
 """The scenario: a stock, what is uncertain about it, and the policies to try on it."""
 
 from collections.abc import Sequence
+from statistics import geometric_mean
 from typing import Self
 
+import numpy as np
 from pydantic import model_validator
 
 from fishsim.catalog import foreign
@@ -10,12 +12,15 @@ from fishsim.errors import FishsimError, choices
 from fishsim.models.base import Model
 from fishsim.policies.base import Policy
 from fishsim.policies.escapement import Escapement
+from fishsim.policies.estimator import Estimator
 from fishsim.policies.hockey_stick import IcesMsy
+from fishsim.policies.index import Index
 from fishsim.policies.no_fishing import NoFishing
 from fishsim.policies.optimal_fraction import OptimalFraction
 from fishsim.scenario.consistency import check
 from fishsim.scenario.environment import BadYear
 from fishsim.scenario.keys import Keys
+from fishsim.scenario.observation import AssessmentError, ObservationModel
 
 
 class Scenario(Keys):
@@ -45,20 +50,67 @@ class Scenario(Keys):
         return self.history.catch.values[-1] if self.history.catch else None
 
     @property
-    def plugins(self) -> set[type[Model] | type[Policy]]:
-        """The classes of its model and policies that are not fishsim's own."""
-        parts: list[Model | Policy] = [
-            self.model,
-            *(part for policy in self.policy for part in policy.parts()),
-        ]
+    def opening_year(self) -> int:
+        return self.start_year if self.initial_year is None else self.initial_year
+
+    @property
+    def catch_lag(self) -> int:
+        """The age of the latest reported catch at each advice: as in the history, within the data lag."""
+        past = self.history.catch
+        return min(self.start_year - past.years[-1], self.management.lag + 1) if past else 1
+
+    @property
+    def indices(self) -> list[Index]:
+        """Those of [observation], or else the survey, whose catchability the manager takes to be 1."""
+        if self.observation.index or len(self.model.classes) == 1:
+            return self.observation.index or [Index(name="survey", error=self.uncertainty.observation)]
+        weights = dict(zip(self.model.classes, self.model.body_weights[:, 0].tolist(), strict=True))
+        return [Index(name="survey", catchability=weights, by_class=True, error=self.uncertainty.observation)]
+
+    @property
+    def forecast_model(self) -> Model:
+        """The model that the manager forecasts with."""
+        forecast, past = self.forecast, self.history.recruits
+        if forecast is None:
+            return self.model
+        if forecast.recruits is None and past and any(past.values):
+            forecast = forecast.model_copy(update={"recruits": geometric_mean(filter(None, past.values))})
+        return self.model.forecast_model(forecast)
+
+    @property
+    def estimators(self) -> list[Estimator]:
+        """The scenario's and those of its policies."""
+        own = (part.own_estimator for policy in self.policy for part in policy.parts())
+        return list(filter(None, [self.management.estimator, *own]))
+
+    @property
+    def plugins(self) -> set[type]:
+        """The classes of its model, policies and estimators that are not fishsim's own."""
+        parts = [self.model, *(part for policy in self.policy for part in policy.parts()), *self.estimators]
         return {type(part) for part in parts if foreign(type(part))}
+
+    def with_perfect_information(self) -> Self:
+        """The manager sees the stock exactly and at once, and the quota is taken exactly."""
+        errors = dict.fromkeys(("observation", "observation_bias", "implementation", "unreported"), 0.0)
+        return self.model_copy(
+            update={
+                "uncertainty": self.uncertainty.model_copy(update=errors),
+                "observation": ObservationModel(),
+                "management": self.management.model_copy(update={"lag": 0, "interval": 1, "estimator": None}),
+                "forecast": self.forecast if self.opening_year < self.start_year else None,
+            }
+        )
 
     @property
     def random(self) -> bool:
         """Whether replicates differ at all."""
         u = self.uncertainty
         chances = [change.chance for change in self.environment if isinstance(change, BadYear)]
-        return any([u.process, u.observation, u.implementation, u.draws, *u.parameters.values(), *chances])
+        shortcuts = [
+            e.error or np.any(e.class_error) for e in self.estimators if isinstance(e, AssessmentError)
+        ]
+        errors = [u.observation, u.implementation, self.observation.random, *shortcuts]
+        return any([u.process, u.draws, *u.parameters.values(), *chances, *errors])
 
     def policies(self, names: Sequence[str] = (), baseline: bool = True) -> list[Policy]:
         """The named policies, or all, followed by no fishing if `baseline` and it is not among them."""

@@ -5,9 +5,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from fishsim.spec import AmountByClass, Fraction, NonNegative, Spec, Year
+from fishsim.policies.estimator import AnyEstimator
+from fishsim.spec import AmountByClass, Deviation, Fraction, NonNegative, Spec, Year
 
-Deviation = Annotated[float, Field(ge=0, le=5)]
 Seasons = Annotated[int, Field(ge=1, le=100)]
 
 
@@ -18,6 +18,8 @@ class Uncertainty(Spec):
     """Noise in recruitment, or in biomass where the model has no recruits."""
     autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
     """Correlation of process noise between one season and the next."""
+    last_residual: Annotated[float, Field(ge=-25, le=25)] | None = None
+    """The process noise, on the log scale, that led to the opening stock. The next follows on from it."""
     observation: Deviation = 0.0
     """Error of the survey, common to all classes."""
     observation_bias: Annotated[float, Field(gt=-1, le=100)] = 0.0
@@ -29,7 +31,8 @@ class Uncertainty(Spec):
     parameters: dict[str, Deviation] = Field(default_factory=dict)
     """Spread of model parameters between replicates, by name."""
     draws: dict[str, Annotated[list[float], Field(min_length=1)]] = Field(default_factory=dict)
-    """Joint draws of parameters, opening classes and `process`: lists of one length, used in turn."""
+    """Joint draws, used in turn: of parameters, opening classes, `process`, `autocorrelation`,
+    `last_residual`, and each index's `q_NAME` and `sigma_NAME`."""
 
     @model_validator(mode="after")
     def _draws_pair_up(self) -> Self:
@@ -50,6 +53,8 @@ class Management(Spec):
     """Seasons between one advice and the next; the quota stands meanwhile."""
     max_fraction: Annotated[float, Field(gt=0, le=1)] | None = None
     """The greatest fraction that the fleet can take; the model's own (mostly 1) if not given."""
+    estimator: AnyEstimator | None = None
+    """How data become an estimate of the stock; the survey if not given."""
 
 
 class Risk(Spec):
@@ -104,6 +109,20 @@ class Series(Spec):
         return self
 
 
+class AtAge(Spec):
+    """Numbers by year and class."""
+
+    years: Annotated[list[Year], Field(min_length=1)]
+    """In rising order."""
+    values: list[list[NonNegative]]
+    """For each year, one for each class. Zero is a gap."""
+
+    @model_validator(mode="after")
+    def _aligned(self) -> Self:
+        Series(years=self.years, values=[0.0] * len(self.values))
+        return self
+
+
 class History(Spec):
     """The seasons before the first."""
 
@@ -115,6 +134,8 @@ class History(Spec):
     """The opening spawning stock."""
     recruits: Series | None = None
     """Recruitment."""
+    catch_at_age: AtAge | None = None
+    """The fish that fishing killed."""
 
     @model_validator(mode="after")
     def _whole_split(self) -> Self:

@@ -10,6 +10,7 @@ from fishsim.scenario.loading import to_table
 from fishsim.scenario.schema import Scenario
 
 _LINE = 100
+_ON_A_LINE = ("warnings", "estimator")
 
 
 def scenario_text(scenario: Scenario) -> str:
@@ -19,6 +20,8 @@ def scenario_text(scenario: Scenario) -> str:
         value = getattr(scenario, key)
         if key not in ("model", "fit") and isinstance(value, BaseModel):
             table[key] = value.model_dump(exclude_defaults=True)
+            if key == "management" and scenario.management.estimator:  # whose kind is a default too
+                table[key]["estimator"] = scenario.management.estimator.model_dump(exclude_none=True)
         if field.default_factory is not None and not table[key]:
             del table[key]
     if not scenario.description:
@@ -46,7 +49,9 @@ def _fill(container: Any, table: dict[str, Any], depth: int, inline: bool = Fals
     nested = (
         {}
         if inline
-        else {k: v for k, v in table.items() if isinstance(v, dict) or (_is_tables(v) and k != "warnings")}
+        else {
+            k: v for k, v in table.items() if (isinstance(v, dict) or _is_tables(v)) and k not in _ON_A_LINE
+        }
     )
     for key, value in table.items():
         if key not in nested and not (key == "events" and value == []):
@@ -72,7 +77,7 @@ def _value(value: Any, inline: bool = False) -> Any:
         return table
     if isinstance(value, list):
         items = [_value(item, inline=True) for item in value]
-        per_line = 1 if any(isinstance(item, dict | str) for item in value) else 8
+        per_line = 1 if any(isinstance(item, dict | str | list) for item in value) else 8
         if inline or len(str(value)) <= _LINE:
             return tomlkit.array(f"[{', '.join(item.as_string() for item in items)}]")
         rows = (items[start : start + per_line] for start in range(0, len(items), per_line))

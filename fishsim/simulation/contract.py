@@ -1,4 +1,4 @@
-"""Testing a model or a policy against what the engine relies on."""
+"""Testing a plug-in against what the season loop relies on."""
 
 import pickle
 from collections.abc import Callable, Mapping
@@ -9,12 +9,15 @@ from pydantic import ValidationError
 
 from fishsim.errors import FishsimError
 from fishsim.management.decision import decide
+from fishsim.management.manager import Manager
 from fishsim.models.base import Model, take
 from fishsim.models.growth import grow
 from fishsim.policies.base import Policy
 from fishsim.policies.constant_fraction import ConstantFraction
-from fishsim.policies.observation import INDEX_YEARS, Observation
+from fishsim.policies.estimator import Estimator
+from fishsim.policies.observation import INDEX_YEARS
 from fishsim.refpoints.reference import reference_points
+from fishsim.scenario.consistency import check_policy
 from fishsim.scenario.loading import from_table
 from fishsim.scenario.messages import explain
 from fishsim.scenario.schema import Scenario
@@ -29,7 +32,7 @@ _TRIAL_MODELS = (
 )
 
 
-def check_class(cls: type[Model] | type[Policy], settings: Mapping[str, Any]) -> None:
+def check_class(cls: type[Model] | type[Policy] | type[Estimator], settings: Mapping[str, Any]) -> None:
     try:
         plugin = cls.model_validate(dict(settings))
     except ValidationError as error:
@@ -37,13 +40,15 @@ def check_class(cls: type[Model] | type[Policy], settings: Mapping[str, Any]) ->
     check(plugin)
 
 
-def check(plugin: Model | Policy, scenario: Scenario | None = None) -> None:
-    """Raise FishsimError, naming the fault, unless the model or policy keeps the contract.
+def check(plugin: Model | Policy | Estimator, scenario: Scenario | None = None) -> None:
+    """Raise FishsimError, naming the fault, unless the plug-in keeps the contract.
 
-    A policy is tried on `scenario`, or else on a one-class and a two-class stock, and must suit one.
+    A policy or estimator is tried on `scenario`, or on a one-class and a two-class stock, and must suit one.
     """
-    if not isinstance(plugin, Model | Policy):
-        raise FishsimError(f"Found {plugin!r}; give a model or policy itself, as in check(MyPolicy()).")
+    if not isinstance(plugin, Model | Policy | Estimator):
+        raise FishsimError(
+            f"Found {plugin!r}; give a model, policy or estimator itself, as in check(MyPolicy())."
+        )
     try:
         _check_storable(plugin)
         with np.errstate(all="ignore"):
@@ -68,7 +73,7 @@ def _same(one: Array, other: Array) -> bool:
     return one.shape == other.shape and bool(np.allclose(one, other, rtol=1e-7, atol=0))
 
 
-def _check_storable(plugin: Model | Policy) -> None:
+def _check_storable(plugin: Model | Policy | Estimator) -> None:
     try:
         copies = [
             pickle.loads(pickle.dumps(plugin)),
@@ -138,25 +143,40 @@ def reads_by_lane(model: Model, name: str) -> bool:
     return bool(np.allclose(by_lane, by_key, rtol=1e-7, atol=0, equal_nan=True))
 
 
-def _check_on_any(policy: Policy, scenarios: list[Scenario]) -> None:
+def _check_on_any(plugin: Policy | Estimator, scenarios: list[Scenario]) -> None:
     faults = []
     for scenario in scenarios:
         try:
-            _check_policy(policy, scenario)
+            if isinstance(plugin, Policy) and not plugin.whole_history:
+                _check_policy(plugin, scenario)
+            else:
+                _check_in_the_loop(plugin, scenario)
         except FishsimError as error:
             faults.append(error)
     if len(faults) == len(scenarios):
         raise next((fault for fault in faults if "has no" not in str(fault)), faults[0])
 
 
+def _check_in_the_loop(plugin: Policy | Estimator, scenario: Scenario) -> None:
+    """For what reads a whole history, which only a run can give it."""
+    policy = plugin if isinstance(plugin, Policy) else ConstantFraction(u=0.05, estimator=plugin)
+    check_policy(scenario, policy)
+
+    def quotas(lanes: Any) -> Array:
+        return simulate(scenario, policy, range(lanes[0], lanes[-1] + 1)).quota
+
+    _check_lanes(quotas, "advise" if plugin is policy else "estimate")
+
+
 def _check_policy(policy: Policy, scenario: Scenario) -> None:
     known, year = reference_points(scenario), scenario.start_year
     stocks = known.unfished_mean * _SIZES
-    rule = policy.in_force(year).rule
+    rule, manager = policy.in_force(year).rule, Manager(scenario)
 
     def advise(lanes: Any, rule: Policy = rule) -> Array:
         surveys = tuple(np.ascontiguousarray(stocks[:, lanes]) for _ in range(INDEX_YEARS))
-        seen = Observation(year, scenario.model, known, surveys, 0.1 * surveys[0][-1], has_memory=rule.memory)
+        seen = manager.observation(year, surveys, rule)
+        seen.previous = 0.1 * surveys[0][-1]
         return decide(rule, seen).amounts
 
     plain = _check_lanes(advise, "advise")

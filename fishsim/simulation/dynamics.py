@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from fishsim.errors import FishsimError
-from fishsim.management.decision import decide, resize, to_quota
+from fishsim.management.decision import decide, limited, to_quota
 from fishsim.models.base import Model, Parameters, pick, take
-from fishsim.models.fishing import by_class
+from fishsim.models.fishing import by_class, fish
 from fishsim.models.growth import grow
-from fishsim.operating.fleet import fish
 from fishsim.policies.base import InForce, Policy
 from fishsim.policies.limits import Limits
 from fishsim.policies.observation import Observation
@@ -94,15 +93,12 @@ class Dynamics:
     def _by_rule(self, stock: Array) -> Array:
         assert self.rule is not None
         model, ceiling = self.model, self.scenario.max_fraction
-        seen = Observation(self.year, model, self.known, (stock,))
+        seen = Observation(self.year, model, self.known, (stock,), p=self.p, levels=self.scenario.risk)
         advice = decide(self.rule, seen)
         excess = 1 + self.scenario.uncertainty.unreported
         if advice.in_fractions and self.limits is None and excess == 1:
             return by_class(model, np.minimum(advice.amounts, ceiling))
-        quota = to_quota(model, advice, stock, self.p)
-        if self.limits is not None:
-            allowed, _ = self.limits.apply(quota.total, None, self.known)
-            quota = resize(model, quota, allowed, seen, advice.named)
+        quota, _ = limited(to_quota(seen, advice), advice, self.limits, None, seen)
         return by_class(model, fish(model, stock, quota, excess, ceiling, self.p).fractions)
 
 

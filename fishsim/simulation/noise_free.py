@@ -7,13 +7,14 @@ from itertools import islice
 import numpy as np
 
 from fishsim.errors import FishsimError
+from fishsim.management.procedure import without_advice
 from fishsim.models.base import weigh
 from fishsim.operating.model import OperatingModel
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Event
 from fishsim.scenario.environment import BadYear
 from fishsim.scenario.schema import Scenario
-from fishsim.simulation.season import Season, State, seasons
+from fishsim.simulation.season import Season, State, seasons, start
 from fishsim.spec import Array
 
 STRETCH = 50
@@ -21,10 +22,10 @@ STRETCH = 50
 _LONGEST = 1000
 
 
-def central_om(scenario: Scenario) -> OperatingModel:
+def central_om(scenario: Scenario, exact: bool = False) -> OperatingModel:
     """One lane with the scenario's own parameters and opening stock, whatever is uncertain about them."""
     certain = scenario.uncertainty.model_copy(update={"draws": {}, "parameters": {}})
-    return OperatingModel(scenario.model_copy(update={"uncertainty": certain}), range(1))
+    return OperatingModel(scenario.model_copy(update={"uncertainty": certain}), range(1), exact=exact)
 
 
 def noise_free_om(scenario: Scenario) -> OperatingModel:
@@ -33,7 +34,7 @@ def noise_free_om(scenario: Scenario) -> OperatingModel:
         update={"process": 0.0, "observation": 0.0, "implementation": 0.0}
     )
     dated = [change for change in scenario.environment if not (isinstance(change, BadYear) and change.chance)]
-    return central_om(scenario.model_copy(update={"uncertainty": noise, "environment": dated}))
+    return central_om(scenario.model_copy(update={"uncertainty": noise, "environment": dated}), exact=True)
 
 
 def noise_free_season(scenario: Scenario, policy: Policy, year: int | None = None) -> Season:
@@ -42,7 +43,11 @@ def noise_free_season(scenario: Scenario, policy: Policy, year: int | None = Non
     if year is not None and year not in calendar:
         raise FishsimError(f"The year {year} is outside the scenario's {calendar[0]} to {calendar[-1]}.")
     return next(
-        islice(seasons(noise_free_om(scenario), policy), 0 if year is None else year - calendar[0], None)
+        islice(
+            seasons(om := noise_free_om(scenario), policy, start(om)),
+            0 if year is None else year - calendar[0],
+            None,
+        )
     )
 
 
@@ -60,21 +65,26 @@ def own_values(scenario: Scenario, season: Season, lanes: int = 1) -> dict[str, 
 def noise_free_copies(scenario: Scenario, season: Season, lanes: int = 1) -> OperatingModel:
     """Copies of this season's lane, with no chance."""
     return OperatingModel(
-        noise_free_om(scenario).scenario, range(lanes), values=own_values(scenario, season, lanes)
+        noise_free_om(scenario).scenario, range(lanes), values=own_values(scenario, season, lanes), exact=True
     )
 
 
 def standing_policy(season: Season, events: list[Event]) -> Policy:
     """The season's standing rule and limits, as a policy that goes on for ever."""
     standing = season.in_force.standing
-    return standing.rule.model_copy(update={"name": None, "limits": standing.limits, "events": events})
+    return standing.rule.model_copy(
+        update={
+            "name": None,
+            "limits": standing.limits,
+            "events": events,
+            "estimator": standing.estimator or standing.rule.estimator,
+        }
+    )
 
 
 def resumed(state: State, season: Season) -> State:
     """For `standing_policy`, which is in no schedule: advice that the same rule gave still stands."""
-    advice = state.advised
-    stands = advice is not None and advice.since == season.in_force.standing.since
-    return replace(state, advised=replace(advice, since=None) if advice and stands else None)
+    return replace(state, memory=without_advice(state.memory, season.in_force.standing.since))
 
 
 def until_settled(om: OperatingModel, policy: Policy, state: State, least: int) -> Iterator[Season]:

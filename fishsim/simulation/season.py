@@ -1,10 +1,10 @@
-"""The season loop: observe, decide, constrain, fish, grow.
+"""The season loop: observe, manage, fish, grow. Data go one way and a quota the other.
 
 States are never changed in place, so keeping one is all it takes to undo, branch or look ahead.
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,31 +12,42 @@ from numpy.typing import NDArray
 
 from fishsim.bounds import MAX_STOCK
 from fishsim.errors import FishsimError
-from fishsim.management.decision import decide, resize, to_quota
-from fishsim.models.base import Model, Parameters, total, weigh
-from fishsim.models.fishing import by_class
+from fishsim.management.estimation import View, observed, view
+from fishsim.management.manager import Manager
+from fishsim.management.procedure import Advised, Memory, manage
+from fishsim.models.base import Model, Parameters, pick
+from fishsim.models.fishing import Haul
 from fishsim.models.growth import grow, within
-from fishsim.operating.fleet import Haul, fish, removal_fractions
-from fishsim.operating.model import OperatingModel, Weather, opening_stock
-from fishsim.operating.observation import survey
+from fishsim.operating.fleet import Fishing, take_quota
+from fishsim.operating.model import OperatingModel, Weather
+from fishsim.operating.observation import Observer
 from fishsim.policies.base import InForce, Policy
-from fishsim.policies.events import Moratorium, Removal
-from fishsim.policies.limits import Bound
-from fishsim.policies.observation import INDEX_YEARS, Observation
-from fishsim.policies.quota import Quota
+from fishsim.policies.data import Sample
+from fishsim.policies.observation import INDEX_YEARS
+from fishsim.scenario.observation import AssessmentError
 from fishsim.spec import Array
 
 
-@dataclass(slots=True)
-class Advised:
-    """The advice that stands until the next is due."""
+@dataclass(frozen=True, slots=True)
+class Needs:
+    """Which data are collected and kept. Most runs need little, and memory and time go with it."""
 
-    year: int
-    since: int | None
-    round: int
-    advised: Array
-    quota: Quota
-    bound: NDArray[np.int8] | None
+    remembers: bool = True
+    """Whether a rule may read earlier surveys or its last advice."""
+    full: bool = False
+    """Whether indices and catches are read, and not just the survey."""
+    whole_history: bool = False
+
+    def with_those_of(self, om: OperatingModel, policy: Policy) -> "Needs":
+        manager, parts = sides(om)[1], [InForce(part, None, ()) for part in policy.parts()]
+        estimators = [manager.estimator(part) for part in parts]
+        whole = any(p.whole_history for p in policy.parts()) or any(e.whole_history for e in estimators if e)
+        full = not all(map(manager.takes_the_survey, parts))
+        remembers = any(part.memory for part in policy.parts())
+        return Needs(self.remembers or remembers, self.full or full, self.whole_history or whole)
+
+
+EVERYTHING = Needs(True, True, True)
 
 
 @dataclass(slots=True)
@@ -45,16 +56,18 @@ class State:
 
     year: int
     stock: Array
-    surveys: tuple[Array, ...] = ()
-    """Those of earlier seasons, the latest last; none before the first season."""
-    advised: Advised | None = None
-    last_quota: Array | None = None
-    last_advice: Array | None = None
-    """The last quota above zero, or zero where there has been none."""
-    closed: dict[Moratorium, NDArray[np.bool_]] = field(default_factory=dict)
-    """Where each triggered moratorium holds."""
-    index_years: int = INDEX_YEARS
-    """How many surveys a rule is shown. With one, no rule remembers, and `last_advice` is not kept up."""
+    memory: Memory = field(default_factory=Memory)
+    needs: Needs = Needs()
+    samples: tuple[Sample, ...] = ()
+    """The data collected, the latest last, whether or not the manager has them yet."""
+    past: tuple[Array, ...] = ()
+    """The true stocks that a lagged assessment has yet to look at, and then this season's once observed."""
+    error: Array | None = None
+    """That of the last shortcut assessment."""
+
+    @property
+    def advised(self) -> Advised | None:
+        return self.memory.advised
 
     def take(self, lanes: Any) -> "State":
         """Some lanes, by an index array. Repeating an index copies a lane, as a forecast needs."""
@@ -63,12 +76,12 @@ class State:
 
 def _take(value: Any, lanes: Any) -> Any:
     if isinstance(value, np.ndarray):
-        return np.ascontiguousarray(value[..., lanes])
-    if isinstance(value, State | Advised | Quota):
+        return pick(value, lanes)
+    if is_dataclass(value) and not isinstance(value, type):
         return replace(value, **{f.name: _take(getattr(value, f.name), lanes) for f in fields(value)})
     if isinstance(value, dict):
         return {key: _take(item, lanes) for key, item in value.items()}
-    return tuple(_take(item, lanes) for item in value) if isinstance(value, tuple) else value
+    return type(value)(_take(item, lanes) for item in value) if type(value) in (tuple, list) else value
 
 
 @dataclass(slots=True)
@@ -78,8 +91,9 @@ class Season:
     year: int
     in_force: InForce
     p: Parameters
+    """The true parameters, with the mean biology."""
     opening: Array
-    seen: Array
+    view: View
     advised: Array
     """The rule's catch before limits and moratoria (lanes)."""
     quota: Array
@@ -88,37 +102,48 @@ class Season:
     """The `Bound` that set the quota (lanes); None where the policy has nothing that could."""
     excess: Array | float
     """What the fleet tried to take, as a multiple of the quota (lanes)."""
-    haul: Haul
-    """The regular catch."""
-    extra: Array | None
-    """The fractions that removals took of what the regular catch left."""
-    removed: Array | None
-    """What they landed."""
+    fishing: Fishing
     following: State
     model: Model
 
     @property
+    def seen(self) -> Array:
+        """The stock that the rule read."""
+        return self.view.seen.by_class
+
+    @property
+    def spawners(self) -> Array:
+        """The true spawning stock, at spawning time (lanes)."""
+        return self.model.spawners(self.opening, self.fishing.left, self.fishing.p)
+
+    @property
+    def haul(self) -> Haul:
+        """The regular catch."""
+        return self.fishing.haul
+
+    @property
+    def extra(self) -> Array | None:
+        return self.fishing.extra
+
+    @property
+    def removed(self) -> Array | None:
+        return self.fishing.removed
+
+    @property
     def regular(self) -> Array:
-        """The fractions that the regular catch took."""
-        return by_class(self.model, self.haul.fractions)
+        return self.fishing.regular
 
     @property
     def fractions(self) -> Array:
-        """The fractions taken in all, with any removal."""
-        return self.regular if self.extra is None else 1 - (1 - self.regular) * (1 - self.extra)
+        return self.fishing.fractions
 
     @property
     def catch(self) -> Array:
-        """All that was landed, with any removal."""
-        regular = self.haul.landed[np.newaxis]  # of one class, the quota to the last digit
-        if len(self.opening) > 1:
-            regular = self.model.landings(self.opening, self.regular, self.p)
-        return regular if self.removed is None else regular + self.removed
+        return self.fishing.catch
 
     @property
     def total_catch(self) -> Array:
-        """Of all classes together (lanes)."""
-        return self.haul.landed if self.removed is None else self.haul.landed + total(self.removed)
+        return self.fishing.total_catch
 
     def pressure(self, model: Model, target: str) -> Array:
         """The fraction on `target` that all of this season's fishing amounts to (lanes)."""
@@ -127,97 +152,72 @@ class Season:
         return model.pressure(self.opening, self.fractions, target)
 
 
-def start(om: OperatingModel, only: Policy | None = None) -> State:
-    """The first opening. Naming the `only` policy that will run saves keeping surveys that it never reads."""
-    remembers = only is None or any(part.memory for part in only.parts())
+def sides(om: OperatingModel) -> tuple[Observer, Manager]:
+    """The observation model of `om`, and the manager that its scenario describes."""
+    if om.companions is None:
+        om.companions = Observer(om), Manager(om.scenario)
+    return om.companions
+
+
+def observed_stock(om: OperatingModel, season: Season) -> Array:
+    """The latest data that the manager had, as a stock by class; NaN where they have a gap."""
+    return observed(sides(om)[1], season.view)
+
+
+def start(om: OperatingModel, only: Policy | None = None, needs: Needs | None = None) -> State:
+    """The first opening. Naming the `only` policy that will run saves keeping data that it never reads."""
     last = om.scenario.status_quo
     before = None if last is None else np.full(om.lanes, last)
-    return State(
-        om.scenario.start_year,
-        om.initial,
-        last_quota=before,
-        last_advice=before,
-        index_years=INDEX_YEARS if remembers else 1,
-    )
+    memory = Memory(last_quota=before, last_advice=before)
+    return State(om.scenario.start_year, om.initial, memory, needs or Needs(remembers=only is None))
 
 
-def observe(om: OperatingModel, state: State, weather: Weather) -> tuple[Array, ...]:
-    """All surveys up to this season's, though with a lag the manager has not seen the last yet."""
-    latest = survey(state.stock, weather.survey)
-    kept = om.scenario.management.lag + state.index_years
-    earlier = state.surveys or _before_the_start(om, latest, kept)
-    return (*earlier[1:], latest)
+def observe(om: OperatingModel, policy: Policy, state: State, weather: Weather) -> State:
+    """With the data that are collected as this season opens, unless it has them already."""
+    observer, manager = sides(om)
+    year, stock, samples, needs, past = state.year, state.stock, state.samples, state.needs, state.past
+    error, lag = state.error, manager.lag
+    if not (samples and samples[-1].year == year):
+        if not samples:
+            needs = needs.with_those_of(om, policy)
+        sample = observer.opening(year, stock, weather, needs.full)
+        kept = lag + (INDEX_YEARS if needs.remembers else 0) + needs.full
+        if not samples:
+            samples = tuple(observer.before(sample, stock, kept, needs.full))
+            past = tuple(stock * ratio for ratio in observer.trend(lag + 1)) if needs.full else ()
+        samples = (*samples[0 if needs.whole_history else len(samples) - kept :], sample)
+        past = (*past[1:], stock) if past else ()
+    if needs.full and samples[-1].assessed is None:
+        estimator = manager.estimator(policy.in_force(year))
+        if isinstance(estimator, AssessmentError):
+            assessed, error = observer.assess(estimator, past[0], error, weather.chance)
+            if manager.has_only_real_data(year):
+                error = observer.first_error
+            samples = (*samples[:-1], replace(samples[-1], assessed=assessed))
+    return State(year, stock, state.memory, needs, samples, past, error)
 
 
-def _before_the_start(om: OperatingModel, first: Array, count: int) -> tuple[Array, ...]:
-    """The first survey carried back along the stock's history, or level if there is none."""
-    scenario = om.scenario
-    history = scenario.history.stock
-    now = weigh(opening_stock(scenario), om.model.spawning)[0] if history else 0.0
-    if history is None or now == 0:
-        return (first,) * count
-    past = [
-        (y, value) for y, value in zip(history.years, history.values, strict=True) if y < scenario.start_year
-    ]
-    years, values = zip(*past, (scenario.start_year, now), strict=True)
-    trend = np.interp(range(scenario.start_year - count, scenario.start_year), years, values) / now
-    return tuple(first * ratio for ratio in trend)
-
-
-def _advise(om: OperatingModel, in_force: InForce, state: State, seen: Observation, p: Parameters) -> Advised:
-    """New advice within its limits, unless the last still stands."""
-    standing = state.advised
-    if standing is not None and standing.since == in_force.since:
-        if state.year - standing.year < om.scenario.management.interval:
-            return standing
-        seen.round = standing.round + 1
-    advice = decide(in_force.rule, seen)
-    quota = to_quota(om.model, advice, seen.surveys[-1], p)
-    advised, bound = quota.total, None
-    if in_force.limits is not None:
-        allowed, bound = in_force.limits.apply(advised, state.last_quota, om.known)
-        quota = resize(om.model, quota, allowed, seen, advice.named)
-    return Advised(state.year, in_force.since, seen.round, advised, quota, bound)
+def look(om: OperatingModel, policy: Policy, state: State, weather: Weather) -> View:
+    """How the stock looks to the policy's manager as this season opens."""
+    (observer, manager), state = sides(om), observe(om, policy, state, weather)
+    samples = observer.handed_over(state.samples, state.needs.full)
+    return view(manager, policy.in_force(state.year), samples, state.memory.estimate)
 
 
 def step(om: OperatingModel, policy: Policy, state: State, weather: Weather) -> Season:
     """One season of one policy in every lane."""
-    model, p, year, stock = om.model, weather.p, state.year, state.stock
-    in_force = policy.in_force(year)
+    (observer, manager), model, year, stock = sides(om), om.model, state.year, state.stock
+    in_force, state = policy.in_force(year), observe(om, policy, state, weather)
+    samples, needs = state.samples, state.needs
 
-    surveys = observe(om, state, weather)
-    seen = Observation(
-        year,
-        model,
-        om.known,
-        surveys[: state.index_years],
-        state.last_advice,
-        has_memory=in_force.rule.memory,
+    decision = manage(
+        manager, in_force, state.memory, observer.handed_over(samples, needs.full), needs.remembers
     )
-    standing = _advise(om, in_force, state, seen, p)
 
-    quota, bound, closed = standing.quota, standing.bound, {}
-    for event in in_force.events:
-        if isinstance(event, Moratorium):
-            shut = event.closes(seen, state.closed.get(event, False))
-            if isinstance(shut, np.ndarray):
-                closed[event] = shut
-            if np.any(shut):
-                quota = quota.closed(shut)
-                before = np.zeros(om.lanes, np.int8) if bound is None else bound
-                bound = np.where(shut, np.int8(Bound.MORATORIUM), before)
-
-    haul = fish(model, stock, quota, weather.excess, om.scenario.max_fraction, p)
-    left, extra, removed = haul.left, None, None
-    for event in in_force.events:
-        if isinstance(event, Removal) and event.year == year:
-            taken = removal_fractions(model, event, left, p)
-            landed = model.landings(left, taken, p)
-            removed = landed if removed is None else removed + landed
-            left, extra = left * (1 - taken), taken if extra is None else 1 - (1 - extra) * (1 - taken)
-
+    quota, memory, p = decision.quota, decision.memory, weather.biology
+    fishing = take_quota(model, stock, quota, weather.excess, manager.ceiling, p, in_force.events, year)
     try:
-        grown = grow(model, stock, left, p, weather.shock)
+        grown = grow(model, stock, fishing.left, p, weather.shock)
     except FishsimError as error:
         raise FishsimError(f"In {year}: {error}") from error
     if not within(grown.ravel(), MAX_STOCK):
@@ -227,18 +227,13 @@ def step(om: OperatingModel, policy: Policy, state: State, weather: Weather) -> 
             f"The stock {what} in {year}, in the model '{model.kind}' under '{policy.label}'. "
             "Check the model's parameters and the opening stock."
         )
-
-    last_advice = quota.total
-    if state.index_years > 1 and not last_advice.all():
-        # A rule whose first advice meets a closure resumes from that, not from what went before it.
-        passed_over = standing.quota.total if standing.round == 0 and in_force.rule.memory else None
-        for earlier in passed_over, state.last_advice:
-            if earlier is not None:
-                last_advice = last_advice + (last_advice == 0) * earlier
-    following = State(year + 1, grown, surveys, standing, quota.total, last_advice, closed, state.index_years)
+    if needs.full:
+        samples = (*samples[:-1], observer.closing(samples[-1], quota, fishing, grown, weather))
+    following = State(year + 1, grown, memory, needs, samples, state.past, state.error)
+    assert memory.advised is not None
     return Season(
-        year, in_force, p, stock, seen.surveys[-1], standing.advised, quota.total, bound, weather.excess,
-        haul, extra, removed, following, model,
+        year, in_force, weather.p, stock, decision.view, memory.advised.advised, quota.total, decision.bound,
+        weather.excess, fishing, following, model,
     )  # fmt: skip
 
 
@@ -246,7 +241,7 @@ def seasons(
     om: OperatingModel, policy: Policy, state: State | None = None, weather: Iterable[Weather] | None = None
 ) -> Iterator[Season]:
     """From `state`, or the start, until the scenario ends or the given weather does."""
-    state = state or start(om)
+    state = state or start(om, only=policy)
     if weather is None:
         years = range(state.year, om.scenario.calendar.stop)
         weather = (w for _, w in zip(years, om.weather(state.year), strict=False))

@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishsim.files.csv_text import csv_text
-from fishsim.models.base import total, weigh
+from fishsim.models.base import total
 from fishsim.operating.model import OperatingModel
-from fishsim.parallel.jobs import cores, run_jobs
+from fishsim.parallel.jobs import run_jobs
+from fishsim.parallel.workers import choose_workers
 from fishsim.policies.base import Policy
 from fishsim.policies.limits import Bound
 from fishsim.scenario.schema import Scenario
-from fishsim.simulation.season import Season, seasons
+from fishsim.simulation.season import Season, observed_stock, seasons
 from fishsim.spec import Array
 
 if TYPE_CHECKING:
@@ -37,21 +38,24 @@ class Trajectories:
     pressure: Array
     """On the policy's target, as the model quotes it: a fraction, or F."""
     observed: Array
-    """The stock by class in the survey that the advice rested on."""
+    """The latest data that the manager had, as a stock by class."""
+    estimated: Array
+    """The stock by class that the rule read."""
     advised: Array
     quota: Array
     bound: NDArray[np.int8]
 
     @classmethod
-    def of(cls, om: OperatingModel, run: Iterable[Season]) -> "Trajectories":
+    def of(cls, om: OperatingModel, run: Iterable[Season], detail: bool = True) -> "Trajectories":
         model, unbound = om.model, np.zeros(om.lanes, np.int8)
         rows = [
             (
                 s.year,
                 s.opening,
                 s.catch,
-                weigh(s.opening, model.spawning),
+                s.spawners,
                 model.rate(s.pressure(model, om.fished(s.in_force.rule))),
+                observed_stock(om, s) if detail else s.seen,
                 s.seen,
                 s.advised,
                 s.quota,
@@ -80,6 +84,7 @@ class Trajectories:
                 ("bound", bounds[self.bound]),
             ):
                 columns[name] = np.broadcast_to(values[:, np.newaxis], self.stock.shape)
+            columns["estimated"] = self.estimated
         keys: list[Any] = [[label], np.array(om.replicates) + 1, self.years, om.model.classes]
         index = pd.MultiIndex.from_product(keys, names=["policy", "replicate", "year", "class"])
         data = {name: values.transpose(2, 0, 1).ravel() for name, values in columns.items()}
@@ -93,7 +98,7 @@ def simulate(scenario: Scenario, policy: Policy, replicates: range | None = None
 
 def table(scenario: Scenario, policy: Policy, replicates: range, detail: bool = False) -> "pd.DataFrame":
     om = OperatingModel(scenario, replicates)
-    return Trajectories.of(om, seasons(om, policy)).table(om, policy.label, detail)
+    return Trajectories.of(om, seasons(om, policy), detail).table(om, policy.label, detail)
 
 
 def pieces(scenario: Scenario, policies: Sequence[Policy]) -> list[tuple[Policy, range]]:
@@ -116,11 +121,11 @@ def csv_parts(
 ) -> Iterator[bytes]:
     """The CSV of a whole run, a piece at a time, so that memory does not grow with it."""
     parts = pieces(scenario, policies)
-    if workers is None:
-        workers = cores() if scenario.replicates * scenario.years * len(policies) > _ROWS else 1
+    rest = len(parts) - 1
+    workers = choose_workers(workers, seconds=0.1 * rest, jobs=rest, plugins=scenario.plugins)
     # The first piece is made here, so that forked workers share what it loads.
     yield _csv(scenario, *parts[0], detail, header=True)
     jobs = (partial(_csv, scenario, *part, detail, header=False) for part in parts[1:])
-    for number, text in enumerate(run_jobs(jobs, min(workers, max(len(parts) - 1, 1))), 2):
+    for number, text in enumerate(run_jobs(jobs, workers), 2):
         yield text
         progress(number, len(parts))

@@ -55,7 +55,8 @@ class Plane:
         model = scenario.model
         if any(key.startswith("u.") for key in keys):
             taken = dict(zip(model.classes, season.regular[:, 0].tolist(), strict=True))
-            own = base.rule.u if isinstance(base.rule, ConstantFraction) else taken
+            given = base.rule.u if isinstance(base.rule, ConstantFraction) else None
+            own = taken if given is None else given
             by_class = own if isinstance(own, dict) else dict.fromkeys(model.classes, own)
             base = replace(base, rule=ConstantFraction(u=by_class), fractions=None)
         elif "u" in keys and "u" not in _fields(base.rule):

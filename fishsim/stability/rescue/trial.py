@@ -100,7 +100,7 @@ class Trial:
         if rule is None:
             rule = self.standing
         else:
-            state = replace(state, advised=None)
+            state = replace(state, memory=replace(state.memory, advised=None))
         policy = rule.model_copy(update={"events": [*rule.events, *self.events(move, state.year)]})
         run = list(seasons(start.om, policy, state, islice(start.om.weather(state.year), years)))
         state = run[-1].following

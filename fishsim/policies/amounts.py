@@ -1,33 +1,15 @@
-"""The quota: all that passes from a management procedure to the operating model."""
+"""Checking the fractions and catches that rules and events give."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from fishsim.errors import FishsimError
-from fishsim.models.base import Model, total
+from fishsim.models.base import Model
 from fishsim.models.growth import within
 from fishsim.policies.observation import Amount
 from fishsim.spec import Array
-
-
-@dataclass(slots=True)
-class Quota:
-    """A catch to take in each lane: from the whole stock by one fraction, or so much from each class."""
-
-    total: Array
-    by_class: Array | None = None
-
-    @classmethod
-    def of(cls, catch: Array) -> "Quota":
-        """From a catch of shape (lanes,) or (classes, lanes)."""
-        return cls(catch) if catch.ndim == 1 else cls(total(catch), catch)
-
-    def closed(self, shut: Any) -> "Quota":
-        still_open = np.logical_not(shut)
-        return Quota(self.total * still_open, None if self.by_class is None else self.by_class * still_open)
 
 
 @lru_cache(maxsize=32)

@@ -1,0 +1,132 @@
+"""What a manager has before any simulated data: the scenario's central values and its real history."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from fishsim.models.base import Parameters
+from fishsim.models.fishing import Quota, fish
+from fishsim.models.growth import grow
+from fishsim.policies.base import InForce, Policy
+from fishsim.policies.data import Data, Sample
+from fishsim.policies.estimator import Estimate, Estimator
+from fishsim.policies.observation import Knowledge, Observation
+from fishsim.refpoints.opening import before_the_start, opening_stock
+from fishsim.refpoints.reference import reference_points
+from fishsim.scenario.schema import Scenario
+from fishsim.spec import Array
+
+
+class Manager:
+    """It reads neither the scenario's draws nor its environment, biases or unreported catch."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self.model = scenario.forecast_model
+        self.reference: Knowledge = reference_points(scenario)
+        self.start_year, self.survey_error = scenario.start_year, scenario.uncertainty.observation
+        self.lag, self.interval = scenario.management.lag, scenario.management.interval
+        self.ceiling = scenario.max_fraction
+        self.assessed = scenario.history.stock is not None
+        """Whether the opening stock comes from an assessment."""
+        self._estimator, self._forecasts = scenario.management.estimator, scenario.forecast is not None
+        self._central: dict[int, Parameters] = {}
+
+    def estimator(self, in_force: InForce) -> Estimator | None:
+        return in_force.estimator or in_force.rule.own_estimator or self._estimator
+
+    def forecasts(self, in_force: InForce) -> bool:
+        """Whether the rule reads the advice year's stock, rather than that of the last data."""
+        if (said := in_force.rule.stock_year) is not None:
+            return said == "advice"
+        return self._forecasts or not self._surveys(in_force)
+
+    def _surveys(self, in_force: InForce) -> bool:
+        return (estimator := self.estimator(in_force)) is None or estimator.kind == "survey"
+
+    def takes_the_survey(self, in_force: InForce) -> bool:
+        """Whether the rule is shown the survey and nothing else."""
+        return self._surveys(in_force) and not (in_force.rule.whole_history or self.forecasts(in_force))
+
+    def has_only_real_data(self, year: int) -> bool:
+        """Whether the scenario's assessment is still the latest that there can be."""
+        return self.assessed and year - max(self.lag, 1) < self.start_year
+
+    def observation(self, year: int, surveys: tuple[Array, ...], rule: Policy) -> Observation:
+        p, risk = self.parameters(surveys[-1].shape[1]), self._scenario.risk
+        return Observation(
+            year, self.model, self.reference, surveys, None, 0, rule.memory, p, risk, self.survey_error
+        )
+
+    def parameters(self, lanes: int, estimated: Mapping[str, Array] | None = None) -> Parameters:
+        if estimated:
+            return self.model.lanes(lanes, estimated)
+        if lanes not in self._central:
+            self._central[lanes] = self.model.lanes(lanes)
+        return self._central[lanes]
+
+    def reference_with(self, estimate: Estimate) -> Knowledge:
+        if not estimate.parameters:
+            return self.reference
+        own = self._scenario.model.lanes(estimate.stock.shape[1], estimate.parameters)
+        return reference_points(self._scenario).varied(own, remember=False)
+
+    @cached_property
+    def opening(self) -> Array:
+        return opening_stock(self._scenario)
+
+    def assessment(self, lanes: int) -> Estimate:
+        """The scenario's own opening stock, which is an assessment's if the history has the stock."""
+        scenario, past = self._scenario, self._scenario.history.stock
+        error = self.survey_error
+        if past and past.low and past.high and past.low[-1]:
+            error = float(np.log(past.high[-1] / past.low[-1])) / (2 * 1.96)
+        stock = np.repeat(self.opening, lanes, axis=1)
+        return Estimate(scenario.opening_year, stock, error=error, given=True)
+
+    @cached_property
+    def real(self) -> list[Sample]:
+        """The real history, in order."""
+        scenario, samples = self._scenario, dict[int, Sample]()
+
+        def of(year: int) -> Sample:
+            return samples.setdefault(year, Sample(year))
+
+        def gapped(values: Array | list[float]) -> Array:
+            return np.where(np.array(values) > 0, values, np.nan)[..., np.newaxis]
+
+        for index in scenario.observation.index:
+            for year, values in zip(index.years, np.array(index.values), strict=True):
+                of(year).indices[index.name] = gapped(values)
+        if series := scenario.history.catch:
+            for year, catch in zip(series.years, series.values, strict=True):
+                of(year).catch = Quota(np.array([catch]))
+        if table := scenario.history.catch_at_age:
+            for year, row in zip(table.years, table.values, strict=True):
+                of(year).catch_at_age = gapped(row)
+        return [samples[year] for year in sorted(samples)]
+
+    def data(self, year: int, lanes: int, simulated: Sequence[Sample], surveyed: bool) -> Data:
+        return Data(year, lanes, self.lag, self.model, self._scenario.indices, self.real, simulated, surveyed)
+
+    def advance(self, data: Data, stock: Array, year: int, p: Parameters) -> tuple[Array, Array]:
+        """A season under its reported catch or, until that is in, under its quota."""
+        if year < self.start_year:
+            return before_the_start(self._scenario, self.model, stock, year, p)
+        catch = data.find(year, lambda sample: sample.catch or sample.quota)
+        assert catch is not None, "the data of this season were not kept"
+        left = fish(self.model, stock, catch, 1.0, self.ceiling, p).left
+        return left, grow(self.model, stock, left, p)
+
+    def forecast(self, data: Data, estimate: Estimate, p: Parameters) -> Array:
+        """The opening stock of the advice year."""
+        stock = estimate.stock
+        for year in range(estimate.year, data.year):
+            stock = self.advance(data, stock, year, p)[1]
+        return stock
+
+    @cached_property
+    def first_stock(self) -> Array:
+        """The opening stock of the first season, forecast from the central estimates: shape (classes, 1)."""
+        return self.forecast(self.data(self.start_year, 1, (), False), self.assessment(1), self.parameters(1))

@@ -1,0 +1,30 @@
+"""What a manager assumes between the last data and the advice year."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from fishsim.spec import NonNegative, Positive, Rate, Spec
+
+Years = Annotated[int, Field(ge=1, le=100)]
+
+
+class Forecast(Spec):
+    """With this table, even empty, rules read the manager's forecast of the stock in the advice year."""
+
+    intermediate_f: Rate | None = None
+    """Fishing pressure in the seasons before the first whose catch is not in the history."""
+    intermediate_catch: NonNegative | None = None
+    """Their catch. With neither key, the last catch goes on."""
+    recruits: Positive | None = None
+    """Recruits in an age-structured forecast; by default the history's geometric mean, or else the curve."""
+    selectivity_years: Years | None = None
+    """An age-structured forecast uses the mean selectivity of so many last years."""
+    weight_years: Years | None = None
+    """The same for weights."""
+
+    @model_validator(mode="after")
+    def _one_assumption(self) -> Self:
+        if self.intermediate_f is not None and self.intermediate_catch is not None:
+            raise ValueError("give either intermediate_f or intermediate_catch")
+        return self

@@ -1,0 +1,120 @@
+"""Data: all that passes from the operating model to a management procedure."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from fishsim.errors import FishsimError, choices
+from fishsim.models.base import Model, weigh
+from fishsim.models.fishing import Quota
+from fishsim.policies.index import Index
+from fishsim.spec import Array
+
+T = TypeVar("T")
+
+
+@dataclass(slots=True)
+class Sample:
+    """What one season added to the data. The last axis runs over lanes; real data have one lane for all."""
+
+    year: int
+    survey: Array | None = None
+    """The opening stock by class, in its own units."""
+    indices: dict[str, Array] = field(default_factory=dict)
+    """By name; NaN in a lane that has no value."""
+    assessed: Array | None = None
+    """What a shortcut assessment made in this season says of the stock in the year of the last data."""
+    quota: Quota | None = None
+    catch: Quota | None = None
+    """As reported."""
+    catch_at_age: Array | None = None
+    """The number of fish of each class that fishing killed."""
+
+
+@dataclass
+class Data:
+    """The history, real and simulated, as it stands when advice is due for `year`.
+
+    Series are new arrays with a row for each of `years`, and NaN where there is no value, or none yet.
+    """
+
+    year: int
+    lanes: int
+    lag: int
+    """The age of the latest simulated survey."""
+    model: Model
+    """The manager's own."""
+    indices: Sequence[Index]
+    real: Sequence[Sample]
+    simulated: Sequence[Sample]
+    """Of successive seasons, up to `year`."""
+    surveyed: bool = False
+    """Whether there is a survey of the stock in its own units."""
+
+    @cached_property
+    def years(self) -> range:
+        """Up to `year` itself."""
+        return range(min(part[0].year for part in (self.real, self.simulated) if part), self.year + 1)
+
+    @cached_property
+    def _by_year(self) -> list[dict[int, Sample]]:
+        return [{sample.year: sample for sample in part} for part in (self.real, self.simulated)]
+
+    def find(self, year: int, part: Callable[[Sample], T | None]) -> T | None:
+        """Some part of one season's data. A real value goes before a simulated one."""
+        for samples in self._by_year:
+            if year in samples and (found := part(samples[year])) is not None:
+                return found
+        return None
+
+    def _series(self, part: Callable[[Sample], Array | None], *rows: int) -> Array:
+        series = np.full((len(self.years), *rows, self.lanes), np.nan)
+        for sample in (*self.simulated, *self.real):
+            if sample.year <= self.year and (values := part(sample)) is not None:
+                series[sample.year - self.years.start] = values
+        return series
+
+    def named(self, name: str | None) -> Index:
+        """An index by its name, or the first."""
+        by_name = {index.name: index for index in self.indices}
+        if name is not None and name not in by_name:
+            raise FishsimError(f"there is no index '{name}'. {choices(name, by_name)}")
+        return self.indices[0] if name is None else by_name[name]
+
+    def index(self, name: str | None = None) -> Array:
+        """Shape (years, lanes), or (years, its classes, lanes) if it goes by class."""
+        index = self.named(name)
+        return self._series(lambda s: s.indices.get(index.name), *([len(index.q)] if index.by_class else []))
+
+    @property
+    def catch(self) -> Array:
+        """As reported, shape (years, lanes)."""
+        return self._series(lambda sample: sample.catch.total if sample.catch else None)
+
+    @property
+    def catch_at_age(self) -> Array:
+        """In numbers, shape (years, classes, lanes)."""
+        return self._series(lambda sample: sample.catch_at_age, len(self.model.classes))
+
+    @property
+    def abundance(self) -> Array:
+        """All indices as one, in the stock's units: their geometric mean, weighted by precision."""
+        if self.surveyed and not any(index.years for index in self.indices):
+            return self._series(lambda s: None if s.survey is None else weigh(s.survey, self.model.spawning))
+        logs, weights = np.zeros((2, len(self.years), self.lanes))
+        for index in self.indices:
+            stock = index.in_stock_units(self.model, self.index(index.name))
+            logs += np.nan_to_num(np.log(np.maximum(stock, 1e-300))) / index.variance
+            weights += np.isfinite(stock) / index.variance
+        return np.exp(logs / np.where(weights > 0, weights, np.nan))
+
+
+def latest(series: Array, count: int) -> Array:
+    """The last `count` seasons of each lane, up to its latest value. Gaps take the value before them."""
+    known, rows = np.isfinite(series), np.arange(len(series))[:, np.newaxis]
+    before = np.maximum.accumulate(np.where(known, rows, known.argmax(axis=0)), axis=0)
+    wanted = np.maximum(before[-1] + np.arange(1 - count, 1)[:, np.newaxis], 0)
+    return np.take_along_axis(series, np.take_along_axis(before, wanted, axis=0), axis=0)

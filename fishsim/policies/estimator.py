@@ -1,0 +1,79 @@
+"""The contract of an estimator."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, ClassVar, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BeforeValidator, SerializeAsAny
+
+from fishsim.catalog import ESTIMATORS
+from fishsim.kinds import by_kind
+from fishsim.models.base import Model, Parameters
+from fishsim.policies.data import Data
+from fishsim.policies.observation import Knowledge
+from fishsim.spec import Array, Spec
+
+
+@dataclass(slots=True)
+class Estimate:
+    """The stock at the opening of `year`. The last axis of every array runs over lanes."""
+
+    year: int
+    stock: Array
+    """Shape (classes, lanes)."""
+    parameters: Mapping[str, Array] = field(default_factory=dict)
+    """Those of the manager's model that were estimated anew, for reference points and the forecast."""
+    error: Array | float = 0.0
+    """The standard error of the stock's logarithm."""
+    failed: NDArray[np.bool_] | None = None
+    """The lanes without a usable answer. They keep their last quota."""
+    course: Array | None = None
+    """The spawning stock in the years up to `year`, shape (years, lanes), where that was estimated too."""
+    state: Mapping[str, Any] = field(default_factory=dict)
+    """Whatever the next estimate should start from."""
+    given: bool = False
+    """Whether this is the scenario's own assessment, which rests on all the real data."""
+
+
+class Beliefs(Protocol):
+    """What a manager takes to be true before any simulated data: the scenario's central values."""
+
+    model: Model
+    reference: Knowledge
+    start_year: int
+    survey_error: float
+
+    @property
+    def opening(self) -> Array:
+        """The stock that [initial] gives, shape (classes, 1)."""
+
+    def parameters(self, lanes: int, estimated: Mapping[str, Array] | None = None) -> Parameters: ...
+
+    def advance(self, data: Data, stock: Array, year: int, p: Parameters) -> tuple[Array, Array]:
+        """What the catch of `year` leaves of an opening stock, and the next opening stock."""
+
+
+class Estimator(Spec):
+    """Turns data into an estimate of the stock. A subclass declares `kind`, its settings, and `estimate`."""
+
+    kind: str
+
+    whole_history: ClassVar[bool] = True
+    """Whether it reads simulated seasons before the latest with data. If not, they need not be kept."""
+    costly: ClassVar[bool] = False
+    """Whether to ask it only when advice is due from a rule that reads the stock."""
+    after_assessment: ClassVar[bool] = False
+    """Whether the scenario's own assessment, if it has one, stands until there are simulated data."""
+
+    @abstractmethod
+    def estimate(self, data: Data, beliefs: Beliefs, last: Estimate | None) -> Estimate:
+        """For every lane at once. `last` is the estimate before this, which may be another estimator's."""
+
+    def check(self, scenario: Any) -> None:
+        """Raise FishsimError if the scenario lacks what this estimator needs."""
+
+
+AnyEstimator = Annotated[SerializeAsAny[Estimator], BeforeValidator(by_kind(Estimator, ESTIMATORS.find))]

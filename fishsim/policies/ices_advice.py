@@ -1,0 +1,74 @@
+"""ICES's advice rule for stocks with an assessment and a forecast."""
+
+from statistics import NormalDist
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from fishsim.models.base import Model, Parameters, pick, take, weigh
+from fishsim.models.growth import grow
+from fishsim.policies.hockey_stick import Sliding, ramp
+from fishsim.policies.observation import Advice, GuardedAdvice, Observation
+from fishsim.spec import Array, NonNegative, Positive
+
+_STEPS = 12
+
+
+def _next_spawners(model: Model, stock: Array, u: Array, target: str, p: Parameters) -> Array:
+    return weigh(grow(model, stock, stock * (1 - model.spread(u, target)), p), model.spawning)
+
+
+def _leaving(model: Model, stock: Array, most: Array, level: Array, target: str, p: Parameters) -> Array:
+    """The greatest fraction up to `most` that brings the next spawning stock to `level`; 0 if none does."""
+    short = _next_spawners(model, stock, most, target, p) - level
+    if not len(lanes := np.flatnonzero((short < 0) & (most > 0))):
+        return most
+    found, spare = most.copy(), _next_spawners(model, stock, 0 * most, target, p) - level
+    found[lanes] = 0.0
+    if len(lanes := lanes[spare[lanes] > 0]):
+        stock, p, level = pick(stock, lanes), take(p, lanes), level[lanes]
+        low, high, spare, short = found[lanes], most[lanes], spare[lanes], short[lanes]
+        for _ in range(_STEPS):  # false position, halving the far end's weight (the Illinois method)
+            u = low + (high - low) * spare / (spare - short)
+            over = _next_spawners(model, stock, u, target, p) - level
+            safe = over >= 0
+            low, spare = np.where(safe, u, low), np.where(safe, over, spare / 2)
+            high, short = np.where(safe, high, u), np.where(safe, short / 2, over)
+        found[lanes] = u
+    return found
+
+
+class IcesAdvice(Sliding):
+    """FMSY on the forecast, scaled by SSB / Btrigger below it, and less, or nothing, if Blim needs that.
+
+    A cap on change in `limits` holds only where the stock is above the trigger and stays above Blim.
+    """
+
+    kind: str = "ices-advice"
+    stock_year: Literal["data", "advice"] | None = "advice"
+    trigger: Positive | None = None
+    """MSY Btrigger, in the stock's units; by default half of BMSY, or Blim if that is more."""
+    limit: NonNegative | None = None
+    """Blim, in the stock's units; the scenario's limit if not given."""
+    percentile: Annotated[float, Field(ge=1, le=50)] | None = None
+    """Advise this percentile of the catch, such as 35, given the estimator's error; by default 50."""
+
+    def _limit(self, seen: Observation) -> Array | float:
+        return seen.limit if self.limit is None else self.limit
+
+    def factor(self, seen: Observation) -> Array:
+        trigger: Array | float | None = self.trigger
+        if trigger is None:
+            trigger = np.maximum(0.5 * seen.reference.optimum(self.target).spawners, self._limit(seen))
+        return ramp(seen.spawners, 0.0, trigger)
+
+    def advise(self, seen: Observation) -> Advice:
+        model, stock, target = seen.model, seen.by_class, seen.model.target(self.target)
+        wanted = self.fraction(seen)
+        if self.percentile is not None:
+            deviations = np.vectorize(NormalDist().inv_cdf)(np.divide(self.percentile, 100))
+            wanted = model.scale_fraction(wanted, np.exp(deviations * seen.error))
+        level = np.broadcast_to(self._limit(seen), wanted.shape)
+        u = _leaving(model, stock, wanted, level, target, seen.parameters)
+        return GuardedAdvice(fraction=u, target=self.target, capped=(self.factor(seen) >= 1) & (u == wanted))

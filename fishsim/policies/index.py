@@ -1,0 +1,106 @@
+"""An index of abundance: what it measures, how well, and its real values so far."""
+
+from itertools import pairwise
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fishsim.models.base import Model, total, weigh
+from fishsim.spec import AmountByClass, Array, Deviation, Fraction, Name, NonNegative, Spec, Year
+
+Hyperstability = Annotated[float, Field(ge=-1, le=1)]
+SampleSize = Annotated[int, Field(ge=1, le=10**9)]
+
+
+class Index(Spec):
+    """A survey or a catch rate: catchability × the stock, with lognormal error."""
+
+    name: Name = "index"
+    """Draws named `q_NAME` and `sigma_NAME` give each replicate its true catchability and error."""
+    catchability: AmountByClass = 1.0
+    """As the manager has estimated it: of the whole stock, or of the classes named."""
+    spawners: bool = False
+    """Whether a single catchability is of the spawning stock."""
+    by_class: bool = False
+    """Whether it counts the fish of each named class apart, as a survey at age does."""
+    error: Deviation = 0.0
+    """Error common to all its classes."""
+    class_error: Deviation = 0.0
+    """Error of each class on its own."""
+    sample_size: SampleSize | None = None
+    """The effective number of fish from which the shares of its classes are known."""
+    hyperstability: Hyperstability | None = None
+    """Takes the place of `observation.hyperstability`."""
+    timing: Fraction = 0.0
+    """When it is taken, as a share of the season."""
+    every: Annotated[int, Field(ge=1)] = 1
+    """Seasons from one value to the next."""
+    missing: Fraction = 0.0
+    """The chance that a value is lost; 1 for an index that has ended."""
+    years: list[Year] = Field(default_factory=list)
+    """Of its real values."""
+    values: list[NonNegative] | list[list[NonNegative]] = Field(default_factory=list)
+    """One for each year or, if `by_class`, a list in the order of `catchability`. Zero is a gap."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        named = isinstance(self.catchability, dict)
+        if self.by_class and not named:
+            raise ValueError("by_class needs a catchability for each of its classes")
+        if self.spawners and named:
+            raise ValueError("spawners needs a single catchability")
+        if not self.by_class and (self.class_error or self.sample_size):
+            raise ValueError("class_error and sample_size have no effect without by_class")
+        if not self.q.all():
+            raise ValueError("catchability must be above 0; leave out the classes that it does not see")
+        if len(self.values) != len(self.years):
+            raise ValueError(f"values has {len(self.values)} entries for {len(self.years)} years")
+        if any(after <= before for before, after in pairwise(self.years)):
+            raise ValueError("years must rise, with none repeated")
+        if any(np.shape(row) != ((len(self.q),) if self.by_class else ()) for row in self.values):
+            wanted = f"a list of {len(self.q)} numbers" if self.by_class else "one number"
+            raise ValueError(f"values must have {wanted} for each year")
+        return self
+
+    @property
+    def classes(self) -> list[str]:
+        """Those that `catchability` names."""
+        return list(self.catchability) if isinstance(self.catchability, dict) else []
+
+    @property
+    def q(self) -> Array:
+        """The catchabilities, shape (named classes or 1, 1)."""
+        given = self.catchability
+        return np.array(list(given.values()) if isinstance(given, dict) else [given])[:, np.newaxis]
+
+    @property
+    def catchability_keys(self) -> list[str]:
+        """The name of each catchability among a scenario's draws."""
+        return [f"q_{self.name}_{name}" for name in self.classes] or [f"q_{self.name}"]
+
+    @property
+    def variance(self) -> float:
+        """Of its logarithm, held above zero so that it can weight one index against another."""
+        return max(self.error**2 + self.class_error**2 / len(self.q), 1e-6)
+
+    def seen(self, model: Model, stock: Array) -> Array:
+        """What the catchabilities apply to, shape (named classes or 1, lanes)."""
+        if not self.classes:
+            return (weigh(stock, model.spawning) if self.spawners else model.fishable(stock, model.whole))[
+                np.newaxis
+            ]
+        rows = [model.row(name) for name in self.classes]
+        return stock[rows] / model.body_weights[rows] if self.by_class else stock[rows]
+
+    def expected(self, model: Model, stock: Array, q: Array | None = None) -> Array:
+        """Its value without error: shape (lanes,), or (named classes, lanes) if `by_class`."""
+        parts = (self.q if q is None else q) * self.seen(model, stock)
+        return parts if self.by_class else total(parts)
+
+    def in_stock_units(self, model: Model, series: Array) -> Array:
+        """The stock that its values stand for at the manager's catchability, shape (years, lanes)."""
+        if not self.by_class:
+            return series / self.q.max()
+        weights = model.body_weights[[model.row(name) for name in self.classes]]
+        return total((series / self.q * weights).swapaxes(0, 1))

@@ -1,0 +1,50 @@
+"""The opening stock, and the seasons between its year and the first. The truth and the manager share both."""
+
+import numpy as np
+
+from fishsim.errors import FishsimError
+from fishsim.models.base import Model, Parameters
+from fishsim.models.fishing import Quota, fish
+from fishsim.models.growth import grow
+from fishsim.policies.amounts import checked_amounts
+from fishsim.refpoints.reference import Reference, reference_points
+from fishsim.scenario.schema import Scenario
+from fishsim.spec import Array
+
+
+def opening_stock(scenario: Scenario, reference: Reference | None = None) -> Array:
+    """The stock that [initial] gives, shape (classes, 1) unless `reference` varies between lanes."""
+    if scenario.initial and "depletion" not in scenario.initial:
+        return scenario.model.opening(scenario.initial)
+    known = reference_points(scenario)
+    if not known.unfished_stock.any():
+        raise FishsimError(
+            f"{scenario.name}: with these parameters the stock dies out even unfished, so there is no "
+            f"unfished stock to start from. Give [initial] a value for {', '.join(scenario.model.classes)}."
+        )
+    return (reference or known).unfished_stock * scenario.initial.get("depletion", 1.0)
+
+
+def before_the_start(
+    scenario: Scenario, model: Model, stock: Array, year: int, p: Parameters, shock: Array | None = None
+) -> tuple[Array, Array]:
+    """What is left after a season before the first, and the next opening stock.
+
+    Its catch is the history's, or as [forecast] assumes, or the last. With none of these the stock is level.
+    """
+    lanes, past, assumed = stock.shape[1], scenario.history.catch, scenario.forecast
+    if past and year in past.years:
+        catch: float | None = past.values[past.years.index(year)]
+    elif past and year < past.years[-1]:
+        catch = float(np.interp(year, past.years, past.values))
+    elif assumed and assumed.intermediate_f is not None:
+        left = stock * (1 - model.spread(np.full(lanes, model.fraction(assumed.intermediate_f)), model.whole))
+        return left, grow(model, stock, left, p, shock)
+    else:
+        catch = assumed.intermediate_catch if assumed else None
+        catch = scenario.status_quo if catch is None else catch
+    if catch is None:
+        return stock, stock
+    quota = Quota.of(checked_amounts(model, scenario.history.like_the_last(catch), None, lanes, "catch"))
+    left = fish(model, stock, quota, 1.0, scenario.max_fraction, p).left
+    return left, grow(model, stock, left, p, shock)

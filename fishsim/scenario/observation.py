@@ -1,0 +1,49 @@
+"""The settings of the observation model."""
+
+from collections import Counter
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from fishsim.policies.index import Hyperstability, Index, SampleSize
+from fishsim.spec import Deviation, Spec
+
+
+class ObservationModel(Spec):
+    """What data the stock gives. The error and bias of the survey are in `[uncertainty]`."""
+
+    sample_size: SampleSize | None = None
+    """The effective number of fish from which the survey knows the age composition; exact if not given."""
+    hyperstability: Hyperstability = 0.0
+    """The survey and the indices follow the stock to the power 1 − this, so above 0 they hide a fall."""
+    catch_error: Deviation = 0.0
+    """Error in the reported catch."""
+    catch_sample_size: SampleSize | None = None
+    """The effective number of fish from which the ages of the catch are known; exact if not given."""
+    index: Annotated[list[Index], Field(max_length=50)] = Field(default_factory=list)
+    """Indices of abundance. If there is none, the survey serves as one."""
+
+    @model_validator(mode="after")
+    def _told_apart(self) -> Self:
+        for name, count in Counter(index.name for index in self.index).items():
+            if count > 1:
+                raise ValueError(f"{count} indices are called '{name}'; give each its own name")
+        return self
+
+    @property
+    def random(self) -> bool:
+        of_indices = (i.error or i.class_error or i.sample_size or i.missing % 1 for i in self.index)
+        return any([self.sample_size, self.catch_error, self.catch_sample_size, *of_indices])
+
+
+class AssessmentError(Spec):
+    """How far from the truth an assessment lands, where it is not really made."""
+
+    error: Deviation = 0.2
+    """Error common to all classes."""
+    bias: Annotated[float, Field(gt=-1, le=100)] = 0.0
+    """How much it overstates the stock on average: 0.2 is 20 % too high."""
+    autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.4
+    """Correlation of the common error between one season and the next."""
+    class_error: Deviation | list[Deviation] = 0.0
+    """Error of each class or age on its own: one number, or one for each."""

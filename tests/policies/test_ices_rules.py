@@ -1,0 +1,90 @@
+"""ICES's advice rule, and its rules for category 3."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fishsim.errors import FishsimError
+from fishsim.policies.limits import Bound
+from fishsim.scenario.loading import changed, load
+from fishsim.simulation.trajectories import simulate
+from tests.build import run, scenario
+from tests.management.test_procedure import FALLING
+from tests.shared_data import shared
+
+STOCK = FALLING["model"]
+
+
+def ices(**keys):
+    return {"kind": "ices-advice"} | keys
+
+
+def first(policy, stock, last=None, **keys):
+    history = {"catch": {"years": [2026], "values": [last]}} if last else {}
+    return run(policy, model=STOCK, initial={"stock": stock}, history=history, **keys).quota[0, 0]
+
+
+def test_fmsy_is_scaled_below_the_trigger_on_the_forecast_stock():
+    found = run(ices(trigger=100_000), uncertainty={"observation": 0.1}, replicates=3, **FALLING)
+    assert found.quota[0] == pytest.approx(0.2 * 0.75 * 75_000)
+
+
+def test_the_catch_is_what_brings_the_stock_to_blim_or_else_nothing():
+    assert first(ices(), 30_000, risk={"limit_stock": 50_000}) == 0
+    assert first(ices(limit=50_000), 40_000) == pytest.approx(40_000 + 0.4 * 40_000 * 0.84 - 50_000)
+    assert first(ices(limit=50_000), 45_000) == pytest.approx(0.2 * 45_000 / 62_500 * 45_000)
+
+
+def test_the_cap_on_change_is_suspended_below_the_trigger():
+    capped = ices(trigger=100_000, limits={"max_change": 0.1})
+    assert first(capped, 100_000, last=40_000) == pytest.approx(36_000)
+    assert first(capped, 90_000, last=40_000) == pytest.approx(0.2 * 0.9 * 90_000)
+    assert first(capped, 90_000, last=1_000) == pytest.approx(0.2 * 0.9 * 90_000)
+
+
+def test_a_lower_percentile_allows_for_the_estimators_error():
+    noise = {"observation": 0.3}
+    found = run(ices(percentile=35), uncertainty=noise, model=STOCK)
+    assert found.quota[0] / found.estimated[0, 0] == pytest.approx(0.2 * np.exp(-0.385320 * 0.3), rel=1e-5)
+
+
+@pytest.mark.parametrize("kind", ["constant-fraction", "ices-msy", "ices-advice"])
+def test_rules_take_f_on_an_age_structured_stock(kind):
+    keys = {"uncertainty": {}, "management": {}, "initial": {}, "years": 1, "replicates": 1}
+    made = changed(load("flatfish-ages"), keys | {"policy": [{"kind": kind, "f": 0.35}]})
+    assert simulate(made, made.policy[0]).pressure[0, 0] == pytest.approx(0.35)
+    with pytest.raises(FishsimError, match="give the fraction u"):
+        scenario({"kind": kind, "f": 0.35})
+
+
+def with_index(policy, years, values, catch):
+    index = {"years": list(years), "values": list(values), "catchability": values[-1] / 500}
+    keys = {"start_year": years[-1] + 1, "management": {"lag": 1, "estimator": {"kind": "index"}}, "years": 3}
+    return run(policy, observation={"index": [index]}, history={"catch": catch}, **keys)
+
+
+def test_rb_is_not_capped_once_the_index_is_below_its_trigger():
+    found = with_index(
+        {"kind": "rb"}, range(2020, 2025), [10, 10, 10, 6, 4], {"years": [2024], "values": [100]}
+    )
+    assert found.quota[:2, 0] == pytest.approx(100 * 0.5 / 1.4 * 0.5)  # and it holds for two seasons
+    assert found.bound[0, 0] == Bound.NONE
+
+
+@pytest.mark.parametrize(
+    ("policy", "published"),
+    [
+        ({"kind": "rfb", "mean_length": 319.1974, "lc": 264, "linf": 585}, 1133.537),
+        ({"kind": "rb"}, 643.423),
+        ({"kind": "chr", "harvest_rate": 2212.2702}, 1137.582),
+        ({"kind": "chr", "reference_years": [2016, 2019]}, 1137.582),
+    ],
+)
+def test_western_channel_plaice_as_the_cat3advice_package_gives_it(policy, published):
+    folder = "assessments/plaice-7e-category3/extracted"
+    index, catch = (pd.read_csv(shared(f"{folder}/ple7e_{name}.csv")) for name in ("idx", "catch"))
+    catch = catch.dropna(subset="catch")
+    history = {"years": catch.year.tolist(), "values": catch.catch.tolist()}
+    found = with_index(policy | {"start_catch": 1742}, index.year.tolist(), index["index"].tolist(), history)
+    assert found.advised[0, 0] == pytest.approx(published, abs=5e-4)
+    assert (found.quota[0, 0], found.bound[0, 0]) == (pytest.approx(1219.4), Bound.MAX_CHANGE)
