@@ -4,11 +4,11 @@ numba looks only at a kernel's own file, and so serves old numbers after a helpe
 """
 
 import hashlib
-import pickle
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from enum import Enum
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -36,7 +36,7 @@ def _ingredients(value: Any, names: list[str], seen: set[Any]) -> Iterator[bytes
 
     `names` are those in the code that uses it, which may be its attributes.
     """
-    value = getattr(value, "py_func", value) if callable(value) else value
+    value = getattr(value, "__wrapped__", value) if callable(value) else value
     if isinstance(value, FunctionType):
         if value not in seen:
             seen.add(value)
@@ -56,10 +56,10 @@ def _ingredients(value: Any, names: list[str], seen: set[Any]) -> Iterator[bytes
             yield from _ingredients(item, names, seen)
     elif isinstance(value, np.ndarray | np.generic):
         yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
-    elif isinstance(value, int | float | complex | str | bytes):
-        yield pickle.dumps(value)
-    elif isinstance(value, type):  # a named tuple's fields become places
-        yield repr((value, getattr(value, "_fields", ()))).encode()
+    elif isinstance(value, int | float | complex | str | bytes | Enum | np.ufunc | BuiltinFunctionType):
+        yield f"{value!r},".encode()
+    elif isinstance(value, type):  # a named tuple's fields and an enumeration's members become numbers
+        yield repr((value, getattr(value, "_fields", ()), getattr(value, "__members__", ()))).encode()
 
 
 class SourceCache(FunctionCache):

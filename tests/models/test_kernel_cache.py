@@ -6,12 +6,13 @@ import pytest
 IMPORT = "from fishsim.models.kernel import inline, kernel\n"
 FILES = {
     "k_top": IMPORT + "import k_far\nfrom k_near import near\n"
-    "@kernel\ndef top(x): return later(x) + k_far.OFFSET[0]\n"
+    "@kernel\ndef top(x): return later(x) + k_far.OFFSET[k_far.Row.USED.value]\n"
     "@inline\ndef later(x): return near(x)\n",
     "k_near": IMPORT + "from k_deep import deep\nfrom k_far import SCALE\n"
     "@inline\ndef near(x): return SCALE * deep(x)\n",
     "k_deep": IMPORT + "@kernel\ndef deep(x): return x + 1\n",
-    "k_far": "import numpy as np\nSCALE = 10.0\nOFFSET = np.array([0.5])\nUNUSED = 1\n",
+    "k_far": "import enum, numpy as np\nSCALE = 10.0\nOFFSET = np.array([0.5, 9])\nUNUSED = 1\n"
+    "class Row(enum.IntEnum): USED = 0\n",
 }
 
 
@@ -56,6 +57,8 @@ def test_a_kernel_is_compiled_again_just_when_something_that_it_uses_has_changed
     assert run() == (60.5, False)
     edit("k_far", "0.5", "0.25")
     assert run() == (60.25, False)
+    edit("k_far", "USED = 0", "USED = 1")
+    assert run() == (69, False)
 
 
 def test_a_program_that_outlives_an_update_leaves_no_old_code_under_the_new_sources(edit):
