@@ -190,6 +190,15 @@ def read_tables(
     return [replace(table, code_page=code_page, point_is_usual=delimiter in (",", SPACES))]
 
 
+def read_table(
+    path: Path, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
+) -> Table:
+    table, *more = read_tables(path, sheet=sheet, encoding=encoding, decimal=decimal)
+    if more:
+        raise FishsimError(f"{path}: '{sheet}' names several sheets, and only one can be read here.")
+    return table
+
+
 def _chosen(name: str, data: bytes, sheet: str | None) -> dict[str, list[Row]]:
     sheets = sheets_in(name, data, None if sheet is None else str(sheet))
     if sheet is not None or len(sheets) == 1:
