@@ -10,6 +10,7 @@ from fishsim.errors import FishsimError
 
 _MOST = {"m": 20, "f": 50, "maturity": 1, "landed": 1, "f_before_spawning": 1, "m_before_spawning": 1}
 _WEIGHED_BY = {"landings_weight": "landings_numbers", "discards_weight": "discards_numbers"}
+_STEADY_M = 0.005  # rounding in printed tables moves it about a third as much
 _FLAGS = ("m", "maturity", "f_before_spawning", "m_before_spawning")
 
 
@@ -45,6 +46,8 @@ class _Grid:
         self.frames = {key: frame for key, frame in tables.at_age.items() if frame.notna().any(axis=None)}
         self._check_ranges()
         self._complete_catch()
+        if estimates and given.m is None and "m" not in self.frames:
+            self._infer_m()
         self._require()
         leading = self.frames["numbers" if estimates else "catch_numbers"].dropna(how="all")
         if estimates:
@@ -85,6 +88,21 @@ class _Grid:
         elif discards is not None and "catch_numbers" in frames:
             catch = frames["catch_numbers"]
             frames.setdefault("landed", (1 - discards / catch.where(catch > 0)).clip(lower=0))
+
+    def _infer_m(self) -> None:
+        """Where cohorts decline without process error and M is the same in all years, it is what F leaves."""
+        if not {"numbers", "f"} <= set(self.frames):
+            return
+        numbers = self.frames["numbers"].where(self.frames["numbers"] > 0).dropna(how="all", axis=1)
+        older = numbers.reindex(index=numbers.index + 1).shift(-1, axis=1).set_axis(numbers.index)
+        f = self.frames["f"].reindex_like(numbers)
+        f.loc[:, f.notna().any().cumsum() == 0] = 0.0
+        implied = ((numbers / older).apply(np.log) - f).iloc[:, :-2]  # the last two flow into the plus group
+        m, spread = implied.median(), implied.quantile(0.9) - implied.quantile(0.1)
+        if len(m) and (implied.count() >= 5).all() and (spread < _STEADY_M).all() and (m > 0).all():
+            m = m.round(3).reindex(numbers.columns).ffill()
+            self.frames["m"] = pd.DataFrame([m], index=[0])
+            self.notes.append(caution("m-inferred", values=[f"{value:g}" for value in m]))
 
     def _require(self) -> None:
         needed = ["numbers", "f"] if self.estimates else ["catch_numbers"]
@@ -233,7 +251,7 @@ class _Grid:
         f = self._on_grid("f")
         f.loc[:, f.notna().any().cumsum() == 0] = 0.0  # ages too young to be caught
         if (absent := f.isna().all()).any():
-            self.notes.append(caution("oldest-f-repeated", age=int(absent.idxmax()) - 1))
+            self.notes.append(caution("oldest-f-repeated", age=self.ages[int(absent.argmax())] - 1))
             f.loc[:, absent] = f.ffill(axis=1).loc[:, absent]
         self._refuse_gaps(f.loc[: self.last_year], "f")
         return f.to_numpy(float)

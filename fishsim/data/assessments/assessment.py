@@ -64,9 +64,27 @@ class Fleet:
 
 
 @dataclass(frozen=True)
+class Curve:
+    """A stock-recruit curve that the assessment itself estimated."""
+
+    form: str | None
+    """None if fishsim has no such curve."""
+    name: str
+    steepness: float
+    r0: float
+    """Unfished recruits under the biology of the reference points."""
+    virgin_recruits: float
+    """The same under the first year's."""
+    sigma: float
+    autocorrelation: float = 0.0
+    steepness_sd: float = 0.0
+
+
+@dataclass(frozen=True)
 class Assessment:
     name: str
     format: str
+    """stock-synthesis, flstock, taf, lowestoft or workbook."""
     files: tuple[Path, ...]
     years: range
     """To `last_year` or, if there is a survey or an estimate of numbers for it, one year more."""
@@ -82,6 +100,8 @@ class Assessment:
     surveys: tuple[Survey, ...] = ()
     numbers: Array | None = None
     """Estimated numbers as each year opens; NaN where there is no estimate."""
+    unit: str = "t"
+    """Of biomass and catch."""
     sexes: int = 1
     fecundity: Array | None = None
     """The spawning output of a mature fish, where that is not its stock weight."""
@@ -97,6 +117,13 @@ class Assessment:
     summary: dict[str, Array] = field(default_factory=dict)
     """The source's own series by year, NaN where missing: any of ssb, ssb_sd (of its log), biomass,
     recruits, recruits_sd, fbar, catch and landings."""
+    curve: Curve | None = None
+    benchmark: "Assessment | None" = None
+    """One year that holds the biology and the fleets on which the source's reference points rest."""
+    forecast: "Assessment | None" = None
+    """The years of the source's own forecast."""
+    published: dict[str, float] = field(default_factory=dict)
+    """Any of virgin_ssb, msy and ssb_msy; or proxy and ssb_proxy, where another target stands in for MSY."""
     notes: tuple[Caution, ...] = ()
     """What was inferred, assumed or left out in reading."""
     warnings: tuple[Caution, ...] = ()

@@ -14,12 +14,16 @@ from fishsim.data.assessments.assessment import Given, Survey
 from fishsim.data.assessments.lowestoft import KINDS, LowestoftFile
 from fishsim.data.assessments.quantities import Tables, quantity_named, sounds_like_survey
 from fishsim.data.assessments.year_by_age import summary_series, survey_timings, year_by_age, yearly_series
-from fishsim.data.tables.table import Table, read_table
+from fishsim.data.tables.cells import Row
+from fishsim.data.tables.layout import lay_out
+from fishsim.data.tables.table import Table, read_tables
 from fishsim.data.tables.text import decode
+from fishsim.data.tables.workbook import workbook_sheets
 from fishsim.errors import FishsimError
 from fishsim.files.text import read_bytes
 
-_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".idx", ".ind", ".tun", ".vpa", ".low", ""}
+_WORKBOOKS = {".xlsx", ".xls", ".ods"}
+_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".idx", ".ind", ".tun", ".vpa", ".low", "", *_WORKBOOKS}
 _PREFERRED = ("", "output", "data", "input")  # TAF's report/ holds rounded copies, and boot/ raw files
 _MOST_FILES = 500
 _LARGEST_TABLE = 5_000_000  # bytes; a larger file of unknown name is not worth a look
@@ -50,13 +54,16 @@ def folder_tables(path: Path, given: Given) -> Tables:
 
 
 def workbook_tables(path: Path, given: Given) -> Tables:
-    import openpyxl
+    def table(title: str, rows: list[Row]) -> Table:
+        where = f"{path}, sheet '{title}'"
+        found = lay_out(where, rows, delimited=False, spaced=False)
+        mark = {"point": ".", "comma": ","}.get(given.decimal or "")
+        return Table(Path(where), found.columns, found.lines, [], found.units, frozenset(found.unnamed), mark)
 
     sources = [
-        _Source(
-            f"sheet '{title}'", title, 0, path, partial(read_table, path, sheet=title, decimal=given.decimal)
-        )
-        for title in openpyxl.load_workbook(path, read_only=True).sheetnames
+        _Source(f"sheet '{title}'", title, 0, path, partial(table, title, rows))
+        for title, rows in workbook_sheets(path).items()
+        if rows
     ]
     return _collect(Tables(path.stem, "workbook"), sources)
 
@@ -80,12 +87,16 @@ def _is_taf_project(folder: Path) -> bool:
     return (folder / "data").is_dir() and (folder / "output").is_dir()
 
 
+def _only_table(file: Path, encoding: str | None, decimal: str | None) -> Table:
+    return read_tables(file, encoding=encoding, decimal=decimal)[0]
+
+
 def _source(file: Path, folder: Path, given: Given) -> _Source:
     label = file.relative_to(folder)
     place = label.parent.name.lower()
     rank = _PREFERRED.index(place) if place in _PREFERRED else len(_PREFERRED) + (place == "report")
-    is_text = file.suffix.lower() != ".xlsx"
-    table = partial(read_table, file, encoding=given.encoding if is_text else None, decimal=given.decimal)
+    is_text = file.suffix.lower() not in _WORKBOOKS
+    table = partial(_only_table, file, given.encoding if is_text else None, given.decimal)
     source = _Source(label.as_posix(), file.stem, rank, file, table)
     if not is_text or file.stat().st_size > _LARGEST_TABLE:
         return source

@@ -114,7 +114,8 @@ def _names(node: Any) -> list[str]:
 
 
 def _numbers(node: Any) -> Array:
-    return np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan)
+    values = np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan)
+    return np.where(np.isnan(values), np.nan, values)  # R's NA is a NaN that sets off warnings
 
 
 def _quant(node: Any) -> Quant | None:

@@ -9,6 +9,7 @@ from fishsim.data.assessments.assessment import Array, Assessment
 from fishsim.errors import FishsimError
 
 _FBAR_TOLERANCE = 0.02
+_DRIFT = 0.04  # in log numbers a year; process error averages out to less
 
 
 def spawning_stock(source: Assessment) -> Array:
@@ -47,6 +48,17 @@ def survivors(source: Assessment, plus_group: bool = True) -> Array:
     return aged.reshape(len(source.years), -1)
 
 
+def opening_numbers(source: Assessment) -> Array:
+    """Of the year after the last catches: its estimates, or else the survivors. Recruits may be NaN."""
+    assert source.numbers is not None
+    row = source.row(source.last_year)
+    left = survivors(source)[row]
+    if row + 1 == len(source.years):
+        return left
+    found = source.numbers[row + 1]
+    return np.where(found > 0, found, left)
+
+
 def cohort_misfit(source: Assessment, plus_group: bool = True) -> Array:
     """By age, the median size of the log difference between the numbers and the last year's survivors."""
     assert source.numbers is not None
@@ -54,6 +66,27 @@ def cohort_misfit(source: Assessment, plus_group: bool = True) -> Array:
     both = (found > 0) & (expected > 0)
     errors = np.ma.masked_array(np.log(np.where(both, found, 1) / np.where(both, expected, 1)), ~both)
     return np.ma.filled(np.ma.median(abs(errors), axis=0), 0.0) if len(found) else np.zeros(found.shape[1])
+
+
+def with_cohorts_checked(source: Assessment) -> Assessment:
+    """Warned if N, F and M disagree by more than process error would explain, or there is no plus group."""
+    if (numbers := source.numbers) is None or len(source.years) < 4:
+        return source
+    pooled, alone = (cohort_misfit(source, plus).reshape(source.sexes, -1) for plus in (True, False))
+    if alone[:, -1].max() < 0.2 * pooled[:, -1].max() - 0.002:
+        source = source.warning(caution("no-plus-group", age=source.ages[-1]))
+    with np.errstate(all="ignore"):
+        errors = np.log(numbers[1:] / survivors(source)[:-1])[:, 1 : len(source.ages) - 1]
+    errors = errors[np.isfinite(errors)]
+    if len(errors) and abs(drift := float(np.median(errors))) > _DRIFT:
+        source = source.warning(caution("cohorts-drift", drift=drift))
+    return source
+
+
+def from_harvest_rates(rates: Array) -> Array:
+    """[fleet, year, age] as F that leaves the same survivors, shared out as the catch is."""
+    total = np.minimum(np.sum(rates, axis=0), 1 - 1e-9)
+    return rates * np.divide(-np.log1p(-total), total, out=np.ones_like(total), where=total > 0)
 
 
 def mean_f(source: Assessment, ages: tuple[int, int]) -> Array:

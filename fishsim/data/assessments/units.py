@@ -40,7 +40,7 @@ def in_common_units(source: Assessment, given: Given) -> Assessment:
         source = _scaled(source, stock=1e-3, catch=1e-3).noting(caution("weights-in-grams"))
     elif factor != 1:
         source = _scaled(source, numbers=1 / factor, caught=1 / factor)
-        source = source.noting(caution("numbers-scaled", factor=1 / factor))
+        source = replace(source, unit="t").noting(caution("numbers-scaled", factor=1 / factor))
     return _with_totals_scaled(source)
 
 

@@ -63,7 +63,7 @@ def year_by_age(table: Table) -> pd.DataFrame | None:
         _refuse_repeats(table, years, "year")
         frame = pd.DataFrame(np.transpose([table.numbers(h) for h in columns]), years, list(columns.values()))
     frame = frame.sort_index().sort_index(axis=1)
-    ages = list(frame.columns)
+    ages = list(map(int, frame.columns))
     if ages != list(range(ages[0], ages[-1] + 1)) or len(ages) > MAX_CLASSES or not frame.index.is_unique:
         raise FishsimError(
             f"{table.path}: found the ages {quoted(*map(str, ages))}. Each age and year must stand once, "

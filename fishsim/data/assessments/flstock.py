@@ -1,0 +1,247 @@
+"""An FLStock, from R's own file or from the long table that as.data.frame() makes of it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fishsim.bounds import MAX_TABLE_CELLS
+from fishsim.caution import Caution, caution
+from fishsim.data.assessments.alignment import aligned
+from fishsim.data.assessments.assessment import Array, Assessment, Given
+from fishsim.data.assessments.quantities import Tables
+from fishsim.data.assessments.r_objects import DIMENSIONS, FlrObject, Quant
+from fishsim.data.assessments.sexes_and_fleets import joined
+from fishsim.data.assessments.totals import caught_numbers, cohort_misfit, from_harvest_rates, opening_numbers
+from fishsim.data.tables.table import Table
+from fishsim.errors import FishsimError, choices
+
+_SLOTS = {
+    "stock.n": "numbers",
+    "harvest": "f",
+    "stock.wt": "stock_weight",
+    "m": "m",
+    "mat": "maturity",
+    "harvest.spwn": "f_before_spawning",
+    "m.spwn": "m_before_spawning",
+    "catch.n": "catch_numbers",
+    "landings.n": "landings_numbers",
+    "discards.n": "discards_numbers",
+    "catch.wt": "catch_weight",
+    "landings.wt": "landings_weight",
+    "discards.wt": "discards_weight",
+}
+_TOTALS = {"catch": "catch", "landings": "landings", "stock": "biomass"}
+_SUPPLIED = {"m": "m", "mat": "maturity"}
+_MILLIONS = ("millions", "10^6", "1e6", "1e+06", "1000000")
+_MOST_DRAWS = 500
+
+
+def is_long_table(table: Table) -> bool:
+    return {"slot", "year", "data"} <= {header.lower() for header in table.headers}
+
+
+def long_stocks(table: Table) -> dict[str, FlrObject]:
+    """By name; several if the table was made from a list of stocks."""
+    named = {header.lower(): header for header in table.headers}
+    if "age" not in named and "quant" not in named:
+        raise FishsimError(f"{table.path}: there is no column 'age'. Only a stock by age can be imported.")
+    named.setdefault("age", named.get("quant", ""))
+    stock = next((named[name] for name in ("cname", "qname", "stock") if name in named), None)
+    columns = {name: table.texts(named[name]) if name in named else "1" for name in ("slot", *DIMENSIONS)}
+    frame = pd.DataFrame(columns | {"data": table.numbers(named["data"])})
+    frame["stock"] = table.texts(stock) if stock else table.path.stem
+    frame["units"] = table.texts(named["units"]) if "units" in named else ""
+    for row in np.flatnonzero(frame.duplicated(["stock", "slot", *DIMENSIONS]))[:1]:
+        raise FishsimError(f"{table.path}, line {table.lines[row]}: this slot, age and year stand twice.")
+    return {
+        str(name): FlrObject("", {str(slot): _quant(table, rows) for slot, rows in part.groupby("slot")}, {})
+        for name, part in frame.groupby("stock", sort=False)
+    }
+
+
+def _quant(table: Table, rows: pd.DataFrame) -> Quant:
+    positions, labels = zip(*(pd.factorize(rows[name]) for name in DIMENSIONS), strict=True)
+    if np.prod([float(len(names)) for names in labels]) > MAX_TABLE_CELLS:
+        raise FishsimError(f"{table.path}: a slot has more than the limit of {MAX_TABLE_CELLS:,} cells.")
+    values = np.full(list(map(len, labels)), np.nan)
+    values[positions] = rows["data"]
+    return Quant(values, tuple(list(names) for names in labels), rows["units"].iloc[0])
+
+
+def read_flstock(path: Path, objects: dict[str, FlrObject], given: Given) -> Assessment:
+    name, stock, notes = _chosen(path, objects, given)
+    _check(path, stock, given)
+    numbers = stock.slots["stock.n"]
+    units, iterations = numbers.labels[2], max(len(quant.labels[5]) for quant in stock.slots.values())
+
+    def assembled(iteration: int | None, given: Given) -> Assessment:
+        tables = [_tables(path, name, stock, unit, iteration) for unit in range(len(units))]
+        return joined(path, units, [aligned(one, given, estimates=True) for one in tables])
+
+    source = assembled(None, given)
+    if given.last_year is None and (last := _before_forecast(source)):
+        given = replace(given, last_year=last)
+        later = (
+            source.numbers[source.row(last + 2)]
+            if source.numbers is not None and last + 2 in source.years
+            else None
+        )
+        recruits = None if later is None else float(later.reshape(source.sexes, -1)[:, 0].sum())
+        source = assembled(None, given)
+        source = replace(
+            source, has_forecast=True, next_recruits=recruits if recruits and recruits > 0 else None
+        )
+        notes.append(caution("own-forecast", year=last + 1))
+    source = _with_kind_of_harvest(source, stock.slots["harvest"].units)
+    if iterations > 1:
+        given = replace(given, last_year=source.last_year)
+        each = (
+            _as_rates(assembled(at, given), source.harvest_rates)
+            for at in range(min(iterations, _MOST_DRAWS))
+        )
+        source = replace(source, draws=np.array(list(map(opening_numbers, each))))
+        notes.append(caution("iterations-as-draws", count=iterations))
+    if numbers.units.lower() in _MILLIONS and stock.slots["stock.wt"].units.lower() == "kg":
+        source = replace(source, unit="1000 t")
+    return replace(source, notes=(*notes, *source.notes))
+
+
+def _chosen(path: Path, objects: dict[str, FlrObject], given: Given) -> tuple[str, FlrObject, list[Caution]]:
+    stocks = {name: found for name, found in objects.items() if "mat" in found.slots or not found.range}
+    short = {name.rpartition("/")[2]: name for name in stocks}
+    names = short if len(short) == len(stocks) else {name: name for name in stocks}
+    if not stocks:
+        raise FishsimError(f'{path}: the file holds no FLStock. In R, save one: saveRDS(stock, "stock.rds")')
+    if given.stock is None and len(stocks) > 1:
+        raise FishsimError(
+            f"{path}: the file holds several stocks. Choose one with --stock: {', '.join(names)}."
+        )
+    wanted = given.stock or next(iter(names))
+    if wanted not in names and wanted not in stocks:
+        raise FishsimError(f"--stock: {path} has no stock '{wanted}'. {choices(wanted, names)}")
+    stock = stocks[names.get(wanted, wanted)]
+    title = stock.title if stock.title not in ("", "NA") else wanted if len(stocks) > 1 else _name(path)
+    if _filled(stock, "stock.n"):
+        return title, stock, []
+    # The fit (an FLSAM, FLXSA or a4aFit) was saved beside the stock, and never added to it.
+    fits = {name: fit for name, fit in objects.items() if name not in stocks and _filled(fit, "stock.n")}
+    fits = {name: fit for name, fit in fits.items() if name.startswith(wanted)} or fits
+    if len(fits) > 1:
+        raise FishsimError(
+            f"{path}: '{wanted}' has no estimates, and several fits lie beside it: {', '.join(fits)}. In R, "
+            "add "
+            "one to the stock (stock + fit) and save that."
+        )
+    for name, fit in fits.items():
+        estimates = {slot: fit.slots[slot] for slot in ("stock.n", "harvest") if slot in fit.slots}
+        return title, replace(stock, slots=stock.slots | estimates), [caution("fit-merged", fit=name)]
+    return title, stock, []
+
+
+def _name(path: Path) -> str:
+    """The file's name or, if that could be any stock's, its folder's."""
+    common = ("flstock", "stock", "stk", "extracted", "output", "model", "data", "results")
+    names = [path.stem, *(folder.name for folder in path.resolve().parents)]
+    return next((name for name in names if name and name.lower() not in common), path.stem)
+
+
+def _filled(stock: FlrObject, slot: str) -> bool:
+    return slot in stock.slots and bool(np.isfinite(stock.slots[slot].values).any())
+
+
+def _check(path: Path, stock: FlrObject, given: Given) -> None:
+    needed = [
+        "stock.n",
+        "harvest",
+        "stock.wt",
+        *(s for s, flag in _SUPPLIED.items() if not getattr(given, flag)),
+    ]
+    if missing := [slot for slot in needed if not _filled(stock, slot)]:
+        flags = [f"--{_SUPPLIED[slot]}" for slot in missing if slot in _SUPPLIED]
+        fix = (
+            f"Give {' and '.join(flags)}."
+            if len(flags) == len(missing)
+            else (
+                "An operating model needs the stock with its assessment's estimates added, and all of its "
+                "slots."
+            )
+        )
+        raise FishsimError(f"{path}: these slots are missing or empty: {', '.join(missing)}. {fix}")
+    counts = {
+        what: max(len(quant.labels[DIMENSIONS.index(dimension)]) for quant in stock.slots.values())
+        for dimension, what in (("season", "seasons"), ("area", "areas"))
+    }
+    if found := [f"{count} {what}" for what, count in counts.items() if count > 1]:
+        raise FishsimError(
+            f"{path}: the stock has {' and '.join(found)}, which fishsim cannot represent. In R, "
+            "simplify(stock) "
+            "pools them, if that is an approximation that you accept."
+        )
+
+
+def _tables(path: Path, name: str, stock: FlrObject, unit: int, iteration: int | None) -> Tables:
+    """Of one unit; of one iteration, or else their median."""
+    tables = Tables(name, "flstock", files=[path])
+    for slot, quant in stock.slots.items():
+        if slot not in _SLOTS | _TOTALS or not _filled(stock, slot):
+            continue
+        values = quant.values[:, :, min(unit, quant.values.shape[2] - 1), 0, 0]
+        chosen = np.median(values, axis=2) if iteration is None else values[:, :, iteration % values.shape[2]]
+        years = _whole(path, slot, quant.labels[1], "a year")
+        if slot in _TOTALS:
+            tables.summary[_TOTALS[slot]] = pd.Series(chosen[0], years).where(lambda total: total > 0)
+            continue
+        frame = pd.DataFrame(chosen.T, years, _whole(path, slot, quant.labels[0], "an age"))
+        tables.at_age[_SLOTS[slot]] = (
+            frame.where((frame >= 0) & (frame < np.inf)).sort_index().sort_index(axis=1)
+        )
+    first, last = (stock.range.get(key, np.nan) for key in ("minfbar", "maxfbar"))
+    tables.fbar_ages = (int(first), int(last)) if first <= last else None
+    return tables
+
+
+def _whole(path: Path, slot: str, labels: list[str], what: str) -> list[int]:
+    for label in labels:
+        if not label.rstrip("+").isdecimal() or len(label) > 4:
+            raise FishsimError(f"{path}: in the slot {slot}, '{label}' is not {what}.")
+    return [int(label.rstrip("+")) for label in labels]
+
+
+def _before_forecast(source: Assessment) -> int | None:
+    """The last year of data, if the stock was extended for a forecast, whose years share their weights."""
+    weights: Array = np.hstack([source.stock_weight, *(fleet.catch_weight for fleet in source.fleets)])
+    changes = np.flatnonzero(~np.isclose(weights[1:], weights[:-1], rtol=1e-9).all(axis=1))
+    if len(changes) < 2 or changes[-1] != changes[-2] + 1:
+        return None
+    first = int(changes[-1]) + 1
+    if not first <= source.row(source.last_year) or first == len(weights) - 1:
+        return None
+    # Real catches never follow from N and F to six digits.
+    reported = np.array([fleet.catch_numbers[first:] for fleet in source.fleets])
+    implied = np.array(caught_numbers(source))[:, first:]
+    known = np.isfinite(reported + implied)
+    return (
+        source.years[first - 1]
+        if known.any() and np.allclose(reported[known], implied[known], rtol=1e-6)
+        else None
+    )
+
+
+def _as_rates(source: Assessment, rates: bool) -> Assessment:
+    if not rates:
+        return source
+    converted = from_harvest_rates(np.array([fleet.f for fleet in source.fleets]))
+    fleets = tuple(replace(fleet, f=f) for fleet, f in zip(source.fleets, converted, strict=True))
+    return replace(source, fleets=fleets, harvest_rates=True)
+
+
+def _with_kind_of_harvest(source: Assessment, units: str) -> Assessment:
+    """The slot holds F or harvest rates. Where its units are lost, the cohorts show which."""
+    if units in ("f", "hr") or np.nanmax(source.f) >= 1:
+        return _as_rates(source, units == "hr")
+    rates = _as_rates(source, True)
+    if cohort_misfit(rates).mean() < 0.2 * cohort_misfit(source).mean():
+        return rates.noting(caution("harvest-is-rate"))
+    return source

@@ -1,0 +1,95 @@
+"""An FLStock's `unit` may be a sex or a fleet: telling which, and joining the units into one assessment."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fishsim.caution import caution
+from fishsim.data.assessments.assessment import Array, Assessment, Fleet
+from fishsim.data.assessments.totals import caught_numbers
+from fishsim.errors import FishsimError
+
+_BIOLOGY = ("numbers", "stock_weight", "m", "maturity", "f_before_spawning", "m_before_spawning")
+_OF_FLEET = ("catch_numbers", "landed", "landings_weight", "discards_weight", "f")
+
+
+def joined(path: Path, labels: list[str], units: list[Assessment]) -> Assessment:
+    if len(units) == 1:
+        return units[0]
+    if len({(unit.years[0], unit.ages) for unit in units}) > 1:
+        raise FishsimError(f"{path}: the units {', '.join(labels)} do not have the same years and ages.")
+    longest = max(units, key=lambda unit: (unit.last_year, len(unit.years)))
+    if any(unit.years != longest.years for unit in units):
+        raise FishsimError(
+            f"{path}: the catches of the units {', '.join(labels)} end in different years. Give the last "
+            "year "
+            "of data with --last-year."
+        )
+    notes = tuple(dict.fromkeys(note for unit in units for note in unit.notes))
+    whole = replace(longest, notes=notes)
+    initials = [label[:1].lower() for label in labels]
+    if sorted(initials) == ["f", "m"] and {label.lower().rstrip("s") for label in labels} <= {
+        "f",
+        "m",
+        "female",
+        "male",
+    }:
+        return _as_sexes(whole, units if initials[0] == "f" else units[::-1])
+    if all(_same(getattr(unit, name), getattr(whole, name)) for unit in units for name in ("numbers", "m")):
+        return _as_fleets(whole, labels, units)
+    raise FishsimError(
+        f"{path}: the units {', '.join(labels)} have different numbers, so they are not fleets. If they are "
+        'sexes, name them F and M: in R, dimnames(stock)$unit <- c("F", "M"). Spawning components and '
+        "growth patterns cannot be represented."
+    )
+
+
+def _same(one: Array, other: Array) -> bool:
+    return bool(np.allclose(one, other, rtol=1e-9, equal_nan=True))
+
+
+def _series(units: list[Assessment], name: str) -> Array:
+    return np.array([unit.summary.get(name, np.full(len(unit.years), np.nan)) for unit in units])
+
+
+def _as_sexes(whole: Assessment, sexes: list[Assessment]) -> Assessment:
+    def side_by_side(owners: list[Any], names: tuple[str, ...]) -> dict[str, Any]:
+        return {name: np.hstack([getattr(owner, name) for owner in owners]) for name in names}
+
+    fleet = Fleet("all", **side_by_side([sex.fleets[0] for sex in sexes], _OF_FLEET))
+    return replace(
+        whole,
+        sexes=2,
+        fleets=(fleet,),
+        summary={name: _series(sexes, name).sum(axis=0) for name in whole.summary},
+        **side_by_side(sexes, _BIOLOGY),
+    )
+
+
+def _as_fleets(whole: Assessment, labels: list[str], units: list[Assessment]) -> Assessment:
+    fleets = [replace(unit.fleets[0], name=label) for label, unit in zip(labels, units, strict=True)]
+    whole = replace(whole, fleets=tuple(fleets))
+    # In years before the fleets were told apart, each holds the catch of all.
+    repeated = np.array(
+        [
+            all(_same(f.catch_numbers[row], fleets[0].catch_numbers[row]) for f in fleets)
+            for row in range(len(whole.years))
+        ]
+    )
+    implied = np.array(caught_numbers(whole))
+    shares = np.divide(
+        implied, implied.sum(axis=0), out=np.zeros_like(implied), where=implied.sum(axis=0) > 0
+    )
+    fleets = [
+        replace(fleet, catch_numbers=fleet.catch_numbers * np.where(repeated[:, np.newaxis], share, 1))
+        for fleet, share in zip(fleets, shares, strict=True)
+    ]
+    summary = {
+        name: np.where(repeated | (name == "biomass"), own, _series(units, name).sum(axis=0))
+        for name, own in whole.summary.items()
+    }
+    return replace(whole, fleets=tuple(fleets), summary=summary).noting(
+        caution("units-are-fleets", names=labels)
+    )
