@@ -9,7 +9,6 @@ from fishsim.bounds import BRIEF, MAX_PATIENCE, PATIENCE
 from fishsim.cli import options
 from fishsim.cli.console import note, print_table, progress_bar, say, warn
 from fishsim.files.output import atomic, check_output, write_file
-from fishsim.words import number, percent
 
 if TYPE_CHECKING:
     from fishsim.stability.maps.grid import RegimeMap
@@ -75,19 +74,13 @@ def command(
 
 
 def _show(found: "RegimeMap", title: str) -> None:
-    import numpy as np
+    from fishsim.wording.maps import map_notes, share_columns
 
-    numbers, names = found.regimes()
-    say(f"{title}, {len(numbers):,} cells")
-    shares = sorted(zip(np.bincount(numbers) / len(numbers), names, strict=True), reverse=True)
-    print_table(["Regime", "Share of cells"], [[name, percent(share)] for share, name in shares])
-    if "unresolved" in names:
-        say("Unresolved cells had not settled; a greater --patience follows them for longer.")
-    if "income" in found.cells:
-        income = found.cells["income"]
-        best = zip(found.plane.axes, found.plane.coordinates(np.array([income.argmax()])), strict=True)
-        where = ", ".join(f"{axis.name} = {number(value[0])}" for axis, value in best)
-        say(f"The greatest steady income is {number(income.max(), 4)}, at {where}.")
+    say(f"{title}, {len(found.cells['kind']):,} cells")
+    columns = share_columns(found)
+    print_table(list(columns), zip(*columns.values(), strict=True))
+    for sentence in map_notes(found):
+        say(sentence)
 
 
 def _write(found: "RegimeMap", title: str, out: Path) -> None:

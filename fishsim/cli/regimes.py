@@ -1,16 +1,12 @@
 """fishsim regimes"""
 
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from fishsim.cli import options
 from fishsim.cli.console import print_json, print_table, progress_bar, say, warn
-from fishsim.words import number, percent
-
-if TYPE_CHECKING:
-    from fishsim.stability.diagnosis import Diagnosis
 
 
 def command(
@@ -33,10 +29,12 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Show the attractors under each policy, the safety margin and tipping points."""
+    from fishsim.caution import coded
     from fishsim.evaluation.warnings import cautions
     from fishsim.parallel.jobs import cores, run_jobs
     from fishsim.parallel.pools import FORKS
-    from fishsim.stability.diagnosis import diagnose, merged, misleading
+    from fishsim.stability.diagnosis import diagnose, misleading
+    from fishsim.wording import diagnosis as words
 
     options.no_effect(replicates=replicates, seed=seed)
     loaded = options.Loader(years, None, None, settings, policies, plugin).load(scenario)
@@ -49,65 +47,20 @@ def command(
     warnings += misleading(found)
     warn(warnings)
     if as_json:
-        print_json(merged(found) | {"warnings": warnings})
+        print_json(words.diagnosis_tables(found) | coded(warnings))
         return
-    for diagnosis in found:
-        say(f"{loaded.name}: {diagnosis.policy}, as it stands in {diagnosis.season.year}")
-        _show(diagnosis)
-    tops = dict(zip(loaded.model.classes, found[0].box.high, strict=True))
-    box = ", ".join(f"{name} {number(top)}" for name, top in tops.items()) if len(tops) <= 4 else "each class"
-    say(f"Basins are shares of opening stocks from nothing to twice the unfished mean: {box}.")
-
-
-def _show(diagnosis: "Diagnosis") -> None:
-    from fishsim.stability.tipping.points import shown
-
-    stock = diagnosis.season.model.stock_name.capitalize()
-    rows = [
-        [
-            a.name + " (reached)" * (a is diagnosis.reached),
-            number(a.level),
-            f"{number(a.spawners.min())} to {number(a.spawners.max())}" * (a.period != 1 and a.level > 0),
-            "" if a.lyapunov is None else f"{a.lyapunov:.3f}",
-            percent(share),
-        ]
-        for a, share in diagnosis.shares
-    ]
-    if (rest := 1 - sum(share for _, share in diagnosis.shares)) > 1e-9 or diagnosis.reached is None:
-        rows.append(
-            ["unresolved" + " (reached)" * (diagnosis.reached is None), "", "", "", percent(max(rest, 0))]
-        )
-    print_table(["Attractor", stock, "Range", "Lyapunov", "Basin"], rows)
-    say()
-    print_table(
-        ["Equilibrium", "Largest eigenvalues", stock],
-        [
-            [
-                "stable" if e.stable else "unstable",
-                ", ".join(f"{v:.3g}" if abs(v.imag) > 1e-9 else f"{v.real:.3g}" for v in e.eigenvalues[:3]),
-                number(e.spawners),
-            ]
-            for e in diagnosis.equilibria
-        ],
-        text_columns=2,
-    )
-    say()
-    tipping = diagnosis.tipping
-    if tipping.points:
-        print_table(
-            ["Tipping point", "Change", "As it", tipping.axis.name],
-            [
-                [
-                    p.kind,
-                    f"{p.before} → {p.after}",
-                    "rises" if p.way > 0 else "falls",
-                    shown(tipping.axis, p.value),
-                ]
-                for p in tipping.points
-            ],
-            text_columns=3,
-        )
+    for each in found:
+        say(f"{loaded.name}: {each.policy}, as it stands in {each.season.year}")
+        say(words.diagnosis_words(each))
         say()
-    say(tipping.sentence)
-    say(diagnosis.margin.sentence)
-    say()
+        for columns, text_columns in (
+            (words.attractor_columns(each), 1),
+            (words.equilibrium_columns(each), 2),
+            (words.tipping_columns(each.tipping), 3),
+        ):
+            if rows := list(zip(*columns.values(), strict=True)):
+                print_table(list(columns), rows, text_columns)
+                say()
+        say(words.diagnosis_detail(each))
+        say()
+    say(words.basins_note(found[0]))

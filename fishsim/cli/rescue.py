@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from fishsim.cli import options
-from fishsim.cli.console import print_json, say, warn
+from fishsim.cli.console import print_json, print_table, say, warn
 
 
 def command(
@@ -25,29 +25,35 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Find the removals, moratoria and cuts that reach a better regime."""
+    from fishsim.caution import coded
     from fishsim.evaluation.warnings import cautions
     from fishsim.scenario.writing import inline_text
-    from fishsim.stability.rescue.remedies import FUTURES, SUCCESS, rescue
+    from fishsim.stability.rescue.remedies import FUTURES, rescue
+    from fishsim.wording import remedies as words
 
     options.no_effect(workers=workers)
     loaded = options.Loader(years, None, seed, settings, policies, plugin).load(scenario)
     chosen = loaded.policies([policy] if policy else (), baseline=False)[0]
     found, warnings = rescue(loaded, chosen, year, replicates or FUTURES), cautions(loaded, [chosen])
     warn(warnings)
+    document = words.rescue_document(found)
     if as_json:
-        print_json(
-            {"scenario": loaded.name, "policy": chosen.label} | found.document() | {"warnings": warnings}
-        )
+        print_json({"scenario": loaded.name, "policy": chosen.label} | document | coded(warnings))
         return
-    say(f"{loaded.name}: {chosen.label}. {found.sentence}")
-    for place, remedy in enumerate(found.remedies, 1):
-        say()
-        say(f"{place}. {remedy.sentence}")
-        row = remedy.row()
-        if row["rule"]:
-            print(f"   As a step of a schedule: {inline_text({'year': found.year} | row['rule'])}")
-        if row["events"]:
-            print(f"   events = {inline_text(row['events'])}")
+    say(f"{loaded.name}: {chosen.label}. {words.situation(found)}")
     if found.remedies:
         say()
-        say(SUCCESS)
+        columns = words.remedy_columns(found)
+        names = columns["Remedy"]
+        names[1:] = [f"{place}. {name}" for place, name in enumerate(names[1:], 1)]
+        print_table(list(columns), zip(*columns.values(), strict=True), text_columns=2)
+        say()
+        say(words.remedy_note(found))
+        say()
+        say("To put one in a scenario:")
+    for place, row in enumerate(document["remedies"], 1):
+        lines = [f"As a step of a schedule: {inline_text({'year': found.year} | row['rule'])}"] if row["rule"] else []
+        lines += [f"events = {inline_text(row['events'])}"] if row["events"] else []
+        print(f"{place}.", *lines, sep="\n   ")
+    say()
+    say(words.recommendation(found))

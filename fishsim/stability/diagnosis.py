@@ -1,7 +1,6 @@
 """All that can be said of a policy's regimes in one season."""
 
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from dataclasses import dataclass, field
 
 from fishsim.policies.base import Policy
 from fishsim.scenario.schema import Scenario
@@ -28,24 +27,11 @@ class Diagnosis:
     margin: Margin
     tipping: Tipping
 
-    def tables(self) -> dict[str, list[dict[str, Any]]]:
-        attractors = [
-            a.row() | {"reached": a is self.reached, "basin_share": share} for a, share in self.shares
-        ]
-        unresolved = 1 - sum(share for _, share in self.shares)
-        if unresolved > 1e-9 or self.reached is None:
-            row = {"kind": "unresolved", "period": None, "reached": self.reached is None}
-            attractors.append(row | {"basin_share": max(unresolved, 0.0)})
-        omissions = self.tipping.omissions
-        doubts = {"left_out": omissions.left_out, "collapse_year": omissions.collapse_year}
-        tables = {
-            "attractors": attractors,
-            "equilibria": [each.row() for each in self.equilibria],
-            "tipping_points": self.tipping.rows(),
-            "margins": [asdict(self.margin) | {"tipping": self.tipping.sentence} | doubts],
-        }
-        about = {"policy": self.policy, "year": self.season.year}
-        return {name: [about | row for row in rows] for name, rows in tables.items()}
+    @property
+    def unresolved(self) -> float | None:
+        """The share of the box that leads to no attractor found; None if there is no such stock."""
+        share = 1 - sum(share for _, share in self.shares)
+        return max(share, 0.0) if share > 1e-9 or self.reached is None else None
 
 
 def diagnose(
@@ -57,11 +43,11 @@ def diagnose(
     atlas = Atlas(Dynamics.of_season(scenario, season))
     reached, box = atlas.attractor_of(season.opening), Box.around(atlas.dynamics)
     atlas.explore()
-    margin = safety_margin(atlas, season.opening)
+    margin = safety_margin(atlas, season.opening, tipping.status)
     shares = atlas.shares(box, 10_000 if len(box.high) <= 3 else 1000)
     ranked = sorted(zip(atlas.attractors, shares, strict=True), key=lambda pair: -pair[1])
     # A stock far beyond the box may overshoot to nothing, which is no regime of a real one.
-    ranked = [(a, share) for a, share in ranked if share or a is reached or a.kind != "extinct"]
+    ranked = [(a, share) for a, share in ranked if share or a is reached or not a.regime.dying]
     return Diagnosis(
         policy.label, season, atlas, box, ranked, reached, equilibria(atlas.dynamics), margin, tipping
     )
@@ -69,9 +55,4 @@ def diagnose(
 
 def misleading(diagnoses: list[Diagnosis]) -> list[str]:
     """A warning for each policy whose own run collapses in spite of its regime."""
-    return [f"{each.policy}: {text}" for each in diagnoses if (text := each.tipping.omissions.warning)]
-
-
-def merged(diagnoses: list[Diagnosis]) -> dict[str, list[dict[str, Any]]]:
-    each = [diagnosis.tables() for diagnosis in diagnoses]
-    return {name: [row for tables in each for row in tables[name]] for name in each[0]}
+    return [warning.about(each.policy) for each in diagnoses if (warning := each.tipping.omissions.warning)]

@@ -6,7 +6,9 @@ import numpy as np
 
 from fishsim.spec import Array
 from fishsim.stability.regimes.basins import UNRESOLVED, Atlas
-from fishsim.words import percent
+from fishsim.stability.regimes.regime import Regime
+from fishsim.stability.regimes.summary import Effect
+from fishsim.stability.stock_status import StockStatus
 
 _STEPS = 200
 _MOST = 0.999
@@ -17,12 +19,14 @@ _PHASES = 32
 class Margin:
     """A loss is the same share of every class of an opening stock. None if none up to 99.9 % does it."""
 
-    now: float | None
-    after: str | None
+    regime: Regime
+    """The present one. Only a living one has a margin."""
+    now: float | None = None
+    after: Regime | None = None
     """The regime that the least loss leads to."""
-    settled: float | None
+    effect: Effect | None = None
+    settled: float | None = None
     """Once the stock is on its attractor, in the worst season."""
-    sentence: str
 
 
 def _least_loss(atlas: Atlas, stocks: Array, home: int) -> tuple[float, int] | None:
@@ -41,22 +45,18 @@ def _least_loss(atlas: Atlas, stocks: Array, home: int) -> tuple[float, int] | N
     return least
 
 
-def safety_margin(atlas: Atlas, stock: Array) -> Margin:
+def safety_margin(atlas: Atlas, stock: Array, status: StockStatus) -> Margin:
     """For one opening stock, shape (classes, 1)."""
-    home = int(atlas.locate(stock)[0])
-    if home == UNRESOLVED:
-        return Margin(None, None, None, "The regime could not be told, so there is no margin to give.")
+    found = atlas.locate(stock)
+    regime, home = status.regime(atlas.long_run(found, stock)), int(found[0])
+    if not regime.living:
+        return Margin(regime)
     attractor = atlas.attractors[home]
-    if attractor.kind == "extinct":
-        return Margin(None, None, None, "A regime of dying out has no margin.")
     points = attractor.points[:, np.argsort(attractor.spawners)]
     phases = points[:, np.unique(np.linspace(0, points.shape[1] - 1, _PHASES).astype(int))]
     now, settled = _least_loss(atlas, stock, home), _least_loss(atlas, phases, home)
     if now is None:
-        after, sentence = None, "No one-off loss of up to 99.9% now changes the regime"
-    else:
-        after = atlas.attractors[now[1]].describe(atlas.dynamics.scenario.units)
-        sentence = f"A one-off loss of {percent(now[0])} now would change the regime ({after})"
-    if settled is not None:
-        sentence += f"; once the stock has settled, {percent(settled[0])} in the worst season would"
-    return Margin(now and now[0], after, settled and settled[0], f"{sentence}.")
+        return Margin(regime, settled=settled and settled[0])
+    after = atlas.attractors[now[1]].outcome
+    (effect,) = status.effects(attractor.outcome, after)
+    return Margin(regime, now[0], status.regime(after), effect, settled and settled[0])

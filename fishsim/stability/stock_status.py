@@ -1,19 +1,24 @@
-"""Regimes and runs set against the collapse level and the limit."""
+"""Regimes and runs set against the collapse level and the limit, and which of two regimes is the better."""
 
 from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
 
-from fishsim.models.base import weigh
+from fishsim.models.base import pick, weigh
 from fishsim.operating.levels import Levels
 from fishsim.operating.model import OperatingModel
 from fishsim.simulation.season import Season
 from fishsim.spec import Array
 from fishsim.stability.regimes.long_run import Kind, LongRun
-from fishsim.words import amount
+from fishsim.stability.regimes.regime import Regime
+from fishsim.stability.regimes.summary import Effect
+from fishsim.stability.zones import Low, Shortfall, zone_of
 
 _CLEAR = 1 + 1e-4  # round settings put a regime exactly on a level, where rounding would decide
+_CLEARLY = 1.2
 
 
 class Grade(IntEnum):
@@ -22,15 +27,50 @@ class Grade(IntEnum):
     HEALTHY = 2
 
 
+@dataclass(frozen=True)
+class Merit:
+    """What regimes are ranked by, for each lane. Stocks are shares of that lane's unfished level."""
+
+    grade: np.ndarray
+    kept: np.ndarray
+    """How many classes are alive, and groups above their collapse level."""
+    mean: Array
+    trough: Array
+    dips: np.ndarray
+    """Whether the trough is below the collapse level."""
+
+    def as_good(self, other: "Merit", attainable: int = Grade.HEALTHY) -> np.ndarray:
+        """Not collapsed, and short of `other` in neither its grade nor what it keeps."""
+        keeps = (self.kept >= other.kept) | (other.grade == Grade.COLLAPSED)
+        return (self.grade > Grade.COLLAPSED) & (self.grade >= np.minimum(other.grade, attainable)) & keeps
+
+    def mends(self, other: "Merit") -> np.ndarray:
+        """Clears a level that `other` does not, or keeps more classes or groups."""
+        more = (self.kept > other.kept) & (self.grade > Grade.COLLAPSED)
+        return more | (self.as_good(other) & (self.grade > other.grade))
+
+    def better(self, other: "Merit") -> np.ndarray:
+        """Higher troughs are worth a smaller stock only where they end falls below the collapse level."""
+        higher = self.trough > _CLEARLY * other.trough
+        higher &= (self.mean >= other.mean) | (other.dips & ~self.dips)
+        return self.mends(other) | (self.as_good(other) & higher)
+
+
 class StockStatus:
-    """For a world of one lane. Measures are the spawning stock, then each species or spawning group."""
+    """The levels of each lane of `om`. Measures are the spawning stock, then each species or group."""
 
     def __init__(self, om: OperatingModel) -> None:
-        self.scenario, model = om.scenario, om.model
+        self.om, model = om, om.model
         self._measures = [model.spawning, *model.groups.values()]
         levels = [Levels.of(om), *(Levels.of(om, group) for group in model.groups.values())]
+        self._levels = levels[0]
         self._collapse = np.array([level.collapse for level in levels])
-        self._limit = float(levels[0].limit[0])
+
+    def take(self, lanes: np.ndarray) -> "StockStatus":
+        some = copy(self)
+        some._levels = Levels(*(_of_lanes(level, lanes) for level in vars(self._levels).values()))
+        some._collapse = _of_lanes(self._collapse, lanes)
+        return some
 
     def _weighed(self, stock: Array) -> Array:
         return np.stack([weigh(stock, measure) for measure in self._measures])
@@ -39,36 +79,55 @@ class StockStatus:
         """Whether the mean of each measure is above its collapse level, shape (measures, lanes)."""
         return (self._weighed(long_run.mean) > _CLEAR * self._collapse) & (long_run.kind > Kind.EXTINCT)
 
-    def clears_limit(self, stock: Array) -> np.ndarray:
-        return weigh(stock, self._measures[0]) > _CLEAR * self._limit
+    def above_limit(self, stock: Array) -> Array:
+        """By how much the spawning stock clears the limit; not at all unless this is positive."""
+        return weigh(stock, self._measures[0]) - _CLEAR * self._levels.limit
 
-    def grade(self, long_run: LongRun) -> np.ndarray:
-        clear = self.clears_limit(long_run.mean)
-        return self.holds(long_run)[0] * np.where(clear, Grade.HEALTHY, Grade.BELOW_LIMIT)
+    def merit(self, long_run: LongRun) -> Merit:
+        holds, unfished = self.holds(long_run), self._levels.unfished
+        grade = holds[0] * np.where(self.above_limit(long_run.mean) > 0, Grade.HEALTHY, Grade.BELOW_LIMIT)
+        mean, trough = (weigh(stock, self._measures[0]) for stock in (long_run.mean, long_run.low))
+        kept = long_run.present.sum(axis=0) + holds[1:].sum(axis=0)
+        return Merit(grade, kept, mean / unfished, trough / unfished, trough < self._collapse[0])
 
-    def kept(self, long_run: LongRun) -> np.ndarray:
-        """How many classes are alive, and groups above their collapse level."""
-        return long_run.present.sum(axis=0) + self.holds(long_run)[1:].sum(axis=0)
+    def effects(self, before: LongRun, after: LongRun) -> list[Effect]:
+        """Of a switch in each lane. Anything is better than dying out."""
+        old, new = self.merit(before), self.merit(after)
+        lived, lives = before.kind > Kind.EXTINCT, after.kind > Kind.EXTINCT
+        better, worse = new.better(old) | (lives & ~lived), old.better(new) | (lived & ~lives)
+        told = (better != worse) & (after.kind != Kind.UNRESOLVED)
+        return np.where(told, np.where(better, "better", "worse"), "neither").tolist()
 
-    def shortfall(self, outcome: LongRun) -> str:
-        """For one living regime, the level that it does not clear, in words; nothing if it is healthy."""
-        grade = self.grade(outcome)[0]
-        if outcome.kind[0] <= Kind.EXTINCT or grade == Grade.HEALTHY:
-            return ""
-        name, level = ("limit", self._limit) if grade else ("collapse level", self._collapse[0, 0])
-        return f"at or below the {name} ({amount(level, self.scenario.units)})"
+    def _shortfall(self, zone: Low | None) -> Shortfall | None:
+        levels = self._levels
+        return zone and Shortfall(zone, float((levels.limit if zone is Low.LIMIT else levels.collapse)[0]))
 
-    def in_words(self, stock: Array) -> str:
-        """The spawning stock of one lane, and any level that it is below."""
-        level, units = float(self._weighed(stock)[0, 0]), self.scenario.units
-        for name, bound in ("collapse level", self._collapse[0, 0]), ("limit", self._limit):
-            if level < bound:
-                return f"{amount(level, units)}, below the {name} ({amount(bound, units)})"
-        return amount(level, units)
+    def shortfall(self, stock: Array) -> Shortfall | None:
+        """The level that the stock of one lane is below."""
+        return self._shortfall(zone_of(float(self._weighed(stock)[0, 0]), self._levels))
+
+    def regime(self, outcome: LongRun) -> Regime:
+        """Of one lane."""
+        regime, merit = Regime.of(self.om.model, outcome), self.merit(outcome)
+        if not regime.living:
+            return regime
+        zone = [Low.COLLAPSE, Low.LIMIT, None][merit.grade[0]]
+        groups = zip(self.om.model.groups, self.holds(outcome)[1:, 0], strict=True)
+        return replace(
+            regime,
+            shortfall=self._shortfall(zone),
+            dips=bool(merit.dips[0]) and zone is not Low.COLLAPSE,
+            collapsed_groups=tuple(name for name, holds in groups if not holds),
+        )
 
     def collapsed(self, run: Sequence[Season]) -> np.ndarray:
         """Shape (seasons, measures, lanes). Until the window is full, as in the run's first opening."""
         stocks = np.stack([self._weighed(season.opening) for season in run])
-        window = min(self.scenario.risk.window, len(run))
+        window = min(self.om.scenario.risk.window, len(run))
         means = np.lib.stride_tricks.sliding_window_view(stocks, window, axis=0).mean(axis=-1)
         return np.concatenate([stocks[[0] * (window - 1)], means]) < self._collapse
+
+
+def _of_lanes(level: Array, lanes: np.ndarray) -> Array:
+    """A level that all lanes share is held once."""
+    return level if level.shape[-1] == 1 else pick(level, lanes)

@@ -1,4 +1,4 @@
-"""One attractor, in numbers and in words."""
+"""One attractor: its points, level and Lyapunov exponent."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,26 +11,12 @@ from fishsim.stability.regimes import orbit
 from fishsim.stability.regimes.classify import classify
 from fishsim.stability.regimes.long_run import Kind, LongRun, same
 from fishsim.stability.regimes.orbit import Steps
-from fishsim.words import amount, listing
+from fishsim.stability.regimes.regime import Regime
 
-__all__ = ["Attractor", "Kind", "LongRun", "classify", "regime_name", "same"]
+__all__ = ["Attractor", "Kind", "LongRun", "classify", "same"]
 
 _COPIES, _SEASONS = 64, 320  # of an irregular orbit, for its cloud of points and its exponent
 _FLAT = -30.0  # the exponent given to a superstable orbit, in place of minus infinity
-
-
-def regime_name(model: Model, kind: int, period: int, present: Any) -> str:
-    """The regime in a word or two, without its level."""
-    if kind in (Kind.EXTINCT, Kind.UNRESOLVED):
-        return Kind(kind).label
-    name = {
-        Kind.EQUILIBRIUM: "steady",
-        Kind.CYCLE: f"{period}-year cycle",
-        Kind.QUASI_PERIODIC: "quasi-periodic",
-        Kind.CHAOTIC: "chaotic",
-    }[Kind(kind)]
-    gone = [each for each, there in zip(model.classes, present, strict=True) if not there]
-    return f"{name} without {listing(gone) if len(gone) <= 3 else f'{len(gone)} classes'}" if gone else name
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,17 +93,8 @@ class Attractor:
         )
 
     @property
-    def name(self) -> str:
-        return regime_name(
-            self.model, self.outcome.kind[0], self.outcome.period[0], self.outcome.present[:, 0]
-        )
-
-    def describe(self, units: str | None = None) -> str:
-        """Such as "3-year cycle, spawning stock around 4.20"."""
-        if self.outcome.kind[0] in (Kind.EXTINCT, Kind.UNRESOLVED):
-            return self.name
-        near = "at" if self.period == 1 else "around"
-        return f"{self.name}, {self.model.stock_name} {near} {amount(self.level, units)}"
+    def regime(self) -> Regime:
+        return Regime.of(self.model, self.outcome)
 
     def matches(self, long_run: LongRun) -> np.ndarray:
         """Which of these fates, found under the same dynamics, are this attractor."""

@@ -7,6 +7,7 @@ from pydantic import Field
 from fishsim.spec import Fraction, Spec
 
 Cause = Literal["policy", "event", "environment"]
+Effect = Literal["better", "worse", "neither"]
 Count = Annotated[float, Field(ge=0)]
 
 
@@ -18,13 +19,8 @@ class Transition(Spec):
     """The mean number per replicate."""
     year: int
     """The median first season in the new regime."""
-
-    def sentence(self, random: bool) -> str:
-        cause = {"policy": "the policy", "event": "an event", "environment": "the environment"}[self.cause]
-        when = f"typically in {self.year}, {self.count:.2f} times a run" if random else f"in {self.year}"
-        if not random and self.count > 1:
-            when = f"{self.count:.0f} times, around {self.year}"
-        return f"{self.before} → {self.after}, caused by {cause}, {when}"
+    effect: Effect | None = None
+    """Whether most of them are to a better regime or a worse; not known for results of the first release."""
 
 
 class RegimeSummary(Spec):

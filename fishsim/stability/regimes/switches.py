@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
-from statistics import median_low
+from statistics import median_low, mode
 from typing import get_args
 
 import numpy as np
@@ -14,11 +14,12 @@ from fishsim.policies.limits import Bound
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import distinct_replicates
 from fishsim.simulation.season import Season, seasons
-from fishsim.stability.regimes.attractors import regime_name
+from fishsim.stability.regimes.regime import regime_name
 from fishsim.stability.regimes.continuation import continues
 from fishsim.stability.regimes.long_run import Kind, LongRun, same
-from fishsim.stability.regimes.summary import Cause, RegimeSummary, Transition
+from fishsim.stability.regimes.summary import Cause, Effect, RegimeSummary, Transition
 from fishsim.stability.regimes.timeline import Timeline, quick
+from fishsim.stability.stock_status import StockStatus
 
 _REPLICATES = 200
 _BUDGET = 24_000  # classes × seasons × replicates that are classified for one policy
@@ -34,14 +35,27 @@ class Switch:
     before: str
     after: str
     cause: Cause
+    effect: Effect
 
 
 @dataclass(frozen=True)
 class RegimeHistory:
     names: np.ndarray
-    """The regime in words, shape (seasons, lanes)."""
+    """The regime's stored name, shape (seasons, lanes)."""
     switches: list[Switch]
     """In order of year."""
+
+    @property
+    def switched(self) -> float:
+        """The share of lanes with any switch."""
+        return len({switch.lane for switch in self.switches}) / self.names.shape[1]
+
+    @property
+    def likeliest(self) -> Switch | None:
+        """A switch of the kind that most lanes make first."""
+        firsts = list({switch.lane: switch for switch in reversed(self.switches)}.values())
+        counts = Counter((switch.after, switch.effect) for switch in firsts)
+        return max(firsts, key=lambda switch: counts[switch.after, switch.effect], default=None)
 
 
 def regime_history(om: OperatingModel, run: list[Season]) -> RegimeHistory:
@@ -61,12 +75,20 @@ def regime_history(om: OperatingModel, run: list[Season]) -> RegimeHistory:
         if switched.any():
             old, new = old[switched], new[switched]
             found += zip(old.tolist(), new.tolist(), _causes(line, old, new), strict=True)
-    names = _names(line, [(old, new) for old, new, _ in found])
+    pairs = [(old, new) for old, new, _ in found]
+    names = _names(line, pairs)
     switches = [
-        Switch(new % lanes, run[new // lanes].year, names[old], names[new], cause)
-        for old, new, cause in sorted(found, key=lambda entry: entry[1])
+        Switch(new % lanes, run[new // lanes].year, names[old], names[new], cause, effect)
+        for (old, new, cause), effect in zip(found, _effects(line, pairs), strict=True)
     ]
-    return RegimeHistory(names.reshape(index.shape), switches)
+    return RegimeHistory(names.reshape(index.shape), sorted(switches, key=lambda each: (each.year, each.lane)))
+
+
+def _effects(line: Timeline, pairs: list[tuple[int, int]]) -> list[Effect]:
+    if not pairs:
+        return []
+    old, new = np.array(pairs).T
+    return StockStatus(line.om).take(new % line.lanes).effects(line.long_run.take(old), line.long_run.take(new))
 
 
 def _stays(line: Timeline, old: np.ndarray, new: np.ndarray, after: LongRun) -> np.ndarray:
@@ -163,9 +185,9 @@ def summarise(
     count, oms = classified_replicates(scenario, policy), {} if oms is None else oms
     om = oms[count] = oms.get(count) or OperatingModel(scenario, range(count))
     history = regime_history(om, list(seasons(om, policy, weather=om.years)))
-    years = defaultdict(list)
+    alike = defaultdict(list)
     for switch in history.switches:
-        years[switch.before, switch.after, switch.cause].append(switch.year)
+        alike[switch.before, switch.after, switch.cause].append(switch)
     causes = Counter(switch.cause for switch in history.switches)
     shares = {
         name: (history.names == name).mean(axis=1) for name, _ in Counter(history.names.flat).most_common()
@@ -173,16 +195,22 @@ def summarise(
     return RegimeSummary(
         replicates=count,
         switches=len(history.switches) / count,
-        switched=len({switch.lane for switch in history.switches}) / count,
+        switched=history.switched,
         by_cause={cause: causes[cause] / count for cause in get_args(Cause)},
         transitions=[
-            Transition(
-                before=before, after=after, cause=cause, count=len(when) / count, year=median_low(when)
-            )
-            for (before, after, cause), when in sorted(years.items(), key=lambda item: -len(item[1]))[
-                :_TRANSITIONS
-            ]
+            _transition(each, count) for each in sorted(alike.values(), key=len, reverse=True)[:_TRANSITIONS]
         ],
         shares={name: share.tolist() for name, share in shares.items()},
         unresolved=float((history.names == Kind.UNRESOLVED.label).mean()),
+    )
+
+
+def _transition(switches: list[Switch], replicates: int) -> Transition:
+    return Transition(
+        before=switches[0].before,
+        after=switches[0].after,
+        cause=switches[0].cause,
+        count=len(switches) / replicates,
+        year=median_low(switch.year for switch in switches),
+        effect=mode(switch.effect for switch in switches),
     )

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import Literal
 
 import numpy as np
 
 from fishsim.bounds import BRIEF
-from fishsim.models.base import Model, pick, weigh
+from fishsim.models.base import pick
 from fishsim.models.growth import grow
 from fishsim.simulation.dynamics import Dynamics
 from fishsim.spec import Array
@@ -20,21 +21,16 @@ from fishsim.stability.stock_status import Grade, StockStatus
 from fishsim.stability.tipping.axis import Axis
 
 LONGEST_MORATORIUM = 60
-_CLEARLY = 1.2
 _NARROWEST = 0.02  # a narrower window of removal cannot be hit
 _CUTS = 400
 _SPARE = 0.98  # of the most pressure that holds a regime, since that leaves no margin at all
-
-
-def trough(model: Model, long_run: LongRun) -> Array:
-    return weigh(long_run.low, model.spawning)
 
 
 @dataclass(frozen=True)
 class Move:
     """What to do, counted in seasons from now."""
 
-    kind: str
+    kind: Literal["none", "removal", "moratorium", "cut"]
     goal: Attractor
     wait: int = 0
     windows: tuple[tuple[float, float], ...] = ()
@@ -78,21 +74,9 @@ class Search:
     def axis_of(self, move: Move) -> Axis:
         return self._axis(move.lifted)
 
-    def _as_good(self, long_run: LongRun, other: LongRun, attainable: int = Grade.HEALTHY) -> np.ndarray:
-        """Not collapsed, and short of `other` (one lane) in neither its grade nor what it keeps."""
-        grade, before = self.status.grade(long_run), self.status.grade(other)
-        keeps = (self.status.kept(long_run) >= self.status.kept(other)) | (before == Grade.COLLAPSED)
-        return (grade > Grade.COLLAPSED) & (grade >= np.minimum(before, attainable)) & keeps
-
-    def _mends(self, long_run: LongRun, other: LongRun) -> np.ndarray:
-        """Clears a level that `other` does not, or keeps more classes or groups."""
-        grade, kept = self.status.grade, self.status.kept
-        more = (kept(long_run) > kept(other)) & (grade(long_run) > Grade.COLLAPSED)
-        return more | (self._as_good(long_run, other) & (grade(long_run) > grade(other)))
-
-    def better(self, long_run: LongRun, other: LongRun) -> np.ndarray:
-        higher = trough(self.model, long_run) > _CLEARLY * trough(self.model, other)
-        return self._mends(long_run, other) | (self._as_good(long_run, other) & higher)
+    def _better(self, long_run: LongRun) -> np.ndarray:
+        """Than the present regime."""
+        return self.status.merit(long_run).better(self.status.merit(self.home.outcome))
 
     def _fates(self, atlas: Atlas, stocks: Array) -> LongRun:
         return atlas.long_run(atlas.locate(stocks), stocks)
@@ -110,7 +94,7 @@ class Search:
         ):
             after = self._after_removal(np.repeat(stock, len(shares), axis=1), shares)
             found = self.atlas.locate(after)
-            goals = np.where(self.better(self.atlas.long_run(found, after), self.home.outcome), found, -1)
+            goals = np.where(self._better(self.atlas.long_run(found, after)), found, -1)
             runs = [
                 (goal, [shares[i] for i in run])
                 for goal, run in groupby(range(len(shares)), goals.__getitem__)
@@ -131,32 +115,37 @@ class Search:
             return []
         # With the least catch gone, the present pressure may do.
         values = axis.present * np.arange(_CUTS - (not lifted), -1, -1) / _CUTS
-        values = np.array([min(float(f"{value:.3g}"), axis.present) for value in values])
+        values = np.array([min(axis.rounded(value), axis.present) for value in values])
         new, copies = axis.at(values), np.zeros(len(values), dtype=int)
         long_run = classify(new, pick(stock, copies), BRIEF)
-        good = self.better(long_run, home) & (long_run.period <= 8)
+        merit = self.status.merit(long_run)
+        good = self._better(long_run) & (long_run.period <= 8)
         # A stock that merely stands higher on the same branch is in no better regime.
-        if len(higher := np.flatnonzero(good & ~self._mends(long_run, home))):
+        if len(higher := np.flatnonzero(good & ~merit.mends(self.status.merit(home)))):
             old, homes = self.dynamics.take(copies[higher]), home.take(copies[higher])
             good[higher] = ~continues(old, new.take(higher), homes, long_run.take(higher))
-        healthy, kept = self.status.grade(long_run) == Grade.HEALTHY, self.status.kept(long_run)
+        healthy, kept = merit.grade == Grade.HEALTHY, merit.kept
         good &= healthy | (kept > kept[good & healthy].max(initial=0))
         found: list[Move] = []
         for lane in np.flatnonzero(good):
-            outcome, known = long_run.take([lane]), [move.goal.outcome for move in found]
-            if all(
-                (self._mends(outcome, k) | (self.better(outcome, k) & ~alike(outcome, k)))[0] for k in known
-            ):
+            outcome = long_run.take([lane])
+            if all(self._surpasses(outcome, move.goal.outcome) for move in found):
                 attractor = Attractor.of(new.take(np.array([lane])), outcome)
-                if attractor.kind != "unresolved":
+                if attractor.regime.living:
                     found.append(Move("cut", attractor, pressure=float(values[lane]), lifted=lifted))
         return found[::-1][:2]
+
+    def _surpasses(self, one: LongRun, other: LongRun) -> bool:
+        """Better, and not merely higher."""
+        mine, theirs = self.status.merit(one), self.status.merit(other)
+        return bool((mine.mends(theirs) | (mine.better(theirs) & ~alike(one, other)))[0])
 
     def _cuts_from(self, stock: Array) -> list[Move]:
         """The least catch goes only where it bars the way to the best regime."""
         cuts = self._regimes_below(stock, False)
         free = self._regimes_below(stock, True) if self.floor else []
-        barred = free and (not cuts or self._mends(free[0].goal.outcome, cuts[0].goal.outcome)[0])
+        merit = self.status.merit
+        barred = free and (not cuts or merit(free[0].goal.outcome).mends(merit(cuts[0].goal.outcome))[0])
         return free if barred else cuts
 
     def cuts(self) -> list[Move]:
@@ -169,7 +158,7 @@ class Search:
         for cut in self._cuts_from(path[:, -1:])[:1]:
             assert cut.pressure is not None
             spared = (
-                cut.pressure if cut.pressure == self.axis.present else float(f"{cut.pressure * _SPARE:.3g}")
+                cut.pressure if cut.pressure == self.axis.present else self.axis.rounded(cut.pressure * _SPARE)
             )
             atlas = Atlas(self.axis_of(cut).at(np.array([spared])))
             moves = self._shortest(atlas, path, replace(cut, kind="moratorium", pressure=spared))
@@ -180,20 +169,26 @@ class Search:
         found = atlas.locate(path)
         long_run = atlas.long_run(found, path)
         works = (
-            self.better(long_run, self.home.outcome)
+            self._better(long_run)
             if move.goal is self.home
             else self.reaches(long_run, move.goal)
         )
         first = int(works.argmax())
         return [replace(move, goal=atlas.attractors[found[first]], closure=first + 1)] if works.any() else []
 
-    def reaches(self, long_run: LongRun, goal: Attractor, attainable: int = Grade.HEALTHY) -> np.ndarray:
-        """The goal or a better regime still. Where the goal is only to keep `home`, any as good will do."""
-        good = self._as_good(long_run, goal.outcome, attainable)
+    def reaches(
+        self, long_run: LongRun, goal: Attractor, attainable: int = Grade.HEALTHY, own: StockStatus | None = None
+    ) -> np.ndarray:
+        """The goal or a better regime still. Where the goal is only to keep `home`, any as good will do.
+
+        `own` has the levels of lanes whose parameters are not those of the search.
+        """
+        merit, aim = (own or self.status).merit(long_run), self.status.merit(goal.outcome)
+        good = merit.as_good(aim, attainable)
         if goal is self.home:
             return good
         like = alike(long_run, goal.outcome.take(np.zeros(len(long_run.kind), dtype=int)))
-        return good & (like | self.better(long_run, goal.outcome)) & self.better(long_run, self.home.outcome)
+        return good & (like | merit.better(aim)) & merit.better(self.status.merit(self.home.outcome))
 
     def still_works(self, move: Move, seasons: int) -> np.ndarray:
         """Whether the same move succeeds if it is made in each of the coming seasons instead."""

@@ -13,6 +13,8 @@ from fishsim.policies.hockey_stick import Sliding
 from fishsim.policies.no_fishing import NoFishing
 from fishsim.scenario.loading import changed
 from fishsim.simulation.dynamics import Dynamics
+from fishsim.scenario.schema import Scenario
+from fishsim.simulation.season import Season
 from fishsim.spec import Array
 
 _PRESSURES = ("u", "catch", "multiple")
@@ -40,6 +42,29 @@ class Axis:
         """Whether it is the full pressure of a rule that takes less from a low stock."""
         return self.name == "u" and isinstance(self.base.rule, Sliding)
 
+    @property
+    def fished(self) -> str | None:
+        """The target that a value is a fraction of; None if it is a catch, or no pressure at all."""
+        key, _, part = self.name.partition(".")
+        if key not in _PRESSURES or key == "catch" or self.base.rule is None:
+            return None
+        return part or self.base.rule.fished(self.base.model, self.base.known)
+
+    def fraction(self, value: Any) -> Any:
+        """The fraction of `fished` that a value, or an array of them, stands for."""
+        if self.name != "multiple":
+            return value
+        return self.base.model.scale_fraction(self.base.known.optimum(self.fished).fraction[0], value)
+
+    def rounded(self, value: float) -> float:
+        """To the digits that are shown, so that a manager can do just what was tried."""
+        if self.name.partition(".")[0] != "u":
+            return float(f"{value:.3g}")
+        model = self.base.model
+        rate = float(model.rate(np.array(value)))
+        rate = round(rate, 3) if rate >= 0.01 else float(f"{rate:.2g}")
+        return round(-math.expm1(-rate), 6) if model.instantaneous else rate
+
     def at(self, values: Array) -> Dynamics:
         """A lane for each value. The manager's reference points stay those of the scenario."""
         many = self.base.take(np.zeros(len(values), dtype=int))
@@ -61,6 +86,13 @@ class Axis:
             most = max(old.values())
             value = {name: value * (amount / most if most else 1.0) for name, amount in old.items()}
         return rule.model_copy(update={key: value})
+
+
+def axis_of(scenario: Scenario, season: Season, along: str | None = None) -> Axis:
+    """For one lane's season: fishing pressure, unless `along` names something else."""
+    dynamics = Dynamics.of_season(scenario, season)
+    usual = pressure_axis(dynamics, season.in_force.standing.rule, season.opening)
+    return usual if along is None else chosen_axis(along, usual, dynamics)
 
 
 def pressure_axis(dynamics: Dynamics, fished: Policy, stocks: Array) -> Axis:

@@ -1,16 +1,14 @@
-"""Locating and naming the value at which each attractor of a survey ends."""
+"""Locating and naming the value at which each attractor of a scan ends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fishsim.models.base import Model, weigh
 from fishsim.spec import Array
-from fishsim.stability.regimes.attractors import regime_name
+from fishsim.stability.regimes.regime import Regime
 from fishsim.stability.regimes.long_run import Kind, LongRun, distance
 from fishsim.stability.tipping import orbits
 from fishsim.stability.tipping.scan import NONE, Scan, settle
-from fishsim.words import listing
 
 _SHORT = 4  # longer cycles come in cascades and windows; only their abrupt ends are sought
 _BEYOND = 1e-3  # of the range: how far past an end its outcome is looked at
@@ -22,16 +20,17 @@ _SECTIONS, _COPIES = 16, 3
 class End:
     value: float
     kind: str
+    """The bifurcation, as JSON names it."""
     way: int
     """1 if the attractor is lost as the value rises, -1 as it falls."""
-    before: str
-    after: str
-    level: float
-    """The mean spawning stock just before."""
+    before: Regime
+    after: Regime
     abrupt: bool
     """Whether the stock then jumps elsewhere, so that going back does not undo it."""
-    stock: Array
-    """Where the stock goes just beyond, shape (classes, 1)."""
+    last: LongRun = field(repr=False)
+    """One lane, just before."""
+    beyond: LongRun = field(repr=False)
+    """Where the stock goes just beyond."""
 
 
 def find_ends(scan: Scan) -> dict[tuple[int, int], End]:
@@ -42,17 +41,15 @@ def find_ends(scan: Scan) -> dict[tuple[int, int], End]:
     return _periodic(scan, edges[short]) | _irregular(scan, edges[~short])
 
 
-def _outcome(model: Model, kind: str, last: LongRun, after: LongRun, halving: bool) -> str:
-    """Just past a gentle bifurcation the stock settles very slowly, but theory says on what."""
-    if after.kind[0] != Kind.UNRESOLVED:
-        return regime_name(model, after.kind[0], after.period[0], after.present[:, 0])
-    if kind == "invasion":
-        absent = [name for name, there in zip(model.classes, last.present[:, 0], strict=True) if not there]
-        return f"a regime with {listing(absent) if len(absent) <= 3 else 'more classes'}"
+def _outcome(kind: str, before: Regime, after: Regime, halving: bool) -> Regime:
+    """Just past a gentle bifurcation the stock settles very slowly, but theory may say on what."""
+    if after.kind != Kind.UNRESOLVED:
+        return after
     if kind == "period doubling":
-        period = last.period[0] // 2 if halving else 2 * last.period[0]
-        return regime_name(model, Kind.CYCLE if period > 1 else Kind.EQUILIBRIUM, period, last.present[:, 0])
-    return {"Neimark-Sacker": "quasi-periodic", "extinction": "extinct"}.get(kind, "another regime")
+        period = before.period // 2 if halving else 2 * before.period
+        return replace(before, kind=Kind.CYCLE if period > 1 else Kind.EQUILIBRIUM, period=period)
+    foreseen = {"Neimark-Sacker": Kind.QUASI_PERIODIC, "extinction": Kind.EXTINCT}
+    return replace(before, kind=foreseen.get(kind, Kind.UNRESOLVED), period=0)
 
 
 def _ends(
@@ -73,7 +70,7 @@ def _ends(
     known = after.kind != Kind.UNRESOLVED
     found = {}
     for lane, ((node, way), kind) in enumerate(zip(edges.tolist(), kinds, strict=True)):
-        outcome = after.take([lane])
+        before = Regime.of(model, last, lane)
         far = (
             known[lane]
             and kind in ("period doubling", "Neimark-Sacker")
@@ -83,11 +80,11 @@ def _ends(
             value=float(values[lane]),
             kind=kind,
             way=way,
-            before=regime_name(model, last.kind[lane], last.period[lane], last.present[:, lane]),
-            after=_outcome(model, kind, last.take([lane]), outcome, halving is not None and halving[lane]),
-            level=float(weigh(last.mean, model.spawning)[lane]),
+            before=before,
+            after=_outcome(kind, before, Regime.of(model, after, lane), halving is not None and halving[lane]),
             abrupt=bool(far or kind in ("fold", "crisis")),
-            stock=after.stock[:, [lane]],
+            last=last.take([lane]),
+            beyond=after.take([lane]),
         )
     return found
 

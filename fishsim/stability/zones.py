@@ -1,6 +1,7 @@
 """Whether a stock, or a group within it, is dangerously low."""
 
-from enum import StrEnum
+from dataclasses import dataclass
+from enum import Enum
 
 from fishsim.models.base import Weights, weigh
 from fishsim.operating.levels import Levels
@@ -8,11 +9,18 @@ from fishsim.operating.model import OperatingModel
 from fishsim.spec import Array
 
 
-class Low(StrEnum):
+class Low(Enum):
     """The worse first."""
 
-    COLLAPSE = "below the collapse level"
-    LIMIT = "below the limit"
+    COLLAPSE = "collapse"
+    LIMIT = "limit"
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    zone: Low
+    level: float
+    """The collapse level or the limit, whichever is not cleared."""
 
 
 def zone_of(size: float, levels: Levels) -> Low | None:

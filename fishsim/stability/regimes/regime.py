@@ -1,0 +1,59 @@
+"""One regime as plain values, and the name under which results store it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from fishsim.models.base import Model, weigh
+from fishsim.stability.regimes.long_run import Kind, LongRun
+from fishsim.stability.zones import Shortfall
+from fishsim.words import listing
+
+
+@dataclass(frozen=True)
+class Regime:
+    """The last three fields are filled in by `StockStatus.regime`, which knows the levels."""
+
+    kind: Kind
+    period: int
+    """1 for an equilibrium, 0 where there is none."""
+    absent: tuple[str, ...]
+    """The classes that are gone."""
+    level: float
+    """The mean spawning stock."""
+    shortfall: Shortfall | None = None
+    """The level that the mean of a living stock does not clear."""
+    dips: bool = False
+    """Whether its low seasons are below the collapse level, though its mean is not."""
+    collapsed_groups: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, model: Model, long_run: LongRun, lane: int = 0) -> "Regime":
+        level = float(weigh(long_run.mean, model.spawning)[lane])
+        absent = _absent(model, long_run.present[:, lane])
+        return cls(Kind(long_run.kind[lane]), int(long_run.period[lane]), absent, level)
+
+    @property
+    def dying(self) -> bool:
+        return self.kind == Kind.EXTINCT
+
+    @property
+    def living(self) -> bool:
+        """Neither dying out nor unresolved."""
+        return self.kind > Kind.EXTINCT
+
+    @property
+    def name(self) -> str:
+        """As results store it: these names never change."""
+        if not self.living:
+            return self.kind.label
+        shape = {Kind.EQUILIBRIUM: "steady", Kind.CYCLE: f"{self.period}-year cycle"}
+        name, gone = shape.get(self.kind, self.kind.label), self.absent
+        return f"{name} without {listing(gone) if len(gone) <= 3 else f'{len(gone)} classes'}" if gone else name
+
+
+def _absent(model: Model, present: Any) -> tuple[str, ...]:
+    return tuple(name for name, there in zip(model.classes, present, strict=True) if not there)
+
+
+def regime_name(model: Model, kind: int, period: int, present: Any) -> str:
+    return Regime(Kind(kind), period, _absent(model, present), 0.0).name

@@ -1,0 +1,145 @@
+"""The futures in which remedies are tried, and what a policy brings in them."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from fishsim.models.base import weigh
+from fishsim.operating.model import OperatingModel
+from fishsim.policies.base import Policy
+from fishsim.policies.no_fishing import NoFishing
+from fishsim.scenario.environment import BadYear
+from fishsim.scenario.schema import Scenario
+from fishsim.simulation.dynamics import Dynamics
+from fishsim.simulation.noise_free import STRETCH, own_values, resumed, until_settled
+from fishsim.simulation.season import Season, State, seasons, start
+from fishsim.spec import Array
+from fishsim.stability.regimes.long_run import LongRun
+from fishsim.stability.regimes.timeline import quick
+from fishsim.stability.stock_status import StockStatus
+
+HORIZON = 30
+"""The fewest seasons after a remedy over which it meets the noise, and its catch is counted."""
+SETTLED = 10
+"""The last seasons of the horizon, by when the stock must be out of collapse."""
+CHOOSING, SCORING = 5, 7
+"""Streams of random years. The one after each is for the seasons that a remedy waits."""
+
+
+def uncertain(scenario: Scenario) -> bool:
+    """Whether replicates differ in their parameters or opening stock."""
+    return bool(scenario.uncertainty.draws or any(scenario.uncertainty.parameters.values()))
+
+
+class Outcome:
+    """What is kept of a run, whose first `span` seasons are the horizon."""
+
+    def __init__(self, status: StockStatus, run: list[Season], span: int) -> None:
+        self.scenario, self.span, self.last = status.om.scenario, span, run[-1]
+        self.low = status.collapsed(run)
+        """Shape (seasons, measures, lanes)."""
+        self.catch = float(np.mean(sum(season.total_catch for season in run[:span]))) / span
+        """The mean of a season."""
+        settled = np.mean([season.opening for season in run[span - SETTLED : span]], axis=0)
+        self.stock = float(np.median(weigh(settled, self.scenario.model.spawning)))
+        """The spawning stock at the end of the horizon, in the median future."""
+        tail = np.array([season.opening for season in run[-STRETCH:]])
+        self.tail: tuple[Array, Array, Array] = tail.mean(axis=0), tail.min(axis=0), tail.max(axis=0)
+        """The mean, least and most of each class in the run's last seasons."""
+
+    @property
+    def judged(self) -> np.ndarray:
+        """`low` from the first season with a full window, as a comparison counts collapse."""
+        return self.low[min(self.scenario.risk.window, self.span) - 1 :]
+
+    @property
+    def ends_low(self) -> np.ndarray:
+        return self.low[self.span - SETTLED :].any(axis=0)
+
+    @property
+    def collapses(self) -> np.ndarray:
+        """Within the horizon, shape (measures, lanes). What opens collapsed counts if it also ends so."""
+        within = self.judged[: self.span - len(self.low) or None]
+        return np.where(within[0], within[-SETTLED:].any(axis=0), within.any(axis=0))
+
+    @cached_property
+    def long_run(self) -> LongRun:
+        return quick(Dynamics.of_season(self.scenario, self.last), self.last.opening)
+
+
+@dataclass(frozen=True, eq=False)
+class Futures:
+    """Lanes that open in one season: in the model that tries them, and in the same without chance."""
+
+    om: OperatingModel
+    quiet: OperatingModel
+    state: State
+    status: StockStatus
+    drawn: bool = False
+    """Whether each lane has parameters of its own."""
+    _outcomes: dict[tuple[str, int, int], Outcome] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def calm(cls, status: StockStatus, season: Season, state: State) -> "Futures":
+        """The season's own lane, without noise."""
+        return cls(status.om, status.om, resumed(state, season), status)
+
+    def copies(self, scenario: Scenario, season: Season, lanes: int, stream: int) -> "Futures":
+        """Of one lane, with its own parameters, in random years."""
+        values = own_values(scenario, season, lanes)
+        om = OperatingModel(scenario, range(lanes), stream, values)
+        quiet = OperatingModel(self.quiet.scenario, range(lanes), stream, values)
+        return Futures(om, quiet, self.state.take(np.zeros(lanes, int)), self.status)
+
+    @classmethod
+    def draws(cls, scenario: Scenario, policy: Policy, season: Season, lanes: range, stream: int) -> "Futures":
+        """Replicates of the scenario, each brought to this season by the policy without noise."""
+        om = OperatingModel(scenario, lanes, stream)
+        quiet = OperatingModel(_without_noise(scenario), lanes, stream)
+        state = start(quiet)
+        for past in islice(seasons(quiet, policy, state), season.year - state.year):
+            state = past.following
+        return cls(om, quiet, resumed(state, season), StockStatus(om), True)
+
+    def run(self, policy: Policy, years: int, calm_years: int = 0) -> list[Season]:
+        run = list(seasons(self.om, policy, self.state, islice(self.om.weather(self.state.year), years)))
+        state = run[-1].following
+        if calm_years and self.om is self.quiet:
+            return [*run, *until_settled(self.quiet, policy, state, calm_years)]
+        return [*run, *seasons(self.quiet, policy, state, islice(self.quiet.weather(state.year), calm_years))]
+
+    def outcome(self, policy: Policy, span: int, calm_years: int = 0) -> Outcome:
+        """Each policy is run once."""
+        key = repr(policy), span, calm_years
+        if key not in self._outcomes:
+            self._outcomes[key] = Outcome(self.status, self.run(policy, span, calm_years), span)
+        return self._outcomes[key]
+
+    @cached_property
+    def afresh(self) -> "Futures":
+        """For a new rule, which does not wait until advice is due."""
+        return replace(self, state=replace(self.state, advised=None)) if self.state.advised else self
+
+    @cached_property
+    def avoidable(self) -> np.ndarray:
+        """Where closing for good would keep each measure out of collapse, shape (measures, lanes)."""
+        return ~self.afresh.outcome(NoFishing(), HORIZON).judged.any(axis=0)
+
+    def waiting(self, policy: Policy, years: int) -> list["Futures"]:
+        """These futures now and after each season of delay, which meets random years of its own."""
+        om = self.om
+        if om is not self.quiet:
+            om = OperatingModel(om.scenario, om.replicates, om.stream + 1, om.values)
+        run = replace(self, om=om).run(policy, years - 1)
+        return [self, *(replace(self, state=season.following) for season in run)]
+
+
+def _without_noise(scenario: Scenario) -> Scenario:
+    """With its uncertain parameters and opening stock."""
+    noise = scenario.uncertainty
+    draws = {name: values for name, values in noise.draws.items() if name != "process"}
+    noise = noise.model_copy(update={"process": 0.0, "observation": 0.0, "implementation": 0.0, "draws": draws})
+    dated = [change for change in scenario.environment if not (isinstance(change, BadYear) and change.chance)]
+    return scenario.model_copy(update={"uncertainty": noise, "environment": dated})

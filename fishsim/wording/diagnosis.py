@@ -1,0 +1,135 @@
+"""What `fishsim regimes` finds, as tables for people and rows for programs."""
+
+from typing import Any
+
+from fishsim.stability.diagnosis import Diagnosis
+from fishsim.stability.tipping.points import Tipping
+from fishsim.wording.pressure import on_axis
+from fishsim.wording.regimes import (
+    joining,
+    left_out_words,
+    margin_detail,
+    margin_words,
+    regime_detail,
+    regime_label,
+    sentences,
+)
+from fishsim.wording.tipping import after_name, tipping_detail, tipping_words
+from fishsim.words import number, percent
+
+Columns = dict[str, list[str]]
+Rows = list[dict[str, Any]]
+
+
+def diagnosis_words(found: Diagnosis) -> str:
+    scenario, regime = found.tipping.axis.base.scenario, found.margin.regime
+    now = found.tipping.status.shortfall(found.season.opening)
+    return sentences(
+        f"Where the stock is heading: {regime_label(regime, scenario)}.",
+        joining(scenario, now and now.zone, regime),
+        tipping_words(found.tipping),
+        margin_words(found.margin, scenario),
+    )
+
+
+def diagnosis_detail(found: Diagnosis) -> str:
+    return sentences(tipping_detail(found.tipping), margin_detail(found.margin, found.tipping.axis.base.scenario))
+
+
+def attractor_columns(found: Diagnosis) -> Columns:
+    rows = [
+        [
+            f"{each.regime.name} (reached)" if each is found.reached else each.regime.name,
+            number(each.level),
+            f"{number(each.spawners.min())} to {number(each.spawners.max())}"
+            if each.period != 1 and each.level > 0
+            else "",
+            "" if each.lyapunov is None else f"{each.lyapunov:.3f}",
+            percent(share),
+        ]
+        for each, share in found.shares
+    ]
+    if found.unresolved is not None:
+        rows.append(["unresolved" if found.reached else "unresolved (reached)", "", "", "", percent(found.unresolved)])
+    titles = ["Attractor", found.season.model.stock_name.capitalize(), "Range", "Lyapunov", "Basin"]
+    return {title: [row[place] for row in rows] for place, title in enumerate(titles)}
+
+
+def equilibrium_columns(found: Diagnosis) -> Columns:
+    return {
+        "Equilibrium": ["stable" if each.stable else "unstable" for each in found.equilibria],
+        "Largest eigenvalues": [
+            ", ".join(f"{v:.3g}" if abs(v.imag) > 1e-9 else f"{v.real:.3g}" for v in each.eigenvalues[:3])
+            for each in found.equilibria
+        ],
+        found.season.model.stock_name.capitalize(): [number(each.spawners) for each in found.equilibria],
+    }
+
+
+def tipping_columns(tipping: Tipping) -> Columns:
+    """The first three are words."""
+    points = tipping.points
+    return {
+        "Tipping point": [point.kind for point in points],
+        "Change": [f"{point.before.name} → {after_name(point)}" for point in points],
+        "As it": ["rises" if point.way > 0 else "falls" for point in points],
+        "At": [on_axis(tipping.axis, point.value) for point in points],
+    }
+
+
+def basins_note(found: Diagnosis) -> str:
+    tops = dict(zip(found.season.model.classes, found.box.high, strict=True))
+    box = ", ".join(f"{name} {number(top)}" for name, top in tops.items()) if len(tops) <= 4 else "each class"
+    return f"Basins are shares of opening stocks from nothing to twice the unfished mean: {box}."
+
+
+def tipping_rows(tipping: Tipping) -> Rows:
+    return [
+        {
+            "along": tipping.axis.name,
+            "present": tipping.axis.present,
+            "value": point.value,
+            "kind": point.kind,
+            "direction": "rising" if point.way > 0 else "falling",
+            "before": point.before.name,
+            "after": after_name(point),
+            "level": point.before.level,
+            "abrupt": point.abrupt,
+        }
+        for point in tipping.points
+    ]
+
+
+def _tables(found: Diagnosis) -> dict[str, Rows]:
+    attractors = [a.row() | {"reached": a is found.reached, "basin_share": share} for a, share in found.shares]
+    if found.unresolved is not None:
+        row = {"kind": "unresolved", "period": None, "reached": found.reached is None}
+        attractors.append(row | {"basin_share": found.unresolved})
+    margin, tipping, scenario = found.margin, found.tipping, found.tipping.axis.base.scenario
+    margins = {
+        "now": margin.now,
+        "after": margin.after and regime_detail(margin.after, scenario),
+        "settled": margin.settled,
+        "sentence": margin_words(margin, scenario) or margin_detail(margin, scenario),
+        "tipping": tipping_words(tipping),
+        "detail": diagnosis_detail(found),
+        "left_out": left_out_words(tipping.omissions),
+        "left_out_codes": [code.value for code in tipping.omissions.left_out],
+        "collapse_year": tipping.omissions.collapse_year,
+    }
+    return {
+        "attractors": attractors,
+        "equilibria": [each.row() for each in found.equilibria],
+        "tipping_points": tipping_rows(tipping),
+        "margins": [margins],
+    }
+
+
+def diagnosis_tables(diagnoses: list[Diagnosis]) -> dict[str, Rows]:
+    """For JSON and DataFrames."""
+    merged: dict[str, Rows] = {}
+    for found in diagnoses:
+        about = {"policy": found.policy, "year": found.season.year}
+        for name, rows in _tables(found).items():
+            merged.setdefault(name, []).extend(about | row for row in rows)
+    return merged

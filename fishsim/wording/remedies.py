@@ -1,0 +1,251 @@
+"""Remedies in words: the situation, a table that starts with doing nothing, and the recommendation."""
+
+from dataclasses import asdict
+from typing import Any
+
+from fishsim.stability.regimes.switches import DYING
+from fishsim.stability.rescue.futures import uncertain
+from fishsim.stability.rescue.remedies import Remedy, Rescue
+from fishsim.stability.rescue.trial import USEFUL, Score
+from fishsim.wording.pressure import on_axis, taking
+from fishsim.wording.regimes import (
+    below,
+    joining,
+    left_out_words,
+    omissions_note,
+    omissions_warning,
+    regime_detail,
+    regime_label,
+    sentences,
+)
+from fishsim.words import amount, number, percent
+
+NOTHING = "Do nothing"
+
+
+def _chance(share: float) -> str:
+    """Never rounded up to the chance that can be relied on."""
+    return f"{share:.1%}" if USEFUL - 0.005 <= share < USEFUL else percent(share)
+
+
+def action(found: Rescue, remedy: Remedy) -> str:
+    """What to do, as an order with no full stop."""
+    axis, move, year, changes = found.axis, remedy.move, remedy.year, []
+    if move.lifted:
+        changes.append("drop the least catch (min_catch)")
+    if move.pressure is not None:
+        present, take = on_axis(axis, axis.present), taking(axis, move.pressure)
+        if axis.target is not None:
+            changes.append(f"{take} in place of the rule")
+        elif on_axis(axis, move.pressure) != present:
+            changes.append(take if move.closure else f"{take} in place of {present}")
+    change = " and ".join(changes)
+    if move.windows:
+        windows = " or ".join(f"{low:.1%} to {high:.1%}" for low, high in move.windows)
+        removal = f"In {year} remove {move.removal:.0%} of what the catch leaves ({windows} works)"
+        return f"{removal}, and {change}" if change else removal
+    if move.closure:
+        length = "1 season" if move.closure == 1 else f"{move.closure} seasons"
+        return f"Close for {length} from {year}, then {change or 'carry on'}"
+    return f"From {year} {change}"
+
+
+def _leads_to(found: Rescue, remedy: Remedy) -> str:
+    label = regime_label(remedy.regime, found.scenario)
+    if abs(remedy.level - remedy.regime.level) > 0.05 * remedy.regime.level:
+        label += f" (around {amount(remedy.level, found.scenario.units)} with what the regime leaves out)"
+    return label if remedy.works else f"{label}, but it fails without noise"
+
+
+def _gain(found: Rescue, remedy: Remedy) -> str:
+    cost, units = found.cost(remedy) / found.seasons, found.scenario.units
+    return f"lands {amount(abs(cost), units)} a season {'less' if cost > 0 else 'more'} than doing nothing"
+
+
+def remedy_words(found: Rescue, remedy: Remedy) -> str:
+    """One row of the table as a paragraph, which starts with its `action`."""
+    score = remedy.score
+    words = f"{action(found, remedy)}: {_leads_to(found, remedy)}. It {_gain(found, remedy)}"
+    if found.scenario.random:
+        words += ", and succeeds in" if remedy.useful else ", but succeeds in only"
+        words += f" {_chance(score.chance)} of futures ({percent(score.chance_low)} to {percent(score.chance_high)})"
+    return sentences(f"{words}.", _deadline(remedy))
+
+
+def _deadline(remedy: Remedy) -> str:
+    if remedy.last_year is None:
+        return ""
+    if remedy.last_year == remedy.year:
+        return "It cannot be put off."
+    return f"Delay can only lower its chance, and after {remedy.last_year} it is too late."
+
+
+def remedy_columns(found: Rescue) -> dict[str, list[str]]:
+    """A row for doing nothing, then one for each remedy. The first two columns are words."""
+    assert found.nothing is not None
+    scenario, remedies = found.scenario, found.remedies
+    scores: list[Score] = [found.nothing, *(remedy.score for remedy in remedies)]
+    gains = [-found.cost(remedy) / found.seasons for remedy in remedies]
+    columns = {
+        "Remedy": [NOTHING, *(action(found, remedy) for remedy in remedies)],
+        "Leads to": [regime_label(found.regime, scenario), *(_leads_to(found, each) for each in remedies)],
+        "Success": [_chance(score.chance) for score in scores],
+        "Collapse": [percent(score.collapse_risk) for score in scores],
+        "Stock": [number(score.stock) for score in scores],
+        "Catch": [number(score.catch) for score in scores],
+        "Gain": ["", *(f"{'+' if gain > 0 else ''}{number(gain)}" for gain in gains)],
+        "Start by": ["", *(str(remedy.last_year or "") for remedy in remedies)],
+    }
+    if not scenario.random:
+        columns["Success"] = ["yes" if score.chance else "no" for score in scores]
+        columns["Collapse"] = ["yes" if score.collapse_risk else "no" for score in scores]
+    return {title: cells for title, cells in columns.items() if any(cells)}
+
+
+def remedy_note(found: Rescue) -> str:
+    """What the columns mean, and what they rest on."""
+    scenario = found.scenario
+    futures = f"Chances are from {found.futures:,} random futures that had no part in choosing the remedies."
+    if found.drawn:
+        futures += " They cover what is uncertain about the stock's size and productivity."
+    elif uncertain(scenario):
+        futures += " They take the stock and its parameters as known."
+    units = f", in {scenario.units}" if scenario.units else ""
+    return sentences(
+        f"Figures are for the {found.seasons} seasons to {found.year + found.seasons - 1}{units}: the "
+        f"{scenario.model.stock_name} at the end, the catch of a season, and its gain on doing nothing.",
+        "Success is to avoid any collapse that closing for good would, and to end in the regime aimed at. That is "
+        "less than meeting the risk limit.",
+        futures if scenario.random else "",
+        "Doing nothing is this season's rule going on, without what the policy has planned."
+        if found.omissions.planned
+        else "",
+    )
+
+
+def situation(found: Rescue) -> str:
+    """Where the stock is, and what doing nothing brings."""
+    scenario, nothing, regime = found.scenario, found.nothing, found.regime
+    if nothing is None:
+        return f"The regime of {found.year} could not be told."
+    now = f"In {found.year} the {scenario.model.stock_name} is {amount(found.stock, scenario.units)}"
+    now += f", {below(found.shortfall, scenario.units)}." if found.shortfall else "."
+    risk = nothing.collapse_risk if found.need == "risky" else 0.0
+    join = joining(scenario, found.shortfall and found.shortfall.zone, regime, risk)
+    if found.need == "sinking":
+        join = "" if found.omissions.warning else "If this rule goes on, its run without noise ends below the limit."
+    elif found.need == "risky" and risk <= scenario.risk.acceptable:
+        join = f"That is with average years: in more than {1 - USEFUL:.0%} of futures it ends in a worse regime."
+    heading = f"Where it is heading: {regime_label(regime, scenario)}."
+    return sentences(omissions_warning(found.omissions), now, heading, join, omissions_note(found.omissions))
+
+
+def recommendation(found: Rescue) -> str:
+    """What to do and why, or why there is nothing to do."""
+    if found.nothing is None:
+        return ""
+    late = found.last_chance and f"After {found.last_chance}, even closing for good fails."
+    return sentences(_advice(found, found.nothing) if found.needed else _no_need(found, found.nothing), late or "")
+
+
+def _no_need(found: Rescue, nothing: Score) -> str:
+    regime = found.regime
+    if regime.absent or regime.collapsed_groups or regime.period != 1:
+        words = "No removal, moratorium or cut reaches a better regime."
+    elif found.omissions.warning:
+        words = "No remedy is needed for the rule that is in force in this season."
+    else:
+        words = "No remedy is needed."
+    if not found.scenario.random:
+        return words
+    return (
+        f"{words} Carrying on has a collapse risk of {percent(nothing.collapse_risk)} over {found.seasons} "
+        "seasons; a comparison tells whether it meets the risk limit."
+    )
+
+
+def _advice(found: Rescue, nothing: Score) -> str:
+    best, scenario = found.recommended, found.scenario
+    if not found.remedies:
+        return f"No removal, moratorium or cut works{', not even closing for good' if found.too_late else ''}."
+    unsure = f"No remedy succeeds in {USEFUL:.0%} of futures."
+    if best is None and scenario.random:
+        return f"{unsure} The best chance, {_chance(found.remedies[0].score.chance)}, is no clear gain on doing nothing."
+    if best is None:
+        return "No remedy works in the policy's own run."
+    order = action(found, best)
+    order = order[0].lower() + order[1:]
+    odds = f"succeeds in {_chance(best.score.chance)} of futures and " if scenario.random else ""
+    return sentences(
+        f"Recommended: {order}." if best.useful else f"{unsure} The best chance: {order}.",
+        f"It {odds}{_gain(found, best)}.",
+        _why(found, best),
+        _trade_off(found, best, nothing),
+        _obstacle(found),
+        "" if best.last_year == found.last_chance else _deadline(best),
+    )
+
+
+def _why(found: Rescue, best: Remedy) -> str:
+    others = [remedy.score.catch for remedy in found.remedies[1:] if remedy.useful]
+    if not others:
+        return ""
+    most = "lands most" if best.score.catch >= max(others) else "keeps most of the stock's classes and groups"
+    return f"Of the remedies that can be relied on, it {most}."
+
+
+def _trade_off(found: Rescue, best: Remedy, nothing: Score) -> str:
+    """A remedy that leaves less than doing nothing says what it gives for that."""
+    if best.score.stock >= nothing.stock:
+        return ""
+    if found.regime.dips and not best.regime.dips:
+        gift = "it no longer falls below the collapse level in its low seasons"
+    elif best.score.collapse_risk < nothing.collapse_risk:
+        gift = "collapse is less likely"
+    else:
+        gift = "nothing is lost from it"
+    return f"This is a trade: the {found.scenario.model.stock_name} is smaller on average, but {gift}."
+
+
+def _obstacle(found: Rescue) -> str:
+    limits = found.axis.base.limits
+    if not (limits and limits.min_catch and all(remedy.move.lifted for remedy in found.remedies)):
+        return ""
+    return f"The least catch, {amount(limits.min_catch, found.scenario.units)}, is the obstacle."
+
+
+def remedy_row(found: Rescue, remedy: Remedy) -> dict[str, Any]:
+    """For JSON and DataFrames."""
+    move, rule = remedy.move, remedy.rule
+    return {
+        "kind": move.kind,
+        "year": remedy.year,
+        "action": action(found, remedy),
+        "regime": regime_detail(remedy.regime, found.scenario),
+        "windows": list(move.windows),
+        "closed_years": move.closure,
+        "pressure": move.pressure,
+        "cost": found.cost(remedy),
+        **asdict(remedy.score),
+        "last_year": remedy.last_year,
+        "recommended": remedy is found.recommended,
+        "sentence": remedy_words(found, remedy),
+        "rule": rule and rule.model_dump(exclude_none=True, exclude=None if rule.events else {"events"}),
+        "events": [event.model_dump(exclude_none=True) for event in remedy.events],
+    }
+
+
+def rescue_document(found: Rescue) -> dict[str, Any]:
+    return {
+        "year": found.year,
+        "regime": DYING if found.regime.dying else regime_detail(found.regime, found.scenario),
+        "needed": found.needed,
+        "remedies": [remedy_row(found, remedy) for remedy in found.remedies],
+        "doing_nothing": found.nothing and asdict(found.nothing),
+        "seasons": found.seasons,
+        "last_chance": found.last_chance,
+        "sentence": sentences(situation(found), recommendation(found)),
+        "left_out": left_out_words(found.omissions),
+        "left_out_codes": [code.value for code in found.omissions.left_out],
+        "collapse_year": found.omissions.collapse_year,
+    }

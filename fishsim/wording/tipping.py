@@ -1,0 +1,117 @@
+"""How near the edge a stock is fished: in plain words, and in technical detail."""
+
+from fishsim.stability.regimes.long_run import Kind
+from fishsim.stability.tipping.axis import Axis
+from fishsim.stability.tipping.ends import End
+from fishsim.stability.tipping.points import Tipping
+from fishsim.wording.pressure import on_axis, taking
+from fishsim.wording.regimes import EFFECTS, behaves, below, omissions_note, omissions_warning, sentences
+from fishsim.words import amount, listing
+
+
+def tipping_words(tipping: Tipping, caveats: bool = True) -> str:
+    """A warning that the run collapses in spite of its regime is given even without the other `caveats`."""
+    axis, held, shortfall = tipping.axis, tipping.held, tipping.regime.shortfall
+    if held is None:
+        searched = axis.low <= axis.present <= axis.high
+        body = "What the stock does there could not be told." if searched else "That is outside the range searched."
+    else:
+        body = _dying(tipping) if held.dying else sentences(*_edges(tipping))
+    return sentences(
+        omissions_warning(tipping.omissions),
+        _now(axis),
+        shortfall and f"That holds the stock at or {below(shortfall, axis.base.scenario.units)}.",
+        body,
+        omissions_note(tipping.omissions) if caveats else "",
+    )
+
+
+def _now(axis: Axis) -> str:
+    if not axis.pressure:
+        return f"Now {on_axis(axis, axis.present)}."
+    if axis.target is not None:
+        return f"Under this rule you now {taking(axis, axis.present)}; what follows is for a fixed pressure."
+    return f"You {taking(axis, axis.present)}{', and less from a low stock' if axis.sliding else ''}."
+
+
+def _dying(tipping: Tipping) -> str:
+    axis, limits = tipping.axis, tipping.axis.base.limits
+    # A rule that the fraction only stands in for may well ease off in time.
+    dying = "The stock is dying out" if axis.target is None else "Held there, the stock would die out"
+    if tipping.others_last:
+        return f"{dying}, though a stock of another size could bear this."
+    floor = axis.pressure and limits and limits.min_catch
+    return sentences(
+        f"{dying}: no stock of any size could bear this.",
+        "" if tipping.viable is None else f"The most that one can bear is {on_axis(axis, tipping.viable)}.",
+        f"The policy never takes less than {amount(floor, axis.base.scenario.units)}." if floor else "",
+    )
+
+
+def _turns(end: End) -> str:
+    if end.kind == "invasion":
+        return f"{listing(end.before.absent) if len(end.before.absent) <= 3 else 'lost classes'} can come back"
+    return f"the stock {behaves(end.after)}"
+
+
+def _edges(tipping: Tipping) -> list[str]:
+    axis, ahead, loss, behind = tipping.axis, tipping.ahead, tipping.loss, tipping.behind
+    rising: list[tuple[float, str]] = []
+    if ahead is not None and ahead is not loss:
+        rising.append((ahead.value, _turns(ahead)))
+    if tipping.limit is not None:
+        rising.append((tipping.limit, "the stock settles below its limit"))
+    if loss is not None:
+        rising.append((loss.value, _lost(tipping, loss)))
+    said = [f"Above {on_axis(axis, value)} {words}." for value, words in sorted(rising)]
+    if loss is None and ahead is None:
+        said.insert(0, f"No tipping point was found up to {on_axis(axis, axis.high)}.")
+    if behind is not None:
+        said.append(f"Below {on_axis(axis, behind.value)} {_turns(behind)}.")
+    return said
+
+
+def _lost(tipping: Tipping, loss: End) -> str:
+    if loss.after.dying:
+        return "the stock crashes and dies out" if loss.abrupt else "the stock dwindles away"
+    if tipping.effect == "worse":
+        falls = loss.after.level < loss.before.level
+        words = "the stock crashes" if falls else f"{_turns(loss)}, which is worse"
+        if tipping.regain is None:
+            return f"{words}, and going back would not bring it back"
+        if tipping.regain is not loss:
+            words += f", and you would have to go below {on_axis(tipping.axis, tipping.regain.value)} to get it back"
+        return words
+    words = f"{_turns(loss)}, which is {EFFECTS[tipping.effect or 'neither']}"
+    return f"{words}, and it stays so if you go back" if tipping.regain is not loss else words
+
+
+def after_name(end: End) -> str:
+    """The technical name of what lies beyond a tipping point."""
+    if end.after.kind != Kind.UNRESOLVED:
+        return end.after.name
+    if end.kind != "invasion":
+        return "another regime"
+    return f"a regime with {listing(end.before.absent) if len(end.before.absent) <= 3 else 'more classes'}"
+
+
+def tipping_detail(tipping: Tipping) -> str:
+    """The present regime and the bifurcations that bound it, by their technical names."""
+    axis, loss, regain = tipping.axis, tipping.loss, tipping.regain
+
+    def at(end: End) -> str:
+        return f"{on_axis(axis, end.value)} ({end.kind})"
+
+    name = tipping.held.name if tipping.held else Kind.UNRESOLVED.label
+    parts = [f"The attractor at {on_axis(axis, axis.present)} is {name}"]
+    if tipping.ahead is not None and tipping.ahead is not loss:
+        parts.append(f"it turns to {after_name(tipping.ahead)} at {at(tipping.ahead)}")
+    if loss is not None and loss.abrupt:
+        parts.append(f"it vanishes at {at(loss)}, giving way to {after_name(loss)}")
+    elif loss is not None:
+        parts.append(f"it ends at {at(loss)}")
+    if regain is not None and regain is not loss:
+        parts.append(f"it is regained below {at(regain)}")
+    if tipping.behind is not None:
+        parts.append(f"below {at(tipping.behind)} it turns to {after_name(tipping.behind)}")
+    return "; ".join(parts) + "."
