@@ -32,8 +32,10 @@ from fishsim.scenario.schema import Scenario
 from fishsim.scenario.sweep import sweep as _sweep
 from fishsim.scenario.writing import scenario_text
 from fishsim.simulation import trajectories
-from fishsim.stability.diagnosis import diagnose, merged, misleading
+from fishsim.stability.diagnosis import diagnose, misleading
 from fishsim.stability.rescue import remedies
+from fishsim.wording.diagnosis import diagnosis_tables
+from fishsim.wording.remedies import rescue_document
 from fishsim.wording.tuning import tuning_verdict
 from fishsim.wording.verdict import overall_verdict
 
@@ -175,15 +177,15 @@ def regimes(
     loaded = load(scenario)
     chosen = loaded.policies(_names(policy), baseline=not policy)
     found = [diagnose(loaded, each, year, along) for each in chosen]
-    tables = {name: pd.json_normalize(rows) for name, rows in merged(found).items()}
+    tables = {name: pd.json_normalize(rows) for name, rows in diagnosis_tables(found).items()}
     _frame(tables["attractors"], cautions(loaded, chosen) + misleading(found))
     return Regimes(**tables)
 
 
 def rescue(scenario: Source, policy: str | None = None, *, year: int | None = None) -> pd.DataFrame:
-    """A row for each remedy. `.attrs["sentence"]` sums them up."""
+    """A row for each remedy. `.attrs` has `doing_nothing`, and a `sentence` that sums them up."""
     loaded = load(scenario)
-    found = remedies.rescue(loaded, _first(loaded, policy), year).document()
+    found = rescue_document(remedies.rescue(loaded, _first(loaded, policy), year))
     return _frame(pd.DataFrame(found.pop("remedies")), cautions(loaded), **found)
 
 

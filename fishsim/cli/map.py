@@ -1,5 +1,6 @@
 """fishsim map"""
 
+from math import prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -48,7 +49,7 @@ def command(
     """Map regimes over parameters or fractions, or basins over opening stocks."""
     from fishsim.errors import FishsimError
     from fishsim.evaluation.warnings import cautions
-    from fishsim.parallel.jobs import cores
+    from fishsim.parallel.workers import choose_workers
     from fishsim.stability.maps.axes import Plane
     from fishsim.stability.maps.grid import regime_map
 
@@ -62,8 +63,9 @@ def command(
         check_output(out, loader.inputs, [".png", ".pdf", ".csv"])
     plane = Plane.of(loaded, chosen, [x] if y is None else [x, y])
     warn(cautions(loaded))
+    workers = choose_workers(workers, seconds=5e-6 * prod(plane.shape), plugins=loaded.plugins)
     with progress_bar("Mapping") as progress:
-        found = regime_map(plane, income, workers or cores(), progress, patience)
+        found = regime_map(plane, income, workers, progress, patience)
     own_rule = any(axis.role == "policy" and axis.key.partition(".")[0] == "u" for axis in plane.axes)
     rule = plane.base.rule
     title = f"{loaded.name}: {rule.kind.replace('-', ' ') if own_rule and rule else chosen.label}"

@@ -31,8 +31,8 @@ def command(
     """Show the attractors under each policy, the safety margin and tipping points."""
     from fishsim.caution import coded
     from fishsim.evaluation.warnings import cautions
-    from fishsim.parallel.jobs import cores, run_jobs
-    from fishsim.parallel.pools import FORKS
+    from fishsim.parallel.jobs import run_jobs
+    from fishsim.parallel.workers import choose_workers
     from fishsim.stability.diagnosis import diagnose, misleading
     from fishsim.wording import diagnosis as words
 
@@ -42,7 +42,7 @@ def command(
     warnings = cautions(loaded, chosen)
     jobs = [partial(diagnose, loaded, each, year, along) for each in chosen]
     with progress_bar("Searching") as progress:
-        workers = min(workers or (cores() if FORKS else 1), len(jobs))
+        workers = choose_workers(workers, seconds=0.5 * len(jobs), jobs=len(jobs), plugins=loaded.plugins)
         found = list(run_jobs(jobs, workers, done=lambda done, _: progress(done + 1, len(jobs))))
     warnings += misleading(found)
     warn(warnings)

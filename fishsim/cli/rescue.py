@@ -52,7 +52,11 @@ def command(
         say()
         say("To put one in a scenario:")
     for place, row in enumerate(document["remedies"], 1):
-        lines = [f"As a step of a schedule: {inline_text({'year': found.year} | row['rule'])}"] if row["rule"] else []
+        lines = (
+            [f"As a step of a schedule: {inline_text({'year': found.year} | row['rule'])}"]
+            if row["rule"]
+            else []
+        )
         lines += [f"events = {inline_text(row['events'])}"] if row["events"] else []
         print(f"{place}.", *lines, sep="\n   ")
     say()

@@ -81,6 +81,7 @@ def _likeliest(shares: dict[str, list[float]], season: int) -> str:
 def _show(scenario: "Scenario", policies: list["Policy"]) -> None:
     from fishsim.evaluation.fans import outlook, outlook_om
     from fishsim.stability.regimes.switches import summarise
+    from fishsim.wording.regimes import transition_words
 
     om = outlook_om(scenario)
     units = f" ({scenario.units})" if scenario.units else ""
@@ -105,7 +106,7 @@ def _show(scenario: "Scenario", policies: list["Policy"]) -> None:
         sample = f" a run, in the first {regimes.replicates} replicates" if scenario.random else ""
         say(f"Regime switches: {regimes.switches:.3g}{sample}.")
         for transition in regimes.transitions:
-            say(transition.sentence(scenario.random), indent="  ")
+            say(transition_words(transition, scenario.random), indent="  ")
         say()
     basis = f"Medians of {om.lanes:,} replicates." if scenario.random else "Nothing here is random."
     say(f"{basis} --out F.csv writes every replicate and class.")

@@ -10,12 +10,15 @@ from fishsim.play.game import Play
 from fishsim.play.perception import Perception
 from fishsim.play.possible_stocks import possible_stocks
 from fishsim.simulation.dynamics import Dynamics
+from fishsim.simulation.noise_free import noise_free_copies
 from fishsim.simulation.season import step
 from fishsim.stability.margin import Margin, safety_margin
 from fishsim.stability.regimes.basins import Atlas
-from fishsim.stability.regimes.switches import DYING, regime_history
+from fishsim.stability.regimes.regime import Regime
+from fishsim.stability.regimes.switches import regime_history
 from fishsim.stability.rescue.remedies import Rescue, rescue_from
-from fishsim.stability.tipping.points import tipping_points
+from fishsim.stability.stock_status import StockStatus
+from fishsim.stability.tipping.points import Tipping, tipping_points
 
 
 class Situation:
@@ -38,18 +41,20 @@ class Situation:
     def atlas(self) -> Atlas:
         return Atlas(Dynamics.of_season(self.scenario, self.season))
 
-    def regime(self, after: bool = False) -> str:
+    @cached_property
+    def status(self) -> StockStatus:
+        return StockStatus(noise_free_copies(self.scenario, self.season))
+
+    def regime(self, after: bool = False) -> Regime:
         """Of this season or, `after` its removals and moratoria, of the next under the same rule."""
-        attractor = self.atlas.attractor_of(self.season.following.stock if after else self.season.opening)
-        if attractor is None:
-            return "cannot be told"
-        return DYING if attractor.kind == "extinct" else attractor.describe(self.scenario.units)
+        stock = self.season.following.stock if after else self.season.opening
+        return self.status.regime(self.atlas.long_run(self.atlas.locate(stock), stock))
 
     def margin(self) -> Margin:
-        return safety_margin(self.atlas, self.season.opening)
+        return safety_margin(self.atlas, self.season.opening, self.status)
 
-    def tipping(self) -> str:
-        return tipping_points(self.scenario, self.season).sentence
+    def tipping(self) -> Tipping:
+        return tipping_points(self.scenario, self.season)
 
     def rescue(self) -> Rescue:
         return rescue_from(self.scenario, self.season, self.state)
@@ -60,5 +65,4 @@ def switch_chance(forecaster: Forecaster, forecast: Forecast) -> float:
     play, om = forecaster.play, forecaster.om
     standing = play.orders.schedule(play.year + 1)
     before = step(om, standing, forecaster.state, forecaster.weather[0])
-    switches = regime_history(om, [before, *forecast.run]).switches
-    return len({switch.lane for switch in switches}) / om.lanes
+    return regime_history(om, [before, *forecast.run]).switched

@@ -1,10 +1,11 @@
 """The section on a play: what was decided, and what came of it."""
 
 from fishsim.play import Play
-from fishsim.play.record import outcome, records
+from fishsim.play.record import records
 from fishsim.reporting import run_figures, style
 from fishsim.reporting.document import Document
 from fishsim.reporting.subject import Subject
+from fishsim.wording.record import outcome
 from fishsim.words import amount, number
 
 

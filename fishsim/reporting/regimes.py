@@ -1,5 +1,7 @@
 """The section on regimes: switches, tipping points, basins, margin and remedies."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fishsim.models.base import weigh
@@ -12,9 +14,11 @@ from fishsim.stability.diagnosis import Diagnosis, diagnose
 from fishsim.stability.maps.axes import MapAxis, Plane
 from fishsim.stability.maps.diagram import diagram
 from fishsim.stability.maps.grid import regime_map
-from fishsim.stability.omissions import planned
-from fishsim.stability.rescue.remedies import SUCCESS, rescue
-from fishsim.stability.tipping.points import shown
+from fishsim.stability.rescue.remedies import rescue
+from fishsim.wording.diagnosis import diagnosis_words, tipping_columns, tipping_rows
+from fishsim.wording.pressure import axis_figures, axis_title
+from fishsim.wording.regimes import sentences, switch_words
+from fishsim.wording.remedies import recommendation, remedy_note, remedy_words, situation
 from fishsim.words import number, percent, quoted
 
 
@@ -24,7 +28,7 @@ def regimes(document: Document, subject: Subject) -> None:
     found = diagnose(subject.scenario, subject.policy(subject.focus))
     whose = "the standing policy of " * (found.season.in_force.suspended is not None)
     document.add("subheading", f"How near the edge: {whose}{quoted([found.policy])} in {found.season.year}")
-    document.add("text", f"{found.tipping.sentence} {found.margin.sentence}")
+    document.add("text", diagnosis_words(found))
     _attractors(document, subject, found)
     _pictures(document, subject, found)
     # Remedies matter most for the policy that does worst.
@@ -35,11 +39,13 @@ def regimes(document: Document, subject: Subject) -> None:
             continue  # remedies would be for its standing rule, not for the catches that were set
         remedies = rescue(subject.scenario, policy)
         # A policy whose own plans keep it from collapse needs no others.
-        if remedies.needed and (each.metrics.collapse_risk or not planned(remedies.left_out)):
+        if remedies.needed and (each.metrics.collapse_risk or not remedies.omissions.planned):
             document.add("subheading", f"Remedies under {quoted([each.metrics.policy])}")
-            document.add("text", remedies.sentence + f" {SUCCESS}" * bool(remedies.remedies))
+            document.add("text", sentences(situation(remedies), recommendation(remedies)))
             for remedy in remedies.remedies:
-                document.add("text", f"• {remedy.sentence}")
+                document.add("text", f"• {remedy_words(remedies, remedy)}")
+            if remedies.remedies:
+                document.add("text", remedy_note(remedies))
 
 
 def _switches(document: Document, subject: Subject) -> None:
@@ -60,7 +66,7 @@ def _switches(document: Document, subject: Subject) -> None:
             "switches",
             {
                 "Policy": [subject.numbered(each) for each, _ in rows],
-                "Switch": [f"{t.before} → {t.after}" for *_, t in rows],
+                "Switch": [switch_words(t) for *_, t in rows],
                 "Cause": [t.cause for *_, t in rows],
                 "Times a run": [f"{t.count:.2f}" for *_, t in rows],
                 "Typical year": [str(t.year) for *_, t in rows],
@@ -80,7 +86,7 @@ def _attractors(document: Document, subject: Subject, found: Diagnosis) -> None:
             "attractors",
             {
                 "Attractor": [
-                    a.name + " (the stock is heading here)" * (a is found.reached) for a, _ in shares
+                    a.regime.name + " (the stock is heading here)" * (a is found.reached) for a, _ in shares
                 ],
                 subject.unit(f"Mean {subject.stock_name}"): [number(a.level) for a, _ in shares],
                 "Lowest": [number(a.spawners.min()) for a, _ in shares],
@@ -90,17 +96,11 @@ def _attractors(document: Document, subject: Subject, found: Diagnosis) -> None:
             [a.row() | {"basin_share": share} for a, share in shares],
             "The regimes that coexist. A basin is a share of opening stocks up to twice the unfished mean.",
         )
-    if points := found.tipping.points:
-        axis = found.tipping.axis
+    if found.tipping.points:
         document.table(
             "tipping-points",
-            {
-                "Tipping point": [p.kind for p in points],
-                "Change": [f"{p.before} → {p.after}" for p in points],
-                "As it": ["rises" if p.way > 0 else "falls" for p in points],
-                axis.name: [shown(axis, p.value) for p in points],
-            },
-            found.tipping.rows(),
+            tipping_columns(found.tipping),
+            tipping_rows(found.tipping),
             "Where regimes end as fishing pressure changes.",
             words=2,
         )
@@ -112,10 +112,9 @@ def _pictures(document: Document, subject: Subject, found: Diagnosis) -> None:
     figure, panels = canvas(1 + basins, 2, 2.3)
     values = np.linspace(axis.low, axis.high, 400 if len(stock) <= 3 else 150)
     points = diagram(values, axis.at(values), np.repeat(stock, len(values), axis=1), axis.base)
-    here = axis.present, float(weigh(stock, model.spawning)[0])
-    label = {"u": "Fraction taken, u", "catch": "Catch", "multiple": "Multiple of FMSY"}[axis.name]
-    label = "The most that the rule takes, u" if axis.sliding else label
-    entries = draw_diagram(panels[0], points, label, subject.units, here)
+    points = replace(points, values=axis_figures(axis, values))
+    here = axis_figures(axis, axis.present), float(weigh(stock, model.spawning)[0])
+    entries = draw_diagram(panels[0], points, axis_title(axis), subject.units, here)
     panels[0].set_title("Bifurcation diagram")
     caption = (
         "Where the stock ends up at each fishing pressure, without noise. The star is the opening stock."

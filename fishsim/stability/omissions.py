@@ -77,7 +77,9 @@ def left_out(scenario: Scenario, season: Season, policy: Policy) -> list[Omitted
     return [code for code, there in found.items() if there]
 
 
-def omissions(status: StockStatus, season: Season, regime: LongRun, policy: Policy | None = None) -> Omissions:
+def omissions(
+    status: StockStatus, season: Season, regime: LongRun, policy: Policy | None = None
+) -> Omissions:
     """For one lane's season and its regime, in the noise-free model of `status`.
 
     With no `policy`, what is in force in that season goes on.

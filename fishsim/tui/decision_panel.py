@@ -6,9 +6,10 @@ from fishsim.operating.levels import Levels
 from fishsim.play import Decision, Play
 from fishsim.play.forecast import HORIZON, Forecast
 from fishsim.play.journal import BOUNDS, decision_words
-from fishsim.play.zones import zone_of
 from fishsim.policies.limits import Bound
+from fishsim.stability.zones import zone_of
 from fishsim.tui.text import MUTED, SIGNS, lines
+from fishsim.wording.regimes import BELOW
 from fishsim.words import amount, number, percent, quoted
 
 
@@ -54,7 +55,7 @@ def preview_text(play: Play, levels: Levels, forecast: Forecast, switch: str) ->
     ]
     return lines(
         row(f"In {play.year + 1}", number(fan.median[1]), (spread, MUTED)),
-        "" if zone is None else row("", (f"{SIGNS[zone]} {zone}", "$error")),
+        "" if zone is None else row("", (f"{SIGNS[zone]} {BELOW[zone]}", "$error")),
         row("Collapse", risk(forecast.collapse, acceptable), (f" by {last}", MUTED)),
         *groups[:2],
         row("Switch", switch, (f" by {last}", MUTED)),

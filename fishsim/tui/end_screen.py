@@ -11,13 +11,14 @@ from textual.widgets import DataTable, Footer
 
 from fishsim.play import Play
 from fishsim.play.perception import Perception
-from fishsim.play.record import Record, ranking, records
+from fishsim.play.record import Record, records
 from fishsim.tui.chart import Chart
 from fishsim.tui.drawing import Ink
 from fishsim.tui.jobs import Jobs
 from fishsim.tui.table import Table
 from fishsim.tui.text import SIGNS, Words, entitle, in_units, stock_title
 from fishsim.tui.timelines import Run, add_line, side_by_side
+from fishsim.wording.record import ranking
 from fishsim.words import number, percent
 
 

@@ -13,6 +13,7 @@ from fishsim.tui.chart import Chart
 from fishsim.tui.drawing import Drawing, Ground, Ink, Line
 from fishsim.tui.text import MUTED, Words, entitle
 from fishsim.tui.view import View
+from fishsim.wording.regimes import regime_label
 
 _PATTERNS: tuple[tuple[str, Ink], ...] = (
     (" ", "success"),
@@ -32,13 +33,13 @@ def _ground(situation: Situation, stocks: Array, rows: int) -> tuple[Ground, Con
     home = atlas.attractor_of(situation.season.opening)
     found = atlas.locate(stocks)
     patterns = [
-        _DYING if each.kind == "extinct" else _PATTERNS[place % len(_PATTERNS)]
+        _DYING if each.regime.dying else _PATTERNS[place % len(_PATTERNS)]
         for place, each in enumerate(atlas.attractors)
     ]
     entries = [
         Content.assemble(
             (sign * 3, f"${ink} on ${ink} 20%"),
-            f" {each.describe(situation.scenario.units)}",
+            f" {regime_label(each.regime, situation.scenario)}",
             (" ← heading here" * (each is home), "bold"),
         )
         for index, (each, (sign, ink)) in enumerate(zip(atlas.attractors, patterns, strict=True))

@@ -7,17 +7,19 @@ from textual.content import Content
 from fishsim.play import Decision, Play
 from fishsim.play.changes import kept
 from fishsim.play.situation import Situation
-from fishsim.stability.regimes.switches import DYING
+from fishsim.stability.regimes.regime import Regime
+from fishsim.stability.tipping.points import Tipping
 from fishsim.tui.jobs import Jobs
 from fishsim.tui.text import MUTED, Words, lines
-from fishsim.words import percent
+from fishsim.wording.regimes import margin_words, regime_label
+from fishsim.wording.tipping import tipping_words
 
 _PAUSE = 0.6  # tipping points take a second, so they wait for a pause in the play
 
 
-def _named(regime: str, label: str = "") -> Content:
-    words = (f"✗ {regime}", "bold $error") if regime == DYING else (regime, "bold")
-    return Content.assemble((label, MUTED), words)
+def _named(play: Play, regime: Regime, label: str = "") -> Content:
+    name = regime_label(regime, play.scenario)
+    return Content.assemble((label, MUTED), (f"✗ {name}", "bold $error") if regime.dying else (name, "bold"))
 
 
 def _standing(play: Play, pending: Decision) -> tuple[Situation, Content]:
@@ -25,11 +27,13 @@ def _standing(play: Play, pending: Decision) -> tuple[Situation, Content]:
     regime, margin = situation.regime(), situation.margin()
     if closed := play.orders_after(pending).closed_for(play.year):
         reopened = Situation(play, pending, later=closed).regime()
-        return situation, lines(_named(regime, "If fished now: "), _named(reopened, "After the closure: "))
-    if (after := situation.regime(after=True)) != regime:
-        return situation, lines(_named(regime), _named(after, "After this season: "))
-    loss = "" if margin.now is None else f"A loss of {percent(margin.now)} now would change it."
-    return situation, lines(_named(regime), loss)
+        return situation, lines(
+            _named(play, regime, "If fished now: "), _named(play, reopened, "After the closure: ")
+        )
+    if (after := situation.regime(after=True)) != regime and (after.living or after.kind != regime.kind):
+        return situation, lines(_named(play, regime), _named(play, after, "After this season: "))
+    loss = "" if margin.now is None else margin_words(margin, play.scenario)
+    return situation, lines(_named(play, regime), loss)
 
 
 def _one_off(play: Play, pending: Decision) -> tuple[Situation, Content]:
@@ -37,8 +41,8 @@ def _one_off(play: Play, pending: Decision) -> tuple[Situation, Content]:
     situation, always = Situation(play, pending, later=1), Situation(play, kept(pending, play))
     what = "quota" if pending.fraction is None else "fraction"
     return situation, lines(
-        _named(situation.regime(), f"This {what} once: "),
-        _named(always.regime(after=True), "If you kept it: "),
+        _named(play, situation.regime(), f"This {what} once: "),
+        _named(play, always.regime(after=True), "If you kept it: "),
     )
 
 
@@ -53,8 +57,8 @@ class RegimePanel(Words):
         def looked(found: tuple[Situation, Content]) -> None:
             situation, head = found
 
-            def tipped(text: str) -> None:
-                self.say(head, Content.assemble((when, MUTED), text))
+            def tipped(found: Tipping) -> None:
+                self.say(head, Content.assemble((when, MUTED), tipping_words(found)))
 
             self.say(head)
             self.jobs.start("tipping", situation.tipping, tipped, partial(self.say, head), _PAUSE)

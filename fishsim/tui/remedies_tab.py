@@ -11,6 +11,8 @@ from fishsim.stability.rescue.remedies import Remedy, Rescue
 from fishsim.tui.messages import Proposed
 from fishsim.tui.text import Words
 from fishsim.tui.view import View
+from fishsim.wording.regimes import sentences
+from fishsim.wording.remedies import action, recommendation, remedy_words, situation
 
 
 class RemediesTab(View):
@@ -37,12 +39,13 @@ class RemediesTab(View):
 
     def _found(self, found: Rescue) -> None:
         self.remedies = found.remedies
-        hint = " Enter applies one." * bool(found.remedies)
-        self.query_one(Words).say("Going by the surveys. " * self.play.hidden + found.sentence + hint)
+        source = "Going by the surveys." if self.play.hidden else ""
+        hint = "Enter applies one." if found.remedies else ""
+        self.query_one(Words).say(sentences(source, situation(found), recommendation(found), hint))
         options = self.query_one(OptionList)
+        orders = [(action(found, each), remedy_words(found, each)) for each in found.remedies]
         options.set_options(
-            Content.assemble((each.action, "bold"), each.sentence.removeprefix(each.action), "\n")
-            for each in found.remedies
+            Content.assemble((order, "bold"), words.removeprefix(order), "\n") for order, words in orders
         )
         options.highlighted = 0 if found.remedies else None
 

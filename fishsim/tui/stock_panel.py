@@ -3,8 +3,9 @@
 from textual.content import Content
 
 from fishsim.play.perception import Perception
-from fishsim.play.zones import low_groups, zone_of
+from fishsim.stability.zones import low_groups, zone_of
 from fishsim.tui.text import MUTED, SIGNS, Words, columns, lines
+from fishsim.wording.regimes import BELOW
 from fishsim.words import amount, number, percent, quoted
 
 _ROOM_FOR_ALL = 36  # rows of the terminal
@@ -19,7 +20,7 @@ def stock_heading(perception: Perception) -> str:
 def _zone(perception: Perception) -> tuple[str, str]:
     now = perception.spawners[-1]
     if (zone := zone_of(now, perception.levels)) is not None:
-        return f"{SIGNS[zone]} {zone}".replace("the collapse", "collapse"), "$error"
+        return f"{SIGNS[zone]} {BELOW[zone]}".replace("the collapse", "collapse"), "$error"
     if now < perception.optimum.spawners[0] * 0.995:  # which would be shown as 100 %
         return "▽ below BMSY", "$warning"
     return ("✓ at or above BMSY" if perception.optimum.catch[0] else "✓ above the limit"), "$success"
@@ -27,7 +28,9 @@ def _zone(perception: Perception) -> tuple[str, str]:
 
 def _alarms(perception: Perception) -> Content:
     zones = low_groups(perception.om, perception.stock[:, -1:]).items()
-    return lines(*(Content.styled(f"{SIGNS[z]} {quoted(names)} {z}", "bold $error") for z, names in zones))
+    return lines(
+        *(Content.styled(f"{SIGNS[z]} {quoted(names)} {BELOW[z]}", "bold $error") for z, names in zones)
+    )
 
 
 def _share(part: float, whole: float) -> str:

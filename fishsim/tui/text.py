@@ -7,8 +7,8 @@ from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Static
 
-from fishsim.play.zones import Low
 from fishsim.scenario.schema import Scenario
+from fishsim.stability.zones import Low
 
 MUTED = "$foreground 65%"
 SIGNS = {Low.COLLAPSE: "✗", Low.LIMIT: "!"}

@@ -2,6 +2,7 @@
 
 from fishsim.evaluation.results import ScenarioResult
 from fishsim.scenario.schema import Scenario
+from fishsim.wording.regimes import transition_words
 
 
 def heading(scenario: Scenario) -> str:
@@ -13,7 +14,7 @@ def switch_lines(result: ScenarioResult) -> list[tuple[str, str]]:
     """Each with its indent."""
     random = result.scenario.random
     lines = [
-        (f"{policy.metrics.policy}: {transition.sentence(random)}", "  ")
+        (f"{policy.metrics.policy}: {transition_words(transition, random)}", "  ")
         for policy in result.policies
         for transition in policy.regimes.transitions[: 1 if random else 3]
     ]

@@ -33,7 +33,9 @@ def diagnosis_words(found: Diagnosis) -> str:
 
 
 def diagnosis_detail(found: Diagnosis) -> str:
-    return sentences(tipping_detail(found.tipping), margin_detail(found.margin, found.tipping.axis.base.scenario))
+    return sentences(
+        tipping_detail(found.tipping), margin_detail(found.margin, found.tipping.axis.base.scenario)
+    )
 
 
 def attractor_columns(found: Diagnosis) -> Columns:
@@ -50,7 +52,9 @@ def attractor_columns(found: Diagnosis) -> Columns:
         for each, share in found.shares
     ]
     if found.unresolved is not None:
-        rows.append(["unresolved" if found.reached else "unresolved (reached)", "", "", "", percent(found.unresolved)])
+        rows.append(
+            ["unresolved" if found.reached else "unresolved (reached)", "", "", "", percent(found.unresolved)]
+        )
     titles = ["Attractor", found.season.model.stock_name.capitalize(), "Range", "Lyapunov", "Basin"]
     return {title: [row[place] for row in rows] for place, title in enumerate(titles)}
 
@@ -101,7 +105,9 @@ def tipping_rows(tipping: Tipping) -> Rows:
 
 
 def _tables(found: Diagnosis) -> dict[str, Rows]:
-    attractors = [a.row() | {"reached": a is found.reached, "basin_share": share} for a, share in found.shares]
+    attractors = [
+        a.row() | {"reached": a is found.reached, "basin_share": share} for a, share in found.shares
+    ]
     if found.unresolved is not None:
         row = {"kind": "unresolved", "period": None, "reached": found.reached is None}
         attractors.append(row | {"basin_share": found.unresolved})

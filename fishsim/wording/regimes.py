@@ -93,25 +93,29 @@ def behaves(regime: Regime) -> str:
         Kind.QUASI_PERIODIC: "swings slowly up and down",
         Kind.CHAOTIC: "swings erratically",
     }[regime.kind]
-    return f"{words} without {listing(regime.absent)}" if regime.living and 0 < len(regime.absent) <= 3 else words
+    return (
+        f"{words} without {listing(regime.absent)}"
+        if regime.living and 0 < len(regime.absent) <= 3
+        else words
+    )
 
 
 def joining(scenario: Scenario, now: Low | None, regime: Regime, collapse_risk: float = 0.0) -> str:
     """The sentence that joins the stock's zone today, its regime and a risk, where they seem to disagree."""
     name, window = scenario.model.stock_name, scenario.risk.window
     if now is None and regime.dying:
-        return f"The {name} is above its limit today, but it is not replacing what it loses, so it will not last."
+        return f"The {name} is above its limit today, but it is not replacing what it loses."
     if now is None and regime.shortfall:
         return f"The {name} is above its limit today, but this fishing takes it down to where it is not."
     if not regime.living or regime.shortfall:
         return ""
     if now is not None and regime.period != 1 and regime.dips:
-        counted = f" Collapse is judged on the mean of {window} seasons, so one low season is none."
-        return f"This is a low season of the stock's swings, from which it rises again.{counted if window > 1 else ''}"
+        counted = f"Collapse is judged on the mean of {window} seasons, not on one." if window > 1 else ""
+        return sentences("This is a low season of the stock's swings, from which it rises again.", counted)
     if collapse_risk > scenario.risk.acceptable:
         return (
-            f"The regime is sound only if all goes as expected: the stock collapses in {percent(collapse_risk)} of "
-            "futures, where years are good and bad and the manager's knowledge is imperfect."
+            "The regime is sound only if all goes as expected: with good and bad years and imperfect "
+            f"knowledge, the stock collapses in {percent(collapse_risk)} of futures."
         )
     return "" if now is None else f"The {name} is low today, but it rebuilds under this fishing."
 
@@ -149,7 +153,8 @@ def margin_words(margin: Margin, scenario: Scenario) -> str:
     loss = f"Losing {percent(margin.now)} of the stock at once"
     if margin.after.dying:
         return f"{loss} would leave it dying out."
-    return f"{loss} would switch it to {regime_label(margin.after, scenario)}, which is {EFFECTS[margin.effect]}."
+    after = regime_label(margin.after, scenario)
+    return f"{loss} would switch it to {after}, which is {EFFECTS[margin.effect]}."
 
 
 def margin_detail(margin: Margin, scenario: Scenario) -> str:

@@ -68,7 +68,8 @@ def remedy_words(found: Rescue, remedy: Remedy) -> str:
     words = f"{action(found, remedy)}: {_leads_to(found, remedy)}. It {_gain(found, remedy)}"
     if found.scenario.random:
         words += ", and succeeds in" if remedy.useful else ", but succeeds in only"
-        words += f" {_chance(score.chance)} of futures ({percent(score.chance_low)} to {percent(score.chance_high)})"
+        words += f" {_chance(score.chance)} of futures"
+        words += f" ({percent(score.chance_low)} to {percent(score.chance_high)})"
     return sentences(f"{words}.", _deadline(remedy))
 
 
@@ -114,8 +115,8 @@ def remedy_note(found: Rescue) -> str:
     return sentences(
         f"Figures are for the {found.seasons} seasons to {found.year + found.seasons - 1}{units}: the "
         f"{scenario.model.stock_name} at the end, the catch of a season, and its gain on doing nothing.",
-        "Success is to avoid any collapse that closing for good would, and to end in the regime aimed at. That is "
-        "less than meeting the risk limit.",
+        "Success is to avoid any collapse that closing for good would, and to end in the regime aimed at. "
+        "That is less than meeting the risk limit.",
         futures if scenario.random else "",
         "Doing nothing is this season's rule going on, without what the policy has planned."
         if found.omissions.planned
@@ -133,9 +134,15 @@ def situation(found: Rescue) -> str:
     risk = nothing.collapse_risk if found.need == "risky" else 0.0
     join = joining(scenario, found.shortfall and found.shortfall.zone, regime, risk)
     if found.need == "sinking":
-        join = "" if found.omissions.warning else "If this rule goes on, its run without noise ends below the limit."
+        join = (
+            ""
+            if found.omissions.warning
+            else "If this rule goes on, its run without noise ends below the limit."
+        )
     elif found.need == "risky" and risk <= scenario.risk.acceptable:
-        join = f"That is with average years: in more than {1 - USEFUL:.0%} of futures it ends in a worse regime."
+        join = (
+            f"That is with average years: in more than {1 - USEFUL:.0%} of futures it ends in a worse regime."
+        )
     heading = f"Where it is heading: {regime_label(regime, scenario)}."
     return sentences(omissions_warning(found.omissions), now, heading, join, omissions_note(found.omissions))
 
@@ -145,7 +152,9 @@ def recommendation(found: Rescue) -> str:
     if found.nothing is None:
         return ""
     late = found.last_chance and f"After {found.last_chance}, even closing for good fails."
-    return sentences(_advice(found, found.nothing) if found.needed else _no_need(found, found.nothing), late or "")
+    return sentences(
+        _advice(found, found.nothing) if found.needed else _no_need(found, found.nothing), late or ""
+    )
 
 
 def _no_need(found: Rescue, nothing: Score) -> str:
@@ -167,10 +176,13 @@ def _no_need(found: Rescue, nothing: Score) -> str:
 def _advice(found: Rescue, nothing: Score) -> str:
     best, scenario = found.recommended, found.scenario
     if not found.remedies:
-        return f"No removal, moratorium or cut works{', not even closing for good' if found.too_late else ''}."
+        return (
+            f"No removal, moratorium or cut works{', not even closing for good' if found.too_late else ''}."
+        )
     unsure = f"No remedy succeeds in {USEFUL:.0%} of futures."
     if best is None and scenario.random:
-        return f"{unsure} The best chance, {_chance(found.remedies[0].score.chance)}, is no clear gain on doing nothing."
+        chance = _chance(found.remedies[0].score.chance)
+        return f"{unsure} The best chance, {chance}, is no clear gain on doing nothing."
     if best is None:
         return "No remedy works in the policy's own run."
     order = action(found, best)

@@ -14,7 +14,11 @@ def tipping_words(tipping: Tipping, caveats: bool = True) -> str:
     axis, held, shortfall = tipping.axis, tipping.held, tipping.regime.shortfall
     if held is None:
         searched = axis.low <= axis.present <= axis.high
-        body = "What the stock does there could not be told." if searched else "That is outside the range searched."
+        body = (
+            "What the stock does there could not be told."
+            if searched
+            else "That is outside the range searched."
+        )
     else:
         body = _dying(tipping) if held.dying else sentences(*_edges(tipping))
     return sentences(
@@ -50,7 +54,9 @@ def _dying(tipping: Tipping) -> str:
 
 def _turns(end: End) -> str:
     if end.kind == "invasion":
-        return f"{listing(end.before.absent) if len(end.before.absent) <= 3 else 'lost classes'} can come back"
+        return (
+            f"{listing(end.before.absent) if len(end.before.absent) <= 3 else 'lost classes'} can come back"
+        )
     return f"the stock {behaves(end.after)}"
 
 
@@ -80,7 +86,8 @@ def _lost(tipping: Tipping, loss: End) -> str:
         if tipping.regain is None:
             return f"{words}, and going back would not bring it back"
         if tipping.regain is not loss:
-            words += f", and you would have to go below {on_axis(tipping.axis, tipping.regain.value)} to get it back"
+            back = on_axis(tipping.axis, tipping.regain.value)
+            words += f", and you would have to go below {back} to get it back"
         return words
     words = f"{_turns(loss)}, which is {EFFECTS[tipping.effect or 'neither']}"
     return f"{words}, and it stays so if you go back" if tipping.regain is not loss else words

@@ -8,10 +8,11 @@ from fishsim.play.forecast import HORIZON, Forecaster
 from fishsim.play.journal import journal
 from fishsim.play.options import catch_options
 from fishsim.play.perception import Perception
-from fishsim.play.record import ranking, records
+from fishsim.play.record import records
 from fishsim.play.situation import Situation, switch_chance
 from fishsim.scenario.loading import load
 from fishsim.stability.regimes.switches import regime_history, summarise
+from fishsim.wording.record import ranking
 from tests.build import CYCLING, NOISE, fraction, quota, scenario
 
 
@@ -189,4 +190,4 @@ def test_after_a_season_of_no_catch_a_rule_with_memory_is_judged_by_its_own_advi
     later = Situation(play, Decision(quota=0), later=1)
     assert later.season.year == 2028
     assert later.season.regular[0, 0] == pytest.approx(0.2)  # MSY × stock / BMSY, of a stock of 1000
-    assert "at 500" in later.regime()
+    assert later.regime().level == pytest.approx(500)

@@ -4,6 +4,8 @@ from fishsim.simulation.noise_free import noise_free_season
 from fishsim.stability.diagnosis import diagnose, misleading
 from fishsim.stability.rescue.remedies import rescue
 from fishsim.stability.tipping.points import tipping_points
+from fishsim.wording.remedies import situation
+from fishsim.wording.tipping import tipping_words
 from tests.build import fraction, quota, scenario
 
 HALVED = {"kind": "step", "parameter": "r", "year": 2030, "factor": 0.5}
@@ -16,8 +18,8 @@ RICH = {"kind": "stock-recruit", "form": "beverton-holt", "a": 4, "b": 3e-5}
         # Escapement leaves a third of the unfished stock, which doubles; the same quota again takes it all.
         ({"kind": "escapement"}, {"model": RICH, "management": {"lag": 1}}, "lag"),
         ({"kind": "escapement"}, {"model": RICH, "management": {"interval": 2}}, "interval"),
-        (fraction(0.3), {"uncertainty": {"observation_bias": 0.5}}, "bias"),  # 0.45 is more than r
-        (quota(120, limits={"max_change": 0.2}), {}, "cap on change"),  # MSY is 100
+        (fraction(0.3), {"uncertainty": {"observation_bias": 0.5}}, "survey-bias"),  # 0.45 is more than r
+        (quota(120, limits={"max_change": 0.2}), {}, "change-cap"),  # MSY is 100
         (quota(64), {"environment": [HALVED]}, "environment"),  # MSY becomes 50
     ],
 )
@@ -25,9 +27,9 @@ def test_a_run_that_collapses_under_a_healthy_regime_is_warned_of(policy, keys, 
     made = scenario(policy, **keys)
     found = diagnose(made, made.policy[0])
     assert found.reached.kind == "equilibrium"
-    assert [named in each for each in found.tipping.omissions.left_out] == [True]
-    assert found.tipping.sentence.startswith("Warning: the stock collapses in")
-    assert len(misleading([found])) == 1
+    assert found.tipping.omissions.left_out == [named]
+    assert tipping_words(found.tipping).startswith("Warning: the stock collapses in")
+    assert [warning.code for warning in misleading([found])] == ["hidden-collapse"]
 
 
 def test_the_year_of_collapse_is_that_of_the_three_season_mean():
@@ -41,7 +43,10 @@ def test_the_year_of_collapse_is_that_of_the_three_season_mean():
 
 def test_a_stock_that_its_closures_save_is_said_to_survive():
     made = scenario(quota(120, events=[{"kind": "moratorium", "below": 400, "reopen": 600}]))
-    for sentence in diagnose(made, made.policy[0]).tipping.sentence, rescue(made, made.policy[0]).sentence:
+    for sentence in (
+        tipping_words(diagnose(made, made.policy[0]).tipping),
+        situation(rescue(made, made.policy[0])),
+    ):
         assert "dying out" in sentence
         assert "leaves out triggered closures" in sentence
         assert "without noise survives" in sentence
@@ -50,5 +55,5 @@ def test_a_stock_that_its_closures_save_is_said_to_survive():
 def test_a_regime_that_leaves_nothing_out_has_no_caveat_but_its_level():
     made = scenario(fraction(0.38))  # settles at 50
     found = diagnose(made, made.policy[0]).tipping
-    assert (found.omissions.left_out, found.omissions.warning) == ([], "")
-    assert found.sentence.endswith("at or below the collapse level (100).")
+    assert (found.omissions.left_out, found.omissions.warning) == ([], None)
+    assert "at or below the collapse level (100)." in tipping_words(found)

@@ -8,6 +8,7 @@ from fishsim.scenario.loading import load
 from fishsim.simulation.noise_free import noise_free_season
 from fishsim.stability.diagnosis import diagnose
 from fishsim.stability.tipping.points import tipping_points
+from fishsim.wording.tipping import tipping_detail, tipping_words
 from tests.build import CYCLING, cli, fraction, quota, scenario
 
 
@@ -29,8 +30,11 @@ def test_the_three_thresholds_of_the_hybrid_model(form, low, fold, crisis):
     assert (found.loss.kind, found.loss.value) == ("fold", pytest.approx(fold, abs=1e-5))
     assert (found.regain.kind, found.regain.value) == ("crisis", pytest.approx(low, abs=1e-3))
     assert has(found, "crisis", crisis, 1e-3)
-    assert f"vanishes at {fold:.3f}" in found.sentence
-    assert f"go below {found.regain.value:.3f} to regain it" in found.sentence
+    assert tipping_words(found) == (
+        f"You take 15%. Above {fold:.1%} the stock crashes, and you would have to go below "
+        f"{round(100 * low, 1):g}% to get it back."
+    )
+    assert f"vanishes at {fold:.1%} (fold)" in tipping_detail(found)
 
 
 def test_the_fold_of_the_single_stage_model():
@@ -44,6 +48,7 @@ def test_schaefer_has_a_fold_at_msy_and_dwindles_at_r():
     found = tipping(fraction(0.1))
     assert [point.kind for point in found.points] == ["extinction"]
     assert found.loss.value == pytest.approx(0.4, abs=1e-5)
+    assert found.limit == pytest.approx(0.32, abs=1e-4)  # where K (1 - u/r) is 200
 
 
 def test_the_closed_forms_of_the_fecundity_limited_model():
@@ -84,14 +89,14 @@ def test_the_regimes_command():
 
 def test_a_stock_that_can_never_live_has_no_tipping_point():
     found = tipping(quota(5), model=CYCLING | {"r": 0.3}, initial={"juveniles": 1, "adults": 1})
-    assert (found.points, "no stock can last" in found.sentence) == ([], True)
+    assert (found.points, "no stock of any size" in tipping_words(found)) == ([], True)
 
 
 def test_the_predator_invades_where_the_prey_alone_can_feed_it():
     made = load("predator-prey")
     found = tipping_points(made, noise_free_season(made, made.policy[0]))
     point = next(point for point in found.points if point.kind == "invasion")
-    assert (point.before, point.after) == ("steady without predators", "steady")
+    assert (point.before.name, point.after.name) == ("steady without predators", "steady")
     # There, a few predators just replace themselves on the prey's own equilibrium.
     dynamics, stock = found.axis.at(np.array([point.value])), np.array([[0.2], [0.1], [0.0]])
     for _ in range(3000):

@@ -15,10 +15,10 @@ from fishsim.parallel.checkpoints import Arrays
 from fishsim.parallel.jobs import run_jobs
 from fishsim.refpoints import steady
 from fishsim.stability.maps.axes import Plane
-from fishsim.stability.regimes.regime import regime_name
 from fishsim.stability.regimes.basins import Atlas
 from fishsim.stability.regimes.classify import classify
 from fishsim.stability.regimes.long_run import Kind, LongRun
+from fishsim.stability.regimes.regime import regime_name
 
 if TYPE_CHECKING:
     import pandas as pd

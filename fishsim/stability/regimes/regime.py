@@ -48,7 +48,9 @@ class Regime:
             return self.kind.label
         shape = {Kind.EQUILIBRIUM: "steady", Kind.CYCLE: f"{self.period}-year cycle"}
         name, gone = shape.get(self.kind, self.kind.label), self.absent
-        return f"{name} without {listing(gone) if len(gone) <= 3 else f'{len(gone)} classes'}" if gone else name
+        return (
+            f"{name} without {listing(gone) if len(gone) <= 3 else f'{len(gone)} classes'}" if gone else name
+        )
 
 
 def _absent(model: Model, present: Any) -> tuple[str, ...]:

@@ -14,9 +14,9 @@ from fishsim.policies.limits import Bound
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import distinct_replicates
 from fishsim.simulation.season import Season, seasons
-from fishsim.stability.regimes.regime import regime_name
 from fishsim.stability.regimes.continuation import continues
 from fishsim.stability.regimes.long_run import Kind, LongRun, same
+from fishsim.stability.regimes.regime import regime_name
 from fishsim.stability.regimes.summary import Cause, Effect, RegimeSummary, Transition
 from fishsim.stability.regimes.timeline import Timeline, quick
 from fishsim.stability.stock_status import StockStatus
@@ -81,14 +81,18 @@ def regime_history(om: OperatingModel, run: list[Season]) -> RegimeHistory:
         Switch(new % lanes, run[new // lanes].year, names[old], names[new], cause, effect)
         for (old, new, cause), effect in zip(found, _effects(line, pairs), strict=True)
     ]
-    return RegimeHistory(names.reshape(index.shape), sorted(switches, key=lambda each: (each.year, each.lane)))
+    return RegimeHistory(
+        names.reshape(index.shape), sorted(switches, key=lambda each: (each.year, each.lane))
+    )
 
 
 def _effects(line: Timeline, pairs: list[tuple[int, int]]) -> list[Effect]:
     if not pairs:
         return []
     old, new = np.array(pairs).T
-    return StockStatus(line.om).take(new % line.lanes).effects(line.long_run.take(old), line.long_run.take(new))
+    return (
+        StockStatus(line.om).take(new % line.lanes).effects(line.long_run.take(old), line.long_run.take(new))
+    )
 
 
 def _stays(line: Timeline, old: np.ndarray, new: np.ndarray, after: LongRun) -> np.ndarray:

@@ -94,7 +94,9 @@ class Futures:
         return Futures(om, quiet, self.state.take(np.zeros(lanes, int)), self.status)
 
     @classmethod
-    def draws(cls, scenario: Scenario, policy: Policy, season: Season, lanes: range, stream: int) -> "Futures":
+    def draws(
+        cls, scenario: Scenario, policy: Policy, season: Season, lanes: range, stream: int
+    ) -> "Futures":
         """Replicates of the scenario, each brought to this season by the policy without noise."""
         om = OperatingModel(scenario, lanes, stream)
         quiet = OperatingModel(_without_noise(scenario), lanes, stream)
@@ -140,6 +142,8 @@ def _without_noise(scenario: Scenario) -> Scenario:
     """With its uncertain parameters and opening stock."""
     noise = scenario.uncertainty
     draws = {name: values for name, values in noise.draws.items() if name != "process"}
-    noise = noise.model_copy(update={"process": 0.0, "observation": 0.0, "implementation": 0.0, "draws": draws})
+    noise = noise.model_copy(
+        update={"process": 0.0, "observation": 0.0, "implementation": 0.0, "draws": draws}
+    )
     dated = [change for change in scenario.environment if not (isinstance(change, BadYear) and change.chance)]
     return scenario.model_copy(update={"uncertainty": noise, "environment": dated})

@@ -153,7 +153,9 @@ def _rescue(
     deadlines, need = Deadlines(trial), _need(trial, regime)
 
     moves = [*search.removals(), *search.moratoria(), *search.cuts()]
-    unsound = need in ("sinking", "risky") or (need == "low" and status.holds(outcome)[0, 0] and trial.sinks())
+    unsound = need in ("sinking", "risky") or (
+        need == "low" and status.holds(outcome)[0, 0] and trial.sinks()
+    )
     if unsound and not any(move.kind == "cut" for move in moves):
         moves.append(Move("cut", home, pressure=axis.present))
     offers = _offers(trial, moves)
@@ -221,7 +223,7 @@ def _offers(trial: Trial, moves: list[Move]) -> list[Move]:
 
 
 def _gains(search: Search, move: Move, score: Score, nothing: Score) -> bool:
-    """Whether it leaves more stock than doing nothing, or makes up for less by ending a collapse or a loss."""
+    """Whether it leaves more stock than doing nothing, or makes up for less by ending a collapse."""
     goal, home = (search.status.merit(each.outcome) for each in (move.goal, search.home))
     spares = (goal.kept > home.kept) | (home.dips & ~goal.dips)
     return score.stock > nothing.stock or score.collapse_risk < nothing.collapse_risk or bool(spares[0])
@@ -230,7 +232,9 @@ def _gains(search: Search, move: Move, score: Score, nothing: Score) -> bool:
 def _rank(status: StockStatus, remedy: Remedy) -> tuple[float, ...]:
     """Those to be relied on first: by what their regime keeps, then by catch. The rest by their chance."""
     merit, score = status.merit(remedy.move.goal.outcome), remedy.score
-    return (1, merit.kept[0], merit.grade[0], score.catch) if remedy.useful else (0, score.chance, score.catch)
+    return (
+        (1, merit.kept[0], merit.grade[0], score.catch) if remedy.useful else (0, score.chance, score.catch)
+    )
 
 
 def _remedy(trial: Trial, deadlines: Deadlines, move: Move, score: Score, searched: bool) -> Remedy:

@@ -158,7 +158,9 @@ class Search:
         for cut in self._cuts_from(path[:, -1:])[:1]:
             assert cut.pressure is not None
             spared = (
-                cut.pressure if cut.pressure == self.axis.present else self.axis.rounded(cut.pressure * _SPARE)
+                cut.pressure
+                if cut.pressure == self.axis.present
+                else self.axis.rounded(cut.pressure * _SPARE)
             )
             atlas = Atlas(self.axis_of(cut).at(np.array([spared])))
             moves = self._shortest(atlas, path, replace(cut, kind="moratorium", pressure=spared))
@@ -168,16 +170,16 @@ class Search:
         """A move that has no goal but `home` will do with any better regime."""
         found = atlas.locate(path)
         long_run = atlas.long_run(found, path)
-        works = (
-            self._better(long_run)
-            if move.goal is self.home
-            else self.reaches(long_run, move.goal)
-        )
+        works = self._better(long_run) if move.goal is self.home else self.reaches(long_run, move.goal)
         first = int(works.argmax())
         return [replace(move, goal=atlas.attractors[found[first]], closure=first + 1)] if works.any() else []
 
     def reaches(
-        self, long_run: LongRun, goal: Attractor, attainable: int = Grade.HEALTHY, own: StockStatus | None = None
+        self,
+        long_run: LongRun,
+        goal: Attractor,
+        attainable: int = Grade.HEALTHY,
+        own: StockStatus | None = None,
     ) -> np.ndarray:
         """The goal or a better regime still. Where the goal is only to keep `home`, any as good will do.
 

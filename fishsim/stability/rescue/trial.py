@@ -55,7 +55,13 @@ class Trial:
     """
 
     def __init__(
-        self, scenario: Scenario, season: Season, state: State, search: Search, lanes: int, policy: Policy | None
+        self,
+        scenario: Scenario,
+        season: Season,
+        state: State,
+        search: Search,
+        lanes: int,
+        policy: Policy | None,
     ) -> None:
         self.scenario, self.season, self.search = scenario, season, search
         self.lanes = lanes if scenario.random else 1
@@ -68,8 +74,14 @@ class Trial:
 
     def _futures(self, first: int, stream: int) -> Futures:
         if self._past is not None:
-            return Futures.draws(self.scenario, self._past, self.season, range(first, first + self.lanes), stream)
-        return self.calm.copies(self.scenario, self.season, self.lanes, stream) if self.scenario.random else self.calm
+            return Futures.draws(
+                self.scenario, self._past, self.season, range(first, first + self.lanes), stream
+            )
+        return (
+            self.calm.copies(self.scenario, self.season, self.lanes, stream)
+            if self.scenario.random
+            else self.calm
+        )
 
     @cached_property
     def choosing(self) -> Futures:
@@ -108,7 +120,10 @@ class Trial:
         outcome, status = self.outcome(move, futures, span), self.search.status
         fails = outcome.ends_low | (outcome.judged.any(axis=0) & futures.avoidable)
         lasts = ~(fails & status.holds(move.goal.outcome)).any(axis=0)
-        if not self.exact and min(status.merit(move.goal.outcome).grade[0], self._attainable) == Grade.HEALTHY:
+        if (
+            not self.exact
+            and min(status.merit(move.goal.outcome).grade[0], self._attainable) == Grade.HEALTHY
+        ):
             lasts &= futures.status.above_limit(outcome.tail[0]) > 0
         return lasts
 
@@ -134,7 +149,9 @@ class Trial:
         if futures.drawn and not self.exact:
             # A regime takes the stock as known. These managers misjudge its size, so the run itself is read.
             mean, low, high = outcome.tail
-            long_run = replace(move.goal.outcome.take(np.zeros(len(lasts), int)), mean=mean, low=low, high=high)
+            long_run = replace(
+                move.goal.outcome.take(np.zeros(len(lasts), int)), mean=mean, low=low, high=high
+            )
         else:
             long_run = outcome.long_run
         reached = self.search.reaches(long_run, move.goal, self._attainable, futures.status)

@@ -12,8 +12,8 @@ from fishsim.policies.constant_fraction import ConstantFraction
 from fishsim.policies.hockey_stick import Sliding
 from fishsim.policies.no_fishing import NoFishing
 from fishsim.scenario.loading import changed
-from fishsim.simulation.dynamics import Dynamics
 from fishsim.scenario.schema import Scenario
+from fishsim.simulation.dynamics import Dynamics
 from fishsim.simulation.season import Season
 from fishsim.spec import Array
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fishsim.spec import Array
-from fishsim.stability.regimes.regime import Regime
 from fishsim.stability.regimes.long_run import Kind, LongRun, distance
+from fishsim.stability.regimes.regime import Regime
 from fishsim.stability.tipping import orbits
 from fishsim.stability.tipping.scan import NONE, Scan, settle
 
@@ -81,7 +81,9 @@ def _ends(
             kind=kind,
             way=way,
             before=before,
-            after=_outcome(kind, before, Regime.of(model, after, lane), halving is not None and halving[lane]),
+            after=_outcome(
+                kind, before, Regime.of(model, after, lane), halving is not None and halving[lane]
+            ),
             abrupt=bool(far or kind in ("fold", "crisis")),
             last=last.take([lane]),
             beyond=after.take([lane]),

@@ -10,9 +10,9 @@ from fishsim.simulation.dynamics import Dynamics
 from fishsim.simulation.noise_free import noise_free_copies
 from fishsim.simulation.season import Season
 from fishsim.stability.omissions import Omissions, omissions
+from fishsim.stability.regimes.long_run import Kind
 from fishsim.stability.regimes.regime import Regime
 from fishsim.stability.regimes.summary import Effect
-from fishsim.stability.regimes.long_run import Kind
 from fishsim.stability.regimes.timeline import quick
 from fishsim.stability.stock_status import StockStatus
 from fishsim.stability.tipping.axis import Axis, axis_of
