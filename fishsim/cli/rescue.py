@@ -58,6 +58,6 @@ def command(
             else []
         )
         lines += [f"events = {inline_text(row['events'])}"] if row["events"] else []
-        print(f"{place}.", *lines, sep="\n   ")
+        print(f"{place}. " + "\n   ".join(lines))
     say()
     say(words.recommendation(found))

@@ -1,5 +1,6 @@
 """What `fishsim regimes` finds, as tables for people and rows for programs."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from fishsim.stability.diagnosis import Diagnosis
@@ -17,7 +18,7 @@ from fishsim.wording.regimes import (
 from fishsim.wording.tipping import after_name, tipping_detail, tipping_words
 from fishsim.words import number, percent
 
-Columns = dict[str, list[str]]
+Columns = dict[str, Sequence[str]]
 Rows = list[dict[str, Any]]
 
 
@@ -26,7 +27,7 @@ def diagnosis_words(found: Diagnosis) -> str:
     now = found.tipping.status.shortfall(found.season.opening)
     return sentences(
         f"Where the stock is heading: {regime_label(regime, scenario)}.",
-        joining(scenario, now and now.zone, regime),
+        joining(scenario, now.zone if now else None, regime),
         tipping_words(found.tipping),
         margin_words(found.margin, scenario),
     )

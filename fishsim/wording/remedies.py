@@ -54,6 +54,8 @@ def _leads_to(found: Rescue, remedy: Remedy) -> str:
     label = regime_label(remedy.regime, found.scenario)
     if abs(remedy.level - remedy.regime.level) > 0.05 * remedy.regime.level:
         label += f" (around {amount(remedy.level, found.scenario.units)} with what the regime leaves out)"
+    if remedy.useful and remedy.score.stock < 0.6 * remedy.level:
+        label += ", but slowly"
     return label if remedy.works else f"{label}, but it fails without noise"
 
 
@@ -87,12 +89,13 @@ def remedy_columns(found: Rescue) -> dict[str, list[str]]:
     scenario, remedies = found.scenario, found.remedies
     scores: list[Score] = [found.nothing, *(remedy.score for remedy in remedies)]
     gains = [-found.cost(remedy) / found.seasons for remedy in remedies]
+    most = max(found.stock, *(score.stock for score in scores))
     columns = {
         "Remedy": [NOTHING, *(action(found, remedy) for remedy in remedies)],
         "Leads to": [regime_label(found.regime, scenario), *(_leads_to(found, each) for each in remedies)],
         "Success": [_chance(score.chance) for score in scores],
         "Collapse": [percent(score.collapse_risk) for score in scores],
-        "Stock": [number(score.stock) for score in scores],
+        "Stock": [number(score.stock if score.stock > 1e-3 * most else 0) for score in scores],
         "Catch": [number(score.catch) for score in scores],
         "Gain": ["", *(f"{'+' if gain > 0 else ''}{number(gain)}" for gain in gains)],
         "Start by": ["", *(str(remedy.last_year or "") for remedy in remedies)],
@@ -132,7 +135,7 @@ def situation(found: Rescue) -> str:
     now = f"In {found.year} the {scenario.model.stock_name} is {amount(found.stock, scenario.units)}"
     now += f", {below(found.shortfall, scenario.units)}." if found.shortfall else "."
     risk = nothing.collapse_risk if found.need == "risky" else 0.0
-    join = joining(scenario, found.shortfall and found.shortfall.zone, regime, risk)
+    join = joining(scenario, found.shortfall.zone if found.shortfall else None, regime, risk)
     if found.need == "sinking":
         join = (
             ""

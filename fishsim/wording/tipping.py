@@ -24,7 +24,7 @@ def tipping_words(tipping: Tipping, caveats: bool = True) -> str:
     return sentences(
         omissions_warning(tipping.omissions),
         _now(axis),
-        shortfall and f"That holds the stock at or {below(shortfall, axis.base.scenario.units)}.",
+        f"That holds the stock at or {below(shortfall, axis.base.scenario.units)}." if shortfall else "",
         body,
         omissions_note(tipping.omissions) if caveats else "",
     )

@@ -56,7 +56,7 @@ class Outcome:
 
     @property
     def ends_low(self) -> np.ndarray:
-        return self.low[self.span - SETTLED :].any(axis=0)
+        return np.asarray(self.low[self.span - SETTLED :].any(axis=0))
 
     @property
     def collapses(self) -> np.ndarray:
@@ -127,7 +127,7 @@ class Futures:
     @cached_property
     def avoidable(self) -> np.ndarray:
         """Where closing for good would keep each measure out of collapse, shape (measures, lanes)."""
-        return ~self.afresh.outcome(NoFishing(), HORIZON).judged.any(axis=0)
+        return ~np.asarray(self.afresh.outcome(NoFishing(), HORIZON).judged.any(axis=0))
 
     def waiting(self, policy: Policy, years: int) -> list["Futures"]:
         """These futures now and after each season of delay, which meets random years of its own."""

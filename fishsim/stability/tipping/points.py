@@ -104,7 +104,7 @@ def tipping_points(
         ahead=met[0][1] if met else None,
         behind=next((ends[node, -1] for node in scan.walk(home, -1) if (node, -1) in ends), None),
         loss=loss,
-        effect=loss and ("worse" if loss.after.dying else status.effects(loss.last, loss.beyond)[0]),
+        effect=None if loss is None else status.effects(loss.last, loss.beyond)[0],
         regain=regain,
         limit=_at_limit(scan, status, way),
     )
