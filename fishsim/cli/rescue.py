@@ -58,6 +58,6 @@ def command(
             else []
         )
         lines += [f"events = {inline_text(row['events'])}"] if row["events"] else []
-        print(f"{place}. " + "\n   ".join(lines))
+        print(f"Remedy {place}", *lines, sep="\n   ")
     say()
     say(words.recommendation(found))

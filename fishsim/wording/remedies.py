@@ -7,8 +7,10 @@ from fishsim.stability.regimes.switches import DYING
 from fishsim.stability.rescue.futures import uncertain
 from fishsim.stability.rescue.remedies import Remedy, Rescue
 from fishsim.stability.rescue.trial import USEFUL, Score
+from fishsim.stability.zones import Low
 from fishsim.wording.pressure import on_axis, taking
 from fishsim.wording.regimes import (
+    BELOW,
     below,
     joining,
     left_out_words,
@@ -18,7 +20,7 @@ from fishsim.wording.regimes import (
     regime_label,
     sentences,
 )
-from fishsim.words import amount, number, percent
+from fishsim.words import amount, listing, number, percent
 
 NOTHING = "Do nothing"
 
@@ -59,6 +61,13 @@ def _leads_to(found: Rescue, remedy: Remedy) -> str:
     return label if remedy.works else f"{label}, but it fails without noise"
 
 
+def _left_alone(found: Rescue) -> str:
+    """Where doing nothing leads, which is not the regime if what that leaves out sinks the stock."""
+    if found.need != "sinking":
+        return regime_label(found.regime, found.scenario)
+    return f"collapse in {found.omissions.collapse_year}" if found.omissions.warning else BELOW[Low.LIMIT]
+
+
 def _gain(found: Rescue, remedy: Remedy) -> str:
     cost, units = found.cost(remedy) / found.seasons, found.scenario.units
     return f"lands {amount(abs(cost), units)} a season {'less' if cost > 0 else 'more'} than doing nothing"
@@ -92,13 +101,13 @@ def remedy_columns(found: Rescue) -> dict[str, list[str]]:
     most = max(found.stock, *(score.stock for score in scores))
     columns = {
         "Remedy": [NOTHING, *(action(found, remedy) for remedy in remedies)],
-        "Leads to": [regime_label(found.regime, scenario), *(_leads_to(found, each) for each in remedies)],
+        "Leads to": [_left_alone(found), *(_leads_to(found, each) for each in remedies)],
         "Success": [_chance(score.chance) for score in scores],
         "Collapse": [percent(score.collapse_risk) for score in scores],
         "Stock": [number(score.stock if score.stock > 1e-3 * most else 0) for score in scores],
         "Catch": [number(score.catch) for score in scores],
         "Gain": ["", *(f"{'+' if gain > 0 else ''}{number(gain)}" for gain in gains)],
-        "Start by": ["", *(str(remedy.last_year or "") for remedy in remedies)],
+        "Last season": ["", *(str(remedy.last_year or "") for remedy in remedies)],
     }
     if not scenario.random:
         columns["Success"] = ["yes" if score.chance else "no" for score in scores]
@@ -120,6 +129,10 @@ def remedy_note(found: Rescue) -> str:
         f"{scenario.model.stock_name} at the end, the catch of a season, and its gain on doing nothing.",
         "Success is to avoid any collapse that closing for good would, and to end in the regime aimed at. "
         "That is less than meeting the risk limit.",
+        "Collapse is that of the stock or of any group." if scenario.model.groups else "",
+        "After its last season a remedy is likelier to fail than not; its chance falls before then."
+        if scenario.random and any(remedy.last_year for remedy in found.remedies)
+        else "",
         futures if scenario.random else "",
         "Doing nothing is this season's rule going on, without what the policy has planned."
         if found.omissions.planned
@@ -134,19 +147,14 @@ def situation(found: Rescue) -> str:
         return f"The regime of {found.year} could not be told."
     now = f"In {found.year} the {scenario.model.stock_name} is {amount(found.stock, scenario.units)}"
     now += f", {below(found.shortfall, scenario.units)}." if found.shortfall else "."
+    heading = f"Where it is heading: {regime_label(regime, scenario)}."
     risk = nothing.collapse_risk if found.need == "risky" else 0.0
     join = joining(scenario, found.shortfall.zone if found.shortfall else None, regime, risk)
     if found.need == "sinking":
-        join = (
-            ""
-            if found.omissions.warning
-            else "If this rule goes on, its run without noise ends below the limit."
-        )
+        heading = f"Its regime looks sound: {regime_label(regime, scenario)}."
+        join = "" if found.omissions.warning else "But if this rule goes on, the stock sinks below the limit."
     elif found.need == "risky" and risk <= scenario.risk.acceptable:
-        join = (
-            f"That is with average years: in more than {1 - USEFUL:.0%} of futures it ends in a worse regime."
-        )
-    heading = f"Where it is heading: {regime_label(regime, scenario)}."
+        join = f"That is if all goes as expected: over {1 - USEFUL:.0%} of futures end in a worse regime."
     return sentences(omissions_warning(found.omissions), now, heading, join, omissions_note(found.omissions))
 
 
@@ -154,15 +162,14 @@ def recommendation(found: Rescue) -> str:
     """What to do and why, or why there is nothing to do."""
     if found.nothing is None:
         return ""
-    late = found.last_chance and f"After {found.last_chance}, even closing for good fails."
-    return sentences(
-        _advice(found, found.nothing) if found.needed else _no_need(found, found.nothing), late or ""
-    )
+    late = f"After {found.last_chance}, even closing for good fails." if found.last_chance else ""
+    return sentences(_advice(found, found.nothing) if found.needed else _no_need(found, found.nothing), late)
 
 
 def _no_need(found: Rescue, nothing: Score) -> str:
     regime = found.regime
-    if regime.absent or regime.collapsed_groups or regime.period != 1:
+    lost = regime.absent or regime.collapsed_groups
+    if lost or regime.period != 1:
         words = "No removal, moratorium or cut reaches a better regime."
     elif found.omissions.warning:
         words = "No remedy is needed for the rule that is in force in this season."
@@ -171,29 +178,35 @@ def _no_need(found: Rescue, nothing: Score) -> str:
     if not found.scenario.random:
         return words
     return (
-        f"{words} Carrying on has a collapse risk of {percent(nothing.collapse_risk)} over {found.seasons} "
-        "seasons; a comparison tells whether it meets the risk limit."
+        f"{words} If this rule goes on, the risk of {'further ' if lost else ''}collapse in {found.seasons} "
+        f"seasons is {percent(nothing.collapse_risk)}; a comparison tells whether it meets the risk limit."
     )
 
 
 def _advice(found: Rescue, nothing: Score) -> str:
-    best, scenario = found.recommended, found.scenario
     if not found.remedies:
         return (
             f"No removal, moratorium or cut works{', not even closing for good' if found.too_late else ''}."
         )
-    unsure = f"No remedy succeeds in {USEFUL:.0%} of futures."
-    if best is None and scenario.random:
-        chance = _chance(found.remedies[0].score.chance)
-        return f"{unsure} The best chance, {chance}, is no clear gain on doing nothing."
-    if best is None:
-        return "No remedy works in the policy's own run."
-    order = action(found, best)
+    best, random = found.remedies[0], found.scenario.random
+    order, chance = action(found, best), _chance(best.score.chance)
     order = order[0].lower() + order[1:]
-    odds = f"succeeds in {_chance(best.score.chance)} of futures and " if scenario.random else ""
+    unsure = f"No remedy succeeds in {USEFUL:.0%} of futures."
+    if found.optional:
+        head = f"Nothing has to be done. If a steadier stock matters more than the catch, {order}."
+    elif found.recommended:
+        head = f"Recommended: {order}." if best.useful else f"{unsure} The best chance: {order}."
+    elif random:
+        return f"{unsure} The best chance, {chance}, is no clear gain on doing nothing."
+    else:
+        return "No remedy works in the policy's own run."
+    brings = [f"succeeds in {chance} of futures"] if random else []
+    if random and best.score.collapse_risk < nothing.collapse_risk:
+        risks = f"{percent(nothing.collapse_risk)} to {percent(best.score.collapse_risk)}"
+        brings.append(f"cuts the risk of collapse from {risks}")
     return sentences(
-        f"Recommended: {order}." if best.useful else f"{unsure} The best chance: {order}.",
-        f"It {odds}{_gain(found, best)}.",
+        head,
+        f"It {listing([*brings, _gain(found, best)])}.",
         _why(found, best),
         _trade_off(found, best, nothing),
         _obstacle(found),
@@ -205,7 +218,7 @@ def _why(found: Rescue, best: Remedy) -> str:
     others = [remedy.score.catch for remedy in found.remedies[1:] if remedy.useful]
     if not others:
         return ""
-    most = "lands most" if best.score.catch >= max(others) else "keeps most of the stock's classes and groups"
+    most = "lands most" if best.score.catch >= max(others) else "leads to the soundest stock"
     return f"Of the remedies that can be relied on, it {most}."
 
 
@@ -218,7 +231,7 @@ def _trade_off(found: Rescue, best: Remedy, nothing: Score) -> str:
     elif best.score.collapse_risk < nothing.collapse_risk:
         gift = "collapse is less likely"
     else:
-        gift = "nothing is lost from it"
+        gift = "more of its classes and groups are kept"
     return f"This is a trade: the {found.scenario.model.stock_name} is smaller on average, but {gift}."
 
 

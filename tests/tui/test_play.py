@@ -164,7 +164,9 @@ async def test_the_preview_follows_the_decision_and_an_option_can_be_chosen():
 async def test_a_remedy_is_applied_with_one_key_and_the_log_records_the_switch():
     async with playing("three-year-cycle") as (pilot, screen):
         await settle(pilot)
-        assert "vanishes at 0.160" in str(screen.query_one(RegimePanel).content)
+        assert "Above 16% the stock holds steady, which is better" in str(
+            screen.query_one(RegimePanel).content
+        )
         await pilot.press("2")
         await settle(pilot)
         assert {0, 1} <= {
@@ -295,7 +297,7 @@ def visible(screen):
 )
 async def test_a_small_terminal_shows_a_few_classes_and_names_a_lost_group(name, shown, monkeypatch):
     sentence = "A long sentence. " * 30 + "Its end."
-    monkeypatch.setattr("fishsim.play.situation.Situation.tipping", lambda _: sentence)
+    monkeypatch.setattr("fishsim.tui.regime_panel.tipping_words", lambda _: sentence)
     async with playing(name) as (pilot, screen):
         await pilot.press("t")
         await settle(pilot)

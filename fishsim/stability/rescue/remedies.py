@@ -91,9 +91,18 @@ class Rescue:
         return self.need is not None
 
     @property
+    def optional(self) -> bool:
+        """Whether all is sound, and the best remedy only buys a steadier stock with less stock and catch."""
+        if self.need != "improvable" or self.nothing is None:
+            return False
+        best, nothing = self.remedies[0].score, self.nothing
+        less = best.stock < nothing.stock and best.catch < nothing.catch
+        return less and best.collapse_risk >= nothing.collapse_risk
+
+    @property
     def recommended(self) -> Remedy | None:
-        """The first, unless it is neither to be relied on nor clearly likelier to succeed than nothing."""
-        if not self.remedies or self.nothing is None:
+        """The first, if it can be relied on or is clearly likelier to succeed than doing nothing."""
+        if not self.remedies or self.nothing is None or self.optional:
             return None
         best = self.remedies[0]
         return best if best.useful or best.score.chance_low > self.nothing.chance_high else None
@@ -138,6 +147,9 @@ def _rescue(
     scenario: Scenario, status: StockStatus, season: Season, state: State, futures: int, policy: Policy | None
 ) -> Rescue:
     axis, year, stock = axis_of(scenario, season), season.year, season.opening
+    if axis.target is not None:  # remedies may prescribe this fraction, so it must be a round one
+        present = axis.rounded(axis.present)
+        axis = replace(axis, present=present, base=replace(axis.base, rule=axis.rule(present)))
     # A rule with memory has no regime of its own, so the fraction that it takes now stands in for it.
     memory = season.in_force.standing.memory
     dynamics = axis.base if memory else Dynamics.of_season(scenario, season)
@@ -206,7 +218,8 @@ def _offers(trial: Trial, moves: list[Move]) -> list[Move]:
         if move is None and least.goal is search.home:
             continue
         move, first = move or least, all(other.kind != least.kind for other in offers)
-        if move.goal is not search.home or move.lifted or move.pressure != search.axis.present:
+        unchanged = move.pressure == search.axis.present and not (move.lifted or search.axis.target)
+        if move.goal is not search.home or not unchanged:
             offers.append(move)
         if first and trial.scenario.random and (surer := trial.surer(move)):
             offers.append(surer)
