@@ -13,7 +13,7 @@ from fishsim.policies.no_fishing import NoFishing
 from fishsim.scenario.environment import BadYear
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.dynamics import Dynamics
-from fishsim.simulation.noise_free import STRETCH, own_values, resumed, until_settled
+from fishsim.simulation.noise_free import STRETCH, central_om, own_values, resumed, until_settled
 from fishsim.simulation.season import Season, State, seasons, start
 from fishsim.spec import Array
 from fishsim.stability.regimes.long_run import LongRun
@@ -89,21 +89,21 @@ class Futures:
     def copies(self, scenario: Scenario, season: Season, lanes: int, stream: int) -> "Futures":
         """Of one lane, with its own parameters, in random years."""
         values = own_values(scenario, season, lanes)
-        om = OperatingModel(scenario, range(lanes), stream, values)
-        quiet = OperatingModel(self.quiet.scenario, range(lanes), stream, values)
+        om = OperatingModel(central_om(scenario).scenario, range(lanes), stream, values)
+        quiet = OperatingModel(self.quiet.scenario, range(lanes), stream, values, exact=True)
         return Futures(om, quiet, self.state.take(np.zeros(lanes, int)), self.status)
 
     @classmethod
-    def draws(
+    def replicates(
         cls, scenario: Scenario, policy: Policy, season: Season, lanes: range, stream: int
     ) -> "Futures":
-        """Replicates of the scenario, each brought to this season by the policy without noise."""
+        """The scenario's own, each brought to this season by the policy without noise."""
         om = OperatingModel(scenario, lanes, stream)
-        quiet = OperatingModel(_without_noise(scenario), lanes, stream)
-        state = start(quiet)
+        quiet = OperatingModel(_without_noise(scenario), lanes, stream, exact=True)
+        state = start(om)
         for past in islice(seasons(quiet, policy, state), season.year - state.year):
             state = past.following
-        return cls(om, quiet, resumed(state, season), StockStatus(om), True)
+        return cls(om, quiet, resumed(state, season), StockStatus(om), uncertain(scenario))
 
     def run(self, policy: Policy, years: int, calm_years: int = 0) -> list[Season]:
         run = list(seasons(self.om, policy, self.state, islice(self.om.weather(self.state.year), years)))
@@ -122,7 +122,8 @@ class Futures:
     @cached_property
     def afresh(self) -> "Futures":
         """For a new rule, which does not wait until advice is due."""
-        return replace(self, state=replace(self.state, advised=None)) if self.state.advised else self
+        state = replace(self.state, memory=replace(self.state.memory, advised=None))
+        return replace(self, state=state) if self.state.advised else self
 
     @cached_property
     def avoidable(self) -> np.ndarray:

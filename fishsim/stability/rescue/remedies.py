@@ -121,7 +121,7 @@ def rescue(scenario: Scenario, policy: Policy, year: int | None = None, futures:
     if year is not None and year not in calendar:
         raise FishsimError(f"The year {year} is outside the scenario's {calendar[0]} to {calendar[-1]}.")
     om = noise_free_om(scenario)
-    status, run = StockStatus(om), list(seasons(om, policy))
+    status, run = StockStatus(om), list(seasons(om, policy, start(om)))
 
     def at(year: int) -> Rescue:
         number = calendar.index(year)

@@ -20,7 +20,7 @@ from fishsim.stability.regimes.attractors import Attractor
 from fishsim.stability.regimes.basins import Atlas
 from fishsim.stability.regimes.long_run import Kind
 from fishsim.stability.regimes.timeline import quick
-from fishsim.stability.rescue.futures import CHOOSING, HORIZON, SCORING, SETTLED, Futures, Outcome, uncertain
+from fishsim.stability.rescue.futures import CHOOSING, HORIZON, SCORING, SETTLED, Futures, Outcome
 from fishsim.stability.rescue.search import LONGEST_MORATORIUM, Move, Search
 from fishsim.stability.stock_status import Grade
 
@@ -70,18 +70,15 @@ class Trial:
         self.exact = not left_out(scenario, season, self.standing)
         """Whether the run without noise is just what the search assumed."""
         self.calm = Futures.calm(search.status, season, state)
-        self._past = policy if uncertain(scenario) else None
+        self._past = policy
 
     def _futures(self, first: int, stream: int) -> Futures:
-        if self._past is not None:
-            return Futures.draws(
-                self.scenario, self._past, self.season, range(first, first + self.lanes), stream
-            )
-        return (
-            self.calm.copies(self.scenario, self.season, self.lanes, stream)
-            if self.scenario.random
-            else self.calm
-        )
+        if not self.scenario.random:
+            return self.calm
+        if self._past is None:
+            return self.calm.copies(self.scenario, self.season, self.lanes, stream)
+        lanes = range(first, first + self.lanes)
+        return Futures.replicates(self.scenario, self._past, self.season, lanes, stream)
 
     @cached_property
     def choosing(self) -> Futures:
@@ -97,7 +94,8 @@ class Trial:
             return None
         axis = self.search.axis_of(move)
         kept = {"name": None, "events": self.standing.events, "limits": axis.base.limits}
-        return axis.rule(move.pressure).model_copy(update=kept)
+        manager = {"estimator": self.standing.estimator, "stock_year": self.standing.stock_year}
+        return axis.rule(move.pressure).model_copy(update=kept | manager)
 
     def events(self, move: Move, year: int) -> list[Event]:
         events: list[Event] = [Removal(year=year + move.wait, fraction=move.removal)] if move.windows else []
