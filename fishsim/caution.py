@@ -1,6 +1,7 @@
 """Warnings: a stable code beside a sentence.
 
-Any layer may raise one by its code and values. The sentences are in wording/warnings/, so no logic holds one.
+Any layer may raise one by its code and values. The sentences are the TOML files of wording/, which also
+hold the few others that a lower layer must store, such as a fit's method.
 """
 
 import tomllib
@@ -40,13 +41,17 @@ class _Sentence(Formatter):
 @cache
 def sentences() -> dict[str, str]:
     """By key: a code or, where a code has several wordings, `code/variant`."""
-    files = sorted((Path(__file__).parent / "wording" / "warnings").glob("*.toml"))
+    files = sorted((Path(__file__).parent / "wording").rglob("*.toml"))
     return {key: text for path in files for key, text in tomllib.loads(path.read_text("utf-8")).items()}
 
 
+def sentence(key: str, /, **values: Any) -> str:
+    """It takes values as in {year}, {u:g}, {stock:number}, {risk:percent} or {names:quoted}."""
+    return _Sentence().format(sentences()[key], **values)
+
+
 def caution(key: str, /, **values: Any) -> Caution:
-    """A sentence takes values as in {year}, {u:g}, {stock:number}, {risk:percent} or {names:quoted}."""
-    return Caution(_Sentence().format(sentences()[key], **values), key.partition("/")[0])
+    return Caution(sentence(key, **values), key.partition("/")[0])
 
 
 def code_of(warning: str) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 
+from fishsim.caution import sentence
 from fishsim.errors import FishsimError, choices
-from fishsim.words import listing
 
 PRODUCTION = ("schaefer", "fox", "pella-tomlinson")
 RECRUITMENT = ("ricker", "beverton-holt", "shepherd")
@@ -64,13 +64,16 @@ class FitOptions:
                     f"--prior {name}: found {prior!r}; give two numbers, a median and a spread."
                 )
 
-    def in_words(self) -> str:
-        """What the user fixed or gave a prior, as sentences to follow a method's."""
-        fixed = [f"{name} = {value:g}" for name, value in self.fix.items()]
-        priors = [f"{name} (median {m:g}, spread {s:g})" for name, (m, s) in self.priors.items()]
-        return f" Fixed: {listing(fixed)}." * bool(fixed) + f" Priors given: {listing(priors)}." * bool(
-            priors
-        )
+    def described(self, method: str) -> str:
+        """A method by its key, and what the user fixed or gave a prior."""
+        said = [sentence(f"method/{method}")]
+        if self.fix:
+            said.append(sentence("method/fixed", values=[f"{name} = {v:g}" for name, v in self.fix.items()]))
+        if priors := [
+            sentence("method/prior", name=n, median=m, spread=s) for n, (m, s) in self.priors.items()
+        ]:
+            said.append(sentence("method/priors", priors=priors))
+        return " ".join(said)
 
 
 def _is_number(value: object) -> bool:

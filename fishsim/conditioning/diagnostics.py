@@ -5,9 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from fishsim.caution import caution, sentence
 from fishsim.scenario.fit_record import Candidate, Diagnostic
 from fishsim.spec import Array
-from fishsim.words import number, percent
+from fishsim.words import number
 
 _LEVEL = 0.05
 _FEWEST = 8
@@ -25,7 +26,7 @@ def runs_test(series: str, residuals: Array) -> Diagnostic:
 
     ways = sum(orders(k // 2, (k + 1) // 2) + orders((k + 1) // 2, k // 2) for k in range(2, runs + 1))
     p = ways / math.comb(ups + downs, ups)
-    detail = f"{runs} runs of one sign; chance would give about {1 + 2 * ups * downs / (ups + downs):.0f}"
+    detail = sentence("test/runs", runs=runs, expected=1 + 2 * ups * downs / (ups + downs))
     return Diagnostic(test="runs", series=series, p_value=p, passed=p >= _LEVEL, detail=detail)
 
 
@@ -33,7 +34,7 @@ def normality_test(series: str, residuals: Array) -> Diagnostic:
     from scipy.stats import shapiro
 
     p = float(shapiro(residuals).pvalue)
-    detail = f"the largest residual is {np.abs(residuals).max() / _size(residuals):.1f} standard deviations"
+    detail = sentence("test/normality", size=np.abs(residuals).max() / _size(residuals))
     return Diagnostic(test="normality", series=series, p_value=p, passed=p >= _LEVEL, detail=detail)
 
 
@@ -80,9 +81,7 @@ def shift_test(years: np.ndarray, residuals: Array, rng: np.random.Generator) ->
     p = float(np.mean(explained.max(axis=0) >= explained[:, 0].max()))
     split = before[explained[:, 0].argmax()]
     ratio = np.exp(residuals[split:].mean() - residuals[:split].mean())
-    detail = (
-        f"from {years[split]}, recruitment is {number(ratio, 2)} times what it was at the same spawning stock"
-    )
+    detail = sentence("test/shift", year=years[split], ratio=number(ratio, 2))
     return Diagnostic(test="shift", series="recruits", p_value=p, passed=p >= _LEVEL, detail=detail)
 
 
@@ -94,11 +93,8 @@ def retrospective_warnings(rho: float) -> list[str]:
     """Outside the wider range that Hurtado-Ferro et al. (2015) suggest."""
     if -0.22 <= rho <= 0.30:
         return []
-    side = "higher" if rho > 0 else "lower"
-    return [
-        f"The estimate of the stock is unstable (Mohn's rho {number(rho, 2)}): fits without the last years "
-        f"put it {percent(abs(rho))} {side}, on average, than the full fit does."
-    ]
+    key = "retrospective/higher" if rho > 0 else "retrospective/lower"
+    return [caution(key, rho=number(rho, 2), size=abs(rho))]
 
 
 def ranking(fits: Mapping[str, tuple[float, int]], values: int) -> list[Candidate]:
@@ -120,4 +116,4 @@ def ranking_warnings(candidates: list[Candidate], chosen: str) -> list[str]:
     if own is None or own.aicc - candidates[0].aicc < 4:
         return []
     best = candidates[0]
-    return [f"The data favour {best.model} over {chosen}: its AICc is lower by {own.aicc - best.aicc:.1f}."]
+    return [caution("better-model", best=best.model, chosen=chosen, gap=own.aicc - best.aicc)]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from fishsim.caution import caution, sentence
 from fishsim.conditioning.unknowns import Values
 from fishsim.policies.observation import Optimum
 from fishsim.refpoints.reference import reference_points
@@ -75,14 +76,10 @@ def vague(found: Estimate, factor: float = _VAGUE) -> list[str]:
     """A doubt, if the estimate's interval is too wide to be of use."""
     if found.low is None or found.high is None or found.high <= factor * found.low:
         return []
-    return [f"{found.name} could be anything from {number(found.low, 2)} to {number(found.high, 2)}"]
+    return [sentence("doubt/vague", name=found.name, low=number(found.low, 2), high=number(found.high, 2))]
 
 
-def undetermined(doubts: Sequence[str], remedy: str) -> list[str]:
-    """The loud warning."""
-    if not doubts:
-        return []
-    return [
-        f"NOT IDENTIFIABLE: the data do not determine this model: {'; '.join(doubts)}. "
-        f"Do not set a quota from these figures. {remedy}"
-    ]
+def undetermined(doubts: Sequence[str], remedies: Iterable[str]) -> list[str]:
+    """The loud warning. `remedies` are the keys of what may help."""
+    helps = "; ".join(sentence(f"help/{key}") for key in remedies)
+    return [caution("not-identifiable", doubts="; ".join(doubts), remedies=helps)] if doubts else []

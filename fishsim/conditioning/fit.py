@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from fishsim.caution import sentence
 from fishsim.conditioning.choices import PRODUCTION, RECRUITMENT, FitOptions, title
 from fishsim.conditioning.data import Data
 from fishsim.conditioning.production import Problem
@@ -47,7 +48,7 @@ def fit(
         found = fit_two_class(series, options, data.label)
     about = {
         "name": data.name,
-        "description": f"{title(model)} model fitted to {data.label}.",
+        "description": sentence("fit/description", model=title(model), data=data.label),
         "basis": "fitted",
         "units": series.units if isinstance(series, CatchIndex) else None,
     }

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fishsim.caution import caution, coded
 from fishsim.conditioning.choices import MAX_FIT_YEARS, PRODUCTION, FitOptions, check_count
 from fishsim.conditioning.data import Data
 from fishsim.conditioning.estimates import rounded
@@ -17,7 +18,6 @@ from fishsim.models.growth import grow
 from fishsim.operating.model import OperatingModel
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Array
-from fishsim.words import percent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,7 +78,7 @@ class Hindcast:
     def to_dict(self) -> dict[str, Any]:
         """What `fishsim hindcast --json` prints."""
         scores = {name: getattr(self, name) for name in ("coverage", "median_error", "no_change_error")}
-        return asdict(self) | {"level": LEVEL} | scores
+        return asdict(self) | {"level": LEVEL} | scores | coded(self.warnings)
 
 
 def hindcast(
@@ -115,13 +115,13 @@ def hindcast(
     last = past.years[-2]
     warnings = [*found.warnings, *found.draft.warnings, *series.warnings, *data.warnings]
     if possible < 0.5:
-        warnings.append(f"In {percent(1 - possible)} of futures the stock could not give the catches taken.")
+        warnings.append(caution("catches-impossible", share=1 - possible))
     forecasts = []
     for index in whole.indices:
         if index.name in seen:
             forecasts += _forecasts(index, seen[index.name], whole.first_year, futures, rng)
         else:
-            warnings.append(f"The index {index.name} starts after {last}, so it cannot be forecast.")
+            warnings.append(caution("index-starts-late", name=index.name, year=last))
     if not forecasts:
         raise FishsimError(f"{data.label}: no index has values both before and after the end of {last}.")
     return Hindcast(data.label, model, last, forecasts, warnings, series.notes)

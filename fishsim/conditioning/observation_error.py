@@ -5,16 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from fishsim.caution import sentence
 from fishsim.conditioning import sampling
 from fishsim.conditioning.least_squares import LeastSquares
 from fishsim.conditioning.production import OPENING, Course, Problem, Solution, too_steep
 from fishsim.conditioning.unknowns import Space, Values, check_names
 from fishsim.spec import Array
 
-_METHOD = (
-    "Maximum likelihood, with lognormal observation error and no process error. "
-    "Intervals come from the posterior under wide priors, and are too narrow if growth has varied."
-)
 _MISSED = 5  # draws that all lie this far below the peak's log density have not found it
 
 
@@ -70,7 +67,7 @@ def solve(problem: Problem, peels: int, rng: np.random.Generator) -> Solution:
     if missed := squares.density(peak)[0] > squares.density(points).max() + _MISSED:
         points = sampling.around(peak, squares.density, rng)
     if missed or _on_knife_edge(problem, space.values(best)):
-        doubts.append("the fit stands on a knife edge, where a tiny change in any parameter ruins it")
+        doubts.append(sentence("doubt/knife-edge"))
 
     earlier = []
     for count in range(1, peels + 1):
@@ -80,7 +77,7 @@ def solve(problem: Problem, peels: int, rng: np.random.Generator) -> Solution:
 
     residuals = _residuals(problem, space.values(best))
     return Solution(
-        method=_METHOD,
+        method="observation-error",
         space=space,
         estimate=_course(problem, squares, best, rng),
         draws=_course(problem, squares, points, rng),
@@ -104,9 +101,9 @@ def _open_ends(squares: LeastSquares, best: Array, points: Array, rng: np.random
     least = squares.misfit(best)[0]
     capacity, rate = space.unknowns["K"], space.unknowns["r"]
     if squares.reaches("r", rate.low, least, hints, rng):
-        found.append("a stock with no surplus production (r near 0) fits about as well as any other")
+        found.append(sentence("doubt/no-surplus"))
     if (opening := space.row(OPENING.name)) is not None and (row := space.row("K")) is not None:
         hints[opening] += hints[row] - space.high[row]  # the same first biomass under the larger K
     if squares.reaches("K", capacity.high, least, hints, rng):
-        found.append("a K without limit fits about as well as any other")
+        found.append(sentence("doubt/boundless"))
     return found

@@ -146,6 +146,7 @@ class Solution:
     """What either method finds."""
 
     method: str
+    """The key of its description."""
     space: Space
     estimate: Course
     """One lane."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fishsim.caution import caution
 from fishsim.conditioning import diagnostics, observation_error, state_space
 from fishsim.conditioning.choices import MAX_INDICES
 from fishsim.conditioning.estimates import (
@@ -15,18 +16,21 @@ from fishsim.conditioning.estimates import (
     undetermined,
     vague,
 )
+from fishsim.conditioning.management import by_indices, continued
 from fishsim.conditioning.production import OPENING, Course, Problem, Solution
 from fishsim.conditioning.result import Fit
 from fishsim.conditioning.unknowns import Values
 from fishsim.errors import FishsimError
+from fishsim.policies.index import Index
 from fishsim.scenario.fit_record import Diagnostic, Estimate, FitRecord, FittedSeries, Peel, Retrospective
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import History, Series, Uncertainty
-from fishsim.words import listing, number
+from fishsim.words import number
 
 FEWEST_VALUES = 6
 ASSUMED_PROCESS = 0.1
 _PEELS = 5
+_NOISE = ("process", "autocorrelation", "last_residual")
 
 _DERIVED = {
     "MSY": "greatest steady yield",
@@ -54,7 +58,8 @@ def fit_production(problem: Problem, source: str, retrospective: bool = True) ->
     tests = diagnostics.residual_tests(solution.residuals)
     record = FitRecord(
         model=problem.options.model,
-        method=solution.method + problem.options.in_words(),
+        method=problem.options.described(solution.method),
+        errors="both" if problem.options.state_space else "observation",
         data=source,
         determined=not doubts,
         estimates=[*parameters, *derived.values()],
@@ -62,7 +67,7 @@ def fit_production(problem: Problem, source: str, retrospective: bool = True) ->
         diagnostics=tests,
         retrospective=_retrospective(problem, solution),
     )
-    warnings = undetermined(doubts, _remedy(problem)) + _cautions(problem, solution, derived["B"], tests)
+    warnings = undetermined(doubts, _remedies(problem)) + _cautions(problem, solution, derived["B"], tests)
     if record.retrospective:
         warnings += diagnostics.retrospective_warnings(record.retrospective.mohns_rho)
     draft = _draft(problem, centre, solution.draws, moved=bool(doubts) and method is observation_error)
@@ -142,66 +147,73 @@ def _retrospective(problem: Problem, solution: Solution) -> Retrospective | None
     )
 
 
-def _remedy(problem: Problem) -> str:
-    ways = ["--prior on r or K"]
-    if len(problem.indices) == 1 and "q" not in problem.options.fix:
-        ways.append("--fix q=1 if the index is a biomass in the units of the catch")
-    if not problem.options.state_space:
-        ways.append("--state-space if growth has varied")
-    return f"What may help: {'; '.join(ways)}."
+def _remedies(problem: Problem) -> list[str]:
+    ways = {
+        "prior": True,
+        "biomass": len(problem.indices) == 1 and "q" not in problem.options.fix,
+        "state-space": not problem.options.state_space,
+    }
+    return [key for key, open_ in ways.items() if open_]
 
 
 def _cautions(problem: Problem, solution: Solution, stock: Estimate, tests: list[Diagnostic]) -> list[str]:
-    found, options, best = [], problem.options, solution.estimate.values
+    found, options, best = list[str](), problem.options, solution.estimate.values
     if patterned := [test.series for test in diagnostics.failed(tests, "runs")]:
-        found.append(
-            f"The residuals of {listing(patterned)} run in streaks (runs test): the model misses a pattern, "
-            "so its intervals are too narrow." + " Try --state-space." * (not options.state_space)
-        )
+        key = "residual-streaks" if options.state_space else "residual-streaks/observation-error"
+        found.append(caution(key, names=patterned))
     if not solution.doubts and (doubt := vague(stock)):
-        found.append(f"The size of the stock is poorly known: {doubt[0]}.")
+        found.append(caution("stock-size-vague", doubt=doubt[0]))
     opening = best[OPENING.name][0]
     if not (solution.doubts or OPENING.name in options.fix or 0.05 < opening < 3):
-        found.append(
-            f"The fit starts the stock at {number(opening, 2)} times K in {problem.first_year}, which is "
-            "hard to believe. If it was unfished then, add --fix B0/K=1."
-        )
+        found.append(caution("odd-first-biomass", share=number(opening, 2), year=problem.first_year))
     if (silent := problem.silent_years) >= 5:
-        found.append(f"The last {silent} years have no index, so the present stock rests on the model alone.")
+        found.append(caution("stale-index", years=silent))
     return found
+
+
+def _indices(problem: Problem, values: dict[str, float]) -> list[Index]:
+    latest = problem.first_year + int(max(index.rows[-1] for index in problem.indices))
+    return [
+        Index(
+            name=index.name,
+            catchability=values[f"q{index.suffix}"],
+            error=min(5.0, values[f"sigma{index.suffix}"]),
+            timing=float(index.timing[-1]),
+            values=rounded(np.exp(index.logs)),
+            **continued((problem.first_year + index.rows).tolist(), latest),
+        )
+        for index in problem.indices
+    ]
 
 
 def _draft(problem: Problem, centre: Course, draws: Course, moved: bool) -> Scenario:
     values = {name: rounded(lanes)[0] for name, lanes in centre.values.items()}
     curve = [unknown.name for unknown in problem.curve_unknowns()]
-    joint = {name: draws.values[name] for name in (*curve, "process") if name in draws.values}
-    latest = max(index.rows[-1] for index in problem.indices)
-    current = [index for index in problem.indices if index.rows[-1] > latest - 5]
+    noise = {name: values[name] for name in _NOISE if name in values}
+    joint = {name: draws.values[name] for name in (*curve, *noise)} | {"stock": draws.biomass[-1]}
+    indices = _indices(problem, values)
+    for fitted in (
+        fitted for fitted, index in zip(problem.indices, indices, strict=True) if index.missing < 1
+    ):
+        joint[f"q_{fitted.name}"] = draws.values[f"q{fitted.suffix}"]
+        joint[f"sigma_{fitted.name}"] = np.minimum(draws.values[f"sigma{fitted.suffix}"], 5.0)
     low, high = band(centre.biomass[:, 0], draws.biomass)
-    assumptions = []
-    if moved:
-        assumptions.append(
-            "The scenario uses the middle of the draws, which lean on wide priors, not the best fit."
-        )
-    if "process" not in values:
-        assumptions.append(
-            f"The fit allows for no process noise, so the scenario assumes {ASSUMED_PROCESS} "
-            "(uncertainty.process). If growth has varied, the stock is less well known than the scenario "
-            "says, and its risks are too low. A fit with --state-space allows for that."
-        )
+    assumptions: list[str] = [caution("middle-of-draws")] if moved else []
+    if not noise:
+        noise = {"process": ASSUMED_PROCESS}
+        assumptions.append(caution("assumed-process-noise", process=ASSUMED_PROCESS))
+    # A catchability that was fixed is the same in every draw, and must be said to be.
+    joint_draws = drawn(joint) | {name: rounded(lanes) for name, lanes in joint.items() if name[:2] == "q_"}
+    survey = min(index.error for index in indices if index.missing < 1)
     return Scenario(
         warnings=assumptions,
         start_year=problem.years[-1],
         model=problem.model.with_values({name: values[name] for name in curve}),
         initial={"stock": rounded(centre.biomass[-1])[0]},
-        uncertainty=Uncertainty(
-            process=values.get("process", ASSUMED_PROCESS),
-            autocorrelation=values.get("autocorrelation", 0.0),
-            observation=min(5.0, *(values[f"sigma{index.suffix}"] for index in current)),
-            draws=drawn(joint | {"stock": draws.biomass[-1]}),
-        ),
+        uncertainty=Uncertainty.model_validate(noise | {"observation": survey, "draws": joint_draws}),
         history=History(
             catch=observed(problem.years[:-1], problem.catch),
             stock=Series(years=problem.years, values=rounded(centre.biomass[:, 0]), low=low, high=high),
         ),
+        **by_indices(indices),
     )

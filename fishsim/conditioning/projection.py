@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fishsim.models.base import weigh
+from fishsim.caution import caution
 from fishsim.operating.levels import Levels
 from fishsim.operating.model import OperatingModel
 from fishsim.policies.no_fishing import NoFishing
@@ -13,7 +13,6 @@ from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.season import seasons
 from fishsim.spec import Array
-from fishsim.words import number, percent
 
 YEARS = 30
 _OPENING_YEARS = 3
@@ -35,11 +34,7 @@ def _lopsided(draft: Scenario) -> list[str]:
     drawn, best = draft.uncertainty.draws.get("stock"), draft.initial.get("stock")
     if not (drawn and best) or 0.8 < (middle := float(np.median(drawn))) / best < 1.25:
         return []
-    return [
-        f"The best fit puts the present stock at {number(best)}, but the draws that allow for uncertainty "
-        f"have a median of {number(middle)}. Projections and risks rest on the draws; --set "
-        "'uncertainty.draws={}' gives them as if the best fit were certain."
-    ]
+    return [caution("draws-lopsided", best=best, middle=middle)]
 
 
 def _policies(draft: Scenario) -> list[dict[str, Any]]:
@@ -62,7 +57,7 @@ def _policies(draft: Scenario) -> list[dict[str, Any]]:
         *policies,
         {"name": "FMSY"} | fmsy,
         *({"name": f"{share} FMSY", "multiple": share} | fmsy for share in (0.75, 0.5, 0.25)),
-        {"name": "ICES MSY rule", "kind": "ices-msy"} | aim,
+        {"name": "ICES MSY rule", "kind": "ices-advice"} | aim,
         {"name": "40-10 rule", "kind": "forty-ten"} | aim,
         {"name": "Escapement", "kind": "escapement"} | aim,
     ]
@@ -84,29 +79,19 @@ def _years_of_grace(below: Array, acceptable: float) -> int:
 def _time_to_rebuild(draft: Scenario) -> tuple[dict[str, Any], list[str]]:
     om = OperatingModel(draft.model_copy(update={"years": _LONGEST_GRACE + _FEWEST_JUDGED}))
     levels, risk = Levels.of(om), draft.risk
-    stocks = np.array([weigh(s.opening, draft.model.spawning) for s in seasons(om, NoFishing())])
+    stocks = np.array([s.spawners for s in seasons(om, NoFishing())])
     below = (stocks < levels.limit).mean(axis=1)
     grace = _years_of_grace(below, risk.acceptable)
     years = max(YEARS, grace + _FEWEST_JUDGED)
     settings: dict[str, Any] = {"years": years}
-    limit = f"its limit ({percent(risk.limit)} of the unfished stock)"
-    warnings = []
+    warnings = list[str]()
     if grace:
-        settings["risk.from_year"] = draft.start_year + grace
+        settings["risk.from_year"] = year = draft.start_year + grace
         warnings.append(
-            f"Even unfished, the stock is below {limit} in its first years with a probability of "
-            f"{percent(below[:_OPENING_YEARS].max())}. To give it time to rebuild, the risk limit is judged "
-            f"only from {draft.start_year + grace} (risk.from_year)."
+            caution("time-to-rebuild", limit=risk.limit, risk=below[:_OPENING_YEARS].max(), year=year)
         )
     if (lasting := below[grace:years].max()) > risk.acceptable:
-        warnings.append(
-            f"With no fishing at all, up to {percent(lasting)} of futures are below {limit} in the years "
-            "judged, so a policy can hardly meet the risk limit. Compare each with no fishing."
-        )
+        warnings.append(caution("risk-unfished", limit=risk.limit, risk=lasting))
     if (collapsed := float((stocks[0] < levels.collapse).mean())) > risk.acceptable:
-        warnings.append(
-            f"The stock is already below its collapse level ({percent(risk.collapse)} of the unfished stock) "
-            f"with a probability of {percent(collapsed)}. A policy's collapse risk counts those futures "
-            f"only if the mean of their first {risk.window} seasons, or a later one, is still that low."
-        )
+        warnings.append(caution("already-collapsed", level=risk.collapse, risk=collapsed, window=risk.window))
     return settings, warnings

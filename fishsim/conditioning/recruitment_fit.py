@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fishsim.caution import caution, sentence
 from fishsim.conditioning import diagnostics
 from fishsim.conditioning.choices import RECRUITMENT, FitOptions
 from fishsim.conditioning.estimates import (
@@ -19,25 +20,20 @@ from fishsim.conditioning.estimates import (
     vague,
 )
 from fishsim.conditioning.least_squares import LeastSquares
+from fishsim.conditioning.management import by_indices
 from fishsim.conditioning.result import Fit
 from fishsim.conditioning.unknowns import Space, Unknown, Values, check_names
 from fishsim.data.series import SpawnerRecruit
 from fishsim.errors import FishsimError
 from fishsim.models.recruitment import CURVE_PARAMETERS, recruits
 from fishsim.models.stock_recruit import StockRecruit
+from fishsim.policies.index import Index
 from fishsim.scenario.fit_record import FitRecord, FittedCurve
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import History, Uncertainty
 from fishsim.spec import Array
-from fishsim.words import number
 
-_METHOD = "Least squares on the logarithm of recruits. Intervals come from the posterior under wide priors."
 _MOST_RETURNS = 30  # adults per spawner; hardly a stock has more (Myers, Bowen and Barrowman 1999)
-_ONE_GENERATION = (
-    "The scenario takes a season to be one generation, and each recruit to become one spawner, in the same "
-    "units, as with Pacific salmon. For other stocks its MSY, catches and risks mean nothing: put the "
-    "curve into an age-structured model."
-)
 
 
 @dataclass(frozen=True)
@@ -77,7 +73,7 @@ class _Pairs:
 
 
 def _label(form: str, depensation: bool) -> str:
-    return form + " with depensation" * depensation
+    return sentence("fit/depensation", form=form) if depensation else form
 
 
 def _pair(data: SpawnerRecruit, lag: int) -> _Pairs:
@@ -116,13 +112,16 @@ def fit_recruitment(data: SpawnerRecruit, options: FitOptions, source: str) -> F
 
     doubts = _open_ends(squares, point, points, rng)
     centre = {name: np.median(lanes, keepdims=True) for name, lanes in draws.items()} if doubts else best
-    draft = _draft(data, form, centre, draws, diagnostics.autocorrelation(pairs.years, residuals))
+    last = ({"last_residual": squares.residuals(values)[0][-1]} for values in (centre, draws))
+    carried = diagnostics.autocorrelation(pairs.years, residuals)
+    draft = _draft(data, form, centre | next(last), draws | next(last), carried)
     parameters = estimates(meanings | {"sigma": "scatter of ln recruits"}, best, draws)
     at_best, at_draws = optimum(draft, best), optimum(draft, draws)
     msy = estimate("MSY", "of the median curve, if each recruit is a spawner", at_best.catch, at_draws.catch)
     record = FitRecord(
         model=form,
-        method=_METHOD + options.in_words(),
+        method=options.described("recruitment"),
+        errors="process",
         data=source,
         determined=not doubts,
         units_agree=bool(1 < best["a"][0] < _MOST_RETURNS),
@@ -137,20 +136,13 @@ def fit_recruitment(data: SpawnerRecruit, options: FitOptions, source: str) -> F
         diagnostics=tests,
     )
     warnings = [
-        *undetermined(doubts, "What may help: another curve, or a --prior."),
-        *(
-            f"The shape of the curve is poorly known: {d}."
-            for p in parameters
-            if p.name == "c"
-            for d in vague(p, 4)
-        ),
+        *undetermined(doubts, ["curve"]),
+        *(caution("shape-vague", doubt=d) for p in parameters if p.name == "c" for d in vague(p, 4)),
         *diagnostics.ranking_warnings(record.ranking, _label(form, options.depensation)),
         *_cautions(record, float(best["a"][0])),
     ]
-    pairing = (
-        f"recruits {lag} year{'s' * (lag != 1)} after their spawners" if lag else "each row as it stands"
-    )
-    note = f"{count} pairs: {pairing} (--lag changes this)"
+    pairing = {0: "pairs/as-they-stand", 1: "pairs/one-year"}.get(lag, "pairs/lagged")
+    note = sentence(pairing, count=count, lag=lag)
     return Fit({p.name: p.value for p in parameters}, msy.value, warnings, record, draft, [note])
 
 
@@ -158,24 +150,21 @@ def _open_ends(squares: LeastSquares, best: Array, points: Array, rng: np.random
     unknowns, hints, found = squares.space.unknowns, np.hstack([best, points]), []
     least = squares.misfit(best)[0]
     if squares.reaches("a", unknowns["a"].high, least, hints, rng):
-        found.append("recruitment need not fall with the stock at all, so a has no upper limit")
+        found.append(sentence("doubt/flat"))
     name, end = ("k", unknowns["k"].high) if "k" in unknowns else ("b", unknowns["b"].low)
     if squares.reaches(name, end, least, hints, rng):
-        found.append("a straight line fits about as well, so the unfished stock has no upper limit")
+        found.append(sentence("doubt/straight"))
     return found
 
 
 def _cautions(record: FitRecord, a: float) -> list[str]:
-    found, tests = [], record.diagnostics
+    found, tests = list[str](), record.diagnostics
     if shifts := diagnostics.failed(tests, "shift"):
-        found.append(f"Productivity has shifted: {shifts[0].detail}. One curve misstates the present.")
+        found.append(caution("productivity-shift/fit", detail=shifts[0].detail))
     elif diagnostics.failed(tests, "runs"):
-        found.append("Good and bad years run in streaks (runs test), so the intervals are too narrow.")
+        found.append(caution("residual-streaks/recruits"))
     if not record.units_agree:
-        found.append(
-            f"With a = {number(a)}, recruits and spawners are unlikely to be in the same units. "
-            "The curve holds, but MSY, SMSY and FMSY then mean nothing."
-        )
+        found.append(caution("units-differ", a=a))
     return found
 
 
@@ -197,16 +186,19 @@ def _curve(form: str, pairs: _Pairs, dated: bool, best: Values, draws: Values) -
 def _draft(data: SpawnerRecruit, form: str, centre: Values, draws: Values, carried: float) -> Scenario:
     centre, draws = (mean_over_median(values, "a", "sigma") for values in (centre, draws))
     own = {name: rounded(lanes)[0] for name, lanes in centre.items()}
-    process = own.pop("process")
-    last = np.flatnonzero(np.isfinite(data.recruits))[-1]
-    opening = float(data.recruits[last])
-    draft = Scenario(
-        warnings=[_ONE_GENERATION, f"The scenario opens with the last recruitment seen, {number(opening)}."],
+    noise = {name: own.pop(name) for name in ("process", "last_residual")}
+    opening = float(data.recruits[np.isfinite(data.recruits)][-1])
+    first = Scenario.model_fields["start_year"].default if data.years is None else int(data.years[-1]) + 1
+    counted = observed(np.arange(first - len(data.recruits), first), data.recruits)
+    assert counted is not None
+    return Scenario(
+        warnings=[caution("one-generation"), caution("opens-with-last-recruits", recruits=opening)],
+        start_year=first,
         model=StockRecruit.model_validate({"form": form} | own),
         initial={"stock": opening},
-        uncertainty=Uncertainty(process=process, autocorrelation=round(carried, 3), draws=drawn(draws)),
+        uncertainty=Uncertainty.model_validate(
+            noise | {"autocorrelation": round(carried, 3), "draws": drawn(draws)}
+        ),
+        history=History(recruits=None if data.years is None else counted),
+        **by_indices([Index(name="recruits", years=counted.years, values=counted.values)]),
     )
-    if data.years is None:
-        return draft
-    history = History(recruits=observed(data.years, data.recruits))
-    return draft.model_copy(update={"start_year": int(data.years[-1]) + 1, "history": history})

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from fishsim.caution import coded
 from fishsim.conditioning.projection import completed
 from fishsim.scenario.fit_record import FitRecord
 from fishsim.scenario.schema import Scenario
@@ -43,7 +44,7 @@ class Fit:
 
     def to_dict(self) -> dict[str, Any]:
         """What `fishsim fit --json` prints."""
-        own = {"parameters": self.parameters, "msy": self.msy, "warnings": self.warnings, "notes": self.notes}
+        own = {"parameters": self.parameters, "msy": self.msy, "notes": self.notes} | coded(self.warnings)
         return own | self.record.model_dump()
 
     def scenario(self) -> Scenario:

@@ -23,10 +23,6 @@ from fishsim.conditioning.unknowns import Space, Unknown, Values, check_names
 from fishsim.models.base import Parameters
 from fishsim.spec import Array
 
-_METHOD = (
-    "Bayesian state-space fit, with lognormal observation error and autocorrelated lognormal process error. "
-    "Estimates are posterior medians."
-)
 NOISE = (
     Unknown("process", "process error of biomass", 0.005, 1.5, prior=(0.12, 0.5)),
     Unknown(
@@ -150,15 +146,16 @@ class _Filter:
 
     def course(self, rng: np.random.Generator) -> Course:
         x, e = self.last.draw(rng)
-        path = [x]
+        path, shocks = [x], []
         for belief, following, slope in reversed(self.years):
             known, _ = belief.given(slope, 1.0, x - following - belief.e, _TINY)
             known, _ = known.given(0.0, self.carried, e - self.carried * known.e, self.fresh_variance)
             x, e = known.draw(rng)
             path.append(x)
+            shocks.append(e)
         biomass, values = np.exp(path[::-1]), self.values
         found = {f"q{index.suffix}": _catchability(index, values) for index in self.problem.indices}
-        found |= {"B0/K": biomass[0] / values["K"]}
+        found |= {"B0/K": biomass[0] / values["K"], "last_residual": shocks[0]}
         return Course(values | found, biomass)
 
 
@@ -214,7 +211,7 @@ def solve(problem: Problem, peels: int, rng: np.random.Generator) -> Solution:
         earlier.append(np.median(_Filter(shorter, space.values(points)).course(rng).biomass, axis=1))
 
     return Solution(
-        method=_METHOD,
+        method="state-space",
         space=space,
         estimate=draws.median(),
         draws=draws,

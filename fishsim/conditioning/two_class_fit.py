@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fishsim.caution import caution, sentence
 from fishsim.conditioning import diagnostics
 from fishsim.conditioning.choices import TWO_CLASS, FitOptions
 from fishsim.conditioning.estimates import (
@@ -18,24 +19,21 @@ from fishsim.conditioning.estimates import (
     vague,
 )
 from fishsim.conditioning.least_squares import OWN_SIGMA, LeastSquares
+from fishsim.conditioning.management import by_indices
 from fishsim.conditioning.result import Fit
 from fishsim.conditioning.unknowns import Space, Unknown, Values, check_names
 from fishsim.data.series import TwoClass
 from fishsim.errors import FishsimError
 from fishsim.models.base import Model, take
 from fishsim.models.fecundity_limited import FecundityLimited
-from fishsim.models.growth import lognormal, no_shock
+from fishsim.models.growth import no_shock
 from fishsim.models.survival_limited import SurvivalLimited
+from fishsim.policies.index import Index
 from fishsim.scenario.fit_record import Estimate, FitRecord, FittedSeries
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import History, Uncertainty
 from fishsim.spec import Array
-from fishsim.words import listing
 
-_METHOD = (
-    "Least squares on the logarithm of each class, predicted from the year before, whose counts are taken "
-    "as exact. Intervals come from the posterior under wide priors."
-)
 _CLASSES = ("juveniles", "adults")
 _SIGMAS = {f"sigma_{name}": f"scatter of ln {name}" for name in _CLASSES}
 _ROUGH_COUNTS = 0.15
@@ -143,7 +141,8 @@ def fit_two_class(data: TwoClass, options: FitOptions, source: str) -> Fit:
     centre = {name: np.median(lanes, keepdims=True) for name, lanes in draws.items()} if doubts else best
     record = FitRecord(
         model=options.model,
-        method=_METHOD + options.in_words(),
+        method=options.described("two-class"),
+        errors="process",
         data=source,
         determined=not doubts,
         estimates=parameters + yields,
@@ -159,14 +158,13 @@ def fit_two_class(data: TwoClass, options: FitOptions, source: str) -> Fit:
         diagnostics=tests,
     )
     warnings = [
-        *undetermined(doubts, "What may help: a --prior or --fix, or years in which the stock varied more."),
+        *undetermined(doubts, ["contrast"]),
         *diagnostics.ranking_warnings(record.ranking, options.model),
         *_cautions(data, best, [test.series for test in diagnostics.failed(tests, "runs")]),
     ]
-    draft = _draft(model, data, stock, catch, centre, draws, rng)
-    carried = diagnostics.autocorrelation(steps.years, squares.residuals(best)[0][:, 0])
-    noise = draft.uncertainty.model_copy(update={"autocorrelation": round(carried, 3)})
-    draft = draft.model_copy(update={"uncertainty": noise})
+    carried = round(diagnostics.autocorrelation(steps.years, squares.residuals(best)[0][:, 0]), 3)
+    draws = draws | {"last_residual": squares.residuals(draws)[0][-1]}
+    draft = _draft(model, data, stock, catch, centre, draws, carried, rng)
     return Fit({p.name: p.value for p in parameters}, yields[0].value, warnings, record, draft)
 
 
@@ -192,28 +190,21 @@ def _no_density(squares: LeastSquares, best: Array, points: Array, rng: np.rando
     flat = without.reaches(
         "beta", space.unknowns["beta"].low, squares.misfit(best)[0], np.delete(points, row, axis=0), rng
     )
-    return ["a stock without density dependence fits about as well as any other"] * flat
+    return [sentence("doubt/no-density")] if flat else []
 
 
 def _cautions(data: TwoClass, best: Values, patterned: list[str]) -> list[str]:
-    found = []
+    found = list[str]()
     if data.catch is not None:
-        found.append("The catch is not given by class, so the same fraction of each is assumed.")
+        found.append(caution("catch-not-by-class"))
     elif data.juvenile_catch is None and data.adult_catch is None:
-        found.append("The data have no catches, so the stock is taken to have been unfished.")
+        found.append(caution("no-catches"))
     if np.isnan(data.juveniles[-1] + data.adults[-1]):
-        found.append(
-            f"A class is missing in {data.years[-1]}, so the scenario opens after the last full year."
-        )
+        found.append(caution("last-year-incomplete", year=data.years[-1]))
     if (scatter := best["sigma_adults"][0]) > _ROUGH_COUNTS:
-        found.append(
-            f"Adults stray far from the model (sigma {scatter:.2f}). If that is error in the counts, the fit "
-            "overstates density dependence, and with it the fraction that can be taken."
-        )
+        found.append(caution("rough-counts", sigma=scatter))
     if patterned:
-        found.append(
-            f"The residuals of {listing(patterned)} run in streaks, so the intervals are too narrow."
-        )
+        found.append(caution("residual-streaks", names=patterned))
     return found
 
 
@@ -224,6 +215,7 @@ def _draft(
     catch: Array,
     centre: Values,
     draws: Values,
+    carried: float,
     rng: np.random.Generator,
 ) -> Scenario:
     births = "a0" if "a0" in centre else "a"
@@ -236,25 +228,36 @@ def _draft(
         opening, left = (np.repeat(a[:, [last]], len(shock), axis=1) for a in (stock, stock - catch))
         return model.grow(opening, left, p, shock[np.newaxis])
 
-    opening = next_opening(draws, lognormal(rng.standard_normal(len(draws["v"])), draws["process"]))
+    fresh = np.sqrt(1 - carried**2) * draws["process"] * rng.standard_normal(len(draws["v"]))
+    residual = carried * draws["last_residual"] + fresh
+    opening = next_opening(draws, np.exp(residual - draws["process"] ** 2 / 2))
     years = data.years[: last + 1]
-    joint = {name: draws[name] for name in (*model.parameters(), "process")} | dict(
-        zip(_CLASSES, opening, strict=True)
+    joint = {name: draws[name] for name in (*model.parameters(), "process")} | {"last_residual": residual}
+    joint |= dict(zip(_CLASSES, opening, strict=True))
+    counts = Index(
+        name="counts",
+        catchability=dict.fromkeys(_CLASSES, 1.0),
+        by_class=True,
+        error=rounded([survey])[0],
+        years=years.tolist(),
+        values=np.nan_to_num(stock[:, : last + 1]).T.tolist(),
     )
+    exact = {key: [1.0] * len(residual) for key in counts.catchability_keys}
     unfished = data.catch is None and data.juvenile_catch is None and data.adult_catch is None
     split = None
     if data.catch is None and (whole := catch[:, last].sum()) > 0:
         shares = zip(_CLASSES, rounded(catch[:, last] / whole), strict=True)
         split = {name: share for name, share in shares if share}
     return Scenario(
-        warnings=[
-            "The model has no noise in survival, so the scenario takes the adults' scatter for survey error."
-        ],
+        warnings=[caution("scatter-as-survey-error")],
         start_year=int(years[-1]) + 1,
         model=model.with_values({name: rounded(centre[name])[0] for name in model.parameters()}),
         initial=dict(zip(_CLASSES, rounded(next_opening(centre, np.ones(1))[:, 0]), strict=True)),
         uncertainty=Uncertainty(
-            process=rounded(centre["process"])[0], observation=rounded([survey])[0], draws=drawn(joint)
+            process=rounded(centre["process"])[0],
+            autocorrelation=carried,
+            observation=counts.error,
+            draws=drawn(joint) | exact,
         ),
         history=History(
             catch=None if unfished else observed(years, catch.sum(axis=0)[: last + 1]),
@@ -262,4 +265,5 @@ def _draft(
             stock=observed(years, data.adults[: last + 1]),
             recruits=observed(years, data.juveniles[: last + 1]),
         ),
+        **by_indices([counts]),
     )

@@ -118,6 +118,8 @@ class FitRecord(Spec):
     """As given to --model."""
     method: Text
     """How it was estimated, in a sentence or two."""
+    errors: Literal["observation", "process", "both"] | None = None
+    """Where the method takes the error to lie."""
     data: Text
     """The names of the data files."""
     determined: bool = True

@@ -1,7 +1,7 @@
 """Warnings about settings that have no effect, or not the one that was meant."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 
 from fishsim.caution import Caution, caution
 from fishsim.policies.base import Policy
@@ -11,9 +11,15 @@ from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import Risk
 
 
-def idle_settings(scenario: Scenario, policies: Iterable[Policy]) -> list[Caution]:
+def idle_settings(scenario: Scenario, policies: Sequence[Policy]) -> list[Caution]:
     of_policies = [found.about(policy.label) for policy in policies for found in _policy(scenario, policy)]
-    return [*of_policies, *_environment(scenario), *_uncertainty(scenario), *_risk(scenario)]
+    return [
+        *of_policies,
+        *_environment(scenario),
+        *_uncertainty(scenario),
+        *_data(scenario, policies),
+        *_risk(scenario),
+    ]
 
 
 def _span(scenario: Scenario) -> dict[str, int]:
@@ -66,6 +72,29 @@ def _uncertainty(scenario: Scenario) -> Iterator[Caution]:
         key, now = drawn.get(name, (name, fitted))
         if now is None or not math.isclose(now, fitted, rel_tol=1e-4):
             yield caution("edited-but-drawn", key=key, fitted=fitted)
+
+
+def _data(scenario: Scenario, policies: Sequence[Policy]) -> Iterator[Caution]:
+    forecast, past, indices = scenario.forecast, scenario.history.catch, scenario.observation.index
+    for key in (
+        ("intermediate_f", "intermediate_catch") if past and past.years[-1] + 1 == scenario.start_year else ()
+    ):
+        if getattr(forecast, key, None) is not None:
+            yield caution("idle-intermediate", key=key)
+    rules = [
+        part for policy in policies for part in policy.parts() if part.reads_stock and part.kind != "schedule"
+    ]
+    estimators = [rule.own_estimator or scenario.management.estimator for rule in rules]
+    noise, surveyed = scenario.uncertainty, any(not each or each.kind == "survey" for each in estimators)
+    if (
+        rules
+        and indices
+        and not surveyed
+        and noise.observation not in (0, *(index.error for index in indices))
+    ):
+        yield caution("idle-survey-error")
+    if surveyed and scenario.fit and "stock" in noise.draws and not scenario.estimators:
+        yield caution("true-scale-known")
 
 
 def drawn_values(scenario: Scenario) -> dict[str, tuple[str, float | None]]:

@@ -82,6 +82,8 @@ def _refuse_drawn(table: dict[str, Any], parts: list[str]) -> None:
     draws = uncertainty.get("draws") if isinstance(uncertainty, dict) else None
     if not isinstance(draws, dict) or len(parts) != 2 or parts[0] not in ("model", "initial", "uncertainty"):
         return
+    if parts[1] in ("autocorrelation", "last_residual"):  # which no other draw hangs on
+        draws.pop(parts[1], None)
     if parts[1] in draws or (parts[0] == "initial" and draws.keys() & {"stock", "adults"}):
         raise FishsimError(
             "the replicates take this value from uncertainty.draws. "

@@ -49,5 +49,14 @@ def test_it_recovers_a_noisy_stock_and_hands_its_noise_to_the_scenario():
     history = scenario.history.stock
     assert np.mean((history.low[:-1] <= data.truth) & (data.truth <= history.high[:-1])) > 0.9
     assert scenario.uncertainty.process == found.parameters["process"]
-    assert set(scenario.uncertainty.draws) == {"r", "K", "process", "stock"}
+    assert set(scenario.uncertainty.draws) == {
+        "r",
+        "K",
+        "process",
+        "stock",
+        "autocorrelation",
+        "last_residual",
+        "q_cpue",
+        "sigma_cpue",
+    }
     assert not any("assumes" in warning for warning in scenario.warnings)
