@@ -20,7 +20,6 @@ class Given:
     """What the user supplies where the files are silent or wrong. Each is the flag of the same name."""
 
     fbar: tuple[int, int] | None = None
-    fleet_fbar: dict[str, tuple[int, int]] = field(default_factory=dict)
     m: tuple[float, ...] | None = None  # one value, or one for each age
     maturity: tuple[float, ...] | None = None
     f_before_spawning: float | None = None
@@ -78,6 +77,8 @@ class Curve:
     sigma: float
     autocorrelation: float = 0.0
     steepness_sd: float = 0.0
+    r0_sd: float = 0.0
+    """On the log scale."""
 
 
 @dataclass(frozen=True)

@@ -156,7 +156,7 @@ def _curve(model: SynthesisYears) -> Curve:
         ]
     )
     own = {label: pair for label, pair in report.parameters.items() if label.startswith("sr_")}
-    steepness, spread = list(own.values())[1]
+    (_, r0_sd), (steepness, spread), *_ = own.values()
     virgin = model.virgin_recruits
     # The numbers at age count recruits as the year opens, which is not always when they settle.
     r0 = report.value("recr_unfished") * virgin / report.value("recr_virgin")
@@ -183,6 +183,7 @@ def _curve(model: SynthesisYears) -> Curve:
         virgin_recruits=virgin,
         sigma=own["sr_sigmar"][0],
         autocorrelation=own.get("sr_autocorr", (0.0,))[0],
+        r0_sd=r0_sd if r0_sd > 0 else 0.0,
         steepness_sd=spread if spread > 0 and code != 4 else 0.0,
     )
 

@@ -89,8 +89,9 @@ def from_harvest_rates(rates: Array) -> Array:
     return rates * np.divide(-np.log1p(-total), total, out=np.ones_like(total), where=total > 0)
 
 
-def mean_f(source: Assessment, ages: tuple[int, int]) -> Array:
-    by_sex = source.f.reshape(len(source.years), source.sexes, -1)
+def over_ages(source: Assessment, values: Array, ages: tuple[int, int]) -> Array:
+    """The mean of each row from a first age to a last, over both sexes."""
+    by_sex = values.reshape(-1, source.sexes, len(source.ages))
     return by_sex[:, :, ages[0] - source.ages[0] : ages[1] - source.ages[0] + 1].mean(axis=(1, 2))
 
 
@@ -111,7 +112,7 @@ def with_fbar(source: Assessment) -> Assessment:
     if not years.any():
         return source
     misfit = {
-        (first, last): np.abs(mean_f(source, (first, last))[years] / theirs[years] - 1).mean()
+        (first, last): np.abs(over_ages(source, source.f, (first, last))[years] / theirs[years] - 1).mean()
         for first in source.ages
         for last in range(first, source.ages.stop)
     }
