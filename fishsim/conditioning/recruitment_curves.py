@@ -15,13 +15,18 @@ from numpy.typing import NDArray
 from fishsim.caution import Caution, caution
 from fishsim.errors import FishsimError, choices
 from fishsim.models.base import Parameters
-from fishsim.models.recruitment import MIXABLE, recruits, recruits_per_spawner
+from fishsim.models.recruitment import MIXABLE, CurveModel, recruits, recruits_per_spawner
+from fishsim.operating.model import OperatingModel
+from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import History
+from fishsim.simulation.noise_free import central_om
 from fishsim.spec import Array
 
 USUAL = ("segmented", "ricker", "beverton-holt")
 DEPENSATORY = "depensatory"
 """Beverton and Holt's curve times S / (S + depensation)."""
+OWN = "scenario"
+"""No fit: the scenario's own curve, with its uncertainty."""
 
 _LEAST = 5  # pairs in all, and on each side of a shift
 _FEW = 20
@@ -36,7 +41,7 @@ class Pairs:
     recruits: Array
 
 
-def pairs_of(history: History, lag: int) -> Pairs:
+def pairs_of(history: History, lag: int, span: Sequence[int] | None = None) -> Pairs:
     """Each year's recruits with the spawning stock of `lag` years before. Zeros count as missing."""
     if history.stock is None or history.recruits is None:
         raise FishsimError(
@@ -45,6 +50,7 @@ def pairs_of(history: History, lag: int) -> Pairs:
     stock = dict(zip(history.stock.years, history.stock.values, strict=True))
     born = zip(history.recruits.years, history.recruits.values, strict=True)
     found = [(year, stock[year - lag], young) for year, young in born if young and stock.get(year - lag)]
+    found = [pair for pair in found if not span or span[0] <= pair[0] <= span[1]]
     if len(found) < _LEAST:
         raise FishsimError(
             f"Fitting recruitment needs at least {_LEAST} years with both recruits and the spawning stock "
@@ -128,6 +134,32 @@ def bootstrap(
         name: {key: each[:1] for key, each in fit.items()} for name, fit in zip(names, found, strict=True)
     }
     return Curves(pairs, fits, drawn, [names[n] for n in won], shift, _warnings(pairs, drawn, names, shift))
+
+
+def own_curves(scenario: Scenario, pairs: Pairs, draws: int) -> Curves:
+    """As medians, like the fitted ones."""
+    model, noise = scenario.model, scenario.uncertainty
+    assert isinstance(model, CurveModel)
+    if model.form not in MIXABLE:
+        raise FishsimError(
+            f"The scenario's own curve must be one of {', '.join(MIXABLE)}; it is {model.form}."
+        )
+
+    def medians(om: OperatingModel) -> Parameters:
+        sd, carried = (
+            np.full(om.lanes, getattr(noise, name) if (drawn := om.draws(name)) is None else drawn)
+            for name in ("process", "autocorrelation")
+        )
+        form = om.p.get("form", np.full(om.lanes, float(MIXABLE.index(model.form))))
+        curve = {"form": form, "a": om.p["a"] * np.exp(-(sd**2) / 2), "b": om.p["b"]}
+        return curve | {
+            "depensation": om.p["depensation"],
+            "sd": np.maximum(sd, 1e-9),
+            "autocorrelation": carried,
+        }
+
+    drawn = medians(OperatingModel(scenario, range(draws)))
+    return Curves(pairs, {OWN: medians(central_om(scenario))}, drawn, [OWN] * draws, None, [])
 
 
 def likeliest_shift(pairs: Pairs, curves: Sequence[str] = USUAL) -> tuple[int, float, float]:
@@ -227,6 +259,7 @@ def _fit(
         "depensation": half,
         "sd": sd,
         "autocorrelation": _autocorrelation(errors, pairs.years),
+        "last_residual": errors[:, -1],
         "log_likelihood": -size * (np.log(sd) + (1 + np.log(2 * np.pi)) / 2),
     }
 

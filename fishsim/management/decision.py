@@ -10,14 +10,13 @@ from numpy.typing import NDArray
 from fishsim.catalog import foreign
 from fishsim.errors import FishsimError
 from fishsim.management.read_only import locked_observation
-from fishsim.models.base import total
-from fishsim.models.fishing import Quota, by_class, proportional, whole_of
+from fishsim.models.fishing import Quota, proportional, whole_of
 from fishsim.models.growth import blame
 from fishsim.models.kernel import Rows, kernel, unrolled
 from fishsim.policies.amounts import checked_amounts
 from fishsim.policies.base import Policy
 from fishsim.policies.limits import Bound, Limits
-from fishsim.policies.observation import Advice, GuardedAdvice, Observation
+from fishsim.policies.observation import Advice, Effort, GuardedAdvice, Observation
 from fishsim.spec import Array
 
 
@@ -32,6 +31,7 @@ class Decided:
     """The classes that it names, even with an amount of nothing."""
     state: dict[str, Any] | None = None
     guards: GuardedAdvice | None = None
+    effort: bool = False
 
 
 def _by_lane(value: Any, lanes: int) -> Array:
@@ -54,7 +54,7 @@ def decide(rule: Policy, seen: Observation) -> Decided:
                 raise FishsimError("a rule that keeps a state must declare `memory = True` in its class.")
             state = {name: _by_lane(value, amounts.shape[-1]) for name, value in state.items()}
         guards = advice if isinstance(advice, GuardedAdvice) else None
-        return Decided(amounts, what == "fraction", named, state, guards)
+        return Decided(amounts, what == "fraction", named, state, guards, isinstance(advice, Effort))
     except (Exception, SystemExit) as error:
         raise FishsimError(f"The policy '{rule.kind}' failed in {seen.year}: {blame(error)}") from error
 
@@ -68,9 +68,12 @@ def to_quota(shown: Observation, advice: Decided) -> Quota:
         quota = np.empty(len(amounts))
         _share_of_total(seen, unrolled(len(seen)), amounts, quota)
         return Quota(quota)
+    if in_fractions and pooled:
+        return Quota(
+            model.fished(seen, amounts, shown.parameters).landed, None, amounts if advice.effort else None
+        )
     if in_fractions:
-        amounts = model.landings(seen, by_class(model, amounts), shown.parameters)
-        return Quota(total(amounts), None if pooled else amounts)
+        amounts = model.landings(seen, amounts, shown.parameters)
     return Quota.of(amounts)
 
 

@@ -4,12 +4,13 @@
 Pope's. It has shape (lanes,) where the fleets move together, and (fleets, lanes) where they do not.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from fishsim.models import baranov
-from fishsim.models.base import pick, total
+from fishsim.models.base import Haul, Model, Parameters, pick, share, total
 from fishsim.models.life_history import LifeHistory, Rates, mean_of
 from fishsim.spec import Array
 
@@ -30,16 +31,11 @@ def exposure(life: LifeHistory, effort: Array, natural: Array) -> Array:
 
 
 @dataclass(slots=True)
-class AgeHaul:
-    """What the fleets took. The season loop needs only the first three; the rest is worked out if asked."""
+class AgeHaul(Haul):
+    """Its `fractions` are 1 - exp(-Fbar) of all fleets together."""
 
-    fractions: Array
-    """1 - exp(-Fbar) of all fleets together (lanes)."""
-    landed: Array
-    left: Array
     life: LifeHistory
     rates: Rates
-    opening: Array
     effort: Array
 
     @property
@@ -51,24 +47,17 @@ class AgeHaul:
         return self.opening * exposure(self.life, self._by_class, self.rates["natural"])
 
     @property
-    def _catches(self) -> Array:
-        """Shape (fleets, classes, lanes)."""
+    def catches(self) -> Array:
         effort = np.atleast_2d(self.effort)[:, np.newaxis]
         return effort * (self.rates["patterns"] * self.rates["landables"]) * self._exposed
 
     @property
     def taken(self) -> Array:
-        """The fraction that each class lost."""
         return fraction_at(self.life, self._by_class)
 
     @property
     def catch(self) -> Array:
-        """By class."""
-        return total(self._catches)
-
-    @property
-    def by_fleet(self) -> Array:
-        return total(self._catches.swapaxes(0, 1))
+        return total(self.catches)
 
     @property
     def fleet_f(self) -> Array:
@@ -82,37 +71,73 @@ class AgeHaul:
         return (self._by_class * self._exposed)[: self.life.rows] / self.life.weight
 
 
-def fished(life: LifeHistory, rates: Rates, opening: Array, u: Array) -> AgeHaul:
-    """At u = 1 - exp(-Fbar): of all fleets together (lanes), or each one's own (fleets, lanes)."""
-    opening, u = _for_lanes(rates, opening, u)
-    effort = effort_for(life, u)
-    if u.ndim == 2:
-        scales = _own_scales(life, rates)
-        return _haul(life, rates, opening, effort / np.where(scales > 0, scales, np.inf))
-    if life.pope:
-        return _haul(life, rates, opening, effort)
-    landed, left = np.empty(len(u)), np.empty(opening.shape)
-    baranov.fish_at(opening, *_for_kernels(rates), effort, landed, left)
-    return AgeHaul(u, landed, left, life, rates, opening, effort)
+class Fishery:
+    """The fleets of a model under one season's parameters."""
+
+    def __init__(self, model: Model, life: LifeHistory, p: Parameters) -> None:
+        self.model, self.life, self.p, self.rates = model, life, p, life.of(p)
+
+    def at(self, opening: Array, u: Array) -> AgeHaul:
+        """At u = 1 - exp(-Fbar): of all fleets together (lanes), or each one's own (fleets, lanes)."""
+        life, rates = self.life, self.rates
+        opening, u = _for_lanes(rates, opening, u)
+        effort = effort_for(life, u)
+        if u.ndim == 2:
+            scales = _own_scales(life, rates)
+            return self._haul(opening, effort / np.where(scales > 0, scales, np.inf))
+        if life.pope:
+            return self._haul(opening, effort)
+        landed, left = np.empty(len(u)), np.empty(opening.shape)
+        baranov.fish_at(opening, *_for_kernels(rates), effort, landed, left)
+        return AgeHaul(u, landed, left, self.model, opening, self.p, life, rates, effort)
+
+    def landing(self, opening: Array, quota: Array, ceiling: float) -> AgeHaul:
+        """For a quota (lanes), or one for each fleet (fleets, lanes). None takes more than u = `ceiling`."""
+        life, rates = self.life, self.rates
+        opening, quota = _for_lanes(rates, opening, quota)
+        highest = ceiling if life.pope else _highest_f(ceiling)
+        if quota.ndim == 2:
+            limits = highest / np.maximum(_own_scales(life, rates), 1e-100)
+            fleets = rates["patterns"], rates["landables"], rates["natural"]
+            return self._haul(opening, _efforts(life, opening, *fleets, quota, limits))
+        if life.pope:
+            as_one = rates["pattern"][np.newaxis], rates["landable"][np.newaxis], rates["natural"]
+            effort = _efforts(life, opening, *as_one, quota[np.newaxis], np.full((1, 1), highest))
+            return self._haul(opening, effort[0])
+        u, f, landed, left = _solved(opening, rates, quota, ceiling)
+        return AgeHaul(u, landed, left, self.model, opening, self.p, life, rates, f)
+
+    def fractions_for(self, opening: Array, quotas: Array) -> Array:
+        """The fraction on each class that lands its own quota."""
+        rates, (opening, quotas) = self.rates, _for_lanes(self.rates, opening, quotas)
+        if self.life.pope:
+            return share(quotas, opening * rates["landable"] * np.exp(-rates["natural"] / 2))
+        out = np.empty(opening.shape)
+        for row in range(len(out)):
+            alone = {name: rates[name][[row]] for name in ("landable", "natural", "survival")}
+            out[row] = _solved(opening[[row]], alone | {"pattern": np.ones((1, 1))}, quotas[row], 1.0)[0]
+        return out
+
+    def _haul(self, opening: Array, effort: Array) -> AgeHaul:
+        life, by_class = self.life, _on_classes(self.rates, effort)
+        u = fraction_at(life, effort if effort.ndim == 1 else mean_of(by_class, life.fbar_rows))
+        left = opening * (1 - fraction_at(life, by_class))
+        haul = AgeHaul(u, u, left, self.model, opening, self.p, life, self.rates, effort)
+        haul.landed = total(haul.by_fleet)
+        return haul
 
 
-def harvest(life: LifeHistory, rates: Rates, opening: Array, quota: Array, ceiling: float) -> AgeHaul:
-    """For a quota (lanes), or one for each fleet (fleets, lanes). None takes more than u = `ceiling`."""
-    opening, quota = _for_lanes(rates, opening, quota)
-    highest = ceiling if life.pope else min(-np.log1p(-min(ceiling, 1 - 1e-16)), baranov.HIGHEST_F)
-    if quota.ndim == 2:
-        limits = highest / np.maximum(_own_scales(life, rates), 1e-100)
-        fleets = rates["patterns"], rates["landables"], rates["natural"]
-        return _haul(life, rates, opening, _efforts(life, opening, *fleets, quota, limits))
-    if life.pope:
-        as_one = rates["pattern"][np.newaxis], rates["landable"][np.newaxis], rates["natural"]
-        effort = _efforts(life, opening, *as_one, quota[np.newaxis], np.full((1, 1), highest))
-        return _haul(life, rates, opening, effort[0])
+def _highest_f(ceiling: float) -> float:
+    return min(-math.log1p(-min(ceiling, 1 - 1e-16)), baranov.HIGHEST_F)
+
+
+def _solved(opening: Array, rates: Rates, quota: Array, ceiling: float) -> tuple[Array, Array, Array, Array]:
+    """u, F, the catch and what is left."""
     f, landed, left = np.empty(len(quota)), np.empty(len(quota)), np.empty(opening.shape)
-    baranov.fish_for(opening, *_for_kernels(rates), quota, highest, f, landed, left)
+    baranov.fish_for(opening, *_for_kernels(rates), quota, _highest_f(ceiling), f, landed, left)
     u = baranov.death_shares(f)
-    u[f == highest] = ceiling
-    return AgeHaul(u, landed, left, life, rates, opening, f)
+    u[f == _highest_f(ceiling)] = ceiling
+    return u, f, landed, left
 
 
 def _for_kernels(rates: Rates) -> tuple[Array, Array, Array, Array]:
@@ -141,14 +166,6 @@ def _own_scales(life: LifeHistory, rates: Rates) -> Array:
 
 def _on_classes(rates: Rates, effort: Array) -> Array:
     return effort * rates["pattern"] if effort.ndim == 1 else total(effort[:, np.newaxis] * rates["patterns"])
-
-
-def _haul(life: LifeHistory, rates: Rates, opening: Array, effort: Array) -> AgeHaul:
-    by_class = _on_classes(rates, effort)
-    u = fraction_at(life, effort if effort.ndim == 1 else mean_of(by_class, life.fbar_rows))
-    haul = AgeHaul(u, u, opening * (1 - fraction_at(life, by_class)), life, rates, opening, effort)
-    haul.landed = total(haul.by_fleet)
-    return haul
 
 
 def _efforts(

@@ -23,6 +23,7 @@ MortalityAtAge = Annotated[Annotated[Mortality, _ONE] | Annotated[list[Mortality
 ShareAtAge = Annotated[Annotated[Fraction, _ONE] | Annotated[list[Fraction], _EACH], _WHICH]
 SelectivityAtAge = Annotated[Annotated[Amount, _ONE] | Annotated[list[Amount], _EACH], _WHICH]
 
+CURVE_KEYS = ("form", "a", "b", "k", "c", "steepness", "r0", "depensation")
 SELECTIVITIES = ("landings_selectivity", "discards_selectivity")
 OF_FLEET = (*SELECTIVITIES, "landings_weight", "discards_weight")
 BY_YEAR = ("stock_weight", "m", "maturity", "fecundity", *OF_FLEET)

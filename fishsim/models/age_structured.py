@@ -12,7 +12,8 @@ from fishsim.errors import FishsimError, choices
 from fishsim.models import age_fishing as fishing
 from fishsim.models.age_keys import AT_AGE, SELECTIVITIES, AgeKeys
 from fishsim.models.baranov import plain, spawning_stock
-from fishsim.models.base import ALL, Parameters, Weights, share, total
+from fishsim.models.base import ALL, Parameters, Weights, total
+from fishsim.models.forecast import Forecast
 from fishsim.models.life_history import LifeHistory, Rates, mean_of
 from fishsim.models.per_recruit import PerRecruit
 from fishsim.models.recruitment import from_steepness, recruits
@@ -37,13 +38,13 @@ class AgeStructured(AgeKeys):
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         copy = super().model_copy(update=update, deep=deep)
-        for name in ("life", "spawning", "_unfished_parents") if update else ():
+        for name in ("life", "classes", "spawning", "_unfished_parents") if update else ():
             vars(copy).pop(name, None)
         return copy
 
     # The shape of the stock
 
-    @property
+    @cached_property
     def classes(self) -> tuple[str, ...]:
         sexes = ("age",) if self.sexes == 1 else ("female", "male")
         fish = (f"{sex}_{age}" for sex in sexes for age in self.ages)
@@ -62,6 +63,14 @@ class AgeStructured(AgeKeys):
     def fleets(self) -> tuple[str, ...]:
         return tuple(fleet.name for fleet in self.fleet or ())
 
+    @property
+    def fish_classes(self) -> tuple[str, ...]:
+        return self.classes[: self.life.rows]
+
+    @property
+    def body_weights(self) -> Array:
+        return np.vstack([self.life.weight, np.ones((self.life.classes - self.life.rows, 1))])
+
     def numbers(self, stock: Array) -> Array:
         """The fish of each age and sex, in the unit of the recruits."""
         return stock[: self.life.rows] / self.life.weight
@@ -72,7 +81,7 @@ class AgeStructured(AgeKeys):
     def opening(self, initial: Mapping[str, Any]) -> Array:
         """From the biomass of every class, or from `numbers` and any of ssb_1, ssb_2..."""
         if "numbers" not in initial:
-            return np.array([[initial[name]] for name in self.classes])
+            return super().opening(initial)
         life, earlier = self.life, self.classes[self.life.rows :]
         for name in initial.keys() - {"numbers", *earlier}:
             raise FishsimError(
@@ -121,9 +130,13 @@ class AgeStructured(AgeKeys):
         alike = (m_scale == m_scale[:1]).all()
         return p | _for_lanes(life.biology({}, m_scale[:1] if alike else m_scale), len(m_scale))
 
+    @property
+    def resamples(self) -> bool:
+        return any(self.life.resampled)
+
     def resampled(self, p: Parameters, uniform: Callable[[int], Array]) -> Parameters:
         life, lanes = self.life, len(p["m_scale"])
-        if not any(life.resampled):
+        if not self.resamples:
             return p
         values = {name: p[name] for name in life.own if name in p}
         for number, years in enumerate(life.resampled):
@@ -145,7 +158,7 @@ class AgeStructured(AgeKeys):
                 owners[owner][key] = values[:, self.past.within(span)].mean(axis=1).tolist()
         return keys
 
-    def forecast_model(self, forecast: Any) -> Self:
+    def forecast_model(self, forecast: Forecast) -> Self:
         """With the means of the last years, and any fixed recruitment. Stocks keep their unit."""
         years = self.past.years if self.past else []
         weights, selectivity = (
@@ -173,6 +186,9 @@ class AgeStructured(AgeKeys):
         rates = self.rates(p)
         return _spawning(opening, rates["spawn"], rates["f_before"], opening, left)
 
+    def midseason(self, opening: Array, left: Array, following: Array, timing: float, p: Parameters) -> Array:
+        return opening ** (1 - timing) * (left * self.rates(p)["survival"]) ** timing
+
     def grow(self, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:
         life, rates, out = self.life, self.rates(p), np.empty(left.shape)
         older, escaped, carry = life.by_sex(out), life.by_sex(left), life.by_sex(rates["carry"])
@@ -191,13 +207,16 @@ class AgeStructured(AgeKeys):
 
     # Fishing
 
+    def _fishery(self, p: Parameters) -> fishing.Fishery:
+        return fishing.Fishery(self, self.life, p)
+
     def fished(self, opening: Array, u: Array, p: Parameters) -> fishing.AgeHaul:
-        return fishing.fished(self.life, self.rates(p), opening, u)
+        return self._fishery(p).at(opening, u)
 
     def harvest(self, opening: Array, quota: Array, ceiling: float, p: Parameters) -> fishing.AgeHaul:
         if self.life.shares is not None and quota.ndim == 1:
             quota = self.life.shares * quota
-        return fishing.harvest(self.life, self.rates(p), opening, quota, ceiling)
+        return self._fishery(p).landing(opening, quota, ceiling)
 
     def fishable(self, stock: Array, target: str) -> Array:
         return super().fishable(stock[: self.life.rows] if target == ALL else stock, target)
@@ -206,23 +225,23 @@ class AgeStructured(AgeKeys):
         life = self.life
         return fishing.fraction_at(life, fishing.effort_for(life, u) * life.usual["pattern"])
 
+    def killed(self, opening: Array, fractions: Array, p: Parameters) -> Array:
+        effort = fishing.effort_for(self.life, fractions)
+        return opening * effort * fishing.exposure(self.life, effort, self.rates(p)["natural"])
+
     def landings(self, opening: Array, fractions: Array, p: Parameters) -> Array:
-        rates, effort = self.rates(p), fishing.effort_for(self.life, fractions)
-        return opening * rates["landable"] * effort * fishing.exposure(self.life, effort, rates["natural"])
+        return self.killed(opening, fractions, p) * self.rates(p)["landable"]
+
+    def among_fleets(self, catch: Array, p: Parameters) -> Array:
+        rates = self.rates(p)
+        yields = rates["patterns"] * rates["landables"] + 1e-200
+        return catch * (yields / total(yields))
 
     def fraction_for(self, opening: Array, quota: Array, p: Parameters) -> Array:
-        return fishing.harvest(self.life, self.rates(p), opening, quota, 1.0).fractions
+        return self._fishery(p).landing(opening, quota, 1.0).fractions
 
     def fractions_for(self, opening: Array, quotas: Array, p: Parameters) -> Array:
-        life, rates = self.life, self.rates(p)
-        if life.pope:
-            return share(quotas, self.landings(opening, np.ones((1, 1)), p))
-        out = np.empty(opening.shape)
-        for row in range(len(out)):
-            alone = {name: rates[name][[row]] for name in ("landable", "natural", "survival")}
-            alone["pattern"] = np.ones((1, 1))
-            out[row] = fishing.harvest(life, alone, opening[[row]], quotas[row], 1.0).fractions
-        return out
+        return self._fishery(p).fractions_for(opening, quotas)
 
     def pressure(self, opening: Array, fractions: Array, target: str) -> Array:
         life = self.life

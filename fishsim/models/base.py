@@ -6,6 +6,7 @@ C-contiguous arrays of shape (classes, lanes), in the units the user gave.
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -53,6 +54,51 @@ def take(p: Parameters, lanes: Any) -> Parameters:
 def share(part: Array, whole: Array) -> Array:
     """part / whole, held to at most 1; asking anything of nothing gives 1, and asking nothing gives 0."""
     return part / np.maximum(np.maximum(whole, part), 5e-324)
+
+
+@dataclass(slots=True)
+class Haul:
+    """What the fleet took. The season loop needs only the first three; the rest is worked out if asked."""
+
+    fractions: Array
+    """Shape (lanes,) for one fraction on the whole stock, or (classes, lanes)."""
+    landed: Array
+    """The catch of all classes together."""
+    left: Array
+    model: "Model"
+    opening: Array
+    p: Parameters
+
+    @classmethod
+    def of(cls, model: "Model", opening: Array, fractions: Array, p: Parameters) -> "Haul":
+        each = model.spread(fractions, model.whole) if fractions.ndim == 1 else fractions
+        return cls(
+            fractions, total(model.landings(opening, each, p)), opening * (1 - each), model, opening, p
+        )
+
+    @property
+    def taken(self) -> Array:
+        """The fraction that each class lost."""
+        return (
+            self.model.spread(self.fractions, self.model.whole)
+            if self.fractions.ndim == 1
+            else self.fractions
+        )
+
+    @property
+    def catch(self) -> Array:
+        """By class. Of a single class it is the quota to the last digit."""
+        alone = len(self.opening) == 1
+        return self.landed[np.newaxis] if alone else self.model.landings(self.opening, self.taken, self.p)
+
+    @property
+    def catches(self) -> Array:
+        """Shape (fleets, classes, lanes)."""
+        return self.model.among_fleets(self.catch, self.p)
+
+    @property
+    def by_fleet(self) -> Array:
+        return total(self.catches.swapaxes(0, 1))
 
 
 class Model(Spec):
@@ -114,9 +160,23 @@ class Model(Spec):
         """The stock that one fish of each class makes, shape (classes, 1). Ages are sampled in numbers."""
         return np.ones((len(self.classes), 1))
 
+    @property
+    def fish_classes(self) -> tuple[str, ...]:
+        """The first classes, if the last ones only carry a memory of earlier seasons."""
+        return self.classes
+
+    def recruits(self, stock: Array) -> Array:
+        """How many an opening stock holds."""
+        return stock[self.recruit_row or 0]
+
     def opening(self, initial: Mapping[str, Any]) -> Array:
-        """The stock that a scenario's [initial] gives class by class, shape (classes, 1)."""
-        return np.array([[initial[name]] for name in self.classes])
+        """The stock that a scenario's [initial] gives, shape (classes, 1) unless its values go by lane."""
+        given = {self.row(name) for name in initial}
+        if missing := [name for row, name in enumerate(self.classes) if row not in given]:
+            raise FishsimError(f"every class needs a value; missing: {', '.join(missing)}.")
+        return np.stack(
+            np.broadcast_arrays(*(np.atleast_1d(initial[name]) for name in self.classes)), dtype=float
+        )
 
     def spawners(self, opening: Array, left: Array, p: Parameters) -> Array:
         """A season's spawning stock, at spawning time. With only an opening, `spawning` stands in."""
@@ -144,14 +204,37 @@ class Model(Spec):
         """Parameters for `count` lanes: the model's own, but for those in `values`."""
         own = self.parameters()
         for name in values or {}:
-            if name not in own:
+            if name not in own and name not in self.drawable:
                 raise FishsimError(f"The model has no parameter '{name}'. {choices(name, own)}")
         merged = {**own, **(values or {})}
-        return self.derive({name: np.full(count, value, dtype=float) for name, value in merged.items()})
+        return self.derive(
+            {
+                name: np.full(count if name in own else (*np.shape(value)[:-1], count), value, dtype=float)
+                for name, value in merged.items()
+            }
+        )
+
+    @property
+    def drawable(self) -> tuple[str, ...]:
+        """Keys that are no single number, and yet may be drawn for each replicate."""
+        return ()
+
+    def drawn(self, name: str, draws: list[Any]) -> Array:
+        """The draws of such a key, checked, as an array whose last axis runs over them."""
+        raise NotImplementedError
+
+    def values_in(self, p: Parameters) -> Parameters:
+        """What `lanes` made `p` from."""
+        return {name: p[name] for name in (*self.parameters(), *self.drawable) if name in p}
 
     def derive(self, p: Parameters) -> Parameters:
         """Add whatever `grow` needs that follows from the parameters. Runs only when they change."""
         return p
+
+    @property
+    def resamples(self) -> bool:
+        """Whether `resampled` ever changes anything."""
+        return False
 
     def resampled(self, p: Parameters, uniform: Callable[[int], Array]) -> Parameters:
         """The parameters of one season, where biology varies. `uniform(n)` is the n-th draw for each lane."""
@@ -203,6 +286,23 @@ class Model(Spec):
     def killed(self, opening: Array, fractions: Array, p: Parameters) -> Array:
         """The part of each class that fishing kills, landed or not, in the units of the stock."""
         return self.landings(opening, fractions, p)
+
+    def fished(self, opening: Array, u: Array, p: Parameters) -> Haul:
+        """With the fraction `u` on the whole stock."""
+        return Haul.of(self, opening, u, p)
+
+    def harvest(self, opening: Array, quota: Array, ceiling: float, p: Parameters) -> Haul:
+        """For a quota on the whole stock, taking no more than the fraction `ceiling`."""
+        return Haul.of(self, opening, np.minimum(self.fraction_for(opening, quota, p), ceiling), p)
+
+    @property
+    def fleets(self) -> tuple[str, ...]:
+        """Their names, where the model tells fleets apart."""
+        return ()
+
+    def among_fleets(self, catch: Array, p: Parameters) -> Array:
+        """A catch by class that was set for no fleet in particular, as (fleets, classes, lanes)."""
+        return catch[np.newaxis]
 
     def fraction_for(self, opening: Array, quota: Array, p: Parameters) -> Array:
         """The fraction on the whole stock that lands `quota`, or 1 where none does."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fishsim.models.base import Model, Parameters, total
+from fishsim.models.base import Haul, Model, Parameters, total
 from fishsim.models.kernel import Rows, inline, kernel, of_lane, unrolled
 from fishsim.spec import Array
 
@@ -35,6 +35,8 @@ class Quota:
 
     total: Array
     by_class: Array | None = None
+    effort: Array | None = None
+    """Where fishing pressure is controlled and not catch: the fraction that is aimed at."""
 
     @classmethod
     def of(cls, catch: Array) -> "Quota":
@@ -53,31 +55,20 @@ class Quota:
         return Quota(allowed, shares / np.maximum(total(shares), 5e-324) * allowed)
 
 
-@dataclass(slots=True)
-class Haul:
-    """What the fleet took."""
-
-    fractions: Array
-    """Shape (lanes,) for one fraction on the whole stock, or (classes, lanes)."""
-    landed: Array
-    """The catch of all classes together."""
-    left: Array
-
-
 def fish(
     model: Model, stock: Array, quota: Quota, excess: Array | float, ceiling: float, p: Parameters
 ) -> Haul:
     """Try for `excess` times the quota, taking no more than the fraction `ceiling`."""
+    if quota.effort is not None:
+        return model.fished(stock, np.minimum(model.fraction(model.rate(quota.effort) * excess), ceiling), p)
     if quota.by_class is not None:
         fractions = np.minimum(model.fractions_for(stock, quota.by_class * excess, p), ceiling)
-    elif proportional(type(model)):
-        u, landed, left = np.empty(stock.shape[1]), np.empty(stock.shape[1]), np.empty(stock.shape)
-        _fish_in_proportion(stock, unrolled(len(stock)), quota.total, excess, ceiling, u, landed, left)
-        return Haul(u, landed, left)
-    else:
-        fractions = np.minimum(model.fraction_for(stock, quota.total * excess, p), ceiling)
-    each = by_class(model, fractions)
-    return Haul(fractions, total(model.landings(stock, each, p)), stock * (1 - each))
+        return Haul.of(model, stock, fractions, p)
+    if not proportional(type(model)):
+        return model.harvest(stock, quota.total * excess, ceiling, p)
+    u, landed, left = np.empty(stock.shape[1]), np.empty(stock.shape[1]), np.empty(stock.shape)
+    _fish_in_proportion(stock, unrolled(len(stock)), quota.total, excess, ceiling, u, landed, left)
+    return Haul(u, landed, left, model, stock, p)
 
 
 @kernel

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from fishsim.models.age_fishing import effort_for, fished, fraction_at
+from fishsim.models.age_fishing import Fishery, effort_for, fraction_at
 from fishsim.models.base import Parameters, total
 from fishsim.models.life_history import LifeHistory
 from fishsim.models.recruitment import CurveModel, recruits_per_spawner
@@ -72,7 +72,7 @@ class PerRecruit:
         return np.maximum(total(output), 1e-200)
 
     def landings(self, f: Array) -> Array:
-        return fished(self.life, self.rates, self.biomass(f), -np.expm1(-f)).landed
+        return Fishery(self.model, self.life, self.p).at(self.biomass(f), -np.expm1(-f)).landed
 
     def steady_recruits(self, f: Array) -> Array:
         """At the upper steady state; 0 where the stock cannot replace itself."""

@@ -90,11 +90,6 @@ class CurveModel(Model):
                 raise FishsimError(f"found {form!r}. {choices(str(form), MIXABLE)}")
         return np.array([MIXABLE.index(form) for form in draws], dtype=float)
 
-    def lanes(self, count: int, values: Mapping[str, Array | float] | None = None) -> Parameters:
-        drawn = {name: np.asarray(each) for name, each in (values or {}).items() if name in self.drawable}
-        p = super().lanes(count, {name: each for name, each in (values or {}).items() if name not in drawn})
-        return self.derive(p | drawn) if drawn else p
-
     def spawners_at(self, ratio: Array, p: Parameters) -> Array:
         """The spawning stock at which the curve, without depensation, gives `ratio` recruits per spawner."""
         surplus = np.maximum(p["a"] / ratio - 1, 0.0)

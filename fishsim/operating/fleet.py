@@ -3,24 +3,21 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
-
-from fishsim.models.base import Model, Parameters, total
-from fishsim.models.fishing import Haul, Quota, by_class, fish
+from fishsim.models.base import Haul, Model, Parameters, total
+from fishsim.models.fishing import Quota, fish
 from fishsim.policies.amounts import checked_amounts
 from fishsim.policies.events import Event, Removal
 from fishsim.spec import Array
 
 
-def removal_fractions(model: Model, removal: Removal, left: Array, p: Parameters) -> Array:
-    """The fraction of each class that a removal takes from what is left."""
+def _remove(model: Model, removal: Removal, left: Array, p: Parameters) -> Haul:
+    """From what the regular catch has left."""
     lanes = left.shape[1]
-    if removal.fraction is not None:
-        return by_class(model, checked_amounts(model, removal.fraction, None, lanes, "fraction"))
-    amounts = checked_amounts(
-        model, removal.amount if removal.amount is not None else 0.0, None, lanes, "catch"
-    )
-    return by_class(model, fish(model, left, Quota.of(amounts), 1.0, 1.0, p).fractions)
+    if removal.fraction is None:
+        amounts = checked_amounts(model, removal.amount or 0.0, None, lanes, "catch")
+        return fish(model, left, Quota.of(amounts), 1.0, 1.0, p)
+    fractions = checked_amounts(model, removal.fraction, None, lanes, "fraction")
+    return model.fished(left, fractions, p) if fractions.ndim == 1 else Haul.of(model, left, fractions, p)
 
 
 @dataclass(slots=True)
@@ -38,11 +35,12 @@ class Fishing:
     """The fractions that removals took of what the regular catch left."""
     removed: Array | None = None
     """What they landed."""
+    removals: tuple[Haul, ...] = ()
 
     @property
     def regular(self) -> Array:
         """The fractions that the regular catch took."""
-        return by_class(self.model, self.haul.fractions)
+        return self.haul.taken
 
     @property
     def fractions(self) -> Array:
@@ -52,10 +50,17 @@ class Fishing:
     @property
     def catch(self) -> Array:
         """All that was landed, with any removal."""
-        regular = self.haul.landed[np.newaxis]  # of one class, the quota to the last digit
-        if len(self.opening) > 1:
-            regular = self.model.landings(self.opening, self.regular, self.p)
-        return regular if self.removed is None else regular + self.removed
+        return self.haul.catch if self.removed is None else self.haul.catch + self.removed
+
+    @property
+    def catches(self) -> Array:
+        """The same by fleet: shape (fleets, classes, lanes)."""
+        return sum((removal.catches for removal in self.removals), self.haul.catches)
+
+    @property
+    def by_fleet(self) -> Array:
+        """Shape (fleets, lanes)."""
+        return total(self.catches.swapaxes(0, 1))
 
     @property
     def total_catch(self) -> Array:
@@ -75,11 +80,11 @@ def take_quota(
 ) -> Fishing:
     """The quota with its implementation error, then this year's removals."""
     haul = fish(model, stock, quota, excess, ceiling, p)
-    left, extra, removed = haul.left, None, None
+    fishing = Fishing(model, p, stock, haul, haul.left)
     for event in events:
         if isinstance(event, Removal) and event.year == year:
-            taken = removal_fractions(model, event, left, p)
-            landed = model.landings(left, taken, p)
-            removed = landed if removed is None else removed + landed
-            left, extra = left * (1 - taken), taken if extra is None else 1 - (1 - extra) * (1 - taken)
-    return Fishing(model, p, stock, haul, left, extra, removed)
+            removal, extra, removed = _remove(model, event, fishing.left, p), fishing.extra, fishing.removed
+            fishing.extra = removal.taken if extra is None else 1 - (1 - extra) * (1 - removal.taken)
+            fishing.removed = removal.catch if removed is None else removed + removal.catch
+            fishing.left, fishing.removals = removal.left, (*fishing.removals, removal)
+    return fishing

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from fishsim.models.base import Model, Parameters
+from fishsim.models.base import Model, Parameters, pick
 from fishsim.models.growth import lognormal, no_shock
 from fishsim.operating.noise import Chance, Source, Stream
 from fishsim.policies.base import Policy
@@ -93,11 +93,12 @@ class OperatingModel:
         """Each replicate's value of something in the scenario's joint draws."""
         if name not in self._draws and (values := self.scenario.uncertainty.draws.get(name)) is not None:
             numbers = np.arange(self.replicates.start, self.replicates.stop)
-            self._draws[name] = np.array(values)[numbers % len(values)]
+            each = self.model.drawn(name, values) if name in self.model.drawable else np.array(values).T
+            self._draws[name] = pick(each, numbers % len(values))
         return self._draws.get(name)
 
     def _drawn_parameters(self) -> dict[str, Array]:
-        values = {}
+        values = {name: drawn for name in self.model.drawable if (drawn := self.draws(name)) is not None}
         for name, value in self.model.parameters().items():
             if (drawn := self.draws(name)) is not None:
                 values[name] = drawn
@@ -111,6 +112,8 @@ class OperatingModel:
         """The true stock in the year that [initial] is of."""
         stock = np.empty((len(self.model.classes), self.lanes))
         stock[:] = opening_stock(self.scenario, self.truth)
+        if (numbers := self.draws("numbers")) is not None:
+            stock[:] = self.model.opening(self.scenario.initial | {"numbers": numbers})
         for row, name in enumerate(self.model.classes):
             if (drawn := self.draws(name)) is not None:
                 stock[row] = drawn

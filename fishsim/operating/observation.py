@@ -40,6 +40,7 @@ class Observer:
 
     def __init__(self, om: OperatingModel) -> None:
         self.om, self.model, self.settings = om, om.model, om.scenario.observation
+        self._fish = len(om.model.fish_classes)
         self._distorted = bool(self.settings.hyperstability or self.settings.sample_size)
 
     @cached_property
@@ -62,19 +63,21 @@ class Observer:
     def _openings(self) -> tuple[Array, Array]:
         return self._central, self.om.assessed
 
+    def _size(self, stock: Array) -> Array:
+        return total(stock[: self._fish])
+
     def _stability(self, stock: Array, power: float) -> Array | float:
         """What hyperstability multiplies a measure of the stock by: 1 at the size that it opens with."""
-        return _ratio(total(self.om.initial), total(stock)) ** power if power else 1.0
+        return _ratio(self._size(self.om.initial), self._size(stock)) ** power if power else 1.0
 
     def _survey(self, stock: Array, weather: Weather) -> Array:
         factor = weather.survey
         if self._distorted:
             factor = factor * self._stability(stock, self.settings.hyperstability)
             if (size := self.settings.sample_size) and weather.chance:
-                weights = self.model.body_weights
-                stock = weights * sampled(
-                    stock / weights, size, weather.chance.uniform(Source.AGES, 0, len(stock))
-                )
+                fish, weights = self._fish, self.model.body_weights[: self._fish]
+                counted = sampled(stock[:fish] / weights, size, weather.chance.uniform(Source.AGES, 0, fish))
+                stock = np.vstack([weights * counted, stock[fish:]])
         seen = np.empty(stock.shape)
         _scale_rows(stock, unrolled(len(stock)), factor, seen)
         return seen
@@ -140,7 +143,7 @@ class Observer:
             catch = Quota.of(((fishing.catch - removed) * told + removed) * error)
         numbers = None
         if self.om.scenario.history.catch_at_age or settings.catch_sample_size:
-            numbers = model.killed(fishing.opening, fishing.fractions, p) / model.body_weights
+            numbers = (model.killed(fishing.opening, fishing.fractions, p) / model.body_weights)[: self._fish]
             numbers *= _ratio(catch.total, fishing.total_catch)
             if settings.catch_sample_size and chance:
                 uniform = chance.uniform(Source.CATCH, 1, len(numbers))
@@ -190,7 +193,7 @@ class Observer:
     @cached_property
     def first_error(self) -> Array:
         """The error of the scenario's own assessment in each replicate."""
-        return np.log(_ratio(*map(total, self._openings)))
+        return np.log(_ratio(*map(self._size, self._openings)))
 
     def handed_over(self, samples: Sequence[Sample], full: bool) -> Sequence[Sample]:
         """Without what the manager does not have yet. The last sample is that of the season now opening."""

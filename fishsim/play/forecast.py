@@ -31,7 +31,7 @@ def _futures(played: OperatingModel, hidden: bool) -> OperatingModel:
         return OperatingModel(scenario, lanes, _STREAM)
     noise = scenario.uncertainty
     own = noise.model_copy(update={"draws": {name: values[:1] for name, values in noise.draws.items()}})
-    values = {name: np.repeat(value, len(lanes)) for name, value in played.values.items()}
+    values = {name: np.repeat(value, len(lanes), axis=-1) for name, value in played.values.items()}
     return OperatingModel(scenario.model_copy(update={"uncertainty": own}), lanes, _STREAM, values)
 
 

@@ -111,7 +111,7 @@ def believed_start(play: Play) -> Scenario:
         return scenario  # whose draws are all that the manager knows
     first = latest_view(play.on(Branch("start"))).seen.by_class[:, 0].tolist()
     classes, noise = scenario.model.classes, scenario.uncertainty
-    draws = {name: values for name, values in noise.draws.items() if name not in classes}
+    draws = {name: values for name, values in noise.draws.items() if name not in (*classes, "numbers")}
     return scenario.model_copy(
         update={
             "initial": dict(zip(classes, first, strict=True)),

@@ -165,3 +165,8 @@ class GuardedAdvice(Advice):
     capped: NDArray[np.bool_] | bool = True
     within: tuple[Array, Array] | None = None
     """The least and greatest catch that the rule's own cap allows."""
+
+
+@dataclass(slots=True)
+class Effort(Advice):
+    """A fraction that the fleet fishes at whatever it lands, in place of a quota."""

@@ -38,7 +38,7 @@ def before_the_start(
     elif past and year < past.years[-1]:
         catch = float(np.interp(year, past.years, past.values))
     elif assumed and assumed.intermediate_f is not None:
-        left = stock * (1 - model.spread(np.full(lanes, model.fraction(assumed.intermediate_f)), model.whole))
+        left = model.fished(stock, np.full(lanes, model.fraction(assumed.intermediate_f)), p).left
         return left, grow(model, stock, left, p, shock)
     else:
         catch = assumed.intermediate_catch if assumed else None

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fishsim.models.base import Parameters, Weights, take, total, weigh
+from fishsim.models.base import Haul, Parameters, Weights, take, total, weigh
 from fishsim.policies.observation import Optimum
 from fishsim.refpoints import steady
 from fishsim.refpoints.best_rule import best_rule
@@ -105,15 +105,20 @@ class Reference:
     def _optimum(self, target: str) -> Optimum:
         model = self.model
         u, stock = model.known_optimum(target, self.p) or self.search(target)
-        fractions = model.spread(u, target)
-        catch = model.landings(stock, fractions, self.p)
+        whole = target == model.whole
+        haul = (
+            model.fished(stock, u, self.p)
+            if whole
+            else Haul.of(model, stock, model.spread(u, target), self.p)
+        )
+        catch = haul.catch
         return Optimum(
             target=target,
             fraction=u,
             catch=total(catch),
             income=weigh(catch, dict(enumerate(self.scenario.prices))),
             escapement=model.fishable(stock - catch, target),
-            spawners=model.spawners(stock, stock * (1 - fractions), self.p),
+            spawners=model.spawners(stock, haul.left, self.p),
             stock=stock,
         )
 

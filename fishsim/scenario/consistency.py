@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
@@ -44,7 +45,12 @@ def check(scenario: Keys) -> None:
         with _at("initial"):
             if "depletion" in scenario.initial:
                 raise FishsimError("give either depletion or the classes, not both.")
-            _every_class(model, scenario.initial)
+            for name, value in scenario.initial.items():
+                if isinstance(value, list) and name != "numbers":
+                    raise FishsimError(f"{name} must be one number.")
+            model.opening(scenario.initial)
+    elif isinstance(scenario.initial.get("depletion"), list):
+        raise ValueError("initial.depletion: found a list; must be a number")
     if isinstance(scenario.economics.prices, dict):
         with _at("economics.prices"):
             _every_class(model, scenario.economics.prices)
@@ -86,8 +92,8 @@ def _check_data(scenario: Keys) -> None:
                 raise FishsimError(f"runs to {index.years[-1]}, but start_year is {first}.")
     with _at("history.catch_at_age"):
         table = scenario.history.catch_at_age
-        if table and {len(row) for row in table.values} != {len(model.classes)}:
-            raise FishsimError(f"each year needs {len(model.classes)} values, one for each class.")
+        if table and {len(row) for row in table.values} != {len(model.fish_classes)}:
+            raise FishsimError(f"each year needs {len(model.fish_classes)} values, one for each class.")
         if table and table.years[-1] >= first:
             raise FishsimError(f"runs to {table.years[-1]}, but start_year is {first}.")
     with _at("initial_year"):
@@ -112,7 +118,13 @@ def _check_draws(scenario: Keys) -> None:
         ranges |= dict.fromkeys(index.catchability_keys, (0.0, MAX_STOCK)) | {f"sigma_{index.name}": (0, 5)}
     for name, values in scenario.uncertainty.draws.items():
         with _at(f"uncertainty.draws.{name}"):
-            if name in model.parameters():
+            if name in model.drawable:
+                model.drawn(name, values)
+            elif name == "numbers":
+                _check_numbers(scenario, values)
+            elif name in (*model.parameters(), *ranges) and not isinstance(values[0], float):
+                raise FishsimError("each draw must be one number.")
+            elif name in model.parameters():
                 for value in (min(values), max(values)):
                     model.with_values({name: value})
             elif name in ranges:
@@ -121,8 +133,18 @@ def _check_draws(scenario: Keys) -> None:
                     found = min(values) if min(values) < lowest else max(values)
                     raise FishsimError(f"found {found:g}; must be between {lowest:g} and {highest:g}.")
             else:
-                allowed = [*model.parameters(), *ranges]
+                allowed = [*model.parameters(), *model.drawable, *ranges]
                 raise FishsimError(f"not a parameter or class of the model. {choices(name, allowed)}")
+
+
+def _check_numbers(scenario: Keys, draws: list[Any]) -> None:
+    if not isinstance(central := scenario.initial.get("numbers"), list):
+        raise FishsimError("give their central values as initial.numbers.")
+    for number, draw in enumerate(draws, 1):
+        if not isinstance(draw, list) or len(draw) != len(central):
+            raise FishsimError(
+                f"draw {number} must be a list of {len(central)} numbers, as initial.numbers is."
+            )
 
 
 def _check_environment(scenario: Keys) -> None:

@@ -103,6 +103,8 @@ def drawn_values(scenario: Scenario) -> dict[str, tuple[str, float | None]]:
         name: (f"initial.{name}", scenario.initial.get(name)) for name in scenario.model.classes
     }
     known |= {name: (f"model.{name}", value) for name, value in scenario.model.parameters().items()}
+    known |= {name: (f"model.{name}", None) for name in scenario.model.drawable}
+    known["numbers"] = "initial.numbers", None
     for name in "process", "autocorrelation", "last_residual":
         known[name] = f"uncertainty.{name}", getattr(scenario.uncertainty, name)
     return {name: known[name] for name in scenario.uncertainty.draws if name in known}

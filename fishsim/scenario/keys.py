@@ -16,8 +16,8 @@ from fishsim.scenario.environment import AnyChange
 from fishsim.scenario.fit_record import FitRecord
 from fishsim.scenario.objectives import Objectives
 from fishsim.scenario.observation import ObservationModel
-from fishsim.scenario.settings import Economics, History, Management, Risk, Uncertainty
-from fishsim.spec import Name, NonNegative, Spec, Text, Year
+from fishsim.scenario.settings import Economics, History, Management, Opening, Risk, Uncertainty
+from fishsim.spec import Name, Spec, Text, Year
 
 FORMAT = 1
 
@@ -70,8 +70,9 @@ class Keys(Spec):
     """Chooses the random years."""
     model: AnyModel
     """The population model."""
-    initial: dict[str, NonNegative] = Field(default_factory=dict)
-    """The first opening stock of every class, or `depletion`, a share of the unfished stock (default 1)."""
+    initial: dict[str, Opening] = Field(default_factory=dict)
+    """The first opening stock of every class, or `numbers` at age, or `depletion`, a share of the unfished
+    stock (default 1)."""
     initial_year: Year | None = None
     """The year that `initial` opens, if before the first season. `[forecast]` gives the fishing since."""
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)

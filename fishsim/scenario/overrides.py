@@ -84,7 +84,7 @@ def _refuse_drawn(table: dict[str, Any], parts: list[str]) -> None:
         return
     if parts[1] in ("autocorrelation", "last_residual"):  # which no other draw hangs on
         draws.pop(parts[1], None)
-    if parts[1] in draws or (parts[0] == "initial" and draws.keys() & {"stock", "adults"}):
+    if parts[1] in draws or (parts[0] == "initial" and draws.keys() & {"stock", "adults", "numbers"}):
         raise FishsimError(
             "the replicates take this value from uncertainty.draws. "
             'To drop the draws, first give --set "uncertainty.draws={}".'

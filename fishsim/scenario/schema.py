@@ -64,7 +64,7 @@ class Scenario(Keys):
         """Those of [observation], or else the survey, whose catchability the manager takes to be 1."""
         if self.observation.index or len(self.model.classes) == 1:
             return self.observation.index or [Index(name="survey", error=self.uncertainty.observation)]
-        weights = dict(zip(self.model.classes, self.model.body_weights[:, 0].tolist(), strict=True))
+        weights = dict(zip(self.model.fish_classes, self.model.body_weights[:, 0].tolist(), strict=False))
         return [Index(name="survey", catchability=weights, by_class=True, error=self.uncertainty.observation)]
 
     @property
@@ -110,7 +110,7 @@ class Scenario(Keys):
             e.error or np.any(e.class_error) for e in self.estimators if isinstance(e, AssessmentError)
         ]
         errors = [u.observation, u.implementation, self.observation.random, *shortcuts]
-        return any([u.process, u.draws, *u.parameters.values(), *chances, *errors])
+        return any([self.model.resamples, u.process, u.draws, *u.parameters.values(), *chances, *errors])
 
     def policies(self, names: Sequence[str] = (), baseline: bool = True) -> list[Policy]:
         """The named policies, or all, followed by no fishing if `baseline` and it is not among them."""

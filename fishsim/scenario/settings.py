@@ -1,14 +1,32 @@
 """The tables of a scenario that hold plain settings."""
 
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from fishsim.policies.estimator import AnyEstimator
 from fishsim.spec import AmountByClass, Deviation, Fraction, NonNegative, Spec, Year
 
 Seasons = Annotated[int, Field(ge=1, le=100)]
+
+
+def _by_first(draws: object) -> str:
+    first = draws[0] if isinstance(draws, list) and draws else None
+    return "[key]" if isinstance(first, str) else "[table]" if isinstance(first, list) else "[number]"
+
+
+# Messages leave the tags out of the key that they name.
+Draws: Any = Annotated[
+    Annotated[list[float], Field(min_length=1), Tag("[number]")]
+    | Annotated[list[str], Tag("[key]")]
+    | Annotated[list[list[NonNegative]], Tag("[table]")],
+    Discriminator(_by_first),
+]
+Opening: Any = Annotated[
+    Annotated[NonNegative, Tag("[number]")] | Annotated[list[NonNegative], Tag("[table]")],
+    Discriminator(lambda value: "[table]" if isinstance(value, list) else "[number]"),
+]
 
 
 class Uncertainty(Spec):
@@ -30,9 +48,9 @@ class Uncertainty(Spec):
     """Catch beyond the quota, as a share of it. Results count it in the catch."""
     parameters: dict[str, Deviation] = Field(default_factory=dict)
     """Spread of model parameters between replicates, by name."""
-    draws: dict[str, Annotated[list[float], Field(min_length=1)]] = Field(default_factory=dict)
+    draws: dict[str, Draws] = Field(default_factory=dict)
     """Joint draws, used in turn: of parameters, opening classes, `process`, `autocorrelation`,
-    `last_residual`, and each index's `q_NAME` and `sigma_NAME`."""
+    `last_residual`, each index's `q_NAME` and `sigma_NAME`, the curve's `form`, and lists by age."""
 
     @model_validator(mode="after")
     def _draws_pair_up(self) -> Self:

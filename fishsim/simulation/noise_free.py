@@ -54,7 +54,8 @@ def noise_free_season(scenario: Scenario, policy: Policy, year: int | None = Non
 def own_values(scenario: Scenario, season: Season, lanes: int = 1) -> dict[str, Array]:
     """The parameters that a play drew for this season's lane, as they were before the environment changed."""
     central = noise_free_om(scenario)
-    now, values = central.parameters(season.year), {}
+    now, drawn = central.parameters(season.year), season.p.keys() & set(scenario.model.drawable)
+    values = {name: np.repeat(season.p[name][..., :1], lanes, axis=-1) for name in sorted(drawn)}
     for name, usual in scenario.model.parameters().items():
         own, expected = season.p[name][0], now[name][0]
         if own != expected:

@@ -1,0 +1,173 @@
+"""Where an age-structured stock settles under each F: the simulation behind ICES's reference points.
+
+Managers here control F itself. There is no assessment, lag or quota; two errors stand in for all of them.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from fishsim.models.age_structured import AgeStructured
+from fishsim.models.base import Parameters
+from fishsim.operating.model import OperatingModel, Weather
+from fishsim.operating.noise import Source, Stream
+from fishsim.policies.base import Policy
+from fishsim.policies.observation import Advice, Effort, Observation
+from fishsim.scenario.schema import Scenario
+from fishsim.scenario.settings import Management, Uncertainty
+from fishsim.simulation.season import start, step
+from fishsim.spec import Array
+
+YEARS, COUNTED = 200, 50
+_CLIP = 3  # recruitment residuals, in standard deviations
+_FIRST_F = (0.0, *np.geomspace(0.012, 3, 15).tolist())
+_VALUES = 10_000_000  # of catch and of spawning stock, kept at once
+
+
+class _TargetF(Policy):
+    kind: str = "target-f"
+    f: float
+    trigger: float
+
+    def advise(self, seen: Observation) -> Advice:
+        model, f = seen.model, np.full(seen.by_class.shape[1], self.f)
+        if self.trigger:
+            left = model.fished(seen.by_class, model.fraction(f), seen.parameters).left
+            f *= np.minimum(model.spawners(seen.by_class, left, seen.parameters) / self.trigger, 1)
+        return Effort(fraction=model.fraction(f))
+
+
+@dataclass(frozen=True)
+class LongTerm:
+    """For each target F, over the counted years of all replicates."""
+
+    f: Array
+    landings: Array
+    """Shape (F, 3): the 5th, 50th and 95th percentiles."""
+    spawners: Array
+    """The same."""
+    risk: Array
+    """The share of years with the spawning stock at or below the limit."""
+
+    def joined(self, other: "LongTerm") -> "LongTerm":
+        order = np.unique([*self.f, *other.f], return_index=True)[1]
+        both = ((getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
+        return LongTerm(*(np.concatenate(pair)[order] for pair in both))
+
+    def at(self, f: float, values: Array) -> float:
+        return float(np.interp(f, self.f, values))
+
+    def f_at_risk(self, risk: float) -> float | None:
+        """The least F with this risk: 0 if no fishing has it already, and None if no F has."""
+        if not len(over := np.flatnonzero(self.risk >= risk)):
+            return None
+        span = slice(max(over[0] - 1, 0), over[0] + 1)
+        return float(np.interp(risk, self.risk[span], self.f[span]))
+
+    @property
+    def fmsy(self) -> float:
+        """The F of the greatest median landings: the top of a parabola through the best three."""
+        best = int(self.landings[:, 1].argmax())
+        if best in (0, len(self.f) - 1):
+            return float(self.f[best])
+        near = slice(best - 1, best + 2)
+        curvature, slope, _ = np.polyfit(self.f[near], self.landings[near, 1], 2)
+        return float(-slope / (2 * curvature))
+
+    def fmsy_range(self) -> tuple[float, float]:
+        """Where median landings are at least 95 % of their greatest."""
+        median = self.landings[:, 1]
+        best, level = int(median.argmax()), 0.95 * median.max()
+
+        def end(rows: np.ndarray) -> float:
+            outside = np.flatnonzero(median[rows] < level)
+            if not len(outside):
+                return float(self.f[rows[-1]])
+            pair = rows[[outside[0], outside[0] - 1]]
+            return float(np.interp(level, median[pair], self.f[pair]))
+
+        return end(np.arange(best, -1, -1)), end(np.arange(best, len(median)))
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A replicate for each lane of `curves`, which are medians with an `sd` and an `autocorrelation`."""
+
+    model: AgeStructured
+    curves: Parameters
+    recruits: float
+    """Each F starts from its steady age structure under so many recruits."""
+    limit: float
+    seed: int
+    f_error: float = 0.0
+    """The standard deviation of each year's new error in log F."""
+    f_autocorrelation: float = 0.0
+    trigger: float = 0.0
+    ssb_error: float = 0.0
+
+    def scan(self, wanted: Callable[[LongTerm], Sequence[float | None]]) -> LongTerm:
+        """From no fishing to F = 3, and in steps of 4 % around the values that `wanted` reads off."""
+        found = self.run(_FIRST_F)
+        for _ in range(2):
+            above = {int(np.searchsorted(found.f, f)) for f in wanted(found) if f and f < found.f[-1]}
+            between = [
+                f for row in above for f in np.linspace(found.f[row - 1], found.f[row], 4)[1:3].tolist()
+            ]
+            found = found.joined(self.run(between)) if between else found
+        return found
+
+    def run(self, targets: Sequence[float]) -> LongTerm:
+        """Every F meets the same years."""
+        lanes = len(self.curves["a"])
+        if len(targets) > (most := max(_VALUES // (COUNTED * lanes), 1)):
+            return self.run(targets[:most]).joined(self.run(targets[most:]))
+        om, rules = self._operating_model(), [_TargetF(f=f, trigger=self.trigger) for f in targets]
+        steady = self.model.per_recruit(om.p)
+        states = [
+            replace(start(om, only=rule), stock=steady.biomass(np.full(lanes, rule.f)) * self.recruits)
+            for rule in rules
+        ]
+        kept = np.empty((2, len(rules), COUNTED, lanes))
+        for year, weather in zip(range(COUNTED - YEARS, COUNTED), self._weather(om), strict=False):
+            for number, rule in enumerate(rules):
+                season = step(om, rule, states[number], weather)
+                states[number] = season.following
+                if year >= 0:
+                    kept[:, number, year] = season.total_catch, season.spawners
+        pooled = kept.reshape(2, len(rules), -1)
+        risk = (pooled[1] <= self.limit).mean(axis=1)
+        landings, spawners = np.percentile(pooled, [5, 50, 95], axis=2, overwrite_input=True).transpose(
+            1, 2, 0
+        )
+        return LongTerm(np.array(targets), landings, spawners, risk)
+
+    def _operating_model(self) -> OperatingModel:
+        curves = self.curves
+        noise = {"process": curves["sd"].tolist(), "autocorrelation": curves["autocorrelation"].tolist()}
+        scenario = Scenario(
+            model=self.model,
+            initial=dict.fromkeys(self.model.classes, 0.0),
+            years=YEARS,
+            replicates=len(curves["a"]),
+            seed=self.seed,
+            uncertainty=Uncertainty.model_validate({"draws": noise}),
+            management=Management(max_fraction=1.0),
+        )
+        return OperatingModel(
+            scenario, values={name: curves[name] for name in ("form", "a", "b", "depensation")}
+        )
+
+    def _weather(self, om: OperatingModel) -> Iterator[Weather]:
+        """No error is corrected for bias, so each has a median of 1."""
+        of_f, of_ssb = (
+            Stream(self.seed, (0, source, 0), om.replicates)
+            for source in (Source.IMPLEMENTATION, Source.OBSERVATION)
+        )
+        error = of_f.normal() * self.f_error / np.sqrt(1 - self.f_autocorrelation**2)
+        for weather in om.weather():
+            assert weather.deviation is not None
+            shock = np.exp(self.curves["sd"] * np.clip(weather.deviation, -_CLIP, _CLIP))
+            survey = np.exp(self.ssb_error * of_ssb.normal())
+            yield replace(weather, shock=shock, survey=survey, excess=np.exp(error))
+            error = self.f_autocorrelation * error + self.f_error * of_f.normal()
