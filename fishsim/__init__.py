@@ -10,7 +10,7 @@ from fishsim.errors import FishsimError, FishsimWarning
 from fishsim.version import __version__
 
 if TYPE_CHECKING:
-    from fishsim.api import Play, compare, load, optimum, regimes, report, rescue, run, save, tune
+    from fishsim.api import Play, advise, compare, load, optimum, regimes, report, rescue, run, save, tune
     from fishsim.conditioning.fit import fit
     from fishsim.conditioning.hindcast import hindcast
     from fishsim.models.base import Model
@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 __all__ = [
     "Advice", "Estimate", "Estimator",
     "FishsimError", "FishsimWarning", "Model", "Observation", "Play", "Policy", "Scenario",
-    "__version__", "check", "compare", "fit", "hindcast", "load", "optimum", "regimes", "report", "rescue",
-    "run", "save", "tune",
+    "__version__", "advise", "check", "compare", "fit", "hindcast", "load", "optimum", "regimes", "report",
+    "rescue", "run", "save", "tune",
 ]  # fmt: skip
 
 _HOMES = {

@@ -14,6 +14,8 @@ from fishsim.catalog import foreign, register
 from fishsim.caution import coded
 from fishsim.errors import FishsimError, FishsimWarning
 from fishsim.evaluation import compare as comparing
+from fishsim.evaluation.advice import advise as _advise
+from fishsim.evaluation.catch_options import Basis
 from fishsim.evaluation.optima import optima
 from fishsim.evaluation.results import Comparison
 from fishsim.evaluation.saved import is_stored, load_results
@@ -34,6 +36,7 @@ from fishsim.scenario.writing import scenario_text
 from fishsim.simulation import trajectories
 from fishsim.stability.diagnosis import diagnose, misleading
 from fishsim.stability.rescue import remedies
+from fishsim.wording.advice import document as advice_document
 from fishsim.wording.diagnosis import diagnosis_tables
 from fishsim.wording.remedies import rescue_document
 from fishsim.wording.tuning import tuning_verdict
@@ -152,6 +155,20 @@ def compare(
     """A row of metrics for each scenario and policy, or those of saved results. See `.attrs["verdict"]`."""
     found = _compared(scenarios, policy, sweep, workers)
     return _frame(found.table(), found.warnings, verdict=overall_verdict(found))
+
+
+def advise(
+    scenario: Source, policy: Names = (), *, options: Names | Mapping[str, float] = ()
+) -> pd.DataFrame:
+    """The catch options, the advice first. `.attrs` has `policy`, `catch`, `prob3` and the rest of the JSON.
+
+    `options` asks for more rows, as in ["f=0.36", "catch=4952"] or {"ssb": 2974}.
+    """
+    if isinstance(options, Mapping):
+        options = [f"{key}={value}" for key, value in options.items()]
+    asked = [Basis.asked(str(each)) for each in np.ravel(np.array(options, dtype=object))]
+    found = advice_document(_advise(load(scenario), _names(policy), asked))
+    return _frame(pd.DataFrame(found.pop("options")), found.pop("warnings"), **found)
 
 
 def optimum(scenario: Source) -> pd.DataFrame:

@@ -64,9 +64,15 @@ def test_a_scenario_of_format_1_opens_whole():
 
 def test_results_of_format_1_open_whole():
     path = FORMATS / "results-1.json"
-    assert json.loads(load_results(path).model_dump_json(exclude_none=True)) == json.loads(
-        path.read_text("utf-8")
-    )
+    stored = json.loads(path.read_text("utf-8"))
+
+    def known(found, then):
+        """Without the keys that have been added since."""
+        if isinstance(then, dict):
+            return {key: known(found[key], value) for key, value in then.items()}
+        return [known(*pair) for pair in zip(found, then, strict=True)] if isinstance(then, list) else found
+
+    assert known(json.loads(load_results(path).model_dump_json(exclude_none=True)), stored) == stored
 
 
 def test_a_play_of_format_1_opens_whole():

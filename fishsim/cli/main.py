@@ -22,6 +22,7 @@ COMMANDS = {
     "play": "play",
     "run": "run",
     "compare": "compare",
+    "advise": "advise",
     "report": "report",
     "optimum": "optimum",
     "fit": "fit",

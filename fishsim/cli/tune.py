@@ -35,14 +35,13 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Find the setting of a rule that catches most in the long term and meets the standards."""
+    from fishsim.evaluation.performance import workers_for
     from fishsim.evaluation.tuning import tune
-    from fishsim.parallel.workers import choose_workers
     from fishsim.wording.standards import SHORT_NAMES, listed
     from fishsim.wording.tuning import measure_name, tuning_verdict
 
     loaded = options.Loader(years, replicates, seed, settings, policies, plugin).load(scenario)
-    work = (loaded.replicates if loaded.random else 1) * loaded.years
-    workers = choose_workers(workers, work * 1e-7, plugins=loaded.plugins)
+    workers = workers_for(loaded, workers)
     with progress_bar("Tuning") as progress:
         found = tune(loaded, policy, *_parse(setting), measure, risk, workers, progress)
     warn(found.warnings)

@@ -1,121 +1,165 @@
-"""What different catches in the first season would do to the next season's stock."""
+"""Catches that could be set for the advice year: what the manager forecasts for each, and its risk."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from fishsim.evaluation.fans import REPLICATES
-from fishsim.models.base import weigh
-from fishsim.operating.levels import Levels
-from fishsim.operating.model import OperatingModel
+from fishsim.errors import FishsimError, choices
+from fishsim.evaluation.fallbacks import ices_rule
+from fishsim.evaluation.first_catch import FirstCatch
+from fishsim.evaluation.first_season import FirstSeason
+from fishsim.evaluation.performance import simulated
+from fishsim.models.fishing import Quota
+from fishsim.policies.amounts import checked_amounts
 from fishsim.policies.base import Policy
-from fishsim.policies.constant_catch import ConstantCatch
-from fishsim.policies.events import Removal
-from fishsim.policies.optimal_fraction import OptimalFraction
-from fishsim.scenario.schema import Scenario, is_baseline
-from fishsim.simulation.noise_free import noise_free_season
-from fishsim.simulation.replicates import distinct_replicates
-from fishsim.simulation.season import start, step
+from fishsim.scenario.schema import is_baseline
+
+Kind = Literal["advice", "ices", "fmsy", "zero", "status-quo", "policy", "limit", "bmsy", "f", "catch", "ssb"]
+ASKED: tuple[Kind, ...] = ("f", "catch", "ssb")
+_POLICY_ROWS = 10
+_GRID, _ROUNDS = 65, 7  # each round narrows a search 64 times
 
 
 @dataclass(frozen=True)
 class Basis:
     """What sets an option's catch."""
 
-    kind: Literal["zero", "status-quo", "fmsy", "policy", "limit", "bmsy"]
+    kind: Kind
     value: float | None = None
-    """A multiple of that catch."""
+    """What was asked for; of the advice or the status quo, a multiple."""
     policy: str | None = None
+
+    @classmethod
+    def asked(cls, text: str) -> "Basis":
+        """From words such as f=0.36."""
+        key, equals, given = (part.strip() for part in text.partition("="))
+        kind = next((kind for kind in ASKED if kind == key.lower()), None)
+        if not equals:
+            raise FishsimError(f"Found the option '{text}'; write it as f=0.36, catch=4952 or ssb=2974.")
+        if kind is None:
+            raise FishsimError(f"Unknown kind of option '{key}'. {choices(key, ASKED)}")
+        try:
+            value = float(given)
+        except ValueError:
+            value = math.nan
+        if not 0 <= value < 1e100:
+            raise FishsimError(f"The option {key}: found '{given}'; give a number that is not negative.")
+        return cls(kind, value)
 
 
 @dataclass(frozen=True)
 class Option:
-    """Medians over the replicates, but for the risk."""
+    """The manager's forecast from central estimates. Where no model is determined, there is only a catch."""
 
     basis: Basis
-    quota: float
+    catch: float | None
     """With any extra removal."""
-    of: str
-    """The target that the catch and the pressure fall on."""
-    pressure: float
-    next_spawners: float
-    change: float | None
-    risk: float
-    """The probability that the next spawning stock is below the limit."""
+    target: str | None = None
+    """What the catch and `f` fall on."""
+    f: float | None = None
+    """Fishing pressure as the model quotes it: F, or a fraction."""
+    ssb: float | None = None
+    """The spawning stock of the advice year."""
+    ssb_next: float | None = None
+    risk: float | None = None
+    """Prob3, simulated, of taking exactly this catch and then following the advised policy."""
+    risk_next: float | None = None
+    """The probability that the stock is below its limit a year on."""
+    reached: bool = True
+    """If not, what was asked for cannot be had, and this is the nearest."""
 
 
 class CatchOptions:
-    """Each option is one catch, taken in every replicate. FMSY and BMSY are those of `focus`."""
+    """Around the advice to take `quota` and then follow `policy`."""
 
-    def __init__(self, scenario: Scenario, focus: Policy) -> None:
-        self.scenario, self.focus = scenario, focus
-        self.om = om = OperatingModel(scenario, range(min(distinct_replicates(scenario), REPLICATES)))
-        self.target = om.fished(focus.in_force(scenario.start_year).rule)
-        self._weather, self._limit = next(om.weather()), Levels.of(om).limit
-        self.spawners = weigh(om.initial, om.model.spawning)
-        self.below_limit = float((self.spawners < self._limit).mean())
-        """At the opening of the first season."""
+    def __init__(self, first: FirstSeason, policy: Policy, quota: Quota) -> None:
+        self.first, self.scenario, self.model = first, first.scenario, first.model
+        self.policy, self.quota, self.target = policy, quota, first.target(policy)
 
-    def advice(self, policy: Policy) -> ConstantCatch:
-        """The one quota that the policy sets from the scenario's own opening stock, with any removal.
+    def standard(self, policies: Sequence[Policy]) -> list[Basis]:
+        """The rows of every table, with one for each of the other `policies`."""
+        bases = [Basis("advice"), Basis("ices"), Basis("fmsy"), Basis("zero")]
+        if self.scenario.status_quo:
+            bases += [Basis("status-quo", times) for times in (None, 0.8, 1.2)]
+        elif self.quota.total[0]:
+            bases += [Basis("advice", times) for times in (0.8, 1.2)]
+        others = [p.label for p in policies if not is_baseline(p) and p.label != self.policy.label]
+        bases += [Basis("policy", policy=label) for label in others[:_POLICY_ROWS]]
+        return [*bases, Basis("limit"), Basis("bmsy")]
 
-        In a comparison each replicate's survey brings its own, but a committee sets a single number.
-        """
-        season = noise_free_season(self.scenario, policy)
-        assert season.following.advised is not None
-        by_class, quota = season.following.advised.quota.by_class, float(season.quota[0])
-        catch: float | dict[str, float] = quota
-        if by_class is not None and quota:
-            shares = zip(season.model.classes, by_class[:, 0].tolist(), strict=True)
-            catch = {name: share for name, share in shares if share}
-        removals = [e for e in season.in_force.events if isinstance(e, Removal) and e.year == season.year]
-        return ConstantCatch(catch=catch, events=list(removals))
+    def _catch(self, catch: float | dict[str, float], target: str | None = None) -> Quota:
+        return Quota.of(checked_amounts(self.model, catch, target, 1, "catch"))
 
-    def option(self, basis: Basis, fixed: ConstantCatch) -> Option:
-        model, target = self.om.model, self.om.fished(fixed)
-        season = step(self.om, fixed, start(self.om), self._weather)
-        following = weigh(season.following.stock, model.spawning)
-        now, after = float(np.median(self.spawners)), float(np.median(following))
-        return Option(
-            basis,
-            quota=float(np.median(season.quota + season.total_catch - season.haul.landed)),
-            of=target,
-            pressure=float(np.median(model.rate(season.pressure(model, target)))),
-            next_spawners=after,
-            change=after / now - 1 if now > 1e-100 else None,
-            risk=float((following < self._limit).mean()),
-        )
+    def _leaving(self, level: float) -> tuple[Quota, bool]:
+        """The least catch that brings the next spawning stock to `level`, or else the nearest."""
+        first, low, high = self.first, 0.0, self.scenario.max_fraction
+        for _ in range(_ROUNDS):
+            fractions = np.linspace(low, high, _GRID)
+            over = first.outcome(first.at_fraction(fractions, self.target), self.target).spawners_next - level
+            crossed = np.flatnonzero(np.sign(over[:-1]) != np.sign(over[1:]))
+            if not len(crossed):
+                break
+            low, high = fractions[crossed[0] : crossed[0] + 2]
+        nearest = int(np.abs(over).argmin())
+        return first.at_fraction(fractions[[nearest]], self.target), bool(abs(over[nearest]) <= 1e-6 * level)
 
-    def _fixed(self, basis: Basis, catch: float) -> Option:
-        whole = self.target == self.om.model.whole
-        return self.option(basis, ConstantCatch(catch=float(catch) if whole else {self.target: float(catch)}))
+    def _quota(self, basis: Basis) -> tuple[Quota, str, bool]:
+        """With its target, and whether it is what the basis asks for."""
+        first, scenario, target, value = self.first, self.scenario, self.target, basis.value
+        match basis.kind:
+            case "advice":
+                times = np.array([value or 1.0])
+                return self.quota.resized(self.quota.total * times, first.stock), target, True
+            case "ices":
+                rule = ices_rule(first, target)
+                return first.applied(rule), first.target(rule), True
+            case "policy":
+                policy = scenario.policies([str(basis.policy)], baseline=False)[0]
+                return first.quota(policy), first.target(policy), True
+            case "fmsy":
+                return first.at_fmsy(target), target, True
+            case "status-quo":
+                catch = scenario.history.like_the_last((scenario.status_quo or 0.0) * (value or 1.0))
+                named = [name for name in scenario.history.split or () if name in self.model.targets]
+                return self._catch(catch), named[0] if len(named) == 1 else self.model.whole, True
+            case "zero" | "catch":
+                return self._catch(value or 0.0, target), target, True
+            case "f":
+                fraction = min(float(self.model.fraction(value or 0.0)), scenario.max_fraction)
+                reached = math.isclose(float(self.model.rate(np.array(fraction))), value or 0.0)
+                return first.at_fraction(np.array([fraction]), target), target, reached
+        levels = {"limit": first.limit, "bmsy": float(first.known.optimum(target).spawners[0])}
+        quota, reached = self._leaving(levels.get(basis.kind, value or 0.0))
+        return quota, target, reached
 
-    def _leaving(self, basis: Basis, level: float) -> list[Option]:
-        """The catch whose median next spawning stock is `level`, if there is one."""
-        low, high = 0.0, 2 * float(np.median(self.om.model.fishable(self.om.initial, self.target)))
-        if not self._fixed(basis, high).next_spawners < level < self._fixed(basis, low).next_spawners:
-            return []
-        for _ in range(24):
-            middle = (low + high) / 2
-            low, high = (middle, high) if self._fixed(basis, middle).next_spawners > level else (low, middle)
-        return [self._fixed(basis, low)]
-
-    def table(self, policies: Sequence[Policy]) -> list[Option]:
-        last = self.scenario.status_quo
-        options = [self.option(Basis("zero"), ConstantCatch(catch=0.0))]
-        if last:
-            around, usual = Basis("status-quo"), self.scenario.history.like_the_last(last)
-            options.append(self.option(around, ConstantCatch(catch=usual)))
-        else:
-            around, usual = Basis("policy", policy=self.focus.label), self.advice(self.focus).catch
-        for times in [0.8, 1.2] if usual else []:
-            catch = {k: times * v for k, v in usual.items()} if isinstance(usual, dict) else times * usual
-            options.append(self.option(replace(around, value=times), ConstantCatch(catch=catch)))
-        options.append(self.option(Basis("fmsy"), self.advice(OptimalFraction(target=self.target))))
-        fishing = [policy for policy in policies if not is_baseline(policy)]
-        options += [self.option(Basis("policy", policy=p.label), self.advice(p)) for p in fishing]
-        bmsy = np.median(self.om.truth.optimum(self.target).spawners)
-        options += self._leaving(Basis("limit"), float(np.median(self._limit)))
-        return options + self._leaving(Basis("bmsy"), float(bmsy))
+    def table(self, bases: Sequence[Basis], workers: int = 1) -> list[Option]:
+        """A standard row that cannot be had is left out."""
+        first, rows, courses = self.first, [], list[FirstCatch]()
+        for basis in bases:
+            quota, target, reached = self._quota(basis)
+            if reached or basis.kind in ASKED:
+                if (course := FirstCatch.of(first, quota, self.policy)) not in courses:
+                    courses.append(course)
+                rows.append((basis, quota, target, reached, courses.index(course)))
+        totals, options = simulated(self.scenario, courses, workers=workers), []
+        for basis, quota, target, reached, number in rows:
+            outcome, metrics = first.outcome(quota, target), totals.metrics(number)
+            asked, taken = float(quota.total[0]), float(outcome.catch[0])
+            fits = taken >= asked * (1 - 1e-6)
+            options.append(
+                Option(
+                    basis,
+                    catch=asked if fits or basis.kind == "advice" else taken,
+                    target=target,
+                    f=float(self.model.rate(outcome.fraction)[0]),
+                    ssb=float(outcome.spawners[0]),
+                    ssb_next=float(outcome.spawners_next[0]),
+                    risk=metrics.prob3,
+                    risk_next=[*totals.risk(number).below_limit, metrics.closing_risk][1],
+                    reached=reached and fits,
+                )
+            )
+        return options

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fishsim.caution import coded
+from fishsim.caution import code_of
 from fishsim.errors import FishsimError
 from fishsim.evaluation.attainable import attainable_catch, has_attainable
 from fishsim.evaluation.fans import outlook, outlook_om
@@ -17,7 +17,7 @@ from fishsim.evaluation.metrics import Totals, blocks
 from fishsim.evaluation.results import Comparison, Outlook, PolicyResult, ScenarioResult
 from fishsim.evaluation.standards import judged
 from fishsim.evaluation.tally import tally_block
-from fishsim.evaluation.warnings import cautions, first_catch_cautions, result_cautions, sampling_cautions
+from fishsim.evaluation.warnings import cautions, metric_cautions, regime_cautions
 from fishsim.parallel.checkpoints import Arrays, Checkpoints
 from fishsim.parallel.jobs import run_jobs
 from fishsim.parallel.workers import choose_workers
@@ -97,15 +97,16 @@ def _gather(scenario: Scenario, policies: list[Policy], results: Iterator[Arrays
         )
         for number, policy in enumerate(policies)
     ]
-    warnings = cautions(scenario, policies) + sampling_cautions(scenario, scenario.risk.acceptable)
-    warnings += result_cautions(scenario, found)
-    warnings += first_catch_cautions(scenario, [each.metrics for each in found])
+    warnings = cautions(scenario, policies) + metric_cautions(scenario, [each.metrics for each in found])
+    warnings += regime_cautions(found)
+    codes = list(map(code_of, warnings))
     return ScenarioResult(
         scenario=scenario,
         policies=found,
         ties=totals.ties(),
         ties_long=totals.ties(long=True),
-        **coded(warnings),
+        warnings=warnings,
+        warning_codes=codes,
     )
 
 
@@ -159,7 +160,7 @@ def compare(
     """
     if not scenarios:
         raise FishsimError("Give at least one scenario.")
-    plans = [(scenario, scenario.policies(names)) for scenario in _told_apart(scenarios)]
+    plans = [(scenario, scenario.policies(names)) for scenario in told_apart(scenarios)]
     work = sum(max(distinct_replicates(s), 5000) * s.years * len(policies) for s, policies in plans)
     own = [cls for scenario, _ in plans for cls in scenario.plugins]
     workers = choose_workers(workers, work * 1e-7, plugins=own)
@@ -176,7 +177,7 @@ def compare(
         results.close()
 
 
-def _told_apart(scenarios: Sequence[Scenario]) -> list[Scenario]:
+def told_apart(scenarios: Sequence[Scenario]) -> list[Scenario]:
     """Scenarios that share a name get their place in the list added to it."""
     counts = Counter(scenario.name for scenario in scenarios)
     return [

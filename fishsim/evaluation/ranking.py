@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fishsim.evaluation.results import Comparison, Metrics, ScenarioResult
+from fishsim.evaluation.results import Comparison, Judged, Metrics
 from fishsim.evaluation.standards import USUAL_SWING
 from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.schema import Scenario
@@ -18,13 +18,13 @@ def score(scenario: Scenario, metrics: Metrics) -> float:
     return float(getattr(metrics, ranked_figure(scenario, metrics)))
 
 
-def passing(result: ScenarioResult, waived: tuple[str, ...] = ()) -> list[Metrics]:
+def passing(result: Judged) -> list[Metrics]:
     """The policies that fish and meet the standards, the highest score first."""
-    found = (m for m in result.metrics if not m.baseline and set(m.standards_missed) <= set(waived))
+    found = (m for m in result.metrics if not m.baseline and m.meets_standards)
     return sorted(found, key=lambda m: -score(result.scenario, m))
 
 
-def near(result: ScenarioResult, top: Metrics, other: Metrics) -> bool:
+def near(result: Judged, top: Metrics, other: Metrics) -> bool:
     """Whether `other` is within the objectives' margin of `top`, or within Monte Carlo error of it."""
     scenario = result.scenario
     pairs = {"catch_long": result.ties_long, "mean_catch": result.ties}.get(ranked_figure(scenario, top), [])
@@ -32,7 +32,7 @@ def near(result: ScenarioResult, top: Metrics, other: Metrics) -> bool:
     return close or [top.policy, other.policy] in pairs or [other.policy, top.policy] in pairs
 
 
-def gains_by_swinging(result: ScenarioResult, top: Metrics, other: Metrics) -> bool:
+def gains_by_swinging(result: Judged, top: Metrics, other: Metrics) -> bool:
     """A policy that sets a stock cycling can average more than MSY. That is no gain over MSY taken steadily.
 
     Unless the scenario says how much swing it accepts, or a changing environment outdates its MSY.
@@ -40,29 +40,36 @@ def gains_by_swinging(result: ScenarioResult, top: Metrics, other: Metrics) -> b
     scenario, aims = result.scenario, result.scenario.objectives
     if aims.max_swing is not None or scenario.environment or ranked_figure(scenario, top) != "catch_long":
         return False
-    msy = reference_points(scenario).optimum(result[top.policy].outlook.target).catch[0]
+    known, (policy,) = reference_points(scenario), scenario.policies([top.policy], baseline=False)
+    rule = policy.in_force(scenario.calendar[-1]).rule
+    msy = known.optimum(rule.fished(scenario.model, known)).catch[0]
     steady = other.catch_variability < min(USUAL_SWING, top.catch_variability / 4)
     return bool(steady and msy > 0 and abs(score(scenario, other) - msy) <= max(aims.tie, 1e-6) * msy)
 
 
-def tied(result: ScenarioResult, candidates: list[Metrics]) -> list[Metrics]:
+def tied(result: Judged, candidates: list[Metrics]) -> list[Metrics]:
     """The first of the candidates and those that tie with it, the steadiest first."""
     top = candidates[0]
     equal = [m for m in candidates if near(result, top, m) or gains_by_swinging(result, top, m)]
     return sorted(equal, key=lambda m: m.catch_variability)
 
 
-def keeps_groups(result: ScenarioResult, metrics: Metrics) -> bool:
+def keeps_groups(result: Judged, metrics: Metrics) -> bool:
     return all(risk <= result.scenario.risk.acceptable for risk in metrics.collapse_risk_by_group.values())
 
 
-def choose(result: ScenarioResult, candidates: list[Metrics]) -> Metrics:
+def choose(result: Judged, candidates: list[Metrics]) -> Metrics:
     """Of some of `passing`. One that loses a species or spawning group is chosen only if all do."""
     return tied(result, [m for m in candidates if keeps_groups(result, m)] or candidates)[0]
 
 
-def best(result: ScenarioResult) -> Metrics | None:
+def best(result: Judged) -> Metrics | None:
     return choose(result, found) if (found := passing(result)) else None
+
+
+def safest(result: Judged) -> Metrics:
+    """Of the policies that fish, if any does."""
+    return min(result.metrics, key=lambda m: (m.baseline, m.prob3, m.prob1))
 
 
 @dataclass(frozen=True)

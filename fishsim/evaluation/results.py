@@ -1,5 +1,6 @@
 """What a comparison found. The terminal, JSON, CSV, terminal UI and report all render these objects."""
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
@@ -21,6 +22,8 @@ NonNegative = Annotated[float, Field(ge=0)]
 StandardCode = Literal[
     "risk", "blim", "first-pressure", "long-pressure", "swing", "collapse", "kobe-green", "catch"
 ]
+DoubtCode = Literal["productivity", "depensation", "hyperstability", "unreported", "lag"]
+SkipReason = Literal["no-parameter", "already", "dies-unfished"]
 
 
 class Fan(Spec):
@@ -129,6 +132,38 @@ class PolicyResult(Spec):
         }
 
 
+@dataclass(frozen=True)
+class Performance:
+    """All that policies are ranked by. A `ScenarioResult` has the same, and more."""
+
+    scenario: Scenario
+    metrics: list[Metrics]
+    ties: list[list[str]]
+    ties_long: list[list[str]]
+    cautions: list[str]
+
+
+class Detection(Spec):
+    """How soon the data would show a doubt to be true, under one policy."""
+
+    year: int | None = None
+    """By which the alarm has sounded in half of the replicates."""
+    share: Fraction
+    """In which it has by the end."""
+    too_late: Fraction | None = None
+    """Of the replicates that fall below the limit, those that do so before the alarm."""
+
+
+class Doubt(Spec):
+    """Marks a scenario as another with one of the standard doubts."""
+
+    code: DoubtCode
+    of: str
+    """The name of that other."""
+    detection: dict[str, Detection]
+    """By policy."""
+
+
 class ScenarioResult(Spec):
     scenario: Scenario
     policies: list[PolicyResult]
@@ -139,6 +174,9 @@ class ScenarioResult(Spec):
     warnings: list[str]
     warning_codes: list[str] = Field(default_factory=list)
     """One for each warning; none in results that were saved before warnings had codes."""
+    doubt: Doubt | None = None
+    skipped_doubts: dict[DoubtCode, SkipReason] | None = None
+    """Where the standard doubts were asked for, those that this scenario cannot bear."""
 
     @property
     def cautions(self) -> list[Caution]:
@@ -156,6 +194,9 @@ class ScenarioResult(Spec):
         return self.scenario.policies([label], baseline=False)[0]
 
 
+Judged = Performance | ScenarioResult
+
+
 class Comparison(Spec):
     """Policies × scenarios."""
 
@@ -165,7 +206,16 @@ class Comparison(Spec):
     scenarios: list[ScenarioResult] = Field(min_length=1)
 
     def rows(self) -> list[dict[str, Any]]:
-        return [result.row() for scenario in self.scenarios for result in scenario.policies]
+        doubted = any(each.doubt for each in self.scenarios)
+        return [
+            result.row() | ({"doubt": each.doubt and each.doubt.code} if doubted else {})
+            for each in self.scenarios
+            for result in each.policies
+        ]
+
+    def without_doubts(self) -> "Comparison":
+        """The scenarios that were given."""
+        return self.model_copy(update={"scenarios": [each for each in self.scenarios if not each.doubt]})
 
     def table(self) -> "pd.DataFrame":
         """A row for each scenario and policy."""
@@ -176,5 +226,6 @@ class Comparison(Spec):
 
     @property
     def warnings(self) -> list[str]:
-        several = len(self.scenarios) > 1
-        return [w.about(s.scenario.name) if several else w for s in self.scenarios for w in s.cautions]
+        """A doubt would only repeat those of its scenario."""
+        given = self.without_doubts().scenarios
+        return [w.about(s.scenario.name) if len(given) > 1 else w for s in given for w in s.cautions]

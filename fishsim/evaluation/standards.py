@@ -5,6 +5,7 @@ from typing import Literal
 
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.results import Metrics, StandardCode
+from fishsim.models.fishing import Quota
 from fishsim.policies.base import Policy
 from fishsim.scenario.schema import Scenario
 
@@ -59,9 +60,9 @@ def standards(scenario: Scenario) -> list[Standard]:
     return found
 
 
-def judged(metrics: Metrics, policy: Policy, first: FirstSeason) -> Metrics:
-    """With the figures of the policy's first catch, and the standards that it misses."""
-    quota, target = first.quota(policy), first.target(policy)
+def judged(metrics: Metrics, policy: Policy, first: FirstSeason, quota: Quota | None = None) -> Metrics:
+    """With the figures of the first catch, by default the policy's own, and the standards that it misses."""
+    quota, target = quota or first.quota(policy), first.target(policy)
     outcome = first.outcome(quota, target)
     figures = {
         "first_catch": float(quota.total[0]),

@@ -10,13 +10,11 @@ import numpy as np
 from fishsim.caution import caution, coded
 from fishsim.errors import FishsimError, choices
 from fishsim.evaluation.first_season import FirstSeason
-from fishsim.evaluation.metrics import Totals, blocks
+from fishsim.evaluation.performance import simulated
 from fishsim.evaluation.ranking import score
 from fishsim.evaluation.results import Metrics, StandardCode
 from fishsim.evaluation.standards import Standard, judged, standards
-from fishsim.evaluation.tally import tally_block
 from fishsim.evaluation.warnings import cautions, first_catch_cautions, sampling_cautions
-from fishsim.parallel.jobs import run_jobs
 from fishsim.policies.base import Policy
 from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.loading import changed
@@ -120,20 +118,6 @@ def _set(scenario: Scenario, setting: str, value: float) -> Policy:
     return changed(scenario, {f"policy.1.{setting}": value}).policy[0]
 
 
-def _metrics(first: FirstSeason, policies: list[Policy], stream: int, workers: int) -> list[Metrics]:
-    scenario, count = first.scenario, min(workers, len(policies))
-    parts = [policies[start::count] for start in range(count)]
-    jobs = [
-        partial(tally_block, scenario, part, block, stream) for part in parts for block in blocks(scenario)
-    ]
-    results, totals = run_jobs(jobs, workers), [Totals(scenario, part) for part in parts]
-    for each in totals:
-        for _ in blocks(scenario):
-            each.add(next(results))
-    results.close()
-    return [judged(totals[n % count].metrics(n // count), policy, first) for n, policy in enumerate(policies)]
-
-
 def _trial(scenario: Scenario, value: float, m: Metrics, held: list[Standard]) -> Trial:
     """The first of the standards `held` is the risk."""
     risk = getattr(m, held[0].figure)
@@ -192,8 +176,10 @@ def tune(
     metrics: dict[tuple[float, int], Metrics] = {}  # by value and stream
 
     def run(values: Sequence[float], stream: int) -> dict[float, Trial]:
-        found = _metrics(first, [_set(scenario, setting, v) for v in values], stream, workers)
-        metrics.update({(value, stream): m for value, m in zip(values, found, strict=True)})
+        policies = [_set(scenario, setting, value) for value in values]
+        totals = simulated(scenario, policies, stream, workers)
+        for number, (value, tuned) in enumerate(zip(values, policies, strict=True)):
+            metrics[value, stream] = judged(totals.metrics(number), tuned, first)
         return {value: _trial(scenario, value, metrics[value, stream], held) for value in values}
 
     def order(trial: Trial, groups: bool) -> tuple[float, float, float]:
@@ -209,7 +195,8 @@ def tune(
         lines = [np.linspace(max(low, each - reach), min(high, each + reach), count) for each in centres]
         # Rounded, so that the value printed is the value that was tried.
         values = {min(max(float(f"{value:.4g}"), low), high) for value in np.concatenate(lines)}
-        tried |= run(sorted(values - tried.keys()), 0)
+        if new := sorted(values - tried.keys()):
+            tried |= run(new, 0)
         centres = {min(tried.values(), key=partial(order, groups=groups)).value for groups in aims}
         reach = max(float(line[1] - line[0]) for line in lines)
         progress(done, len(grids) + 1)

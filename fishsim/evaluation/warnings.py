@@ -1,6 +1,6 @@
 """The warnings that go with a scenario's results."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -72,21 +72,25 @@ def _meant_as_shares(policy: Policy, unfished: float) -> Iterator[Caution]:
                 yield caution("level-meant-as-share", key=key, level=level, unfished=unfished)
 
 
-def result_cautions(scenario: Scenario, results: Sequence[PolicyResult]) -> list[str]:
-    found: list[str] = [
+def regime_cautions(results: Sequence[PolicyResult]) -> list[str]:
+    return [
         caution("regimes-unresolved", share=each.regimes.unresolved).about(each.metrics.policy)
         for each in results
         if each.regimes.unresolved > 0.05
     ]
-    for m in (each.metrics for each in results if each.metrics.precautionary):
+
+
+def metric_cautions(scenario: Scenario, metrics: Sequence[Metrics]) -> list[str]:
+    found = sampling_cautions(scenario, scenario.risk.acceptable)
+    for m in (m for m in metrics if m.precautionary):
         # Beyond Monte Carlo error, or a steady risk just within the limit would often be warned of.
         least, _ = interval(scenario, round(m.closing_risk * m.replicates), m.replicates)
         if least > scenario.risk.acceptable:
             found.append(caution("closing-risk", policy=m.policy, risk=m.closing_risk))
-    found += _too_near(scenario, [each.metrics for each in results if not each.metrics.baseline])
-    if not all(each.metrics.precautionary for each in results if each.metrics.baseline):
+    found += _too_near(scenario, [m for m in metrics if not m.baseline])
+    if not all(m.precautionary for m in metrics if m.baseline):
         found.append(caution("below-limit-unfished"))
-    return found
+    return found + first_catch_cautions(scenario, metrics)
 
 
 def _too_near(scenario: Scenario, metrics: list[Metrics]) -> list[str]:
@@ -110,26 +114,29 @@ def _too_near(scenario: Scenario, metrics: list[Metrics]) -> list[str]:
 
 def first_catch_cautions(scenario: Scenario, metrics: Sequence[Metrics]) -> list[str]:
     """Of first catches above the FMSY catch or the record, whatever the standards allow."""
-    record = max(scenario.history.catch.values) if scenario.history.catch else np.inf
-    above = {
-        "first-catch-above-fmsy": [m for m in metrics if (m.pressure_first or 0) > 1 + FIRST_SLACK],
-        "first-catch-above-record": [m for m in metrics if (m.first_catch or 0) > record * (1 + 1e-9)],
-    }
-    found: list[str] = []
-    for code, large in above.items():
-        if large:
-            most = max(large, key=lambda m: m.first_catch or 0)
-            found.append(
-                caution(
-                    code if len(large) == 1 else f"{code}/several" if len(large) <= 6 else f"{code}/many",
-                    policies=[m.policy for m in large],
-                    count=len(large),
-                    catch=amount(most.first_catch or 0, scenario.units),
-                    times=max(m.pressure_first or 0 for m in large),
-                    record=amount(record, scenario.units) if scenario.history.catch else None,
-                )
-            )
-    return found
+    large = [m for m in metrics if (m.pressure_first or 0) > 1 + FIRST_SLACK]
+    times = max((m.pressure_first or 0 for m in large), default=0)
+    found = _flag(
+        scenario, "first-catch-above-fmsy", {m.policy: m.first_catch or 0 for m in large}, times=times
+    )
+    return found + record_cautions(scenario, {m.policy: m.first_catch or 0 for m in metrics})
+
+
+def record_cautions(scenario: Scenario, catches: Mapping[str, float]) -> list[str]:
+    """`catches` are the first, by policy."""
+    if scenario.history.catch is None:
+        return []
+    record = max(scenario.history.catch.values)
+    large = {policy: catch for policy, catch in catches.items() if catch > record * (1 + 1e-9)}
+    return _flag(scenario, "first-catch-above-record", large, record=amount(record, scenario.units, 4))
+
+
+def _flag(scenario: Scenario, code: str, catches: Mapping[str, float], **values: object) -> list[str]:
+    if not catches:
+        return []
+    key = code if len(catches) == 1 else f"{code}/several" if len(catches) <= 6 else f"{code}/many"
+    most = amount(max(catches.values()), scenario.units, 4)
+    return [caution(key, policies=list(catches), count=len(catches), catch=most, **values)]
 
 
 def sampling_cautions(scenario: Scenario, acceptable: float) -> list[str]:

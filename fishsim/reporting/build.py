@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fishsim.errors import FishsimError
 from fishsim.evaluation.compare import compare
-from fishsim.evaluation.ranking import best, robust
+from fishsim.evaluation.ranking import robust
 from fishsim.evaluation.results import Comparison
 from fishsim.files.csv_text import csv_text
 from fishsim.files.output import check_output, make_folder, write_files
@@ -26,7 +26,7 @@ _PICTURED = 4  # scenarios that get figures; the rest get their table
 
 def _comparison(source: Comparison | Play) -> Comparison:
     if isinstance(source, Comparison):
-        return source
+        return source.without_doubts()
     if source.hidden:
         raise FishsimError("This realistic play is not over, and a report would reveal the true stock.")
     if not source.turns:
@@ -39,7 +39,7 @@ def assemble(source: Comparison | Play, summary: bool = False) -> Document:
     comparison, play = _comparison(source), source if isinstance(source, Play) else None
     results, first = comparison.scenarios, comparison.scenarios[0]
     names = list(dict.fromkeys(each.metrics.policy for result in results for each in result.policies))
-    choice = best(first) if len(results) == 1 else robust(comparison)
+    choice = robust(comparison) if len(results) > 1 else None
     lead = Subject(first, names, play.policy.label if play else choice.policy if choice else None)
     scenario = lead.scenario
     title = scenario.name if len(results) == 1 else f"Harvest policies across {len(results)} scenarios"

@@ -34,7 +34,7 @@ def method(document: Document, comparison: Comparison, subject: Subject) -> None
         "parameters",
         {"Quantity": list(values), "Value": [number(value, 4) for value in values.values()]},
         [{"name": name, "value": value} for name, value in values.items()],
-        "Parameters and reference points." + varies * bool(subject.options.om.values),
+        "Parameters and reference points." + varies * bool(subject.om.values),
     )
     mean = f"the {risk.limit_window}-season mean of " * (risk.limit_window > 1)
     since = "" if risk.from_year is None else f" from {risk.from_year}"

@@ -4,12 +4,17 @@ from functools import cached_property
 
 import numpy as np
 
-from fishsim.evaluation.catch_options import CatchOptions
-from fishsim.evaluation.ranking import best
+from fishsim.evaluation.advice import CatchAdvice, advice_from
+from fishsim.evaluation.fans import REPLICATES
+from fishsim.evaluation.ranking import best, safest
 from fishsim.evaluation.results import PolicyResult, ScenarioResult
+from fishsim.models.base import weigh
 from fishsim.operating.levels import Levels
+from fishsim.operating.model import OperatingModel
 from fishsim.policies.base import Policy
 from fishsim.reporting.style import COLOURS, GREY
+from fishsim.simulation.replicates import distinct_replicates
+from fishsim.spec import Array
 
 
 class Subject:
@@ -19,9 +24,8 @@ class Subject:
         self.result, self.scenario, self.model = result, result.scenario, result.scenario.model
         self.policies = result.policies
         self.years, self.units = list(self.scenario.calendar), self.scenario.units
-        fishing = [each.metrics for each in self.policies if not each.metrics.baseline]
-        safest = min(fishing, key=lambda m: (m.prob3, m.prob1), default=self.policies[0].metrics)
-        self.focus: PolicyResult = result[focus or (best(result) or safest).policy]
+        self.focus: PolicyResult = result[focus or (best(result) or safest(result)).policy]
+        self._named = focus
         self.stock_name = self.model.stock_name
         self.stock_title = self.stock_name.capitalize()
         self._names = names
@@ -38,14 +42,27 @@ class Subject:
         return GREY if metrics.baseline else COLOURS[self._names.index(metrics.policy) % len(COLOURS)]
 
     @cached_property
-    def options(self) -> CatchOptions:
-        return CatchOptions(self.scenario, self.policy(self.focus))
+    def advice(self) -> CatchAdvice:
+        return advice_from(self.result, self._named)
+
+    @cached_property
+    def om(self) -> OperatingModel:
+        return OperatingModel(self.scenario, range(min(distinct_replicates(self.scenario), REPLICATES)))
+
+    @property
+    def spawners(self) -> Array:
+        """At the first opening, in each replicate."""
+        return weigh(self.om.initial, self.model.spawning)
+
+    @property
+    def target(self) -> str:
+        return self.om.fished(self.policy(self.focus).in_force(self.scenario.start_year).rule)
 
     @cached_property
     def levels(self) -> dict[str, float]:
         """Reference points; their medians, where they differ between replicates."""
-        om = self.options.om
-        levels, optimum = Levels.of(om), om.truth.optimum(self.options.target)
+        om = self.om
+        levels, optimum = Levels.of(om), om.truth.optimum(self.target)
         found = {"unfished": levels.unfished, "limit": levels.limit, "collapse": levels.collapse}
         found |= {"BMSY": optimum.spawners, "MSY": optimum.catch, "FMSY": self.model.rate(optimum.fraction)}
         return {name: float(np.median(values)) for name, values in found.items()}

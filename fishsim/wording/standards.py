@@ -1,6 +1,6 @@
 """The minimum standards, and how a policy misses them."""
 
-from fishsim.evaluation.results import Metrics, ScenarioResult
+from fishsim.evaluation.results import Judged, Metrics
 from fishsim.evaluation.standards import Standard, standards
 from fishsim.scenario.schema import Scenario
 from fishsim.words import amount, listing, number, percent, quoted
@@ -65,7 +65,7 @@ def missed(scenario: Scenario, metrics: Metrics) -> list[str]:
     ]
 
 
-def ruled_out(result: ScenarioResult) -> list[str]:
+def ruled_out(result: Judged) -> list[str]:
     """A line for each policy that fishes and misses a standard."""
     out = [m for m in result.metrics if m.standards_missed and not m.baseline]
     return [f"{quoted([m.policy])} is out: {listing(missed(result.scenario, m))}." for m in out]

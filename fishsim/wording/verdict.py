@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from fishsim.evaluation import ranking
-from fishsim.evaluation.results import Comparison, Metrics, ScenarioResult
+from fishsim.evaluation.advice import sound
+from fishsim.evaluation.fallbacks import index_advice
+from fishsim.evaluation.results import Comparison, Judged, Metrics
 from fishsim.evaluation.standards import standards
 from fishsim.scenario.schema import Scenario
 from fishsim.wording.standards import leads, missed, risk_limit, scored, the_standards
@@ -12,15 +14,24 @@ from fishsim.words import listing, percent, quoted
 _NAMED = 6  # more policies than this are counted, not named
 
 
+def why_unsound(scenario: Scenario) -> str:
+    determined = scenario.fit is None or scenario.fit.determined
+    return (
+        "recruits and spawners are not in one unit" if determined else "the data do not determine the model"
+    )
+
+
 def withheld(scenarios: Sequence[Scenario]) -> str | None:
-    """A sentence on why no advice can rest on these scenarios, if that is so."""
+    """A sentence on why no advice can rest on the models of these scenarios, if that is so."""
     for scenario in scenarios:
-        if (fit := scenario.fit) is None or (fit.determined and fit.units_agree):
-            continue
-        why = "recruits and spawners are not in one unit"
-        why = why if fit.determined else "the data do not determine the model"
-        where = f" in {quoted([scenario.name])}" if len(scenarios) > 1 else ""
-        return f"No advice can be given: {why}{where}."
+        if not sound(scenario):
+            where = f" in {quoted([scenario.name])}" if len(scenarios) > 1 else ""
+            if index_advice(scenario) is None:
+                return f"No advice can be given: {why_unsound(scenario)}{where}."
+            return (
+                f"No advice can be given from this comparison: {why_unsound(scenario)}{where}. "
+                "`fishsim advise` falls back on an index rule."
+            )
     return None
 
 
@@ -29,7 +40,7 @@ def qualified(scenarios: Sequence[Scenario], sentence: str) -> str:
     return sentence if refusal is None else f"{refusal} For what it is worth: {sentence}"
 
 
-def verdict(result: ScenarioResult) -> str:
+def verdict(result: Judged) -> str:
     return qualified([result.scenario], _in_one(result))
 
 
@@ -37,7 +48,7 @@ def _names(policies: Sequence[str]) -> str:
     return quoted(policies) if len(policies) <= _NAMED else f"{len(policies)} policies"
 
 
-def _leader(result: ScenarioResult, passing: list[Metrics], top: Metrics) -> str:
+def _leader(result: Judged, passing: list[Metrics], top: Metrics) -> str:
     scenario, first, name = result.scenario, passing[0], quoted([top.policy])
     figure = ranking.ranked_figure(scenario, top)
     (verb, when), gets = leads(figure), scored(scenario, figure, ranking.score(scenario, top))
@@ -54,7 +65,7 @@ def _leader(result: ScenarioResult, passing: list[Metrics], top: Metrics) -> str
     return f"{meet} {verb} most{when}, {gets}{tie}"
 
 
-def _in_one(result: ScenarioResult) -> str:
+def _in_one(result: Judged) -> str:
     passing = ranking.passing(result)
     if not passing:
         return _none_passes(result)
@@ -71,11 +82,9 @@ def _in_one(result: ScenarioResult) -> str:
     return f"{sentence}."
 
 
-def attainable(result: ScenarioResult) -> str | None:
+def attainable(result: Judged) -> str | None:
     """How near the advised policy, or else the one that catches most, comes to the best possible."""
-    top = ranking.best(result) or max(
-        (policy.metrics for policy in result.policies), key=lambda m: m.mean_catch
-    )
+    top = ranking.best(result) or max(result.metrics, key=lambda m: m.mean_catch)
     if not top.attainable_share:
         return None
     if top.attainable_share > 1.005:
@@ -89,8 +98,8 @@ def attainable(result: ScenarioResult) -> str | None:
     )
 
 
-def _none_passes(result: ScenarioResult) -> str:
-    metrics = [policy.metrics for policy in result.policies]
+def _none_passes(result: Judged) -> str:
+    metrics = result.metrics
     fishing = [m for m in metrics if not m.baseline]
     limit = risk_limit(result.scenario)
     baseline = next((m for m in metrics if m.baseline), None)
@@ -115,6 +124,8 @@ def _none_passes(result: ScenarioResult) -> str:
 
 
 def overall_verdict(comparison: Comparison) -> str:
+    """Of the scenarios that were given, not of their doubts."""
+    comparison = comparison.without_doubts()
     results = comparison.scenarios
     sentence = _in_one(results[0]) if len(results) == 1 else _across(comparison)
     return qualified([result.scenario for result in results], sentence)

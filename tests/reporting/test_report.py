@@ -9,12 +9,10 @@ import pytest
 from pypdf import PdfReader
 from scipy.spatial.distance import pdist
 
-from fishsim.evaluation.catch_options import CatchOptions
 from fishsim.evaluation.compare import compare
 from fishsim.reporting.build import write_report
 from fishsim.reporting.dots import label_places
 from fishsim.scenario.loading import from_table, load
-from fishsim.wording.catch_options import basis_name
 from fishsim.wording.verdict import overall_verdict
 from fishsim.words import number, percent
 from tests.build import cli, fraction, quota, scenario
@@ -42,10 +40,10 @@ def test_the_text_agrees_with_the_results_and_the_scenario_is_attached():
     assert cli("report", *flags, "--figures", "figures").exit_code == 0
     first, *rest = pages("reports/shelf-stock.pdf")
     best = next(row for row in shown["results"] if f"of these “{row['policy']}”" in shown["verdict"])
-    interval = f"{percent(best['collapse_risk_low'])} to {percent(best['collapse_risk_high'])}"
+    advised = json.loads(cli("advise", *flags, "--json").stdout)
     for text in (
         f"“{best['policy']}” gives",
-        interval,
+        f"is {percent(advised['prob3'])} in the worst year",
         shown["verdict"],
         "Made up.",
         "simulation",
@@ -105,27 +103,13 @@ def test_northern_cod_goes_from_file_to_report_with_its_warning():
     assert "Logresiduals" in "".join(text) or "logresiduals" in "".join(text)
 
 
-def test_catch_options_follow_schaefer_s_equation():
-    made = scenario(
-        fraction(0.1), initial={"stock": 500}, history={"catch": {"years": [2026], "values": [150]}}
-    )
-    found = {
-        basis_name(o.basis, 2027): (o.quota, o.next_spawners)
-        for o in CatchOptions(made, made.policy[0]).table(made.policy)
-    }
-    catches = [0, 150, 120, 180, 100, 50, 400, 100]  # next year's stock is 600 less the catch
-    assert list(found.values()) == [pytest.approx((catch, 600 - catch), abs=1e-3) for catch in catches]
-
-
-def test_a_policy_s_option_is_one_catch_in_every_replicate():
-    # Escapement leaves 500 of the stated 560. A catch of 60 leaves the smaller stock at 190 + 61.56 - 60.
-    draws = {"draws": {"stock": [190, 560, 900]}}
-    made = scenario(
-        {"kind": "escapement", "level": 500}, initial={"stock": 560}, uncertainty=draws, replicates=3
-    )
-    options = CatchOptions(made, made.policy[0])
-    found = options.option("", options.advice(made.policy[0]))
-    assert (found.quota, found.risk) == pytest.approx((60, 1 / 3))
+@pytest.mark.parametrize(("name", "advised"), [("lag", "a catch of 11,250 t"), ("below-blim", "zero catch")])
+def test_page_one_gives_the_advice_of_advise(name, advised):
+    flags = Path(__file__).parents[1] / "cases" / f"{name}.toml", "--replicates", 100
+    shown = json.loads(cli("advise", *flags, "--json").stdout)
+    assert cli("report", *flags, "--out", "a.pdf").exit_code == 0
+    assert squeezed(advised) in pages("a.pdf")[0]
+    assert squeezed(shown["advice"].partition(". ")[2]) in pages("a.pdf")[0]
 
 
 def test_a_fit_that_the_data_do_not_determine_gets_no_advice():

@@ -1,0 +1,193 @@
+"""Next season's advice: one catch, and the risk of taking exactly that and then following its policy."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from fishsim.caution import caution, code_of
+from fishsim.evaluation import ranking
+from fishsim.evaluation.catch_options import Basis, CatchOptions, Option
+from fishsim.evaluation.fallbacks import ices_rule, index_advice, real_indices
+from fishsim.evaluation.first_catch import FirstCatch
+from fishsim.evaluation.first_season import FirstSeason
+from fishsim.evaluation.performance import performance, simulated
+from fishsim.evaluation.results import Judged, Metrics
+from fishsim.evaluation.standards import judged
+from fishsim.evaluation.warnings import cautions, first_catch_cautions, record_cautions
+from fishsim.models.fishing import Quota
+from fishsim.policies.base import Policy
+from fishsim.policies.constant_catch import ConstantCatch
+from fishsim.scenario.schema import Scenario
+
+Method = Literal["standards", "named", "ices-rule", "ices-rule-reduced", "index-rule", "none"]
+_MULTIPLES = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)
+_STALE = 3  # seasons from the last index value to the advice
+
+
+@dataclass(frozen=True)
+class CatchAdvice:
+    """Computed once. The terminal, JSON, `assess` and the report all show this."""
+
+    scenario: Scenario
+    method: Method
+    """The best policy that meets the standards; the one named; a fallback; or none, with no catch."""
+    warnings: list[str]
+    policy: Policy | None = None
+    catch: float | None = None
+    options: list[Option] = field(default_factory=list)
+    """The advice first, then the other standard rows, then those asked for."""
+    compared: Judged | None = None
+    """The policies that it was chosen from. This and what follows need a model that the data determine."""
+    course: Policy | None = None
+    """Exactly this catch, and then the policy: for a fan chart."""
+    metrics: Metrics | None = None
+    """Of that course."""
+    carry_on: Policy | None = None
+    """The last catch in every season, where there is one."""
+    carry_on_metrics: Metrics | None = None
+
+    @property
+    def year(self) -> int:
+        return self.scenario.start_year
+
+    @property
+    def prob3(self) -> float | None:
+        return None if self.metrics is None else self.metrics.prob3
+
+    @property
+    def change(self) -> float | None:
+        """From the last catch, as a share of it."""
+        last = self.scenario.status_quo
+        return self.catch / last - 1 if last and self.catch is not None else None
+
+    @property
+    def provisional(self) -> bool:
+        """Whether it rests on an observation-error fit, which makes the stock seem well known."""
+        fit = self.scenario.fit
+        if fit is None or self.metrics is None or not fit.series or len(self.scenario.model.classes) > 1:
+            return False
+        return all(estimate.name != "process" for estimate in fit.estimates)
+
+
+def sound(scenario: Scenario) -> bool:
+    """Whether advice can rest on the scenario's model."""
+    return scenario.fit is None or (scenario.fit.determined and scenario.fit.units_agree)
+
+
+def advise(
+    scenario: Scenario, names: Sequence[str] = (), asked: Sequence[Basis] = (), workers: int = 1
+) -> CatchAdvice:
+    """From the named policies, or all. One that is named alone is followed, whatever standards it misses."""
+    named = [policy.label for policy in scenario.policies(names, baseline=False)] if names else []
+    if not sound(scenario):
+        return _without_a_model(scenario, asked)
+    found = performance(scenario, names, workers)
+    return advice_from(found, named[0] if len(named) == 1 else None, asked, workers)
+
+
+def advice_from(
+    compared: Judged, name: str | None = None, asked: Sequence[Basis] = (), workers: int = 1
+) -> CatchAdvice:
+    """From policies that have been compared: the one named, or else the best."""
+    scenario = compared.scenario
+    if not sound(scenario):
+        return _without_a_model(scenario, asked)
+    first = FirstSeason(scenario)
+    warnings = [w for w in compared.cautions if not code_of(w).startswith(("first-catch", "regimes"))]
+    method: Method = "standards" if name is None else "named"
+    chosen = (
+        _best(compared, first, warnings, workers) if name is None else _tried(first, compared, name, workers)
+    )
+    if chosen is None:
+        method, chosen = _ices(compared, first, workers)
+    policy, quota, course, metrics = chosen
+
+    table = CatchOptions(first, policy, quota)
+    policies = scenario.policies([m.policy for m in compared.metrics])
+    options = table.table([*table.standard(policies), *asked], workers)
+    warnings += first_catch_cautions(scenario, [metrics]) + _out_of_reach(options, asked)
+    if method == "named" and not metrics.meets_standards:
+        warnings.append(caution("advice-misses-standards", policy=[policy.label]))
+    carry_on = carried = None
+    if (last := scenario.status_quo) is not None:
+        carry_on = ConstantCatch(name="The last catch", catch=scenario.history.like_the_last(last))
+        carried = judged(simulated(scenario, [carry_on], workers=workers).metrics(0), carry_on, first)
+    catch = float(quota.total[0])
+    return CatchAdvice(
+        scenario, method, warnings, policy, catch, options, compared, course, metrics, carry_on, carried
+    )
+
+
+Tried = tuple[Policy, Quota, FirstCatch, Metrics]
+
+
+def _courses(first: FirstSeason, plans: Sequence[tuple[Policy, Quota]], workers: int) -> list[Tried]:
+    courses = [FirstCatch.of(first, quota, policy) for policy, quota in plans]
+    totals = simulated(first.scenario, courses, workers=workers)
+    return [
+        (policy, quota, course, judged(totals.metrics(number), policy, first, quota))
+        for number, ((policy, quota), course) in enumerate(zip(plans, courses, strict=True))
+    ]
+
+
+def _tried(first: FirstSeason, compared: Judged, name: str, workers: int) -> Tried:
+    policy = compared.scenario.policies([name], baseline=False)[0]
+    return _courses(first, [(policy, first.quota(policy))], workers)[0]
+
+
+def _best(compared: Judged, first: FirstSeason, warnings: list[str], workers: int) -> Tried | None:
+    """A policy will not do if it is safe only because each replicate's survey trims its first catch."""
+    left = ranking.passing(compared)
+    while left:
+        best = ranking.choose(compared, left)
+        tried = _tried(first, compared, best.policy, workers)
+        if tried[3].precautionary:
+            return tried
+        warnings.append(caution("advice-passes-over", policy=[best.policy], risk=tried[3].prob3))
+        left.remove(best)
+    return None
+
+
+def _ices(compared: Judged, first: FirstSeason, workers: int) -> tuple[Method, Tried]:
+    """At FMSY or, as ICES caps that at Fp05, at the greatest tenth of it that meets the risk limit.
+
+    Where none does, as when even the unfished stock does not, the limit is on what fishing adds to the risk.
+    """
+    scenario = compared.scenario
+    target = first.target(scenario.policies([ranking.safest(compared).policy], baseline=False)[0])
+
+    def at(multiples: Sequence[float]) -> list[Tried]:
+        rules = [ices_rule(first, target, multiple) for multiple in multiples]
+        return _courses(first, [(rule, first.applied(rule)) for rule in rules], workers)
+
+    acceptable, tried = scenario.risk.acceptable, at([1.0])
+    unfished = min((m.prob3 for m in compared.metrics if m.baseline), default=0.0)
+    if tried[0][3].prob3 > acceptable + (unfished if unfished > acceptable else 0.0):
+        tried += at(_MULTIPLES)
+    within = (each for most in (acceptable, acceptable + unfished) for each in tried if each[3].prob3 <= most)
+    chosen = next(within, tried[-1])
+    return "ices-rule" if chosen is tried[0] else "ices-rule-reduced", chosen
+
+
+def _out_of_reach(options: Sequence[Option], asked: Sequence[Basis]) -> list[str]:
+    return [
+        caution("option-out-of-reach", kind=option.basis.kind, value=option.basis.value)
+        for option in options[len(options) - len(asked) :]
+        if not option.reached
+    ]
+
+
+def _without_a_model(scenario: Scenario, asked: Sequence[Basis]) -> CatchAdvice:
+    warnings = cautions(scenario)
+    if (found := index_advice(scenario)) is None:
+        return CatchAdvice(scenario, "none", warnings)
+    rule, catch = found
+    if scenario.start_year - (last := max(index.years[-1] for index in real_indices(scenario))) > _STALE:
+        warnings.append(caution("stale-index", year=last))
+    warnings += record_cautions(scenario, {rule.label: catch})
+    options = [Option(Basis("advice"), catch), Option(Basis("zero"), 0.0)]
+    options.append(Option(Basis("status-quo"), scenario.status_quo))
+    options += [Option(each, each.value if each.kind == "catch" else None) for each in asked]
+    if any(each.kind != "catch" for each in asked):
+        warnings.append(caution("option-needs-model"))
+    return CatchAdvice(scenario, "index-rule", warnings, rule, catch, options)

@@ -1,0 +1,149 @@
+"""Next season's advice in words, alike in the terminal, in JSON and in reports."""
+
+from typing import Any
+
+from fishsim.caution import coded
+from fishsim.evaluation.advice import CatchAdvice
+from fishsim.evaluation.first_season import FirstSeason
+from fishsim.evaluation.results import Metrics
+from fishsim.simulation.replicates import interval
+from fishsim.wording import catch_options
+from fishsim.wording.standards import missed, the_standards
+from fishsim.wording.verdict import verdict, why_unsound
+from fishsim.words import amount, listing, number, percent, quoted
+
+
+def heading(advice: CatchAdvice) -> str:
+    return f"{'Provisional advice' if advice.provisional else 'Advice'} for {advice.year}"
+
+
+def _change(advice: CatchAdvice) -> str:
+    last, change = advice.scenario.status_quo, advice.change
+    if last is None or not (last or advice.catch):
+        return ""
+    if change is None:
+        return ", where the last catch was nothing"
+    before = f"the last catch ({amount(last, advice.scenario.units, 4)})"
+    if not advice.catch:
+        return f", down from {before}"
+    if abs(change) < 0.005:
+        return f", the same as {before}"
+    if change > 2:
+        return f", {number(1 + change, 2)} times {before}"
+    return f", {percent(abs(change))} {'more' if change > 0 else 'less'} than {before}"
+
+
+def headline(advice: CatchAdvice) -> str:
+    """The catch and its change."""
+    scenario = advice.scenario
+    if advice.catch is None or advice.policy is None:
+        return f"No advice can be given: {why_unsound(scenario)}."
+    target = advice.options[0].target
+    of = f" ({target})" if advice.catch and target not in (None, scenario.model.whole) else ""
+    catch = amount(advice.catch, scenario.units, 4)
+    catch = f"a catch of {catch}{of}" if advice.catch else f"zero catch ({catch})"
+    return f"{quoted([advice.policy.label])} gives {catch} in {advice.year}{_change(advice)}."
+
+
+def _collapse(advice: CatchAdvice, metrics: Metrics) -> str:
+    last = advice.scenario.calendar[-1]
+    if not advice.scenario.random:
+        return f"the stock {'collapses' if metrics.collapse_risk else 'does not collapse'} by {last}"
+    span = f"{percent(metrics.collapse_risk_low)} to {percent(metrics.collapse_risk_high)}"
+    return f"the risk of collapse by {last} is {percent(metrics.collapse_risk)} (95% interval {span})"
+
+
+def risk(advice: CatchAdvice) -> str:
+    """Of taking exactly this catch and then following the policy, and of carrying on as now."""
+    scenario, metrics = advice.scenario, advice.metrics
+    if metrics is None:
+        return "" if advice.catch is None else "No risk can be stated."
+    since = "" if scenario.risk.from_year is None else f" from {scenario.risk.from_year}"
+    stock, action = scenario.model.stock_name, "this catch is taken" if advice.catch else "nothing is taken"
+    start = f"If {action} and the policy is then followed"
+    if scenario.random:
+        low, high = interval(scenario, round(metrics.prob3 * metrics.replicates), metrics.replicates)
+        said = (
+            f"{start}, the risk that the {stock} is below its limit is {percent(metrics.prob3)} in the worst "
+            f"year{since} (Prob3; 95% interval {percent(low)} to {percent(high)})"
+        )
+    else:
+        falls = "falls" if metrics.prob3 else "is never"
+        said = f"{start}, with no noise, the {stock} {falls} below its limit{since}"
+    sentences = [f"{said}, and {_collapse(advice, metrics)}."]
+    if (sooner := metrics.prob3_short or 0) > max(metrics.prob3, scenario.risk.acceptable):
+        sentences.append(
+            f"Before {scenario.risk.from_year} the risk of being below it reaches {percent(sooner)}."
+        )
+    groups = metrics.collapse_risk_by_group.items()
+    if lost := [f"{percent(r)} for {quoted([name])}" for name, r in groups if r > scenario.risk.acceptable]:
+        sentences.append(f"By group, the risk of collapse is {listing(lost)}.")
+    if (carried := advice.carry_on_metrics) is not None:
+        sentences.append(f"Carrying on with the last catch has a Prob3 of {percent(carried.prob3)}.")
+    return " ".join(sentences)
+
+
+def _fallback(advice: CatchAdvice) -> list[str]:
+    scenario, first = advice.scenario, FirstSeason(advice.scenario)
+    said = ["So the advice falls back on ICES's advice rule: FMSY, eased below the trigger."]
+    if advice.method == "ices-rule-reduced":
+        said.append("FMSY itself is too risky, so it is lowered, as ICES does.")
+    if not advice.catch and (left := first.left_unfished()) < first.limit:
+        forecast, limit = amount(left, scenario.units), amount(first.limit, scenario.units)
+        said.append(
+            f"Even with no catch the {scenario.model.stock_name} is forecast at {forecast} in "
+            f"{advice.year + 1}, below the limit of {limit}, so the rule gives zero."
+        )
+    return said
+
+
+def reason(advice: CatchAdvice) -> str:
+    """Why this policy, and what it falls short of."""
+    scenario, metrics = advice.scenario, advice.metrics
+    if advice.method == "index-rule":
+        return (
+            "The data do not determine a model, so the advice falls back on an index rule, as ICES does: "
+            "the last catch × the index's trend × a safeguard for a low index × 0.5, held to between −30% "
+            "and +20% unless the index is low."
+        )
+    if metrics is None or advice.compared is None:
+        return ""
+    said = [] if advice.method == "named" else [verdict(advice.compared)]
+    if advice.method.startswith("ices"):
+        said += _fallback(advice)
+    if misses := missed(scenario, metrics):
+        said.append(f"This advice does not meet {the_standards(scenario)}: {listing(misses)}.")
+    elif advice.method != "standards":
+        said.append(f"This advice meets {the_standards(scenario)}.")
+    if advice.provisional:
+        said.append(
+            "It is provisional: the fit puts all error in the observations, and so makes the stock seem "
+            "better known than it is. Fit with --state-space, or use `fishsim assess`."
+        )
+    return " ".join(said)
+
+
+def paragraphs(advice: CatchAdvice) -> list[str]:
+    return list(filter(None, [headline(advice), risk(advice), reason(advice)]))
+
+
+def document(advice: CatchAdvice) -> dict[str, Any]:
+    """As `--json` prints it."""
+    metrics, carried = advice.metrics, advice.carry_on_metrics
+    return {
+        "scenario": advice.scenario.name,
+        "policy": advice.policy and advice.policy.label,
+        "method": advice.method,
+        "provisional": advice.provisional,
+        "year": advice.year,
+        "catch": advice.catch,
+        "last_catch": advice.scenario.status_quo,
+        "change": advice.change,
+        "prob3": advice.prob3,
+        "prob3_status_quo": carried and carried.prob3,
+        "collapse_risk": metrics and metrics.collapse_risk,
+        "standards_missed": metrics and metrics.standards_missed,
+        "advice": f"{heading(advice)}. {' '.join(paragraphs(advice))}",
+        **coded(advice.warnings),
+        "options": catch_options.rows(advice),
+    }

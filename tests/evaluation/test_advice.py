@@ -1,0 +1,153 @@
+import json
+from pathlib import Path
+
+import pytest
+
+import fishsim
+from fishsim.errors import FishsimError
+from fishsim.evaluation.advice import advice_from, advise
+from fishsim.evaluation.catch_options import Basis
+from fishsim.evaluation.compare import compare
+from fishsim.scenario.loading import load
+from fishsim.wording import advice as words
+from tests.build import NOISE, SCHAEFER, cli, fraction, metrics, quota, scenario
+
+CASES = Path(__file__).parents[1] / "cases"
+LAST = {"catch": {"years": [2026], "values": [150]}}
+FIT = {"model": "schaefer", "method": "", "data": ""}
+
+
+def by_kind(advice):
+    return {option.basis.kind: option for option in reversed(advice.options)}
+
+
+def asking(*texts):
+    return [Basis.asked(text) for text in texts]
+
+
+def test_options_are_forecast_across_the_lag_and_those_asked_for_come_last():
+    asked = ["--option", "ssb=90000", "--option", "f=0.1", "--option", "catch=4952"]
+    shown = json.loads(cli("advise", CASES / "lag.toml", "--replicates", 100, "--json", *asked).stdout)
+    assert (shown["year"], shown["method"]) == (2027, "ices-rule")
+    assert (shown["catch"], shown["change"]) == pytest.approx((11_250, 11_250 / 59_600 - 1))
+    rows = shown["options"]
+    catches = {row["kind"]: row["catch"] for row in rows}
+    assert (catches["fmsy"], catches["ices"]) == pytest.approx((15_000, 11_250))
+    # 75,000 t produce 21,000.
+    assert [row["catch"] for row in rows[-3:]] == pytest.approx([6000, 7500, 4952])
+    for row in rows:
+        assert (row["ssb"], row["f"]) == pytest.approx((75_000, row["catch"] / 75_000))
+        assert row["ssb_next"] == pytest.approx(96_000 - row["catch"])
+    assert (rows[0]["catch"], rows[0]["risk"]) == (shown["catch"], shown["prob3"])
+
+
+def test_a_stock_that_cannot_be_brought_above_blim_gets_zero():
+    found = advise(load(str(CASES / "below-blim.toml"), {"replicates": 50}))
+    assert (found.method, found.catch) == ("ices-rule", 0)
+    assert found.compared.metrics[0].standards_missed == ["blim"]
+    assert "so the rule gives zero" in words.reason(found)
+
+
+def test_the_risk_is_that_of_one_catch_in_every_replicate():
+    # Escapement leaves 500 of the stated 580. A catch of 80 leaves the smallest stock at 210 + 66.36 - 80.
+    keys = {"initial": {"stock": 580}, "uncertainty": {"draws": {"stock": [210, 580, 900]}}, "replicates": 3}
+    made = scenario({"kind": "escapement", "level": 500, "name": "E"}, **keys)
+    found = advise(made, ["E"])
+    assert found.compared.metrics[0].prob3 == 0
+    assert (found.catch, found.prob3, found.options[0].risk_next) == pytest.approx((80, 1 / 3, 1 / 3))
+    assert "advice-misses-standards" in [warning.code for warning in found.warnings]
+    unnamed = advise(made)
+    assert unnamed.policy.label != "E"
+    assert "advice-passes-over" in [warning.code for warning in unnamed.warnings]
+
+
+@pytest.mark.parametrize(
+    "policy", [fraction(0.25), {"kind": "chr"}, {"kind": "two-over-three", "buffer": True}, quota(110)]
+)
+def test_where_the_first_quota_is_one_number_the_advice_has_the_policy_s_own_figures(policy):
+    keys = {"uncertainty": {"process": 0.3}, "replicates": 60, "history": LAST, "management": {"interval": 2}}
+    made = scenario(policy | {"name": "P"}, **keys)
+    found, own = advise(made, ["P"]), metrics(policy, **keys)
+    assert own.prob3 > 0
+    assert (found.prob3, found.metrics.mean_catch) == pytest.approx((own.prob3, own.mean_catch))
+    assert found.carry_on_metrics.prob3 == metrics(quota(150), **keys).prob3
+
+
+def test_the_report_s_advice_is_that_of_advise():
+    made = scenario(fraction(0.05), fraction(0.1), uncertainty=NOISE, replicates=50, history=LAST)
+    assert words.document(advice_from(compare([made]).scenarios[0])) == words.document(
+        advise(made, workers=2)
+    )
+
+
+def test_each_row_keeps_its_own_split_between_classes():
+    found = advise(
+        load("predator-prey", {"replicates": 5, "years": 10}), ["30 % of juveniles", "30 % of adults"]
+    )
+    other = by_kind(found)["policy"]
+    assert other.target != found.options[0].target
+    assert (found.options[0].f, other.f) == pytest.approx((0.3, 0.3))
+
+
+def test_the_fallback_lowers_fmsy_until_the_risk_is_within_the_limit():
+    # Unknown to the manager r is 0.1, so the stock settles at K (1 - u/r): above 200 only if u < 0.08.
+    poor = [{"kind": "step", "parameter": "r", "year": 2027, "value": 0.1}]
+    rule = {"kind": "ices-msy", "trigger": 100, "name": "Own"}
+    found = advise(scenario(rule, environment=poor, years=400, initial={"stock": 500}))
+    assert (found.method, found.prob3, found.policy.trigger) == ("ices-rule-reduced", 0, 100)
+    assert found.catch == pytest.approx(0.08 * 500)
+    assert by_kind(found)["ices"].catch == pytest.approx(0.2 * 500)
+
+
+def test_what_cannot_be_had_is_marked():
+    found = advise(
+        scenario(fraction(0.1), initial={"stock": 500}), asked=asking("catch=900", "ssb=700", "f=2")
+    )
+    assert [(o.catch, o.reached) for o in found.options[-3:]] == [(500, False), (0, False), (500, False)]
+    assert [warning.code for warning in found.warnings] == ["option-out-of-reach"] * 3
+
+
+@pytest.mark.parametrize("text", ["f", "u=0.1", "f=-1", "catch=nan", "ssb=a lot", "f=inf", "=1"])
+def test_a_bad_option_is_refused(text):
+    with pytest.raises(FishsimError, match="option"):
+        Basis.asked(text)
+
+
+@pytest.mark.parametrize("stored_in", ["observation", "fit"])
+@pytest.mark.parametrize(
+    ("values", "catch"),
+    [
+        ([1, 1, 1, 1, 2, 2], 150),
+        ([1, 2, 2, 2, 2, 2], 105),
+        ([1, 1, 1, 1, 9, 9], 180),
+        ([4, 4, 4, 4, 2, 1], 20.089),
+    ],
+)
+def test_with_no_model_the_index_rule_advises_and_states_no_risk(stored_in, values, catch):
+    # 150 × trend × 0.5, within -30 % and +20 %; the last is 150 × 0.375 × 0.5 / 1.4, with no cap.
+    years, keys = list(range(2021, 2027)), {"fit": FIT | {"determined": False}}
+    if stored_in == "fit":
+        keys["fit"]["series"] = [{"name": "cpue", "years": years, "observed": values, "fitted": values}]
+    else:
+        keys["observation"] = {"index": [{"years": years, "values": values, "catchability": 0.5}]}
+    found = advise(scenario(fraction(0.1), history=LAST, **keys), asked=asking("f=0.1"))
+    assert (found.method, found.prob3, found.catch) == ("index-rule", None, pytest.approx(catch, rel=1e-4))
+    assert words.risk(found) == "No risk can be stated."
+    assert words.document(found)["options"][-1]["catch"] is None
+
+
+def test_with_neither_model_nor_index_there_is_no_advice():
+    found = advise(scenario(fraction(0.1), fit=FIT | {"determined": False}))
+    assert (found.method, found.catch, found.options) == ("none", None, [])
+
+
+@pytest.mark.parametrize(("estimated", "heading"), [("sigma", "Provisional advice"), ("process", "Advice")])
+def test_advice_from_an_observation_error_fit_is_provisional(estimated, heading):
+    series = [{"name": "cpue", "years": [2026], "observed": [1], "fitted": [1]}]
+    fit = FIT | {"series": series, "estimates": [{"name": estimated, "value": 0.1}]}
+    assert words.heading(advise(scenario(fraction(0.1), fit=fit))) == f"{heading} for 2027"
+
+
+def test_python_gives_the_command_s_advice():
+    table = fishsim.advise({"model": SCHAEFER, "policy": [fraction(0.1)], "years": 10}, options={"catch": 7})
+    assert (table.attrs["catch"], table.attrs["prob3"], table.catch.iloc[-1]) == pytest.approx((100, 0, 7))
