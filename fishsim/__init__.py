@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 __all__ = [
     "Advice", "Estimate", "Estimator",
     "FishsimError", "FishsimWarning", "Model", "Observation", "Play", "Policy", "Scenario",
-    "__version__", "advise", "check", "compare", "fit", "hindcast", "load", "optimum", "regimes", "report",
-    "rescue", "run", "save", "tune",
+    "__version__", "advise", "check", "compare", "fit", "hindcast", "load", "optimum", "refpoints", "regimes",
+    "report", "rescue", "run", "save", "tune",
 ]  # fmt: skip
 
 _HOMES = {

@@ -177,6 +177,27 @@ def optimum(scenario: Source) -> pd.DataFrame:
     return _frame(pd.json_normalize(found.pop("optima")), found.pop("warnings"), **found)
 
 
+def refpoints(
+    scenario: Source, *, out: str | Path | None = None, plot: str | Path | None = None, **settings: Any
+) -> "pd.Series[float]":
+    """ICES's reference points. The keywords are the flags of `fishsim refpoints`, with years as pairs.
+
+    `.attrs` has the rest of that command's JSON.
+    """
+    from fishsim.conditioning.ices_points import Settings, ices_points
+    from fishsim.reporting.refpoints_files import check_files, write_points
+
+    seed, files = settings.pop("seed", None), [None if path is None else Path(path) for path in (out, plot)]
+    chosen, loaded = Settings.given(**settings), load(scenario, None if seed is None else {"seed": seed})
+    check_files(files[0], files[1], [Path(scenario)] if isinstance(scenario, str | Path) else [])
+    found = ices_points(loaded, chosen)
+    write_points(found, files[0], files[1])
+    _warn(list(found.warnings), 4)
+    values = pd.Series(found.values(), dtype=float)
+    values.attrs.update({key: value for key, value in found.document().items() if key not in values})
+    return values
+
+
 @dataclass(frozen=True)
 class Regimes:
     """The tables of `fishsim regimes --json`."""

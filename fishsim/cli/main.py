@@ -25,6 +25,7 @@ COMMANDS = {
     "advise": "advise",
     "report": "report",
     "optimum": "optimum",
+    "refpoints": "refpoints",
     "fit": "fit",
     "hindcast": "hindcast",
     "regimes": "regimes",

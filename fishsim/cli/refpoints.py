@@ -9,7 +9,6 @@ import typer
 from fishsim.cli import options
 from fishsim.cli.console import note, print_json, print_table, progress_bar, say, warn
 from fishsim.errors import FishsimError
-from fishsim.files.output import check_output, write_files
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -73,8 +72,7 @@ def command(
 ) -> None:
     """Derive FMSY, Fp05, Blim and the other reference points as ICES does."""
     from fishsim.conditioning.ices_points import Settings, ices_points
-    from fishsim.conditioning.ices_scenario import scenario_with
-    from fishsim.scenario.writing import scenario_text
+    from fishsim.reporting.refpoints_files import check_files, write_points
     from fishsim.wording import refpoints as wording
 
     options.no_effect(policy=policy, years=years, workers=workers)
@@ -89,9 +87,7 @@ def command(
     )  # fmt: skip
     loader = options.Loader(seed=seed, settings=settings, plugins=plugin)
     loaded = loader.load(scenario)
-    for path, suffixes in ((plot, [".png", ".pdf", ".svg"]), (out, [".toml"])):
-        if path is not None:
-            check_output(path, loader.inputs, suffixes)
+    check_files(out, plot, loader.inputs)
     with progress_bar("Simulating") as progress:
         found = ices_points(loaded, chosen, progress)
     warn(found.warnings)
@@ -103,13 +99,8 @@ def command(
         say()
         for sentence in wording.assumptions(found):
             say(sentence)
-
-    files: dict[Path, str | bytes] = {} if out is None else {out: scenario_text(scenario_with(found))}
+    write_points(found, out, plot)
+    if out is not None:
+        note(wording.written(found, out))
     if plot is not None:
-        from fishsim.reporting.refpoints_figure import refpoints_figure
-        from fishsim.reporting.style import picture
-
-        files[plot] = picture(refpoints_figure(found), plot.suffix.lower()[1:])
-    write_files(files)
-    for path in files:
-        note(wording.written(found, path) if path == out else f"Wrote {path}.")
+        note(f"Wrote {plot}.")

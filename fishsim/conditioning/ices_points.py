@@ -18,7 +18,7 @@ from fishsim.conditioning.recruitment_curves import (
     own_curves,
     pairs_of,
 )
-from fishsim.errors import FishsimError
+from fishsim.errors import FishsimError, choices
 from fishsim.evaluation.long_term import LongTerm, Trial
 from fishsim.models.age_keys import CURVE_KEYS, SELECTIVITIES, Span
 from fishsim.models.age_structured import AgeStructured
@@ -56,6 +56,8 @@ class Settings(Spec):
     @classmethod
     def given(cls, **keys: Any) -> "Settings":
         """Checked. None stands for the default, and curves may be one text with commas."""
+        for name in keys.keys() - cls.model_fields.keys():
+            raise FishsimError(f"There is no setting '{name}'. {choices(name, cls.model_fields)}")
         if isinstance(curves := keys.get("curves"), str):
             keys["curves"] = [name.strip().lower() for name in curves.split(",")]
         if isinstance(shift := keys.get("shift"), str) and shift != "auto":
