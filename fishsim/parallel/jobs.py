@@ -7,7 +7,6 @@ import numpy as np
 
 from fishsim.parallel import pools
 from fishsim.parallel.cluster import cluster
-from fishsim.parallel.workers import cores as cores
 
 T = TypeVar("T")
 
