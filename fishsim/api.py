@@ -18,6 +18,7 @@ from fishsim.evaluation.advice import advise as _advise
 from fishsim.evaluation.catch_options import Basis
 from fishsim.evaluation.optima import optima
 from fishsim.evaluation.results import Comparison
+from fishsim.evaluation.robustness import compare_with_doubts
 from fishsim.evaluation.saved import is_stored, load_results
 from fishsim.evaluation.tuning import Measure
 from fishsim.evaluation.tuning import tune as _tune
@@ -39,8 +40,9 @@ from fishsim.stability.rescue import remedies
 from fishsim.wording.advice import document as advice_document
 from fishsim.wording.diagnosis import diagnosis_tables
 from fishsim.wording.remedies import rescue_document
+from fishsim.wording.robustness import document as doubts_document
+from fishsim.wording.robustness import final_verdict
 from fishsim.wording.tuning import tuning_verdict
-from fishsim.wording.verdict import overall_verdict
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -129,14 +131,18 @@ def run(scenario: Source, policy: Names = (), *, detail: bool = False) -> pd.Dat
 
 
 def _compared(
-    scenarios: Sequence[Source], policy: Names, sweep: Mapping[str, Sequence[Any]] | None, workers: int
+    scenarios: Sequence[Source],
+    policy: Names,
+    sweep: Mapping[str, Sequence[Any]] | None,
+    workers: int,
+    robustness: bool = False,
 ) -> Comparison:
     if not (isinstance(workers, int) and 1 <= workers <= MAX_WORKERS):
         raise FishsimError(f"workers: found {workers!r}; give a whole number from 1 to {MAX_WORKERS}.")
     if len(scenarios) == 1 and isinstance(scenarios[0], str | Path) and is_stored(Path(scenarios[0])):
-        if policy or sweep:
+        if policy or sweep or robustness:
             raise FishsimError(
-                f"{scenarios[0]}: saved results are read as they are; give no policy or sweep."
+                f"{scenarios[0]}: saved results are read as they are; give no policy, sweep or robustness."
             )
         return load_results(Path(scenarios[0]))
     grid = {}
@@ -144,17 +150,24 @@ def _compared(
         if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
             raise FishsimError(f"The sweep of {key} needs a list of values; found {values!r}.")
         grid[key] = plain(list(values))
-    return comparing.compare(
+    return (compare_with_doubts if robustness else comparing.compare)(
         _sweep([load(each) for each in scenarios], grid, _names(policy)), workers=workers
     )
 
 
 def compare(
-    *scenarios: Source, policy: Names = (), sweep: Mapping[str, Sequence[Any]] | None = None, workers: int = 1
+    *scenarios: Source,
+    policy: Names = (),
+    sweep: Mapping[str, Sequence[Any]] | None = None,
+    workers: int = 1,
+    robustness: bool = False,
 ) -> pd.DataFrame:
-    """A row of metrics for each scenario and policy, or those of saved results. See `.attrs["verdict"]`."""
-    found = _compared(scenarios, policy, sweep, workers)
-    return _frame(found.table(), found.warnings, verdict=overall_verdict(found))
+    """A row of metrics for each scenario and policy, or those of saved results. See `.attrs["verdict"]`.
+
+    `robustness` adds the standard doubts as scenarios, and `.attrs["robustness"]` says what each does.
+    """
+    found = _compared(scenarios, policy, sweep, workers, robustness)
+    return _frame(found.table(), found.warnings, verdict=final_verdict(found), **doubts_document(found))
 
 
 def advise(

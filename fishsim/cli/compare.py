@@ -29,6 +29,9 @@ def command(
             metavar="KEY=A,B,C", help="Try each value, as in model.r=20,25,30. Several make a grid."
         ),
     ] = None,
+    robustness: Annotated[
+        bool, typer.Option("--robustness", help="Also try the policies against the five standard doubts.")
+    ] = False,
     policies: options.PolicySet = None,
     plugin: options.Plugins = None,
     workers: options.Workers = None,
@@ -43,8 +46,9 @@ def command(
     """Compare policies across scenarios."""
     from fishsim.evaluation import saved
     from fishsim.evaluation.compare import compare
+    from fishsim.evaluation.robustness import compare_with_doubts
     from fishsim.scenario import sweep as grids
-    from fishsim.wording.verdict import overall_verdict
+    from fishsim.wording.robustness import document, final_verdict
 
     if scheduler is not None and workers is not None:
         raise FishsimError("--workers has no effect with --scheduler: the cluster has its own. Give one.")
@@ -53,7 +57,8 @@ def command(
     if both := grid.keys() & loader.changes().keys():
         raise FishsimError(f"{min(both)} is both set and swept; give one.")
     if stored := [Path(name) for name in scenarios if saved.is_stored(Path(name))]:
-        if len(scenarios) > 1 or any([loader.changes(), grid, policy, policies, workers, scheduler, out]):
+        more = [loader.changes(), grid, policy, policies, robustness, workers, scheduler, out]
+        if len(scenarios) > 1 or any(more):
             raise FishsimError(f"{stored[0]}: saved results are shown as they are; give nothing but --json.")
         comparison = saved.load_results(stored[0])
     else:
@@ -61,7 +66,7 @@ def command(
         if out is not None:
             saved.prepare(out, loader.inputs)
         with progress_bar("Comparing") as progress:
-            comparison = compare(
+            comparison = (compare_with_doubts if robustness else compare)(
                 loaded, workers=workers, scheduler=scheduler, folder=out, progress=progress, reused=_reused
             )
     try:
@@ -71,8 +76,8 @@ def command(
     finally:
         warn(comparison.warnings)
         if as_json:
-            verdict = overall_verdict(comparison)
-            print_json({"results": comparison.rows(), "verdict": verdict} | coded(comparison.warnings))
+            shown = {"results": comparison.rows(), "verdict": final_verdict(comparison)}
+            print_json(shown | coded(comparison.warnings) | document(comparison))
         else:
             _show(comparison)
 
@@ -93,13 +98,17 @@ def _grid(sweeps: list[str]) -> dict[str, list[Any]]:
     return grid
 
 
-def _show(comparison: "Comparison") -> None:
+def _show(whole: "Comparison") -> None:
     from fishsim.evaluation.ranking import worst_cases
-    from fishsim.wording.verdict import overall_verdict, verdict
+    from fishsim.wording.robustness import final_verdict
+    from fishsim.wording.verdict import verdict
 
+    comparison = whole.without_doubts()
     several = len(comparison.scenarios) > 1
     for result in comparison.scenarios:
         _show_scenario(result)
+        if result.skipped_doubts is not None:
+            _show_doubts(whole, result)
         if several:
             say(verdict(result))
             say()
@@ -127,7 +136,7 @@ def _show(comparison: "Comparison") -> None:
             text_columns=2,
         )
         say()
-    say(overall_verdict(comparison))
+    say(final_verdict(whole))
 
 
 def _show_scenario(result: "ScenarioResult") -> None:
@@ -191,4 +200,22 @@ def _show_standards(result: "ScenarioResult") -> None:
     say(standards.listed(scenario))
     for line in standards.ruled_out(result):
         say(line, indent="  ")
+    say()
+
+
+def _show_doubts(comparison: "Comparison", base: "ScenarioResult") -> None:
+    from fishsim.wording import robustness
+
+    say()
+    say("What would break it")
+    for line in robustness.tried(comparison, base):
+        say(line, indent="  ")
+    say()
+    columns = robustness.columns(comparison, base)
+    print_table(list(columns), zip(*columns.values(), strict=True))
+    say(robustness.LEGEND)
+    say()
+    for metrics in base.metrics:
+        if not metrics.baseline:
+            say(robustness.tipped(comparison, base, metrics.policy))
     say()

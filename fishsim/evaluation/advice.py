@@ -64,9 +64,12 @@ class CatchAdvice:
     def provisional(self) -> bool:
         """Whether it rests on an observation-error fit, which makes the stock seem well known."""
         fit = self.scenario.fit
-        if fit is None or self.metrics is None or not fit.series or len(self.scenario.model.classes) > 1:
+        if fit is None or self.metrics is None:
             return False
-        return all(estimate.name != "process" for estimate in fit.estimates)
+        if fit.errors is None:  # the first release did not say
+            biomass = bool(fit.series) and len(self.scenario.model.classes) == 1
+            return biomass and all(estimate.name != "process" for estimate in fit.estimates)
+        return fit.errors == "observation"
 
 
 def sound(scenario: Scenario) -> bool:

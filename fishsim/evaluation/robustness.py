@@ -8,15 +8,23 @@ from typing import Any
 from fishsim.evaluation.compare import compare, told_apart
 from fishsim.evaluation.detection import detections
 from fishsim.evaluation.doubts import doubts
-from fishsim.evaluation.ranking import score
-from fishsim.evaluation.results import Comparison, Detection, Doubt, DoubtCode, ScenarioResult, StandardCode
+from fishsim.evaluation.ranking import passing, score
+from fishsim.evaluation.results import (
+    Comparison,
+    Detection,
+    Doubt,
+    DoubtCode,
+    Metrics,
+    ScenarioResult,
+    StandardCode,
+)
 from fishsim.parallel.jobs import run_jobs
 from fishsim.parallel.workers import choose_workers
 from fishsim.scenario.schema import Scenario, is_baseline
 from fishsim.stability.regimes.summary import Transition
 
 MORE_SWITCHES = 0.1
-"""The rise in the share of replicates that switch regime which counts as the doubt's doing."""
+"""The rise in a switch's number per replicate that counts as the doubt's doing."""
 
 
 def compare_with_doubts(
@@ -55,10 +63,8 @@ class Effect:
     """Of the figure that is ranked, as a share. Unreported catch counts as catch."""
     newly_missed: list[StandardCode]
     """The standards that the policy meets in the scenario itself, and misses here."""
-    more_switched: float
-    """The rise in the share of replicates that switch regime."""
     switch: Transition | None
-    """The switch that it makes commoner, if that rise is large."""
+    """A switch of regime for the worse that it makes commoner."""
     detection: Detection | None
     """None for a longer lag, which is not hidden."""
 
@@ -71,9 +77,13 @@ def under_doubts(comparison: Comparison, base: ScenarioResult) -> dict[DoubtCode
     return {r.doubt.code: r for r in comparison.scenarios if r.doubt and r.doubt.of == base.scenario.name}
 
 
+def _key(switch: Transition) -> tuple[str, str, str]:
+    return switch.before, switch.after, switch.cause
+
+
 def effects(comparison: Comparison, base: ScenarioResult, policy: str) -> list[Effect]:
     usual, found = base[policy], []
-    counts = {(t.before, t.after): t.count for t in reversed(usual.regimes.transitions)}
+    counts = {_key(t): t.count for t in usual.regimes.transitions}
     for code, result in under_doubts(comparison, base).items():
         assert result.doubt is not None
         metrics, regimes, before = (
@@ -81,10 +91,8 @@ def effects(comparison: Comparison, base: ScenarioResult, policy: str) -> list[E
             result[policy].regimes,
             score(base.scenario, usual.metrics),
         )
-        more = regimes.switched - usual.regimes.switched
-        switch = max(
-            regimes.transitions, key=lambda t: t.count - counts.get((t.before, t.after), 0), default=None
-        )
+        rises = [(t.count - counts.get(_key(t), 0), t) for t in regimes.transitions if t.effect == "worse"]
+        more, switch = max(rises, key=lambda pair: pair[0], default=(0.0, None))
         found.append(
             Effect(
                 base.scenario.name,
@@ -94,7 +102,6 @@ def effects(comparison: Comparison, base: ScenarioResult, policy: str) -> list[E
                 metrics.collapse_risk,
                 score(base.scenario, metrics) / before - 1 if before > 1e-100 else None,
                 [each for each in metrics.standards_missed if each not in usual.metrics.standards_missed],
-                more,
                 switch if more >= MORE_SWITCHES else None,
                 result.doubt.detection.get(policy),
             )
@@ -104,4 +111,17 @@ def effects(comparison: Comparison, base: ScenarioResult, policy: str) -> list[E
 
 def tipping(found: Sequence[Effect]) -> list[Effect]:
     """Those that tip the policy, the gravest first."""
-    return sorted((e for e in found if e.tips), key=lambda e: (-e.prob3, -e.collapse_risk, -e.more_switched))
+    return sorted(
+        (e for e in found if e.tips), key=lambda e: (-e.prob3, -e.collapse_risk, -len(e.newly_missed))
+    )
+
+
+def holding(comparison: Comparison, base: ScenarioResult) -> list[Metrics]:
+    """The policies that meet the standards and that no doubt tips, the highest score first."""
+    return [m for m in passing(base) if not tipping(effects(comparison, base, m.policy))]
+
+
+def staying_safe(comparison: Comparison, base: ScenarioResult) -> list[Metrics]:
+    """Those that at least keep within the risk limit under every doubt."""
+    results = under_doubts(comparison, base).values()
+    return [m for m in passing(base) if all(each[m.policy].metrics.precautionary for each in results)]

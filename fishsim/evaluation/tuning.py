@@ -16,6 +16,8 @@ from fishsim.evaluation.results import Metrics, StandardCode
 from fishsim.evaluation.standards import Standard, judged, standards
 from fishsim.evaluation.warnings import cautions, first_catch_cautions, sampling_cautions
 from fishsim.policies.base import Policy
+from fishsim.policies.constant_fraction import ConstantFraction
+from fishsim.policies.hockey_stick import Sliding
 from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
@@ -86,8 +88,11 @@ def _default_span(scenario: Scenario, policy: Policy, setting: str) -> tuple[flo
     name = next((part for part in reversed(setting.split(".")) if part not in model.classes), setting)
     if name in ("u", "share", "floor", "fraction", "cap"):
         return 0.0, scenario.max_fraction if name == "u" else 1.0
-    if name == "multiple":
-        return 0.0, 2.0
+    if name in ("multiple", "multiplier"):
+        return 0.0 if name == "multiple" else 0.02, 2.0
+    if name == "f":
+        fmsy = float(model.rate(known.optimum().fraction)[0])
+        return 0.0, float(f"{2 * max(fmsy, getattr(policy, 'f', None) or 0):.2g}")
     if name in ("catch", "max_catch", "start_catch"):
         most = max(known.optimum(target).catch[0] for target in model.targets)
         return (0.02 * most if name == "start_catch" else 0.0), 2 * most
@@ -98,7 +103,10 @@ def _default_span(scenario: Scenario, policy: Policy, setting: str) -> tuple[flo
 
 def _default_setting(policy: Policy) -> str:
     fields = type(policy).model_fields
-    name = next((n for n in ("share", "u", "catch", "multiple", "level", "start_catch") if n in fields), None)
+    if getattr(policy, "f", None) is not None:
+        return "f"
+    usual = "share", "u", "catch", "multiple", "multiplier", "level", "start_catch"
+    name = next((n for n in usual if n in fields), None)
     by_class = getattr(policy, name or "kind")
     if name is None or (isinstance(by_class, dict) and len(by_class) > 1):
         example = (
@@ -160,9 +168,11 @@ def tune(
     if not 0 <= limit <= 1:
         raise FishsimError(f"The risk limit is {limit:g}; it must be between 0 and 1 (0.05 is 5%).")
     policy = scenario.policies([name] if name else (), baseline=False)[0]
-    scenario = scenario.model_copy(update={"policy": [policy]})
     setting = setting or _default_setting(policy)
     low, high = span or _default_span(scenario, policy, setting)
+    other = {"u": "f", "f": "u"}.get(setting)  # two ways to write one setting
+    drop = {other: None} if other and isinstance(policy, ConstantFraction | Sliding) else {}
+    scenario = scenario.model_copy(update={"policy": [policy.model_copy(update=drop)]})
     if not low < high < np.inf:
         raise FishsimError(f"There is no range of {setting} to tune: it runs from {low:g} to {high:g}.")
 

@@ -12,7 +12,8 @@ from fishsim.evaluation.standards import FIRST_SLACK
 from fishsim.models.base import weigh
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Moratorium
-from fishsim.policies.hockey_stick import HockeyStick
+from fishsim.policies.hockey_stick import HockeyStick, IcesMsy
+from fishsim.policies.ices_advice import IcesAdvice
 from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.environment import Shift
 from fishsim.scenario.idle import idle_settings
@@ -45,6 +46,7 @@ def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
     found += [caution("parameter-unread", name=name) for name in _unread(scenario)]
     for policy in policies:
         found += [each.about(policy.label) for each in _meant_as_shares(policy, known.unfished[0])]
+        found += [each.about(policy.label) for each in _low_triggers(scenario, policy)]
     _, long = scenario.objectives.periods(scenario.calendar)
     if (asked := scenario.objectives.long_term_from) not in (None, used := scenario.calendar[long.start]):
         found.append(caution("long-term-outside", asked=asked, used=used))
@@ -70,6 +72,25 @@ def _meant_as_shares(policy: Policy, unfished: float) -> Iterator[Caution]:
         for key, level in levels:
             if level and level <= min(1.5, 0.01 * unfished):
                 yield caution("level-meant-as-share", key=key, level=level, unfished=unfished)
+
+
+def _low_triggers(scenario: Scenario, policy: Policy) -> Iterator[Caution]:
+    known, risk = reference_points(scenario), scenario.risk
+    limit = risk.limit * known.unfished[0] if risk.limit_stock is None else risk.limit_stock
+    for rule in policy.parts():
+        if isinstance(rule, HockeyStick | IcesMsy | IcesAdvice) and not any(
+            _meant_as_shares(rule, known.unfished[0])
+        ):
+            trigger, relative = rule.trigger, getattr(rule, "relative_to", "absolute")
+            if trigger is None and isinstance(rule, IcesMsy):
+                trigger, relative = 0.5, "bmsy"
+            if trigger is not None and relative != "absolute":
+                trigger *= (
+                    known.unfished if relative == "unfished" else known.optimum(rule.target).spawners
+                )[0]
+            blim = rule.limit if isinstance(rule, IcesAdvice) and rule.limit is not None else limit
+            if trigger and trigger < blim * (1 - 1e-9):
+                yield caution("trigger-below-limit", trigger=trigger, limit=blim)
 
 
 def regime_cautions(results: Sequence[PolicyResult]) -> list[str]:

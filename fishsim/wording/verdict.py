@@ -61,8 +61,9 @@ def _leader(result: Judged, passing: list[Metrics], top: Metrics) -> str:
             f"averages more only in catches that swing by {percent(first.catch_variability)}"
         )
     others = [m.policy for m in ranking.tied(result, passing) if m is not top]
-    tie = f", in a tie with {_names(others)}, and is the steadiest" if others else ""
-    return f"{meet} {verb} most{when}, {gets}{tie}"
+    if not others:
+        return f"{meet} {verb} most{when}, {gets}"
+    return f"{meet} is the steadiest in a tie with {_names(others)} for the most{when}: it {verb} {gets}"
 
 
 def _in_one(result: Judged) -> str:

@@ -1,0 +1,92 @@
+import json
+
+import numpy as np
+import pytest
+
+from fishsim.evaluation.detection import detections, forecast_errors
+from fishsim.evaluation.doubts import NAMES, doubts
+from fishsim.evaluation.first_season import FirstSeason
+from fishsim.evaluation.robustness import compare_with_doubts, effects, tipping
+from fishsim.evaluation.saved import load_results, save_results
+from fishsim.scenario.loading import changed, from_table, load, to_table
+from fishsim.wording.robustness import final_verdict, tipped, tried
+from tests.build import SCHAEFER, cli, fraction, quota, scenario
+
+
+@pytest.mark.parametrize(
+    ("name", "skipped"),
+    [
+        ("shelf-stock", {}),
+        ("flatfish-ages", {}),
+        ("salmon-hatchery", {"depensation": "already"}),
+        ("optimal-adults", {"depensation": "no-parameter"}),
+        ("predator-prey", {"depensation": "no-parameter"}),
+        ("three-year-cycle", {"depensation": "no-parameter"}),
+        ("cod-collapse", {"depensation": "no-parameter"}),
+        ("hidden-spawning-group", {"depensation": "no-parameter"}),
+    ],
+)
+def test_every_kind_of_model_bears_the_doubts_or_says_why_not(name, skipped):
+    made = load(name)
+    found = doubts(made)
+    assert found.skipped == skipped
+    assert set(found.scenarios) == set(NAMES) - set(skipped)
+    for doubted in found.scenarios.values():
+        assert from_table(to_table(doubted)).model == made.model
+
+
+def test_a_doubt_that_the_manager_is_not_told_of_leaves_the_advice_alone():
+    made = load("shelf-stock")
+    for code, doubted in doubts(made).scenarios.items():
+        if code != "lag":
+            assert FirstSeason(doubted).quota(made.policy[1]).total == pytest.approx([17_600])
+
+
+@pytest.fixture(scope="module")
+def compared():
+    policies = quota(90, name="Quota"), fraction(0.05, name="Light")
+    return compare_with_doubts([scenario(*policies, initial={"stock": 700}, years=100)])
+
+
+def test_the_doubt_that_tips_a_policy_is_named(compared):
+    # MSY is 100; 70 with r cut by 30 %, and 86.4 with depensation. A quota of 90 is 108 with 20 % unreported.
+    base = compared.scenarios[0]
+    found = tipping(effects(compared, base, "Quota"))
+    assert {effect.doubt for effect in found} == {"productivity", "depensation", "unreported"}
+    assert all(effect.newly_missed == ["risk"] for effect in found)
+    assert (found[0].doubt, found[0].switch.year, found[0].switch.effect) == ("productivity", 2028, "worse")
+    assert tipped(compared, base, "Quota").endswith("(risk) and unreported catch (risk).")
+    assert tipped(compared, base, "Light") == "No doubt tips “Light”."
+    assert "“Light” is the best that holds under every doubt" in final_verdict(compared)
+    assert len(tried(compared, base)) == 5
+
+
+def test_the_doubts_are_saved_with_the_results(compared, tmp_path):
+    save_results(compared, tmp_path)
+    assert load_results(tmp_path).model_dump() == compared.model_dump()
+    shown = json.loads(cli("compare", tmp_path, "--json").stdout)
+    assert [row["doubt"] for row in shown["results"][::3]] == [None, *NAMES]
+    assert sum(row["tips"] for row in shown["robustness"]) == 3
+    assert "What would break it" in cli("compare", tmp_path).stdout
+
+
+@pytest.mark.parametrize("lag", [0, 2])
+def test_the_statistic_is_the_sum_of_the_manager_s_forecast_errors(lag):
+    made = scenario(quota(100), initial={"stock": 500}, management={"lag": lag})
+    assert np.abs(forecast_errors(made, made.policy[0])[0]).max() < 1e-12
+    # The manager expects 500 again. With 20 unreported the stock is 480, and then 480 + 99.84 - 120.
+    sums, _ = forecast_errors(doubts(made).scenarios["unreported"], made.policy[0])
+    errors = [0] * (lag + 1) + [np.log(480 / 500), np.log(459.84 / 479.84)]
+    assert sums[: lag + 3, 0] == pytest.approx(np.cumsum(errors))
+
+
+def test_false_alarms_are_rare_and_better_data_show_a_doubt_sooner():
+    def found(error):
+        noise = {"process": 0.02, "observation": error}
+        made = scenario(fraction(0.2), model=SCHAEFER, uncertainty=noise, replicates=400, years=40)
+        others = [changed(made, {"seed": 2}), doubts(made).scenarios["productivity"]]
+        return detections(made, others, made.policy[0])
+
+    (false, sharp), (_, vague) = found(0.02), found(0.15)
+    assert (false.year, false.share) == (None, pytest.approx(0.05, abs=0.04))
+    assert 2028 < sharp.year < vague.year
