@@ -4,6 +4,7 @@ Arrays are (years, ages), and NaN is a gap. The last age is a plus group.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -33,10 +34,12 @@ class BiomassIndex:
 @dataclass(frozen=True)
 class AgeData:
     catch: Array
-    """Numbers. A year of nothing but zeros is a closed fishery; any other zero counts as a gap."""
+    """Numbers. A zero counts as a gap, unless the whole year or the whole age has no catch."""
     m: Array
     surveys: tuple[AgeSurvey, ...] = ()
     indices: tuple[BiomassIndex, ...] = ()
+    opening: Array | None = None
+    """The first year's numbers, where they are roughly known beforehand."""
 
     def without_last(self, count: int) -> "AgeData":
         """As known `count` years earlier: what the last year lacks now, the last year lacked then."""
@@ -52,12 +55,15 @@ class AgeData:
             self.m[: len(self.m) - count],
             tuple(replace(survey, values=cut(survey.values)) for survey in self.surveys),
             tuple(replace(i, values=cut(i.values), weights=cut(i.weights)) for i in self.indices),
+            self.opening,
         )
 
-    @property
-    def closed(self) -> np.ndarray:
-        """The years without fishing."""
-        return (self.catch == 0).any(axis=1) & ~(self.catch > 0).any(axis=1)
+    @cached_property
+    def fished(self) -> Array:
+        """1, or 0 in a year of nothing but zeros and at an age that has never been caught."""
+        caught = self.catch > 0
+        years = caught.any(axis=1) | ~(self.catch == 0).any(axis=1)
+        return np.outer(years, caught.any(axis=0) | ~caught.any()).astype(float)
 
     @property
     def recruited(self) -> int:

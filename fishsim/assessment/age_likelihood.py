@@ -23,6 +23,7 @@ from fishsim.spec import Array
 _FLAT = 1e3  # the spread of a prior that only keeps an unknown without data from being singular
 _LOOSE = 2.0
 _DOME = 0.3  # between neighbouring recruited ages: the spread of ln q, and of ln F in the first year
+_ROUGHLY = 0.3  # the spread of opening numbers that are known beforehand
 _TYPICAL_F = 0.3
 _USUAL_CHANGE = 0.2  # in ln catch; more than this frees F to jump, as it does when a quota is cut
 
@@ -77,7 +78,6 @@ class AgeLikelihood(LeastSquares):
     def __init__(self, data: AgeData, errors: Errors) -> None:
         self.data, self.errors = data, errors
         self.at = at = Unknowns(data)
-        self._fished = np.broadcast_to(1.0 - data.closed[:, np.newaxis], data.m.shape)
         self._log_catch = logarithm(data.catch)
         cells = at.n[..., np.newaxis], at.f[..., np.newaxis], data.m[..., np.newaxis], 1.0
         self.catch = _rows(-self._log_catch, errors.catch, [], *cells, caught=True)
@@ -88,7 +88,7 @@ class AgeLikelihood(LeastSquares):
 
     def _alive(self, cells: Any, timing: float, log_weight: Any = 0.0) -> tuple[Any, ...]:
         base = log_weight - timing * self.data.m[cells]
-        return self.at.n[cells], self.at.f[cells], base, timing * self._fished[cells]
+        return self.at.n[cells], self.at.f[cells], base, timing * self.data.fished[cells]
 
     def _survey(self, number: int) -> Residuals:
         survey, at = self.data.surveys[number], self.at
@@ -134,7 +134,9 @@ class AgeLikelihood(LeastSquares):
             for q, survey in zip(at.survey_q, self.data.surveys, strict=True)
         ]
         q = np.concatenate([np.empty(0, np.intp), *older])
+        opening = np.nan if self.data.opening is None else logarithm(self.data.opening)
         return [
+            _rows(-opening, _ROUGHLY, [(at.n[0], 1)]),
             _rows(-np.log(_TYPICAL_F), _LOOSE, [(at.f[:1, errors.recruited], 1)]),
             _rows(self.data.m[0, :-1] + _TYPICAL_F, _LOOSE, [(at.n[0, 1:], 1), (at.n[0, :-1], -1)]),
             _rows(0, np.array(errors.year_effects), [(at.year_effects, 1)]),
@@ -161,6 +163,8 @@ class AgeLikelihood(LeastSquares):
         x, recruited = np.zeros(at.size), self.errors.recruited
         numbers = by_age - np.log(_TYPICAL_F) + _TYPICAL_F
         numbers[:recruited] = numbers[recruited] + np.cumsum((self.data.m[0] + 0.1)[:recruited][::-1])[::-1]
+        if self.data.opening is not None:
+            numbers = np.log(np.maximum(self.data.opening, 1e-9 * self.data.opening.max()))
         x[at.n], x[at.f] = numbers, np.minimum(by_age - numbers + _TYPICAL_F, 0.0)
         x[at.mean_recruits] = numbers[0]
         self.evaluate(x)
@@ -179,7 +183,7 @@ class AgeLikelihood(LeastSquares):
         for year in range(shared // at.block, len(m)):
             if year > 1:  # the earlier estimate had no catch for its last year
                 x[at.f[year - 1]] = x[at.f[year - 2]] + changes[year - 2]
-            alive = x[at.n[year - 1]] - m[year - 1] - self._fished[year - 1] * np.exp(x[at.f[year - 1]])
+            alive = x[at.n[year - 1]] - m[year - 1] - self.data.fished[year - 1] * np.exp(x[at.f[year - 1]])
             x[at.n[year]] = x[at.n[year - 1, 0]], *alive[:-2], np.logaddexp(alive[-2], alive[-1])
             x[at.f[year]] = x[at.f[year - 1]]
         return x

@@ -1,6 +1,7 @@
 """Fitting the catch-at-age model: the stock for given errors, the errors themselves, and intervals."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -39,7 +40,7 @@ class AgeFit:
 
     @property
     def fishing(self) -> Array:
-        return np.exp(self.point[self.model.at.f]) * ~self.model.data.closed[:, np.newaxis]
+        return np.exp(self.point[self.model.at.f]) * self.model.data.fished
 
     @cached_property
     def _information(self) -> Bordered:
@@ -48,11 +49,14 @@ class AgeFit:
         assert matrix is not None, "a fit that has converged has been factored"
         return matrix
 
-    def spread(self, on_n: Array | float, on_f: Array | float) -> Array:
-        """Each year's standard error of a quantity with these derivatives by that year's ln N and ln F."""
+    def spread(self, on_n: Array | float, on_f: Array | float, rows: Sequence[int] = ()) -> Array:
+        """Each year's standard error of a quantity with these derivatives by that year's ln N and ln F.
+
+        Only for some years, if their `rows` are given.
+        """
         at, spreads = self.model.at, []
         on_n, on_f = np.broadcast_to(on_n, at.n.shape), np.broadcast_to(on_f, at.f.shape)
-        for year in range(len(at.n)):
+        for year in rows or range(len(at.n)):
             gradient = np.zeros(at.size)
             gradient[at.n[year]], gradient[at.f[year]] = on_n[year], on_f[year]
             white = self._information.whiten(gradient)

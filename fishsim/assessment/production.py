@@ -18,7 +18,6 @@ from fishsim.assessment.production_filter import (
     MOST_CARRIED,
     PROCESS,
     SHAPE,
-    TRACE,
     K,
     R,
     run_filter,
@@ -69,8 +68,8 @@ class ProductionFit:
     """What a later fit can start from."""
     biomass: Array
     """At each year's opening, to the year after the last catch."""
-    shock: Array
-    """The process error expected in that last year."""
+    error: Array
+    """The standard error of the last biomass's logarithm."""
     cost: Array
     """Minus the log posterior, less a constant."""
     converged: NDArray[np.bool_]
@@ -133,13 +132,13 @@ def _fit_lane(
     timing: Array,
     opening: tuple[float, float],
     trace: Array,
-) -> float:
-    """Move `point` to the mode and give the cost there, or NaN. `trace` is left as the mode's."""
+) -> tuple[float, float]:
+    """Move `point` to the mode, whose `trace` is left. Gives the cost and the last biomass's error, or NaN."""
     size = len(point)
     vectors, matrices = np.zeros((5, size)), np.zeros((3, size, size))
     gradient, step, trial, reached, change = vectors[0], vectors[1], vectors[2], vectors[3], vectors[4]
     curvature, information, upper = matrices[0], matrices[1], matrices[2]
-    cost, length, fall, scoring = math.inf, 0.0, 0.0, True
+    cost, length, fall, scoring, settled = math.inf, 0.0, 0.0, True, False
     for _ in range(_STEPS):
         for k in range(size):
             trial[k] = point[k] - length * step[k]
@@ -168,14 +167,20 @@ def _fit_lane(
             break
         forward(upper, step)
         fall = dot(step, step)
-        if fall < TOLERANCE**2:
-            return cost
+        if settled:
+            sway = trace[-1, 1]
+            sway[K] += 1
+            forward(upper, sway)
+            return cost, math.sqrt(trace[-1, 0, 3] + dot(sway, sway))
+        if fall < TOLERANCE**2:  # once more in place, for an information that owes nothing to the path
+            scoring, settled, length = True, True, 0.0
+            continue
         backward(upper, step)
         scoring, length = fall > _NEAR**2, 1.0
         for k in range(size):
             step[k] = 0.0 if prior[1, k] == _FIXED else step[k]
             length = min(length, _LONGEST / abs(step[k]))
-    return math.nan
+    return math.nan, math.nan
 
 
 def prior_table(priors: Priors, catch: Array, logs: Array) -> Array:
@@ -226,20 +231,17 @@ def fit_production(
 
     cold = table[:, 0] + table[:, 2] * table[:, 0, [K]]
     points = (cold if start is None else np.where(table[:, 1] == _FIXED, cold, start.T)).copy()
-    trace, courses, shocks, costs = (
-        np.zeros((years + 1, count + 1, TRACE)),
-        np.empty((lanes, years + 1)),
-        [],
-        [],
-    )
-    for i, (point, prior, caught, seen) in enumerate(zip(points, table, catch, logs, strict=True)):
-        cost = _fit_lane(point, prior, caught, seen, timing, opening, trace)
-        if start is not None and math.isnan(cost):
-            point[:] = cold[i]
-            cost = _fit_lane(point, prior, caught, seen, timing, opening, trace)
-        costs.append(cost)
-        shocks.append(smooth(seen, trace, courses[i]))
+    trace = np.zeros((years + 1, count + 1, points.shape[1]))
+    courses, ends = np.empty((lanes, years + 1)), []
+    for point, afresh, prior, caught, seen, course in zip(points, cold, table, catch, logs, courses, strict=True):
+        end = _fit_lane(point, prior, caught, seen, timing, opening, trace)
+        if start is not None and math.isnan(end[0]):
+            point[:] = afresh
+            end = _fit_lane(point, prior, caught, seen, timing, opening, trace)
+        ends.append(end)
+        smooth(seen, trace, course)
     with np.errstate(over="ignore"):
         biomass = np.exp(courses + points[:, [K]]).T.copy()
-    converged = np.isfinite(costs) & np.isfinite(biomass).all(axis=0)
-    return ProductionFit(points.T.copy(), biomass, np.array(shocks), np.array(costs), converged)
+    cost, error = np.array(ends).T
+    converged = np.isfinite(error) & np.isfinite(biomass).all(axis=0)
+    return ProductionFit(points.T.copy(), biomass, error, cost, converged)

@@ -26,9 +26,6 @@ MOST_CARRIED = 0.98
 LEAST_LEFT = 0.1
 """Where growth and catch leave less than this share of the stock, the share is held above 0, at a cost."""
 
-TRACE = 5
-"""Numbers noted at each observation and at each year's end, for `smooth`."""
-
 
 @inline
 def _log_growth(growth: float) -> tuple[float, float, float, float]:
@@ -55,7 +52,9 @@ def run_filter(
 ) -> float:
     """Minus the log likelihood, less a constant. Adds to `gradient`, and if `informed` to `information`.
 
-    `logs` and `timing` are (years, indices). `opening` is the mean and s.d. of the first x.
+    `logs` and `timing` are (years, indices). `opening` is the mean and s.d. of the first x. `trace`, of
+    shape (years + 1, indices + 1, len(point)), takes what `smooth` needs of each observation and each year's
+    end; in its last row, x, e, the autocorrelation and the variance of x, and then the derivatives of x.
     """
     size, indices = len(point), logs.shape[1]
     r, per_k, shape = math.exp(point[R]), math.exp(-point[K]), math.exp(point[SHAPE]) - 1
@@ -156,16 +155,16 @@ def run_filter(
             variances *= variance
             if not 1e-100 < variances < 1e100:  # one logarithm serves many observations
                 total, variances = total + math.log(variances) / 2, 1.0
-    trace[len(catch), 0, 0], trace[len(catch), 0, 1], trace[len(catch), 0, 2] = x, e, carried
+    last = trace[len(catch)]
+    last[0, 0], last[0, 1], last[0, 2], last[0, 3] = x, e, carried, xx
+    for k in range(size):
+        last[1, k] = d[0, k]
     return total + math.log(variances) / 2
 
 
 @kernel
-def smooth(logs: Array, trace: Array, out: Array) -> float:
-    """Each year's opening x given all the data, to the year after the last catch (de Jong 1989).
-
-    Returns the e of that last year.
-    """
+def smooth(logs: Array, trace: Array, out: Array) -> None:
+    """Each year's opening x given all the data, to the year after the last catch (de Jong 1989)."""
     years, indices = logs.shape
     out[years], carried = trace[years, 0, 0], trace[years, 0, 2]
     on_x = on_e = 0.0  # the later data's log likelihood, differentiated by the state
@@ -178,4 +177,3 @@ def smooth(logs: Array, trace: Array, out: Array) -> float:
                 noted = trace[year, index]
                 left = noted[4] - noted[2] * on_x - noted[3] * on_e
                 on_x, on_e = on_x + noted[0] * left, on_e + noted[1] * left
-    return trace[years, 0, 1]

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fishsim.management.scaled_reference import ScaledReference
 from fishsim.models.base import Parameters
 from fishsim.models.fishing import Quota, fish
 from fishsim.models.growth import grow
@@ -67,6 +68,8 @@ class Manager:
         return self._central[lanes]
 
     def reference_with(self, estimate: Estimate) -> Knowledge:
+        if estimate.scale is not None:
+            return ScaledReference(self.reference, estimate.scale)
         if not estimate.parameters:
             return self.reference
         own = self._scenario.model.lanes(estimate.stock.shape[1], estimate.parameters)

@@ -31,11 +31,16 @@ class Estimate:
     failed: NDArray[np.bool_] | None = None
     """The lanes without a usable answer. They keep their last quota."""
     course: Array | None = None
-    """The spawning stock in the years up to `year`, shape (years, lanes), where that was estimated too."""
+    """The spawning stock in the years up to `year`, shape (years, lanes), where that was estimated too.
+
+    NaN in the lanes that failed.
+    """
     state: Mapping[str, Any] = field(default_factory=dict)
     """Whatever the next estimate should start from."""
     given: bool = False
     """Whether this is the scenario's own assessment, which rests on all the real data."""
+    scale: Array | None = None
+    """In place of `parameters`: how many times as large as the manager's model's each lane's stock and MSY are."""
 
 
 class Beliefs(Protocol):
@@ -49,6 +54,10 @@ class Beliefs(Protocol):
     @property
     def opening(self) -> Array:
         """The stock that [initial] gives, shape (classes, 1)."""
+
+    @property
+    def first_stock(self) -> Array:
+        """The opening stock of the first season, shape (classes, 1)."""
 
     def parameters(self, lanes: int, estimated: Mapping[str, Array] | None = None) -> Parameters: ...
 
@@ -67,6 +76,8 @@ class Estimator(Spec):
     """Whether to ask it only when advice is due from a rule that reads the stock."""
     after_assessment: ClassVar[bool] = False
     """Whether the scenario's own assessment, if it has one, stands until there are simulated data."""
+    reads_ages: ClassVar[bool] = False
+    """Whether it reads the catch at age, which is otherwise collected only if the scenario describes it."""
 
     @abstractmethod
     def estimate(self, data: Data, beliefs: Beliefs, last: Estimate | None) -> Estimate:

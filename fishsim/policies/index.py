@@ -26,8 +26,8 @@ class Index(Spec):
     """Whether it counts the fish of each named class apart, as a survey at age does."""
     error: Deviation = 0.0
     """Error common to all its classes."""
-    class_error: Deviation = 0.0
-    """Error of each class on its own."""
+    class_error: Deviation | list[Deviation] = 0.0
+    """Error of each class on its own: one number, or a list in the order of `catchability`."""
     sample_size: SampleSize | None = None
     """The effective number of fish from which the shares of its classes are known."""
     hyperstability: Hyperstability | None = None
@@ -52,6 +52,8 @@ class Index(Spec):
             raise ValueError("spawners needs a single catchability")
         if not self.by_class and (self.class_error or self.sample_size):
             raise ValueError("class_error and sample_size have no effect without by_class")
+        if isinstance(self.class_error, list) and len(self.class_error) != len(self.q):
+            raise ValueError(f"class_error has {len(self.class_error)} values for {len(self.q)} classes")
         if not self.q.all():
             raise ValueError("catchability must be above 0; leave out the classes that it does not see")
         if len(self.values) != len(self.years):
@@ -75,6 +77,11 @@ class Index(Spec):
         return np.array(list(given.values()) if isinstance(given, dict) else [given])[:, np.newaxis]
 
     @property
+    def class_errors(self) -> Array:
+        """In the shape of `q`."""
+        return np.broadcast_to(self.class_error, len(self.q))[:, np.newaxis]
+
+    @property
     def catchability_keys(self) -> list[str]:
         """The name of each catchability among a scenario's draws."""
         return [f"q_{self.name}_{name}" for name in self.classes] or [f"q_{self.name}"]
@@ -82,7 +89,7 @@ class Index(Spec):
     @property
     def variance(self) -> float:
         """Of its logarithm, held above zero so that it can weight one index against another."""
-        return max(self.error**2 + self.class_error**2 / len(self.q), 1e-6)
+        return max(self.error**2 + float(np.mean(self.class_errors**2)) / len(self.q), 1e-6)
 
     def seen(self, model: Model, stock: Array) -> Array:
         """What the catchabilities apply to, shape (named classes or 1, lanes)."""

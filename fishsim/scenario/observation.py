@@ -18,6 +18,8 @@ class ObservationModel(Spec):
     """The survey and the indices follow the stock to the power 1 − this, so above 0 they hide a fall."""
     catch_error: Deviation = 0.0
     """Error in the reported catch."""
+    catch_class_error: Deviation | list[Deviation] = 0.0
+    """Error in the number caught at each age on its own: one number, or one for each age."""
     catch_sample_size: SampleSize | None = None
     """The effective number of fish from which the ages of the catch are known; exact if not given."""
     index: Annotated[list[Index], Field(max_length=50)] = Field(default_factory=list)
@@ -33,7 +35,7 @@ class ObservationModel(Spec):
     @property
     def random(self) -> bool:
         of_indices = (i.error or i.class_error or i.sample_size or i.missing % 1 for i in self.index)
-        return any([self.sample_size, self.catch_error, self.catch_sample_size, *of_indices])
+        return any([self.sample_size, self.catch_error, self.catch_class_error, self.catch_sample_size, *of_indices])
 
 
 class AssessmentError(Spec):

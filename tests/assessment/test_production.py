@@ -5,7 +5,7 @@ from scipy.optimize import minimize
 
 from benchmarks.simulated_stocks import plain_production_cost, production_stocks
 from fishsim.assessment.production import Priors, add_priors, fit_production, prior_table
-from fishsim.assessment.production_filter import TRACE, run_filter
+from fishsim.assessment.production_filter import run_filter
 from tests.shared_data import shared
 
 SHAPES = {"schaefer": (1.0, 0.0), "fox": (0.0, 0.0), "pella-tomlinson": (0.5, 0.6)}
@@ -25,7 +25,7 @@ def test_the_gradient_is_exact_even_where_the_catch_exceeds_the_stock(shape, cap
     prior = prior_table(Priors(shape=(0.5, 0.6), catchability={1: (0.01, 0.5)}), catch.T, logs[np.newaxis])[0]
 
     def cost(point):
-        gradient, information, trace = np.zeros(9), np.zeros((9, 9)), np.zeros((41, 3, TRACE))
+        gradient, information, trace = np.zeros(9), np.zeros((9, 9)), np.zeros((41, 3, 9))
         total = add_priors(point, prior, gradient, information)
         given = catch[:, 0].copy(), logs, timing, (-0.3, 0.7)
         return total + run_filter(point, *given, gradient, information, False, trace), gradient
@@ -100,3 +100,9 @@ def test_every_real_stock_converges_on_a_course_that_follows_its_index():
         assert found.converged.all()
         likeness.append(np.nanstd(np.log(found.biomass[:-1] / index)))
     assert np.quantile(likeness, 0.9) < 0.15
+
+
+def test_the_standard_error_of_the_last_biomass_is_about_its_real_error():
+    biomass, catch, indices = production_stocks(300)
+    found = fit_production(catch, indices, np.zeros(1), Priors())
+    assert 0.88 < np.mean(np.abs(np.log(found.biomass[-1] / biomass[-1])) < 1.96 * found.error) < 0.99

@@ -1,0 +1,55 @@
+"""What the estimators that refit an assessment share."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from fishsim.policies.data import Data
+from fishsim.policies.estimator import Beliefs, Estimate, Estimator
+from fishsim.policies.index import Index
+from fishsim.spec import Array
+
+ROUGHLY = 0.3
+"""The spread of what a manager believes at first of a stock that has no real data."""
+
+
+class Refit(Estimator):
+    costly: ClassVar[bool] = True
+    after_assessment: ClassVar[bool] = True
+
+
+def measured(data: Data, index: Index, start_year: int) -> Array:
+    """Its values, without those that stand in for a history that it lacks."""
+    values = data.index(index.name)
+    values[[year < start_year and year not in index.years for year in data.years]] = np.nan
+    return values
+
+
+def last_surveyed(data: Data) -> int:
+    """By the calendar alone, since one lane's gaps must not move another's answer."""
+    real = (year for index in data.indices for year in index.years[-1:])
+    return min(max([data.year - data.lag, *real]), data.year)
+
+
+def as_believed(data: Data, beliefs: Beliefs) -> Estimate:
+    """Before there is anything to fit."""
+    return Estimate(beliefs.start_year, np.repeat(beliefs.first_stock, data.lanes, axis=1), error=ROUGHLY)
+
+
+def mended(estimate: Estimate, last: Estimate, data: Data) -> Estimate:
+    """Lanes that failed keep what they had, so that a rule has numbers to work on, and have no course."""
+    failed, usual = estimate.failed, data.model.parameters()
+    assert failed is not None and estimate.course is not None
+    scale = 1.0 if last.scale is None else last.scale
+    return replace(
+        estimate,
+        stock=np.ascontiguousarray(np.where(failed, last.stock, estimate.stock)),
+        parameters={
+            name: np.where(failed, last.parameters.get(name, usual[name]), values)
+            for name, values in estimate.parameters.items()
+        },
+        scale=None if estimate.scale is None else np.where(failed, scale, estimate.scale),
+        error=np.where(failed, last.error, estimate.error),
+        course=np.where(failed, np.nan, estimate.course),
+    )
