@@ -57,7 +57,7 @@ def cod(folder):
         ratio = found.spawners(tables.spawning_output, 0, 0)[0] / sam["SSB"]
         outside = ratio[np.abs(np.log(ratio)) > 1.96 * sam["sd_logSSB"]]
         print(
-            f"Cod, catches {label}: SSB inside SAM's interval in {len(sam) - len(outside)} of {len(sam)} years; "
+            f"Cod, catches {label}: SSB in SAM's interval in {len(sam) - len(outside)} of {len(sam)}; "
             f"ours / SAM's outside it {outside.round(2).to_dict()}, in 2015 {ratio[2015]:.2f}"
         )
         differences = {
@@ -65,7 +65,9 @@ def cod(folder):
             "Fbar": (found.mean_f(tables.fbar_columns)[0] / sam["Fbar"])[:-1],
             "recruits": found.recruits()[0] / sam["R"],
         }
-        print("  median difference:", {name: f"{(r - 1).abs().median():.1%}" for name, r in differences.items()})
+        print(
+            "  median difference:", {name: f"{(r - 1).abs().median():.1%}" for name, r in differences.items()}
+        )
 
 
 def herring(folder):
@@ -80,7 +82,9 @@ def herring(folder):
             f"{(np.abs(np.log(ratio)) < 1.96 * spread[:-1]).sum()} of {len(ratio)} years; median difference "
             f"{(ratio - 1).abs().median():.1%} in SSB and {(fbar - 1).abs().median():.1%} in Fbar"
         )
-        print("  ours / ASAP's SSB:", ratio[[1958, 1965, 1970, 1980, 1990, 2000, 2010, 2016]].round(2).to_dict())
+        print(
+            "  ours / ASAP's SSB:", ratio[[1958, 1965, 1970, 1980, 1990, 2000, 2010, 2016]].round(2).to_dict()
+        )
         print("  F by age in 2016:", found.fishing[-2].round(2))
 
 

@@ -31,7 +31,11 @@ def rate(count, work):
 def by_scipy(catch, indices, priors, start, compiled):
     """L-BFGS-B from the same warm start: on a plain likelihood, or on ours with its gradient."""
     logs, costs = np.log(indices.T).copy(), []
-    table, timing, trace = prior_table(priors, catch.T, logs), np.zeros((YEARS, 1)), np.zeros((YEARS + 1, 2, 7))
+    table, timing, trace = (
+        prior_table(priors, catch.T, logs),
+        np.zeros((YEARS, 1)),
+        np.zeros((YEARS + 1, 2, 7)),
+    )
     free = (np.arange(7) != SHAPE) | bool(priors.shape[1])
 
     def cost(values, point, caught, seen, prior):
@@ -75,18 +79,23 @@ def catch_at_age(ages, lanes=50):
     errors = estimate_errors(ErrorSpace(stocks[0]))[1].model.errors
     whole = time.process_time() - started
     starts = [fit_catch_at_age(data.without_last(1), errors).point for data in stocks]
-    warm, ours = rate(lanes, lambda: [fit_catch_at_age(d, errors, x) for d, x in zip(stocks, starts, strict=True)])
+    warm, ours = rate(
+        lanes, lambda: [fit_catch_at_age(d, errors, x) for d, x in zip(stocks, starts, strict=True)]
+    )
     cold, afresh = rate(lanes, lambda: [fit_catch_at_age(data, errors) for data in stocks])
     apart = max(np.abs(a.numbers / b.numbers - 1).max() for a, b in zip(ours, afresh, strict=True))
     print(
-        f"Catch at age, {ages} ages: {warm:,.0f} warm, {cold:,.0f} cold; {sum(not f.converged for f in ours)} "
-        f"failed; warm and cold numbers differ by at most {apart:.0e}; with the errors' sizes, {whole:.1f} s"
+        f"Catch at age, {ages} ages: {warm:,.0f} warm, {cold:,.0f} cold; "
+        f"{sum(not f.converged for f in ours)} failed; warm and cold numbers differ by at most {apart:.0e}; "
+        f"with the errors' sizes, {whole:.1f} s"
     )
     model = AgeLikelihood(stocks[0], errors)
-    theirs, found = rate(1, lambda: minimize(model.evaluate, model.carried_on(starts[0]), (), "L-BFGS-B", True))
+    theirs, found = rate(
+        1, lambda: minimize(model.evaluate, model.carried_on(starts[0]), (), "L-BFGS-B", True)
+    )
     print(
-        f"  SciPy on our compiled likelihood and gradient: {theirs:.1f}, so ours is {warm / theirs:,.0f} times "
-        f"as fast; difference in cost {found.fun - ours[0].cost:.0e}"
+        f"  SciPy on our compiled likelihood and gradient: {theirs:.1f}, so ours is {warm / theirs:,.0f} "
+        f"times as fast; difference in cost {found.fun - ours[0].cost:.0e}"
     )
 
 

@@ -127,7 +127,10 @@ ESTIMATORS = Catalog(
         "index": ("index:FromIndex", "The indices over their estimated catchability"),
         "shortcut": ("shortcut:Shortcut", "The stock with an assessment's bias and lasting error"),
         "production": ("production:Production", "A surplus-production model, refitted at each advice"),
-        "catch-at-age": ("catch_at_age:CatchAtAge", "A statistical catch-at-age model, refitted at each advice"),
+        "catch-at-age": (
+            "catch_at_age:CatchAtAge",
+            "A statistical catch-at-age model, refitted at each advice",
+        ),
     },
 )
 

@@ -133,7 +133,7 @@ def _fit_lane(
     opening: tuple[float, float],
     trace: Array,
 ) -> tuple[float, float]:
-    """Move `point` to the mode, whose `trace` is left. Gives the cost and the last biomass's error, or NaN."""
+    """Move `point` to the mode, whose `trace` is left. Gives the cost and the `error`, or NaN."""
     size = len(point)
     vectors, matrices = np.zeros((5, size)), np.zeros((3, size, size))
     gradient, step, trial, reached, change = vectors[0], vectors[1], vectors[2], vectors[3], vectors[4]
@@ -233,7 +233,9 @@ def fit_production(
     points = (cold if start is None else np.where(table[:, 1] == _FIXED, cold, start.T)).copy()
     trace = np.zeros((years + 1, count + 1, points.shape[1]))
     courses, ends = np.empty((lanes, years + 1)), []
-    for point, afresh, prior, caught, seen, course in zip(points, cold, table, catch, logs, courses, strict=True):
+    for point, afresh, prior, caught, seen, course in zip(
+        points, cold, table, catch, logs, courses, strict=True
+    ):
         end = _fit_lane(point, prior, caught, seen, timing, opening, trace)
         if start is not None and math.isnan(end[0]):
             point[:] = afresh

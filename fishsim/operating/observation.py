@@ -42,6 +42,9 @@ class Observer:
         self.om, self.model, self.settings = om, om.model, om.scenario.observation
         self._fish = len(om.model.fish_classes)
         self._distorted = bool(self.settings.hyperstability or self.settings.sample_size)
+        described = om.scenario.history.catch_at_age or self.settings.catch_sample_size
+        read = any(estimator.reads_ages for estimator in om.scenario.estimators)
+        self._ages_sampled = bool(described or self.settings.catch_class_error or read)
 
     @cached_property
     def _central(self) -> Array:
@@ -49,10 +52,15 @@ class Observer:
 
     @cached_property
     def catchability(self) -> dict[str, Array]:
-        """The true values. Unless drawn, they give every replicate's opening stock one index."""
+        """The true values. Unless drawn, they give every replicate's opening stock one index.
+
+        Past catches at age fix the scale of the stock, so with those they are as the manager has them.
+        """
         found = {}
         for index in self.om.scenario.indices:
             q = index.q * _ratio(*(total(index.q * index.seen(self.model, s)) for s in self._openings))
+            if self.om.scenario.history.catch_at_age:
+                q[:] = index.q
             for row, key in enumerate(index.catchability_keys):
                 if (drawn := self.om.draws(key)) is not None:
                     q[row] = drawn
@@ -93,7 +101,7 @@ class Observer:
         # The median is on the stock, as the fits that estimate catchability take it to be.
         values = values * np.exp((index.error if drawn is None else drawn) * normal[0])
         if index.class_error:
-            values *= np.exp(index.class_error * normal[1:])
+            values *= np.exp(index.class_errors * normal[1:])
         if index.sample_size:
             values = sampled(values, index.sample_size, chance.uniform(Source.AGES, key, len(values)))
         if index.missing:
@@ -142,9 +150,12 @@ class Observer:
             removed = 0.0 if fishing.removed is None else fishing.removed
             catch = Quota.of(((fishing.catch - removed) * told + removed) * error)
         numbers = None
-        if self.om.scenario.history.catch_at_age or settings.catch_sample_size:
+        if self._ages_sampled:
             numbers = (model.killed(fishing.opening, fishing.fractions, p) / model.body_weights)[: self._fish]
             numbers *= _ratio(catch.total, fishing.total_catch)
+            if settings.catch_class_error and chance:
+                errors = np.reshape(settings.catch_class_error, (-1, 1))
+                numbers *= np.exp(errors * chance.normal(Source.CATCH, 2, len(numbers)))
             if settings.catch_sample_size and chance:
                 uniform = chance.uniform(Source.CATCH, 1, len(numbers))
                 numbers = sampled(numbers, settings.catch_sample_size, uniform)

@@ -97,7 +97,7 @@ class Data:
     @property
     def catch_at_age(self) -> Array:
         """In numbers, shape (years, classes, lanes)."""
-        return self._series(lambda sample: sample.catch_at_age, len(self.model.classes))
+        return self._series(lambda sample: sample.catch_at_age, len(self.model.fish_classes))
 
     @property
     def abundance(self) -> Array:

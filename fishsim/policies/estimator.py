@@ -40,7 +40,7 @@ class Estimate:
     given: bool = False
     """Whether this is the scenario's own assessment, which rests on all the real data."""
     scale: Array | None = None
-    """In place of `parameters`: how many times as large as the manager's model's each lane's stock and MSY are."""
+    """In place of `parameters`: each lane's BMSY and MSY, as multiples of the manager's usual ones."""
 
 
 class Beliefs(Protocol):

@@ -96,6 +96,10 @@ def _check_data(scenario: Keys) -> None:
             raise FishsimError(f"each year needs {len(model.fish_classes)} values, one for each class.")
         if table and table.years[-1] >= first:
             raise FishsimError(f"runs to {table.years[-1]}, but start_year is {first}.")
+    with _at("observation.catch_class_error"):
+        errors = scenario.observation.catch_class_error
+        if isinstance(errors, list) and len(errors) != len(model.fish_classes):
+            raise FishsimError(f"has {len(errors)} values for {len(model.fish_classes)} classes.")
     with _at("initial_year"):
         year = first if scenario.initial_year is None else scenario.initial_year
         if not first - 100 <= year <= first:

@@ -19,7 +19,7 @@ class ObservationModel(Spec):
     catch_error: Deviation = 0.0
     """Error in the reported catch."""
     catch_class_error: Deviation | list[Deviation] = 0.0
-    """Error in the number caught at each age on its own: one number, or one for each age."""
+    """Error in the number caught at each age on its own: one number, or one for each class."""
     catch_sample_size: SampleSize | None = None
     """The effective number of fish from which the ages of the catch are known; exact if not given."""
     index: Annotated[list[Index], Field(max_length=50)] = Field(default_factory=list)

@@ -22,7 +22,9 @@ class AgeSeries:
         real = [sample.year for sample in data.real if sample.catch_at_age is not None]
         self.real = len(real) >= _FEWEST
         first = real[0] if self.real else beliefs.start_year
-        caught = max((s.year for s in (*data.real, *data.simulated) if s.catch_at_age is not None), default=first - 1)
+        caught = max(
+            (s.year for s in (*data.real, *data.simulated) if s.catch_at_age is not None), default=first - 1
+        )
         self.years = range(first, min(max(caught + 1, last_surveyed(data)), data.year) + 1)
         self._opening = None if self.real else model.numbers(beliefs.first_stock)[:, 0]
 
@@ -31,7 +33,7 @@ class AgeSeries:
             padded = np.concatenate([values, np.full((len(self.years), *values.shape[1:]), np.nan)])
             return np.moveaxis(padded[first - data.years.start :][: len(self.years)], -1, 0).copy()
 
-        self._catch = on_grid(data.catch_at_age[:, : model.life.rows])
+        self._catch = on_grid(data.catch_at_age)
         self._catch[on_grid(data.catch) == 0] = 0.0
         self.surveys = [index for index in data.indices if index.by_class]
         self.indices = [index for index in data.indices if not index.by_class]
@@ -43,7 +45,7 @@ class AgeSeries:
         self._weights = [self._weights_of(index) for index in self.indices]
 
     def _by_year(self, *names: str) -> Array:
-        """The first of these keys that the model has: its past where that is known, and else its usual value."""
+        """The first of these keys that the model has: its past where known, else its usual value."""
         life, past = self.model.life, self.model.past
         table = np.tile(next(life.own[name] for name in names if name in life.own).T, (len(self.years), 1))
         if past and (known := [life.past[name] for name in names if name in life.past]):

@@ -23,7 +23,7 @@ _MOST_AGES = 60
 
 
 class CatchAtAge(Refit):
-    """A state-space catch-at-age model, refitted whenever advice is due. Reference points stay as they are."""
+    """A state-space catch-at-age model, refitted whenever advice is due. Reference points stay put."""
 
     kind: str = "catch-at-age"
     selectivity: Literal["changing", "constant"] = "changing"
@@ -34,7 +34,9 @@ class CatchAtAge(Refit):
     def check(self, scenario: Any) -> None:
         model = scenario.model
         if not isinstance(model, AgeStructured):
-            raise FishsimError(f"catch-at-age needs an age-structured model; on {model.kind}, use production.")
+            raise FishsimError(
+                f"catch-at-age needs an age-structured model; on {model.kind}, use production."
+            )
         if model.sexes > 1 or not 3 <= len(model.ages) <= _MOST_AGES:
             raise FishsimError(
                 f"catch-at-age takes one sex and 3 to {_MOST_AGES} ages; this model has {model.sexes} and "
@@ -74,7 +76,10 @@ class CatchAtAge(Refit):
             errors = _estimated_errors(pickle.dumps(real.lane(0)), constant)
         else:
             life = series.model.life
-            caught = series.model.numbers(beliefs.reference.unfished_stock) * life.usual["pattern"][: life.rows]
+            caught = (
+                series.model.numbers(series.model.typical_stock(beliefs.parameters(1)))
+                * life.usual["pattern"][: life.rows]
+            )
             space = ErrorSpace(replace(series.lane(0), catch=caught.T), constant)
             errors = space.errors(np.zeros(space.size))
 

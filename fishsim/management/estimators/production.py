@@ -71,7 +71,10 @@ class Production(Refit):
             if isinstance(model, SurplusProduction) and model.p is not None and priors.shape[1]:
                 priors = replace(priors, shape=(model.p, ROUGHLY))
             shape, biomass = priors.shape[0], float(model.fishable(best.stock, model.whole)[0])
-            now = max(float(weigh(beliefs.first_stock, model.spawning)[0] / weigh(best.stock, model.spawning)[0]), 1e-6)
+            now = max(
+                float(weigh(beliefs.first_stock, model.spawning)[0] / weigh(best.stock, model.spawning)[0]),
+                1e-6,
+            )
             priors = replace(
                 priors,
                 r=(float(best.catch[0]) / biomass * (1 + shape), ROUGHLY),
@@ -96,13 +99,21 @@ class Production(Refit):
         state = {self.kind: np.where(usable, found.point, np.nan)}
         estimate = Estimate(year, course[-1:], error=found.error, failed=~usable, course=course, state=state)
         if type(model) is SurplusProduction and model.form == form and not model.depensation:
-            return replace(estimate, parameters={name: curve[name] for name in curve if name in model.parameters()})
+            return replace(
+                estimate, parameters={name: curve[name] for name in curve if name in model.parameters()}
+            )
         # Any other model is given the size and the status that make its MSY and B / BMSY those of the fit.
         best = beliefs.reference.optimum()
         scale = fmsy * bmsy / best.catch
         relative = course / bmsy * scale
         failed = ~(usable & np.isfinite(scale))
-        return replace(estimate, stock=relative[-1] * best.stock, course=relative * best.spawners, scale=scale, failed=failed)
+        return replace(
+            estimate,
+            stock=relative[-1] * best.stock,
+            course=relative * best.spawners,
+            scale=scale,
+            failed=failed,
+        )
 
 
 def _peak(shape: Array) -> Array:
@@ -111,7 +122,7 @@ def _peak(shape: Array) -> Array:
 
 
 def _series(data: Data, first: int, start: int) -> tuple[Array, Array, int]:
-    """Catches and indices from the year `first` to the last with either, and the last opening that they tell."""
+    """Catches and indices from `first` to the last year with either, and the last opening that they tell."""
     years = np.arange(first, data.year + 1)
     catch = data.catch[-len(years) :]
     indices = np.array([_as_one(data, index, start)[-len(years) :] for index in data.indices])

@@ -20,9 +20,14 @@ class Refit(Estimator):
 
 
 def measured(data: Data, index: Index, start_year: int) -> Array:
-    """Its values, without those that stand in for a history that it lacks."""
-    values = data.index(index.name)
-    values[[year < start_year and year not in index.years for year in data.years]] = np.nan
+    """Its values, without those that stand in for a history that it lacks.
+
+    An index that the real assessment had no later than the catch is never had any later.
+    """
+    values, years = data.index(index.name), np.array(data.years)
+    values[(years < start_year) & ~np.isin(years, index.years)] = np.nan
+    if index.years and (caught := [sample.year for sample in data.real if sample.catch]):
+        values[years > data.year - start_year + max(index.years[-1], caught[-1])] = np.nan
     return values
 
 
