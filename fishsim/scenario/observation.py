@@ -35,7 +35,9 @@ class ObservationModel(Spec):
     @property
     def random(self) -> bool:
         of_indices = (i.error or i.class_error or i.sample_size or i.missing % 1 for i in self.index)
-        return any([self.sample_size, self.catch_error, self.catch_class_error, self.catch_sample_size, *of_indices])
+        return any(
+            [self.sample_size, self.catch_error, self.catch_class_error, self.catch_sample_size, *of_indices]
+        )
 
 
 class AssessmentError(Spec):
