@@ -11,6 +11,7 @@ from fishsim.version import __version__
 
 if TYPE_CHECKING:
     from fishsim.api import Play, advise, compare, load, optimum, regimes, report, rescue, run, save, tune
+    from fishsim.conditioning.data import read_data
     from fishsim.conditioning.fit import fit
     from fishsim.conditioning.hindcast import hindcast
     from fishsim.models.base import Model
@@ -21,10 +22,32 @@ if TYPE_CHECKING:
     from fishsim.simulation.contract import check
 
 __all__ = [
-    "Advice", "Estimate", "Estimator",
-    "FishsimError", "FishsimWarning", "Model", "Observation", "Play", "Policy", "Scenario",
-    "__version__", "advise", "check", "compare", "fit", "hindcast", "load", "optimum", "refpoints", "regimes",
-    "report", "rescue", "run", "save", "tune",
+    "Advice",
+    "Estimate",
+    "Estimator",
+    "FishsimError",
+    "FishsimWarning",
+    "Model",
+    "Observation",
+    "Play",
+    "Policy",
+    "Scenario",
+    "__version__",
+    "advise",
+    "check",
+    "compare",
+    "fit",
+    "hindcast",
+    "load",
+    "optimum",
+    "read_data",
+    "refpoints",
+    "regimes",
+    "report",
+    "rescue",
+    "run",
+    "save",
+    "tune",
 ]  # fmt: skip
 
 _HOMES = {
@@ -38,6 +61,7 @@ _HOMES = {
     "check": "simulation.contract",
     "fit": "conditioning.fit",
     "hindcast": "conditioning.hindcast",
+    "read_data": "conditioning.data",
 }
 
 

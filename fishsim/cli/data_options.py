@@ -40,12 +40,17 @@ def _many(flag: str, metavar: str, help: str) -> Any:
 
 _READING = {
     "sheet": _one("--sheet", "NAME", "The workbook's sheet, by name or number; A+B reads two."),
-    "stock": _one("--stock", "NAME", "The stock to take from a file of many."),
+    "stock": _many("--stock", "NAME", "The stock, or any kind of row, to keep; or COLUMN=VALUE."),
+    "combine": _many("--combine", "COLUMN", "Add the catches of rows that differ in this column."),
+    "period": _one("--period", "FIRST-LAST", "The years to read, as in 1990-2020."),
     "encoding": _one("--encoding", "NAME", "The text's encoding, such as cp1251."),
     "decimal": _one("--decimal", "point|comma", "The decimal mark."),
-    "year": _one("--year-column", "COLUMN", "The column of years."),
+    "year": _many("--year-column", "COLUMN", "The column of years; INDEX=COLUMN dates one index."),
     "catch": _one("--catch", "COLUMN", "The column of catches; A+B adds two."),
     "index": _many("--index", "COLUMN", "A column of abundance."),
+    "effort": _one("--effort", "COLUMN", "The column of effort: catch over effort is then an index."),
+    "cv": _many("--cv", "COLUMN", "CVs that weight an index: a column, INDEX=COLUMN, a file, or none."),
+    "se": _many("--se", "COLUMN", "The same, for standard errors in the units of the index."),
 }
 _CLASSES = {
     name: _one(f"--{name}", "COLUMN", f"The column of {name}.")

@@ -1,5 +1,6 @@
 """fishsim fit"""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,6 +10,7 @@ from fishsim.cli import data_options as flags
 from fishsim.cli import options
 from fishsim.cli.console import announce_compiling, note, print_json, print_table, say, warn
 from fishsim.conditioning.choices import MODELS
+from fishsim.errors import FishsimError
 from fishsim.files.bundled import locate
 from fishsim.files.output import check_output, write_file
 from fishsim.files.shell import quote
@@ -33,11 +35,21 @@ def command(
         bool, typer.Option("--depensation", help="Let recruitment fail at a low stock.")
     ] = False,
     seed: flags.Seed = 1,
+    show_data: Annotated[
+        bool, typer.Option("--show-data", help="Show what was read, as a table, and fit nothing.")
+    ] = False,
     *,
     reading: dict[str, Any],
     as_json: options.Json = False,
 ) -> None:
     """Fit a model to a stock's data, and write it as a scenario."""
+    if show_data:
+        if out is not None:
+            raise FishsimError(
+                "--show-data fits nothing, so there is no scenario for --out. Give one of them."
+            )
+        _show_data(data, model, reading, as_json)
+        return
     from fishsim.conditioning.fit import fit
     from fishsim.scenario.writing import scenario_text
 
@@ -62,6 +74,23 @@ def command(
     warn(warnings)
     if out is not None:
         note(f"Wrote {out}. Next: fishsim compare {quote(out)}")
+
+
+def _show_data(data: list[str], model: str, reading: dict[str, Any], as_json: bool) -> None:
+    from fishsim.conditioning.data import read_data
+
+    frame = read_data(data, model, **reading)
+    names = [str(frame.index.name), *frame.columns]
+    rows = [[None if math.isnan(value) else value for value in row] for row in frame.itertuples(name=None)]
+    for line in frame.attrs["notes"]:
+        note(line)
+    if as_json:
+        print_json({"columns": names, "rows": rows} | frame.attrs)
+    else:
+        if units := frame.attrs.get("units"):
+            names[1] += f" ({units})"
+        print_table(names, [["" if value is None else f"{value:.10g}" for value in row] for row in rows])
+    warn(frame.attrs["warnings"])
 
 
 def _show(found: "Fit") -> None:

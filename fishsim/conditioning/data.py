@@ -4,11 +4,19 @@ import os
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fishsim.conditioning.choices import MAX_FIT_YEARS, MAX_VALUE, printable
+from fishsim.caution import caution, code_of, coded
+from fishsim.conditioning.choices import (
+    MAX_FIT_YEARS,
+    MAX_VALUE,
+    PRODUCTION,
+    RECRUITMENT,
+    FitOptions,
+    printable,
+)
 from fishsim.data.series import (
     CatchIndex,
     ReadOptions,
@@ -22,6 +30,9 @@ from fishsim.data.series.sources import Sources
 from fishsim.errors import FishsimError, choices
 from fishsim.files.bundled import bundled, locate
 from fishsim.spec import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Data:
@@ -40,15 +51,15 @@ class Data:
         ]
         self.paths = [source for source in self.sources if isinstance(source, Path)]
         files = ", ".join(path.name for path in self.paths) or "DataFrame"
-        stock = self.options.stock
-        self.label = printable(files if stock is None else f"{files} ({stock})")
+        stock = ", ".join(self.options.stock)
+        self.label = printable(f"{files} ({stock})" if stock else files)
         self.name = printable(str(stock or (self.paths[0].stem if self.paths else ""))) or "Fitted stock"
 
     @property
     def warnings(self) -> list[str]:
         shipped = bundled("scenarios", ".csv").values()
         ours = [path.stem for path in self.paths if any(map(path.samefile, shipped))]
-        return [f"{name} is simulated, and describes no real stock." for name in ours]
+        return [caution("simulated-data", name=name) for name in ours]
 
     def catch_index(self) -> CatchIndex:
         series = read_catch_index(self.sources, self.options)
@@ -74,3 +85,40 @@ class Data:
                 f"{self.label}: found the value {odd[0]:g}; a fit takes values from {1 / MAX_VALUE:g} to "
                 f"{MAX_VALUE:g}. Change the units."
             )
+
+
+def read_data(sources: Sources, model: str = "schaefer", **reading: Any) -> "pd.DataFrame":
+    """What `fit` would read for this model: a row for each year and a column for each series.
+
+    An index may be followed by `timing`, the part of the year gone by, and `log SE`, the standard error of
+    its logarithm. `attrs` holds the `notes` and `warnings`, each with their codes, and the catch's `units`.
+    """
+    import pandas as pd
+
+    FitOptions(model)
+    data = Data(sources, reading)
+    series: CatchIndex | SpawnerRecruit | TwoClass
+    about: dict[str, Any] = {}
+    if model in PRODUCTION:
+        series = read_catch_index(data.sources, data.options, need_index=False)
+        columns, about = [("catch", series.catch)], {"units": series.units}
+        for name, values in series.indices.items():
+            columns.append((name, values))
+            if series.timing[name].any():
+                columns.append((f"{name} timing", np.where(np.isnan(values), np.nan, series.timing[name])))
+            if name in series.errors:
+                columns.append((f"{name} log SE", series.errors[name]))
+    elif model in RECRUITMENT:
+        series = data.spawner_recruit()
+        columns = [("spawners", series.spawners), ("recruits", series.recruits)]
+        about = {"lag": series.recruit_age}
+    else:
+        series = data.two_class()
+        names = ("juveniles", "adults", "juvenile_catch", "adult_catch", "catch")
+        columns = [(name, getattr(series, name)) for name in names if getattr(series, name) is not None]
+    frame = pd.concat([pd.Series(values, name=name) for name, values in columns], axis=1)
+    first, title = (1, "row") if series.years is None else (int(series.years[0]), "year")
+    frame.index = pd.RangeIndex(first, first + len(frame), name=title)
+    notes = {"notes": series.notes, "note_codes": [code_of(note) for note in series.notes]}
+    frame.attrs.update(about | coded([*series.warnings, *data.warnings]) | notes)
+    return frame

@@ -31,8 +31,9 @@ def fit(
     """Fit a model to one stock's data: a file, a DataFrame, or several that are joined by year.
 
     `fix` holds parameters at values, as in {"B0/K": 1}. `priors` gives each a median and a spread, as in
-    {"r": (0.3, 0.5)}. Other keywords say how to read the data: sheet, stock, encoding, decimal, and the
-    columns year, catch, index, spawners, recruits, juveniles and adults.
+    {"r": (0.3, 0.5)}. Other keywords say how to read the data, as the flags of those names do: sheet,
+    stock, combine, period, encoding, decimal, and the columns year, catch, index, effort, cv, se, spawners,
+    recruits, juveniles and adults. `read_data` shows what they give.
     """
     options = FitOptions(model, state_space, fix or {}, priors or {}, lag, depensation, seed)
     data = Data(sources, reading)

@@ -102,14 +102,12 @@ def hindcast(
     data = Data(sources, reading)
     series = data.catch_index()
     whole = Problem.of(series, options)
-    whole = whole.without_last(whole.silent_years)
-    if years >= len(whole.catch):
-        raise FishsimError(
-            f"{data.label}: --years {years} leaves nothing of the {len(whole.catch)} years to fit."
-        )
-    past = whole.without_last(years)
+    surveyed = whole.surveyed[-1] + 1
+    if years >= surveyed:
+        raise FishsimError(f"{data.label}: --years {years} leaves nothing of the {surveyed} years to fit.")
+    past = whole.before(surveyed - years)
     found, draws = fit_production(past, f"{data.label} without its last {years} years", retrospective=False)
-    futures, possible = _project(found.draft, draws, whole.catch[-years:], seed)
+    futures, possible = _project(found.draft, draws, whole.catch[surveyed - years : surveyed], seed)
 
     rng, seen = np.random.default_rng(seed), {index.name: index for index in past.indices}
     last = past.years[-2]
@@ -151,7 +149,8 @@ def _forecasts(
 ) -> list[Forecast]:
     later = slice(len(seen.rows), None)
     expected = np.log(futures.values[f"q{index.suffix}"]) + index.biomass(np.log(futures.biomass))[later]
-    surveys = rng.normal(expected, futures.values[f"sigma{index.suffix}"])
+    errors = np.hypot(futures.values[f"sigma{index.suffix}"], index.errors[later, np.newaxis])
+    surveys = rng.normal(expected, errors)
     ends = map(rounded, np.exp(np.quantile(surveys, [(1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2], axis=1)).T)
     outcomes, last = rounded(np.exp(index.logs[later])), rounded(np.exp(seen.logs))[-1]
     return [

@@ -4,8 +4,9 @@ SciPy's optimisers take one start at a time. Here the starts, their finite diffe
 are all lanes of one call of the model, which is what makes hundreds of starts cheap.
 """
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -16,27 +17,50 @@ from fishsim.spec import Array
 OWN_SIGMA = 8
 """A series shorter than this could be fitted exactly, so it takes the sigma of all series together."""
 
+LEAST_SIGMA = 0.005
+
+Given = Sequence[Array | None]
+"""For each series, the variances known to be in its values, shape (values, 1), if any are."""
+
 _LEAST_VARIANCE = 1e-8
 _AS_GOOD = 1.92  # half the 95 % point of chi-squared with one degree of freedom
 _NUDGE = 1e-8
 _DAMPINGS = np.array([0.02, 0.3, 10.0])
 
 
-def variances(series: list[Array]) -> list[Array]:
-    """The variance of each series of residuals, shape (values, lanes), in each lane."""
+def further_variance(residuals: Array, known: Array, centred: bool = False) -> Array:
+    """The likeliest variance beyond the known ones, in each lane; `centred`, about the weighted mean.
+
+    By Fisher scoring. The count of steps is fixed, so that the answer is smooth enough to differentiate.
+    """
+    weights = np.ones_like(residuals)
+    for _ in range(6):
+        mean = np.average(residuals, axis=0, weights=weights) if centred else 0.0
+        excess = np.average((residuals - mean) ** 2 - known, axis=0, weights=weights**2)
+        further = np.fmax(excess, LEAST_SIGMA**2)
+        weights = (known.min() + further) / (known + further)
+    return further
+
+
+def variances(series: list[Array], given: Given = ()) -> list[Array]:
+    """Of each series of residuals: one for each lane or, where some is given, for each value and lane."""
     squares = [(residuals**2).sum(axis=0) for residuals in series]
     pooled = sum(squares) / sum(map(len, series))
     return [
         np.maximum(own / len(residuals) if len(residuals) >= OWN_SIGMA else pooled, _LEAST_VARIANCE)
-        for own, residuals in zip(squares, series, strict=True)
+        if known is None
+        else known + further_variance(residuals, known)
+        for own, residuals, known in zip_longest(squares, series, given)
     ]
 
 
-def log_likelihood(series: list[Array]) -> Array:
+def log_likelihood(series: list[Array], given: Given = ()) -> Array:
     return -0.5 * np.sum(
         [
             len(residuals) * np.log(2 * np.pi * variance) + (residuals**2).sum(axis=0) / variance
-            for residuals, variance in zip(series, variances(series), strict=True)
+            if variance.ndim == 1
+            else (np.log(2 * np.pi * variance) + residuals**2 / variance).sum(axis=0)
+            for residuals, variance in zip(series, variances(series, given), strict=True)
         ],
         axis=0,
     )
@@ -47,24 +71,28 @@ class LeastSquares:
     space: Space
     residuals: Callable[[Values], list[Array]]
     """ln(observed / predicted) for each series. Not finite in lanes that are impossible."""
+    given: Given = ()
 
     @property
     def density(self) -> sampling.Density:
-        return sampling.posterior(self.space, lambda values: log_likelihood(self.residuals(values)))
+        return sampling.posterior(
+            self.space, lambda values: log_likelihood(self.residuals(values), self.given)
+        )
 
     def draws(self, rng: np.random.Generator) -> Array:
         return sampling.sample(self.space, self.density, rng)
 
     def _sigmas(self, points: Array, rng: np.random.Generator) -> list[Array]:
-        """Each series' sigma: the estimate at one point, or a draw to go with each of many."""
-        series = self._series(points)
-        sigmas = [np.sqrt(variance) for variance in variances(series)]
-        if points.shape[1] == 1:
-            return sigmas
-        counts = [len(r) if len(r) >= OWN_SIGMA else sum(map(len, series)) for r in series]
-        return [
-            sigma * np.sqrt(n / rng.chisquare(n, len(sigma))) for sigma, n in zip(sigmas, counts, strict=True)
-        ]
+        """Each series' sigma, beyond any error given: the estimate at a point, or a draw at each of many."""
+        series, sigmas = self._series(points), []
+        for residuals, variance, known in zip_longest(series, variances(series, self.given), self.given):
+            count = len(residuals) if len(residuals) >= OWN_SIGMA else sum(map(len, series))
+            chance = count / rng.chisquare(count, points.shape[1]) if points.shape[1] > 1 else 1.0
+            if known is None:
+                sigmas.append(np.sqrt(variance) * np.sqrt(chance))
+            else:
+                sigmas.append(np.sqrt(further_variance(residuals * np.sqrt(chance), known)))
+        return sigmas
 
     def values(self, points: Array, sigmas: Iterable[str], rng: np.random.Generator) -> Values:
         """The unknowns, and each series' sigma under these names."""
@@ -73,7 +101,9 @@ class LeastSquares:
     def misfit(self, points: Array) -> Array:
         """Minus the log likelihood, with the user's priors."""
         with np.errstate(all="ignore"):
-            misfit = (self._penalties(points) ** 2).sum(axis=0) / 2 - log_likelihood(self._series(points))
+            misfit = (self._penalties(points) ** 2).sum(axis=0) / 2 - log_likelihood(
+                self._series(points), self.given
+            )
         return np.where(np.isfinite(misfit), misfit, np.inf)
 
     def best(self, rng: np.random.Generator, *hints: Array) -> Array:
@@ -94,7 +124,7 @@ class LeastSquares:
             return False
         others = np.delete(np.clip(hints, space.low, space.high), row, axis=0)
         if len(others):
-            others = LeastSquares(space.holding(name, value), self.residuals).best(rng, others)
+            others = replace(self, space=space.holding(name, value)).best(rng, others)
         point = np.insert(others, row, space.unknowns[name].coordinate(value), axis=0)
         return bool(self.misfit(point)[0] < least + _AS_GOOD)
 
@@ -102,7 +132,7 @@ class LeastSquares:
         """The log likelihood, and the count of parameters with the sigmas."""
         with np.errstate(all="ignore"):
             series = self._series(best)
-            return float(log_likelihood(series)[0]), len(best) + len(series)
+            return float(log_likelihood(series, self.given)[0]), len(best) + len(series)
 
     def _series(self, points: Array) -> list[Array]:
         return self.residuals(self.space.values(points))
@@ -143,7 +173,8 @@ class LeastSquares:
         flat = shifted.reshape(size, -1)
         series = self._series(flat)
         weighted = [
-            r / np.tile(np.sqrt(v[:count]), size + 1) for r, v in zip(series, variances(series), strict=True)
+            r / np.tile(np.sqrt(v[..., :count]), size + 1)
+            for r, v in zip(series, variances(series, self.given), strict=True)
         ]
         errors = np.vstack([*weighted, self._penalties(flat)]).reshape(-1, size + 1, count)
         slopes = (errors[:, 1:] - errors[:, :1]) / _NUDGE

@@ -7,8 +7,8 @@ import numpy as np
 
 from fishsim.caution import sentence
 from fishsim.conditioning import sampling
-from fishsim.conditioning.least_squares import LeastSquares
-from fishsim.conditioning.production import OPENING, Course, Problem, Solution, too_steep
+from fishsim.conditioning.least_squares import LeastSquares, further_variance
+from fishsim.conditioning.production import OPENING, Course, Index, Problem, Solution, too_steep
 from fishsim.conditioning.unknowns import Space, Values, check_names
 from fishsim.spec import Array
 
@@ -32,13 +32,32 @@ def _compare(problem: Problem, values: Values, biomass: Array) -> tuple[list[Arr
     for index in problem.indices:
         ratios = index.logs[:, np.newaxis] - index.biomass(log_biomass)
         given = values.get(f"q{index.suffix}")
-        scales.append(ratios.mean(axis=0) if given is None else np.log(given))
+        scales.append(_mean(index, ratios) if given is None else np.log(given))
         residuals.append(ratios - scales[-1])
     return residuals, scales
 
 
+def _known(index: Index) -> Array | None:
+    return index.errors[:, np.newaxis] ** 2 if index.errors.any() else None
+
+
+def _mean(index: Index, ratios: Array) -> Array:
+    if (known := _known(index)) is None:
+        return ratios.mean(axis=0)
+    return np.average(ratios, axis=0, weights=1 / (known + further_variance(ratios, known, centred=True)))
+
+
+def _squares(problem: Problem, space: Space) -> LeastSquares:
+    return LeastSquares(space, partial(_residuals, problem), [_known(index) for index in problem.indices])
+
+
 def _residuals(problem: Problem, values: Values) -> list[Array]:
     return _compare(problem, values, _biomass(problem, values))[0]
+
+
+def _errors(index: Index, values: Values) -> Array:
+    """The whole error of each value, shape (values, lanes)."""
+    return np.hypot(index.errors[:, np.newaxis], values[index.noise.name])
 
 
 def _course(problem: Problem, squares: LeastSquares, points: Array, rng: np.random.Generator) -> Course:
@@ -46,42 +65,43 @@ def _course(problem: Problem, squares: LeastSquares, points: Array, rng: np.rand
     biomass = _biomass(problem, values)
     for index, scale in zip(problem.indices, _compare(problem, values, biomass)[1], strict=True):
         # A draw of q also has the error of the mean that gave it.
-        error = values[index.noise.name] / np.sqrt(len(index.rows)) * (len(scale) > 1)
+        weights = _errors(index, values) ** -2.0
+        error = weights.sum(axis=0) ** -0.5 * (len(scale) > 1)
         values.setdefault(f"q{index.suffix}", np.exp(rng.normal(scale, error)))
     return Course(values, biomass)
 
 
-def solve(problem: Problem, peels: int, rng: np.random.Generator) -> Solution:
+def solve(problem: Problem, peels: list[Problem], rng: np.random.Generator) -> Solution:
     options = problem.options
     unknowns = [*problem.curve_unknowns(), OPENING]
     scales = [index.catchability(problem.catch.max()) for index in problem.indices]
     check_names(options, (unknown.name for unknown in unknowns + scales))
     unknowns += [scale for scale in scales if scale.told(options) != scale]
     space = Space([unknown.told(options) for unknown in unknowns])
-    squares = LeastSquares(space, partial(_residuals, problem))
+    squares = _squares(problem, space)
     points = squares.draws(rng)
     best = squares.best(rng, points)
     doubts = _open_ends(squares, best, points, rng)
     believed = Space([replace(unknown, informed=True) for unknown in space.unknowns.values()])
-    peak = LeastSquares(believed, squares.residuals).best(rng, points, best)
+    peak = _squares(problem, believed).best(rng, points, best)
     if missed := squares.density(peak)[0] > squares.density(points).max() + _MISSED:
         points = sampling.around(peak, squares.density, rng)
     if missed or _on_knife_edge(problem, space.values(best)):
         doubts.append(sentence("doubt/knife-edge"))
 
     earlier = []
-    for count in range(1, peels + 1):
-        shorter = problem.without_last(count)
-        point = LeastSquares(space, partial(_residuals, shorter)).best(rng, points, best)
+    for shorter in peels:
+        point = _squares(shorter, space).best(rng, points, best)
         earlier.append(_biomass(shorter, space.values(point))[:, 0])
 
-    residuals = _residuals(problem, space.values(best))
+    estimate = _course(problem, squares, best, rng)
+    residuals = zip(problem.indices, _residuals(problem, space.values(best)), strict=True)
     return Solution(
         method="observation-error",
         space=space,
-        estimate=_course(problem, squares, best, rng),
+        estimate=estimate,
         draws=_course(problem, squares, points, rng),
-        residuals={index.name: r[:, 0] for index, r in zip(problem.indices, residuals, strict=True)},
+        residuals={index.name: (r / _errors(index, estimate.values))[:, 0] for index, r in residuals},
         doubts=doubts,
         peels=earlier,
     )

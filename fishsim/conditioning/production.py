@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fishsim.conditioning.choices import FitOptions, printable
+from fishsim.conditioning.least_squares import LEAST_SIGMA
 from fishsim.conditioning.unknowns import Space, Unknown, Values
 from fishsim.data.series import CatchIndex
 from fishsim.models.base import Parameters
@@ -24,22 +25,29 @@ class Index:
     suffix: str
     """Tells its q and sigma from those of other indices."""
     rows: np.ndarray
-    """Years since the first."""
+    """Years since the first. The last may be the year after the last catch, at its opening."""
     logs: Array
     timing: Array
+    errors: Array
+    """The standard errors of `logs` that came with the data; zeros if none did. Sigma is the error beyond."""
     typical: float
     """Its geometric mean."""
 
-    @classmethod
-    def of(cls, name: str, suffix: str, rows: np.ndarray, logs: Array, timing: Array) -> "Index":
-        return cls(name, suffix, rows, logs, timing, float(np.exp(logs.mean())))
+    def before(self, row: int) -> "Index":
+        kept = self.rows < row
+        arrays = {name: getattr(self, name)[kept] for name in ("rows", "logs", "timing", "errors")}
+        return replace(self, **arrays, typical=float(np.exp(self.logs[kept].mean())))
+
+    def whole_error(self, sigma: Array) -> Array:
+        """That of a future value, if its standard error is as in the last years."""
+        return np.hypot(sigma, np.median(self.errors[-5:]))
 
     def biomass(self, log_biomass: Array) -> Array:
         """ln biomass when each value was taken, shape (values, lanes), from that at each year's opening."""
         opening = log_biomass[self.rows]
         if not self.timing.any():
             return opening
-        return opening + self.timing[:, np.newaxis] * (log_biomass[self.rows + 1] - opening)
+        return opening + self.timing[:, np.newaxis] * (log_biomass[self.rows + (self.timing > 0)] - opening)
 
     def catchability(self, largest_catch: float) -> Unknown:
         typical = self.typical / largest_catch
@@ -47,9 +55,8 @@ class Index:
 
     @property
     def noise(self) -> Unknown:
-        return Unknown(
-            f"sigma{self.suffix}", f"observation error of {self.name}", 0.005, 3, prior=(0.15, 1.0)
-        )
+        meaning = f"observation error of {self.name}" + (", beyond that given" if self.errors.any() else "")
+        return Unknown(f"sigma{self.suffix}", meaning, LEAST_SIGMA, 3, prior=(0.15, 1.0))
 
 
 @dataclass(frozen=True)
@@ -68,17 +75,20 @@ class Problem:
             name = printable(header)
             rows = np.flatnonzero(np.isfinite(values))
             suffix = f"_{name}" if len(data.indices) > 1 else ""
-            indices.append(Index.of(name, suffix, rows, np.log(values[rows]), data.timing[header][rows]))
+            logs, errors = np.log(values[rows]), data.errors.get(header, np.zeros(len(values)))[rows]
+            typical = float(np.exp(logs.mean()))
+            indices.append(Index(name, suffix, rows, logs, data.timing[header][rows], errors, typical))
         return cls(options, int(data.years[0]), data.catch, indices)
 
-    def without_last(self, count: int) -> "Problem":
-        years = len(self.catch) - count
-        indices = [
-            Index.of(index.name, index.suffix, index.rows[kept], index.logs[kept], index.timing[kept])
-            for index in self.indices
-            if (kept := index.rows < years).any()
-        ]
-        return replace(self, catch=self.catch[:years], indices=indices)
+    def before(self, row: int) -> "Problem":
+        """With only the data of the years before this one."""
+        indices = [index.before(row) for index in self.indices if index.rows[0] < row]
+        return replace(self, catch=self.catch[:row], indices=indices)
+
+    @property
+    def surveyed(self) -> list[int]:
+        """The rows in which any index has a value."""
+        return sorted({int(row) for index in self.indices for row in index.rows})
 
     @property
     def years(self) -> list[int]:
@@ -93,7 +103,7 @@ class Problem:
     @property
     def silent_years(self) -> int:
         """The years of catch after the last value of any index."""
-        return len(self.catch) - 1 - int(max(index.rows[-1] for index in self.indices))
+        return max(len(self.catch) - 1 - self.surveyed[-1], 0)
 
     @cached_property
     def model(self) -> SurplusProduction:
@@ -156,4 +166,4 @@ class Solution:
     doubts: list[str]
     """Signs, peculiar to the method, that the data do not determine the answer."""
     peels: list[Array]
-    """The estimated biomass with one year of data fewer, with two fewer, and so on."""
+    """The estimated biomass from each of the shorter problems."""

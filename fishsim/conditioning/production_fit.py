@@ -47,8 +47,9 @@ def fit_production(problem: Problem, source: str, retrospective: bool = True) ->
     _check(problem, source)
     rng = np.random.default_rng(problem.options.seed)
     method = state_space if problem.options.state_space else observation_error
-    enough = [n for n in range(1, _PEELS + 1) if problem.without_last(n).information > FEWEST_VALUES + 1]
-    solution = method.solve(problem, len(enough) if retrospective else 0, rng)
+    # Each peel ends before one more year of the indices: without that, it would only repeat the full fit.
+    peels = [problem.before(row) for row in problem.surveyed[::-1][:_PEELS] if retrospective]
+    solution = method.solve(problem, [peel for peel in peels if peel.information > FEWEST_VALUES + 1], rng)
 
     parameters = estimates(_meanings(problem), _with_b0(solution.estimate), _with_b0(solution.draws))
     derived = _derived(problem, solution)
@@ -172,12 +173,12 @@ def _cautions(problem: Problem, solution: Solution, stock: Estimate, tests: list
 
 
 def _indices(problem: Problem, values: dict[str, float]) -> list[Index]:
-    latest = problem.first_year + int(max(index.rows[-1] for index in problem.indices))
+    latest = problem.first_year + problem.surveyed[-1]
     return [
         Index(
             name=index.name,
             catchability=values[f"q{index.suffix}"],
-            error=min(5.0, values[f"sigma{index.suffix}"]),
+            error=min(5.0, rounded(index.whole_error(np.array([values[f"sigma{index.suffix}"]])))[0]),
             timing=float(index.timing[-1]),
             values=rounded(np.exp(index.logs)),
             **continued((problem.first_year + index.rows).tolist(), latest),
@@ -196,7 +197,9 @@ def _draft(problem: Problem, centre: Course, draws: Course, moved: bool) -> Scen
         fitted for fitted, index in zip(problem.indices, indices, strict=True) if index.missing < 1
     ):
         joint[f"q_{fitted.name}"] = draws.values[f"q{fitted.suffix}"]
-        joint[f"sigma_{fitted.name}"] = np.minimum(draws.values[f"sigma{fitted.suffix}"], 5.0)
+        joint[f"sigma_{fitted.name}"] = np.minimum(
+            fitted.whole_error(draws.values[f"sigma{fitted.suffix}"]), 5.0
+        )
     low, high = band(centre.biomass[:, 0], draws.biomass)
     assumptions: list[str] = [caution("middle-of-draws")] if moved else []
     if not noise:

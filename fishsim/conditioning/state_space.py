@@ -1,7 +1,7 @@
 """Surplus production with error in both the index and the stock's growth.
 
     B[t+1] = (B[t] + P(B[t]) - C[t]) × exp(e[t] - process² / 2)
-    index  = q × B × exp(observation error)
+    index  = q × B × exp(observation error), whose variance is sigma² plus any that came with the data
 
 The shocks e have standard deviation `process` and are autocorrelated, just as a scenario projects them.
 A Gaussian filter on (ln B, e) gives the likelihood of each lane's parameters; the biomass is then drawn
@@ -30,6 +30,7 @@ NOISE = (
     ),
 )
 _TINY = 1e-12
+_Observation = tuple[Index, Array, Array, float]  # with the ln biomass that it shows, its variance and timing
 
 
 @dataclass(slots=True)
@@ -97,30 +98,21 @@ class _Filter:
 
     def _run(self) -> _Belief:
         problem, values = self.problem, self.values
-        seen: list[list[tuple[Index, Array, Array, float]]] = [[] for _ in problem.catch]
+        seen: list[list[_Observation]] = [[] for _ in problem.years]
         for index in problem.indices:
             log_q, noise = np.log(_catchability(index, values)), values[f"sigma{index.suffix}"] ** 2
-            for row, value, timing in zip(index.rows, index.logs, index.timing, strict=True):
-                seen[row].append((index, value - log_q, noise, timing))
+            for row, value, timing, error in zip(
+                index.rows, index.logs, index.timing, index.errors, strict=True
+            ):
+                seen[row].append((index, value - log_q, noise + error**2, timing))
 
         opening, zero = OPENING.told(problem.options), np.zeros_like(self.carried)
         median, spread = (opening.fixed, 0.0) if opening.fixed else opening.prior or (1.0, 0.0)
         belief = _Belief(
             np.log(median * values["K"]), zero, zero + spread**2 + _TINY, zero, self.shock_variance
         )
-        for catch, observations in zip(problem.catch, seen, strict=True):
-            for index, log_biomass, noise, timing in observations:
-                on_x: Array | float = 1.0
-                expected = belief.x
-                if timing:
-                    following, slope = self._line(belief, catch)
-                    on_x = 1 + timing * (slope - 1)
-                    expected = expected + timing * (following + belief.e - expected)
-                surprise = log_biomass - expected
-                belief, variance = belief.given(on_x, timing, surprise, noise)
-                standard = surprise / np.sqrt(variance)
-                self.surprises[index.name].append(standard)
-                self.log_likelihood -= (standard**2 + np.log(2 * np.pi * variance)) / 2
+        for catch, observations in zip(problem.catch, seen[:-1], strict=True):
+            belief = self._observe(belief, observations, catch)
             if catch:  # the catch was taken, so the stock was at least as large
                 belief, log_chance = belief.above(np.log(catch))
                 self.log_likelihood += log_chance
@@ -134,6 +126,21 @@ class _Filter:
                 self.carried * with_e,
                 self.carried**2 * belief.ee + self.fresh_variance,
             )
+        return self._observe(belief, seen[-1], 0.0)  # at the opening of a year, its catch plays no part
+
+    def _observe(self, belief: _Belief, observations: list[_Observation], catch: float) -> _Belief:
+        for index, log_biomass, noise, timing in observations:
+            on_x: Array | float = 1.0
+            expected = belief.x
+            if timing:
+                following, slope = self._line(belief, catch)
+                on_x = 1 + timing * (slope - 1)
+                expected = expected + timing * (following + belief.e - expected)
+            surprise = log_biomass - expected
+            belief, variance = belief.given(on_x, timing, surprise, noise)
+            standard = surprise / np.sqrt(variance)
+            self.surprises[index.name].append(standard)
+            self.log_likelihood -= (standard**2 + np.log(2 * np.pi * variance)) / 2
         return belief
 
     def _line(self, belief: _Belief, catch: float) -> tuple[Array, Array]:
@@ -188,7 +195,7 @@ def _for_every_index(problem: Problem) -> FitOptions:
     return replace(options, fix=spread(options.fix), priors=spread(options.priors))
 
 
-def solve(problem: Problem, peels: int, rng: np.random.Generator) -> Solution:
+def solve(problem: Problem, peels: list[Problem], rng: np.random.Generator) -> Solution:
     options = _for_every_index(problem)
     unknowns = [*problem.curve_unknowns(), *NOISE, *(index.noise for index in problem.indices)]
     scales = [index.catchability(problem.catch.max()) for index in problem.indices]
@@ -202,8 +209,7 @@ def solve(problem: Problem, peels: int, rng: np.random.Generator) -> Solution:
     draws = run.course(rng)
 
     earlier, typical = [], {index.name: index.typical for index in problem.indices}
-    for count in range(1, peels + 1):
-        shorter = problem.without_last(count)
+    for shorter in peels:
         # The draws are carried over from the longer fit, so each level must keep its meaning.
         shorter = replace(shorter, indices=[replace(i, typical=typical[i.name]) for i in shorter.indices])
         longer, density = density, sampling.posterior(space, partial(_log_likelihood, shorter))

@@ -15,21 +15,28 @@ def particle_filter(data, process, carried, sigma, timing, count=60_000):
     rng = np.random.default_rng(0)
     biomass = first = K * np.exp(rng.normal(0, 0.2, count))
     shock, total = rng.normal(0, process, count), 0.0
-    for catch, seen in zip(data.catch, data.cpue, strict=True):
+    for catch, seen, given in zip(data.catch, data.cpue, data.get("log_se", 0 * data.cpue), strict=True):
+        spread = np.hypot(sigma, given)
+        catch = np.nan_to_num(catch, nan=-1.0)  # the year of a survey after the last catch
         grown = np.maximum(biomass + R * biomass * (1 - biomass / K) - catch, 1e-9)
         following = grown * np.exp(shock - process**2 / 2)
-        error = np.log(seen / (Q * biomass ** (1 - timing) * following**timing)) / sigma
-        weights = (biomass >= catch) * np.exp(-(error**2) / 2) / (sigma * np.sqrt(2 * np.pi))
+        error = np.log(seen / (Q * biomass ** (1 - timing) * following**timing)) / spread
+        weights = (biomass >= catch) * np.exp(-(error**2) / 2) / (spread * np.sqrt(2 * np.pi))
         total += np.log(weights.mean())
         kept = np.searchsorted(np.cumsum(weights), (np.arange(count) + 0.5) / count * weights.sum())
-        biomass, first = following[kept], first[kept]
+        biomass, first = (biomass if catch < 0 else following)[kept], first[kept]
         shock = carried * shock[kept] + rng.normal(0, process * np.sqrt(1 - carried**2), count)
     return total, biomass, first
 
 
-@pytest.mark.parametrize(("carried", "timing"), [(0.0, 0.0), (0.6, 0.0), (0.6, 0.5)])
-def test_the_filter_agrees_with_a_particle_filter(carried, timing):
+@pytest.mark.parametrize(
+    ("carried", "timing", "late"), [(0.0, 0.0, False), (0.6, 0.0, False), (0.6, 0.5, False), (0.6, 0.0, True)]
+)
+def test_the_filter_agrees_with_a_particle_filter(carried, timing, late):
     data = schaefer(years=20, process=0.1, observation=0.15, timing=timing)
+    if late:  # with given errors, and a low survey after the last catch
+        data.insert(3, "log_se", np.tile([0.3, 0.05], 10))
+        data.loc[19, ["catch", "cpue"]] = np.nan, 0.7 * data.cpue[19]
     problem = Problem.of(read_catch_index(data), FitOptions(state_space=True, priors={"B0/K": (1, 0.2)}))
     given = {"r": R, "K": K, "q": Q, "sigma": 0.15, "process": 0.1, "autocorrelation": carried}
     run = _Filter(problem, {name: np.full(4000, value) for name, value in given.items()})

@@ -8,18 +8,13 @@ import pandas as pd
 import pytest
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
-from fishsim.data.tables.table import frame_table, read_tables
+from fishsim.data.tables.table import frame_table, read_table
 from fishsim.data.tables.workbook import workbook_sheets
 from fishsim.errors import FishsimError
 
 CLEAN = "year,catch,cpue\n1990,1200.5,1.5\n1991,980,\n1992,33700,0.75\n"
 VALUES = {"year": [1990, 1991, 1992], "catch": [1200.5, 980, 33700], "cpue": [1.5, np.nan, 0.75]}
 ROWS = [list(VALUES), [1990, 1200.5, 1.5], [1991, 980, None], [1992, 33700, 0.75]]
-
-
-def read_table(path, **options):
-    (table,) = read_tables(path, **options)
-    return table
 
 
 @pytest.fixture

@@ -1,16 +1,16 @@
 """Which column is the catch. Of several, one is taken only if it can be shown to be the whole."""
 
+from fishsim.caution import caution
 from fishsim.data.series import terms
-from fishsim.data.series.catches import check_same_units
-from fishsim.data.series.column import Column
+from fishsim.data.series.catches import check_same_units, stated_units
+from fishsim.data.series.column import Column, file_role, side_by_side
 from fishsim.data.series.columns import Columns
-from fishsim.data.series.headers import Role, is_total, subject_words
+from fishsim.data.series.headers import Role, is_total, names_values, subject_words
 from fishsim.data.series.spelling import words
-from fishsim.data.series.sums import amounts, parts_of
-from fishsim.data.series.units import NEUTRAL, counts_fish
-from fishsim.data.series.years import listed
+from fishsim.data.series.sums import parts_of
+from fishsim.data.series.units import NEUTRAL, counts_fish, units_in
+from fishsim.files.shell import command_line
 
-_CHOOSE = "Choose one with --catch, or add them: --catch 'A+B'."
 _RANKS = (Role.CATCH, Role.LANDINGS, Role.TOTAL)
 
 
@@ -18,10 +18,10 @@ def take_catch(columns: Columns, name: str | None) -> list[Column]:
     """The columns whose sum is the catch: one, unless the user adds some; none if there is no catch."""
     if name is None:
         return _take_unnamed(columns)
-    added = "+" in name and all(column.header != name for column in columns.all)
+    added = "+" in name and all(name not in (column.header, columns.spelt(column)) for column in columns.all)
     parts = [columns.named(part, "--catch") for part in (name.split("+") if added else [name])]
     for part in parts:
-        columns.take(part, "catch", "added to the others" if added else "")
+        columns.take(part, "catch")
     check_same_units(columns, parts)
     return parts
 
@@ -32,33 +32,46 @@ def _take_unnamed(columns: Columns) -> list[Column]:
         return []
     by_weight = [column for column in found if not _is_count(column, found)]
     wholes = [column for column in by_weight if _is_whole(columns, column, by_weight)]
-    column = columns.single(wholes or by_weight, "catch", _CHOOSE)
+    rivals = wholes or by_weight
+    column = columns.single(rivals, "catch", "--catch", f", or add them: {_adding(columns, rivals)}")
     parts = _parts(columns, column)
-    reasons = [f"it includes {listed(map(columns.label, parts))}"] if parts else []
+    columns.check_reach(column, [*found, *parts], "--catch")
+    columns.take(column, "catch")
+    if parts:
+        columns.note(caution("catch-chosen/sum", parts=columns.labels(parts)))
     if others := [other for other in found if other is not column and other not in parts]:
-        reasons.append(f"rather than {listed(map(columns.label, others))}")
-    columns.take(column, "catch", "; ".join(reasons))
+        columns.note(caution("catch-chosen/over", others=columns.labels(others)))
     _warn_of_omissions(columns, column, parts)
     return [column]
 
 
+def _adding(columns: Columns, parts: list[Column]) -> str:
+    return command_line("--catch", "+".join(map(columns.spelt, parts)))
+
+
 def _warn_of_omissions(columns: Columns, column: Column, parts: list[Column]) -> None:
     extras = columns.having(Role.DISCARDS)
-    if _qualifiers(column) & terms.SECTORS:  # 'Commercial (t)' beside 'Recreational catch (t)'
-        extras += [c for c in columns.having(Role.UNKNOWN) if _qualifiers(c) & terms.SECTORS]
-    extras = [extra for extra in extras if extra not in parts and amounts(extra).any()]
+    if qualifiers(column) & terms.SECTORS:  # 'Commercial (t)' beside 'Recreational catch (t)'
+        extras += [c for c in columns.having(Role.UNKNOWN) if qualifiers(c) & terms.SECTORS]
+    extras = [extra for extra in extras if extra not in parts and any(extra.annual.values())]
     # Plain 'catch' includes discards where the file also gives the landings; alone it may be the landings.
     whole = _is_plain_catch(column) and (parts or columns.having(Role.LANDINGS))
     if extras and not whole and not terms.DISCARDS & subject_words(column.header):
-        columns.warnings.append(
-            f"The catch is {columns.label(column)} alone. To count {listed(map(columns.label, extras))} too, "
-            f"give --catch '{'+'.join(part.header for part in [column, *extras])}'."
-        )
+        labels = {"catch": columns.labels([column]), "extras": columns.labels(extras)}
+        columns.warn(caution("catch-partial", **labels, flag=_adding(columns, [column, *extras])))
 
 
 def _candidates(columns: Columns) -> list[Column]:
     every = [column for rank in _RANKS for column in columns.having(rank)]
     found = [column for column in every if column.is_numeric] or every
+    if not found:  # the file's name may say 'catch'; FAO's tables give only a unit
+        return [
+            column
+            for column in columns.having(Role.UNKNOWN)
+            if column.is_numeric
+            if file_role(column.table) in (Role.CATCH, Role.LANDINGS)
+            or (names_values(column.header) and units_in(stated_units(column)))
+        ]
     named = [column for column in found if column.role is not Role.TOTAL]
     surveys = columns.having(Role.INDEX, Role.BIOMASS, Role.SPAWNERS, Role.JUVENILES, Role.ADULTS)
     # A bare 'Total' may be that of a survey: if it adds up its columns, or is not in the file of catches.
@@ -74,11 +87,11 @@ def _candidates(columns: Columns) -> list[Column]:
 def _is_count(column: Column, found: list[Column]) -> bool:
     """Whether it gives in numbers a catch that another column gives by weight."""
     return counts_fish(column.header) and any(
-        not counts_fish(other.header) and _qualifiers(other) == _qualifiers(column) for other in found
+        not counts_fish(other.header) and qualifiers(other) == qualifiers(column) for other in found
     )
 
 
-def _qualifiers(column: Column) -> set[str]:
+def qualifiers(column: Column) -> set[str]:
     """The words that may make it only a part, as 'trawl' does."""
     general = terms.CATCH | terms.LANDINGS | terms.TOTAL | terms.WEIGHT | terms.NUMBERS
     general |= terms.FILLER | NEUTRAL | {"annual"}
@@ -86,9 +99,9 @@ def _qualifiers(column: Column) -> set[str]:
 
 
 def _is_plain_catch(column: Column) -> bool:
-    qualifiers = _qualifiers(column)
-    symbol = len(qualifiers) == 1 and not terms.CATCH & set(words(column.header))
-    return column.role is Role.CATCH and (symbol or not qualifiers)
+    own = qualifiers(column)
+    symbol = len(own) == 1 and not terms.CATCH & set(words(column.header))
+    return column.role is Role.CATCH and (symbol or not own)
 
 
 def _is_whole(columns: Columns, column: Column, found: list[Column]) -> bool:
@@ -102,7 +115,7 @@ def _is_whole(columns: Columns, column: Column, found: list[Column]) -> bool:
         other is column
         or other in parts
         or (full and other.role is Role.LANDINGS and not _exceeds(other, column))
-        or (other.table is column.table and _same(other, column))
+        or (other.table is column.table and other.annual == column.annual)
         for other in found
     )
 
@@ -113,18 +126,14 @@ def _parts(columns: Columns, column: Column) -> list[Column]:
     # Columns such as 'Canada' can only bear out a column that claims to be the total.
     if is_total(column.header):
         known += columns.having(Role.FLEET, Role.UNKNOWN)
-    others = [other for other in columns.all if other in known and other is not column and other.is_numeric]
+    others = [
+        c for c in columns.all if c in known and c.table is column.table and c is not column and c.is_numeric
+    ]
     parts = parts_of(column, others)
     return [other for other in others if other in parts or (parts and parts_of(other, parts))]
 
 
-def _same(first: Column, second: Column) -> bool:
-    return first.table.texts(first.header) == second.table.texts(second.header)
-
-
 def _exceeds(first: Column, second: Column) -> bool:
-    if first.table is not second.table:
-        return False
-    ours, theirs = amounts(first), amounts(second)
+    ours, theirs = side_by_side([first, second])
     both = (ours > 0) & (theirs > 0)
     return bool((ours[both] / 1.02 > theirs[both]).sum() > both.sum() / 2)

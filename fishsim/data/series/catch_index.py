@@ -1,97 +1,97 @@
 """Catches and indices of abundance, for surplus-production models."""
 
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 
+from fishsim.caution import caution
 from fishsim.data.series.catch_choice import take_catch
-from fishsim.data.series.catches import aligned, catch_by_year, catch_units, years_with_catch
+from fishsim.data.series.catches import catch_by_year, catch_units, reaching
 from fishsim.data.series.column import Column
 from fishsim.data.series.columns import Columns
-from fishsim.data.series.headers import Role, names_surveys
-from fishsim.data.series.index_choice import MOST_INDICES, take_indices
+from fishsim.data.series.effort import catch_per_effort
+from fishsim.data.series.index_choice import named_indices, no_index, take_indices
+from fishsim.data.series.index_errors import IndexErrors
 from fishsim.data.series.options import ReadOptions
-from fishsim.data.series.overlap import may_include
-from fishsim.data.series.series import CatchIndex, Values
+from fishsim.data.series.series import CatchIndex
 from fishsim.data.series.sources import Sources
+from fishsim.data.series.values import aligned, amounts, rows_by_year
 from fishsim.data.series.years import listed, spans
 from fishsim.errors import FishsimError
 
 
-def read_catch_index(sources: Sources, options: ReadOptions | None = None) -> CatchIndex:
+def read_catch_index(
+    sources: Sources, options: ReadOptions | None = None, need_index: bool = True
+) -> CatchIndex:
     """Read one stock's catches and indices from one or more files or DataFrames, joined by year."""
     options = options or ReadOptions()
-    columns = Columns(sources, options, ("catch", "index"))
+    columns = Columns(sources, options, ("catch", "index", "effort", "cv", "se"))
     for table in columns.tables:
-        columns.times(table)
-    names = (options.index,) if isinstance(options.index, str) else options.index
-    chosen = [column for name in names for column in columns.matches(name, "--index")]
-    for column in dict.fromkeys(chosen):
-        if column.role is Role.SPREAD:
-            columns.warnings.append(
-                f"The index {columns.label(column)} is named like a CV, an error or a bound."
-            )
-        columns.take(column, "index")
+        if not any(column.clock for column in columns.all if column.table is table):
+            raise columns.not_found("column of years", "--year-column", table)
+    spread = IndexErrors(columns)
+    chosen = named_indices(columns)
     parts = take_catch(columns, options.catch)
     if not parts:
-        raise columns.not_found("column of catches", "--catch (or add several: --catch 'A+B')")
+        raise columns.not_found("column of catches", '--catch (or add several: --catch "A+B")')
     catch = catch_by_year(columns, parts)
+    found = chosen or ([] if options.effort else take_indices(columns, parts))
 
-    indices, timing = {}, {}
-    for name, column in _named(list(dict.fromkeys(chosen)) or take_indices(columns, parts)).items():
-        times = columns.times(column.table)
-        for label, values in _by_label(columns, column).items():
-            rows = columns.rows_by_year(column, values)
-            key = f"{label} {name}".strip()
-            indices[key] = {year: float(values[row]) for year, row in rows.items()}
-            timing[key] = {year: round(float(times[row]) - year, 9) for year, row in rows.items()}
-    years = years_with_catch(columns, [catch])
-    outside = [name for name, values in indices.items() if not values.keys() & catch.keys()]
-    if outside:
-        problem = (
-            f"{listed(map(repr, outside))} has no usable value in the years with catches ({spans(catch)})"
-        )
+    indices, timing, errors = {}, {}, {}
+    given = spread.of(found)
+    for name, column in _named(found).items():
+        values = amounts(columns, column, positive=True)
+        rows = rows_by_year(columns, column, values)
+        indices[name] = {year: float(values[row]) for year, row in rows.items()}
+        timing[name] = {year: round(float(column.times[row]) - year, 9) for year, row in rows.items()}
+        if column in given:
+            errors[name] = given[column]
+    if options.effort or not found:
+        indices |= catch_per_effort(columns, parts)
+    if not indices and need_index:
+        raise no_index(columns, parts[0], catch)
+    if not indices:
+        columns.warn(caution("no-index"))
+
+    usable = range(min(catch), max(catch) + 2)
+    if outside := [name for name, values in indices.items() if not values.keys() & usable]:
+        names = listed(map(repr, outside))
         if chosen or len(outside) == len(indices):
-            raise FishsimError(f"{columns.files}: the index {problem}.")
-        columns.warnings.append(f"The index {problem}, and was left out.")
+            raise columns.error(
+                f"the index {names} has no usable value in the years with catches ({spans(catch)})."
+            )
+        columns.warn(caution("index-outside", index=names, years=spans(catch)))
+    indices = {name: values for name, values in indices.items() if name not in outside}
+    times = {year + timing.get(name, {}).get(year, 0.0) for name, own in indices.items() for year in own}
+    assumed, end = reaching(columns, catch, times)
+    if assumed:
+        last = max(catch)
+        columns.warn(caution("catch-assumed", years=spans(assumed), last=last, catch=catch[last]))
+        catch |= dict.fromkeys(assumed, catch[last])
+    years, surveyed = np.array(list(catch), dtype=np.int64), np.arange(min(catch), end + 1)
+    for name, own in timing.items():  # one survey may open the last year, and another come too late in it
+        if end not in catch and own.get(end):
+            del indices[name][end]
+    indices = {name: values for name, values in indices.items() if values.keys() & set(surveyed.tolist())}
+    for name in (name for name, values in indices.items() if len(values) == 1 < len(indices)):
+        columns.warn(caution("index-single", index=name))
     return CatchIndex(
         years=years,
         catch=aligned(catch, years),
-        indices={name: aligned(values, years) for name, values in indices.items() if name not in outside},
-        timing={name: aligned(values, years, 0.0) for name, values in timing.items() if name not in outside},
+        indices={name: aligned(values, surveyed) for name, values in indices.items()},
+        timing={name: aligned(timing.get(name, {}), surveyed, 0.0) for name in indices},
+        errors={name: aligned(errors[name], surveyed) for name in indices if name in errors},
         units=catch_units(columns, parts),
-        notes=columns.account(years.tolist()),
+        notes=columns.account(surveyed.tolist()),
         warnings=columns.warnings,
     )
 
 
-def _by_label(columns: Columns, column: Column) -> dict[str, Values]:
-    """The column's values, split into several indices where a column of text names each row's survey."""
-    values = columns.amounts(column, positive=True)
-    given = np.flatnonzero(~np.isnan(values))
-    for naming in columns.all:
-        if naming.table is column.table and names_surveys(naming.header) and not naming.is_numeric:
-            labels = naming.table.texts(naming.header)
-            distinct = list(dict.fromkeys(labels[row] for row in given))
-            if 1 < len(distinct) <= MOST_INDICES:
-                if naming in columns.having(naming.role):
-                    columns.take(naming, "name of each index")
-                if totals := listed(map(repr, (one for one in distinct if may_include(one, distinct)))):
-                    raise FishsimError(
-                        f"{naming.table.path}: {totals} in column '{naming.header}' may repeat the other "
-                        "indices. Keep either its rows or those of its parts."
-                    )
-                return {one: np.where([label == one for label in labels], values, np.nan) for one in distinct}
-    return {"": values}
-
-
 def _named(found: list[Column]) -> dict[str, Column]:
     """Indices by header, with the file's name where two files use the same."""
-    uses = Counter(column.header for column in found)
-    named = {
-        f"{column.table.path.stem}:{column.header}" if uses[column.header] > 1 else column.header: column
-        for column in found
-    }
+    uses = Counter(column.name for column in found)
+    named = {f"{Path(c.table.name).stem}:{c.name}" if uses[c.name] > 1 else c.name: c for c in found}
     if len(named) < len(found):
         raise FishsimError(
             f"{found[-1].table.path}: two files have the same name and the same index. Rename one."

@@ -1,90 +1,128 @@
 """The catch series. A missing catch is never taken for zero."""
 
+import math
+
 import numpy as np
 
+from fishsim.caution import caution
+from fishsim.data.series import terms
 from fishsim.data.series.column import Column
 from fishsim.data.series.columns import Columns
-from fishsim.data.series.series import Values, Years
+from fishsim.data.series.headers import Role, names_units
 from fishsim.data.series.spelling import words
+from fishsim.data.series.sums import parts_of
 from fishsim.data.series.units import mentions_unit, units_in
+from fishsim.data.series.values import by_year, split
 from fishsim.data.series.years import listed, spans
 from fishsim.data.tables.cells import is_blank, unmarked
 from fishsim.errors import FishsimError
 
-_UNIT_HEADERS = {
-    ("units",),
-    ("unit",),
-    ("catch", "units"),
-    ("catch", "unit"),
-    ("catches", "landings", "units"),
-    ("catches", "ladings", "units"),  # as ICES spells it
-}
+_MOST_ASSUMED = 2  # years of catch, as in the short-term forecast of an assessment
 
 
 def catch_by_year(columns: Columns, parts: list[Column]) -> dict[int, float]:
     """The sum of the parts, in the years in which all have a value. Those years must be unbroken."""
-    series = [columns.by_year(part, positive=False) for part in parts]
+    series = [_all_rows(columns, part) for part in parts]
     for part, values in zip(parts, series, strict=True):
         if not values:
-            raise FishsimError(f"{part.table.path}: column '{part.header}' holds no catches.")
+            within = f" in {columns.options.period}" if columns.options.period else ""
+            raise FishsimError(f"{part.table.path}: column '{part.header}' holds no catches{within}.")
     first, last = min(map(min, series)), max(map(max, series))
     for part, values in zip(parts, series, strict=True):
-        if gaps := [year for year in range(first, last + 1) if year not in values]:
-            raise FishsimError(
-                f"{part.table.path}, column '{part.header}': no catch for {spans(gaps)}, inside the series "
-                f"{first}-{last}. A missing catch is not taken for zero: "
-                "enter 0 if nothing was caught, or else "
-                "an estimate, or remove the years on one side of the gap."
-            )
+        _check_unbroken(part, [year for year in range(first, last + 1) if year not in values], first, last)
     _warn_of_footnote(columns, parts, last)
     catch = {year: sum(values[year] for values in series) for year in range(first, last + 1)}
     if not np.isfinite(list(catch.values())).all():
-        raise FishsimError(f"{columns.files}: the catches are too large to add.")
+        raise columns.error("the catches are too large to add.")
     return catch
+
+
+def _check_unbroken(column: Column, gaps: list[int], first: int, last: int) -> None:
+    if gaps:
+        period = f"{max(gaps) + 1}-{last}" if max(gaps) < last else f"{first}-{min(gaps) - 1}"
+        raise FishsimError(
+            f"{column.table.path}, column '{column.name}': no catch for {spans(gaps)}, inside the series "
+            f"{first}-{last}. A missing catch is not taken for zero: enter 0 if nothing was caught, or else "
+            f"an estimate, or keep the years on one side of the gap, as in --period {period}."
+        )
+
+
+def _all_rows(columns: Columns, column: Column) -> dict[int, float]:
+    """The column's catch, with its rows by fleet added. A row that is the sum of others stands for them."""
+    fleets = split(columns, column, Role.CATCH)
+    if len(fleets) == 1:
+        return by_year(columns, fleets[0], positive=False)
+    totals = [fleet for fleet in fleets if terms.COMBINED & set(words(fleet.kind))]
+    summed = {fleet: parts_of(fleet, fleets, surely=fleet not in totals) for fleet in fleets}
+    for total in totals:
+        if not summed[total]:
+            raise FishsimError(
+                f"{column.table.path}: the rows '{total.kind}' may repeat the others in column "
+                f"'{column.header}', but are not their sum. Remove either them or their parts, or keep one "
+                "kind with --stock."
+            )
+    kept = [fleet for fleet in fleets if not any(fleet in parts for parts in summed.values())]
+    columns.note(caution("rows-added", column=columns.labels([column]), kinds=listed(f.kind for f in kept)))
+    series = {fleet: found for fleet in kept if (found := by_year(columns, fleet, positive=False))}
+    years = sorted({year for values in series.values() for year in values})
+    for fleet, values in series.items():
+        blank = set(np.floor(fleet.times[fleet.rows]).tolist()) - values.keys()
+        _check_unbroken(
+            fleet, [y for y in years if y in blank and min(values) < y < max(values)], years[0], years[-1]
+        )
+    if lacking := [
+        f"{f.kind} in {spans(gaps)}" for f, own in series.items() if (gaps := set(years) - own.keys())
+    ]:
+        columns.warn(
+            caution("fleet-absent", fleets="; ".join(lacking[:12]) + ("; ..." if lacking[12:] else ""))
+        )
+    return {year: sum(values.get(year, 0.0) for values in series.values()) for year in years}
 
 
 def _warn_of_footnote(columns: Columns, parts: list[Column], last: int) -> None:
     """Advice leans on the last catch, and a footnote to it often says 'to 31 March'."""
     for part in parts:
-        table = part.table
-        headers = [header for header in (part.header, *columns.year_headers) if header in table.columns]
-        rows = np.flatnonzero(np.floor(columns.times(table)) == last)
-        texts = [text for header in headers for text in np.array(table.texts(header))[rows].tolist()]
+        rows = np.flatnonzero(np.floor(part.times) == last)
+        texts = [
+            text for h in (part.header, part.clock) for text in np.array(part.table.texts(h))[rows].tolist()
+        ]
         if marked := [text for text in texts if unmarked(text) != text]:
-            columns.warnings.append(
-                f"The last catch has a footnote ('{marked[0]}'). Check that it is for the whole of {last}."
-            )
+            columns.warn(caution("last-catch-footnote", cell=marked[0], year=last))
             return
 
 
-def years_with_catch(columns: Columns, catches: list[dict[int, float]]) -> Years:
-    """The years that have every catch, with a warning if the files have others."""
-    years = sorted(set.intersection(*map(set, catches)))
-    if not years:
-        raise FishsimError(f"{columns.files}: the columns of catches have no year in common.")
-    if lost := columns.years_in_rows() - set(years):
-        columns.warnings.append(f"Left out {spans(lost)}: the catch is known only for {spans(years)}.")
-    return np.array(years, dtype=np.int64)
+def reaching(columns: Columns, catch: dict[int, float], times: set[float]) -> tuple[range, int]:
+    """The years whose catch must be assumed to use surveys at these times, and the last year to use.
 
-
-def aligned(values: dict[int, float], years: Years, gap: float = np.nan) -> Values:
-    return np.array([values.get(int(year), gap) for year in years], dtype=np.float64)
+    A survey at the opening of a year needs no catch of that year.
+    """
+    first, last = min(catch), max(catch)
+    newest = max(times, default=last)
+    if newest > last + 1 + _MOST_ASSUMED:
+        newest = max((time for time in times if time <= last + 1), default=last)
+    if lost := {int(time) for time in times if not first <= time <= newest}:
+        if 2 * len(lost) > len(set(map(int, times))):
+            raise columns.error(
+                f"the catches are of {first}-{last}, so most of the surveys ({spans(lost)}) would be left "
+                "out. Add the other catches, or agree to that with "
+                f"--period {first}-{max(last, int(newest))}."
+            )
+        columns.warn(caution("years-left-out", lost=spans(lost), first=first, last=last))
+    return range(last + 1, math.ceil(newest)), max(last, int(newest))
 
 
 def catch_units(columns: Columns, parts: list[Column]) -> str | None:
     """The unit of the catch, if the file states one and all of it is understood."""
-    for text in filter(None, map(_stated_units, parts)):
+    for text in filter(None, map(stated_units, parts)):
         if units := units_in(text):
             return units
-        columns.warnings.append(
-            f"The unit in '{text}' was not understood, so results have none: they are in that of the catch."
-        )
+        columns.warn(caution("unit-unknown", text=text))
         break
     return None
 
 
 def check_same_units(columns: Columns, parts: list[Column]) -> None:
-    if len(units := set(map(_unit_name, filter(None, map(_stated_units, parts))))) > 1:
+    if len(units := set(map(_unit_name, filter(None, map(stated_units, parts))))) > 1:
         raise FishsimError(f"{columns.files}: --catch adds different units: {listed(sorted(units))}.")
 
 
@@ -93,7 +131,7 @@ def _unit_name(text: str) -> str:
     return units_in(text) or text[max(text.find("("), 0) :]
 
 
-def _stated_units(column: Column) -> str:
+def stated_units(column: Column) -> str:
     """The text that gives the unit: the header with the row of units under it, or a column of units."""
     table = column.table
     text, below = column.header, table.units.get(column.header, "")
@@ -102,7 +140,7 @@ def _stated_units(column: Column) -> str:
     if mentions_unit(text) or units_in(text):
         return text
     for header in table.headers:
-        if words(header) in _UNIT_HEADERS:
+        if names_units(header):
             cells = zip(table.texts(header), column.numbers(), strict=True)
             stated = {
                 _unit_name(f"({cell})"): f"({cell})"

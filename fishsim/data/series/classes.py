@@ -2,15 +2,19 @@
 
 import numpy as np
 
+from fishsim.caution import caution
+from fishsim.data.series import terms
 from fishsim.data.series.catch_choice import take_catch
-from fishsim.data.series.catches import aligned, catch_by_year, years_with_catch
+from fishsim.data.series.catches import catch_by_year, reaching
 from fishsim.data.series.column import Column
 from fishsim.data.series.columns import Columns
 from fishsim.data.series.headers import Role, names_cohorts, stated_age
 from fishsim.data.series.options import ReadOptions
 from fishsim.data.series.series import SpawnerRecruit, TwoClass, Years
 from fishsim.data.series.sources import Sources
-from fishsim.data.series.years import listed
+from fishsim.data.series.spelling import words
+from fishsim.data.series.values import aligned, amounts, by_year, split
+from fishsim.data.series.years import listed, spans
 from fishsim.errors import FishsimError
 
 _OLDEST_RECRUIT = 99
@@ -20,28 +24,41 @@ def read_spawner_recruit(sources: Sources, options: ReadOptions | None = None) -
     """Read spawners and recruits, each in the year of its own row."""
     options = options or ReadOptions()
     columns = Columns(sources, options, ("spawners", "recruits"))
-    recruits = _take(columns, "recruits", options.recruits, Role.RECRUITS)
-    spawners = _take(columns, "spawners", options.spawners, Role.SPAWNERS, Role.ADULTS, Role.BIOMASS)
-    if options.spawners is None and spawners.role is Role.BIOMASS:
-        columns.warnings.append(
-            f"There is no column of spawners, so {columns.label(spawners)} stands in for them, "
-            "although it may include immature fish."
-        )
-    age = _recruit_age(columns, recruits)
-    if age and any(map(names_cohorts, columns.year_headers)):
-        columns.warnings.append(f"The rows are year classes, so recruits of age {age} need no further lag.")
-        age = 0
+    recruits = _take(columns, "recruits", options.recruits, columns.having(Role.RECRUITS))
+    mature = [c for c in columns.having(Role.INDEX) if terms.SPAWNERS & set(words(c.header))]
+    ranks = [columns.having(Role.SPAWNERS), mature, columns.having(Role.ADULTS)]
+    stand_ins = [columns.having(Role.BIOMASS), columns.having(Role.INDEX)]
+    spawners = _take(columns, "spawners", options.spawners, *(ranks if any(ranks) else stand_ins))
+    if options.spawners is None and not any(ranks):
+        columns.warn(caution("spawners-stand-in", column=columns.labels([spawners])))
     years = None
-    if columns.year_headers or spawners.table is not recruits.table:
-        series = [columns.by_year(column, positive=True) for column in (spawners, recruits)]
+    if spawners.clock or spawners.table is not recruits.table or options.period:
+        series = [by_year(columns, column, positive=True) for column in (spawners, recruits)]
         years = _span(columns, series)
         values = [aligned(one, years) for one in series]
     else:
-        values = [columns.amounts(column, positive=True) for column in (spawners, recruits)]
+        values = [amounts(columns, column, positive=True) for column in (spawners, recruits)]
+        columns.note(caution("no-years"))
+    age = _lag(columns, spawners, recruits)
     notes = columns.account(None if years is None else years.tolist())
-    if years is None:
-        notes.append("no column of years: the rows were kept in their order")
     return SpawnerRecruit(years, values[0], values[1], age, notes, columns.warnings)
+
+
+def _lag(columns: Columns, spawners: Column, recruits: Column) -> int | None:
+    """Years from spawners to their recruits: the age of recruits, unless the rows are paired already."""
+    age = _recruit_age(columns, recruits)
+    if names_cohorts(recruits.clock) or names_cohorts(recruits.header):
+        if age:
+            columns.warn(caution("rows-paired", age=age))
+        return 0
+    if age and not recruits.clock:
+        columns.warn(caution("rows-paired/no-years", age=age))
+        return 0
+    if names_cohorts(spawners.clock) and spawners.table is recruits.table:  # each row has both years
+        lags = np.floor(recruits.times) - np.floor(spawners.times)
+        if len(found := np.unique(lags[~np.isnan(lags)])) == 1 and 0 <= found[0] <= _OLDEST_RECRUIT:
+            return int(found[0])
+    return age
 
 
 def read_two_class(sources: Sources, options: ReadOptions | None = None) -> TwoClass:
@@ -49,26 +66,27 @@ def read_two_class(sources: Sources, options: ReadOptions | None = None) -> TwoC
     options = options or ReadOptions()
     columns = Columns(sources, options, ("juveniles", "adults", "catch"))
     classes = [
-        _take(columns, "juveniles", options.juveniles, Role.JUVENILES),
-        _take(columns, "adults", options.adults, Role.ADULTS),
+        _take(columns, "juveniles", options.juveniles, columns.having(Role.JUVENILES)),
+        _take(columns, "adults", options.adults, columns.having(Role.ADULTS)),
     ]
-    series = [columns.by_year(column, positive=True) for column in classes]
+    series = [by_year(columns, column, positive=True) for column in classes]
     catches = {}
     for what, kind in (("juvenile catch", Role.JUVENILE_CATCH), ("adult catch", Role.ADULT_CATCH)):
         if options.catch is None and (found := columns.having(kind)):
-            column = columns.single(found, what, "Rename or remove all but one.")
+            column = columns.single(found, what, None)
             columns.take(column, what)
             catches[what] = catch_by_year(columns, [column])
     if len(catches) == 1:
-        columns.warnings.append(
-            f"Only the {next(iter(catches))} is given: the other class counts as unfished."
-        )
+        columns.warn(caution("one-class-fished", catch=next(iter(catches))))
     # A bare 'total' beside juveniles and adults is their sum, not a catch.
     if not catches and (options.catch is not None or columns.having(Role.CATCH, Role.LANDINGS)):
         catches["catch"] = catch_by_year(columns, take_catch(columns, options.catch))
     years = _span(columns, series)
     if catches:
-        years = years_with_catch(columns, list(catches.values()))
+        catches = {what: _to_last_survey(columns, what, catch, series) for what, catch in catches.items()}
+        years = np.array(sorted(set.intersection(*map(set, catches.values()))), dtype=np.int64)
+        if not len(years):
+            raise columns.error("the columns of catches have no year in common.")
     caught = {what: aligned(values, years) for what, values in catches.items()}
     return TwoClass(
         years=years,
@@ -82,14 +100,29 @@ def read_two_class(sources: Sources, options: ReadOptions | None = None) -> TwoC
     )
 
 
-def _take(columns: Columns, what: str, name: str | None, *ranks: Role) -> Column:
+def _to_last_survey(
+    columns: Columns, what: str, catch: dict[int, float], series: list[dict[int, float]]
+) -> dict[int, float]:
+    """A two-class fit needs the catch of every year. In the newest, the same share is taken to be caught."""
+    last, end = max(catch), reaching(columns, catch, {float(year) for one in series for year in one})[1]
+    fished = {"juvenile catch": series[:1], "adult catch": series[1:]}.get(what, series)
+    stock = {year: sum(one.get(year, np.nan) for one in fished) for year in range(last, end + 1)}
+    assumed = {
+        y: catch[last] * float(np.nan_to_num(stock[y] / stock[last], nan=1)) for y in stock if y > last
+    }
+    if assumed:
+        columns.warn(caution("catch-assumed/share", years=spans(assumed), last=last))
+    return catch | assumed
+
+
+def _take(columns: Columns, what: str, name: str | None, *ranks: list[Column]) -> Column:
     column = columns.choose(what, name, *ranks)
     if column is None:
         raise columns.not_found(f"column of {what}", f"--{what}")
     if column.is_empty:
         raise FishsimError(f"{column.table.path}: column '{column.header}' holds no {what}.")
     columns.take(column, what)
-    return column
+    return split(columns, column, Role.OTHER)[0]
 
 
 def _span(columns: Columns, series: list[dict[int, float]]) -> Years:
@@ -108,7 +141,7 @@ def _recruit_age(columns: Columns, recruits: Column) -> int | None:
     if len(ages) > 1 or not ages <= set(range(_OLDEST_RECRUIT + 1)):
         raise FishsimError(
             f"{columns.files}: the age of recruits is given as {listed(f'{age:g}' for age in sorted(ages))} "
-            f"in {listed(map(columns.label, stating))}. Allowed: "
+            f"in {columns.labels(stating)}. Allowed: "
             f"one whole number from 0 to {_OLDEST_RECRUIT}."
         )
     return int(ages.pop()) if ages else None

@@ -1,38 +1,92 @@
-"""One column of a user's table."""
+"""One column of a user's table, with the years of its values."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
 
 from fishsim.data.series.headers import Role, role
 from fishsim.data.series.series import Values
 from fishsim.data.series.spelling import words
 from fishsim.data.tables.cells import is_blank
 from fishsim.data.tables.table import Table
+from fishsim.errors import FishsimError
+
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
     table: Table
     header: str
+    role: Role
+    clock: str  # the header of the column that dates it, if one does
+    times: Values  # of each row: its year and the part of that year gone by, or else its place
+    rows: Mask  # those that count
+    kind: str = ""  # in a long table, the survey or fleet that these rows are of
+    parent: "Column | None" = None  # the column with all kinds of row
 
     @property
-    def role(self) -> Role:
-        if self.header in self.table.unnamed:
-            return Role.OTHER
-        if words(self.header) == ("stock", "size"):
-            # ICES says in another column whether this is SSB, total biomass, an index or a ratio.
-            for header in self.table.headers:
-                if words(header) == ("stock", "size", "description"):
-                    described = role(self.table.texts(header)[0])
-                    return described if described in (Role.INDEX, Role.SPAWNERS) else Role.BIOMASS
-        return role(self.header)
+    def name(self) -> str:
+        return f"{self.kind} {self.header}".strip()
 
     @property
+    def whole(self) -> "Column":
+        return self.parent or self
+
+    @cached_property
     def is_empty(self) -> bool:
         return all(map(is_blank, self.table.columns[self.header]))
 
-    @property
+    @cached_property
     def is_numeric(self) -> bool:
         return self.table.holds_numbers(self.header)
 
     def numbers(self) -> Values:
-        return self.table.numbers(self.header)
+        """NaN in the rows that do not count, whatever they hold."""
+        values = np.full(len(self.rows), np.nan)
+        table = self.table if self.rows.all() else self.table.rows(np.flatnonzero(self.rows).tolist())
+        values[self.rows] = table.numbers(self.header)
+        return values
+
+    def only(self, rows: Mask, kind: str) -> "Column":
+        return replace(self, rows=self.rows & rows, kind=kind, parent=self.whole)
+
+    @cached_property
+    def annual(self) -> dict[int, float]:
+        """Each year's sum, to compare columns by. A faulty column is reported only if it is taken."""
+        try:
+            values = self.numbers()
+        except FishsimError:
+            return {}
+        found: dict[int, float] = {}
+        for row in np.flatnonzero((values >= 0) & (values < 1e100) & ~np.isnan(self.times)):
+            year = int(self.times[row])
+            found[year] = found.get(year, 0.0) + float(values[row])
+        return found
+
+
+def side_by_side(columns: Sequence[Column]) -> Values:
+    """Shape (columns, years), with zero for no value."""
+    years = sorted({year for column in columns for year in column.annual})
+    return np.array([[column.annual.get(year, 0.0) for year in years] for column in columns])
+
+
+def file_role(table: Table) -> Role:
+    """What the name of the file or sheet says that it holds."""
+    return role(Path(table.name).stem)
+
+
+def role_in(table: Table, header: str) -> Role:
+    if header in table.unnamed:
+        return Role.OTHER
+    if words(header) == ("stock", "size"):
+        # ICES says in another column whether this is SSB, total biomass, an index or a ratio.
+        for other in table.headers:
+            if words(other) == ("stock", "size", "description"):
+                described = role(table.texts(other)[0])
+                return described if described in (Role.INDEX, Role.SPAWNERS) else Role.BIOMASS
+    return role(header)

@@ -18,6 +18,7 @@ class Role(Enum):
     ADULT_CATCH = auto()
     INDEX = auto()
     FLEET = auto()  # named after a fleet or gear: an index, unless such columns add up to the catch
+    EFFORT = auto()
     BIOMASS = auto()
     SPAWNERS = auto()
     RECRUITS = auto()
@@ -34,6 +35,7 @@ _SYMBOLS = {
     Role.CATCH: word_set("c ct tc obsc tcbest"),
     Role.LANDINGS: word_set("tl"),
     Role.INDEX: word_set("i it obsi standardized standardised"),
+    Role.EFFORT: word_set("e obse"),
     Role.BIOMASS: word_set("b bt tbbest"),
     Role.SPAWNERS: word_set("s sb stock parents"),
     Role.RECRUITS: word_set("r returns return"),
@@ -46,6 +48,10 @@ _SPELT_OUT: dict[tuple[str, ...], str] = {
     ("rec", "c"): "recreational",
     ("surv", "b"): "survey biomass",
 }
+_COHORT = re.compile(
+    r"(?:year|yr) ?class|\by ?c\b|^classe?\b|clase|klasse|jahrgang|brood|[ck]ohort|birth|поколени"
+    r"|(?:spawn\w*|parent\w*) (?:year|yr)"
+)
 _PLAIN = (
     (Role.RECRUITS, terms.RECRUITS),
     (Role.JUVENILES, terms.JUVENILES),
@@ -84,7 +90,7 @@ def role(header: str) -> Role:
     young = every & (terms.RECRUITS - {"rec"}) or _is_youngest_age(header)
     if per_effort:
         if "effort" in core and not terms.PER_EFFORT.search(phrase) and not caught:
-            return Role.OTHER
+            return Role.EFFORT
         return Role.RECRUITS if young else Role.INDEX
     if every & terms.RECRUITS and "age" in core and not stated_age(header) and len(core) <= 3:
         return Role.RECRUIT_AGE
@@ -93,6 +99,8 @@ def role(header: str) -> Role:
     if caught and every & terms.VALUE:
         return Role.OTHER
     if (other := core & terms.OTHER) or "%" in header or re.search(r"/ ?(?:b|ssb|f|k)", fold(header)):
+        if other and other <= terms.EFFORT and not (caught or "%" in header or every & terms.INDEX):
+            return Role.EFFORT
         if "%" in header or not other <= {"area", "quarter"}:
             return Role.OTHER
         if every & terms.INDEX:
@@ -149,18 +157,33 @@ def is_plain_year(header: str) -> bool:
 
 def names_cohorts(header: str) -> bool:
     """Whether a column of years gives the year of birth."""
-    return bool(set(words(header)) & {"class", "brood", "cohort"})
+    return _COHORT.search(" ".join(words(header))) is not None
 
 
 def names_stocks(header: str) -> bool:
     every = set(words(header))
-    return bool(every & terms.STOCK) and every <= terms.STOCK | {"id", "name", "code", "key", "label"}
+    return bool(every & terms.STOCK) and every <= terms.STOCK | word_set("id name code key label fish")
+
+
+def names_units(header: str) -> bool:
+    named = set(words(header)) - {"catch", "catches", "landings", "ladings"}  # as ICES spells it
+    return bool(named & {"unit", "units"}) and named <= {"unit", "units", "name"}
+
+
+def names_values(header: str) -> bool:
+    """Whether a header leaves it to another column, or to the file's name, to say what the numbers are."""
+    return bool(core := subject_words(header)) and core <= terms.VALUE | {"tsvalue", "amount", "quantity"}
+
+
+def names_fleets(header: str) -> bool:
+    named = set(words(header)) - {"name", "id", "code", "type"}
+    return bool(named) and named <= word_set("fleet gear métier sector flota flottille flotte flåte redskap")
 
 
 def names_surveys(header: str) -> bool:
     """Whether a column of text may say which index each row belongs to."""
     named = set(words(header)) - {"name", "id", "code"}
-    return bool(named) and named <= terms.INDEX | {"fleet", "series", "gear"}
+    return names_fleets(header) or (bool(named) and named <= terms.INDEX | {"fleet", "series", "gear"})
 
 
 def stated_age(header: str) -> str:

@@ -1,72 +1,126 @@
-"""Which columns are the indices of abundance, when no flag names them."""
+"""Which columns are the indices of abundance."""
 
 import numpy as np
 
-from fishsim.data.series.column import Column
+from fishsim.caution import caution
+from fishsim.data.series.catch_choice import qualifiers
+from fishsim.data.series.column import Column, file_role, side_by_side
 from fishsim.data.series.columns import Columns
-from fishsim.data.series.headers import Role, role
-from fishsim.data.series.overlap import independent
+from fishsim.data.series.headers import Role
+from fishsim.data.series.overlap import check_twins, independent, warn_of_copies
 from fishsim.data.series.sources import encoding_hint
-from fishsim.data.series.spelling import words
+from fishsim.data.series.spelling import fold, words
 from fishsim.data.series.units import mentions_unit
-from fishsim.data.series.years import listed
+from fishsim.data.series.values import MOST_KINDS, split
+from fishsim.data.series.years import spans
 from fishsim.errors import FishsimError
 
-MOST_INDICES = 100
+
+def named_indices(columns: Columns) -> list[Column]:
+    """Those that --index names: columns, or in a long table single surveys, as in 'North value'."""
+    found: dict[tuple[Column, str], Column] = {}
+    for name in columns.options.index:
+        kinds = [
+            part
+            for column in ([] if columns.find(name) else columns.all)
+            if column.is_numeric and fold(name).endswith(f" {fold(column.header)}")
+            for part in split(columns, column, Role.INDEX)
+            if fold(name) in (fold(part.name), fold(columns.spelt(part)))
+        ]
+        named = kinds or columns.matches(name, "--index")
+        named = [column for column in named if columns.is_free(column)] or named
+        check_twins(columns, named)
+        found |= {
+            (part.whole, part.kind): part for column in named for part in split(columns, column, Role.INDEX)
+        }
+    for column in found.values():
+        if column.role is Role.SPREAD:
+            columns.warn(caution("index-named-as-error", index=columns.labels([column])))
+        columns.take(column, "index")
+    warn_of_copies(columns, list(found.values()))
+    return list(found.values())
 
 
 def take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
     """Every observed index; failing those, an assessment's biomass; failing that, its spawning stock."""
-    named = [
-        column for column in columns.having(Role.INDEX) if column.is_numeric and not _counts_rows(column)
-    ]
-    found = dict.fromkeys(named, "") | _fleets(columns, catch, named)
-    if len(found) > MOST_INDICES:
-        raise FishsimError(f"{columns.files}: more than {MOST_INDICES} indices. Choose some with --index.")
+    named = [c for c in columns.having(Role.INDEX) if c.is_numeric and not _counts_rows(c)]
+    fleets = _fleets(columns, catch, named)
+    found = [column for column in columns.all if column in named or column in fleets]
     if not found:
-        return [_take_assessment_output(columns, catch)]
-    found = independent(columns, found)
-    ordered = [column for column in columns.all if column in found]
-    for column in ordered:
-        if role(column.table.path.stem) is Role.SPREAD and column.table is not catch[0].table:
+        return _take_assessment_output(columns)
+    for column in found:
+        if file_role(column.table) is Role.SPREAD and column.table is not catch[0].table:
             raise FishsimError(
-                f"{column.table.path}: by its name, the file holds CVs or standard errors, "
-                "which are not used. "
-                "Leave it out, or if it holds indices, name them with --index."
+                f"{column.table.path}: by its name, the file holds CVs or standard errors, but "
+                f"'{column.header}' is the header of no index. Pair the two as in --cv INDEX=COLUMN, or if "
+                f"it is an index, give {columns.flags('--index', column)}."
             )
-        columns.take(column, "index", found[column])
-    if biomass := listed(columns.label(c) for c in columns.having(Role.BIOMASS) if c.is_numeric):
-        columns.warnings.append(
-            f"Not used, as it may be the output of an assessment: {biomass}. If it comes from a survey, "
-            "name it and the other indices with --index."
+    _check_same_stock(columns, catch, found)
+    check_twins(columns, found)
+    found = [part for column in found for part in split(columns, column, Role.INDEX)]
+    if len(found) > MOST_KINDS:
+        raise columns.error(f"more than {MOST_KINDS} indices. Choose some with --index.")
+    found = independent(columns, found)
+    for column in found:
+        columns.take(column, "index")
+        assessed = any(words(header)[:1] == ("assessment",) for header in column.table.headers)
+        if assessed and words(column.header)[:1] == ("abundance",):  # as Stock SMART calls a model's estimate
+            columns.warn(caution("index-from-assessment", index=columns.labels([column])))
+    if biomass := [column for column in columns.having(Role.BIOMASS) if column.is_numeric]:
+        flags = columns.flags("--index", *found, *biomass)
+        columns.warn(caution("biomass-unused", columns=columns.labels(biomass), flags=flags))
+    return found
+
+
+def no_index(columns: Columns, catch: Column, years: dict[int, float]) -> FishsimError:
+    hint = ""
+    if rest := [column for column in columns.having(Role.FLEET, Role.UNKNOWN) if column.is_numeric]:
+        flag = columns.flags("--index", rest[0])
+        hint = f" If any of {columns.labels(rest)} is an index, name it, as in {flag}."
+    if spreads := columns.labels(columns.having(Role.SPREAD)):
+        hint += f" Taken for errors or bounds, unless named with --index: {spreads}."
+    return columns.error(
+        f"there are catches for {spans(years)} (column {columns.labels([catch])}) but no index of abundance, "
+        "and catches alone do not show the size of a stock. Add a column or a second file with a survey, "
+        f"catch per unit effort or effort.{hint}{encoding_hint(columns.tables)}"
+    )
+
+
+def _check_same_stock(columns: Columns, catch: list[Column], found: list[Column]) -> None:
+    """With the catch of cod alone, 'Haddock CPUE' is no second index if there is a 'Haddock catch' too."""
+    ours = qualifiers(catch[0])
+    rivals = [
+        qualifiers(c) for c in columns.having(catch[0].role) if c.table is catch[0].table and c.is_numeric
+    ]
+    own = [column for column in found if ours <= set(words(column.header))]
+    others = [c for c in found if c not in own and any(one and one <= set(words(c.header)) for one in rivals)]
+    if len(catch) == 1 and ours and own and others:
+        raise columns.error(
+            f"{columns.labels(others)} may belong to another stock than the catch {columns.labels(catch)}. "
+            f"Name each index to use, as in {columns.flags('--index', *own)}."
         )
-    return ordered
 
 
-def _fleets(columns: Columns, catch: list[Column], named: list[Column]) -> dict[Column, str]:
+def _fleets(columns: Columns, catch: list[Column], named: list[Column]) -> list[Column]:
     """Indices whose headers name only a fleet or survey."""
-    found: dict[Column, str] = {}
+    found: list[Column] = []
     for table in columns.tables:
         unclaimed = columns.having(Role.FLEET, Role.UNKNOWN, Role.TOTAL)
         own = [column for column in unclaimed if column.table is table and column.is_numeric]
         fleets = [column for column in own if column.role is Role.FLEET]
         if any(part.table is table for part in catch):
-            if not _could_be_parts(fleets, catch):
-                found |= dict.fromkeys(fleets, "named after a fleet")
-        elif role(table.path.stem) not in (Role.CATCH, Role.LANDINGS, Role.DISCARDS, Role.OTHER):
+            found += [] if _could_be_parts(fleets, catch) else fleets
+        elif file_role(table) not in (Role.CATCH, Role.LANDINGS, Role.DISCARDS, Role.EFFORT, Role.OTHER):
             labelled = [*named, *columns.having(Role.BIOMASS, Role.SPAWNERS)]
-            plain = not any(column.table is table for column in labelled)
-            found |= dict.fromkeys(own if plain else fleets, "in a file without catches")
+            found += fleets if any(column.table is table for column in labelled) else own
     return found
 
 
 def _could_be_parts(fleets: list[Column], catch: list[Column]) -> bool:
     """Whether the columns may be the catch by fleet: they stay within it, and make up much of it or
     are named after nothing but a gear."""
-    if not fleets:
-        return False
-    total = np.nansum([part.numbers() for part in catch if part.table is fleets[0].table], axis=0)
-    summed = np.nansum([column.numbers() for column in fleets], axis=0)
+    values = side_by_side([*catch, *fleets])
+    total, summed = values[: len(catch)].sum(axis=0), values[len(catch) :].sum(axis=0)
     both = (total > 0) & (summed > 0)
     shares = summed[both] / total[both]
     if not both.any() or np.mean(shares <= 1.05) < 0.9:
@@ -75,27 +129,13 @@ def _could_be_parts(fleets: list[Column], catch: list[Column]) -> bool:
     return bare or bool(np.median(shares) > 0.3)
 
 
-def _take_assessment_output(columns: Columns, catch: list[Column]) -> Column:
-    column = columns.choose("index", None, Role.BIOMASS, Role.SPAWNERS)
+def _take_assessment_output(columns: Columns) -> list[Column]:
+    column = columns.choose("index", None, columns.having(Role.BIOMASS), columns.having(Role.SPAWNERS))
     if column is None:
-        rest = listed(columns.label(c) for c in columns.having(Role.FLEET, Role.UNKNOWN) if c.is_numeric)
-        hint = f" If any of {rest} is an index, name it with --index." if rest else ""
-        if spreads := listed(map(columns.label, columns.having(Role.SPREAD))):
-            hint += f" Taken for errors or bounds, unless named with --index: {spreads}."
-        raise FishsimError(
-            f"{columns.files}: there are catches (column {columns.label(catch[0])}) but no index of "
-            "abundance, and catches alone do not show the size of a stock. Add a column or a second file "
-            f"with a survey or catch per unit effort.{hint}{encoding_hint(columns.tables)}"
-        )
-    spawners = column.role is Role.BIOMASS and [c for c in columns.having(Role.SPAWNERS) if c.is_numeric]
-    why = f", and it covers more of the stock than {columns.label(spawners[0])}" if spawners else ""
-    columns.take(column, "index", f"there is no survey or CPUE{why}")
-    columns.warnings.append(
-        f"The index {columns.label(column)} looks like the output of an assessment, "
-        "not an observation. The fit "
-        "inherits that assessment's assumptions, and its intervals will be too narrow."
-    )
-    return column
+        return []
+    columns.take(column, "index")
+    columns.warn(caution("index-from-assessment", index=columns.labels([column])))
+    return split(columns, column, Role.INDEX)
 
 
 def _counts_rows(column: Column) -> bool:

@@ -11,6 +11,8 @@ Years = NDArray[np.int64]
 
 @dataclass
 class CatchIndex:
+    """If a survey opens the year after the last catch, the arrays of every index have that one year more."""
+
     years: Years
     catch: Values  # no gaps
     indices: dict[str, Values]  # positive; NaN in gaps
@@ -18,6 +20,7 @@ class CatchIndex:
     units: str | None = None  # of the catch
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    errors: dict[str, Values] = field(default_factory=dict)  # standard errors of ln index, where given
 
 
 @dataclass

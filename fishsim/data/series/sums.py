@@ -5,34 +5,28 @@ from itertools import combinations, product
 
 import numpy as np
 
-from fishsim.data.series.column import Column
+from fishsim.data.series.column import Column, side_by_side
 from fishsim.data.series.series import Values
-from fishsim.errors import FishsimError
 
 _MOST_IN_ANY_ORDER = 12  # of more columns than this, only neighbours are tried together
 _MOST_PARTS = 60
 
 
-def amounts(column: Column) -> Values:
-    """Zero for no value. A faulty column is reported if it is taken, not when it is compared."""
-    try:
-        return np.nan_to_num(column.numbers()).clip(min=0)
-    except FishsimError:
-        return np.zeros(len(column.table.lines))
+def parts_of(total: Column, others: Sequence[Column], surely: bool = False) -> list[Column]:
+    """The columns that are in any sum of two or more that gives the total in every year, to rounding.
 
-
-def parts_of(total: Column, others: Sequence[Column]) -> list[Column]:
-    """The columns that are in any sum of two or more that gives the total in every row, to rounding."""
-    whole = amounts(total)
-    others = [column for column in others if column.table is total.table and column is not total]
+    `surely` is for a column that does not claim to be a total: it takes more years to show that it is.
+    """
+    others = [column for column in others if column is not total]
     if not 1 < len(others) <= _MOST_PARTS:
         return []
-    values = np.array([amounts(column) for column in others])
+    every = side_by_side([total, *others])
+    whole, values = every[0], every[1:]
     rows = np.flatnonzero((whole > 0) & values.any(axis=0))
-    if len(rows) < 2:
+    if len(rows) < (8 if surely else 2):
         return []
     whole, values = whole[rows], values[:, rows]
-    slack = np.clip(2 * _last_digit(whole), 0.002 * whole, 0.03 * whole)
+    slack = np.clip(2 * _last_digit(whole), 0.002 * whole, (0.002 if surely else 0.03) * whole)
     fits = np.flatnonzero((values <= whole + slack).all(axis=1) & values.any(axis=1))
     if len(fits) < 2:
         return []

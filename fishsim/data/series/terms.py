@@ -65,10 +65,13 @@ RECRUITS = word_set(
 )
 JUVENILES = word_set("juveniles juvenile juv immature young juvenil jungfische ungfisk молодь молоди")
 ADULTS = word_set("adults adult mature adultos adultes adulte voksne voksen взрослые взрослых половозрелые")
-SPREAD = word_set(
-    "cv cvs se sd std stdev stderr logse logsd sigma var variance error err low lo lower lwr high hi upper "
-    "upr ul ub lcl ucl lci uci ci min max quantile percentile confidence "
-    "rse pse deviation variation maximum inf sup ошибка"
+BOUNDS = word_set(
+    "low lo lower lwr high hi upper upr ul ub lcl ucl lci uci ci min max quantile percentile confidence "
+    "maximum inf sup"
+)
+SPREAD = BOUNDS | word_set(
+    "cv cvs se sd std stdev stderr logse logsd sigma var variance error err rse pse "
+    "deviation variation ошибка"
 )
 SPREAD_SPELT = re.compile(
     r"\b(?:(?:cv|se|sd)(?:cpue|index|i)|(?:cpue|index)(?:cv|se|sd)|[lu] 9[05]|[pq] (?:0?25|05|2 5|9\d\d?))\b"
@@ -94,10 +97,11 @@ BODY_WEIGHT = re.compile(
     r"|\bweight at\b|\bpeso medio\b"
 )
 ABOUT_SAMPLING = word_set("month timing samples sample stations")
-OTHER = word_set(
-    "effort esfuerzo aufwand innsats усилие f fbar fmsy flim fpa m z mortality pressure rate ratio fraction "
+EFFORT = word_set("effort esfuerzo aufwand innsats усилие hooks hours days trips")
+OTHER = EFFORT | word_set(
+    "f fbar fmsy flim fpa m z mortality pressure rate ratio fraction "
     "proportion percent pct share limit target msy bmsy blim bpa trigger btrigger quarter day id key code "
-    "row units unit description hooks hours days vessels boats tows hauls lat lon latitude longitude area"
+    "row units unit description vessels boats tows hauls lat lon latitude longitude area"
 )
 WEIGHT = word_set("weight wt biomass kg t tonnes peso poids gewicht vekt биомасса")
 NUMBERS = word_set("numbers number num n no abundance count número nombre anzahl antall численность")

@@ -1,11 +1,13 @@
 """The year of each row, from numbers, seasons (1990/91) or dates."""
 
+import datetime
 import re
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from fishsim.caution import caution
 from fishsim.data.series.series import Values
 from fishsim.data.tables.cells import is_blank, is_word, quoted, unmarked
 from fishsim.data.tables.table import Table
@@ -39,11 +41,20 @@ def row_times(table: Table, header: str) -> Values:
     if (times < 100).all() and (np.abs(np.diff(times)) > 90).any():
         raise FishsimError(f"{table.path}, column '{header}': the years have two digits. Write all four.")
     if spelt:
-        table.notes.append(
-            f"column '{header}': values such as {quoted(cells[spelt[0]])} were taken as the year "
-            f"{times[spelt[0]]:.0f}"
-        )
+        times[spelt] += _parts_of_year([str(cells[row]) for row in spelt])
+        table.note(caution("year-spelt", column=header, cell=quoted(cells[spelt[0]]), year=times[spelt[0]]))
     return times
+
+
+def _parts_of_year(texts: list[str]) -> list[float]:
+    """Dates such as 1990-10-14 say when a value was taken, unless all fall on one day of the year."""
+    try:
+        dates = [datetime.date.fromisoformat(text[:10]) for text in texts]
+    except ValueError:
+        dates = []
+    if len({(date.month, date.day) for date in dates}) < 2:
+        return [0.0] * len(texts)
+    return [round((date.timetuple().tm_yday - 0.5) / 366, 3) for date in dates]
 
 
 def _spelt_year(text: str) -> float:

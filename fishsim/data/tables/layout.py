@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
+from fishsim.caution import Caution, caution
 from fishsim.data.tables.cells import Cell, Row, as_text, check_size, is_blank, is_number, is_word, quoted
 from fishsim.data.tables.header import (
     COMMENT,
@@ -16,7 +17,7 @@ from fishsim.data.tables.header import (
 )
 from fishsim.errors import FishsimError
 
-_SUMMARY = re.compile(
+SUMMARY = re.compile(
     r"(?:grand )?(?:totals?|totalt|sum|summe|suma|gesamt|mean|average|avg|median|moyenne|promedio|media"
     r"|итого|всего|среднее)\b.*",
     re.I,
@@ -29,10 +30,10 @@ class Layout:
     lines: list[int] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
     unnamed: set[str] = field(default_factory=set)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Caution] = field(default_factory=list)
 
-    def leave_out(self, row: Row, why: str) -> None:
-        self.notes.append(f"line {row.line} left out ({why}): {quoted(*row.cells)}")
+    def leave_out(self, row: Row, why: Caution) -> None:
+        self.notes.append(caution("line-left-out", line=row.line, why=why, cells=quoted(*row.cells)))
 
     def names(self, header: list[Cell], width: int) -> list[str]:
         """A distinct name for each column; one without a header is called by its position."""
@@ -74,18 +75,18 @@ def lay_out(name: str, rows: list[Row], *, delimited: bool, spaced: bool) -> Lay
     header, tiers = (header, []) if spaced else whole_header(header, rows, kinds)
     if len(tiers) > 1:
         rows = [row for row in rows if row.line not in tiers]
-        layout.notes.append(f"lines {tiers[0]}-{tiers[-1]} were joined into one header")
+        layout.notes.append(caution("header/joined", first=tiers[0], last=tiers[-1]))
     for row in comments:
         if row.line != header.line:
-            layout.leave_out(row, "a comment")
+            layout.leave_out(row, caution("line-left-out/comment"))
     if not header.cells:
-        layout.notes.append("no header row: the columns are called 'column 1', 'column 2' and so on")
+        layout.notes.append(caution("header/none"))
     for block_header, block, units in _blocks(layout, header, rows, kinds):
         cells = _with_row_names(block_header.cells, block) if delimited else block_header.cells
         if delimited and cells:
-            _check_widths(name, layout, len(cells), block, spaced)
+            check_widths(name, layout, len(cells), block, spaced)
         elif spaced and block:
-            _check_widths(name, layout, len(block[0].cells), block, spaced)
+            check_widths(name, layout, len(block[0].cells), block, spaced)
         names = layout.names(cells, max((len(row.cells) for row in block), default=0))
         check_size(name, len(layout.lines) + len(block), len({*layout.columns, *names}))
         layout.append(names, block)
@@ -120,19 +121,19 @@ def _blocks(
         if row.line == header.line:
             continue
         if row.line < header.line:
-            layout.leave_out(row, "above the header")
+            layout.leave_out(row, caution("line-left-out/above"))
         elif not block and not units and no_numbers and (is_units(row) or has_measure(row)):
             units += row.cells
-            layout.notes.append(f"line {row.line} taken as units: {quoted(*row.cells)}")
+            layout.notes.append(caution("header/units", line=row.line, cells=quoted(*row.cells)))
         elif row.line < last and kinds.is_heading(row) and sum(c.casefold() in known for c in filled) > 1:
             blocks.append((row, [], []))
-            layout.notes.append(f"line {row.line} is another header: its columns were matched by name")
-        elif kinds.opens_with_word(row) and _SUMMARY.fullmatch(filled[0]):
-            layout.leave_out(row, "a summary")
+            layout.notes.append(caution("header/again", line=row.line))
+        elif kinds.opens_with_word(row) and SUMMARY.fullmatch(filled[0]):
+            layout.leave_out(row, caution("line-left-out/summary"))
         elif row.line > last and (no_numbers or kinds.opens_with_word(row)):
-            layout.leave_out(row, "below the table")
+            layout.leave_out(row, caution("line-left-out/below"))
         elif no_numbers and (not filled or (kinds.words(row) and (len(filled) == 1 or not block))):
-            layout.leave_out(row, "no numbers")
+            layout.leave_out(row, caution("line-left-out/no-numbers"))
         else:
             block.append(row)
     return blocks
@@ -146,7 +147,7 @@ def _with_row_names(header: list[Cell], rows: list[Row]) -> list[Cell]:
     return ["", *header] if header and rows and numbered else header
 
 
-def _check_widths(name: str, layout: Layout, width: int, rows: list[Row], spaced: bool) -> None:
+def check_widths(name: str, layout: Layout, width: int, rows: list[Row], spaced: bool) -> None:
     short = []
     for line, cells in rows:
         if any(cells[width:]) or (spaced and len(cells) < width):
@@ -163,7 +164,4 @@ def _check_widths(name: str, layout: Layout, width: int, rows: list[Row], spaced
         if len(cells) < width:
             short.append(line)
     if short:
-        layout.notes.append(
-            f"{len(short)} row(s), the first on line {short[0]}, are shorter than the header: "
-            "their last cells were taken as blank"
-        )
+        layout.notes.append(caution("short-rows", count=len(short), line=short[0]))

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from fishsim.caution import Caution, caution
+from fishsim.data.tables.across import turned
 from fishsim.data.tables.cells import (
     Cell,
     Row,
@@ -27,7 +29,7 @@ from fishsim.data.tables.cells import (
 )
 from fishsim.data.tables.layout import Layout, lay_out
 from fishsim.data.tables.text import SPACES, decode, split_rows
-from fishsim.data.tables.workbook import holds_table, is_workbook, sheets_in
+from fishsim.data.tables.workbook import OLD_EXCEL, holds_table, is_workbook, sheets_in
 from fishsim.errors import FishsimError, choices
 from fishsim.files.text import read_bytes
 
@@ -46,13 +48,20 @@ class Table:
     path: Path
     columns: dict[str, list[Cell]]
     lines: list[int]  # where each row stands in the source
-    notes: list[str]
+    notes: list[Caution]
     units: dict[str, str]  # from a row of units under the header
     unnamed: frozenset[str]  # headers that we made up, such as 'column 3'
     decimal: str | None = None  # as the user gave it
     code_page: str | None = None  # if it was inferred
     point_is_usual: bool = False  # whether 1.234 is a decimal when nothing else in the table tells
+    hides_marks: bool = False  # whether a raised digit in a text would have been read as a plain one
+    sheet: str = ""  # if it is one of several that were read from its file
     whole: Table | None = None  # the table that this one is some rows of
+
+    @property
+    def name(self) -> str:
+        """By which a flag calls it."""
+        return self.sheet or self.path.name
 
     @property
     def headers(self) -> list[str]:
@@ -93,14 +102,14 @@ class Table:
             raise FishsimError(f"{self.path}: there is no column '{header}'. {choices(header, self.columns)}")
         return self.columns[header]
 
-    def _note(self, note: str) -> None:
+    def note(self, note: Caution) -> None:
         if note not in self.notes:
             self.notes.append(note)
 
     def _number(self, header: str, row: int, text: str, mark: str | None) -> float:
         # Letters after most of the numbers are not footnotes.
         if is_marked_number(text) and (is_number(text) or header in self._numeric_headers):
-            self._note(f"line {self.lines[row]}, column '{header}': the mark in {quoted(text)} was ignored")
+            self.note(caution("mark-ignored", line=self.lines[row], column=header, cell=quoted(text)))
             text = unmarked(text)
         found = readings(text)
         if not found or (mark and mark not in found):
@@ -118,7 +127,7 @@ class Table:
             )
         if mark not in text and not self.decimal:
             other = _MARK_NAMES["," if mark == "." else "."]
-            self._note(f"column '{header}': a {other} separates thousands, as the other numbers show")
+            self.note(caution("thousands-mark", column=header, mark=other))
         return found[mark]
 
     def _telling_rows(self, header: str) -> dict[str, int]:
@@ -166,26 +175,35 @@ class Table:
 
 
 def read_tables(
-    path: Path, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
+    path: Path,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    turn: bool = False,
 ) -> list[Table]:
-    """The one table in a file, or those of the sheets named. `decimal` is 'point' or 'comma', or the mark."""
+    """The one table in a file, or those of the sheets named. `decimal` is 'point' or 'comma', or the mark.
+
+    With `turn`, years across the page, or a stock in each column, give a row for each value.
+    """
     name, mark, data = str(path), _decimal_mark(decimal), read_bytes(path)
     if is_workbook(data):
         if encoding is not None:
             raise FishsimError(f"{name}: --encoding is for text files, and this is a workbook.")
-        tables = []
-        for title, rows in _chosen(name, data, sheet).items():
-            layout = lay_out(name, rows, delimited=False, spaced=False)
-            layout.notes.insert(0, f"read sheet '{title}'")
-            tables.append(_table(path, layout, mark))
+        tables, sheets = [], _chosen(name, data, sheet)
+        for title, rows in sheets.items():
+            layout = _lay_out(name, rows, turn, delimited=False, spaced=False)
+            layout.notes.insert(0, caution("sheet-read", sheet=title))
+            table = replace(_table(path, layout, mark), hides_marks=data.startswith(OLD_EXCEL))
+            tables.append(replace(table, sheet=title) if len(sheets) > 1 else table)
         return tables
     if sheet is not None:
         raise FishsimError(f"{name}: --sheet is for workbooks, and this is a text file.")
     text, code_page = decode(name, data, encoding)
     rows, delimiter = split_rows(name, text)
-    layout = lay_out(name, rows, delimited=True, spaced=delimiter == SPACES)
+    layout = _lay_out(name, rows, turn, delimited=True, spaced=delimiter == SPACES)
     if code_page:
-        layout.notes.insert(0, f"not Unicode, so read as {code_page}; if names look wrong, give --encoding")
+        layout.notes.insert(0, caution("code-page", page=code_page))
     table = _table(path, layout, mark)
     return [replace(table, code_page=code_page, point_is_usual=delimiter in (",", SPACES))]
 
@@ -197,6 +215,10 @@ def read_table(
     if more:
         raise FishsimError(f"{path}: '{sheet}' names several sheets, and only one can be read here.")
     return table
+
+
+def _lay_out(name: str, rows: list[Row], turn: bool, **form: bool) -> Layout:
+    return (turned(name, rows, **form) if turn else None) or lay_out(name, rows, **form)
 
 
 def _chosen(name: str, data: bytes, sheet: str | None) -> dict[str, list[Row]]:
@@ -221,11 +243,12 @@ def frame_table(frame: pd.DataFrame, name: str = "DataFrame", *, decimal: str | 
         header = [*frame.index.names, *header]
         labels = frame.index.to_frame().to_numpy(dtype=object).tolist()
         values = [[*label, *row] for label, row in zip(labels, values, strict=True)]
-    layout = Layout()
-    layout.append(
-        layout.names([native_cell(cell) for cell in header], 0),
-        [Row(line, [native_cell(cell) for cell in row]) for line, row in enumerate(values, 1)],
-    )
+    rows = [Row(line, [native_cell(cell) for cell in row]) for line, row in enumerate([header, *values])]
+    if not rows[0].cells:
+        raise FishsimError(f"{name}: the table has no columns.")
+    if (layout := turned(name, rows)) is None:
+        layout = Layout()
+        layout.append(layout.names(rows[0].cells, 0), rows[1:])
     return replace(_table(Path(name), layout, _decimal_mark(decimal)), point_is_usual=True)
 
 
@@ -233,7 +256,13 @@ def _table(path: Path, layout: Layout, mark: str | None) -> Table:
     if not layout.lines:
         raise FishsimError(f"{path}: no rows of values were found below the header.")
     return Table(
-        path, layout.columns, layout.lines, layout.notes, layout.units, frozenset(layout.unnamed), mark
+        path,
+        layout.columns,
+        layout.lines,
+        layout.notes,
+        layout.units,
+        frozenset(layout.unnamed),
+        mark,
     )
 
 

@@ -184,9 +184,9 @@ def test_rival_columns_stop_the_reading(read, layout, message):
 @pytest.mark.parametrize(
     ("layout", "warning"),
     [
-        ("Year,Landings,Bycatch,Unreported,CPUE = yLdbi", "--catch 'Landings+Bycatch+Unreported'"),
-        ("Year,Total landings,Recreational (t),CPUE = yLdi", "--catch 'Total landings+Recreational (t)'"),
-        ("Year,Commercial (t),Sport catch,CPUE = yQLi", "--catch 'Sport catch+Commercial (t)'"),
+        ("Year,Landings,Bycatch,Unreported,CPUE = yLdbi", "--catch Landings+Bycatch+Unreported"),
+        ("Year,Total landings,Recreational (t),CPUE = yLdi", '--catch "Total landings+Recreational (t)"'),
+        ("Year,Commercial (t),Sport catch,CPUE = yQLi", '--catch "Sport catch+Commercial (t)"'),
         ("Year,Landings,Teleost biomass,CPUE = yLBi", "assessment: 'Teleost biomass'"),
     ],
 )

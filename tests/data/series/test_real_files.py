@@ -16,7 +16,9 @@ FLEETS = ["BRA_LL1", "BRA_LL2", "SPA_LL1", "SPA_LL2", "JPN_LL1", "JPN_LL2", "URU
 def assert_matches(data, frame, year, catch, indices):
     expected = frame.dropna(subset=catch)
     assert list(data.indices) == indices
-    assert_allclose(np.c_[data.years, data.catch, *data.indices.values()], expected[[year, catch, *indices]])
+    assert_allclose(np.c_[data.years, data.catch], expected[[year, catch]])
+    surveyed = frame[frame[year].between(data.years[0], data.years[-1] + 1)]
+    assert_allclose(np.c_[*data.indices.values()], surveyed[indices])
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,7 @@ def test_flags_override_and_notes_account_for_every_column(read):
 
 @pytest.mark.parametrize(
     "extra",
-    ["cpue_cv", "SE", "cpue_lo", "Upper 95% CI", "log_cpue", "effort", "survey_month", "sst", "TAC", "x"],
+    ["cpue_cv", "cpue_lo", "Upper 95% CI", "log_cpue", "survey_month", "sst", "TAC", "x"],
 )
 def test_columns_that_are_never_an_index(read, extra):
     assert list(read(f"year,catch,cpue,{extra}\n1990,5,2,1\n1991,6,1,3\n").indices) == ["cpue"]
@@ -103,7 +103,7 @@ def test_indices_in_long_form(read):
     data = read(CATCH, "year,survey,value\n1990,North,4\n1990,South,7\n1991,North,5\n")
     assert_array_equal(data.indices["North value"], [4, 5, NAN])
     assert_array_equal(data.indices["South value"], [7, NAN, NAN])
-    with pytest.raises(FishsimError, match="'Total' in column 'survey' may repeat"):
+    with pytest.raises(FishsimError, match=r"'Total value' of file1.csv may include"):
         read(CATCH, "year,survey,value\n1990,North,4\n1990,South,7\n1990,Total,11\n")
 
 
@@ -145,7 +145,7 @@ def test_catches_by_fleet(read):
 
 def test_landings_without_their_discards_are_flagged(read):
     data = read("year,landings,discards,cpue\n1990,5,1,2\n1991,6,1,1\n")
-    assert "--catch 'landings+discards'" in data.warnings[0]
+    assert "--catch landings+discards" in data.warnings[0]
 
 
 @pytest.mark.parametrize(("plain", "marked"), [("1992", "1992*"), (",90", ",90¹")])
@@ -164,9 +164,9 @@ def test_zeros_and_codes_in_an_index_are_gaps_with_a_warning(read):
 
 
 def test_years_beyond_the_catches_are_left_out_with_a_warning(read):
-    data = read("year,catch,cpue\n1989,," + BODY + "1993,NA,2\n")
+    data = read("year,catch,cpue\n1989,,3" + BODY + "1999,NA,2\n")
     assert_usual(data)
-    assert "1989, 1993" in data.warnings[0]
+    assert "1989, 1999" in data.warnings[0]
     assert "line 2, 6 left out (not within 1990-1992)" in data.notes
 
 
@@ -178,13 +178,12 @@ def test_years_beyond_the_catches_are_left_out_with_a_warning(read):
         ("year,catch,cpue\n1990,5,1\n1991,-4,1\n", "line 3, column 'catch': -4 is negative"),
         ("year,catch,cpue\n1990,5,1\n1991,4,-0.3\n", "line 3, column 'cpue': -0.3 is negative"),
         ("year,catch,cpue\n1990,5,1\n1990,6,1\n", "line 3.*second value for 1990.*line 2"),
-        ("year,zone,catch,cpue\n1990,N,5,1\n1990,S,6,1\n", "--stock 'N'"),
+        ("year,zone,catch,cpue\n1990,N,5,1\n1990,S,6,1\n", "--stock N.*--combine zone"),
         ("year,catch,cpue\n1990,5,1\n,6,1\n", "line 3.*has no year"),
         ("year,catch,cpue\n1990,5,1\n1991-1995,6,1\n", "line 3.*not a year"),
         ("year,catch,cpue\n1990,5,1\n1991 (Jan-Jun),6,1\n", "line 3.*not a year"),
         ("year,catch,cpue\n99,5,1\n00,6,1\n", "two digits"),
-        ("year,catch,year,cpue\n1990,5,1995,1\n1991,6,1996,1\n", "could be the year"),
-        ("year,catch,survey_year,survey\n1990,5,1995,1\n1991,6,1996,1\n", "could be the year"),
+        ("year,time,catch,cpue\n1990,1995,5,1\n1991,1996,6,1\n", "could be the year"),
         ("year,catch,catch,cpue\n1990,5,7,1\n1991,6,8,1\n", "could be the catch"),
         ("year,catch_trawl,landings,cpue\n1990,5,7,1\n1991,6,8,1\n", "could be the catch"),
         ("year,catch,cpue,cpue_nominal\n1990,5,7,1\n1991,6,8,1\n", "--index"),
@@ -192,7 +191,6 @@ def test_years_beyond_the_catches_are_left_out_with_a_warning(read):
         ("year,catch,JPN_LL,ESP_PS\n1990,5,3,2\n1991,6,4,2\n", "no index"),
         ("year,catch,cpue\n1990,5,0\n1991,6,0\n", "no usable value"),
         ("year,catch,cpue,units\n1990,5,1,t\n1991,6,1,kg\n", "several units"),
-        ("year,1990,1991,1992,1993,1994\ncatch,1,2,3,4,5\ncpue,5,4,3,2,1\n", "Transpose"),
         ("1990,5,1\n1991,6,1\n", "'column 2'.*--catch"),
     ],
 )
@@ -212,7 +210,7 @@ def test_a_flag_of_another_model_is_refused(read):
 
 def test_long_files(read, tmp_path):
     text = "Species,year,catch,cpue\nling,1990,1,1" + BODY.replace("\n1", "\nCod,1")
-    with pytest.raises(FishsimError, match="--stock: ling, Cod"):
+    with pytest.raises(FishsimError, match=r"ling, Cod.*--stock ling"):
         read(text)
     with pytest.raises(FishsimError, match="Did you mean 'ling'"):
         read(text, stock="lng")

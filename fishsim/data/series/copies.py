@@ -1,0 +1,70 @@
+"""Whether one index only repeats others. Real surveys each have errors of their own, so none follows another
+closely through every rise and fall."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fishsim.data.series.column import Column, side_by_side
+from fishsim.data.series.series import Values
+
+_ENOUGH_YEARS = 8
+_ROUNDING = 0.01
+_SHARED = (
+    0.25  # independent series differ by about 1.4 times their noise, and copies by under this share of it
+)
+
+
+def is_copy(first: Column, second: Column) -> bool:
+    """Whether it is the other, perhaps rescaled, rounded, or revised in a few years."""
+    ours, theirs = side_by_side([first, second])
+    both = (ours > 0) & (theirs > 0)
+    if both.sum() < _ENOUGH_YEARS:
+        return bool(both.sum() > 3 and (ours[both] == theirs[both]).all())
+    return _follows(np.log(ours[both]), np.log(theirs[both]))
+
+
+def is_smoothed(column: Column, raw: Column) -> bool:
+    """Whether it is a running mean of the other, centred or trailing."""
+    ours, theirs = side_by_side([column, raw])
+    for width, lag in ((2, 0), (3, 0), (3, 1), (4, 0), (5, 0), (5, 2)):
+        if len(theirs) >= _ENOUGH_YEARS + width:
+            windows = np.lib.stride_tricks.sliding_window_view(theirs, width)
+            own = ours[width - 1 - lag : len(ours) - lag]
+            both = (own > 0) & (windows > 0).all(axis=1)
+            misses = np.log(own[both]) - np.log(windows[both].mean(axis=1))
+            if both.sum() >= _ENOUGH_YEARS and _mostly(misses) < _ROUNDING / 2:
+                return True
+    return False
+
+
+def averaged(column: Column, others: Sequence[Column]) -> list[Column]:
+    """The others of which it is a mean, with any weights, arithmetic or geometric."""
+    others = [other for other in others if other is not column]
+    others.sort(key=lambda other: -len(other.annual.keys() & column.annual.keys()))
+    values = side_by_side([column, *others])
+    for count in range(2, min(len(others), 12) + 1):
+        full = values[: count + 1, (values[: count + 1] > 0).all(axis=0)]
+        if full.shape[1] < max(_ENOUGH_YEARS, 2 * count + 3):
+            break
+        logs = np.log(full) - np.log(full).mean(axis=1, keepdims=True)
+        ratios = np.exp(np.clip(logs[1:] - logs[0], -50, 50))
+        by_level = np.linalg.lstsq(ratios.T, np.ones(full.shape[1]))[0]
+        by_log = np.linalg.lstsq(logs[1:].T, logs[0])[0]
+        means = np.log(np.maximum(by_level @ ratios, 1e-9)) + logs[0], by_log @ logs[1:]
+        for weights, mean in zip((by_level, by_log), means, strict=True):
+            parts = [other for other, weight in zip(others, weights, strict=False) if weight > 0.05]
+            if len(parts) > 1 and weights.min() > -0.05 and _mostly(logs[0] - mean) < _ROUNDING / 2:
+                return parts
+    return []
+
+
+def _mostly(misses: Values) -> float:
+    """The size that three in four stay under."""
+    return float(np.quantile(np.abs(misses), 0.75))
+
+
+def _follows(ours: Values, theirs: Values) -> bool:
+    noise = min(_mostly(np.diff(logs, 2)) for logs in (ours, theirs)) / np.sqrt(6)
+    ratios = ours - theirs
+    return _mostly(ratios - np.median(ratios)) < max(_SHARED * noise, _ROUNDING)

@@ -1,0 +1,174 @@
+"""Which column of years dates which column of values. Each series may have its own."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from fishsim.data.series import terms
+from fishsim.data.series.headers import Role, is_plain_year, names_cohorts, role
+from fishsim.data.series.series import Values
+from fishsim.data.series.spelling import word_set, words
+from fishsim.data.series.years import row_times
+from fishsim.data.tables.cells import as_text, is_blank
+from fishsim.data.tables.table import Table
+from fishsim.errors import FishsimError
+from fishsim.files.shell import command_line
+
+_MONTH = word_set("month mes mois monat måned месяц")
+_TIME_WORDS = terms.YEAR | terms.CLOCK | terms.TIME | _MONTH | {"timing", "of"}
+_HOLDS_YEAR = re.compile(r"(?<![\d.,])(?:1\D?[89]|2\D?[01])\d\d(?!\d)")
+
+
+def year_columns(table: Table) -> list[str]:
+    """Those whose values run as years do, whatever their names, and those named as years."""
+    filled = [header for header, cells in table.columns.items() if not all(map(is_blank, cells))]
+    named = [header for header in filled if role(header) is Role.YEAR]
+    years = {header: times for header in filled if len(times := _calendar_years(table, header))}
+    found = [
+        header
+        for header in filled
+        if (header in named and (header in years or is_plain_year(header)))
+        or (header in years and header in table.unnamed and not named)
+        or (header in years and role(header) is not Role.OTHER and _run_on(years[header]))
+    ]
+    return found or named
+
+
+def dates(table: Table, said: Mapping[str, str]) -> dict[str, tuple[str, Values]]:
+    """For each column of values, the header that dates it and the time of each row.
+
+    `said` gives the column of years for some headers, and under "" that for all the others.
+    """
+    clocks = year_columns(table)
+    data = [header for header in table.headers if header not in (*clocks, *said.values())]
+    if "" in said:
+        chosen = dict.fromkeys(data, said[""])
+    elif clocks:
+        chosen = _choose(table, clocks, [header for header in data if header not in said])
+    else:
+        chosen = {}
+    chosen |= {header: clock for header, clock in said.items() if header}
+    times = {clock: row_times(table, clock) for clock in dict.fromkeys(chosen.values())}
+    if clocks and "" not in said:  # a survey's time may be blank in rows that the first column dates
+        first = _quietly(table, clocks[0])
+        times = {c: np.where(np.isnan(t), first, t) if _agree(t, first) else t for c, t in times.items()}
+    found = {header: (clock, times[clock]) for header, clock in chosen.items()}
+    if "" not in said:
+        for header, (within, parts) in _within_year(table, list(found)).items():
+            if not np.nansum((years := found[header][1]) % 1):
+                found[header] = within, years + np.nan_to_num(parts)
+    return found
+
+
+def _quietly(table: Table, header: str) -> Values:
+    return row_times(replace(table, notes=[]), header)
+
+
+def _calendar_years(table: Table, header: str) -> Values:
+    """The column's times, if it holds years of our age. A faulty cell among them is reported on reading."""
+    cells = {row: as_text(cell) for row, cell in enumerate(table.columns[header]) if not is_blank(cell)}
+    rows = [row for row, text in cells.items() if _HOLDS_YEAR.search(text)]
+    if len(rows) < 0.8 * len(cells):
+        return np.empty(0)
+    try:
+        times = _quietly(replace(table, columns={header: table.columns[header]}).rows(rows), header)
+    except FishsimError:
+        return np.empty(0)
+    return times if ((times >= 1800) & (times < 2200)).all() else np.empty(0)
+
+
+def _run_on(times: Values) -> bool:
+    """Catches of about 2,000 t do not go up or down by one or two, row after row."""
+    steps = np.diff(np.floor(times))
+    steps = steps[steps != 0]
+    return len(steps) >= 3 and max(np.mean((way * steps > 0) & (way * steps <= 3)) for way in (1, -1)) >= 0.7
+
+
+def _agree(first: Values, second: Values) -> bool:
+    return not (np.abs(np.floor(first) - np.floor(second)) > 0).any()
+
+
+def _subject(clock: str) -> set[str]:
+    """What a column of times is named after: 'year.index1' after 'index' and '1'."""
+    bare = re.sub(r" \(column \d+\)$|^(\w+)\.\d+$", r"\1", clock)  # added to a header that occurs twice
+    return set(words(re.sub("^time(?=[a-z])", "time ", bare, flags=re.I))) - _TIME_WORDS
+
+
+def _named_after(header: str, clocks: list[str]) -> list[str]:
+    own = set(words(re.sub("^obs(?=[a-z])", "obs ", header, flags=re.I)))
+    sizes = {clock: len(subject) for clock in clocks if (subject := _subject(clock)) and subject <= own}
+    return [clock for clock, size in sizes.items() if size == max(sizes.values())]
+
+
+def _nearest(table: Table, header: str, clocks: list[str], after: bool = False) -> str:
+    """The last of the clocks before the column, or the first after it; failing that, the nearest."""
+    place = table.headers.index
+    return min(clocks, key=lambda c: ((place(c) > place(header)) != after, abs(place(c) - place(header))))
+
+
+def _choose(table: Table, clocks: list[str], data: list[str]) -> dict[str, str]:
+    if len(clocks) == 1 or not data:
+        return dict.fromkeys(data, clocks[0])
+    place = table.headers.index
+    own = {
+        header: _nearest(table, header, found) for header in data if (found := _named_after(header, clocks))
+    }
+    rest = [header for header in data if header not in own and table.holds_numbers(header)]
+    free = [clock for clock in clocks if clock not in own.values()]
+    for earlier, later in list(pairwise(free)):
+        if not any(place(earlier) < place(header) < place(later) for header in rest):
+            earlier = free[free.index(later) - 1]
+            free.remove(_lesser(table, earlier, later))
+    last = max(map(place, rest), default=len(table.headers))
+    if len(free) > 1 and place(free[-1]) > last and names_cohorts(free[-1]):
+        free.pop()
+    after = len(free) > 1 and place(free[-1]) > last  # each series is followed by its times
+    for header in rest:
+        before = [clock for clock in free if after or place(clock) < place(header)]
+        own[header] = clock = _nearest(table, header, before or clocks, after)
+        if after and place(free[0]) < place(rest[0]):
+            _lesser(table, free[0], clock)  # stops unless it only says when in the year
+    return dict.fromkeys(data, clocks[0]) | own
+
+
+def _lesser(table: Table, first: str, second: str) -> str:
+    """Of two columns of years that stand over the same values, the one to pass over."""
+    ours, theirs = _quietly(table, first), _quietly(table, second)
+    if _agree(ours, theirs):
+        return first if np.nansum(theirs % 1) > np.nansum(ours % 1) else second
+    if names_cohorts(first) != names_cohorts(second):
+        cohort, other = (first, second) if names_cohorts(first) else (second, first)
+        return cohort if is_plain_year(other) else other
+    raise FishsimError(
+        f"{table.path}: '{first}' and '{second}' could be the year, and they differ. If one dates "
+        f"every column, give {command_line('--year-column', first)} or "
+        f"{command_line('--year-column', second)}. To date one column by the other, repeat the flag as "
+        "--year-column COLUMN=YEARS."
+    )
+
+
+def _within_year(table: Table, data: list[str]) -> dict[str, tuple[str, Values]]:
+    """The columns whose month, or part of the year, another column gives."""
+    parts = {}
+    for header in data:
+        named = set(words(header))
+        if named & {*_MONTH, "timing"} and table.holds_numbers(header):
+            try:
+                values = table.numbers(header)
+            except FishsimError:
+                continue
+            if "timing" in named and not ((values < 0) | (values >= 1)).any():
+                parts[header] = values
+            elif not ((values < 1) | (values > 12)).any():
+                parts[header] = (values - 0.5) / 12
+    data = [header for header in data if header not in parts and table.holds_numbers(header)]
+    own = {
+        header: _nearest(table, header, found) for header in data if (found := _named_after(header, [*parts]))
+    }
+    if data and (free := [p for p in parts if p not in own.values() and _subject(p) <= terms.INDEX]):
+        after = table.headers.index(free[-1]) > table.headers.index(data[-1])
+        own = {header: _nearest(table, header, free, after) for header in data} | own
+    return {header: (within, parts[within]) for header, within in own.items()}

@@ -1,0 +1,63 @@
+"""Catch over effort, as the index where the files have no other."""
+
+from fishsim.caution import caution
+from fishsim.data.series import terms
+from fishsim.data.series.catch_choice import qualifiers
+from fishsim.data.series.catches import catch_by_year
+from fishsim.data.series.column import Column
+from fishsim.data.series.columns import Columns
+from fishsim.data.series.headers import Role, subject_words
+from fishsim.data.series.values import by_year, split
+
+
+def catch_per_effort(columns: Columns, parts: list[Column]) -> dict[str, dict[int, float]]:
+    """An index for each fleet that has an effort, since the efforts of two fleets cannot be added."""
+    name = columns.options.effort
+    efforts = (
+        [c for c in columns.having(Role.EFFORT) if c.is_numeric]
+        if name is None
+        else [columns.named(name, "--effort")]
+    )
+    catches = [*parts, *columns.having(Role.CATCH, Role.LANDINGS, Role.FLEET)]
+    own = {effort: _own_catch(effort, catches) for effort in efforts}
+    for catch in set(own.values()):
+        columns.single([effort for effort in efforts if own[effort] is catch], "effort", "--effort")
+    indices = {}
+    for effort, catch in own.items():
+        columns.take(effort, "effort")
+        caught = [catch] if catch else parts
+        for fleet in split(columns, effort, Role.EFFORT):
+            if fleet.kind:
+                by_fleet = [_fleet_catch(columns, fleet, part) for part in caught]
+                landed = {
+                    y: sum(one[y] for one in by_fleet)
+                    for y in by_fleet[0]
+                    if all(y in one for one in by_fleet)
+                }
+            else:
+                landed = catch_by_year(columns, caught)
+            spent = by_year(columns, fleet, positive=False)
+            title = f"{fleet.kind} {'+'.join(part.header for part in caught)}/{effort.header}".strip()
+            indices[title] = {
+                year: landed[year] / spent[year] for year in spent if spent[year] and landed.get(year)
+            }
+        columns.note(
+            caution("catch-per-effort", catch=columns.labels(caught), effort=columns.labels([effort]))
+        )
+    return indices
+
+
+def _own_catch(effort: Column, catches: list[Column]) -> Column | None:
+    """'Trawl catch' for 'Trawl effort'; None for the effort behind the whole catch."""
+    fleet = subject_words(effort.header) - terms.EFFORT | {w for w in qualifiers(effort) if w in terms.FLEET}
+    return next((catch for catch in catches if qualifiers(catch) and qualifiers(catch) <= fleet), None)
+
+
+def _fleet_catch(columns: Columns, fleet: Column, catch: Column) -> dict[int, float]:
+    for own in split(columns, catch, Role.CATCH):
+        if own.kind == fleet.kind:
+            return by_year(columns, own, positive=False)
+    raise columns.error(
+        f"there is an effort for '{fleet.kind}', but no catch of its own in {columns.labels([catch])}. "
+        "Give catch and effort for the same fleets."
+    )

@@ -1,0 +1,163 @@
+"""A chosen column's values: codes for no value, and one value for each year and kind of row."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from fishsim.caution import caution
+from fishsim.data.series.column import Column
+from fishsim.data.series.columns import Columns
+from fishsim.data.series.headers import Role, names_fleets, names_surveys, names_units
+from fishsim.data.series.long_form import separating
+from fishsim.data.series.series import Values, Years
+from fishsim.data.series.spelling import fold
+from fishsim.data.series.stocks import selecting
+from fishsim.data.series.years import listed, spans
+from fishsim.errors import FishsimError
+from fishsim.files.shell import command_line
+
+_MISSING_CODES = (-1, -9, -99, -999, -9999, -99999, -99.9, -999.9, -9.99, -99.99)
+_HIGH_MISSING_CODES = (999, 9999, 99999, 999999)
+MOST_KINDS = 100
+
+
+def amounts(columns: Columns, column: Column, *, positive: bool) -> Values:
+    """The column's values, NaN for codes such as -999 and, if they must be `positive`, for zeros."""
+    table, values = column.table, column.numbers()
+    coded = np.isin(values, _MISSING_CODES)
+    if (negative := np.flatnonzero((values < 0) & ~coded)).size:
+        raise FishsimError(
+            f"{table.where(negative[0], column.header)}: {values[negative[0]]:g} is negative. "
+            "Allowed: amounts on their natural scale (not logarithms or anomalies), a blank or NA."
+        )
+    nines = np.isin(values, _HIGH_MISSING_CODES)
+    if (real := values[(values > 0) & ~nines]).size:
+        coded |= nines & (values / 20 > real.max())
+    zero = (values == 0) & positive
+    label, lines = columns.labels([column]), np.array(table.lines)
+    if coded.any():
+        codes = listed(f"{code:g}" for code in np.unique(values[coded]))
+        columns.warn(caution("taken-as-missing/code", column=label, lines=spans(lines[coded]), codes=codes))
+    if zero.any():
+        columns.warn(caution("taken-as-missing/zero", column=label, lines=spans(lines[zero])))
+    if table.hides_marks:
+        text = np.array([isinstance(cell, str) and cell.isascii() for cell in table.columns[column.header]])
+        if (text & (values > 0)).any() and not text.all():
+            columns.warn(caution("number-as-text", column=label, lines=spans(lines[text & (values > 0)])))
+    return np.where(coded | zero, np.nan, values)
+
+
+def rows_by_year(columns: Columns, column: Column, values: Values) -> dict[int, int]:
+    """The row that holds each year's value."""
+    table, times = column.table, column.times
+    if not column.clock:
+        raise columns.not_found("column of years", "--year-column", table)
+    rows: dict[int, int] = {}
+    for row in map(int, np.flatnonzero(~np.isnan(values))):
+        if np.isnan(times[row]):
+            raise FishsimError(
+                f"{table.where(row, column.header)}: {values[row]:g} has no year. Give the row its year, "
+                "or remove it."
+            )
+        earlier = rows.setdefault(int(times[row]), row)
+        if earlier != row:
+            raise FishsimError(
+                f"{table.where(row, column.header)}: a second value for {int(times[row])} ({values[row]:g}; "
+                f"line {table.lines[earlier]} has {values[earlier]:g}). Each year may have one value: "
+                "remove or combine the rows."
+            )
+    return rows
+
+
+def by_year(columns: Columns, column: Column, *, positive: bool) -> dict[int, float]:
+    values = amounts(columns, column, positive=positive)
+    return {year: float(values[row]) for year, row in rows_by_year(columns, column, values).items()}
+
+
+def aligned(values: dict[int, float], years: Years, gap: float = np.nan) -> Values:
+    return np.array([values.get(int(year), gap) for year in years], dtype=np.float64)
+
+
+def split(columns: Columns, column: Column, purpose: Role) -> list[Column]:
+    """A long table's column as one for each fleet or survey. Rows of other kinds are a question.
+
+    Catches may be split by fleet, indices and effort by fleet or survey, and either by what the user
+    combines. No other series may be split.
+    """
+    if not column.clock or column.parent:
+        return [column]
+    keys = _keys(columns, column)
+    if (found := separating(column, keys)) is None:
+        return [column]
+    by, rows = found
+    values = column.numbers()
+    read = np.isnan(values + column.times)
+    read[rows] = True
+    if not read.all():
+        columns.note(caution("value-repeated", column=columns.labels([column])))
+    if purpose in (Role.INDEX, Role.EFFORT) and read.all():  # two surveys need share no year
+        for key in filter(names_surveys, keys):
+            kinds = {tuple(keys[one][row] for one in by) for row in rows}
+            if len(kinds) < len({tuple(keys[one][row] for one in [*by, key]) for row in rows}) <= MOST_KINDS:
+                by.append(key)
+    usual = {Role.CATCH: names_fleets, Role.INDEX: names_surveys, Role.EFFORT: names_surveys}.get(purpose)
+    for key in by:
+        if usual is None or not (usual(key) or fold(key) in columns.combined):
+            raise _several_kinds(columns, column, key, [keys[key][row] for row in rows], usual is not None)
+    if not by:
+        return [column if read.all() else column.only(read, "")]
+    for naming in columns.keys:
+        if naming.table is column.table and naming.header in by and columns.is_free(naming):
+            columns.take(naming, "kind of each row")
+    names = np.array([" ".join(_kind(key, keys[key][row]) for key in by) for row in range(len(values))])
+    return [column.only(read & (names == name), name) for name in dict.fromkeys(names[rows].tolist())]
+
+
+def _keys(columns: Columns, column: Column) -> dict[str, list[str]]:
+    """What may tell rows apart, the likeliest first. The time of year may, too."""
+    table = column.table
+    own = [key for key in columns.keys if key.table is table and key is not column]
+    own.sort(
+        key=lambda key: (
+            fold(key.header) not in columns.combined,
+            not names_surveys(key.header),
+            names_units(key.header),
+            key.is_numeric,
+        )
+    )
+    keys = {key.header: _one_spelling(table.texts(key.header)) for key in own}
+    return keys | {
+        column.clock: keys.get(column.clock) or [re.sub(r"\d{4}", "", t) for t in table.texts(column.clock)]
+    }
+
+
+def _one_spelling(texts: list[str]) -> list[str]:
+    """'TRAWL' and 'Trawl.' are 'Trawl', if that is the commonest."""
+    plain = {text: fold(text).rstrip(".") for text in set(texts)}
+    usual = {plain[text]: text for text, _ in reversed(Counter(texts).most_common())}
+    return [usual[plain[text]] for text in texts]
+
+
+def _kind(key: str, text: str) -> str:
+    return text if any(map(str.isalpha, text)) else f"{key} {text}".strip()
+
+
+def _several_kinds(
+    columns: Columns, column: Column, key: str, texts: list[str], can_add: bool
+) -> FishsimError:
+    table, kinds = column.table, [text for text in dict.fromkeys(texts) if text]
+    ways = []
+    if kinds and any(other.table is table and other.header == key for other in columns.keys):
+        ways.append(
+            f"To keep one kind, give for instance {selecting(table, key, kinds[0], columns.options)}."
+        )
+    if can_add and not names_units(key):
+        ways.append(
+            f"If all are parts of one stock, give {command_line('--combine', key)}: their catches are then "
+            "added, and each has its own index."
+        )
+    return FishsimError(
+        f"{table.path}: '{column.header}' has several values a year, in rows that differ in column '{key}' "
+        f"({listed(kinds, 12)}). {' '.join(ways) or 'Give one row for each year.'}"
+    )

@@ -1,0 +1,405 @@
+"""Other shapes of table than a row a year, and the flags that a question offers. The numbers are made up."""
+
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from fishsim.data.series import ReadOptions, read_catch_index, read_spawner_recruit, read_two_class
+from fishsim.errors import FishsimError
+
+RNG = np.random.default_rng(3)
+YEARS = np.arange(1990, 2002)
+TRAWL, LINE = RNG.integers(300, 900, (2, 12))
+CATCH = TRAWL + LINE
+STOCK = np.linspace(90, 40, 12)
+SPRING, FALL, THIRD = (np.round(STOCK * RNG.lognormal(0, 0.2, 12) * q, 2) for q in (1, 1.3, 0.8))
+CV = np.round(RNG.uniform(0.1, 0.4, 12), 3)
+LOG_SE = np.sqrt(np.log(1 + CV**2))
+
+
+def wide(header, *columns):
+    return "\n".join([header, *(",".join(map(str, row)) for row in zip(*columns, strict=True))]) + "\n"
+
+
+def long(header, *blocks):
+    """Each block is its columns, of which a single value stands in every row."""
+    spread = ([np.broadcast_to(column, 12) for column in block] for block in blocks)
+    return header + "".join(wide("", *block)[:-1] for block in spread) + "\n"
+
+
+def across(header, years=YEARS, **rows):
+    lines = [(header, years), *rows.items()]
+    return "".join(f"{name},{','.join(map(str, values))}\n" for name, values in lines)
+
+
+def codes(data):
+    return [warning.code for warning in data.warnings]
+
+
+def assert_read(data, *indices, catch=CATCH):
+    assert_array_equal(data.years, YEARS)
+    assert_allclose(data.catch, catch)
+    assert_allclose(list(data.indices.values()), indices)
+
+
+def offered(read, *texts, **options):
+    """The options in each run of flags that the question offers, as a shell would pass them."""
+    with pytest.raises(FishsimError) as error:
+        read(*texts, **options)
+    runs = re.findall(r"""(?:--[a-z-]+ (?:"[^"]*"|[^\s,]*[^\s,.:]) ?)+""", str(error.value))
+    answers = []
+    for parts in map(shlex.split, runs):
+        answer = {}
+        for flag, value in zip(parts[::2], parts[1::2], strict=True):
+            answer.setdefault(flag[2:].removesuffix("-column"), []).append(value)
+        answers.append({key: values[0] if len(values) == 1 else values for key, values in answer.items()})
+    return answers
+
+
+CATCHES = wide("year,catch", YEARS, CATCH)
+SAME = {
+    "transposed": [across("year", catch=CATCH, cpue=SPRING)],
+    "transposed, no corner": [across("", Landings=CATCH, Survey=SPRING)],
+    "transposed, newest first": [across("Year", YEARS[::-1], Catch=CATCH[::-1], Index=SPRING[::-1])],
+    "transposed by R": [across("x", [f"X{y}" for y in YEARS], catch=CATCH, cpue=SPRING)[2:]],
+    "transposed in two blocks": [
+        "Table 1\n"
+        + "".join(across("Year", YEARS[s], Catch=CATCH[s], CPUE=SPRING[s]) for s in (slice(6), slice(6, 12)))
+    ],
+    "gears across": [
+        across("Gear,Unit", **{"OTB,t": TRAWL, "LLS,t": LINE, "Total,t": CATCH}),
+        wide("year,cpue", YEARS, SPRING),
+    ],
+    "with flags": [
+        across("Species,Unit", [f"[{y}],S" for y in YEARS], **{"Cod,Tonnes": [f"{c},E" for c in CATCH]}),
+        across("Survey", North=SPRING),
+    ],
+    "tidy": [long("year,variable,value", (YEARS, "catch", CATCH), (YEARS, "cpue", SPRING))],
+    "tidy, by fleet": [
+        long(
+            "year,type,fleet,value",
+            (YEARS, "catch", "A", TRAWL),
+            (YEARS, "catch", "B", LINE),
+            (YEARS, "index", "RV", SPRING),
+        )
+    ],
+    "rows by fleet": [long("year,fleet,catch,cpue", (YEARS, "A", TRAWL, SPRING), (YEARS, "B", LINE, ""))],
+    "fleets spelt in two ways": [
+        long("year,fleet,catch,cpue", (YEARS, "Net", TRAWL, SPRING), (YEARS, "B", LINE, "")).replace(
+            "0,Net", "0,NET."
+        )
+    ],
+    "fleets by number": [long("year,fleet,catch,cpue", (YEARS, 1, TRAWL, SPRING), (YEARS, 2, LINE, SPRING))],
+    "fleets and their sum": [
+        long(
+            "year,gear,catch,cpue",
+            (YEARS, "A", TRAWL, ""),
+            (YEARS, "B", LINE, ""),
+            (YEARS, "Both", CATCH, SPRING),
+        )
+    ],
+    "years under any name": [wide("Periode,catch,cpue", YEARS, CATCH, SPRING)],
+    "side by side": [wide("year,catch,when,cpue", YEARS, CATCH, YEARS[::-1], SPRING[::-1])],
+    "years after their series": [wide("catch,year,cpue,year", CATCH, YEARS, SPRING[::-1], YEARS[::-1])],
+    "an index twice": [wide("year,catch,cpue", YEARS, CATCH, SPRING), wide("year,survey", YEARS, SPRING)],
+    "catch and effort": [wide("year,catch,days at sea", YEARS, CATCH, CATCH / SPRING)],
+    "effort in a file": [CATCHES, wide("timeE,obsE", YEARS, CATCH / SPRING)],
+}
+
+
+@pytest.mark.parametrize("name", SAME)
+def test_layouts_of_the_same_data(read, name):
+    assert_read(read(*SAME[name]), SPRING)
+
+
+def test_rows_of_unknown_name_are_named_by_flag(read):
+    assert_read(read(across("Series", Saalis=CATCH, Runsaus=SPRING), catch="Saalis", index="Runsaus"), SPRING)
+
+
+def test_the_names_of_files_and_sheets_say_what_they_hold(tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        for sheet, cod in {"catch": CATCH, "cpue": SPRING, "cv": CV}.items():
+            pd.DataFrame({"Cod": cod, "Ling": cod[::-1]}, YEARS).to_excel(book, sheet_name=sheet)
+    data = read_catch_index(tmp_path / "a.xlsx", ReadOptions(sheet="catch+cpue+cv", stock="Cod"))
+    assert_read(data, SPRING)
+    assert_allclose(list(data.errors.values()), [LOG_SE])
+
+
+def test_a_footnote_in_xls_is_warned_of():
+    data = read_catch_index(Path(__file__).parents[1] / "cod.xls", ReadOptions(sheet="Marked"))
+    assert codes(data) == ["number-as-text"]
+
+
+def test_a_faulty_time_is_not_passed_over(read):
+    with pytest.raises(FishsimError, match=r"line 13, column 'when'.*not a year"):
+        read(wide("year,catch,when,cpue", YEARS, CATCH, [*YEARS[:-1] + 0.5, "2OO1.5"], SPRING))
+
+
+def test_a_dataframe_with_years_across():
+    assert_read(read_catch_index(pd.DataFrame([CATCH, SPRING], ["catch", "cpue"], YEARS)), SPRING)
+
+
+def test_a_catch_beside_each_survey_is_not_added(read):
+    text = long("year,fleet,catch,index", (YEARS, "A", CATCH, SPRING), (YEARS, "B", CATCH, FALL))
+    assert_read(read(text), SPRING, FALL)
+    assert_read(read(text, index="B index"), FALL)
+
+
+def test_each_fleet_has_its_own_catch_per_effort(read):
+    rows = long(
+        "year,gear,catch,effort", (YEARS, "A", TRAWL, TRAWL / SPRING), (YEARS, "B", LINE, LINE / FALL)
+    )
+    assert_read(read(rows), SPRING, FALL)
+    header = "year,trawl catch,line catch,total catch,trawl effort,line effort"
+    assert_read(read(wide(header, YEARS, TRAWL, LINE, CATCH, TRAWL / SPRING, LINE / FALL)), SPRING, FALL)
+
+
+def test_one_of_two_measures_of_effort_is_chosen(read):
+    text = wide("year,catch,hours,trips", YEARS, CATCH, CATCH / SPRING, CATCH / FALL)
+    assert_read(read(text, **offered(read, text)[0]), SPRING)
+
+
+@pytest.mark.parametrize(("key", "kinds"), [("country", ("A b", "C")), ("area", (4, 6)), ("quarter", (1, 2))])
+def test_rows_of_other_kinds_are_a_question(read, key, kinds):
+    text = long(f"year,{key},catch,cpue", (YEARS, kinds[0], TRAWL, SPRING), (YEARS, kinds[1], LINE, FALL))
+    one, both = offered(read, text)
+    assert_read(read(text, **one), SPRING, catch=TRAWL)
+    assert_read(read(text, **both), SPRING, FALL)
+    assert_read(read(text, stock=[f"{key}={kind}" for kind in kinds]), SPRING, FALL)
+
+
+def test_a_fleet_without_a_row_is_flagged_and_with_a_blank_stops(read):
+    text = SAME["rows by fleet"][0]
+    data = read(text.replace(f"2001,B,{LINE[-1]},\n", ""))
+    assert data.catch[-1] == TRAWL[-1] and codes(data) == ["fleet-absent"]
+    blank = text.replace(f"1993,B,{LINE[3]}", "1993,B,")
+    assert_array_equal(read(blank, **offered(read, blank)[0]).catch, CATCH[4:])
+    with pytest.raises(FishsimError, match="not their sum"):
+        read(text.replace(",B,", ",Total,"))
+    with pytest.raises(FishsimError, match="several units"):
+        read(
+            long("year,fleet,catch,unit,cpue", (YEARS, "A", TRAWL, "t", SPRING), (YEARS, "B", LINE, "kg", ""))
+        )
+
+
+def test_a_stock_in_each_column(read):
+    files = wide("year,Cod,Ling", YEARS, CATCH, LINE), wide("year,Cod,Ling", YEARS, SPRING, FALL)
+    assert_read(read(*files, stock="cod", catch="file0.csv:value"), SPRING)
+    assert_read(
+        read(*files, **offered(read, *files, catch="file0.csv:Cod")[0], catch="file0.csv:Cod"), SPRING
+    )
+    text = wide("year,Cod catch,Cod cpue,Ling catch,Ling cpue", YEARS, CATCH, SPRING, LINE, FALL)
+    assert_read(read(text, stock="Cod"), SPRING)
+    merged = wide("Stock,Cod,,Ling,\nYear,Catch,Index,Catch,Index", YEARS, CATCH, SPRING, LINE, FALL)
+    assert_read(read(merged, stock="Ling"), FALL, catch=LINE)
+
+
+def test_a_file_may_lack_a_key_but_not_the_stock(read):
+    catches = long(
+        "year,species,zone,catch",
+        (YEARS, "cod", "N", CATCH),
+        (YEARS, "cod", "S", LINE),
+        (YEARS, "ling", "N", LINE),
+    )
+    assert_read(read(catches, long("year,species,cpue", (YEARS, "cod", SPRING)), stock=["cod", "N"]), SPRING)
+    with pytest.raises(FishsimError, match="no 'cod' in column 'species'"):
+        read(catches, long("year,species,cpue", (YEARS, "ling", SPRING)), stock=["cod", "N"])
+
+
+def test_stocks_under_any_header_are_offered(read):
+    rows = [
+        (YEARS, code, name, CATCH, SPRING) for code, name in (("c1", "Cod"), ("c2", "Cod"), ("l1", "Ling"))
+    ]
+    assert offered(read, long("year,Einheit,species,catch,cpue", *rows)) == [{"stock": "c1"}]
+
+
+@pytest.mark.parametrize(
+    ("header", "order"),
+    [
+        ("timeC,obsC,timeI1,obsI1,timeI2,obsI2", "ycsSfF"),
+        ("obsC,timeC,obsI1,timeI1,obsI2,timeI2", "cySsFf"),
+        ("timeC,timeI1,timeI2,obsC,obsI1,obsI2", "ysfcSF"),
+        ("year,catch,year.1,index1,year.2,index2", "ycsSfF"),
+        ("year,catch,a,spring survey,b,fall survey", "ycsSfF"),
+        ("year,spring survey,spring time,catch,fall survey,fall time", "ySscFf"),
+        ("year,catch,spring survey,month,fall survey,month", "ycSmFn"),
+        ("year,catch,fall timing,spring timing,spring survey,fall survey", "ycutSF"),
+    ],
+)
+def test_each_index_has_its_own_time(read, header, order):
+    times = 3.5 / 12, 9.5 / 12
+    series = {"y": YEARS, "c": CATCH, "S": SPRING, "F": FALL, "s": YEARS + times[0], "f": YEARS + times[1]}
+    series |= {"m": 4, "n": 10, "t": times[0], "u": times[1]}
+    data = read(long(header, [series[letter] for letter in order]))
+    assert_read(data, SPRING, FALL)
+    assert_allclose(list(data.timing.values()), np.repeat([times], 12, axis=0).T)
+
+
+def test_a_shorter_series_keeps_its_own_years(read):
+    short = [[*values[4:], *[""] * 4] for values in (YEARS + 0.5, SPRING)]
+    data = read(wide("timeC,obsC,timeI,obsI", YEARS, CATCH, *short))
+    assert_read(data, [np.nan] * 4 + [*SPRING[4:]])
+
+
+def test_years_that_may_date_nothing_are_a_question(read):
+    text = wide("year,catch,cpue,published", YEARS, CATCH, SPRING, YEARS + 1)
+    assert_read(read(text, **offered(read, text)[0]), SPRING)
+    assert_allclose(read(text, year=["year", "cpue=published"]).indices["cpue"], [np.nan, *SPRING])
+
+
+@pytest.mark.parametrize(("time", "last_catch"), [(2002, 2001), (2002.5, 2002), (2003, 2002), (2004, 2003)])
+def test_a_survey_after_the_last_catch_is_kept(read, time, last_catch):
+    data = read(CATCHES, wide("year,cpue", [*YEARS, time], [*SPRING, 7]))
+    assert data.years[-1] == last_catch and (data.catch[11:] == CATCH[-1]).all()
+    assert data.indices["cpue"][int(time) - 1990 :].tolist() == [7]
+    assert codes(data) == (["catch-assumed"] if last_catch > 2001 else [])
+
+
+def test_classes_after_the_last_catch_are_kept(read):
+    data = read(
+        "year,juveniles,adults,catch\n1990,60,40,10\n1991,50,30,20\n1992,10,10,\n", reader=read_two_class
+    )
+    assert_allclose([data.adults, data.catch], [[40, 30, 10], [10, 20, 5]])
+
+
+def test_losing_most_years_is_a_question(read):
+    late = [""] * 8
+    text = wide("year,catch,cpue", YEARS, [*late, *CATCH[8:]], SPRING)
+    assert_array_equal(read(text, **offered(read, text)[0]).years, YEARS[8:])
+    text = wide("year,catch,Survey (kg/tow),Survey (number/tow)", YEARS, CATCH, [*late, *SPRING[8:]], FALL)
+    assert_read(read(text, **offered(read, text)[0]), FALL)
+
+
+@pytest.mark.parametrize(
+    "copy",
+    [
+        np.round(SPRING / SPRING.mean(), 2),
+        np.r_[SPRING[:-2], 9, 8],
+        np.round(SPRING * RNG.lognormal(0, 0.015, 12), 2),
+        ["", *np.round(np.convolve(SPRING, np.ones(3) / 3, "valid"), 2), ""],
+    ],
+    ids=["rescaled", "revised", "recalculated", "smoothed"],
+)
+def test_a_near_copy_is_a_question_even_in_another_file(read, copy):
+    files = wide("year,catch,cpue", YEARS, CATCH, SPRING), wide("year,survey", YEARS, copy)
+    assert_read(read(*files, **offered(read, *files)[0]), SPRING)
+
+
+def test_a_copy_named_by_flag_is_warned_of(read):
+    data = read(wide("year,catch,a,b", YEARS, CATCH, SPRING, 2 * SPRING), index=["a", "b"])
+    assert codes(data) == ["index-counted-twice"]
+
+
+@pytest.mark.parametrize(
+    "mean", [(SPRING + FALL) / 2, np.sqrt(SPRING * FALL), 0.2 * SPRING + 0.7 * FALL + THIRD]
+)
+def test_an_average_of_other_indices_is_left_out(read, mean):
+    text = wide(
+        "year,catch,index 1,index 2,index 3,index 4", YEARS, CATCH, mean.round(2), SPRING, FALL, THIRD
+    )
+    assert_read(read(text), SPRING, FALL, THIRD)
+
+
+@pytest.mark.parametrize(
+    ("header", "errors", "expected"),
+    [
+        ("cv", CV, LOG_SE),
+        ("cpue_cv", CV, LOG_SE),
+        ("CV (%)", 100 * CV, LOG_SE),
+        ("C.V.", [f"{100 * cv:.1f}%" for cv in CV], LOG_SE),
+        ("SE", CV * SPRING, LOG_SE),
+        ("cpue variance", (CV * SPRING) ** 2, LOG_SE),
+        ("se", CV, CV),
+        ("se_log", CV, CV),
+        ("logSE", CV, CV),
+    ],
+)
+def test_errors_on_any_scale(read, header, errors, expected):
+    data = read(wide(f"year,catch,cpue,tows,{header}", YEARS, CATCH, SPRING, LINE, errors))
+    assert_read(data, SPRING)
+    assert_allclose(data.errors["cpue"], expected)
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        [wide("year,catch,cv,index 1,cv,index 2,cv", YEARS, CATCH, CV / 4, SPRING, CV, FALL, CV[::-1])],
+        [wide("year,catch,cpue1,cpue2,cv2,cv1,catch_cv", YEARS, CATCH, SPRING, FALL, CV[::-1], CV, CV / 4)],
+        [CATCHES, long("year,survey,value,cv", (YEARS, "A", SPRING, CV), (YEARS, "B", FALL, CV[::-1]))],
+        [
+            CATCHES,
+            wide("year,North,South", YEARS, SPRING, FALL),
+            wide("year,South_cv,North_cv", YEARS[::-1], CV, CV[::-1]),
+        ],
+        [
+            CATCHES,
+            wide("year,North,South", YEARS, LOG_SE, LOG_SE[::-1]),
+            wide("year,North,South", YEARS, SPRING, FALL),
+        ],
+    ],
+)
+def test_each_index_gets_its_own_errors(read, texts):
+    data = read(*texts)
+    assert_read(data, SPRING, FALL)
+    assert_allclose(list(data.errors.values()), [LOG_SE, LOG_SE[::-1]])
+    assert not read(*texts, cv="none").errors
+
+
+def test_the_same_headers_in_two_files_are_a_question(read):
+    files = (
+        CATCHES,
+        wide("year,North,South", YEARS, SPRING, FALL),
+        wide("year,North,South", YEARS, CV * SPRING, CV * FALL),
+    )
+    _, in_units, surveys = offered(read, *files)
+    data = read(*files, **in_units)
+    assert_read(data, SPRING, FALL)
+    assert_allclose(list(data.errors.values()), [LOG_SE, LOG_SE])
+    assert len(read(*files, **surveys).indices) == 4
+
+
+def test_errors_of_unclear_scale_are_a_question(read):
+    index = np.full(12, 4.0)
+    text = wide("year,catch,cpue,se", YEARS, CATCH, index, CV)
+    as_cv, in_units, without = (read(text, **answer).errors for answer in offered(read, text))
+    assert_allclose([as_cv["cpue"], in_units["cpue"]], [LOG_SE, np.sqrt(np.log1p((CV / 4) ** 2))])
+    assert not without
+
+
+def test_a_missing_error_is_flagged(read):
+    data = read(wide("year,catch,cpue,cv", YEARS, CATCH, SPRING, ["", *CV[1:]]))
+    assert data.errors["cpue"][0] == pytest.approx(np.median(LOG_SE[1:]))
+    assert codes(data) == ["errors-missing"]
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "lag"),
+    [
+        ("Year,SSB,Recruits (age 2)", [YEARS], 2),
+        *[
+            (f"{name},SSB,Recruits (age 2)", [YEARS], 0)
+            for name in ("YC", "BroodYr", "Årsklasse", "Spawning year")
+        ],
+        ("SSB,Recruits (age 2)", [], 0),
+    ],
+)
+def test_rows_that_are_paired_are_not_lagged(read, header, columns, lag):
+    assert read(wide(header, *columns, SPRING, FALL), reader=read_spawner_recruit).recruit_age == lag
+
+
+def test_brood_and_return_years_give_the_lag(read):
+    text = wide("Brood year,Spawners,Return year,Recruits", YEARS, SPRING, YEARS + 2, FALL)
+    data = read(text, reader=read_spawner_recruit)
+    assert data.recruit_age == 2
+    assert_allclose([data.spawners[:-2], data.recruits[2:]], [SPRING, FALL])
+
+
+@pytest.mark.parametrize("period", ["1990", "2000-1990", "x-y"])
+def test_a_bad_period(tmp_path, period):
+    with pytest.raises(FishsimError, match="--period"):
+        _ = ReadOptions(period=period).span
