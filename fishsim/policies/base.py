@@ -38,7 +38,7 @@ class InForce:
 
     @property
     def memory(self) -> bool:
-        return self.rule.memory or (self.limits is not None and self.limits.max_change is not None)
+        return self.rule.memory or (self.limits is not None and self.limits.on_change)
 
 
 class Policy(Spec):

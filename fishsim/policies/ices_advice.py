@@ -42,11 +42,13 @@ def _leaving(model: Model, stock: Array, most: Array, level: Array, target: str,
 class IcesAdvice(Sliding):
     """FMSY on the forecast, scaled by SSB / Btrigger below it, and less, or nothing, if Blim needs that.
 
-    A cap on change in `limits` holds only where the stock is above the trigger and stays above Blim.
+    A `max_change` in `limits` holds only where the stock is above the trigger and stays above Blim.
     """
 
     kind: str = "ices-advice"
     stock_year: Literal["data", "advice"] | None = "advice"
+    multiple: NonNegative = 1.0
+    """Fish at this multiple of FMSY, or of `u` or `f`."""
     trigger: Positive | None = None
     """MSY Btrigger, in the stock's units; by default half of BMSY, or Blim if that is more."""
     limit: NonNegative | None = None
@@ -65,7 +67,7 @@ class IcesAdvice(Sliding):
 
     def advise(self, seen: Observation) -> Advice:
         model, stock, target = seen.model, seen.by_class, seen.model.target(self.target)
-        wanted = self.fraction(seen)
+        wanted = model.scale_fraction(self.fraction(seen), self.multiple)
         if self.percentile is not None:
             deviations = np.vectorize(NormalDist().inv_cdf)(np.divide(self.percentile, 100))
             wanted = model.scale_fraction(wanted, np.exp(deviations * seen.error))

@@ -30,16 +30,22 @@ class Limits(Spec):
     """The least quota, even where the rule advises none."""
     max_change: Positive | None = None
     """The greatest change from last season's quota, as a share of it."""
+    max_rise: Positive | None = None
+    """The greatest rise alone. No rule suspends it."""
     reopen: Positive | None = None
-    """What `max_change` allows after a quota under a tenth of this; by default a tenth of MSY."""
+    """What `max_rise` always allows, and `max_change` after a tenth of this; by default a tenth of MSY."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.min_catch is not None and self.max_catch is not None and self.min_catch > self.max_catch:
             raise ValueError(f"min_catch ({self.min_catch:g}) is above max_catch ({self.max_catch:g})")
-        if self.reopen is not None and self.max_change is None:
-            raise ValueError("reopen has no effect without max_change")
+        if self.reopen is not None and not self.on_change:
+            raise ValueError("reopen has no effect without max_change or max_rise")
         return self
+
+    @property
+    def on_change(self) -> bool:
+        return self.max_change is not None or self.max_rise is not None
 
     def apply(
         self, advised: Array, last: Array | None, known: Knowledge, capped: NDArray[np.bool_] | bool = True
@@ -53,6 +59,9 @@ class Limits(Spec):
             if capped is not True:
                 lowest, highest = lowest * capped, np.where(capped, highest, np.inf)
             ranges.append((Bound.MAX_CHANGE, lowest, highest))
+        if self.max_rise is not None and last is not None:
+            reopen = self.reopen or 0.1 * known.optimum().catch
+            ranges.append((Bound.MAX_CHANGE, 0.0, np.maximum(last * (1 + self.max_rise), reopen)))
         if self.max_catch is not None:
             ranges.append((Bound.MAX_CATCH, 0.0, self.max_catch))
         if self.min_catch is not None:

@@ -120,6 +120,8 @@ class FitRecord(Spec):
     """How it was estimated, in a sentence or two."""
     errors: Literal["observation", "process", "both"] | None = None
     """Where the method takes the error to lie."""
+    assumptions: list[Text] = Field(default_factory=list)
+    """What `fishsim assess` took for granted or was told, a sentence each."""
     data: Text
     """The names of the data files."""
     determined: bool = True

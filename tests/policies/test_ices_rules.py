@@ -88,3 +88,10 @@ def test_western_channel_plaice_as_the_cat3advice_package_gives_it(policy, publi
     found = with_index(policy | {"start_catch": 1742}, index.year.tolist(), index["index"].tolist(), history)
     assert found.advised[0, 0] == pytest.approx(published, abs=5e-4)
     assert (found.quota[0, 0], found.bound[0, 0]) == (pytest.approx(1219.4), Bound.MAX_CHANGE)
+
+
+def test_a_cap_on_rises_holds_below_the_trigger_too_and_never_delays_a_cut():
+    capped = ices(trigger=100_000, multiple=0.5, limits={"max_rise": 0.2})
+    assert first(capped, 90_000, last=5_000) == pytest.approx(6_000)
+    assert first(capped, 90_000, last=10) == pytest.approx(2_500)  # a tenth of MSY
+    assert first(capped, 150_000, last=40_000) == pytest.approx(0.1 * 150_000)
