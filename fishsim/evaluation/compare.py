@@ -92,6 +92,7 @@ def _gather(scenario: Scenario, policies: list[Policy], results: Iterator[Arrays
         PolicyResult(
             metrics=judged(totals.metrics(number, attainable), policy, first),
             risk=totals.risk(number),
+            yearly=totals.yearly(number),
             outlook=Outlook.model_validate_json(details[f"outlook-{number}"]),
             regimes=RegimeSummary.model_validate_json(details[f"regimes-{number}"]),
         )

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from fishsim.evaluation.results import Metrics, RiskOverTime
+from fishsim.evaluation.results import Metrics, RiskOverTime, Yearly
 from fishsim.evaluation.risk_counts import judged_seasons
 from fishsim.operating import noise
 from fishsim.parallel.checkpoints import Arrays
@@ -73,7 +73,7 @@ class Totals:
         catches = self.kept["catches"][number]
         soon, later = scenario.objectives.periods(scenario.calendar)
         quantiles = np.quantile(catches, [0.05, 0.5, 0.95])
-        green, closed, short = sums["states"]
+        green, closed, short = sums["states"].sum(axis=0)
         return Metrics(
             scenario=scenario.name,
             policy=policy.label,
@@ -124,6 +124,11 @@ class Totals:
             below_limit=(sums["below"][number] / n).tolist(),
             recovery=(sums["recovery"][number] / n).tolist(),
         )
+
+    def yearly(self, number: int) -> Yearly:
+        green, closed, _ = (self.sums["states"][number].T / self.replicates).tolist()
+        catch = self.sums["yearly"][number] / self.replicates
+        return Yearly(catch=catch.tolist(), kobe_green=green, closed=closed)
 
     def ties(self, long: bool = False) -> list[list[str]]:
         """Policies meet the same years, so the error of a difference comes from paired replicates."""

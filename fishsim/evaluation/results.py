@@ -117,9 +117,19 @@ class RiskOverTime(Spec):
     """That recovered this many seasons after their collapse."""
 
 
+class Yearly(Spec):
+    """Means over all replicates, a value for each season, from which those of any period follow."""
+
+    catch: list[NonNegative]
+    kobe_green: list[Fraction]
+    closed: list[Fraction]
+
+
 class PolicyResult(Spec):
     metrics: Metrics
     risk: RiskOverTime
+    yearly: Yearly | None = None
+    """Results saved by the first release lack it."""
     outlook: Outlook
     regimes: RegimeSummary
 

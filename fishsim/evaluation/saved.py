@@ -90,7 +90,7 @@ def _complete(result: ScenarioResult) -> bool:
         outlook, risk = policy.outlook, policy.risk
         fans = [value for _, value in outlook if isinstance(value, Fan)] + list(outlook.groups.values())
         rows = [risk.collapsed, risk.below_limit, risk.recovery, *risk.groups.values()]
-        rows += policy.regimes.shares.values()
+        rows += [*policy.regimes.shares.values(), *dict(policy.yearly or {}).values()]
         rows += [row for fan in fans for row in (*fan.quantiles, *fan.runs)]
         if (
             policy.metrics.policy not in labels

@@ -74,7 +74,7 @@ class Tally:
         self.groups = [(CollapseCount(om, measure), measure) for measure in om.model.groups.values()]
         self.limit = LimitCount(om)
         self.own, self.pooled = np.zeros((2, om.lanes)), np.zeros((2, _POOL))
-        self.states = np.zeros(3)
+        self.states, self.yearly = np.zeros((om.scenario.years, 3)), np.zeros(om.scenario.years)
         self.bounds = np.zeros(len(Bound), dtype=np.int64)
         self.catch = self.spawners = np.zeros(om.lanes)
         self.left = om.initial
@@ -114,13 +114,13 @@ class Tally:
         else:
             income = weigh(season.catch, dict(enumerate(self._prices)))
         _add_up(catch, self.catch if number else catch, income, discount, spawners, self.own, self.pooled)
-        self.catch, self.left = catch, season.following.stock
+        self.catch, self.left, self.yearly[number] = catch, season.following.stock, catch.sum()
         if number + 1 in self._caught_by:
             self._caught_by[number + 1] = self.own[0].copy()
 
         target, bmsy, most, fmsy = self._green_zone(season.in_force.rule)
-        pressure, excess = season.pressure(model, target), season.excess
-        _count_states(spawners, bmsy, pressure, most, season.quota, excess, season.haul.landed, self.states)
+        pressure, excess, states = season.pressure(model, target), season.excess, self.states[number]
+        _count_states(spawners, bmsy, pressure, most, season.quota, excess, season.haul.landed, states)
         if number in self._long and len(self._pressures):
             self._pressures += model.rate(pressure[:_SAMPLE]) / fmsy
         if season.bound is not None:
@@ -158,6 +158,7 @@ class Tally:
             "ever_below": self.limit.ever_below.sum(),
             "closing": np.array(self.limit.closing(weigh(self.left, self._spawning))),
             "states": self.states,
+            "yearly": self.yearly,
             "bounds": self.bounds,
         }
 

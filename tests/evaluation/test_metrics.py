@@ -28,8 +28,12 @@ def test_every_figure_equals_one_worked_out_from_the_trajectories(monkeypatch):
         "economics": {"prices": 2, "discount": 0.05},
         "risk": {"from_year": 2030},
     }
-    found, paths = metrics(policy, **keys), run(policy, **keys)
-    stock, catch = paths.spawners, paths.total_catch
+    result, paths = compare([scenario(policy, **keys)]).scenarios[0].policies[0], run(policy, **keys)
+    found, stock, catch = result.metrics, paths.spawners, paths.total_catch
+    green = (stock >= 499.5) & (catch / np.maximum(stock, 1e-300) <= 0.2002)
+    assert result.yearly.catch == pytest.approx(catch.mean(axis=1))
+    assert result.yearly.kobe_green == pytest.approx(green.mean(axis=1))
+    assert result.yearly.closed == pytest.approx((paths.quota == 0).mean(axis=1))
     smooth = pd.DataFrame(stock).rolling(3).mean().to_numpy()
     collapsed = (smooth < 100).any(axis=0)
     when = (smooth < 100).argmax(axis=0)
@@ -53,7 +57,7 @@ def test_every_figure_equals_one_worked_out_from_the_trajectories(monkeypatch):
         "prob2": below.any(axis=0).mean(),
         "prob3": below.mean(axis=1).max(),
         "closing_risk": (run(policy, **keys | {"years": 41}).spawners[-1] < 200).mean(),
-        "kobe_green": ((stock >= 499.5) & (catch / np.maximum(stock, 1e-300) <= 0.2002)).mean(),
+        "kobe_green": green.mean(),
         "catch_short": catch[:5].mean(),
         "catch_long": catch[20:36].mean(),
         "prob3_short": (stock[:5] < 200).mean(axis=1).max(),
