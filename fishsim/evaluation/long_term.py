@@ -3,13 +3,14 @@
 Managers here control F itself. There is no assessment, lag or quota; two errors stand in for all of them.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from fishsim.models.age_structured import AgeStructured
-from fishsim.models.base import Parameters
+from fishsim.models.base import Parameters, pick, take
 from fishsim.operating.model import OperatingModel, Weather
 from fishsim.operating.noise import Source, Stream
 from fishsim.policies.base import Policy
@@ -22,6 +23,7 @@ from fishsim.spec import Array
 YEARS, COUNTED = 200, 50
 _CLIP = 3  # recruitment residuals, in standard deviations
 _FIRST_F = (0.0, *np.geomspace(0.012, 3, 15).tolist())
+_LANES = 3000
 _VALUES = 10_000_000  # of catch and of spawning stock, kept at once
 
 
@@ -122,28 +124,34 @@ class Trial:
         lanes = len(self.curves["a"])
         if len(targets) > (most := max(_VALUES // (COUNTED * lanes), 1)):
             return self.run(targets[:most]).joined(self.run(targets[most:]))
-        om, rules = self._operating_model(), [_TargetF(f=f, trigger=self.trigger) for f in targets]
+        # A few F share a step, side by side, and all such groups share each year's weather.
+        groups = math.ceil(len(targets) / max(_LANES // lanes, 1))
+        fs = np.resize(targets, (groups, math.ceil(len(targets) / groups)))
+        copies = np.tile(np.arange(lanes), fs.shape[1])
+        om, rule = self._operating_model(take(self.curves, copies)), _TargetF(f=0.0, trigger=self.trigger)
+        rules = [rule.model_copy(update={"f": np.repeat(group, lanes)}) for group in fs]
         steady = self.model.per_recruit(om.p)
         states = [
-            replace(start(om, only=rule), stock=steady.biomass(np.full(lanes, rule.f)) * self.recruits)
-            for rule in rules
+            replace(start(om, only=rule), stock=steady.biomass(np.array(each.f)) * self.recruits)
+            for each in rules
         ]
-        kept = np.empty((2, len(rules), COUNTED, lanes))
-        for year, weather in zip(range(COUNTED - YEARS, COUNTED), self._weather(om), strict=False):
-            for number, rule in enumerate(rules):
-                season = step(om, rule, states[number], weather)
-                states[number] = season.following
+        kept = np.empty((2, *fs.shape, COUNTED, lanes))
+        for year, weather in zip(range(COUNTED - YEARS, COUNTED), self._weather(om.p, copies), strict=False):
+            for group, each in enumerate(rules):
+                season = step(om, each, states[group], weather)
+                states[group] = season.following
                 if year >= 0:
-                    kept[:, number, year] = season.total_catch, season.spawners
-        pooled = kept.reshape(2, len(rules), -1)
+                    kept[:, group, :, year] = np.reshape(
+                        [season.total_catch, season.spawners], (2, -1, lanes)
+                    )
+        pooled = kept.reshape(2, fs.size, -1)[:, : len(targets)]
         risk = (pooled[1] <= self.limit).mean(axis=1)
         landings, spawners = np.percentile(pooled, [5, 50, 95], axis=2, overwrite_input=True).transpose(
             1, 2, 0
         )
         return LongTerm(np.array(targets), landings, spawners, risk)
 
-    def _operating_model(self) -> OperatingModel:
-        curves = self.curves
+    def _operating_model(self, curves: Parameters) -> OperatingModel:
         noise = {"process": curves["sd"].tolist(), "autocorrelation": curves["autocorrelation"].tolist()}
         scenario = Scenario(
             model=self.model,
@@ -158,8 +166,9 @@ class Trial:
             scenario, values={name: curves[name] for name in ("form", "a", "b", "depensation")}
         )
 
-    def _weather(self, om: OperatingModel) -> Iterator[Weather]:
-        """No error is corrected for bias, so each has a median of 1."""
+    def _weather(self, p: Parameters, copies: np.ndarray) -> Iterator[Weather]:
+        """The replicates' years, copied to the lanes of `p`. Errors have a median of 1, not a mean."""
+        om = self._operating_model(self.curves)
         of_f, of_ssb = (
             Stream(self.seed, (0, source, 0), om.replicates)
             for source in (Source.IMPLEMENTATION, Source.OBSERVATION)
@@ -168,6 +177,9 @@ class Trial:
         for weather in om.weather():
             assert weather.deviation is not None
             shock = np.exp(self.curves["sd"] * np.clip(weather.deviation, -_CLIP, _CLIP))
-            survey = np.exp(self.ssb_error * of_ssb.normal())
-            yield replace(weather, shock=shock, survey=survey, excess=np.exp(error))
+            survey, excess = np.exp(self.ssb_error * of_ssb.normal()), np.exp(error)
+            changed = {name: each for name, each in weather.biology.items() if each is not om.p.get(name)}
+            yield Weather(
+                p, pick(shock, copies), survey[copies], excess[copies], resampled=p | take(changed, copies)
+            )
             error = self.f_autocorrelation * error + self.f_error * of_f.normal()

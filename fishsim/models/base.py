@@ -45,9 +45,15 @@ def pick(values: np.ndarray, lanes: Any) -> np.ndarray:
 
 
 def take(p: Parameters, lanes: Any) -> Parameters:
-    """The parameters of some lanes. Those that were one array stay so, which spares the cache."""
+    """The parameters of some lanes. Those that were one array, or one column for all lanes, stay so."""
     lanes, distinct = np.asarray(lanes), {id(values): values for values in p.values()}
-    picked = {key: pick(values, lanes) for key, values in distinct.items()}
+    count = int(lanes.sum()) if lanes.dtype == bool else lanes.size
+    picked = {
+        key: np.broadcast_to(values[..., :1], (*values.shape[:-1], count))
+        if values.ndim > 1 and values.size and not values.strides[-1]
+        else pick(values, lanes)
+        for key, values in distinct.items()
+    }
     return {name: picked[id(values)] for name, values in p.items()}
 
 

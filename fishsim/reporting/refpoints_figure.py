@@ -36,6 +36,7 @@ def refpoints_figure(points: IcesPoints) -> Figure:
             panel.fill_between(constant.f, bands[:, 0], bands[:, 2], color=COLOURS[0], alpha=0.18, lw=0)
             panel.plot(constant.f, bands[:, 1], color=COLOURS[0], label="Median and 90% of years")
             amounts_up(panel)
+        landed.set_ylim(top=1.4 * constant.landings[constant.f <= highest, 2].max() or 1)
         landed.set_title(titled("Landings in the long run", units))
         landed.axvspan(
             values["fmsy_lower"] or 0,
