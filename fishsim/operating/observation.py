@@ -86,6 +86,8 @@ class Observer:
                 fish, weights = self._fish, self.model.body_weights[: self._fish]
                 counted = sampled(stock[:fish] / weights, size, weather.chance.uniform(Source.AGES, 0, fish))
                 stock = np.vstack([weights * counted, stock[fish:]])
+        if len(stock) > 4:  # a lane's classes would then evict each other from the cache
+            return stock * factor
         seen = np.empty(stock.shape)
         _scale_rows(stock, unrolled(len(stock)), factor, seen)
         return seen
