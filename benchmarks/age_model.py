@@ -48,7 +48,10 @@ def measure():
     began = time.process_time()
     table = fishsim.compare(CASE)
     seconds = time.process_time() - began
-    print(len(table) * CASE["years"] * CASE["replicates"] / seconds, *table["mean_catch"][table["mean_catch"] > 0])
+    print(
+        len(table) * CASE["years"] * CASE["replicates"] / seconds,
+        *table["mean_catch"][table["mean_catch"] > 0],
+    )
 
 
 def in_checkout(folder):
@@ -73,6 +76,5 @@ if __name__ == "__main__":
         best = [max(each) for each in zip(*runs, strict=True)]
         for folder, (speed, *catches) in zip(folders, best, strict=True):
             apart = max(abs(own / first - 1) for own, first in zip(catches, best[0][1:], strict=True))
-            print(
-                f"{folder}: {speed / 1e6:.2f} million a second; this checkout is {best[0][0] / speed:.2f} times as fast; catches differ by {apart:.0e}"
-            )
+            ratio = f"this checkout is {best[0][0] / speed:.2f} times as fast"
+            print(f"{folder}: {speed / 1e6:.2f} million a second; {ratio}; catches differ by {apart:.0e}")
