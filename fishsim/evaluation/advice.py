@@ -7,7 +7,7 @@ from typing import Literal
 from fishsim.caution import caution, code_of
 from fishsim.evaluation import ranking
 from fishsim.evaluation.catch_options import Basis, CatchOptions, Option
-from fishsim.evaluation.fallbacks import ices_rule, index_advice, real_indices
+from fishsim.evaluation.fallbacks import ices_fallback, index_advice, real_indices
 from fishsim.evaluation.first_catch import FirstCatch
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.performance import performance, simulated
@@ -160,8 +160,7 @@ def _ices(compared: Judged, first: FirstSeason, workers: int) -> tuple[Method, T
     target = first.target(scenario.policies([ranking.safest(compared).policy], baseline=False)[0])
 
     def at(multiples: Sequence[float]) -> list[Tried]:
-        rules = [ices_rule(first, target, multiple) for multiple in multiples]
-        return _courses(first, [(rule, first.applied(rule)) for rule in rules], workers)
+        return _courses(first, [ices_fallback(first, target, multiple) for multiple in multiples], workers)
 
     acceptable, tried = scenario.risk.acceptable, at([1.0])
     unfished = min((m.prob3 for m in compared.metrics if m.baseline), default=0.0)
@@ -186,7 +185,7 @@ def _without_a_model(scenario: Scenario, asked: Sequence[Basis]) -> CatchAdvice:
         return CatchAdvice(scenario, "none", warnings)
     rule, catch = found
     if scenario.start_year - (last := max(index.years[-1] for index in real_indices(scenario))) > _STALE:
-        warnings.append(caution("stale-index", year=last))
+        warnings.append(caution("advice-on-old-index", year=last))
     warnings += record_cautions(scenario, {rule.label: catch})
     options = [Option(Basis("advice"), catch), Option(Basis("zero"), 0.0)]
     options.append(Option(Basis("status-quo"), scenario.status_quo))

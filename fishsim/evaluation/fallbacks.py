@@ -3,28 +3,42 @@
 from statistics import fmean
 
 from fishsim.evaluation.first_season import FirstSeason
+from fishsim.models.fishing import Quota
+from fishsim.policies.base import InForce
 from fishsim.policies.hockey_stick import IcesMsy
 from fishsim.policies.ices_advice import IcesAdvice
 from fishsim.policies.index import Index
 from fishsim.policies.index_rules import Rb
+from fishsim.policies.limits import Limits
 from fishsim.scenario.observation import ObservationModel
 from fishsim.scenario.schema import Scenario
 
 
-def ices_rule(first: FirstSeason, target: str, multiple: float = 1.0) -> IcesAdvice:
+def _own_rule(scenario: Scenario) -> InForce | None:
+    found = [policy.in_force(scenario.start_year) for policy in scenario.policy]
+    return next(
+        (each for kind in (IcesAdvice, IcesMsy) for each in found if isinstance(each.rule, kind)), None
+    )
+
+
+def ices_rule(first: FirstSeason, target: str) -> IcesAdvice:
     """With the reference points of the scenario's own ICES rule, if it has one, and else on `target`."""
-    scenario, model = first.scenario, first.model
-    rules = [policy.in_force(scenario.start_year).rule for policy in scenario.policy]
-    own = next((rule for kind in (IcesAdvice, IcesMsy) for rule in rules if isinstance(rule, kind)), None)
     keys = {"target": target}
-    if own is not None:
-        keys = {k: v for k, v in own.settings().items() if k in ("target", "u", "f", "trigger", "limit")}
-    rule = IcesAdvice.model_validate(keys | {"name": "ICES advice rule"})
-    if multiple == 1:
-        return rule
-    fmsy = float(first.known.optimum(rule.target).fraction[0]) if rule.u is None else rule.u
-    u = model.scale_fraction(fmsy if rule.f is None else model.fraction(rule.f), multiple)
-    return rule.model_copy(update={"u": float(u), "f": None, "name": f"{rule.name} at {multiple:g} FMSY"})
+    if own := _own_rule(first.scenario):
+        keys = {k: v for k, v in own.rule.settings().items() if k in ("target", "u", "f", "trigger", "limit")}
+    return IcesAdvice.model_validate(keys | {"name": "ICES advice rule"})
+
+
+def ices_fallback(first: FirstSeason, target: str, multiple: float) -> tuple[IcesAdvice, Quota]:
+    """That rule at a multiple of its FMSY, and its first catch. The own rule's precautions stay."""
+    rule, own = ices_rule(first, target), _own_rule(first.scenario)
+    name = rule.name if multiple == 1 else f"{rule.name} at {multiple:g} FMSY"
+    percentile, limits = own and getattr(own.rule, "percentile", None), own and own.limits
+    limits = Limits(max_rise=limits.max_rise, reopen=limits.reopen) if limits and limits.max_rise else None
+    rule = rule.model_copy(
+        update={"name": name, "multiple": multiple, "percentile": percentile, "limits": limits}
+    )
+    return rule, first.quota(rule) if percentile or limits else first.applied(rule)
 
 
 def real_indices(scenario: Scenario) -> list[Index]:

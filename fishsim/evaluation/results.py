@@ -20,7 +20,7 @@ QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 NonNegative = Annotated[float, Field(ge=0)]
 StandardCode = Literal[
-    "risk", "blim", "first-pressure", "long-pressure", "swing", "collapse", "kobe-green", "catch"
+    "risk", "blim", "first-pressure", "long-pressure", "swing", "closure", "collapse", "kobe-green", "catch"
 ]
 DoubtCode = Literal["productivity", "depensation", "hyperstability", "unreported", "lag"]
 SkipReason = Literal["no-parameter", "already", "dies-unfished"]

@@ -1,16 +1,20 @@
 """The minimum standards of a scenario, and which of them a policy misses."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.results import Metrics, StandardCode
 from fishsim.models.fishing import Quota
 from fishsim.policies.base import Policy
+from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.schema import Scenario
 
 USUAL_SWING = 0.4
 FIRST_SLACK = 1e-3
+_CLOSED = 0.1  # of FMSY, and of the last catch
+_CLEAR = 1.2  # times the limit: a stock that needs no closure
 _LONG_SLACK = 0.05  # errors and lags land a rule that aims at FMSY a few percent to either side of it
 
 
@@ -22,14 +26,23 @@ class Standard:
     limit: float
     least: bool = False
     slack: float = 0.0
+    exempt: Callable[[Metrics], bool] = lambda metrics: False
 
     def miss(self, metrics: Metrics) -> float:
         """By how much, as a share of the limit; nothing if it is met, or if old results lack the figure."""
         value = getattr(metrics, self.figure)
-        if value is None or (self.code == "blim" and not metrics.first_catch):
+        if value is None or self.exempt(metrics):
             return 0.0
         beyond = self.limit - value if self.least else value - self.limit
         return max(beyond - self.slack * self.limit, 0.0) / (self.limit or 1.0)
+
+
+def central_limit(scenario: Scenario) -> float:
+    """The limit reference point of the scenario's own parameters."""
+    risk = scenario.risk
+    if risk.limit_stock is not None:
+        return risk.limit_stock
+    return risk.limit * float(reference_points(scenario).unfished[0])
 
 
 def standards(scenario: Scenario) -> list[Standard]:
@@ -44,16 +57,20 @@ def standards(scenario: Scenario) -> list[Standard]:
     blim = risk.limit_stock if aims.protect_blim and risk.limit_window == 1 else None
     found = [Standard("risk", "prob3", risk.acceptable)]
 
-    def add(
-        code: StandardCode, figure: str, limit: float | None, least: bool = False, slack: float = 0
-    ) -> None:
+    def add(code: StandardCode, figure: str, limit: float | None, **how: Any) -> None:
         if limit is not None:
-            found.append(Standard(code, figure, limit, least, slack))
+            found.append(Standard(code, figure, limit, **how))
 
-    add("blim", "first_leaves", blim, least=True, slack=FIRST_SLACK)
+    def open_or_needed(m: Metrics) -> bool:
+        low = (m.first_leaves or 0) < _CLEAR * central_limit(scenario)
+        return m.baseline or low or (m.first_catch or 0) >= _CLOSED * (scenario.status_quo or 0)
+
+    add("blim", "first_leaves", blim, least=True, slack=FIRST_SLACK, exempt=lambda m: not m.first_catch)
     add("first-pressure", "pressure_first", usual(aims.max_first_pressure, 1.0), slack=FIRST_SLACK)
     add("long-pressure", "pressure_long", usual(aims.max_long_pressure, 1.0), slack=_LONG_SLACK)
     add("swing", "catch_variability", usual(aims.max_swing, USUAL_SWING))
+    if scenario.status_quo and not aims.allow_closure:  # or the long term would reward every closure
+        add("closure", "pressure_first", _CLOSED, least=True, slack=FIRST_SLACK, exempt=open_or_needed)
     add("collapse", "collapse_risk", aims.max_collapse_risk)
     add("kobe-green", "kobe_green", aims.min_kobe_green, least=True)
     add("catch", "catch_long", aims.min_catch, least=True)

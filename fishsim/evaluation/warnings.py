@@ -8,7 +8,7 @@ from fishsim.catalog import foreign
 from fishsim.caution import Caution, caution
 from fishsim.evaluation.ranking import score
 from fishsim.evaluation.results import Metrics, PolicyResult
-from fishsim.evaluation.standards import FIRST_SLACK
+from fishsim.evaluation.standards import FIRST_SLACK, central_limit
 from fishsim.models.base import weigh
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Moratorium
@@ -75,8 +75,7 @@ def _meant_as_shares(policy: Policy, unfished: float) -> Iterator[Caution]:
 
 
 def _low_triggers(scenario: Scenario, policy: Policy) -> Iterator[Caution]:
-    known, risk = reference_points(scenario), scenario.risk
-    limit = risk.limit * known.unfished[0] if risk.limit_stock is None else risk.limit_stock
+    known, limit = reference_points(scenario), central_limit(scenario)
     for rule in policy.parts():
         if isinstance(rule, HockeyStick | IcesMsy | IcesAdvice) and not any(
             _meant_as_shares(rule, known.unfished[0])

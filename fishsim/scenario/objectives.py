@@ -11,7 +11,7 @@ SHORT_TERM = 5
 
 
 class Objectives(Spec):
-    """Minimum standards beside the risk limit, and what is ranked. With a history, three hold by default."""
+    """Minimum standards beside the risk limit, and what is ranked. A history brings some by default."""
 
     rank: Literal["catch_long", "mean_catch", "discounted_income"] = "catch_long"
     """The figure by which the policies that meet the standards are ranked."""
@@ -23,6 +23,8 @@ class Objectives(Spec):
     """The same for the long term: 1 with a history. `false` lifts it."""
     max_swing: NonNegative | Literal[False] | None = None
     """The greatest yearly change of catch on average, as a share: 0.4 with a history. `false` lifts it."""
+    allow_closure: bool = False
+    """Whether a policy may close a fishery in the first season though the stock is clear of its limit."""
     protect_blim: bool = True
     """Where `risk.limit_stock` is given, a first catch must not leave the forecast stock below it."""
     max_collapse_risk: Fraction | None = None

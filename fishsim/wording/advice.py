@@ -17,13 +17,20 @@ def heading(advice: CatchAdvice) -> str:
     return f"{'Provisional advice' if advice.provisional else 'Advice'} for {advice.year}"
 
 
+def _catch(advice: CatchAdvice, value: float) -> str:
+    """To four digits, as a quota is set, without zeros after the point."""
+    figure = number(value, 4)
+    plain = figure.rstrip("0").rstrip(".") if "." in figure and "e" not in figure else figure
+    return amount(value, advice.scenario.units, 4).replace(figure, plain, 1)
+
+
 def _change(advice: CatchAdvice) -> str:
     last, change = advice.scenario.status_quo, advice.change
     if last is None or not (last or advice.catch):
         return ""
     if change is None:
         return ", where the last catch was nothing"
-    before = f"the last catch ({amount(last, advice.scenario.units, 4)})"
+    before = f"the last catch ({_catch(advice, last)})"
     if not advice.catch:
         return f", down from {before}"
     if abs(change) < 0.005:
@@ -40,8 +47,7 @@ def headline(advice: CatchAdvice) -> str:
         return f"No advice can be given: {why_unsound(scenario)}."
     target = advice.options[0].target
     of = f" ({target})" if advice.catch and target not in (None, scenario.model.whole) else ""
-    catch = amount(advice.catch, scenario.units, 4)
-    catch = f"a catch of {catch}{of}" if advice.catch else f"zero catch ({catch})"
+    catch = f"a catch of {_catch(advice, advice.catch)}{of}"
     return f"{quoted([advice.policy.label])} gives {catch} in {advice.year}{_change(advice)}."
 
 
@@ -83,11 +89,12 @@ def risk(advice: CatchAdvice) -> str:
     return " ".join(sentences)
 
 
-def _fallback(advice: CatchAdvice) -> list[str]:
+def _fallback(advice: CatchAdvice, metrics: Metrics) -> list[str]:
     scenario, first = advice.scenario, FirstSeason(advice.scenario)
     said = ["So the advice falls back on ICES's advice rule: FMSY, eased below the trigger."]
     if advice.method == "ices-rule-reduced":
-        said.append("FMSY itself is too risky, so it is lowered, as ICES does.")
+        aim = "as ICES does" if metrics.precautionary else "to add little to the risk of not fishing at all"
+        said.append(f"FMSY itself is too risky, so it is lowered, {aim}.")
     if not advice.catch and (left := first.left_unfished()) < first.limit:
         forecast, limit = amount(left, scenario.units), amount(first.limit, scenario.units)
         said.append(
@@ -110,7 +117,7 @@ def reason(advice: CatchAdvice) -> str:
         return ""
     said = [] if advice.method == "named" else [verdict(advice.compared)]
     if advice.method.startswith("ices"):
-        said += _fallback(advice)
+        said += _fallback(advice, metrics)
     if misses := missed(scenario, metrics):
         said.append(f"This advice does not meet {the_standards(scenario)}: {listing(misses)}.")
     elif advice.method != "standards":
@@ -133,7 +140,7 @@ def document(advice: CatchAdvice) -> dict[str, Any]:
     return {
         "scenario": advice.scenario.name,
         "policy": advice.policy and advice.policy.label,
-        "method": advice.method,
+        "chosen_by": advice.method,
         "provisional": advice.provisional,
         "year": advice.year,
         "catch": advice.catch,

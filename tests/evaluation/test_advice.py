@@ -28,7 +28,7 @@ def asking(*texts):
 def test_options_are_forecast_across_the_lag_and_those_asked_for_come_last():
     asked = ["--option", "ssb=90000", "--option", "f=0.1", "--option", "catch=4952"]
     shown = json.loads(cli("advise", CASES / "lag.toml", "--replicates", 100, "--json", *asked).stdout)
-    assert (shown["year"], shown["method"]) == (2027, "ices-rule")
+    assert (shown["year"], shown["chosen_by"]) == (2027, "ices-rule")
     assert (shown["catch"], shown["change"]) == pytest.approx((11_250, 11_250 / 59_600 - 1))
     rows = shown["options"]
     catches = {row["kind"]: row["catch"] for row in rows}

@@ -73,6 +73,13 @@ def test_escapement_wins_where_the_optimal_fraction_gains_only_by_cycling(name):
         (fraction(0.2), {"history": HISTORY}, []),
         (quota(120), {"history": HISTORY}, ["long-pressure"]),
         (ESCAPEMENT, {"objectives": {"max_swing": 0.1}}, ["swing"]),
+        (ESCAPEMENT, {"history": HISTORY, "initial": {"stock": 300}}, ["closure"]),
+        (
+            ESCAPEMENT,
+            {"history": HISTORY, "initial": {"stock": 300}, "objectives": {"allow_closure": True}},
+            [],
+        ),
+        (ESCAPEMENT, {"history": HISTORY, "initial": {"stock": 150}, "risk": {"from_year": 2030}}, []),
         (fraction(0.1), {"objectives": {"min_catch": 80}}, ["catch"]),
         (fraction(0.25), {"objectives": {"min_kobe_green": 0.6}}, ["kobe-green"]),
         (quota(300), {"objectives": {"max_collapse_risk": 0.1}}, ["risk", "collapse"]),

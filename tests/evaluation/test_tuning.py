@@ -4,6 +4,7 @@ import pytest
 
 from fishsim.errors import FishsimError
 from fishsim.evaluation.tuning import tune
+from fishsim.scenario.loading import load
 from fishsim.wording.tuning import tuning_verdict
 from tests.build import NOISE, fraction, metrics, quota, scenario
 
@@ -66,3 +67,12 @@ def test_fresh_years_confirm_only_what_their_interval_does(replicates, confirmed
     # With no failure in n, Wilson's interval ends at 3.84/(n + 3.84): 28 % and 3.7 %.
     made = scenario(quota(1), uncertainty={"process": 0.01}, replicates=replicates)
     assert ("years confirm it" in said(made, setting="catch", span=(10, 30))) == confirmed
+
+
+def test_a_rule_written_with_f_is_tuned_in_f():
+    made = load(
+        "flatfish-ages", {"uncertainty": {}, "years": 80, "policy": [{"kind": "ices-advice", "f": 0.3}]}
+    )
+    found = tune(made, grids=(7, 5, 5))
+    fmsy = made.model.benchmarks()["FMSY"]
+    assert (found.setting, found.rule.f) == ("f", pytest.approx(fmsy, abs=0.02))

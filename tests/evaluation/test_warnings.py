@@ -71,3 +71,20 @@ def test_a_risk_that_cannot_be_told_from_the_limit_is_warned_of(low, warned):
     draws = {"draws": {"stock": [150] * low + [800] * (100 - low)}}
     found = compare([scenario(fraction(0.01), uncertainty=draws, replicates=200)])
     assert any("within Monte Carlo error" in warning for warning in found.warnings) == warned
+
+
+@pytest.mark.parametrize(
+    ("rule", "warned"),
+    [
+        ({"kind": "ices-advice", "trigger": 299}, True),
+        ({"kind": "ices-advice", "trigger": 299, "limit": 250}, False),
+        ({"kind": "ices-advice"}, False),
+        ({"kind": "ices-msy"}, True),  # half of BMSY is 250
+        ({"kind": "ices-msy", "trigger": 300}, False),
+        (STICK | {"relative_to": "bmsy"}, True),
+        (STICK | {"relative_to": "unfished"}, False),
+    ],
+)
+def test_a_trigger_below_the_limit_is_warned_of(rule, warned):
+    made = scenario(rule, risk={"limit_stock": 300})
+    assert [warning.code for warning in cautions(made, made.policy)] == ["trigger-below-limit"] * warned

@@ -103,7 +103,9 @@ def test_northern_cod_goes_from_file_to_report_with_its_warning():
     assert "Logresiduals" in "".join(text) or "logresiduals" in "".join(text)
 
 
-@pytest.mark.parametrize(("name", "advised"), [("lag", "a catch of 11,250 t"), ("below-blim", "zero catch")])
+@pytest.mark.parametrize(
+    ("name", "advised"), [("lag", "a catch of 11,250 t"), ("below-blim", "a catch of 0 t")]
+)
 def test_page_one_gives_the_advice_of_advise(name, advised):
     flags = Path(__file__).parents[1] / "cases" / f"{name}.toml", "--replicates", 100
     shown = json.loads(cli("advise", *flags, "--json").stdout)
