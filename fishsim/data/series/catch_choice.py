@@ -5,10 +5,19 @@ from fishsim.data.series import terms
 from fishsim.data.series.catches import check_same_units, stated_units
 from fishsim.data.series.column import Column, file_role, side_by_side
 from fishsim.data.series.columns import Columns
-from fishsim.data.series.headers import Role, is_total, names_values, subject_words
+from fishsim.data.series.headers import (
+    Role,
+    is_total,
+    names_fleets,
+    names_stocks,
+    names_surveys,
+    names_values,
+    subject_words,
+)
 from fishsim.data.series.spelling import words
 from fishsim.data.series.sums import parts_of
 from fishsim.data.series.units import NEUTRAL, counts_fish, units_in
+from fishsim.data.series.values import kinds_named
 from fishsim.files.shell import command_line
 
 _RANKS = (Role.CATCH, Role.LANDINGS, Role.TOTAL)
@@ -19,7 +28,10 @@ def take_catch(columns: Columns, name: str | None) -> list[Column]:
     if name is None:
         return _take_unnamed(columns)
     added = "+" in name and all(name not in (column.header, columns.spelt(column)) for column in columns.all)
-    parts = [columns.named(part, "--catch") for part in (name.split("+") if added else [name])]
+    names = name.split("+") if added else [name]
+    parts = [(kinds_named(columns, one, Role.CATCH) or [columns.named(one, "--catch")])[0] for one in names]
+    if len({(part.whole, part.kind) for part in parts}) < len(parts):
+        raise columns.error(f"--catch: '{name}' would count one column twice.")
     for part in parts:
         columns.take(part, "catch")
     check_same_units(columns, parts)
@@ -36,6 +48,7 @@ def _take_unnamed(columns: Columns) -> list[Column]:
     column = columns.single(rivals, "catch", "--catch", f", or add them: {_adding(columns, rivals)}")
     parts = _parts(columns, column)
     columns.check_reach(column, [*found, *parts], "--catch")
+    columns.check_reach(column, [other for other in by_weight if other not in parts], "--catch", newest=True)
     columns.take(column, "catch")
     if parts:
         columns.note(caution("catch-chosen/sum", parts=columns.labels(parts)))
@@ -64,13 +77,13 @@ def _warn_of_omissions(columns: Columns, column: Column, parts: list[Column]) ->
 def _candidates(columns: Columns) -> list[Column]:
     every = [column for rank in _RANKS for column in columns.having(rank)]
     found = [column for column in every if column.is_numeric] or every
-    if not found:  # the file's name may say 'catch'; FAO's tables give only a unit
+    if not found:  # the file's name may say 'catch'; FAO's tables give only a species and a unit
         return [
             column
             for column in columns.having(Role.UNKNOWN)
             if column.is_numeric
             if file_role(column.table) in (Role.CATCH, Role.LANDINGS)
-            or (names_values(column.header) and units_in(stated_units(column)))
+            or (names_values(column.header) and (units_in(stated_units(column)) or _by_species(column)))
         ]
     named = [column for column in found if column.role is not Role.TOTAL]
     surveys = columns.having(Role.INDEX, Role.BIOMASS, Role.SPAWNERS, Role.JUVENILES, Role.ADULTS)
@@ -82,6 +95,11 @@ def _candidates(columns: Columns) -> list[Column]:
         and not parts_of(total, surveys)
         and not (any(map(_is_plain_catch, named)) and all(c.table is not total.table for c in named))
     ]
+
+
+def _by_species(column: Column) -> bool:
+    headers = column.table.headers
+    return any(map(names_stocks, headers)) and all(names_fleets(h) for h in headers if names_surveys(h))
 
 
 def _is_count(column: Column, found: list[Column]) -> bool:

@@ -34,7 +34,7 @@ def read_catch_index(
     chosen = named_indices(columns)
     parts = take_catch(columns, options.catch)
     if not parts:
-        raise columns.not_found("column of catches", '--catch (or add several: --catch "A+B")')
+        raise columns.not_found("column of catches", "--catch")
     catch = catch_by_year(columns, parts)
     found = chosen or ([] if options.effort else take_indices(columns, parts))
 

@@ -6,16 +6,17 @@ import numpy as np
 
 from fishsim.caution import caution
 from fishsim.data.series import terms
-from fishsim.data.series.column import Column
+from fishsim.data.series.column import Column, side_by_side
 from fishsim.data.series.columns import Columns
-from fishsim.data.series.headers import Role, names_units
-from fishsim.data.series.spelling import words
+from fishsim.data.series.headers import Role, names_fleets, names_units
+from fishsim.data.series.spelling import fold, words
 from fishsim.data.series.sums import parts_of
 from fishsim.data.series.units import mentions_unit, units_in
 from fishsim.data.series.values import by_year, split
 from fishsim.data.series.years import listed, spans
 from fishsim.data.tables.cells import is_blank, unmarked
 from fishsim.errors import FishsimError
+from fishsim.files.shell import command_line
 
 _MOST_ASSUMED = 2  # years of catch, as in the short-term forecast of an assessment
 
@@ -52,6 +53,7 @@ def _all_rows(columns: Columns, column: Column) -> dict[int, float]:
     fleets = split(columns, column, Role.CATCH)
     if len(fleets) == 1:
         return by_year(columns, fleets[0], positive=False)
+    _check_not_repeated(columns, column, fleets)
     totals = [fleet for fleet in fleets if terms.COMBINED & set(words(fleet.kind))]
     summed = {fleet: parts_of(fleet, fleets, surely=fleet not in totals) for fleet in fleets}
     for total in totals:
@@ -77,6 +79,26 @@ def _all_rows(columns: Columns, column: Column) -> dict[int, float]:
             caution("fleet-absent", fleets="; ".join(lacking[:12]) + ("; ..." if lacking[12:] else ""))
         )
     return {year: sum(values.get(year, 0.0) for values in series.values()) for year in years}
+
+
+def _check_not_repeated(columns: Columns, column: Column, fleets: list[Column]) -> None:
+    """If fleets have equal catches but their own indices, each row may only repeat the whole catch."""
+    key = next((c for c in columns.keys if c.table is column.table and names_fleets(c.header)), None)
+    values = side_by_side(fleets)
+    shared = values[:, (values > 0).sum(axis=0) > 1]
+    equal = shared.shape[1] > 2 and ((shared == shared.max(axis=0)) | (shared == 0)).all()
+    if not equal or key is None or fold(key.header) in columns.combined:
+        return
+    for index in columns.all:
+        if index.table is column.table and index.role in (Role.INDEX, Role.BIOMASS) and index.is_numeric:
+            own = side_by_side([index.only(fleet.rows, "") for fleet in fleets])
+            if ((own > 0) & (own < own.max(axis=0))).any():
+                longest = max(fleets, key=lambda fleet: len(fleet.annual))
+                raise columns.error(
+                    f"every fleet has the same value in column '{column.header}'. If that is the whole "
+                    f"catch, give {columns.flags('--catch', longest)}; if it is each fleet's own, give "
+                    f"{command_line('--combine', key.header)}."
+                )
 
 
 def _warn_of_footnote(columns: Columns, parts: list[Column], last: int) -> None:

@@ -8,7 +8,8 @@ from fishsim.data.series.catch_choice import take_catch
 from fishsim.data.series.catches import catch_by_year, reaching
 from fishsim.data.series.column import Column
 from fishsim.data.series.columns import Columns
-from fishsim.data.series.headers import Role, names_cohorts, stated_age
+from fishsim.data.series.dating import year_columns
+from fishsim.data.series.headers import Role, is_plain_year, names_cohorts, stated_age
 from fishsim.data.series.options import ReadOptions
 from fishsim.data.series.series import SpawnerRecruit, TwoClass, Years
 from fishsim.data.series.sources import Sources
@@ -16,6 +17,7 @@ from fishsim.data.series.spelling import words
 from fishsim.data.series.values import aligned, amounts, by_year, split
 from fishsim.data.series.years import listed, spans
 from fishsim.errors import FishsimError
+from fishsim.files.shell import command_line
 
 _OLDEST_RECRUIT = 99
 
@@ -47,6 +49,14 @@ def read_spawner_recruit(sources: Sources, options: ReadOptions | None = None) -
 def _lag(columns: Columns, spawners: Column, recruits: Column) -> int | None:
     """Years from spawners to their recruits: the age of recruits, unless the rows are paired already."""
     age = _recruit_age(columns, recruits)
+    cohorts = [header for header in year_columns(recruits.table) if names_cohorts(header)]
+    one_year = spawners.table is recruits.table and spawners.clock == recruits.clock
+    if cohorts and one_year and is_plain_year(recruits.clock) and not columns.options.year:
+        raise columns.error(
+            f"the rows have both '{recruits.clock}' and '{cohorts[0]}'. If each row's spawners are the "
+            f"parents of its recruits, give {command_line('--year-column', cohorts[0])}; if both are of the "
+            f"same calendar year, give {command_line('--year-column', recruits.clock)}."
+        )
     if names_cohorts(recruits.clock) or names_cohorts(recruits.header):
         if age:
             columns.warn(caution("rows-paired", age=age))

@@ -77,7 +77,8 @@ def side_by_side(columns: Sequence[Column]) -> Values:
 
 def file_role(table: Table) -> Role:
     """What the name of the file or sheet says that it holds."""
-    return role(Path(table.name).stem)
+    stem = Path(table.name).stem
+    return role(stem) if len(stem) > 1 else Role.UNKNOWN
 
 
 def role_in(table: Table, header: str) -> Role:

@@ -72,7 +72,9 @@ class Columns:
             if column.header in times:
                 clock, own = times[column.header]
                 column = replace(column, clock=clock, times=own, rows=~((own < first) | (own >= last + 1)))
-                if not column.is_numeric or is_key(table, column.header, np.nan_to_num(own // 1).tolist()):
+                timing = any(column.header == other for other, _ in times.values())  # a month, say
+                years = np.nan_to_num(own // 1).tolist()
+                if timing or not column.is_numeric or is_key(table, column.header, years):
                     column = replace(column, role=Role.OTHER) if column.is_numeric else column
                     self.keys.append(column)
             elif column.header in clocks:
@@ -143,10 +145,11 @@ class Columns:
             )
         return first
 
-    def check_reach(self, column: Column, rivals: Iterable[Column], flag: str) -> None:
-        """A choice that throws away many years is the user's to make."""
+    def check_reach(self, column: Column, rivals: Iterable[Column], flag: str, newest: bool = False) -> None:
+        """A choice that throws away many years, or if `newest` the last, is the user's to make."""
         for rival in sorted(rivals, key=lambda rival: -len(rival.annual)):
-            if 0 < len(column.annual) < _ENOUGH_YEARS * len(rival.annual):
+            later = newest and max(rival.annual, default=0) > max(column.annual, default=0)
+            if column.annual and (later or len(column.annual) < _ENOUGH_YEARS * len(rival.annual)):
                 raise self.error(
                     f"{self.labels([column])} has only {spans(column.annual)}, where "
                     f"{self.labels([rival])} has {spans(rival.annual)}. Give {self.flags(flag, rival)} for "
@@ -167,7 +170,9 @@ class Columns:
         return FishsimError(f"{self.files}: {text}")
 
     def not_found(self, what: str, flag: str, table: Table | None = None) -> FishsimError:
-        headers = self.labels(column for column in self.all if table is None or column.table is table)
+        own = [column for column in self.all if table is None or column.table is table]
+        likely = [column for column in self.having(Role.UNKNOWN) if column in own and column.is_numeric]
+        headers, flag = self.labels(own), self.flags(flag, likely[0]) if len(likely) == 1 else flag
         return FishsimError(
             f"{table.path if table else self.files}: no {what} was found. The columns are: {headers}. "
             f"If one of them is it, name it with {flag}.{encoding_hint(self.tables)}"

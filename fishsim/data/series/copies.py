@@ -54,7 +54,7 @@ def averaged(column: Column, others: Sequence[Column]) -> list[Column]:
         means = np.log(np.maximum(by_level @ ratios, 1e-9)) + logs[0], by_log @ logs[1:]
         for weights, mean in zip((by_level, by_log), means, strict=True):
             parts = [other for other, weight in zip(others, weights, strict=False) if weight > 0.05]
-            if len(parts) > 1 and weights.min() > -0.05 and _mostly(logs[0] - mean) < _ROUNDING / 2:
+            if len(parts) > 1 and weights.min() > -0.05 and _follows(logs[0], mean, _ROUNDING / 2):
                 return parts
     return []
 
@@ -64,7 +64,7 @@ def _mostly(misses: Values) -> float:
     return float(np.quantile(np.abs(misses), 0.75))
 
 
-def _follows(ours: Values, theirs: Values) -> bool:
+def _follows(ours: Values, theirs: Values, rounding: float = _ROUNDING) -> bool:
     noise = min(_mostly(np.diff(logs, 2)) for logs in (ours, theirs)) / np.sqrt(6)
     ratios = ours - theirs
-    return _mostly(ratios - np.median(ratios)) < max(_SHARED * noise, _ROUNDING)
+    return _mostly(ratios - np.median(ratios)) < max(_SHARED * noise, rounding)

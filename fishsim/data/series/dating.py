@@ -18,7 +18,10 @@ from fishsim.errors import FishsimError
 from fishsim.files.shell import command_line
 
 _MONTH = word_set("month mes mois monat måned месяц")
-_TIME_WORDS = terms.YEAR | terms.CLOCK | terms.TIME | _MONTH | {"timing", "of"}
+_MONTH_NAMES = {
+    name: n for n, name in enumerate(re.findall("...", "janfebmaraprmayjunjulaugsepoctnovdec"), 1)
+}
+_TIME_WORDS = terms.YEAR | terms.CLOCK | terms.TIME | _MONTH | {"timing", "quarter", "of"}
 _HOLDS_YEAR = re.compile(r"(?<![\d.,])(?:1\D?[89]|2\D?[01])\d\d(?!\d)")
 
 
@@ -150,20 +153,26 @@ def _lesser(table: Table, first: str, second: str) -> str:
     )
 
 
+def _part_of_year(table: Table, header: str) -> Values | None:
+    """From a column of months, of quarters or of shares of the year."""
+    named = set(words(header))
+    if not named & {*_MONTH, "timing", "quarter"}:
+        return None
+    texts = ["nan" if is_blank(text) else text.replace(",", ".").casefold() for text in table.texts(header)]
+    try:
+        values = np.array([_MONTH_NAMES.get(text[:3]) or float(text.removeprefix("q")) for text in texts])
+    except ValueError:
+        return None
+    if "timing" in named and not ((values < 0) | (values >= 1)).any():
+        return values
+    count = 4 if "quarter" in named else 12
+    odd = (values < 1) | (values > count) | ((values % 1 > 0) & (count == 4))
+    return None if odd.any() else (values - 0.5) / count
+
+
 def _within_year(table: Table, data: list[str]) -> dict[str, tuple[str, Values]]:
     """The columns whose month, or part of the year, another column gives."""
-    parts = {}
-    for header in data:
-        named = set(words(header))
-        if named & {*_MONTH, "timing"} and table.holds_numbers(header):
-            try:
-                values = table.numbers(header)
-            except FishsimError:
-                continue
-            if "timing" in named and not ((values < 0) | (values >= 1)).any():
-                parts[header] = values
-            elif not ((values < 1) | (values > 12)).any():
-                parts[header] = (values - 0.5) / 12
+    parts = {header: found for header in data if (found := _part_of_year(table, header)) is not None}
     data = [header for header in data if header not in parts and table.holds_numbers(header)]
     own = {
         header: _nearest(table, header, found) for header in data if (found := _named_after(header, [*parts]))

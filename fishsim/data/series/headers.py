@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from fishsim.data.series import terms
 from fishsim.data.series.spelling import fold, word_set, words
+from fishsim.data.series.units import mentions_unit
 
 
 class Role(Enum):
@@ -172,7 +173,8 @@ def names_units(header: str) -> bool:
 
 def names_values(header: str) -> bool:
     """Whether a header leaves it to another column, or to the file's name, to say what the numbers are."""
-    return bool(core := subject_words(header)) and core <= terms.VALUE | {"tsvalue", "amount", "quantity"}
+    core = subject_words(header)
+    return core <= terms.VALUE | {"tsvalue", "amount", "quantity"} and bool(core or mentions_unit(header))
 
 
 def names_fleets(header: str) -> bool:

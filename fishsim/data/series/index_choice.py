@@ -1,5 +1,7 @@
 """Which columns are the indices of abundance."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from fishsim.caution import caution
@@ -7,27 +9,22 @@ from fishsim.data.series.catch_choice import qualifiers
 from fishsim.data.series.column import Column, file_role, side_by_side
 from fishsim.data.series.columns import Columns
 from fishsim.data.series.headers import Role
+from fishsim.data.series.index_errors import sized_as_cv
 from fishsim.data.series.overlap import check_twins, independent, warn_of_copies
 from fishsim.data.series.sources import encoding_hint
-from fishsim.data.series.spelling import fold, words
+from fishsim.data.series.spelling import words
 from fishsim.data.series.units import mentions_unit
-from fishsim.data.series.values import MOST_KINDS, split
+from fishsim.data.series.values import MOST_KINDS, kinds_named, split
 from fishsim.data.series.years import spans
 from fishsim.errors import FishsimError
+from fishsim.files.shell import command_line
 
 
 def named_indices(columns: Columns) -> list[Column]:
     """Those that --index names: columns, or in a long table single surveys, as in 'North value'."""
     found: dict[tuple[Column, str], Column] = {}
     for name in columns.options.index:
-        kinds = [
-            part
-            for column in ([] if columns.find(name) else columns.all)
-            if column.is_numeric and fold(name).endswith(f" {fold(column.header)}")
-            for part in split(columns, column, Role.INDEX)
-            if fold(name) in (fold(part.name), fold(columns.spelt(part)))
-        ]
-        named = kinds or columns.matches(name, "--index")
+        named = kinds_named(columns, name, Role.INDEX) or columns.matches(name, "--index")
         named = [column for column in named if columns.is_free(column)] or named
         check_twins(columns, named)
         found |= {
@@ -57,6 +54,7 @@ def take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
             )
     _check_same_stock(columns, catch, found)
     check_twins(columns, found)
+    _check_not_errors(columns, found)
     found = [part for column in found for part in split(columns, column, Role.INDEX)]
     if len(found) > MOST_KINDS:
         raise columns.error(f"more than {MOST_KINDS} indices. Choose some with --index.")
@@ -75,8 +73,8 @@ def take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
 def no_index(columns: Columns, catch: Column, years: dict[int, float]) -> FishsimError:
     hint = ""
     if rest := [column for column in columns.having(Role.FLEET, Role.UNKNOWN) if column.is_numeric]:
-        flag = columns.flags("--index", rest[0])
-        hint = f" If any of {columns.labels(rest)} is an index, name it, as in {flag}."
+        index, effort = (columns.flags(flag, rest[0]) for flag in ("--index", "--effort"))
+        hint = f" If any of {columns.labels(rest)} is one, name it, as in {index} or {effort}."
     if spreads := columns.labels(columns.having(Role.SPREAD)):
         hint += f" Taken for errors or bounds, unless named with --index: {spreads}."
     return columns.error(
@@ -101,12 +99,31 @@ def _check_same_stock(columns: Columns, catch: list[Column], found: list[Column]
         )
 
 
+def _check_not_errors(columns: Columns, found: list[Column]) -> None:
+    """A column of unknown name may be errors, if it is of their size and does not move with the index."""
+    for index, column in pairwise(found):
+        if column.role is Role.UNKNOWN and sized_as_cv(column) and not sized_as_cv(index):
+            values = side_by_side([index, column])
+            values = np.log(values[:, (values > 0).all(axis=0)])
+            if values.shape[1] > 4 and values.std(axis=1).all() and np.corrcoef(values)[0, 1] < 0.5:
+                pair = f"{columns.spelt(index)}={columns.spelt(column)}"
+                raise columns.error(
+                    f"{columns.labels([column])} may be an index, or the errors of "
+                    f"{columns.labels([index])}. Give {columns.flags('--index', *found)} or "
+                    f"{command_line('--cv', pair)}."
+                )
+
+
+def _is_constant(column: Column) -> bool:
+    return len(column.annual) > 3 and len(set(column.table.texts(column.header)) - {""}) == 1
+
+
 def _fleets(columns: Columns, catch: list[Column], named: list[Column]) -> list[Column]:
     """Indices whose headers name only a fleet or survey."""
     found: list[Column] = []
     for table in columns.tables:
         unclaimed = columns.having(Role.FLEET, Role.UNKNOWN, Role.TOTAL)
-        own = [column for column in unclaimed if column.table is table and column.is_numeric]
+        own = [c for c in unclaimed if c.table is table and c.is_numeric and not _is_constant(c)]
         fleets = [column for column in own if column.role is Role.FLEET]
         if any(part.table is table for part in catch):
             found += [] if _could_be_parts(fleets, catch) else fleets

@@ -91,7 +91,7 @@ class IndexErrors:
                     ours[:2] in ("se", "cv") and theirs.endswith(ours[2:])
                 ):
                     return True
-                if len(own) > 1 and all(_is_steady_cv(c) and not _is_steady_cv(twins[c.header]) for c in own):
+                if len(own) > 1 and all(sized_as_cv(c) and not sized_as_cv(twins[c.header]) for c in own):
                     return True
         return False
 
@@ -269,7 +269,7 @@ def _begins(word: str, part: str) -> bool:
     return word == part or (len(part) > 2 and word.startswith(part))
 
 
-def _is_steady_cv(column: Column) -> bool:
+def sized_as_cv(column: Column) -> bool:
     values = side_by_side([column])[0]
     values = values[values > 0]
     return len(values) > 4 and _LEAST <= np.median(values) <= 0.6 and values.max() <= _MOST

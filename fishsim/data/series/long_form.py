@@ -8,8 +8,17 @@ import numpy as np
 from fishsim.caution import caution
 from fishsim.data.series.column import Column
 from fishsim.data.series.dating import year_columns
-from fishsim.data.series.headers import Role, names_stocks, names_surveys, names_units, names_values, role
+from fishsim.data.series.headers import (
+    Role,
+    names_stocks,
+    names_surveys,
+    names_units,
+    names_values,
+    role,
+    stated_age,
+)
 from fishsim.data.series.stocks import kinds
+from fishsim.data.series.units import mentions_unit
 from fishsim.data.tables.across import SERIES
 from fishsim.data.tables.cells import Cell, is_number
 from fishsim.data.tables.table import Table
@@ -33,7 +42,10 @@ def with_named_series(table: Table) -> Table:
         pairs = set(zip(names, details, strict=True))
         if len(pairs) == len(set(details)) and not names_surveys(other) and other not in year_columns(table):
             firsts = [name for name, _ in pairs]
-            names = [f"{n} ({d})" if firsts.count(n) > 1 else n for n, d in zip(names, details, strict=True)]
+            told = {
+                n for n, d in pairs if firsts.count(n) > 1 or (role(n) is Role.RECRUITS and stated_age(d))
+            }
+            names = [f"{n} ({d})" if n in told else n for n, d in zip(names, details, strict=True)]
     errors = [header for header in table.headers if role(header) is Role.SPREAD]
     columns = {
         header: cells for header, cells in table.columns.items() if header not in (key, value, *errors)
@@ -44,8 +56,8 @@ def with_named_series(table: Table) -> Table:
         header = name if name and name not in columns else f"{name} {value}".strip()
         for new, old in {header: value, **{f"{header} {error}": error for error in errors}}.items():
             columns[new] = [cell if own else "" for cell, own in zip(table.columns[old], rows, strict=True)]
-        if value in stated or "(" in value:
-            stated[header] = stated.get(value) or value[value.index("(") :]
+        if value in stated or mentions_unit(value):
+            stated[header] = stated.get(value) or value[value.find("(") + 1 :]
     table.note(caution("series-named", key=key, column=value))
     return replace(table, columns=columns, units=stated, whole=None)
 
@@ -79,10 +91,13 @@ def _is_code(cell: Cell) -> bool:
     return cell.is_integer() if isinstance(cell, float) else is_number(cell) and cell.isdecimal()
 
 
-def separating(column: Column, keys: dict[str, list[str]]) -> tuple[list[str], list[int]] | None:
+def separating(
+    column: Column, keys: dict[str, list[str]], apart: Sequence[str]
+) -> tuple[list[str], list[int]] | None:
     """The fewest keys under which each year has one value, and the rows to read.
 
-    A value that only stands again in every row of its year, as a catch does beside each survey, is read once.
+    A value that only stands again in every row of its year, as a catch does beside each survey, is read once;
+    but rows that differ in a key of `apart` are never taken to repeat each other.
     None if rows of one year differ in no key.
     """
     values, years = column.numbers(), np.floor(column.times).tolist()
@@ -106,6 +121,9 @@ def separating(column: Column, keys: dict[str, list[str]]) -> tuple[list[str], l
     if len(groups(list(keys))) < len(rows):
         return None
     chosen: list[str] = []
+    for key in apart:
+        if len(groups([*chosen, key])) > len(groups(chosen)):
+            chosen.append(key)
     while clashes(chosen):
         chosen.append(
             min((key for key in keys if key not in chosen), key=lambda key: clashes([*chosen, key]))

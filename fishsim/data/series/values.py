@@ -11,7 +11,7 @@ from fishsim.data.series.columns import Columns
 from fishsim.data.series.headers import Role, names_fleets, names_surveys, names_units
 from fishsim.data.series.long_form import separating
 from fishsim.data.series.series import Values, Years
-from fishsim.data.series.spelling import fold
+from fishsim.data.series.spelling import fold, words
 from fishsim.data.series.stocks import selecting
 from fishsim.data.series.years import listed, spans
 from fishsim.errors import FishsimError
@@ -88,7 +88,10 @@ def split(columns: Columns, column: Column, purpose: Role) -> list[Column]:
     if not column.clock or column.parent:
         return [column]
     keys = _keys(columns, column)
-    if (found := separating(column, keys)) is None:
+    parts = [
+        key for key in keys if purpose is Role.CATCH and (names_fleets(key) or fold(key) in columns.combined)
+    ]
+    if (found := separating(column, keys, parts)) is None:
         return [column]
     by, rows = found
     values = column.numbers()
@@ -112,6 +115,17 @@ def split(columns: Columns, column: Column, purpose: Role) -> list[Column]:
             columns.take(naming, "kind of each row")
     names = np.array([" ".join(_kind(key, keys[key][row]) for key in by) for row in range(len(values))])
     return [column.only(read & (names == name), name) for name in dict.fromkeys(names[rows].tolist())]
+
+
+def kinds_named(columns: Columns, name: str, purpose: Role) -> list[Column]:
+    """The one kind of row that a flag names by its label and header, as in 'North value'."""
+    return [
+        part
+        for column in ([] if columns.find(name) else columns.all)
+        if column.is_numeric and fold(name).endswith(f" {fold(column.header)}")
+        for part in split(columns, column, purpose)
+        if fold(name) in (fold(part.name), fold(columns.spelt(part)))
+    ]
 
 
 def _keys(columns: Columns, column: Column) -> dict[str, list[str]]:
@@ -152,7 +166,7 @@ def _several_kinds(
         ways.append(
             f"To keep one kind, give for instance {selecting(table, key, kinds[0], columns.options)}."
         )
-    if can_add and not names_units(key):
+    if can_add and not names_units(key) and "assessment" not in words(key):
         ways.append(
             f"If all are parts of one stock, give {command_line('--combine', key)}: their catches are then "
             "added, and each has its own index."

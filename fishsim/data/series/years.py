@@ -1,14 +1,17 @@
 """The year of each row, from numbers, seasons (1990/91) or dates."""
 
-import datetime
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 
 from fishsim.caution import caution
+from fishsim.data.series import terms
 from fishsim.data.series.series import Values
+from fishsim.data.series.spelling import words
 from fishsim.data.tables.cells import is_blank, is_word, quoted, unmarked
 from fishsim.data.tables.table import Table
 from fishsim.errors import FishsimError
@@ -16,6 +19,7 @@ from fishsim.errors import FishsimError
 _LAST_YEAR = 9999
 _GROUPED = re.compile(r"^([12])[.,](\d{3})$")
 _SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d{2}|\d{4})")
+_DATE_FORMS = ("%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%b-%Y", "%d %b %Y")
 _DATE = re.compile(
     r"(?:(\d{4})[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ](?:\d\d?|[^\W\d]{3,9})[-/. ](\d{4}))(?:[ T][\d:.Z+]+)?"
 )
@@ -41,20 +45,25 @@ def row_times(table: Table, header: str) -> Values:
     if (times < 100).all() and (np.abs(np.diff(times)) > 90).any():
         raise FishsimError(f"{table.path}, column '{header}': the years have two digits. Write all four.")
     if spelt:
-        times[spelt] += _parts_of_year([str(cells[row]) for row in spelt])
+        times[spelt] += _parts_of_year(
+            [str(cells[row]) for row in spelt], bool(terms.INDEX & set(words(header)))
+        )
         table.note(caution("year-spelt", column=header, cell=quoted(cells[spelt[0]]), year=times[spelt[0]]))
     return times
 
 
-def _parts_of_year(texts: list[str]) -> list[float]:
-    """Dates such as 1990-10-14 say when a value was taken, unless all fall on one day of the year."""
-    try:
-        dates = [datetime.date.fromisoformat(text[:10]) for text in texts]
-    except ValueError:
-        dates = []
-    if len({(date.month, date.day) for date in dates}) < 2:
-        return [0.0] * len(texts)
-    return [round((date.timetuple().tm_yday - 0.5) / 366, 3) for date in dates]
+def _parts_of_year(texts: list[str], of_survey: bool) -> list[float]:
+    """Dates say when a value was taken, if the order of day and month is plain. Dates that all fall on one
+    day of the year only name their years, unless they are those of a survey."""
+    readings = set()
+    for form in _DATE_FORMS:
+        with suppress(ValueError):
+            readings.add(tuple(datetime.strptime(re.split(r"[ T]\d+:", text)[0], form) for text in texts))
+    dates = readings.pop() if len(readings) == 1 else ()
+    days = {(date.month, date.day) for date in dates}
+    if len(days) > 1 or (of_survey and days - {(1, 1)}):
+        return [round((date.timetuple().tm_yday - 0.5) / 366, 3) for date in dates]
+    return [0.0] * len(texts)
 
 
 def _spelt_year(text: str) -> float:

@@ -49,7 +49,8 @@ def check(path, data):
         assert (np.diff(series.years) == 1).all()
         assert (np.isfinite(series.catch) & (series.catch >= 0)).all()
         for values in series.indices.values():
-            assert values.shape == series.years.shape
+            assert len(values) - len(series.years) in (0, 1)
+            assert not any(timing[len(series.years) :].any() for timing in series.timing.values())
             assert 0 < np.nanmin(values) <= np.nanmax(values) < np.inf
     for reader in (read_spawner_recruit, read_two_class):
         with suppress(FishsimError):
@@ -72,10 +73,27 @@ def parts():
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=400)
+@settings(derandomize=True, database=None, deadline=None, max_examples=250)
 @given(delimiter=st.sampled_from(",;\t "), edits=EDITS)
 def test_damaged_text(path, delimiter, edits):
     check(path, edited("\n".join(delimiter.join(map(str, row)) for row in ROWS).encode(), edits))
+
+
+SHAPES = [
+    "year,fleet,catch,effort,when,cpue,cv,month\n"
+    + "".join(
+        f"{1990 + n // 2},{'AB'[n % 2]},{50 + n * n},{n + 1},{1990.5 + n // 2},{9 - n},0.{n + 1},7\n"
+        for n in range(8)
+    ),
+    "Stock,Variable,Unit,1990,1991,1992\ncod,Catch,t,5,0 0,-\ncod,Survey,,3,...,2\ncod,SE,,0.3,0.2,0.2\n",
+    "Stock,,cod,cod,cod\nParameter,Year,Catch,Abundance,Recruits\nUnit,,t,t,n\n,1990,5,3,1\n,1991,6,2,2\n",
+]
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=150)
+@given(shape=st.sampled_from(SHAPES), edits=EDITS)
+def test_damaged_text_of_other_shapes(path, shape, edits):
+    check(path, edited(shape.encode(), edits))
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=12)

@@ -145,9 +145,54 @@ def test_a_dataframe_with_years_across():
 
 
 def test_a_catch_beside_each_survey_is_not_added(read):
-    text = long("year,fleet,catch,index", (YEARS, "A", CATCH, SPRING), (YEARS, "B", CATCH, FALL))
+    text = long("year,survey,catch,index", (YEARS, "A", CATCH, SPRING), (YEARS, "B", CATCH, FALL))
     assert_read(read(text), SPRING, FALL)
     assert_read(read(text, index="B index"), FALL)
+
+
+def test_equal_catches_of_fleets_are_added_unless_each_has_an_index(read):
+    assert_read(read(long("year,fleet,catch,cpue", *[(YEARS, f, CATCH / 2, SPRING) for f in "AB"])), SPRING)
+    text = long("year,fleet,catch,index", (YEARS, "A", CATCH, SPRING), (YEARS, "B", CATCH, FALL))
+    once, each = offered(read, text)
+    assert_read(read(text, **once), SPRING, FALL)
+    assert_read(read(text, **each), SPRING, FALL, catch=2 * CATCH)
+    with pytest.raises(FishsimError, match="twice"):
+        read(text, catch="catch+Catch")
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "timing"),
+    [
+        ("month", "Oct", 9.5 / 12),
+        ("survey quarter", "4", 0.875),
+        ("survey date", "15/10/{}", 0.79),
+        ("survey date", "{}-10-15", 0.79),
+        ("survey date", "01/10/{}", 0),
+    ],
+)
+def test_other_ways_to_give_the_time_of_a_survey(read, header, cell, timing):
+    data = read(wide(f"year,catch,{header},survey", YEARS, CATCH, map(cell.format, YEARS), SPRING))
+    assert_read(data, SPRING)
+    assert_allclose(data.timing["survey"], timing, atol=0.005)
+
+
+def test_errors_under_an_unknown_name_are_a_question(read):
+    files = CATCHES, wide("year,North,Unsicherheit,seas", YEARS, SPRING, CV, [7] * 12)
+    both, errors = (read(*files, **answer) for answer in offered(read, *files))
+    assert_read(both, SPRING, CV)
+    assert_read(errors, SPRING)
+    assert_allclose(errors.errors["North"], LOG_SE)
+
+
+def test_a_catch_is_not_assumed_where_the_landings_are_known(read):
+    text = wide("year,landings,catch,cpue", YEARS, CATCH, [*CATCH[:-1] + 5, ""], SPRING)
+    assert_read(read(text, **offered(read, text)[0]), SPRING)
+
+
+def test_both_year_and_year_class_are_a_question(read):
+    text = wide("Yearclass,Year,SSB,Recruits (age 2)", YEARS, YEARS + 2, SPRING, FALL)
+    answers = offered(read, text, reader=read_spawner_recruit)
+    assert [read(text, reader=read_spawner_recruit, **answer).recruit_age for answer in answers] == [0, 2]
 
 
 def test_each_fleet_has_its_own_catch_per_effort(read):
