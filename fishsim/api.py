@@ -16,6 +16,7 @@ from fishsim.errors import FishsimError, FishsimWarning
 from fishsim.evaluation import compare as comparing
 from fishsim.evaluation.advice import advise as _advise
 from fishsim.evaluation.catch_options import Basis
+from fishsim.evaluation.estimators import side_by_side
 from fishsim.evaluation.optima import optima
 from fishsim.evaluation.results import Comparison
 from fishsim.evaluation.robustness import compare_with_doubts
@@ -136,22 +137,22 @@ def _compared(
     sweep: Mapping[str, Sequence[Any]] | None,
     workers: int,
     robustness: bool = False,
+    estimator: Names = (),
 ) -> Comparison:
     if not (isinstance(workers, int) and 1 <= workers <= MAX_WORKERS):
         raise FishsimError(f"workers: found {workers!r}; give a whole number from 1 to {MAX_WORKERS}.")
     if len(scenarios) == 1 and isinstance(scenarios[0], str | Path) and is_stored(Path(scenarios[0])):
-        if policy or sweep or robustness:
-            raise FishsimError(
-                f"{scenarios[0]}: saved results are read as they are; give no policy, sweep or robustness."
-            )
+        if policy or sweep or robustness or estimator:
+            raise FishsimError(f"{scenarios[0]}: saved results are read as they are; give nothing else.")
         return load_results(Path(scenarios[0]))
     grid = {}
     for key, values in (sweep or {}).items():
         if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
             raise FishsimError(f"The sweep of {key} needs a list of values; found {values!r}.")
         grid[key] = plain(list(values))
+    swept = _sweep([load(each) for each in scenarios], grid, _names(policy))
     return (compare_with_doubts if robustness else comparing.compare)(
-        _sweep([load(each) for each in scenarios], grid, _names(policy)), workers=workers
+        [side_by_side(each, _names(estimator)) for each in swept], workers=workers
     )
 
 
@@ -161,12 +162,14 @@ def compare(
     sweep: Mapping[str, Sequence[Any]] | None = None,
     workers: int = 1,
     robustness: bool = False,
+    estimator: Names = (),
 ) -> pd.DataFrame:
     """A row of metrics for each scenario and policy, or those of saved results. See `.attrs["verdict"]`.
 
     `robustness` adds the standard doubts as scenarios, and `.attrs["robustness"]` says what each does.
+    `estimator` runs each policy under each of these kinds, as in ["shortcut", "production"].
     """
-    found = _compared(scenarios, policy, sweep, workers, robustness)
+    found = _compared(scenarios, policy, sweep, workers, robustness, estimator)
     return _frame(found.table(), found.warnings, verdict=final_verdict(found), **doubts_document(found))
 
 

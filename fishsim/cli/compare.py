@@ -29,6 +29,12 @@ def command(
             metavar="KEY=A,B,C", help="Try each value, as in model.r=20,25,30. Several make a grid."
         ),
     ] = None,
+    estimator: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KIND", help="Run each policy with this estimator. Repeat it to set several side by side."
+        ),
+    ] = None,
     robustness: Annotated[
         bool, typer.Option("--robustness", help="Also try the policies against the five standard doubts.")
     ] = False,
@@ -46,6 +52,7 @@ def command(
     """Compare policies across scenarios."""
     from fishsim.evaluation import saved
     from fishsim.evaluation.compare import compare
+    from fishsim.evaluation.estimators import side_by_side
     from fishsim.evaluation.robustness import compare_with_doubts
     from fishsim.scenario import sweep as grids
     from fishsim.wording.robustness import document, final_verdict
@@ -57,12 +64,13 @@ def command(
     if both := grid.keys() & loader.changes().keys():
         raise FishsimError(f"{min(both)} is both set and swept; give one.")
     if stored := [Path(name) for name in scenarios if saved.is_stored(Path(name))]:
-        more = [loader.changes(), grid, policy, policies, robustness, workers, scheduler, out]
+        more = [loader.changes(), grid, policy, policies, estimator, robustness, workers, scheduler, out]
         if len(scenarios) > 1 or any(more):
             raise FishsimError(f"{stored[0]}: saved results are shown as they are; give nothing but --json.")
         comparison = saved.load_results(stored[0])
     else:
         loaded = grids.sweep([loader.load(source) for source in scenarios], grid, policy or ())
+        loaded = [side_by_side(scenario, estimator or ()) for scenario in loaded]
         if out is not None:
             saved.prepare(out, loader.inputs)
         with progress_bar("Comparing") as progress:
@@ -140,6 +148,7 @@ def _show(whole: "Comparison") -> None:
 
 
 def _show_scenario(result: "ScenarioResult") -> None:
+    from fishsim.wording import estimators
     from fishsim.wording.comparison import heading, switch_lines
     from fishsim.wording.verdict import attainable
 
@@ -165,6 +174,10 @@ def _show_scenario(result: "ScenarioResult") -> None:
     print_table(list(columns), zip(*columns.values(), strict=True))
     say()
     _show_standards(result)
+    if figures := estimators.columns(metrics):
+        print_table(list(figures), zip(*figures.values(), strict=True), text_columns=2)
+        say(estimators.LEGEND)
+        say()
     if lines := switch_lines(result):
         for text, indent in lines:
             say(text, indent)

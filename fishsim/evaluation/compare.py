@@ -11,9 +11,11 @@ import numpy as np
 from fishsim.caution import code_of
 from fishsim.errors import FishsimError
 from fishsim.evaluation.attainable import attainable_catch, has_attainable
+from fishsim.evaluation.estimators import costly, refitting_seconds
 from fishsim.evaluation.fans import outlook, outlook_om
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.metrics import Totals, blocks
+from fishsim.evaluation.refit_jobs import RefitDetails, packed, refit_block
 from fishsim.evaluation.results import Comparison, Outlook, PolicyResult, ScenarioResult
 from fishsim.evaluation.standards import judged
 from fishsim.evaluation.tally import tally_block
@@ -43,13 +45,13 @@ def _details(scenario: Scenario, policies: dict[int, Policy]) -> Arrays:
     for number, policy in policies.items():
         parts[f"outlook-{number}"] = outlook(om, policy)
         parts[f"regimes-{number}"] = summarise(scenario, policy, oms)
-    return {name: np.frombuffer(part.model_dump_json().encode(), np.uint8) for name, part in parts.items()}
+    return {name: packed(part) for name, part in parts.items()}
 
 
-def _shares(policies: list[Policy]) -> list[dict[int, Policy]]:
+def _shares(scenario: Scenario, policies: list[Policy]) -> list[dict[int, Policy]]:
     """The policies of each job of details, by number. Those of one job share its random years."""
-    numbered = list(enumerate(policies))
-    return [dict(numbered[first::_DETAIL_JOBS]) for first in range(min(_DETAIL_JOBS, len(policies)))]
+    numbered = [(number, policy) for number, policy in enumerate(policies) if not costly(scenario, [policy])]
+    return [dict(numbered[first::_DETAIL_JOBS]) for first in range(min(_DETAIL_JOBS, len(numbered)))]
 
 
 def _yardstick(scenario: Scenario) -> Arrays:
@@ -72,21 +74,21 @@ def _inputs(scenario: Scenario, policies: list[Policy]) -> list[str]:
 def _jobs(scenario: Scenario, policies: list[Policy], folder: Path | None) -> list[_Job]:
     store = None if folder is None else Checkpoints(folder, _inputs(scenario, policies))
     # The large jobs go first, so that the small ones fill the workers' last moments.
-    jobs = [
-        _Job(f"block-{b.start}", partial(tally_block, scenario, policies, b), store) for b in blocks(scenario)
-    ]
+    work = partial(refit_block if costly(scenario, policies) else tally_block, scenario, policies)
+    jobs = [_Job(f"block-{b.start}", partial(work, b), store) for b in blocks(scenario, policies)]
     if has_attainable(scenario):
         jobs.append(_Job("yardstick", partial(_yardstick, scenario), store))
-    shares = enumerate(_shares(policies))
+    shares = enumerate(_shares(scenario, policies))
     return jobs + [_Job(f"details-{n}", partial(_details, scenario, share), store) for n, share in shares]
 
 
 def _gather(scenario: Scenario, policies: list[Policy], results: Iterator[Arrays]) -> ScenarioResult:
-    totals = Totals(scenario, policies)
-    for _ in blocks(scenario):
-        totals.add(next(results))
+    totals, refitted = Totals(scenario, policies), RefitDetails(scenario, policies)
+    for _ in blocks(scenario, policies):
+        totals.add(refitted.without(next(results)))
     attainable = float(next(results)["catch"]) if has_attainable(scenario) else None
-    details = {name: part.tobytes() for _ in _shares(policies) for name, part in next(results).items()}
+    parts = [refitted.details(), *(next(results) for _ in _shares(scenario, policies))]
+    details = {name: values.tobytes() for part in parts for name, values in part.items()}
     first = FirstSeason(scenario)
     found = [
         PolicyResult(
@@ -164,7 +166,9 @@ def compare(
     plans = [(scenario, scenario.policies(names)) for scenario in told_apart(scenarios)]
     work = sum(max(distinct_replicates(s), 5000) * s.years * len(policies) for s, policies in plans)
     own = [cls for scenario, _ in plans for cls in scenario.plugins]
-    workers = choose_workers(workers, work * 1e-7, plugins=own)
+    workers = choose_workers(
+        workers, work * 1e-7 + sum(refitting_seconds(*plan) for plan in plans), plugins=own
+    )
     if own and folder is not None:
         for scenario, policies in plans:  # loads what they import only when run, for the checkpoints to see
             tally_block(scenario, policies, range(1))

@@ -1,14 +1,17 @@
 """A policy season by season: quantiles and a few whole runs."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from fishsim.evaluation.results import QUANTILES, Fan, Outlook
 from fishsim.models.base import weigh
 from fishsim.operating.model import OperatingModel
 from fishsim.policies.base import Policy
+from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import distinct_replicates
-from fishsim.simulation.season import seasons
+from fishsim.simulation.season import Season, seasons
 from fishsim.simulation.trajectories import Trajectories
 from fishsim.spec import Array
 
@@ -26,27 +29,41 @@ def fan(values: Array) -> Fan:
     return Fan(quantiles=(low + (high - low) * (place % 1)).T.tolist(), runs=values[:, :RUNS].T.tolist())
 
 
-def outlook_om(scenario: Scenario) -> OperatingModel:
+def outlook_lanes(scenario: Scenario) -> int:
     affordable = max(RUNS, _VALUES // (scenario.years * len(scenario.model.classes)))
-    return OperatingModel(scenario, range(min(distinct_replicates(scenario), REPLICATES, affordable)))
+    return min(distinct_replicates(scenario), REPLICATES, affordable)
+
+
+def outlook_om(scenario: Scenario) -> OperatingModel:
+    return OperatingModel(scenario, range(outlook_lanes(scenario)))
 
 
 def outlook(om: OperatingModel, policy: Policy) -> Outlook:
-    model = om.model
-    run = Trajectories.of(om, seasons(om, policy, weather=om.years))
-    targets = [om.fished(policy.in_force(year).rule) for year in run.years]
-    optima = [om.truth.optimum(target) for target in targets]
+    return outlook_of(om.scenario, policy, outlook_series(om, policy, seasons(om, policy, weather=om.years)))
+
+
+def outlook_series(om: OperatingModel, policy: Policy, each: Iterable[Season]) -> Array:
+    """What the fans are of, in the order that `outlook_of` reads: shape (quantities, years, lanes)."""
+    model, run = om.model, Trajectories.of(om, each, detail=False)
+    optima = [om.truth.optimum(om.fished(policy.in_force(year).rule)) for year in run.years]
     bmsy, fmsy = np.stack([o.spawners for o in optima]), model.rate(np.stack([o.fraction for o in optima]))
-    viable = bool((bmsy > 0).all() and (fmsy > 0).all())
     by_class = run.stock.swapaxes(0, 1)
+    groups = [weigh(by_class, measure) for measure in model.groups.values()]
+    own = run.spawners, run.total_catch, run.pressure, by_class[model.recruit_row or 0]
+    return np.stack(np.broadcast_arrays(*own, bmsy, fmsy, *groups))
+
+
+def outlook_of(scenario: Scenario, policy: Policy, series: Array) -> Outlook:
+    model, (spawners, catch, pressure, recruits, bmsy, fmsy, *groups) = scenario.model, series
+    viable = bool((bmsy > 0).all() and (fmsy > 0).all())
     return Outlook(
-        replicates=om.lanes,
-        target=targets[0],
-        spawners=fan(run.spawners),
-        catch=fan(run.total_catch),
-        pressure=fan(run.pressure),
-        recruits=None if model.recruit_row is None else fan(by_class[model.recruit_row]),
-        groups={name: fan(weigh(by_class, measure)) for name, measure in model.groups.items()},
-        stock_ratio=fan(run.spawners / bmsy) if viable else None,
-        pressure_ratio=fan(run.pressure / fmsy) if viable else None,
+        replicates=series.shape[-1],
+        target=policy.in_force(scenario.start_year).rule.fished(model, reference_points(scenario)),
+        spawners=fan(spawners),
+        catch=fan(catch),
+        pressure=fan(pressure),
+        recruits=None if model.recruit_row is None else fan(recruits),
+        groups=dict(zip(model.groups, map(fan, groups), strict=True)),
+        stock_ratio=fan(spawners / bmsy) if viable else None,
+        pressure_ratio=fan(pressure / fmsy) if viable else None,
     )

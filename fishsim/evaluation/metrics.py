@@ -6,6 +6,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from fishsim.evaluation.estimators import costly, estimator_figures, refit_seconds
 from fishsim.evaluation.results import Metrics, RiskOverTime, Yearly
 from fishsim.evaluation.risk_counts import judged_seasons
 from fishsim.operating import noise
@@ -14,6 +15,7 @@ from fishsim.policies.base import Policy
 from fishsim.policies.limits import Bound
 from fishsim.scenario.schema import Scenario, is_baseline
 from fishsim.simulation.replicates import Z95, distinct_replicates, interval
+from fishsim.stability.regimes.switches import classified_replicates
 
 BLOCK = 53_248
 """Replicates × classes in one job, at most: more overflows the cache, fewer is mostly overhead."""
@@ -21,11 +23,17 @@ KEPT = 32_768
 """Replicates whose own mean catch is kept, for quantiles and Monte Carlo error."""
 YARDSTICK = 8192
 """Replicates in which policies are set against the best possible one."""
+_REFITS = 0.05  # seconds that one policy's refits take in a season of a job, so that jobs end often
 
 
-def blocks(scenario: Scenario) -> list[range]:
-    """The replicates of each job. They depend on the scenario alone, so workers change no digit of a sum."""
+def blocks(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[range]:
+    """The replicates of each job. They do not depend on the workers, which so change no digit of a sum."""
     count = distinct_replicates(scenario)
+    if refitting := [policy for policy in policies if costly(scenario, [policy])]:
+        size = min(max(round(_REFITS / max(map(refit_seconds, costly(scenario, refitting)))), 1), 200)
+        # The first job's replicates are those whose regimes are classified.
+        first = min(2 * size, *(classified_replicates(scenario, policy) for policy in refitting))
+        return [range(*ends) for ends in pairwise([0, *range(first, count, size), count])]
     largest = max(BLOCK // max(len(scenario.model.classes), 2), noise.BLOCK)
     # An even number, so that two workers end together.
     jobs = 1 if count <= largest // 4 else 2 * math.ceil(count / largest / 2)
@@ -49,7 +57,7 @@ class Totals:
         self.scenario, self.policies = scenario, policies
         self.replicates = 0
         self.sums: Arrays = {}
-        self.kept = dict.fromkeys(("catches", "catches_long"), np.empty((len(policies), 0)))
+        self.kept = dict.fromkeys(("catches", "catches_long", "pressures_long"), np.empty((len(policies), 0)))
 
     def add(self, block: Arrays) -> None:
         self.replicates += block["catches"].shape[1]
@@ -112,7 +120,8 @@ class Totals:
             catch_long=sums["catch_long"] / n,
             prob3_short=sums["below"][soon].max() / n,
             prob3_long=sums["below"][later.start :].max() / n,
-            pressure_long=float(sums["pressure_long"]),
+            pressure_long=float(np.median(self.kept["pressures_long"][number])),
+            **estimator_figures(scenario, policy, sums["estimates"]),
         )
 
     def risk(self, number: int) -> RiskOverTime:

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from fishsim.evaluation.estimators import refitting_seconds
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.metrics import Totals, blocks
 from fishsim.evaluation.results import Performance
@@ -20,9 +21,9 @@ from fishsim.simulation.replicates import distinct_replicates
 
 def workers_for(scenario: Scenario, asked: int | None) -> int:
     """For the few policies that `simulated` is given at a time."""
-    return choose_workers(
-        asked, distinct_replicates(scenario) * scenario.years * 1e-7, plugins=scenario.plugins
-    )
+    seconds = distinct_replicates(scenario) * scenario.years * 1e-7
+    seconds += refitting_seconds(scenario, scenario.policies())
+    return choose_workers(asked, seconds, plugins=scenario.plugins)
 
 
 def simulated(scenario: Scenario, policies: Sequence[Policy], stream: int = 0, workers: int = 1) -> Totals:
@@ -30,11 +31,13 @@ def simulated(scenario: Scenario, policies: Sequence[Policy], stream: int = 0, w
     size = -(-len(policies) // workers)
     parts = [policies[first : first + size] for first in range(0, len(policies), size)]
     jobs = [
-        partial(tally_block, scenario, part, block, stream) for block in blocks(scenario) for part in parts
+        partial(tally_block, scenario, part, block, stream)
+        for block in blocks(scenario, policies)
+        for part in parts
     ]
     results, totals = run_jobs(jobs, min(workers, len(jobs))), Totals(scenario, policies)
     try:
-        for _ in blocks(scenario):
+        for _ in blocks(scenario, policies):
             done = [next(results) for _ in parts]
             totals.add({key: np.concatenate([each[key] for each in done]) for key in done[0]})
     finally:

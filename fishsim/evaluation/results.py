@@ -97,6 +97,12 @@ class Metrics(Spec):
     prob3_short: Fraction | None = None
     prob3_long: Fraction | None = None
     pressure_long: NonNegative | None = None
+    # These five are of policies that have an estimator.
+    estimator: str | None = None
+    estimator_bias: float | None = None
+    estimator_error: NonNegative | None = None
+    refits: Annotated[int, Field(ge=0)] | None = None
+    refits_failed: Annotated[int, Field(ge=0)] | None = None
     # `standards.judged` adds these.
     first_catch: NonNegative | None = None
     first_leaves: NonNegative | None = None

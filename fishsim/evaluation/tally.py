@@ -5,6 +5,7 @@ from itertools import islice
 
 import numpy as np
 
+from fishsim.evaluation.estimators import SAMPLE, EstimatorCount
 from fishsim.evaluation.first_season import MOST
 from fishsim.evaluation.risk_counts import CollapseCount, Level, LimitCount
 from fishsim.models.base import weigh
@@ -24,7 +25,6 @@ KOBE_TOLERANCE = 1e-3
 _WEATHER_VALUES = 1_000_000  # drawn ahead for all policies to share
 _POLICIES = 24  # in memory at once
 _POOL = 512
-_SAMPLE = 1024  # replicates, the first, whose long-term pressure is followed
 
 
 @kernel
@@ -86,7 +86,8 @@ class Tally:
         self._short, self._long = om.scenario.objectives.periods(om.scenario.calendar)
         self._caught_by = dict.fromkeys((self._short.stop, self._long.start, self._long.stop), self.catch)
         """Each lane's catch in so many seasons."""
-        self._pressures = np.zeros(0 if om.replicates.start else min(om.lanes, _SAMPLE))
+        self._pressures = np.zeros(min(om.lanes, max(SAMPLE - om.replicates.start, 0)))
+        self._estimates = EstimatorCount(om)
 
     def _green_zone(self, rule: Policy) -> tuple[str, Level, Level, Array]:
         """The rule's target, the least stock and greatest fraction that are green, and the sample's FMSY."""
@@ -94,7 +95,7 @@ class Tally:
             best = self.om.truth.optimum(self.om.fished(rule))
             bmsy = np.where(best.catch > 0, best.spawners * (1 - KOBE_TOLERANCE), np.inf)
             most = compact(best.fraction * (1 + KOBE_TOLERANCE))
-            fmsy = np.maximum(self.om.model.rate(best.fraction[:_SAMPLE]), 1 / MOST)
+            fmsy = np.maximum(self.om.model.rate(best.fraction[: len(self._pressures)]), 1 / MOST)
             self._green = rule, (best.target, compact(bmsy), most, fmsy)
         return self._green[1]
 
@@ -106,6 +107,7 @@ class Tally:
         for watch, measure in self.groups:
             watch.add(number, weigh(season.opening, measure))
         self.limit.add(number, spawners)
+        self._estimates.add(season)
 
         catch = season.total_catch
         discount = self._interest**-number
@@ -122,19 +124,18 @@ class Tally:
         pressure, excess, states = season.pressure(model, target), season.excess, self.states[number]
         _count_states(spawners, bmsy, pressure, most, season.quota, excess, season.haul.landed, states)
         if number in self._long and len(self._pressures):
-            self._pressures += model.rate(pressure[:_SAMPLE]) / fmsy
+            self._pressures += model.rate(pressure[: len(self._pressures)]) / fmsy
         if season.bound is not None:
             self.bounds[1:] += [np.count_nonzero(season.bound == code) for code in range(1, len(Bound))]
 
     def totals(self) -> Arrays:
-        """Everything but `catches` and `catches_long` adds up across blocks."""
+        """Everything but `catches`, `catches_long` and `pressures_long` adds up across blocks."""
         years = self.om.scenario.years
         (caught, changes), (earned, stock) = self.own, self.pooled
         collapsed, recovered = self.watch.collapsed, self.watch.recovered
 
         short, long, by = self._short, self._long, self._caught_by
         later = np.maximum(by[long.stop] - by[long.start], 0.0) / len(long)
-        pressure = np.median(self._pressures) if len(self._pressures) else 0.0
 
         def histogram(seasons: np.ndarray) -> np.ndarray:
             return np.bincount(seasons[seasons >= 0].astype(int), minlength=years)
@@ -145,7 +146,8 @@ class Tally:
             "catches_long": later,
             "catch_long": later.sum(),
             "catch_short": by[short.stop].sum() / len(short),
-            "pressure_long": np.array(pressure / len(long)),
+            "pressures_long": self._pressures / len(long),
+            "estimates": self._estimates.sums,
             "variability": (changes / np.maximum(caught, 1e-300)).sum(),
             "income": earned.sum(),
             "spawners": (stock / years).sum(),

@@ -107,6 +107,11 @@ def metric_cautions(scenario: Scenario, metrics: Sequence[Metrics]) -> list[str]
         least, _ = interval(scenario, round(m.closing_risk * m.replicates), m.replicates)
         if least > scenario.risk.acceptable:
             found.append(caution("closing-risk", policy=m.policy, risk=m.closing_risk))
+    found += [
+        caution("refits-failed", policy=m.policy, failed=m.refits_failed, share=m.refits_failed / m.refits)
+        for m in metrics
+        if m.refits and m.refits_failed
+    ]
     found += _too_near(scenario, [m for m in metrics if not m.baseline])
     if not all(m.precautionary for m in metrics if m.baseline):
         found.append(caution("below-limit-unfished"))

@@ -188,7 +188,11 @@ def summarise(
     """`oms` keeps those of this scenario, by size, for the next policy."""
     count, oms = classified_replicates(scenario, policy), {} if oms is None else oms
     om = oms[count] = oms.get(count) or OperatingModel(scenario, range(count))
-    history = regime_history(om, list(seasons(om, policy, weather=om.years)))
+    return summary_of(om, list(seasons(om, policy, weather=om.years)))
+
+
+def summary_of(om: OperatingModel, run: list[Season]) -> RegimeSummary:
+    count, history = om.lanes, regime_history(om, run)
     alike = defaultdict(list)
     for switch in history.switches:
         alike[switch.before, switch.after, switch.cause].append(switch)
