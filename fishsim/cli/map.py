@@ -66,7 +66,7 @@ def command(
     workers = choose_workers(workers, seconds=5e-6 * prod(plane.shape), plugins=loaded.plugins)
     with progress_bar("Mapping") as progress:
         found = regime_map(plane, income, workers, progress, patience)
-    own_rule = any(axis.role == "policy" and axis.key.partition(".")[0] == "u" for axis in plane.axes)
+    own_rule = any(axis.role == "policy" and axis.key.partition(".")[0] in ("u", "f") for axis in plane.axes)
     rule = plane.base.rule
     title = f"{loaded.name}: {rule.kind.replace('-', ' ') if own_rule and rule else chosen.label}"
     if out is not None:

@@ -6,6 +6,8 @@ from typing import Literal
 
 from fishsim.caution import Caution, caution
 from fishsim.errors import FishsimError
+from fishsim.management.estimators.survey import Survey
+from fishsim.management.manager import Manager
 from fishsim.policies.base import Policy
 from fishsim.policies.no_fishing import NoFishing
 from fishsim.scenario.environment import Shift, Trend
@@ -19,6 +21,8 @@ _AHEAD = 200  # seasons at least, since a slow fall may outlast the scenario
 
 
 class Omitted(StrEnum):
+    ESTIMATOR = "estimator"
+    HYPERSTABILITY = "hyperstability"
     LAG = "lag"
     INTERVAL = "interval"
     BIAS = "survey-bias"
@@ -33,7 +37,9 @@ class Omitted(StrEnum):
 @dataclass(frozen=True)
 class Omissions:
     left_out: list[Omitted]
-    followed: int = 0
+    estimator: str | None
+    """The kind of the manager's estimator, unless the survey is taken as it is."""
+    followed: int
     """The seasons of the policy's own run."""
     reprieve: Literal["survives", "recovers"] | None = None
     """What that run does, if it holds up though the regime does not."""
@@ -59,14 +65,23 @@ def last_change(scenario: Scenario) -> int:
     return max(years)
 
 
+def _estimator(scenario: Scenario, season: Season) -> str | None:
+    found = Manager(scenario).estimator(season.in_force.standing)
+    return None if found is None or isinstance(found, Survey) else found.kind
+
+
 def left_out(scenario: Scenario, season: Season, policy: Policy) -> list[Omitted]:
     year, standing = season.year, season.in_force.standing
     later = [policy.in_force(each) for each in range(year, max(scenario.calendar.stop, year + 1))]
     events = [event for in_force in later for event in in_force.events]
     fishes = not isinstance(standing.rule, NoFishing) or standing.limits is not None
+    reads = standing.rule.reads_stock or any(event.year is None for event in events)
+    hides = [scenario.observation.hyperstability, *(index.hyperstability for index in scenario.indices)]
     found = {
+        Omitted.ESTIMATOR: fishes and reads and _estimator(scenario, season),
+        Omitted.HYPERSTABILITY: fishes and (reads or standing.memory) and any(hides),
         Omitted.LAG: fishes and scenario.management.lag,
-        Omitted.INTERVAL: fishes and scenario.management.interval > 1,
+        Omitted.INTERVAL: fishes and max(scenario.management.interval, standing.rule.interval) > 1,
         Omitted.BIAS: fishes and scenario.uncertainty.observation_bias,
         Omitted.MEMORY if standing.rule.memory else Omitted.CAP: standing.memory,
         Omitted.TRIGGERS: any(event.year is None for event in events),
@@ -104,10 +119,10 @@ def omissions(
     if omitted and regime.kind[0] != Kind.UNRESOLVED and not holds[0] and not sinks[0]:
         reprieve = "recovers" if low[0, 0] else "survives"
     if not (sinks & holds).any():
-        return Omissions(omitted, len(run), reprieve)
+        return Omissions(omitted, _estimator(scenario, season), len(run), reprieve)
     first = int((sinks & holds).argmax())
     fell = falls[:, first].any()
     year = season.year + (1 + int(falls[:, first].argmax()) if fell else 0)
     key = f"hidden-collapse/{'group' if first else 'stock'}-{'falls' if fell else 'stays'}"
     warning = caution(key, year=year, group=list(scenario.model.groups)[first - 1 : first])
-    return Omissions(omitted, len(run), reprieve, year, warning)
+    return Omissions(omitted, _estimator(scenario, season), len(run), reprieve, year, warning)

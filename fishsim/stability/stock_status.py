@@ -61,7 +61,7 @@ class StockStatus:
 
     def __init__(self, om: OperatingModel) -> None:
         self.om, model = om, om.model
-        self._measures = [model.spawning, *model.groups.values()]
+        self._groups = list(model.groups.values())
         levels = [Levels.of(om), *(Levels.of(om, group) for group in model.groups.values())]
         self._levels = levels[0]
         self._collapse = np.array([level.collapse for level in levels])
@@ -72,21 +72,22 @@ class StockStatus:
         some._collapse = _of_lanes(self._collapse, lanes)
         return some
 
-    def _weighed(self, stock: Array) -> Array:
-        return np.stack([weigh(stock, measure) for measure in self._measures])
+    def _weighed(self, spawners: Array, stock: Array) -> Array:
+        return np.stack([spawners, *(weigh(stock, group) for group in self._groups)])
 
     def holds(self, long_run: LongRun) -> np.ndarray:
         """Whether the mean of each measure is above its collapse level, shape (measures, lanes)."""
-        return (self._weighed(long_run.mean) > _CLEAR * self._collapse) & (long_run.kind > Kind.EXTINCT)
+        means = self._weighed(long_run.spawners(self.om.model), long_run.mean)
+        return (means > _CLEAR * self._collapse) & (long_run.kind > Kind.EXTINCT)
 
-    def above_limit(self, stock: Array) -> Array:
+    def above_limit(self, long_run: LongRun) -> Array:
         """By how much the spawning stock clears the limit; not at all unless this is positive."""
-        return weigh(stock, self._measures[0]) - _CLEAR * self._levels.limit
+        return long_run.spawners(self.om.model) - _CLEAR * self._levels.limit
 
     def merit(self, long_run: LongRun) -> Merit:
         holds, unfished = self.holds(long_run), self._levels.unfished
-        grade = holds[0] * np.where(self.above_limit(long_run.mean) > 0, Grade.HEALTHY, Grade.BELOW_LIMIT)
-        mean, trough = (weigh(stock, self._measures[0]) for stock in (long_run.mean, long_run.low))
+        grade = holds[0] * np.where(self.above_limit(long_run) > 0, Grade.HEALTHY, Grade.BELOW_LIMIT)
+        mean, trough = (long_run.spawners(self.om.model, stock) for stock in (long_run.mean, long_run.low))
         kept = long_run.present.sum(axis=0) + holds[1:].sum(axis=0)
         return Merit(grade, kept, mean / unfished, trough / unfished, trough < self._collapse[0])
 
@@ -102,9 +103,9 @@ class StockStatus:
         levels = self._levels
         return zone and Shortfall(zone, float((levels.limit if zone is Low.LIMIT else levels.collapse)[0]))
 
-    def shortfall(self, stock: Array) -> Shortfall | None:
-        """The level that the stock of one lane is below."""
-        return self._shortfall(zone_of(float(self._weighed(stock)[0, 0]), self._levels))
+    def shortfall(self, season: Season) -> Shortfall | None:
+        """The level that the spawning stock of one lane is below."""
+        return self._shortfall(zone_of(float(season.spawners[0]), self._levels))
 
     def regime(self, outcome: LongRun) -> Regime:
         """Of one lane."""
@@ -122,7 +123,7 @@ class StockStatus:
 
     def collapsed(self, run: Sequence[Season]) -> np.ndarray:
         """Shape (seasons, measures, lanes). Until the window is full, as in the run's first opening."""
-        stocks = np.stack([self._weighed(season.opening) for season in run])
+        stocks = np.stack([self._weighed(season.spawners, season.opening) for season in run])
         window = min(self.om.scenario.risk.window, len(run))
         means = np.lib.stride_tricks.sliding_window_view(stocks, window, axis=0).mean(axis=-1)
         return np.concatenate([stocks[[0] * (window - 1)], means]) < self._collapse

@@ -24,7 +24,7 @@ Rows = list[dict[str, Any]]
 
 def diagnosis_words(found: Diagnosis) -> str:
     scenario, regime = found.tipping.axis.base.scenario, found.margin.regime
-    now = found.tipping.status.shortfall(found.season.opening)
+    now = found.tipping.status.shortfall(found.season)
     return sentences(
         f"Where the stock is heading: {regime_label(regime, scenario)}.",
         joining(scenario, now.zone if now else None, regime),

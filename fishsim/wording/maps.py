@@ -18,9 +18,12 @@ def share_columns(found: RegimeMap) -> dict[str, list[str]]:
 def map_notes(found: RegimeMap) -> list[str]:
     def place(axis: MapAxis, value: float) -> str:
         key, _, part = axis.key.partition(".")
-        if (axis.role, key) != ("policy", "u"):
+        if axis.role != "policy" or key not in ("u", "f"):
             return f"{axis.name} = {number(value)}"
-        return pressure(found.plane.base.model, value) + (f" of {part}" if part else "")
+        model = found.plane.base.model
+        return pressure(model, float(model.fraction(value)) if key == "f" else value) + (
+            f" of {part}" if part else ""
+        )
 
     notes = []
     if (found.cells["kind"] == Kind.UNRESOLVED).any():

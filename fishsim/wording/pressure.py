@@ -1,14 +1,12 @@
 """The one way to write fishing pressure: a percentage or, for an age-structured stock, F."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from fishsim.models.base import Model
+from fishsim.stability.tipping.axis import Axis, shown_rate
 from fishsim.words import amount, number
-
-if TYPE_CHECKING:
-    from fishsim.stability.tipping.axis import Axis
 
 
 def pressure_figure(model: Model, u: Any) -> Any:
@@ -18,8 +16,7 @@ def pressure_figure(model: Model, u: Any) -> Any:
 
 def pressure(model: Model, u: float) -> str:
     """Such as "20.5%" or "F = 0.35"."""
-    rate = float(model.rate(np.asarray(u)))
-    rate = round(rate, 3) if rate >= 0.01 else float(f"{rate:.2g}")
+    rate = shown_rate(model, u)
     return f"F = {rate:g}" if model.instantaneous else f"{100 * rate:g}%"
 
 
@@ -28,26 +25,26 @@ def pressure_title(model: Model) -> str:
     return "Fishing mortality, F" if model.instantaneous else "Share taken (%)"
 
 
-def on_axis(axis: "Axis", value: float) -> str:
+def on_axis(axis: Axis, value: float) -> str:
     """A value of what tipping points and remedies vary: a pressure, a catch or a parameter."""
     if axis.fished is not None:
         return pressure(axis.base.model, float(axis.fraction(value)))
     return amount(value, axis.base.scenario.units) if axis.pressure else f"{axis.name} = {number(value, 4)}"
 
 
-def axis_figures(axis: "Axis", values: Any) -> Any:
+def axis_figures(axis: Axis, values: Any) -> Any:
     """Values of an axis as they are plotted under `axis_title`."""
     return values if axis.fished is None else pressure_figure(axis.base.model, axis.fraction(values))
 
 
-def axis_title(axis: "Axis") -> str:
+def axis_title(axis: Axis) -> str:
     if axis.fished is None:
         return "Catch" if axis.pressure else axis.name
     title = pressure_title(axis.base.model)
     return f"{title}, at most" if axis.sliding else title
 
 
-def taking(axis: "Axis", value: float) -> str:
+def taking(axis: Axis, value: float) -> str:
     """To follow "you" or an order: "take 30% of adults", "fish at F = 0.35", "take 22,000 t a season"."""
     model, shown = axis.base.model, on_axis(axis, value)
     if not value:

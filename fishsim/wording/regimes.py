@@ -20,6 +20,8 @@ _PLAIN = {
     Kind.CHAOTIC.label: "erratic swings",
 }
 _OMITTED = {
+    Omitted.ESTIMATOR: "the errors of the {estimator} estimator",
+    Omitted.HYPERSTABILITY: "the hyperstability of the data",
     Omitted.LAG: "the data lag",
     Omitted.INTERVAL: "the interval between advice",
     Omitted.BIAS: "the survey's bias",
@@ -172,7 +174,7 @@ def margin_detail(margin: Margin, scenario: Scenario) -> str:
 
 
 def left_out_words(omissions: Omissions) -> list[str]:
-    return [_OMITTED[code] for code in omissions.left_out]
+    return [_OMITTED[code].format(estimator=omissions.estimator) for code in omissions.left_out]
 
 
 def omissions_warning(omissions: Omissions) -> str:

@@ -8,13 +8,16 @@ import numpy as np
 
 from fishsim.bounds import MAX_CELLS
 from fishsim.errors import FishsimError, choices
+from fishsim.models.base import Model
 from fishsim.policies.base import Policy
 from fishsim.policies.constant_fraction import ConstantFraction
+from fishsim.policies.hockey_stick import Sliding
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.dynamics import Dynamics
 from fishsim.simulation.noise_free import noise_free_season
 from fishsim.spec import Array
+from fishsim.stability.tipping.axis import with_setting
 
 Role = Literal["model", "policy", "initial"]
 
@@ -50,8 +53,13 @@ class Plane:
         if len({(axis.role, axis.key) for axis in axes}) < len(axes):
             raise FishsimError("--x and --y name the same thing.")
         keys = [axis.key for axis in axes if axis.role == "policy"]
-        if "u" in keys and any(key.startswith("u.") for key in keys):
-            raise FishsimError("u covers every class, so it cannot share a map with a fraction by class.")
+        overall = [key for key in keys if key in ("u", "f")]
+        if len(overall) > 1:
+            raise FishsimError("u and f are two measures of one pressure, so they cannot share a map.")
+        if overall and any(key.startswith("u.") for key in keys):
+            raise FishsimError(
+                f"{overall[0]} covers every class, so it cannot share a map with a fraction by class."
+            )
         model = scenario.model
         if any(key.startswith("u.") for key in keys):
             taken = dict(zip(model.classes, season.regular[:, 0].tolist(), strict=True))
@@ -59,9 +67,11 @@ class Plane:
             own = taken if given is None else given
             by_class = own if isinstance(own, dict) else dict.fromkeys(model.classes, own)
             base = replace(base, rule=ConstantFraction(u=by_class), fractions=None)
-        elif "u" in keys and "u" not in _fields(base.rule):
+        elif overall and overall[0] not in _fields(base.rule):
             u = float(model.pressure(season.opening, season.regular, model.whole)[0])
             base = replace(base, rule=ConstantFraction(u=u), fractions=None)
+        if overall and isinstance(rule := base.rule, ConstantFraction | Sliding):
+            base = replace(base, rule=_in_terms_of(overall[0], rule, model))
         plane = cls(axes, base, season.opening)
         plane._check_ends()
         return plane
@@ -128,6 +138,16 @@ class Plane:
         return dynamics, stock
 
 
+def _in_terms_of(key: str, rule: ConstantFraction | Sliding, model: Model) -> Policy:
+    """The same rule, with its pressure given as u or as f."""
+    if key == "u":
+        return rule if rule.f is None else with_setting(rule, "u", float(model.fraction(rule.f)))
+    if rule.u is None:
+        return rule
+    u = max(rule.u.values()) if isinstance(rule.u, dict) else rule.u
+    return with_setting(rule, "f", float(model.rate(np.asarray(u))))
+
+
 def _span(text: str) -> tuple[str, float, float, int]:
     name, _, span = text.partition("=")
     try:
@@ -152,10 +172,15 @@ def _fields(rule: Policy | None) -> list[str]:
 
 
 def _role(base: Dynamics, name: str) -> tuple[Role, str]:
-    classes = base.model.classes
+    classes, rates = base.model.classes, ["f"] if base.model.instantaneous else []
+    own = [
+        name
+        for name in _fields(base.rule)
+        if name != "f" or not isinstance(base.rule, ConstantFraction | Sliding)
+    ]
     known: dict[Role, list[str]] = {
         "model": list(base.model.parameters()),
-        "policy": list(dict.fromkeys(["u", *_fields(base.rule), *(f"u.{each}" for each in classes)])),
+        "policy": list(dict.fromkeys(["u", *rates, *own, *(f"u.{each}" for each in classes)])),
         "initial": list(classes),
     }
     for role, keys in known.items():

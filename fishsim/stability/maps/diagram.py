@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishsim.bounds import BRIEF
-from fishsim.models.base import weigh
 from fishsim.simulation.dynamics import Dynamics
 from fishsim.spec import Array
 from fishsim.stability.regimes import orbit
@@ -30,5 +29,5 @@ def diagram(values: Array, dynamics: Dynamics, stock: Array, base: Dynamics) -> 
     lanes = np.tile(np.arange(len(values)), starts.shape[1] + 1)
     many = dynamics.take(lanes)
     long_run = classify(many, np.hstack([stock, np.repeat(starts, len(values), axis=1)]), BRIEF, 1e-6)
-    spawners = weigh(orbit.record(many, long_run.stock, _SEASONS - 1).swapaxes(0, 1), base.model.spawning)
+    spawners = long_run.spawners(base.model, orbit.record(many, long_run.stock, _SEASONS - 1).swapaxes(0, 1))
     return Diagram(values, spawners[:, : len(values)], spawners[:, len(values) :].reshape(-1, len(values)))

@@ -73,7 +73,7 @@ def _columns(plane: Plane, long_run: LongRun) -> Arrays:
         "kind": long_run.kind,
         "period": long_run.period.astype(np.int8),
         "lyapunov": np.where(long_run.aperiodic, long_run.lyapunov, np.nan).astype(np.float32),
-        "level": weigh(long_run.mean, plane.base.model.spawning).copy(),
+        "level": long_run.spawners(plane.base.model),
         "absent": (absent << np.arange(len(absent))[:, np.newaxis]).sum(axis=0).astype(np.uint16),
     }
 

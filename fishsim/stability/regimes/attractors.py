@@ -1,11 +1,11 @@
 """One attractor: its points, level and Lyapunov exponent."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from fishsim.models.base import Model, total, weigh
+from fishsim.models.base import Model, total
 from fishsim.spec import Array
 from fishsim.stability.regimes import orbit
 from fishsim.stability.regimes.classify import classify
@@ -38,9 +38,7 @@ class Attractor:
         points = np.ascontiguousarray(orbit.record(dynamics, outcome.stock, max(period - 1, 0))[..., 0].T)
         if not period:
             return cls(dynamics.model, outcome, points, None)
-        exact = LongRun(
-            outcome.kind, outcome.period, outcome.lyapunov, outcome.mean, *_range(points), outcome.stock
-        )
+        exact = _spanning(outcome, points)
         radius = np.abs(multipliers(dynamics, points, outcome.present[:, 0])).max()
         return cls(dynamics.model, exact, points, max(float(np.log(max(radius, 1e-300))) / period, _FLAT))
 
@@ -63,8 +61,7 @@ class Attractor:
         if not stayed.all():
             return cls(dynamics.model, LongRun.unresolved(outcome.stock), outcome.stock, None)
         points = np.ascontiguousarray(cloud.transpose(1, 0, 2).reshape(len(stock), -1))
-        mean = points.mean(axis=1, keepdims=True)
-        exact = LongRun(outcome.kind, outcome.period, outcome.lyapunov, mean, *_range(points), outcome.stock)
+        exact = replace(_spanning(outcome, points), mean=points.mean(axis=1, keepdims=True))
         return cls(dynamics.model, exact, points, float(exponents.mean()))
 
     @property
@@ -78,12 +75,12 @@ class Attractor:
     @property
     def level(self) -> float:
         """The mean spawning stock."""
-        return float(weigh(self.outcome.mean, self.model.spawning)[0])
+        return float(self.outcome.spawners(self.model)[0])
 
     @property
     def spawners(self) -> Array:
         """The spawning stock at each of `points`."""
-        return weigh(self.points, self.model.spawning)
+        return self.outcome.spawners(self.model, self.points)
 
     @property
     def classes(self) -> tuple[str, ...]:
@@ -114,8 +111,8 @@ class Attractor:
         }
 
 
-def _range(points: Array) -> tuple[Array, Array]:
-    return points.min(axis=1, keepdims=True), points.max(axis=1, keepdims=True)
+def _spanning(outcome: LongRun, points: Array) -> LongRun:
+    return replace(outcome, low=points.min(axis=1, keepdims=True), high=points.max(axis=1, keepdims=True))
 
 
 def multipliers(dynamics: Steps, points: Array, rows: Any = slice(None)) -> np.ndarray:

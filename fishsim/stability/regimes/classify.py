@@ -58,6 +58,7 @@ def classify(
                 long_run.put(part, found)
             active = active[long_run.kind[active] == Kind.UNRESOLVED]
             spent += _STRETCH + _WINDOW if early is None else sum(early)
+        long_run.spawning = orbit.spawning_share(dynamics, long_run.mean)
     long_run.stock *= long_run.present | (long_run.kind == Kind.UNRESOLVED)
     return long_run
 
@@ -88,11 +89,10 @@ def _look(
     # Arithmetic on subnormal numbers is many times slower.
     last = np.where(faint & (late < 1e-280), 0.0, seen[-1])
     exponent = np.full(len(period), np.nan)
-    return (
-        LongRun(kind.astype(np.int8), period, exponent, mean * ~faint, low * ~faint, high, last),
-        seen,
-        flux,
+    found = LongRun(
+        kind.astype(np.int8), period, exponent, mean * ~faint, low * ~faint, high, last, np.ones(len(period))
     )
+    return found, seen, flux
 
 
 def _judge_irregular(dynamics: Steps, before: LongRun, floor: Array, tolerance: float) -> LongRun:

@@ -36,6 +36,9 @@ class _Blend:
     def step(self, stock: Array) -> Array:
         return (1 - self.share) * self.old.step(stock) + self.share * self.new.step(stock)
 
+    def taken(self, stock: Array) -> Array:
+        return (1 - self.share) * self.old.taken(stock) + self.share * self.new.taken(stock)
+
     def take(self, lanes: np.ndarray) -> "_Blend":
         return _Blend(self.old.take(lanes), self.new.take(lanes), self.share[lanes])
 

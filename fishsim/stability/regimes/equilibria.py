@@ -12,6 +12,7 @@ from fishsim.simulation.dynamics import Dynamics
 from fishsim.spec import Array
 from fishsim.stability.regimes.attractors import multipliers
 from fishsim.stability.regimes.basins import Box
+from fishsim.stability.regimes.orbit import spawning_share
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def equilibria(dynamics: Dynamics) -> list[Equilibrium]:
     return [
         Equilibrium(
             dict(zip(model.classes, stock[:, 0].tolist(), strict=True)),
-            float(weigh(stock, model.spawning)[0]),
+            float((weigh(stock, model.spawning) * spawning_share(dynamics, stock))[0]),
             sorted(map(complex, multipliers(dynamics, stock)), key=abs, reverse=True),
         )
         for stock in distinct

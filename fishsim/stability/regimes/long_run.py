@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fishsim.models.base import pick, total
+from fishsim.models.base import Model, pick, total, weigh
 from fishsim.spec import Array
 
 
@@ -38,12 +38,20 @@ class LongRun:
     high: Array
     stock: Array
     """The last opening stock: a point of the attractor."""
+    spawning: Array
+    """The share of an opening's spawners that fishing leaves until spawning time."""
 
     @classmethod
     def unresolved(cls, stock: Array) -> "LongRun":
         lanes = stock.shape[1]
         by_class = (np.array(stock, order="C") for _ in range(4))
-        return cls(np.zeros(lanes, np.int8), np.zeros(lanes, np.int32), np.full(lanes, np.nan), *by_class)
+        return cls(
+            np.zeros(lanes, np.int8),
+            np.zeros(lanes, np.int32),
+            np.full(lanes, np.nan),
+            *by_class,
+            np.ones(lanes),
+        )
 
     @classmethod
     def join(cls, parts: list["LongRun"]) -> "LongRun":
@@ -66,6 +74,10 @@ class LongRun:
     def level(self) -> Array:
         """The mean of all classes together."""
         return total(self.mean)
+
+    def spawners(self, model: Model, stock: Array | None = None) -> Array:
+        """The spawning stock, at spawning time, of `mean` or of other stocks of the attractor."""
+        return weigh(self.mean if stock is None else stock, model.spawning) * self.spawning
 
     @property
     def aperiodic(self) -> NDArray[np.bool_]:

@@ -4,7 +4,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from fishsim.models.base import Model, Parameters
+from fishsim.models.base import Model, Parameters, weigh
 from fishsim.models.kernel import inline, kernel
 from fishsim.parallel.cancelling import stop_if_cancelled
 from fishsim.spec import Array
@@ -18,7 +18,17 @@ class Steps(Protocol):
     @property
     def p(self) -> Parameters: ...
     def step(self, stock: Array) -> Array: ...
+    def taken(self, stock: Array) -> Array: ...
     def take(self, lanes: np.ndarray) -> Self: ...
+
+
+def spawning_share(dynamics: Steps, stock: Array) -> Array:
+    """The share of these openings' spawners that is left at spawning time, when limits are judged."""
+    model = dynamics.model
+    if type(model).spawners is Model.spawners:
+        return np.ones(stock.shape[1])
+    left = stock * (1 - dynamics.taken(stock))
+    return model.spawners(stock, left, dynamics.p) / np.maximum(weigh(stock, model.spawning), 1e-300)
 
 
 def advance(dynamics: Steps, stock: Array, seasons: int) -> Array:

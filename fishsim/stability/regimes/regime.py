@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from fishsim.models.base import Model, weigh
+from fishsim.models.base import Model
 from fishsim.stability.regimes.long_run import Kind, LongRun
 from fishsim.stability.zones import Shortfall
 from fishsim.words import listing
@@ -28,7 +28,7 @@ class Regime:
 
     @classmethod
     def of(cls, model: Model, long_run: LongRun, lane: int = 0) -> "Regime":
-        level = float(weigh(long_run.mean, model.spawning)[lane])
+        level = float(long_run.spawners(model)[lane])
         absent = _absent(model, long_run.present[:, lane])
         return cls(Kind(long_run.kind[lane]), int(long_run.period[lane]), absent, level)
 

@@ -15,7 +15,6 @@ from fishsim.scenario.schema import Scenario
 from fishsim.simulation.dynamics import Dynamics
 from fishsim.simulation.noise_free import STRETCH, central_om, own_values, resumed, until_settled
 from fishsim.simulation.season import Season, State, seasons, start
-from fishsim.spec import Array
 from fishsim.stability.regimes.long_run import LongRun
 from fishsim.stability.regimes.timeline import quick
 from fishsim.stability.stock_status import StockStatus
@@ -33,6 +32,13 @@ def uncertain(scenario: Scenario) -> bool:
     return bool(scenario.uncertainty.draws or any(scenario.uncertainty.parameters.values()))
 
 
+def _observed(run: list[Season]) -> LongRun:
+    stocks = np.array([season.opening for season in run])
+    mean, spawners = stocks.mean(axis=0), np.mean([season.spawners for season in run], axis=0)
+    share = spawners / np.maximum(weigh(mean, run[0].model.spawning), 1e-300)
+    return replace(LongRun.unresolved(mean), low=stocks.min(axis=0), high=stocks.max(axis=0), spawning=share)
+
+
 class Outcome:
     """What is kept of a run, whose first `span` seasons are the horizon."""
 
@@ -42,12 +48,11 @@ class Outcome:
         """Shape (seasons, measures, lanes)."""
         self.catch = float(np.mean(sum(season.total_catch for season in run[:span]))) / span
         """The mean of a season."""
-        settled = np.mean([season.opening for season in run[span - SETTLED : span]], axis=0)
-        self.stock = float(np.median(weigh(settled, self.scenario.model.spawning)))
+        settled = np.mean([season.spawners for season in run[span - SETTLED : span]], axis=0)
+        self.stock = float(np.median(settled))
         """The spawning stock at the end of the horizon, in the median future."""
-        tail = np.array([season.opening for season in run[-STRETCH:]])
-        self.tail: tuple[Array, Array, Array] = tail.mean(axis=0), tail.min(axis=0), tail.max(axis=0)
-        """The mean, least and most of each class in the run's last seasons."""
+        self.tail = _observed(run[-STRETCH:])
+        """The run's last seasons, as a long run of no known kind."""
 
     @property
     def judged(self) -> np.ndarray:

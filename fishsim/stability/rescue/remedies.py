@@ -6,7 +6,6 @@ from typing import Literal
 import numpy as np
 
 from fishsim.errors import FishsimError
-from fishsim.models.base import weigh
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Event
 from fishsim.scenario.schema import Scenario
@@ -155,9 +154,9 @@ def _rescue(
     dynamics = axis.base if memory else Dynamics.of_season(scenario, season)
     home = Atlas(dynamics).attractor_of(stock)
     outcome = LongRun.unresolved(stock) if home is None else home.outcome
-    size, regime = float(weigh(stock, scenario.model.spawning)[0]), status.regime(outcome)
+    size, regime = float(season.spawners[0]), status.regime(outcome)
     doubts = omissions(status, season, outcome, policy)
-    found = Rescue(scenario, year, size, status.shortfall(stock), regime, axis, doubts)
+    found = Rescue(scenario, year, size, status.shortfall(season), regime, axis, doubts)
     if home is None:
         return found
     search = Search(dynamics, axis, stock, home, status, axis.present if memory else None)

@@ -7,7 +7,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from fishsim.models.base import weigh
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Event, Moratorium, Removal
 from fishsim.scenario.schema import Scenario
@@ -122,7 +121,7 @@ class Trial:
             not self.exact
             and min(status.merit(move.goal.outcome).grade[0], self._attainable) == Grade.HEALTHY
         ):
-            lasts &= futures.status.above_limit(outcome.tail[0]) > 0
+            lasts &= futures.status.above_limit(outcome.tail) > 0
         return lasts
 
     def sinks(self) -> bool:
@@ -146,10 +145,8 @@ class Trial:
             return 0.0
         if futures.drawn and not self.exact:
             # A regime takes the stock as known. These managers misjudge its size, so the run itself is read.
-            mean, low, high = outcome.tail
-            long_run = replace(
-                move.goal.outcome.take(np.zeros(len(lasts), int)), mean=mean, low=low, high=high
-            )
+            goal = move.goal.outcome.take(np.zeros(len(lasts), int))
+            long_run = replace(outcome.tail, kind=goal.kind, period=goal.period)
         else:
             long_run = outcome.long_run
         reached = self.search.reaches(long_run, move.goal, self._attainable, futures.status)
@@ -191,7 +188,7 @@ class Trial:
         outcome = self.outcome(move, self.calm)
         atlas = Atlas(Dynamics.of_season(self.scenario, outcome.last))
         goal = atlas.attractor_of(outcome.last.opening) or move.goal
-        return goal, goal.level if self.exact else float(weigh(outcome.tail[0], goal.model.spawning)[0])
+        return goal, goal.level if self.exact else float(outcome.tail.spawners(goal.model)[0])
 
     def strengthened(self, move: Move, passes: Callable[[Move], bool]) -> Move | None:
         """For a move that does not pass: the least longer closure, or else deeper cut, that does."""

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fishsim.errors import FishsimError, choices
+from fishsim.models.base import Model
 from fishsim.policies.base import Policy
 from fishsim.policies.constant_fraction import ConstantFraction
 from fishsim.policies.hockey_stick import Sliding
@@ -17,14 +18,28 @@ from fishsim.simulation.dynamics import Dynamics
 from fishsim.simulation.season import Season
 from fishsim.spec import Array
 
-_PRESSURES = ("u", "catch", "multiple")
+_PRESSURES = ("f", "u", "catch", "multiple")
+_TWINS = {"u": "f", "f": "u"}
 _MODEL = "model."
+
+
+def shown_rate(model: Model, u: float) -> float:
+    """The pressure of a fraction as this model's users quote it, to the digits that are shown."""
+    rate = float(model.rate(np.asarray(u)))
+    return round(rate, 3) if rate >= 0.01 else float(f"{rate:.2g}")
+
+
+def with_setting(rule: Policy, key: str, value: Any) -> Policy:
+    """A rule takes either u or f, so setting one drops the other."""
+    other = _TWINS.get(key)
+    both = other is not None and isinstance(rule, ConstantFraction | Sliding)
+    return rule.model_copy(update={key: value} | ({str(other): None} if both else {}))
 
 
 @dataclass(frozen=True)
 class Axis:
     name: str
-    """As users write it: u, catch, u.adults, model.r."""
+    """As users write it: u, f, catch, u.adults, model.r."""
     low: float
     high: float
     present: float
@@ -40,7 +55,7 @@ class Axis:
     @property
     def sliding(self) -> bool:
         """Whether it is the full pressure of a rule that takes less from a low stock."""
-        return self.name == "u" and isinstance(self.base.rule, Sliding)
+        return self.name in ("u", "f") and isinstance(self.base.rule, Sliding)
 
     @property
     def fished(self) -> str | None:
@@ -53,17 +68,16 @@ class Axis:
     def fraction(self, value: Any) -> Any:
         """The fraction of `fished` that a value, or an array of them, stands for."""
         if self.name != "multiple":
-            return value
+            return self.base.model.fraction(value) if self.name == "f" else value
         return self.base.model.scale_fraction(self.base.known.optimum(self.fished).fraction[0], value)
 
     def rounded(self, value: float) -> float:
         """To the digits that are shown, so that a manager can do just what was tried."""
-        if self.name.partition(".")[0] != "u":
+        if self.name.partition(".")[0] not in _TWINS:
             return float(f"{value:.3g}")
         model = self.base.model
-        rate = float(model.rate(np.array(value)))
-        rate = round(rate, 3) if rate >= 0.01 else float(f"{rate:.2g}")
-        return round(-math.expm1(-rate), 6) if model.instantaneous else rate
+        rate = shown_rate(model, self.fraction(value))
+        return rate if self.name == "f" else round(float(model.fraction(rate)), 6)
 
     def at(self, values: Array) -> Dynamics:
         """A lane for each value. The manager's reference points stay those of the scenario."""
@@ -85,7 +99,7 @@ class Axis:
         elif isinstance(old, dict):
             most = max(old.values())
             value = {name: value * (amount / most if most else 1.0) for name, amount in old.items()}
-        return rule.model_copy(update={key: value})
+        return with_setting(rule, key, value)
 
 
 def axis_of(scenario: Scenario, season: Season, along: str | None = None) -> Axis:
@@ -115,7 +129,7 @@ def pressure_axis(dynamics: Dynamics, fished: Policy, stocks: Array) -> Axis:
 def _settings(dynamics: Dynamics, rule: Policy) -> dict[str, float]:
     """The numeric settings of a rule, by the names users write."""
     found = {}
-    if isinstance(rule, Sliding):
+    if isinstance(rule, Sliding) and rule.f is None:
         found["u"] = float(dynamics.known.optimum(rule.target).fraction[0])
     for name, value in rule.settings().items():
         if isinstance(value, float):
@@ -131,9 +145,19 @@ def _highest(dynamics: Dynamics, rule: Policy, name: str, present: float) -> flo
     best = known.optimum(rule.fished(model, known))
     if name == "u":
         return max(dynamics.scenario.max_fraction, present)
+    if name == "f":
+        return max(float(model.rate(np.asarray(dynamics.scenario.max_fraction))), present)
     if name == "catch":
         return max(1.5 * float(best.catch[0]), 1.25 * present) or 1.0
     return max(3.0, 1.25 * present)
+
+
+def _in_other_terms(axis: Axis) -> Axis:
+    """Along u for a rule that gives f, or the reverse."""
+    model = axis.base.model
+    turned = model.fraction if axis.name == "f" else model.rate
+    high, present = turned(np.array([axis.high, axis.present])).tolist()
+    return replace(axis, name=_TWINS[axis.name], high=high, present=present)
 
 
 def chosen_axis(along: str, usual: Axis, dynamics: Dynamics) -> Axis:
@@ -142,6 +166,8 @@ def chosen_axis(along: str, usual: Axis, dynamics: Dynamics) -> Axis:
     key = key.removeprefix("policy.")
     values = {_MODEL + name: float(dynamics.p[name][0]) for name in dynamics.model.parameters()}
     values |= {} if dynamics.rule is None else _settings(dynamics, dynamics.rule)
+    if key == _TWINS.get(usual.name) and dynamics.model.instantaneous:
+        usual = _in_other_terms(usual)
     if key not in values and _MODEL + key in values:
         key = _MODEL + key
     if key == usual.name:

@@ -112,12 +112,12 @@ def tipping_points(
 
 def _at_limit(scan: Scan, status: StockStatus, way: list[int]) -> float | None:
     """Where the mean stock, along these nodes of one branch, first sinks to the limit."""
-    clear = status.above_limit(scan.nodes.take(way).mean) > 0
+    clear = status.above_limit(scan.nodes.take(way)) > 0
     if clear.all() or not clear[0]:
         return None
     pair = way[clear.argmin() - 1 : clear.argmin() + 1]
     values = np.linspace(scan.values[scan.place[pair[0]]], scan.values[scan.place[pair[1]]], 17)
-    room = status.above_limit(settle(scan.axis, values, scan.nodes.stock[:, [pair[0]] * len(values)]).mean)
+    room = status.above_limit(settle(scan.axis, values, scan.nodes.stock[:, [pair[0]] * len(values)]))
     return float(np.interp(0, -np.minimum.accumulate(room), values))
 
 
