@@ -54,6 +54,11 @@ class Omissions:
         return Omitted.EVENTS in self.left_out or Omitted.STEPS in self.left_out
 
 
+def uncertain(scenario: Scenario) -> bool:
+    """Whether replicates differ in their parameters or opening stock."""
+    return bool(scenario.uncertainty.draws or any(scenario.uncertainty.parameters.values()))
+
+
 def last_change(scenario: Scenario) -> int:
     """The last season that a dated change of environment sets apart from the one before."""
     years = [scenario.start_year]

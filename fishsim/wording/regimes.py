@@ -151,7 +151,7 @@ def margin_words(margin: Margin, scenario: Scenario) -> str:
     if not margin.regime.living:
         return ""
     if margin.now is None or margin.after is None or margin.effect is None:
-        return "The stock would come back from any one-off loss."
+        return "In this model the stock comes back from any one-off loss."
     loss = f"Losing {percent(margin.now)} of the stock at once"
     if margin.after.dying:
         return f"{loss} would leave it dying out."

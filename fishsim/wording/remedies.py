@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from fishsim.stability.regimes.switches import DYING
-from fishsim.stability.rescue.futures import uncertain
+from fishsim.stability.omissions import uncertain
 from fishsim.stability.rescue.remedies import Remedy, Rescue
 from fishsim.stability.rescue.trial import USEFUL, Score
 from fishsim.stability.zones import Low
@@ -36,8 +36,10 @@ def action(found: Rescue, remedy: Remedy) -> str:
     if move.lifted:
         changes.append("drop the least catch (min_catch)")
     if move.pressure is not None:
-        present, take = on_axis(axis, axis.present), taking(axis, move.pressure)
-        if axis.target is not None:
+        present, take = on_axis(axis, axis.present), taking(remedy.axis, move.pressure)
+        if move.kind == "fraction":
+            changes.append(f"{take} in place of a fixed {present}")
+        elif axis.target is not None:
             changes.append(f"{take} in place of the rule")
         elif on_axis(axis, move.pressure) != present:
             changes.append(take if move.closure else f"{take} in place of {present}")

@@ -1,5 +1,6 @@
 """How near the edge a stock is fished: in plain words, and in technical detail."""
 
+from fishsim.stability.omissions import uncertain
 from fishsim.stability.regimes.long_run import Kind
 from fishsim.stability.tipping.axis import Axis
 from fishsim.stability.tipping.ends import End
@@ -26,6 +27,9 @@ def tipping_words(tipping: Tipping, caveats: bool = True) -> str:
         _now(axis),
         f"That holds the stock at or {below(shortfall, axis.base.scenario.units)}." if shortfall else "",
         body,
+        "These figures take the stock's parameters as known, and they are not."
+        if caveats and uncertain(axis.base.scenario)
+        else "",
         omissions_note(tipping.omissions) if caveats else "",
     )
 

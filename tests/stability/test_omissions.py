@@ -41,6 +41,16 @@ def test_the_year_of_collapse_is_that_of_the_three_season_mean():
     assert found.omissions.collapse_year == 2026 + len(stocks)
 
 
+def test_the_estimator_is_named_and_remedies_keep_it():
+    # An assessment that is 50 % too high makes 0.3 into 0.45, which is more than r.
+    biased = {"kind": "shortcut", "bias": 0.5, "error": 0}
+    made = scenario(fraction(0.3, estimator=biased))
+    found = rescue(made, made.policy[0])
+    assert "leaves out the errors of the shortcut estimator" in situation(found)
+    assert found.recommended.rule.estimator.bias == 0.5
+    assert 0.21 <= found.recommended.rule.u < 0.32 / 1.5
+
+
 def test_a_stock_that_its_closures_save_is_said_to_survive():
     made = scenario(quota(120, events=[{"kind": "moratorium", "below": 400, "reopen": 600}]))
     for sentence in (

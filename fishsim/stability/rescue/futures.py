@@ -15,6 +15,7 @@ from fishsim.scenario.schema import Scenario
 from fishsim.simulation.dynamics import Dynamics
 from fishsim.simulation.noise_free import STRETCH, central_om, own_values, resumed, until_settled
 from fishsim.simulation.season import Season, State, seasons, start
+from fishsim.stability.omissions import uncertain
 from fishsim.stability.regimes.long_run import LongRun
 from fishsim.stability.regimes.timeline import quick
 from fishsim.stability.stock_status import StockStatus
@@ -25,11 +26,6 @@ SETTLED = 10
 """The last seasons of the horizon, by when the stock must be out of collapse."""
 CHOOSING, SCORING = 5, 7
 """Streams of random years. The one after each is for the seasons that a remedy waits."""
-
-
-def uncertain(scenario: Scenario) -> bool:
-    """Whether replicates differ in their parameters or opening stock."""
-    return bool(scenario.uncertainty.draws or any(scenario.uncertainty.parameters.values()))
 
 
 def _observed(run: list[Season]) -> LongRun:

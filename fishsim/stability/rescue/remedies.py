@@ -35,6 +35,8 @@ random futures are not; or all is sound, but a better regime is within reach."""
 @dataclass(frozen=True)
 class Remedy:
     move: Move
+    axis: Axis = field(repr=False)
+    """What the move's pressure is a value of."""
     year: int
     regime: Regime
     """Where it leads without noise."""
@@ -67,7 +69,7 @@ class Rescue:
     """The level that it is below."""
     regime: Regime
     axis: Axis = field(repr=False)
-    """What a move's pressure is a value of."""
+    """The present rule's pressure."""
     omissions: Omissions
     need: Need | None = None
     nothing: Score | None = None
@@ -169,6 +171,8 @@ def _rescue(
     )
     if unsound and not any(move.kind == "cut" for move in moves):
         moves.append(Move("cut", home, pressure=axis.present))
+    if need and scenario.random:
+        moves += search.fractions()
     offers = _offers(trial, moves)
 
     span = max(trial.span(move, year) for move in [search.carrying_on, *offers])
@@ -255,4 +259,15 @@ def _remedy(trial: Trial, deadlines: Deadlines, move: Move, score: Score, search
     goal, level = trial.destination(move, searched)
     year, regime = now + move.wait, trial.search.status.regime(goal.outcome)
     last = None if delay is None else year + delay
-    return Remedy(move, year, regime, level, works, score, last, trial.rule(move), trial.events(move, now))
+    return Remedy(
+        move,
+        trial.search.axis_of(move),
+        year,
+        regime,
+        level,
+        works,
+        score,
+        last,
+        trial.rule(move),
+        trial.events(move, now),
+    )

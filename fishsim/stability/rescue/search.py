@@ -1,6 +1,7 @@
 """The removals, moratoria and cuts that reach a better regime when there is no noise."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 from typing import Literal
 
@@ -18,7 +19,7 @@ from fishsim.stability.regimes.classify import classify
 from fishsim.stability.regimes.continuation import continues
 from fishsim.stability.regimes.long_run import LongRun, alike
 from fishsim.stability.stock_status import Grade, StockStatus
-from fishsim.stability.tipping.axis import Axis
+from fishsim.stability.tipping.axis import Axis, fraction_axis
 
 LONGEST_MORATORIUM = 60
 _NARROWEST = 0.02  # a narrower window of removal cannot be hit
@@ -30,7 +31,7 @@ _SPARE = 0.98  # of the most pressure that holds a regime, since that leaves no 
 class Move:
     """What to do, counted in seasons from now."""
 
-    kind: Literal["none", "removal", "moratorium", "cut"]
+    kind: Literal["none", "removal", "moratorium", "cut", "fraction"]
     goal: Attractor
     wait: int = 0
     windows: tuple[tuple[float, float], ...] = ()
@@ -72,7 +73,25 @@ class Search:
         return replace(self.axis, base=base)
 
     def axis_of(self, move: Move) -> Axis:
-        return self._axis(move.lifted)
+        return self._fraction_axis if move.kind == "fraction" else self._axis(move.lifted)
+
+    @cached_property
+    def _fraction_axis(self) -> Axis:
+        assert self.dynamics.rule is not None
+        axis = fraction_axis(self.dynamics, self.dynamics.rule, self.stock)
+        return replace(axis, base=replace(axis.base, limits=self.dynamics.limits))
+
+    def fractions(self) -> list[Move]:
+        """A fixed share, FMSY at most, in place of a fixed catch: under noise it is safer for its yield."""
+        if self.axis.name != "catch" or self.floor or not self.axis.present:
+            return []
+        axis, home = self._fraction_axis, self.status.merit(self.home.outcome)
+        best = float(self.dynamics.known.optimum(axis.target).fraction[0])
+        u = axis.rounded(min(best, axis.present))
+        goal = Atlas(axis.at(np.array([u]))).attractor_of(self.stock)
+        if goal is None or not (merit := self.status.merit(goal.outcome)).as_good(home)[0]:
+            return []
+        return [Move("fraction", goal if merit.better(home)[0] else self.home, pressure=u)]
 
     def _better(self, long_run: LongRun) -> np.ndarray:
         """Than the present regime."""

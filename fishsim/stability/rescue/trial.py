@@ -171,7 +171,11 @@ class Trial:
         own = self.chance(move, self.choosing)
         if own >= self.sure or (found := reaching(self.sure)):
             return None if own >= self.sure else found
-        most = self.chance(replace(move, pressure=0.0), self.choosing) if move.kind == "cut" else 0.0
+        most = (
+            self.chance(replace(move, pressure=0.0), self.choosing)
+            if not (move.closure or move.windows)
+            else 0.0
+        )
         return reaching(most - 0.02) if most > own + 0.1 else None
 
     def score(self, move: Move, span: int, watched: np.ndarray) -> Score:
@@ -202,7 +206,9 @@ class Trial:
         for lifted in dict.fromkeys([move.lifted, self.search.floor is not None]):
             top = self.search.axis.present if lifted != move.lifted else move.pressure
             assert top is not None
-            values = dict.fromkeys(self.search.axis.rounded(value) for value in np.linspace(top, 0, 257))
+            values = dict.fromkeys(
+                self.search.axis_of(move).rounded(value) for value in np.linspace(top, 0, 257)
+            )
             ladder = [replace(move, pressure=value, lifted=lifted) for value in values]
             if found := first(ladder if lifted == move.lifted else [move, *ladder], passes):
                 return found

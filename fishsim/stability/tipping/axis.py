@@ -111,11 +111,17 @@ def axis_of(scenario: Scenario, season: Season, along: str | None = None) -> Axi
 
 def pressure_axis(dynamics: Dynamics, fished: Policy, stocks: Array) -> Axis:
     """The rule's own setting for pressure or else the constant fraction that it amounts to at `stocks`."""
-    rule, model, scenario = dynamics.rule, dynamics.model, dynamics.scenario
+    rule = dynamics.rule
     settings = {} if rule is None else _settings(dynamics, rule)
     name = next((name for name in _PRESSURES if name in settings), None)
     if name is not None and rule is not None:
         return Axis(name, 0.0, _highest(dynamics, rule, name, settings[name]), settings[name], dynamics)
+    return fraction_axis(dynamics, fished, stocks)
+
+
+def fraction_axis(dynamics: Dynamics, fished: Policy, stocks: Array) -> Axis:
+    """A constant fraction in place of the rule `fished`, and of its limits."""
+    model, scenario = dynamics.model, dynamics.scenario
     target = fished.fished(model, dynamics.known)
     taken = dynamics.take(np.zeros(stocks.shape[1], dtype=int)).taken(stocks)
     # Unreported catch is added to whatever a rule advises, so it must not be counted here as well.

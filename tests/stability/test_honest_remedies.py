@@ -1,0 +1,103 @@
+"""What `rescue` promises is what a comparison of the remedy, in years that it never saw, delivers."""
+
+import json
+
+import numpy as np
+import pytest
+
+from fishsim.scenario.loading import load
+from fishsim.stability.rescue.remedies import rescue
+from fishsim.wording.remedies import recommendation, remedy_columns, situation
+from tests.build import CYCLING, cli, fraction, metrics, quota, scenario
+
+
+def remedies(policy, **keys):
+    made = scenario(policy, **keys)
+    return rescue(made, made.policy[0])
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_remedy_chosen_to_be_reliable_is_so_in_other_years(seed):
+    keys = {"initial": {"stock": 280}, "years": 40, "uncertainty": {"process": 0.1, "autocorrelation": 0.3}}
+    found = remedies(quota(88), seed=seed, **keys)
+    # A share eases off as the stock falls, so it is safe at a far higher yield than a fixed catch.
+    assert (found.recommended.move.kind, found.recommended.rule.u) == ("fraction", 0.2)
+    best = next(remedy for remedy in found.remedies if remedy.move.kind == "cut")
+    risk = metrics(quota(best.move.pressure), seed=99, replicates=5000, **keys).collapse_risk
+    assert risk < 0.1
+    assert best.score.collapse_risk == pytest.approx(risk, abs=3 * np.sqrt(risk * (1 - risk) / 300))
+
+
+def test_remedies_are_scored_over_the_scenario_s_draws():
+    # No noise. A draw lasts if the catch is below its growth at the opening stock of 300, which is 210 r.
+    rates = np.linspace(0.2, 0.6, 100)
+    found = remedies(quota(90), initial={"stock": 300}, uncertainty={"draws": {"r": rates.tolist()}})
+    cuts = [remedy for remedy in found.remedies if remedy.move.kind == "cut"]
+    assert [cut.useful for cut in cuts] == [True, False]
+    for cut in cuts:
+        assert cut.score.chance == pytest.approx(np.mean(210 * rates > cut.move.pressure), abs=0.011)
+
+
+def test_a_sound_regime_with_a_high_risk_needs_a_remedy():
+    # The stock settles at 250, above its limit of 200.
+    keys = {"initial": {"stock": 250}, "years": 40, "uncertainty": {"process": 0.2}}
+    found = remedies(fraction(0.3), **keys)
+    risk = metrics(fraction(0.3), seed=99, replicates=5000, **keys).collapse_risk
+    assert (found.need, found.nothing.collapse_risk) == ("risky", pytest.approx(risk, abs=0.09))
+    assert found.recommended.move.pressure < 0.3
+    assert f"collapses in {found.nothing.collapse_risk:.0%} of futures" in situation(found)
+    assert recommendation(found).startswith("Recommended: from 2027 take")
+
+
+def test_a_risky_rule_with_memory_is_replaced_by_a_round_fraction():
+    made = load("shelf-stock")
+    best = rescue(made, made.policies(["2 over 3"])[0], futures=100).recommended
+    assert (best.rule.kind, best.rule.u) == ("constant-fraction", round(best.rule.u, 3))
+
+
+def test_no_remedy_outlasts_closing_for_good():
+    made = load("cod-collapse")
+    found = rescue(made, made.policy[0], 2047, futures=40)
+    deadlines = [remedy.last_year for remedy in found.remedies if remedy.useful]
+    assert deadlines
+    assert max(deadlines) <= found.last_chance
+    assert rescue(made, made.policy[0], found.last_chance + 1, futures=40).too_late
+
+
+@pytest.mark.parametrize("year", [2035, 2060])
+def test_no_remedy_leaves_less_than_doing_nothing(year):
+    made = load("predator-prey")
+    found = rescue(made, made.policies(["30 % of adults"])[0], year, futures=50)
+    assert all(remedy.score.stock > found.nothing.stock for remedy in found.remedies)
+    assert bool(found.remedies) == (year == 2035)  # later, the predators are past saving
+
+
+def test_steadiness_that_costs_stock_and_catch_is_offered_but_not_recommended():
+    found = remedies(fraction(0.1), model=CYCLING, initial={"juveniles": 12.724312, "adults": 0.1036132})
+    assert (len(found.remedies), found.recommended) == (3, None)
+    assert recommendation(found).startswith("Nothing has to be done.")
+    assert "This is a trade" in recommendation(found)
+
+
+def test_the_table_starts_with_doing_nothing():
+    found = remedies(quota(64), initial={"stock": 120})
+    table = remedy_columns(found)
+    assert (table["Remedy"][0], table["Success"], table["Collapse"]) == (
+        "Do nothing",
+        ["no", "yes", "yes"],
+        ["yes", "no", "no"],
+    )
+    assert table["Catch"][1] == "60.0"  # 64 in 30 of 32 seasons
+
+
+def test_the_command_keeps_its_keys_and_prints_the_table():
+    flags = ("rescue", "shelf-stock", "--set", "initial.stock=70000", "--replicates", 100)
+    found = json.loads(cli(*flags, "--json").stdout)
+    assert {"year", "regime", "needed", "last_chance", "sentence", "left_out", "collapse_year"} < set(found)
+    assert (found["left_out"], found["left_out_codes"]) == (["the data lag"], ["lag"])
+    best, nothing = found["remedies"][0], found["doing_nothing"]
+    assert best["recommended"]
+    assert best["cost"] == pytest.approx((nothing["catch"] - best["catch"]) * found["seasons"])
+    lines = cli(*flags).stdout.splitlines()
+    assert any(line.startswith("Do nothing") for line in lines)
+    assert lines[-1].startswith("Recommended: ")

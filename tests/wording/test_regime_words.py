@@ -1,0 +1,61 @@
+import pytest
+
+from fishsim.operating.model import OperatingModel
+from fishsim.scenario.loading import load
+from fishsim.simulation.season import seasons
+from fishsim.stability.diagnosis import diagnose
+from fishsim.stability.regimes.switches import regime_history
+from fishsim.wording.diagnosis import diagnosis_words
+from fishsim.wording.pressure import pressure
+from fishsim.wording.regimes import plain_name, switch_risk
+from tests.build import CYCLING, fraction, quota, scenario
+
+
+def words(policy, **keys):
+    made = scenario(policy, **keys)
+    return diagnosis_words(diagnose(made, made.policy[0]))
+
+
+@pytest.mark.parametrize(("u", "shown"), [(0.12, "12%"), (0.205339, "20.5%"), (0.00123, "0.12%"), (0, "0%")])
+def test_pressure_is_a_percentage(u, shown):
+    assert pressure(scenario().model, u) == shown
+
+
+def test_pressure_on_ages_is_f():
+    assert pressure(load("flatfish-ages").model, 0.2953) == "F = 0.35"
+
+
+def test_a_multiple_of_fmsy_is_written_as_the_share_that_it_takes():
+    # FMSY is r/2 = 20 %; the stock settles on its limit at 32 %, and dies out at r.
+    said = words({"kind": "optimal-fraction", "multiple": 0.5})
+    assert "You take 10%. Above 32% the stock settles below its limit. Above 40% the stock dwindles" in said
+
+
+def test_a_large_stock_that_is_dying_out_is_explained():
+    said = words(quota(120))
+    assert "dying out. The biomass is above its limit today, but" in said
+    assert "The most that one can bear is 100." in said
+
+
+def test_a_low_season_of_a_cycle_is_no_collapse():
+    said = words(fraction(0.1), model=CYCLING, initial={"juveniles": 12.724312, "adults": 0.1036132})
+    assert "This is a low season" in said
+    assert "would switch it to steady at 2.05, which is better" in said
+
+
+def test_a_switch_says_to_what_and_whether_that_is_good():
+    def risk(first, second):
+        steps = [quota(first, year=2027), quota(second, year=2030)]
+        made = scenario({"kind": "schedule", "steps": steps})
+        om = OperatingModel(made)
+        return switch_risk(regime_history(om, list(seasons(om, made.policy[0]))))
+
+    assert [risk(50, 120), risk(120, 50), risk(50, 51)] == [
+        "100% to dying out (worse)",
+        "100% to steady (better)",
+        "0%",
+    ]
+
+
+def test_a_stored_name_keeps_all_but_its_jargon():
+    assert plain_name("chaotic without chaotic fish (low)") == "erratic swings without chaotic fish (low)"
