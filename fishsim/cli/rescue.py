@@ -42,22 +42,19 @@ def command(
         return
     say(f"{loaded.name}: {chosen.label}. {words.situation(found)}")
     if found.remedies:
-        say()
         columns = words.remedy_columns(found)
-        names = columns["Remedy"]
+        names, (_, *regimes) = columns["Remedy"], columns.pop("Leads to")
         names[1:] = [f"{place}. {name}" for place, name in enumerate(names[1:], 1)]
-        print_table(list(columns), zip(*columns.values(), strict=True), text_columns=2)
+        say()
+        print_table([title.replace(" ", "\n") for title in columns], zip(*columns.values(), strict=True))
         say()
         say(words.remedy_note(found))
         say()
-        say("To put one in a scenario:")
-    for place, row in enumerate(document["remedies"], 1):
-        lines = (
-            [f"As a step of a schedule: {inline_text({'year': found.year} | row['rule'])}"]
-            if row["rule"]
-            else []
-        )
-        lines += [f"events = {inline_text(row['events'])}"] if row["events"] else []
-        print(f"Remedy {place}", *lines, sep="\n   ")
+        for place, (row, regime) in enumerate(zip(document["remedies"], regimes, strict=True), 1):
+            say(f"Remedy {place} leads to: {regime}.")
+            if row["rule"]:
+                print(f"   As a step of a schedule: {inline_text({'year': found.year} | row['rule'])}")
+            if row["events"]:
+                print(f"   events = {inline_text(row['events'])}")
     say()
     say(words.recommendation(found))

@@ -125,8 +125,17 @@ class StockStatus:
         """Shape (seasons, measures, lanes). Until the window is full, as in the run's first opening."""
         stocks = np.stack([self._weighed(season.spawners, season.opening) for season in run])
         window = min(self.om.scenario.risk.window, len(run))
-        means = np.lib.stride_tricks.sliding_window_view(stocks, window, axis=0).mean(axis=-1)
-        return np.concatenate([stocks[[0] * (window - 1)], means]) < self._collapse
+        return np.concatenate([stocks[[0] * (window - 1)], _running(stocks, window)]) < self._collapse
+
+    def limit_risk(self, run: Sequence[Season], seasons: int) -> float:
+        """The share of lanes below the limit, on average over the last `seasons` of a run."""
+        stocks = np.stack([season.spawners for season in run])
+        means = _running(stocks, min(self.om.scenario.risk.limit_window, len(run)))
+        return float((means[-seasons:] < self._levels.limit).mean())
+
+
+def _running(stocks: Array, window: int) -> Array:
+    return np.lib.stride_tricks.sliding_window_view(stocks, window, axis=0).mean(axis=-1)
 
 
 def _of_lanes(level: Array, lanes: np.ndarray) -> Array:

@@ -1,6 +1,7 @@
 """What `fishsim regimes` finds, as tables for people and rows for programs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from fishsim.stability.diagnosis import Diagnosis
@@ -26,7 +27,7 @@ def diagnosis_words(found: Diagnosis) -> str:
     scenario, regime = found.tipping.axis.base.scenario, found.margin.regime
     now = found.tipping.status.shortfall(found.season)
     return sentences(
-        f"Where the stock is heading: {regime_label(regime, scenario)}.",
+        f"Where the stock is heading: {regime_label(replace(regime, shortfall=None), scenario)}.",
         joining(scenario, now.zone if now else None, regime),
         tipping_words(found.tipping),
         margin_words(found.margin, scenario),

@@ -108,7 +108,7 @@ def joining(scenario: Scenario, now: Low | None, regime: Regime, collapse_risk: 
     if now is None and regime.dying:
         return f"The {name} is above its limit today, but it is not replacing what it loses."
     if now is None and regime.shortfall:
-        return f"The {name} is above its limit today, but this fishing takes it down to where it is not."
+        return f"The {name} is above its limit today, but this fishing will not keep it there."
     if not regime.living or regime.shortfall:
         return ""
     if now is not None and regime.period != 1 and regime.dips:

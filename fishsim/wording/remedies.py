@@ -3,8 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
-from fishsim.stability.regimes.switches import DYING
 from fishsim.stability.omissions import uncertain
+from fishsim.stability.regimes.switches import DYING
+from fishsim.stability.rescue.futures import SETTLED
 from fishsim.stability.rescue.remedies import Remedy, Rescue
 from fishsim.stability.rescue.trial import USEFUL, Score
 from fishsim.stability.zones import Low
@@ -23,6 +24,7 @@ from fishsim.wording.regimes import (
 from fishsim.words import amount, listing, number, percent
 
 NOTHING = "Do nothing"
+_CERTAIN = {percent(0): "no", percent(1): "yes"}
 
 
 def _chance(share: float) -> str:
@@ -106,14 +108,15 @@ def remedy_columns(found: Rescue) -> dict[str, list[str]]:
         "Leads to": [_left_alone(found), *(_leads_to(found, each) for each in remedies)],
         "Success": [_chance(score.chance) for score in scores],
         "Collapse": [percent(score.collapse_risk) for score in scores],
+        "Below limit": [percent(score.limit_risk) for score in scores],
         "Stock": [number(score.stock if score.stock > 1e-3 * most else 0) for score in scores],
         "Catch": [number(score.catch) for score in scores],
         "Gain": ["", *(f"{'+' if gain > 0 else ''}{number(gain)}" for gain in gains)],
         "Last season": ["", *(str(remedy.last_year or "") for remedy in remedies)],
     }
     if not scenario.random:
-        columns["Success"] = ["yes" if score.chance else "no" for score in scores]
-        columns["Collapse"] = ["yes" if score.collapse_risk else "no" for score in scores]
+        for title in "Success", "Collapse", "Below limit":
+            columns[title] = [_CERTAIN.get(cell, cell) for cell in columns[title]]
     return {title: cells for title, cells in columns.items() if any(cells)}
 
 
@@ -128,9 +131,9 @@ def remedy_note(found: Rescue) -> str:
     units = f", in {scenario.units}" if scenario.units else ""
     return sentences(
         f"Figures are for the {found.seasons} seasons to {found.year + found.seasons - 1}{units}: the "
-        f"{scenario.model.stock_name} at the end, the catch of a season, and its gain on doing nothing.",
-        "Success is to avoid any collapse that closing for good would, and to end in the regime aimed at. "
-        "That is less than meeting the risk limit.",
+        f"{scenario.model.stock_name} and its risk of being below the limit are those of the last "
+        f"{SETTLED}; the catch is that of a season, and the gain is on doing nothing.",
+        "Success is to avoid any collapse that closing for good would, and to end in the regime aimed at.",
         "Collapse is that of the stock or of any group." if scenario.model.groups else "",
         "After its last season a remedy is likelier to fail than not; its chance falls before then."
         if scenario.random and any(remedy.last_year for remedy in found.remedies)
@@ -156,8 +159,14 @@ def situation(found: Rescue) -> str:
         heading = f"Its regime looks sound: {regime_label(regime, scenario)}."
         join = "" if found.omissions.warning else "But if this rule goes on, the stock sinks below the limit."
     elif found.need == "risky" and risk <= scenario.risk.acceptable:
-        join = f"That is if all goes as expected: over {1 - USEFUL:.0%} of futures end in a worse regime."
+        join = f"That is if all goes as expected: {_unsound(found, nothing)}."
     return sentences(omissions_warning(found.omissions), now, heading, join, omissions_note(found.omissions))
+
+
+def _unsound(found: Rescue, nothing: Score) -> str:
+    if nothing.limit_risk > found.scenario.risk.acceptable:
+        return f"the risk of ending below the limit is {percent(nothing.limit_risk)}"
+    return f"over {1 - USEFUL:.0%} of futures end in a worse regime"
 
 
 def recommendation(found: Rescue) -> str:
@@ -186,6 +195,8 @@ def _no_need(found: Rescue, nothing: Score) -> str:
 
 
 def _advice(found: Rescue, nothing: Score) -> str:
+    if not found.remedies and found.need == "risky":
+        return "No removal, moratorium or cut does better than carrying on."
     if not found.remedies:
         return (
             f"No removal, moratorium or cut works{', not even closing for good' if found.too_late else ''}."
@@ -210,6 +221,9 @@ def _advice(found: Rescue, nothing: Score) -> str:
         head,
         f"It {listing([*brings, _gain(found, best)])}.",
         _why(found, best),
+        f"It still ends below the limit in {percent(best.score.limit_risk)} of futures, which is too many."
+        if random and best.score.limit_risk > found.scenario.risk.acceptable
+        else "",
         _trade_off(found, best, nothing),
         _obstacle(found),
         "" if best.last_year == found.last_chance else _deadline(best),
@@ -220,8 +234,9 @@ def _why(found: Rescue, best: Remedy) -> str:
     others = [remedy.score.catch for remedy in found.remedies[1:] if remedy.useful]
     if not others:
         return ""
-    most = "lands most" if best.score.catch >= max(others) else "leads to the soundest stock"
-    return f"Of the remedies that can be relied on, it {most}."
+    if best.score.catch >= max(others):
+        return "Of the remedies that can be relied on, it lands most."
+    return "Those that land more leave the stock less safe."
 
 
 def _trade_off(found: Rescue, best: Remedy, nothing: Score) -> str:

@@ -32,10 +32,10 @@ def test_remedies_are_scored_over_the_scenario_s_draws():
     # No noise. A draw lasts if the catch is below its growth at the opening stock of 300, which is 210 r.
     rates = np.linspace(0.2, 0.6, 100)
     found = remedies(quota(90), initial={"stock": 300}, uncertainty={"draws": {"r": rates.tolist()}})
-    cuts = [remedy for remedy in found.remedies if remedy.move.kind == "cut"]
-    assert [cut.useful for cut in cuts] == [True, False]
-    for cut in cuts:
-        assert cut.score.chance == pytest.approx(np.mean(210 * rates > cut.move.pressure), abs=0.011)
+    cut = next(remedy for remedy in found.remedies if remedy.move.kind == "cut")
+    assert cut.useful
+    for catch, score in (cut.move.pressure, cut.score), (90, found.nothing):
+        assert score.chance == pytest.approx(np.mean(210 * rates > catch), abs=0.011)
 
 
 def test_a_sound_regime_with_a_high_risk_needs_a_remedy():
@@ -47,6 +47,16 @@ def test_a_sound_regime_with_a_high_risk_needs_a_remedy():
     assert found.recommended.move.pressure < 0.3
     assert f"collapses in {found.nothing.collapse_risk:.0%} of futures" in situation(found)
     assert recommendation(found).startswith("Recommended: from 2027 take")
+
+
+def test_the_recommended_remedy_does_not_park_the_stock_on_its_limit():
+    # The least cut, to 0.32, settles on the limit, which the stock is then below half of the time.
+    keys = {"initial": {"stock": 400}, "years": 60, "uncertainty": {"process": 0.03}}
+    found = remedies(fraction(0.38), **keys)
+    assert max(remedy.score.limit_risk for remedy in found.remedies) > 0.3
+    best = found.recommended
+    events = [event.model_dump(exclude_none=True) for event in best.events]
+    assert metrics(fraction(best.rule.u, events=events), seed=99, replicates=5000, **keys).prob1 < 0.05
 
 
 def test_a_risky_rule_with_memory_is_replaced_by_a_round_fraction():

@@ -133,7 +133,7 @@ class Plane:
                 setting = getattr(dynamics.rule, key) | {part: values} if part else values
                 dynamics = replace(dynamics, rule=dynamics.rule.model_copy(update={key: setting}))
         if parameters:
-            p = model.lanes(len(copies), {name: dynamics.p[name] for name in model.parameters()} | parameters)
+            p = model.lanes(len(copies), model.values_in(dynamics.p) | parameters)
             dynamics = replace(dynamics, p=p, known=dynamics.known.varied(p))
         return dynamics, stock
 

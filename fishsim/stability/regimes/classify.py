@@ -11,7 +11,7 @@ from fishsim.models.base import total
 from fishsim.refpoints.steady import ABSENT
 from fishsim.spec import Array
 from fishsim.stability.regimes import orbit
-from fishsim.stability.regimes.long_run import Kind, LongRun
+from fishsim.stability.regimes.long_run import Kind, LongRun, judged_size
 from fishsim.stability.regimes.orbit import Steps
 
 TOLERANCE = 1e-9
@@ -76,9 +76,10 @@ def _look(
     mean, low, early, late = np.empty((4, *stock.shape))
     orbit.extremes(seen.reshape(window + 1, -1), *(each.reshape(-1) for each in (mean, low, early, late)))
     high = np.maximum(early, late)
-    faint = high < floor
+    was, now = (judged_size(dynamics.model, each) for each in (early, late))
+    faint = np.maximum(was, now) < floor
     # Nothing is settled while a faint class is growing, and may yet invade, or a class has only just crashed.
-    flux = np.asarray(np.where(faint, (late >= early) & (late > 1e-280), late < floor).any(axis=0))
+    flux = np.asarray(np.where(faint, (now >= was) & (now > 1e-280), now < floor).any(axis=0))
     high[faint] = 0
     period = np.zeros(stock.shape[1], np.int32)
     orbit.close_orbits(seen, late * ~faint, tolerance, period, mean)

@@ -84,6 +84,11 @@ class LongRun:
         return self.kind >= Kind.QUASI_PERIODIC
 
 
+def judged_size(model: Model, stock: Array) -> Array:
+    """What tells whether each class is gone. Ages last or go together, however few fish reach the oldest."""
+    return np.broadcast_to(stock.max(axis=0), stock.shape) if model.instantaneous else stock
+
+
 def alike(one: LongRun, other: LongRun) -> NDArray[np.bool_]:
     """Whether two fates have the same period, or lack of one, and the same classes."""
     same_kind = ((one.kind == other.kind) & (one.period == other.period)) | (one.aperiodic & other.aperiodic)

@@ -56,7 +56,7 @@ class Timeline:
         return era.dynamics.take(index - era.first * self.lanes)
 
     def _classify(self, each: list[Dynamics]) -> None:
-        shared = all((values == values[0]).all() for values in self.om.values.values())
+        shared = all((values == values[..., :1]).all() for values in self.om.values.values())
         rest: dict[int, list[np.ndarray]] = {}
         for (era, _), group in groupby(range(len(each)), key=lambda t: (self.era[t], self.climate[t])):
             span = list(group)

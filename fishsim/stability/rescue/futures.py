@@ -42,6 +42,7 @@ class Outcome:
         self.scenario, self.span, self.last = status.om.scenario, span, run[-1]
         self.low = status.collapsed(run)
         """Shape (seasons, measures, lanes)."""
+        self.limit_risk = status.limit_risk(run[:span], SETTLED)
         self.catch = float(np.mean(sum(season.total_catch for season in run[:span]))) / span
         """The mean of a season."""
         settled = np.mean([season.spawners for season in run[span - SETTLED : span]], axis=0)

@@ -11,6 +11,7 @@ from fishsim.policies.events import Event
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.dynamics import Dynamics
 from fishsim.simulation.noise_free import noise_free_copies, noise_free_om
+from fishsim.simulation.replicates import wilson
 from fishsim.simulation.season import Season, State, seasons, start
 from fishsim.stability.omissions import Omissions, omissions
 from fishsim.stability.regimes.basins import Atlas
@@ -190,6 +191,9 @@ def _rescue(
     remedies.sort(key=lambda remedy: _rank(status, remedy), reverse=True)
     if remedies:
         nothing = trial.score(replace(search.carrying_on, goal=remedies[0].move.goal), span, watched)
+        remedies[1:] = [
+            each for each in remedies[1:] if each.useful or each.score.chance_low > nothing.chance_high
+        ]
     delay = deadlines.closing
     return replace(
         found,
@@ -209,7 +213,11 @@ def _need(trial: Trial, regime: Regime) -> Need | None:
         return "dying" if regime.dying else "low"
     if trial.sinks():
         return "sinking"
-    holds = not trial.scenario.random or trial.chance(trial.search.carrying_on, trial.scoring) >= USEFUL
+    if not trial.scenario.random:
+        return None
+    move, lanes = trial.search.carrying_on, trial.lanes
+    least, _ = wilson(trial.outcome(move, trial.scoring).limit_risk * lanes, lanes)
+    holds = least <= trial.scenario.risk.acceptable and trial.chance(move, trial.scoring) >= USEFUL
     return None if holds else "risky"
 
 
@@ -246,10 +254,16 @@ def _gains(search: Search, move: Move, score: Score, nothing: Score) -> bool:
 
 
 def _rank(status: StockStatus, remedy: Remedy) -> tuple[float, ...]:
-    """Those to be relied on first: by what their regime keeps, then by catch. The rest by their chance."""
+    """Those to be relied on first: by what their regime keeps, the risk limit, then catch. Then by chance."""
     merit, score = status.merit(remedy.move.goal.outcome), remedy.score
+    if not remedy.useful:
+        return 0, score.chance, score.catch
     return (
-        (1, merit.kept[0], merit.grade[0], score.catch) if remedy.useful else (0, score.chance, score.catch)
+        1,
+        merit.kept[0],
+        merit.grade[0],
+        score.limit_risk <= status.om.scenario.risk.acceptable,
+        score.catch,
     )
 
 

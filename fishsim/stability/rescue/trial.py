@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar
 
 import numpy as np
@@ -27,6 +27,7 @@ USEFUL = 0.9
 """The chance of success from which a remedy can be relied on."""
 LOOK_AHEAD = 100
 _RUNGS = 8
+_SPARE = 0.7  # of the acceptable risk is aimed at, so that other futures bear the choice out
 
 T = TypeVar("T")
 
@@ -40,6 +41,8 @@ class Score:
     chance_high: float
     collapse_risk: float
     """That the stock or a group collapses or, if it is collapsed now, ends so."""
+    limit_risk: float
+    """That the stock is below its limit in one of the last seasons, on average over them."""
     catch: float
     """The mean of a season."""
     stock: float
@@ -163,27 +166,31 @@ class Trial:
         return wins / self.lanes
 
     def surer(self, move: Move) -> Move | None:
-        """The least stronger move that can be relied on; failing that, one about as good as not fishing."""
+        """The least stronger move that can be relied on and ends within the risk limit, if this does not.
 
-        def reaching(needed: float) -> Move | None:
-            return self.strengthened(move, lambda each: self.chance(each, self.choosing, needed) >= needed)
+        Failing that, one that can be relied on; and failing that, one about as good as not fishing.
+        """
 
-        own = self.chance(move, self.choosing)
-        if own >= self.sure or (found := reaching(self.sure)):
-            return None if own >= self.sure else found
-        most = (
-            self.chance(replace(move, pressure=0.0), self.choosing)
-            if not (move.closure or move.windows)
-            else 0.0
-        )
-        return reaching(most - 0.02) if most > own + 0.1 else None
+        def passes(needed: float, risk: float, each: Move) -> bool:
+            within = self.outcome(each, self.choosing).limit_risk <= risk
+            return within and self.chance(each, self.choosing, needed) >= needed
+
+        for risk in _SPARE * self.scenario.risk.acceptable, 1.0:
+            if passes(self.sure, risk, move):
+                return None
+            if found := self.strengthened(move, partial(passes, self.sure, risk)):
+                return found
+        if move.closure or move.windows:
+            return None
+        own, most = (self.chance(each, self.choosing) for each in (move, replace(move, pressure=0.0)))
+        return self.strengthened(move, partial(passes, most - 0.02, 1.0)) if most > own + 0.1 else None
 
     def score(self, move: Move, span: int, watched: np.ndarray) -> Score:
         """`watched` marks the measures whose collapse counts."""
         chance, outcome = self.chance(move, self.scoring, span=span), self.outcome(move, self.scoring, span)
         low, high = interval(self.scenario, round(chance * self.lanes), self.lanes)
         risk = float(outcome.collapses[watched].any(axis=0).mean())
-        return Score(chance, low, high, risk, outcome.catch, outcome.stock)
+        return Score(chance, low, high, risk, outcome.limit_risk, outcome.catch, outcome.stock)
 
     def destination(self, move: Move, searched: bool) -> tuple[Attractor, float]:
         """Without noise, the regime that the move ends in, and the mean spawning stock of the run itself."""

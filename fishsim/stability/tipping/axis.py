@@ -85,7 +85,7 @@ class Axis:
         if not self.name.startswith(_MODEL):
             return replace(many, rule=self.rule(values))
         model = many.model
-        own = {name: many.p[name] for name in model.parameters()}
+        own = model.values_in(many.p)
         return replace(many, p=model.lanes(len(values), own | {self.name.removeprefix(_MODEL): values}))
 
     def rule(self, value: Any) -> Policy:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fishsim.spec import Array
-from fishsim.stability.regimes.long_run import Kind, LongRun, distance
+from fishsim.stability.regimes.long_run import Kind, LongRun, distance, judged_size
 from fishsim.stability.regimes.regime import Regime
 from fishsim.stability.tipping import orbits
 from fishsim.stability.tipping.scan import NONE, Scan, settle
@@ -94,7 +94,7 @@ def _ends(
 def _periodic(scan: Scan, edges: np.ndarray) -> dict[tuple[int, int], End]:
     if not len(edges):
         return {}
-    axis, first = scan.axis, scan.nodes.take(edges[:, 0])
+    axis, model, first = scan.axis, scan.axis.base.model, scan.nodes.take(edges[:, 0])
     # Next to a bifurcation the stock settles too slowly to make a node, so the orbit is followed past there.
     reach = np.array([4 if scan.next[node, way] == NONE else 1 for node, way in edges.tolist()])
     goals = scan.values.take(scan.place[edges[:, 0]] + reach * edges[:, 1], mode="clip")
@@ -108,7 +108,7 @@ def _periodic(scan: Scan, edges: np.ndarray) -> dict[tuple[int, int], End]:
         last.values[ended], np.ascontiguousarray(last.stock[:, ended]), last.multipliers[ended]
     )
     long_run, periods = first.take(ended), periods[ended]
-    lost = long_run.present & (end.stock < 0.01 * long_run.stock)
+    lost = long_run.present & (judged_size(model, end.stock) < 0.01 * judged_size(model, long_run.stock))
     halving = orbits.halving(axis, end, periods)
     dynamics = axis.at(end.values)
     seeded = end.stock + 1e-12 * end.stock.sum(axis=0) * ~long_run.present
