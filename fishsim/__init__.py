@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fishsim.conditioning.data import read_data
     from fishsim.conditioning.fit import fit
     from fishsim.conditioning.hindcast import hindcast
+    from fishsim.conditioning.imports.importing import import_assessment
     from fishsim.models.base import Model
     from fishsim.policies.base import Policy
     from fishsim.policies.estimator import Estimate, Estimator
@@ -38,6 +39,7 @@ __all__ = [
     "compare",
     "fit",
     "hindcast",
+    "import_assessment",
     "load",
     "optimum",
     "read_data",
@@ -61,6 +63,7 @@ _HOMES = {
     "check": "simulation.contract",
     "fit": "conditioning.fit",
     "hindcast": "conditioning.hindcast",
+    "import_assessment": "conditioning.imports.importing",
     "read_data": "conditioning.data",
 }
 

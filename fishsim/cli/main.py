@@ -27,6 +27,7 @@ COMMANDS = {
     "optimum": "optimum",
     "refpoints": "refpoints",
     "fit": "fit",
+    "import": "importing",
     "hindcast": "hindcast",
     "regimes": "regimes",
     "map": "map",

@@ -26,7 +26,7 @@ def completed(draft: Scenario) -> Scenario:
     if draft.fit is not None:
         drawn = drawn_values(draft).items()
         settings["fit.drawn"] = {name: value for name, (_, value) in drawn if value is not None}
-    return changed(draft, settings | {"policy": _policies(draft), "warnings": warnings})
+    return changed(draft, settings | {"policy": draft.policy or _policies(draft), "warnings": warnings})
 
 
 def _lopsided(draft: Scenario) -> list[str]:
@@ -84,14 +84,14 @@ def _time_to_rebuild(draft: Scenario) -> tuple[dict[str, Any], list[str]]:
     grace = _years_of_grace(below, risk.acceptable)
     years = max(YEARS, grace + _FEWEST_JUDGED)
     settings: dict[str, Any] = {"years": years}
-    warnings = list[str]()
+    warnings, of = list[str](), "" if risk.limit_stock is None else "/blim"
     if grace:
         settings["risk.from_year"] = year = draft.start_year + grace
         warnings.append(
-            caution("time-to-rebuild", limit=risk.limit, risk=below[:_OPENING_YEARS].max(), year=year)
+            caution(f"time-to-rebuild{of}", limit=risk.limit, risk=below[:_OPENING_YEARS].max(), year=year)
         )
     if (lasting := below[grace:years].max()) > risk.acceptable:
-        warnings.append(caution("risk-unfished", limit=risk.limit, risk=lasting))
+        warnings.append(caution(f"risk-unfished{of}", limit=risk.limit, risk=lasting))
     if (collapsed := float((stocks[0] < levels.collapse).mean())) > risk.acceptable:
         warnings.append(caution("already-collapsed", level=risk.collapse, risk=collapsed, window=risk.window))
     return settings, warnings

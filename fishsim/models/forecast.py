@@ -18,6 +18,10 @@ class Forecast(Spec):
     """Their catch. With neither key, the last catch goes on."""
     recruits: Positive | None = None
     """Recruits in an age-structured forecast; by default the history's geometric mean, or else the curve."""
+    opening_recruits: bool = False
+    """Whether they also stand in for the recruits of `initial.numbers`, which few assessments estimate."""
+    following_f: Rate | None = None
+    """F in the year after the advice year, for a catch option's last SSB; by default the option's own."""
     selectivity_years: Years | None = None
     """An age-structured forecast uses the mean selectivity of so many last years."""
     weight_years: Years | None = None

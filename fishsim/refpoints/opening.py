@@ -3,6 +3,7 @@
 import numpy as np
 
 from fishsim.errors import FishsimError
+from fishsim.models.age_structured import AgeStructured
 from fishsim.models.base import Model, Parameters
 from fishsim.models.fishing import Quota, fish
 from fishsim.models.growth import grow
@@ -15,7 +16,16 @@ from fishsim.spec import Array
 def opening_stock(scenario: Scenario, reference: Reference | None = None) -> Array:
     """The stock that [initial] gives, shape (classes, 1) unless `reference` varies between lanes."""
     if scenario.initial and "depletion" not in scenario.initial:
-        return scenario.model.opening(scenario.initial)
+        model, assumed = scenario.model, scenario.forecast_recruits
+        stock = model.opening(scenario.initial)
+        if (
+            scenario.forecast
+            and scenario.forecast.opening_recruits
+            and assumed
+            and isinstance(model, AgeStructured)
+        ):
+            model.life.by_sex(stock)[:, 0] = assumed * model.life.recruit
+        return stock
     known = reference_points(scenario)
     if not known.unfished_stock.any():
         raise FishsimError(

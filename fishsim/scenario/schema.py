@@ -70,12 +70,17 @@ class Scenario(Keys):
     @property
     def forecast_model(self) -> Model:
         """The model that the manager forecasts with."""
-        forecast, past = self.forecast, self.history.recruits
-        if forecast is None:
+        if self.forecast is None:
             return self.model
-        if forecast.recruits is None and past and any(past.values):
-            forecast = forecast.model_copy(update={"recruits": geometric_mean(filter(None, past.values))})
-        return self.model.forecast_model(forecast)
+        return self.model.forecast_model(
+            self.forecast.model_copy(update={"recruits": self.forecast_recruits})
+        )
+
+    @property
+    def forecast_recruits(self) -> float | None:
+        """Those that the forecast assumes, unless it takes them from the curve."""
+        given, past = self.forecast and self.forecast.recruits, self.history.recruits
+        return given or (geometric_mean(filter(None, past.values)) if past and any(past.values) else None)
 
     @property
     def estimators(self) -> list[Estimator]:

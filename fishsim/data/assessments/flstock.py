@@ -13,7 +13,13 @@ from fishsim.data.assessments.assessment import Array, Assessment, Given
 from fishsim.data.assessments.quantities import Tables
 from fishsim.data.assessments.r_objects import DIMENSIONS, FlrObject, Quant
 from fishsim.data.assessments.sexes_and_fleets import joined
-from fishsim.data.assessments.totals import caught_numbers, cohort_misfit, from_harvest_rates, opening_numbers
+from fishsim.data.assessments.totals import (
+    caught_numbers,
+    cohort_misfit,
+    from_harvest_rates,
+    opening_numbers,
+    spawning_stock,
+)
 from fishsim.data.tables.table import Table
 from fishsim.errors import FishsimError, choices
 
@@ -95,6 +101,7 @@ def read_flstock(path: Path, objects: dict[str, FlrObject], given: Given) -> Ass
         )
         notes.append(caution("own-forecast", year=last + 1))
     source = _with_kind_of_harvest(source, stock.slots["harvest"].units)
+    source = _with_stock_slot_told(source)
     if iterations > 1:
         given = replace(given, last_year=source.last_year)
         each = (
@@ -245,3 +252,14 @@ def _with_kind_of_harvest(source: Assessment, units: str) -> Assessment:
     if cohort_misfit(rates).mean() < 0.2 * cohort_misfit(source).mean():
         return rates.noting(caution("harvest-is-rate"))
     return source
+
+
+def _with_stock_slot_told(source: Assessment) -> Assessment:
+    """The slot `stock` is meant for total biomass, but some keep SSB in it."""
+    summary = dict(source.summary)
+    if (
+        "biomass" in summary
+        and np.isclose(summary["biomass"], spawning_stock(source), rtol=0.02).mean() > 0.5
+    ):
+        summary["ssb"] = summary.pop("biomass")
+    return replace(source, summary=summary)

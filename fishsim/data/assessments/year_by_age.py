@@ -59,6 +59,14 @@ def year_by_age(table: Table) -> pd.DataFrame | None:
         columns = {h: age for h, age in zip(headers, _ages(headers), strict=True) if age is not None}
         if not columns or (not year and len(table.lines) > 1):
             return None
+        between = table.headers[
+            table.headers.index(year) + 1 if year else 0 : table.headers.index([*columns][-1])
+        ]
+        for header in between:
+            if header not in columns and table.holds_numbers(header) and len(set(table.texts(header))) > 1:
+                raise FishsimError(
+                    f"{table.path}: '{header}' stands among the ages, but is not headed by one."
+                )
         years = _years(table, year) if year else [0]
         _refuse_repeats(table, years, "year")
         frame = pd.DataFrame(np.transpose([table.numbers(h) for h in columns]), years, list(columns.values()))

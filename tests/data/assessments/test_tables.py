@@ -83,6 +83,7 @@ def test_a_last_age_that_is_no_plus_group_is_warned_of(taf, tables):
         ("Year,Step,1,2\n2001,1,0.2,0.2\n2001,2,0.2,0.2\n", "2 seasons"),
         ("Year,Area,1,2\n2001,N,0.2,0.2\n2001,S,0.2,0.2\n", "2 areas"),
         ("Year,1,2\n2001,0.2,0.2\n2001,0.2,0.2\n", "line 3: this year stands twice"),
+        ("Year,,2,3\n2001,0.3,0.2,0.2\n2002,0.4,0.2,0.2\n", "'column 2' stands among the ages"),
         ("Year,1,3\n2001,0.2,0.2\n2002,0.2,0.2\n", "no age left out"),
         ("Year,1,2\n2001,0.2,0.2\n2002,0.2,O.2\n2003,0.2,0.2\n", "line 3, column '2'"),
         ("Year,1,2\n2001,0.2,0.2\n2002,0.2,200\n", "200 in 2002 at age 2"),

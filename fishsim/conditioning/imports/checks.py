@@ -1,0 +1,157 @@
+"""The source's own figures, worked out again by fishsim's age model."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from fishsim.caution import Caution, caution
+from fishsim.conditioning.imports.model_keys import effort, life_keys, pooled
+from fishsim.data.assessments import Assessment
+from fishsim.data.assessments.totals import over_ages, spawning_stock
+from fishsim.models.age_structured import AgeStructured
+from fishsim.spec import Array
+
+TOLERANCE = 0.01
+_PRINTED_F = 0.0051  # summaries often give F to two decimals
+
+
+@dataclass(frozen=True)
+class Check:
+    kind: str
+    year: int | None
+    source: float
+    ours: float
+
+    @property
+    def quantity(self) -> str:
+        return self.kind if self.year is None else f"{self.kind} {self.year}"
+
+    @property
+    def difference(self) -> float:
+        return self.ours / self.source - 1
+
+    @property
+    def fails(self) -> bool:
+        rounding = self.kind == "Fbar" and abs(self.ours - self.source) < _PRINTED_F
+        return abs(self.difference) > TOLERANCE and not rounding
+
+
+class _Year:
+    """The age model with one year's biology and F, and with its fleets as one."""
+
+    def __init__(self, source: Assessment, row: int) -> None:
+        source = replace(source, fleets=(pooled(source.fleets),), fbar_ages=None)
+        curve = {"form": "segmented", "a": 1.0, "b": 1.0, "recruit_lag": 1}
+        self.model = AgeStructured.model_validate(life_keys(source, [row]) | curve)
+        self.p, mean = self.model.lanes(1), np.nan_to_num(effort(source, source.f)[row]).mean(keepdims=True)
+        self.u = mean if source.harvest_rates else -np.expm1(-mean)
+
+    def fished(self, numbers: Array) -> tuple[float, float, Array]:
+        """The spawning stock, the catch, and the numbers that are left for the next year."""
+        model, stock = self.model, self.model.opening({"numbers": np.nan_to_num(numbers)})
+        haul = model.fished(stock, self.u, self.p)
+        following = model.numbers(model.grow(stock, haul.left, self.p, np.ones((1, 1))))[:, 0]
+        return float(model.spawners(stock, haul.left, self.p)[0]), float(haul.landed[0]), following
+
+
+def checks_of(source: Assessment, model: AgeStructured) -> list[Check]:
+    """`model` is the scenario's, on which its MSY rests."""
+    found = [*_of_years(source), *_of_steady_states(source, model), *_of_forecast(source)]
+    kinds = list(dict.fromkeys(check.kind for check in found))
+    return sorted(
+        (c for c in found if c.source > 0 and np.isfinite(c.ours)), key=lambda c: kinds.index(c.kind)
+    )
+
+
+def _of_years(source: Assessment) -> Iterator[Check]:
+    assert source.numbers is not None
+    own, summary = spawning_stock(source), source.summary
+    theirs = summary.get("ssb", own)
+    end = source.row(source.last_year) + 1 if source.forecast else len(source.years)
+    for row, year in enumerate(source.years[:end]):
+        if np.isfinite(own[row]) and own[row] > 0:
+            ssb, catch, _ = _Year(source, row).fished(source.numbers[row])
+            yield Check("SSB", year, float(theirs[row]), ssb)
+            if source.benchmark:  # elsewhere the catch is data, which estimates need not match
+                yield Check("catch", year, float(summary["catch"][row]), catch)
+    ours = {"biomass": (source.numbers * source.stock_weight).sum(axis=1)}
+    ours |= {"fbar": over_ages(source, source.f, source.fbar_ages)} if source.fbar_ages else {}
+    for name, kind in (("fbar", "Fbar"), ("biomass", "total biomass")):
+        if name in summary:
+            yield from map(Check, [kind] * end, source.years, summary[name].tolist(), ours[name].tolist())
+
+
+def _of_steady_states(source: Assessment, model: AgeStructured) -> Iterator[Check]:
+    from scipy.optimize import brentq
+
+    published, curve = source.published, source.curve
+    if curve and "virgin_ssb" in published:
+        first = _Year(source, 0)
+        per_recruit = float(first.model.per_recruit(first.p).spawners(np.zeros(1))[0])
+        yield Check("virgin SSB", None, published["virgin_ssb"], curve.virgin_recruits * per_recruit)
+    if model.steepness is None:  # another curve was fitted, so MSY is not the source's
+        return
+    steady = model.per_recruit(model.lanes(1))
+
+    def spawners(f: Any) -> float:
+        f = np.atleast_1d(f)
+        return float((steady.spawners(f) * steady.steady_recruits(f))[0])
+
+    if {"msy", "ssb_msy"} <= set(published):
+        fmsy = steady.fmsy()
+        yield Check("MSY", None, published["msy"], float(steady.steady_landings(fmsy)[0]))
+        yield Check("SSB at MSY", None, published["ssb_msy"], spawners(fmsy))
+    elif "proxy" in published and spawners(10.0) < (target := published.get("ssb_proxy", 0)) < spawners(0.0):
+        f = np.array([brentq(lambda f: spawners(f) - target, 0, 10)])
+        yield Check(
+            "catch at the proxy for MSY", None, published["proxy"], float(steady.steady_landings(f)[0])
+        )
+
+
+def _of_forecast(source: Assessment) -> Iterator[Check]:
+    """Carried forward from its first year, under the source's F and recruits."""
+    if (ahead := source.forecast) is None:
+        return
+    assert ahead.numbers is not None
+    numbers, recruits = ahead.numbers[0].copy(), slice(None, None, len(ahead.ages))
+    for row, year in enumerate(ahead.years):
+        numbers[recruits] = ahead.numbers[row, recruits]
+        ssb, catch, numbers = _Year(ahead, row).fished(numbers)
+        yield Check("forecast SSB", year, float(ahead.summary["ssb"][row]), ssb)
+        yield Check("forecast catch", year, float(ahead.summary["catch"][row]), catch)
+
+
+def mismatches(source: Assessment, checks: list[Check]) -> list[Caution]:
+    """One for each kind of figure that differs by more than the tolerance."""
+    found = []
+    for kind in dict.fromkeys(check.kind for check in checks if check.fails):
+        own = [check for check in checks if check.kind == kind]
+        worst = max((check for check in own if check.fails), key=lambda check: abs(check.difference))
+        values = {"check": worst, "size": abs(worst.difference), "years": len(own)}
+        values |= {"failed": sum(check.fails for check in own)}
+        if kind == "SSB" and (shares := _explaining_shares(source)):
+            found.append(caution("import-differs/spawning", f=shares[0], m=shares[1], **values))
+        else:
+            found.append(caution("import-differs/years" if worst.year else "import-differs", **values))
+    return found
+
+
+def _explaining_shares(source: Assessment) -> tuple[float, float] | None:
+    """The shares of F and M before spawning that would give the source's SSB, if any do."""
+    if "ssb" not in source.summary or source.benchmark:
+        return None
+    theirs, ones = np.where(source.summary["ssb"] > 0, source.summary["ssb"], np.nan), np.ones_like(source.m)
+
+    def misfit(shares: tuple[float, float]) -> float:
+        ours = spawning_stock(
+            replace(source, f_before_spawning=shares[0] * ones, m_before_spawning=shares[1] * ones)
+        )
+        errors = np.abs(ours / theirs - 1)
+        return float(errors[np.isfinite(errors)].max(initial=0))
+
+    shares = sorted({*(step / 20 for step in range(21)), *(round(month / 12, 3) for month in range(12))})
+    best = min(product(shares, shares), key=misfit)
+    return best if misfit(best) < TOLERANCE / 2 else None

@@ -1,0 +1,140 @@
+"""`fishsim import`: reading an assessment, conditioning on it, and checking the result against the source."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishsim.caution import Caution, caution, coded
+from fishsim.conditioning.choices import MAX_LAG, check_count
+from fishsim.conditioning.imports.checks import Check, checks_of, mismatches
+from fishsim.conditioning.imports.choices import Choices
+from fishsim.conditioning.imports.scenario import Conditioned, conditioned
+from fishsim.data.assessments import Given, read_assessment
+from fishsim.errors import FishsimError
+from fishsim.models.age_structured import AgeStructured
+from fishsim.scenario.loading import changed
+from fishsim.scenario.schema import Scenario
+
+Ages = str | int | Sequence[int]
+ByAge = str | float | Sequence[float]
+
+
+@dataclass(frozen=True)
+class Imported:
+    """An assessment as a scenario, with what was assumed and how well its own figures were reproduced."""
+
+    made: Conditioned
+    compared: list[Check]
+    notes: list[Caution]
+    warnings: list[Caution]
+
+    def scenario(self) -> Scenario:
+        return changed(self.made.scenario, {"warnings": self.warnings})
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """A row for each figure: quantity, source, ours and their relative difference."""
+        return pd.DataFrame(self.to_dict()["checks"])
+
+    def to_dict(self) -> dict[str, Any]:
+        source, scenario = self.made.source, self.made.scenario
+        return {
+            "name": scenario.name,
+            "format": source.format,
+            "files": list(map(str, source.files)),
+            "years": [source.years[0], source.last_year],
+            "ages": [source.ages[0], source.ages[-1]],
+            "fbar_ages": list(source.fbar_ages or ()),
+            "advice_year": scenario.start_year,
+            **self.made.points,
+            "checks": [
+                {"quantity": c.quantity, "source": c.source, "ours": c.ours, "difference": c.difference}
+                for c in self.compared
+            ],
+            "notes": self.notes,
+            **coded(self.warnings),
+        }
+
+    def __repr__(self) -> str:
+        return f"<{self.made.scenario.name}: {self.made.scenario.description}>"
+
+
+def import_assessment(
+    path: str | Path,
+    *,
+    fbar: Ages | None = None,
+    fleet_fbar: Mapping[str, Ages] | None = None,
+    stock: str | None = None,
+    m: ByAge | None = None,
+    maturity: ByAge | None = None,
+    f_before_spawning: float | None = None,
+    m_before_spawning: float | None = None,
+    weights: str | None = None,
+    last_year: int | None = None,
+    curves: str | Sequence[str] = (),
+    recruit_lag: int | None = None,
+    blim: float | None = None,
+    btrigger: float | None = None,
+    fmsy: float | None = None,
+    units: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Imported:
+    """Read a Stock Synthesis report, an FLStock, TAF tables, Lowestoft files or a workbook.
+
+    The keywords are the flags of `fishsim import`, as in fbar=(2, 6). The result has `scenario()`, `checks`,
+    `notes` and `warnings`.
+    """
+    for flag, value in {"--blim": blim, "--btrigger": btrigger, "--fmsy": fmsy}.items():
+        if value is not None and not (isinstance(value, Real) and 0 < float(value) < 1e30):
+            raise FishsimError(f"{flag}: found {value!r}; give a number above 0.")
+    if blim and btrigger and btrigger < blim:
+        raise FishsimError(f"--btrigger ({btrigger:g}) must not be below --blim ({blim:g}).")
+    check_count("--recruit-lag", recruit_lag or 0, 0, MAX_LAG)
+    given = Given(
+        fbar=None if fbar is None else age_range(fbar),
+        m=by_age("--m", m),
+        maturity=by_age("--maturity", maturity),
+        f_before_spawning=f_before_spawning,
+        m_before_spawning=m_before_spawning,
+        weights=weights,
+        last_year=last_year,
+        stock=stock,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    names = tuple(name.strip().lower() for text in np.atleast_1d(curves) for name in str(text).split(","))
+    of_fleets = {name: age_range(ages) for name, ages in (fleet_fbar or {}).items()}
+    choices = Choices(names, of_fleets, recruit_lag, blim, btrigger, fmsy, units)
+    made = conditioned(read_assessment(Path(path), given), choices)
+    assert isinstance(made.scenario.model, AgeStructured)
+    checks = checks_of(made.source, made.scenario.model)
+    notes = made.notes if "ssb" in made.source.summary else [caution("no-ssb-to-check"), *made.notes]
+    warnings = [*mismatches(made.source, checks), *made.scenario.warnings]
+    return Imported(made, checks, notes, warnings)  # type: ignore[arg-type]
+
+
+def age_range(ages: Ages) -> tuple[int, int]:
+    """From 2-6, (2, 6) or a single age."""
+    text = ages if isinstance(ages, str) else "-".join(map(str, np.atleast_1d(ages)))
+    if not (found := re.fullmatch(r"\s*(\d{1,3})\s*(?:(?:[-–:,]|\.\.)\s*(\d{1,3})\+?)?\s*", text)):
+        raise FishsimError(f"--fbar: found '{text}'; give the first and last age, as in --fbar 2-6.")
+    return int(found[1]), int(found[2] or found[1])
+
+
+def by_age(flag: str, values: ByAge | None) -> tuple[float, ...] | None:
+    if values is None:
+        return None
+    try:
+        return tuple(map(float, values.split(",") if isinstance(values, str) else np.atleast_1d(values)))
+    except (TypeError, ValueError):
+        raise FishsimError(
+            f"{flag}: found {values!r}; give one number, or one for each age with commas between, as in "
+            "0.4,0.3,0.2."
+        ) from None
