@@ -9,11 +9,13 @@ from fishsim.errors import FishsimError
 from fishsim.management.estimators.survey import Survey
 from fishsim.management.manager import Manager
 from fishsim.policies.base import Policy
+from fishsim.policies.estimator import Estimator
 from fishsim.policies.no_fishing import NoFishing
 from fishsim.scenario.environment import Shift, Trend
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.noise_free import resumed, standing_policy, until_settled
 from fishsim.simulation.season import Season
+from fishsim.stability.refits import stand_in, without_refits
 from fishsim.stability.regimes.long_run import Kind, LongRun
 from fishsim.stability.stock_status import StockStatus
 
@@ -37,8 +39,10 @@ class Omitted(StrEnum):
 @dataclass(frozen=True)
 class Omissions:
     left_out: list[Omitted]
-    estimator: str | None
-    """The kind of the manager's estimator, unless the survey is taken as it is."""
+    estimator: Estimator | None
+    """The manager's, unless the survey is taken as it is."""
+    stand_in: Estimator | None
+    """What takes its place in trial runs, if it refits an assessment."""
     followed: int
     """The seasons of the policy's own run."""
     reprieve: Literal["survives", "recovers"] | None = None
@@ -70,9 +74,9 @@ def last_change(scenario: Scenario) -> int:
     return max(years)
 
 
-def _estimator(scenario: Scenario, season: Season) -> str | None:
+def _estimator(scenario: Scenario, season: Season) -> Estimator | None:
     found = Manager(scenario).estimator(season.in_force.standing)
-    return None if found is None or isinstance(found, Survey) else found.kind
+    return None if isinstance(found, Survey) else found
 
 
 def left_out(scenario: Scenario, season: Season, policy: Policy) -> list[Omitted]:
@@ -108,10 +112,10 @@ def omissions(
     if policy is None:
         policy, state = standing_policy(season, list(season.in_force.standing.events)), resumed(state, season)
     scenario, run = om.scenario, [season]
-    omitted = left_out(scenario, season, policy)
+    omitted, estimator = left_out(scenario, season, policy), _estimator(scenario, season)
     try:
         least = max(_AHEAD - 1, scenario.calendar.stop - state.year)
-        run.extend(until_settled(om, policy, state, least))
+        run.extend(until_settled(om, without_refits(scenario, policy), state, least))
     except FishsimError:
         # A plug-in need only serve the scenario's own years.
         if run[-1].following.year in scenario.calendar:
@@ -124,10 +128,10 @@ def omissions(
     if omitted and regime.kind[0] != Kind.UNRESOLVED and not holds[0] and not sinks[0]:
         reprieve = "recovers" if low[0, 0] else "survives"
     if not (sinks & holds).any():
-        return Omissions(omitted, _estimator(scenario, season), len(run), reprieve)
+        return Omissions(omitted, estimator, stand_in(scenario, estimator), len(run), reprieve)
     first = int((sinks & holds).argmax())
     fell = falls[:, first].any()
     year = season.year + (1 + int(falls[:, first].argmax()) if fell else 0)
     key = f"hidden-collapse/{'group' if first else 'stock'}-{'falls' if fell else 'stays'}"
     warning = caution(key, year=year, group=list(scenario.model.groups)[first - 1 : first])
-    return Omissions(omitted, _estimator(scenario, season), len(run), reprieve, year, warning)
+    return Omissions(omitted, estimator, stand_in(scenario, estimator), len(run), reprieve, year, warning)

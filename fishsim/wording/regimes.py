@@ -174,7 +174,8 @@ def margin_detail(margin: Margin, scenario: Scenario) -> str:
 
 
 def left_out_words(omissions: Omissions) -> list[str]:
-    return [_OMITTED[code].format(estimator=omissions.estimator) for code in omissions.left_out]
+    kind = omissions.estimator.kind if omissions.estimator else None
+    return [_OMITTED[code].format(estimator=kind) for code in omissions.left_out]
 
 
 def omissions_warning(omissions: Omissions) -> str:
@@ -192,4 +193,13 @@ def omissions_note(omissions: Omissions) -> str:
             f" With that included, the policy's own run without noise {omissions.reprieve} "
             f"(followed for {omissions.followed} seasons)."
         )
-    return note
+    return sentences(note, stand_in_note(omissions) if omissions.reprieve or omissions.warning else "")
+
+
+def stand_in_note(omissions: Omissions) -> str:
+    if omissions.stand_in is None:
+        return ""
+    return (
+        f"No assessment was refitted here: the {omissions.stand_in.kind} estimator stood in. "
+        "A comparison would refit it."
+    )

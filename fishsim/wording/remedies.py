@@ -20,6 +20,7 @@ from fishsim.wording.regimes import (
     regime_detail,
     regime_label,
     sentences,
+    stand_in_note,
 )
 from fishsim.words import amount, listing, number, percent
 
@@ -139,6 +140,7 @@ def remedy_note(found: Rescue) -> str:
         if scenario.random and any(remedy.last_year for remedy in found.remedies)
         else "",
         futures if scenario.random else "",
+        stand_in_note(found.omissions),
         "Doing nothing is this season's rule going on, without what the policy has planned."
         if found.omissions.planned
         else "",
@@ -190,8 +192,9 @@ def _no_need(found: Rescue, nothing: Score) -> str:
         return words
     return (
         f"{words} If this rule goes on, the risk of {'further ' if lost else ''}collapse in {found.seasons} "
-        f"seasons is {percent(nothing.collapse_risk)}; a comparison tells whether it meets the risk limit."
-    )
+        f"seasons is {percent(nothing.collapse_risk)}; a comparison tells whether it meets the risk limit. "
+        f"{stand_in_note(found.omissions)}"
+    ).rstrip()
 
 
 def _advice(found: Rescue, nothing: Score) -> str:

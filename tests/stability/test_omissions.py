@@ -4,7 +4,7 @@ from fishsim.simulation.noise_free import noise_free_season
 from fishsim.stability.diagnosis import diagnose, misleading
 from fishsim.stability.rescue.remedies import rescue
 from fishsim.stability.tipping.points import tipping_points
-from fishsim.wording.remedies import situation
+from fishsim.wording.remedies import remedy_note, situation
 from fishsim.wording.tipping import tipping_words
 from tests.build import fraction, quota, scenario
 
@@ -49,6 +49,13 @@ def test_the_estimator_is_named_and_remedies_keep_it():
     assert "leaves out the errors of the shortcut estimator" in situation(found)
     assert found.recommended.rule.estimator.bias == 0.5
     assert 0.21 <= found.recommended.rule.u < 0.32 / 1.5
+
+
+def test_a_refit_has_a_stand_in_that_is_named_and_is_not_prescribed():
+    made = scenario(fraction(0.38, estimator={"kind": "production"}), years=1, initial={"stock": 400})
+    found = rescue(made, made.policy[0])
+    assert "the index estimator stood in" in remedy_note(found)
+    assert found.recommended.rule.estimator.kind == "production"
 
 
 def test_a_stock_that_its_closures_save_is_said_to_survive():

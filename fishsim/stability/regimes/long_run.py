@@ -44,14 +44,9 @@ class LongRun:
     @classmethod
     def unresolved(cls, stock: Array) -> "LongRun":
         lanes = stock.shape[1]
-        by_class = (np.array(stock, order="C") for _ in range(4))
-        return cls(
-            np.zeros(lanes, np.int8),
-            np.zeros(lanes, np.int32),
-            np.full(lanes, np.nan),
-            *by_class,
-            np.ones(lanes),
-        )
+        mean, low, high, last = (np.array(stock, order="C") for _ in range(4))
+        kind, period = np.zeros(lanes, np.int8), np.zeros(lanes, np.int32)
+        return cls(kind, period, np.full(lanes, np.nan), mean, low, high, last, np.ones(lanes))
 
     @classmethod
     def join(cls, parts: list["LongRun"]) -> "LongRun":

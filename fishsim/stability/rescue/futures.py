@@ -16,6 +16,7 @@ from fishsim.simulation.dynamics import Dynamics
 from fishsim.simulation.noise_free import STRETCH, central_om, own_values, resumed, until_settled
 from fishsim.simulation.season import Season, State, seasons, start
 from fishsim.stability.omissions import uncertain
+from fishsim.stability.refits import without_refits
 from fishsim.stability.regimes.long_run import LongRun
 from fishsim.stability.regimes.timeline import quick
 from fishsim.stability.stock_status import StockStatus
@@ -102,12 +103,13 @@ class Futures:
         """The scenario's own, each brought to this season by the policy without noise."""
         om = OperatingModel(scenario, lanes, stream)
         quiet = OperatingModel(_without_noise(scenario), lanes, stream, exact=True)
-        state = start(om)
+        state, policy = start(om), without_refits(scenario, policy)
         for past in islice(seasons(quiet, policy, state), season.year - state.year):
             state = past.following
         return cls(om, quiet, resumed(state, season), StockStatus(om), uncertain(scenario))
 
     def run(self, policy: Policy, years: int, calm_years: int = 0) -> list[Season]:
+        policy = without_refits(self.om.scenario, policy)
         run = list(seasons(self.om, policy, self.state, islice(self.om.weather(self.state.year), years)))
         state = run[-1].following
         if calm_years and self.om is self.quiet:

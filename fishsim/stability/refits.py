@@ -1,0 +1,28 @@
+"""A stand-in for an estimator that refits an assessment, which is too slow for centuries of trial runs."""
+
+from fishsim.management.estimators.index import FromIndex
+from fishsim.management.estimators.shortcut import Shortcut
+from fishsim.policies.base import Policy
+from fishsim.policies.estimator import Estimator
+from fishsim.policies.schedule import Schedule
+from fishsim.scenario.schema import Scenario
+
+
+def stand_in(scenario: Scenario, estimator: Estimator | None) -> Estimator | None:
+    """None for one that needs none. The index keeps a fit's error of scale; by age it would be too noisy."""
+    if estimator is None or not estimator.costly:
+        return None
+    return Shortcut() if scenario.model.instantaneous else FromIndex()
+
+
+def without_refits(scenario: Scenario, policy: Policy) -> Policy:
+    if isinstance(policy, Schedule):
+        steps = [
+            step.model_copy(update={"policy": without_refits(scenario, step.policy)})
+            if step.policy.own_estimator
+            else step
+            for step in policy.steps
+        ]
+        policy = policy.model_copy(update={"steps": steps})
+    cheap = stand_in(scenario, policy.own_estimator or scenario.management.estimator)
+    return policy if cheap is None else policy.model_copy(update={"estimator": cheap})
