@@ -147,14 +147,14 @@ def _for_kernels(rates: Rates) -> tuple[Array, Array, Array, Array]:
 def _for_lanes(rates: Rates, opening: Array, amounts: Array) -> tuple[Array, Array]:
     """Both with a column for every lane, as kernels need: they check no bounds."""
     amounts = np.asarray(amounts)
-    widths = {opening.shape[1], amounts.shape[-1], *(each.shape[-1] for each in rates.values())}
+    widths = {opening.shape[1], amounts.shape[-1], *[each.shape[-1] for each in rates.values()]}
     lanes = max(widths)
     assert widths <= {1, lanes} and len(opening) == len(rates["natural"]), "the shapes do not agree"
-    opening, amounts = (
-        baranov.plain(each if each.shape[-1] == lanes else each.repeat(lanes, axis=-1))
-        for each in (opening, amounts)
-    )
-    return opening, amounts
+    if opening.shape[1] < lanes:
+        opening = opening.repeat(lanes, axis=1)
+    if amounts.shape[-1] < lanes:
+        amounts = amounts.repeat(lanes, axis=-1)
+    return baranov.plain(opening), baranov.plain(amounts)
 
 
 def _own_scales(life: LifeHistory, rates: Rates) -> Array:

@@ -12,27 +12,38 @@ from fishsim.spec import Array
 
 HIGHEST_F = 36.0
 """Beyond this the fraction 1 - exp(-F) cannot be told from 1."""
+_FLOAT = np.dtype(float)
+_SMALL = 0.03
 _CHUNK = 128  # lanes worked side by side, so that the loops vectorise and their arrays stay in the cache
 
 
 @inline
-def _mean_survival(z: float, survival: float, inverse: float) -> float:
-    series = 1 - z / 2 * (
-        1 - z * (1 / 3) * (1 - z / 4 * (1 - z * 0.2 * (1 - z * (1 / 6) * (1 - z * (1 / 7)))))
-    )
-    return series if z < 0.03 else (1 - survival) * inverse
+def _series(z: float) -> float:
+    """(1 - exp(-z)) / z below `_SMALL`, where the difference would lose digits."""
+    return 1 - z / 2 * (1 - z * (1 / 3) * (1 - z / 4 * (1 - z * 0.2 * (1 - z * (1 / 6) * (1 - z * (1 / 7))))))
 
 
 @inline
 def mean_survival(z: float) -> float:
     """(1 - exp(-z)) / z: the share alive, averaged over a season of total mortality z. Holds near zero."""
-    return _mean_survival(z, exp(-z), 1 / z)
+    return _series(z) if z < _SMALL else (1 - exp(-z)) / z
 
 
 @inline
 def death_share(z: float) -> float:
     """1 - exp(-z). Holds near zero."""
-    return z * _mean_survival(z, 1.0, 0.0) if z < 0.03 else 1 - exp(-z)
+    return z * _series(z) if z < _SMALL else 1 - exp(-z)
+
+
+@inline
+def _escape(
+    f: Array, selected: Array, dying: Array, count: int, small: bool, escaped: Array, series: Array
+) -> None:
+    """exp(-F) of one class, and its `_series` if any Z can be that small. Loops kept apart run faster."""
+    for i in range(count):
+        escaped[i] = exp(-f[i] * selected[i])
+    for i in range(count if small else 0):
+        series[i] = _series(f[i] * selected[i] + dying[i])
 
 
 @kernel
@@ -55,7 +66,7 @@ def _mortalities(fractions: Array, out: Array) -> None:
 
 def plain(values: Array) -> Array:
     """Contiguous and writable, so that a kernel is compiled only once."""
-    usual = isinstance(values, np.ndarray) and values.flags.carray and values.dtype == float
+    usual = type(values) is np.ndarray and values.dtype is _FLOAT and values.flags.carray
     return values if usual else np.array(values, float, order="C")
 
 
@@ -83,6 +94,11 @@ def _wide(values: Array) -> Array:
         for i in range(_CHUNK):
             out[row, i] = values[row, 0]
     return out
+
+
+@inline
+def _alike(pattern: Array, landable: Array, natural: Array) -> bool:
+    return max(pattern.shape[1], landable.shape[1], natural.shape[1]) == 1
 
 
 @inline
@@ -125,24 +141,29 @@ def fish_at(
     left: Array,
 ) -> None:
     """The catch at F × `pattern`, and what that F alone would leave."""
+    alike, small = _alike(pattern, landable, natural), natural.min() < _SMALL
     pattern, landable, natural, survival = _wide(pattern), _wide(landable), _wide(natural), _wide(survival)
-    work = np.empty(_CHUNK)
+    escaped, gain, series = np.empty(_CHUNK), np.empty(_CHUNK), np.empty(_CHUNK)
     for first in range(0, len(f), _CHUNK):
-        fbar, summed = f[first : first + _CHUNK], landed[first : first + _CHUNK]
+        fbar, summed, same = f[first : first + _CHUNK], landed[first:], alike
         for i in range(len(fbar)):
             summed[i] = 0.0
+            same &= fbar[i] == fbar[0]
+        distinct = 1 if same else len(fbar)  # under a constant F, one lane speaks for all
         for row in range(len(opening)):
             fish, rest = opening[row, first:], left[row, first:]
             selected, kept = _part(pattern, row, first), _part(landable, row, first)
             dying, living = _part(natural, row, first), _part(survival, row, first)
-            for i in range(len(fbar)):
-                work[i] = exp(-fbar[i] * selected[i])
-            for i in range(len(fbar)):
+            _escape(fbar, selected, dying, distinct, small, escaped, series)
+            for i in range(distinct):
                 fishing = fbar[i] * selected[i]
                 z = fishing + dying[i]
-                summed[i] += fish[i] * kept[i] * fishing * _mean_survival(z, work[i] * living[i], 1 / z)
+                gain[i] = kept[i] * fishing * (series[i] if z < _SMALL else (1 - escaped[i] * living[i]) / z)
+            if same:
+                escaped[1:], gain[1:] = escaped[0], gain[0]
             for i in range(len(fbar)):
-                rest[i] = fish[i] * work[i]
+                summed[i] += fish[i] * gain[i]
+                rest[i] = fish[i] * escaped[i]
 
 
 @kernel
@@ -165,56 +186,65 @@ def fish_for(
     classes then gives g0 to g3, and reverting their series mostly leaves an error below 1e-13. A lane that is
     further off takes Newton's step and another pass; the catch is concave in F, so that converges.
     """
+    alike, small = _alike(pattern, landable, natural), natural.min() < _SMALL
     pattern, landable, natural, survival = _wide(pattern), _wide(landable), _wide(natural), _wide(survival)
-    work, escape = np.empty((7, _CHUNK)), np.empty((len(opening), _CHUNK))
+    work, by_class = np.empty((8, _CHUNK)), np.empty((3, len(opening), _CHUNK))
     g0, g1, g2, g3, steepest, step, moving = work[0], work[1], work[2], work[3], work[4], work[5], work[6]
+    series, escape, unfished = work[7], by_class[0], by_class[1:]
     for first in range(0, len(f), _CHUNK):
         wanted, fbar, taken = quota[first : first + _CHUNK], f[first:], landed[first:]
         count = len(wanted)
+        if first == 0 or not alike:
+            steepest[:] = 0.0
+            for row in range(len(opening)):
+                selected, kept = _part(pattern, row, first), _part(landable, row, first)
+                dying, living = _part(natural, row, first), _part(survival, row, first)
+                level, slope = unfished[0, row], unfished[1, row]
+                for i in range(count):  # roughly the terms of g0 and 2 g1 at F = 0
+                    alive = max((1 + living[i]) / 2 - dying[i] * (1 - living[i]) * (1 / 12), 0.05)
+                    level[i] = kept[i] * selected[i] * alive
+                    slope[i] = level[i] * selected[i] * max(1 - dying[i] * (1 / 6), 0.1)
+                    steepest[i] = max(steepest[i], selected[i])
         for i in range(count):
-            g0[i] = g1[i] = steepest[i] = 0.0
+            g0[i] = g1[i] = step[i] = taken[i] = 0.0
         for row in range(len(opening)):
-            fish, selected, kept = (
-                opening[row, first:],
-                _part(pattern, row, first),
-                _part(landable, row, first),
-            )
-            dying, living = _part(natural, row, first), _part(survival, row, first)
+            fish, level, slope = opening[row, first:], unfished[0, row], unfished[1, row]
             for i in range(count):
-                alive = max((1 + living[i]) / 2 - dying[i] * (1 - living[i]) * (1 / 12), 0.05)
-                exposed = fish[i] * kept[i] * selected[i] * alive
-                g0[i] += exposed
-                g1[i] += exposed * selected[i] * max(1 - dying[i] * (1 / 6), 0.1)
-            for i in range(count):
-                steepest[i] = max(steepest[i], selected[i])
+                g0[i] += fish[i] * level[i]
+                g1[i] += fish[i] * slope[i]
+        fishing = False
         for i in range(count):
             linear = wanted[i] / g0[i]
             depleted = min(max(linear * (g1[i] / g0[i]), 1e-9), 0.95)
             guess = linear * (-log1p(-depleted) / depleted)
             fbar[i] = (guess if guess < highest else highest) if wanted[i] > 0 else 0.0
+            fishing |= wanted[i] > 0
+        if not fishing:
+            escape[:] = 1.0
 
-        for _ in range(200):
+        for _ in range(200 if fishing else 0):
             for i in range(count):
                 g0[i] = g1[i] = g2[i] = g3[i] = 0.0
             for row in range(len(opening)):
                 fish, escaped = opening[row, first:], escape[row]
                 selected, kept = _part(pattern, row, first), _part(landable, row, first)
                 dying, living = _part(natural, row, first), _part(survival, row, first)
-                for i in range(count):
-                    escaped[i] = exp(-fbar[i] * selected[i])
+                _escape(fbar, selected, dying, count, small, escaped, series)
                 for i in range(count):
                     s, end = selected[i], escaped[i] * living[i]
                     z = fbar[i] * s + dying[i]
                     inverse = 1 / max(z, 1e-30)
                     # The recurrence loses digits where Z is small, but the step that uses it is smaller yet.
-                    m0 = _mean_survival(z, end, inverse)
+                    m0 = series[i] if z < _SMALL else (1 - end) * inverse
                     m1 = (m0 - end) * inverse
                     m2 = (2 * m1 - end) * inverse
-                    weight = fish[i] * kept[i] * s
-                    g0[i] += weight * m0
-                    g1[i] += weight * s * m1
-                    g2[i] += weight * (s * s) * m2
-                    g3[i] += weight * (s * s) * s * (3 * m2 - end) * inverse
+                    w0 = fish[i] * kept[i] * s
+                    w1 = w0 * s
+                    w2 = w1 * s
+                    g0[i] += w0 * m0
+                    g1[i] += w1 * m1
+                    g2[i] += w2 * m2
+                    g3[i] += w2 * s * ((3 * m2 - end) * inverse)
             for i in range(count):
                 now, caught = fbar[i], fbar[i] * g0[i]
                 inverse = 1 / max(g0[i] - now * g1[i], 1e-16 * g0[i])

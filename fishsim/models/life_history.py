@@ -125,10 +125,11 @@ class LifeHistory:
         if len(self.fleets) > 1:
             landable = total(_quotient(selectivities, whole, 1 / len(self.fleets)) * landables)
         fishing = {"pattern": pattern, "landable": landable, "patterns": patterns, "landables": landables}
+        fishing["f_before"] = given["f_before_spawning"]
         return self.biology(values, m_scale) | self._for_all_classes(fishing)
 
     def biology(self, values: Mapping[str, Array], m_scale: Array) -> Rates:
-        """The rates that have nothing to do with fleets."""
+        """The rates that natural mortality bears on."""
         given = self.own | dict(values)
         natural = given["m"] * m_scale
         survival = np.exp(-natural)
@@ -136,7 +137,7 @@ class LifeHistory:
         if given["m_before_spawning"].any():
             spawn = spawn * np.exp(-natural * given["m_before_spawning"])
         rates = {"natural": natural, "survival": survival, "carry": survival * self._gain, "spawn": spawn}
-        return self._for_all_classes(rates | {"f_before": given["f_before_spawning"]})
+        return self._for_all_classes(rates)
 
     def _landable(self, given: Mapping[str, Array], fleet: str) -> Array:
         def first(*names: str) -> Array:
@@ -161,7 +162,11 @@ class LifeHistory:
 
     def of(self, p: Parameters) -> Rates:
         """The rates that `p` holds, and the usual ones for the rest."""
-        return {name: _narrow(p[name]) if name in p else usual for name, usual in self.usual.items()}
+        rates = self.usual.copy()
+        for name in rates.keys() & p.keys():
+            each = p[name]
+            rates[name] = each if each.strides[-1] else each[..., :1].copy()
+        return rates
 
 
 def mean_of(values: Array, rows: list[int]) -> Array:
@@ -171,7 +176,3 @@ def mean_of(values: Array, rows: list[int]) -> Array:
 def _quotient(part: Array, whole: Array, otherwise: float) -> Array:
     empty = whole == 0
     return (part + otherwise * empty) / (whole + empty)
-
-
-def _narrow(values: Array) -> Array:
-    return values[..., :1].copy() if not values.strides[-1] else values
