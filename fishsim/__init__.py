@@ -23,33 +23,9 @@ if TYPE_CHECKING:
     from fishsim.simulation.contract import check
 
 __all__ = [
-    "Advice",
-    "Estimate",
-    "Estimator",
-    "FishsimError",
-    "FishsimWarning",
-    "Model",
-    "Observation",
-    "Play",
-    "Policy",
-    "Scenario",
-    "__version__",
-    "advise",
-    "check",
-    "compare",
-    "fit",
-    "hindcast",
-    "import_assessment",
-    "load",
-    "optimum",
-    "read_data",
-    "refpoints",
-    "regimes",
-    "report",
-    "rescue",
-    "run",
-    "save",
-    "tune",
+    "Advice", "Estimate", "Estimator", "FishsimError", "FishsimWarning", "Model", "Observation", "Play",
+    "Policy", "Scenario", "__version__", "advise", "check", "compare", "fit", "hindcast", "import_assessment",
+    "load", "optimum", "read_data", "refpoints", "regimes", "report", "rescue", "run", "save", "tune",
 ]  # fmt: skip
 
 _HOMES = {

@@ -104,6 +104,9 @@ SAME = {
         )
     ],
     "years under any name": [wide("Periode,catch,cpue", YEARS, CATCH, SPRING)],
+    "row numbers like years": [
+        wide(",stock,year,catch,cpue", YEARS - 100, ["cod"] * 12, YEARS, CATCH, SPRING)
+    ],
     "side by side": [wide("year,catch,when,cpue", YEARS, CATCH, YEARS[::-1], SPRING[::-1])],
     "years after their series": [wide("catch,year,cpue,year", CATCH, YEARS, SPRING[::-1], YEARS[::-1])],
     "an index twice": [wide("year,catch,cpue", YEARS, CATCH, SPRING), wide("year,survey", YEARS, SPRING)],
