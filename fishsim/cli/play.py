@@ -58,6 +58,10 @@ def command(
     try:
         app.run()
     finally:
+        for text in app.reports.news:
+            note(text)
+        for path in app.reports.unwritten:
+            note(f"{path} was not written. fishsim report makes it from the saved play.")
         if app.autosave is not None:
             app.autosave.save()
             if app.autosave.path is not None:
@@ -73,12 +77,14 @@ def command(
 def open_play(loader: options.Loader, policy: str | None, source: str, realistic: bool) -> "Autosave":
     from fishsim.play import Decision, Play, is_play_file, load_play
     from fishsim.play.autosave import Autosave
+    from fishsim.play.central import has_central
     from fishsim.play.forecast import Forecaster
-    from fishsim.play.situation import Situation, switch_chance
+    from fishsim.play.situation import Situation, switches_ahead
 
     resumed = Path(source) if is_play_file(source) else None
     if resumed is None:
-        play = Play(loader.load(source), policy, realistic)
+        scenario = loader.load(source)
+        play = Play(scenario, policy, realistic, central=has_central(scenario) and not realistic)
     else:
         play = load_play(resumed)
         if loader.changes() or loader.policies or policy or realistic > play.realistic:
@@ -88,7 +94,7 @@ def open_play(loader: options.Loader, policy: str | None, source: str, realistic
     if not play.finished:
         # Compiles and finds the reference points now, so that the first key is answered at once.
         play.trial()
-        switch_chance(forecaster := Forecaster(play), forecaster.forecast(Decision()))
+        switches_ahead(forecaster := Forecaster(play), forecaster.forecast(Decision()))
         Situation(play).margin()
     gc.freeze()  # or collecting garbage would stop a keypress to look through all of numba
     return Autosave(play, resumed, loader.inputs)

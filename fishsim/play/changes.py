@@ -1,9 +1,11 @@
 """Changes to the decision that is being made."""
 
+import numpy as np
+
 from fishsim.errors import FishsimError
+from fishsim.models.fishing import Quota
 from fishsim.play.decision import Amounts, Decision
 from fishsim.play.game import Play, Turn
-from fishsim.play.journal import catch_words
 from fishsim.policies.events import Moratorium
 
 
@@ -18,14 +20,17 @@ def with_catch(
     return decision.but(fraction=fraction, quota=quota, moratorium=lifted, events=events)
 
 
+def amounts_of(turn: Turn, quota: Quota) -> Amounts:
+    """One lane's quota, as a decision gives it."""
+    if quota.by_class is None or not quota.by_class.any():
+        return float(quota.total[0])
+    parts = zip(turn.season.model.classes, quota.by_class[:, 0].tolist(), strict=True)
+    return {name: part for name, part in parts if part}
+
+
 def resized(turn: Turn, amount: float) -> Amounts:
     """Another quota, split between the classes as this turn's advice is."""
-    standing = turn.season.following.advised
-    split = None if standing is None else standing.quota.by_class
-    if split is None or not (split.any() and amount):
-        return amount
-    parts = (split[:, 0] / split.sum() * amount).tolist()
-    return {name: part for name, part in zip(turn.season.model.classes, parts, strict=True) if part}
+    return amounts_of(turn, turn.advised.resized(np.array([amount]), np.zeros((1, 1))))
 
 
 def nudged(decision: Decision, play: Play, factor: float) -> Decision:
@@ -46,6 +51,5 @@ def kept(decision: Decision, play: Play) -> Decision:
     """The decision with its own fraction or quota made the standing policy."""
     if (rule := decision.own_rule) is None:
         return decision
-    name = f"{catch_words(decision, play.scenario.units)} a season"[:500]
-    standing = decision.but(policy=rule.model_copy(update={"name": name}), fraction=None, quota=None)
+    standing = decision.but(policy=rule, fraction=None, quota=None)
     return standing.but(moratorium=False) if play.trial(standing).closed else standing

@@ -2,14 +2,16 @@
 
 import copy
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from threading import Lock
 from typing import TYPE_CHECKING, Any
 
 from fishsim.bounds import MAX_BRANCHES
 from fishsim.errors import FishsimError, choices
+from fishsim.models.fishing import Quota
 from fishsim.operating.model import OperatingModel, Weather
+from fishsim.play.central import centred
 from fishsim.play.decision import ADVICE, Decision
 from fishsim.play.orders import Orders
 from fishsim.policies.base import Policy
@@ -34,10 +36,22 @@ class Turn:
     orders: Orders
     """With this decision."""
     season: Season
+    memo: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    """What has been worked out about the opening that follows."""
 
     @property
     def bound(self) -> Bound:
         return Bound.NONE if self.season.bound is None else Bound(self.season.bound[0])
+
+    @property
+    def advised(self) -> Quota:
+        """The quota before any moratorium."""
+        assert self.season.following.advised is not None
+        return self.season.following.advised.quota
+
+    @property
+    def quota(self) -> Quota:
+        return self.advised.closed(self.closed)
 
     @property
     def closed(self) -> bool:
@@ -73,13 +87,20 @@ class Play:
     """`policy` is the first standing policy, or its name; by default the scenario's first.
 
     In a `realistic` play the terminal UI shows only what surveys show, until the last season is played.
+    A `central` one has the scenario's own values in place of its first draw.
     """
 
     def __init__(
-        self, scenario: Scenario, policy: str | Policy | None = None, realistic: bool = False
+        self,
+        scenario: Scenario,
+        policy: str | Policy | None = None,
+        realistic: bool = False,
+        central: bool = False,
     ) -> None:
-        self.scenario = scenario
-        self.realistic = realistic
+        self.given = scenario
+        self.scenario = scenario = centred(scenario) if central else scenario
+        """Its first replicate is the one that is played."""
+        self.realistic, self.central = realistic, central
         self.first_policy = self._policy(policy or scenario.policies()[0])
         check_policy(scenario, self.first_policy)
         self.om = OperatingModel(scenario, range(1))
@@ -89,6 +110,7 @@ class Play:
         """The decision being prepared for the coming season. It is saved, and any move drops it."""
         self._start = engine.start(self.om, needs=engine.EVERYTHING)
         self._years = _Years(self.om)
+        self._memo: dict[str, Any] = {}
 
     def _policy(self, policy: str | Policy) -> Policy:
         return self.scenario.policies([policy])[0] if isinstance(policy, str) else policy
@@ -128,6 +150,11 @@ class Play:
     def orders(self) -> Orders:
         return self.turns[-1].orders if self.turns else Orders.first(self.first_policy, self.year)
 
+    @property
+    def memo(self) -> dict[str, Any]:
+        """A place for what follows from the seasons played alone, and is slow to work out."""
+        return self.turns[-1].memo if self.turns else self._memo
+
     def weather(self, year: int) -> Weather:
         return self._years[year - self.scenario.start_year]
 
@@ -138,19 +165,24 @@ class Play:
             other.branch, other.pending = branch, ADVICE
         return other
 
+    def after(self, seasons: int) -> "Play":
+        """A copy of this branch as it stood after so many seasons."""
+        return self.on(Branch(self.branch.name, self.turns[:seasons]))
+
     # Moves
 
     def orders_after(self, decision: Decision) -> Orders:
         forgone = None
         if decision.no_catch:
-            advised = self.trial(decision.but(fraction=None, quota=None)).season.following.advised
-            forgone = None if advised is None else float(advised.quota.total[0]) or None
+            forgone = float(self.trial(decision.but(fraction=None, quota=None)).advised.total[0]) or None
         return self.orders.after(decision, self.year, forgone)
 
     def trial(self, decision: Decision = ADVICE) -> Turn:
         """What this decision would bring, without making it."""
         if self.finished:
             raise FishsimError(f"The last season, {self.year - 1}, has been played. Undo or rewind to go on.")
+        if decision == ADVICE and "advice" in self.memo:
+            return self.memo["advice"]
         if decision.policy is not None:
             check_policy(self.scenario, decision.policy)
         for event in decision.events:
@@ -161,7 +193,10 @@ class Play:
             check_policy(self.scenario, rule.model_copy(update={"events": decision.events}))
         orders = self.orders_after(decision)
         season = engine.step(self.om, orders.schedule(self.year + 1), self.state, self.weather(self.year))
-        return Turn(decision, orders, season)
+        turn = Turn(decision, orders, season)
+        if decision == ADVICE:
+            self.memo["advice"] = turn
+        return turn
 
     def prepare(self, decision: Decision) -> None:
         """Make this the pending decision, if it could be played."""

@@ -1,135 +1,113 @@
-"""A play in words: its decisions, and what came of them."""
+"""What happened in a play: its decisions, and what came of them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any, Literal
 
 import numpy as np
 
 from fishsim.evaluation.risk_counts import CollapseCount
-from fishsim.play.decision import Amounts, Decision
+from fishsim.play.decision import ADVICE
 from fishsim.play.game import Play
-from fishsim.play.perception import Perception
-from fishsim.policies.events import Event, Moratorium, Removal
+from fishsim.play.perception import Perception, fished
 from fishsim.policies.limits import Bound
-from fishsim.scenario.environment import BadYear, Shift, Trend
+from fishsim.scenario.environment import BadYear, Shift
 from fishsim.stability.regimes.switches import regime_history
-from fishsim.words import amount, listing, percent, quoted
 
-BOUNDS = {
-    Bound.MAX_CATCH: "held to the greatest catch allowed",
-    Bound.MIN_CATCH: "raised to the least catch allowed",
-    Bound.MAX_CHANGE: "held by the cap on change",
-    Bound.MORATORIUM: "closed by a moratorium",
-}
+Code = Literal[
+    "decision", "followed", "next-step", "bound", "reopens", "removal", "target", "shift", "bad-year",
+    "collapse", "recovery", "switch",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Entry:
     year: int
-    kind: Literal["decision", "fishery", "environment", "regime", "alarm", "relief"]
-    text: str
-
-
-def _shares(shares: Amounts) -> str:
-    if isinstance(shares, dict):
-        return listing([f"{100 * share:.4g}% of {name}" for name, share in shares.items()])
-    return f"{100 * shares:.4g}%"
-
-
-def _amounts(amounts: Amounts, units: str | None) -> str:
-    if isinstance(amounts, dict):
-        return listing([f"{amount(value, units)} of {name}" for name, value in amounts.items()])
-    return amount(amounts, units)
-
-
-def _event(event: Event, year: int, units: str | None) -> str:
-    when = "" if event.year == year else f" in {event.year}"
-    if isinstance(event, Removal):
-        size = _amounts(event.amount or 0.0, units) if event.fraction is None else _shares(event.fraction)
-        return f"remove {size} more{when}"
-    assert isinstance(event, Moratorium)
-    return f"close for {event.years or 1} season{'s' if (event.years or 1) > 1 else ''}{when}"
-
-
-def catch_words(decision: Decision, units: str | None) -> str:
-    return _amounts(decision.quota or 0.0, units) if decision.fraction is None else _shares(decision.fraction)
-
-
-def decision_words(decision: Decision, year: int, units: str | None) -> str:
-    parts = []
-    if decision.moratorium is not None:
-        parts.append("declare a moratorium" if decision.moratorium else "lift any moratorium")
-    if decision.policy is not None:
-        parts.append(f"follow {quoted([decision.policy.label])} from now on")
-    if decision.own_rule is not None:
-        parts.append(f"take {catch_words(decision, units)} this season")
-    words = (
-        "; ".join([*parts, *(_event(event, year, units) for event in decision.events)]) or "follow the advice"
-    )
-    return words[0].upper() + words[1:]
+    code: Code
+    values: dict[str, Any] = field(default_factory=dict)
 
 
 def _fishery(play: Play) -> Iterator[Entry]:
-    units, before = play.scenario.units, None
+    before = None
     for turn in play.turns:
-        season, decision = turn.season, turn.decision
+        season, decision, standing = turn.season, turn.decision, turn.orders.standing
         year, bound = season.year, turn.bound
-        if decision != Decision():
-            yield Entry(year, "decision", f"{decision_words(decision, year, units)}.")
-        rule = turn.orders.standing.in_force(year).rule
-        if (
-            decision.policy is None
-            and rule != turn.orders.standing.in_force(year - 1).rule
-            and before is not None
-        ):
-            yield Entry(year, "fishery", f"The standing policy moves on to {quoted([rule.label])}.")
-        if bound != before and bound in BOUNDS:
-            what = "fishery" if bound is Bound.MORATORIUM else "quota"
-            yield Entry(year, "fishery", f"The {what} is {BOUNDS[bound]}.")
+        if decision != ADVICE:
+            yield Entry(year, "decision", {"decision": decision})
+        rule = standing.in_force(year).rule
+        if decision.policy is None and before is not None and rule != standing.in_force(year - 1).rule:
+            yield Entry(year, "next-step", {"rule": rule})
+        if bound not in (before, Bound.NONE):
+            yield Entry(year, "bound", {"bound": bound})
         elif bound != before == Bound.MORATORIUM:
-            yield Entry(year, "fishery", "The fishery reopens.")
+            yield Entry(year, "reopens")
         if season.removed is not None:
-            yield Entry(year, "fishery", f"An extra removal takes {amount(season.removed.sum(), units)}.")
+            yield Entry(year, "removal", {"amount": float(season.removed.sum())})
         before = bound
+
+
+def _spells(play: Play, perception: Perception) -> Iterator[Entry]:
+    """Each run of seasons in which the advice of one rule was followed, dated by its last."""
+    catches, first = perception.total_catch, 0
+    for (followed, _), turns in groupby(
+        play.turns, lambda turn: (turn.decision == ADVICE and not turn.closed, turn.season.in_force.since)
+    ):
+        stop = first + len(list(turns))
+        if followed:
+            stock = float(perception.spawners[first]), float(perception.spawners[stop])
+            values = {"seasons": stop - first, "catch": float(catches[first:stop].mean()), "stock": stock}
+            yield Entry(perception.catch_years[stop - 1], "followed", values)
+        first = stop
+
+
+def target_change(before: Play, after: Play) -> dict[str, Any] | None:
+    """BMSY belongs to a way of fishing, so it changes with the class that is fished."""
+    old, new = fished(before), fished(after)
+    if old == new:
+        return None
+    known = after.om.known if after.hidden else after.om.truth
+    was, now = (float(known.optimum(target).spawners[0]) for target in (old, new))
+    return {"target": new, "was": was, "now": now}
+
+
+def _targets(play: Play) -> Iterator[Entry]:
+    for count in range(len(play.turns) if len(play.scenario.model.targets) > 1 else 0):
+        if change := target_change(play.after(count), later := play.after(count + 1)):
+            yield Entry(later.year - (later.turns[-1].decision.policy is not None), "target", change)
 
 
 def _environment(play: Play) -> Iterator[Entry]:
     for change in play.scenario.environment:
-        if change.year is None or not play.scenario.start_year <= change.year < play.year:
-            continue
-        if isinstance(change, Shift):
-            to = f"{change.value:g}" if change.factor is None else f"{percent(change.factor)} of its value"
-            how = f"starts to move, by {change.until}, to" if isinstance(change, Trend) else "changes to"
-            yield Entry(change.year, "environment", f"The parameter {change.parameter} {how} {to}.")
-        elif isinstance(change, BadYear):
+        dated = change.year is not None and play.scenario.start_year <= change.year < play.year
+        if dated and isinstance(change, Shift | BadYear):
             yield Entry(
-                change.year, "environment", f"Bad times: growth is {percent(change.factor)} of normal."
+                change.year or 0, "shift" if isinstance(change, Shift) else "bad-year", {"of": change}
             )
 
 
 def _stock(perception: Perception) -> Iterator[Entry]:
-    om, seen = perception.om, "By the surveys, the" if perception.hidden else "The"
+    om = perception.om
     # The opening after the last season is no season of the play, and its record does not count it.
     count = min(len(perception.years), om.scenario.years)
     for name, measure in [(None, None), *om.model.groups.items()]:
-        watch, stocks = CollapseCount(om, measure), perception.measure(measure or om.model.spawning)
+        watch, stocks = CollapseCount(om, measure), perception.measure(measure)
         for number in range(count):
             watch.add(number, np.array([stocks[number]]))
-        what = f"{seen} {om.model.stock_name if name is None else f'group {quoted([name])}'}"
         if watch.collapsed[0] >= 0:
-            yield Entry(perception.years[watch.collapsed[0]], "alarm", f"{what} has collapsed.")
+            yield Entry(perception.years[watch.collapsed[0]], "collapse", {"group": name})
         if watch.recovered[0] >= 0:
-            yield Entry(perception.years[watch.recovered[0]], "relief", f"{what} has recovered.")
+            yield Entry(perception.years[watch.recovered[0]], "recovery", {"group": name})
 
 
 def _switches(play: Play) -> Iterator[Entry]:
     for switch in regime_history(play.om, play.seasons).switches if play.turns else ():
-        yield Entry(switch.year, "regime", f"Regime: {switch.before} → {switch.after} ({switch.cause}).")
+        yield Entry(switch.year, "switch", {"switch": switch})
 
 
 def journal(play: Play) -> list[Entry]:
     """In order of year. A realistic play keeps the environment and the regimes back until its end."""
+    perception = Perception.of(play)
     truth = [] if play.hidden else [*_environment(play), *_switches(play)]
-    entries = [*_stock(Perception.of(play)), *_fishery(play), *truth]
-    return sorted(entries, key=lambda entry: entry.year)
+    seen = [*_stock(perception), *_fishery(play), *_targets(play)]
+    return sorted([*seen, *truth, *_spells(play, perception)], key=lambda entry: entry.year)

@@ -1,15 +1,17 @@
 """What the manager may be shown. Every screen reads the stock from here, so a realistic play cannot leak."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fishsim.management.estimation import View
-from fishsim.models.base import Weights, weigh
-from fishsim.models.fishing import Quota
+from fishsim.models.base import Model, Weights, take, weigh
+from fishsim.models.fishing import Quota, fish
 from fishsim.operating.levels import Levels
 from fishsim.operating.model import OperatingModel
-from fishsim.play.game import Branch, Play
+from fishsim.play.beliefs import believed, reassessed
+from fishsim.play.game import Play, Turn
 from fishsim.policies.observation import Optimum
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation import season as engine
@@ -18,15 +20,23 @@ from fishsim.simulation.season import Season, State
 from fishsim.spec import Array
 
 
-def believed(scenario: Scenario) -> Scenario:
-    """The scenario as the manager has it: without bias, unreported catch or changes of environment."""
-    noise = scenario.uncertainty.model_copy(update={"observation_bias": 0.0, "unreported": 0.0})
-    return scenario.model_copy(update={"environment": [], "uncertainty": noise})
-
-
 def latest_view(play: Play) -> View:
     """The stock as the standing policy's estimator has it for the coming decision."""
-    return engine.look(play.om, play.orders.schedule(play.year + 1), play.state, play.weather(play.year))
+    if "view" not in play.memo:
+        policy = play.orders.schedule(play.year + 1)
+        play.memo["view"] = engine.look(play.om, policy, play.state, play.weather(play.year))
+    return play.memo["view"]
+
+
+def _views(play: Play) -> list[View]:
+    """As each season opened. A season's own view is an old one where its rule needed no assessment."""
+    later = (turn.memo.get("view") or latest_view(play.after(n)) for n, turn in enumerate(play.turns, 1))
+    return [latest_view(play.after(0)), *later]
+
+
+def latest_beliefs(play: Play) -> Scenario:
+    estimate = latest_view(play).estimate
+    return reassessed(believed(play.scenario), estimate.parameters if estimate else {})
 
 
 def observed_state(play: Play, lanes: int) -> State:
@@ -41,17 +51,62 @@ def reported_catch(season: Season) -> Quota:
     return catch
 
 
-def _reported_by_class(season: Season) -> Array:
-    catch = reported_catch(season)
-    if catch.by_class is not None:
-        return catch.by_class
-    return season.catch * catch.total / np.maximum(season.total_catch, 1e-300)
+def fished(play: Play) -> str:
+    """The target of the standing policy."""
+    return play.orders.standing.in_force(play.year).rule.fished(play.scenario.model, play.om.known)
+
+
+def intended_pressure(play: Play, turn: Turn) -> tuple[str, float]:
+    """The target of the coming season's quota, and the fraction of it that the manager means to take."""
+    rule, view = turn.season.in_force.rule, turn.season.view
+    seen = (view if view.estimate is None or view.fresh else latest_view(play)).seen
+    model, stock, target = seen.model, seen.by_class, rule.fished(seen.model, play.om.known)
+    haul = fish(model, stock, turn.quota, 1.0, play.scenario.max_fraction, seen.parameters)
+    return target, float(model.pressure(stock, haul.taken, target)[0])
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """The spawning stock over the years, as one assessment has it."""
+
+    years: list[int]
+    spawners: Array
+
+    @classmethod
+    def of(cls, view: View, scenario: Scenario) -> "Assessment | None":
+        estimate, past = view.estimate, scenario.history.stock
+        if estimate is not None and estimate.given and past:
+            return cls(past.years, np.array(past.values))
+        if estimate is None or estimate.course is None or np.isnan(estimate.course).any():
+            return None
+        return cls(
+            list(range(estimate.year + 1 - len(estimate.course), estimate.year + 1)), estimate.course[:, 0]
+        )
+
+
+@dataclass(frozen=True)
+class Reassessment:
+    """This season's assessment against the last."""
+
+    now: Assessment | None
+    """None if it failed."""
+    before: Assessment | None
+
+    @property
+    def revision(self) -> tuple[int, float, float] | None:
+        """The latest year that both have, with the old and the new estimate of it."""
+        now, before = self.now, self.before
+        if now is None or before is None or not (shared := set(now.years) & set(before.years)):
+            return None
+        year = max(shared)
+        return year, before.spawners[before.years.index(year)], now.spawners[now.years.index(year)]
 
 
 @dataclass(frozen=True)
 class Perception:
-    """The truth or, while a realistic play lasts, the estimates and the scenario's own reference points."""
+    """The truth or, while a realistic play lasts, the estimates and the manager's own reference points."""
 
+    play: Play
     hidden: bool
     om: OperatingModel
     """One lane, with the parameters that the manager may know of."""
@@ -59,62 +114,87 @@ class Perception:
     """Of `stock`. Surveys that arrive late end before the present."""
     stock: Array
     """Shape (classes, years)."""
-    catch: Array
-    """Shape (classes, seasons played)."""
+    total_catch: Array
+    """Of the seasons played."""
     levels: Levels
     optimum: Optimum
     """Of the target that the standing policy fishes."""
+    reassessment: Reassessment | None = None
 
     @classmethod
     def of(cls, play: Play, hidden: bool = False) -> "Perception":
         """`hidden` keeps the truth back even where this branch has been played to its end."""
-        hidden = hidden or play.hidden
-        scenario, seasons, model = play.scenario, play.seasons, play.scenario.model
-        if hidden:
-            om = central_om(believed(scenario), exact=True)
-            view = latest_view(play)
-            stocks, lag = [*(season.seen for season in seasons), view.seen.by_class], play.year - view.year
-        else:
-            om, stocks, lag = play.om, [*(season.opening for season in seasons), play.state.stock], 0
-        catches = [_reported_by_class(season) if hidden else season.catch for season in seasons]
-        target = play.orders.standing.in_force(play.year).rule.fished(model, om.known)
+        play, scenario, seasons = play.on(), play.scenario, play.seasons
+        target = fished(play)
+        if not (hidden or play.hidden):
+            om, years = play.om, range(scenario.start_year, play.year + 1)
+            stock = np.hstack([*(season.opening for season in seasons), play.state.stock])
+            catch = np.array([season.total_catch[0] for season in seasons])
+            return cls(play, False, om, years, stock, catch, Levels.of(om), om.truth.optimum(target))
+
+        om, views = central_om(latest_beliefs(play), exact=True), _views(play)
+        view, levels = views[-1], Levels.of(om)
+        estimate, change = view.estimate, None
+        if estimate is not None and estimate.course is not None:
+            before = Assessment.of(views[-2], scenario) if seasons else None
+            change = Reassessment(Assessment.of(view, scenario), before)
+        if (scale := getattr(estimate, "scale", None)) is not None:
+            limit = levels.limit * (scale if scenario.risk.limit_stock is None else 1.0)
+            levels = Levels(levels.unfished * scale, levels.collapse * scale, limit)
         return cls(
-            hidden,
+            play,
+            True,
             om,
-            range(scenario.start_year - lag, play.year + 1 - lag),
-            np.hstack(stocks),
-            np.hstack(catches) if catches else np.empty((len(model.classes), 0)),
-            Levels.of(om),
-            om.truth.optimum(target),
+            range(view.year - len(seasons), view.year + 1),
+            np.hstack([each.seen.by_class for each in views]),
+            np.array([reported_catch(season).total[0] for season in seasons]),
+            levels,
+            view.seen.reference.optimum(target),
+            change,
         )
 
-    def measure(self, weights: Weights) -> Array:
-        return weigh(self.stock, weights)
-
     @property
+    def estimated(self) -> bool:
+        """Whether the stock that the advice reads is more than the survey itself."""
+        return latest_view(self.play).estimate is not None
+
+    def measure(self, weights: Weights | None) -> Array:
+        """Of a group, or else the spawning stock."""
+        return self.spawners if weights is None else weigh(self.stock, weights)
+
+    @cached_property
     def spawners(self) -> Array:
-        return self.measure(self.om.model.spawning)
-
-    @property
-    def total_catch(self) -> Array:
-        return self.catch.sum(axis=0)
+        """At spawning time. Fishing before that is the catch of the year, or in the coming one the advice."""
+        play, model = self.play, self.om.model
+        if type(model).spawners is Model.spawners:
+            return weigh(self.stock, model.spawning)
+        catches = dict(zip(self.catch_years, self.total_catch, strict=True))
+        catches[play.year] = 0.0 if play.finished else play.trial().season.quota[0]
+        quota = Quota(np.array([catches.get(year, play.scenario.status_quo or 0.0) for year in self.years]))
+        p = take(self.om.p, np.zeros(len(self.years), dtype=int))
+        found = model.spawners(
+            self.stock, fish(model, self.stock, quota, 1.0, play.scenario.max_fraction, p).left, p
+        )
+        if not self.hidden:
+            found[:-1] = [season.spawners[0] for season in play.seasons]
+        return found
 
     @property
     def catch_years(self) -> range:
-        return self.om.scenario.calendar[: self.catch.shape[1]]
+        return self.om.scenario.calendar[: len(self.total_catch)]
 
 
 def believed_start(play: Play) -> Scenario:
     """What a comparison may rest on in a realistic play: the first survey, and other random years."""
     scenario = believed(play.scenario).model_copy(update={"seed": play.scenario.seed ^ 1})
-    if (estimate := latest_view(play.on(Branch("start"))).estimate) and estimate.given:
+    view = latest_view(play.after(0))
+    if view.estimate and view.estimate.given:
         return scenario  # whose draws are all that the manager knows
-    first = latest_view(play.on(Branch("start"))).seen.by_class[:, 0].tolist()
     classes, noise = scenario.model.classes, scenario.uncertainty
     draws = {name: values for name, values in noise.draws.items() if name not in (*classes, "numbers")}
     return scenario.model_copy(
         update={
-            "initial": dict(zip(classes, first, strict=True)),
+            "initial": dict(zip(classes, view.seen.by_class[:, 0].tolist(), strict=True)),
             "uncertainty": noise.model_copy(update={"draws": draws}),
             "initial_year": None,
         }

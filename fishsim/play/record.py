@@ -9,6 +9,7 @@ from fishsim.evaluation.metrics import Totals
 from fishsim.evaluation.results import Metrics
 from fishsim.evaluation.tally import tally_block
 from fishsim.models.base import weigh
+from fishsim.operating.levels import Levels
 from fishsim.operating.model import OperatingModel
 from fishsim.play.game import Play
 from fishsim.policies.base import Policy
@@ -16,6 +17,11 @@ from fishsim.simulation.season import seasons
 from fishsim.simulation.trajectories import Trajectories
 from fishsim.spec import Array
 from fishsim.stability.zones import Low, low, low_groups
+
+
+def remnant(size: float, levels: Levels) -> float:
+    """A stock that has all but gone is nothing, rather than a long string of zeros."""
+    return size if size > 1e-5 * levels.unfished[0] else 0.0
 
 
 @dataclass(frozen=True)
@@ -33,7 +39,7 @@ class Record:
     def of(cls, om: OperatingModel, policy: Policy, metrics: Metrics) -> "Record":
         played = list(seasons(om, policy))
         run, left = Trajectories.of(om, played), played[-1].following.stock
-        spawners = np.append(run.spawners[:, 0], weigh(left, om.model.spawning))
+        spawners = np.append(run.spawners[:, 0], remnant(weigh(left, om.model.spawning)[0], Levels.of(om)))
         return cls(metrics, run, spawners, low(om, left), low_groups(om, left))
 
     @property

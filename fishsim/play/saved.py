@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, ValidationError
 
 from fishsim.bounds import MAX_BRANCHES, MAX_YEARS
+from fishsim.caution import Caution, caution
 from fishsim.errors import FishsimError
 from fishsim.files.output import write_file
 from fishsim.files.text import read_text
@@ -19,7 +20,6 @@ from fishsim.scenario.loading import from_table, to_table
 from fishsim.scenario.messages import explain
 from fishsim.spec import Name, NonNegative, Spec
 from fishsim.version import __version__
-from fishsim.words import number
 
 FORMAT = 1
 SUFFIX = ".json"
@@ -42,6 +42,8 @@ class _SavedPlay(Spec):
     format: int
     version: Name
     realistic: bool
+    central: bool = False
+    """Whether the central estimate is played, rather than the first of the scenario's draws."""
     policy: AnyPolicy
     """The first standing policy."""
     branch: Name
@@ -79,11 +81,12 @@ def save_play(play: Play, path: str | Path) -> None:
         "format": FORMAT,
         "version": __version__,
         "realistic": play.realistic,
+        **({"central": True} if play.central else {}),
         "policy": play.first_policy.model_dump(exclude_none=True),
         "branch": play.branch.name,
         "pending": _table(play.pending),
         "branches": [_saved_branch(branch, play.scenario.start_year) for branch in play.branches],
-        "scenario": to_table(play.scenario),
+        "scenario": to_table(play.given),
     }
     write_file(Path(path), json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
 
@@ -129,14 +132,14 @@ def _replay(blank: Play, saved: _SavedBranch) -> Branch:
     return Branch(saved.name, play.turns, tuple(decisions[saved.seasons :]))
 
 
-def _departures(branch: Branch, saved: _SavedBranch, version: str) -> list[str]:
+def _departures(branch: Branch, saved: _SavedBranch, version: str) -> list[Caution]:
     """A warning, if the seasons are not those that were played."""
     for turn, now, then in zip(branch.turns, _spawners(branch), saved.spawners, strict=False):
         if not math.isclose(now, then, rel_tol=1e-3):
+            when = {"year": turn.season.year, "stock": turn.season.model.stock_name}
+            was, found = (float(f"{each:.4g}") for each in (then, now))
             return [
-                f"'{branch.name}' no longer comes out as it was played with fishsim {version}: after "
-                f"{turn.season.year} the {turn.season.model.stock_name} was {number(then, 4)}, and is now "
-                f"{number(now, 4)}. The file, a plug-in or fishsim has changed since."
+                caution("replay-differs", branch=branch.name, version=version, then=was, now=found, **when)
             ]
     return []
 
@@ -149,7 +152,7 @@ def load_play(path: str | Path) -> Play:
         raise FishsimError(f"{path}: branches: two have the same name.")
     where = "policy"
     try:
-        play, branches = Play(scenario, saved.policy, saved.realistic), []
+        play, branches = Play(scenario, saved.policy, saved.realistic, saved.central), []
         for place, branch in enumerate(saved.branches, 1):
             where = f"branches[{place}]"
             branches.append(_replay(play, branch))
@@ -162,5 +165,9 @@ def load_play(path: str | Path) -> Play:
         raise FishsimError(f"{path}: {where}: {error}") from None
     pairs = zip(play.branches, saved.branches, strict=True)
     if changed := [text for pair in pairs for text in _departures(*pair, saved.version)]:
-        play.scenario = scenario.model_copy(update={"warnings": [*scenario.warnings, changed[0]]})
+        warned = {"warnings": [*scenario.warnings, changed[0]]}
+        play.given, play.scenario = (
+            scenario.model_copy(update=warned),
+            play.scenario.model_copy(update=warned),
+        )
     return play

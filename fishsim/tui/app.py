@@ -18,6 +18,7 @@ from fishsim.tui.help_screen import HelpScreen
 from fishsim.tui.keys import KEYS
 from fishsim.tui.picker import Picker
 from fishsim.tui.play_screen import PlayScreen
+from fishsim.tui.reports import Reports
 from fishsim.tui.themes import DARK, LIGHT
 
 Opener = Callable[[str, bool], Autosave]
@@ -37,6 +38,7 @@ class PlayApp(App[None]):
     def __init__(self, opener: Opener, autosave: Autosave | None = None, realistic: bool = False) -> None:
         super().__init__()
         self.opener, self.autosave, self.realistic = opener, autosave, realistic
+        self.reports = Reports(self)
         self.register_theme(DARK)
         self.register_theme(LIGHT)
         self.theme = DARK.name
@@ -71,6 +73,13 @@ class PlayApp(App[None]):
     @on(PlayScreen.Left)
     def left(self) -> None:
         self.switch_screen(Picker(self.realistic))
+
+    @on(PlayScreen.ReportAsked)
+    def report(self, event: PlayScreen.ReportAsked) -> None:
+        self.reports.write(event.play, event.path)
+
+    async def action_quit(self) -> None:
+        self.reports.quit()
 
     def action_help(self) -> None:
         self.push_screen(HelpScreen())

@@ -6,15 +6,16 @@ from textual.containers import Container
 from textual.widgets import DataTable
 
 from fishsim.play import Branch, Play
-from fishsim.play.journal import decision_words
 from fishsim.play.perception import Perception
 from fishsim.tui.chart import Chart
 from fishsim.tui.drawing import INKS
 from fishsim.tui.messages import BranchChosen
+from fishsim.tui.stock_panel import seen_as
 from fishsim.tui.table import Table
 from fishsim.tui.text import Words, entitle, in_units, stock_title
 from fishsim.tui.timelines import Run, side_by_side
 from fishsim.tui.view import View
+from fishsim.wording.decisions import decision_words
 from fishsim.words import number
 
 
@@ -22,9 +23,7 @@ def _parting(play: Play, branch: Branch) -> str:
     """The first decision in which a branch differs from the first branch."""
     for turn, other in zip(branch.turns, play.branches[0].turns, strict=False):
         if turn.decision != other.decision:
-            return (
-                f"{turn.season.year}: {decision_words(turn.decision, turn.season.year, play.scenario.units)}"
-            )
+            return f"{turn.season.year}: {decision_words(turn.decision, turn.season.year, play.scenario)}"
     return ""
 
 
@@ -62,7 +61,7 @@ class BranchesTab(View):
         self.query_one(Table).fill(rows, cursor=now, inks=[run.ink for run in runs])
         longest = max(sights, key=lambda perception: len(perception.years))
         drawings = side_by_side(longest, [*runs[:now], *runs[now + 1 :], runs[now]])
-        titles = stock_title(play.scenario, "Surveyed" * play.hidden), in_units("Catch", play.scenario.units)
+        titles = stock_title(play.scenario, seen_as(longest)), in_units("Catch", play.scenario.units)
         for chart, drawing, title in zip(self.query(Chart), drawings, titles, strict=True):
             entitle(chart, title)
             chart.show(drawing)

@@ -1,7 +1,7 @@
 """The scenario's policies, and the manager's own decisions, over all replicates."""
 
 from collections.abc import Callable
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from textual import on
 from textual.app import ComposeResult
@@ -15,32 +15,47 @@ from fishsim.evaluation.compare import compare
 from fishsim.evaluation.results import Metrics, ScenarioResult
 from fishsim.parallel.cancelling import stop_if_cancelled
 from fishsim.play import Decision, Play
+from fishsim.play.beliefs import policy_with, unbiased
+from fishsim.play.debrief import worst_collapse
 from fishsim.play.perception import believed_start
 from fishsim.scenario.schema import Scenario
 from fishsim.tui.chart import Chart
 from fishsim.tui.messages import Proposed
 from fishsim.tui.table import Table
-from fishsim.tui.text import Words, entitle, stock_title
+from fishsim.tui.text import MUTED, Words, entitle, stock_title
 from fishsim.tui.timelines import outlook_drawing
 from fishsim.tui.view import View
+from fishsim.wording.debrief import collapse_cell, group_notes
+from fishsim.wording.decisions import shown_names
+from fishsim.wording.play_terms import PROB3
+from fishsim.wording.standards import listed, periods, ruled_out
 from fishsim.wording.verdict import verdict
 from fishsim.words import number, percent
 
-_COLUMNS: dict[str, tuple[str, Callable[[float], str]]] = {
-    "Catch": ("mean_catch", number),
-    "Swing": ("catch_variability", percent),
-    "Collapse": ("collapse_risk", percent),
-    "Prob3": ("prob3", percent),
-    "Green": ("kobe_green", percent),
-    "Closed": ("closed_years", "{:.1f}".format),
+_COLUMNS: dict[str, tuple[Callable[[Metrics], float], Callable[[float], str]]] = {
+    "\nCatch": (lambda m: m.mean_catch, number),
+    "Long\nterm": (lambda m: m.catch_long or 0.0, number),
+    "\nSwing": (lambda m: m.catch_variability, percent),
+    "\nCollapse": (lambda m: worst_collapse(m)[0], percent),
+    "Below\nlimit": (lambda m: m.prob3, percent),
+    "\nGreen": (lambda m: m.kobe_green, percent),
+    "\nClosed": (lambda m: m.closed_years, "{:.1f}".format),
 }
+_HEADERS = ["\nPolicy", *_COLUMNS]
+_MORE_IS_BETTER = 1, 2, 6
+_COLLAPSE = 4
 
 
 def _compared(play: Play) -> Scenario:
-    scenario = believed_start(play) if play.hidden else play.scenario
-    decided = any(turn.decision != Decision() for turn in play.turns)
-    own = scenario.policies(baseline=False)
-    return scenario.model_copy(update={"policy": [*own, play.policy] if decided else own})
+    """Its policies are the scenario's, in their order, and then the manager's own decisions."""
+    scenario = believed_start(play) if play.hidden else play.given
+    policies = scenario.policies(baseline=False)
+    if any(turn.decision != Decision() for turn in play.turns):
+        policies.append(policy_with(play.policy, unbiased) if play.hidden else play.policy)
+    names = shown_names(scenario, policies)
+    return scenario.model_copy(
+        update={"policy": [p.model_copy(update={"name": names[p.label]}) for p in policies]}
+    )
 
 
 class CompareTab(View):
@@ -68,8 +83,8 @@ class CompareTab(View):
             yield ProgressBar(total=1, show_eta=False)
             yield Button("Cancel (esc)", id="cancel", compact=True)
             yield Button("Compare again", id="again", compact=True)
-        yield Table("Policy", *_COLUMNS)
-        with VerticalScroll(id="verdict", can_focus=False):
+        yield Table(*_HEADERS)
+        with VerticalScroll(id="verdict"):
             yield Words()
         yield Chart()
 
@@ -125,25 +140,33 @@ class CompareTab(View):
         self._fill()
 
     def _rows(self) -> list[Metrics]:
-        rows = [policy.metrics for policy in self.result.policies] if self.result else []
+        rows = self.result.metrics if self.result else []
         if self.order is not None:
-            key = ["policy", *(name for name, _ in _COLUMNS.values())][self.order]
-            rows.sort(key=lambda metrics: getattr(metrics, key), reverse=self.reverse)
+            figure: Any = _COLUMNS[_HEADERS[self.order]][0] if self.order else lambda m: m.policy
+            rows.sort(key=figure, reverse=self.reverse)
         return rows
 
     def _fill(self) -> None:
-        table, arrow = self.query_one(Table), "▼" if self.reverse else "▲"
-        table.headers = [h + arrow * (place == self.order) for place, h in enumerate(["Policy", *_COLUMNS])]
-        table.fill(
-            [
-                [f"{'✓' if m.precautionary else '✗'} {m.policy}"]
-                + [words(getattr(m, name)) for name, words in _COLUMNS.values()]
-                for m in self._rows()
-            ]
-        )
+        table, arrow, rows = self.query_one(Table), "▼" if self.reverse else "▲", []
+        table.headers = [
+            title + arrow if place == self.order else title for place, title in enumerate(_HEADERS)
+        ]
+        acceptable = self.play.scenario.risk.acceptable
+        for metrics in self._rows():
+            sign = "✗" if not metrics.meets_standards else "✓"
+            if metrics.meets_standards and worst_collapse(metrics)[0] > acceptable:
+                sign = "!"
+            rows.append(
+                [f"{sign} {metrics.policy}", *(words(of(metrics)) for of, words in _COLUMNS.values())]
+            )
+            rows[-1][_COLLAPSE] = collapse_cell(metrics, acceptable)
+        table.fill(rows)
         notes: list[Content | str] = []
         if (result := self.result) is not None:
-            notes = [verdict(result), *(Content.styled(f"! {text}", "$warning") for text in result.warnings)]
+            notes = [group_notes(result.metrics, acceptable), verdict(result)]
+            notes += [Content.styled(f"! {text}", "$warning") for text in result.warnings]
+            reasons = [listed(result.scenario), *ruled_out(result), periods(result.scenario), PROB3]
+            notes.append(Content.styled(" ".join(reasons), MUTED))
         self.query_one("#verdict Words", Words).say(*notes)
 
     def action_sort(self) -> None:
@@ -155,7 +178,7 @@ class CompareTab(View):
 
     def _sort(self, column: int) -> None:
         """The best first; the other way if it is already sorted so."""
-        more_is_better = ["Policy", *_COLUMNS][column] in ("Catch", "Green")
+        more_is_better = column in _MORE_IS_BETTER
         self.order, self.reverse = column, not self.reverse if column == self.order else more_is_better
         self._fill()
 
@@ -169,6 +192,8 @@ class CompareTab(View):
     @on(DataTable.RowSelected)
     def adopt(self, event: DataTable.RowSelected) -> None:
         name = self._rows()[event.cursor_row].policy
-        for policy in self.play.scenario.policies():
-            if policy.label == name:
+        scenario = self.play.scenario
+        names = shown_names(scenario, scenario.policies())
+        for policy in scenario.policies():
+            if name in (policy.label, names[policy.label]):
                 self.post_message(Proposed(self.pending.but(policy=policy, fraction=None, quota=None)))

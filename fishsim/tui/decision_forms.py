@@ -1,7 +1,5 @@
 """Dialogs that change the coming decision. The plots behind them follow each keystroke."""
 
-import math
-import re
 from collections.abc import Callable, Iterator
 
 from textual import on
@@ -9,28 +7,14 @@ from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Checkbox, Input
 
-from fishsim.bounds import MAX_STOCK
 from fishsim.errors import FishsimError
 from fishsim.play import Decision, Play
 from fishsim.play.changes import kept, with_catch
 from fishsim.play.decision import Amounts
 from fishsim.policies.events import Removal
+from fishsim.tui.entries import Scale
 from fishsim.tui.form import Form, Tick, field
-
-
-def read_number(label: str, text: str, percent: bool) -> float:
-    """A percentage comes back as a share."""
-    plain = text.strip().removesuffix("%" if percent else "").strip()
-    if re.fullmatch(r"[1-9]\d{0,2}([, ]\d{3})+(\.\d*)?", plain):
-        plain = re.sub("[, ]", "", plain)
-    try:
-        value = float(plain)
-    except ValueError:
-        value = math.nan
-    if not 0 <= value <= (100 if percent else MAX_STOCK):
-        wanted = "a percentage from 0 to 100, such as 12.5" if percent else "0 or more, such as 1500 or 0.25"
-        raise FishsimError(f"{label}: found '{text.strip()}'; give {wanted}.")
-    return float(f"{value / 100:.15g}") if percent else value
+from fishsim.wording.decisions import class_name
 
 
 class DecisionForm(Form[Decision]):
@@ -75,42 +59,47 @@ class DecisionForm(Form[Decision]):
 
 
 class _AmountsForm(DecisionForm):
-    def entries(self, unit: str, now: Amounts | None, scale: float) -> Iterator[Widget]:
-        classes = self.play.scenario.model.classes
+    def entries(self, unit: str, now: Amounts | None, scale: Scale) -> Iterator[Widget]:
+        model = self.play.scenario.model
         values = [None if isinstance(now, dict) else now]
-        values += [now.get(name) if isinstance(now, dict) else None for name in classes]
-        labels = ["Whole stock", *(f"or {name}" for name in classes if len(classes) > 1)]
-        for label, value in zip(labels, values, strict=False):
-            text = "" if value is None else f"{value * scale:.6g}"
-            yield field(label, Input(text, compact=True, max_length=40), unit)
+        values += [now.get(name) if isinstance(now, dict) else None for name in model.fish_classes]
+        labels = [f"or {class_name(model, name)}" for name in model.fish_classes if len(model.classes) > 1]
+        for label, value in zip(["Whole stock", *labels], values, strict=False):
+            yield field(label, Input(scale.text(value), compact=True, max_length=40), unit)
 
-    def amounts(self, percent: bool) -> Amounts | None:
+    def amounts(self, scale: Scale) -> Amounts | None:
         whole, *parts = (entry.value.strip() for entry in self.query(Input))
-        given = {
-            name: text for name, text in zip(self.play.scenario.model.classes, parts, strict=False) if text
-        }
+        model = self.play.scenario.model
+        given = {name: text for name, text in zip(model.fish_classes, parts, strict=False) if text}
         if whole and given:
             raise FishsimError("Fill in either the whole stock or its classes, not both.")
         if whole:
-            return read_number("Whole stock", whole, percent)
-        return {name: read_number(name, text, percent) for name, text in given.items()} or None
+            return scale.read("Whole stock", whole)
+        return {name: scale.read(class_name(model, name), text) for name, text in given.items()} or None
 
 
 class CatchForm(_AmountsForm):
     def __init__(self, key: str, play: Play, pending: Decision, preview: Callable[[Decision], None]) -> None:
         """`key` is "fraction" or "quota"."""
-        what = "share of the surveyed stock" if key == "fraction" else "catch"
-        intro = f"The {what} to take in {play.year}. Empty: follow the advice."
-        super().__init__(f"Set a {key}", intro, play, pending, preview)
-        self.key, self.percent = key, key == "fraction"
+        self.key = key
+        self.scale = Scale.of_pressure(play.scenario.model) if key == "fraction" else Scale("amount")
+        what = {
+            "amount": "The catch to take",
+            "percent": "The percentage of the estimated stock to take",
+            "f": "The fishing mortality, F,",
+        }[self.scale.kind]
+        heading = "Set the pressure" if key == "fraction" else "Set a quota"
+        super().__init__(heading, f"{what} in {play.year}. Empty: follow the advice.", play, pending, preview)
 
     def fields(self) -> Iterator[Widget]:
-        unit = "%" if self.percent else self.play.scenario.units or ""
-        yield from self.entries(unit, getattr(self.pending, self.key), 100 if self.percent else 1)
-        yield Tick("Keep it in later seasons")
+        unit = self.scale.unit or self.play.scenario.units or ""
+        first, *by_class = self.entries(unit, getattr(self.pending, self.key), self.scale)
+        # With many ages, the box would be out of sight below them.
+        keep = Tick("Keep it in later seasons")
+        yield from (first, keep, *by_class) if len(by_class) > 3 else (first, *by_class, keep)
 
     def decision(self) -> Decision:
-        if (amounts := self.amounts(self.percent)) is None:
+        if (amounts := self.amounts(self.scale)) is None:
             return self.pending.but(fraction=None, quota=None)
         decision = with_catch(self.pending, self.play.year, **{self.key: amounts})
         return kept(decision, self.play) if self.query_one(Checkbox).value else decision
@@ -125,13 +114,13 @@ class RemovalForm(_AmountsForm):
     def fields(self) -> Iterator[Widget]:
         by_amount = bool(self.ordered) and self.ordered[0].fraction is None
         now = (self.ordered[0].amount if by_amount else self.ordered[0].fraction) if self.ordered else None
-        yield from self.entries("", now, 1 if by_amount else 100)
+        yield from self.entries("", now, Scale("amount" if by_amount else "percent"))
         yield Tick("In % of what is left", not by_amount)
 
     def decision(self) -> Decision:
         percent = self.query_one(Checkbox).value
         events: list[object] = [event for event in self.pending.events if event not in self.ordered]
-        if (amounts := self.amounts(percent)) is not None:
+        if (amounts := self.amounts(Scale("percent" if percent else "amount"))) is not None:
             events.append(
                 {"kind": "removal", "year": self.play.year, "fraction" if percent else "amount": amounts}
             )

@@ -4,33 +4,45 @@ from textual.content import Content
 
 from fishsim.operating.levels import Levels
 from fishsim.play import Decision, Play
-from fishsim.play.forecast import HORIZON, Forecast
-from fishsim.play.journal import BOUNDS, decision_words
+from fishsim.play.forecast import Forecast
+from fishsim.play.perception import intended_pressure
 from fishsim.policies.limits import Bound
 from fishsim.stability.zones import zone_of
 from fishsim.tui.text import MUTED, SIGNS, lines
+from fishsim.wording.decisions import BOUNDS, decision_words, policy_name, pressure_on
 from fishsim.wording.regimes import BELOW
-from fishsim.words import amount, number, percent, quoted
+from fishsim.words import amount, number, percent
 
 
 def row(label: str, *parts: Content | str | tuple[str, str]) -> Content:
     return Content.assemble((f"{label:<9}", MUTED), *parts)
 
 
-def decision_text(play: Play, pending: Decision) -> Content:
+def quota_row(play: Play, pending: Decision) -> Content:
+    turn, scenario, why = play.trial(pending), play.scenario, ""
+    if turn.closed:
+        return row("Quota", ("none: moratorium", "bold"))
+    if turn.bound is not Bound.NONE:
+        why = f", {BOUNDS[turn.bound]}"
+    elif (standing := turn.season.following.advised) is not None and standing.year < play.year:
+        why = f", as set in {standing.year}"
+    share = pressure_on(scenario.model, *intended_pressure(play, turn))
+    return row("Quota", (amount(turn.season.quota[0], scenario.units), "bold"), f" ({share}){why}")
+
+
+def decision_text(play: Play, pending: Decision, short: bool) -> Content:
+    """A `short` one does not say that the advice is followed."""
     if play.finished:
         return Content("The last season is played. Space shows your record; u undoes; w rewinds.")
-    turn, units = play.trial(pending), play.scenario.units
-    quota = amount(turn.season.quota[0], units)
-    if turn.bound is not Bound.NONE:
-        quota = "none: moratorium" if turn.closed else f"{quota}, {BOUNDS[turn.bound]}"
-    elif (standing := turn.season.following.advised) is not None and standing.year < play.year:
-        quota += f", as set in {standing.year}"
-    words = decision_words(pending, play.year, units)
+    words = decision_words(pending, play.year, play.scenario)
     return lines(
-        row("Policy", turn.orders.standing.label),
-        row("Decision", words if pending == Decision() else (words, "bold $accent")),
-        row("Quota", (quota, "bold")),
+        row("Policy", policy_name(play.trial(pending).orders.standing, play.scenario)),
+        row("Decision", (words, "bold $accent"))
+        if pending != Decision()
+        else ""
+        if short
+        else row("Decision", words),
+        quota_row(play, pending),
     )
 
 
@@ -47,16 +59,15 @@ def preview_text(play: Play, levels: Levels, forecast: Forecast, switch: str) ->
     acceptable, fan = play.scenario.risk.acceptable, forecast.spawners
     low, high = number(fan.quantiles[0][1], 2), number(fan.quantiles[-1][1], 2)
     spread = "" if low == high else f" ({low}–{high})"
-    last, zone = play.year + HORIZON, zone_of(fan.median[1], levels)
+    zone = zone_of(fan.median[1], levels)
     groups = [
-        Content.assemble((f" of {quoted([name])} ", MUTED), risk(share, acceptable))
-        for name, share in sorted(forecast.groups.items(), key=lambda group: -group[1])
-        if share > forecast.collapse
+        Content.assemble((f"; {name} ", MUTED), risk(collapse.ever, acceptable))
+        for name, collapse in sorted(forecast.collapses.items(), key=lambda group: -group[1].ever)
+        if name and collapse.ever > forecast.collapse
     ]
     return lines(
         row(f"In {play.year + 1}", number(fan.median[1]), (spread, MUTED)),
         "" if zone is None else row("", (f"{SIGNS[zone]} {BELOW[zone]}", "$error")),
-        row("Collapse", risk(forecast.collapse, acceptable), (f" by {last}", MUTED)),
-        *groups[:2],
-        row("Switch", switch, (f" by {last}", MUTED)),
+        row("Collapse", risk(forecast.collapse, acceptable), *groups[:2]),
+        row("Switch", switch) if switch else "",
     )

@@ -1,41 +1,49 @@
-"""After the last season: the manager's record against the scenario's policies, and the truth revealed."""
+"""The debrief: the manager's record in these years and in other futures, and the truth revealed."""
 
 from typing import ClassVar
 
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Container
+from textual.containers import Container, VerticalScroll
+from textual.content import Content
 from textual.screen import Screen
-from textual.widgets import DataTable, Footer
+from textual.widgets import DataTable
 
 from fishsim.play import Play
+from fishsim.play.debrief import Replay, replay
 from fishsim.play.perception import Perception
 from fishsim.play.record import Record, records
+from fishsim.play.situation import Situation
 from fishsim.tui.chart import Chart
 from fishsim.tui.drawing import Ink
 from fishsim.tui.jobs import Jobs
+from fishsim.tui.key_bar import KeyBar
 from fishsim.tui.table import Table
-from fishsim.tui.text import SIGNS, Words, entitle, in_units, stock_title
-from fishsim.tui.timelines import Run, add_line, side_by_side
-from fishsim.wording.record import ranking
+from fishsim.tui.text import MUTED, SIGNS, Words, entitle, in_units, stock_title
+from fishsim.tui.timelines import Run, add_bands, add_line, side_by_side
+from fishsim.wording.briefing import lesson
+from fishsim.wording.debrief import collapse_cell, luck_words, replay_notes, these_years
+from fishsim.wording.decisions import shown_names
 from fishsim.words import number, percent
 
+_ROOM_FOR_ALL = 100  # columns of the terminal
 
-def _row(record: Record) -> list[str]:
+
+def _figures(record: Record) -> dict[str, str]:
     metrics = record.metrics
     outcome = record.collapsed_in or (
         "a group" if record.lost_groups else "ends low" if record.ends_low else "no"
     )
-    left = ("" if record.ends is None else f"{SIGNS[record.ends]} ") + number(record.spawners[-1])
-    figures = number(metrics.mean_catch), percent(metrics.catch_variability), left
-    return [
-        metrics.policy,
-        *figures,
-        f"{metrics.closed_years:.0f}",
-        str(outcome),
-        number(metrics.discounted_income),
-    ]
+    sign = "" if record.ends is None else f"{SIGNS[record.ends]} "
+    return {
+        "\nCatch": number(metrics.mean_catch),
+        "\nSwing": percent(metrics.catch_variability),
+        "End\nstock": sign + number(record.spawners[-1]),
+        "\nClosed": f"{metrics.closed_years:.0f}",
+        "\nIncome": number(metrics.discounted_income),
+        "\nCollapse": str(outcome),
+    }
 
 
 def _run(record: Record, ink: Ink, sign: str) -> Run:
@@ -46,7 +54,9 @@ def _run(record: Record, ink: Ink, sign: str) -> Run:
 class EndScreen(Screen[str | None]):
     """Dismissed with the action of the play screen that was asked for, if any."""
 
+    AUTO_FOCUS = "Table"
     BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("space,c", "charts", "Charts"),
         Binding("escape", "dismiss(None)", "Back"),
         Binding("w", "dismiss('rewind')", "Rewind"),
         Binding("e", "dismiss('export')", "Export"),
@@ -58,31 +68,68 @@ class EndScreen(Screen[str | None]):
 
     def __init__(self, play: Play) -> None:
         super().__init__()
-        self.play = play.on()
+        self.play, self.jobs = play.on(), Jobs(self)
         self.records: list[Record] = []
+        self.replay: Replay | None = None
+        self.names = list(shown_names(play.scenario, [play.policy, *play.scenario.policies()]).values())
 
     def compose(self) -> ComposeResult:
         scenario = self.play.scenario
         yield Words(
             f"{scenario.name}: your record, {scenario.calendar[0]} to {scenario.calendar[-1]}", "title"
         )
-        yield Words("Playing the scenario's policies through the same years…", "standing")
-        yield Table("In the same years", "Catch", "Swing", "End stock", "Closed", "Collapse", "Income")
+        with VerticalScroll(id="debrief"):
+            yield Words("Playing the scenario's policies through the same years…", "standing")
+            yield Words(id="luck")
+            if told := lesson(scenario):
+                yield Words(Content.assemble(("The lesson. ", "bold $primary"), told), "lesson")
+        yield Table()
+        yield Words(id="replay-notes", classes="hint")
         with Container(classes="pair"):
             yield Chart()
             yield Chart()
         yield Words(id="key", classes="hint")
-        yield Footer(compact=True, show_command_palette=False)
+        yield KeyBar()
 
     def on_mount(self) -> None:
-        Jobs(self).start(
-            "records", lambda: records(self.play), self._show, self.query_one("#standing", Words).say
-        )
+        def played() -> tuple[list[Record], str]:
+            found = records(self.play)
+            return found, these_years(found[0], self.play.scenario, Situation(self.play).regime())
 
-    def _show(self, found: list[Record]) -> None:
-        self.records = found
-        self.query_one("#standing", Words).say(ranking(found, self.play.scenario))
-        self.query_one(Table).fill([_row(record) for record in found], cursor=1, inks=["primary"])
+        self.jobs.start("records", played, self._show, self.query_one("#standing", Words).say)
+
+    def action_charts(self) -> None:
+        """Where the terminal has no room for both, the charts take the place of the words."""
+        self.toggle_class("charts")
+
+    def _show(self, found: tuple[list[Record], str]) -> None:
+        self.records, said = found
+        luck = self.query_one("#luck", Words)
+        self.query_one("#standing", Words).say(said)
+        luck.say(Content.styled("Replaying your decisions in other futures…", MUTED))
+        self._fill(cursor=1)
+        self.jobs.start("replay", lambda: replay(self.play), self._replayed, luck.say)
+
+    def _replayed(self, found: Replay) -> None:
+        self.replay = found
+        headline, said = luck_words(found, self.records[0])
+        self.query_one("#luck", Words).say(Content.assemble((headline, "bold $accent"), " ", said))
+        self.query_one("#replay-notes", Words).say(replay_notes(found))
+        self._fill(self.query_one(Table).cursor_row)
+
+    def _fill(self, cursor: int) -> None:
+        rows, scenario = [_figures(record) for record in self.records], self.play.scenario
+        if self.replay is not None and scenario.random:
+            for row, metrics in zip(rows, self.replay.result.metrics, strict=True):
+                row["Futures:\ncatch"] = number(metrics.mean_catch)
+                row["Futures:\ncollapse"] = collapse_cell(metrics, scenario.risk.acceptable)
+        spare = ("\nClosed", "\nIncome") if self.app.size.width < _ROOM_FOR_ALL else ()
+        titles, table = [title for title in rows[0] if title not in spare], self.query_one(Table)
+        table.headers = ["\nIn the same years", *titles]
+        cells = [
+            [name, *(row[title] for title in titles)] for name, row in zip(self.names, rows, strict=True)
+        ]
+        table.fill(cells, cursor, inks=["primary"])
 
     @on(DataTable.RowHighlighted)
     def highlighted(self, event: DataTable.RowHighlighted) -> None:
@@ -90,14 +137,22 @@ class EndScreen(Screen[str | None]):
         runs = [_run(other, "accent", "P")] if event.cursor_row else []
         runs.append(_run(self.records[0], "primary", "Y"))
         stock, catch = side_by_side(Perception.of(play), runs)
-        key = ["Y you", f"P {other.metrics.policy}"][: len(runs)]
+        key = ["Y you", f"P {self.names[event.cursor_row]}"][: len(runs)]
         if play.realistic:
             seen = Perception.of(play, hidden=True)
             add_line(stock, seen.years, seen.spawners, "muted", "∘")
             stock.lines.insert(0, stock.lines.pop())
-            key.insert(1, "∘ what the surveys showed")
+            key.insert(1, "∘ what you were told")
+        if self.replay is not None and play.scenario.random:
+            outlook, years = self.replay.mine.outlook, play.scenario.calendar
+            add_bands(stock, years, outlook.spawners, "primary")
+            add_bands(catch, years, outlook.catch, "primary")
+            key.append("shaded: you in other futures")
         self.query_one("#key", Words).say("   ".join(key))
-        titles = stock_title(play.scenario, "True" * play.realistic), in_units("Catch", play.scenario.units)
+        titles = (
+            stock_title(play.scenario, "True" if play.realistic else ""),
+            in_units("Catch", play.scenario.units),
+        )
         for chart, drawing, title in zip(self.query(Chart), (stock, catch), titles, strict=True):
             entitle(chart, title)
             chart.show(drawing)

@@ -23,11 +23,13 @@ def field(label: str, entry: Widget, unit: str = "") -> Horizontal:
     return Horizontal(Words(label, classes="label"), entry, Words(unit, classes="unit"), classes="field")
 
 
-class Tick(Checkbox):
-    """Textual's own box shows an X either way, and only its colour tells on from off."""
+class Tick(Checkbox, inherit_bindings=False):
+    """Textual's own box shows an X either way, and takes enter, which here confirms the dialog."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("space", "toggle_button", show=False)]
 
     def __init__(self, label: str, value: bool = False) -> None:
-        super().__init__(label, value, compact=True)
+        super().__init__(f"{label} (space)", value, compact=True)
 
     @property
     def BUTTON_INNER(self) -> str:  # type: ignore[override]
@@ -40,6 +42,7 @@ class Form(ModalScreen[T | None]):
     AUTO_FOCUS = "Input, Select"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "dismiss(None)", "Cancel"),
+        Binding("enter", "submit", show=False),
         Binding("down", "app.focus_next", show=False),
         Binding("up", "app.focus_previous", show=False),
     ]
@@ -75,7 +78,7 @@ class Form(ModalScreen[T | None]):
 
     @on(Input.Submitted)
     @on(Button.Pressed, "#ok")
-    def submit(self) -> None:
+    def action_submit(self) -> None:
         try:
             answer = self.read()
         except FishsimError as error:

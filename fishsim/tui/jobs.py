@@ -3,27 +3,18 @@
 import asyncio
 import threading
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
 from typing import TypeVar
 
-from textual.widget import Widget
+from textual.dom import DOMNode
 
 from fishsim.errors import FishsimError
-from fishsim.parallel.cancelling import current, stop_if_cancelled
+from fishsim.parallel.cancelling import current
 
 T = TypeVar("T")
 THREAD_NAME = "fishsim-job"
-
-
-def gather(items: Iterable[T]) -> list[T]:
-    """With a checkpoint after each."""
-    found = []
-    for item in items:
-        found.append(item)
-        stop_if_cancelled()
-    return found
 
 
 class Jobs:
@@ -32,7 +23,7 @@ class Jobs:
     Textual's own thread workers are joined at exit, so each worker here only waits for a daemon thread.
     """
 
-    def __init__(self, owner: Widget) -> None:
+    def __init__(self, owner: DOMNode) -> None:
         self._owner = owner
         self._turns: dict[str, threading.Lock] = defaultdict(threading.Lock)
 

@@ -14,7 +14,7 @@ def _key(
 # In the order of need: a narrow footer shows only the first few.
 KEYS = [
     _key("space", "step", "Step", "Play one season, with the decision shown"),
-    _key("f", "catch('fraction')", "Fraction", "Take a fraction of the stock, or of each class"),
+    _key("f", "catch('fraction')", "Pressure", "Set the percentage to take, or F, overall or by class"),
     _key("c", "catch('quota')", "Quota", "Set the catch, overall or by class"),
     _key("p", "policy", "Policy", "Change the standing policy or its settings"),
     _key("u", "undo", "Undo", "Take back the last season"),
@@ -27,10 +27,11 @@ KEYS = [
     _key("a", "advice", "Advice", "Drop your changes and follow the advice"),
     _key("r", "redo", "Redo", "Play again the season taken back"),
     _key("w", "rewind", "Rewind", "Start a new branch from an earlier year"),
-    _key("i", "details", "Details", "Show the regime and the stock by class in full", False),
+    _key("i", "details", "Details", "Show the regime in technical terms, and the stock by class", False),
+    _key("b", "brief", "Brief", "Show the story and the goal again", False),
     _key("plus,equals_sign", "nudge(1.1)", "More", "Raise this season's quota by a tenth", False, "+"),
     _key("minus", "nudge(0.9)", "Less", "Lower this season's quota by a tenth", False, "-"),
-    _key("k", "keep", "Keep", "Keep this fraction or quota in later seasons", False),
+    _key("k", "keep", "Keep", "Keep this pressure or quota in later seasons", False),
     _key("F", "finish", "Finish", "Play to the last season", False),
     _key("s", "save", "Save as", "Choose the file that the play is saved in", False),
     _key("e", "export", "Export", "Write your decisions as a scenario file", False),

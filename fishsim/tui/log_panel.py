@@ -6,7 +6,7 @@ from textual.app import ComposeResult
 from textual.containers import VerticalScroll
 from textual.widgets import Static
 
-from fishsim.play.journal import Entry
+from fishsim.wording.journal import LogLine
 
 _SIGNS = {
     "decision": ("▶", "primary"),
@@ -20,7 +20,7 @@ _SHOWN = 300
 
 
 class LogPanel(VerticalScroll):
-    entries: list[Entry] | None = None
+    entries: list[LogLine] | None = None
 
     def compose(self) -> ComposeResult:
         yield Static(markup=False)
@@ -28,7 +28,7 @@ class LogPanel(VerticalScroll):
     def on_mount(self) -> None:
         self.app.theme_changed_signal.subscribe(self, lambda _: self._draw())
 
-    def show(self, entries: list[Entry]) -> None:
+    def show(self, entries: list[LogLine]) -> None:
         if entries != self.entries:
             self.entries = entries
             self._draw()
@@ -41,4 +41,6 @@ class LogPanel(VerticalScroll):
             table.add_row(
                 Text(f"{entry.year} {sign}", getattr(self.app.current_theme, ink)), Text(entry.text)
             )
-        self.query_one(Static).update(table if self.entries else Text("Nothing has happened yet.", "dim"))
+        self.query_one(Static).update(
+            table if self.entries or self.entries is None else Text("No season has been played yet.", "dim")
+        )

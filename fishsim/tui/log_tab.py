@@ -2,14 +2,13 @@
 
 from textual.app import ComposeResult
 from textual.containers import VerticalScroll
-from textual.content import Content
 
-from fishsim.evaluation.warnings import cautions
-from fishsim.play.journal import journal
-from fishsim.play.perception import believed
+from fishsim.tui.brief import warnings_of
 from fishsim.tui.log_panel import LogPanel
 from fishsim.tui.text import Words, entitle
 from fishsim.tui.view import View
+from fishsim.wording.briefing import story
+from fishsim.wording.journal import log_lines
 
 
 class LogTab(View):
@@ -23,14 +22,11 @@ class LogTab(View):
 
     def redraw(self, moved: bool) -> None:
         play, about = self.play, self.query_one(Words)
-        scenario = believed(play.scenario) if play.hidden else play.scenario
-        told = (
-            "Its description is kept until the end: it may give the game away."
-            if play.hidden
-            else scenario.description
-        )
-        warnings = cautions(scenario, scenario.policies())
-        about.say(
-            *(Content.styled(f"! {text}", "$warning") for text in warnings), told or "It has no description."
-        )
-        self.jobs.start("log", lambda: journal(play), self.query_one(LogPanel).show, about.say)
+        told = play.scenario.description or "It has no description."
+        if play.hidden:
+            told = (
+                story(play.scenario, True)
+                or "Its description is kept until the end: it may give the game away."
+            )
+        about.say(*warnings_of(play), told)
+        self.jobs.start("log", lambda: log_lines(play), self.query_one(LogPanel).show, about.say)

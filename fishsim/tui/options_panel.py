@@ -1,17 +1,18 @@
 """The table of catch options. Choosing a row makes it the coming decision."""
 
+from rich.cells import cell_len
 from textual import on
 from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.widgets import OptionList
 
-from fishsim.play import Decision
-from fishsim.play.options import CatchOption
+from fishsim.play import Decision, Play
+from fishsim.play.options import CatchOption, CatchTable
 from fishsim.tui.messages import Proposed
 from fishsim.tui.text import MUTED, Words, columns, entitle
-from fishsim.words import number, percent
-
-_ROOM_FOR_ALL = 46
+from fishsim.wording.pressure import pressure
+from fishsim.wording.preview import option_name, option_notes, risk_cell
+from fishsim.words import number
 
 
 class OptionsPanel(Vertical):
@@ -19,13 +20,26 @@ class OptionsPanel(Vertical):
         super().__init__(classes="panel")
         self.options: list[CatchOption] = []
         self.pending = Decision()
+        self._cells: dict[str, list[str]] = {}
 
     def compose(self) -> ComposeResult:
         yield Words(classes="heading")
         yield OptionList(compact=True, markup=False)
+        yield Words(id="option-notes")
 
-    def show(self, options: list[CatchOption]) -> None:
-        self.options = options
+    def on_mount(self) -> None:
+        entitle(self, "Options ", ("and risk of collapse", MUTED))
+
+    def show(self, play: Play, table: CatchTable) -> None:
+        self.options = options = table.options
+        self._cells = {
+            "quota": [number(each.quota) for each in options],
+            "pressure": [pressure(play.scenario.model, each.pressure) for each in options],
+            f"in {play.year + 1}": [number(each.next_spawners) for each in options],
+            "once": [risk_cell(each.once, each.window is not None) for each in options],
+            "if kept": [risk_cell(each.kept) for each in options],
+        }
+        self.query_one("#option-notes", Words).say(" ".join(option_notes(table, play.scenario, play.year)))
         self.remove_class("stale", update=False)
         self.mark(self.pending)
 
@@ -33,24 +47,22 @@ class OptionsPanel(Vertical):
         self.pending = pending
         if not self.options:
             return
-        rows = [["", "quota", "stock next", "collapse", "if kept"]]
-        for each in self.options:
-            name = f"{'▶' if each.decision == pending else ' '}{each.label}"
-            risks = (
-                "*" * each.group_at_risk + percent(each.collapse),
-                "*" * each.group_at_risk_if_kept + percent(each.collapse_if_kept),
-            )
-            rows.append([name, number(each.quota), number(each.next_spawners), *risks])
-        if self.size.width < _ROOM_FOR_ALL:
-            rows = [["", "quota", "next", "risk"], *(row[:-1] for row in rows[1:])]
-        starred = any(cell.startswith("*") for row in rows for cell in row[3:])
-        entitle(self, "Catch options ", ("(* group at risk)" if starred else "(↑ ↓ enter)", MUTED))
-        header, *body = columns(rows, self.size.width - 1)
+        names = [
+            f"{'▶' if each.decision == pending else ' '}{option_name(each.basis)}" for each in self.options
+        ]
+        table, width = (
+            [["", *names], *([title, *cells] for title, cells in self._cells.items())],
+            self.size.width,
+        )
+        # Both risks stay: the first alone would make restraint look useless.
+        while len(table) > 4 and sum(max(map(cell_len, column)) + 1 for column in table) > width:
+            del table[2]
+        header, *body = columns(list(zip(*table, strict=True)), width - 1)
         self.query_one(Words).say(header)
-        table = self.query_one(OptionList)
-        cursor = table.highlighted or 0
-        table.set_options(body)
-        table.highlighted = min(cursor, len(body) - 1)
+        choices = self.query_one(OptionList)
+        cursor = choices.highlighted or 0
+        choices.set_options(body)
+        choices.highlighted = min(cursor, len(body) - 1)
 
     def on_resize(self) -> None:
         self.mark(self.pending)

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from fishsim.errors import FishsimError
 from fishsim.files.output import write_file
-from fishsim.play import Play
 from fishsim.play.autosave import ENDING, Autosave, free_name
 from fishsim.scenario.writing import scenario_text
 from fishsim.tui.form import Prompt
@@ -48,9 +47,3 @@ def report_prompt(autosave: Autosave) -> Prompt[Path]:
     return _prompt(
         "Write a report", "A PDF or PNG file.", suggested, lambda p: autosave.check(p, [".pdf", ".png"])
     )
-
-
-def write_play_report(play: Play, path: Path) -> None:
-    from fishsim.reporting.build import write_report
-
-    write_report(play, path)

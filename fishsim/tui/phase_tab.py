@@ -4,6 +4,7 @@ import numpy as np
 from textual.app import ComposeResult
 from textual.content import Content
 
+from fishsim.models.age_structured import AgeStructured
 from fishsim.models.base import weigh
 from fishsim.play.situation import Situation
 from fishsim.play.yield_curve import yield_curve
@@ -40,12 +41,13 @@ def _ground(situation: Situation, stocks: Array, rows: int) -> tuple[Ground, Con
         Content.assemble(
             (sign * 3, f"${ink} on ${ink} 20%"),
             f" {regime_label(each.regime, situation.scenario)}",
-            (" ← heading here" * (each is home), "bold"),
+            (" ← heading here" if each is home else "", "bold"),
         )
         for index, (each, (sign, ink)) in enumerate(zip(atlas.attractors, patterns, strict=True))
         if index in found or each is home
     ][:4]
-    entries += [Content("??? cannot be told")] * (UNRESOLVED in found)
+    if UNRESOLVED in found:
+        entries.append(Content("??? cannot be told"))
     return Ground(found.reshape(rows, -1).tolist(), [*patterns, ("?", "muted")]), Content("\n").join(entries)
 
 
@@ -115,7 +117,8 @@ def _yield(situation: Situation) -> Picture:
     ]
     x, y = np.array([*known[-_TRAIL:], (perception.spawners[-1], situation.season.total_catch[0])]).T
     lines = [Line(x, y, "muted"), Line(x, y, "foreground", "o"), Line(x[-1:], y[-1:], "foreground", "@")]
-    lines = [Line(sizes, steady, "primary")] * bool(len(sizes)) + lines
+    if len(sizes):
+        lines.insert(0, Line(sizes, steady, "primary"))
     drawing = Drawing((0, top), 1.1 * steady.max(initial=y.max()), years=False, lines=lines, ground=ground)
     about = (
         "The curve is the catch that each size of stock gives in the long run. @ is the coming catch, o "
@@ -128,18 +131,19 @@ def _yield(situation: Situation) -> Picture:
 class PhaseTab(View):
     def compose(self) -> ComposeResult:
         yield Chart("phase-plot")
-        yield Words("Finding the basins…", id="phase-key")
+        yield Words("Finding where each stock would end up…", id="phase-key")
 
     def redraw(self, moved: bool) -> None:
         play, pending = self.play, self.pending
-        classes = len(play.scenario.model.classes)
-        draw = _cobweb if classes == 1 else _plane if classes <= 3 else _yield
+        model = play.scenario.model
+        few = len(model.classes) <= 3 and not isinstance(model, AgeStructured)
+        draw = _cobweb if len(model.classes) == 1 else _plane if few else _yield
         self.jobs.start(
             "phase", lambda: draw(Situation(play, pending)), self._drawn, self.query_one(Words).say, 0.05
         )
 
     def _drawn(self, picture: Picture) -> None:
         drawing, title, key = picture
-        entitle(self.query_one(Chart), title, " (surveyed)" * self.play.hidden)
+        entitle(self.query_one(Chart), title, " (by the surveys)" if self.play.hidden else "")
         self.query_one(Chart).show(drawing)
         self.query_one(Words).say(key)

@@ -14,7 +14,7 @@ from textual.content import Content
 from textual.message import Message
 from textual.screen import Screen
 from textual.widget import Widget
-from textual.widgets import Checkbox, DirectoryTree, Footer, Input, OptionList
+from textual.widgets import Checkbox, DirectoryTree, Input, OptionList
 from textual.widgets.option_list import Option
 
 from fishsim.errors import FishsimError
@@ -24,7 +24,9 @@ from fishsim.play.saved import SUFFIX, is_play_file, load_play
 from fishsim.scenario.loading import load, read_toml
 from fishsim.tui.form import Prompt, Tick
 from fishsim.tui.jobs import Jobs
+from fishsim.tui.key_bar import KeyBar
 from fishsim.tui.text import MUTED, Words, lines
+from fishsim.wording.briefing import story
 from fishsim.words import listing
 
 _NEARBY = 30
@@ -58,7 +60,7 @@ def _about(source: str) -> Content:
         facts.insert(
             0, f"A saved {mode}, now in {play.year}" + (f", with {count} branches" if count > 1 else "")
         )
-    told = "" if play is not None and play.hidden else scenario.description
+    told = story(scenario, play is not None and play.hidden)
     paragraphs = [Content.styled(scenario.name, "bold $primary"), Content(told), lines(*facts).stylize(MUTED)]
     return Content("\n\n").join(paragraph for paragraph in paragraphs if paragraph)
 
@@ -88,12 +90,13 @@ class OpenForm(Prompt[str]):
     @on(DirectoryTree.FileSelected)
     def chosen(self, event: DirectoryTree.FileSelected) -> None:
         self.query_one(Input).value = str(event.path)
-        self.submit()
+        self.action_submit()
 
 
 class Picker(Screen[None]):
     AUTO_FOCUS = "OptionList"
     BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "play", show=False),
         Binding("o", "open", "Open a file"),
         Binding("r", "realistic", "Realistic"),
         Binding("question_mark", "app.help", "Help"),
@@ -119,7 +122,7 @@ class Picker(Screen[None]):
         with Vertical(id="choices"):
             yield Words(id="message")
             yield Tick("Realistic: see only what surveys show, until the end", self.realistic)
-        yield Footer(compact=True, show_command_palette=False)
+        yield KeyBar()
 
     def _options(self) -> Iterator[Option]:
         sections = {
@@ -145,6 +148,9 @@ class Picker(Screen[None]):
     @on(OptionList.OptionSelected)
     def selected(self, event: OptionList.OptionSelected) -> None:
         self._pick(event.option_id)
+
+    def action_play(self) -> None:
+        self.query_one(OptionList).action_select()
 
     def action_open(self) -> None:
         self.app.push_screen(OpenForm(), self._pick)

@@ -1,6 +1,7 @@
 """The screen on which a play is played. It alone changes the play; tabs only propose."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -10,22 +11,23 @@ from textual.binding import BindingType
 from textual.content import Content
 from textual.message import Message
 from textual.screen import Screen
-from textual.widgets import Footer, TabbedContent, TabPane
+from textual.widgets import TabbedContent, TabPane
 
 from fishsim.errors import FishsimError
-from fishsim.evaluation.warnings import cautions
 from fishsim.files.shell import quote
-from fishsim.play import Decision
+from fishsim.play import Decision, Play
 from fishsim.play.autosave import Autosave
 from fishsim.play.changes import kept, nudged, toggled
+from fishsim.play.journal import target_change
 from fishsim.tui import outputs
 from fishsim.tui.branches_tab import BranchesTab
+from fishsim.tui.brief import Brief, warnings_of
 from fishsim.tui.compare_tab import CompareTab
 from fishsim.tui.decision_forms import CatchForm, DecisionForm, RemovalForm
 from fishsim.tui.details_screen import DetailsScreen
 from fishsim.tui.end_screen import EndScreen
 from fishsim.tui.form import Prompt
-from fishsim.tui.jobs import Jobs
+from fishsim.tui.key_bar import KeyBar
 from fishsim.tui.keys import KEYS, TAB_KEYS, TABS
 from fishsim.tui.log_tab import LogTab
 from fishsim.tui.messages import BranchChosen, Proposed
@@ -35,6 +37,7 @@ from fishsim.tui.remedies_tab import RemediesTab
 from fishsim.tui.season_tab import SeasonTab
 from fishsim.tui.text import Words
 from fishsim.tui.view import View
+from fishsim.wording.journal import target_words
 
 _VIEWS = SeasonTab, PhaseTab, BranchesTab, CompareTab, RemediesTab, LogTab
 AUTOPLAY_SECONDS = 0.5
@@ -42,17 +45,21 @@ _SAVE_SECONDS = 0.4
 
 
 class PlayScreen(Screen[None]):
-    AUTO_FOCUS = "OptionsPanel OptionList"
+    AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [*KEYS, *TAB_KEYS]
 
     class Left(Message):
         """The manager wants another scenario."""
 
+    @dataclass
+    class ReportAsked(Message):
+        play: Play
+        path: Path
+
     def __init__(self, autosave: Autosave) -> None:
         super().__init__()
         self.autosave, self.play = autosave, autosave.play
         self._draft: Decision | None = None
-        self.jobs = Jobs(self)
         self.autoplaying = False
         self.unsaved = False
 
@@ -66,15 +73,18 @@ class PlayScreen(Screen[None]):
         with TabbedContent():
             for place, (name, view) in enumerate(zip(TABS, _VIEWS, strict=True), 1):
                 yield TabPane(f"{place} {name}", view(self.play), id=name.lower())
-        yield Footer(compact=True)
+        yield Brief()
+        yield KeyBar(menu=True)
 
     def on_mount(self) -> None:
         self._clock = self.set_interval(AUTOPLAY_SECONDS, self._tick, pause=True)
         self.set_interval(_SAVE_SECONDS, self._save)
         self._show()
-        if warnings := cautions(self.play.scenario):
+        if not (self.play.turns or self.play.pending != Decision()):
+            self.action_brief()
+        elif warnings := warnings_of(self.play):
             more = f" ({len(warnings) - 1} more in tab 6)" if len(warnings) > 1 else ""
-            self._tell(warnings[0] + more, "warning")
+            self._tell(warnings[0].plain + more, "warning")
         if self.play.finished:
             self._end()
 
@@ -86,8 +96,14 @@ class PlayScreen(Screen[None]):
     def _show(self) -> None:
         play = self.play
         notes = ["ended" if play.finished else f"season {len(play.turns) + 1} of {play.scenario.years}"]
-        notes += [play.branch.name] * (len(play.branches) > 1) + ["surveys only"] * play.hidden
-        notes += ["▶ auto"] * self.autoplaying + ["✗ NOT SAVED"] * self.unsaved
+        flags = [
+            (play.branch.name, len(play.branches) > 1),
+            ("surveys only", play.hidden),
+            ("central estimate", play.central),
+            ("▶ auto", self.autoplaying),
+            ("✗ NOT SAVED", self.unsaved),
+        ]
+        notes += [note for note, holds in flags if holds]
         name = Content(play.scenario.name).truncate(
             max(self.app.size.width - 12 - sum(len(n) + 3 for n in notes), 8), ellipsis=True
         )
@@ -99,21 +115,39 @@ class PlayScreen(Screen[None]):
             pane.query_one(View).show(play, self.pending)
 
     @on(TabbedContent.TabActivated)
-    def tab_shown(self, event: TabbedContent.TabActivated) -> None:
+    def tab_shown(self) -> None:
         self._show()
-        lists = [widget for widget in event.pane.query("OptionList, DataTable, LogPanel") if widget.can_focus]
-        self.set_focus(lists[0] if lists else None)
+        self._focus()
+
+    def _focus(self) -> None:
+        if (pane := self.query_one(TabbedContent).active_pane) and not self.query_one(Brief).display:
+            lists = [widget for widget in pane.query("OptionList, DataTable, LogPanel") if widget.can_focus]
+            self.set_focus(lists[0] if lists else None)
+
+    def action_brief(self) -> None:
+        self._autoplay(False)
+        self.query_one(Brief).open(self.play)
+
+    def action_begin(self) -> None:
+        if (brief := self.query_one(Brief)).display:
+            brief.display = False
+            self._focus()
 
     def action_tab(self, name: str) -> None:
-        self.set_focus(None)  # or the tab that holds the focus would come forward again
-        self.query_one(TabbedContent).active = name
+        self.query_one(Brief).display = False
+        if self.query_one(TabbedContent).active == name:
+            self._focus()
+        else:
+            self.set_focus(None)  # or the tab that holds the focus would come forward again
+            self.query_one(TabbedContent).active = name
 
     def action_details(self) -> None:
-        self._try(lambda: self.app.push_screen(DetailsScreen(self.play)))
+        self._try(lambda: self.app.push_screen(DetailsScreen(self.play, self.query_one(SeasonTab).forecast)))
 
     def _try(self, move: Callable[[], object]) -> None:
         """Every key's work goes through here: it stops auto-play, and a refusal becomes a message."""
         self._autoplay(False)
+        self.action_begin()
         try:
             move()
         except FishsimError as error:
@@ -184,17 +218,20 @@ class PlayScreen(Screen[None]):
 
     def action_keep(self) -> None:
         if self.pending.own_rule is None:
-            self._tell("Set a fraction (f) or a quota (c) first; k then keeps it in later seasons.")
+            self._tell("Set a pressure (f) or a quota (c) first; k then keeps it in later seasons.")
         else:
             self._try(lambda: self.play.prepare(kept(self.pending, self.play)))
 
     # Moving through time
 
     def _advance(self, seasons: int) -> None:
+        before = self.play.on()
         for _ in range(min(seasons, self.play.scenario.years - len(self.play.turns))):
             self.play.step(self.pending)
         if self.play.finished:
             self._end()
+        elif change := target_change(before, self.play):
+            self._tell(target_words(self.play.scenario, **change))
 
     def _end(self) -> None:
         self.app.push_screen(EndScreen(self.play), lambda action: action and self.run_action(action))
@@ -209,6 +246,7 @@ class PlayScreen(Screen[None]):
         self._try(lambda: self._advance(self.play.scenario.years))
 
     def action_autoplay(self) -> None:
+        self.action_begin()
         self._autoplay(not self.autoplaying)
         self._show()
 
@@ -262,14 +300,7 @@ class PlayScreen(Screen[None]):
 
     def action_report(self) -> None:
         def write(path: Path) -> None:
-            play = self.play.on()
-            self._tell(f"Writing {path}… You can play on meanwhile.")
-            self.jobs.start(
-                f"report {path}",
-                lambda: outputs.write_play_report(play, path),
-                lambda _: self._tell(f"Wrote {path}."),
-                lambda message: self._tell(message, "error"),
-            )
+            self.post_message(self.ReportAsked(self.play.on(), path))
 
         self._write(outputs.report_prompt, write)
 

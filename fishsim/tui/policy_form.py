@@ -4,24 +4,26 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import tomlkit
-from pydantic.fields import FieldInfo
 from textual import on
 from textual.containers import Vertical
 from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Input, Select
 
-from fishsim.catalog import POLICIES
+from fishsim.catalog import ESTIMATORS, POLICIES
 from fishsim.errors import FishsimError
 from fishsim.play import Decision, Play
 from fishsim.policies.base import Policy
+from fishsim.policies.constant_fraction import ConstantFraction
 from fishsim.policies.limits import Limits
 from fishsim.scenario.overrides import parse_value
 from fishsim.tui.decision_forms import DecisionForm
+from fishsim.tui.entries import Scale
 from fishsim.tui.form import field
 from fishsim.tui.text import Words
+from fishsim.wording.decisions import BY_PRESSURE, class_name, policy_name
 
-_LIMIT = "limits."
+_LIMIT, _PRESSURE = "limits.", "pressure."
 
 
 def _as_text(value: Any) -> str:
@@ -29,7 +31,9 @@ def _as_text(value: Any) -> str:
     if value is None or isinstance(value, str):
         return value or ""
     if isinstance(value, dict):
-        return f"{{ {', '.join(f'{tomlkit.key(name).as_string()} = {v}' for name, v in value.items())} }}"
+        table = tomlkit.inline_table()
+        table.update(value)
+        return value["kind"] if list(value) == ["kind"] else table.as_string()
     return tomlkit.item(value).as_string()
 
 
@@ -41,10 +45,13 @@ class PolicyForm(DecisionForm):
         now = pending.policy or play.orders.standing
         self.ready = [now, *(policy for policy in play.scenario.policies() if policy != now)]
         self.kinds = [kind for kind in POLICIES.summaries() if kind not in ("schedule", "no-fishing")]
-        self.shown = 0
+        self.shown, self.scale = 0, Scale.of_pressure(play.scenario.model)
 
     def fields(self) -> Iterator[Widget]:
-        names = [*(policy.label for policy in self.ready), *(f"New: {kind}" for kind in self.kinds)]
+        names = [
+            *(policy_name(policy, self.play.scenario) for policy in self.ready),
+            *(f"New: {kind}" for kind in self.kinds),
+        ]
         choices = [(Content(name), number) for number, name in enumerate(names)]
         yield Select(choices, allow_blank=False, value=0, compact=True)
         yield Vertical(*self._settings(), id="settings")
@@ -58,18 +65,62 @@ class PolicyForm(DecisionForm):
 
     def _settings(self) -> Iterator[Widget]:
         table = self._start
-        own: dict[str, FieldInfo] = POLICIES.find(table["kind"]).model_fields  # type: ignore[attr-defined]
+        rule: type[Policy] = POLICIES.find(table["kind"])
         yield Words(f"{POLICIES.summaries()[table['kind']]}.", classes="hint")
-        keys = [("", key, info) for key, info in own.items() if key not in (*Policy.model_fields, "steps")]
-        for prefix, key, info in [*keys, *((_LIMIT, *entry) for entry in Limits.model_fields.items())]:
-            value = (table.get("limits", {}) if prefix else table).get(key)
+        left_out = {*Policy.model_fields, "steps"}
+        if issubclass(rule, BY_PRESSURE):
+            left_out |= {"u", "f"}
+            yield from self._pressure(table, required=rule is ConstantFraction)
+        own = {key: info for key, info in rule.model_fields.items() if key not in left_out}
+        own |= {_LIMIT + key: info for key, info in Limits.model_fields.items()}
+        own |= {
+            key: rule.model_fields[key] for key in ("estimator", "stock_year")[: 1 if "steps" in table else 2]
+        }
+        for key, info in own.items():
+            name = key.removeprefix(_LIMIT)
+            value, about = (table if name == key else table.get("limits", {})).get(name), info.description
+            if key == "estimator" and info.annotation == Policy.model_fields[key].annotation:
+                about = f"{', '.join(ESTIMATORS.summaries())}; the scenario's if empty."
             default = (
                 "needed" if info.is_required() else _as_text(info.get_default(call_default_factory=True))
             )
-            entry = Input(_as_text(value), default, name=prefix + key, compact=True, max_length=500)
-            yield field(key, entry)
-            if info.description:
-                yield Words(info.description.replace("`", ""), classes="hint about")
+            yield field(name, Input(_as_text(value), default, name=key, compact=True, max_length=500))
+            if about:
+                yield Words(about.replace("`", ""), classes="hint about")
+
+    def _pressures(self, table: dict[str, Any]) -> dict[str, str]:
+        """What the entries for the rule's pressure start with, by their names."""
+        model, u = self.play.scenario.model, table.get("u")
+        if "f" in table:
+            return {_PRESSURE: _as_text(table["f"])}
+        by_class = u if isinstance(u, dict) else {}
+        texts = {_PRESSURE: self.scale.text(None if by_class else u)}
+        if table["kind"] == "constant-fraction" and (by_class or 1 < len(model.classes) <= 3):
+            texts |= {_PRESSURE + name: self.scale.text(by_class.get(name)) for name in model.fish_classes}
+        return texts
+
+    def _pressure(self, table: dict[str, Any], required: bool) -> Iterator[Widget]:
+        for key, text in self._pressures(table).items():
+            name = key.removeprefix(_PRESSURE)
+            label = f"or {class_name(self.play.scenario.model, name)}" if name else "pressure"
+            entry = Input(text, "" if required else "FMSY", name=key, compact=True, max_length=40)
+            yield field(label, entry, self.scale.unit)
+
+    def _read_pressure(self, table: dict[str, Any], texts: dict[str, str]) -> None:
+        if texts == self._pressures(table) and (any(texts.values()) or table["kind"] != "constant-fraction"):
+            return  # unchanged, so not rounded either
+        table.pop("u", None)
+        table.pop("f", None)
+        whole = texts.pop(_PRESSURE)
+        by_class = {key.removeprefix(_PRESSURE): text for key, text in texts.items() if text}
+        if whole and by_class:
+            raise FishsimError("Fill in either the pressure on the whole stock or its classes, not both.")
+        if by_class:
+            table["u"] = {name: self.scale.read(name, text) for name, text in by_class.items()}
+        elif self.scale.kind == "f" and whole:
+            table["f"] = self.scale.number("pressure", whole)
+        elif whole or table["kind"] == "constant-fraction":
+            table["u"] = self.scale.read("pressure", whole)
 
     @on(Select.Changed)
     async def chosen(self, event: Select.Changed) -> None:
@@ -83,10 +134,14 @@ class PolicyForm(DecisionForm):
 
     def decision(self) -> Decision:
         table = {key: value for key, value in self._start.items() if key != "limits"}
-        for entry in self.query(Input):
-            key, text = entry.name or "", entry.value.strip()
+        texts = {entry.name or "": entry.value.strip() for entry in self.query(Input)}
+        if pressures := {key: texts.pop(key) for key in list(texts) if key.startswith(_PRESSURE)}:
+            self._read_pressure(table, pressures)
+        for key, text in texts.items():
             table.pop(key, None)
-            if text:
+            if key == "estimator" and text in ESTIMATORS.summaries():
+                table[key] = {"kind": text}
+            elif text:
                 within = table.setdefault("limits", {}) if key.startswith(_LIMIT) else table
                 within[key.removeprefix(_LIMIT)] = parse_value(text)
         try:

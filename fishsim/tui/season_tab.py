@@ -10,21 +10,22 @@ from textual.widgets import Button
 
 from fishsim.play import Play
 from fishsim.play.forecast import HORIZON, Forecast, Forecaster
-from fishsim.play.journal import journal
 from fishsim.play.options import catch_options
 from fishsim.play.perception import Perception
-from fishsim.play.situation import switch_chance
+from fishsim.play.situation import switches_ahead
+from fishsim.stability.regimes.switches import RegimeHistory
 from fishsim.tui.chart import Chart
-from fishsim.tui.decision_panel import decision_text, preview_text, row
-from fishsim.tui.jobs import gather
+from fishsim.tui.decision_panel import decision_text, preview_text, quota_row
 from fishsim.tui.log_panel import LogPanel
 from fishsim.tui.options_panel import OptionsPanel
 from fishsim.tui.regime_panel import RegimePanel
-from fishsim.tui.stock_panel import StockPanel, stock_heading
+from fishsim.tui.stock_panel import StockPanel, seen_as, stock_heading
 from fishsim.tui.text import MUTED, Words, entitle, in_units, lines, stock_title
 from fishsim.tui.timelines import catch_drawing, stock_drawing
 from fishsim.tui.view import View
-from fishsim.words import amount, number, percent
+from fishsim.wording.journal import log_lines
+from fishsim.wording.preview import switch_outlook
+from fishsim.words import number
 
 _DRAW_ANYWAY = 0.2  # seconds, as when a held key keeps replacing the forecast
 _BUTTONS = {
@@ -32,7 +33,7 @@ _BUTTONS = {
     "ten": "Ten (t)",
     "autoplay": "Auto (g)",
     "undo": "Undo (u)",
-    "catch('fraction')": "Fraction",
+    "catch('fraction')": "Pressure",
     "catch('quota')": "Quota",
     "removal": "Removal",
     "moratorium": "Moratorium",
@@ -50,7 +51,7 @@ class SeasonTab(View):
         self.perception = Perception.of(play)
         self.forecast: Forecast | None = None
         self.preview = Content()
-        self._undrawn = False
+        self._undrawn = self._switches = False
 
     def compose(self) -> ComposeResult:
         with Vertical(id="plots"):
@@ -77,10 +78,13 @@ class SeasonTab(View):
             yield OptionsPanel()
 
     def on_mount(self) -> None:
-        entitle(self.query_one("#preview"), f"Preview of the {self.play.scenario.model.stock_name}")
-        entitle(self.query_one(OptionsPanel), "Catch options ", ("(↑ ↓ enter)", MUTED))
         entitle(self.query_one(LogPanel), "Log")
-        entitle(self.query_one("#regime"), "Regime ", ("(i: in full)", MUTED))
+        entitle(self.query_one("#regime"), "Where it is heading ", ("(i: details)", MUTED))
+
+    @property
+    def _short(self) -> bool:
+        """Whether every row that says nothing must go to the catch options."""
+        return self.app.size.height < 30
 
     def on_resize(self) -> None:
         self.query_one(StockPanel).on_resize()  # what it shows depends on the terminal's height
@@ -90,9 +94,10 @@ class SeasonTab(View):
         if moved:
             self.perception = Perception.of(play)
             self._show_stock()
-            self.jobs.start("log", lambda: journal(play), self.query_one(LogPanel).show, self._failed, 0.15)
+            self.jobs.start("log", lambda: log_lines(play), self.query_one(LogPanel).show, self._failed, 0.15)
         entitle(self.query_one("#decision"), "The end" if play.finished else f"Decision for {play.year}")
-        self.query_one("#choice", Words).say(decision_text(play, pending))
+        entitle(self.query_one("#preview"), f"Preview of the stock, to {play.year + HORIZON}")
+        self.query_one("#choice", Words).say(decision_text(play, pending, self._short))
         self.set_class(play.finished, "finished")
         options = self.query_one(OptionsPanel)
         options.pending = pending
@@ -112,8 +117,8 @@ class SeasonTab(View):
             options.add_class("stale", update=False)
             self.jobs.start(
                 "options",
-                lambda: gather(catch_options(Forecaster(play), pending)),
-                options.show,
+                lambda: catch_options(Forecaster(play), pending),
+                lambda table: options.show(play, table),
                 self._failed,
                 0.15,
             )
@@ -128,7 +133,9 @@ class SeasonTab(View):
         perception, units = self.perception, self.play.scenario.units
         self.query_one(StockPanel).show(perception)
         entitle(self.query_one("#status"), stock_heading(perception))
-        entitle(self.query_one("#stock"), stock_title(self.play.scenario, "Surveyed" * perception.hidden))
+        revised = perception.reassessment and perception.reassessment.revision
+        key = [(" grey: last year's", MUTED)] if revised else []
+        entitle(self.query_one("#stock"), stock_title(self.play.scenario, seen_as(perception)), *key)
         catches = perception.total_catch
         totals = f" {number(catches.sum())} in all, {number(catches.mean())} a year" if len(catches) else ""
         entitle(self.query_one("#catch"), in_units("Catch", units), (totals, "not bold $foreground"))
@@ -142,23 +149,21 @@ class SeasonTab(View):
     def _previewed(self, forecast: Forecast) -> None:
         self.forecast = forecast
         self._plot()
+        self.query_one(RegimePanel).previewed(forecast)
         play, levels = self.play, self.perception.levels
-        self._say_preview(preview_text(play, levels, forecast, "…"))
-        self.jobs.start(
-            "switch",
-            lambda: switch_chance(Forecaster(play), forecast),
-            lambda chance: self._say_preview(preview_text(play, levels, forecast, percent(chance))),
-            self._failed,
-        )
+
+        def switched(history: RegimeHistory) -> None:
+            self._switches = bool(history.switches) or not self._short
+            said = switch_outlook(history, forecast) if self._switches else ""
+            self._say_preview(preview_text(play, levels, forecast, said))
+
+        self._say_preview(preview_text(play, levels, forecast, "…" if self._switches else ""))
+        self.jobs.start("switch", lambda: switches_ahead(Forecaster(play), forecast), switched, self._failed)
 
     def _say_preview(self, text: Content) -> None:
         self.query_one("#preview", Words).say(text)
         self.query_one("#preview").remove_class("stale", update=False)
-        quota = (
-            ""
-            if self.forecast is None
-            else row("Quota", amount(self.forecast.quota, self.play.scenario.units))
-        )
+        quota = "" if self.forecast is None else quota_row(self.play, self.forecast.decision)
         self.preview = lines(quota, text)
         self.post_message(self.Previewed(self.preview))
 

@@ -2,9 +2,15 @@
 
 from textual.content import Content
 
-from fishsim.play.perception import Perception
+from fishsim.models.age_structured import AgeStructured
+from fishsim.models.base import weigh
+from fishsim.play.perception import Perception, latest_view
+from fishsim.play.record import remnant
 from fishsim.stability.zones import low_groups, zone_of
 from fishsim.tui.text import MUTED, SIGNS, Words, columns, lines
+from fishsim.wording.decisions import class_name
+from fishsim.wording.journal import fished_words
+from fishsim.wording.preview import revision_words
 from fishsim.wording.regimes import BELOW
 from fishsim.words import amount, number, percent, quoted
 
@@ -12,9 +18,16 @@ _ROOM_FOR_ALL = 36  # rows of the terminal
 _FEW = 3
 
 
+def seen_as(perception: Perception) -> str:
+    """What kind of stock is shown, to go before its name."""
+    if not perception.hidden:
+        return ""
+    return "Estimated" if perception.estimated else "Surveyed"
+
+
 def stock_heading(perception: Perception) -> str:
-    name, year = perception.om.model.stock_name.capitalize(), perception.years[-1]
-    return f"{name}, survey of {year}" if perception.hidden else f"{name} in {year}"
+    name = f"{seen_as(perception)} {perception.om.model.stock_name}".strip().capitalize()
+    return f"{name} in {perception.years[-1]}"
 
 
 def _zone(perception: Perception) -> tuple[str, str]:
@@ -31,6 +44,19 @@ def _alarms(perception: Perception) -> Content:
     return lines(
         *(Content.styled(f"{SIGNS[z]} {quoted(names)} {BELOW[z]}", "bold $error") for z, names in zones)
     )
+
+
+def _data(perception: Perception) -> str:
+    """How the assessment has changed or, where the truth is shown, how far from it the advice is."""
+    play, model = perception.play, perception.om.model
+    if perception.hidden or play.finished:
+        return revision_words(perception.reassessment) if perception.reassessment else ""
+    view = latest_view(play)
+    seen, true = (weigh(stock, model.spawning)[-1] for stock in (view.seen.by_class, perception.stock))
+    if abs(seen - true) <= 0.03 * true:
+        return ""
+    what = "The estimate" if view.estimate else "The survey"
+    return f"{what} {'' if view.year == play.year else f'of {view.year} '}says {number(seen)}"
 
 
 def _share(part: float, whole: float) -> str:
@@ -53,37 +79,48 @@ class StockPanel(Words):
     def on_resize(self) -> None:
         if (perception := self.perception) is None:
             return
-        scenario, now = perception.om.scenario, perception.spawners[-1]
-        zone, colour = _zone(perception)
-        head = Content.assemble((amount(now, scenario.units), "bold"), " ", (zone, colour))
+        scenario, model, now = perception.om.scenario, perception.om.model, perception.spawners[-1]
+        head = Content.assemble(
+            (amount(remnant(now, perception.levels), scenario.units), "bold"), " ", _zone(perception)
+        )
         levels = {
-            "BMSY": perception.optimum.spawners,
-            "limit": perception.levels.limit,
-            "unfished": perception.levels.unfished,
+            "BMSY": perception.optimum.spawners[0],
+            "limit": perception.levels.limit[0],
+            "unfished": perception.levels.unfished[0],
         }
-        rows = [["", *levels], ["Level", *(number(level[0]) for level in levels.values())]]
-        rows.append(["Now at", *(_share(now, level[0]) for level in levels.values())])
-        alarms, classes = _alarms(perception), len(scenario.model.classes)
+        fished = fished_words(scenario, perception.optimum.target) if len(model.targets) > 1 else ""
+        first = head, _alarms(perception)
+        data = Content.styled(_data(perception), MUTED)
         if self.whole or self.app.size.height >= _ROOM_FOR_ALL:
-            self.say(head, alarms, self._table(rows), self._by_class(perception))
-        elif 1 < classes <= _FEW:
-            brief = ", ".join(f"{name} {number(levels[name][0])}" for name in ("BMSY", "limit"))
-            self.say(head, alarms or Content.styled(brief, MUTED), self._by_class(perception))
-        else:
-            self.say(head, alarms, self._table(rows))
+            rows = [["", *levels], ["Level", *map(number, levels.values())]]
+            rows.append(["Now at", *(_share(now, level) for level in levels.values())])
+            basis = Content.styled(f"BMSY is that of fishing {fished}." if fished else "", MUTED)
+            self.say(*first, data, self._table(rows), basis, self._by_class(perception))
+            return
+        brief = f"Limit {number(levels['limit'])}, BMSY {number(levels['BMSY'])}"
+        if fished and perception.optimum.target != model.whole:
+            brief += f" ({fished})"
+        few = not isinstance(model, AgeStructured) and 1 < len(model.classes) <= _FEW
+        sizes = zip(model.classes, perception.stock[:, -1], strict=True) if few else ()
+        classes = ", ".join(f"{name} {number(size)}" for name, size in sizes)
+        self.say(*first, "" if few else data, Content.styled(brief, MUTED), classes)
 
     def _table(self, rows: list[list[str]]) -> Content:
         header, *body = columns(rows, self.size.width or 34)
         return lines(header.stylize(MUTED), *body)
 
     def _by_class(self, perception: Perception) -> Content | str:
-        classes = perception.om.model.classes
-        if len(classes) == 1:
+        model, now, best = perception.om.model, perception.stock[:, -1:], perception.optimum.stock
+        if len(model.classes) == 1:
             return ""
-        by_class = (
-            perception.stock[:, -1],
-            perception.optimum.stock[:, 0],
-            perception.om.truth.unfished_mean[:, 0],
-        )
-        rows = [[name, *map(number, values)] for name, *values in zip(classes, *by_class, strict=True)]
-        return self._table([["Class", "now", "at MSY", "unfished"], *rows])
+        figures = {"now": now, "at MSY": best, "unfished": perception.om.truth.unfished_mean}
+        if isinstance(model, AgeStructured):
+            figures = {"biomass": now, "numbers": model.numbers(now), "at MSY": model.numbers(best)}
+        rows = [
+            [class_name(model, name), *(number(values[row, 0]) for values in figures.values())]
+            for row, name in enumerate(model.fish_classes)
+        ]
+        if isinstance(model, AgeStructured):
+            for plus_group in rows[len(model.ages) - 1 :: len(model.ages)]:
+                plus_group[0] += "+"
+        return self._table([["Class", *figures], *rows])

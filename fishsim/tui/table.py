@@ -18,12 +18,13 @@ class Table(DataTable[Text]):
     def _cell(self, text: str, place: int, style: str = "") -> Text:
         figure = 0 < place <= len(self.headers) - self.words
         cell = Text(text, style, justify="right" if figure else "left", no_wrap=True)
-        if place == 0:
-            cell.truncate(max(self.app.size.width // 3, 24), overflow="ellipsis")
+        if place == 0 and text not in self.headers:
+            cell.truncate(max(self.app.size.width // 4, 21), overflow="ellipsis")
         return cell
 
     def fill(self, rows: Sequence[Sequence[str]], cursor: int = 0, inks: Sequence[Ink] = ()) -> None:
         self.clear(columns=True)
+        self.header_height = 1 + max(header.count("\n") for header in self.headers)
         self.add_columns(*(self._cell(header, place) for place, header in enumerate(self.headers)))
         for number, row in enumerate(rows):
             style = getattr(self.app.current_theme, inks[number]) if number < len(inks) else ""

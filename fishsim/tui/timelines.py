@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,12 +42,16 @@ def _add_history(drawing: Drawing, series: Series | None) -> None:
         add_line(drawing, series.years, series.values, "muted")
 
 
-def _add_fan(drawing: Drawing, years: range, fan: Fan) -> None:
-    lowest, low, median, high, highest = fan.quantiles
+def add_bands(drawing: Drawing, years: range, fan: Fan, ink: Ink) -> None:
+    lowest, low, _, high, highest = fan.quantiles
     if lowest != highest:
-        drawing.bands += [Band(years, lowest, highest, "accent"), Band(years, low, high, "accent")]
-    add_line(drawing, years, median, "accent")
+        drawing.bands += [Band(years, lowest, highest, ink), Band(years, low, high, ink)]
     drawing.top = max(drawing.top, min(max(highest), 1.5 * max(high)))
+
+
+def _add_fan(drawing: Drawing, years: range, fan: Fan) -> None:
+    add_bands(drawing, years, fan, "accent")
+    add_line(drawing, years, fan.median, "accent")
 
 
 def stock_levels(perception: Perception) -> list[Level]:
@@ -62,10 +67,15 @@ def stock_levels(perception: Perception) -> list[Level]:
 def stock_drawing(perception: Perception, forecast: Forecast | None, ahead: int = HORIZON) -> Drawing:
     levels = stock_levels(perception)
     drawing = Drawing(span(perception, ahead), 1.08 * max(level.y for level in levels[:3]), levels=levels)
-    _add_history(drawing, perception.om.scenario.history.stock)
     if forecast is not None:
         _add_fan(drawing, forecast.years, forecast.spawners)
-    add_line(drawing, perception.years, perception.spawners, "primary")
+    if (change := perception.reassessment) and change.now:
+        for assessment, ink in zip((change.before, change.now), ("muted", "primary"), strict=True):
+            if assessment is not None:
+                add_line(drawing, assessment.years, assessment.spawners, cast(Ink, ink))
+    else:
+        _add_history(drawing, perception.om.scenario.history.stock)
+        add_line(drawing, perception.years, perception.spawners, "primary")
     add_line(drawing, perception.years[-1:], perception.spawners[-1:], "primary", "●")
     return drawing
 

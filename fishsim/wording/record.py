@@ -3,7 +3,7 @@
 from fishsim.play.record import Record
 from fishsim.scenario.schema import Scenario
 from fishsim.wording.regimes import BELOW
-from fishsim.words import amount, percent, quoted
+from fishsim.words import amount, quoted
 
 
 def _left(record: Record, units: str | None) -> str:
@@ -18,26 +18,10 @@ def outcome(record: Record, scenario: Scenario, who: str = "You") -> str:
     if record.collapsed_in is not None:
         said.append(f"The stock collapsed in {record.collapsed_in}.")
     elif record.lost_groups:
-        said.append(f"{quoted(record.lost_groups)} collapsed.")
+        said.append(f"The stock held, but {quoted(record.lost_groups)} collapsed.")
     elif not record.ends_low:
         said.append("The stock never collapsed.")
     for zone, groups in record.groups_end.items():
         if record.collapsed_in is None and (others := [g for g in groups if g not in record.lost_groups]):
             said.append(f"{quoted(others)} ended {BELOW[zone]}.")
     return " ".join(said)
-
-
-def ranking(found: list[Record], scenario: Scenario) -> str:
-    """The first record, and how it compares with the best of the others."""
-    mine, *others = found
-    own, units = outcome(mine, scenario), scenario.units
-    safe = [other for other in others if other.safe and other.metrics.mean_catch > 0]
-    if not safe:
-        return f"{own} None of the scenario's policies both fished and avoided collapse in these years."
-    best = max(safe, key=lambda record: record.metrics.mean_catch)
-    gap = mine.metrics.mean_catch / best.metrics.mean_catch - 1
-    yours = "as much" if abs(gap) < 5e-4 else f"{percent(abs(gap))} {'more' if gap > 0 else 'less'}"
-    return (
-        f"{own} Of the policies that avoided collapse in these years, {quoted([best.metrics.policy])} caught "
-        f"most, {amount(best.metrics.mean_catch, units)}, and left {_left(best, units)}; you caught {yours}."
-    )

@@ -9,10 +9,12 @@ from fishsim.play.journal import journal
 from fishsim.play.options import catch_options
 from fishsim.play.perception import Perception
 from fishsim.play.record import records
-from fishsim.play.situation import Situation, switch_chance
+from fishsim.play.situation import Situation, switches_ahead
 from fishsim.scenario.loading import load
 from fishsim.stability.regimes.switches import regime_history, summarise
-from fishsim.wording.record import ranking
+from fishsim.wording.journal import log_lines
+from fishsim.wording.preview import option_name
+from fishsim.wording.record import outcome
 from tests.build import CYCLING, NOISE, fraction, quota, scenario
 
 
@@ -76,22 +78,22 @@ def test_a_realistic_play_hides_unreported_catch_and_the_environment_until_the_e
     fall = {"kind": "step", "parameter": "r", "year": 2028, "factor": 0.5}
     play = after(3, quota(10), realistic=True, years=4, uncertainty={"unreported": 0.5}, environment=[fall])
     assert Perception.of(play).total_catch == pytest.approx([10] * 3)
-    assert not journal(play)
+    assert [entry.code for entry in journal(play)] == ["followed"]
     play.step()
     assert Perception.of(play).total_catch == pytest.approx([15] * 4)
-    assert [entry.text for entry in journal(play)] == ["The parameter r changes to 50% of its value."]
+    assert log_lines(play)[0].text == "The parameter r changes to 50% of its value."
 
 
 def test_catch_options_follow_the_schaefer_equation():
     play = after(0, quota(100), initial={"stock": 400})
-    options = {option.label: option for option in catch_options(Forecaster(play), Decision())}
+    options = {option_name(o.basis): o for o in catch_options(Forecaster(play), Decision()).options}
     assert {name: o.quota for name, o in options.items()} == pytest.approx(
         {"Advice": 100, "No catch": 0, "FMSY": 80}
-        | {"Advice -50%": 50, "Advice -25%": 75, "Advice +25%": 125, "Advice +50%": 150}
+        | {"50% less": 50, "25% less": 75, "25% more": 125, "50% more": 150}
     )
     for option in options.values():
         assert option.next_spawners == pytest.approx(400 + 0.4 * 400 * 0.6 - option.quota)
-    assert (options["No catch"].collapse_if_kept, options["Advice +50%"].collapse_if_kept) == (0, 1)
+    assert (options["No catch"].kept.share, options["50% more"].kept.share) == (0, 1)
 
 
 def test_changing_a_quota_keeps_its_split_between_classes():
@@ -117,21 +119,22 @@ def test_the_journal_and_the_record_agree_on_a_collapse():
         play.step()
     found = records(play)
     # The stock opens 2029 at 10 and is then fished out, so the mean of 2029 to 2031 is the first under 100.
-    assert [(e.year, e.kind) for e in journal(play) if e.kind == "alarm"] == [(2031, "alarm")]
+    assert [e.year for e in journal(play) if e.code == "collapse"] == [2031]
     assert [(r.metrics.policy, r.collapsed_in) for r in found] == [
         ("Your decisions", 2031),
         ("Mild", None),
         ("No fishing", None),
     ]
     assert found[0].metrics.mean_catch == pytest.approx(Perception.of(play).total_catch.mean())
-    assert "collapsed in 2031" in ranking(found, play.scenario)
-    assert "“Mild” caught most, 50.0" in ranking(found, play.scenario)
+    assert "collapsed in 2031" in outcome(found[0], play.scenario)
 
 
 def test_a_quota_above_msy_is_a_switch_only_if_it_is_kept():
     play = after(0, quota(50))
     forecaster, once = Forecaster(play), Decision(quota=150)
-    chances = [switch_chance(forecaster, forecaster.forecast(each)) for each in (once, kept(once, play))]
+    chances = [
+        switches_ahead(forecaster, forecaster.forecast(each)).switched for each in (once, kept(once, play))
+    ]
     assert chances == [0, 1]
 
 
@@ -160,22 +163,21 @@ def test_the_record_counts_what_the_last_season_leaves(last, words):
     play.step(quota=last)
     found = records(play)
     assert found[0].spawners == pytest.approx([500] * 4 + [600 - last])
-    assert words in ranking(found, play.scenario)
-    assert "and left 500; you caught" in ranking(found, play.scenario)
+    assert words in outcome(found[0], play.scenario)
 
 
 def test_a_group_emptied_in_the_last_season_is_named():
     play = Play(load("predator-prey").model_copy(update={"years": 1}))
     group = play.scenario.model.classes[-1]
     play.step(fraction={group: 1.0})
-    said = ranking(records(play), play.scenario)
+    said = outcome(records(play)[0], play.scenario)
     assert f"“{group}” ended below the collapse level." in said
     assert "never" not in said
 
 
 def test_catch_options_take_the_place_of_a_closure():
     def quotas(pending):
-        return {option.label: option.quota for option in catch_options(Forecaster(play), pending)}
+        return {option_name(o.basis): o.quota for o in catch_options(Forecaster(play), pending).options}
 
     play = after(1, quota(100), initial={"stock": 500})
     closure = Decision.of(events=[{"kind": "moratorium", "year": play.year, "years": 3}])

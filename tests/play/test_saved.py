@@ -40,7 +40,7 @@ def test_a_play_that_comes_out_otherwise_than_it_was_played_says_so(tmp_path):
     save_play(play, path := tmp_path / "a.json")
     path.write_text(json.dumps(changed(json.loads(path.read_text()), ["policy", "u"], 0.2)))
     (warning,) = load_play(path).scenario.warnings
-    assert f"after 2027 the {play.scenario.model.stock_name} was 550.0, and is now 500.0" in warning
+    assert f"after 2027 the {play.scenario.model.stock_name} was 550, and is now 500." in warning
 
 
 @pytest.mark.parametrize("name", bundled("scenarios"))

@@ -12,7 +12,6 @@ from fishsim.cli.options import Loader
 from fishsim.cli.play import open_play
 from fishsim.evaluation.compare import compare
 from fishsim.play import Decision, load_play
-from fishsim.play.journal import journal
 from fishsim.play.perception import Perception
 from fishsim.reporting.document import Document
 from fishsim.reporting.play import record
@@ -27,6 +26,7 @@ from fishsim.tui.log_panel import LogPanel
 from fishsim.tui.play_screen import PlayScreen
 from fishsim.tui.regime_panel import RegimePanel
 from fishsim.tui.text import Words
+from fishsim.wording.journal import log_lines
 from fishsim.words import number
 
 
@@ -133,6 +133,7 @@ async def test_a_policy_s_settings_can_be_changed():
 
 async def test_undo_redo_rewind_and_branches_with_the_mouse_too():
     async with playing("shelf-stock", size=(160, 50)) as (pilot, screen):
+        await pilot.press("enter")
         await pilot.click("Button.-primary")
         await pilot.press("t", "u", "u", "r")
         assert screen.play.year == 2037
@@ -154,7 +155,7 @@ async def test_the_preview_follows_the_decision_and_an_option_can_be_chosen():
         await settle(pilot)
         assert "This quota once: ✗ dying out\nIf you kept it: ✗ dying out" in words(screen)
         assert "! below the limit\nCollapse" in words(screen)
-        assert "Switch   100%" in words(screen)
+        assert "Switch   100% to dying out (worse)" in words(screen)
         screen.query_one("OptionsPanel OptionList").focus()
         await pilot.press("down", "enter")
         await pilot.pause()
@@ -174,12 +175,12 @@ async def test_a_remedy_is_applied_with_one_key_and_the_log_records_the_switch()
         }
         await pilot.press("5")
         await settle(pilot)
-        assert screen.query_one("#remedy-list", OptionList).option_count == 3
-        await pilot.press("enter")
+        assert screen.query_one("#remedy-list", OptionList).option_count == 4
+        await pilot.press("down", "enter")
         await pilot.pause()
         await pilot.press("space", "space")
         await settle(pilot)
-        assert "Regime: 3-year cycle → steady (event)." in [
+        assert "Switch: 3-year cycle → steady (better), caused by an event." in [
             e.text for e in screen.query(LogPanel).first().entries
         ]
 
@@ -233,7 +234,7 @@ async def test_a_model_without_spawners_is_not_said_to_have_them():
         name = screen.play.scenario.model.stock_name
         assert titles.count(f"{name.capitalize()} (t)") == 2
         assert not [title for title in titles if "pawn" in title]
-        assert f"The {name} has collapsed." in [entry.text for entry in journal(screen.play)]
+        assert f"The {name} has collapsed." in [entry.text for entry in log_lines(screen.play)]
 
 
 async def test_the_end_screen_and_the_report_show_a_stock_emptied_in_the_last_season():
@@ -243,9 +244,9 @@ async def test_the_end_screen_and_the_report_show_a_stock_emptied_in_the_last_se
         await pilot.press("space")
         await settle(pilot)
         left, end = number(screen.play.state.stock[0, 0]), pilot.app.screen
-        assert f"of {left} t, below the collapse level. Of the" in words(end)
+        assert f"of {left} t, below the collapse level." in words(end)
         row = [str(cell) for cell in end.query_one(DataTable).get_row_at(0)]
-        assert (row[3], row[5]) == (f"✗ {left}", "ends low")
+        assert (row[3], row[4]) == (f"✗ {left}", "ends low")
     played, document = screen.play, Document("", "")
     (result,) = compare([played.export()]).scenarios
     record(
@@ -291,13 +292,13 @@ def visible(screen):
 @pytest.mark.parametrize(
     ("name", "shown"),
     [
-        ("hidden-spawning-group", ["✗ “small” below the collapse level", " small  ", " large  "]),
-        ("predator-prey", [" juveniles  ", " adults  ", " predators  "]),
+        ("hidden-spawning-group", ["✗ “small” below the collapse level", "small ", ", large "]),
+        ("predator-prey", ["juveniles 0.", "adults 0.", "predators "]),
     ],
 )
 async def test_a_small_terminal_shows_a_few_classes_and_names_a_lost_group(name, shown, monkeypatch):
     sentence = "A long sentence. " * 30 + "Its end."
-    monkeypatch.setattr("fishsim.tui.regime_panel.tipping_words", lambda _: sentence)
+    monkeypatch.setattr("fishsim.tui.regime_panel.tipping_words", lambda *_, **__: sentence)
     async with playing(name) as (pilot, screen):
         await pilot.press("t")
         await settle(pilot)
@@ -307,12 +308,10 @@ async def test_a_small_terminal_shows_a_few_classes_and_names_a_lost_group(name,
         assert "end." in visible(pilot.app.screen)
 
 
-async def test_catch_options_mark_a_risk_that_hides_a_group_s():
+async def test_catch_options_name_a_group_that_is_lost():
     async with playing("predator-prey") as (pilot, screen):
-        await settle(pilot)
-        assert "*" not in visible(screen)
         screen.play.step(fraction={"predators": 1})
         await pilot.press("space")
         await settle(pilot)
-        assert "*0%" in visible(screen)
-        assert "(* group at risk)" in visible(screen)
+        assert "No option saves “predators”." in visible(screen)
+        assert "; predators 100% !" in visible(screen)
