@@ -70,8 +70,8 @@ def read_catch_index(
         columns.warn(caution("catch-assumed", years=spans(assumed), last=last, catch=catch[last]))
         catch |= dict.fromkeys(assumed, catch[last])
     years, surveyed = np.array(list(catch), dtype=np.int64), np.arange(min(catch), end + 1)
-    for name, own in timing.items():  # one survey may open the last year, and another come too late in it
-        if end not in catch and own.get(end):
+    for name in indices:  # one survey may open the last year, and another come too late in it
+        if end not in catch and timing.get(name, {}).get(end):
             del indices[name][end]
     indices = {name: values for name, values in indices.items() if values.keys() & set(surveyed.tolist())}
     for name in (name for name, values in indices.items() if len(values) == 1 < len(indices)):

@@ -37,11 +37,9 @@ def year_columns(table: Table) -> list[str]:
         or (header in years and header in table.unnamed and not named)
         or (header in years and role(header) is not Role.OTHER and _run_on(years[header]))
     ]
-    if (
-        named
-        and (before := [h for h in filled[: filled.index(named[0])] if table.holds_numbers(h)]) == found[:1]
-    ):
-        found = [header for header in found if header not in before]  # row numbers, which may pass 1,800
+    before = list(filter(table.holds_numbers, filled[: filled.index(named[0])])) if named else []
+    if len(before) == 1 and before[0] in found and not names_cohorts(before[0]):
+        found.remove(before[0])  # row numbers, which may pass 1,800
     return found or named
 
 

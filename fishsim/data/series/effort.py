@@ -27,15 +27,9 @@ def catch_per_effort(columns: Columns, parts: list[Column]) -> dict[str, dict[in
         columns.take(effort, "effort")
         caught = [catch] if catch else parts
         for fleet in split(columns, effort, Role.EFFORT):
-            if fleet.kind:
-                by_fleet = [_fleet_catch(columns, fleet, part) for part in caught]
-                landed = {
-                    y: sum(one[y] for one in by_fleet)
-                    for y in by_fleet[0]
-                    if all(y in one for one in by_fleet)
-                }
-            else:
-                landed = catch_by_year(columns, caught)
+            own_catches = [_fleet_catch(columns, fleet, part) for part in caught]
+            years = set.intersection(*map(set, own_catches))
+            landed = {year: sum(one[year] for one in own_catches) for year in years}
             spent = by_year(columns, fleet, positive=False)
             title = f"{fleet.kind} {'+'.join(part.header for part in caught)}/{effort.header}".strip()
             indices[title] = {
@@ -54,9 +48,14 @@ def _own_catch(effort: Column, catches: list[Column]) -> Column | None:
 
 
 def _fleet_catch(columns: Columns, fleet: Column, catch: Column) -> dict[int, float]:
+    """The catch behind this effort: of its own fleet, if only one fleet has an effort or each has."""
+    fished = fleet.whole.numbers() > 0
     for own in split(columns, catch, Role.CATCH):
-        if own.kind == fleet.kind:
+        alone = own.table is fleet.table and own.rows[fished].all()
+        if own.kind and (own.kind == fleet.kind or alone):
             return by_year(columns, own, positive=False)
+    if not fleet.kind:
+        return catch_by_year(columns, [catch])
     raise columns.error(
         f"there is an effort for '{fleet.kind}', but no catch of its own in {columns.labels([catch])}. "
         "Give catch and effort for the same fleets."

@@ -111,6 +111,9 @@ SAME = {
     "years after their series": [wide("catch,year,cpue,year", CATCH, YEARS, SPRING[::-1], YEARS[::-1])],
     "an index twice": [wide("year,catch,cpue", YEARS, CATCH, SPRING), wide("year,survey", YEARS, SPRING)],
     "catch and effort": [wide("year,catch,days at sea", YEARS, CATCH, CATCH / SPRING)],
+    "effort of one fleet": [
+        long("year,fleet,catch,effort", (YEARS, "A", TRAWL, TRAWL / SPRING), (YEARS, "B", LINE, ""))
+    ],
     "effort in a file": [CATCHES, wide("timeE,obsE", YEARS, CATCH / SPRING)],
 }
 
