@@ -7,7 +7,8 @@ from typing import Literal
 from fishsim.caution import caution, code_of
 from fishsim.evaluation import ranking
 from fishsim.evaluation.catch_options import Basis, CatchOptions, Option
-from fishsim.evaluation.fallbacks import ices_fallback, index_advice, real_indices
+from fishsim.evaluation.estimators import costly
+from fishsim.evaluation.fallbacks import has_index_rule, ices_fallback, index_advice, real_indices
 from fishsim.evaluation.first_catch import FirstCatch
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.performance import performance, simulated
@@ -18,6 +19,7 @@ from fishsim.models.fishing import Quota
 from fishsim.policies.base import Policy
 from fishsim.policies.constant_catch import ConstantCatch
 from fishsim.scenario.schema import Scenario
+from fishsim.words import amount
 
 Method = Literal["standards", "named", "ices-rule", "ices-rule-reduced", "index-rule", "none"]
 _MULTIPLES = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)
@@ -83,7 +85,7 @@ def advise(
     """From the named policies, or all. One that is named alone is followed, whatever standards it misses."""
     named = [policy.label for policy in scenario.policies(names, baseline=False)] if names else []
     if not sound(scenario):
-        return _without_a_model(scenario, asked)
+        return _without_a_model(scenario.only(names), asked)
     found = performance(scenario, names, workers)
     return advice_from(found, named[0] if len(named) == 1 else None, asked, workers)
 
@@ -106,7 +108,8 @@ def advice_from(
     policy, quota, course, metrics = chosen
 
     table = CatchOptions(first, policy, quota)
-    policies = scenario.policies([m.policy for m in compared.metrics])
+    # Each row is a whole simulation, which refits make slow.
+    policies = [] if costly(scenario, [policy]) else scenario.policies([m.policy for m in compared.metrics])
     options = table.table([*table.standard(policies), *asked], workers)
     warnings += first_catch_cautions(scenario, [metrics]) + _out_of_reach(options, asked)
     if method == "named" and not metrics.meets_standards:
@@ -181,9 +184,12 @@ def _out_of_reach(options: Sequence[Option], asked: Sequence[Basis]) -> list[str
 
 def _without_a_model(scenario: Scenario, asked: Sequence[Basis]) -> CatchAdvice:
     warnings = cautions(scenario)
-    if (found := index_advice(scenario)) is None:
+    if not has_index_rule(scenario):
         return CatchAdvice(scenario, "none", warnings)
-    rule, catch = found
+    (rule, catch), first = index_advice(scenario), FirstSeason(scenario)
+    if catch > (most := float(first.at_fmsy(scenario.model.whole).total[0])):
+        warnings.append(caution("advice-held-to-fmsy", catch=amount(catch, scenario.units, 4)))
+        catch = most
     if scenario.start_year - (last := max(index.years[-1] for index in real_indices(scenario))) > _STALE:
         warnings.append(caution("advice-on-old-index", year=last))
     warnings += record_cautions(scenario, {rule.label: catch})

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fishsim.evaluation.estimators import costly
 from fishsim.evaluation.results import Detection
 from fishsim.evaluation.risk_counts import LimitCount
 from fishsim.models.fishing import Quota, fish
@@ -23,14 +24,15 @@ from fishsim.simulation.season import observed_stock, seasons, sides, start
 from fishsim.spec import Array
 
 FALSE_ALARMS = 0.05
-REPLICATES = 400
+REPLICATES, REFITTED = 400, 60  # the second where each needs its own assessments
 _LARGEST = 2.0  # of one season's log error, so that a stock near nothing does not decide the test
 _LEAST_SPREAD = 0.005  # no survey is more exact, though a scenario may have no noise
 
 
 def forecast_errors(scenario: Scenario, policy: Policy) -> tuple[Array, np.ndarray]:
     """The running sum as each season opens, and whether the stock has been below its limit (years, lanes)."""
-    om = OperatingModel(scenario, range(min(distinct_replicates(scenario), REPLICATES)))
+    most = REFITTED if costly(scenario, [policy]) else REPLICATES
+    om = OperatingModel(scenario, range(min(distinct_replicates(scenario), most)))
     manager, limit = sides(om)[1], LimitCount(om)
     model, p = manager.model, manager.parameters(om.lanes)
     timed = any(index.timing for index in scenario.observation.index)

@@ -4,11 +4,11 @@ from statistics import fmean
 
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.models.fishing import Quota
-from fishsim.policies.base import InForce
+from fishsim.policies.base import InForce, Policy
 from fishsim.policies.hockey_stick import IcesMsy
 from fishsim.policies.ices_advice import IcesAdvice
 from fishsim.policies.index import Index
-from fishsim.policies.index_rules import Rb
+from fishsim.policies.index_rules import CategoryThree, Rb
 from fishsim.policies.limits import Limits
 from fishsim.scenario.observation import ObservationModel
 from fishsim.scenario.schema import Scenario
@@ -53,15 +53,26 @@ def real_indices(scenario: Scenario) -> list[Index]:
     return [index.model_copy(update={"missing": 1.0}) for index in found]
 
 
-def index_advice(scenario: Scenario) -> tuple[Rb, float] | None:
-    """ICES's rb rule on the real data, and its catch; None if there is no index or no catch to build on."""
-    indices, past = real_indices(scenario), scenario.history.catch
-    if not (indices and past) or (scenario.fit and not scenario.fit.units_agree):
-        return None
-    last = past.values[-1] or fmean(past.values[-3:])
-    rule = Rb(name="ICES rb rule", start_catch=last or None)
+def has_index_rule(scenario: Scenario) -> bool:
+    """Whether there is an index to follow and a catch to build on."""
+    one_unit = scenario.fit is None or scenario.fit.units_agree
+    return bool(one_unit and scenario.history.catch and real_indices(scenario))
+
+
+def index_advice(scenario: Scenario) -> tuple[Policy, float]:
+    """The scenario's own rb, rfb or chr rule, or else plain rb, and its catch from the real data alone."""
+    assert scenario.history.catch is not None
+    rule = next((policy for policy in scenario.policy if isinstance(policy, CategoryThree)), Rb())
+    catches = scenario.history.catch.values
+    last = rule.start_catch or catches[-1] or fmean(catches[-3:])
+    rule = rule.model_copy(
+        update={"name": rule.name or f"ICES {rule.kind} rule", "start_catch": last or None}
+    )
     if not last:
         return rule, 0.0
-    management = scenario.management.model_copy(update={"estimator": None})
-    bare = {"observation": ObservationModel(index=indices), "management": management, "policy": [rule]}
+    bare = {
+        "observation": ObservationModel(index=real_indices(scenario)),
+        "management": scenario.management.model_copy(update={"estimator": None}),
+        "policy": [rule],
+    }
     return rule, float(FirstSeason(scenario.model_copy(update=bare)).quota(rule).total[0])

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 from fishsim.evaluation.results import Comparison, Judged, Metrics
-from fishsim.evaluation.standards import USUAL_SWING
+from fishsim.evaluation.standards import standards
 from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.schema import Scenario
+
+_WILD, _STEADIER, _LITTLE = 0.3, 4, 0.1
 
 
 def ranked_figure(scenario: Scenario, metrics: Metrics) -> str:
@@ -33,18 +35,21 @@ def near(result: Judged, top: Metrics, other: Metrics) -> bool:
 
 
 def gains_by_swinging(result: Judged, top: Metrics, other: Metrics) -> bool:
-    """A policy that sets a stock cycling can average more than MSY. That is no gain over MSY taken steadily.
+    """Whether `top` leads a far steadier policy only by a little, or by cycling to average above MSY.
 
-    Unless the scenario says how much swing it accepts, or a changing environment outdates its MSY.
+    Such a lead counts for nothing, unless the objectives deal with swing themselves.
     """
-    scenario, aims = result.scenario, result.scenario.objectives
-    if aims.max_swing is not None or scenario.environment or ranked_figure(scenario, top) != "catch_long":
+    scenario = result.scenario
+    ruled = scenario.objectives.max_swing is not None or any(s.code == "swing" for s in standards(scenario))
+    if ruled or ranked_figure(scenario, top) != "catch_long":
+        return False
+    if top.catch_variability < max(_WILD, _STEADIER * other.catch_variability):
         return False
     known, (policy,) = reference_points(scenario), scenario.policies([top.policy], baseline=False)
     rule = policy.in_force(scenario.calendar[-1]).rule
-    msy = known.optimum(rule.fished(scenario.model, known)).catch[0]
-    steady = other.catch_variability < min(USUAL_SWING, top.catch_variability / 4)
-    return bool(steady and msy > 0 and abs(score(scenario, other) - msy) <= max(aims.tie, 1e-6) * msy)
+    msy = 0.0 if scenario.environment else float(known.optimum(rule.fished(scenario.model, known)).catch[0])
+    lead = score(scenario, top)
+    return score(scenario, other) >= (1 - _LITTLE) * min(lead, msy or lead)
 
 
 def tied(result: Judged, candidates: list[Metrics]) -> list[Metrics]:

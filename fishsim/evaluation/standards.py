@@ -11,7 +11,7 @@ from fishsim.policies.base import Policy
 from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.schema import Scenario
 
-USUAL_SWING = 0.4
+_USUAL_SWING = 0.4
 FIRST_SLACK = 1e-3
 _CLOSED = 0.1  # of FMSY, and of the last catch
 _CLEAR = 1.2  # times the limit: a stock that needs no closure
@@ -68,7 +68,7 @@ def standards(scenario: Scenario) -> list[Standard]:
     add("blim", "first_leaves", blim, least=True, slack=FIRST_SLACK, exempt=lambda m: not m.first_catch)
     add("first-pressure", "pressure_first", usual(aims.max_first_pressure, 1.0), slack=FIRST_SLACK)
     add("long-pressure", "pressure_long", usual(aims.max_long_pressure, 1.0), slack=_LONG_SLACK)
-    add("swing", "catch_variability", usual(aims.max_swing, USUAL_SWING))
+    add("swing", "catch_variability", usual(aims.max_swing, _USUAL_SWING))
     if scenario.status_quo and not aims.allow_closure:  # or the long term would reward every closure
         add("closure", "pressure_first", _CLOSED, least=True, slack=FIRST_SLACK, exempt=open_or_needed)
     add("collapse", "collapse_risk", aims.max_collapse_risk)

@@ -6,6 +6,7 @@ from fishsim.caution import coded
 from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.results import Metrics
+from fishsim.policies.index_rules import CategoryThree
 from fishsim.simulation.replicates import interval
 from fishsim.wording import catch_options
 from fishsim.wording.standards import missed, the_standards
@@ -108,10 +109,16 @@ def reason(advice: CatchAdvice) -> str:
     """Why this policy, and what it falls short of."""
     scenario, metrics = advice.scenario, advice.metrics
     if advice.method == "index-rule":
+        rule = advice.policy
+        assert isinstance(rule, CategoryThree)
+        basis = (
+            "the last index × a harvest rate" if rule.kind == "chr" else "the last catch × the index's trend"
+        )
+        lengths = " × a ratio of lengths" if rule.kind == "rfb" else ""
         return (
             "The data do not determine a model, so the advice falls back on an index rule, as ICES does: "
-            "the last catch × the index's trend × a safeguard for a low index × 0.5, held to between −30% "
-            "and +20% unless the index is low."
+            f"{basis}{lengths} × a safeguard for a low index × {rule.multiplier:g}, held "
+            f"to between −{percent(rule.max_fall)} and +{percent(rule.max_rise)} unless the index is low."
         )
     if metrics is None or advice.compared is None:
         return ""

@@ -45,7 +45,11 @@ def tried(comparison: Comparison, base: ScenarioResult) -> list[str]:
         "already": "the scenario has it already",
         "dies-unfished": "the stock dies out even unfished",
     }
-    lines = {code: meaning(base.scenario, code) for code in under_doubts(comparison, base)}
+    lines = {}
+    for code, result in under_doubts(comparison, base).items():
+        before, after = (all(m.precautionary for m in each.metrics if m.baseline) for each in (base, result))
+        hopeless = ", which breaks the risk limit even with no fishing" if before and not after else ""
+        lines[code] = meaning(base.scenario, code) + hopeless
     lines |= {code: f"skipped, as {reasons[why]}" for code, why in (base.skipped_doubts or {}).items()}
     return [
         f"{name[0].upper()}{name[1:]}: {lines[code]}." for code, name in doubts.NAMES.items() if code in lines
@@ -68,14 +72,14 @@ def shown(scenario: Scenario, effect: Effect) -> str:
     if (found := effect.detection) is None:
         return "A manager would know of that at once."
     if found.year is None:
-        share = f": by {scenario.calendar[-1]} they do in {percent(found.share)} of futures"
-        return f"The data would hardly show it{share}." if scenario.random else "The data would not show it."
+        only = f"The data would show it by {scenario.calendar[-1]} in only {percent(found.share)} of futures."
+        return only if found.share else "The data would not show it."
     if not scenario.random:
         late = ", after the stock has fallen below its limit" if found.too_late else ""
         return f"Exact data would show it in {found.year}{late}."
     said = f"The data would show it by {found.year} in half of futures"
     if found.too_late and effect.prob3 > scenario.risk.acceptable:
-        said += f", but {percent(found.too_late)} of falls below the limit would come before they did"
+        said += f", but of the futures that fall below the limit, {percent(found.too_late)} do so first"
     return f"{said}."
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fishsim.evaluation import ranking
 from fishsim.evaluation.advice import sound
-from fishsim.evaluation.fallbacks import index_advice
+from fishsim.evaluation.fallbacks import has_index_rule
 from fishsim.evaluation.results import Comparison, Judged, Metrics
 from fishsim.evaluation.standards import standards
 from fishsim.scenario.schema import Scenario
@@ -26,7 +26,7 @@ def withheld(scenarios: Sequence[Scenario]) -> str | None:
     for scenario in scenarios:
         if not sound(scenario):
             where = f" in {quoted([scenario.name])}" if len(scenarios) > 1 else ""
-            if index_advice(scenario) is None:
+            if not has_index_rule(scenario):
                 return f"No advice can be given: {why_unsound(scenario)}{where}."
             return (
                 f"No advice can be given from this comparison: {why_unsound(scenario)}{where}. "
@@ -57,7 +57,7 @@ def _leader(result: Judged, passing: list[Metrics], top: Metrics) -> str:
     meet = f"{_names([m.policy for m in passing])} meet {the_standards(scenario)}; of these {name}"
     if not ranking.near(result, first, top):
         return (
-            f"{meet} is best: it takes the greatest steady yield, {gets}, while {quoted([first.policy])} "
+            f"{meet} is best: it catches {gets}{when}, and steadily, while {quoted([first.policy])} "
             f"averages more only in catches that swing by {percent(first.catch_variability)}"
         )
     others = [m.policy for m in ranking.tied(result, passing) if m is not top]

@@ -136,6 +136,15 @@ def test_with_no_model_the_index_rule_advises_and_states_no_risk(stored_in, valu
     assert words.document(found)["options"][-1]["catch"] is None
 
 
+def test_the_index_rule_is_the_scenario_s_own_and_never_advises_above_the_fmsy_catch():
+    keys = {"fit": FIT | {"determined": False}, "history": LAST}
+    keys["observation"] = {"index": [{"years": [2025, 2026], "values": [1, 2]}]}
+    rule = {"kind": "chr", "harvest_rate": 140}
+    assert advise(scenario(rule, **keys)).catch == pytest.approx(2 * 140 * 0.5)
+    held = advise(scenario(rule, initial={"stock": 300}, **keys))
+    assert (held.catch, [w.code for w in held.warnings]) == (pytest.approx(60), ["advice-held-to-fmsy"])
+
+
 def test_with_neither_model_nor_index_there_is_no_advice():
     found = advise(scenario(fraction(0.1), fit=FIT | {"determined": False}))
     assert (found.method, found.catch, found.options) == ("none", None, [])

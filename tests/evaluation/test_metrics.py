@@ -19,7 +19,7 @@ def test_wilson_agrees_with_scipy(hits, trials):
 
 
 def test_every_figure_equals_one_worked_out_from_the_trajectories(monkeypatch):
-    monkeypatch.setattr("fishsim.evaluation.compare.blocks", lambda _: [range(300), range(300, 700)])
+    monkeypatch.setattr("fishsim.evaluation.compare.blocks", lambda *_: [range(300), range(300, 700)])
     policy = quota(120, events=[{"kind": "moratorium", "below": 120, "reopen": 300}])
     keys = {
         "uncertainty": NOISE,
@@ -62,7 +62,7 @@ def test_every_figure_equals_one_worked_out_from_the_trajectories(monkeypatch):
         "catch_long": catch[20:36].mean(),
         "prob3_short": (stock[:5] < 200).mean(axis=1).max(),
         "prob3_long": (stock[20:] < 200).mean(axis=1).max(),
-        "pressure_long": np.median(paths.pressure[20:36, :300].mean(axis=0)) / 0.2,
+        "pressure_long": np.median(paths.pressure[20:36].mean(axis=0)) / 0.2,
         "closed_years": (paths.quota == 0).sum(axis=0).mean(),
     }
     assert {key: getattr(found, key) for key in expected} == pytest.approx(expected)

@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 
 from fishsim.evaluation.compare import compare
-from fishsim.evaluation.ranking import best, robust
+from fishsim.evaluation.performance import performance
+from fishsim.evaluation.ranking import best, passing, robust
 from fishsim.evaluation.saved import load_results
 from fishsim.evaluation.tuning import tune
 from fishsim.scenario.loading import load
@@ -11,6 +12,7 @@ from fishsim.scenario.objectives import Objectives
 from fishsim.wording.standards import ruled_out
 from fishsim.wording.verdict import verdict
 from tests.build import fraction, metrics, quota, scenario
+from tests.shared_data import shared
 
 TESTS = Path(__file__).parents[1]
 HISTORY = {"catch": {"years": [2025, 2026], "values": [130, 90]}}
@@ -62,6 +64,16 @@ def test_escapement_wins_where_the_optimal_fraction_gains_only_by_cycling(name):
     assert found["Optimal fraction"].metrics.catch_long > found["Escapement"].metrics.catch_long
     assert best(found).policy == "Escapement"
     assert best(compare([load(str(path), {"objectives.max_swing": 1})]).scenarios[0]).policy != "Escapement"
+
+
+def test_plaice_is_not_fished_beyond_fcrash_for_a_few_percent():
+    table = {"table": str(shared("age_north_sea_plaice.csv")), "fbar_ages": [2, 6]}
+    model = {"kind": "age-structured", "a": 5.19711256464428, "b": 1.65466105295713e-6} | table
+    found = performance(
+        scenario(model=model, uncertainty={"process": 0.5, "observation": 0.1}, replicates=60, years=50)
+    )
+    assert passing(found)[0].policy == "Escapement"
+    assert best(found).pressure_first == pytest.approx(1)
 
 
 @pytest.mark.parametrize(
