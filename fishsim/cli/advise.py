@@ -15,7 +15,10 @@ def command(
     scenario: options.Source,
     option: Annotated[
         list[str] | None,
-        typer.Option(metavar="f|catch|ssb=VALUE", help="Add a catch option, as in f=0.36. May be repeated."),
+        typer.Option(
+            metavar="f|catch|ssb=VALUE",
+            help="Add a catch option, as in f=0.36 or f=FLEET:0.2. May be repeated.",
+        ),
     ] = None,
     policy: options.PolicyNames = None,
     years: options.Years = None,
@@ -57,7 +60,9 @@ def show(advice: "CatchAdvice") -> None:
         for line in standards.ruled_out(advice.compared):
             say(line, indent="  ")
     if advice.options:
-        say()
-        columns = catch_options.columns(advice)
-        print_table(list(columns), zip(*columns.values(), strict=True))
+        tables = (catch_options.assumptions, 2), (catch_options.columns, 1), (catch_options.fleet_columns, 1)
+        for table, words_in in tables:
+            if columns := table(advice):
+                say()
+                print_table(list(columns), zip(*columns.values(), strict=True), words_in)
         say(catch_options.caption(advice))

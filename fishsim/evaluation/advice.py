@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from fishsim.caution import caution, code_of
@@ -11,6 +12,7 @@ from fishsim.evaluation.estimators import costly
 from fishsim.evaluation.fallbacks import has_index_rule, ices_fallback, index_advice, real_indices
 from fishsim.evaluation.first_catch import FirstCatch
 from fishsim.evaluation.first_season import FirstSeason
+from fishsim.evaluation.forecast_basis import ForecastBasis, forecast_basis
 from fishsim.evaluation.performance import performance, simulated
 from fishsim.evaluation.results import Judged, Metrics
 from fishsim.evaluation.standards import judged
@@ -47,6 +49,11 @@ class CatchAdvice:
     carry_on: Policy | None = None
     """The last catch in every season, where there is one."""
     carry_on_metrics: Metrics | None = None
+
+    @cached_property
+    def basis(self) -> ForecastBasis | None:
+        """What the forecast assumes for the years before the advice year."""
+        return None if self.metrics is None else forecast_basis(FirstSeason(self.scenario))
 
     @property
     def year(self) -> int:
@@ -176,7 +183,10 @@ def _ices(compared: Judged, first: FirstSeason, workers: int) -> tuple[Method, T
 
 def _out_of_reach(options: Sequence[Option], asked: Sequence[Basis]) -> list[str]:
     return [
-        caution("option-out-of-reach", kind=option.basis.kind, value=option.basis.value)
+        caution(
+            "option-out-of-reach/fleets" if option.basis.fleets else "option-out-of-reach",
+            **vars(option.basis),
+        )
         for option in options[len(options) - len(asked) :]
         if not option.reached
     ]

@@ -2,22 +2,26 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from fishsim.errors import FishsimError, choices
+from fishsim.evaluation.catch_split import Split, by_fleets
 from fishsim.evaluation.fallbacks import ices_rule
 from fishsim.evaluation.first_catch import FirstCatch
-from fishsim.evaluation.first_season import FirstSeason
+from fishsim.evaluation.first_season import FirstSeason, Outcome
 from fishsim.evaluation.performance import simulated
 from fishsim.models.fishing import Quota
 from fishsim.policies.amounts import checked_amounts
 from fishsim.policies.base import Policy
 from fishsim.scenario.schema import is_baseline
 
-Kind = Literal["advice", "ices", "fmsy", "zero", "status-quo", "policy", "limit", "bmsy", "f", "catch", "ssb"]
+Kind = Literal[
+    "advice", "ices", "fmsy", "zero", "status-quo", "intermediate-f", "policy", "limit", "trigger", "bmsy",
+    "f", "catch", "ssb",
+]  # fmt: skip
 ASKED: tuple[Kind, ...] = ("f", "catch", "ssb")
 _POLICY_ROWS = 10
 _GRID, _ROUNDS = 65, 7  # each round narrows a search 64 times
@@ -31,23 +35,38 @@ class Basis:
     value: float | None = None
     """What was asked for; of the advice or the status quo, a multiple."""
     policy: str | None = None
+    fleets: tuple[tuple[str, float], ...] = ()
+    """What was asked for of single fleets, in place of `value`."""
 
     @classmethod
     def asked(cls, text: str) -> "Basis":
-        """From words such as f=0.36."""
+        """From words such as f=0.36 or, by fleet, catch=Trawl:4000,Nets:950."""
         key, equals, given = (part.strip() for part in text.partition("="))
         kind = next((kind for kind in ASKED if kind == key.lower()), None)
         if not equals:
             raise FishsimError(f"Found the option '{text}'; write it as f=0.36, catch=4952 or ssb=2974.")
         if kind is None:
             raise FishsimError(f"Unknown kind of option '{key}'. {choices(key, ASKED)}")
-        try:
-            value = float(given)
-        except ValueError:
-            value = math.nan
-        if not 0 <= value < 1e100:
-            raise FishsimError(f"The option {key}: found '{given}'; give a number that is not negative.")
-        return cls(kind, value)
+        if ":" not in given:
+            return cls(kind, _amount(key, given))
+        parts = [part.rpartition(":") for part in given.split(",")]
+        fleets = {name.strip(): _amount(key, amount) for name, _, amount in parts}
+        if kind == "ssb" or "" in fleets or len(fleets) < len(parts):
+            raise FishsimError(
+                f"Found the option '{text}'; by fleet, name each once, as in f=A:0.2,B:0.05 or "
+                "catch=A:4000,B:950."
+            )
+        return cls(kind, fleets=tuple(fleets.items()))
+
+
+def _amount(key: str, given: str) -> float:
+    try:
+        value = float(given)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < 1e100:
+        raise FishsimError(f"The option {key}: found '{given}'; give a number that is not negative.")
+    return value
 
 
 @dataclass(frozen=True)
@@ -70,6 +89,7 @@ class Option:
     """The probability that the stock is below its limit a year on."""
     reached: bool = True
     """If not, what was asked for cannot be had, and this is the nearest."""
+    split: Split = field(default_factory=Split)
 
 
 class CatchOptions:
@@ -86,9 +106,20 @@ class CatchOptions:
             bases += [Basis("status-quo", times) for times in (None, 0.8, 1.2)]
         elif self.quota.total[0]:
             bases += [Basis("advice", times) for times in (0.8, 1.2)]
-        others = [p.label for p in policies if not is_baseline(p) and p.label != self.policy.label]
+        forecast, own = self.scenario.forecast, self.first.own_rule
+        if forecast and forecast.intermediate_f and self.scenario.opening_year < self.scenario.start_year:
+            bases.append(Basis("intermediate-f", forecast.intermediate_f))
+        shown = {
+            self.policy.label,
+            own.label if own and not (own.limits or own.events or own.percentile) else "",
+        }
+        others = [p.label for p in policies if not is_baseline(p) and p.label not in shown]
         bases += [Basis("policy", policy=label) for label in others[:_POLICY_ROWS]]
-        return [*bases, Basis("limit"), Basis("bmsy")]
+        return [
+            *bases,
+            Basis("limit"),
+            Basis("trigger", own.trigger) if own and own.trigger else Basis("bmsy"),
+        ]
 
     def _catch(self, catch: float | dict[str, float], target: str | None = None) -> Quota:
         return Quota.of(checked_amounts(self.model, catch, target, 1, "catch"))
@@ -98,7 +129,10 @@ class CatchOptions:
         first, low, high = self.first, 0.0, self.scenario.max_fraction
         for _ in range(_ROUNDS):
             fractions = np.linspace(low, high, _GRID)
-            over = first.outcome(first.at_fraction(fractions, self.target), self.target).spawners_next - level
+            over = (
+                first.assumed_next(first.outcome(first.at_fraction(fractions, self.target), self.target))
+                - level
+            )
             crossed = np.flatnonzero(np.sign(over[:-1]) != np.sign(over[1:]))
             if not len(crossed):
                 break
@@ -127,7 +161,7 @@ class CatchOptions:
                 return self._catch(catch), named[0] if len(named) == 1 else self.model.whole, True
             case "zero" | "catch":
                 return self._catch(value or 0.0, target), target, True
-            case "f":
+            case "f" | "intermediate-f":
                 fraction = min(float(self.model.fraction(value or 0.0)), scenario.max_fraction)
                 reached = math.isclose(float(self.model.rate(np.array(fraction))), value or 0.0)
                 return first.at_fraction(np.array([fraction]), target), target, reached
@@ -135,18 +169,27 @@ class CatchOptions:
         quota, reached = self._leaving(levels.get(basis.kind, value or 0.0))
         return quota, target, reached
 
+    def _row(self, basis: Basis) -> tuple[Quota, Outcome, str, bool]:
+        first = self.first
+        if not basis.fleets:
+            quota, target, reached = self._quota(basis)
+            return quota, first.outcome(quota, target), target, reached
+        advised = first.outcome(self.quota, self.target).haul
+        haul, reached = by_fleets(first, basis.kind, dict(basis.fleets), advised)
+        return Quota(haul.landed), first.outcome_of(haul, self.target), self.target, reached
+
     def table(self, bases: Sequence[Basis], workers: int = 1) -> list[Option]:
         """A standard row that cannot be had is left out."""
         first, rows, courses = self.first, [], list[FirstCatch]()
         for basis in bases:
-            quota, target, reached = self._quota(basis)
+            quota, outcome, target, reached = self._row(basis)
             if reached or basis.kind in ASKED:
                 if (course := FirstCatch.of(first, quota, self.policy)) not in courses:
                     courses.append(course)
-                rows.append((basis, quota, target, reached, courses.index(course)))
+                rows.append((basis, quota, outcome, target, reached, courses.index(course)))
         totals, options = simulated(self.scenario, courses, workers=workers), []
-        for basis, quota, target, reached, number in rows:
-            outcome, metrics = first.outcome(quota, target), totals.metrics(number)
+        for basis, quota, outcome, target, reached, number in rows:
+            metrics = totals.metrics(number)
             asked, taken = float(quota.total[0]), float(outcome.catch[0])
             fits = taken >= asked * (1 - 1e-6)
             options.append(
@@ -156,10 +199,11 @@ class CatchOptions:
                     target=target,
                     f=float(self.model.rate(outcome.fraction)[0]),
                     ssb=float(outcome.spawners[0]),
-                    ssb_next=float(outcome.spawners_next[0]),
+                    ssb_next=float(first.assumed_next(outcome)[0]),
                     risk=metrics.prob3,
                     risk_next=[*totals.risk(number).below_limit, metrics.closing_risk][1],
                     reached=reached and fits,
+                    split=Split.of(outcome.haul),
                 )
             )
         return options

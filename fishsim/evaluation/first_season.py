@@ -7,11 +7,12 @@ import numpy as np
 from fishsim.management.decision import decide, to_quota
 from fishsim.management.estimators.survey import Survey
 from fishsim.management.manager import Manager
-from fishsim.models.base import total, weigh
+from fishsim.models.base import Haul, total
 from fishsim.models.fishing import Quota, by_class, fish
 from fishsim.models.growth import grow
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Removal
+from fishsim.policies.ices_advice import IcesAdvice
 from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.noise_free import noise_free_season
@@ -31,6 +32,8 @@ class Outcome:
     """On the target."""
     spawners: Array
     spawners_next: Array
+    """Both at spawning time. Any fishing before it goes on next year as in this."""
+    haul: Haul
 
 
 class FirstSeason:
@@ -83,16 +86,41 @@ class FirstSeason:
         landed = self.model.landings(stock, self.model.spread(fractions, target), p)
         return Quota(total(landed), None if target == self.model.whole else landed)
 
+    @property
+    def own_rule(self) -> IcesAdvice | None:
+        """The scenario's first ICES advice rule, whose settings are the agency's reference points."""
+        return next((policy for policy in self.scenario.policy if isinstance(policy, IcesAdvice)), None)
+
+    def fmsy(self, target: str) -> Array:
+        """As a fraction: the agency's, or else the model's."""
+        if (rule := self.own_rule) and rule.f is not None and target == self.model.whole:
+            return np.full(1, self.model.fraction(rule.f))
+        return self.known.optimum(target).fraction
+
     def at_fmsy(self, target: str) -> Quota:
-        return self.at_fraction(self.known.optimum(target).fraction, target)
+        return self.at_fraction(self.fmsy(target), target)
 
     def outcome(self, quota: Quota, target: str) -> Outcome:
-        model, lanes = self.model, len(quota.total)
+        lanes = len(quota.total)
         stock, p = np.repeat(self.stock, lanes, axis=1), self.manager.parameters(lanes)
-        haul = fish(model, stock, quota, 1.0, self.scenario.max_fraction, p)
-        fraction = model.pressure(stock, by_class(model, haul.fractions), target)
-        following = weigh(grow(model, stock, haul.left, p), model.spawning)
-        return Outcome(haul.landed, fraction, model.spawners(stock, haul.left, p), following)
+        return self.outcome_of(fish(self.model, stock, quota, 1.0, self.scenario.max_fraction, p), target)
+
+    def outcome_of(self, haul: Haul, target: str) -> Outcome:
+        model, stock = self.model, haul.opening
+        now, following = model.spawners(stock, haul.left, haul.p), self._next_spawners(haul, haul.taken)
+        return Outcome(haul.landed, model.pressure(stock, haul.taken, target), now, following, haul)
+
+    def _next_spawners(self, haul: Haul, taken: Array) -> Array:
+        following = grow(self.model, haul.opening, haul.left, haul.p)
+        return self.model.spawners(following, following * (1 - taken), haul.p)
+
+    def assumed_next(self, outcome: Outcome) -> Array:
+        """The next spawning stock under any F that the forecast gives for that year. A closure goes on."""
+        model, forecast = self.model, self.scenario.forecast
+        if forecast is None or forecast.following_f is None:
+            return outcome.spawners_next
+        fractions = np.where(outcome.catch > 0, model.fraction(forecast.following_f), 0.0)
+        return self._next_spawners(outcome.haul, model.spread(fractions, model.whole))
 
     def left_unfished(self) -> float:
         """The next spawning stock with no catch."""
@@ -100,5 +128,5 @@ class FirstSeason:
 
     def over_fmsy(self, outcome: Outcome, target: str) -> float:
         """Its pressure as a multiple of FMSY."""
-        pressure, fmsy = self.model.rate(np.append(outcome.fraction, self.known.optimum(target).fraction))
+        pressure, fmsy = self.model.rate(np.append(outcome.fraction, self.fmsy(target)))
         return float(pressure / max(fmsy, 1 / MOST))

@@ -36,10 +36,12 @@ class Sliding(Policy):
             raise ValueError("give either u or f")
         return self
 
+    def full(self, seen: Observation) -> Array | float:
+        given = self.u if self.f is None else seen.model.fraction(self.f)
+        return seen.reference.optimum(self.target).fraction if given is None else given
+
     def fraction(self, seen: Observation) -> Array:
-        full = self.u if self.f is None else seen.model.fraction(self.f)
-        full = seen.reference.optimum(self.target).fraction if full is None else full
-        return seen.model.scale_fraction(full, self.factor(seen))
+        return seen.model.scale_fraction(self.full(seen), self.factor(seen))
 
     def advise(self, seen: Observation) -> Advice:
         return Advice(fraction=self.fraction(seen), target=self.target)

@@ -6,17 +6,20 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from fishsim.models.base import Model, Parameters, pick, take, weigh
+from fishsim.models.base import Model, Parameters, pick, take
 from fishsim.models.growth import grow
 from fishsim.policies.hockey_stick import Sliding, ramp
 from fishsim.policies.observation import Advice, GuardedAdvice, Observation
 from fishsim.spec import Array, NonNegative, Positive
 
-_STEPS = 12
+_STEPS, _ROUNDS = 12, 5
 
 
 def _next_spawners(model: Model, stock: Array, u: Array, target: str, p: Parameters) -> Array:
-    return weigh(grow(model, stock, stock * (1 - model.spread(u, target)), p), model.spawning)
+    """At spawning time, which may follow some more fishing at the same pressure."""
+    kept = 1 - model.spread(u, target)
+    following = grow(model, stock, stock * kept, p)
+    return model.spawners(following, following * kept, p)
 
 
 def _leaving(model: Model, stock: Array, most: Array, level: Array, target: str, p: Parameters) -> Array:
@@ -63,7 +66,14 @@ class IcesAdvice(Sliding):
         trigger: Array | float | None = self.trigger
         if trigger is None:
             trigger = np.maximum(0.5 * seen.reference.optimum(self.target).spawners, self._limit(seen))
-        return ramp(seen.spawners, 0.0, trigger)
+        model, factor = seen.model, ramp(seen.spawners, 0.0, trigger)
+        # Where some of the catch comes before spawning, the spawning stock depends on the advice itself.
+        for _ in range(_ROUNDS if np.any(getattr(model, "f_before_spawning", 0)) else 0):
+            taken = model.spread(model.scale_fraction(self.full(seen), factor), model.target(self.target))
+            factor = ramp(
+                model.spawners(seen.by_class, seen.by_class * (1 - taken), seen.parameters), 0.0, trigger
+            )
+        return factor
 
     def advise(self, seen: Observation) -> Advice:
         model, stock, target = seen.model, seen.by_class, seen.model.target(self.target)

@@ -152,6 +152,8 @@ class History(Spec):
     """The opening spawning stock."""
     recruits: Series | None = None
     """Recruitment."""
+    f: Series | None = None
+    """Fishing mortality, over the ages of Fbar."""
     catch_at_age: AtAge | None = None
     """The fish that fishing killed."""
 

@@ -159,5 +159,6 @@ def document(advice: CatchAdvice) -> dict[str, Any]:
         "standards_missed": metrics and metrics.standards_missed,
         "advice": f"{heading(advice)}. {' '.join(paragraphs(advice))}",
         **coded(advice.warnings),
+        "assumptions": catch_options.assumptions_document(advice),
         "options": catch_options.rows(advice),
     }

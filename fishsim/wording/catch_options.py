@@ -2,10 +2,20 @@
 
 from typing import Any
 
+import numpy as np
+
 from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.catch_options import Basis, Option
+from fishsim.evaluation.catch_split import Split
 from fishsim.scenario.schema import Scenario
 from fishsim.words import number, percent, quoted
+
+_CATCH_BASES = {
+    "f": "From the fishing pressure",
+    "catch": "Assumed (forecast.intermediate_catch)",
+    "last-catch": "Assumed to equal the last catch",
+    "history": "From the history",
+}
 
 
 def pressure_name(scenario: Scenario) -> str:
@@ -22,26 +32,34 @@ def basis_name(scenario: Scenario, basis: Basis) -> str:
     year, stock = scenario.start_year + 1, scenario.model.stock_name.capitalize()
     value = 1.0 if basis.value is None else basis.value
     times = "" if basis.value is None else f" {signed(value - 1)}"
+    asked = ", ".join(f"{name} {amount:,.10g}" for name, amount in basis.fleets) or f"{value:,.10g}"
     return {
         "advice": f"Advice{times}",
         "ices": "ICES advice rule",
         "fmsy": "Fishing at FMSY",
         "zero": "No fishing",
         "status-quo": f"Status quo{times or ' (the last catch)'}",
+        "intermediate-f": f"{pressure_name(scenario)} as in {year - 2}",
         "policy": f"Policy: {basis.policy}",
         "limit": f"Stock at the limit in {year}",
+        "trigger": f"Stock at MSY Btrigger in {year}",
         "bmsy": f"Stock at BMSY in {year}",
-        "f": f"{pressure_name(scenario)} = {value:.10g}",
-        "catch": f"Catch = {value:,.10g}",
-        "ssb": f"{stock} in {year} = {value:,.10g}",
+        "f": f"{pressure_name(scenario)} = {asked}",
+        "catch": f"Catch = {asked}",
+        "ssb": f"{stock} in {year} = {asked}",
     }[basis.kind]
+
+
+def _parts(split: Split) -> dict[str, Any]:
+    return {key: value for key, value in vars(split).items() if value is not None}
 
 
 def rows(advice: CatchAdvice) -> list[dict[str, Any]]:
     """As JSON and CSV hold them."""
     return [
         {"basis": basis_name(advice.scenario, option.basis), "kind": option.basis.kind}
-        | {key: value for key, value in vars(option).items() if key != "basis"}
+        | {key: value for key, value in vars(option).items() if key not in ("basis", "split")}
+        | _parts(option.split)
         for option in advice.options
     ]
 
@@ -52,23 +70,116 @@ def _name(advice: CatchAdvice, option: Option) -> str:
     return basis_name(advice.scenario, option.basis) + (f" ({', '.join(asides)})" if asides else "")
 
 
+def _figure(value: float | None) -> str:
+    return "" if value is None else number(value, 4)
+
+
+def _spawns_late(scenario: Scenario) -> bool:
+    """Whether some of the catch comes before spawning."""
+    return bool(np.any(getattr(scenario.model, "f_before_spawning", 0)))
+
+
 def columns(advice: CatchAdvice) -> dict[str, list[str]]:
     """As people read them, by heading. A column with nothing in it is left out."""
     scenario, options, year = advice.scenario, advice.options, advice.year
     last, stock = scenario.status_quo, scenario.model.stock_name.capitalize().replace(" ", "\n")
     table = {
         "Basis": [_name(advice, option) for option in options],
-        f"Catch\n{year}": ["" if o.catch is None else number(o.catch, 4) for o in options],
+        f"Catch\n{year}": [_figure(o.catch) for o in options],
+        "Landings": [_figure(o.split.landings) for o in options],
+        "Discards": [_figure(o.split.discards) for o in options],
         "Catch\nchange": [
             signed(o.catch / last - 1) if last and o.catch is not None else "" for o in options
         ],
         pressure_name(scenario): ["" if o.f is None else f"{o.f:.3f}" for o in options],
-        f"{stock}\n{year + 1}": ["" if o.ssb_next is None else number(o.ssb_next, 4) for o in options],
+        f"{stock}\n{year}": [_figure(o.ssb) for o in options if _spawns_late(scenario)],
+        f"{stock}\n{year + 1}": [_figure(o.ssb_next) for o in options],
         "Stock\nchange": [signed((o.ssb_next or 0) / o.ssb - 1) if o.ssb else "" for o in options],
         f"Risk\n{year + 1}": ["" if o.risk_next is None else percent(o.risk_next) for o in options],
         "Prob3": ["" if o.risk is None else percent(o.risk) for o in options],
     }
     return {heading: cells for heading, cells in table.items() if any(cells)}
+
+
+def fleet_columns(advice: CatchAdvice) -> dict[str, list[str]]:
+    """Each fleet's catch with its F, by heading; nothing for a stock without fleets."""
+    options = [(option, option.split.fleets) for option in advice.options if option.split.fleets]
+    if not options:
+        return {}
+    return {"Catch (F) by fleet": [_name(advice, option) for option, _ in options]} | {
+        name: [f"{_figure(fleets[name]['catch'])} ({fleets[name]['f']:.3f})" for _, fleets in options]
+        for name in options[0][1]
+    }
+
+
+def assumptions_document(advice: CatchAdvice) -> dict[str, Any] | None:
+    if (basis := advice.basis) is None:
+        return None
+    years = [
+        {k: v for k, v in vars(year).items() if k != "split"} | _parts(year.split) for year in basis.years
+    ]
+    forecast = advice.scenario.forecast
+    keys = ("weight_years", "selectivity_years", "following_f")
+    return {"years": years, "recruits": basis.recruits} | {key: getattr(forecast, key, None) for key in keys}
+
+
+def assumptions(advice: CatchAdvice) -> dict[str, list[str]]:
+    """The basis of the forecast, by heading; nothing if the stock is known as the advice year opens."""
+    scenario, basis, forecast = advice.scenario, advice.basis, advice.scenario.forecast
+    if basis is None or not basis.years:
+        return {}
+    f, stock, table = pressure_name(scenario), scenario.model.stock_name.capitalize(), []
+    if ages := getattr(scenario.model, "fbar_ages", None):
+        f += f" at ages {ages[0]}–{ages[1]}"
+    of_recruits = (
+        "Assumed (forecast.recruits)" if forecast and forecast.recruits else "Geometric mean of the history"
+    )
+    for each in basis.years:
+        year, of_f = each.year, each.given == "f"
+        table.append(
+            (
+                f"{f} in {year}",
+                "Assumed (forecast.intermediate_f)" if of_f else "From the catch",
+                f"{each.f:.3f}",
+            )
+        )
+        table.append((f"Catch in {year}", _CATCH_BASES[each.given], _figure(each.catch)))
+        for name, own in (each.split.fleets or {}).items():
+            table.append((f"Catch of {name}", f"F = {own['f']:.3f} on its own ages", _figure(own["catch"])))
+        if each.split.discards is not None:
+            table.append(
+                (f"Discards in {year}", "As in the years of the selectivity", _figure(each.split.discards))
+            )
+        opening = year == scenario.opening_year
+        table.append(
+            (f"{stock} in {year}", "From the assessment" if opening else "Forecast", _figure(each.ssb))
+        )
+        if each.recruits is not None and opening:
+            assumed = forecast and forecast.opening_recruits and basis.recruits
+            table.append(
+                (
+                    f"Recruits in {year}",
+                    of_recruits if assumed else "From the assessment",
+                    _figure(each.recruits),
+                )
+            )
+    if basis.recruits is not None:
+        table.append((f"Recruits from {scenario.opening_year + 1}", of_recruits, _figure(basis.recruits)))
+    if past := getattr(scenario.model, "past", None):
+        for what, key in (("Weights, maturity and M", "weight_years"), ("Selectivity", "selectivity_years")):
+            if count := getattr(forecast, key, None):
+                years = past.years[-count:]
+                span = f"{years[0]}–{years[-1]}" if len(years) > 1 else str(years[0])
+                table.append(
+                    (what, f"{'Their mean' if len(years) > 1 else 'As they were'} (forecast.{key})", span)
+                )
+    if forecast and forecast.following_f is not None and _spawns_late(scenario):
+        table.append(
+            (f"{f} in {advice.year + 1}", "Assumed (forecast.following_f)", f"{forecast.following_f:.3f}")
+        )
+    return dict(
+        zip(("The forecast assumes", "Basis", "Value"), map(list, zip(*table, strict=True)), strict=True)
+    )
 
 
 def caption(advice: CatchAdvice) -> str:
@@ -83,6 +194,15 @@ def caption(advice: CatchAdvice) -> str:
     )
     if first.target != scenario.model.whole:
         said.append(f"Catches are of {first.target}, unless the row says otherwise.")
+    if _spawns_late(scenario):
+        given = scenario.forecast and scenario.forecast.following_f is not None
+        then = "the assumed F, unless the fishery is closed" if given else "the same F again"
+        said.append(f"Some fishing comes before spawning, so the stock of {year + 1} is under {then}.")
+    if any(option.basis.fleets for option in advice.options):
+        said.append(
+            "Fleets that an option leaves out fish as in the advice. Its risks are those of its total catch, "
+            "split between fleets as usual."
+        )
     if scenario.model.recruit_row is not None:
         said.append(f"The effect on recruitment reaches the spawning stock only after {year + 1}.")
     return " ".join(said)

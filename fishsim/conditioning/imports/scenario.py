@@ -163,11 +163,13 @@ def _history(source: Assessment) -> History:
     ssb, recruits = spawning_stock(source), source.numbers[:, :: len(source.ages)].sum(axis=1)
     # Stock Synthesis fills in its forecast's recruits from the curve, which makes them no evidence for it.
     estimated = (recruits > 0) & ((years <= source.last_year) | (source.benchmark is None))
+    fbar = np.array([_fbar(source, year) for year in source.years])
     if not (ssb > 0).any() or not estimated.any():
         raise FishsimError(f"{source.name}: there are no spawners or no recruits in any year.")
     return History.model_validate(
         {
             "catch": series(np.nan_to_num(catch), years <= source.last_year),
+            "f": series(fbar, years <= source.last_year),
             "stock": series(ssb, ssb > 0, source.summary.get("ssb_sd")),
             "recruits": series(recruits, estimated, source.summary.get("recruits_sd")),
         }

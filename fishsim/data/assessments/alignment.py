@@ -44,6 +44,7 @@ class _Grid:
     def __init__(self, tables: Tables, given: Given, estimates: bool) -> None:
         self.name, self.given, self.estimates, self.notes = tables.name, given, estimates, list(tables.notes)
         self.frames = {key: frame for key, frame in tables.at_age.items() if frame.notna().any(axis=None)}
+        self.weightless = tables.weightless
         self._check_ranges()
         self._complete_catch()
         if estimates and given.m is None and "m" not in self.frames:
@@ -200,7 +201,7 @@ class _Grid:
         frame = self._on_grid(found)
         if found == "stock_weight":  # a zero here is kept, since the source's own SSB rests on it
             return self._filled(frame, found)
-        frame = frame.where(frame > 0).ffill().bfill()
+        frame = (frame if self.weightless else frame.where(frame > 0)).ffill().bfill()
         others = [q for q in quantities[quantities.index(found) + 1 :] if q in self.frames]
         for other in others:
             frame = frame.fillna(self._on_grid(other).where(lambda weights: weights > 0))

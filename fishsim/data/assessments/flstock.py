@@ -190,7 +190,7 @@ def _check(path: Path, stock: FlrObject, given: Given) -> None:
 
 def _tables(path: Path, name: str, stock: FlrObject, unit: int, iteration: int | None) -> Tables:
     """Of one unit; of one iteration, or else their median."""
-    tables = Tables(name, "flstock", files=[path])
+    tables = Tables(name, "flstock", files=[path], weightless=len(stock.slots["stock.n"].labels[2]) > 1)
     for slot, quant in stock.slots.items():
         if slot not in _SLOTS | _TOTALS or not _filled(stock, slot):
             continue

@@ -34,6 +34,10 @@ _UNMISTAKABLE = re.compile(
     "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
     "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
     "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
 )
 _FILLER = {"at", "age", "ages", "in", "of", "the", "by", "mean", "estimated", "table", "kg", "g", "thousands"}
 _SURVEY = re.compile(r"surv|index|indices|cpue|lpue|acoust|bts|trawl|tun(e|ing)", re.I)
@@ -50,6 +54,8 @@ class Tables:
     summary: dict[str, pd.Series] = field(default_factory=dict)
     surveys: list[Survey] = field(default_factory=list)
     fbar_ages: tuple[int, int] | None = None
+    weightless: bool = False
+    """Whether a catch weight of 0 is meant, as it is at the ages that one fleet of several does not land."""
     files: list[Path] = field(default_factory=list)
     notes: list[Caution] = field(default_factory=list)
 

@@ -1,0 +1,63 @@
+"""A forecast catch by fleet, and as landings and discards."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishsim.errors import FishsimError, choices
+from fishsim.evaluation.first_season import FirstSeason
+from fishsim.models.age_fishing import AgeHaul
+from fishsim.models.age_structured import AgeStructured
+from fishsim.models.base import Haul
+
+_ROUNDS = 2000
+
+
+@dataclass(frozen=True)
+class Split:
+    """Each part is None unless the model has discards, or fleets."""
+
+    landings: float | None = None
+    discards: float | None = None
+    """Those that die."""
+    fleets: dict[str, dict[str, float]] | None = None
+    """By name: its catch, and F over its own ages."""
+
+    @classmethod
+    def of(cls, haul: Haul) -> "Split":
+        model = haul.model
+        if not isinstance(haul, AgeHaul) or not isinstance(model, AgeStructured):
+            return cls()
+        own = zip(model.fleets, haul.by_fleet[:, 0].tolist(), haul.fleet_f[:, 0].tolist(), strict=False)
+        fleets = {name: {"catch": catch, "f": f} for name, catch, f in own} or None
+        if not any(
+            values.any() for name, values in model.life.own.items() if name.endswith("discards_selectivity")
+        ):
+            return cls(fleets=fleets)
+        other = model.model_copy(update={"discards_in_catch": not model.discards_in_catch})
+        counted = other.fished(haul.opening, model.fraction(haul.fleet_f), other.lanes(1)).landed[0]
+        landings, whole = sorted([float(counted), float(haul.landed[0])])
+        return cls(landings, whole - landings, fleets)
+
+
+def by_fleets(first: FirstSeason, kind: str, asked: Mapping[str, float], usual: Haul) -> tuple[Haul, bool]:
+    """With these fleets at their own `kind`, f or catch, and the others at the F that they have in `usual`.
+
+    Also whether each got what was asked.
+    """
+    model, p = first.model, first.manager.parameters(1)
+    for name in asked.keys() - set(model.fleets):
+        raise FishsimError(f"The option {kind}: there is no fleet '{name}'. {choices(name, model.fleets)}")
+    assert isinstance(usual, AgeHaul)
+    rows, wanted = [model.fleets.index(name) for name in asked], np.array([*asked.values()])[:, np.newaxis]
+    f, highest = usual.fleet_f.copy(), model.rate(np.array(min(first.scenario.max_fraction, 1 - 1e-12)))
+    f[rows] = np.minimum(wanted, highest) if kind == "f" else 1e-12 * (wanted > 0)
+    for _ in range(_ROUNDS):
+        haul, before = model.fished(first.stock, model.fraction(f), p), f[rows]
+        got = before if kind == "f" else haul.by_fleet[rows]
+        # Each round gives a fleet the F that its catch needs of the stock as the last round thinned it.
+        f[rows] = np.minimum(before * wanted / np.maximum(got, 1e-300), highest)
+        if np.allclose(f[rows], before, rtol=1e-12, atol=0):
+            break
+    return haul, bool(np.allclose(got, wanted, rtol=1e-6, atol=0))
