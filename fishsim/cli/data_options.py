@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from fishsim.cli import assessment_options as by_age
 from fishsim.cli.options import split_setting
 from fishsim.errors import FishsimError
 
@@ -56,15 +57,36 @@ _CLASSES = {
     name: _one(f"--{name}", "COLUMN", f"The column of {name}.")
     for name in ("spawners", "recruits", "juveniles", "adults")
 }
+
+
+def _number(kind: type, flag: str, metavar: str, help: str) -> Any:
+    return Annotated[kind | None, typer.Option(flag, metavar=metavar, help=help)]
+
+
+_AGES = {
+    "fbar": _one("--fbar", "FIRST-LAST", "For data by age: the ages over which F is averaged."),
+    "plus_group": _number(int, "--plus-group", "AGE", "Pool this age and all older ones."),
+    "selectivity": _one("--selectivity", "changing|constant", "Whether selectivity may change over time."),
+    "m": by_age.M,
+    "maturity": by_age.Maturity,
+    "f_before_spawning": by_age.FBeforeSpawning,
+    "m_before_spawning": by_age.MBeforeSpawning,
+    "weights": by_age.Weights,
+    "last_year": by_age.LastYear,
+    "blim": _number(float, "--blim", "SSB", "For data by age: the agreed Blim; derived if not given."),
+    "btrigger": _number(float, "--btrigger", "SSB", "The same for MSY Btrigger."),
+    "fmsy": _number(float, "--fmsy", "F", "The same for FMSY."),
+}
 Command = Callable[..., None]
 
 
-def reads_data(classes: bool = False) -> Callable[[Command], Command]:
+def reads_data(classes: bool = False, ages: bool = False) -> Callable[[Command], Command]:
     """Gives a command the flags that say how to read data, in place of its keyword-only `reading`.
 
-    `reading` gets those that were given, as the keywords of `fit`. `classes` adds --spawners and the like.
+    `reading` gets those that were given, as the keywords of `fit`. `classes` adds --spawners and the like,
+    and `ages` --fbar and the like.
     """
-    kinds = _READING | (_CLASSES if classes else {})
+    kinds = _READING | (_CLASSES if classes else {}) | (_AGES if ages else {})
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)

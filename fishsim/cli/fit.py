@@ -9,7 +9,8 @@ import typer
 from fishsim.cli import data_options as flags
 from fishsim.cli import options
 from fishsim.cli.console import announce_compiling, note, print_json, print_table, say, warn
-from fishsim.conditioning.choices import MODELS
+from fishsim.cli.fit_ages import show_courses
+from fishsim.conditioning.choices import AT_AGE, MODELS
 from fishsim.errors import FishsimError
 from fishsim.files.bundled import locate
 from fishsim.files.output import check_output, write_file
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from fishsim.conditioning.result import Fit
 
 
-@flags.reads_data(classes=True)
+@flags.reads_data(classes=True, ages=True)
 def command(
     data: flags.Files,
     model: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(MODELS)}.")] = "schaefer",
@@ -44,6 +45,8 @@ def command(
 ) -> None:
     """Fit a model to a stock's data, and write it as a scenario."""
     if show_data:
+        if model == AT_AGE:
+            raise FishsimError(f"--show-data is for tables of years, not for {AT_AGE}.")
         if out is not None:
             raise FishsimError(
                 "--show-data fits nothing, so there is no scenario for --out. Give one of them."
@@ -54,7 +57,11 @@ def command(
     from fishsim.scenario.writing import scenario_text
 
     if out is not None:
-        check_output(out, [locate(name, "scenarios", ".csv") for name in data], [".toml"])
+        check_output(
+            out,
+            [Path(name) if model == AT_AGE else locate(name, "scenarios", ".csv") for name in data],
+            [".toml"],
+        )
     announce_compiling()
     found = fit(
         data, model, state_space=state_space, fix=flags.fixed(fix), priors=flags.priors(prior), lag=lag,
@@ -65,7 +72,7 @@ def command(
         scenario = found.scenario()
         write_file(out, scenario_text(scenario))
         warnings = scenario.warnings
-    for line in found.notes:
+    for line in [*found.notes, *(found.record.assumptions if out else ())]:
         note(line)
     if as_json:
         print_json(found.to_dict())
@@ -94,9 +101,13 @@ def _show_data(data: list[str], model: str, reading: dict[str, Any], as_json: bo
 
 
 def _show(found: "Fit") -> None:
+    from fishsim.conditioning.catch_at_age import CatchAtAgeFit
+
     record = found.record
     say(f"{found.draft.description} {record.method}")
     say()
+    if isinstance(found, CatchAtAgeFit):
+        show_courses(found)
     print_table(
         ["Estimate", "", "Value", f"{percent(record.level)} interval"],
         [

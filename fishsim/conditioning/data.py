@@ -10,6 +10,8 @@ import numpy as np
 
 from fishsim.caution import caution, code_of, coded
 from fishsim.conditioning.choices import (
+    AT_AGE,
+    AT_AGE_KEYS,
     MAX_FIT_YEARS,
     MAX_VALUE,
     PRODUCTION,
@@ -41,6 +43,8 @@ class Data:
     def __init__(self, sources: Sources, reading: Mapping[str, Any]) -> None:
         allowed = [option.name for option in fields(ReadOptions)]
         for name in reading:
+            if name in AT_AGE_KEYS:
+                raise FishsimError(f"--{name.replace('_', '-')} is for --model {AT_AGE}.")
             if name not in allowed:
                 raise FishsimError(f"There is no option '{name}' for reading data. {choices(name, allowed)}")
         self.options = ReadOptions(**reading)

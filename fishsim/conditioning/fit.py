@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from fishsim.caution import sentence
-from fishsim.conditioning.choices import PRODUCTION, RECRUITMENT, FitOptions, title
+from fishsim.conditioning.catch_at_age import fit_ages
+from fishsim.conditioning.choices import AT_AGE, PRODUCTION, RECRUITMENT, FitOptions, title
 from fishsim.conditioning.data import Data
 from fishsim.conditioning.production import Problem
 from fishsim.conditioning.production_fit import fit_production
@@ -34,8 +35,13 @@ def fit(
     {"r": (0.3, 0.5)}. Other keywords say how to read the data, as the flags of those names do: sheet,
     stock, combine, period, encoding, decimal, and the columns year, catch, index, effort, cv, se, spawners,
     recruits, juveniles and adults. `read_data` shows what they give.
+
+    "catch-at-age" reads a folder or a workbook, and takes fbar, as in (2, 4), and the other flags for data
+    by age. Its result also has `ssb`, `fbar` and `recruits`.
     """
     options = FitOptions(model, state_space, fix or {}, priors or {}, lag, depensation, seed)
+    if model == AT_AGE:
+        return fit_ages(sources, seed, reading)
     data = Data(sources, reading)
     series: CatchIndex | SpawnerRecruit | TwoClass
     if model in PRODUCTION:

@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from fishsim.scenario.settings import Series
 from fishsim.spec import Fraction, Name, NonNegative, Spec, Text, Year
 
 Values = Annotated[list[NonNegative], Field(min_length=1)]
@@ -68,6 +69,18 @@ class FittedCurve(_Columns):
     aligned: ClassVar = (("years", "spawners", "recruits"), ("grid", "curve", "low", "high"))
 
 
+class AgeResiduals(_Columns):
+    """How far the catch or a survey lay from the fit, at each year and age that has a value."""
+
+    name: Name
+    years: list[Year]
+    ages: list[int]
+    residuals: list[float]
+    """ln(observed / fitted), over the standard deviation of that age's own error."""
+
+    aligned: ClassVar = (("years", "ages", "residuals"),)
+
+
 class Candidate(Spec):
     """One of the models tried on the same data."""
 
@@ -121,7 +134,7 @@ class FitRecord(Spec):
     errors: Literal["observation", "process", "both"] | None = None
     """Where the method takes the error to lie."""
     assumptions: list[Text] = Field(default_factory=list)
-    """What `fishsim assess` took for granted or was told, a sentence each."""
+    """What `fishsim assess`, or the scenario of a catch-at-age fit, takes for granted, a sentence each."""
     data: Text
     """The names of the data files."""
     determined: bool = True
@@ -135,6 +148,10 @@ class FitRecord(Spec):
     """The fitted values that `uncertainty.draws` take the place of, so that editing one can be warned of."""
     series: list[FittedSeries] = Field(default_factory=list)
     """Each index or class, observed and fitted."""
+    at_age: list[AgeResiduals] = Field(default_factory=list)
+    """Of a catch-at-age fit, whose `series` are sums over the ages."""
+    fbar: Series | None = None
+    """Its mean F."""
     recruitment: FittedCurve | None = None
     ranking: list[Candidate] = Field(default_factory=list)
     """The best first."""

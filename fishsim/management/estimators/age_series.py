@@ -10,7 +10,8 @@ from fishsim.policies.estimator import Beliefs
 from fishsim.policies.index import Index
 from fishsim.spec import Array
 
-_FEWEST = 8  # years of real catch at age that can stand on their own
+FEWEST_YEARS = 8
+"""Of real catch at age, for it to stand on its own."""
 
 
 class AgeSeries:
@@ -20,7 +21,7 @@ class AgeSeries:
         assert isinstance(data.model, AgeStructured)
         self.model = model = data.model
         real = [sample.year for sample in data.real if sample.catch_at_age is not None]
-        self.real = len(real) >= _FEWEST
+        self.real = len(real) >= FEWEST_YEARS
         first = real[0] if self.real else beliefs.start_year
         caught = max(
             (s.year for s in (*data.real, *data.simulated) if s.catch_at_age is not None), default=first - 1

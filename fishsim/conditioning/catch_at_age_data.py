@@ -1,0 +1,105 @@
+"""From the tables of an age-based assessment to the arrays of the catch-at-age model."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from fishsim.assessment.age_data import AgeData, AgeSurvey, BiomassIndex
+from fishsim.caution import Caution, caution
+from fishsim.conditioning.choices import printable
+from fishsim.data.assessments import Assessment, Survey
+from fishsim.spec import Array
+
+_OF_SPAWNERS = re.compile(r"ssb|spawn|egg|larv", re.IGNORECASE)
+_FEWEST = 3  # years of a survey; its catchability uses up one
+
+
+@dataclass
+class AgeTables:
+    """Rows are `years`, which run to the year after the last catch. Surveys and indices are by name."""
+
+    source: Assessment
+    surveys: dict[str, AgeSurvey] = field(default_factory=dict)
+    indices: dict[str, BiomassIndex] = field(default_factory=dict)
+    notes: list[Caution] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        for survey in self.source.surveys:
+            self._add(survey)
+
+    @property
+    def years(self) -> range:
+        return range(self.source.years.start, self.source.last_year + 2)
+
+    def extended(self, table: Array) -> Array:
+        """A last year that the table lacks repeats the one before."""
+        return table[np.minimum(np.arange(len(self.years)), len(table) - 1)]
+
+    @property
+    def spawning_output(self) -> Array:
+        source = self.source
+        return self.extended(
+            source.maturity * (source.stock_weight if source.fecundity is None else source.fecundity)
+        )
+
+    @property
+    def series(self) -> dict[str, AgeSurvey | BiomassIndex]:
+        return {**self.surveys, **self.indices}
+
+    @property
+    def fbar_columns(self) -> slice:
+        assert self.source.fbar_ages is not None
+        first, last = (self.source.ages.index(age) for age in self.source.fbar_ages)
+        return slice(first, last + 1)
+
+    @cached_property
+    def data(self) -> AgeData:
+        catch = self.extended(np.sum([fleet.catch_numbers for fleet in self.source.fleets], axis=0))
+        catch[-1] = np.nan
+        return AgeData(
+            catch, self.extended(self.source.m), tuple(self.surveys.values()), tuple(self.indices.values())
+        )
+
+    @staticmethod
+    def of_spawners(name: str) -> bool:
+        """Whether an index of biomass is taken to follow the spawning stock, rather than the whole."""
+        return bool(_OF_SPAWNERS.search(name))
+
+    def _add(self, survey: Survey) -> None:
+        name = printable(survey.name)[:60] or "survey"
+        while name in self.surveys or name in self.indices:
+            name += "+"
+        values = self._on_grid(survey)
+        if (values > 0).any(axis=1).sum() < _FEWEST:
+            self.warnings.append(caution("survey-left-out", name=name, fewest=_FEWEST))
+            return
+        if survey.timing is None:
+            self.warnings.append(caution("survey-timing-assumed", name=name))
+        timing = float(np.clip(np.mean(survey.timing or 0.5), 0, 1))
+        if survey.ages:
+            seen = np.flatnonzero((values > 0).any(axis=0))
+            self.surveys[name] = AgeSurvey(values, timing, range(seen[0], seen[-1] + 1))
+        else:
+            spawners = self.of_spawners(name)
+            weights = self.spawning_output if spawners else self.extended(self.source.stock_weight)
+            self.indices[name] = BiomassIndex(values[:, 0], timing, weights)
+            self.notes.append(caution("index-of/spawners" if spawners else "index-of/stock", name=name))
+
+    def _on_grid(self, survey: Survey) -> Array:
+        """Fish older than the stock's last age are pooled in it, and younger than its first left out."""
+        years, ages = self.years, self.source.ages
+        rows = [row for row, year in enumerate(survey.years) if year in years]
+        own = np.full((len(years), survey.values.shape[1]), np.nan)
+        own[[years.index(survey.years[row]) for row in rows]] = survey.values[rows]
+        if not survey.ages:
+            return own
+        values = np.full((len(years), len(ages)), np.nan)
+        for column, age in enumerate(survey.ages):
+            if age in ages:
+                values[:, ages.index(age)] = own[:, column]
+            elif age > ages[-1]:
+                values[:, -1] += np.nan_to_num(own[:, column])
+        return values
