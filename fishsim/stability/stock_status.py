@@ -81,8 +81,15 @@ class StockStatus:
         return (means > _CLEAR * self._collapse) & (long_run.kind > Kind.EXTINCT)
 
     def above_limit(self, long_run: LongRun) -> Array:
-        """By how much the spawning stock clears the limit; not at all unless this is positive."""
-        return long_run.spawners(self.om.model) - _CLEAR * self._levels.limit
+        """By how much the spawning stock clears `upper`; not at all unless this is positive."""
+        return long_run.spawners(self.om.model) - _CLEAR * np.maximum(
+            self._levels.limit, self._levels.collapse
+        )
+
+    @property
+    def upper(self) -> Low:
+        """The level that a falling stock meets first. An agency's limit may lie below the collapse level."""
+        return Low.LIMIT if self._levels.limit[0] >= self._levels.collapse[0] else Low.COLLAPSE
 
     def merit(self, long_run: LongRun) -> Merit:
         holds, unfished = self.holds(long_run), self._levels.unfished

@@ -86,15 +86,17 @@ def remedy_words(found: Rescue, remedy: Remedy) -> str:
         words += ", and succeeds in" if remedy.useful else ", but succeeds in only"
         words += f" {_chance(score.chance)} of futures"
         words += f" ({percent(score.chance_low)} to {percent(score.chance_high)})"
-    return sentences(f"{words}.", _deadline(remedy))
+    return sentences(f"{words}.", _deadline(found, remedy))
 
 
-def _deadline(remedy: Remedy) -> str:
+def _deadline(found: Rescue, remedy: Remedy) -> str:
     if remedy.last_year is None:
         return ""
     if remedy.last_year == remedy.year:
         return "It cannot be put off."
-    return f"Delay can only lower its chance, and after {remedy.last_year} it is too late."
+    if not found.scenario.random:
+        return f"It works if it is begun by {remedy.last_year}."
+    return f"Its chance falls with delay, and it must be begun by {remedy.last_year} at the very latest."
 
 
 def remedy_columns(found: Rescue) -> dict[str, list[str]]:
@@ -229,7 +231,7 @@ def _advice(found: Rescue, nothing: Score) -> str:
         else "",
         _trade_off(found, best, nothing),
         _obstacle(found),
-        "" if best.last_year == found.last_chance else _deadline(best),
+        "" if best.last_year == found.last_chance else _deadline(found, best),
     )
 
 

@@ -6,7 +6,15 @@ from fishsim.stability.tipping.axis import Axis
 from fishsim.stability.tipping.ends import End
 from fishsim.stability.tipping.points import Tipping
 from fishsim.wording.pressure import on_axis, taking
-from fishsim.wording.regimes import EFFECTS, behaves, below, omissions_note, omissions_warning, sentences
+from fishsim.wording.regimes import (
+    BELOW,
+    EFFECTS,
+    behaves,
+    below,
+    omissions_note,
+    omissions_warning,
+    sentences,
+)
 from fishsim.words import amount, listing
 
 
@@ -70,7 +78,7 @@ def _edges(tipping: Tipping) -> list[str]:
     if ahead is not None and ahead is not loss:
         rising.append((ahead.value, _turns(ahead)))
     if tipping.limit is not None:
-        rising.append((tipping.limit, "the stock settles below its limit"))
+        rising.append((tipping.limit, f"the stock settles {BELOW[tipping.status.upper]}"))
     if loss is not None:
         rising.append((loss.value, _lost(tipping, loss)))
     said = [f"Above {on_axis(axis, value)} {words}." for value, words in sorted(rising)]

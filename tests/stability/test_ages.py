@@ -38,6 +38,13 @@ def test_the_regime_and_its_limit_are_those_of_the_season_loop():
     assert tipping_words(found.tipping).startswith("You fish at F = 0.2. Above F = 0.")
 
 
+def test_the_kink_of_a_rule_is_no_tipping_point_and_its_multiple_counts():
+    made = flatfish({"kind": "ices-advice", "f": 0.2, "multiple": 0.75, "trigger": 50_000})
+    found = diagnose(made, made.policy[0]).tipping
+    assert (found.points, found.held.level) == ([], pytest.approx(settled(0.15)))
+    assert tipping_words(found).startswith("You fish at up to F = 0.15,")
+
+
 def test_u_and_f_give_one_map():
     levels = []
     for policy, axis in (at(0.2), f"u=0:{1 - math.exp(-0.4)}:2"), (fraction(0.1), "f=0:0.4:2"):

@@ -28,7 +28,7 @@ def test_pressure_on_ages_is_f():
 def test_a_multiple_of_fmsy_is_written_as_the_share_that_it_takes():
     # FMSY is r/2 = 20 %; the stock settles on its limit at 32 %, and dies out at r.
     said = words({"kind": "optimal-fraction", "multiple": 0.5})
-    assert "You take 10%. Above 32% the stock settles below its limit. Above 40% the stock dwindles" in said
+    assert "You take 10%. Above 32% the stock settles below the limit. Above 40% the stock dwindles" in said
 
 
 def test_a_large_stock_that_is_dying_out_is_explained():

@@ -48,7 +48,7 @@ class Deadlines:
         if move.windows or not self.trial.scenario.random:
             return delay
         waits = range(LOOK_AHEAD if delay is None else delay + 1)
-        late = first(waits, lambda wait: self.trial.chance(move, self._noisy[wait], 0.5) < 0.5)
+        late = first(waits, lambda wait: self.trial.chance(move, self._noisy[wait], 0.5) < 0.5, rungs=2)
         return delay if late is None else late - 1
 
     def _without_noise(self, move: Move) -> int | None:
@@ -65,5 +65,5 @@ class Deadlines:
             # The right regime is not enough for a stock that has sunk too far to leave collapse in time.
             if trial.lasts(move, self._calm[last])[0] if trial.exact else not fails(last):
                 return last
-        late = first(range(LOOK_AHEAD), fails)
+        late = first(range(LOOK_AHEAD), fails, rungs=2)
         return None if late is None else late - 1

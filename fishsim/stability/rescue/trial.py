@@ -222,13 +222,13 @@ class Trial:
         return None
 
 
-def first(ladder: Sequence[T], passes: Callable[[T], bool]) -> T | None:
+def first(ladder: Sequence[T], passes: Callable[[T], bool], rungs: int = _RUNGS) -> T | None:
     """The first that passes, given that `ladder[0]` does not.
 
     Strides come before halving, since the far end may fail again: no fishing can bring back a cycle.
     """
     low = 0
-    for high in np.unique(np.linspace(0, len(ladder) - 1, _RUNGS + 1).astype(int))[1:].tolist():
+    for high in np.unique(np.linspace(0, len(ladder) - 1, rungs + 1).astype(int))[1:].tolist():
         if passes(ladder[high]):
             while high - low > 1:
                 middle = (low + high) // 2

@@ -69,7 +69,10 @@ class Axis:
         """The fraction of `fished` that a value, or an array of them, stands for."""
         if self.name != "multiple":
             return self.base.model.fraction(value) if self.name == "f" else value
-        return self.base.model.scale_fraction(self.base.known.optimum(self.fished).fraction[0], value)
+        assert self.base.rule is not None
+        model, own = self.base.model, _settings(self.base, self.base.rule)
+        full = own.get("u", self.base.known.optimum(self.fished).fraction[0])
+        return model.scale_fraction(model.fraction(own["f"]) if "f" in own else full, value)
 
     def rounded(self, value: float) -> float:
         """To the digits that are shown, so that a manager can do just what was tried."""
@@ -112,6 +115,13 @@ def axis_of(scenario: Scenario, season: Season, along: str | None = None) -> Axi
 def pressure_axis(dynamics: Dynamics, fished: Policy, stocks: Array) -> Axis:
     """The rule's own setting for pressure or else the constant fraction that it amounts to at `stocks`."""
     rule = dynamics.rule
+    if isinstance(rule, Sliding) and (multiple := getattr(rule, "multiple", 1.0)) != 1:
+        # One setting must hold all of the pressure.
+        key = "u" if rule.f is None else "f"
+        full = _settings(dynamics, rule)[key]
+        value = full * multiple if key == "f" else float(dynamics.model.scale_fraction(full, multiple))
+        rule = rule.model_copy(update={key: value, "multiple": 1.0})
+        dynamics = replace(dynamics, rule=rule)
     settings = {} if rule is None else _settings(dynamics, rule)
     name = next((name for name in _PRESSURES if name in settings), None)
     if name is not None and rule is not None:

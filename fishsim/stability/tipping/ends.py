@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fishsim.spec import Array
-from fishsim.stability.regimes.long_run import Kind, LongRun, distance, judged_size
+from fishsim.stability.regimes.long_run import Kind, LongRun, alike, distance, judged_size
 from fishsim.stability.regimes.regime import Regime
 from fishsim.stability.tipping import orbits
 from fishsim.stability.tipping.scan import NONE, Scan, settle
@@ -68,8 +68,12 @@ def _ends(
     invaders = _INVADERS * last.stock.sum(axis=0) * (invaded & ~last.present)
     after = settle(axis, beyond, last.stock * (1 + 1e-4) + invaders)
     known = after.kind != Kind.UNRESOLVED
+    # Newton's method also stops at a kink of a rule or a recruitment curve, where nothing ends.
+    unmoved = alike(last, after) & (distance(last, after) < 0.05)
     found = {}
     for lane, ((node, way), kind) in enumerate(zip(edges.tolist(), kinds, strict=True)):
+        if kind == "fold" and unmoved[lane]:
+            continue
         before = Regime.of(model, last, lane)
         far = (
             known[lane]

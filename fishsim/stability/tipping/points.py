@@ -44,7 +44,7 @@ class Tipping:
     regain: End | None = None
     """Where, going back, the stock returns to the regime that it lost."""
     limit: float | None = None
-    """The value at which the regime sinks to the limit, if that comes before its loss."""
+    """The value at which the regime sinks to `status.upper`, if that comes before its loss."""
     others_last: bool = False
     """For a dying stock, whether another opening stock would last at the present value."""
 
