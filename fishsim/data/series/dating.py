@@ -175,7 +175,7 @@ def _part_of_year(table: Table, header: str) -> Values | None:
 
 def _within_year(table: Table, data: list[str]) -> dict[str, tuple[str, Values]]:
     """The columns whose month, or part of the year, another column gives."""
-    parts = {header: found for header in data if (found := _part_of_year(table, header)) is not None}
+    parts = {header: part for header in data if (part := _part_of_year(table, header)) is not None}
     data = [header for header in data if header not in parts and table.holds_numbers(header)]
     own = {
         header: _nearest(table, header, found) for header in data if (found := _named_after(header, [*parts]))

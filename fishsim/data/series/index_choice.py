@@ -105,7 +105,7 @@ def _check_not_errors(columns: Columns, found: list[Column]) -> None:
         if column.role is Role.UNKNOWN and sized_as_cv(column) and not sized_as_cv(index):
             values = side_by_side([index, column])
             values = np.log(values[:, (values > 0).all(axis=0)])
-            if values.shape[1] > 4 and values.std(axis=1).all() and np.corrcoef(values)[0, 1] < 0.5:
+            if values.shape[1] > 4 and values.std(axis=1).all() and np.corrcoef(values).min() < 0.5:
                 pair = f"{columns.spelt(index)}={columns.spelt(column)}"
                 raise columns.error(
                     f"{columns.labels([column])} may be an index, or the errors of "
