@@ -1,9 +1,10 @@
 """How soon the data would show that the truth is not the scenario's.
 
 Each season the manager's model carries the last observation one season on, under the reported catch. The
-statistic is the running sum of ln(observed / predicted). It is standardised by its median and spread in the
-scenario itself, under the same policy, and an alarm sounds when it first leaves the band that holds 95 % of
-those runs from first season to last: a CUSUM test whose threshold is found by simulation.
+statistics are the running sums of ln(observed / predicted), of the whole stock and of any recruits. Each is
+standardised by its median and spread in the scenario itself, under the same policy, and an alarm sounds when
+one first leaves the band that holds 95 % of those runs throughout: a CUSUM test whose threshold is found by
+simulation.
 """
 
 from collections import deque
@@ -14,6 +15,7 @@ import numpy as np
 from fishsim.evaluation.estimators import costly
 from fishsim.evaluation.results import Detection
 from fishsim.evaluation.risk_counts import LimitCount
+from fishsim.models.base import Model
 from fishsim.models.fishing import Quota, fish
 from fishsim.models.growth import grow
 from fishsim.operating.model import OperatingModel
@@ -29,26 +31,30 @@ _LARGEST = 2.0  # of one season's log error, so that a stock near nothing does n
 _LEAST_SPREAD = 0.005  # no survey is more exact, though a scenario may have no noise
 
 
+def _followed(model: Model, stock: Array) -> Array:
+    recruits = [] if model.recruit_row is None else [stock[model.recruit_row]]
+    return np.maximum([model.fishable(stock, model.whole), *recruits], 1e-200)
+
+
 def forecast_errors(scenario: Scenario, policy: Policy) -> tuple[Array, np.ndarray]:
-    """The running sum as each season opens, and whether the stock has been below its limit (years, lanes)."""
+    """The running sums (years, statistics, lanes), and whether the stock has been below its limit yet."""
     most = REFITTED if costly(scenario, [policy]) else REPLICATES
     om = OperatingModel(scenario, range(min(distinct_replicates(scenario), most)))
     manager, limit = sides(om)[1], LimitCount(om)
     model, p = manager.model, manager.parameters(om.lanes)
     timed = any(index.timing for index in scenario.observation.index)
     reported: deque[Quota] = deque(maxlen=max(manager.lag, timed) + 1)
-    sums, fallen = np.zeros((scenario.years, om.lanes)), np.zeros((scenario.years, om.lanes), bool)
     last = np.full(om.initial.shape, np.nan)
+    sums = np.zeros((scenario.years, *_followed(model, last).shape))
+    fallen = np.zeros((scenario.years, om.lanes), bool)
     for number, season in enumerate(seasons(om, policy, start(om, only=policy))):
         seen = observed_stock(om, season)
         if len(reported) == reported.maxlen:  # the last data are of a season that was simulated
             known, before = np.isfinite(last).all(axis=0), np.ascontiguousarray(np.nan_to_num(last))
             left = fish(model, before, reported[0], 1.0, manager.ceiling, p).left
             predicted = np.where(known, grow(model, before, left, p), np.nan)
-            now, expected = (np.maximum(model.fishable(s, model.whole), 1e-200) for s in (seen, predicted))
-            sums[number] = sums[number - 1] + np.clip(
-                np.nan_to_num(np.log(now / expected)), -_LARGEST, _LARGEST
-            )
+            errors = np.nan_to_num(np.log(_followed(model, seen) / _followed(model, predicted)))
+            sums[number] = sums[number - 1] + np.clip(errors, -_LARGEST, _LARGEST)
             seen = np.where(np.isfinite(seen), seen, predicted)  # the model bridges a gap
         last, told = seen, 1 / (1 + scenario.uncertainty.unreported)
         pooled = season.haul.fractions.ndim == 1 and season.removed is None
@@ -60,13 +66,13 @@ def forecast_errors(scenario: Scenario, policy: Policy) -> tuple[Array, np.ndarr
 
 def detections(scenario: Scenario, doubted: Sequence[Scenario], policy: Policy) -> list[Detection]:
     usual, _ = forecast_errors(scenario, policy)
-    low, middle, high = np.quantile(usual, [0.16, 0.5, 0.84], axis=1, keepdims=True)
+    low, middle, high = np.quantile(usual, [0.16, 0.5, 0.84], axis=2, keepdims=True)
     spread = np.maximum((high - low) / 2, _LEAST_SPREAD)
-    threshold = max(np.quantile((np.abs(usual - middle) / spread).max(axis=0), 1 - FALSE_ALARMS), 2.0)
+    threshold = max(np.quantile((np.abs(usual - middle) / spread).max(axis=(0, 1)), 1 - FALSE_ALARMS), 2.0)
     found = []
     for other in doubted:
         sums, fallen = forecast_errors(other, policy)
-        alarmed = np.cumsum(np.abs(sums - middle) / spread > threshold, axis=0) > 0
+        alarmed = np.cumsum((np.abs(sums - middle) / spread).max(axis=1) > threshold, axis=0) > 0
         shares, falls = alarmed.mean(axis=1), fallen[-1]
         first = fallen.argmax(axis=0), np.arange(len(falls))
         found.append(

@@ -15,8 +15,8 @@ from fishsim.simulation.replicates import distinct_replicates
 
 FALL = 0.3
 """Of productivity."""
-DEPENSATION = 0.2
-"""The stock, as a share of the unfished, at which depensation halves production."""
+DEPENSATION = 0.4
+"""The stock, as a share of BMSY, at which depensation halves production."""
 HYPERSTABILITY = 0.5
 UNREPORTED = 0.2
 EXTRA_LAG = 2
@@ -60,6 +60,8 @@ def _depensation(scenario: Scenario) -> Changes:
     model, own, steps = scenario.model, scenario.model.parameters(), list[Shift]()
     om = OperatingModel(scenario, range(min(distinct_replicates(scenario), 200)))
     reason: SkipReason = "no-parameter"
+    bmsy, whole = om.known.optimum().spawners[0], om.known.unfished[0]
+    share = DEPENSATION * (float(bmsy / whole) if 0 < bmsy < whole else 0.5)  # of the unfished stock
     for group, name in productivity_parameters(scenario).items():
         key = f"{group}.depensation".lstrip(".")
         if key in own:
@@ -71,8 +73,8 @@ def _depensation(scenario: Scenario) -> Changes:
             elif not unfished:
                 reason = "dies-unfished"
             else:
-                steps.append(Shift(parameter=key, year=onset(scenario), value=DEPENSATION * unfished))
-                steps.append(Shift(parameter=name, year=onset(scenario), factor=1 + DEPENSATION))
+                steps.append(Shift(parameter=key, year=onset(scenario), value=share * unfished))
+                steps.append(Shift(parameter=name, year=onset(scenario), factor=1 + share))
     return {"environment": [*scenario.environment, *steps]} if steps else reason
 
 

@@ -31,7 +31,7 @@ def meaning(scenario: Scenario, doubt: DoubtCode) -> str:
     names, onset = listing(list(doubts.productivity_parameters(scenario).values())), doubts.onset(scenario)
     return {
         "productivity": f"{names} falls by {percent(doubts.FALL)} for good in {onset}",
-        "depensation": f"from {onset} a small stock renews itself poorly, 40% less at 20% of unfished",
+        "depensation": f"from {onset} a small stock renews itself poorly, about half as well at 40% of BMSY",
         "hyperstability": "the survey or index follows only the square root of the stock",
         "unreported": f"{percent(doubts.UNREPORTED)} more is caught than is reported",
         "lag": f"the data are {doubts.EXTRA_LAG} seasons older",

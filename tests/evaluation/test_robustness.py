@@ -77,7 +77,7 @@ def test_the_statistic_is_the_sum_of_the_manager_s_forecast_errors(lag):
     # The manager expects 500 again. With 20 unreported the stock is 480, and then 480 + 99.84 - 120.
     sums, _ = forecast_errors(doubts(made).scenarios["unreported"], made.policy[0])
     errors = [0] * (lag + 1) + [np.log(480 / 500), np.log(459.84 / 479.84)]
-    assert sums[: lag + 3, 0] == pytest.approx(np.cumsum(errors))
+    assert sums[: lag + 3, 0, 0] == pytest.approx(np.cumsum(errors))
 
 
 def test_false_alarms_are_rare_and_better_data_show_a_doubt_sooner():
