@@ -182,6 +182,10 @@ def _show_scenario(result: "ScenarioResult") -> None:
         for text, indent in lines:
             say(text, indent)
         say()
+    if scenario.model.fleets:
+        rows = [[m.policy, *map(number, m.catch_by_fleet.values())] for m in metrics if not m.baseline]
+        print_table(["Mean catch by fleet", *scenario.model.fleets], rows)
+        say()
     if scenario.model.groups:
         headers = ["Collapse risk by group", *scenario.model.groups]
         print_table(headers, [[m.policy, *map(percent, m.collapse_risk_by_group.values())] for m in metrics])

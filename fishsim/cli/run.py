@@ -96,6 +96,7 @@ def _show(scenario: "Scenario", policies: list["Policy"]) -> None:
             if scenario.random:
                 ends = zip(fan.quantiles[0], fan.quantiles[-1], strict=True)
                 columns[f"{title.split()[0]}\n90% range"] = [f"{number(a)} to {number(b)}" for a, b in ends]
+        columns |= {f"Catch,\n{name}": list(map(number, fan.median)) for name, fan in seen.fleets.items()}
         columns["F" if scenario.model.instantaneous else "Fraction"] = [
             f"{u:.3f}" for u in seen.pressure.median
         ]

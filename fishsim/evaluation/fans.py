@@ -50,11 +50,12 @@ def outlook_series(om: OperatingModel, policy: Policy, each: Iterable[Season]) -
     by_class = run.stock.swapaxes(0, 1)
     groups = [weigh(by_class, measure) for measure in model.groups.values()]
     own = run.spawners, run.total_catch, run.pressure, by_class[model.recruit_row or 0]
-    return np.stack(np.broadcast_arrays(*own, bmsy, fmsy, *groups))
+    return np.stack(np.broadcast_arrays(*own, bmsy, fmsy, *groups, *run.by_fleet))
 
 
 def outlook_of(scenario: Scenario, policy: Policy, series: Array) -> Outlook:
-    model, (spawners, catch, pressure, recruits, bmsy, fmsy, *groups) = scenario.model, series
+    model, (spawners, catch, pressure, recruits, bmsy, fmsy, *parts) = scenario.model, series
+    groups, fleets = parts[: len(model.groups)], parts[len(model.groups) :]
     viable = bool((bmsy > 0).all() and (fmsy > 0).all())
     return Outlook(
         replicates=series.shape[-1],
@@ -64,6 +65,7 @@ def outlook_of(scenario: Scenario, policy: Policy, series: Array) -> Outlook:
         pressure=fan(pressure),
         recruits=None if model.recruit_row is None else fan(recruits),
         groups=dict(zip(model.groups, map(fan, groups), strict=True)),
+        fleets=dict(zip(model.fleets, map(fan, fleets), strict=True)),
         stock_ratio=fan(spawners / bmsy) if viable else None,
         pressure_ratio=fan(pressure / fmsy) if viable else None,
     )

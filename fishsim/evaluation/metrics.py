@@ -92,6 +92,7 @@ class Totals:
             catch_p05=quantiles[0],
             catch_p50=quantiles[1],
             catch_p95=quantiles[2],
+            catch_by_fleet=dict(zip(scenario.model.fleets, sums["fleets"] / n, strict=True)),
             attainable_share=catches[:YARDSTICK].mean() / attainable if attainable else None,
             catch_variability=sums["variability"] / n,
             discounted_income=sums["income"] / n,

@@ -51,6 +51,8 @@ class Outlook(Spec):
     """As the model quotes it: a fraction, or F."""
     recruits: Fan | None = None
     groups: dict[str, Fan] = Field(default_factory=dict)
+    fleets: dict[str, Fan] = Field(default_factory=dict)
+    """The catch of each."""
     stock_ratio: Fan | None = None
     """Spawning stock / BMSY; None where some replicate has no steady yield."""
     pressure_ratio: Fan | None = None
@@ -69,6 +71,7 @@ class Metrics(Spec):
     catch_p05: NonNegative
     catch_p50: NonNegative
     catch_p95: NonNegative
+    catch_by_fleet: dict[str, NonNegative] = Field(default_factory=dict)
     attainable_share: NonNegative | None = None
     catch_variability: NonNegative
     discounted_income: NonNegative

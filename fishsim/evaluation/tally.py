@@ -77,7 +77,7 @@ class Tally:
         self.states, self.yearly = np.zeros((om.scenario.years, 3)), np.zeros(om.scenario.years)
         self.bounds = np.zeros(len(Bound), dtype=np.int64)
         self.catch = self.spawners = np.zeros(om.lanes)
-        self.left = om.initial
+        self.left, self.fleets = om.initial, np.zeros(len(om.model.fleets))
         self._spawning = om.model.spawning
         self._prices = om.scenario.prices
         self._one_price = len(set(self._prices)) == 1
@@ -110,6 +110,8 @@ class Tally:
         self._estimates.add(season)
 
         catch = season.total_catch
+        if len(self.fleets):
+            self.fleets += season.fishing.by_fleet.sum(axis=1)
         discount = self._interest**-number
         if self._one_price:
             income, discount = catch, discount * self._prices[0]
@@ -143,6 +145,7 @@ class Tally:
         return {
             "catches": caught / years,
             "catch": (caught / years).sum(),
+            "fleets": self.fleets / years,
             "catches_long": later,
             "catch_long": later.sum(),
             "catch_short": by[short.stop].sum() / len(short),

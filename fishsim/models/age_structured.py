@@ -12,7 +12,7 @@ from fishsim.errors import FishsimError, choices
 from fishsim.models import age_fishing as fishing
 from fishsim.models.age_keys import AT_AGE, SELECTIVITIES, AgeKeys
 from fishsim.models.baranov import plain, spawning_stock
-from fishsim.models.base import ALL, Parameters, Weights, total
+from fishsim.models.base import ALL, Parameters, Weights, share, total
 from fishsim.models.forecast import Forecast
 from fishsim.models.life_history import LifeHistory, Rates, mean_of
 from fishsim.models.per_recruit import PerRecruit
@@ -186,6 +186,10 @@ class AgeStructured(AgeKeys):
         rates = self.rates(p)
         return _spawning(opening, rates["spawn"], rates["f_before"], opening, left)
 
+    @property
+    def fished_before_spawning(self) -> float:
+        return float(self.life.usual["f_before"][list(self.spawning)].mean())
+
     def midseason(self, opening: Array, left: Array, following: Array, timing: float, p: Parameters) -> Array:
         return opening ** (1 - timing) * (left * self.rates(p)["survival"]) ** timing
 
@@ -264,7 +268,16 @@ class AgeStructured(AgeKeys):
 
     def cautions(self) -> list[str]:
         discards = any(values.any() for name, values in self.life.own.items() if "discards_sel" in name)
-        return [caution("discards-on-top")] if discards and not self.discards_in_catch else []
+        found: list[str] = [caution("discards-on-top")] if discards and not self.discards_in_catch else []
+        if (shares := self.life.shares) is not None:
+            p = self.lanes(1)
+            u, stock = self.known_optimum(ALL, p)
+            haul = self.fished(stock, u, p)
+            expected = share(haul.by_fleet, haul.landed)
+            if u[0] and abs(shares - expected)[worst := int(abs(shares - expected).argmax()), 0] > 0.15:
+                values = {"share": shares[worst, 0], "expected": expected[worst, 0]}
+                found.append(caution("shares-unlike-pattern", name=[self.fleets[worst]], **values))
+        return found
 
     def equations(self) -> list[str]:
         life, first, last = self.life, self.ages[0], self.ages[-1]

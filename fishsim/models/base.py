@@ -188,6 +188,11 @@ class Model(Spec):
         """A season's spawning stock, at spawning time. With only an opening, `spawning` stands in."""
         return weigh(opening, self.spawning)
 
+    @property
+    def fished_before_spawning(self) -> float:
+        """The share of a season's fishing that `spawners` takes in, and `spawning` leaves out."""
+        return 0.0
+
     def midseason(self, opening: Array, left: Array, following: Array, timing: float, p: Parameters) -> Array:
         """The stock when a share `timing` of the season has passed."""
         return opening ** (1 - timing) * (following if len(opening) == 1 else left) ** timing

@@ -16,10 +16,11 @@ _STEPS, _ROUNDS = 12, 5
 
 
 def _next_spawners(model: Model, stock: Array, u: Array, target: str, p: Parameters) -> Array:
-    """At spawning time, which may follow some more fishing at the same pressure."""
+    """The first spawning stock that most of the advised catch comes before. The same pressure goes on."""
     kept = 1 - model.spread(u, target)
-    following = grow(model, stock, stock * kept, p)
-    return model.spawners(following, following * kept, p)
+    if model.fished_before_spawning < 0.5:
+        stock = grow(model, stock, stock * kept, p)
+    return model.spawners(stock, stock * kept, p)
 
 
 def _leaving(model: Model, stock: Array, most: Array, level: Array, target: str, p: Parameters) -> Array:
@@ -32,12 +33,13 @@ def _leaving(model: Model, stock: Array, most: Array, level: Array, target: str,
     if len(lanes := lanes[spare[lanes] > 0]):
         stock, p, level = pick(stock, lanes), take(p, lanes), level[lanes]
         low, high, spare, short = found[lanes], most[lanes], spare[lanes], short[lanes]
-        for _ in range(_STEPS):  # false position, halving the far end's weight (the Illinois method)
+        safe = np.zeros(len(lanes), dtype=bool)
+        for _ in range(_STEPS):  # false position, halving the weight of an end that stays (Illinois)
             u = low + (high - low) * spare / (spare - short)
             over = _next_spawners(model, stock, u, target, p) - level
-            safe = over >= 0
-            low, spare = np.where(safe, u, low), np.where(safe, over, spare / 2)
-            high, short = np.where(safe, high, u), np.where(safe, short / 2, over)
+            weight, safe = np.where(safe == (over >= 0), 0.5, 1.0), over >= 0
+            low, spare = np.where(safe, u, low), np.where(safe, over, spare * weight)
+            high, short = np.where(safe, high, u), np.where(safe, short * weight, over)
         found[lanes] = u
     return found
 
@@ -68,7 +70,7 @@ class IcesAdvice(Sliding):
             trigger = np.maximum(0.5 * seen.reference.optimum(self.target).spawners, self._limit(seen))
         model, factor = seen.model, ramp(seen.spawners, 0.0, trigger)
         # Where some of the catch comes before spawning, the spawning stock depends on the advice itself.
-        for _ in range(_ROUNDS if np.any(getattr(model, "f_before_spawning", 0)) else 0):
+        for _ in range(_ROUNDS if model.fished_before_spawning else 0):
             taken = model.spread(model.scale_fraction(self.full(seen), factor), model.target(self.target))
             factor = ramp(
                 model.spawners(seen.by_class, seen.by_class * (1 - taken), seen.parameters), 0.0, trigger

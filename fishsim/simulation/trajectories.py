@@ -44,6 +44,8 @@ class Trajectories:
     advised: Array
     quota: Array
     bound: NDArray[np.int8]
+    catches: Array
+    """Shape (years, fleets, classes, lanes); of no fleets unless the model names some."""
 
     @classmethod
     def of(cls, om: OperatingModel, run: Iterable[Season], detail: bool = True) -> "Trajectories":
@@ -60,6 +62,7 @@ class Trajectories:
                 s.advised,
                 s.quota,
                 unbound if s.bound is None else s.bound,
+                s.fishing.catches if model.fleets else np.empty((0, *s.opening.shape)),
             )
             for s in run
         ]
@@ -70,11 +73,17 @@ class Trajectories:
     def total_catch(self) -> Array:
         return total(self.catch.swapaxes(0, 1))
 
+    @property
+    def by_fleet(self) -> Array:
+        """The catch, shape (fleets, years, lanes)."""
+        return total(self.catches.transpose(2, 1, 0, 3))
+
     def table(self, om: OperatingModel, label: str, detail: bool = False) -> "pd.DataFrame":
         """In long form. `detail` adds what was seen and advised."""
         import pandas as pd
 
         columns: dict[str, np.ndarray] = {"stock": self.stock, "catch": self.catch}
+        columns |= {f"catch_{name}": self.catches[:, fleet] for fleet, name in enumerate(om.model.fleets)}
         if detail:
             bounds = np.array(["" if bound is Bound.NONE else bound.name.lower() for bound in Bound])
             columns["observed"] = self.observed
@@ -85,6 +94,10 @@ class Trajectories:
             ):
                 columns[name] = np.broadcast_to(values[:, np.newaxis], self.stock.shape)
             columns["estimated"] = self.estimated
+            if om.model.instantaneous:
+                columns["numbers"] = self.stock / om.model.body_weights
+                columns["numbers"][:, len(om.model.fish_classes) :] = np.nan
+                columns["fbar"] = np.broadcast_to(self.pressure[:, np.newaxis], self.stock.shape)
         keys: list[Any] = [[label], np.array(om.replicates) + 1, self.years, om.model.classes]
         index = pd.MultiIndex.from_product(keys, names=["policy", "replicate", "year", "class"])
         data = {name: values.transpose(2, 0, 1).ravel() for name, values in columns.items()}

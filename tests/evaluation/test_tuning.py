@@ -71,7 +71,8 @@ def test_fresh_years_confirm_only_what_their_interval_does(replicates, confirmed
 
 def test_a_rule_written_with_f_is_tuned_in_f():
     made = load(
-        "flatfish-ages", {"uncertainty": {}, "years": 80, "policy": [{"kind": "ices-advice", "f": 0.3}]}
+        "flatfish-ages",
+        {"uncertainty": {}, "observation": {}, "years": 80, "policy": [{"kind": "ices-advice", "f": 0.3}]},
     )
     found = tune(made, grids=(7, 5, 5))
     fmsy = made.model.benchmarks()["FMSY"]

@@ -1,18 +1,20 @@
 """The age model's keys, through a scenario and the season loop."""
 
+import re
 import tomllib
 
 import numpy as np
 import pytest
 
+import fishsim
 from fishsim.errors import FishsimError
 from fishsim.operating.model import OperatingModel
 from fishsim.scenario.loading import from_table
 from fishsim.scenario.writing import scenario_text
 from fishsim.simulation.noise_free import noise_free_copies
 from fishsim.simulation.season import seasons
-from tests.build import quota, run, scenario
-from tests.models.test_age_fishing import SHARED
+from tests.build import cli, quota, run, scenario
+from tests.models.test_age_fishing import FLEETS, SHARED
 from tests.models.test_life_history import BASE, MATURE, NUMBERS, PAST, WEIGHT
 
 INITIAL = {"numbers": NUMBERS.tolist()}
@@ -90,3 +92,31 @@ def test_the_spawners_of_earlier_years_are_not_seen_as_fish():
 def test_bad_openings_and_draws_are_refused(keys, message):
     with pytest.raises(FishsimError, match=message):
         scenario(model=BASE, **keys)
+
+
+@pytest.mark.filterwarnings("ignore::fishsim.FishsimWarning")
+def test_results_give_the_catch_of_each_fleet(tmp_path):
+    made = scenario(quota(100, name="Flat"), model=BASE | SHARED, initial=INITIAL, years=3)
+    assert fishsim.compare(made).loc[
+        0, ["catch_by_fleet.trawl", "catch_by_fleet.meal"]
+    ].tolist() == pytest.approx([90, 10])
+    table = fishsim.run(made, "Flat", detail=True)
+    assert table[["catch_trawl", "catch_meal"]].sum().tolist() == pytest.approx([270, 30])
+    assert table["numbers"][:4].tolist() == pytest.approx(NUMBERS)
+    fishsim.save(made, path := tmp_path / "fleets.toml")
+    assert re.search(r"2027 .* 100 +90\.0 +10\.0 ", cli("run", path).stdout)
+
+
+def test_shares_far_from_what_the_selectivities_land_are_warned_of():
+    def codes(share):
+        fleets = [FLEETS[0] | {"share": share}, FLEETS[1] | {"share": 1 - share}]
+        return [text.code for text in scenario(model=BASE | SHARED | {"fleet": fleets}).model.cautions()]
+
+    assert ("shares-unlike-pattern" in codes(0.2), "shares-unlike-pattern" in codes(0.9)) == (True, False)
+
+
+def test_the_ices_rule_keeps_a_late_spawner_at_blim_in_the_advice_year():
+    rule = {"kind": "ices-advice", "f": 0.8, "trigger": 1, "limit": 350}
+    assert run(rule, model=BASE | {"f_before_spawning": 0.7}, initial=INITIAL).spawners[
+        0, 0
+    ] == pytest.approx(350)

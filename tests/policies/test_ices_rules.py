@@ -50,7 +50,14 @@ def test_a_lower_percentile_allows_for_the_estimators_error():
 
 @pytest.mark.parametrize("kind", ["constant-fraction", "ices-msy", "ices-advice"])
 def test_rules_take_f_on_an_age_structured_stock(kind):
-    keys = {"uncertainty": {}, "management": {}, "initial": {}, "years": 1, "replicates": 1}
+    keys = {
+        "uncertainty": {},
+        "observation": {},
+        "management": {},
+        "initial": {},
+        "years": 1,
+        "replicates": 1,
+    }
     made = changed(load("flatfish-ages"), keys | {"policy": [{"kind": kind, "f": 0.35}]})
     assert simulate(made, made.policy[0]).pressure[0, 0] == pytest.approx(0.35)
     with pytest.raises(FishsimError, match="give the fraction u"):

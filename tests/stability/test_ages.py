@@ -14,7 +14,13 @@ from fishsim.wording.remedies import action
 from fishsim.wording.tipping import tipping_words
 from tests.build import fraction
 
-CALM = {"uncertainty": {}, "management.lag": 0, "model.f_before_spawning": 0.5, "replicates": 1}
+CALM = {
+    "observation": {},
+    "uncertainty": {},
+    "management.lag": 0,
+    "model.f_before_spawning": 0.5,
+    "replicates": 1,
+}
 
 
 def flatfish(policy, **keys):

@@ -34,6 +34,7 @@ def with_history(policy=FMSY, **estimator):
 
 def aged(kind, **keys):
     keys = {"management.estimator": {"kind": kind}, "policy": [FMSY], "years": 8, "uncertainty": NOISE} | keys
+    keys = {"observation": {}} | keys
     return changed(load("flatfish-ages"), keys)
 
 
