@@ -34,7 +34,8 @@ def command(
     options.no_effect(workers=workers)
     loaded = options.Loader(years, None, seed, settings, policies, plugin).load(scenario)
     chosen = loaded.policies([policy] if policy else (), baseline=False)[0]
-    found, warnings = rescue(loaded, chosen, year, replicates or FUTURES), cautions(loaded, [chosen])
+    found = rescue(loaded, chosen, year, replicates or FUTURES)
+    warnings = cautions(loaded, [chosen]) + found.warnings
     warn(warnings)
     document = words.rescue_document(found)
     if as_json:

@@ -3,7 +3,6 @@
 from dataclasses import asdict
 from typing import Any
 
-from fishsim.stability.omissions import uncertain
 from fishsim.stability.regimes.switches import DYING
 from fishsim.stability.rescue.futures import SETTLED
 from fishsim.stability.rescue.remedies import Remedy, Rescue
@@ -129,7 +128,7 @@ def remedy_note(found: Rescue) -> str:
     futures = f"Chances are from {found.futures:,} random futures that had no part in choosing the remedies."
     if found.drawn:
         futures += " They cover what is uncertain about the stock's size and productivity."
-    elif uncertain(scenario):
+    elif found.as_known:
         futures += " They take the stock and its parameters as known."
     units = f", in {scenario.units}" if scenario.units else ""
     return sentences(

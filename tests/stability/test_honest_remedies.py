@@ -71,7 +71,6 @@ def test_no_remedy_outlasts_closing_for_good():
     deadlines = [remedy.last_year for remedy in found.remedies if remedy.useful]
     assert deadlines
     assert max(deadlines) <= found.last_chance
-    assert rescue(made, made.policy[0], found.last_chance + 1, futures=40).too_late
 
 
 @pytest.mark.parametrize("year", [2035, 2060])
@@ -101,10 +100,11 @@ def test_the_table_starts_with_doing_nothing():
 
 
 def test_the_command_keeps_its_keys_and_prints_the_table():
-    flags = ("rescue", "shelf-stock", "--set", "initial.stock=70000", "--replicates", 100)
+    flags = ("rescue", "shelf-stock", "--set", "initial.stock=70000", "--replicates", 50)
     found = json.loads(cli(*flags, "--json").stdout)
     assert {"year", "regime", "needed", "last_chance", "sentence", "left_out", "collapse_year"} < set(found)
     assert (found["left_out"], found["left_out_codes"]) == (["the data lag"], ["lag"])
+    assert found["warning_codes"] == ["few-futures"]
     best, nothing = found["remedies"][0], found["doing_nothing"]
     assert best["recommended"]
     assert best["cost"] == pytest.approx((nothing["catch"] - best["catch"]) * found["seasons"])

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from fishsim.caution import caution
 from fishsim.errors import FishsimError
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Event
@@ -26,7 +27,7 @@ from fishsim.stability.tipping.axis import Axis, axis_of
 from fishsim.stability.zones import Shortfall
 
 FUTURES = 300
-_MOST_FUTURES = 20_000
+_FEWEST_FUTURES, _MOST_FUTURES = 100, 20_000
 
 Need = Literal["dying", "low", "sinking", "risky", "improvable"]
 """The regime is dying out, or at or below a level; it is sound but the run without noise is not, or too many
@@ -82,6 +83,8 @@ class Rescue:
     futures: int = 1
     drawn: bool = False
     """Whether the futures cover the scenario's uncertain parameters and opening stock."""
+    as_known: bool = False
+    """Whether they are copies of one stock instead, as in a play."""
     last_chance: int | None = None
     """For a dying stock, the last season in which closing for good saves it."""
     too_late: bool = False
@@ -91,6 +94,11 @@ class Rescue:
     def needed(self) -> bool:
         """Whether there is anything to mend, even if nothing can mend it."""
         return self.need is not None
+
+    @property
+    def warnings(self) -> list[str]:
+        few = self.scenario.random and self.nothing is not None and self.futures < _FEWEST_FUTURES
+        return [caution("few-futures", futures=self.futures, least=_FEWEST_FUTURES)] if few else []
 
     @property
     def optional(self) -> bool:
@@ -203,6 +211,7 @@ def _rescue(
         seasons=span,
         futures=trial.lanes,
         drawn=trial.scoring.drawn,
+        as_known=policy is None,
         last_chance=None if delay is None or delay < 0 else year + delay,
         too_late=delay == -1,
     )
