@@ -75,7 +75,8 @@ def _of_years(source: Assessment) -> Iterator[Check]:
         if np.isfinite(own[row]) and own[row] > 0:
             ssb, catch, _ = _Year(source, row).fished(source.numbers[row])
             yield Check("SSB", year, float(theirs[row]), ssb)
-            if source.benchmark:  # elsewhere the catch is data, which estimates need not match
+            # Elsewhere the catch is data, which estimates need not match. Earlier retention is not reported.
+            if source.benchmark and year == source.last_year:
                 yield Check("catch", year, float(summary["catch"][row]), catch)
     ours = {"biomass": (source.numbers * source.stock_weight).sum(axis=1)}
     ours |= {"fbar": over_ages(source, source.f, source.fbar_ages)} if source.fbar_ages else {}

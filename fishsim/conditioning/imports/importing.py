@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from numbers import Real
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.caution import Caution, caution, coded
-from fishsim.conditioning.choices import MAX_LAG, check_count
+from fishsim.conditioning.catch_at_age_scenario import with_surveys
 from fishsim.conditioning.imports.checks import Check, checks_of, mismatches
 from fishsim.conditioning.imports.choices import Choices
 from fishsim.conditioning.imports.scenario import Conditioned, conditioned
@@ -32,7 +31,7 @@ class Imported:
     made: Conditioned
     compared: list[Check]
     notes: list[Caution]
-    warnings: list[Caution]
+    warnings: list[str]
 
     def scenario(self) -> Scenario:
         return changed(self.made.scenario, {"warnings": self.warnings})
@@ -91,12 +90,6 @@ def import_assessment(
     The keywords are the flags of `fishsim import`, as in fbar=(2, 6). The result has `scenario()`, `checks`,
     `notes` and `warnings`.
     """
-    for flag, value in {"--blim": blim, "--btrigger": btrigger, "--fmsy": fmsy}.items():
-        if value is not None and not (isinstance(value, Real) and 0 < float(value) < 1e30):
-            raise FishsimError(f"{flag}: found {value!r}; give a number above 0.")
-    if blim and btrigger and btrigger < blim:
-        raise FishsimError(f"--btrigger ({btrigger:g}) must not be below --blim ({blim:g}).")
-    check_count("--recruit-lag", recruit_lag or 0, 0, MAX_LAG)
     given = Given(
         fbar=None if fbar is None else age_range(fbar),
         m=by_age("--m", m),
@@ -113,11 +106,12 @@ def import_assessment(
     of_fleets = {name: age_range(ages) for name, ages in (fleet_fbar or {}).items()}
     choices = Choices(names, of_fleets, recruit_lag, blim, btrigger, fmsy, units)
     made = conditioned(read_assessment(Path(path), given), choices)
+    made = replace(made, scenario=with_surveys(made.scenario, made.source))
     assert isinstance(made.scenario.model, AgeStructured)
     checks = checks_of(made.source, made.scenario.model)
     notes = made.notes if "ssb" in made.source.summary else [caution("no-ssb-to-check"), *made.notes]
     warnings = [*mismatches(made.source, checks), *made.scenario.warnings]
-    return Imported(made, checks, notes, warnings)  # type: ignore[arg-type]
+    return Imported(made, checks, notes, warnings)
 
 
 def age_range(ages: Ages) -> tuple[int, int]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fishsim.data.assessments.alignment import aligned
 from fishsim.data.assessments.assessment import Assessment, Fleet, Given, Survey
-from fishsim.data.assessments.collection import files_in, folder_tables, workbook_tables
+from fishsim.data.assessments.collection import FORMATS, files_in, folder_tables, workbook_tables
 from fishsim.data.assessments.flstock import is_long_table, long_stocks, read_flstock
 from fishsim.data.assessments.r_objects import flr_objects, is_r_file
 from fishsim.data.assessments.synthesis import read_synthesis
@@ -33,6 +33,8 @@ def read_assessment(path: Path, given: Given | None = None) -> Assessment:
         if not (whole := [file for file in files if _REPORT.fullmatch(file.name)]):
             tables = folder_tables(path, given)
             whole = [file for file in files if _WHOLE_STOCK.fullmatch(file.name)]
+            if not (tables.at_age or whole):
+                raise FishsimError(f"{path}: no assessment was found in this folder. {FORMATS}")
             if "numbers" in tables.at_age or not whole:
                 return _finished(aligned(tables, given, estimates=True), given)
         path = _only(path, whole)

@@ -25,6 +25,11 @@ from fishsim.files.text import read_bytes
 _WORKBOOKS = {".xlsx", ".xls", ".ods"}
 _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".idx", ".ind", ".tun", ".vpa", ".low", "", *_WORKBOOKS}
 _PREFERRED = ("", "output", "data", "input")  # TAF's report/ holds rounded copies, and boot/ raw files
+FORMATS = (
+    "Allowed: Stock Synthesis's Report.sso; an FLStock in an R file or a long CSV; a folder of TAF tables or "
+    "of "
+    "Lowestoft files; or a workbook with a sheet for each table."
+)
 _MOST_FILES = 500
 _LARGEST_TABLE = 5_000_000  # bytes; a larger file of unknown name is not worth a look
 _ENDING = re.compile(r".{2,}?(cn|cw|lw|dw|sw|nm|mo|pf|pm|lf|la)", re.I)
@@ -50,7 +55,13 @@ def folder_tables(path: Path, given: Given) -> Tables:
     if len(indexes) == 1 and (index := indexes[0].lowestoft):
         sources = [s._replace(rank=-1) if s.path.name.lower() in index.listed else s for s in sources]
     lowestoft = any(s.lowestoft and s.lowestoft.kind and s.rank < len(_PREFERRED) for s in sources)
-    return _collect(Tables(folder.resolve().name, "lowestoft" if lowestoft else "taf"), sources)
+    found = Tables(
+        folder.resolve().name, "lowestoft" if lowestoft else "taf", files=[s.path for s in indexes]
+    )
+    tables = _collect(found, sources)
+    if path.is_file() and not any(map(path.samefile, tables.files)):
+        raise FishsimError(f"{path}: not an assessment, nor one of an assessment's tables. {FORMATS}")
+    return tables
 
 
 def workbook_tables(path: Path, given: Given) -> Tables:

@@ -74,6 +74,7 @@ def _assessment(model: SynthesisYears, given: Given) -> Assessment:
     benchmark = model.assessment([model.benchmark_year], 0.1 * shares[:, np.newaxis], names)
     forecast = model.assessment(model.projected, np.nan_to_num(ahead), names) if model.projected else None
     assert source.fecundity is not None
+    output = float(source.fecundity[-1, len(source.ages) - 1])
     if forecast:
         forecast = replace(forecast, fecundity=np.tile(source.fecundity[-1], (len(forecast.years), 1)))
     basis = report.search(r"^ *F_(?:std_)?report_basis:.*?for_ages_\D*(\d+)_(\d+)")
@@ -90,6 +91,9 @@ def _assessment(model: SynthesisYears, given: Given) -> Assessment:
     )
     if len(names) > 1 and not origin:
         source = source.noting(caution("benchmark-shares-assumed"))
+    heaviest = float(source.stock_weight[-1, len(source.ages) - 1])
+    if not 0.4 * heaviest < output < 1.5 * heaviest:
+        source = source.noting(caution("ssb-is-output"))
     return _with_published(source, report)
 
 

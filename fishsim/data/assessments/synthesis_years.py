@@ -120,7 +120,7 @@ class SynthesisYears:
         return np.array([table.where("sex", sex).numbers(column) for sex in self.sexes])
 
     def _natural_mortality(self) -> ByYear:
-        if yearly := self.report.find("Natural_Mortality", "yr", "era", "0"):
+        if yearly := self.report.find("Natural_Mortality", "yr", "beg/mid", "sex", "0"):
             return self._by_year(yearly.where("beg/mid", "B"))
         last = self._end_year("m")
         found = {self.fitted[-1]: last}
