@@ -92,6 +92,8 @@ def _edges(tipping: Tipping) -> list[str]:
 def _lost(tipping: Tipping, loss: End) -> str:
     if loss.after.dying:
         return "the stock crashes and dies out" if loss.abrupt else "the stock dwindles away"
+    if not loss.after.living:
+        return "this regime ends, and what follows could not be told"
     if tipping.effect == "worse":
         falls = loss.after.level < loss.before.level
         words = "the stock crashes" if falls else f"{_turns(loss)}, which is worse"

@@ -51,6 +51,15 @@ def test_the_kink_of_a_rule_is_no_tipping_point_and_its_multiple_counts():
     assert tipping_words(found).startswith("You fish at up to F = 0.15,")
 
 
+def test_on_a_segmented_curve_the_stock_crashes_at_the_f_where_it_cannot_replace_itself():
+    # Its slope at the origin is that of the scenario's own curve, under which the stock dwindles at that F.
+    curves = {}, {"model.form": "segmented", "model.b": 5000}
+    made = [flatfish(at(0.2), **curve) for curve in curves]
+    smooth, kinked = (diagnose(each, each.policy[0]).tipping for each in made)
+    assert kinked.loss.value == pytest.approx(smooth.loss.value, rel=1e-3)
+    assert "the stock crashes and dies out" in tipping_words(kinked)
+
+
 def test_u_and_f_give_one_map():
     levels = []
     for policy, axis in (at(0.2), f"u=0:{1 - math.exp(-0.4)}:2"), (fraction(0.1), "f=0:0.4:2"):

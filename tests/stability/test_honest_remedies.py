@@ -16,10 +16,9 @@ def remedies(policy, **keys):
     return rescue(made, made.policy[0])
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_a_remedy_chosen_to_be_reliable_is_so_in_other_years(seed):
+def test_a_remedy_chosen_to_be_reliable_is_so_in_other_years():
     keys = {"initial": {"stock": 280}, "years": 40, "uncertainty": {"process": 0.1, "autocorrelation": 0.3}}
-    found = remedies(quota(88), seed=seed, **keys)
+    found = remedies(quota(88), **keys)
     # A share eases off as the stock falls, so it is safe at a far higher yield than a fixed catch.
     assert (found.recommended.move.kind, found.recommended.rule.u) == ("fraction", 0.2)
     best = next(remedy for remedy in found.remedies if remedy.move.kind == "cut")

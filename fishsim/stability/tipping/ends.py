@@ -13,6 +13,7 @@ from fishsim.stability.tipping.scan import NONE, Scan, settle
 _SHORT = 4  # longer cycles come in cascades and windows; only their abrupt ends are sought
 _BEYOND = 1e-3  # of the range: how far past an end its outcome is looked at
 _INVADERS = 1e-3  # of the stock
+_JUMPS = ("fold", "crisis")
 _SECTIONS, _COPIES = 16, 3
 
 
@@ -67,6 +68,10 @@ def _ends(
     beyond = np.clip(values + edges[:, 1] * past, axis.low, axis.high)
     invaders = _INVADERS * last.stock.sum(axis=0) * (invaded & ~last.present)
     after = settle(axis, beyond, last.stock * (1 + 1e-4) + invaders)
+    if (slow := (after.kind == Kind.UNRESOLVED) & np.isin(kinds, _JUMPS)).any():
+        # Just past Fcrash on a segmented curve, for one, the fall takes thousands of seasons.
+        further = np.clip(values + 15 * edges[:, 1] * past, axis.low, axis.high)
+        after.put(slow, settle(axis, further[slow], after.stock[:, slow]))
     known = after.kind != Kind.UNRESOLVED
     # Newton's method also stops at a kink of a rule or a recruitment curve, where nothing ends.
     unmoved = alike(last, after) & (distance(last, after) < 0.05)
@@ -88,7 +93,7 @@ def _ends(
             after=_outcome(
                 kind, before, Regime.of(model, after, lane), halving is not None and halving[lane]
             ),
-            abrupt=bool(far or kind in ("fold", "crisis")),
+            abrupt=bool(far or kind in _JUMPS),
             last=last.take([lane]),
             beyond=after.take([lane]),
         )
