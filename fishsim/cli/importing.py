@@ -71,7 +71,7 @@ def command(
         fmsy=fmsy, units=units, encoding=encoding, decimal=decimal,
     )  # fmt: skip
     if out is not None:  # before anything is printed, since the reader of a pipe may leave early
-        write_file(out, wording.preamble(found) + scenario_text(found.scenario()))
+        write_file(out, scenario_text(found.scenario()))
     if as_json:
         print_json(found.to_dict())
     else:

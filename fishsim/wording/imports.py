@@ -1,7 +1,5 @@
 """What `fishsim import` says of an assessment and of its checks."""
 
-import textwrap
-
 from fishsim.conditioning.imports.checks import TOLERANCE, Check
 from fishsim.conditioning.imports.importing import Imported
 from fishsim.words import listing, number, percent
@@ -49,10 +47,3 @@ def check_verdict(found: Imported) -> str:
         count = sum(check.fails for check in checks)
         return f"{count} of {len(checks)} figures differ by more than {limit}: {listing(failed)}. {shown}"
     return f"All {len(checks)} figures agree with the source within {limit} or its rounding. {shown}"
-
-
-def preamble(found: Imported) -> str:
-    """The assumptions, as comments to head the scenario's file."""
-    printable = ("".join(letter if letter.isprintable() else " " for letter in note) for note in found.notes)
-    lines = [textwrap.fill(note, 108, initial_indent="# - ", subsequent_indent="#   ") for note in printable]
-    return "\n".join([f"# {ASSUMED}", *lines, "", ""])

@@ -11,6 +11,7 @@ import pandas as pd
 
 from fishsim.caution import Caution, caution, coded
 from fishsim.conditioning.catch_at_age_scenario import with_surveys
+from fishsim.conditioning.choices import printable
 from fishsim.conditioning.imports.checks import Check, checks_of, mismatches
 from fishsim.conditioning.imports.choices import Choices
 from fishsim.conditioning.imports.scenario import Conditioned, conditioned
@@ -34,7 +35,10 @@ class Imported:
     warnings: list[str]
 
     def scenario(self) -> Scenario:
-        return changed(self.made.scenario, {"warnings": self.warnings})
+        made = self.made.scenario
+        about = "\n\n".join(map(printable, [made.description, *self.notes]))
+        unused = {"uncertainty.observation": 0.0} if made.observation.index else {}
+        return changed(made, {"description": about, "warnings": self.warnings} | unused)
 
     @property
     def checks(self) -> pd.DataFrame:

@@ -87,8 +87,8 @@ def standards(draft: Scenario, points: dict[str, float]) -> dict[str, Any]:
     return found
 
 
-def policies(points: dict[str, float], f: float, catch: float) -> list[dict[str, Any]]:
-    """ICES's rule, steadier and more cautious forms of it, and going on as now at this F or this catch."""
+def policies(points: dict[str, float], catch: float) -> list[dict[str, Any]]:
+    """ICES's rule, steadier and more cautious forms of it, and going on with the last catch."""
     rule = {
         "kind": "ices-advice",
         "f": points["fmsy"],
@@ -103,5 +103,4 @@ def policies(points: dict[str, float], f: float, catch: float) -> list[dict[str,
             for k in (0.75, 0.5)
         ),
     ]
-    found += [{"name": "Status quo F", "kind": "constant-fraction", "f": rounded(f, 3)}] if f else []
     return found + ([{"name": "Status quo catch", "kind": "constant-catch", "catch": catch}] if catch else [])

@@ -105,7 +105,7 @@ def conditioned(source: Assessment, choices: Choices | None = None) -> Condition
     settings = {
         "description": " ".join(description),
         **standards(draft, points),
-        "policy": policies(points, _fbar(source, source.last_year), history.catch.values[-1]),
+        "policy": policies(points, history.catch.values[-1]),
         "warnings": list(dict.fromkeys([*source.warnings, *recruitment.warnings, *warnings])),
     }
     notes = [
