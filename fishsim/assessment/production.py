@@ -6,7 +6,7 @@ near it, and BFGS updates of the information finish. Each lane is fitted alone, 
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,6 +58,8 @@ class Priors:
     """Of an index's observation error, by its number; by default (0.15, 1)."""
     catchability: Mapping[int, Prior] = field(default_factory=dict)
     """Of an index's q, by its number; by default next to flat."""
+    depletion: tuple[int, Prior] | None = None
+    """A year's row, and what is believed of the biomass that opens it, as a share of K."""
 
 
 @dataclass(frozen=True)
@@ -207,6 +209,8 @@ def prior_table(priors: Priors, catch: Array, logs: Array) -> Array:
             median, spread = priors.catchability[index]
             put(level, math.log(median), max(spread, 1e-3))
             table[:, 2, level] = 1.0
+        elif priors.depletion is not None and index == indices - 1:
+            put(level, 0.0, 0.0)
         else:  # the stock was never far above K
             highest = np.fmax.reduce(logs[:, :, index], axis=1, initial=-np.inf)
             put(level, np.where(np.isfinite(highest), highest, 0.0), 10.0)
@@ -226,12 +230,17 @@ def fit_production(
     count, years, lanes = indices.shape
     catch, logs = np.array(catch.T, float, order="C"), np.log(np.array(indices.T, float, order="C"))
     timing = np.array(np.broadcast_to(np.transpose(timing), (years, count)), float, order="C")
+    if priors.depletion is not None:  # as one more index, which has one value, and whose q is 1 / K
+        row, (median, spread) = priors.depletion
+        logs = np.pad(logs, ((0, 0), (0, 0), (0, 1)), constant_values=np.nan)
+        logs[:, row : row + 1, count], timing = math.log(median), np.pad(timing, ((0, 0), (0, 1)))
+        priors = replace(priors, sigma={**priors.sigma, count: (max(spread, 1e-3), 0.0)})
     table = prior_table(priors, catch, logs)
     opening = math.log(priors.opening[0]), float(priors.opening[1])
 
     cold = table[:, 0] + table[:, 2] * table[:, 0, [K]]
     points = (cold if start is None else np.where(table[:, 1] == _FIXED, cold, start.T)).copy()
-    trace = np.zeros((years + 1, count + 1, points.shape[1]))
+    trace = np.zeros((years + 1, logs.shape[2] + 1, points.shape[1]))
     courses, ends = np.empty((lanes, years + 1)), []
     for point, afresh, prior, caught, seen, course in zip(
         points, cold, table, catch, logs, courses, strict=True

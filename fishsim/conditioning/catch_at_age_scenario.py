@@ -115,7 +115,10 @@ def _keys(
         indices.append(index | {"years": years[rows].tolist(), "every": every, "missing": float(ended)})
     caught = (tables.data.catch > 0).any(axis=1)
     values = np.nan_to_num(tables.data.catch[caught]).clip(0)
+    # The indices take the survey's place. Its error still stands in for that of an SSB without intervals.
+    unused = indices and scenario.history.stock and scenario.history.stock.low
     return {
+        "uncertainty.observation": 0.0 if unused else scenario.uncertainty.observation,
         "history.catch_at_age": {"years": years[caught].tolist(), "values": list(map(rounded, values))},
         "observation.catch_class_error": catch.round(3).tolist(),
         "observation.index": indices,

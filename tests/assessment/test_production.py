@@ -92,6 +92,12 @@ def test_fixed_quantities_keep_their_values():
     assert found.catchability[0] == pytest.approx(0.02, rel=1e-3)
 
 
+def test_what_is_known_of_one_years_depletion_holds_the_course_there():
+    _, catch, indices = two_indices(3)
+    found = fit_production(catch, indices, TIMING, Priors(depletion=(30, (0.25, 0.01))))
+    assert found.biomass[30] / found.curve["K"] == pytest.approx(0.25, rel=0.01)
+
+
 def test_every_real_stock_converges_on_a_course_that_follows_its_index():
     likeness = []
     for _, stock in pd.read_csv(shared("ram_stocks.csv")).dropna(subset="catch_t").groupby("stockid"):

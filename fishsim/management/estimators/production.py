@@ -30,7 +30,7 @@ class Production(Refit):
     form: Literal["schaefer", "fox", "pella-tomlinson"] | None = None
     """The curve that is fitted; by default the model's own, or else Schaefer's."""
     priors: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]] = Field(default_factory=dict)
-    """A median and a spread by name, as for `fit --prior`. A spread of 0 holds the value."""
+    """A median and a spread by name, as for `fit --prior`; `B/K` is of the first season. A spread of 0 holds the value."""
 
     def _form(self, model: Model) -> str:
         return self.form or (model.form if isinstance(model, SurplusProduction) else "schaefer")
@@ -38,7 +38,7 @@ class Production(Refit):
     def check(self, scenario: Any) -> None:
         names = [name for name in _FIELDS if name != "p" or self._form(scenario.model) == "pella-tomlinson"]
         names += [f"{key}_{index.name}" for index in scenario.indices for key in ("q", "sigma")]
-        names += ["sigma", "q"] if len(scenario.indices) == 1 else ["sigma"]
+        names += ["B/K", "sigma", *(["q"] if len(scenario.indices) == 1 else [])]
         for name, (median, spread) in self.priors.items():
             if name not in names:
                 raise FishsimError(f"priors: there is no parameter '{name}'. {choices(name, names)}")
@@ -56,39 +56,31 @@ class Production(Refit):
         if not len(catch):
             return as_believed(data, beliefs)
 
-        priors, last = self._priors(data, beliefs, real), last or as_believed(data, beliefs)
+        priors, last = (
+            self._priors(data, beliefs, real, beliefs.start_year - first),
+            last or as_believed(data, beliefs),
+        )
         timing = np.array([index.timing for index in data.indices])
         found = fit_production(catch, indices, timing, priors, last.state.get(self.kind))
         with np.errstate(all="ignore"):
             estimate = self._as_estimate(found, data.model, beliefs, year, found.biomass[: year - first + 1])
         return mended(estimate, last, data)
 
-    def _priors(self, data: Data, beliefs: Beliefs, real: bool) -> Priors:
-        """Weak ones where real data will speak. Otherwise the manager starts from what it believes."""
-        model = data.model
-        priors = Priors(shape=_SHAPES[self._form(model)])
-        if not real and (best := beliefs.reference.optimum()).catch[0] > 0:
-            if isinstance(model, SurplusProduction) and model.p is not None and priors.shape[1]:
-                priors = replace(priors, shape=(model.p, ROUGHLY))
-            shape, biomass = priors.shape[0], float(model.fishable(best.stock, model.whole)[0])
-            now = max(
-                float(weigh(beliefs.first_stock, model.spawning)[0] / weigh(best.stock, model.spawning)[0]),
-                1e-6,
-            )
-            priors = replace(
-                priors,
-                r=(float(best.catch[0]) / biomass * (1 + shape), ROUGHLY),
-                capacity=(biomass / float(_peak(np.array(shape))), ROUGHLY),
-                opening=(now * float(_peak(np.array(shape))), ROUGHLY),
-            )
+    def _priors(self, data: Data, beliefs: Beliefs, real: bool, opening_row: int) -> Priors:
+        priors = _believed(data, beliefs, _SHAPES[self._form(data.model)], real)
         told: dict[str, Any] = {name: (median, spread) for name, (median, spread) in self.priors.items()}
 
         def by_index(key: str) -> dict[int, Prior]:
             given = (told.get(f"{key}_{index.name}", told.get(key)) for index in data.indices)
             return {number: prior for number, prior in enumerate(given) if prior}
 
-        own = {field: told[name] for name, field in _FIELDS.items() if name in told}
-        return replace(priors, sigma=by_index("sigma"), catchability=by_index("q"), **own)
+        return replace(
+            priors,
+            sigma=by_index("sigma"),
+            catchability={**priors.catchability, **by_index("q")},
+            depletion=(opening_row, told["B/K"]) if "B/K" in told else None,
+            **{field: told[name] for name, field in _FIELDS.items() if name in told},
+        )
 
     def _as_estimate(
         self, found: ProductionFit, model: Model, beliefs: Beliefs, year: int, course: Array
@@ -114,6 +106,34 @@ class Production(Refit):
             scale=scale,
             failed=failed,
         )
+
+
+def _believed(data: Data, beliefs: Beliefs, shape: Prior, real: bool) -> Priors:
+    """Weak priors, where the manager's model is itself a production model of the `real` data.
+
+    Otherwise the manager starts from what it believes. Catch and index alone could put a stock at many
+    times the size that its age-based assessment has shown.
+    """
+    model, best, now = data.model, beliefs.reference.optimum(), beliefs.first_stock
+    own = isinstance(model, SurplusProduction)
+    if (real and own) or not (best.catch[0] > 0 and now.any()):
+        return Priors(shape)
+    if isinstance(model, SurplusProduction) and model.p is not None and shape[1]:
+        shape = model.p, ROUGHLY
+    bmsy, peak = float(model.fishable(best.stock, model.whole)[0]), float(_peak(np.array(shape[0])))
+    priors = Priors(shape, r=(float(best.catch[0]) / bmsy * (1 + shape[0]), ROUGHLY))
+    status = max(float(weigh(now, model.spawning)[0] / weigh(best.stock, model.spawning)[0]), 1e-6)
+    if not real:
+        return replace(priors, capacity=(bmsy / peak, ROUGHLY), opening=(status * peak, ROUGHLY))
+    seen = [index.expected(model, now) for index in data.indices]
+    seen = [
+        i.in_stock_units(model, x[np.newaxis])[0] if i.by_class else x
+        for i, x in zip(data.indices, seen, strict=True)
+    ]
+    catchability = {
+        number: (float(x[0]) / (status * bmsy), ROUGHLY) for number, x in enumerate(seen) if x[0] > 0
+    }
+    return replace(priors, catchability=catchability)
 
 
 def _peak(shape: Array) -> Array:
