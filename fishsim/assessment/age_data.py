@@ -20,6 +20,8 @@ class AgeSurvey:
     """The share of the year gone when it is taken."""
     covered: range
     """The columns of the ages that it sees."""
+    sampled: Array | None = None
+    """For each year, the number of fish from which its ages are known, or NaN if that is not known."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class AgeData:
     indices: tuple[BiomassIndex, ...] = ()
     opening: Array | None = None
     """The first year's numbers, where they are roughly known beforehand."""
+    sampled: Array | None = None
+    """As for a survey, of the catch."""
 
     def without_last(self, count: int) -> "AgeData":
         """As known `count` years earlier: what the last year lacks now, the last year lacked then."""
@@ -50,20 +54,24 @@ class AgeData:
             kept[len(kept) - min(silent, 1) :] = np.nan
             return kept
 
+        def sizes(sampled: Array | None) -> Array | None:
+            return None if sampled is None else sampled[: len(sampled) - count]
+
         return AgeData(
             cut(self.catch),
             self.m[: len(self.m) - count],
-            tuple(replace(survey, values=cut(survey.values)) for survey in self.surveys),
+            tuple(replace(s, values=cut(s.values), sampled=sizes(s.sampled)) for s in self.surveys),
             tuple(replace(i, values=cut(i.values), weights=cut(i.weights)) for i in self.indices),
             self.opening,
+            sizes(self.sampled),
         )
 
     @cached_property
     def fished(self) -> Array:
-        """1, or 0 in a year of nothing but zeros and at an age that has never been caught."""
+        """1, or 0 in a year of nothing but zeros and at an age that a whole catch has never held."""
         caught = self.catch > 0
         years = caught.any(axis=1) | ~(self.catch == 0).any(axis=1)
-        return np.outer(years, caught.any(axis=0) | ~caught.any()).astype(float)
+        return np.outer(years, caught.any(axis=0) | ~caught.any() | (self.sampled is not None)).astype(float)
 
     @property
     def recruited(self) -> int:

@@ -8,6 +8,8 @@
     ln survey[y, a] = ln(q[a] N exp(-timing × Z)) + year effect + error
     ln index[y]     = ln(q Σ weight N exp(-timing × Z)) + error
 
+Ages that are known from a sample of a given size are negative binomial counts instead.
+
 It is a state-space model in the manner of Gudmundsson (1994) and Nielsen and Berg (2014). A year's states
 touch only those of the next, so the work grows in proportion to the years.
 """
@@ -45,15 +47,27 @@ def _rows(offset: Any, spread: Any, terms: list[Term], *cells: Any, caught: bool
     for k, (column, slope) in enumerate(terms):
         columns[..., k], slopes[..., k] = column, slope
     columns[..., first : first + count], columns[..., first + count :] = n, f
-    each, own = np.empty((3, *shape)), np.empty((2, *shape, count))
-    each[0], each[1], each[2], own[0], own[1] = offset, 1 / spread, np.nan, base, effort
-    offset, weight, values = each.reshape(3, -1)
+    each, own = np.full((5, *shape), np.nan), np.empty((2, *shape, count))
+    each[0], each[1], each[4], own[0], own[1] = offset, 1 / spread, 0.0, base, effort
+    offset, weight, *rest = each.reshape(5, -1)
     weight[np.isnan(offset)] = 0.0
     rows = len(offset), first + 2 * count
     base, effort = own.reshape(2, len(offset), count)
-    return Residuals(
-        columns.reshape(rows), slopes.reshape(rows), offset, weight, base, effort, caught, values
+    return Residuals(columns.reshape(rows), slopes.reshape(rows), offset, weight, base, effort, caught, *rest)
+
+
+def _observed(
+    values: Array, sampled: Array | None, spread: Array, terms: list[Term], *cells: Any, caught: bool = False
+) -> Residuals:
+    """Numbers at age. In a year whose ages come from a sample, a zero is a count like any other."""
+    if sampled is None:
+        return _rows(-logarithm(values), spread, terms, *cells, caught=caught)
+    one_fish = (np.nansum(values, axis=1) / sampled)[:, np.newaxis]
+    counts = values / np.where(one_fish > 0, one_fish, np.nan)
+    rows = _rows(
+        -logarithm(np.where(np.isnan(counts), values, one_fish)), spread, terms, *cells, caught=caught
     )
+    return rows._replace(counts=counts.ravel())
 
 
 class Unknowns:
@@ -80,7 +94,7 @@ class AgeLikelihood(LeastSquares):
         self.at = at = Unknowns(data)
         self._log_catch = logarithm(data.catch)
         cells = at.n[..., np.newaxis], at.f[..., np.newaxis], data.m[..., np.newaxis], 1.0
-        self.catch = _rows(-self._log_catch, errors.catch, [], *cells, caught=True)
+        self.catch = _observed(data.catch, data.sampled, errors.catch, [], *cells, caught=True)
         self.surveys = [self._survey(number) for number in range(len(data.surveys))]
         self.indices = [self._index(number) for number in range(len(data.indices))]
         parts = [self.catch, *self.surveys, *self.indices, *self._stock(), *self._fishing(), *self._priors()]
@@ -93,8 +107,9 @@ class AgeLikelihood(LeastSquares):
     def _survey(self, number: int) -> Residuals:
         survey, at = self.data.surveys[number], self.at
         ages = slice(survey.covered.start, survey.covered.stop)
-        return _rows(
-            -logarithm(survey.values[:, ages]),
+        return _observed(
+            survey.values[:, ages],
+            survey.sampled,
             self.errors.surveys[number][ages],
             [(at.survey_q[number], 1), (at.year_effects[:, number, np.newaxis], 1)],
             *self._alive(np.s_[:, ages, np.newaxis], survey.timing),

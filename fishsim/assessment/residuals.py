@@ -38,8 +38,13 @@ class Residuals(NamedTuple):
     base: Array
     effort: Array
     caught: bool
+    counts: Array
+    """NaN, or the fish that a sample held. The row is then the logarithm of their expected number, and they
+    are negative binomial about it, with the weight as the precision that an endless sample would have."""
     values: Array
     """As at the last evaluation, before weighting."""
+    precision: Array
+    """Fisher's information on each row, as at the last evaluation."""
 
 
 @kernel
@@ -53,7 +58,9 @@ def _evaluate(
     base: Array,
     effort: Array,
     caught: bool,
+    counts: Array,
     values: Array,
+    precision: Array,
 ) -> float:
     terms = base.shape[1]
     n = columns.shape[1] - 2 * terms
@@ -81,9 +88,16 @@ def _evaluate(
             for k in range(terms):
                 slopes[row, n + k] /= whole
                 slopes[row, f + k] *= slopes[row, n + k]
-        values[row] = value
-        pull = value * weight[row] ** 2
-        total += pull * value / 2
+        count, sure = counts[row], weight[row] ** 2
+        if math.isnan(count):
+            values[row], precision[row], pull = value, sure, value * sure
+            total += pull * value / 2
+        else:
+            expected = math.exp(value)
+            values[row], precision[row] = value - math.log(count + 0.5), sure * expected / (sure + expected)
+            pull = sure * (expected - count) / (sure + expected)
+            total += (count + sure) * math.log1p((expected - count) / (count + sure))
+            total += count * (math.log(count) - value) if count else 0.0
         for k in range(columns.shape[1]):
             gradient[columns[row, k]] += pull * slopes[row, k]
     return total
@@ -91,12 +105,12 @@ def _evaluate(
 
 @kernel
 def _add_products(
-    columns: NDArray[np.intp], slopes: Array, weight: Array, band: Array, border: Array, corner: Array
+    columns: NDArray[np.intp], slopes: Array, precision: Array, band: Array, border: Array, corner: Array
 ) -> None:
     states = len(band)
     for row in range(len(columns)):
         for k in range(columns.shape[1]):
-            i, scaled = columns[row, k], slopes[row, k] * weight[row] ** 2
+            i, scaled = columns[row, k], slopes[row, k] * precision[row]
             for other in range(columns.shape[1] if scaled != 0 else 0):
                 j, product = columns[row, other], scaled * slopes[row, other]
                 if j < i or product == 0:
@@ -124,7 +138,7 @@ class LeastSquares:
         """J'J at the last evaluation, factored; None if it is singular."""
         matrix = Bordered.zeros(*self._shape)
         for part in self.parts:
-            _add_products(part.columns, part.slopes, part.weight, *matrix)
+            _add_products(part.columns, part.slopes, part.precision, *matrix)
         return matrix if matrix.factor() else None
 
     def minimise(self, x: Array, tolerance: float) -> tuple[Array, float]:

@@ -28,7 +28,7 @@ class Manager:
         self.reference: Knowledge = reference_points(scenario)
         self.start_year, self.survey_error = scenario.start_year, scenario.uncertainty.observation
         self.lag, self.interval = scenario.management.lag, scenario.management.interval
-        self.ceiling = scenario.max_fraction
+        self.ceiling, self.catch_sample_size = scenario.max_fraction, scenario.observation.catch_sample_size
         self.assessed = scenario.history.stock is not None
         """Whether the opening stock comes from an assessment."""
         self._estimator, self._forecasts = scenario.management.estimator, scenario.forecast is not None

@@ -50,6 +50,7 @@ class Beliefs(Protocol):
     reference: Knowledge
     start_year: int
     survey_error: float
+    catch_sample_size: int | None
 
     @property
     def opening(self) -> Array:

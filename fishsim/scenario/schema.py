@@ -65,7 +65,15 @@ class Scenario(Keys):
         if self.observation.index or len(self.model.classes) == 1:
             return self.observation.index or [Index(name="survey", error=self.uncertainty.observation)]
         weights = dict(zip(self.model.fish_classes, self.model.body_weights[:, 0].tolist(), strict=False))
-        return [Index(name="survey", catchability=weights, by_class=True, error=self.uncertainty.observation)]
+        return [
+            Index(
+                name="survey",
+                catchability=weights,
+                by_class=True,
+                error=self.uncertainty.observation,
+                sample_size=self.observation.sample_size,
+            )
+        ]
 
     @property
     def forecast_model(self) -> Model:

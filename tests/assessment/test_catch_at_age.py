@@ -91,6 +91,29 @@ def test_a_closure_is_not_taken_for_a_gap_or_smoothed_away(share):
     assert found.fishing[24:-1, 3] == pytest.approx(f[24:-1, 3], rel=0.2)
 
 
+def test_small_samples_of_ages_bias_nothing_though_old_fish_are_often_missed():
+    ratios, zeros = [], 0
+    for seed in range(30):
+        numbers, _, data = aged_stock(seed, 30, 12)
+        rng, sizes = np.random.default_rng(seed), np.full(30, 100.0)
+
+        def counted(values, rng=rng):
+            whole = values.sum(axis=1, keepdims=True)
+            return rng.multinomial(100, np.nan_to_num(values / whole)) * whole / 100
+
+        survey = replace(data.surveys[0], values=counted(data.surveys[0].values), sampled=sizes)
+        data = replace(data, catch=counted(data.catch), sampled=sizes, surveys=(survey,))
+        found = fit_catch_at_age(data, usual_errors(data))
+        zeros += (data.catch == 0).mean() / 30
+        ratios.append(found.numbers[15:, 3:].sum() / numbers[15:, 3:].sum())
+    assert zeros > 0.2
+    assert np.mean(ratios) == pytest.approx(1, abs=0.05)
+
+    x, step = found.point + 0.1, 1e-6 * rng.standard_normal(len(found.point))
+    change = (found.model.evaluate(x + step)[0] - found.model.evaluate(x - step)[0]) / 2
+    assert found.model.evaluate(x)[1] @ step == pytest.approx(change, rel=1e-5)
+
+
 def test_a_peel_lacks_what_the_last_year_lacks():
     peel = aged_stock(1)[2].without_last(2)
     assert len(peel.catch) == 38

@@ -40,6 +40,7 @@ class AgeSeries:
         self.indices = [index for index in data.indices if not index.by_class]
         self._values = {i.name: on_grid(measured(data, i, beliefs.start_year)) for i in data.indices}
 
+        self._catch_sample, self._start = beliefs.catch_sample_size, beliefs.start_year
         self._m = self._by_year("m") * model.m_scale
         output = self._by_year("maturity") * self._by_year("fecundity", "stock_weight")
         self.spawning_output = output * np.exp(-self._m * self._by_year("m_before_spawning"))
@@ -54,6 +55,12 @@ class AgeSeries:
                 if year <= past.years[-1]:
                     table[row] = known[0][:, np.searchsorted(past.years, year)]
         return table
+
+    def _sampled(self, size: int | None) -> Array | None:
+        """Real data come without a sample size."""
+        if size is None or self.years.stop <= self._start:
+            return None
+        return np.where(np.array(self.years) < self._start, np.nan, float(size))
 
     def columns(self, index: Index) -> list[int]:
         return [self.model.row(name) for name in index.classes]
@@ -71,9 +78,20 @@ class AgeSeries:
             values, columns = np.full((len(self.years), len(self.model.classes)), np.nan), self.columns(index)
             values[:, columns] = self._values[index.name][lane]
             covered = range(min(columns), min(max(columns) + 1, self.model.life.rows))
-            surveys.append(AgeSurvey(values[:, : self.model.life.rows], index.timing, covered))
+            surveys.append(
+                AgeSurvey(
+                    values[:, : self.model.life.rows], index.timing, covered, self._sampled(index.sample_size)
+                )
+            )
         indices = tuple(
             BiomassIndex(self._values[index.name][lane], index.timing, weights)
             for index, weights in zip(self.indices, self._weights, strict=True)
         )
-        return AgeData(self._catch[lane], self._m, tuple(surveys), indices, self._opening)
+        return AgeData(
+            self._catch[lane],
+            self._m,
+            tuple(surveys),
+            indices,
+            self._opening,
+            self._sampled(self._catch_sample),
+        )

@@ -88,9 +88,8 @@ class CatchAtAge(Refit):
             return tuple(size if series.real and index.years else stated(index) for index, size in pairs)
 
         def at_age(index: Index) -> Array:
-            sampling = len(index.q) / index.sample_size if index.sample_size else 0.0
             sizes = np.full(len(errors.catch), _LEAST_ERROR)
-            sizes[series.columns(index)] = np.sqrt(index.class_errors[:, 0] ** 2 + sampling + _LEAST_ERROR**2)
+            sizes[series.columns(index)] = np.hypot(index.class_errors[:, 0], _LEAST_ERROR)
             return sizes
 
         return replace(

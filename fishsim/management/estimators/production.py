@@ -30,7 +30,8 @@ class Production(Refit):
     form: Literal["schaefer", "fox", "pella-tomlinson"] | None = None
     """The curve that is fitted; by default the model's own, or else Schaefer's."""
     priors: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]] = Field(default_factory=dict)
-    """A median and a spread by name, as for `fit --prior`; `B/K` is of the first season. A spread of 0 holds the value."""
+    """A median and a spread by name, as for `fit --prior`. A spread of 0 holds the value. `B/K` is that of
+    the first season."""
 
     def _form(self, model: Model) -> str:
         return self.form or (model.form if isinstance(model, SurplusProduction) else "schaefer")
