@@ -8,7 +8,7 @@ from fishsim.parallel.cancelling import stop_if_cancelled
 from fishsim.play.changes import kept, resized, with_catch
 from fishsim.play.decision import Decision
 from fishsim.play.forecast import Collapse, Forecaster
-from fishsim.play.perception import intended_pressure
+from fishsim.play.perception import intended_pressure, latest_view
 
 _SHARES = (0.5, 0.75, 1.25, 1.5)
 _CLEARLY = 0.2  # more risk than this is no accident of the futures drawn
@@ -63,7 +63,7 @@ def _decisions(forecaster: Forecaster, advice: Decision) -> dict[Basis, Decision
         quotas["last", 1] = float(last[0])
     found: dict[Basis, Decision] = {("closed" if turn.closed else "advice", 1): advice}
     found |= {basis: with_catch(advice, play.year, quota=resized(turn, q)) for basis, q in quotas.items()}
-    best = turn.season.view.seen.reference.optimum(forecaster.perception.optimum.target)
+    best = latest_view(play).seen.reference.optimum(forecaster.perception.optimum.target)
     for share in (1.0,) if advised else (0.5, 1.0):
         if u := float(model.scale_fraction(best.fraction, share)[0]):
             fraction = u if best.target == model.whole else {best.target: u}

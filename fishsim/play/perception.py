@@ -138,7 +138,7 @@ class Perception:
         if estimate is not None and estimate.course is not None:
             before = Assessment.of(views[-2], scenario) if seasons else None
             change = Reassessment(Assessment.of(view, scenario), before)
-        if (scale := getattr(estimate, "scale", None)) is not None:
+        if estimate is not None and (scale := estimate.scale) is not None:
             limit = levels.limit * (scale if scenario.risk.limit_stock is None else 1.0)
             levels = Levels(levels.unfished * scale, levels.collapse * scale, limit)
         return cls(

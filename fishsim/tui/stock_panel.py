@@ -115,7 +115,7 @@ class StockPanel(Words):
             return ""
         figures = {"now": now, "at MSY": best, "unfished": perception.om.truth.unfished_mean}
         if isinstance(model, AgeStructured):
-            figures = {"biomass": now, "numbers": model.numbers(now), "at MSY": model.numbers(best)}
+            figures = {"biomass": now, "numbers": model.numbers(now), "MSY numbers": model.numbers(best)}
         rows = [
             [class_name(model, name), *(number(values[row, 0]) for values in figures.values())]
             for row, name in enumerate(model.fish_classes)
