@@ -31,10 +31,10 @@ _STREAM = 1_000  # any but 0, which holds the years that happen
 
 
 def _futures_of(scenario: Scenario, played: OperatingModel | None) -> OperatingModel:
-    """With the parameters of the `played` stock, or else each with its own."""
+    """With the parameters of the `played` stock, or else each with its own and none with the play's draw."""
     lanes = range(FUTURES if scenario.random else 1)
     if played is None:
-        return OperatingModel(scenario, lanes, _STREAM)
+        return OperatingModel(scenario, range(1, len(lanes) + 1), _STREAM)
     noise = scenario.uncertainty
     own = noise.model_copy(update={"draws": {name: values[:1] for name, values in noise.draws.items()}})
     values = {name: np.repeat(value, len(lanes), axis=-1) for name, value in played.values.items()}

@@ -18,6 +18,8 @@ from fishsim.wording.preview import next_step
 from fishsim.wording.regimes import sentences
 from fishsim.wording.remedies import recommendation, remedy_columns, remedy_note, situation
 
+_SHORT = {"Last season": "Last", "Below limit": "<Limit"}
+
 
 def _row(first: Text, figures: list[str], widths: list[int]) -> Table:
     table = Table.grid(expand=True)
@@ -67,7 +69,7 @@ class RemediesTab(View):
         if found.nothing is None:
             return
         (_, orders), (_, ends), *figures = remedy_columns(found).items()
-        figures = [(title.split()[0], cells) for title, cells in figures]
+        figures = [(_SHORT.get(title, title), cells) for title, cells in figures]
         widths = [max(map(len, [title, *cells])) for title, cells in figures]
         head = _row(Text("Remedy (enter applies it)"), [title for title, _ in figures], widths)
         self.query_one("#remedy-head", Static).update(head)

@@ -10,7 +10,7 @@ from fishsim.play.options import catch_options
 from fishsim.play.perception import Perception
 from fishsim.play.record import records
 from fishsim.play.situation import Situation, switches_ahead
-from fishsim.scenario.loading import load
+from fishsim.scenario.loading import changed, load
 from fishsim.stability.regimes.switches import regime_history, summarise
 from fishsim.wording.journal import log_lines
 from fishsim.wording.preview import option_name
@@ -71,7 +71,7 @@ def test_a_realistic_play_shows_the_same_for_two_truths_behind_the_same_surveys(
     fall = {"kind": "step", "parameter": "K", "year": 2028, "factor": 0.2}
     (levels, fan), (other_levels, other_fan) = shown(800, 0.0, 0.4, []), shown(400, 1.0, 0.1, [fall])
     assert levels == pytest.approx(other_levels)
-    assert fan == pytest.approx(other_fan, rel=0.01)  # one of the 400 futures has the play's own draw
+    assert fan == pytest.approx(other_fan)
 
 
 def test_a_realistic_play_hides_unreported_catch_and_the_environment_until_the_end():
@@ -193,3 +193,14 @@ def test_after_a_season_of_no_catch_a_rule_with_memory_is_judged_by_its_own_advi
     assert later.season.year == 2028
     assert later.season.regular[0, 0] == pytest.approx(0.2)  # MSY × stock / BMSY, of a stock of 1000
     assert later.regime().level == pytest.approx(500)
+
+
+def test_the_spawning_stock_is_that_at_spawning_time():
+    settings = {"model.f_before_spawning": 0.5, "management.lag": 0, "uncertainty": {}, "observation": {}}
+    play = Play(changed(load("flatfish-ages"), settings))
+    shown = [Perception.of(play, hidden).spawners[0] for hidden in (False, True)]
+    shown.append(Forecaster(play).forecast(Decision()).spawners.median[0])
+    model = play.scenario.model
+    selected = np.add(model.landings_selectivity, model.discards_selectivity)
+    f = 0.35 * selected / selected[2:6].mean()
+    assert shown == pytest.approx([play.state.stock[:, 0] * model.maturity @ np.exp(-0.5 * f)] * 3)
