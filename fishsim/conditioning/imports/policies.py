@@ -98,9 +98,6 @@ def policies(points: dict[str, float], catch: float) -> list[dict[str, Any]]:
     found: list[dict[str, Any]] = [
         {"name": "ICES advice rule"} | rule,
         {"name": "ICES rule, 20% cap"} | rule | {"limits": {"max_change": 0.2}},
-        *(
-            {"name": f"ICES rule, {k} FMSY"} | rule | {"f": rounded(k * points["fmsy"], 3)}
-            for k in (0.75, 0.5)
-        ),
+        *({"name": f"ICES rule, {k} FMSY"} | rule | {"multiple": k} for k in (0.75, 0.5)),
     ]
     return found + ([{"name": "Status quo catch", "kind": "constant-catch", "catch": catch}] if catch else [])

@@ -44,6 +44,7 @@ from fishsim.spec import Array
 _USUAL_ERROR = 0.2  # of log SSB, as ICES assumes where an assessment gives none
 _RECRUIT_ERROR = 0.4
 _FORECAST_YEARS = 3
+_FEWEST_TONNES = 100  # a smaller catch is more likely in thousands of tonnes
 
 
 @dataclass(frozen=True)
@@ -72,11 +73,12 @@ def conditioned(source: Assessment, choices: Choices | None = None) -> Condition
     draws = recruitment.uncertainty["draws"] | {"numbers": rounded(_drawn(source, numbers, scale, spread), 5)}
     stock = dict(zip(history.stock.years, history.stock.values, strict=True))
     own = source.has_forecast
+    tiny = not choices.units and source.unit == "t" and max(history.catch.values) < _FEWEST_TONNES
     f = _fbar(source, opening_year if own and not source.benchmark else source.last_year)
     table: dict[str, Any] = {
         "name": printable(source.name) or "Stock",
         "basis": "published",
-        "units": choices.units or source.unit,
+        "units": None if tiny else choices.units or source.unit,
         "start_year": opening_year + 1,
         "initial_year": opening_year,
         "model": model_keys(source) | recruitment.model | {"recruit_lag": lag},
@@ -110,6 +112,7 @@ def conditioned(source: Assessment, choices: Choices | None = None) -> Condition
     }
     notes = [
         *source.notes,
+        *([caution("units-unknown", most=max(history.catch.values))] if tiny else []),
         *recruitment.notes,
         caution(
             "future-biology/benchmark" if source.benchmark else "future-biology",
