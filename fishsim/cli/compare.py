@@ -235,4 +235,6 @@ def _show_doubts(comparison: "Comparison", base: "ScenarioResult") -> None:
     for metrics in base.metrics:
         if not metrics.baseline:
             say(robustness.tipped(comparison, base, metrics.policy))
+    if len(comparison.without_doubts().scenarios) > 1:  # else it ends the verdict
+        say(robustness.conclusion(comparison, base))
     say()

@@ -9,7 +9,7 @@ from fishsim.evaluation.results import Metrics, StandardCode
 from fishsim.models.fishing import Quota
 from fishsim.policies.base import Policy
 from fishsim.refpoints.reference import reference_points
-from fishsim.scenario.schema import Scenario
+from fishsim.scenario.schema import Scenario, is_baseline
 
 _USUAL_SWING = 0.4
 FIRST_SLACK = 1e-3
@@ -82,6 +82,7 @@ def judged(metrics: Metrics, policy: Policy, first: FirstSeason, quota: Quota | 
     quota, target = quota or first.quota(policy), first.target(policy)
     outcome = first.outcome(quota, target)
     figures = {
+        "baseline": is_baseline(policy),
         "first_catch": float(quota.total[0]),
         "first_leaves": float(outcome.spawners_next[0]),
         "pressure_first": first.over_fmsy(outcome, target),

@@ -28,20 +28,25 @@ _POOL = 512
 
 
 @kernel
-def _add_up(
-    catch: Array, before: Array, income: Array, discount: float, spawners: Array, own: Array, pooled: Array
-) -> None:
-    """`own` has sums for each lane. Lanes share those of `pooled`, which so stay in the fastest cache."""
-    earned, stock = pooled[0], pooled[1]
+def _add_up(catch: Array, before: Array, spawners: Array, own: Array, pooled: Array) -> float:
+    """The season's whole catch.
+
+    `own` has sums for each lane. Lanes share those of `pooled`, which so stay in the fastest cache.
+    """
+    season, stock, whole = pooled[0], pooled[1], 0.0
     for first in range(0, len(catch), _POOL):
         tile = slice(first, first + _POOL)
-        now, last, gain, fish = catch[tile], before[tile], income[tile], spawners[tile]
+        now, last, fish = catch[tile], before[tile], spawners[tile]
         caught, changes = own[0][tile], own[1][tile]
         for i in range(len(now)):
             caught[i] += now[i]
             changes[i] += abs(now[i] - last[i])
-            earned[i] += gain[i] * discount
+            season[i] += now[i]
             stock[i] += fish[i]
+    for i in range(min(len(catch), _POOL)):
+        whole += season[i]
+        season[i] = 0.0
+    return whole
 
 
 @kernel
@@ -75,13 +80,13 @@ class Tally:
         self.limit = LimitCount(om)
         self.own, self.pooled = np.zeros((2, om.lanes)), np.zeros((2, _POOL))
         self.states, self.yearly = np.zeros((om.scenario.years, 3)), np.zeros(om.scenario.years)
+        self.income = np.zeros(om.scenario.years)
         self.bounds = np.zeros(len(Bound), dtype=np.int64)
         self.catch = self.spawners = np.zeros(om.lanes)
         self.left, self.fleets = om.initial, np.zeros(len(om.model.fleets))
         self._spawning = om.model.spawning
         self._prices = om.scenario.prices
         self._one_price = len(set(self._prices)) == 1
-        self._interest = 1 + om.scenario.economics.discount
         self._green: tuple[Policy, tuple[str, Level, Level, Array]] | None = None
         self._short, self._long = om.scenario.objectives.periods(om.scenario.calendar)
         self._caught_by = dict.fromkeys((self._short.stop, self._long.start, self._long.stop), self.catch)
@@ -112,13 +117,10 @@ class Tally:
         catch = season.total_catch
         if len(self.fleets):
             self.fleets += season.fishing.by_fleet.sum(axis=1)
-        discount = self._interest**-number
-        if self._one_price:
-            income, discount = catch, discount * self._prices[0]
-        else:
-            income = weigh(season.catch, dict(enumerate(self._prices)))
-        _add_up(catch, self.catch if number else catch, income, discount, spawners, self.own, self.pooled)
-        self.catch, self.left, self.yearly[number] = catch, season.following.stock, catch.sum()
+        self.yearly[number] = _add_up(catch, self.catch if number else catch, spawners, self.own, self.pooled)
+        if not self._one_price:
+            self.income[number] = weigh(season.catch, dict(enumerate(self._prices))).sum()
+        self.catch, self.left = catch, season.following.stock
         if number + 1 in self._caught_by:
             self._caught_by[number + 1] = self.own[0].copy()
 
@@ -133,7 +135,9 @@ class Tally:
     def totals(self) -> Arrays:
         """Everything but `catches`, `catches_long` and `pressures_long` adds up across blocks."""
         years = self.om.scenario.years
-        (caught, changes), (earned, stock) = self.own, self.pooled
+        (caught, changes), stock = self.own, self.pooled[1]
+        income = self.yearly * self._prices[0] if self._one_price else self.income
+        discounts = (1 + self.om.scenario.economics.discount) ** -np.arange(years)
         collapsed, recovered = self.watch.collapsed, self.watch.recovered
 
         short, long, by = self._short, self._long, self._caught_by
@@ -152,7 +156,7 @@ class Tally:
             "pressures_long": self._pressures / len(long),
             "estimates": self._estimates.sums,
             "variability": (changes / np.maximum(caught, 1e-300)).sum(),
-            "income": earned.sum(),
+            "income": (income * discounts).sum(),
             "spawners": (stock / years).sum(),
             "final_spawners": self.spawners.sum(),
             "final_depletion": (self.spawners / Levels.of(self.om).unfished).sum(),

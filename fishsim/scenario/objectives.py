@@ -2,12 +2,23 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
 from fishsim.scenario.settings import Seasons
 from fishsim.spec import Fraction, NonNegative, Spec, Year
 
 SHORT_TERM = 5
+
+
+def _number_or_false(value: object) -> str:
+    """A plain union would take 0 for false."""
+    return "[false]" if value is False else "[number]"
+
+
+Most = Annotated[
+    Annotated[NonNegative, Tag("[number]")] | Annotated[Literal[False], Tag("[false]")],
+    Discriminator(_number_or_false),
+]
 
 
 class Objectives(Spec):
@@ -17,11 +28,11 @@ class Objectives(Spec):
     """The figure by which the policies that meet the standards are ranked."""
     tie: Annotated[float, Field(ge=0, lt=1)] = 0.01
     """Policies within this share of the best, or within Monte Carlo error of it, tie. The steadiest wins."""
-    max_first_pressure: NonNegative | Literal[False] | None = None
+    max_first_pressure: Most | None = None
     """The most that the first catch may take, as a multiple of FMSY: 1 with a history. `false` lifts it."""
-    max_long_pressure: NonNegative | Literal[False] | None = None
+    max_long_pressure: Most | None = None
     """The same for the long term: 1 with a history. `false` lifts it."""
-    max_swing: NonNegative | Literal[False] | None = None
+    max_swing: Most | None = None
     """The greatest yearly change of catch on average, as a share: 0.4 with a history. `false` lifts it."""
     allow_closure: bool = False
     """Whether a policy may close a fishery in the first season though the stock is clear of its limit."""

@@ -111,7 +111,7 @@ def conclusion(comparison: Comparison, base: ScenarioResult) -> str:
     if best in holds:
         return f"{quoted([best.policy])} holds under every doubt tried."
     names = listing([doubts.NAMES[e.doubt] for e in tipping(effects(comparison, base, best.policy))])
-    said = f"But {quoted([best.policy])} is tipped by {names}"
+    said = f"Of the standard doubts, {quoted([best.policy])} is tipped by {names}"
     if not (others := holds or staying_safe(comparison, base)):
         return f"{said}, and none that meets the standards keeps within the risk limit under every doubt."
     if best in others:

@@ -92,6 +92,7 @@ def test_plaice_is_not_fished_beyond_fcrash_for_a_few_percent():
             [],
         ),
         (ESCAPEMENT, {"history": HISTORY, "initial": {"stock": 150}, "risk": {"from_year": 2030}}, []),
+        (fraction(0.1), {"objectives": {"max_swing": 0}}, ["swing"]),
         (fraction(0.1), {"objectives": {"min_catch": 80}}, ["catch"]),
         (fraction(0.25), {"objectives": {"min_kobe_green": 0.6}}, ["kobe-green"]),
         (quota(300), {"objectives": {"max_collapse_risk": 0.1}}, ["risk", "collapse"]),
