@@ -300,7 +300,7 @@ class Play:
 
 
 def report(*sources: Source | Play, out: str | Path | None = None, policy: Names = ()) -> dict[str, "Figure"]:
-    """The figures of the report on scenarios, saved results or one play. `out` gets the PDF or PNG."""
+    """The figures of the report on scenarios, saved results or a play. `out` gets a PDF, PNG or HTML."""
     from fishsim.reporting.build import assemble, write_report
 
     subject: Comparison | _Game
@@ -312,4 +312,7 @@ def report(*sources: Source | Play, out: str | Path | None = None, policy: Names
         if plays
         else _compared([s for s in sources if not isinstance(s, Play)], policy, None, 1)
     )
-    return (assemble(subject) if out is None else write_report(subject, Path(out))).figures
+    follow = names[0] if len(set(names := _names(policy))) == 1 else None
+    if out is None:
+        return assemble(subject, follow).figures
+    return write_report(subject, Path(out), follow=follow).figures

@@ -27,7 +27,10 @@ def command(
         ),
     ],
     out: Annotated[
-        Path | None, typer.Option(metavar="F.pdf|F.png", help="The report, or page one; else in reports/.")
+        Path | None,
+        typer.Option(
+            metavar="F.pdf|F.png|F.html", help="The report, page one, or a page to explore; else in reports/."
+        ),
     ] = None,
     figures: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also write each figure as PNG and table as CSV.")
@@ -43,6 +46,7 @@ def command(
 ) -> None:
     """Write an assessment report."""
     from fishsim.evaluation.compare import compare
+    from fishsim.evaluation.performance import workers_for
     from fishsim.evaluation.results import Comparison
     from fishsim.evaluation.saved import is_stored
     from fishsim.reporting.build import FORMS, write_report
@@ -57,10 +61,8 @@ def command(
     scenarios = [] if stored else [loader.load(source) for source in sources]
     if out is None:
         make_folder(Path("reports"))
-        name = re.sub(r"\.(toml|json)$", "", Path(sources[0]).resolve().name) + "-and-others" * (
-            len(sources) > 1
-        )
-        out = Path("reports", f"{name}.pdf")
+        name = re.sub(r"\.(toml|json)$", "", Path(sources[0]).resolve().name)
+        out = Path("reports", f"{name}-and-others.pdf" if len(sources) > 1 else f"{name}.pdf")
     check_output(out, loader.inputs, FORMS)
     if figures is not None:
         make_folder(figures)
@@ -68,7 +70,9 @@ def command(
         with progress_bar("Comparing") as progress:
             subject = compare(scenarios, policy or (), workers=workers, progress=progress)
     warn(subject.warnings if isinstance(subject, Comparison) else subject.scenario.warnings)
-    write_report(subject, out, figures, loader.inputs)
+    follow = policy[0] if policy and len(set(policy)) == 1 else None
+    workers = workers_for(scenarios[0], workers) if scenarios else 1
+    write_report(subject, out, figures, loader.inputs, follow, workers)
     note(f"Wrote {out}" + ("." if figures is None else f", and its figures and tables to {figures}."))
 
 

@@ -1,95 +1,187 @@
 """Putting a report together, answer first, and writing it."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from fishsim.errors import FishsimError
+from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.compare import compare
 from fishsim.evaluation.ranking import robust
-from fishsim.evaluation.results import Comparison
+from fishsim.evaluation.results import Comparison, ScenarioResult
 from fishsim.files.csv_text import csv_text
 from fishsim.files.output import check_output, make_folder, write_files
 from fishsim.play import Play
-from fishsim.reporting import advice, policies
+from fishsim.play.debrief import Replay, replay
+from fishsim.reporting import front_page, policies
 from fishsim.reporting.document import Document
+from fishsim.reporting.explorer.page import page
 from fishsim.reporting.fit import fit
-from fishsim.reporting.method import method
+from fishsim.reporting.method import attach, method
 from fishsim.reporting.play import record
 from fishsim.reporting.regimes import regimes
+from fishsim.reporting.robustness import what_would_break_it
 from fishsim.reporting.style import picture, styled
 from fishsim.reporting.subject import Subject
-from fishsim.wording.verdict import overall_verdict
+from fishsim.scenario.schema import Scenario
+from fishsim.version import __version__
+from fishsim.wording.report import story
+from fishsim.wording.report.terms import terms
 
-FORMS = (".pdf", ".png")
-_PICTURED = 4  # scenarios that get figures; the rest get their table
+FORMS = (".pdf", ".png", ".html")
+_DEEP = 4  # with more scenarios than this, each gets only its table
 
-
-def _comparison(source: Comparison | Play) -> Comparison:
-    if isinstance(source, Comparison):
-        return source.without_doubts()
-    if source.hidden:
-        raise FishsimError("This realistic play is not over, and a report would reveal the true stock.")
-    if not source.turns:
-        raise FishsimError("There is nothing to report until a season has been played.")
-    return compare([source.export()])
+Source = Comparison | CatchAdvice | Play
 
 
-def assemble(source: Comparison | Play, summary: bool = False) -> Document:
-    """The whole report, or page one alone. The first scenario is treated in depth."""
-    comparison, play = _comparison(source), source if isinstance(source, Play) else None
-    results, first = comparison.scenarios, comparison.scenarios[0]
-    names = list(dict.fromkeys(each.metrics.policy for result in results for each in result.policies))
-    choice = robust(comparison) if len(results) > 1 else None
-    lead = Subject(first, names, play.policy.label if play else choice.policy if choice else None)
-    scenario = lead.scenario
-    title = scenario.name if len(results) == 1 else f"Harvest policies across {len(results)} scenarios"
-    runs = f"{scenario.replicates:,} replicates" if scenario.random else "no noise"
-    about = f", {lead.years[0]} to {lead.years[-1]}, {runs}" if len(results) == 1 else ""
-    document = Document(title, f"Simulation of harvest policies{about}")
-    with styled():
-        advice.front_page(document, comparison, lead, advised=choice is not None, played=play is not None)
-        if summary:
+@dataclass
+class _Report:
+    """What a source comes to. Nothing is simulated until a section asks for it, and then only once."""
+
+    source: Source
+    follow: str | None
+    workers: int
+
+    def __post_init__(self) -> None:
+        self.play = self.source if isinstance(self.source, Play) else None
+        self.ready = self.source if isinstance(self.source, CatchAdvice) else None
+        if self.play and self.play.hidden:
+            raise FishsimError("This realistic play is not over, and a report would reveal the true stock.")
+        if self.play and not self.play.turns:
+            raise FishsimError("There is nothing to report until a season has been played.")
+
+    @cached_property
+    def replay(self) -> Replay:
+        assert self.play is not None
+        return replay(self.play)
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        source = self.source
+        if isinstance(source, Comparison):
+            return source
+        if isinstance(source, Play):
+            return Comparison(scenarios=[self.replay.result])
+        if isinstance(source.compared, ScenarioResult):
+            return Comparison(scenarios=[source.compared])
+        names = [metrics.policy for metrics in source.compared.metrics] if source.compared else []
+        return compare([source.scenario], names, workers=self.workers)
+
+    @cached_property
+    def subjects(self) -> list[Subject]:
+        given = self.comparison.without_doubts()
+        results = given.scenarios
+        names = list(dict.fromkeys(metrics.policy for result in results for metrics in result.metrics))
+        choice = robust(given) if len(results) > 1 else None
+        focus = self.play.policy.label if self.play else self.follow or (choice.policy if choice else None)
+        return [
+            Subject(each, names, focus, self.ready, self.workers, len(results) <= _DEEP) for each in results
+        ]
+
+    @cached_property
+    def scenarios(self) -> list[Scenario]:
+        return [self.ready.scenario] if self.ready else [subject.scenario for subject in self.subjects]
+
+    @cached_property
+    def by_index(self) -> CatchAdvice | None:
+        """The advice, if the report is of one stock that has no model to project."""
+        if self.play or len(self.scenarios) > 1:
+            return None
+        advice = self.ready or self.subjects[0].advice
+        return advice if advice.method == "index-rule" else None
+
+    def page_one(self) -> Document:
+        document = Document(*story.titles(self.scenarios, not self.by_index), terms(self.scenarios))
+        if self.by_index:
+            front_page.by_index(document, self.by_index)
+            return document
+        if self.play:
+            front_page.played(document, self.subjects[0], self.play, self.replay)
+        elif len(self.subjects) == 1:
+            front_page.advised(document, self.subjects[0])
+        else:
+            front_page.across(document, self.comparison.without_doubts(), self.subjects)
+        document.add("note", story.footing(self.scenarios))
+        return document
+
+    def whole(self) -> Document:
+        document = self.page_one()
+        if advice := self.by_index:
+            front_page.assumed(document, advice.scenario, simulated=False)
+            front_page.catch_options(document, advice)
+            fit(document, advice.scenario)
+            attach(document, self.scenarios, __version__)
             return document
         document.add("contents")
-        if play:
-            record(document, lead, play)
-        if len(results) > 1:
-            document.add("note", f"Sections that name no scenario are about “{scenario.name}”.")
-        advice.catch_options(document, lead)
-        document.add("heading", "Policies compared")
-        if len(results) > 1:
-            document.add("text", overall_verdict(comparison))
-            policies.across_scenarios(document, comparison)
-            document.add("subheading", scenario.name)
-        policies.policy_table(document, lead)
-        policies.policy_figures(document, lead)
-        for place, result in enumerate(results[1:], 2):
-            other, document.prefix = Subject(result, names), f"scenario-{place}-"
-            document.add("subheading", result.scenario.name)
-            policies.policy_table(document, other)
-            if place <= _PICTURED:
-                policies.policy_figures(document, other, fans=False)
-        document.prefix = ""
-        policies.collapse_risk(document, lead)
-        regimes(document, lead)
-        if scenario.fit is not None:
-            fit(document, scenario.fit, scenario.units)
-        method(document, comparison, lead)
-    return document
+        if len(self.subjects) == 1:
+            self._sections(document, self.subjects[0])
+        else:
+            policies.across_scenarios(document, self.comparison.without_doubts())
+            for place, subject in enumerate(self.subjects, 1):
+                document.prefix = f"scenario-{place}-" if place > 1 else ""
+                self._chapter(document, subject)
+        attach(document, self.scenarios, self.comparison.version)
+        return document
+
+    def _chapter(self, document: Document, subject: Subject) -> None:
+        document.heading(subject.scenario.name)
+        if not subject.deep:
+            policies.policy_table(document, subject)
+            shared = set.intersection(*(set(each.result.warnings) for each in self.subjects))
+            document.warn([warning for warning in subject.result.warnings if warning not in shared])
+            return
+        document.depth += 1
+        front_page.advised(document, subject)
+        self._sections(document, subject)
+        document.depth -= 1
+
+    def _sections(self, document: Document, subject: Subject) -> None:
+        if self.play:
+            record(document, subject, self.play)
+        front_page.assumed(document, subject.scenario)
+        front_page.catch_options(document, subject.advice)
+        policies.policies_compared(
+            document, subject, (subject.result if self.play else subject.advice).warnings
+        )
+        policies.collapse_risk(document, subject)
+        if subject.advice.course and not self.play:
+            what_would_break_it(document, subject, self.comparison)
+        regimes(document, subject)
+        fit(document, subject.scenario)
+        method(document, subject)
+
+
+def assemble(source: Source, follow: str | None = None) -> Document:
+    with styled():
+        return _Report(source, follow, 1).whole()
 
 
 def write_report(
-    source: Comparison | Play, out: Path, folder: Path | None = None, inputs: Iterable[Path] = ()
+    source: Source,
+    out: Path,
+    folder: Path | None = None,
+    inputs: Iterable[Path] = (),
+    follow: str | None = None,
+    workers: int = 1,
 ) -> Document:
-    """A PDF, or page one as a PNG. `folder` gets each figure as PNG and each table as CSV."""
+    """A PDF, its first page as a PNG, or a page to explore. `folder` gets each figure and table as a file.
+
+    Advice that is given ready is printed as it is, and its comparison is used if it has a whole one.
+    Otherwise the advice follows the policy named by `follow`, or else the best.
+    """
     inputs = list(inputs)
     check_output(out, inputs, FORMS)
-    form = out.suffix.lower()[1:]
-    document = assemble(source, summary=form == "png")
-    files = {out: document.typeset(form)}
+    form, report = out.suffix.lower()[1:], _Report(source, follow, workers)
+    with styled():
+        document = report.whole() if form == "pdf" else report.page_one()
+        whole = report.whole() if folder is not None and form != "pdf" else document
+    if form == "html":
+        files = {out: page(document, [] if report.by_index else report.subjects, terms(report.scenarios))}
+    else:
+        files = {out: document.typeset(form)}
     if folder is not None:
         make_folder(folder)
-        whole = assemble(source) if form == "png" else document
         files |= {folder / f"{name}.png": picture(figure, "png") for name, figure in whole.figures.items()}
         files |= {folder / f"{name}.csv": csv_text(table) for name, table in whole.tables.items()}
     for path in files:

@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ import typst
 from matplotlib.figure import Figure
 
 from fishsim.reporting.style import picture
+from fishsim.wording.report.terms import Term
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
 
@@ -21,16 +22,40 @@ _TEMPLATE = Path(__file__).with_name("template.typ")
 class Document:
     title: str
     subtitle: str
+    undefined: list[Term] = field(default_factory=list)
+    """The terms that have not yet appeared."""
     blocks: list[dict[str, Any]] = field(default_factory=list)
     figures: dict[str, Figure] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """Unrounded, for export."""
     prefix: str = ""
     """Starts the names of figures and tables, to tell scenarios apart."""
+    depth: int = 0
+    """How far headings are set in: by one within the section of a scenario."""
 
-    def add(self, kind: str, text: str = "", **more: Any) -> None:
-        """Kinds: heading, subheading, text, advice, warning, note, code, attachment, contents."""
-        self.blocks.append({"type": kind, "text": text} | more)
+    def add(self, kind: str, text: str = "", lead: str = "", **more: Any) -> None:
+        """Kinds: text, advice, note, list, warning, code, attachment, contents. `lead` is set in bold."""
+        if not (text or more or (lead and kind == "advice") or kind == "contents"):
+            return
+        cells = [*more.get("items", ()), *more.get("headers", ()), *map("|".join, more.get("rows", ()))]
+        above = [block["text"] for block in self.blocks[-1:] if block["type"] == "heading"]
+        shown = "" if kind in ("heading", "code", "attachment") else "|".join([*above, lead, text, *cells])
+        new = [term for term in self.undefined if term.appears_in(shown)]
+        self.undefined = [term for term in self.undefined if term not in new]
+        terms = [(term.title, term.meaning) for term in new]
+        self.blocks.append({"type": kind, "text": text, "lead": lead, "terms": terms} | more)
+
+    def heading(self, text: str, level: int = 1) -> None:
+        self.add("heading", _breakable(text), level=level + self.depth)
+
+    def warn(self, warnings: Sequence[str]) -> None:
+        if warnings:
+            self.add("warning", items=list(warnings))
+
+    @property
+    def story(self) -> str:
+        """The name of a scenario's first figure. That of page one is the summary."""
+        return "outlook" if self.depth else "summary"
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         self.figures[self.prefix + name] = figure
@@ -39,23 +64,28 @@ class Document:
     def table(
         self,
         name: str,
-        columns: dict[str, Sequence[str]],
-        data: list[dict[str, Any]],
+        columns: Mapping[str, Sequence[str]],
+        data: list[dict[str, Any]] | None,
         caption: str,
-        words: int = 1,
-        shades: dict[str, Sequence[float]] | None = None,
+        words: int | Sequence[int] = 1,
+        shades: Mapping[str, Sequence[float]] | None = None,
         bold: int | None = None,
     ) -> None:
-        """The first `words` columns wrap. `shades` runs from 0 (worst) to 1 (best); `bold` is a row."""
-        self.tables[self.prefix + name] = pd.json_normalize(data)
-        blank = [None] * len(data)
+        """The first `words` columns, or those listed, wrap. `shades` runs from 0 (worst) to 1 (best).
+
+        `bold` is a row. `data` is for export; a table whose figures another holds has none.
+        """
+        if data is not None:
+            self.tables[self.prefix + name] = pd.json_normalize(data)
+        blank = [None] * len(next(iter(columns.values())))
         self.add(
             "table",
             caption,
             headers=list(columns),
             rows=[[_breakable(cell) for cell in row] for row in zip(*columns.values(), strict=True)],
             shades=list(zip(*((shades or {}).get(header, blank) for header in columns), strict=True)),
-            words=words,
+            words=list(range(words) if isinstance(words, int) else words),
+            widths=[(4 + min(max(map(len, cells)), 80)) ** 0.7 for cells in columns.values()],
             bold=bold,
         )
 

@@ -2,75 +2,42 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from fishsim.reporting import style
 from fishsim.reporting.document import Document
 from fishsim.reporting.style import COLOURS, GREY, INK, canvas, wrapped
-from fishsim.scenario.fit_record import FitRecord, FittedCurve, FittedSeries, Retrospective
-from fishsim.words import number, percent
+from fishsim.scenario.fit_record import AgeResiduals, FittedCurve, FittedSeries, Retrospective
+from fishsim.scenario.schema import Scenario
+from fishsim.wording.report import sections as words
 
-_SERIES = 4  # in one figure
+_SERIES, _AT_AGE = 4, 8  # in one figure
 
 
-def fit(document: Document, record: FitRecord, units: str | None) -> None:
-    document.add("heading", "The fit")
-    document.add("text", f"Model: {record.model}. Data: {record.data}. {record.method}")
-    if not record.determined:
-        document.add("warning", items=["The data do not determine these estimates."])
-    if estimates := record.estimates:
-        intervals = [
-            "" if e.low is None or e.high is None else f"{number(e.low)} to {number(e.high)}"
-            for e in estimates
-        ]
-        columns = {"Estimate": [e.name for e in estimates], "Meaning": [e.meaning for e in estimates]}
-        columns |= {
-            "Value": [number(e.value, 4) for e in estimates],
-            f"{percent(record.level)} interval": intervals,
-        }
-        document.table(
-            "estimates", dict(columns), [e.model_dump() for e in estimates], "The estimates.", words=2
-        )
-    for page, first in enumerate(range(0, len(record.series), _SERIES)):
-        caption = "Observations (dots) and the fit (line), with log residuals."
-        document.figure(
-            "fit" + f"-{page + 1}" * bool(page), _series(record.series[first : first + _SERIES]), caption
-        )
+def fit(document: Document, scenario: Scenario) -> None:
+    if (record := scenario.fit) is None:
+        return
+    document.heading("The fit")
+    document.add("text", words.about_fit(record))
+    document.warn([] if record.determined else [words.UNDETERMINED])
+    if record.estimates:
+        rows = [each.model_dump() for each in record.estimates]
+        document.table("estimates", words.estimate_columns(record), rows, "The estimates.", words=2)
+    for page, first in enumerate(range(0, len(record.series), _SERIES), 1):
+        figure = _series(record.series[first : first + _SERIES])
+        document.figure("fit" if page == 1 else f"fit-{page}", figure, words.SERIES_CAPTION)
+    if tables := [each for each in record.at_age if each.residuals]:
+        document.figure("residuals-at-age", _bubbles(tables[:_AT_AGE]), words.AT_AGE_CAPTION)
     if record.recruitment:
-        caption = (
-            f"Recruits against spawners, with the fitted curve and its {percent(record.level)} interval."
-        )
-        document.figure("recruitment", _curve(record.recruitment), caption)
-    if ranking := record.ranking:
-        document.table(
-            "ranking",
-            {
-                "Model": [c.model for c in ranking],
-                "Parameters": [str(c.parameters) for c in ranking],
-                "AICc": [f"{c.aicc:.1f}" for c in ranking],
-                "Weight": [percent(c.weight) for c in ranking],
-            },
-            [c.model_dump() for c in ranking],
-            "The models tried on these data, the best first.",
-        )
-    if tests := record.diagnostics:
-        document.table(
-            "diagnostics",
-            {
-                "Residuals of": [d.series for d in tests],
-                "Test": [d.test for d in tests],
-                "Found": [d.detail for d in tests],
-                "p": [f"{d.p_value:.3f}" for d in tests],
-                "Result": ["passed" if d.passed else "FAILED" for d in tests],
-            },
-            [d.model_dump() for d in tests],
-            "Tests of what the fit assumes.",
-            words=3,
-        )
+        document.figure("recruitment", _curve(record.recruitment), words.curve_caption(record))
+    if record.ranking:
+        rows = [each.model_dump() for each in record.ranking]
+        document.table("ranking", words.ranking_columns(record), rows, words.RANKING_CAPTION)
+    if record.diagnostics:
+        rows = [each.model_dump() for each in record.diagnostics]
+        document.table("diagnostics", words.diagnostic_columns(record), rows, words.TESTS_CAPTION, words=3)
     if back := record.retrospective:
-        caption = (
-            f"The stock as estimated without the last years of data. Mohn's rho is {back.mohns_rho:+.2f}."
-        )
-        document.figure("retrospective", _peels(back, units), caption)
+        document.figure("retrospective", _peels(back, scenario.units), words.peels_caption(back.mohns_rho))
 
 
 def _series(series: list[FittedSeries]) -> Figure:
@@ -86,6 +53,23 @@ def _series(series: list[FittedSeries]) -> Figure:
         residuals.set_title("Log residuals")
         for panel in fitted, residuals:
             style.years_across(panel, each.years)
+    return figure
+
+
+def _bubbles(tables: list[AgeResiduals]) -> Figure:
+    figure, panels = canvas(len(tables), 1, min(1.5, 7.5 / len(tables)))
+    years = [year for each in tables for year in each.years]
+    for panel, each in zip(panels, tables, strict=True):
+        residuals = np.array(each.residuals)
+        colours = [COLOURS[0] if residual > 0 else COLOURS[1] for residual in residuals]
+        panel.scatter(
+            each.years, each.ages, 14 * np.minimum(abs(residuals), 6), colours, linewidths=0, alpha=0.8
+        )
+        panel.set(
+            title=wrapped(each.name, 80), ylabel="Age", ylim=(min(each.ages) - 0.7, max(each.ages) + 0.7)
+        )
+        panel.yaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        style.years_across(panel, years, 9)
     return figure
 
 

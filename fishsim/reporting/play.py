@@ -2,10 +2,11 @@
 
 from fishsim.play import Play
 from fishsim.play.record import records
-from fishsim.reporting import run_figures, style
+from fishsim.reporting import fan_figures, style
 from fishsim.reporting.document import Document
 from fishsim.reporting.subject import Subject
 from fishsim.wording.record import outcome
+from fishsim.wording.report import sections as words
 from fishsim.words import amount, number
 
 
@@ -14,22 +15,18 @@ def record(document: Document, subject: Subject, play: Play) -> None:
     by_name = {each.metrics.policy: each for each in (mine, *others)}
     run, name = mine.run, play.scenario.model.stock_name
     years, played = run.years, len(run.years)
-    document.add("heading", "The play")
+    document.heading("The play")
     whole = amount(run.total_catch.sum(), subject.units)
-    text = f"From {years[0]} to {years[-1]} the decisions caught {whole} in all. "
-    text += outcome(mine, play.scenario, "They")
-    if not play.finished:
-        text += " Elsewhere in this report, the standing policy governs the seasons not yet played."
-    document.add("text", text)
+    document.add("text", words.played(years, whole, outcome(mine, play.scenario, "They"), play.finished))
     figure, (stock, catch) = style.canvas(2, 2, 1.9)
     entries, rows = {}, []
-    for each in subject.policies[: run_figures.MOST_PANELS]:
+    for each in subject.policies[: fan_figures.MOST_PANELS]:
         other = by_name[each.metrics.policy]
         spawners, caught = other.spawners, other.run.total_catch[:, 0]
         line = {
             "color": subject.colour(each),
             "linewidth": 2 if each is subject.focus else 0.8,
-            "marker": "o" * (played < 3),
+            "marker": "o" if played < 3 else "",
         }
         stock.plot(mine.years, spawners, **line)  # type: ignore[arg-type]
         entries[each.metrics.policy] = catch.plot(years, caught, **line)[0]  # type: ignore[arg-type]
@@ -41,13 +38,13 @@ def record(document: Document, subject: Subject, play: Play) -> None:
                 "last": spawners[-1],
             }
         )
-    entries |= run_figures.stock_lines(stock, subject, bmsy=False)
+    entries |= fan_figures.danger_lines(stock, subject.now)
     for panel, title in (stock, name.capitalize()), (catch, "Catch"):
         panel.set_title(style.titled(title, subject.units))
         style.years_across(panel, list(mine.years))
         style.amounts_up(panel)
     style.key(figure, entries, 3)
-    document.figure("play", figure, "The play (thick line) and the scenario's policies, in the same years.")
+    document.figure("play", figure, words.PLAY_CAPTION)
     columns = {"Policy": [str(row["policy"]) for row in rows]}
     for key, title in (
         ("catch", "Total\ncatch"),
@@ -55,4 +52,4 @@ def record(document: Document, subject: Subject, play: Play) -> None:
         ("last", f"{name.capitalize()}\nleft for {mine.years[-1]}"),
     ):
         columns[subject.unit(title)] = [number(row[key]) for row in rows]
-    document.table("play", dict(columns), rows, "The record of the seasons played.", bold=0)
+    document.table("play", columns, rows, words.RECORD_CAPTION, bold=0)

@@ -1,126 +1,97 @@
 """The sections that compare policies and their risks of collapse."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 
 from fishsim.evaluation.ranking import best, worst_cases
 from fishsim.evaluation.results import Comparison, Metrics
-from fishsim.reporting import run_figures
+from fishsim.reporting import comparison_figures, fan_figures
 from fishsim.reporting.document import Document
 from fishsim.reporting.subject import Subject
+from fishsim.wording import estimators, standards
+from fishsim.wording.regimes import sentences
+from fishsim.wording.report import policies as words
 from fishsim.wording.verdict import attainable, verdict
-from fishsim.words import number, percent, quoted
+
+_RULED_OUT = 12  # lines; the table names what the rest miss
 
 
-def _shades(values: Sequence[float], more_is_better: bool) -> list[float]:
+def _shades(values: Sequence[float], better: str, acceptable: float) -> list[float]:
+    if better == "acceptable":
+        return [1.0 if risk <= acceptable else 0.3 * (1 - risk) for risk in values]
     low, high = min(values), max(values)
-    if high - low <= 1e-9 * abs(high):
+    if better == "neither" or high - low <= 1e-9 * abs(high):
         return [0.5] * len(values)
-    return [(v - low if more_is_better else high - v) / (high - low) for v in values]
+    return [(value - low if better == "more" else high - value) / (high - low) for value in values]
 
 
-def _risk_shades(risks: Sequence[float], acceptable: float) -> list[float]:
-    return [1.0 if risk <= acceptable else 0.3 * (1 - risk) for risk in risks]
+def _names(subject: Subject) -> dict[str, list[str]]:
+    return {"Policy": [subject.numbered(each) for each in subject.policies]}
 
 
-def _names(subject: Subject) -> list[str]:
-    return [subject.numbered(each) for each in subject.policies]
+def _measured(
+    subject: Subject, measures: Sequence[words.Measure]
+) -> tuple[dict[str, list[str]], dict[str, list[float]]]:
+    """Columns and their shades."""
+    columns, shades = {}, {}
+    for measure in measures:
+        values = [getattr(metrics, measure.field) for metrics in subject.result.metrics]
+        columns[measure.heading] = [measure.words(value) for value in values]
+        shades[measure.heading] = _shades(values, measure.better, subject.scenario.risk.acceptable)
+    return columns, shades
 
 
 def policy_table(document: Document, subject: Subject) -> None:
-    result, metrics = subject.result, [each.metrics for each in subject.policies]
-    document.add("text", " ".join(filter(None, [verdict(result), attainable(result)])))
-    measures: dict[str, tuple[str, Callable[[float], str], bool | None]] = {
-        subject.unit("Mean\ncatch"): ("mean_catch", number, True),
-        "Catch\nswing": ("catch_variability", percent, False),
-        "Income": ("discounted_income", number, True),
-        "Prob1": ("prob1", percent, None),
-        "Prob2": ("prob2", percent, None),
-        "Prob3": ("prob3", percent, None),
-        "Collapse\nrisk": ("collapse_risk", percent, None),
-        "Kobe\ngreen": ("kobe_green", percent, True),
-        "Closed\nyears": ("closed_years", "{:.1f}".format, False),
-    }
-    columns: dict[str, Sequence[str]] = {"Policy": _names(subject)}
-    shades: dict[str, Sequence[float]] = {}
-    for title, (name, words, more) in measures.items():
-        values = [getattr(each, name) for each in metrics]
-        columns[title] = [words(value) for value in values]
-        shades[title] = (
-            _risk_shades(values, subject.scenario.risk.acceptable) if more is None else _shades(values, more)
-        )
-    if subject.model.groups:
-        worst = [max(each.collapse_risk_by_group.values()) for each in metrics]
-        columns["Worst\ngroup"] = [percent(risk) for risk in worst]
-        shades["Worst\ngroup"] = _risk_shades(worst, subject.scenario.risk.acceptable)
-    top = best(result)
-    caption = f"The policies over {subject.years[0]} to {subject.years[-1]}. Blue is better and orange worse"
-    caption += (
-        "; risks are blue where acceptable. Income is discounted."
-        + " The best within the risk limit is in bold." * bool(top)
-        + " The last column is the highest collapse risk of any group." * bool(subject.model.groups)
-    )
-    rows = [
-        {key: value for key, value in each.row().items() if key != "regime_transitions"}
-        for each in subject.policies
-    ]
+    result, metrics, top = subject.result, subject.result.metrics, best(subject.result)
+    document.add("text", sentences(verdict(result), attainable(result)))
+    columns, shades = _measured(subject, words.deciding(metrics[0]))
+    missed = {"Standards missed": [words.standards_missed(each) for each in metrics]}
+    rows = [{k: v for k, v in each.row().items() if k != "regime_transitions"} for each in subject.policies]
+    caption = words.deciding_caption(result, subject.advice if subject.deep else None, top is not None)
+    bold = metrics.index(top) if top else None
+    document.table("policies", _names(subject) | missed | columns, rows, caption, 2, shades, bold)
+
+
+def policies_compared(document: Document, subject: Subject, warned: Sequence[str]) -> None:
+    """`warned` are the warnings that the reader has had."""
+    result = subject.result
+    document.heading("Policies compared")
+    policy_table(document, subject)
+    if lines := standards.ruled_out(result)[:_RULED_OUT]:
+        document.add("text", standards.listed(subject.scenario))
+        document.add("list", items=lines)
+    document.add("note", words.ties(result))
+    document.warn([warning for warning in result.warnings if warning not in warned])
+    figure = comparison_figures.trade_off(subject)
+    document.figure("trade-off", figure, words.trade_off_caption(result, kobe=len(figure.axes) > 1))
+    columns, shades = _measured(subject, words.FURTHER)
     document.table(
-        "policies", columns, rows, caption, shades=shades, bold=metrics.index(top) if top else None
+        "further", _names(subject) | columns, None, words.further_caption(subject.scenario), 1, shades
     )
-    if result.ties:
-        pairs = "; ".join(quoted(pair) for pair in result.ties[:6])
-        rest = f"; and {len(result.ties) - 6} more pairs" * (len(result.ties) > 6)
-        document.add("note", f"Ties in mean catch, within Monte Carlo error: {pairs}{rest}.")
-
-
-def policy_figures(document: Document, subject: Subject, fans: bool = True) -> None:
-    caption = "Numbers are those of the table. The grey line is the frontier, the red the risk limit."
-    figure = run_figures.trade_off(subject)
-    if len(figure.axes) > 1:
-        caption += " The Kobe plot averages the last five seasons' medians; a ratio above 5 is drawn at 5."
-        if len({each.outlook.target for each in subject.policies}) > 1:
-            caption += " Each policy is set against the BMSY and FMSY of the class that it fishes."
-    document.figure("trade-off", figure, caption)
-    if not fans:
-        return
-    replicates = subject.focus.outlook.replicates
-    about = ""
-    if replicates > 1:
-        about = f" Median, 50% and 90% of {replicates:,} replicates, where they fit. Thin lines: single runs."
-    if len(subject.policies) > run_figures.MOST_PANELS:
-        about += f" The first {run_figures.MOST_PANELS} policies are shown."
-    document.figure(
-        "spawning-stock",
-        run_figures.fans(subject, "spawners"),
-        f"The {subject.stock_name} under each policy.{about}",
-    )
-    if any(not each.metrics.baseline for each in subject.policies):
-        document.figure("catch", run_figures.fans(subject, "catch"), f"The catch under each policy.{about}")
+    if columns := words.fleet_columns(result.metrics):
+        document.table("by-fleet", _names(subject) | columns, None, words.fleet_caption(subject.scenario))
+    if columns := estimators.columns(result.metrics):
+        document.table("estimators", columns, None, f"{words.ESTIMATORS} {estimators.LEGEND}", words=2)
+    sizes = subject.focus.outlook.replicates, fan_figures.MOST_PANELS, len(subject.policies)
+    caption = words.fan_caption(subject.model.stock_name, *sizes)
+    document.figure("spawning-stock", fan_figures.fans(subject, of_stock=True), caption)
+    if not all(metrics.baseline for metrics in result.metrics):
+        document.figure(
+            "catch", fan_figures.fans(subject, of_stock=False), words.fan_caption("catch", *sizes)
+        )
 
 
 def across_scenarios(document: Document, comparison: Comparison) -> None:
-    cases, count = worst_cases(comparison), len(comparison.scenarios)
-    if len(cases) < 2:
+    if len(cases := worst_cases(comparison)) < 2:
         return
     acceptable = min(result.scenario.risk.acceptable for result in comparison.scenarios)
-    document.table(
-        "worst-cases",
-        {
-            "Policy": [case.policy for case in cases],
-            "Riskiest scenario": [case.riskiest if case.prob3 else "" for case in cases],
-            "Prob3": [percent(case.prob3) for case in cases],
-            "Collapse\nrisk": [percent(case.collapse_risk) for case in cases],
-            "Share of\nbest catch": [percent(case.catch_share) for case in cases],
-            "Meets the\nlimit in": [f"{case.passes} of {count}" for case in cases],
-        },
-        [asdict(case) for case in cases],
-        "Each policy's worst case. The most robust meets the limit everywhere, with the greatest share.",
-        words=2,
-        shades={
-            "Prob3": _risk_shades([case.prob3 for case in cases], acceptable),
-            "Share of\nbest catch": [case.catch_share for case in cases],
-        },
-    )
+    shades = {
+        "Prob3": _shades([case.prob3 for case in cases], "acceptable", acceptable),
+        "Share of\nbest catch": [case.catch_share for case in cases],
+    }
+    columns = words.worst_columns(cases, len(comparison.scenarios))
+    document.heading("Across the scenarios")
+    document.table("worst-cases", columns, list(map(asdict, cases)), words.WORST_CAPTION, 2, shades)
 
 
 def _collapse_row(metrics: Metrics) -> dict[str, object]:
@@ -128,47 +99,13 @@ def _collapse_row(metrics: Metrics) -> dict[str, object]:
 
 
 def collapse_risk(document: Document, subject: Subject) -> None:
-    metrics, risk = [each.metrics for each in subject.policies], subject.scenario.risk
-    document.add("heading", "Collapse risk")
-    definition = (
-        f"The stock has collapsed when its {risk.window}-season mean is below {percent(risk.collapse)} of "
-        "the unfished level, and has recovered when that mean is back at the limit."
-    )
-    if not any(m.collapse_risk or m.prob2 or any(m.collapse_risk_by_group.values()) for m in metrics):
-        document.add(
-            "text",
-            f"{definition} No policy let it collapse, or fall below the limit when judged.",
-        )
-        return
-    document.add("text", definition)
-    columns: dict[str, Sequence[str]] = {
-        "Policy": _names(subject),
-        "Collapse\nrisk": [percent(m.collapse_risk) for m in metrics],
-    }
-    if subject.scenario.random:
-        columns["95% interval"] = [
-            f"{percent(m.collapse_risk_low)} to {percent(m.collapse_risk_high)}" for m in metrics
-        ]
-    columns |= {
-        "Seasons to\ncollapse": [
-            "" if m.time_to_collapse is None else f"{m.time_to_collapse:g}" for m in metrics
-        ],
-        "Share that\nrecovers": [
-            "" if m.recovered_share is None else percent(m.recovered_share) for m in metrics
-        ],
-        "Seasons to\nrecovery": [
-            "" if m.time_to_recovery is None else f"{m.time_to_recovery:g}" for m in metrics
-        ],
-    }
-    columns = {title: cells for title, cells in columns.items() if any(cells)}
-    groups = sorted(subject.model.groups, key=lambda g: -max(m.collapse_risk_by_group[g] for m in metrics))
-    for place, group in enumerate(groups[:3]):
-        columns[f"Risk for\n{group[:12]}" + " " * place] = [
-            percent(m.collapse_risk_by_group[group]) for m in metrics
-        ]
-    caption = "Risk of collapse." + " Seasons are medians, of those that collapse or recover." * any(
-        m.collapse_risk for m in metrics
-    )
-    caption += " The three groups most at risk are shown." * (len(groups) > 3)
-    document.table("collapse", columns, [_collapse_row(m) for m in metrics], caption)
-    document.figure("risk", run_figures.risks(subject), "The share of replicates, season by season.")
+    scenario, metrics = subject.scenario, subject.result.metrics
+    document.heading("Collapse risk")
+    if collapses := any(m.collapse_risk or any(m.collapse_risk_by_group.values()) for m in metrics):
+        columns = _names(subject) | words.collapse_columns(scenario, metrics)
+        rows = [_collapse_row(each) for each in metrics]
+        document.table("collapse", columns, rows, words.collapse_caption(scenario, metrics))
+    else:
+        document.add("text", words.no_collapse(metrics))
+    if collapses or any(each.prob2 for each in metrics):
+        document.figure("risk", comparison_figures.risks(subject), words.RISK_CAPTION)

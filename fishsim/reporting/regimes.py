@@ -4,8 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from fishsim.evaluation.estimators import costly
+from fishsim.evaluation.results import PolicyResult
 from fishsim.models.base import weigh
-from fishsim.reporting import run_figures
+from fishsim.policies.base import Policy
+from fishsim.reporting.comparison_figures import regime_shares
 from fishsim.reporting.document import Document
 from fishsim.reporting.map_figures import draw_diagram, draw_map
 from fishsim.reporting.style import canvas, key
@@ -14,96 +17,88 @@ from fishsim.stability.diagnosis import Diagnosis, diagnose
 from fishsim.stability.maps.axes import MapAxis, Plane
 from fishsim.stability.maps.diagram import diagram
 from fishsim.stability.maps.grid import regime_map
+from fishsim.stability.regimes.long_run import Kind
 from fishsim.stability.rescue.remedies import rescue
+from fishsim.wording import remedies
 from fishsim.wording.diagnosis import diagnosis_words, tipping_columns, tipping_rows
 from fishsim.wording.pressure import axis_figures, axis_title
-from fishsim.wording.regimes import sentences, switch_words
-from fishsim.wording.remedies import recommendation, remedy_note, remedy_words, situation
-from fishsim.words import number, percent, quoted
+from fishsim.wording.regimes import plain_name, sentences
+from fishsim.wording.report import sections as words
+from fishsim.words import quoted
+
+_VISIBLE = 0.15  # the least change in a regime's share of replicates that is worth a panel
 
 
 def regimes(document: Document, subject: Subject) -> None:
-    document.add("heading", "Regimes")
+    document.heading("Tipping points and regimes")
+    own, other = subject.followed, subject.alternative
+    found = diagnose(subject.scenario, own)
+    document.add("text", diagnosis_words(found), lead=words.edge_lead(found))
+    if other and not other.metrics.precautionary:
+        risky = diagnose(subject.scenario, other.policy)
+        document.add("text", diagnosis_words(risky), lead=words.edge_lead(risky, other.kind == "last-catch"))
+    if _has_an_edge(found):
+        _pictures(document, subject, found)
+        _attractors(document, found)
     _switches(document, subject)
-    found = diagnose(subject.scenario, subject.policy(subject.focus))
-    whose = "the standing policy of " * (found.season.in_force.suspended is not None)
-    document.add("subheading", f"How near the edge: {whose}{quoted([found.policy])} in {found.season.year}")
-    document.add("text", diagnosis_words(found))
-    _attractors(document, subject, found)
-    _pictures(document, subject, found)
-    # Remedies matter most for the policy that does worst.
-    worst = max(subject.policies, key=lambda each: (each.metrics.collapse_risk, each is subject.focus))
-    for each in {each.metrics.policy: each for each in (subject.focus, worst)}.values():
-        policy = subject.policy(each)
-        if any(policy.in_force(year).suspended for year in subject.years):
-            continue  # remedies would be for its standing rule, not for the catches that were set
-        remedies = rescue(subject.scenario, policy)
-        # A policy whose own plans keep it from collapse needs no others.
-        if remedies.needed and (each.metrics.collapse_risk or not remedies.omissions.planned):
-            document.add("subheading", f"Remedies under {quoted([each.metrics.policy])}")
-            document.add("text", sentences(situation(remedies), recommendation(remedies)))
-            for remedy in remedies.remedies:
-                document.add("text", f"• {remedy_words(remedies, remedy)}")
-            if remedies.remedies:
-                document.add("text", remedy_note(remedies))
+    if subject.scenario.history.catch and subject.metrics.meets_standards:
+        return  # the advice is the remedy, and a second recommendation would only confuse
+    worst = max(subject.result.metrics, key=lambda metrics: metrics.collapse_risk)
+    _remedies(document, subject, own, subject.metrics.collapse_risk)
+    if worst.policy != own.label and worst.collapse_risk > subject.metrics.collapse_risk:
+        _remedies(document, subject, subject.result.policy(worst.policy), worst.collapse_risk)
+
+
+def _has_an_edge(found: Diagnosis) -> bool:
+    """Otherwise a steady stock just dwindles as fishing rises, and its diagram is one plain line."""
+    living = [each for each, _ in found.shares if each.regime.living]
+    points = [point for point in found.tipping.points if point.after.kind != Kind.UNRESOLVED]
+    turns = any(point.abrupt or not point.after.dying for point in points)
+    return turns or len(living) > 1 or any(each.regime.period != 1 for each in living)
+
+
+def _remedies(document: Document, subject: Subject, policy: Policy, risk: float) -> None:
+    if any(policy.in_force(year).suspended for year in subject.years):
+        return  # remedies would be for its standing rule, not for the catches that were set
+    if costly(subject.scenario, [policy]):
+        return  # every remedy tried would refit every assessment
+    found = rescue(subject.scenario, policy)
+    # A policy whose own plans keep it from collapse needs no others.
+    if found.needed and (risk or not found.omissions.planned):
+        document.heading(f"Remedies under {quoted([policy.label])}", 2)
+        name = "remedies" if policy is subject.followed else "remedies-riskiest"
+        document.add("note", words.NOT_THE_ADVICE)
+        document.add("text", sentences(remedies.situation(found), remedies.recommendation(found)))
+        if found.remedies:
+            rows = [remedies.remedy_row(found, each) for each in found.remedies]
+            document.table(name, remedies.remedy_columns(found), rows, remedies.remedy_note(found), words=2)
+
+
+def _changes(result: PolicyResult) -> bool:
+    return any(np.ptp(shares) >= _VISIBLE for shares in result.regimes.shares.values())
 
 
 def _switches(document: Document, subject: Subject) -> None:
-    counts = sorted({each.regimes.replicates for each in subject.policies})
-    sample = (
-        f" They were classified in the first {' or '.join(map(str, counts))} replicates."
-        * subject.scenario.random
-    )
-    text = "A season's regime is where the stock would end up without noise if its rule went on." + sample
-    rows = [(each, t) for each in subject.policies for t in each.regimes.transitions[:3]]
-    names = {name for each in subject.policies for name in each.regimes.shares}
-    if not rows:
-        text += " No policy brought a switch of regime"
-        text += f": it is {next(iter(names))} throughout." if len(names) == 1 else "."
-    document.add("text", text)
+    policies = subject.policies
+    document.add("text", words.switches(subject.scenario, policies), lead="Switches.")
+    rows = [
+        {"policy": p.metrics.policy} | t.model_dump() for p in policies for t in p.regimes.transitions[:3]
+    ]
     if rows:
-        document.table(
-            "switches",
-            {
-                "Policy": [subject.numbered(each) for each, _ in rows],
-                "Switch": [switch_words(t) for *_, t in rows],
-                "Cause": [t.cause for *_, t in rows],
-                "Times a run": [f"{t.count:.2f}" for *_, t in rows],
-                "Typical year": [str(t.year) for *_, t in rows],
-            },
-            [{"policy": each.metrics.policy} | t.model_dump() for each, t in rows],
-            "The commonest switches of each policy that has any.",
-            words=2,
-        )
-    if len(names) > 1:
-        figure = run_figures.regime_shares(subject, subject.policies)
-        document.figure("regimes", figure, "The share of replicates in each regime.")
+        columns = words.switch_columns({subject.numbered(each): each for each in policies})
+        document.table("switches", columns, rows, words.SWITCHES_CAPTION, words=2)
+    if changing := list(filter(_changes, policies)):
+        caption = words.shares_caption(all_shown=len(changing) == len(policies))
+        document.figure("regimes", regime_shares(subject, changing), caption)
 
 
-def _attractors(document: Document, subject: Subject, found: Diagnosis) -> None:
-    if len(shares := found.shares) > 1:
-        document.table(
-            "attractors",
-            {
-                "Attractor": [
-                    a.regime.name + " (the stock is heading here)" * (a is found.reached) for a, _ in shares
-                ],
-                subject.unit(f"Mean {subject.stock_name}"): [number(a.level) for a, _ in shares],
-                "Lowest": [number(a.spawners.min()) for a, _ in shares],
-                "Highest": [number(a.spawners.max()) for a, _ in shares],
-                "Basin": [percent(share) for _, share in shares],
-            },
-            [a.row() | {"basin_share": share} for a, share in shares],
-            "The regimes that coexist. A basin is a share of opening stocks up to twice the unfished mean.",
-        )
+def _attractors(document: Document, found: Diagnosis) -> None:
+    if len(found.shares) > 1:
+        rows = [each.row() | {"basin_share": share} for each, share in found.shares]
+        document.table("attractors", words.attractor_columns(found), rows, words.ATTRACTORS_CAPTION)
     if found.tipping.points:
-        document.table(
-            "tipping-points",
-            tipping_columns(found.tipping),
-            tipping_rows(found.tipping),
-            "Where regimes end as fishing pressure changes.",
-            words=2,
-        )
+        columns, rows = tipping_columns(found.tipping), tipping_rows(found.tipping)
+        document.table("tipping-points", columns, rows, words.TIPPING_CAPTION, words=2)
 
 
 def _pictures(document: Document, subject: Subject, found: Diagnosis) -> None:
@@ -115,10 +110,7 @@ def _pictures(document: Document, subject: Subject, found: Diagnosis) -> None:
     points = replace(points, values=axis_figures(axis, values))
     here = axis_figures(axis, axis.present), float(weigh(stock, model.spawning)[0])
     entries = draw_diagram(panels[0], points, axis_title(axis), subject.units, here)
-    panels[0].set_title("Bifurcation diagram")
-    caption = (
-        "Where the stock ends up at each fishing pressure, without noise. The star is the opening stock."
-    )
+    panels[0].set_title("Where the stock ends up")
     if basins:
         tops = np.maximum(found.box.high, 1.1 * stock[:, 0])
         axes = tuple(
@@ -127,6 +119,5 @@ def _pictures(document: Document, subject: Subject, found: Diagnosis) -> None:
         )
         entries |= draw_map(panels[1], regime_map(Plane(axes, found.atlas.dynamics, stock)))
         panels[1].set_title("Basins")
-        caption += " On the right, the regime that each opening stock leads to at the present pressure."
-    key(figure, entries, 3)
-    document.figure("bifurcation", figure, caption)
+    key(figure, {plain_name(name): entry for name, entry in entries.items()}, 3)
+    document.figure("bifurcation", figure, words.diagram_caption(basins))

@@ -46,12 +46,17 @@ def styled() -> Iterator[None]:
         yield
 
 
-def canvas(count: int, columns: int, height: float, **shared: Any) -> tuple[Figure, list[Axes]]:
-    """`count` panels, each `height` inches high."""
+def canvas(
+    count: int, columns: int, height: float, wide_first: bool = False, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """`count` panels, each `height` inches high. With `wide_first` the first takes up any spare room."""
     columns = min(columns, count)
     rows = ceil(count / columns)
     figure = Figure(figsize=(WIDTH, rows * height + 0.35), layout="constrained")
     panels = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    if wide_first and (gap := len(panels) - count):
+        panels[0].set_subplotspec(panels[0].get_gridspec()[0, : gap + 1])
+        panels = [panels[0], *panels[gap + 1 :], *panels[1 : gap + 1]]
     for spare in panels[count:]:
         spare.remove()
     return figure, panels[:count]
@@ -100,10 +105,12 @@ def shares_on(axis: Any) -> None:
     axis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.4g}%"))
 
 
-def key(figure: Figure, entries: dict[str, Any], columns: int = 4) -> None:
+def key(figure: Figure, entries: dict[str, Any], columns: int = 4, wrap: bool = True) -> None:
     """A legend under the whole figure, which grows to hold it."""
     if entries:
-        labels = [wrapped(label, 104 // columns - 4) for label in entries]
+        labels = [wrapped(label, 104 // columns - 4 if wrap else 40) for label in entries]
         lines = ceil(len(labels) / columns) * (1 + max(label.count("\n") for label in labels) * 0.7)
         figure.set_figheight(figure.get_figheight() + 0.16 * lines)
-        figure.legend(list(entries.values()), labels, loc="outside lower center", ncols=columns)
+        figure.legend(
+            list(entries.values()), labels, loc="outside lower center", ncols=columns, columnspacing=1.4
+        )

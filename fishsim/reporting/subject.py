@@ -1,37 +1,49 @@
 """One scenario's results, as the sections of a report need them."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from fishsim.evaluation.advice import CatchAdvice, advice_from
-from fishsim.evaluation.fans import REPLICATES
+from fishsim.evaluation.estimators import costly
+from fishsim.evaluation.fans import outlook, outlook_om
 from fishsim.evaluation.ranking import best, safest
-from fishsim.evaluation.results import PolicyResult, ScenarioResult
-from fishsim.models.base import weigh
-from fishsim.operating.levels import Levels
-from fishsim.operating.model import OperatingModel
+from fishsim.evaluation.results import Metrics, Outlook, PolicyResult, ScenarioResult
+from fishsim.evaluation.stock_now import StockNow
 from fishsim.policies.base import Policy
 from fishsim.reporting.style import COLOURS, GREY
-from fishsim.simulation.replicates import distinct_replicates
-from fishsim.spec import Array
+from fishsim.wording.report.story import Contrast
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The course that the advice is set against."""
+
+    kind: Contrast
+    policy: Policy
+    metrics: Metrics
+    outlook: Outlook
 
 
 class Subject:
-    """`focus` names the policy to show in depth; by default the advised one, or else the least risky."""
+    """`focus` names the policy to follow; by default the advice chooses. `advice` may be given ready.
 
-    def __init__(self, result: ScenarioResult, names: list[str], focus: str | None = None) -> None:
+    One that is not `deep` is shown from its results alone, and gets no advice of its own.
+    """
+
+    def __init__(
+        self,
+        result: ScenarioResult,
+        names: list[str],
+        focus: str | None = None,
+        advice: CatchAdvice | None = None,
+        workers: int = 1,
+        deep: bool = True,
+    ) -> None:
         self.result, self.scenario, self.model = result, result.scenario, result.scenario.model
-        self.policies = result.policies
+        self.policies, self.workers, self.deep = result.policies, workers, deep
         self.years, self.units = list(self.scenario.calendar), self.scenario.units
-        self.focus: PolicyResult = result[focus or (best(result) or safest(result)).policy]
-        self._named = focus
-        self.stock_name = self.model.stock_name
-        self.stock_title = self.stock_name.capitalize()
-        self._names = names
-
-    def policy(self, result: PolicyResult) -> Policy:
-        return self.scenario.policies([result.metrics.policy], baseline=False)[0]
+        self.stock_title = self.model.stock_name.capitalize()
+        self._names, self._named, self._advice = names, focus, advice
 
     def numbered(self, result: PolicyResult) -> str:
         return f"({[each is result for each in self.policies].index(True) + 1}) {result.metrics.policy}"
@@ -43,33 +55,63 @@ class Subject:
 
     @cached_property
     def advice(self) -> CatchAdvice:
-        return advice_from(self.result, self._named)
+        return self._advice or advice_from(self.result, self._named, workers=self.workers)
 
     @cached_property
-    def om(self) -> OperatingModel:
-        return OperatingModel(self.scenario, range(min(distinct_replicates(self.scenario), REPLICATES)))
-
-    @property
-    def spawners(self) -> Array:
-        """At the first opening, in each replicate."""
-        return weigh(self.om.initial, self.model.spawning)
-
-    @property
-    def target(self) -> str:
-        return self.om.fished(self.policy(self.focus).in_force(self.scenario.start_year).rule)
+    def advised(self) -> PolicyResult | None:
+        """None where the advice falls back on a rule that was not compared, or there is none."""
+        named = self.advice.method in ("standards", "named") and self.advice.policy
+        return self.result[named.label] if named else None
 
     @cached_property
-    def levels(self) -> dict[str, float]:
-        """Reference points; their medians, where they differ between replicates."""
-        om = self.om
-        levels, optimum = Levels.of(om), om.truth.optimum(self.target)
-        found = {"unfished": levels.unfished, "limit": levels.limit, "collapse": levels.collapse}
-        found |= {"BMSY": optimum.spawners, "MSY": optimum.catch, "FMSY": self.model.rate(optimum.fraction)}
-        return {name: float(np.median(values)) for name, values in found.items()}
+    def focus(self) -> PolicyResult:
+        """Of the policies compared, the one to show in depth."""
+        if self._named:
+            return self.result[self._named]
+        return (self.deep and self.advised) or self.result[(best(self.result) or safest(self.result)).policy]
+
+    @cached_property
+    def followed(self) -> Policy:
+        return (self.advice.course and self.advice.policy) or self.result.policy(self.focus.metrics.policy)
 
     @property
-    def pressure_name(self) -> str:
-        return "F" if self.model.instantaneous else "Fraction"
+    def metrics(self) -> Metrics:
+        """Of `followed`, as the table of policies has them if it does."""
+        return self.advice.metrics if self.advice.metrics and not self.advised else self.focus.metrics
+
+    @cached_property
+    def refits(self) -> bool:
+        return bool(costly(self.scenario, [self.followed]))
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        """Of exactly the advised catch and then its policy, unless that would mean refitting again."""
+        if self.advice.course is None or (self.advised and self.refits):
+            return self.focus.outlook
+        return outlook(outlook_om(self.scenario), self.advice.course)
+
+    @cached_property
+    def alternative(self) -> Alternative | None:
+        advice = self.advice
+        if advice.carry_on and advice.carry_on_metrics:
+            carried = outlook(outlook_om(self.scenario), advice.carry_on)
+            return Alternative("last-catch", advice.carry_on, advice.carry_on_metrics, carried)
+        riskiest = max(self.result.metrics, key=lambda m: (m.collapse_risk, m.prob3))
+        candidates: dict[Contrast, Metrics | None] = {
+            "best": best(self.result) if self._named else None,
+            "first-policy": self.result.metrics[0],
+            "riskiest": None if riskiest.precautionary else riskiest,
+        }
+        for kind, metrics in candidates.items():
+            if metrics and not metrics.baseline and metrics.policy != self.followed.label:
+                name = metrics.policy
+                return Alternative(kind, self.result.policy(name), metrics, self.result[name].outlook)
+        return None
+
+    @cached_property
+    def now(self) -> StockNow:
+        options = self.advice.options if self.deep else []
+        return StockNow.of(self.scenario, self.focus, options[0] if options else None)
 
     def unit(self, title: str) -> str:
         title = title.replace("pawning stock", "pawning\nstock")

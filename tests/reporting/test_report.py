@@ -9,8 +9,10 @@ import pytest
 from pypdf import PdfReader
 from scipy.spatial.distance import pdist
 
+from fishsim.evaluation.advice import advice_from, advise
 from fishsim.evaluation.compare import compare
-from fishsim.reporting.build import write_report
+from fishsim.evaluation.robustness import compare_with_doubts
+from fishsim.reporting.build import assemble, write_report
 from fishsim.reporting.dots import label_places
 from fishsim.scenario.loading import from_table, load
 from fishsim.wording.verdict import overall_verdict
@@ -51,14 +53,17 @@ def test_the_text_agrees_with_the_results_and_the_scenario_is_attached():
     ):
         assert squeezed(text) in first
     for row in shown["results"]:
+        figures = [number(row["catch_short"]), number(row["catch_long"]), percent(row["catch_variability"])]
+        figures += [percent(row[key]) for key in ("prob3_short", "prob3_long", "prob3", "collapse_risk")]
+        assert "".join(figures) in "".join(rest)
         assert squeezed(
-            f"{row['policy']} {number(row['mean_catch'])} {percent(row['catch_variability'])}"
+            f"{row['policy']} {number(row['first_catch'], 4)} {number(row['mean_catch'])}"
         ) in "".join(rest)
     with open("figures/policies.csv", encoding="utf-8") as file:
         assert [float(row["prob3"]) for row in csv.DictReader(file)] == [
             row["prob3"] for row in shown["results"]
         ]
-    assert {"summary", "trade-off", "risk", "regimes", "bifurcation"} <= {
+    assert {"summary", "trade-off", "risk", "spawning-stock", "catch"} <= {
         p.stem for p in Path("figures").glob("*.png")
     }
     attached = PdfReader("reports/shelf-stock.pdf").attachments["scenario-1.toml"][0].decode()
@@ -88,19 +93,79 @@ def test_saved_results_of_several_scenarios_and_a_saved_play():
     assert (refused.exit_code, "as it is" in refused.stderr) == (2, True)
 
 
-def test_northern_cod_goes_from_file_to_report_with_its_warning():
-    warnings = json.loads(
-        cli("fit", shared("northern_cod_catch_survey.csv"), "--out", "cod.toml", "--json").stdout
-    )["warnings"]
-    assert (
-        cli(
-            "report", "cod.toml", "--out", "cod.pdf", "--replicates", 100, "--years", 10, "--policy", "FMSY"
-        ).exit_code
-        == 0
-    )
+def test_northern_cod_gets_an_index_rule_with_its_data_and_no_projection():
+    fitted = cli("fit", shared("northern_cod_catch_survey.csv"), "--out", "cod.toml", "--json")
+    made = load("cod.toml")
+    advice = advise(made)
+    figures = write_report(advice, Path("cod.pdf")).figures
     text = pages("cod.pdf")
-    assert all(squeezed(warning) in text[0] + text[1] for warning in warnings)
-    assert "Logresiduals" in "".join(text) or "logresiduals" in "".join(text)
+    assert all(squeezed(warning) in text[0] + text[1] for warning in json.loads(fitted.stdout)["warnings"])
+    assert "Noriskcanbestated" in text[0]
+    assert {"summary", "fit"} <= figures.keys() <= {"summary", "fit", "retrospective"}
+    index, catch = figures["summary"].axes
+    assert list(index.lines[0].get_ydata()) == made.observation.index[0].values
+    assert [bar.get_height() for bar in catch.patches] == [*made.history.catch.values, advice.catch]
+
+
+def test_page_one_of_cod_collapse_shows_the_collapse():
+    comparison = compare([load("cod-collapse", {"replicates": 40})], ["Creep to 22.5 %", "Stay at 12 %"])
+    creep = comparison.scenarios[0].policies[0]
+    document = write_report(comparison, Path("a.png"))
+    assert f"collapses in {percent(creep.metrics.collapse_risk)} of futures" in str(document.blocks)
+    drawn = [list(line.get_ydata()) for line in document.figures["summary"].axes[0].lines]
+    assert creep.outlook.spawners.median in drawn
+
+
+def test_a_stock_of_uncertain_size_has_one_msy_and_nothing_is_drawn_that_says_nothing(monkeypatch):
+    draws = {"K": [500, 1000, 4000, 4000], "stock": [400, 800, 3200, 3200]}
+    record = {
+        "model": "schaefer",
+        "method": "",
+        "data": "",
+        "errors": "observation",
+        "assumptions": ["A guess."],
+    }
+    keys = {"uncertainty": {"draws": draws}, "initial": {"stock": 800}, "replicates": 4, "fit": record}
+    advice = advice_from(compare([scenario(fraction(0.1), fraction(0.15), **keys)]).scenarios[0])
+    for again in "fishsim.reporting.build.compare", "fishsim.reporting.subject.advice_from":
+        monkeypatch.setattr(again, None)
+    document = write_report(advice, Path("a.pdf"))
+    first, second, *rest = pages("a.pdf")
+    assert "Provisionaladvice" in first
+    assert "Aguess." in second
+    # r K / 4 at the central K; the median draw would give 250.
+    assert re.findall(r"(?<![BF])MSY(?:is)?(\d+\.\d)", "".join([first, second, *rest])) == ["100.0", "100.0"]
+    for panel in document.figures["summary"].axes[0], document.figures["spawning-stock"].axes[0]:
+        assert 1.6 in [pytest.approx(line.get_ydata()[0]) for line in panel.lines]
+        assert panel.get_ylim()[1] < 5
+    assert not {"regimes", "bifurcation", "risk"} & document.figures.keys()
+    assert "[model]" not in "".join(rest)
+    for term in "BMSY", "Prob3", "Prob1", "Kobegreen":
+        page = next(page for page in (first, second, *rest) if term in page)
+        assert f"{term}.The" in page
+
+
+def test_several_scenarios_get_the_same_sections():
+    made = [scenario(fraction(0.1), quota(150), name=name, initial={"stock": 600}) for name in "AB"]
+    document = assemble(compare(made))
+    for names in document.figures.keys() - {"summary"}, document.tables.keys() - {"advice", "worst-cases"}:
+        second = {name for name in names if name.startswith("scenario-2-")}
+        assert {f"scenario-2-{name}" for name in names - second} == second != set()
+    assert len(document.figures["summary"].axes) == 2
+
+
+def test_the_doubts_are_those_of_compare_and_saved_ones_are_not_tried_again(monkeypatch):
+    made = scenario(fraction(0.12), quota(80), uncertainty={"process": 0.1}, replicates=50)
+    doubted = compare_with_doubts([made])
+    tried = assemble(compare([made]))
+    monkeypatch.setattr("fishsim.reporting.robustness.compare_with_doubts", None)
+    expected = {(r.doubt.code, m.policy): m.prob3 for r in doubted.scenarios[1:] for m in r.metrics[:2]}
+    for document in tried, assemble(doubted):
+        found = {(row.doubt, row.policy): row.prob3 for row in document.tables["robustness"].itertuples()}
+        assert found.items() <= expected.items()
+        assert len(found) >= 5
+    assert found == expected
+    assert any(expected.values())
 
 
 @pytest.mark.parametrize(
@@ -111,7 +176,7 @@ def test_page_one_gives_the_advice_of_advise(name, advised):
     shown = json.loads(cli("advise", *flags, "--json").stdout)
     assert cli("report", *flags, "--out", "a.pdf").exit_code == 0
     assert squeezed(advised) in pages("a.pdf")[0]
-    assert squeezed(shown["advice"].partition(". ")[2]) in pages("a.pdf")[0]
+    assert all(squeezed(said) in pages("a.pdf")[0] for said in shown["advice"].split(". ")[1:])
 
 
 def test_a_fit_that_the_data_do_not_determine_gets_no_advice():

@@ -1,0 +1,69 @@
+"""Where a stock stands as the first season opens, against its reference points."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from fishsim.evaluation.catch_options import Option
+from fishsim.evaluation.fans import outlook_om
+from fishsim.evaluation.first_season import FirstSeason
+from fishsim.evaluation.results import PolicyResult
+from fishsim.models.fishing import Quota
+from fishsim.operating.levels import Levels
+from fishsim.scenario.schema import Scenario
+
+_UNCERTAIN = 1.1  # the ratio of the 95th percentile of the unfished stock to the 5th
+
+
+@dataclass(frozen=True)
+class StockNow:
+    """Every level is the central estimate, as `fit`, `optimum` and the catch options give it."""
+
+    scenario: Scenario
+    target: str
+    stock: float
+    unfished: float
+    limit: float
+    collapse: float
+    bmsy: float
+    msy: float
+    fmsy: float
+    """As the model quotes it: a fraction, or F. The agency's, if the scenario has its rule."""
+    trigger: float | None
+    """The agency's."""
+    below_limit: float | None
+    """The share of replicates; None where the limit is judged on a mean of several seasons."""
+    drawn: bool
+    """Whether replicates differ in their parameters."""
+    relative: bool
+    """Whether the stock's size is so uncertain that only its ratio to BMSY can be set against one limit."""
+
+    @classmethod
+    def of(cls, scenario: Scenario, result: PolicyResult, forecast: Option | None) -> Self:
+        """`forecast` is that of the advised catch, since fishing before spawning changes the stock."""
+        first, om, risk, outlook = FirstSeason(scenario), outlook_om(scenario), scenario.risk, result.outlook
+        target = (forecast and forecast.target) or outlook.target
+        stock = forecast.ssb if forecast else None
+        if stock is None:
+            stock = float(first.outcome(Quota(np.zeros(1)), target).spawners[0])
+        best = first.known.optimum(target)
+        unfished = float(first.known.baseline(scenario.model.spawning, first.stock)[0])
+        low, high = np.quantile(Levels.of(om).unfished, [0.05, 0.95])
+        in_tonnes = scenario.model.instantaneous or risk.limit_stock is not None
+        return cls(
+            scenario,
+            target,
+            stock,
+            unfished,
+            limit=risk.limit * unfished if risk.limit_stock is None else risk.limit_stock,
+            collapse=risk.collapse * unfished,
+            bmsy=float(best.spawners[0]),
+            msy=float(best.catch[0]),
+            fmsy=float(scenario.model.rate(first.fmsy(target))[0]),
+            trigger=first.own_rule.trigger if first.own_rule else None,
+            below_limit=result.risk.below_limit[0] if risk.limit_window == 1 else None,
+            drawn=bool(om.values),
+            relative=bool(high > _UNCERTAIN * low and best.catch[0] and outlook.stock_ratio)
+            and not in_tonnes,
+        )

@@ -1,0 +1,118 @@
+"""The page with its style, scripts and results. Those go as JSON, so no name is read as markup."""
+
+import base64
+import html
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from fishsim.evaluation.results import Fan, PolicyResult
+from fishsim.reporting.document import Document
+from fishsim.reporting.fan_figures import is_relative, stock_levels
+from fishsim.reporting.style import picture, titled
+from fishsim.reporting.subject import Subject
+from fishsim.wording.pressure import pressure_title
+from fishsim.wording.report import explorer as words
+from fishsim.wording.report.policies import standards_missed
+from fishsim.wording.report.terms import Term
+from fishsim.wording.verdict import verdict
+
+_HERE = Path(__file__).parent
+_SCRIPTS = ("vendor/chart.umd.min.js", "figures.js", "charts.js", "page.js")
+
+
+def _rounded(fan: Fan | None, scale: float = 1.0) -> list[list[float]] | None:
+    """Quantiles are only drawn, and make up most of the file."""
+    return [[float(f"{scale * value:.4g}") for value in row] for row in fan.quantiles] if fan else None
+
+
+def _policy(subject: Subject, result: PolicyResult) -> dict[str, Any]:
+    metrics, outlook = result.metrics, result.outlook
+    stock = outlook.stock_ratio if is_relative(subject) else outlook.spawners
+    return {
+        "name": metrics.policy,
+        "colour": subject.colour(result),
+        "missed": standards_missed(metrics),
+        "whole": metrics.model_dump(
+            include={"mean_catch", "kobe_green", "closed_years", "catch_variability"}
+        ),
+        "yearly": result.yearly and result.yearly.model_dump(),
+        "below": result.risk.below_limit,
+        "collapsed": result.risk.collapsed,
+        "ratios": outlook.stock_ratio
+        and outlook.pressure_ratio
+        and [outlook.stock_ratio.median, outlook.pressure_ratio.median],
+        "fans": {
+            "stock": _rounded(stock),
+            "catch": _rounded(outlook.catch),
+            "pressure": _rounded(outlook.pressure, 1 if subject.model.instantaneous else 100),
+        },
+    }
+
+
+def _scenario(subject: Subject, warned: Sequence[str]) -> dict[str, Any]:
+    scenario, now, relative = subject.scenario, subject.now, is_relative(subject)
+    years, risk = subject.years, scenario.risk
+    short, long = scenario.objectives.periods(scenario.calendar)
+    one_target = all(each.outlook.target == now.target for each in subject.policies)
+    fmsy = now.fmsy if subject.model.instantaneous else 100 * now.fmsy
+    return {
+        "name": scenario.name,
+        "units": scenario.units,
+        "verdict": verdict(subject.result),
+        "warnings": [warning for warning in subject.result.warnings if warning not in warned],
+        "note": words.scenario_note(subject.result),
+        "years": years,
+        "periods": {
+            "whole": {"from": years[0], "to": years[-1]},
+            "short": {"from": years[0], "to": years[short[-1]]},
+            "long": {"from": years[long[0]], "to": years[-1], "catchTo": years[long[-1]]},
+        },
+        "riskFrom": years[min(risk.limit_window, len(years)) - 1],
+        "acceptable": risk.acceptable,
+        "fans": {
+            "stock": {
+                "title": f"{subject.stock_title} / BMSY"
+                if relative
+                else titled(subject.stock_title, subject.units),
+                "levels": stock_levels(now, relative),
+            },
+            "catch": {"title": titled("Catch", subject.units), "levels": {"MSY level": now.msy}},
+            "pressure": {
+                "title": pressure_title(subject.model),
+                "levels": {"MSY level": fmsy} if one_target else {},
+            },
+        },
+        "policies": [_policy(subject, each) for each in subject.policies],
+    }
+
+
+def page(front: Document, subjects: Sequence[Subject], terms: Sequence[Term]) -> bytes:
+    """Page one, and then whatever there is to explore. Without that, page one keeps its figure."""
+    blocks = [block for block in front.blocks if block["type"] != "figure" or not subjects]
+    drawn = {} if subjects else {f"{name}.svg": picture(each, "svg") for name, each in front.figures.items()}
+    warned = [item for block in blocks if block["type"] == "warning" for item in block["items"]]
+    scenarios = [_scenario(subject, warned) for subject in subjects]
+    shown = json.dumps(
+        [blocks, *([words.WORDS, [s["note"] for s in scenarios]] if subjects else [])]
+    ).replace("\\n", " ")
+    content = {
+        "title": front.title,
+        "subtitle": front.subtitle,
+        "blocks": blocks,
+        "pictures": {name: base64.b64encode(svg).decode() for name, svg in drawn.items()},
+        "scenarios": scenarios,
+        "terms": [(term.title, term.meaning) for term in terms if term.appears_in(shown)],
+        "words": words.WORDS,
+    }
+
+    def text(name: str) -> str:
+        return (_HERE / name).read_text("utf-8")
+
+    # With no "<" in the data, nothing in it can end its element or open a comment.
+    data = json.dumps(content, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
+    parts = {"title": html.escape(front.title), "style": text("page.css"), "data": data}
+    parts |= {"licence": text("vendor/LICENSE.txt"), "scripts": "\n".join(map(text, _SCRIPTS))}
+    return Template(text("page.html")).substitute(parts).encode()

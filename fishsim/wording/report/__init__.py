@@ -1,0 +1,1 @@
+"""What only reports say: their story, captions, tables and terms."""

@@ -1,0 +1,190 @@
+"""The tables and captions that compare policies and their risks of collapse."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from fishsim.evaluation.advice import CatchAdvice
+from fishsim.evaluation.ranking import WorstCase
+from fishsim.evaluation.results import Metrics, ScenarioResult
+from fishsim.scenario.schema import Scenario
+from fishsim.wording.regimes import sentences
+from fishsim.wording.standards import SHORT_NAMES, periods
+from fishsim.words import number, percent, quoted
+
+RISK_CAPTION = "The share of futures, season by season."
+ESTIMATORS = "How well the estimator of each policy did."
+WORST_CAPTION = (
+    "Each policy's worst case. The most robust meets the standards everywhere, with the greatest share of "
+    "the best catch."
+)
+_TIES = 6
+_GROUPS = 3
+_FLEETS = 6
+
+
+@dataclass(frozen=True)
+class Measure:
+    heading: str
+    field: str
+    """Of `Metrics`."""
+    words: Callable[[float], str]
+    better: Literal["more", "less", "acceptable", "neither"]
+
+
+_MEAN_CATCH = Measure("Mean\ncatch", "mean_catch", number, "more")
+DECIDING = (
+    Measure("Catch,\nshort", "catch_short", number, "more"),
+    Measure("Catch,\nlong", "catch_long", number, "more"),
+    Measure("Catch\nswing", "catch_variability", percent, "less"),
+    Measure("Prob3,\nshort", "prob3_short", percent, "acceptable"),
+    Measure("Prob3,\nlong", "prob3_long", percent, "acceptable"),
+    Measure("Prob3", "prob3", percent, "acceptable"),
+    Measure("Collapse\nrisk", "collapse_risk", percent, "acceptable"),
+)
+FURTHER = (
+    Measure("First\ncatch", "first_catch", lambda catch: number(catch, 4), "neither"),
+    _MEAN_CATCH,
+    Measure("Income", "discounted_income", number, "more"),
+    Measure("Prob1", "prob1", percent, "acceptable"),
+    Measure("Prob2", "prob2", percent, "acceptable"),
+    Measure("Kobe\ngreen", "kobe_green", percent, "more"),
+    Measure("Closed\nyears", "closed_years", "{:.1f}".format, "less"),
+)
+
+
+def deciding(metrics: Metrics) -> list[Measure]:
+    """Results of the first release have no short and long term."""
+    known = [each for each in DECIDING if getattr(metrics, each.field) is not None]
+    return known if metrics.catch_long is not None else [_MEAN_CATCH, *known]
+
+
+def standards_missed(metrics: Metrics) -> str:
+    return "" if metrics.baseline else ", ".join(SHORT_NAMES[c] for c in metrics.standards_missed) or "none"
+
+
+def _units(scenario: Scenario) -> str:
+    return f"Catches are in {scenario.units}." if scenario.units else ""
+
+
+def deciding_caption(result: ScenarioResult, advice: CatchAdvice | None, bold: bool) -> str:
+    own = next(
+        (m for m in result.metrics if advice and advice.policy and m.policy == advice.policy.label), None
+    )
+    apart = own and advice and advice.prob3 is not None and percent(advice.prob3) != percent(own.prob3)
+    return sentences(
+        "The yearly catch and the risks of each policy.",
+        periods(result.scenario) if result.metrics[0].catch_long is not None else "",
+        _units(result.scenario),
+        "Blue is better and orange worse; a risk is blue where it is acceptable.",
+        "The best of those that meet the standards is in bold." if bold else "",
+        "Here each future's own survey sets its first catch, so a risk is not quite that of the one catch "
+        "advised."
+        if apart
+        else "",
+    )
+
+
+def further_caption(scenario: Scenario) -> str:
+    return sentences(
+        f"Further measures, over {scenario.calendar[0]} to {scenario.calendar[-1]}.",
+        _units(scenario),
+        f"Income is the sum of all years, discounted at {percent(scenario.economics.discount)} a year.",
+    )
+
+
+def fleet_columns(metrics: Sequence[Metrics]) -> dict[str, list[str]]:
+    """Of the fleets that catch most."""
+    catches = [each.catch_by_fleet or {} for each in metrics]
+    names = sorted(catches[0], key=lambda name: -max(each[name] for each in catches))[:_FLEETS]
+    return {name: [number(each[name]) for each in catches] for name in catches[0] if name in names}
+
+
+def fleet_caption(scenario: Scenario) -> str:
+    which = "each fleet" if len(scenario.model.fleets) <= _FLEETS else f"the {_FLEETS} largest fleets"
+    return sentences(f"The mean catch of {which}.", _units(scenario))
+
+
+def ties(result: ScenarioResult) -> str:
+    long = result.metrics[0].catch_long is not None
+    if not (pairs := result.ties_long if long else result.ties):
+        return ""
+    shown = [quoted(pair) for pair in pairs[:_TIES]]
+    shown += [f"and {len(pairs) - _TIES} more pairs"] if len(pairs) > _TIES else []
+    return f"Ties in {'long-term' if long else 'mean'} catch, within Monte Carlo error: {'; '.join(shown)}."
+
+
+def trade_off_caption(result: ScenarioResult, kobe: bool) -> str:
+    targets = {each.outlook.target for each in result.policies}
+    return sentences(
+        "Numbers are those of the table. The grey line is the most that is caught at each risk, and the red "
+        "line the risk limit.",
+        "In the Kobe plot green is healthy and red is overfished; a dot averages the yearly medians of the "
+        "long term, and a ratio above 5 is drawn at 5."
+        if kobe
+        else "",
+        "Each policy is set against the BMSY and FMSY of the class that it fishes."
+        if kobe and len(targets) > 1
+        else "",
+    )
+
+
+def fan_caption(what: str, replicates: int, shown: int, count: int) -> str:
+    return sentences(
+        f"The {what} under each policy.",
+        f"Medians, with 50% and 90% of {replicates:,} futures where they fit. Thin lines are single ones."
+        if replicates > 1
+        else "",
+        f"The first {shown} policies are shown." if count > shown else "",
+    )
+
+
+def worst_columns(cases: Sequence[WorstCase], count: int) -> dict[str, list[str]]:
+    return {
+        "Policy": [case.policy for case in cases],
+        "Riskiest scenario": [case.riskiest if case.prob3 else "" for case in cases],
+        "Prob3": [percent(case.prob3) for case in cases],
+        "Collapse\nrisk": [percent(case.collapse_risk) for case in cases],
+        "Share of\nbest catch": [percent(case.catch_share) for case in cases],
+        "Meets the\nstandards in": [f"{case.passes} of {count}" for case in cases],
+    }
+
+
+def no_collapse(metrics: Sequence[Metrics]) -> str:
+    dips = any(m.prob2 for m in metrics)
+    return (
+        f"No policy lets the stock collapse{'' if dips else ', or fall below the limit when that is judged'}."
+    )
+
+
+def collapse_columns(scenario: Scenario, metrics: Sequence[Metrics]) -> dict[str, list[str]]:
+    def seasons(values: list[float | None]) -> list[str]:
+        return ["" if value is None else f"{value:g}" for value in values]
+
+    spans = [f"{percent(m.collapse_risk_low)} to {percent(m.collapse_risk_high)}" for m in metrics]
+    columns = {
+        "Collapse\nrisk": [percent(m.collapse_risk) for m in metrics],
+        "95% interval": spans if scenario.random else [],
+        "Seasons to\ncollapse": seasons([m.time_to_collapse for m in metrics]),
+        "Share that\nrecovers": [
+            "" if m.recovered_share is None else percent(m.recovered_share) for m in metrics
+        ],
+        "Seasons to\nrecovery": seasons([m.time_to_recovery for m in metrics]),
+    }
+    groups = sorted(scenario.model.groups, key=lambda g: -max(m.collapse_risk_by_group[g] for m in metrics))
+    for place, group in enumerate(groups[:_GROUPS]):
+        heading = f"Risk for\n{group[:12]}".ljust(22 + place)  # names that were cut short stay apart
+        columns[heading] = [percent(m.collapse_risk_by_group[group]) for m in metrics]
+    return {heading: cells for heading, cells in columns.items() if any(cells)}
+
+
+def collapse_caption(scenario: Scenario, metrics: Sequence[Metrics]) -> str:
+    return sentences(
+        f"The risk of collapse by {scenario.calendar[-1]}.",
+        "The interval covers Monte Carlo error only." if scenario.random else "",
+        "A stock has recovered when it is back at the limit. Seasons are medians, of the futures that "
+        "collapse or recover."
+        if any(m.collapse_risk for m in metrics)
+        else "",
+        f"The {_GROUPS} groups most at risk are shown." if len(scenario.model.groups) > _GROUPS else "",
+    )

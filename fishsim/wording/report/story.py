@@ -1,0 +1,241 @@
+"""Page one: where the stock is, what carrying on would bring, and what was assumed."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from fishsim.evaluation.advice import CatchAdvice
+from fishsim.evaluation.results import Metrics
+from fishsim.evaluation.stock_now import StockNow
+from fishsim.policies.index_rules import trend
+from fishsim.scenario.environment import BadYear, Change, Shift, Trend
+from fishsim.scenario.schema import Scenario
+from fishsim.wording.catch_options import signed
+from fishsim.wording.optima import how_fished
+from fishsim.wording.regimes import sentences
+from fishsim.words import amount, listing, number, percent, quoted
+
+Contrast = Literal["last-catch", "first-policy", "riskiest", "best"]
+"""What the advice is set against."""
+
+WHERE, WHY = "Where the stock is.", "Why this advice."
+NO_QUOTA = "The rest of this report shows only what the model does. Set no quota from it."
+EVENLY = "Each scenario has a section of its own, with its advice and its warnings."
+FORECAST_CAPTION = "What the forecast assumes between the last data and the advice year."
+FLEETS_CAPTION = "The same options, by fleet."
+_BASIS = {
+    "fitted": "The parameters were fitted to data.",
+    "published": "The parameters are published values.",
+    "illustrative": "The parameters are illustrative: they describe no real stock.",
+    None: "The scenario does not say whether its parameters are fitted or illustrative.",
+}
+
+
+def titles(scenarios: Sequence[Scenario], simulated: bool) -> tuple[str, str]:
+    first, *others = scenarios
+    if others:
+        return f"Harvest policies across {len(scenarios)} scenarios", "Simulation of harvest policies"
+    if not simulated:
+        return first.name, "Advice from an index of the stock"
+    runs = f"{first.replicates:,} futures" if first.random else "no noise"
+    return first.name, f"Simulation of harvest policies, {first.calendar[0]} to {first.calendar[-1]}, {runs}"
+
+
+def footing(scenarios: Sequence[Scenario]) -> str:
+    bases = dict.fromkeys(_BASIS[scenario.basis] for scenario in scenarios)
+    return sentences("These are results of a simulation, and are only as good as its model.", *bases)
+
+
+def see_warnings(count: int) -> str:
+    return {0: "", 1: "Read the warning below."}.get(count, f"Read the {count} warnings below.")
+
+
+def _side(stock: float, level: float) -> str:
+    return "below" if stock < level else "above" if stock > level else "at"
+
+
+def status(now: StockNow) -> str:
+    scenario, units = now.scenario, now.scenario.units
+    about = "estimated at " if now.drawn else ""
+    size = f"In {scenario.start_year} the {scenario.model.stock_name} is {about}{amount(now.stock, units, 4)}"
+    if now.bmsy:
+        size += f": {percent(now.stock / now.unfished)} of its unfished level, and {now.stock / now.bmsy:.2f}"
+        size += " times BMSY"
+    side = f"That is {_side(now.stock, now.limit)} the limit of {amount(now.limit, units, 4)}"
+    if now.below_limit is None:
+        side += f", but the limit is judged on a mean of {scenario.risk.limit_window} seasons, not on one"
+    elif 0 < now.below_limit < 1:
+        side += f"; the chance that it is truly below is {percent(now.below_limit)}"
+    notes = []
+    if now.trigger:
+        notes.append(f"It is {_side(now.stock, now.trigger)} the trigger of {amount(now.trigger, units, 4)}.")
+    if now.collapse > now.limit:
+        notes.append(f"Collapse is counted from {amount(now.collapse, units, 4)}, which is above the limit.")
+    return sentences(f"{size}.", f"{side}.", *notes, _last_catch(now))
+
+
+def _last_catch(now: StockNow) -> str:
+    scenario, last = now.scenario, now.scenario.status_quo
+    if not now.msy:
+        return "The stock gives no lasting catch."
+    msy = f"MSY{how_fished(scenario.model, now.target)} is {amount(now.msy, scenario.units, 4)}."
+    if last is None:
+        return msy
+    parts = listing([f"{percent(share)} {name}" for name, share in (scenario.history.split or {}).items()])
+    return f"The last catch was {amount(last, scenario.units, 4)}{f' ({parts})' if parts else ''}; {msy}"
+
+
+def contrast_lead(kind: Contrast) -> str:
+    return "Carrying on as now." if kind in ("last-catch", "first-policy") else "For comparison."
+
+
+def contrast_label(kind: Contrast, metrics: Metrics) -> str:
+    return "carrying on with the last catch" if kind == "last-catch" else quoted([metrics.policy])
+
+
+def contrast(scenario: Scenario, kind: Contrast, other: Metrics, own: Metrics) -> str:
+    """What would come of the other course, beside the advised one."""
+    name, stock, last = quoted([other.policy]), scenario.model.stock_name, scenario.calendar[-1]
+    start = {
+        "last-catch": "If the last catch is taken every season",
+        "first-policy": f"Under {name}, the policy that the scenario starts with",
+        "riskiest": f"Under {name}, the riskiest policy",
+        "best": f"Under {name}, the best policy",
+    }[kind]
+    year = None if other.time_to_collapse is None else scenario.start_year + int(other.time_to_collapse)
+    if not scenario.random:
+        fate = "falls below its limit, but does not collapse" if other.prob3 else "keeps above its limit"
+        fate = f"the {stock} {f'collapses in {year}' if other.collapse_risk else fate}"
+    else:
+        fate = f"the {stock} collapses in {percent(other.collapse_risk)} of futures by {last}"
+        fate = fate if other.collapse_risk else f"the {stock} collapses in no future"
+        fate += f", typically around {year}" if other.collapse_risk > scenario.risk.acceptable else ""
+        fate += f", and Prob3 is {percent(other.prob3)}"
+    groups = other.collapse_risk_by_group.items()
+    lost = [
+        f"{percent(risk)} for {quoted([group])}" for group, risk in groups if risk > scenario.risk.acceptable
+    ]
+    by_group = f"By group, the risk of collapse is {listing(lost)}." if lost else ""
+    return sentences(f"{start}, {fate}.", by_group, _catches(scenario, other, own))
+
+
+def _catches(scenario: Scenario, other: Metrics, own: Metrics) -> str:
+    if other.catch_long is None or own.catch_long is None:
+        return ""
+    if other.catch_long < 1e-3 * own.catch_long:
+        return "In the long term next to nothing is caught."
+    theirs, ours = amount(other.catch_long, scenario.units), amount(own.catch_long, scenario.units)
+    return f"The long-term catch is {theirs} a season, against {ours} under {quoted([own.policy])}."
+
+
+def caption(now: StockNow, labels: Sequence[str]) -> str:
+    scenario, colours = now.scenario, zip(labels, ("blue", "orange"), strict=False)
+    return sentences(
+        f"What comes of {listing([f'{label} ({colour})' for label, colour in colours])}.",
+        bands([scenario]),
+        "As its size is uncertain, each future is set against its own BMSY and FMSY." if now.relative else "",
+        "F is the mean over the main ages. Recruits are counted as in the scenario, often in thousands."
+        if scenario.model.instantaneous
+        else "",
+    )
+
+
+def bands(scenarios: Sequence[Scenario]) -> str:
+    random = any(scenario.random for scenario in scenarios)
+    return "Lines are medians; bands hold 50% and 90% of futures, as far as they fit." if random else ""
+
+
+def caption_across(scenarios: Sequence[Scenario], shown: int, relative: bool) -> str:
+    which = "each scenario" if shown == len(scenarios) else f"the first {shown} scenarios"
+    scale = "A stock of uncertain size is set against BMSY." if relative else ""
+    return sentences(f"The stock in {which}, under the policy named.", bands(scenarios), scale)
+
+
+def advice_columns(advice: Sequence[CatchAdvice]) -> dict[str, list[str]]:
+    """A row for each scenario."""
+    columns = {
+        "Scenario": [each.scenario.name for each in advice],
+        "Policy": [each.policy.label if each.policy else "none" for each in advice],
+        "Year": [str(each.year) for each in advice],
+        "Catch": ["" if a.catch is None else amount(a.catch, a.scenario.units, 4) for a in advice],
+        "Change": ["" if each.change is None else signed(each.change) for each in advice],
+        "Prob3": ["" if each.prob3 is None else percent(each.prob3) for each in advice],
+        "Collapse\nrisk": [percent(each.metrics.collapse_risk) if each.metrics else "" for each in advice],
+    }
+    return {heading: cells for heading, cells in columns.items() if any(cells)}
+
+
+def advice_caption(shared: bool) -> str:
+    which = "that policy sets" if shared else "would be advised"
+    return f"The catch that {which} if each scenario is the truth, its change from the last, and its risk."
+
+
+def index_status(indices: dict[str, dict[int, float]]) -> str:
+    """From the values of each index by year."""
+    said = []
+    for index, by_year in list(indices.items())[:4]:
+        values, name = np.array(list(by_year.values())), quoted([index])
+        level = (
+            f"In {max(by_year)} the index {name} stood at {percent(values[-1] / values.max())} of its highest"
+        )
+        if len(values) >= 5:
+            change = float(trend(values)) - 1
+            level += (
+                f"; its last two values average {percent(abs(change))} {'more' if change > 0 else 'less'}"
+            )
+            level += " than the three before"
+        said.append(f"{level}.")
+    return sentences(*said, "The size of the stock, and whether it is overfished, cannot be told.")
+
+
+def index_caption(count: int) -> str:
+    means = "Orange lines are the means of the last two values and of the three before."
+    return sentences(
+        "The data that the advice rests on. Nothing is projected, since no model is determined.",
+        means if count == 1 else "Each index is divided by its mean.",
+    )
+
+
+def _change(change: Change) -> str:
+    if isinstance(change, BadYear):
+        when = f"with a chance of {percent(change.chance or 0)} each season"
+        when = when if change.year is None else f"for {_seasons(change.years or 1)} from {change.year}"
+        return f"Bad years multiply the stock's renewal by {change.factor:g}, {when}."
+    assert isinstance(change, Shift)
+    to = f"{change.factor:g} times what it was" if change.value is None else number(change.value)
+    when = f"from {change.year} to {change.until}" if isinstance(change, Trend) else f"in {change.year}"
+    return f"The parameter {change.parameter} moves to {to} {when}. The manager is not told."
+
+
+def _seasons(count: int) -> str:
+    return "1 season" if count == 1 else f"{count} seasons"
+
+
+def assumed(scenario: Scenario) -> list[str]:
+    """What the simulation takes for granted. Errors are standard deviations of logarithms."""
+    noise, management = scenario.uncertainty, scenario.management
+    lines = []
+    if noise.process:
+        runs = ", in runs of good and bad years" if noise.autocorrelation > 0 else ""
+        lines.append(f"The stock's renewal varies by about {percent(noise.process)} a year{runs}.")
+    if noise.draws or noise.parameters:
+        lines.append("What is uncertain about the stock is drawn anew for each future.")
+    age = f"are {_seasons(management.lag)} old" if management.lag else "are up to date"
+    if management.estimator is None and not scenario.observation.index:
+        error = f"to within about {percent(noise.observation)}" if noise.observation else "without noise"
+        lines.append(f"The manager surveys the stock {error}, and the data {age}.")
+    else:
+        kind = quoted([management.estimator.kind if management.estimator else "survey"])
+        lines.append(f"The manager judges the stock by the {kind} estimator, from data that {age}.")
+    if bias := noise.observation_bias:
+        lines.append(f"The survey is {percent(abs(bias))} too {'high' if bias > 0 else 'low'} on average.")
+    if management.interval > 1:
+        lines.append(f"A quota stands for {_seasons(management.interval)}.")
+    if noise.implementation:
+        lines.append(f"Catches miss their quotas by about {percent(noise.implementation)} either way.")
+    if extra := noise.unreported:
+        lines.append(
+            f"On average {percent(abs(extra))} {'more' if extra > 0 else 'less'} is caught than is set."
+        )
+    return [*lines, *map(_change, scenario.environment[:8])]
