@@ -15,8 +15,9 @@ from fishsim.play.stand_in import for_futures, refits
 _FEWEST, _MOST = 400, 2000
 
 Luck = Literal[
-    "no-chance", "unavoidable", "sound", "unlucky", "got-away", "gamble-lost", "lucky", "foreseeable"
-]
+    "no-chance", "unavoidable", "emptied",
+    "sound", "unlucky", "got-away", "gamble-lost", "lucky", "foreseeable",
+]  # fmt: skip
 """The last six pair no collapse and a collapse, at a risk that was acceptable, too high, or over a half."""
 
 
@@ -57,12 +58,15 @@ class Replay:
         if not scenario.random:
             return "no-chance"
         if risk <= scenario.risk.acceptable:
+            if record.safe and record.ends_low and self.mine.metrics.closing_risk >= 0.5:
+                return "emptied"  # in the last seasons, too late to count as a collapse
             return "sound" if record.safe else "unlucky"
         if risk <= unfished + scenario.risk.acceptable and unfished > scenario.risk.acceptable:
             return "unavoidable"
+        held = record.safe and not record.ends_low
         if risk < 0.5:
-            return "got-away" if record.safe else "gamble-lost"
-        return "lucky" if record.safe else "foreseeable"
+            return "got-away" if held else "gamble-lost"
+        return "lucky" if held else "foreseeable"
 
 
 def replay(play: Play) -> Replay:

@@ -16,6 +16,7 @@ from fishsim.words import amount, listing, number, percent, quoted
 HEADLINES = {
     "no-chance": "Luck had no part in this.",
     "unavoidable": "The risk was not of your making.",
+    "emptied": "Only the end of the play kept this from counting as a collapse.",
     "sound": "It was not luck that kept the stock from collapse.",
     "unlucky": "You were unlucky.",
     "got-away": "You took a risk, and got away with it.",
@@ -51,19 +52,36 @@ def _collapses(metrics: Metrics) -> str:
     return f"{what} in {percent(risk) if risk else 'none'} of {metrics.replicates:,} futures"
 
 
+def _left_low(scenario: Scenario, mine: Metrics) -> bool:
+    """The standards do not see what the last season leaves."""
+    return mine.closing_risk > max(2 * scenario.risk.acceptable, mine.prob3)
+
+
+def _catch_luck(scenario: Scenario, mine: Metrics, caught: float) -> str:
+    low, high = number(mine.catch_p05), number(mine.catch_p95)
+    if low == high:
+        return ""
+    said = f"In nine of ten they catch {low} to {amount(mine.catch_p95, scenario.units)} a season"
+    if caught > 1.01 * mine.catch_p95:
+        return f"{said}: your years were unusually rich."
+    return f"{said}: your years were unusually poor." if caught < 0.99 * mine.catch_p05 else f"{said}."
+
+
 def _misses(scenario: Scenario, mine: Metrics) -> str:
     """The standards that the decisions miss, the first of them without its jargon."""
     clauses = missed(scenario, mine)
     if "risk" in mine.standards_missed:
         often = f" in {percent(mine.prob3)} of futures in the worst season" if scenario.random else ""
         clauses[0] = f"the {scenario.model.stock_name} falls below its limit{often}"
+    elif _left_low(scenario, mine):
+        clauses.insert(0, f"it leaves the {scenario.model.stock_name} below its limit")
     return f"Your course misses the goal: {listing(clauses)}." if clauses else ""
 
 
 def _alternative(replay: Replay) -> str:
     scenario, mine, other = replay.result.scenario, replay.mine.metrics, replay.better
     if other is None:
-        sound = mine.meets_standards and mine.mean_catch > 0
+        sound = mine.meets_standards and mine.mean_catch > 0 and not _left_low(scenario, mine)
         return "No policy of the scenario does better within the goal." if sound else ""
     name = quoted([policy_name(replay.result.policy(other.policy), scenario)])
     catch, own = (each.catch_long or 0.0 for each in (other, mine))
@@ -83,10 +101,9 @@ def luck_words(replay: Replay, record: Record) -> tuple[str, str]:
     if luck != "no-chance":
         unfished = next(each for each in replay.result.metrics if each.baseline)
         but = f", and even no fishing does in {percent(worst_collapse(unfished)[0])}"
-        low, high = number(mine.catch_p05), amount(mine.catch_p95, scenario.units)
         futures = [
             f"The same decisions {_collapses(mine)}{but if luck == 'unavoidable' else ''}.",
-            f"In nine of ten they catch {low} to {high} a season." if low != number(mine.catch_p95) else "",
+            _catch_luck(scenario, mine, record.metrics.mean_catch),
         ]
     return HEADLINES[luck], sentences(*futures, _misses(scenario, mine), _alternative(replay))
 

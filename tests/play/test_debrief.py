@@ -55,3 +55,12 @@ def test_without_chance_the_debrief_names_a_better_policy_or_says_that_there_is_
     )
     found, record = debriefed(*policies[::-1], initial={"stock": 500})
     assert "No policy of the scenario does better" in luck_words(found, record)[1]
+
+
+def test_a_stock_emptied_in_the_last_season_is_no_success():
+    play = Play(scenario(quota(50), years=6, replicates=400, uncertainty={"process": 0.01}))
+    for decision in *[{}] * 5, {"fraction": 1}:
+        play.step(**decision)
+    found, record = replay(play), records(play)[0]
+    assert (found.mine.metrics.collapse_risk, found.luck(record)) == (0, "emptied")
+    assert luck_words(found, record)[1].endswith("misses the goal: it leaves the biomass below its limit.")
