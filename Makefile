@@ -13,8 +13,8 @@ $(READY): pyproject.toml constraints.txt
 	touch $@
 
 demo: $(READY)
-	$(BIN)/fishsim compare three-year-cycle
-	$(BIN)/fishsim report three-year-cycle --out reports/demo.pdf
+	$(BIN)/fishsim compare shelf-stock
+	$(BIN)/fishsim report shelf-stock --out reports/demo.pdf
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
