@@ -49,6 +49,8 @@ class CatchAdvice:
     carry_on: Policy | None = None
     """The last catch in every season, where there is one."""
     carry_on_metrics: Metrics | None = None
+    passed_over: list[str] = field(default_factory=list)
+    """Policies that rank higher, but break the risk limit once their first catch is fixed."""
 
     @cached_property
     def basis(self) -> ForecastBasis | None:
@@ -107,9 +109,10 @@ def advice_from(
     first = FirstSeason(scenario)
     warnings = [w for w in compared.cautions if not code_of(w).startswith(("first-catch", "regimes"))]
     method: Method = "standards" if name is None else "named"
-    chosen = (
-        _best(compared, first, warnings, workers) if name is None else _tried(first, compared, name, workers)
+    chosen, unsafe = (
+        _best(compared, first, workers) if name is None else (_tried(first, compared, name, workers), {})
     )
+    warnings += [caution("advice-passes-over", policy=[label], risk=risk) for label, risk in unsafe.items()]
     if chosen is None:
         method, chosen = _ices(compared, first, workers)
     policy, quota, course, metrics = chosen
@@ -127,8 +130,9 @@ def advice_from(
         carried = judged(simulated(scenario, [carry_on], workers=workers).metrics(0), carry_on, first)
     catch = float(quota.total[0])
     return CatchAdvice(
-        scenario, method, warnings, policy, catch, options, compared, course, metrics, carry_on, carried
-    )
+        scenario, method, warnings, policy, catch, options, compared, course, metrics, carry_on, carried,
+        list(unsafe),
+    )  # fmt: skip
 
 
 Tried = tuple[Policy, Quota, FirstCatch, Metrics]
@@ -148,17 +152,17 @@ def _tried(first: FirstSeason, compared: Judged, name: str, workers: int) -> Tri
     return _courses(first, [(policy, first.quota(policy))], workers)[0]
 
 
-def _best(compared: Judged, first: FirstSeason, warnings: list[str], workers: int) -> Tried | None:
-    """A policy will not do if it is safe only because each replicate's survey trims its first catch."""
-    left = ranking.passing(compared)
+def _best(compared: Judged, first: FirstSeason, workers: int) -> tuple[Tried | None, dict[str, float]]:
+    """With the risk of each passed over, as safe only because each replicate's survey trims their catch."""
+    left, unsafe = ranking.passing(compared), dict[str, float]()
     while left:
         best = ranking.choose(compared, left)
         tried = _tried(first, compared, best.policy, workers)
         if tried[3].precautionary:
-            return tried
-        warnings.append(caution("advice-passes-over", policy=[best.policy], risk=tried[3].prob3))
+            return tried, unsafe
+        unsafe[best.policy] = tried[3].prob3
         left.remove(best)
-    return None
+    return None, unsafe
 
 
 def _ices(compared: Judged, first: FirstSeason, workers: int) -> tuple[Method, Tried]:

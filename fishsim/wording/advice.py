@@ -123,6 +123,10 @@ def reason(advice: CatchAdvice) -> str:
     if metrics is None or advice.compared is None:
         return ""
     said = [] if advice.method == "named" else [verdict(advice.compared)]
+    if advice.passed_over:
+        said.append(
+            f"But the first catch of {quoted(advice.passed_over)}, once fixed, breaks the risk limit."
+        )
     if advice.method.startswith("ices"):
         said += _fallback(advice, metrics)
     if misses := missed(scenario, metrics):

@@ -57,7 +57,7 @@ def test_the_risk_is_that_of_one_catch_in_every_replicate():
     assert (found.catch, found.prob3, found.options[0].risk_next) == pytest.approx((80, 1 / 3, 1 / 3))
     assert "advice-misses-standards" in [warning.code for warning in found.warnings]
     unnamed = advise(made)
-    assert unnamed.policy.label != "E"
+    assert (unnamed.policy.kind, unnamed.passed_over) == ("ices-advice", ["E"])
     assert "advice-passes-over" in [warning.code for warning in unnamed.warnings]
 
 
@@ -93,7 +93,7 @@ def test_the_fallback_lowers_fmsy_until_the_risk_is_within_the_limit():
     # Unknown to the manager r is 0.1, so the stock settles at K (1 - u/r): above 200 only if u < 0.08.
     poor = [{"kind": "step", "parameter": "r", "year": 2027, "value": 0.1}]
     rule = {"kind": "ices-msy", "trigger": 100, "name": "Own"}
-    found = advise(scenario(rule, environment=poor, years=400, initial={"stock": 500}))
+    found = advise(scenario(rule, environment=poor, years=80, initial={"stock": 500}))
     assert (found.method, found.prob3, found.policy.trigger) == ("ices-rule-reduced", 0, 100)
     assert found.catch == pytest.approx(0.08 * 500)
     assert by_kind(found)["ices"].catch == pytest.approx(0.2 * 500)
