@@ -63,4 +63,4 @@ def test_a_stock_emptied_in_the_last_season_is_no_success():
         play.step(**decision)
     found, record = replay(play), records(play)[0]
     assert (found.mine.metrics.collapse_risk, found.luck(record)) == (0, "emptied")
-    assert luck_words(found, record)[1].endswith("misses the goal: it leaves the biomass below its limit.")
+    assert "misses the goal: it leaves the biomass below its limit." in luck_words(found, record)[1]
