@@ -34,10 +34,17 @@ def possible_stocks(
     else:
         stock = np.repeat(estimate.stock, om.lanes, axis=1)
         estimator = manager.estimator(play.orders.standing.in_force(play.year))
-        if estimator and estimator.kind != "survey" and not isinstance(estimator, AssessmentError):
+        error, refitted = float(np.mean(estimate.error)), estimate.course is not None
+        if refitted or (
+            estimator and estimator.kind != "survey" and not isinstance(estimator, AssessmentError)
+        ):
             stock = stock / np.exp(observer.first_error)  # an index does not tell the scale of the stock
+        if estimate.parameters or estimate.scale is not None:
+            # Most of its error is in the scale, which capacity shares. The index tells the stock's status.
+            error = min(error, *(index.variance**0.5 for index in om.scenario.indices))
+        elif refitted:
+            error = max(error**2 - float(observer.first_error.var()), 0.0) ** 0.5
         if chance := weather[0].chance:
-            error = float(np.mean(estimate.error))
             stock = stock * lognormal(chance.normal(Source.ASSESSMENT, 1, 1), error)
 
     stocks = [stock]

@@ -121,3 +121,11 @@ def test_a_refitted_assessment_is_shown_against_the_last_even_under_a_fixed_quot
     assert f"{before.year} is now put at" in revision_words(seen.reassessment)
     assert seen.optimum.spawners == pytest.approx(now.parameters["K"] / 2)
     assert Forecaster(play).forecast(Decision(fraction=0.2)).quota == pytest.approx(0.2 * seen.spawners[-1])
+
+
+def test_after_a_refit_each_future_s_stock_still_goes_with_its_own_capacity():
+    play = Play(fitted(quota(40), estimator="production"), realistic=True)
+    play.step()
+    play.step()
+    futures = Forecaster(play)
+    assert np.corrcoef(futures.state.stock[0], futures.om.p["K"])[0, 1] > 0.7
