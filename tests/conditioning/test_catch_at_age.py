@@ -11,7 +11,7 @@ import fishsim
 from fishsim.assessment.catch_at_age import ErrorSpace, estimate_errors
 from fishsim.conditioning.catch_at_age_data import AgeTables
 from fishsim.conditioning.catch_at_age_scenario import with_surveys
-from fishsim.conditioning.imports import Choices, scenario_from
+from fishsim.conditioning.imports import Choices, conditioned
 from fishsim.data.assessments import Survey, read_assessment, read_catch_at_age
 from fishsim.data.assessments.totals import spawning_stock
 from fishsim.errors import FishsimError
@@ -72,7 +72,7 @@ def test_an_imported_assessment_gets_the_catchabilities_and_errors_of_its_survey
         Survey("egg", years[:9], range(0), biomass[:9], (0.4, 0.6)),
     )
     source = replace(source, surveys=surveys)
-    trawl, egg = with_surveys(scenario_from(source, Choices(**POINTS)), source).observation.index
+    trawl, egg = with_surveys(conditioned(source, Choices(**POINTS)).scenario, source).observation.index
     assert trawl.q == pytest.approx(0.01, rel=0.2)
     assert (np.mean(trawl.class_error), trawl.error) == pytest.approx((0.3, 0.2), abs=0.05)
     assert (egg.catchability, egg.spawners, egg.missing) == (pytest.approx(0.1), True, 1)

@@ -1,6 +1,6 @@
 """From a finished age-based assessment to a scenario."""
 
 from fishsim.conditioning.imports.choices import Choices
-from fishsim.conditioning.imports.scenario import conditioned, scenario_from
+from fishsim.conditioning.imports.scenario import conditioned
 
-__all__ = ["Choices", "conditioned", "scenario_from"]
+__all__ = ["Choices", "conditioned"]

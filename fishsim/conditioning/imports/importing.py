@@ -14,6 +14,7 @@ from fishsim.conditioning.catch_at_age_scenario import with_surveys
 from fishsim.conditioning.choices import printable
 from fishsim.conditioning.imports.checks import Check, checks_of, mismatches
 from fishsim.conditioning.imports.choices import Choices
+from fishsim.conditioning.imports.recruitment import DRAWS
 from fishsim.conditioning.imports.scenario import Conditioned, conditioned
 from fishsim.data.assessments import Given, read_assessment
 from fishsim.errors import FishsimError
@@ -109,7 +110,10 @@ def import_assessment(
     names = tuple(name.strip().lower() for text in np.atleast_1d(curves) for name in str(text).split(","))
     of_fleets = {name: age_range(ages) for name, ages in (fleet_fbar or {}).items()}
     choices = Choices(names, of_fleets, recruit_lag, blim, btrigger, fmsy, units)
-    made = conditioned(read_assessment(Path(path), given), choices)
+    source = read_assessment(Path(path), given)
+    if source.draws is not None:  # a few iterations must not leave the recruitment curve as few draws
+        source = replace(source, draws=np.tile(source.draws, (max(DRAWS // len(source.draws), 1), 1)))
+    made = conditioned(source, choices)
     made = replace(made, scenario=with_surveys(made.scenario, made.source))
     assert isinstance(made.scenario.model, AgeStructured)
     checks = checks_of(made.source, made.scenario.model)

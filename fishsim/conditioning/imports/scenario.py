@@ -127,10 +127,6 @@ def conditioned(source: Assessment, choices: Choices | None = None) -> Condition
     return Conditioned(completed(changed(draft, settings)), source, notes, points)
 
 
-def scenario_from(source: Assessment, choices: Choices | None = None) -> Scenario:
-    return conditioned(source, choices).scenario
-
-
 def _spread_key(source: Assessment, error: float | None) -> str:
     return (
         "opening-spread/draws"

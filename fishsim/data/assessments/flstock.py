@@ -41,7 +41,7 @@ _SLOTS = {
 _TOTALS = {"catch": "catch", "landings": "landings", "stock": "biomass"}
 _SUPPLIED = {"m": "m", "mat": "maturity"}
 _MILLIONS = ("millions", "10^6", "1e6", "1e+06", "1000000")
-_MOST_DRAWS = 500
+_MOST_DRAWS = 200
 
 
 def is_long_table(table: Table) -> bool:
@@ -135,6 +135,7 @@ def _chosen(path: Path, objects: dict[str, FlrObject], given: Given) -> tuple[st
     # The fit (an FLSAM, FLXSA or a4aFit) was saved beside the stock, and never added to it.
     fits = {name: fit for name, fit in objects.items() if name not in stocks and _filled(fit, "stock.n")}
     fits = {name: fit for name, fit in fits.items() if name.startswith(wanted)} or fits
+    fits = {name: fit for name, fit in fits.items() if "/" not in name} or fits  # a list holds peels
     if len(fits) > 1:
         raise FishsimError(
             f"{path}: '{wanted}' has no estimates, and several fits lie beside it: {', '.join(fits)}. In R, "

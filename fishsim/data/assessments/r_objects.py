@@ -14,6 +14,8 @@ from fishsim.data.tables.cells import clean
 from fishsim.errors import FishsimError
 
 DIMENSIONS = ("age", "year", "unit", "season", "area", "iter")
+_MOST_PARTS = 1_000_000  # an FLStock has a few thousand
+_ALONE = 'In R, save the FLStock alone: saveRDS(stock, "stock.rds")'
 
 
 class Quant(NamedTuple):
@@ -37,21 +39,48 @@ def is_r_file(data: bytes) -> bool:
 
 def flr_objects(path: Path, data: bytes) -> dict[str, FlrObject]:
     """Those that have stock numbers as a slot, by the name that they have in R."""
-    from rdata import parser
-
-    expanders = {name: _limited(path, name, expand) for name, expand in parser.DEFAULT_ALTREP_MAP.items()}
     try:
-        with warnings.catch_warnings(action="ignore"):  # about the file's suffix
-            root = parser.parse_data(data, altrep_constructor_dict=expanders).object
+        with warnings.catch_warnings(action="ignore"):  # about tags that it leaves out
+            root = _parsed(path, data)
         return dict(_found(root, "", MAX_NESTING))
     except FishsimError:
         raise
     except Exception as error:  # the parser raises nearly anything on what it does not know
         raise FishsimError(
             f"{path}: this R file is damaged, or holds something that cannot be read without R, such as a "
-            f"compiled function ({type(error).__name__}). In R, save the FLStock alone: "
-            'saveRDS(stock, "stock.rds")'
+            f"compiled function ({type(error).__name__}). {_ALONE}"
         ) from None
+
+
+def _parsed(path: Path, data: bytes) -> Any:
+    """rdata sets no limits, and an object of four bytes costs it a hundred times that."""
+    from rdata.parser import DEFAULT_ALTREP_MAP
+    from rdata.parser._xdr import ParserXDR
+
+    too_many = FishsimError(f"{path}: the file holds more than the limit of {_MOST_PARTS:,} parts. {_ALONE}")
+
+    class Limited(ParserXDR):
+        parts = 0
+
+        def parse_int(self) -> int:
+            self.parts += 1
+            if self.parts > _MOST_PARTS:
+                raise too_many
+            return super().parse_int()
+
+        def _parse_bytecode(self, reference_list: Any, bytecode_rep_list: Any = None) -> Any:
+            if bytecode_rep_list is None:  # it then opens with the length of a list to set aside
+                if self.parse_int() > _MOST_PARTS:
+                    raise too_many
+                self.file.seek(-4, 1)
+            return super()._parse_bytecode(reference_list, bytecode_rep_list)
+
+    start = data.find(b"X\n", 0, 7)
+    if start < 0:
+        raise FishsimError(f"{path}: the file was not saved in R's usual binary form. {_ALONE}")
+    expanders = {name: _limited(path, name, expand) for name, expand in DEFAULT_ALTREP_MAP.items()}
+    body = memoryview(data)[start + 2 :]
+    return Limited(body, expand_altrep=True, altrep_constructor_dict=expanders).parse_all().object
 
 
 def _limited(path: Path, name: bytes, expand: Callable[[Any], Any]) -> Callable[[Any], Any]:

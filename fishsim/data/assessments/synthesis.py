@@ -128,7 +128,7 @@ def _with_usable_fecundity(source: Assessment) -> Assessment:
         return source
     means = {count: fecundity[-1 - count : -1].mean(axis=0) for count in range(1, min(11, len(fecundity)))}
     count = min(means, key=lambda count: misfit(means[count]))
-    if misfit(means[count]) > misfit(fecundity[-1]):
+    if misfit(means[count]) > 0.5 * misfit(fecundity[-1]):
         return source
     source = replace(source, fecundity=np.vstack([fecundity[:-1], means[count]]))
     return source.noting(caution("forecast-fecundity-assumed", years=count))

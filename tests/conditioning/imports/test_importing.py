@@ -19,12 +19,6 @@ from tests.shared_data import shared
 POINTS = {"blim": 30_000, "btrigger": 42_000, "fmsy": 0.35}
 
 
-@pytest.fixture(autouse=True)
-def _few_draws(monkeypatch):
-    monkeypatch.setattr("fishsim.conditioning.imports.scenario.DRAWS", 20)
-    monkeypatch.setattr("fishsim.conditioning.imports.policies._REPLICATES", 20)
-
-
 @pytest.fixture(scope="module")
 def example():
     return read_assessment(Path("example-assessment"))

@@ -15,11 +15,10 @@ from tests.shared_data import shared
 @pytest.fixture
 def imported(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("fishsim.conditioning.imports.scenario.DRAWS", 10)
 
-    def run(name, *flags, blim=1):
-        points = ["--blim", blim, "--btrigger", 1.4 * blim, "--fmsy", 0.2]
-        done = cli("import", shared(f"assessments/{name}"), "--out", "s.toml", "--json", *points, *flags)
+    def run(name, *flags, out=("--out", "s.toml")):
+        points = ["--blim", 1, "--btrigger", 1.4, "--fmsy", 0.2]
+        done = cli("import", shared(f"assessments/{name}"), "--json", *points, *flags, *out)
         assert done.exit_code == 0, done.stderr
         return json.loads(done.stdout)
 
@@ -103,7 +102,7 @@ def test_every_option_of_north_sea_herring_by_fleet(imported):
     ],
 )
 def test_ssb_of_tables(imported, name, flags, published, within):
-    found = imported(name, *flags)
+    found = imported(name, *flags, out=())
     ssb = {int(check["quantity"][4:]): check for check in found["checks"] if check["quantity"][:3] == "SSB"}
     assert list(ssb) == list(range(min(published), max(published) + 1))
     assert {year: ssb[year]["ours"] for year in published} == close(published, within)

@@ -5,7 +5,10 @@ import numpy as np
 import pytest
 
 from fishsim.data.assessments import Given, read_assessment
+from fishsim.data.assessments.flstock import long_stocks, read_flstock
+from fishsim.data.assessments.r_objects import FlrObject
 from fishsim.data.assessments.totals import spawning_stock
+from fishsim.data.tables.table import read_tables
 from fishsim.errors import FishsimError
 from tests.shared_data import shared
 
@@ -79,8 +82,25 @@ def test_iterations_become_draws(long_table, tables):
     assert source.draws[:, 1] == pytest.approx(np.array([1, 2, 4]) * survivors)
 
 
+def test_a_fit_that_lies_beside_its_stock_is_added_to_it(long_table, tables):
+    path = long_table(("unique", "all", 1, tables))
+    [whole] = long_stocks(read_tables(path)[0]).values()
+    estimates, ages = (
+        {slot: whole.slots[slot] for slot in ("stock.n", "harvest")},
+        {"minfbar": 2, "maxfbar": 4},
+    )
+    empty = {slot: quant._replace(values=np.nan * quant.values) for slot, quant in estimates.items()}
+    fit = FlrObject("", estimates, ages)
+    objects = {"TUR": FlrObject("Turbot", whole.slots | empty, ages), "TUR.sam": fit, "TUR.retro/2011": fit}
+    source = read_flstock(path, objects, Given())
+    assert source.numbers == pytest.approx(tables["natage"]) and "TUR.sam" in source.notes[0]
+    with pytest.raises(FishsimError, match="several fits"):
+        read_flstock(path, objects | {"TUR.xsa": fit}, Given())
+
+
 def test_limits_hold_after_unpacking(tmp_path, monkeypatch):
     monkeypatch.setattr("fishsim.data.assessments.unpacking.MAX_ASSESSMENT_BYTES", 10**6)
+    monkeypatch.setattr("fishsim.data.assessments.r_objects._MOST_PARTS", 500)
     path = tmp_path / "stock.rds"
 
     def symbol(name):
@@ -95,6 +115,8 @@ def test_limits_hold_after_unpacking(tmp_path, monkeypatch):
         (gzip.compress(gzip.compress(b"RDX3\n")), "compressed twice"),
         (gzip.compress(b"RDX3\nX\n" * 99)[:20], "damaged or cut short"),
         (b"RDX3\nX\n\0\0\0\3", "this R file is damaged"),
+        (sequence[:23] + struct.pack(">2i", 19, 999) + struct.pack(">i", 254) * 999, "limit of 500 parts"),
+        (sequence[:23] + struct.pack(">2i", 21, 2**31 - 1), "limit of 500 parts"),
         (sequence, "unfold to more than the limit"),
     ):
         path.write_bytes(data)
