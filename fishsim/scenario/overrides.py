@@ -7,9 +7,10 @@ from typing import Any, cast
 import numpy as np
 from pydantic.fields import FieldInfo
 
-from fishsim.catalog import POLICIES
+from fishsim.catalog import ESTIMATORS, POLICIES
 from fishsim.errors import FishsimError, choices
 from fishsim.policies.base import Policy
+from fishsim.policies.estimator import Estimator
 
 
 def parse_value(text: str) -> Any:
@@ -99,6 +100,9 @@ def _set(node: Any, parts: list[str], value: Any) -> None:
         raise FishsimError(f"'{head}' would be inside {node!r}, which is not a table.")
     elif not rest:
         node[head] = value
+    elif parts == ["estimator", "kind"] and isinstance(node.get(head), dict) and isinstance(value, str):
+        takes = cast(type[Estimator], ESTIMATORS.find(value)).model_fields  # the last kind's own keys go
+        node[head] = {key: each for key, each in node[head].items() if key in takes} | {"kind": value}
     elif head in ("policy", "environment", "events") and not node.get(head):
         raise FishsimError(f"the scenario has no {head} table there.")
     else:

@@ -77,6 +77,13 @@ def test_estimators_side_by_side_keep_the_scenarios_settings():
     assert made.policy[0].estimator.bias == 0.1
 
 
+def test_a_sweep_of_the_kind_drops_only_the_keys_that_a_kind_does_not_take():
+    made = refitting(3, management={"estimator": {"kind": "shortcut", "bias": 1.0, "error": 0.0}})
+    table = fishsim.compare(made, sweep={"management.estimator.kind": ["shortcut", "production"]})
+    assert table.estimator.dropna().tolist() == ["shortcut", "production"]
+    assert table.estimator_bias[0] == pytest.approx(1.0)
+
+
 def test_the_command_shows_and_saves_the_figures(tmp_path):
     flags = [
         "--estimator",
