@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -13,6 +14,7 @@ from fishsim.conditioning.recruitment_curves import (
     OWN,
     USUAL,
     Curves,
+    Pairs,
     bootstrap,
     likeliest_shift,
     own_curves,
@@ -22,6 +24,7 @@ from fishsim.errors import FishsimError, choices
 from fishsim.evaluation.long_term import LongTerm, Trial
 from fishsim.models.age_keys import CURVE_KEYS, SELECTIVITIES, Span
 from fishsim.models.age_structured import AgeStructured
+from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.loading import from_table
 from fishsim.scenario.messages import explain
 from fishsim.scenario.overrides import plain
@@ -40,7 +43,7 @@ class Settings(Spec):
     blim: Positive | None = None
     bpa: Positive | None = None
     btrigger: NonNegative | None = None
-    curves: Annotated[list[str], Field(min_length=1)] = Field(default_factory=lambda: list(USUAL))
+    curves: list[str] = Field(default_factory=list)
     breakpoint: Positive | None = None
     shift: Year | Literal["auto"] | None = None
     recruit_years: Span | None = None
@@ -114,6 +117,18 @@ class IcesPoints:
             "btrigger": self.btrigger,
         }
 
+    @cached_property
+    def spawning_ratio(self) -> float:
+        """What an unfished recruit spawns in the years of biology, over the same in all past years."""
+        model = self.scenario.model
+        assert isinstance(model, AgeStructured)
+        spans = (
+            self.settings.biology_years,
+            [model.past.years[0], model.past.years[-1]] if model.past else None,
+        )
+        each = [model.model_validate(model.averaged(span, None)).per_recruit({}) for span in spans]
+        return float(np.divide(*(steady.spawners(np.zeros(1))[0] for steady in each)))
+
     @property
     def warnings(self) -> list[Caution]:
         found, peak, constant = list(self.curves.warnings), self.constant.fmsy, self.constant
@@ -125,6 +140,10 @@ class IcesPoints:
             found.append(caution("blim-at-the-top"))
         if self.btrigger and self.btrigger < self.blim:
             found.append(caution("trigger-below-blim"))
+        if not self.curves.pairs:
+            found.append(caution("no-recruit-history"))
+        elif abs(math.log(self.spawning_ratio)) > 0.2:
+            found.append(caution("biology-unlike-past", ratio=self.spawning_ratio))
         if self.scenario.environment:
             found.append(caution("refpoints-ignore-environment"))
         return found
@@ -164,31 +183,30 @@ def ices_points(
             f"'{scenario.model.kind}'. `fishsim optimum` gives the reference points of any model."
         )
     model, settings = _simulated_model(scenario.model, settings)
-    pairs = pairs_of(scenario.history, model.lag, settings.recruit_years)
-    if (own := OWN in settings.curves) and (
-        len(settings.curves) > 1 or settings.shift or settings.breakpoint
-    ):
-        raise FishsimError(
-            f"The curve '{OWN}' is not fitted, so it goes with no other curve, shift or breakpoint."
-        )
-    shift = likeliest_shift(pairs, settings.curves)[0] if settings.shift == "auto" else settings.shift
-    settings = settings.model_copy(update={"shift": shift})
-    if settings.breakpoint and "segmented" not in settings.curves:
-        raise FishsimError("A breakpoint has no effect unless 'segmented' is among the curves.")
+    pairs, settings = _recruitment(scenario, model.lag, settings)
+    own, shift = settings.curves == [OWN], settings.shift
+    assert not isinstance(shift, str)
 
     def fitted(curves: list[str], breakpoint: float | None, draws: int = settings.replicates) -> Curves:
         return bootstrap(pairs, curves, draws, scenario.seed, breakpoint, shift)
 
     def trial(curves: Curves) -> Trial:
         draws = curves.draws | {"autocorrelation": curves.draws["autocorrelation"] * settings.autocorrelation}
-        return Trial(model, draws, float(pairs.recruits.mean()), blim, scenario.seed)
+        return Trial(model, draws, float(usual.mean()), blim, scenario.seed)
 
+    usual = (
+        pairs.recruits
+        if pairs
+        else scenario.model.recruits(scenario.model.typical_stock(scenario.model.lanes(1)))
+    )
     blim, bases = settings.blim or scenario.risk.limit_stock or 0.0, {}
     bases["blim"] = "given" if settings.blim else "scenario"
-    if not blim:
+    if not blim and pairs:
         blim = float(fitted(["segmented"], settings.breakpoint, 1).fits["segmented"]["b"][0])
         bases["blim"] = "lowest" if blim < 1.001 * pairs.spawners.min() else "breakpoint"
-    error = _ssb_error(scenario)
+    elif not blim:
+        blim, bases["blim"] = scenario.risk.limit * float(reference_points(scenario).unfished[0]), "unfished"
+    error = max(_ssb_error(scenario), settings.ssbcv)
     bpa, bases["bpa"] = settings.bpa or blim * math.exp(_Z95 * error), "given" if settings.bpa else "error"
     if bpa < blim:
         raise FishsimError(f"Bpa ({bpa:g}) must not be below Blim ({blim:g}).")
@@ -206,13 +224,36 @@ def ices_points(
     btrigger, bases["btrigger"] = settings.btrigger, "given"
     if btrigger is None:
         btrigger, bases["btrigger"] = _trigger(scenario, constant.fmsy, bpa, b5, error)
-    with_rule = constant
+    with_rule, least = constant, (constant.f_at_risk(0.05) or 0.0) / 2
     if btrigger:
-        with_rule = replace(erring, trigger=btrigger).scan(lambda found: [found.f_at_risk(0.05)])
+        with_rule = replace(erring, trigger=btrigger).scan(lambda found: [found.f_at_risk(0.05)], least)
     progress(3, 4)
-    flim = trial(fitted(["segmented"], blim)).scan(lambda found: [found.f_at_risk(0.5)]).f_at_risk(0.5)
+    falling = trial(fitted(["segmented"], blim)) if pairs else exact
+    flim = falling.scan(lambda found: [found.f_at_risk(0.5)], least).f_at_risk(0.5)
     progress(4, 4)
     return IcesPoints(scenario, settings, curves, constant, with_rule, flim, blim, bpa, btrigger, b5, bases)
+
+
+def _recruitment(scenario: Scenario, lag: int, settings: Settings) -> tuple[Pairs, Settings]:
+    """The pairs, and the curves and shift to use. With too few pairs, the default is the scenario's curve."""
+    fitting = settings.shift or settings.breakpoint or settings.recruit_years
+    if OWN in settings.curves and (fitting or len(settings.curves) > 1):
+        raise FishsimError(
+            f"The curve '{OWN}' is not fitted, so it goes with no other curve or setting of a fit."
+        )
+    try:
+        pairs = pairs_of(scenario.history, lag, settings.recruit_years)
+    except FishsimError:
+        if fitting or settings.curves not in ([], [OWN]):
+            raise
+        return Pairs(np.zeros(0, int), np.zeros(0), np.zeros(0)), settings.model_copy(
+            update={"curves": [OWN]}
+        )
+    curves = settings.curves or list(USUAL)
+    if settings.breakpoint and "segmented" not in curves:
+        raise FishsimError("A breakpoint has no effect unless 'segmented' is among the curves.")
+    shift = likeliest_shift(pairs, curves)[0] if settings.shift == "auto" else settings.shift
+    return pairs, settings.model_copy(update={"curves": curves, "shift": shift})
 
 
 def _around_fmsy(found: LongTerm) -> list[float | None]:
@@ -257,11 +298,11 @@ def _ssb_error(scenario: Scenario) -> float:
 def _trigger(scenario: Scenario, fmsy: float, bpa: float, b5: float, error: float) -> tuple[float, str]:
     """Bpa, until five years at or below FMSY have shown how low the stock then falls."""
     model, stock = scenario.model, scenario.history.stock
-    assert isinstance(model, AgeStructured) and stock is not None
+    assert isinstance(model, AgeStructured)
     life = model.life
     partial = [past for name, past in life.past.items() if name.endswith(SELECTIVITIES)]
     fbar = np.sum(partial, axis=0)[life.fbar_rows].mean(axis=0) if partial else []
-    if len(fbar) < _RECENT or max(fbar[-_RECENT:]) > fmsy:
+    if stock is None or len(fbar) < _RECENT or max(fbar[-_RECENT:]) > fmsy:
         return bpa, "bpa"
     now = stock.values[-1] * math.exp(-_Z95 * error)
     return max((bpa, "bpa-higher"), min((b5, "percentile"), (now, "present")))

@@ -19,7 +19,10 @@ _NAME = "ICES advice rule"
 
 
 def scenario_with(points: IcesPoints) -> Scenario:
-    """With Blim as its limit, and its first `ices-advice` rule, or a new one, at these points."""
+    """With Blim as its limit, and its first `ices-advice` rule, or a new one, at these points.
+
+    Other such rules follow wherever they had the same value as the first.
+    """
     table = to_table(points.scenario)
     if points.curves.best != OWN:
         _set_recruitment(table, points)
@@ -31,7 +34,12 @@ def scenario_with(points: IcesPoints) -> Scenario:
         taken = any(policy.get("name") == _NAME for policy in table["policy"])
         table["policy"].insert(0, rule := {"kind": "ices-advice"} | ({} if taken else {"name": _NAME}))
     rule.pop("u", None)
-    rule |= {"f": values["fmsy"], "trigger": values["btrigger"], "limit": blim}
+    old, new = dict(rule), {"f": values["fmsy"], "trigger": values["btrigger"] or 1e-30, "limit": blim}
+    for policy in table["policy"]:
+        if policy["kind"] == "ices-advice":
+            policy |= {key: value for key, value in new.items() if policy.get(key) == old.get(key)}
+            if "u" in policy:
+                policy.pop("f", None)
     return from_table(table)
 
 

@@ -40,6 +40,9 @@ class Pairs:
     spawners: Array
     recruits: Array
 
+    def __bool__(self) -> bool:
+        return bool(len(self.years))
+
 
 def pairs_of(history: History, lag: int, span: Sequence[int] | None = None) -> Pairs:
     """Each year's recruits with the spawning stock of `lag` years before. Zeros count as missing."""
@@ -116,11 +119,7 @@ def bootstrap(
     shift: int | None = None,
 ) -> Curves:
     """`breakpoint` fixes that of the segmented curve. From the year `shift`, `a` takes a new value."""
-    names = list(dict.fromkeys(curves))
-    for name in names or [""]:
-        if name not in (*USUAL, DEPENSATORY):
-            raise FishsimError(f"There is no curve '{name}'. {choices(name, (*USUAL, DEPENSATORY))}")
-    periods = _periods(pairs, shift)
+    names, periods = list(dict.fromkeys(curves)), _periods(pairs, shift)
     counts, generator = np.ones((draws + 1, len(pairs.years))), np.random.default_rng(seed)
     for period in periods:
         size = int(period.sum())
@@ -220,6 +219,8 @@ def _fit(
 
     Given b and the depensation, log a is a mean. Those two are tried on a grid, and b is then refined.
     """
+    if name not in (*USUAL, DEPENSATORY):
+        raise FishsimError(f"There is no curve '{name}'. {choices(name, (*USUAL, DEPENSATORY))}")
     form, size = "beverton-holt" if name == DEPENSATORY else name, len(pairs.years)
     grid, halves = _grid(pairs, name, breakpoint), np.zeros(1)
     if name == DEPENSATORY:

@@ -22,7 +22,7 @@ from fishsim.spec import Array
 
 YEARS, COUNTED = 200, 50
 _CLIP = 3  # recruitment residuals, in standard deviations
-_FIRST_F = (0.0, *np.geomspace(0.012, 3, 15).tolist())
+_FIRST_F = np.geomspace(0.012, 3, 15).tolist()
 _LANES = 3000
 _VALUES = 10_000_000  # of catch and of spawning stock, kept at once
 
@@ -69,13 +69,17 @@ class LongTerm:
 
     @property
     def fmsy(self) -> float:
-        """The F of the greatest median landings: the top of a parabola through the best three."""
-        best = int(self.landings[:, 1].argmax())
-        if best in (0, len(self.f) - 1):
+        """The F of the greatest median landings. Their top is flat, so chance is smoothed out of it."""
+        median = self.landings[:, 1]
+        if (best := int(median.argmax())) in (0, len(self.f) - 1):
             return float(self.f[best])
-        near = slice(best - 1, best + 2)
-        curvature, slope, _ = np.polyfit(self.f[near], self.landings[near, 1], 2)
-        return float(-slope / (2 * curvature))
+        top = median >= 0.97 * median[best]
+        if top.sum() < 6:  # a sharp peak, as at the breakpoint of a segmented curve
+            return float(self.f[best])
+        logs = np.log(self.f[top])
+        curve = np.polynomial.Polynomial.fit(logs, median[top], 4)
+        tried = np.linspace(logs[0], logs[-1], 2001)
+        return float(np.exp(tried[curve(tried).argmax()]))
 
     def fmsy_range(self) -> tuple[float, float]:
         """Where median landings are at least 95 % of their greatest."""
@@ -108,15 +112,15 @@ class Trial:
     trigger: float = 0.0
     ssb_error: float = 0.0
 
-    def scan(self, wanted: Callable[[LongTerm], Sequence[float | None]]) -> LongTerm:
-        """From no fishing to F = 3, and in steps of 4 % around the values that `wanted` reads off."""
-        found = self.run(_FIRST_F)
-        for _ in range(2):
+    def scan(self, wanted: Callable[[LongTerm], Sequence[float | None]], least: float = 0.0) -> LongTerm:
+        """No fishing, coarse steps from `least` to F = 3, and steps of 5 % where `wanted` reads off values."""
+        found = self.run([0.0, *(f for f in _FIRST_F if f > least)])
+        for _ in range(4):
             above = {int(np.searchsorted(found.f, f)) for f in wanted(found) if f and f < found.f[-1]}
-            between = [
-                f for row in above for f in np.linspace(found.f[row - 1], found.f[row], 4)[1:3].tolist()
-            ]
-            found = found.joined(self.run(between)) if between else found
+            gaps = [found.f[row - 1 : row + 1] for row in above if found.f[row] > 1.06 * found.f[row - 1]]
+            if not gaps:
+                break
+            found = found.joined(self.run([f for ends in gaps for f in np.linspace(*ends, 4)[1:3].tolist()]))
         return found
 
     def run(self, targets: Sequence[float]) -> LongTerm:

@@ -63,19 +63,20 @@ def refpoints_figure(points: IcesPoints) -> Figure:
         for panel in (landed, spawning, risk):
             panel.axvline(points.fmsy, color=GOOD, lw=0.9, label="FMSY")
             panel.set(xlim=(0, highest), xlabel="Target F")
-            panel.legend(loc="upper left" if panel is risk else "upper right", frameon=True, edgecolor="none")
+            panel.legend(loc="best" if panel is risk else "upper right", frameon=True, edgecolor="none")
     return figure
 
 
 def _recruitment(panel: Axes, points: IcesPoints) -> None:
     curves, pairs = points.curves, points.curves.pairs
-    stocks = np.linspace(0, 1.15 * pairs.spawners.max(), 200)[:, np.newaxis]
+    largest = pairs.spawners.max() if pairs else max(points.constant.spawners[0, 1], points.bpa, 1e-9)
+    stocks = np.linspace(0, 1.15 * largest, 200)[:, np.newaxis]
     low, high = np.percentile(recruits("", stocks, curves.draws), [5, 95], axis=1)
     panel.fill_between(stocks[:, 0], low, high, color=GREY, alpha=0.2, lw=0)
     for colour, (name, fit) in zip(COLOURS, curves.fits.items(), strict=False):
         label = f"{CURVES[name][0].upper()}{CURVES[name][1:]} {percent(curves.shares[name])}"
         panel.plot(stocks, recruits("", stocks, fit), color=colour, label=label)
-    recent = pairs.years >= (pairs.years[0] if curves.shift is None else curves.shift)
+    recent = pairs.years >= (-np.inf if curves.shift is None else curves.shift)
     panel.plot(pairs.spawners[recent], pairs.recruits[recent], "o", color=INK, ms=2.5)
     if not recent.all():
         earlier = pairs.spawners[~recent], pairs.recruits[~recent]
@@ -85,7 +86,7 @@ def _recruitment(panel: Axes, points: IcesPoints) -> None:
         title="Recruits",
         xlabel="Spawning stock",
         xlim=(0, stocks[-1, 0]),
-        ylim=(0, 1.4 * pairs.recruits.max()),
+        ylim=(0, 1.4 * (pairs.recruits if pairs else high).max()),
     )
     amounts_up(panel)
     figures_on(panel.xaxis)

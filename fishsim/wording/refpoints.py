@@ -18,6 +18,7 @@ _BASES = {
     "given": "as given",
     "scenario": "the scenario's risk.limit_stock",
     "lowest": "the lowest spawning stock seen: recruitment shows no fall above it",
+    "unfished": "the scenario's risk.limit, as a share of the unfished stock",
     "breakpoint": "the breakpoint of the segmented curve",
     "error": "the estimate at which the true stock is above Blim with 95% probability",
     "bpa": "Bpa, as the scenario does not show five last years at or below FMSY",
@@ -47,15 +48,16 @@ def rows(points: IcesPoints) -> list[list[str]]:
     units = f" ({points.scenario.units})" if points.scenario.units else ""
     rule = "under the advice rule" if points.btrigger else "with no trigger"
     without = f"; {shown('fp05_no_trigger')} without it" if points.btrigger else ""
+    falling = ", if recruitment falls from there" if points.curves.pairs else ""
     bases = {
         "fmsy": ("FMSY", capped("fmsy", "the greatest median landings")),
         "fmsy_lower": (
             "FMSY lower",
-            "95% of those landings" if values["fmsy_lower"] != points.fmsy else "FMSY",
+            "95% of those landings" if values["fmsy_lower"] != points.fmsy else "held to Fp05",
         ),
         "fmsy_upper": ("FMSY upper", capped("fmsy_upper", "95% of those landings")),
         "fp05": ("Fp05 (Fpa)", f"5% of years below Blim {rule}{without}"),
-        "flim": ("Flim", "half of all years below Blim, if recruitment falls from there"),
+        "flim": ("Flim", f"half of all years below Blim{falling}"),
         "msy": (f"MSY{units}", "median landings at FMSY"),
         "bmsy": ("BMSY", "the median spawning stock at FMSY"),
         "btrigger": ("MSY Btrigger", _BASES[points.bases["btrigger"]]),
@@ -74,9 +76,9 @@ def assumptions(points: IcesPoints) -> list[str]:
         if settings.autocorrelation
         else "no autocorrelation"
     )
-    source = f"Recruitment of {years[0]}–{years[-1]}, bootstrapped: {shares}. About the likeliest curve"
-    if curves.best == OWN:
-        source = "Recruitment follows the scenario's own curve, about which"
+    source = "Recruitment follows the scenario's own curve, about which"
+    if curves.best != OWN:
+        source = f"Recruitment of {years[0]}–{years[-1]}, bootstrapped: {shares}. About the likeliest curve"
     found = [f"{source} it has a standard deviation of {best['sd'][0]:.2f} on the log scale, and {carried}."]
     if curves.shift is not None:
         factor = best["a"][0] / best["earlier"][0]
@@ -99,7 +101,7 @@ def assumptions(points: IcesPoints) -> list[str]:
 
 
 def written(points: IcesPoints, path: Path) -> str:
-    parts = ["Blim as its limit", "the ICES advice rule at these points"]
+    parts = ["Blim as its limit", "ICES's advice rule at these points"]
     if points.curves.best != OWN:
         parts.append("these recruitment curves in place of its own")
     return f"Wrote {path}, with {listing(parts)}."
