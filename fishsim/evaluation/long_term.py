@@ -113,7 +113,7 @@ class Trial:
     ssb_error: float = 0.0
 
     def scan(self, wanted: Callable[[LongTerm], Sequence[float | None]], least: float = 0.0) -> LongTerm:
-        """No fishing, coarse steps from `least` to F = 3, and steps of 5 % where `wanted` reads off values."""
+        """No fishing, coarse steps from `least` to F = 3, and fine ones where `wanted` reads off values."""
         found = self.run([0.0, *(f for f in _FIRST_F if f > least)])
         for _ in range(4):
             above = {int(np.searchsorted(found.f, f)) for f in wanted(found) if f and f < found.f[-1]}

@@ -35,7 +35,7 @@ def test_saithe():
 def test_turbot():
     made = imported("turbot-north-sea-2018/extracted/flstock.csv", fbar=(2, 6), blim=1)
     years = {"biology_years": (2012, 2016), "selectivity_years": (2012, 2016)}
-    keys = {"curves": ["ricker", "segmented"], "autocorrelation": False, "ssbcv": 0.212, "replicates": 500}
+    keys = {"curves": ["ricker", "segmented"], "autocorrelation": False, "ssbcv": 0.212}
     found = fishsim.refpoints(changed(made, {"risk": {}}), **years, **keys)
     published = {"fmsy": 0.3614, "fmsy_lower": 0.2543, "fmsy_upper": 0.4815, "fp05_no_trigger": 0.4725}
     published |= {"fp05": 0.7796, "flim": 0.6063}
