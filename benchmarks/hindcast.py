@@ -1,60 +1,91 @@
 """Five-year hindcasts of every stock in a long file of catches and indices.
 
-python benchmarks/hindcast.py ram_stocks.csv [--observation-error] [--model fox] [--fix q=1] [--half 0]
+python benchmarks/hindcast.py ram_stocks.csv [--observation-error] [--cross-validate]
+
+Each stock is cut three times: at its end, and 5 and 10 years before, if 20 years remain. With
+--cross-validate, each fifth of the stocks is forecast with the priors that did best on the rest.
 """
 
 import argparse
-import time
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from fishsim.cli.data_options import fixed
 from fishsim.conditioning.hindcast import hindcast
-from fishsim.data.series import stock_names
 from fishsim.errors import FishsimError
+from fishsim.parallel.jobs import run_jobs
+from fishsim.parallel.workers import choose_workers
+
+PRIORS = {
+    "the defaults": {},
+    "slower growth": {"r": (0.15, 0.8)},
+    "shorter runs": {"autocorrelation": (0.2, 0.35)},
+    "more noise": {"process": (0.25, 0.5)},
+}
+FOLDS = 5
+
+
+def forecasts(name, table, state_space, candidates):
+    found = []
+    for back in 0, 5, 10:
+        for candidate in candidates if len(table) - back >= 20 else ():
+            try:
+                made = hindcast(table[: len(table) - back], state_space=state_space, priors=PRIORS[candidate])
+            except FishsimError:
+                continue
+            ahead = made.summary.year - made.last_fitted_year
+            found.append(made.summary.assign(stock=name, back=back, priors=candidate, ahead=ahead))
+    return found
+
+
+def scores(rows):
+    error, naive = (np.log(rows[column] / rows.observed).abs() for column in ("forecast", "no_change"))
+    return {
+        "inside": rows.inside.mean(),
+        "error": error.median(),
+        "no change": naive.median(),
+        "ratio": error.median() / naive.median(),
+        "ratio of means": error.mean() / naive.mean(),
+        "wins": (error < naive).mean(),
+    }
+
+
+def cross_validated(rows):
+    fold, held_out = rows.groupby("stock").ngroup() % FOLDS, []
+    for number in range(FOLDS):
+        trained = rows[fold != number].groupby("priors").apply(lambda part: scores(part)["error"])
+        held_out.append(rows[(fold == number) & (rows.priors == trained.idxmin())])
+    return pd.concat(held_out)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file")
-    parser.add_argument("--model", default="schaefer")
     parser.add_argument("--observation-error", action="store_true", help="in place of the state-space form")
-    parser.add_argument("--fix", action="append")
-    parser.add_argument("--half", type=int, choices=(0, 1), help="only every second stock, from this one")
+    parser.add_argument("--cross-validate", action="store_true")
     args = parser.parse_args()
 
-    names = stock_names(args.file)
-    names = names if args.half is None else names[args.half :: 2]
-    tables, started = [], time.process_time()
-    for name in names:
-        try:
-            found = hindcast(
-                args.file, args.model, state_space=not args.observation_error, fix=fixed(args.fix), stock=name
-            )
-        except FishsimError as error:
-            print(f"{name}: {error}")
-            continue
-        tables.append(found.summary.assign(ahead=lambda t, found=found: t.year - found.last_fitted_year))
-    print(f"{len(tables)} of {len(names)} stocks, {(time.process_time() - started) / len(names):.2f} s each")
+    candidates = list(PRIORS) if args.cross_validate else ["the defaults"]
+    stocks = pd.read_csv(args.file, index_col=0).groupby(level=0)
+    jobs = [
+        partial(forecasts, name, table.reset_index(drop=True), not args.observation_error, candidates)
+        for name, table in stocks
+    ]
+    everything = pd.concat(part for parts in run_jobs(jobs, choose_workers(None, 100)) for part in parts)
+    rows = everything[everything.priors == "the defaults"]
+    print(f"{len(rows.groupby(['stock', 'back']))} hindcasts of {rows.stock.nunique()} of {len(jobs)} stocks")
 
-    rows = pd.concat(tables)
-    rows["error"] = np.log(rows.forecast / rows.observed)
-    rows["naive"] = np.log(rows.no_change / rows.observed)
-    parts = {f"year {ahead}": part for ahead, part in rows.groupby("ahead")} | {"all": rows}
+    parts = {f"year {ahead}": part for ahead, part in rows.groupby("ahead")}
+    parts |= {"the last five years": rows[rows.back == 0], "all": rows}
+    if args.cross_validate:
+        parts["cross-validated"] = cross_validated(everything)
     print(pd.DataFrame({label: scores(part) for label, part in parts.items()}).T.round(3).to_string())
 
-
-def scores(rows):
-    return {
-        "inside": rows.inside.mean(),
-        "below": (rows.observed < rows.low).mean(),
-        "above": (rows.observed > rows.high).mean(),
-        "error": rows.error.abs().median(),
-        "no change": rows.naive.abs().median(),
-        "wins": (rows.error.abs() < rows.naive.abs()).mean(),
-        "bias": rows.error.median(),
-    }
+    each, rng = [part for _, part in rows.groupby("stock")], np.random.default_rng(1)
+    samples = (pd.concat(each[n] for n in rng.integers(len(each), size=len(each))) for _ in range(400))
+    low, high = np.quantile([scores(sample)["ratio"] for sample in samples], [0.025, 0.975])
+    print(f"The ratio's 95 % interval, resampling stocks: {low:.2f} to {high:.2f}")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,20 @@ from fishsim.errors import FishsimError, FishsimWarning
 from fishsim.version import __version__
 
 if TYPE_CHECKING:
-    from fishsim.api import Play, advise, compare, load, optimum, regimes, report, rescue, run, save, tune
+    from fishsim.api import (
+        Play,
+        advise,
+        assess,
+        compare,
+        load,
+        optimum,
+        regimes,
+        report,
+        rescue,
+        run,
+        save,
+        tune,
+    )
     from fishsim.conditioning.data import read_data
     from fishsim.conditioning.fit import fit
     from fishsim.conditioning.hindcast import hindcast
@@ -24,7 +37,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Advice", "Estimate", "Estimator", "FishsimError", "FishsimWarning", "Model", "Observation", "Play",
-    "Policy", "Scenario", "__version__", "advise", "check", "compare", "fit", "hindcast", "import_assessment",
+    "Policy", "Scenario", "__version__", "advise", "assess",
+    "check", "compare", "fit", "hindcast", "import_assessment",
     "load", "optimum", "read_data", "refpoints", "regimes", "report", "rescue", "run", "save", "tune",
 ]  # fmt: skip
 

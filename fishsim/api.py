@@ -48,6 +48,8 @@ from fishsim.wording.tuning import tuning_verdict
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from fishsim.data.series.sources import Sources
+
 Source = Scenario | str | Path | Mapping[str, Any]
 Names = str | Sequence[str]
 
@@ -184,6 +186,34 @@ def advise(
         options = [f"{key}={value}" for key, value in options.items()]
     asked = [Basis.asked(str(each)) for each in np.ravel(np.array(options, dtype=object))]
     found = advice_document(_advise(load(scenario), _names(policy), asked))
+    return _frame(pd.DataFrame(found.pop("options")), found.pop("warnings"), **found)
+
+
+def assess(
+    data: "Sources",
+    *,
+    out: str | Path | None = None,
+    scenario: str | Path | None = None,
+    resilience: str | None = None,
+    depletion: float | None = None,
+    index_is_biomass: bool = False,
+    max_rise: float | None = None,
+    fix: Mapping[str, float] | None = None,
+    priors: Mapping[str, tuple[float, float]] | None = None,
+    seed: int = 1,
+    **reading: Any,
+) -> pd.DataFrame:
+    """From data to what `advise` gives, with `method` and `assumptions` in `.attrs`.
+
+    `out` gets the report and `scenario` the scenario. Other keywords say how to read the data, as for `fit`.
+    """
+    from fishsim.conditioning.knowledge import Known
+    from fishsim.reporting.assessed import assessed
+    from fishsim.wording.assessment import document
+
+    known = Known(resilience, depletion, index_is_biomass, fix or {}, priors or {})
+    report, written = (None if path is None else Path(path) for path in (out, scenario))
+    found = document(assessed(data, known, reading, max_rise, seed, 1, report, written))
     return _frame(pd.DataFrame(found.pop("options")), found.pop("warnings"), **found)
 
 

@@ -23,6 +23,7 @@ COMMANDS = {
     "run": "run",
     "compare": "compare",
     "advise": "advise",
+    "assess": "assess",
     "report": "report",
     "optimum": "optimum",
     "refpoints": "refpoints",

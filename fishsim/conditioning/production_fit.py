@@ -65,6 +65,7 @@ def fit_production(problem: Problem, source: str, retrospective: bool = True) ->
         determined=not doubts,
         estimates=[*parameters, *derived.values()],
         series=_fitted(problem, solution.estimate),
+        relative_stock=_relative(problem, centre, solution.draws),
         diagnostics=tests,
         retrospective=_retrospective(problem, solution),
     )
@@ -122,6 +123,14 @@ def _derived(problem: Problem, solution: Solution) -> dict[str, Estimate]:
         name: estimate(name, meaning.format(last=last, following=following), best[name], draws[name])
         for name, meaning in _DERIVED.items()
     }
+
+
+def _relative(problem: Problem, centre: Course, draws: Course) -> Series:
+    best, each = (
+        c.biomass / optimum(Scenario(model=problem.model), c.values).spawners for c in (centre, draws)
+    )
+    low, high = band(best[:, 0], each)
+    return Series(years=problem.years, values=rounded(best[:, 0]), low=low, high=high)
 
 
 def _fitted(problem: Problem, best: Course) -> list[FittedSeries]:

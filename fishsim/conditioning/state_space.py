@@ -29,6 +29,7 @@ NOISE = (
         "autocorrelation", "of process error from year to year", -0.5, 0.95, prior=(0.6, 0.35), origin=None
     ),
 )
+DEPLETION = Unknown("B/K", "present biomass as a share of K", 1e-4, 10)
 _TINY = 1e-12
 _Observation = tuple[Index, Array, Array, float]  # with the ln biomass that it shows, its variance and timing
 
@@ -126,7 +127,13 @@ class _Filter:
                 self.carried * with_e,
                 self.carried**2 * belief.ee + self.fresh_variance,
             )
-        return self._observe(belief, seen[-1], 0.0)  # at the opening of a year, its catch plays no part
+        belief = self._observe(belief, seen[-1], 0.0)  # at the opening of a year, its catch plays no part
+        told = DEPLETION.told(problem.options)
+        if known := (told.fixed, 0.01) if told.fixed else told.prior:
+            surprise = np.log(known[0] * values["K"]) - belief.x
+            belief, variance = belief.given(1.0, 0.0, surprise, known[1] ** 2)
+            self.log_likelihood -= (surprise**2 / variance + np.log(2 * np.pi * variance)) / 2
+        return belief
 
     def _observe(self, belief: _Belief, observations: list[_Observation], catch: float) -> _Belief:
         for index, log_biomass, noise, timing in observations:
@@ -199,7 +206,7 @@ def solve(problem: Problem, peels: list[Problem], rng: np.random.Generator) -> S
     options = _for_every_index(problem)
     unknowns = [*problem.curve_unknowns(), *NOISE, *(index.noise for index in problem.indices)]
     scales = [index.catchability(problem.catch.max()) for index in problem.indices]
-    check_names(options, (unknown.name for unknown in (*unknowns, OPENING, *scales)))
+    check_names(options, (unknown.name for unknown in (*unknowns, OPENING, DEPLETION, *scales)))
     for index, scale in zip(problem.indices, scales, strict=True):
         unknowns.append(_level(index) if scale.told(options) == scale else scale)
     space = Space([unknown.told(options) for unknown in unknowns])
@@ -209,9 +216,18 @@ def solve(problem: Problem, peels: list[Problem], rng: np.random.Generator) -> S
     draws = run.course(rng)
 
     earlier, typical = [], {index.name: index.typical for index in problem.indices}
+    earlier_options = replace(  # what is known of the present says nothing of a peel's last year
+        options,
+        fix={name: value for name, value in options.fix.items() if name != DEPLETION.name},
+        priors={name: prior for name, prior in options.priors.items() if name != DEPLETION.name},
+    )
     for shorter in peels:
         # The draws are carried over from the longer fit, so each level must keep its meaning.
-        shorter = replace(shorter, indices=[replace(i, typical=typical[i.name]) for i in shorter.indices])
+        shorter = replace(
+            shorter,
+            options=earlier_options,
+            indices=[replace(i, typical=typical[i.name]) for i in shorter.indices],
+        )
         longer, density = density, sampling.posterior(space, partial(_log_likelihood, shorter))
         points = sampling.carry(points, longer, density, rng)
         earlier.append(np.median(_Filter(shorter, space.values(points)).course(rng).biomass, axis=1))

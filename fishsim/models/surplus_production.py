@@ -40,6 +40,11 @@ def _grow(
         out[i] = max(0.0, left[i] + surplus) * shock[i]
 
 
+def peak(shape: Array) -> Array:
+    """BMSY / K."""
+    return np.exp(-np.divide(np.log1p(shape), shape, out=np.ones_like(shape), where=shape != 0))
+
+
 class SurplusProduction(Model):
     """B' = B + P(B) - catch, with P taken at the opening biomass."""
 
@@ -81,8 +86,7 @@ class SurplusProduction(Model):
         u = p["r"] / (1 + shape)
         if p["depensation"].any() or (u > 1).any():
             return None
-        exponent = np.divide(np.log1p(shape), shape, out=np.ones_like(shape), where=shape != 0)
-        return u, (p["K"] * np.exp(-exponent))[np.newaxis]
+        return u, (p["K"] * peak(shape))[np.newaxis]
 
     def equations(self) -> list[str]:
         curve = {

@@ -152,6 +152,8 @@ class FitRecord(Spec):
     """Of a catch-at-age fit, whose `series` are sums over the ages."""
     fbar: Series | None = None
     """Its mean F."""
+    relative_stock: Series | None = None
+    """The stock over BMSY, with the interval of that ratio."""
     recruitment: FittedCurve | None = None
     ranking: list[Candidate] = Field(default_factory=list)
     """The best first."""

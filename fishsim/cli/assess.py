@@ -1,0 +1,66 @@
+"""fishsim assess"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from fishsim.cli import data_options as flags
+from fishsim.cli import options
+from fishsim.cli.advise import show
+from fishsim.cli.console import announce_compiling, note, print_json, say, warn
+from fishsim.conditioning.knowledge import RESILIENCE, Known
+
+
+@flags.reads_data(ages=True)
+def command(
+    data: flags.Files,
+    out: Annotated[Path | None, typer.Option(metavar="F.pdf|F.png|F.html", help="Write the report.")] = None,
+    scenario: Annotated[
+        Path | None, typer.Option(metavar="F.toml", help="Write the scenario, for the other commands.")
+    ] = None,
+    resilience: Annotated[
+        str | None,
+        typer.Option(metavar="|".join(RESILIENCE), help="The species' resilience, as in FishBase."),
+    ] = None,
+    depletion: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="The present stock over the unfished one, roughly.")
+    ] = None,
+    index_is_biomass: Annotated[
+        bool, typer.Option("--index-is-biomass", help="The index is a biomass, in the units of the catch.")
+    ] = False,
+    max_rise: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="The most that the catch may rise in a year; 0.2 without ages."),
+    ] = None,
+    fix: flags.Fix = None,
+    prior: flags.Priors = None,
+    seed: flags.Seed = 1,
+    workers: options.Workers = None,
+    *,
+    reading: dict[str, Any],
+    as_json: options.Json = False,
+) -> None:
+    """Go from a stock's data to catch advice and its report."""
+    from fishsim.reporting.assessed import assessed
+    from fishsim.wording import assessment as words
+
+    known = Known(resilience, depletion, index_is_biomass, flags.fixed(fix), flags.priors(prior))
+    announce_compiling()
+    found = assessed(data, known, reading, max_rise, seed, workers, out, scenario)
+    for line in found.fit.notes:
+        note(line)
+    warn(found.advice.warnings)
+    if as_json:
+        print_json(words.document(found))
+    else:
+        show(found.advice)
+        if state := words.state(found):
+            say()
+            say(state)
+        say()
+        say("What was assumed:")
+        for line in words.assumptions(found):
+            say(line, indent="  ")
+    for path in filter(None, (out, scenario)):
+        note(f"Wrote {path}.")
