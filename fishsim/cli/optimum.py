@@ -28,15 +28,16 @@ def command(
         print_json(found.document())
         return
     stock = loaded.model.stock_name.capitalize()
+    pressure = "F" if loaded.model.instantaneous else "Fraction"
     say(f"{loaded.name}: the greatest steady yield" + (f" ({loaded.units})" if loaded.units else ""))
     print_table(
-        ["Target", "Fraction", "Escapement", "Yield\n(MSY)", "Income", f"{stock}\n(BMSY)", "Stable"],
+        ["Target", pressure, "Escapement", "Yield\n(MSY)", "Income", f"{stock}\n(BMSY)", "Stable"],
         [
             [
                 best.target,
                 *(
                     number(v, 4)
-                    for v in (best.fraction, best.escapement, best.catch, best.income, best.spawners)
+                    for v in (best.pressure, best.escapement, best.catch, best.income, best.spawners)
                 ),
                 "yes" if best.stable else "no",
             ]
