@@ -136,27 +136,31 @@ def _quantity(source: _Source) -> tuple[str | None, bool]:
 
 
 def _collect(tables: Tables, sources: list[_Source]) -> Tables:
-    candidates: dict[str | None, list[tuple[tuple[bool, int], _Source]]] = defaultdict(list)
+    """Of several for one quantity, a name goes before a code, and a whole name before part of one."""
+    candidates: dict[str | None, dict[tuple[bool, bool, int], list[_Source]]] = defaultdict(dict)
     for source in sources:
         quantity, by_code = _quantity(source)
-        candidates[quantity].append(((by_code, source.rank), source))
-    if any(not by_code for (by_code, _), _ in candidates["catch_numbers"]):  # then code 2 means nothing
-        candidates["landings_numbers"] = [c for c in candidates["landings_numbers"] if not c[0][0]]
-    unknown = [source for _, source in candidates.pop(None, []) if source.rank < len(_PREFERRED)]
+        loose = source.rank >= 0 and not quantity_named(source.stem, loosely=False)
+        candidates[quantity].setdefault((by_code, loose, source.rank), []).append(source)
+    if any(not by_code for by_code, _, _ in candidates["catch_numbers"]):  # then code 2 means nothing
+        candidates["landings_numbers"] = {k: v for k, v in candidates["landings_numbers"].items() if not k[0]}
+    unknown = [s for group in candidates.pop(None, {}).values() for s in group if s.rank < len(_PREFERRED)]
     candidates.pop("index", None)
     timings: dict[str, tuple[float, float]] = {}
-    for quantity, found in candidates.items():
-        best = [source for order, source in found if order == min(order for order, _ in found)]
-        tables.files += [source.path for source in best if quantity != "summary"]
-        if quantity == "survey_timing":
-            timings = survey_timings(best[0].table())
-        elif quantity == "surveys":
-            surveys = {one.name: one for s in best if s.lowestoft for one in s.lowestoft.surveys()}
-            tables.surveys += surveys.values()
-        elif quantity == "summary":
-            unknown += [source for source in reversed(best) if not _add_summary(tables, source)]
-        elif quantity and best:
-            _add(tables, quantity, best)
+    for quantity, groups in candidates.items():
+        for _, best in sorted(groups.items()):
+            tables.files += [source.path for source in best if quantity != "summary"]
+            if quantity == "survey_timing":
+                timings = survey_timings(best[0].table())
+            elif quantity == "surveys":
+                surveys = {one.name: one for s in best if s.lowestoft for one in s.lowestoft.surveys()}
+                tables.surveys += surveys.values()
+            elif quantity == "summary":
+                unknown += [source for source in reversed(best) if not _add_summary(tables, source)]
+            elif quantity:
+                _add(tables, quantity, best)
+            if quantity in tables.at_age or not str(quantity).endswith("_numbers"):  # else those were totals
+                break
     unused = [s.label for s in unknown if not _add_survey(tables, s, timings)]
     if unused:
         tables.notes.append(caution("tables-unused", names=unused[:12] + ["others"] * (len(unused) > 12)))

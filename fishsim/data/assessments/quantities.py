@@ -38,10 +38,20 @@ _UNMISTAKABLE = re.compile(
     "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
     "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
     "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
 )
 _FILLER = {"at", "age", "ages", "in", "of", "the", "by", "mean", "estimated", "table", "kg", "g", "thousands"}
 _SURVEY = re.compile(r"surv|index|indices|cpue|lpue|acoust|bts|trawl|tun(e|ing)", re.I)
-_NOT_DATA = re.compile(r"^res(id\w*)?[\W_]|resid|retro|fitted|pred|(^|[\W_])(cv|sd|se|lo|hi|low|high)$", re.I)
+_NOT_DATA = re.compile(
+    r"^res(id\w*)?[\W_]|resid|retro|fitted|pred|(^|[\W_])(cv|sd|se|lo|hi|low|high|fit|hat)$", re.I
+)
 
 
 @dataclass
@@ -60,8 +70,8 @@ class Tables:
     notes: list[Caution] = field(default_factory=list)
 
 
-def quantity_named(name: str) -> str | None:
-    """What a file's stem or a sheet's title says that it holds."""
+def quantity_named(name: str, loosely: bool = True) -> str | None:
+    """What a file's stem or a sheet's title says that it holds; `loosely`, also among other words."""
     if _NOT_DATA.search(name):
         return None
     words = re.findall(r"[a-z]+|\d+", name.lower())
@@ -69,9 +79,9 @@ def quantity_named(name: str) -> str | None:
     for spelling in ("".join(words), plain, plain.replace("weights", "weight")):
         if spelling in _BY_NAME:
             return _BY_NAME[spelling]
-    if "summary" in plain or plain in ("ssb", "sag"):
+    if plain in ("summary", "ssb", "sag") or (loosely and "summary" in plain):
         return "summary"
-    inside = None if _SURVEY.search(name) else _UNMISTAKABLE.search(name.lower())
+    inside = None if _SURVEY.search(name) or not loosely else _UNMISTAKABLE.search(name.lower())
     return _BY_NAME[inside[0]] if inside else None
 
 

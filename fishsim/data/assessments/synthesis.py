@@ -77,7 +77,7 @@ def _assessment(model: SynthesisYears, given: Given) -> Assessment:
     output = float(source.fecundity[-1, len(source.ages) - 1])
     if forecast:
         forecast = replace(forecast, fecundity=np.tile(source.fecundity[-1], (len(forecast.years), 1)))
-    basis = report.search(r"^ *F_(?:std_)?report_basis:.*?for_ages_\D*(\d+)_(\d+)")
+    basis = report.search(r"^ *F_\w*basis:.*?for_ages_\D*(\d+)_(\d+)")
     fbar = (max(int(basis[0]), model.ages[0]), int(basis[1])) if basis else None
     source = replace(
         source,

@@ -23,7 +23,7 @@ _DIVISIONS = {
     "iterations": "iter iteration",
 }
 _SERIES = {
-    "ssb": r"ssb|spawning(stock)?biomass|stocksize",
+    "ssb": r"s?sb|spawning(stock)?biomass|stocksize",
     "recruits": r"r|rec|recr|recruits?|recruitment",
     "fbar": r"fbar|f|meanf|fmean|fishingpressure",
     "catch": r"catch(es)?",

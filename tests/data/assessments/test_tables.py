@@ -70,6 +70,20 @@ def test_tables_join_by_label_and_forecast_years_are_dropped(taf, tables):
     assert source.fleets[0].catch_weight == pytest.approx(tables["wcatch"][:10])
 
 
+def test_fitted_catches_totals_and_rounded_copies_do_not_displace_the_data(taf, tables):
+    folder = taf(tables | {"catage_fit": 2 * tables["catage"], "fatage_old": 2 * tables["fatage"]})
+    for place, name in (("data", "catage"), ("output", "catage_fit"), ("report", "natage")):
+        (folder / place).mkdir()
+        (folder / f"{name}.csv").rename(folder / place / f"{name}.csv")
+    (folder / "output" / "catch.csv").write_text("Year,Landings,Discards\n2001,5,1\n2002,6,1\n")
+    taf({"natage": tables["natage"] * 1.01})
+    source = read_assessment(folder)
+    assert source.fleets[0].catch_numbers == pytest.approx(tables["catage"])
+    assert source.f == pytest.approx(tables["fatage"]) and source.numbers == pytest.approx(
+        1.01 * tables["natage"]
+    )
+
+
 def test_a_last_age_that_is_no_plus_group_is_warned_of(taf, tables):
     assert "no-plus-group" not in codes(read_assessment(taf(tables)))
     n = tables["natage"]
