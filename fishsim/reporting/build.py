@@ -113,11 +113,12 @@ class _Report:
             fit(document, advice.scenario)
             attach(document, self.scenarios, __version__)
             return document
-        document.add("contents")
         if len(self.subjects) == 1:
+            document.add("contents")
             self._sections(document, self.subjects[0])
         else:
             policies.across_scenarios(document, self.comparison.without_doubts())
+            document.add("contents")
             for place, subject in enumerate(self.subjects, 1):
                 document.prefix = f"scenario-{place}-" if place > 1 else ""
                 self._chapter(document, subject)
@@ -125,14 +126,14 @@ class _Report:
         return document
 
     def _chapter(self, document: Document, subject: Subject) -> None:
-        document.heading(subject.scenario.name)
+        document.heading(subject.scenario.name, new_page=subject.deep and subject is not self.subjects[0])
         if not subject.deep:
             policies.policy_table(document, subject)
             shared = set.intersection(*(set(each.result.warnings) for each in self.subjects))
             document.warn([warning for warning in subject.result.warnings if warning not in shared])
             return
         document.depth += 1
-        front_page.advised(document, subject)
+        front_page.advised(document, subject, most_robust=not self.follow)
         self._sections(document, subject)
         document.depth -= 1
 

@@ -13,7 +13,7 @@ import typst
 from matplotlib.figure import Figure
 
 from fishsim.reporting.style import picture
-from fishsim.wording.report.terms import Term
+from fishsim.wording.report.terms import Term, needed
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
 
@@ -40,13 +40,13 @@ class Document:
         cells = [*more.get("items", ()), *more.get("headers", ()), *map("|".join, more.get("rows", ()))]
         above = [block["text"] for block in self.blocks[-1:] if block["type"] == "heading"]
         shown = "" if kind in ("heading", "code", "attachment") else "|".join([*above, lead, text, *cells])
-        new = [term for term in self.undefined if term.appears_in(shown)]
+        new = needed(self.undefined, shown)
         self.undefined = [term for term in self.undefined if term not in new]
         terms = [(term.title, term.meaning) for term in new]
         self.blocks.append({"type": kind, "text": text, "lead": lead, "terms": terms} | more)
 
-    def heading(self, text: str, level: int = 1) -> None:
-        self.add("heading", _breakable(text), level=level + self.depth)
+    def heading(self, text: str, level: int = 1, new_page: bool = False) -> None:
+        self.add("heading", _breakable(text), level=level + self.depth, new_page=new_page)
 
     def warn(self, warnings: Sequence[str]) -> None:
         if warnings:

@@ -45,7 +45,7 @@ def _picture(document: Document, subject: Subject, label: str) -> None:
     document.figure(document.story, figure, story.caption(subject.now, labels))
 
 
-def advised(document: Document, subject: Subject) -> None:
+def advised(document: Document, subject: Subject, most_robust: bool = False) -> None:
     advice = subject.advice
     if advice.method == "index-rule":
         by_index(document, advice)
@@ -55,7 +55,10 @@ def advised(document: Document, subject: Subject) -> None:
     if advice.metrics is None:
         document.add("text", story.NO_QUOTA)
     _situation(document, subject)
-    document.add("text", words.reason(advice), lead=story.WHY)
+    named = story.MOST_ROBUST if most_robust else story.ASKED_FOR
+    document.add(
+        "text", sentences(named if advice.method == "named" else "", words.reason(advice)), story.WHY
+    )
     _picture(document, subject, "the advice" if advice.course else quoted([subject.followed.label]))
     document.warn(advice.warnings)
 

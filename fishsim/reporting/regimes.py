@@ -43,10 +43,9 @@ def regimes(document: Document, subject: Subject) -> None:
     _switches(document, subject)
     if subject.scenario.history.catch and subject.metrics.meets_standards:
         return  # the advice is the remedy, and a second recommendation would only confuse
-    worst = max(subject.result.metrics, key=lambda metrics: metrics.collapse_risk)
     _remedies(document, subject, own, subject.metrics.collapse_risk)
-    if worst.policy != own.label and worst.collapse_risk > subject.metrics.collapse_risk:
-        _remedies(document, subject, subject.result.policy(worst.policy), worst.collapse_risk)
+    if other and other.kind != "best":
+        _remedies(document, subject, other.policy, other.metrics.collapse_risk)
 
 
 def _has_an_edge(found: Diagnosis) -> bool:
@@ -66,7 +65,7 @@ def _remedies(document: Document, subject: Subject, policy: Policy, risk: float)
     # A policy whose own plans keep it from collapse needs no others.
     if found.needed and (risk or not found.omissions.planned):
         document.heading(f"Remedies under {quoted([policy.label])}", 2)
-        name = "remedies" if policy is subject.followed else "remedies-riskiest"
+        name = "remedies" if policy is subject.followed else "remedies-otherwise"
         document.add("note", words.NOT_THE_ADVICE)
         document.add("text", sentences(remedies.situation(found), remedies.recommendation(found)))
         if found.remedies:

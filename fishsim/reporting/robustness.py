@@ -6,19 +6,26 @@ from fishsim.evaluation.results import Comparison, ScenarioResult
 from fishsim.evaluation.robustness import compare_with_doubts, holding
 from fishsim.reporting.document import Document
 from fishsim.reporting.subject import Subject
+from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import distinct_replicates
 from fishsim.wording import robustness as words
 from fishsim.wording.regimes import sentences
 from fishsim.wording.report import sections
 
-_RIVALS = 4  # with more policies that meet the standards, the advised one is tried alone
-_LARGEST = 20_000_000  # replicates × seasons × classes
+_RIVALS, _QUICK = 4, 500_000  # with more of either policies or values, the advised policy is tried alone
+_LARGEST = 20_000_000
+
+
+def _values(scenario: Scenario) -> int:
+    """That the run of one policy computes."""
+    return distinct_replicates(scenario) * scenario.years * len(scenario.model.classes)
 
 
 def _tried(subject: Subject) -> tuple[Comparison, ScenarioResult]:
     own, rivals = subject.followed, [subject.result.policy(m.policy) for m in passing(subject.result)]
     rivals = [policy for policy in rivals if policy.label != own.label]
-    policies = [own] if len(rivals) > _RIVALS or costly(subject.scenario, rivals) else [own, *rivals]
+    quick = len(rivals) <= _RIVALS and (1 + len(rivals)) * _values(subject.scenario) <= _QUICK
+    policies = [own, *rivals] if quick and not costly(subject.scenario, rivals) else [own]
     scenario = subject.scenario.model_copy(update={"policy": policies})
     doubted = compare_with_doubts([scenario], workers=subject.workers)
     return doubted, doubted.scenarios[0]
@@ -29,8 +36,7 @@ def what_would_break_it(document: Document, subject: Subject, given: Comparison)
     scenario, name, doubted, base = subject.scenario, subject.followed.label, given, subject.result
     document.heading("What would break it")
     if base.skipped_doubts is None or not subject.advised:
-        size = distinct_replicates(scenario) * scenario.years * len(scenario.model.classes)
-        if subject.refits or size > _LARGEST:
+        if subject.refits or _values(scenario) > _LARGEST:
             document.add("text", sections.doubts_not_tried("refits" if subject.refits else "size"))
             return
         doubted, base = _tried(subject)

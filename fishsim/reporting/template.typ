@@ -51,7 +51,7 @@
       columns: range(count).map(x => if x in b.words { b.widths.at(x) * 1fr } else { auto }),
       align: (x, y) => (if x in b.words { left } else { right }) + (if y == 0 { bottom } else { horizon }),
       stroke: (x, y) => (bottom: if y == 0 { 0.6pt } else { 0.3pt + luma(205) }, top: if y == 0 { 0.6pt }),
-      inset: (x: 4pt, y: 3.5pt),
+      inset: (x, y) => (left: if x > 0 and x in b.words { 9pt } else { 4pt }, right: 4pt, y: 3.5pt),
       fill: (x, y) => if y > 0 and b.shades.at(y - 1).at(x) != none {
         gradient.linear(rgb("#f6c79a"), white, rgb("#b5d5ee")).sample(b.shades.at(y - 1).at(x) * 100%)
       },
@@ -68,7 +68,10 @@
 #text(faint, data.subtitle)
 
 #for b in data.blocks {
-  if b.type == "heading" { heading(level: b.level, b.text) }
+  if b.type == "heading" {
+    if b.new_page { pagebreak(weak: true) }
+    heading(level: b.level, b.text)
+  }
   if b.type == "text" { par(said(b)) }
   if b.type == "note" { par(text(9pt, faint, said(b))) }
   if b.type == "list" { list(..b.items.slice(0, -1), [#b.items.last()#defined(b)]) }

@@ -16,7 +16,7 @@ from fishsim.reporting.subject import Subject
 from fishsim.wording.pressure import pressure_title
 from fishsim.wording.report import explorer as words
 from fishsim.wording.report.policies import standards_missed
-from fishsim.wording.report.terms import Term
+from fishsim.wording.report.terms import Term, needed
 from fishsim.wording.verdict import verdict
 
 _HERE = Path(__file__).parent
@@ -63,7 +63,7 @@ def _scenario(subject: Subject, warned: Sequence[str]) -> dict[str, Any]:
         "units": scenario.units,
         "verdict": verdict(subject.result),
         "warnings": [warning for warning in subject.result.warnings if warning not in warned],
-        "note": words.scenario_note(subject.result),
+        "note": words.scenario_note(subject.result, subject.advice if subject.deep else None),
         "years": years,
         "periods": {
             "whole": {"from": years[0], "to": years[-1]},
@@ -104,7 +104,7 @@ def page(front: Document, subjects: Sequence[Subject], terms: Sequence[Term]) ->
         "blocks": blocks,
         "pictures": {name: base64.b64encode(svg).decode() for name, svg in drawn.items()},
         "scenarios": scenarios,
-        "terms": [(term.title, term.meaning) for term in terms if term.appears_in(shown)],
+        "terms": [(term.title, term.meaning) for term in needed(terms, shown)],
         "words": words.WORDS,
     }
 

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.results import ScenarioResult
 from fishsim.wording.regimes import sentences
+from fishsim.wording.report.policies import beside_the_advice
 
 WORDS: dict[str, Any] = {
     "scenarios": "Scenarios",
@@ -68,10 +70,11 @@ WORDS: dict[str, Any] = {
 }
 
 
-def scenario_note(result: ScenarioResult) -> str:
+def scenario_note(result: ScenarioResult, advice: CatchAdvice | None) -> str:
     scenario, risk = result.scenario, result.scenario.risk
     return sentences(
         f"Catches are in {scenario.units} a season." if scenario.units else "",
+        beside_the_advice(result, advice),
         "" if risk.from_year is None else f"The standards judge risk (Prob3) only from {risk.from_year}.",
         f"Risk is judged on a mean of {risk.limit_window} seasons, so the first have none."
         if risk.limit_window > 1

@@ -67,21 +67,24 @@ def _units(scenario: Scenario) -> str:
     return f"Catches are in {scenario.units}." if scenario.units else ""
 
 
+def beside_the_advice(result: ScenarioResult, advice: CatchAdvice | None) -> str:
+    """Why the advised policy has another risk in a table than the advice has, if it does."""
+    if advice is None or advice.policy is None or advice.prob3 is None:
+        return ""
+    own = {percent(m.prob3) for m in result.metrics if m.policy == advice.policy.label}
+    if own <= {percent(advice.prob3)}:
+        return ""
+    return "Here each future's own survey sets its first catch, so risks are not quite those of the advice."
+
+
 def deciding_caption(result: ScenarioResult, advice: CatchAdvice | None, bold: bool) -> str:
-    own = next(
-        (m for m in result.metrics if advice and advice.policy and m.policy == advice.policy.label), None
-    )
-    apart = own and advice and advice.prob3 is not None and percent(advice.prob3) != percent(own.prob3)
     return sentences(
         "The yearly catch and the risks of each policy.",
         periods(result.scenario) if result.metrics[0].catch_long is not None else "",
         _units(result.scenario),
         "Blue is better and orange worse; a risk is blue where it is acceptable.",
         "The best of those that meet the standards is in bold." if bold else "",
-        "Here each future's own survey sets its first catch, so a risk is not quite that of the one catch "
-        "advised."
-        if apart
-        else "",
+        beside_the_advice(result, advice),
     )
 
 

@@ -20,6 +20,8 @@ Contrast = Literal["last-catch", "first-policy", "riskiest", "best"]
 """What the advice is set against."""
 
 WHERE, WHY = "Where the stock is.", "Why this advice."
+ASKED_FOR = "This policy was asked for by name."
+MOST_ROBUST = "This policy does best across the scenarios, as page one says."
 NO_QUOTA = "The rest of this report shows only what the model does. Set no quota from it."
 EVENLY = "Each scenario has a section of its own, with its advice and its warnings."
 FORECAST_CAPTION = "What the forecast assumes between the last data and the advice year."
@@ -110,7 +112,7 @@ def contrast(scenario: Scenario, kind: Contrast, other: Metrics, own: Metrics) -
     else:
         fate = f"the {stock} collapses in {percent(other.collapse_risk)} of futures by {last}"
         fate = fate if other.collapse_risk else f"the {stock} collapses in no future"
-        fate += f", typically around {year}" if other.collapse_risk > scenario.risk.acceptable else ""
+        fate += f", half of those by {year}" if other.collapse_risk > scenario.risk.acceptable else ""
         fate += f", and Prob3 is {percent(other.prob3)}"
     groups = other.collapse_risk_by_group.items()
     lost = [
@@ -167,8 +169,8 @@ def advice_columns(advice: Sequence[CatchAdvice]) -> dict[str, list[str]]:
 
 
 def advice_caption(shared: bool) -> str:
-    which = "that policy sets" if shared else "would be advised"
-    return f"The catch that {which} if each scenario is the truth, its change from the last, and its risk."
+    which = "The policy's catch" if shared else "The catch that would be advised"
+    return f"{which} if each scenario is the truth, its change from the last catch, and its risk."
 
 
 def index_status(indices: dict[str, dict[int, float]]) -> str:

@@ -62,6 +62,13 @@ class Term:
         return bool(re.search(pattern, " ".join(text.split()), 0 if self.name.isupper() else re.IGNORECASE))
 
 
+def needed(terms: Sequence[Term], text: str) -> list[Term]:
+    """Those that appear in the text, and then those that their meanings use."""
+    found = [term for term in terms if term.appears_in(text)]
+    rest = [term for term in terms if term not in found]
+    return found + (needed(rest, "|".join(term.meaning for term in found)) if found else [])
+
+
 def _limit(scenario: Scenario) -> str:
     risk = scenario.risk
     level = f": {percent(risk.limit)} of the unfished stock" if risk.limit_stock is None else " (Blim)"
