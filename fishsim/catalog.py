@@ -4,6 +4,7 @@ A class is imported only when it is asked for, so that listing them needs neithe
 """
 
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from importlib.metadata import entry_points
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 from fishsim.errors import FishsimError, choices
 
 
+@cache
 def foreign(cls: type) -> bool:
     """Whether a model or policy is a plug-in."""
     return not cls.__module__.startswith("fishsim.")

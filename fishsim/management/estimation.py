@@ -39,7 +39,11 @@ class View:
 def _surveyed(manager: Manager, rule: Policy, samples: Sequence[Sample]) -> View:
     """With no estimator and no forecast, which is the common case and must cost next to nothing."""
     end = len(samples) - manager.lag
-    surveys = tuple(s.survey for s in samples[end - (INDEX_YEARS if rule.memory else 1) : end])
+    surveys = (
+        tuple([s.survey for s in samples[end - INDEX_YEARS : end]])
+        if rule.memory
+        else (samples[end - 1].survey,)
+    )
     seen = manager.observation(samples[-1].year, surveys, rule)  # type: ignore[arg-type]
     return View(seen, seen.year - manager.lag)
 

@@ -33,6 +33,8 @@ class Manager:
         """Whether the opening stock comes from an assessment."""
         self._estimator, self._forecasts = scenario.management.estimator, scenario.forecast is not None
         self._central: dict[int, Parameters] = {}
+        self._last_asked: tuple[Policy | None, Estimator | None, bool] = None, None, False
+        self._risk = scenario.risk
 
     def estimator(self, in_force: InForce) -> Estimator | None:
         return in_force.estimator or in_force.rule.own_estimator or self._estimator
@@ -48,16 +50,20 @@ class Manager:
 
     def takes_the_survey(self, in_force: InForce) -> bool:
         """Whether the rule is shown the survey and nothing else."""
-        return self._surveys(in_force) and not (in_force.rule.whole_history or self.forecasts(in_force))
+        rule, estimator, answer = self._last_asked
+        if rule is not in_force.rule or estimator is not in_force.estimator:
+            answer = self._surveys(in_force) and not (in_force.rule.whole_history or self.forecasts(in_force))
+            self._last_asked = in_force.rule, in_force.estimator, answer
+        return answer
 
     def has_only_real_data(self, year: int) -> bool:
         """Whether the scenario's assessment is still the latest that there can be."""
         return self.assessed and year - max(self.lag, 1) < self.start_year
 
     def observation(self, year: int, surveys: tuple[Array, ...], rule: Policy) -> Observation:
-        p, risk = self.parameters(surveys[-1].shape[1]), self._scenario.risk
+        p = self.parameters(surveys[-1].shape[1])
         return Observation(
-            year, self.model, self.reference, surveys, None, 0, rule.memory, p, risk, self.survey_error
+            year, self.model, self.reference, surveys, None, 0, rule.memory, p, self._risk, self.survey_error
         )
 
     def parameters(self, lanes: int, estimated: Mapping[str, Array] | None = None) -> Parameters:

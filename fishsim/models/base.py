@@ -7,6 +7,7 @@ C-contiguous arrays of shape (classes, lanes), in the units the user gave.
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -257,7 +258,7 @@ class Model(Spec):
 
     # Fishing
 
-    @property
+    @cached_property
     def whole(self) -> str:
         """The target that means the whole stock."""
         return self.classes[0] if len(self.classes) == 1 else ALL

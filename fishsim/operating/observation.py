@@ -41,6 +41,7 @@ class Observer:
     def __init__(self, om: OperatingModel) -> None:
         self.om, self.model, self.settings = om, om.model, om.scenario.observation
         self._fish = len(om.model.fish_classes)
+        self._lag, self._catch_lag = om.scenario.management.lag, om.scenario.catch_lag
         self._distorted = bool(self.settings.hyperstability or self.settings.sample_size)
         described = om.scenario.history.catch_at_age or self.settings.catch_sample_size
         read = any(estimator.reads_ages for estimator in om.scenario.estimators)
@@ -210,8 +211,9 @@ class Observer:
 
     def handed_over(self, samples: Sequence[Sample], full: bool) -> Sequence[Sample]:
         """Without what the manager does not have yet. The last sample is that of the season now opening."""
-        scenario = self.om.scenario
-        lag, late, count = scenario.management.lag, scenario.catch_lag if full else 0, len(samples)
+        lag, late, count = self._lag, self._catch_lag if full else 0, len(samples)
+        if not (lag or late):
+            return samples
         recent = []
         for age in range(min(max(lag, late), count) - 1, -1, -1):
             whole = samples[count - 1 - age]

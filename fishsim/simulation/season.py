@@ -147,8 +147,9 @@ class Season:
 
     def pressure(self, model: Model, target: str) -> Array:
         """The fraction on `target` that all of this season's fishing amounts to (lanes)."""
-        if self.extra is None and self.haul.fractions.ndim == 1 and target == model.whole:
-            return self.haul.fractions
+        fishing = self.fishing
+        if fishing.extra is None and fishing.haul.fractions.ndim == 1 and target == model.whole:
+            return fishing.haul.fractions
         return model.pressure(self.opening, self.fractions, target)
 
 
