@@ -158,6 +158,10 @@ class Perception:
         """Whether the stock that the advice reads is more than the survey itself."""
         return latest_view(self.play).estimate is not None
 
+    @property
+    def below_bmsy(self) -> bool:
+        return bool(self.spawners[-1] < self.optimum.spawners[0] * 0.995)  # or it would be shown as 100 %
+
     def measure(self, weights: Weights | None) -> Array:
         """Of a group, or else the spawning stock."""
         return self.spawners if weights is None else weigh(self.stock, weights)
@@ -165,13 +169,15 @@ class Perception:
     @cached_property
     def spawners(self) -> Array:
         """At spawning time. Fishing before that is the catch of the year, or in the coming one the advice."""
-        play, model = self.play, self.om.model
+        play, model, p = self.play, self.om.model, self.om.p
+        if self.hidden:  # by the weights and maturity of the manager's forecast
+            model, p = latest_view(play).seen.model, latest_view(play).seen.parameters
         if type(model).spawners is Model.spawners:
             return weigh(self.stock, model.spawning)
         catches = dict(zip(self.catch_years, self.total_catch, strict=True))
         catches[play.year] = 0.0 if play.finished else play.trial().season.quota[0]
         quota = Quota(np.array([catches.get(year, play.scenario.status_quo or 0.0) for year in self.years]))
-        p = take(self.om.p, np.zeros(len(self.years), dtype=int))
+        p = take(p, np.zeros(len(self.years), dtype=int))
         found = model.spawners(
             self.stock, fish(model, self.stock, quota, 1.0, play.scenario.max_fraction, p).left, p
         )

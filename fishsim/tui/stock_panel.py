@@ -3,14 +3,13 @@
 from textual.content import Content
 
 from fishsim.models.age_structured import AgeStructured
-from fishsim.models.base import weigh
-from fishsim.play.perception import Perception, latest_view
+from fishsim.play.perception import Perception
 from fishsim.play.record import remnant
 from fishsim.stability.zones import low_groups, zone_of
 from fishsim.tui.text import MUTED, SIGNS, Words, columns, lines
 from fishsim.wording.decisions import class_name
 from fishsim.wording.journal import fished_words
-from fishsim.wording.preview import revision_words
+from fishsim.wording.preview import data_words, status_words
 from fishsim.wording.regimes import BELOW
 from fishsim.words import amount, number, percent, quoted
 
@@ -31,12 +30,10 @@ def stock_heading(perception: Perception) -> str:
 
 
 def _zone(perception: Perception) -> tuple[str, str]:
-    now = perception.spawners[-1]
-    if (zone := zone_of(now, perception.levels)) is not None:
-        return f"{SIGNS[zone]} {BELOW[zone]}".replace("the collapse", "collapse"), "$error"
-    if now < perception.optimum.spawners[0] * 0.995:  # which would be shown as 100 %
-        return "▽ below BMSY", "$warning"
-    return ("✓ at or above BMSY" if perception.optimum.catch[0] else "✓ above the limit"), "$success"
+    said = status_words(perception)
+    if (zone := zone_of(perception.spawners[-1], perception.levels)) is not None:
+        return f"{SIGNS[zone]} {said}", "$error"
+    return (f"▽ {said}", "$warning") if perception.below_bmsy else (f"✓ {said}", "$success")
 
 
 def _alarms(perception: Perception) -> Content:
@@ -44,19 +41,6 @@ def _alarms(perception: Perception) -> Content:
     return lines(
         *(Content.styled(f"{SIGNS[z]} {quoted(names)} {BELOW[z]}", "bold $error") for z, names in zones)
     )
-
-
-def _data(perception: Perception) -> str:
-    """How the assessment has changed or, where the truth is shown, how far from it the advice is."""
-    play, model = perception.play, perception.om.model
-    if perception.hidden or play.finished:
-        return revision_words(perception.reassessment) if perception.reassessment else ""
-    view = latest_view(play)
-    seen, true = (weigh(stock, model.spawning)[-1] for stock in (view.seen.by_class, perception.stock))
-    if abs(seen - true) <= 0.03 * true:
-        return ""
-    what = "The estimate" if view.estimate else "The survey"
-    return f"{what} {'' if view.year == play.year else f'of {view.year} '}says {number(seen)}"
 
 
 def _share(part: float, whole: float) -> str:
@@ -90,7 +74,7 @@ class StockPanel(Words):
         }
         fished = fished_words(scenario, perception.optimum.target) if len(model.targets) > 1 else ""
         first = head, _alarms(perception)
-        data = Content.styled(_data(perception), MUTED)
+        data = Content.styled(data_words(perception), MUTED)
         if self.whole or self.app.size.height >= _ROOM_FOR_ALL:
             rows = [["", *levels], ["Level", *map(number, levels.values())]]
             rows.append(["Now at", *(_share(now, level) for level in levels.values())])

@@ -3,13 +3,13 @@
 from fishsim.play.forecast import HORIZON, Forecast
 from fishsim.play.game import Play
 from fishsim.play.options import Basis, CatchTable, Risk
-from fishsim.play.perception import Reassessment
+from fishsim.play.perception import Perception, Reassessment
 from fishsim.policies.base import Policy
 from fishsim.policies.schedule import Schedule
 from fishsim.scenario.schema import Scenario
 from fishsim.stability.regimes.regime import Regime
 from fishsim.stability.regimes.switches import DYING, RegimeHistory
-from fishsim.stability.zones import Low
+from fishsim.stability.zones import Low, zone_of
 from fishsim.wording.decisions import policy_name
 from fishsim.wording.regimes import joining, sentences, switch_risk
 from fishsim.words import number, percent, quoted
@@ -88,3 +88,24 @@ def revision_words(change: Reassessment) -> str:
         return ""
     year, was, now = change.revision
     return f"{year} is now put at {number(now)}, was {number(was)}"
+
+
+def status_words(perception: Perception) -> str:
+    """Short enough to stand beside the stock in a narrow panel."""
+    if (zone := zone_of(perception.spawners[-1], perception.levels)) is not None:
+        return "below collapse level" if zone is Low.COLLAPSE else "below the limit"
+    if perception.below_bmsy:
+        return "below BMSY"
+    return "at or above BMSY" if perception.optimum.catch[0] else "above the limit"
+
+
+def data_words(perception: Perception) -> str:
+    """How the assessment has changed or, where the truth is shown, how far from it the advice is."""
+    play = perception.play
+    if perception.hidden or play.finished:
+        return revision_words(perception.reassessment) if perception.reassessment else ""
+    told, true = Perception.of(play, hidden=True), perception.spawners[-1]
+    if abs(told.spawners[-1] - true) <= 0.03 * true:
+        return ""
+    when = "" if told.years[-1] == play.year else f" of {told.years[-1]}"
+    return f"The {'estimate' if told.estimated else 'survey'}{when} says {number(told.spawners[-1])}"
