@@ -19,6 +19,7 @@ from fishsim.operating.model import OperatingModel
 from fishsim.scenario.schema import Scenario
 
 _GOOD_YEARS = 3
+_UNLIKE = "biology-unlike-past"
 _REPLICATES = 200
 
 
@@ -38,6 +39,9 @@ def reference_points(
             draft, Settings.given(curves=[OWN], replicates=_REPLICATES, blim=blim, btrigger=btrigger)
         )
         found, warnings = points.values(), [] if fmsy or points.fp05 == 0 else points.warnings
+        if any(warning.code == _UNLIKE for warning in warnings):  # it names a flag of `refpoints`
+            warnings = [warning for warning in warnings if warning.code != _UNLIKE]
+            notes.append(caution("recent-biology-differs", ratio=points.spawning_ratio))
     if not btrigger:
         btrigger = rounded(found["btrigger"], 4)
         notes.append(caution("btrigger-assumed", btrigger=btrigger))
