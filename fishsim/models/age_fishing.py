@@ -65,11 +65,6 @@ class AgeHaul(Haul):
         own = self.effort * _own_scales(self.life, self.rates)
         return baranov.mortalities(own) if self.life.pope else own
 
-    @property
-    def caught_numbers(self) -> Array:
-        """The fish of each age and sex that were landed or died as discards."""
-        return (self._by_class * self._exposed)[: self.life.rows] / self.life.weight
-
 
 class Fishery:
     """The fleets of a model under one season's parameters."""

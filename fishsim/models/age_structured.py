@@ -10,6 +10,7 @@ from pydantic import model_validator
 from fishsim.caution import caution
 from fishsim.errors import FishsimError, choices
 from fishsim.models import age_fishing as fishing
+from fishsim.models.age_equations import equations
 from fishsim.models.age_keys import AT_AGE, SELECTIVITIES, AgeKeys
 from fishsim.models.baranov import plain, spawning_stock
 from fishsim.models.base import ALL, Parameters, Weights, share, total
@@ -195,18 +196,17 @@ class AgeStructured(AgeKeys):
 
     def grow(self, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:
         life, rates, out = self.life, self.rates(p), np.empty(left.shape)
-        older, escaped, carry = life.by_sex(out), life.by_sex(left), life.by_sex(rates["carry"])
-        np.multiply(escaped[:, :-1], carry[:, :-1], out=older[:, 1:])
-        older[:, -1] += escaped[:, -1] * carry[:, -1]
-        if life.lag:
-            parents = _spawning(opening, rates["spawn"], rates["f_before"], opening, left)
-        else:
-            # The coming season's F is not yet known, so this one's stands in for it before spawning.
-            older[:, 0] = 0
-            parents = _spawning(out, rates["spawn"], rates["f_before"], opening, left)
+        ages, carry = len(life.ages), rates["carry"]
+        np.multiply(left[:-1], carry[:-1], out=out[1:])
+        for first in range(0, life.rows, ages):
+            last = first + ages - 1
+            out[first] = 0
+            out[last] += left[last] * carry[last]
+        # With no lag, the coming season's F is not yet known, so this one's stands in for it before spawning.
+        parents = _spawning(opening if life.lag else out, rates["spawn"], rates["f_before"], opening, left)
         if life.lag > 1:
             out[life.rows], out[life.rows + 1 :], parents = parents, opening[life.rows : -1], opening[-1]
-        np.multiply(recruits(self.form, parents, p) * shock[0], life.recruit, out=older[:, 0])
+        np.multiply(recruits(self.form, parents, p) * shock[0], life.recruit, out=out[: life.rows : ages])
         return out
 
     # Fishing
@@ -280,32 +280,7 @@ class AgeStructured(AgeKeys):
         return found
 
     def equations(self) -> list[str]:
-        life, first, last = self.life, self.ages[0], self.ages[-1]
-        fbar = [self.ages[row % len(self.ages)] for row in life.fbar_rows]
-        late = life.own["f_before_spawning"].any() or life.own["m_before_spawning"].any()
-        output = "stock weight" if self.fecundity is None else "fecundity"
-        when = "× exp(−the F and M before spawning)" if late else "when the season opens"
-        of = {0: " of the same season", 1: ""}.get(self.lag, f" of {self.lag} seasons before")
-        kept = "catch weight × N" if self.discards_in_catch else "landings weight × N"
-        part = "F" if self.discards_in_catch else "F of landings"
-        fishery = [
-            f"N'[age + 1] = N[age] exp(−Z[age]); age {last} is a plus group",
-            "Z = m × m_scale + F of landings + F of discards, each F in proportion to its selectivity",
-            f"catch = Σ {kept} × ({part} / Z) × (1 − exp(−Z))",
-            f"N: numbers at age; a fraction u is a mean F of −ln(1 − u) at ages {fbar[0]}–{fbar[-1]}",
-        ]
-        if life.pope:
-            fishery = [
-                f"N'[age + 1] = N[age] exp(−M[age]) (1 − H[age]); age {last} is a plus group",
-                "M = m × m_scale; H, the share killed in mid-season, is in proportion to selectivity",
-                f"catch = Σ {kept} × exp(−M/2) × {part.replace('F', 'H')}",
-                f"N: numbers at age; a fraction u is the mean H at ages {fbar[0]}–{fbar[-1]}",
-            ]
-        return [
-            f"N'[{first}] = R(S{of}), with S = Σ maturity × {output} × N {when}",
-            self.curve_in_words(),
-            *fishery,
-        ]
+        return equations(self, self.life)
 
 
 def _for_lanes(rates: Rates, lanes: int) -> Parameters:

@@ -73,6 +73,7 @@ class LifeHistory:
             except ValueError as error:
                 raise ValueError(f"past: in one of the years to be resampled, {error}") from None
         self.usual = self.rates({}, np.ones(1))
+        self._last = 1.0, self.usual
 
     def columns(self, name: str, lists: list[Any]) -> Array:
         """Each number or list as a column. One sex's values serve both, but then only females spawn."""
@@ -162,11 +163,18 @@ class LifeHistory:
 
     def of(self, p: Parameters) -> Rates:
         """The rates that `p` holds, and the usual ones for the rest."""
-        rates = self.usual.copy()
-        for name in rates.keys() & p.keys():
-            each = p[name]
-            rates[name] = each if each.strides[-1] else each[..., :1].copy()
-        return rates
+        if "natural" not in p:
+            return self.usual
+        natural = p["natural"]
+        if "pattern" in p or not natural.size or (natural.strides[-1] and natural.shape[-1] > 1):
+            own = {name: p[name] for name in self.usual.keys() & p.keys()}
+            return self.usual | {
+                name: each if each.strides[-1] else each[..., :1].copy() for name, each in own.items()
+            }
+        # All lanes are alike, as they mostly are, and will be in the next call.
+        if (last := self._last)[0] != p["m_scale"][0]:
+            last = self._last = p["m_scale"][0], self.usual | self.biology({}, p["m_scale"][:1])
+        return last[1]
 
 
 def mean_of(values: Array, rows: list[int]) -> Array:

@@ -23,7 +23,9 @@ def test_each_fleet_fishes_at_its_own_f(discards_in_catch):
     mean = NUMBERS * -np.expm1(-z) / z
     trawl = mean @ (landed * BASE["landings_weight"] + discards_in_catch * dumped * [0.02, 0.2, 1, 1])
     assert haul.by_fleet[:, 0] == pytest.approx([trawl, mean @ (meal * [0.05, 0.3, 1, 1])], rel=1e-12)
-    assert haul.caught_numbers[:, 0] == pytest.approx(mean * (z - M), rel=1e-12)
+    assert model.numbers(model.killed(haul.opening, haul.taken, haul.p))[:, 0] == pytest.approx(
+        mean * (z - M), rel=1e-12
+    )
     assert [*haul.fleet_f[:, 0], model.rate(haul.fractions)[0]] == pytest.approx([0.6, 0.1, 0.6])
 
 
