@@ -34,7 +34,8 @@ def blocks(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[range]:
         # The first job's replicates are those whose regimes are classified.
         first = min(2 * size, *(classified_replicates(scenario, policy) for policy in refitting))
         return [range(*ends) for ends in pairwise([0, *range(first, count, size), count])]
-    largest = max(BLOCK // max(len(scenario.model.classes), 2), noise.BLOCK)
+    room = 2 * BLOCK if scenario.model.instantaneous else BLOCK  # its kernels work in chunks of their own
+    largest = max(room // max(len(scenario.model.classes), 2), noise.BLOCK)
     # An even number, so that two workers end together.
     jobs = 1 if count <= largest // 4 else 2 * math.ceil(count / largest / 2)
     streams = math.ceil(count / noise.BLOCK)
