@@ -113,9 +113,19 @@ def forecast_recruits(source: Assessment, history: History) -> tuple[float, bool
     """The recruits to assume, and whether they are simply the geometric mean of the history."""
     assert history.recruits
     if source.next_recruits:
-        return source.next_recruits, False, caution("forecast-recruits/own", recruits=source.next_recruits)
+        return (
+            source.next_recruits,
+            False,
+            caution("forecast-recruits/own", recruits=rounded(source.next_recruits, 4)),
+        )
     logs = np.log(history.recruits.values)
     ever, lately = float(np.exp(logs.mean())), float(np.exp(logs[-_LATELY:].mean()))
     if lately < 0.75 * ever:
-        return lately, False, caution("forecast-recruits/lately", recruits=lately, ever=ever, years=_LATELY)
-    return ever, True, caution("forecast-recruits", recruits=ever)
+        return (
+            lately,
+            False,
+            caution(
+                "forecast-recruits/lately", recruits=rounded(lately, 4), ever=rounded(ever, 4), years=_LATELY
+            ),
+        )
+    return ever, True, caution("forecast-recruits", recruits=rounded(ever, 4))
