@@ -120,7 +120,9 @@ class Trial:
             gaps = [found.f[row - 1 : row + 1] for row in above if found.f[row] > 1.06 * found.f[row - 1]]
             if not gaps:
                 break
-            found = found.joined(self.run([f for ends in gaps for f in np.linspace(*ends, 4)[1:3].tolist()]))
+            found = found.joined(
+                self.run([f for low, high in gaps for f in np.linspace(low, high, 4)[1:3].tolist()])
+            )
         return found
 
     def run(self, targets: Sequence[float]) -> LongTerm:
