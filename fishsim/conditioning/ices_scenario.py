@@ -14,7 +14,7 @@ from fishsim.scenario.loading import from_table, to_table
 from fishsim.scenario.schema import Scenario
 
 _DRAWS = 200
-_OF_CURVES = ("few-recruit-years", "recruits-never-level", "productivity-shift")
+_OF_CURVES = ("few-recruit-years", "recruits-never-level", "productivity-shift", "productivity-fell")
 _NAME = "ICES advice rule"
 
 

@@ -74,7 +74,8 @@ def _recruitment(panel: Axes, points: IcesPoints) -> None:
     low, high = np.percentile(recruits("", stocks, curves.draws), [5, 95], axis=1)
     panel.fill_between(stocks[:, 0], low, high, color=GREY, alpha=0.2, lw=0)
     for colour, (name, fit) in zip(COLOURS, curves.fits.items(), strict=False):
-        label = f"{CURVES[name][0].upper()}{CURVES[name][1:]} {percent(curves.shares[name])}"
+        share = percent(curves.shares[name]) if len(curves.fits) > 1 else "curve"
+        label = f"{CURVES[name][0].upper()}{CURVES[name][1:]} {share}"
         panel.plot(stocks, recruits("", stocks, fit), color=colour, label=label)
     recent = pairs.years >= (-np.inf if curves.shift is None else curves.shift)
     panel.plot(pairs.spawners[recent], pairs.recruits[recent], "o", color=INK, ms=2.5)
