@@ -65,8 +65,14 @@ def knowledge(play: Play) -> str:
             else "",
         )
     if play.central:
+        since = play.scenario.opening_year
+        carried = (
+            f" of {since}, carried on with the luck of the years since,"
+            if since < play.scenario.start_year
+            else ""
+        )
         return (
-            "You play the central estimate of this stock as if it were true, and so do the previews. "
+            f"You play the central estimate{carried} as if it were true, and so do the previews. "
             "Tab 4 and the replay at the end cover its uncertainty; --realistic plays a hidden draw."
         )
     if drawn:
