@@ -13,7 +13,8 @@ from fishsim.conditioning.catch_at_age_data import AgeTables
 from simulated_stocks import aged_stock
 
 from fishsim.assessment.catch_at_age import ErrorSpace, estimate_errors
-from fishsim.data.assessments import Given, read_catch_at_age
+from fishsim.data.assessments import Given, read_assessment, read_catch_at_age
+from fishsim.data.assessments.totals import caught_numbers
 
 
 def fitted(data, constant_selectivity=False):
@@ -71,10 +72,22 @@ def cod(folder):
 
 
 def herring(folder):
-    tables = AgeTables(read_catch_at_age(folder / "herring-celtic-sea-2017", Given(fbar=(2, 5))))
-    asap = pd.read_csv(folder / "herring-celtic-sea-2017/SummaryTableASAP.csv", index_col="year")
-    for label, constant in ("changing", False), ("constant", True):
-        found = fitted(tables.data, constant)
+    path = folder / "herring-celtic-sea-2017"
+    asap, theirs = (
+        pd.read_csv(path / "SummaryTableASAP.csv", index_col="year"),
+        read_assessment(path, Given()),
+    )
+    misses = pd.DataFrame(
+        theirs.fleets[0].catch_numbers / caught_numbers(theirs)[0], theirs.years, theirs.ages
+    )
+    misses = np.exp(np.log(misses.loc[2003:2012]).mean())
+    print("Herring, catch at age / ASAP's in 2003-2012:", misses.round(2).to_dict())
+    for constant, oldest in (False, 9), (True, 9), (True, 6):
+        tables = AgeTables(read_catch_at_age(path, Given(fbar=(2, 5), plus_group=oldest)))
+        label, found = (
+            f"to age {oldest}+, {'constant' if constant else 'changing'}",
+            fitted(tables.data, constant),
+        )
         ssb, spread = found.spawners(tables.spawning_output, 0.5, 0.5)  # as in ASAP's table
         ratio, fbar = ssb[:-1] / asap["ssb"], found.mean_f(tables.fbar_columns)[0][:-1] / asap["fbar"]
         print(

@@ -29,6 +29,7 @@ _PEELS = 5
 _VAGUE = 10  # the factor between the ends of an interval that cannot guide a quota
 _STALE = 3  # years without a survey, after which the last estimates rest on the catches alone
 _MANY_ZEROS = 0.05
+_ODD = 4  # the factor between the oldest age's F and Fbar that no gear is likely to give
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,7 @@ def fit_ages(sources: Sources, seed: int, reading: Mapping[str, Any]) -> CatchAt
     courses = Courses.of(found, tables)
     back, doubts = _retrospective(found, tables, courses.ssb), _doubts(tables, courses)
     warnings: list[str] = [*doubts, *_data_warnings(tables), *source.warnings, *tables.warnings]
+    warnings += _selectivity_warnings(found, tables)
     warnings += [] if settled else [caution("errors-unsettled")]
     warnings += diagnostics.retrospective_warnings(back.mohns_rho) if back else []
 
@@ -157,6 +159,15 @@ def _doubts(tables: AgeTables, courses: Courses) -> list[Caution]:
     if ssb.high[-1] > _VAGUE * ssb.low[-1]:
         return [caution("not-identifiable/vague-ssb", year=ssb.years[-1], low=ssb.low[-1], high=ssb.high[-1])]
     return []
+
+
+def _selectivity_warnings(found: AgeFit, tables: AgeTables) -> list[Caution]:
+    fishing = found.fishing[-2]
+    oldest, mean = float(fishing[-1]), float(fishing[tables.fbar_columns].mean())
+    if not oldest or mean / _ODD <= oldest <= mean * _ODD:
+        return []
+    about = {"age": tables.source.ages[-1], "year": tables.source.last_year, "f": oldest, "fbar": mean}
+    return [caution("odd-selectivity/steep" if oldest > mean else "odd-selectivity/dome", **about)]
 
 
 def _data_warnings(tables: AgeTables) -> list[Caution]:
