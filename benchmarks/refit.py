@@ -11,7 +11,8 @@ from simulated_stocks import aged_stock, plain_production_cost, production_stock
 
 from fishsim.assessment.age_likelihood import AgeLikelihood
 from fishsim.assessment.catch_at_age import ErrorSpace, estimate_errors, fit_catch_at_age
-from fishsim.assessment.production import Priors, add_priors, fit_production, prior_table
+from fishsim.assessment.priors import Priors
+from fishsim.assessment.production import add_priors, fit_production, prior_table
 from fishsim.assessment.production_filter import SHAPE, run_filter
 
 YEARS, LANES, BY_SCIPY = 60, 2000, 40

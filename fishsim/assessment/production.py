@@ -5,13 +5,13 @@ near it, and BFGS updates of the information finish. Each lane is fitted alone, 
 """
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fishsim.assessment.banded import add_outer, backward, dot, factor, forward
+from fishsim.assessment.priors import SIGMA, Priors, usual_capacity, usual_r
 from fishsim.assessment.production_filter import (
     CARRIED,
     INDICES,
@@ -26,9 +26,6 @@ from fishsim.assessment.production_filter import (
 from fishsim.models.kernel import kernel
 from fishsim.spec import Array
 
-Prior = tuple[float, float]
-"""A median, and the standard deviation of the logarithm. With 0 for that, the quantity is fixed."""
-
 TOLERANCE = 3e-5
 """A fit has converged when the next step would be shorter than this many standard errors."""
 
@@ -37,29 +34,6 @@ _NEAR = 1.0  # standard errors from the mode within which BFGS takes over
 _LONGEST = 1.0  # step in any coordinate
 _STEEPEST = math.log(0.7)  # an FMSY = r / (1 + p) above this is penalised, since it cannot exceed 1
 _FIXED = 1e30  # the precision of a prior without spread
-
-
-@dataclass(frozen=True)
-class Priors:
-    """Weak by default: enough to determine a fit where the data do not."""
-
-    shape: Prior = (1.0, 0.0)
-    """Of p, with the spread of ln(1 + p). Schaefer's is 1 and Fox's 0."""
-    r: Prior | None = None
-    """By default that which puts FMSY near 0.15."""
-    capacity: Prior | None = None
-    """By default 8 times the lane's largest catch."""
-    opening: Prior = (0.7, 0.7)
-    """Of the first year's biomass, as a share of K."""
-    process: Prior = (0.12, 0.5)
-    autocorrelation: Prior = (0.6, 0.35)
-    """With the spread of the value itself."""
-    sigma: Mapping[int, Prior] = field(default_factory=dict)
-    """Of an index's observation error, by its number; by default (0.15, 1)."""
-    catchability: Mapping[int, Prior] = field(default_factory=dict)
-    """Of an index's q, by its number; by default next to flat."""
-    depletion: tuple[int, Prior] | None = None
-    """A year's row, and what is believed of the biomass that opens it, as a share of K."""
 
 
 @dataclass(frozen=True)
@@ -196,8 +170,8 @@ def prior_table(priors: Priors, catch: Array, logs: Array) -> Array:
     shape, shape_spread = priors.shape
     put(SHAPE, math.log(1 + shape), shape_spread)
     for place, (median, spread) in (
-        (R, priors.r or (0.15 * (1 + shape), 0.8)),
-        (K, priors.capacity or (8 * np.maximum(catch.max(axis=1, initial=0.0), 1e-30), 1.0)),
+        (R, priors.r or usual_r(shape)),
+        (K, priors.capacity or usual_capacity(catch.max(axis=1, initial=1e-30))),
         (PROCESS, priors.process),
     ):
         put(place, np.log(median), spread)
@@ -214,7 +188,7 @@ def prior_table(priors: Priors, catch: Array, logs: Array) -> Array:
         else:  # the stock was never far above K
             highest = np.fmax.reduce(logs[:, :, index], axis=1, initial=-np.inf)
             put(level, np.where(np.isfinite(highest), highest, 0.0), 10.0)
-        median, spread = priors.sigma.get(index, (0.15, 1.0))
+        median, spread = priors.sigma.get(index, SIGMA)
         put(level + 1, math.log(median), spread)
     return table
 

@@ -54,6 +54,10 @@ class Data:
             for s in named
         ]
         self.paths = [source for source in self.sources if isinstance(source, Path)]
+        for folder in filter(Path.is_dir, self.paths):
+            raise FishsimError(
+                f"{folder}: this is a folder. Name a file or, for data by age, give --model {AT_AGE}."
+            )
         files = ", ".join(path.name for path in self.paths) or "DataFrame"
         stock = ", ".join(self.options.stock)
         self.label = printable(f"{files} ({stock})" if stock else files)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fishsim.assessment import priors
 from fishsim.conditioning.choices import FitOptions, printable
 from fishsim.conditioning.least_squares import LEAST_SIGMA
 from fishsim.conditioning.unknowns import Space, Unknown, Values
@@ -14,7 +15,7 @@ from fishsim.models.growth import no_shock
 from fishsim.models.surplus_production import SurplusProduction
 from fishsim.spec import Array
 
-OPENING = Unknown("B0/K", "first year's biomass as a share of K", 1e-8, 10, prior=(0.7, 0.7))
+OPENING = Unknown("B0/K", "first year's biomass as a share of K", 1e-8, 10, prior=priors.OPENING)
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Index:
     @property
     def noise(self) -> Unknown:
         meaning = f"observation error of {self.name}" + (", beyond that given" if self.errors.any() else "")
-        return Unknown(f"sigma{self.suffix}", meaning, LEAST_SIGMA, 3, prior=(0.15, 1.0))
+        return Unknown(f"sigma{self.suffix}", meaning, LEAST_SIGMA, 3, prior=priors.SIGMA)
 
 
 @dataclass(frozen=True)
@@ -115,12 +116,14 @@ class Problem:
         largest = float(self.catch.max())
         free_shape = self.model.p is not None
         shape = self.options.fix.get("p", 0.5) if free_shape else float(self.model.lanes(1)["p"][0])
-        # Every form gets the same prior on FMSY = r / (1 + p), which cannot exceed 1.
+        # FMSY = r / (1 + p) cannot exceed 1.
         steepest = 2.0 if free_shape and "p" not in self.options.fix else min(2.0, 1 + shape)
         return [
-            Unknown("r", "intrinsic rate of growth", 0.001, steepest, prior=(0.15 * abs(1 + shape), 0.8)),
-            Unknown("K", "carrying capacity", 0.2 * largest, 1e6 * largest, prior=(8 * largest, 1.0)),
-            *[Unknown("p", "shape of the curve", -0.8, 9, prior=(0.5, 0.6), origin=-1.0)] * free_shape,
+            Unknown("r", "intrinsic rate of growth", 0.001, steepest, prior=priors.usual_r(shape)),
+            Unknown(
+                "K", "carrying capacity", 0.2 * largest, 1e6 * largest, prior=priors.usual_capacity(largest)
+            ),
+            *[Unknown("p", "shape of the curve", -0.8, 9, prior=priors.SHAPE, origin=-1.0)] * free_shape,
         ]
 
     def lanes(self, values: Values) -> Parameters:

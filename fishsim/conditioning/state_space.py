@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 from scipy.special import log_ndtr
 
+from fishsim.assessment.priors import AUTOCORRELATION, PROCESS
 from fishsim.conditioning import sampling
 from fishsim.conditioning.choices import FitOptions
 from fishsim.conditioning.production import OPENING, Course, Index, Problem, Solution, too_steep
@@ -24,9 +25,14 @@ from fishsim.models.base import Parameters
 from fishsim.spec import Array
 
 NOISE = (
-    Unknown("process", "process error of biomass", 0.005, 1.5, prior=(0.12, 0.5)),
+    Unknown("process", "process error of biomass", 0.005, 1.5, prior=PROCESS),
     Unknown(
-        "autocorrelation", "of process error from year to year", -0.5, 0.95, prior=(0.6, 0.35), origin=None
+        "autocorrelation",
+        "of process error from year to year",
+        -0.5,
+        0.95,
+        prior=AUTOCORRELATION,
+        origin=None,
     ),
 )
 DEPLETION = Unknown("B/K", "present biomass as a share of K", 1e-4, 10)

@@ -4,7 +4,8 @@ import pytest
 from scipy.optimize import minimize
 
 from benchmarks.simulated_stocks import plain_production_cost, production_stocks
-from fishsim.assessment.production import Priors, add_priors, fit_production, prior_table
+from fishsim.assessment.priors import Priors
+from fishsim.assessment.production import add_priors, fit_production, prior_table
 from fishsim.assessment.production_filter import run_filter
 from tests.shared_data import shared
 

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from fishsim.assessment.production import Prior, Priors, ProductionFit, fit_production
+from fishsim.assessment.priors import SHAPE, Prior, Priors
+from fishsim.assessment.production import ProductionFit, fit_production
 from fishsim.errors import FishsimError, choices
 from fishsim.management.estimators.refit import ROUGHLY, Refit, as_believed, last_surveyed, measured, mended
 from fishsim.models.base import Model, total, weigh
@@ -16,7 +17,7 @@ from fishsim.policies.estimator import Beliefs, Estimate
 from fishsim.policies.index import Index
 from fishsim.spec import Array
 
-_SHAPES = {"schaefer": (1.0, 0.0), "fox": (0.0, 0.0), "pella-tomlinson": (0.5, 0.6)}
+_SHAPES = {"schaefer": (1.0, 0.0), "fox": (0.0, 0.0), "pella-tomlinson": SHAPE}
 _FIELDS = {"r": "r", "K": "capacity", "p": "shape", "B0/K": "opening"}
 _FIELDS |= {"process": "process", "autocorrelation": "autocorrelation"}
 _RANGES = {"p": (-0.9, 20.0), "autocorrelation": (-0.95, 0.95)}

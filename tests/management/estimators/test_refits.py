@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fishsim.assessment.production import Priors, fit_production
+from fishsim.assessment.priors import Priors
+from fishsim.assessment.production import fit_production
 from fishsim.errors import FishsimError
 from fishsim.management.estimators import production
 from fishsim.operating.model import OperatingModel
