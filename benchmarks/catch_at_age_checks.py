@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from fishsim.conditioning.catch_at_age_data import AgeTables
 from simulated_stocks import aged_stock
 
 from fishsim.assessment.catch_at_age import ErrorSpace, estimate_errors
+from fishsim.conditioning.catch_at_age_data import AgeTables
 from fishsim.data.assessments import Given, read_assessment, read_catch_at_age
 from fishsim.data.assessments.totals import caught_numbers
 

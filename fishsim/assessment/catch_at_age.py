@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -43,23 +43,21 @@ class AgeFit:
         return np.exp(self.point[self.model.at.f]) * self.model.data.fished
 
     @cached_property
-    def _information(self) -> Bordered:
+    def _information(self) -> Bordered | None:
         self.model.evaluate(self.point)
-        matrix = self.model.information()
-        assert matrix is not None, "a fit that has converged has been factored"
-        return matrix
+        return self.model.information()
 
     def spread(self, on_n: Array | float, on_f: Array | float, rows: Sequence[int] = ()) -> Array:
         """Each year's standard error of a quantity with these derivatives by that year's ln N and ln F.
 
-        Only for some years, if their `rows` are given.
+        Only for some years, if their `rows` are given. NaN if the information is singular.
         """
         at, spreads = self.model.at, []
         on_n, on_f = np.broadcast_to(on_n, at.n.shape), np.broadcast_to(on_f, at.f.shape)
         for year in rows or range(len(at.n)):
             gradient = np.zeros(at.size)
             gradient[at.n[year]], gradient[at.f[year]] = on_n[year], on_f[year]
-            white = self._information.whiten(gradient)
+            white = gradient * np.nan if self._information is None else self._information.whiten(gradient)
             spreads.append(math.sqrt(dot(white, white)))
         return np.array(spreads)
 
@@ -82,6 +80,7 @@ class AgeFit:
 
     def draws(self, count: int, rng: np.random.Generator) -> list["AgeFit"]:
         """From the normal approximation to the estimate's uncertainty, in opposite pairs."""
+        assert self._information is not None, "`estimate_errors` gives only fits that have been factored"
         steps = [
             self._information.colour(rng.standard_normal(len(self.point))) for _ in range(-(-count // 2))
         ]
@@ -170,5 +169,6 @@ def estimate_errors(space: ErrorSpace, start: Array | None = None) -> tuple[Arra
         bounds=[(-4, 4)] * space.size,
         options={"ftol": 1e-3, "maxiter": 100},
     )
-    found = cost_at(search.x)[1]
+    cost, found = cost_at(search.x)
+    found = found if math.isfinite(cost) else replace(found, cost=math.nan)
     return search.x, found, bool(search.success) and found.converged

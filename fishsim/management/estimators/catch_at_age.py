@@ -1,13 +1,13 @@
 """The statistical catch-at-age model, refitted to each lane's own data."""
 
 import pickle
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from fishsim.assessment.age_data import Errors
+from fishsim.assessment.age_data import AgeData, Errors
 from fishsim.assessment.catch_at_age import ErrorSpace, estimate_errors, fit_catch_at_age
 from fishsim.errors import FishsimError
 from fishsim.management.estimators.age_series import AgeSeries
@@ -62,24 +62,22 @@ class CatchAtAge(Refit):
             course.append(spawners.sum(axis=1))
             error.append(found.spread(spawners / course[-1][-1], 0.0, [-1])[0] if found.converged else np.nan)
 
-        failed, ssb = np.isnan(error), np.array(course).T.copy()
+        failed, ssb = ~np.isfinite(error), np.array(course).T.copy()
         parents = {f"ssb_{back}": ssb[max(len(ssb) - 1 - back, 0)] for back in range(1, series.model.lag)}
         stock = series.model.opening({"numbers": np.array(numbers).T} | parents)
-        state = {self.kind: np.array(points).T}
+        state = {self.kind: np.where(failed, np.nan, np.array(points).T)}
         return mended(Estimate(series.years[-1], stock, {}, np.array(error), failed, ssb, state), last, data)
 
     def _errors(self, data: Data, beliefs: Beliefs, series: AgeSeries) -> Errors:
         """Estimated once from the real data and then kept, as an agency does between benchmarks."""
         constant = self.selectivity == "constant"
         if series.real:
-            real = AgeSeries(replace(data, year=beliefs.start_year, lanes=1, simulated=()), beliefs)
-            errors = _estimated_errors(pickle.dumps(real.lane(0)), constant)
+            real = AgeSeries(replace(data, year=beliefs.start_year, lanes=1, simulated=()), beliefs).lane(0)
+            errors = _estimated_errors(_Real(real, pickle.dumps(real)), constant)
         else:
-            life = series.model.life
-            caught = (
-                series.model.numbers(series.model.typical_stock(beliefs.parameters(1)))
-                * life.usual["pattern"][: life.rows]
-            )
+            model, life = series.model, series.model.life
+            usual = model.numbers(model.typical_stock(beliefs.parameters(1)))
+            caught = usual * life.usual["pattern"][: life.rows]  # says which age is the first recruited
             space = ErrorSpace(replace(series.lane(0), catch=caught.T), constant)
             errors = space.errors(np.zeros(space.size))
 
@@ -100,7 +98,14 @@ class CatchAtAge(Refit):
         )
 
 
+@dataclass(frozen=True)
+class _Real:
+    """Real data, which are equal if their bytes are."""
+
+    data: AgeData = field(compare=False)
+    identity: bytes
+
+
 @lru_cache(maxsize=8)
-def _estimated_errors(data: bytes, constant_selectivity: bool) -> Errors:
-    """The data are pickled here only to be hashable."""
-    return estimate_errors(ErrorSpace(pickle.loads(data), constant_selectivity))[1].model.errors
+def _estimated_errors(real: _Real, constant_selectivity: bool) -> Errors:
+    return estimate_errors(ErrorSpace(real.data, constant_selectivity))[1].model.errors

@@ -58,10 +58,8 @@ class Production(Refit):
         if not len(catch):
             return as_believed(data, beliefs)
 
-        priors, last = (
-            self._priors(data, beliefs, real, beliefs.start_year - first),
-            last or as_believed(data, beliefs),
-        )
+        priors = self._priors(data, beliefs, real, beliefs.start_year - first)
+        last = last or as_believed(data, beliefs)
         timing = np.array([index.timing for index in data.indices])
         found = fit_production(catch, indices, timing, priors, last.state.get(self.kind))
         with np.errstate(all="ignore"):

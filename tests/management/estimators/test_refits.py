@@ -1,12 +1,14 @@
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
 
+from fishsim.assessment.catch_at_age import fit_catch_at_age
 from fishsim.assessment.priors import Priors
 from fishsim.assessment.production import fit_production
 from fishsim.errors import FishsimError
-from fishsim.management.estimators import production
+from fishsim.management.estimators import catch_at_age, production
 from fishsim.operating.model import OperatingModel
 from fishsim.scenario.loading import changed, load
 from fishsim.simulation.season import observe, seasons, step
@@ -99,6 +101,20 @@ def test_catch_at_age_finds_a_stock_that_is_observed_well_even_through_a_closure
     truth = next(season for season in found if season.year == estimate.year)
     assert estimate.course[-1] == pytest.approx(truth.spawners, rel=0.1)
     assert model.numbers(estimate.stock)[2:] == pytest.approx(model.numbers(truth.opening)[2:], rel=0.2)
+
+
+def test_a_lane_whose_catch_at_age_fit_fails_keeps_its_last_quota(monkeypatch):
+    calls = count()
+
+    def failing(*given):
+        found = fit_catch_at_age(*given)
+        return replace(found, cost=np.nan) if next(calls) == 13 else found
+
+    monkeypatch.setattr(catch_at_age, "fit_catch_at_age", failing)
+    found = run(aged("catch-at-age"))
+    (number,) = [n for n, season in enumerate(found[1:], 1) if season.view.failed.any()]
+    assert found[number].view.failed.tolist() == [False, True, False, False]
+    assert found[number].quota[1] == found[number - 1].quota[1] != found[number + 1].quota[1]
 
 
 def test_priors_can_hold_a_parameter():
