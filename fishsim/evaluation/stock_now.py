@@ -5,9 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from fishsim.evaluation.catch_options import Option
+from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.fans import outlook_om
 from fishsim.evaluation.first_season import FirstSeason
+from fishsim.evaluation.performance import simulated
 from fishsim.evaluation.results import PolicyResult
 from fishsim.models.fishing import Quota
 from fishsim.operating.levels import Levels
@@ -35,14 +36,17 @@ class StockNow:
     below_limit: float | None
     """The share of replicates; None where the limit is judged on a mean of several seasons."""
     drawn: bool
-    """Whether replicates differ in their parameters."""
+    """Whether replicates differ in their parameters or opening stock."""
     relative: bool
     """Whether the stock's size is so uncertain that only its ratio to BMSY can be set against one limit."""
 
     @classmethod
-    def of(cls, scenario: Scenario, result: PolicyResult, forecast: Option | None) -> Self:
-        """`forecast` is that of the advised catch, since fishing before spawning changes the stock."""
+    def of(cls, scenario: Scenario, result: PolicyResult, advice: CatchAdvice | None) -> Self:
+        """Under any `advice` and else under the policy, since fishing before spawning changes the stock."""
         first, om, risk, outlook = FirstSeason(scenario), outlook_om(scenario), scenario.risk, result.outlook
+        forecast, below = advice.options[0] if advice and advice.options else None, result.risk.below_limit
+        if advice and advice.course and risk.limit_window == 1:
+            below = simulated(scenario.model_copy(update={"years": 1}), [advice.course]).risk(0).below_limit
         target = (forecast and forecast.target) or outlook.target
         stock = forecast.ssb if forecast else None
         if stock is None:
@@ -62,8 +66,8 @@ class StockNow:
             msy=float(best.catch[0]),
             fmsy=float(scenario.model.rate(first.fmsy(target))[0]),
             trigger=first.own_rule.trigger if first.own_rule else None,
-            below_limit=result.risk.below_limit[0] if risk.limit_window == 1 else None,
-            drawn=bool(om.values),
+            below_limit=below[0] if risk.limit_window == 1 else None,
+            drawn=bool(om.values or scenario.uncertainty.draws),
             relative=bool(high > _UNCERTAIN * low and best.catch[0] and outlook.stock_ratio)
             and not in_tonnes,
         )

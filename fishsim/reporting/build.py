@@ -138,10 +138,11 @@ class _Report:
         document.depth -= 1
 
     def _sections(self, document: Document, subject: Subject) -> None:
+        front_page.assumed(document, subject.scenario)
         if self.play:
             record(document, subject, self.play)
-        front_page.assumed(document, subject.scenario)
-        front_page.catch_options(document, subject.advice)
+        else:
+            front_page.catch_options(document, subject.advice)
         policies.policies_compared(
             document, subject, (subject.result if self.play else subject.advice).warnings
         )

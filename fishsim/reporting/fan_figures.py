@@ -33,12 +33,12 @@ def draw_fan(
     panel.plot(years, middle, color=colour, marker="o" if len(years) < 3 else "")
 
 
-def fit_to_lines(panels: list[Axes]) -> None:
-    """A wide band or one wild run must not press the medians, history and reference lines onto the axis."""
+def fit_to_lines(panels: list[Axes], past: float = 0.0) -> None:
+    """A wide band or one wild run must not press the medians onto the axis, which also holds `past`."""
     lines = [line for panel in panels for line in panel.lines if line.get_gid() != MAY_BE_CUT]
     highest = max((np.max(line.get_ydata()) for line in lines), default=0)
-    if 0 < 2.5 * highest < panels[0].get_ylim()[1]:
-        panels[0].set_ylim(top=2.5 * highest)
+    if top := max(min(panels[0].get_ylim()[1], 2.5 * highest), 1.1 * highest, 1.1 * past):
+        panels[0].set_ylim(top=top)
 
 
 def stock_levels(now: StockNow, relative: bool = False) -> dict[str, float]:

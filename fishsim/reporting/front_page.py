@@ -21,7 +21,7 @@ from fishsim.wording.report import sections, story
 from fishsim.wording.verdict import overall_verdict
 from fishsim.words import quoted
 
-_ABREAST = 8  # columns of figures that fit across the page
+_ABREAST = 5  # fleets that fit across the page
 
 
 def _answer(document: Document, advice: CatchAdvice) -> None:
@@ -30,8 +30,8 @@ def _answer(document: Document, advice: CatchAdvice) -> None:
     document.add("advice", rest, lead=words.headline(advice))
 
 
-def _situation(document: Document, subject: Subject) -> None:
-    document.add("text", story.status(subject.now), lead=story.WHERE)
+def _situation(document: Document, subject: Subject, lead: str = story.WHERE) -> None:
+    document.add("text", story.status(subject.now), lead)
     if other := subject.alternative:
         said = story.contrast(subject.scenario, other.kind, other.metrics, subject.metrics)
         document.add("text", said, lead=story.contrast_lead(other.kind))
@@ -77,11 +77,12 @@ def by_index(document: Document, advice: CatchAdvice) -> None:
 
 def played(document: Document, subject: Subject, play: Play, replay: Replay) -> None:
     record = records(play)[0]
-    headline, evidence = luck_words(replay, record)
+    so_far = sections.unfinished(subject.scenario, subject.metrics)
+    headline, evidence = luck_words(replay, record) if play.finished else so_far
     document.heading(sections.PLAYED)
     document.add("advice", sentences(outcome(record, play.scenario), evidence), lead=headline)
     document.add("note", replay_notes(replay))
-    _situation(document, subject)
+    _situation(document, subject, story.BEGAN)
     _picture(document, subject, "your decisions")
     document.warn(subject.result.warnings)
 
@@ -109,9 +110,9 @@ def assumed(document: Document, scenario: Scenario, simulated: bool = True) -> N
     lines += story.assumed(scenario) if simulated else []
     if lines:
         document.heading("What was assumed")
-        for paragraph in scenario.description.split("\n\n"):
-            document.add("text", paragraph.strip())
-        document.add("list", items=lines)
+        about, *more = (paragraph.strip() for paragraph in scenario.description.split("\n\n"))
+        document.add("text", about)
+        document.add("list", items=[*filter(None, more), *lines])
 
 
 def catch_options(document: Document, advice: CatchAdvice) -> None:

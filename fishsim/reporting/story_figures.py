@@ -46,7 +46,7 @@ def _stock(subject: Subject) -> _Quantity:
     if not now.relative:
         title = titled(subject.stock_title, subject.units)
         return _Quantity(title, lambda each: each.spawners, past, stock_levels(now))
-    past = getattr(fit, "relative_stock", None) or _divided(past, now.bmsy)
+    past = (fit and fit.relative_stock) or _divided(past, now.bmsy)
     levels = stock_levels(now, relative=True)
     return _Quantity(f"{subject.stock_title} / BMSY", lambda each: each.stock_ratio, past, levels)
 
@@ -82,10 +82,12 @@ def _quantities(subject: Subject, outlooks: Sequence[Outlook]) -> list[_Quantity
     found = [_stock(subject), catch]
     if len({each.target for each in outlooks}) == 1:  # pressures on two classes do not share an axis
         found.append(_pressure(subject))
-    if model.groups:
+    if groups := [name for name, measure in model.groups.items() if measure != model.spawning]:
         metrics = [subject.metrics, *([subject.alternative.metrics] if subject.alternative else [])]
-        name = max(model.groups, key=lambda group: max(m.collapse_risk_by_group[group] for m in metrics))
-        found.append(_Quantity(titled(wrapped(name, 24, 1), units), lambda o: o.groups[name], None, {}))
+        name = max(groups, key=lambda group: max(m.collapse_risk_by_group[group] for m in metrics))
+        found.append(
+            _Quantity(titled(wrapped(f"Group: {name}", 26, 1), units), lambda o: o.groups[name], None, {})
+        )
     elif model.instantaneous or history.recruits:
         each = float(model.recruits(np.ones((len(model.classes), 1)))[0])
         title = "Recruits (numbers)" if model.instantaneous else titled("Recruits", units)
@@ -102,7 +104,9 @@ def _draw(
         if past.low is not None and past.high is not None:
             panel.fill_between(past.years, past.low, past.high, color=GREY, alpha=0.25, linewidth=0)
         dots = "." if len(past.years) < 15 else ""
-        entries["history"] = panel.plot(past.years, past.values, color=INK, marker=dots, linewidth=1)[0]
+        (entries["history"],) = panel.plot(
+            past.years, past.values, color=INK, marker=dots, lw=1, gid=MAY_BE_CUT
+        )
     for outlook, colour in reversed(list(zip(outlooks, (ADVISED, OTHER), strict=False))):
         if fan := quantity.fan(outlook):
             draw_fan(panel, years, fan, colour, scale=quantity.scale)
@@ -112,7 +116,7 @@ def _draw(
     panel.set_title(quantity.title)
     style.years_across(panel, [*(past.years if past else []), *years], ticks)
     style.amounts_up(panel)
-    fit_to_lines([panel])
+    fit_to_lines([panel], max(past.values) if past else 0.0)
     return entries
 
 
@@ -166,6 +170,7 @@ def index_panels(scenario: Scenario, indices: dict[str, dict[int, float]], advis
     assert past is not None
     entries["past catch"] = caught.bar(past.years, past.values, color="#aaaaaa")
     entries["advised catch"] = caught.bar([scenario.start_year], [advised], color=ADVISED)
+    caught.plot(scenario.start_year, advised, "o", color=ADVISED, markersize=4, clip_on=False, zorder=4)
     for panel, title in (seen, "Index"), (caught, titled("Catch", scenario.units)):
         panel.set_title(title)
         style.years_across(

@@ -110,8 +110,7 @@ class Subject:
 
     @cached_property
     def now(self) -> StockNow:
-        options = self.advice.options if self.deep else []
-        return StockNow.of(self.scenario, self.focus, options[0] if options else None)
+        return StockNow.of(self.scenario, self.focus, self.advice if self.deep else None)
 
     def unit(self, title: str) -> str:
         title = title.replace("pawning stock", "pawning\nstock")

@@ -14,7 +14,9 @@ from fishsim.evaluation.compare import compare
 from fishsim.evaluation.robustness import compare_with_doubts
 from fishsim.reporting.build import assemble, write_report
 from fishsim.reporting.dots import label_places
+from fishsim.reporting.story_figures import ADVISED
 from fishsim.scenario.loading import from_table, load
+from fishsim.simulation.trajectories import simulate
 from fishsim.wording.verdict import overall_verdict
 from fishsim.words import number, percent
 from tests.build import cli, fraction, quota, scenario
@@ -89,6 +91,7 @@ def test_saved_results_of_several_scenarios_and_a_saved_play():
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
     assert cli("report", FORMATS / "play-1.json", "--out", "b.pdf").exit_code == 0
     assert "From2027to2029thedecisionscaught" in "".join(pages("b.pdf"))
+    assert "Theplayisnotover" in pages("b.pdf")[0]
     refused = cli("report", FORMATS / "results-1.json", "--years", 3)
     assert (refused.exit_code, "as it is" in refused.stderr) == (2, True)
 
@@ -174,9 +177,12 @@ def test_the_doubts_are_those_of_compare_and_saved_ones_are_not_tried_again(monk
 def test_page_one_gives_the_advice_of_advise(name, advised):
     flags = Path(__file__).parents[1] / "cases" / f"{name}.toml", "--replicates", 100
     shown = json.loads(cli("advise", *flags, "--json").stdout)
-    assert cli("report", *flags, "--out", "a.pdf").exit_code == 0
-    assert squeezed(advised) in pages("a.pdf")[0]
-    assert all(squeezed(said) in pages("a.pdf")[0] for said in shown["advice"].split(". ")[1:])
+    document = write_report(compare([load(flags[0], {"replicates": 100})]), Path("a.png"))
+    page = " ".join(f"{block['lead']} {block['text']}" for block in document.blocks)
+    assert advised in page
+    assert all(said in page for said in shown["advice"].split(". ")[1:])
+    drawn = [line for line in document.figures["summary"].axes[1].lines if line.get_color() == ADVISED]
+    assert [line.get_ydata()[0] for line in drawn] == [pytest.approx(shown["catch"], rel=0.02)]
 
 
 def test_a_fit_that_the_data_do_not_determine_gets_no_advice():
@@ -191,3 +197,16 @@ def test_a_fit_that_the_data_do_not_determine_gets_no_advice():
 def test_twenty_labels_of_one_dot_keep_apart():
     places = label_places(np.full((20, 2), 0.9))
     assert pdist(np.vstack([places, [0.9, 0.9]]), "chebyshev").min() > 0.049
+
+
+def test_an_age_structured_stock_is_drawn_in_f_and_numbers():
+    made = load("flatfish-ages", {"replicates": 1, "years": 8, "uncertainty.implementation": 0})
+    comparison = compare([made], [made.policy[0].label])
+    document = write_report(comparison, Path("a.png"), follow=made.policy[0].label)
+    *_, f, recruits = (
+        next(line.get_ydata()[0] for line in panel.lines if line.get_color() == ADVISED)
+        for panel in document.figures["summary"].axes
+    )
+    opening = simulate(made, made.policy[0]).stock[0, 0, 0]
+    assert recruits == pytest.approx(opening / made.model.stock_weight[0])
+    assert f == pytest.approx(advise(made, [made.policy[0].label]).options[0].f, rel=1e-3)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from fishsim.evaluation.results import PolicyResult
+from fishsim.evaluation.results import Metrics, PolicyResult
 from fishsim.evaluation.stock_now import StockNow
 from fishsim.policies.base import Policy
 from fishsim.scenario.fit_record import FitRecord
@@ -119,6 +119,16 @@ RECORD_CAPTION = "The record of the seasons played."
 def played(years: Sequence[int], catch: str, outcome: str, finished: bool) -> str:
     rest = "" if finished else "Elsewhere in this report, the standing policy governs the seasons not played."
     return sentences(f"From {years[0]} to {years[-1]} the decisions caught {catch} in all.", outcome, rest)
+
+
+def unfinished(scenario: Scenario, metrics: Metrics) -> tuple[str, str]:
+    """In place of the verdict on luck, which needs all the seasons: a headline, and what can be said."""
+    risk, last = metrics.collapse_risk, scenario.calendar[-1]
+    fate = f"collapses in {percent(risk)} of futures" if scenario.random else "collapses"
+    return (
+        "The play is not over.",
+        f"If its last orders stand until {last}, the stock {fate if risk else 'does not collapse'}.",
+    )
 
 
 # The fit

@@ -19,7 +19,7 @@ from fishsim.words import amount, listing, number, percent, quoted
 Contrast = Literal["last-catch", "first-policy", "riskiest", "best"]
 """What the advice is set against."""
 
-WHERE, WHY = "Where the stock is.", "Why this advice."
+WHERE, BEGAN, WHY = "Where the stock is.", "Where the stock began.", "Why this advice."
 ASKED_FOR = "This policy was asked for by name."
 MOST_ROBUST = "This policy does best across the scenarios, as page one says."
 NO_QUOTA = "The rest of this report shows only what the model does. Set no quota from it."
@@ -188,7 +188,7 @@ def index_status(indices: dict[str, dict[int, float]]) -> str:
             )
             level += " than the three before"
         said.append(f"{level}.")
-    return sentences(*said, "The size of the stock, and whether it is overfished, cannot be told.")
+    return sentences(*said, "With no model, the stock cannot be set against a target or a limit.")
 
 
 def index_caption(count: int) -> str:

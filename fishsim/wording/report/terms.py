@@ -27,7 +27,7 @@ _FIXED = {
     "recruits": "The young fish that join the stock in a year.",
     "index": "A survey or catch rate that rises and falls with the stock.",
     "trigger": "The level below which a rule eases fishing.",
-    "status quo": "As in the last year: the same catch, unless it says the same F.",
+    "status quo": "As in the last year.",
     "catch swing": "The average change of catch from one year to the next.",
     "median": "Half of the futures lie above it, and half below.",
     "residual": "How far an observation lies from the fit.",
