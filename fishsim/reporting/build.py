@@ -179,6 +179,8 @@ def write_report(
         document = report.whole() if form == "pdf" else report.page_one()
         whole = report.whole() if folder is not None and form != "pdf" else document
     if form == "html":
+        if report.by_index:
+            front_page.assumed(document, report.by_index.scenario, simulated=False)
         files = {out: page(document, [] if report.by_index else report.subjects, terms(report.scenarios))}
     else:
         files = {out: document.typeset(form)}

@@ -43,7 +43,7 @@ class Document:
         new = needed(self.undefined, shown)
         self.undefined = [term for term in self.undefined if term not in new]
         terms = [(term.title, term.meaning) for term in new]
-        self.blocks.append({"type": kind, "text": text, "lead": lead, "terms": terms} | more)
+        self.blocks.append({"type": kind, "text": text, "lead": _breakable(lead), "terms": terms} | more)
 
     def heading(self, text: str, level: int = 1, new_page: bool = False) -> None:
         self.add("heading", _breakable(text), level=level + self.depth, new_page=new_page)

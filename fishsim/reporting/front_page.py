@@ -106,13 +106,11 @@ def across(document: Document, comparison: Comparison, subjects: Sequence[Subjec
 
 
 def assumed(document: Document, scenario: Scenario, simulated: bool = True) -> None:
-    lines = list(scenario.fit.assumptions) if scenario.fit else []
-    lines += story.assumed(scenario) if simulated else []
+    about, lines = story.assumed(scenario, simulated)
     if lines:
-        document.heading("What was assumed")
-        about, *more = (paragraph.strip() for paragraph in scenario.description.split("\n\n"))
+        document.heading(story.ASSUMED)
         document.add("text", about)
-        document.add("list", items=[*filter(None, more), *lines])
+        document.add("list", items=lines)
 
 
 def catch_options(document: Document, advice: CatchAdvice) -> None:

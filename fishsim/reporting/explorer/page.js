@@ -4,7 +4,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const { words } = data;
 const form = document.getElementById("choices");
-const FIRST = { scenarios: 4, policies: 12 }; // how many are ticked at the start
+const FIRST = { scenarios: 4, policies: 12 }; // how many are ticked at the start, beside the advised
 let charts = [];
 
 function make(tag, properties, ...children) {
@@ -17,8 +17,9 @@ const say = (key, values) => words[key].replace(/{(\w+)}/g, (_, name) => values[
 const note = (text) => text && make("p", { className: "note" }, text);
 const swatch = (policy) => make("span", { className: "swatch", style: `background: ${policy.colour}` });
 const named = (policy) => [swatch(policy), `(${policy.number}) ${policy.name}`];
-const warnings = (items) => items.length > 0 && make("div", { className: "warning" },
-  make("strong", {}, words.warnings), make("ul", {}, items.map((item) => make("li", {}, item))));
+const list = (items) => make("ul", {}, items.map((item) => make("li", {}, item)));
+const defined = ([name, meaning]) => [make("strong", {}, `${name}. `), `${meaning} `];
+const warnings = (items) => items.length > 0 && make("div", { className: "warning" }, make("strong", {}, words.warnings), list(items));
 
 /** A cell is its content, or { content, className }. */
 function table(headers, rows, caption, wordColumns = [0]) {
@@ -33,6 +34,7 @@ function block({ type, text, lead, items, headers, rows, words: wordColumns, fil
   if (type === "heading") return make("h2", {}, text);
   if (type === "advice") return make("div", { className: "advice" }, bold, text && make("p", {}, text));
   if (type === "warning") return warnings(items);
+  if (type === "list") return list(items);
   if (type === "table") return table(headers, rows, text, wordColumns);
   if (type === "figure") return make("div", {}, make("img", { src: `data:image/svg+xml;base64,${data.pictures[file]}`, alt: text }), note(text));
   return type === "note" ? note(text) : make("p", {}, bold, text);
@@ -40,8 +42,9 @@ function block({ type, text, lead, items, headers, rows, words: wordColumns, fil
 
 // The choices
 
-const policies = [...new Map(data.scenarios.flatMap((scenario) => scenario.policies).map((each) => [each.name, each])).values()];
-for (const policy of data.scenarios.flatMap((scenario) => scenario.policies)) {
+const everyPolicy = data.scenarios.flatMap((scenario) => scenario.policies);
+const policies = [...new Map(everyPolicy.map((each) => [each.name, each])).values()];
+for (const policy of everyPolicy) {
   policy.number = policies.findIndex((each) => each.name === policy.name) + 1;
 }
 
@@ -50,13 +53,13 @@ const option = (type, name, value, checked, ...label) =>
 const inputs = (name) => [...form.querySelectorAll(`input[name=${name}]`)];
 const ticked = (name) => inputs(name).filter((input) => input.checked).map((input) => input.value);
 
-function tickBoxes(name, labels) {
+function tickBoxes(name, labels, always = () => false) {
   const setAll = (checked) => () => {
     inputs(name).forEach((input) => (input.checked = checked));
     show();
   };
   return make("fieldset", { hidden: labels.length < 2 }, make("legend", {}, words[name]),
-    labels.map((label, place) => option("checkbox", name, place, place < FIRST[name], label)),
+    labels.map((label, place) => option("checkbox", name, place, place < FIRST[name] || always(place), label)),
     make("button", { type: "button", onclick: setAll(true) }, words.all),
     make("button", { type: "button", onclick: setAll(false) }, words.none));
 }
@@ -68,7 +71,7 @@ function choices() {
   const radios = (name, labels) => Object.entries(labels).map(([value, label], place) => option("radio", name, value, !place, label));
   form.append(
     tickBoxes("scenarios", data.scenarios.map((scenario) => scenario.name)),
-    tickBoxes("policies", policies.map(named)),
+    tickBoxes("policies", policies.map(named), (place) => everyPolicy.some((each) => each.followed && each.number === place + 1)),
     make("fieldset", {}, make("legend", {}, words.period), radios("period", words.periods), year("from", years[0]), year("to", years.at(-1))),
     make("fieldset", {}, make("legend", {}, words.fans), radios("quantity", words.quantities)),
   );
@@ -114,7 +117,8 @@ function fans(scenario, rows, { from, to }, quantity) {
 function section({ scenario, period, rows }, quantity) {
   const several = data.scenarios.length > 1;
   const head = [make("h2", {}, period ? say("heading", { name: scenario.name, ...period }) : scenario.name),
-    several && make("p", {}, scenario.verdict), warnings(scenario.warnings)];
+    several && make("p", {}, scenario.verdict), warnings(scenario.warnings),
+    make("details", {}, make("summary", {}, words.assumed), make("p", {}, scenario.assumed[0]), list(scenario.assumed[1]))];
   if (!rows.length) return make("section", {}, head, make("p", {}, period ? words.noPolicy : words.noYears));
   const traded = rows.filter(({ figures }) => figures.catch !== null && figures.worstRisk !== null);
   const placed = rows.filter(({ figures }) => figures.kobe);
@@ -163,12 +167,12 @@ function show() {
   charts.forEach((draw) => draw()); // only now, when each canvas has its size
 }
 
-document.getElementById("front").append(make("h1", {}, data.title), note(data.subtitle), ...data.blocks.map(block));
-document.getElementById("terms").append(make("h2", {}, words.terms),
-  ...data.terms.map(([name, meaning]) => make("p", {}, make("strong", {}, `${name}. `), meaning)));
+document.getElementById("front").append(make("h1", {}, data.title), note(data.subtitle), ...data.blocks.map(block),
+  note(data.blocks.flatMap((each) => each.terms.flatMap(defined))));
 if (data.scenarios.length) {
+  document.getElementById("terms").append(make("h2", {}, words.terms), ...data.terms.map((term) => make("p", {}, defined(term))));
   choices();
   show();
 } else {
-  document.getElementById("explorer").remove();
+  for (const id of ["explorer", "terms"]) document.getElementById(id).remove();
 }

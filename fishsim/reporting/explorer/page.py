@@ -15,6 +15,7 @@ from fishsim.reporting.style import picture, titled
 from fishsim.reporting.subject import Subject
 from fishsim.wording.pressure import pressure_title
 from fishsim.wording.report import explorer as words
+from fishsim.wording.report import story
 from fishsim.wording.report.policies import standards_missed
 from fishsim.wording.report.terms import Term, needed
 from fishsim.wording.verdict import verdict
@@ -34,6 +35,7 @@ def _policy(subject: Subject, result: PolicyResult) -> dict[str, Any]:
     return {
         "name": metrics.policy,
         "colour": subject.colour(result),
+        "followed": result is subject.focus,
         "missed": standards_missed(metrics),
         "whole": metrics.model_dump(
             include={"mean_catch", "kobe_green", "closed_years", "catch_variability"}
@@ -63,6 +65,7 @@ def _scenario(subject: Subject, warned: Sequence[str]) -> dict[str, Any]:
         "units": scenario.units,
         "verdict": verdict(subject.result),
         "warnings": [warning for warning in subject.result.warnings if warning not in warned],
+        "assumed": story.assumed(scenario, simulated=True),
         "note": words.scenario_note(subject.result, subject.advice if subject.deep else None),
         "years": years,
         "periods": {

@@ -6,6 +6,7 @@ from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.results import ScenarioResult
 from fishsim.wording.regimes import sentences
 from fishsim.wording.report.policies import beside_the_advice
+from fishsim.wording.report.story import ASSUMED
 
 WORDS: dict[str, Any] = {
     "scenarios": "Scenarios",
@@ -25,6 +26,7 @@ WORDS: dict[str, Any] = {
     },
     "warnings": "Warnings",
     "terms": "Terms",
+    "assumed": ASSUMED,
     "heading": "{name}, {from} to {to}",
     "noScenario": "Tick a scenario to see its results.",
     "noPolicy": "Tick one of this scenario's policies to see its results.",

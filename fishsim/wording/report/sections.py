@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
+from pydantic import BaseModel
+
 from fishsim.evaluation.results import Metrics, PolicyResult
 from fishsim.evaluation.stock_now import StockNow
 from fishsim.policies.base import Policy
@@ -216,18 +218,21 @@ def parameters_caption(now: StockNow, fitted: bool) -> str:
 
 
 def _plain(value: Any) -> str:
+    """Settings as they were given: the kind, and in brackets whatever is not at its default."""
+    if isinstance(value, BaseModel):
+        fields = type(value).model_fields
+        given = {key: item for key, item in value if item not in (None, [], fields[key].default)}
+        keys = _plain({key: item for key, item in given.items() if key not in ("kind", "name")})
+        return sentences(getattr(value, "kind", ""), keys)
     if isinstance(value, dict):
-        keys = [f"{key} {_plain(item)}" for key, item in value.items() if key not in ("kind", "name")]
-        return " ".join(filter(None, [value.get("kind"), f"({', '.join(keys)})" if keys else ""]))
+        return f"({', '.join(f'{key} {_plain(item)}' for key, item in value.items())})" if value else ""
     if isinstance(value, list):
-        return listing([_plain(item) for item in value]) or "none"
-    return f"{value:,.6g}" if isinstance(value, float) else str(value)
+        return listing([_plain(item) for item in value])
+    return f"{value:,.10g}" if isinstance(value, float) else str(value)
 
 
 def rule(policy: Policy) -> str:
-    fields, keys = type(policy).model_fields, policy.model_dump(exclude_none=True)
-    own = {key: value for key, value in keys.items() if value not in ([], fields[key].default)}
-    words = _plain(own | {"kind": policy.kind})
+    words = _plain(policy)
     return words if len(words) <= _RULE_LENGTH else f"{words[:_RULE_LENGTH]}…"
 
 

@@ -22,6 +22,7 @@ Contrast = Literal["last-catch", "first-policy", "riskiest", "best"]
 WHERE, BEGAN, WHY = "Where the stock is.", "Where the stock began.", "Why this advice."
 ASKED_FOR = "This policy was asked for by name."
 MOST_ROBUST = "This policy does best across the scenarios, as page one says."
+ASSUMED = "What was assumed"
 NO_QUOTA = "The rest of this report shows only what the model does. Set no quota from it."
 EVENLY = "Each scenario has a section of its own, with its advice and its warnings."
 FORECAST_CAPTION = "What the forecast assumes between the last data and the advice year."
@@ -214,8 +215,15 @@ def _seasons(count: int) -> str:
     return "1 season" if count == 1 else f"{count} seasons"
 
 
-def assumed(scenario: Scenario) -> list[str]:
-    """What the simulation takes for granted. Errors are standard deviations of logarithms."""
+def assumed(scenario: Scenario, simulated: bool) -> tuple[str, list[str]]:
+    """The first paragraph of the description, and a list of all else that is taken for granted."""
+    about, *more = (paragraph.strip() for paragraph in scenario.description.split("\n\n"))
+    of_fit = scenario.fit.assumptions if scenario.fit else []
+    return about, [*filter(None, more), *of_fit, *(_simulated(scenario) if simulated else [])]
+
+
+def _simulated(scenario: Scenario) -> list[str]:
+    """Errors are standard deviations of logarithms."""
     noise, management = scenario.uncertainty, scenario.management
     lines = []
     if noise.process:
