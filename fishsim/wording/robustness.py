@@ -30,7 +30,7 @@ LEGEND = (
 def meaning(scenario: Scenario, doubt: DoubtCode) -> str:
     names, onset = listing(list(doubts.productivity_parameters(scenario).values())), doubts.onset(scenario)
     return {
-        "productivity": f"{names} falls by {percent(doubts.FALL)} for good in {onset}",
+        "productivity": f"the parameter {names} falls by {percent(doubts.FALL)} for good in {onset}",
         "depensation": f"from {onset} a small stock renews itself poorly, about half as well at 40% of BMSY",
         "hyperstability": "the survey or index follows only the square root of the stock",
         "unreported": f"{percent(doubts.UNREPORTED)} more is caught than is reported",
