@@ -8,6 +8,7 @@ from typing import Any
 from fishsim.conditioning.assess import Assessment, assess
 from fishsim.conditioning.knowledge import Known
 from fishsim.data.series.sources import Sources
+from fishsim.evaluation.performance import workers_for
 from fishsim.files.output import check_output, write_file
 from fishsim.scenario.writing import scenario_text
 
@@ -35,5 +36,5 @@ def assessed(
     if scenario is not None:
         write_file(scenario, scenario_text(found.advice.scenario))
     if out is not None:
-        write_report(found.advice, out, inputs=inputs, workers=workers)
+        write_report(found.advice, out, inputs=inputs, workers=workers_for(found.advice.scenario, workers))
     return found
