@@ -20,7 +20,7 @@ from fishsim.data.assessments import Assessment, read_catch_at_age
 from fishsim.data.series.sources import Sources
 from fishsim.errors import FishsimError
 from fishsim.refpoints.reference import reference_points
-from fishsim.scenario.fit_record import Peel, Retrospective
+from fishsim.scenario.fit_record import FitRecord, Peel, Retrospective
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import Series
 
@@ -29,6 +29,7 @@ _PEELS = 5
 _VAGUE = 10  # the factor between the ends of an interval that cannot guide a quota
 _STALE = 3  # years without a survey, after which the last estimates rest on the catches alone
 _MANY_ZEROS = 0.05
+_WILD = 5  # standard deviations
 _ODD = 4  # the factor between the oldest age's F and Fbar that no gear is likely to give
 
 
@@ -63,7 +64,8 @@ def fit_ages(sources: Sources, seed: int, reading: Mapping[str, Any]) -> CatchAt
     courses = Courses.of(found, tables)
     back, doubts = _retrospective(found, tables, courses.ssb), _doubts(tables, courses)
     warnings: list[str] = [*doubts, *_data_warnings(tables), *source.warnings, *tables.warnings]
-    warnings += _selectivity_warnings(found, tables)
+    record = fit_record(found, tables, courses, options.selectivity)
+    warnings += _outliers(record) + _selectivity_warnings(found, tables)
     warnings += [] if settled else [caution("errors-unsettled")]
     warnings += diagnostics.retrospective_warnings(back.mohns_rho) if back else []
 
@@ -73,7 +75,6 @@ def fit_ages(sources: Sources, seed: int, reading: Mapping[str, Any]) -> CatchAt
     history = draft.history.model_copy(update={"stock": courses.ssb, "recruits": courses.recruits})
     about = sentence("at-age/description", name=draft.name, first=source.years[0], last=source.last_year)
     assumed = [str(note) for note in made.notes if note not in source.notes]
-    record = fit_record(found, tables, courses, options.selectivity)
     return CatchAtAgeFit(
         parameters={estimate.name: estimate.value for estimate in record.estimates},
         msy=float(reference_points(draft).optimum().catch[0]),
@@ -159,6 +160,19 @@ def _doubts(tables: AgeTables, courses: Courses) -> list[Caution]:
     if ssb.high[-1] > _VAGUE * ssb.low[-1]:
         return [caution("not-identifiable/vague-ssb", year=ssb.years[-1], low=ssb.low[-1], high=ssb.high[-1])]
     return []
+
+
+def _outliers(record: FitRecord) -> list[Caution]:
+    """The worst value of each series, if it is beyond belief: one slip can move the whole fit."""
+    worst = (
+        (table.name, *max(zip(map(abs, table.residuals), table.years, table.ages, strict=True)))
+        for table in record.at_age
+    )
+    return [
+        caution("outlier", name=name, size=size, year=year, age=age)
+        for name, size, year, age in worst
+        if size > _WILD
+    ]
 
 
 def _selectivity_warnings(found: AgeFit, tables: AgeTables) -> list[Caution]:

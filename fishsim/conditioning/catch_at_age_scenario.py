@@ -53,14 +53,14 @@ def with_fitted_surveys(
     errors, at = found.model.errors, found.model.at
     common = [*errors.year_effects, *errors.indices]
     scenario = changed(scenario, _keys(scenario, tables, errors.catch, list(errors.surveys), common))
-    drawn, moved = {}, np.exp([draw.point[at.states :] - found.point[at.states :] for draw in draws]).T
+    drawn, moved = {}, np.transpose([draw.point - found.point for draw in draws])
     surveys = [
         q[np.flatnonzero((each.values[:, each.covered] > 0).any(axis=0))]
         for q, each in zip(at.survey_q, tables.surveys.values(), strict=True)
     ]
     for index, places in zip(scenario.observation.index, [*surveys, *at.index_q[:, np.newaxis]], strict=True):
         for key, q, place in zip(index.catchability_keys, index.q, places, strict=True):
-            drawn[key] = rounded(q * moved[place - at.states])
+            drawn[key] = rounded(q * np.exp(moved[place]))
     return changed(scenario, {"uncertainty.draws": scenario.uncertainty.draws | drawn})
 
 

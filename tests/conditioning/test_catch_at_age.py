@@ -98,13 +98,17 @@ def test_north_sea_cod_lies_inside_sams_intervals_but_where_sam_scales_the_catch
     assert len(outside) <= 5 and outside.between(1993, 2005).all()
 
 
-def test_catches_without_a_survey_are_not_identifiable(tmp_path):
+def test_a_slip_of_the_pen_and_the_lack_of_a_survey_are_warned_of(tmp_path):
     for file in (folder("scenarios") / EXAMPLE / "data").glob("*.csv"):
         if "survey" not in file.name:
             shutil.copy(file, tmp_path)
+    catch = pd.read_csv(tmp_path / "catage.csv", index_col=0)
+    catch.iloc[20, 2] *= 1000
+    catch.to_csv(tmp_path / "catage.csv")
     found = fishsim.fit(tmp_path, "catch-at-age", fbar=(2, 4), plus_group=5, **POINTS)
     assert not found.determined
     assert found.scenario().warnings[0].code == "not-identifiable"
+    assert any(w.code == "outlier" and f"age 3 in {catch.index[20]}" in w for w in found.warnings)
 
 
 @pytest.mark.parametrize(
