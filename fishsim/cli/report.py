@@ -46,7 +46,6 @@ def command(
 ) -> None:
     """Write an assessment report."""
     from fishsim.evaluation.compare import compare
-    from fishsim.evaluation.performance import workers_for
     from fishsim.evaluation.results import Comparison
     from fishsim.evaluation.saved import is_stored
     from fishsim.reporting.build import FORMS, write_report
@@ -71,7 +70,6 @@ def command(
             subject = compare(scenarios, policy or (), workers=workers, progress=progress)
     warn(subject.warnings if isinstance(subject, Comparison) else subject.scenario.warnings)
     follow = policy[0] if policy and len(set(policy)) == 1 else None
-    workers = workers_for(scenarios[0], workers) if scenarios else 1
     write_report(subject, out, figures, loader.inputs, follow, workers)
     note(f"Wrote {out}" + ("." if figures is None else f", and its figures and tables to {figures}."))
 

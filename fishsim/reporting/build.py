@@ -41,7 +41,7 @@ class _Report:
 
     source: Source
     follow: str | None
-    workers: int
+    workers: int | None
 
     def __post_init__(self) -> None:
         self.play = self.source if isinstance(self.source, Play) else None
@@ -165,7 +165,7 @@ def write_report(
     folder: Path | None = None,
     inputs: Iterable[Path] = (),
     follow: str | None = None,
-    workers: int = 1,
+    workers: int | None = 1,
 ) -> Document:
     """A PDF, its first page as a PNG, or a page to explore. `folder` gets each figure and table as a file.
 

@@ -12,7 +12,7 @@ from fishsim.wording import robustness as words
 from fishsim.wording.regimes import sentences
 from fishsim.wording.report import sections
 
-_RIVALS, _QUICK = 4, 500_000  # with more of either policies or values, the advised policy is tried alone
+_RIVALS, _QUICK = 4, 200_000  # with more of either policies or values, the advised policy is tried alone
 _LARGEST = 20_000_000
 
 

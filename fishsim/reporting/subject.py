@@ -6,6 +6,7 @@ from functools import cached_property
 from fishsim.evaluation.advice import CatchAdvice, advice_from
 from fishsim.evaluation.estimators import costly
 from fishsim.evaluation.fans import outlook, outlook_om
+from fishsim.evaluation.performance import workers_for
 from fishsim.evaluation.ranking import best, safest
 from fishsim.evaluation.results import Metrics, Outlook, PolicyResult, ScenarioResult
 from fishsim.evaluation.stock_now import StockNow
@@ -36,7 +37,7 @@ class Subject:
         names: list[str],
         focus: str | None = None,
         advice: CatchAdvice | None = None,
-        workers: int = 1,
+        workers: int | None = 1,
         deep: bool = True,
     ) -> None:
         self.result, self.scenario, self.model = result, result.scenario, result.scenario.model
@@ -55,7 +56,9 @@ class Subject:
 
     @cached_property
     def advice(self) -> CatchAdvice:
-        return self._advice or advice_from(self.result, self._named, workers=self.workers)
+        return self._advice or advice_from(
+            self.result, self._named, workers=workers_for(self.scenario, self.workers)
+        )
 
     @cached_property
     def advised(self) -> PolicyResult | None:

@@ -12,6 +12,7 @@ from fishsim.policies.index_rules import trend
 from fishsim.scenario.environment import BadYear, Change, Shift, Trend
 from fishsim.scenario.schema import Scenario
 from fishsim.wording.catch_options import signed
+from fishsim.wording.decisions import seasons
 from fishsim.wording.optima import how_fished
 from fishsim.wording.regimes import sentences
 from fishsim.words import amount, listing, number, percent, quoted
@@ -203,16 +204,12 @@ def index_caption(count: int) -> str:
 def _change(change: Change) -> str:
     if isinstance(change, BadYear):
         when = f"with a chance of {percent(change.chance or 0)} each season"
-        when = when if change.year is None else f"for {_seasons(change.years or 1)} from {change.year}"
+        when = when if change.year is None else f"for {seasons(change.years or 1)} from {change.year}"
         return f"Bad years multiply the stock's renewal by {change.factor:g}, {when}."
     assert isinstance(change, Shift)
     to = f"{change.factor:g} times what it was" if change.value is None else number(change.value)
     when = f"from {change.year} to {change.until}" if isinstance(change, Trend) else f"in {change.year}"
     return f"The parameter {change.parameter} moves to {to} {when}. The manager is not told."
-
-
-def _seasons(count: int) -> str:
-    return "1 season" if count == 1 else f"{count} seasons"
 
 
 def assumed(scenario: Scenario, simulated: bool) -> tuple[str, list[str]]:
@@ -231,7 +228,7 @@ def _simulated(scenario: Scenario) -> list[str]:
         lines.append(f"The stock's renewal varies by about {percent(noise.process)} a year{runs}.")
     if noise.draws or noise.parameters:
         lines.append("What is uncertain about the stock is drawn anew for each future.")
-    age = f"are {_seasons(management.lag)} old" if management.lag else "are up to date"
+    age = f"are {seasons(management.lag)} old" if management.lag else "are up to date"
     if management.estimator is None and not scenario.observation.index:
         error = f"to within about {percent(noise.observation)}" if noise.observation else "without noise"
         lines.append(f"The manager surveys the stock {error}, and the data {age}.")
@@ -241,7 +238,7 @@ def _simulated(scenario: Scenario) -> list[str]:
     if bias := noise.observation_bias:
         lines.append(f"The survey is {percent(abs(bias))} too {'high' if bias > 0 else 'low'} on average.")
     if management.interval > 1:
-        lines.append(f"A quota stands for {_seasons(management.interval)}.")
+        lines.append(f"A quota stands for {seasons(management.interval)}.")
     if noise.implementation:
         lines.append(f"Catches miss their quotas by about {percent(noise.implementation)} either way.")
     if extra := noise.unreported:
