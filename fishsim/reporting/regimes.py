@@ -20,7 +20,7 @@ from fishsim.stability.maps.grid import regime_map
 from fishsim.stability.regimes.long_run import Kind
 from fishsim.stability.rescue.remedies import rescue
 from fishsim.wording import remedies
-from fishsim.wording.diagnosis import diagnosis_words, tipping_columns, tipping_rows
+from fishsim.wording.diagnosis import tipping_columns, tipping_rows
 from fishsim.wording.pressure import axis_figures, axis_title
 from fishsim.wording.regimes import plain_name, sentences
 from fishsim.wording.report import sections as words
@@ -33,10 +33,13 @@ def regimes(document: Document, subject: Subject) -> None:
     document.heading("Tipping points and regimes")
     own, other = subject.followed, subject.alternative
     found = diagnose(subject.scenario, own)
-    document.add("text", diagnosis_words(found), lead=words.edge_lead(found))
+    document.add(
+        "text", words.edge(subject.scenario, found, subject.metrics.collapse_risk), words.edge_lead(found)
+    )
     if other and not other.metrics.precautionary:
         risky = diagnose(subject.scenario, other.policy)
-        document.add("text", diagnosis_words(risky), lead=words.edge_lead(risky, other.kind == "last-catch"))
+        said = words.edge(subject.scenario, risky, other.metrics.collapse_risk)
+        document.add("text", said, words.edge_lead(risky, other.kind == "last-catch"))
     if _has_an_edge(found):
         _pictures(document, subject, found)
         _attractors(document, found)

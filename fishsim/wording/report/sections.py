@@ -11,8 +11,9 @@ from fishsim.policies.base import Policy
 from fishsim.scenario.fit_record import FitRecord
 from fishsim.scenario.schema import Scenario
 from fishsim.stability.diagnosis import Diagnosis
+from fishsim.wording.diagnosis import diagnosis_words
 from fishsim.wording.optima import how_fished
-from fishsim.wording.regimes import CAUSES, plain_name, sentences, switch_words
+from fishsim.wording.regimes import CAUSES, joining, plain_name, sentences, switch_words
 from fishsim.words import listing, number, percent, quoted
 
 # What would break it
@@ -85,6 +86,13 @@ def edge_lead(found: Diagnosis, carrying_on: bool = False) -> str:
         return "Carrying on with the last catch."
     whose = "" if found.season.in_force.suspended is None else "the standing policy of "
     return f"Under {whose}{quoted([found.policy])} in {found.season.year}."
+
+
+def edge(scenario: Scenario, found: Diagnosis, collapse_risk: float) -> str:
+    """A regime that looks sound beside a high risk gets the sentence that joins them."""
+    regime = found.margin.regime
+    sound = regime.living and not regime.shortfall and not found.tipping.omissions.warning
+    return sentences(diagnosis_words(found), joining(scenario, None, regime, collapse_risk) if sound else "")
 
 
 def attractor_columns(found: Diagnosis) -> dict[str, list[str]]:
