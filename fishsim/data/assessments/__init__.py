@@ -21,8 +21,9 @@ from fishsim.files.bundled import folder
 __all__ = ["Assessment", "Fleet", "Given", "Survey", "read_assessment", "read_catch_at_age"]
 
 _REPORT = re.compile(r"report\.sso(\.\w+)?", re.I)
+_RENAMED_REPORT = re.compile(r"(?!.*(forecast|comp|cum)).*report.*\.sso(\.gz)?", re.I)
 _WHOLE_STOCK = re.compile(r".*\.(rdata|rda|rds)|.*flstock.*\.csv", re.I)
-_LONG_HEADER = re.compile(rb"\bslot\b", re.I)
+_LONG_HEADER = re.compile(rb"\b(?:slot|qname|variable|stock\.n)\b", re.I)
 
 
 def read_assessment(path: Path, given: Given | None = None) -> Assessment:
@@ -33,6 +34,7 @@ def read_assessment(path: Path, given: Given | None = None) -> Assessment:
         if not (whole := [file for file in files if _REPORT.fullmatch(file.name)]):
             tables = folder_tables(path, given)
             whole = [file for file in files if _WHOLE_STOCK.fullmatch(file.name)]
+            whole = [file for file in files if _RENAMED_REPORT.fullmatch(file.name)] or whole
             if not (tables.at_age or whole):
                 raise FishsimError(f"{path}: no assessment was found in this folder. {FORMATS}")
             if "numbers" in tables.at_age or not whole:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fishsim.caution import caution
+from fishsim.caution import Caution, caution
 from fishsim.data.assessments.assessment import Array, Assessment, Fleet, Given
 from fishsim.data.assessments.quantities import Tables, usual_names
 from fishsim.errors import FishsimError
@@ -11,6 +11,7 @@ from fishsim.errors import FishsimError
 _MOST = {"m": 20, "f": 50, "maturity": 1, "landed": 1, "f_before_spawning": 1, "m_before_spawning": 1}
 _WEIGHED_BY = {"landings_weight": "landings_numbers", "discards_weight": "discards_numbers"}
 _STEADY_M = 0.005  # rounding in printed tables moves it about a third as much
+_MANY_GAPS = 0.25
 _FLAGS = ("m", "maturity", "f_before_spawning", "m_before_spawning")
 
 
@@ -37,6 +38,7 @@ def aligned(tables: Tables, given: Given, estimates: bool) -> Assessment:
         fbar_ages=given.fbar or tables.fbar_ages,
         summary={name: values for name, values in summary.items() if np.isfinite(values).any()},
         notes=tuple(dict.fromkeys(grid.notes)),
+        warnings=tuple(dict.fromkeys(grid.warnings)),
     )
 
 
@@ -45,6 +47,10 @@ class _Grid:
         self.name, self.given, self.estimates, self.notes = tables.name, given, estimates, list(tables.notes)
         self.frames = {key: frame for key, frame in tables.at_age.items() if frame.notna().any(axis=None)}
         self.weightless = tables.weightless
+        self.warnings: list[Caution] = []
+        if "maturity" in self.frames and 90 <= self.frames["maturity"].max(axis=None) <= 100:
+            self.frames["maturity"] = self.frames["maturity"] / 100
+            self.notes.append(caution("maturity-in-percent"))
         self._check_ranges()
         self._complete_catch()
         if estimates and given.m is None and "m" not in self.frames:
@@ -169,7 +175,10 @@ class _Grid:
                 f"{self.ages[-1]} in {self.years[0]} to {self.years[-1]}."
             )
         if quantity and (gaps := int(frame.loc[: self.last_year].isna().sum().sum())):
-            self.notes.append(caution("gaps-filled", quantity=_label(quantity), gaps=gaps))
+            many = quantity in ("stock_weight", "m", "maturity") and gaps > _MANY_GAPS * frame.size
+            (self.warnings if many else self.notes).append(
+                caution("gaps-filled", quantity=_label(quantity), gaps=gaps)
+            )
         return frame.ffill().bfill().ffill(axis=1).bfill(axis=1).to_numpy(float)
 
     def biology(self, quantity: str) -> Array:

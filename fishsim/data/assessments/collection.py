@@ -12,7 +12,7 @@ import pandas as pd
 from fishsim.caution import caution
 from fishsim.data.assessments.assessment import Given, Survey
 from fishsim.data.assessments.lowestoft import KINDS, LowestoftFile
-from fishsim.data.assessments.quantities import Tables, quantity_named, sounds_like_survey
+from fishsim.data.assessments.quantities import Tables, quantity_named, sounds_like_survey, without_stock_name
 from fishsim.data.assessments.year_by_age import summary_series, survey_timings, year_by_age, yearly_series
 from fishsim.data.tables.cells import Row
 from fishsim.data.tables.layout import lay_out
@@ -25,10 +25,10 @@ from fishsim.files.text import read_bytes
 _WORKBOOKS = {".xlsx", ".xls", ".ods"}
 _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".idx", ".ind", ".tun", ".vpa", ".low", "", *_WORKBOOKS}
 _PREFERRED = ("", "output", "data", "input")  # TAF's report/ holds rounded copies, and boot/ raw files
+_RAW = ("boot*/data", "boot*/initial/data")
 FORMATS = (
     "Allowed: Stock Synthesis's Report.sso; an FLStock in an R file or a long CSV; a folder of TAF tables or "
-    "of "
-    "Lowestoft files; or a workbook with a sheet for each table."
+    "of Lowestoft files; or a workbook with a sheet for each table."
 )
 _MOST_FILES = 500
 _LARGEST_TABLE = 5_000_000  # bytes; a larger file of unknown name is not worth a look
@@ -83,6 +83,7 @@ def files_in(folder: Path) -> list[Path]:
     try:
         entries = [entry for entry in sorted(folder.iterdir()) if not entry.name.startswith((".", "~"))]
         below = [file for entry in entries if entry.is_dir() for file in sorted(entry.glob("[!.~]*"))]
+        below += [file for raw in _RAW for file in sorted(folder.glob(f"{raw}/[!.~]*"))]
         files = [file for file in entries + below if file.is_file()]
     except OSError as error:
         raise FishsimError(f"{folder}: cannot be read: {error.strerror}.") from None
@@ -104,8 +105,9 @@ def _only_table(file: Path, encoding: str | None, decimal: str | None) -> Table:
 
 def _source(file: Path, folder: Path, given: Given) -> _Source:
     label = file.relative_to(folder)
-    place = label.parent.name.lower()
+    place = label.parent.as_posix().lower().strip(".")
     rank = _PREFERRED.index(place) if place in _PREFERRED else len(_PREFERRED) + (place == "report")
+    rank += 2 * place.count("/")
     is_text = file.suffix.lower() not in _WORKBOOKS
     table = partial(_only_table, file, given.encoding if is_text else None, given.decimal)
     source = _Source(label.as_posix(), file.stem, rank, file, table)
@@ -138,7 +140,8 @@ def _quantity(source: _Source) -> tuple[str | None, bool]:
 def _collect(tables: Tables, sources: list[_Source]) -> Tables:
     """Of several for one quantity, a name goes before a code, and a whole name before part of one."""
     candidates: dict[str | None, dict[tuple[bool, bool, int], list[_Source]]] = defaultdict(dict)
-    for source in sources:
+    short = without_stock_name([source.stem for source in sources])
+    for source in (source._replace(stem=short.get(source.stem, source.stem)) for source in sources):
         quantity, by_code = _quantity(source)
         loose = source.rank >= 0 and not quantity_named(source.stem, loosely=False)
         candidates[quantity].setdefault((by_code, loose, source.rank), []).append(source)

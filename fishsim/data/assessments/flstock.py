@@ -44,22 +44,37 @@ _MILLIONS = ("millions", "10^6", "1e6", "1e+06", "1000000")
 _MOST_DRAWS = 200
 
 
+def _named(table: Table) -> dict[str, str]:
+    """Headers by what they hold. FLR's lists call the slot `qname`, and a melted table its data `value`."""
+    named = {header.lower(): header for header in table.headers}
+    for usual, other in (("age", "quant"), ("data", "value"), ("slot", "qname"), ("slot", "variable")):
+        if usual not in named and other in named:
+            named[usual] = named.pop(other)
+    return named
+
+
 def is_long_table(table: Table) -> bool:
-    return {"slot", "year", "data"} <= {header.lower() for header in table.headers}
+    """With a row for each slot, age and year; or as model.frame() makes it, with a column for each slot."""
+    named = set(_named(table))
+    return {"slot", "year", "data"} <= named or {"age", "year", "stock.n", "harvest"} <= named
 
 
 def long_stocks(table: Table) -> dict[str, FlrObject]:
     """By name; several if the table was made from a list of stocks."""
-    named = {header.lower(): header for header in table.headers}
-    if "age" not in named and "quant" not in named:
+    named = _named(table)
+    if "age" not in named:
         raise FishsimError(f"{table.path}: there is no column 'age'. Only a stock by age can be imported.")
-    named.setdefault("age", named.get("quant", ""))
-    stock = next((named[name] for name in ("cname", "qname", "stock") if name in named), None)
-    columns = {name: table.texts(named[name]) if name in named else "1" for name in ("slot", *DIMENSIONS)}
-    frame = pd.DataFrame(columns | {"data": table.numbers(named["data"])})
-    frame["stock"] = table.texts(stock) if stock else table.path.stem
+    frame = pd.DataFrame({name: table.texts(named[name]) if name in named else "1" for name in DIMENSIONS})
+    stocks = [named[name] for name in ("cname", "qname", "stock") if name in named]
+    stocks = [header for header in stocks if "slot" in named or not table.holds_numbers(header)]
+    frame["stock"] = table.texts(stocks[0]) if stocks else table.path.stem
     frame["units"] = table.texts(named["units"]) if "units" in named else ""
-    for row in np.flatnonzero(frame.duplicated(["stock", "slot", *DIMENSIONS]))[:1]:
+    if "slot" in named:
+        slots = [text.lower().replace("_", ".") for text in table.texts(named["slot"])]
+        frame = frame.assign(slot=slots, data=table.numbers(named["data"]))
+    else:
+        frame = pd.concat(frame.assign(slot=s, data=table.numbers(named[s])) for s in _SLOTS if s in named)
+    for row in frame.index[frame.duplicated(["stock", "slot", *DIMENSIONS])][:1]:
         raise FishsimError(f"{table.path}, line {table.lines[row]}: this slot, age and year stand twice.")
     return {
         str(name): FlrObject("", {str(slot): _quant(table, rows) for slot, rows in part.groupby("slot")}, {})

@@ -41,12 +41,18 @@ class Line(NamedTuple):
     def whole_numbers(self, count: int) -> list[int] | None:
         """Those that it opens with; a remark may follow them."""
         first = self.words[:count]
-        whole = len(first) == count and all(re.fullmatch(r"-?\d{1,9}(\.0*)?", word) for word in first)
-        return [int(float(word)) for word in first] if whole else None
+        whole = len(first) == count and all(re.fullmatch(r"-?\d{1,9}(\.0*|\+)?", word) for word in first)
+        return [int(float(word.rstrip("+"))) for word in first] if whole else None
 
     @property
     def is_text(self) -> bool:
         return not readings(self.words[0]) and not is_blank(self.words[0])
+
+
+def _undated(rows: list[Line], years: range) -> list[Line]:
+    """Without the years, if each row opens with its own."""
+    dated = [row.whole_numbers(1) for row in rows] == [[year] for year in years]
+    return [Line(number, words[1:]) for number, words in rows] if dated else rows
 
 
 class LowestoftFile:
@@ -107,6 +113,7 @@ class LowestoftFile:
         body = self.lines[4:]
         while body and body[-1].is_text:  # remarks below the table
             del body[-1]
+        body = _undated(body, years)
         values = np.broadcast_to(self._block(body, *shapes[layout]), (len(years), len(ages)))
         return pd.DataFrame(np.where(values < 0, np.nan, values), index=years, columns=ages)
 
@@ -123,7 +130,12 @@ class LowestoftFile:
             [youngest] = lines[3].whole_numbers(1) or [0]
             ages = range(0) if youngest < 0 else self._span(lines[3], "age", MAX_CLASSES)
             rows = lines[4 : 4 + len(years)]
-            block = self._block(rows, len(years), 1 + max(len(ages), 1))
+            width = 1 + max(len(ages), 1)
+            if (
+                undated := _undated(rows, years)
+            ) != rows:  # the year stands before the effort, or in its place
+                rows = [Line(at, words if len(words) >= width else ["1", *words]) for at, words in undated]
+            block = self._block(rows, len(years), width)
             effort, catch = block[:, :1], block[:, 1:]
             values = np.divide(
                 catch, effort, out=np.full_like(catch, np.nan), where=(effort > 0) & (catch >= 0)

@@ -17,10 +17,10 @@ NAMES = {
     "landings_numbers": "latage ln lanum landingsn landingsnumbers landings",
     "discards_numbers": "datage dn dinum discardsn discardnumbers discardsnumbers discards",
     "landed": "landfrac lf landed landedshare landedfraction landingsfraction",
-    "catch_weight": "wcatch cw weca catchwt catchweight catchmeanweight weightcatch",
+    "catch_weight": "wcatch cw weca catchwt catchweight catchmeanweight weightcatch wtcatch",
     "landings_weight": "wlandings lw wela landingswt landingsweight landingweight weightlandings",
     "discards_weight": "wdiscards dw wedi discardswt discardweight discardsweight weightdiscards",
-    "stock_weight": "wstock sw west stockwt stockweight stockmeanweight weightstock weight waa",
+    "stock_weight": "wstock sw west stockwt stockweight stockmeanweight weightstock wtstock weight waa",
     "m": "natmort nm natmor m naturalmortality",
     "maturity": "maturity mo matprop mat propmat propmature maturityogive proportionmature",
     "f_before_spawning": "propf pf fprop harvestspwn fbeforespawning proportionfbeforespawning",
@@ -31,21 +31,7 @@ NAMES = {
 _BY_NAME = {name: quantity for quantity, names in NAMES.items() for name in names.split()}
 _UNMISTAKABLE = re.compile(
     "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
-    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
-    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
-    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
-    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
-    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
-    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
-    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
-    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
-    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
-    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
-    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
-    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
-    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
-    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
-    "natage|fatage|catage|latage|datage|canum|lanum|dinum|weca|wela|wedi|west$|natmor|matprop|fprop|mprop|caton"
+    "|wstock|wcatch|wlandings|wdiscards|landfrac|maturity"
 )
 _FILLER = {"at", "age", "ages", "in", "of", "the", "by", "mean", "estimated", "table", "kg", "g", "thousands"}
 _SURVEY = re.compile(r"surv|index|indices|cpue|lpue|acoust|bts|trawl|tun(e|ing)", re.I)
@@ -83,6 +69,23 @@ def quantity_named(name: str, loosely: bool = True) -> str | None:
         return "summary"
     inside = None if _SURVEY.search(name) or not loosely else _UNMISTAKABLE.search(name.lower())
     return _BY_NAME[inside[0]] if inside else None
+
+
+def without_stock_name(stems: list[str]) -> dict[str, str]:
+    """'m' for 'cod_m', if that beginning stands before the names of three quantities that have no file."""
+    held = {quantity_named(stem, loosely=False) for stem in stems}
+    found: dict[str, dict[str, str]] = {}
+    for stem in stems:
+        if (
+            not quantity_named(stem, loosely=False)
+            and not _NOT_DATA.search(stem)
+            and not _SURVEY.search(stem)
+        ):
+            for mark in re.finditer(r"[\W_]", stem):
+                if quantity_named(rest := stem[mark.end() :], loosely=False) not in {None, *held}:
+                    found.setdefault(stem[: mark.end()], {})[stem] = rest
+                    break
+    return {stem: rest for own in found.values() if len(own) > 2 for stem, rest in own.items()}
 
 
 def sounds_like_survey(name: str) -> bool:

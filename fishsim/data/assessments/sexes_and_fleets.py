@@ -28,7 +28,8 @@ def joined(path: Path, labels: list[str], units: list[Assessment]) -> Assessment
             "of data with --last-year."
         )
     notes = tuple(dict.fromkeys(note for unit in units for note in unit.notes))
-    whole = replace(longest, notes=notes)
+    warnings = tuple(dict.fromkeys(warning for unit in units for warning in unit.warnings))
+    whole = replace(longest, notes=notes, warnings=warnings)
     initials = [label[:1].lower() for label in labels]
     if sorted(initials) == ["f", "m"] and {label.lower().rstrip("s") for label in labels} <= {
         "f",

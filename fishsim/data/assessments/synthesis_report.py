@@ -64,7 +64,7 @@ class Section:
 class Report:
     def __init__(self, path: Path, data: bytes) -> None:
         self.path = path
-        self.text = data.decode("utf-8", "replace").replace("\r", "")
+        self.text = data.decode("utf-8", "replace").replace("\r", "").replace("\t", " ")
 
     def find(self, keyword: str, *columns: str, within: int = 12) -> Section | None:
         """The table under a keyword, which may also stand in a list of contents or begin other keywords."""
@@ -82,8 +82,9 @@ class Report:
     def table(self, keyword: str, *columns: str) -> Section:
         found = self.find(keyword, *columns)
         if found is None or not found.rows:
+            name = keyword.removesuffix(r"\S*")
             raise FishsimError(
-                f"{self.path}: the table {keyword} is missing. The report is cut short, or was written with "
+                f"{self.path}: the table {name} is missing. The report is cut short, or was written with "
                 "little detail: set detailed output to 1 in starter.ss and run the model again."
             )
         return found

@@ -1,6 +1,7 @@
 """Tables as ICES's TAF saves them: a row a year and a column an age. Turned or long ones are read too."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,10 @@ _AGE = re.compile(r"(?:[a-z]{1,5}[ ._-]{0,2})?(\d{1,3})(?:\.0)? ?(?:\+|\.|p|plus
 _PLUS = re.compile(r"\+ ?gp|plus ?(?:group|gp)?|pg", re.I)
 _YEAR = re.compile(r"[a-z]?(\d{4})(?:\.0)?\W{0,2}", re.I)
 _YEAR_HEADER = re.compile(r"(?:years?|yr|år|año|année|jahr)\b.*", re.I)
+_ALL_AGES = re.compile(r"f ?bar|mean|total|sum|ssb|tsb", re.I)
+_BESIDE = re.compile(
+    r"unit|season|area|iter|cohort|fleet|(.*[\W_])?(cv|sd|se|lo|low|lower|lwr|hi|high|upper|upr)", re.I
+)
 _DIVISIONS = {
     "seasons": "step season quarter half semester month",
     "areas": "area region",
@@ -41,9 +46,9 @@ def year_by_age(table: Table) -> pd.DataFrame | None:
     named = {header.lower(): header for header in table.headers}
     year, first = _year_column(table), table.headers[0]
     across = {header: int(found[1]) for header in table.headers if (found := _YEAR.fullmatch(header))}
-    if "age" in named and not across:
+    if named.get("age", year) != year and not across:
         values = [h for h in table.headers if h not in (year, named["age"], *table.unnamed)]
-        values = list(filter(table.holds_numbers, values))
+        values = [h for h in values if table.holds_numbers(h) and not _BESIDE.fullmatch(h)]
         if len(values) != 1:
             return None
         years = _years(table, year) if year else [0] * len(table.lines)
@@ -51,6 +56,8 @@ def year_by_age(table: Table) -> pd.DataFrame | None:
         _refuse_repeats(table, list(labels), "year and age")
         frame = pd.Series(table.numbers(values[0]), index=labels).unstack()
     elif across and not year:
+        texts = table.texts(named.get("age", first))
+        table = table.rows([row for row, text in enumerate(texts) if not _ALL_AGES.match(text)] or [0])
         ages = _row_ages(table, named.get("age", first))
         _refuse_repeats(table, ages, "age")
         frame = pd.DataFrame([table.numbers(h) for h in across], index=list(across.values()), columns=ages)
@@ -157,7 +164,8 @@ def _year_column(table: Table) -> str | None:
     for header in table.headers:
         if _YEAR_HEADER.fullmatch(header) and not any(map(_YEAR.fullmatch, table.headers)):
             return header
-    return next((h for h in table.headers[:2] if all(map(_YEAR.fullmatch, table.texts(h)))), None)
+    headers = [header for header in table.headers[:2] if not _YEAR.fullmatch(header)]
+    return next((h for h in headers if all(map(_YEAR.fullmatch, table.texts(h)))), None)
 
 
 def _years(table: Table, header: str) -> list[int]:
@@ -171,9 +179,14 @@ def _years(table: Table, header: str) -> list[int]:
 
 
 def _ages(labels: list[str]) -> list[int | None]:
+    """Words that most labels begin with, as in 'catch.n.1', are passed over."""
+    [(start, count)] = Counter(re.split(r"\d", label)[0] for label in labels or [""]).most_common(1)
     ages: list[int | None] = []
     for label in labels:
-        found, before = _AGE.fullmatch(label), ages[-1] if ages else None
+        found, before = (
+            _AGE.fullmatch(label.removeprefix(start) if count > 2 else label),
+            ages[-1] if ages else None,
+        )
         ages.append(int(found[1]) if found else before + 1 if before and _PLUS.fullmatch(label) else None)
     return ages
 

@@ -66,7 +66,7 @@ def lay_out(name: str, rows: list[Row], *, delimited: bool, spaced: bool) -> Lay
     layout = Layout()
     comments = [row for row in rows if COMMENT.match(as_text(row.cells[0]))]
     commented = {row.line for row in comments}
-    rows = [row for row in rows if row.line not in commented]
+    rows = _with_corner([row for row in rows if row.line not in commented])
     kinds = Kinds(rows)
     if not any(map(kinds.is_data, rows)):
         raise FishsimError(f"{name}: no rows of numbers found. A table needs a header and values below it.")
@@ -141,10 +141,24 @@ def _blocks(
 
 def _with_row_names(header: list[Cell], rows: list[Row]) -> list[Cell]:
     """R writes row numbers with no header above them, so that every row is one cell too long."""
-    numbered = all(
-        len(row.cells) == len(header) + 1 and row.cells[0] == str(count) for count, row in enumerate(rows, 1)
+    return ["", *header] if header and _count_from(1, header, rows) else header
+
+
+def _with_corner(rows: list[Row]) -> list[Row]:
+    """It does the same with the years of a matrix, under a header of ages."""
+    if len(rows) > 2 and re.fullmatch(r"\d{4}", first := as_text(rows[1].cells[0])):
+        line, cells = rows[0]
+        ages = all(re.fullmatch(r"\D{0,4}\d\d?\+?", as_text(cell)) for cell in cells)
+        if ages and _count_from(int(first), cells, rows[1:]):
+            return [Row(line, ["Year", *cells]), *rows[1:]]
+    return rows
+
+
+def _count_from(first: int, header: list[Cell], rows: list[Row]) -> bool:
+    return bool(rows) and all(
+        len(row.cells) == len(header) + 1 and row.cells[0] == str(count)
+        for count, row in enumerate(rows, first)
     )
-    return ["", *header] if header and rows and numbered else header
 
 
 def check_widths(name: str, layout: Layout, width: int, rows: list[Row], spaced: bool) -> None:

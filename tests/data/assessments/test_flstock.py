@@ -2,6 +2,7 @@ import gzip
 import struct
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from fishsim.data.assessments import Given, read_assessment
@@ -122,3 +123,12 @@ def test_limits_hold_after_unpacking(tmp_path, monkeypatch):
         path.write_bytes(data)
         with pytest.raises(FishsimError, match=message):
             read_assessment(path)
+
+
+def test_other_shapes_of_the_long_table(long_table, tables):
+    path = long_table(("unique", "all", 1, tables))
+    long = pd.read_csv(path)
+    by_slot = long.pivot(index=["age", "year"], columns="slot", values="data").reset_index()
+    for frame in (long.rename(columns={"slot": "qname", "data": "value"}), by_slot):
+        frame.to_csv(path, index=False)
+        assert read_assessment(path).numbers == pytest.approx(tables["natage"])

@@ -171,3 +171,44 @@ def test_real_surveys_come_with_their_timing():
         source = read_catch_at_age(shared(f"assessments/{name}"))
         found = [(s.years[-1], s.ages[-1], s.timing) for s in source.surveys]
         assert found == [(last, 5, (0, 0.25)), (last - 1, 4, (0.5, 0.75))]
+
+
+LAYOUTS = {
+    "R's write.table": lambda frame: frame.to_csv(sep=" ", index_label=False),
+    "Age in the corner": lambda frame: frame.to_csv(index_label="Age"),
+    "long headers": lambda frame: frame.add_prefix("stock.value.").to_csv(index_label="year"),
+    "turned, with a total": lambda frame: frame.assign(TOTAL=1.0).T.to_csv(index_label="Age"),
+    "long, with bounds": lambda frame: (
+        frame.rename_axis(index="year", columns="age").stack().to_frame("data").assign(iter=1, low=0).to_csv()
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_other_layouts_of_a_table(taf, tables, layout):
+    folder = taf(tables)
+    (folder / "natage.csv").write_text(
+        LAYOUTS[layout](pd.DataFrame(tables["natage"], range(2001, 2013), range(1, 6)))
+    )
+    assert read_assessment(folder).numbers == pytest.approx(tables["natage"])
+
+
+def test_names_after_the_stock_and_maturity_in_per_cent(taf, tables):
+    names = {"stock.n": "natage", "harvest": "fatage", "m": "natmort", "stock.wt": "wstock"}
+    saved = {f"cod347_{name}": tables[usual] for name, usual in names.items()}
+    source = read_assessment(taf(saved | {"maturity_2013": 100 * tables["maturity"]}))
+    assert source.m == pytest.approx(tables["natmort"])
+    assert source.maturity == pytest.approx(tables["maturity"])
+
+
+def test_a_lowestoft_file_in_boot_whose_rows_open_with_their_years(taf, tables):
+    weights = tables.pop("wstock")
+    raw = taf(tables) / "boot" / "data"
+    raw.mkdir(parents=True)
+    lowestoft(raw / "sw.dat", 4, np.column_stack([range(2001, 2013), weights]), ages="1 5+")
+    assert read_assessment(raw.parent.parent).stock_weight == pytest.approx(weights)
+
+
+def test_biology_that_is_mostly_filled_in_is_a_warning(taf, tables):
+    tables["wstock"][4:] = np.nan
+    assert "gaps-filled" in {warning.code for warning in read_assessment(taf(tables)).warnings}
