@@ -1,4 +1,5 @@
 import datetime
+import struct
 import zipfile
 from pathlib import Path
 
@@ -8,13 +9,18 @@ import pandas as pd
 import pytest
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
-from fishsim.data.tables.table import frame_table, read_table
+from fishsim.data.tables.table import frame_table, read_tables
 from fishsim.data.tables.workbook import workbook_sheets
 from fishsim.errors import FishsimError
 
 CLEAN = "year,catch,cpue\n1990,1200.5,1.5\n1991,980,\n1992,33700,0.75\n"
 VALUES = {"year": [1990, 1991, 1992], "catch": [1200.5, 980, 33700], "cpue": [1.5, np.nan, 0.75]}
 ROWS = [list(VALUES), [1990, 1200.5, 1.5], [1991, 980, None], [1992, 33700, 0.75]]
+
+
+def read_table(path, **options):
+    [table] = read_tables(path, **options)
+    return table
 
 
 @pytest.fixture
@@ -302,3 +308,19 @@ def test_repeated_cells_count_towards_the_limits(tmp_path, rows, columns):
         read_table(
             ods(tmp_path / "a.ods", row.replace("/>", f' table:number-columns-repeated="{columns}"/>'))
         )
+
+
+def test_errors_in_xls_are_not_lost(tmp_path):
+    def record(kind, body):
+        return struct.pack("<HH", kind, len(body)) + body
+
+    data = Path(__file__).with_name("cod.xls").read_bytes()
+    start, end = 1896, 2014  # the numbers of the first sheet
+    divided_by_zero = b"\x02\x00\x07\x00\x00\x00\xff\xff" + bytes(6) + b"\x02\x00\x1c\x07"
+    cells = [(6, divided_by_zero), (0x205, b"\x17\x01"), (0x205, b"\x2a\x01"), (0x203, struct.pack("<d", 5))]
+    new = b"".join(
+        record(kind, struct.pack("<3H", 1, at, 15) + body) for at, (kind, body) in enumerate(cells)
+    )
+    new += record(0x7777, bytes(end - start - len(new) - 4))
+    (tmp_path / "a.xls").write_bytes(data[:start] + new + data[start + len(new) :])
+    assert workbook_sheets(tmp_path / "a.xls")["Clean"][1].cells == ["#ERROR!", "#ERROR!", "", 5]

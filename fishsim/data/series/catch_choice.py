@@ -2,7 +2,7 @@
 
 from fishsim.caution import caution
 from fishsim.data.series import terms
-from fishsim.data.series.catches import check_same_units, stated_units
+from fishsim.data.series.catches import check_same_units, in_turn, stated_units
 from fishsim.data.series.column import Column, file_role, side_by_side
 from fishsim.data.series.columns import Columns
 from fishsim.data.series.headers import (
@@ -44,12 +44,13 @@ def _take_unnamed(columns: Columns) -> list[Column]:
         return []
     by_weight = [column for column in found if not _is_count(column, found)]
     wholes = [column for column in by_weight if _is_whole(columns, column, by_weight)]
-    rivals = wholes or by_weight
-    column = columns.single(rivals, "catch", "--catch", f", or add them: {_adding(columns, rivals)}")
+    rivals = sorted(wholes or by_weight, key=lambda rival: -len(rival.annual))
+    column = columns.single(rivals, "catch", "--catch", _other_ways(columns, rivals))
     parts = _parts(columns, column)
     columns.check_reach(column, [*found, *parts], "--catch")
     columns.check_reach(column, [other for other in by_weight if other not in parts], "--catch", newest=True)
     columns.take(column, "catch")
+    columns.repeats += found
     if parts:
         columns.note(caution("catch-chosen/sum", parts=columns.labels(parts)))
     if others := [other for other in found if other is not column and other not in parts]:
@@ -58,8 +59,13 @@ def _take_unnamed(columns: Columns) -> list[Column]:
     return [column]
 
 
-def _adding(columns: Columns, parts: list[Column]) -> str:
-    return command_line("--catch", "+".join(map(columns.spelt, parts)))
+def _other_ways(columns: Columns, rivals: list[Column]) -> str:
+    """Rivals may be parts of the catch, in the same years or one after another, or else several stocks."""
+    known = [set(rival.annual) for rival in rivals]
+    can_add = all(years == known[0] for years in known) or in_turn(known)
+    stocks = all(rival.role is Role.UNKNOWN and len(columns.find(rival.header)) > 1 for rival in rivals)
+    add = f", or add them: {columns.adding(rivals)}" if can_add else ""
+    return add + (f". If they are stocks, give {command_line('--stock', rivals[0].header)}" if stocks else "")
 
 
 def _warn_of_omissions(columns: Columns, column: Column, parts: list[Column]) -> None:
@@ -71,7 +77,7 @@ def _warn_of_omissions(columns: Columns, column: Column, parts: list[Column]) ->
     whole = _is_plain_catch(column) and (parts or columns.having(Role.LANDINGS))
     if extras and not whole and not terms.DISCARDS & subject_words(column.header):
         labels = {"catch": columns.labels([column]), "extras": columns.labels(extras)}
-        columns.warn(caution("catch-partial", **labels, flag=_adding(columns, [column, *extras])))
+        columns.warn(caution("catch-partial", **labels, flag=columns.adding([column, *extras])))
 
 
 def _candidates(columns: Columns) -> list[Column]:

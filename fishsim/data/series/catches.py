@@ -1,6 +1,7 @@
 """The catch series. A missing catch is never taken for zero."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -29,13 +30,22 @@ def catch_by_year(columns: Columns, parts: list[Column]) -> dict[int, float]:
             within = f" in {columns.options.period}" if columns.options.period else ""
             raise FishsimError(f"{part.table.path}: column '{part.header}' holds no catches{within}.")
     first, last = min(map(min, series)), max(map(max, series))
-    for part, values in zip(parts, series, strict=True):
+    if in_turn([set(values) for values in series]):
+        series = [{year: value for values in series for year, value in values.items()}]
+    for part, values in zip(parts, series, strict=False):
         _check_unbroken(part, [year for year in range(first, last + 1) if year not in values], first, last)
     _warn_of_footnote(columns, parts, last)
     catch = {year: sum(values[year] for values in series) for year in range(first, last + 1)}
     if not np.isfinite(list(catch.values())).all():
         raise columns.error("the catches are too large to add.")
+    if catch[last] == 0 < catch.get(last - 1, 0):
+        columns.warn(caution("last-catch-zero", year=last))
     return catch
+
+
+def in_turn(years: list[set[int]]) -> bool:
+    """Whether each series ends before the next begins, as historical and recent catches do."""
+    return all(max(early) < min(late) for early, late in pairwise(sorted(filter(None, years), key=min)))
 
 
 def _check_unbroken(column: Column, gaps: list[int], first: int, last: int) -> None:
@@ -75,9 +85,14 @@ def _all_rows(columns: Columns, column: Column) -> dict[int, float]:
     if lacking := [
         f"{f.kind} in {spans(gaps)}" for f, own in series.items() if (gaps := set(years) - own.keys())
     ]:
-        columns.warn(
-            caution("fleet-absent", fleets="; ".join(lacking[:12]) + ("; ..." if lacking[12:] else ""))
-        )
+        absent = "; ".join(lacking[:12]) + ("; ..." if lacking[12:] else "")
+        keys = [key.header for key in columns.keys if key.table is column.table]
+        if not columns.combined & set(map(fold, keys)):
+            raise FishsimError(
+                f"{column.table.path}: no catch is given for {absent}. If nothing was caught then, give "
+                f"{command_line('--combine', next(filter(names_fleets, keys)))}. If not, enter an estimate."
+            )
+        columns.warn(caution("fleet-absent", fleets=absent))
     return {year: sum(values.get(year, 0.0) for values in series.values()) for year in years}
 
 

@@ -1,5 +1,7 @@
 """Series of two parts of a stock: spawners and recruits, or juveniles and adults."""
 
+import re
+
 import numpy as np
 
 from fishsim.caution import caution
@@ -57,7 +59,8 @@ def _lag(columns: Columns, spawners: Column, recruits: Column) -> int | None:
             f"parents of its recruits, give {command_line('--year-column', cohorts[0])}; if both are of the "
             f"same calendar year, give {command_line('--year-column', recruits.clock)}."
         )
-    if names_cohorts(recruits.clock) or names_cohorts(recruits.header):
+    later = re.search(r"\b(?:t|y|yr|year) ?\+ ?\d", recruits.header, re.I)  # 'Recruits (t+2)'
+    if names_cohorts(recruits.clock) or names_cohorts(recruits.header) or (later and one_year):
         if age:
             columns.warn(caution("rows-paired", age=age))
         return 0

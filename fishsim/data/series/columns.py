@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from fishsim.caution import Caution, caution
-from fishsim.data.series.column import Column, role_in
+from fishsim.data.series.column import Column, file_role, role_in
 from fishsim.data.series.dating import dates, year_columns
 from fishsim.data.series.headers import Role, is_total
 from fishsim.data.series.long_form import is_key, with_named_series
@@ -42,6 +42,7 @@ class Columns:
         self.warnings: list[str] = []
         self.notes: list[str] = []
         self.keys: list[Column] = []
+        self.repeats: list[Column] = []  # shown to add nothing to those that are taken
         self._taken: dict[Column, str] = {}
         self.all = [
             Column(table, header, role_in(table, header), "", places, places >= 0)
@@ -190,6 +191,9 @@ class Columns:
     def flags(self, flag: str, *columns: Column) -> str:
         return " ".join(command_line(flag, self.spelt(column)) for column in columns)
 
+    def adding(self, parts: Iterable[Column]) -> str:
+        return command_line("--catch", "+".join(map(self.spelt, parts)))
+
     def note(self, note: Caution) -> None:
         if note not in self.notes:
             self.notes.append(note)
@@ -213,7 +217,7 @@ class Columns:
                 else:
                     notes.append(caution("column-taken", purpose="year", column=self.labels([clock])))
             if not used:
-                self.warn(caution("file-unused", file=table.name))
+                self._check_unused(table)
             self._warn_of_overflow(own)
             found = []
             if unused := [c.header for c in own if c not in used + clocks and c.role is not Role.YEAR]:
@@ -227,6 +231,28 @@ class Columns:
                 found.append(caution("more-notes", count=len(table.notes) - _MOST_NOTES))
             rest += [note.about(table.name) if len(self.tables) > 1 else note for note in found]
         return notes + self.notes + rest
+
+    def _check_unused(self, table: Table) -> None:
+        """A file is given to be used. It may be passed over only if flags say what to take instead."""
+        options = self.options
+        own = [c for c in self.all if c.table is table and c.is_numeric and c.role is not Role.YEAR]
+        caught = [c for c in own if {c.role, file_role(table)} & {Role.CATCH, Role.LANDINGS, Role.DISCARDS}]
+        taken = {flag: [c for c, use in self._taken.items() if use == flag] for flag in _COLUMN_FLAGS}
+        flags = [flag for flag in taken if taken[flag] and (flag != "catch" or caught)]
+        said = any(getattr(options, flag) for flag in flags) or options.without_errors
+        if said or not flags or (own and all(column in self.repeats for column in own)):
+            self.warn(caution("file-unused", file=table.name))
+            return
+        flag, use = flags[0], ""
+        if flag == "catch":
+            use = f" To add its catches, give {self.adding([*taken[flag], *caught])}."
+        elif own and flag == "index":
+            more = ("--effort", own[0]) if own[0].role is Role.EFFORT else ("--index", *own)
+            use = f" To fit it too, give {self.flags('--index', *taken[flag])} {self.flags(*more)}."
+        raise self.error(
+            f"nothing in {table.name} would be used. It has {listed(map(repr, table.headers))}.{use} "
+            f"To go on without it, give {self.flags(f'--{flag}', *taken[flag])}."
+        )
 
     def _warn_of_overflow(self, own: list[Column]) -> None:
         """An unquoted 1,200 pushes the rest of its row one cell to the right, past the last header."""

@@ -38,6 +38,13 @@ def is_smoothed(column: Column, raw: Column) -> bool:
     return False
 
 
+def moves_with(first: Column, second: Column) -> float:
+    """The correlation of their logarithms; NaN if there is too little to tell by."""
+    values = side_by_side([first, second])
+    logs = np.log(values[:, (values > 0).all(axis=0)])
+    return float(np.corrcoef(logs)[0, 1]) if logs.shape[1] > 4 and np.ptp(logs, axis=1).all() else np.nan
+
+
 def averaged(column: Column, others: Sequence[Column]) -> list[Column]:
     """The others of which it is a mean, with any weights, arithmetic or geometric."""
     others = [other for other in others if other is not column]

@@ -21,7 +21,8 @@ _MONTH = word_set("month mes mois monat måned месяц")
 _MONTH_NAMES = {
     name: n for n, name in enumerate(re.findall("...", "janfebmaraprmayjunjulaugsepoctnovdec"), 1)
 }
-_TIME_WORDS = terms.YEAR | terms.CLOCK | terms.TIME | _MONTH | {"timing", "quarter", "of"}
+_SHARE, _DAY = word_set("timing time"), word_set("doy yday julian")
+_TIME_WORDS = terms.YEAR | terms.CLOCK | terms.TIME | _MONTH | _SHARE | _DAY | word_set("quarter day of")
 _HOLDS_YEAR = re.compile(r"(?<![\d.,])(?:1\D?[89]|2\D?[01])\d\d(?!\d)")
 
 
@@ -157,20 +158,22 @@ def _lesser(table: Table, first: str, second: str) -> str:
 
 
 def _part_of_year(table: Table, header: str) -> Values | None:
-    """From a column of months, of quarters or of shares of the year."""
+    """From a column of months, quarters, days or shares of the year."""
     named = set(words(header))
-    if not named & {*_MONTH, "timing", "quarter"}:
+    days = named & _DAY or {"day", "of", "year"} <= named
+    counted = days or named & {*_MONTH, "timing", "quarter"}
+    if not counted and words(header)[-1:] != ("time",):
         return None
     texts = ["nan" if is_blank(text) else text.replace(",", ".").casefold() for text in table.texts(header)]
     try:
         values = np.array([_MONTH_NAMES.get(text[:3]) or float(text.removeprefix("q")) for text in texts])
     except ValueError:
         return None
-    if "timing" in named and not ((values < 0) | (values >= 1)).any():
+    if named & _SHARE and not ((values < 0) | (values >= 1)).any():
         return values
-    count = 4 if "quarter" in named else 12
+    count = 366 if days else 4 if "quarter" in named else 12
     odd = (values < 1) | (values > count) | ((values % 1 > 0) & (count == 4))
-    return None if odd.any() else (values - 0.5) / count
+    return None if odd.any() or not counted else (values - 0.5) / count
 
 
 def _within_year(table: Table, data: list[str]) -> dict[str, tuple[str, Values]]:

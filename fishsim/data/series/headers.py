@@ -47,6 +47,7 @@ _SYMBOLS = {
 _SPELT_OUT: dict[tuple[str, ...], str] = {
     ("stock", "size"): "SSB",
     ("rec", "c"): "recreational",
+    ("r", "e", "00"): "recruits",
     ("surv", "b"): "survey biomass",
 }
 _COHORT = re.compile(

@@ -8,8 +8,9 @@ from fishsim.caution import caution
 from fishsim.data.series.catch_choice import qualifiers
 from fishsim.data.series.column import Column, file_role, side_by_side
 from fishsim.data.series.columns import Columns
+from fishsim.data.series.copies import is_copy, is_smoothed, moves_with
 from fishsim.data.series.headers import Role
-from fishsim.data.series.index_errors import sized_as_cv
+from fishsim.data.series.index_errors import only_errors, sized_as_cv
 from fishsim.data.series.overlap import check_twins, independent, warn_of_copies
 from fishsim.data.series.sources import encoding_hint
 from fishsim.data.series.spelling import words
@@ -43,15 +44,9 @@ def take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
     named = [c for c in columns.having(Role.INDEX) if c.is_numeric and not _counts_rows(c)]
     fleets = _fleets(columns, catch, named)
     found = [column for column in columns.all if column in named or column in fleets]
+    found = [column for column in found if not only_errors(columns, column.table)] or found
     if not found:
         return _take_assessment_output(columns)
-    for column in found:
-        if file_role(column.table) is Role.SPREAD and column.table is not catch[0].table:
-            raise FishsimError(
-                f"{column.table.path}: by its name, the file holds CVs or standard errors, but "
-                f"'{column.header}' is the header of no index. Pair the two as in --cv INDEX=COLUMN, or if "
-                f"it is an index, give {columns.flags('--index', column)}."
-            )
     _check_same_stock(columns, catch, found)
     check_twins(columns, found)
     _check_not_errors(columns, found)
@@ -59,6 +54,7 @@ def take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
     if len(found) > MOST_KINDS:
         raise columns.error(f"more than {MOST_KINDS} indices. Choose some with --index.")
     found = independent(columns, found)
+    _check_none_missed(columns, catch, found)
     for column in found:
         columns.take(column, "index")
         assessed = any(words(header)[:1] == ("assessment",) for header in column.table.headers)
@@ -102,16 +98,33 @@ def _check_same_stock(columns: Columns, catch: list[Column], found: list[Column]
 def _check_not_errors(columns: Columns, found: list[Column]) -> None:
     """A column of unknown name may be errors, if it is of their size and does not move with the index."""
     for index, column in pairwise(found):
-        if column.role is Role.UNKNOWN and sized_as_cv(column) and not sized_as_cv(index):
-            values = side_by_side([index, column])
-            values = np.log(values[:, (values > 0).all(axis=0)])
-            if values.shape[1] > 4 and values.std(axis=1).all() and np.corrcoef(values).min() < 0.5:
-                pair = f"{columns.spelt(index)}={columns.spelt(column)}"
-                raise columns.error(
-                    f"{columns.labels([column])} may be an index, or the errors of "
-                    f"{columns.labels([index])}. Give {columns.flags('--index', *found)} or "
-                    f"{command_line('--cv', pair)}."
-                )
+        small = column.role is Role.UNKNOWN and sized_as_cv(column) and not sized_as_cv(index)
+        if small and moves_with(column, index) < 0.5:
+            pair = f"{columns.spelt(index)}={columns.spelt(column)}"
+            raise columns.error(
+                f"{columns.labels([column])} may be an index, or the errors of {columns.labels([index])}. "
+                f"Give {columns.flags('--index', *found)} or {command_line('--cv', pair)}."
+            )
+
+
+def _check_none_missed(columns: Columns, catch: list[Column], found: list[Column]) -> None:
+    """A column of unknown name that rises and falls with an index, but not as its copy, may be another."""
+    missed = [
+        column
+        for column in columns.having(Role.UNKNOWN)
+        if column.is_numeric
+        and column not in [*columns.keys, *columns.repeats, *(index.whole for index in found)]
+        if len(column.annual) >= 8 and not only_errors(columns, column.table)
+        if any(moves_with(column, index) > 0.6 for index in found)
+        if not any(is_copy(column, one) or is_smoothed(column, one) for one in [*found, *catch])
+        if not moves_with(column, catch[0]) > 0.8
+    ]
+    if missed:
+        raise columns.error(
+            f"the name of {columns.labels(missed)} does not say what it holds, but it rises and falls with "
+            f"{columns.labels(found)}. To fit it too, give {columns.flags('--index', *found, *missed)}; to "
+            f"leave it out, give {columns.flags('--index', *found)}."
+        )
 
 
 def _is_constant(column: Column) -> bool:

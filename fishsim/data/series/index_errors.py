@@ -35,12 +35,11 @@ _CV = re.compile(
 )
 _SE = re.compile(
     r"(?:\b|(?<=cpue)|(?<=index))(?:log|ln)?"
-    r"(?:s ?[ed]|std(?:ev|err)?|sigma|var|variance|err|error|deviation|ошибка)"
+    r"(?:s ?[ed]|ee|uncertainty|std(?:ev|err)?|sigma|var|variance|err|error|deviation|ошибка)"
     r"(?:\b|(?=cpue|index|i\b))"
 )
 _OF_LOG = re.compile(r"\b(?:log|ln)")
 _LEAST, _MOST = 0.025, 1.2  # the usual CV of an index lies between these
-_NO_ERRORS = "To fit without errors, give --cv none."
 _SERIES = (Role.INDEX, Role.FLEET, Role.BIOMASS, Role.SPAWNERS, Role.TOTAL, Role.UNKNOWN)
 
 
@@ -49,7 +48,6 @@ class IndexErrors:
 
     def __init__(self, columns: Columns) -> None:
         self.columns = columns
-        self.unwanted = "none" in map(fold, (*columns.options.cv, *columns.options.se))
         self.said: list[tuple[str, Column, Scale]] = []  # with the name of its index, if that is known
         for flag, scale, texts in (
             ("--cv", Scale.CV, columns.options.cv),
@@ -98,7 +96,7 @@ class IndexErrors:
     def of(self, indices: list[Column]) -> dict[Column, dict[int, float]]:
         """The standard error of ln index in each year, for the indices that have errors."""
         columns = self.columns
-        if self.unwanted:
+        if columns.options.without_errors:
             return {}
         found: dict[Column, tuple[Column, Scale]] = {}
         for name, column, scale in self.said:
@@ -113,26 +111,38 @@ class IndexErrors:
             found |= dict.fromkeys(owners, (column, scale))
         unclaimed = {c: kind for c in columns.having(Role.SPREAD) if (kind := _scale(c.header)) is not None}
         owner = {column: self._namesake(column) or self._neighbour(column) for column in unclaimed}
-        for index in (index for index in indices if index not in found):
+        lacking = [index for index in indices if index not in found]
+        self._check_owners(lacking, owner)
+        for index in lacking:
             own = sorted((c for c in unclaimed if owner[c] is index.whole), key=unclaimed.__getitem__)
             if len(own) > 1 and unclaimed[own[0]] == unclaimed[own[1]]:
-                raise self._question(
-                    index, own[0], f"{columns.labels(own[:2])} could both be the errors of it"
-                )
+                doubt = f"{columns.labels(own[:2])} could both be the errors of '{index.name}'"
+                rivals = [other for other in lacking if other.table is index.table]
+                raise self._question(doubt, *((rivals, own) if len(rivals) == len(own) else ([index], own)))
             if own:
                 found[index] = own[0], unclaimed[own[0]]
-        for column in (column for column in unclaimed if not _stem(column.header)):
-            # After two indices, or after the catch, a lone 'CV' may be anyone's.
-            lacking = [index for index in indices if index not in found and index.table is column.table]
-            if lacking and sum(not _stem(c.header) for c in unclaimed) == 1:
-                flag = self._flag(lacking[0], column, unclaimed[column])
-                columns.warn(
-                    caution(
-                        "errors-unowned", column=columns.labels([column]), index=lacking[0].name, flag=flag
-                    )
-                )
         errors = {index: self._read(index, *found[index]) for index in indices if index in found}
         return {index: values for index, values in errors.items() if values}
+
+    def _check_owners(self, indices: list[Column], owner: dict[Column, Column | None]) -> None:
+        """Errors that may be those of an index without any, but are not plainly so, are a question."""
+        columns, place = self.columns, self.columns.all.index
+        bare = [index for index in indices if index.whole not in owner.values()]
+        stray = [c for c in owner if owner[c] is None and role(" ".join(_stem(c.header))) in _SERIES]
+        stray += [c for table in columns.tables if only_errors(columns, table) for c in self._series(table)]
+        if bare and stray:
+            raise self._question(f"it is not clear whose errors are in {columns.labels(stray)}", bare, stray)
+        if len(lone := [column for column in owner if not _stem(column.header)]) != 1:
+            return
+        # After two indices, or after the catch, a lone 'CV' may be anyone's.
+        before = owner[lone[0]]
+        after_catch = before is not None and before.role in (Role.CATCH, Role.LANDINGS)
+        near = [index for index in bare if index.table is lone[0].table]
+        if near and (after_catch or place(near[0].whole) < place(lone[0])):
+            likely = [index for index in indices if index.whole is before] or near
+            shared = f" If they hold for every index, give {columns.flags('--cv', lone[0])}."
+            doubt = f"it is not clear whose errors are in {columns.labels(lone)}"
+            raise self._question(doubt, likely, lone, shared if len(indices) > 1 else "")
 
     def _namesake(self, error: Column) -> Column | None:
         """The column that it is named after, as 'cv_cpue' is after 'cpue' or 'cpuet'."""
@@ -145,7 +155,8 @@ class IndexErrors:
             c for c in others if all(any(_begins(word, part) for word in _stem(c.header)) for part in stem)
         ]
         place = every.index(error)
-        ranked = sorted(exact or near, key=lambda c: (every.index(c) > place, abs(every.index(c) - place)))
+        found = exact or [c for c in near if c.role in _SERIES] or near
+        ranked = sorted(found, key=lambda c: (every.index(c) > place, abs(every.index(c) - place)))
         return ranked[0] if stem and ranked else None
 
     def _neighbour(self, error: Column) -> Column | None:
@@ -181,7 +192,9 @@ class IndexErrors:
         )
         cv = given / (level if scale is Scale.UNITS else 100 if percent else 1)
         if np.median(cv[known]) > 2:
-            raise self._question(index, column, f"{label} is too large to be its CV or its standard error")
+            raise self._question(
+                f"{label} is too large to be the errors of '{index.name}'", [index], [column]
+            )
         errors = cv if scale is Scale.LOG else np.sqrt(np.log1p(np.minimum(cv, 1e6) ** 2))
         if columns.is_free(column):
             columns.take(column, "errors")
@@ -232,21 +245,31 @@ class IndexErrors:
                     label, flag = self.columns.labels([column]), self._flag(index, column, other)
                     self.columns.warn(caution("errors-scale", column=label, flag=flag))
         if len(likely) != 1:
-            raise self._question(
-                index, column, f"the values of {self.columns.labels([column])} do not show what they are"
-            )
+            label = self.columns.labels([column])
+            doubt = f"for the index '{index.name}', the values of {label} do not show what they are"
+            raise self._question(doubt, [index], [column])
         return likely[0]
 
     def _flag(self, index: Column, column: Column, scale: Scale) -> str:
         pair = f"{self.columns.spelt(index.whole)}={self.columns.spelt(column)}"
         return command_line("--se" if scale in (Scale.UNITS, Scale.UNSTATED) else "--cv", pair)
 
-    def _question(self, index: Column, column: Column, doubt: str) -> FishsimError:
+    def _question(
+        self, doubt: str, indices: list[Column], errors: list[Column], or_else: str = ""
+    ) -> FishsimError:
+        """Offers to pair the two in their order."""
+        pairs = list(zip(indices, errors, strict=False))
+        cv, se = (" ".join(self._flag(*pair, scale) for pair in pairs) for scale in (Scale.CV, Scale.UNITS))
         return self.columns.error(
-            f"for the index '{index.name}', {doubt}. Give {self._flag(index, column, Scale.CV)} for CVs or "
-            f"standard errors of the logarithm, or {self._flag(index, column, Scale.UNITS)} for standard "
-            f"errors in the units of the index. {_NO_ERRORS}"
+            f"{doubt}. Give {cv} for CVs or standard errors of the logarithm, or {se} for standard errors in "
+            f"the units of the index.{or_else} To fit without errors, give --cv none."
         )
+
+
+def only_errors(columns: Columns, table: Table) -> bool:
+    """Whether a file's name says that it holds errors, and no header says that it holds more."""
+    roles = {column.role for column in columns.all if column.table is table}
+    return file_role(table) is Role.SPREAD and not roles & {Role.SPREAD, Role.CATCH, Role.LANDINGS}
 
 
 def _scale(header: str) -> Scale | None:

@@ -37,6 +37,10 @@ class ReadOptions:
                 object.__setattr__(self, option.name, tuple(dict.fromkeys(texts)))
 
     @property
+    def without_errors(self) -> bool:
+        return "none" in map(str.casefold, (*self.cv, *self.se))
+
+    @property
     def span(self) -> tuple[float, float]:
         """The first and last year to read."""
         found = re.fullmatch(

@@ -25,6 +25,7 @@ def independent(columns: Columns, candidates: list[Column]) -> list[Column]:
     def prefer(kept: list[Column], dropped: list[Column], why: Caution) -> None:
         if len(kept) == 1:
             columns.check_reach(kept[0], dropped, "--index")
+        columns.repeats += [column.whole for column in dropped]
         found[:] = [column for column in found if column not in dropped]
         columns.note(
             caution("index-repeated", kept=columns.labels(kept), dropped=columns.labels(dropped), why=why)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
+from itertools import accumulate
 
 from fishsim.caution import caution
 from fishsim.data.series.dating import year_columns
@@ -12,7 +13,7 @@ from fishsim.data.series.sources import Source, Sources, encoding_hint, open_tab
 from fishsim.data.series.spelling import fold, words
 from fishsim.data.series.years import listed
 from fishsim.data.tables.across import VALUE
-from fishsim.data.tables.cells import is_blank
+from fishsim.data.tables.cells import Cell, is_blank
 from fishsim.data.tables.table import Table
 from fishsim.errors import FishsimError
 from fishsim.files.shell import command_line
@@ -27,7 +28,7 @@ def stock_names(source: Source, options: ReadOptions | None = None) -> list[str]
 
 def stock_tables(sources: Sources, options: ReadOptions) -> tuple[list[Table], set[str]]:
     """Each table cut down to what --stock names, and the folded headers of the columns to combine."""
-    tables = open_tables(sources, options)
+    tables = [_filled_down(table) for table in open_tables(sources, options)]
     wanted = [_wanted(table, options.stock) for table in tables]
     combined = {fold(header) for own in wanted for header, values in own.items() if len(values) > 1}
     combined |= set(map(fold, options.combine))
@@ -45,6 +46,33 @@ def stock_tables(sources: Sources, options: ReadOptions) -> tuple[list[Table], s
     return cut, combined
 
 
+def _filled_down(table: Table) -> Table:
+    """A name that stands only where the years start again, as in merged cells, holds for its whole block."""
+    for year in year_columns(table)[:1]:
+        seen: set[str] = set()
+        starts = []
+        for row, text in enumerate(table.texts(year)):
+            if row == 0 or text in seen:
+                starts.append(row)
+                seen.clear()
+            seen.add(text)
+        for header in table.headers if 1 < len(starts) <= len(table.lines) / 3 else ():
+            texts = table.texts(header)
+            named = [row for row, text in enumerate(texts) if text]
+            whole = len(named) == len(starts) or names_stocks(header)
+            if (
+                whole
+                and named[1:]
+                and named[0] == 0
+                and set(named) <= set(starts)
+                and not table.holds_numbers(header)
+            ):
+                filled: list[Cell] = list(accumulate(texts, lambda above, text: text or above))
+                table = replace(table, columns=table.columns | {header: filled})
+                table.note(caution("names-filled", column=header))
+    return table
+
+
 def kinds(table: Table, header: str) -> list[str]:
     return [name for name in dict.fromkeys(table.texts(header)) if name]
 
@@ -52,7 +80,7 @@ def kinds(table: Table, header: str) -> list[str]:
 def selecting(table: Table, header: str, kind: str, options: ReadOptions) -> str:
     """The flags that keep one kind of row, with those given already."""
     whole = table.whole or table
-    plain = header in whole.columns and _wanted(whole, [kind]).keys() == {header}
+    plain = header in whole.columns and not kind.isdecimal() and _wanted(whole, [kind]).keys() == {header}
     stocks = [*options.stock, kind if plain else f"{header}={kind}"]
     return " ".join(command_line("--stock", stock) for stock in stocks)
 
@@ -63,10 +91,15 @@ def _wanted(table: Table, stocks: Sequence[str]) -> dict[str, dict[str, str]]:
         return {}
     usual = _stock_column(table)
     headers = [header for header in table.headers if names_stocks(header) or not table.holds_numbers(header)]
+    codes = [
+        h for h in table.headers if h not in headers and role(h) in (Role.OTHER, Role.UNKNOWN, Role.FLEET)
+    ]
     found: dict[str, dict[str, str]] = {}
     for stock in stocks:
         key, _, kind = stock.partition("=")
         places = [(header, stock) for header in ([usual] if usual else []) + headers]
+        if len(coded := [h for h in codes if table.texts(h).count(stock) > 3]) == 1:  # area 7, say
+            places.append((coded[0], stock))
         places += [(header, kind.strip()) for header in table.headers if fold(header) == fold(key.strip())]
         for header, name in places:
             if fold(name) in map(fold, kinds(table, header)):

@@ -40,7 +40,7 @@ VALUE = word_set("value values valor valeur wert verdi стоимость")
 INDEX = word_set(
     "index indices indexes idx ind survey surveys abundance abund indice abundancia abondance abundanz "
     "crucero campaña campagne indeks tokt toktindeks bestandsindex bestandsindeks mengdeindeks einheitsfang "
-    "rv sentinel swept trawlable iys acoustic density ibts bits индекс съемка съемки численность"
+    "vísitala rv sentinel swept trawlable iys acoustic density ibts bits индекс съемка съемки численность"
 )
 PER_EFFORT = re.compile(
     r"[clnw]pu[ea]|\bpue\b|\b(?:catch|captura|capture|fang|fangst|kg|улов|вылов)s? "
@@ -71,7 +71,7 @@ BOUNDS = word_set(
 )
 SPREAD = BOUNDS | word_set(
     "cv cvs se sd std stdev stderr logse logsd sigma var variance error err rse pse "
-    "deviation variation ошибка"
+    "ee uncertainty deviation variation ошибка"
 )
 SPREAD_SPELT = re.compile(
     r"\b(?:(?:cv|se|sd)(?:cpue|index|i)|(?:cpue|index)(?:cv|se|sd)|[lu] 9[05]|[pq] (?:0?25|05|2 5|9\d\d?))\b"
@@ -80,7 +80,7 @@ SPREAD_SPELT = re.compile(
 PERCENTILE = re.compile(
     r"(?<![\d.,])(?!50\b|100\b)\d[\d.,]* ?(?:%|pct)|(?<![\d.])(?:2\.5|97\.5|0\.025|0\.975)$"
 )
-DERIVED = word_set("log ln logcpue lncpue pred predicted fitted residual residuals")
+DERIVED = word_set("log ln logcpue lncpue pred predicted fitted residual residuals cumulative")
 DERIVED_SPELT = re.compile(
     r"\b(?:recruits?|returns?|yield|ssb) per (?:spawner|recruit)"
     r"|\b(?:moving|running|rolling|smooth(?:ed)?)\b"

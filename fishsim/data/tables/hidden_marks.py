@@ -1,4 +1,4 @@
-"""What calamine would lose from the XML of an xlsx or ods workbook, spelt out as text.
+"""What calamine would lose from a workbook, put in a form that it keeps.
 
 To it, #REF! and a formula that was never worked out are blanks, and 6084¹ is 60841.
 """
@@ -25,6 +25,19 @@ _ODS_RAISED_STYLE = re.compile(
 _ODS_SPAN = re.compile(rb'(<text:span text:style-name="([^"]+)">)([^<]*)')
 _ODS_ERROR = re.compile(rb'(?:\soffice:string-value="")?\scalcext:value-type="error"')
 _ODS_NO_RESULT = re.compile(rb"<table:table-cell(?![^<>]*office:value-type)(?=[^<>]*\stable:formula=)")
+# A record of xls is its type, its length, a row, a column and a style. An error other than #N/A follows,
+# as the result of a formula or as a value.
+_XLS_ERROR = rb"[\x00\x07\x0f\x17\x1d\x24]"
+_XLS_FORMULA = re.compile(
+    rb"(\x06\x00.[\x00-\x20]...\x00..)\x02\x00%b\x00\x00\x00\xff\xff" % _XLS_ERROR, re.S
+)
+_XLS_VALUE = re.compile(rb"(\x05\x02\x08\x00...\x00..)%b\x01" % _XLS_ERROR, re.S)
+
+
+def with_errors_true(xls: bytes) -> bytes:
+    """Each error as TRUE, which takes the same room in the file."""
+    xls = _XLS_FORMULA.sub(lambda cell: cell[1] + b"\x01\x00\x01\x00\x00\x00\xff\xff", xls)
+    return _XLS_VALUE.sub(lambda cell: cell[1] + b"\x01\x00", xls)
 
 
 def with_marks_shown(xml: bytes) -> bytes:

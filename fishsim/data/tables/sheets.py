@@ -8,19 +8,21 @@ from contextlib import suppress
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from fishsim.data.tables.cells import Row, check_size, clean, native_cell
+from fishsim.data.tables.hidden_marks import with_errors_true
 from fishsim.errors import FishsimError, choices
 
 _MOST_MEMORY = 1_500_000_000  # several times what the largest table allowed needs
 
 
 def _sheets(name: str, data: bytes, wanted: str | None) -> dict[str, list[Row]]:
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    shown = data if data.startswith(b"PK") else with_errors_true(data)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(shown))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     if wanted is None:
         titles = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     else:
         titles = _named(name, [sheet.name for sheet in sheets], wanted)
-    return {clean(title): _rows(name, book.get_sheet_by_name(title)) for title in titles}
+    return {clean(title): _rows(name, book.get_sheet_by_name(title), shown != data) for title in titles}
 
 
 def _named(name: str, titles: list[str], wanted: str) -> list[str]:
@@ -36,7 +38,7 @@ def _named(name: str, titles: list[str], wanted: str) -> list[str]:
     )
 
 
-def _rows(name: str, sheet: CalamineSheet) -> list[Row]:
+def _rows(name: str, sheet: CalamineSheet, has_errors: bool) -> list[Row]:
     if sheet.end is None:
         return []
     width = sheet.end[1] + 1
@@ -45,6 +47,8 @@ def _rows(name: str, sheet: CalamineSheet) -> list[Row]:
     for line, values in enumerate(sheet.iter_rows(), 1):
         if values.count("") == len(values):
             continue
+        if has_errors:
+            values = ["#ERROR!" if value is True else value for value in values]
         cells = [native_cell(value) for value in [""] * (width - len(values)) + values]
         while cells and cells[-1] == "":
             cells.pop()

@@ -31,6 +31,7 @@ from fishsim.data.tables.layout import Layout, lay_out
 from fishsim.data.tables.text import SPACES, decode, split_rows
 from fishsim.data.tables.workbook import OLD_EXCEL, holds_table, is_workbook, sheets_in
 from fishsim.errors import FishsimError, choices
+from fishsim.files.shell import command_line
 from fishsim.files.text import read_bytes
 
 if TYPE_CHECKING:
@@ -208,15 +209,6 @@ def read_tables(
     return [replace(table, code_page=code_page, point_is_usual=delimiter in (",", SPACES))]
 
 
-def read_table(
-    path: Path, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
-) -> Table:
-    table, *more = read_tables(path, sheet=sheet, encoding=encoding, decimal=decimal)
-    if more:
-        raise FishsimError(f"{path}: '{sheet}' names several sheets, and only one can be read here.")
-    return table
-
-
 def _lay_out(name: str, rows: list[Row], turn: bool, **form: bool) -> Layout:
     return (turned(name, rows, **form) if turn else None) or lay_out(name, rows, **form)
 
@@ -226,9 +218,16 @@ def _chosen(name: str, data: bytes, sheet: str | None) -> dict[str, list[Row]]:
     if sheet is not None or len(sheets) == 1:
         return sheets
     tables = {title: rows for title, rows in sheets.items() if holds_table(rows)}
-    if len(tables) != 1:
-        found = "several sheets hold tables" if tables else "no sheet holds a table of numbers"
-        raise FishsimError(f"{name}: {found}: {', '.join(tables or sheets)}. Choose one with --sheet.")
+    if not tables:
+        raise FishsimError(
+            f"{name}: no sheet holds a table of numbers: {', '.join(sheets)}. Choose one with --sheet."
+        )
+    if len(tables) > 1:
+        one, every = (command_line("--sheet", text) for text in (next(iter(tables)), "+".join(tables)))
+        raise FishsimError(
+            f"{name}: several sheets hold tables: {', '.join(tables)}. Choose one, as in {one}, or join "
+            f"several by year, as in {every}."
+        )
     return tables
 
 

@@ -224,9 +224,10 @@ def test_rows_of_other_kinds_are_a_question(read, key, kinds):
     assert_read(read(text, stock=[f"{key}={kind}" for kind in kinds]), SPRING, FALL)
 
 
-def test_a_fleet_without_a_row_is_flagged_and_with_a_blank_stops(read):
+def test_a_fleet_without_a_row_or_with_a_blank_is_a_question(read):
     text = SAME["rows by fleet"][0]
-    data = read(text.replace(f"2001,B,{LINE[-1]},\n", ""))
+    absent = text.replace(f"2001,B,{LINE[-1]},\n", "")
+    data = read(absent, **offered(read, absent)[0])
     assert data.catch[-1] == TRAWL[-1] and codes(data) == ["fleet-absent"]
     blank = text.replace(f"1993,B,{LINE[3]}", "1993,B,")
     assert_array_equal(read(blank, **offered(read, blank)[0]).catch, CATCH[4:])
@@ -454,3 +455,66 @@ def test_brood_and_return_years_give_the_lag(read):
 def test_a_bad_period(tmp_path, period):
     with pytest.raises(FishsimError, match="--period"):
         _ = ReadOptions(period=period).span
+
+
+SURVEYS = wide("year,North,South", YEARS, SPRING, FALL)
+STRAY_ERRORS = {
+    "a file, numbered": [CATCHES, SURVEYS, wide("year,se1,se2", YEARS, CV, CV[::-1])],
+    "both after both": [wide("year,catch,a cpue,b cpue,CV,CV", YEARS, CATCH, SPRING, FALL, CV, CV[::-1])],
+}
+
+
+@pytest.mark.parametrize("name", STRAY_ERRORS)
+def test_errors_of_unclear_owner_are_offered_in_their_order(read, name):
+    paired, _, without = offered(read, *STRAY_ERRORS[name])
+    assert_allclose(list(read(*STRAY_ERRORS[name], **paired).errors.values()), [LOG_SE, LOG_SE[::-1]])
+    assert not read(*STRAY_ERRORS[name], **without).errors
+
+
+def test_a_lone_cv_after_two_indices_is_a_question(read):
+    text = wide("year,catch,a cpue,b cpue,CV", YEARS, CATCH, SPRING, FALL, CV)
+    last, _, both, neither = (list(read(text, **answer).errors) for answer in offered(read, text))
+    assert (last, both, neither) == (["b cpue"], ["a cpue", "b cpue"], [])
+
+
+def test_errors_belong_to_the_index_and_not_to_its_count_of_stations(read):
+    text = wide("year,catch,survey index,survey stations,survey cv", YEARS, CATCH, SPRING, LINE, CV)
+    assert_allclose(read(text).errors["survey index"], LOG_SE)
+
+
+def test_an_unused_file_or_a_column_like_an_index_is_a_question(read):
+    alike = np.round(SPRING * np.exp(np.resize([0.1, -0.1, 0.0], 12)), 2)
+    for texts in (
+        [wide("year,catch,cpue", YEARS, CATCH, SPRING), wide("year,biomass", YEARS, alike)],
+        [wide("year,catch,cpue,NEFSC", YEARS, CATCH, SPRING, alike)],
+    ):
+        both, one = offered(read, *texts)
+        assert_read(read(*texts, **both), SPRING, alike)
+        assert_read(read(*texts, **one), SPRING)
+
+
+@pytest.mark.parametrize(("header", "value"), [("cpue time", 0.75), ("cpue day of year", 275), ("DOY", 275)])
+def test_days_and_shares_of_the_year_date_an_index(read, header, value):
+    data = read(long(f"year,catch,cpue,{header}", (YEARS, CATCH, SPRING, value)))
+    assert_allclose(data.timing["cpue"], 0.75)
+
+
+def test_catches_that_follow_one_another_can_be_joined(read):
+    early, late = [*CATCH[:6], *[""] * 6], [*[""] * 6, *CATCH[6:]]
+    text = wide("year,old catch,new catch,cpue", YEARS, early, late, SPRING)
+    assert_read(read(text, **offered(read, text)[1]), SPRING)
+
+
+def test_a_last_catch_of_zero_is_flagged(read):
+    assert codes(read(wide("year,catch,cpue", YEARS, [*CATCH[:-1], 0], SPRING))) == ["last-catch-zero"]
+
+
+def test_a_stock_named_once_for_its_block_and_an_area_named_by_its_number(read):
+    cod, ling = ([name, *[""] * 11] for name in ("Cod", "Ling"))
+    blocks = (cod, 4, YEARS, TRAWL, FALL), ("", 7, YEARS, CATCH, SPRING), (ling, 7, YEARS, LINE, THIRD)
+    assert_read(read(long("species,area,year,catch,cpue", *blocks), stock=["Cod", "7"]), SPRING)
+
+
+def test_recruits_of_a_later_year_are_paired_already(read):
+    text = wide("year,SSB,Recruits (t+2)", YEARS, TRAWL, LINE)
+    assert read(text, reader=read_spawner_recruit).recruit_age == 0
