@@ -103,3 +103,11 @@ def test_the_predator_invades_where_the_prey_alone_can_feed_it():
         stock = dynamics.step(stock)
     stock[2] = 1e-9
     assert dynamics.step(stock)[2, 0] == pytest.approx(1e-9, rel=1e-3)
+
+
+def test_the_drop_from_the_break_of_a_segmented_curve_to_a_trigger_is_no_fold():
+    # Below the break, a stock fished at u = 1 - 1/a just replaces itself. The rule eases off below 600.
+    model = {"kind": "stock-recruit", "form": "segmented", "a": 2, "b": 500}
+    found = tipping({"kind": "ices-msy", "u": 0.2, "trigger": 600}, model=model)
+    assert (found.loss, [point for point in found.points if point.kind == "fold"]) == (None, [])
+    assert tipping(fraction(0.2), model=model).loss.value == pytest.approx(0.5, abs=1e-4)

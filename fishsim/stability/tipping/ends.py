@@ -1,5 +1,6 @@
 """Locating and naming the value at which each attractor of a scan ends."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from fishsim.stability.tipping.scan import NONE, Scan, settle
 _SHORT = 4  # longer cycles come in cascades and windows; only their abrupt ends are sought
 _BEYOND = 1e-3  # of the range: how far past an end its outcome is looked at
 _INVADERS = 1e-3  # of the stock
+_UNMOVED = 0.05
 _JUMPS = ("fold", "crisis")
 _SECTIONS, _COPIES = 16, 3
 
@@ -39,7 +41,25 @@ def find_ends(scan: Scan) -> dict[tuple[int, int], End]:
     nodes = scan.nodes
     edges = np.array([edge for edge in scan.next if nodes.kind[edge[0]] != Kind.EXTINCT], int).reshape(-1, 2)
     short = (nodes.period[edges[:, 0]] > 0) & (nodes.period[edges[:, 0]] <= _SHORT)
-    return _periodic(scan, edges[short]) | _irregular(scan, edges[~short])
+    ends = _periodic(scan, edges[short]) | _irregular(scan, edges[~short])
+    return {edge: end for edge, end in ends.items() if not any(_undoes(back, end) for back in ends.values())}
+
+
+def _undoes(back: End, end: End) -> bool:
+    """Whether two seeming folds are one steep stretch of a branch, which a stock goes up as it came down.
+
+    Below the break of a segmented curve, every stock just replaces itself at Fcrash. A sliding rule's
+    equilibrium therefore drops there from the break to the trigger, with no second regime on either side.
+    """
+    return (
+        back.kind == end.kind == "fold"
+        and back.way != end.way
+        and math.isclose(back.value, end.value, rel_tol=1e-5)
+        and all(
+            (alike(one.beyond, other.last) & (distance(one.beyond, other.last) < _UNMOVED))[0]
+            for one, other in ((back, end), (end, back))
+        )
+    )
 
 
 def _outcome(kind: str, before: Regime, after: Regime, halving: bool) -> Regime:
@@ -74,7 +94,7 @@ def _ends(
         after.put(slow, settle(axis, further[slow], after.stock[:, slow]))
     known = after.kind != Kind.UNRESOLVED
     # Newton's method also stops at a kink of a rule or a recruitment curve, where nothing ends.
-    unmoved = alike(last, after) & (distance(last, after) < 0.05)
+    unmoved = alike(last, after) & (distance(last, after) < _UNMOVED)
     found = {}
     for lane, ((node, way), kind) in enumerate(zip(edges.tolist(), kinds, strict=True)):
         if kind == "fold" and unmoved[lane]:
