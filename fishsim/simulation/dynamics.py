@@ -12,6 +12,7 @@ from fishsim.models.base import Model, Parameters, pick, take
 from fishsim.models.fishing import by_class, fish
 from fishsim.models.growth import grow
 from fishsim.policies.base import InForce, Policy
+from fishsim.policies.ices_advice import IcesAdvice
 from fishsim.policies.limits import Limits
 from fishsim.policies.observation import Observation
 from fishsim.refpoints.reference import Reference, reference_points
@@ -20,11 +21,24 @@ from fishsim.simulation.season import Season
 from fishsim.spec import Array
 
 
+def held_at_fractions(in_force: InForce) -> bool:
+    """Whether one season's fractions define the regime, rather than the rule without any cap on change.
+
+    That suits only a rule with memory. It also holds for `max_change` alone on any rule but ICES's, since
+    stored scenarios keep their numbers.
+    """
+    rule, limits = in_force.rule, in_force.limits
+    if rule.memory or limits is None or isinstance(rule, IcesAdvice):
+        return rule.memory
+    return limits.max_change is not None and limits.max_rise is None
+
+
 @dataclass(frozen=True)
 class Dynamics:
     """A standing rule, or fixed fractions, going on for ever in every lane.
 
-    Events, lag and interval play no part. Limits on the catch, the fleet's ceiling and unreported catch do.
+    Events, lag, interval and caps on change play no part. A least or greatest catch, the fleet's ceiling and
+    unreported catch do.
     Numeric settings of `rule` may be arrays over lanes: rule.model_copy(update={"u": array}).
     """
 
@@ -39,14 +53,14 @@ class Dynamics:
 
     @classmethod
     def of(cls, scenario: Scenario, in_force: InForce, p: Parameters, year: int) -> "Dynamics":
-        if in_force.memory:
+        if held_at_fractions(in_force):
             raise FishsimError("A rule with memory has no standing dynamics; use one season's fractions.")
         return cls(scenario, p, reference_points(scenario), year, in_force.rule, in_force.limits)
 
     @classmethod
     def of_season(cls, scenario: Scenario, season: Season) -> "Dynamics":
         """What defines that season's regime: its rule or, for a rule with memory, its fractions."""
-        if (standing := season.in_force.standing).memory:
+        if held_at_fractions(standing := season.in_force.standing):
             return cls(scenario, season.p, reference_points(scenario), season.year, fractions=season.regular)
         return cls.of(scenario, standing, season.p, season.year)
 
@@ -73,12 +87,18 @@ class Dynamics:
         return grow(self.model, stock, stock * kept, self.p)
 
     @cached_property
+    def _bounds(self) -> Limits | None:
+        """The limits, if any of them plays a part."""
+        limits = self.limits
+        return None if limits is None or (limits.min_catch is None and limits.max_catch is None) else limits
+
+    @cached_property
     def _constant(self) -> Array | None:
         if self.fractions is not None:
             return self.fractions
         # Under Baranov's equation, a share of extra catch is no fixed share of extra pressure.
         biased = self.scenario.uncertainty.unreported and self.model.instantaneous
-        if self.rule is not None and self.rule.steady and self.limits is None and not biased:
+        if self.rule is not None and self.rule.steady and self._bounds is None and not biased:
             return self._by_rule(self.model.typical_stock(self.p))
         return None
 
@@ -96,9 +116,9 @@ class Dynamics:
         seen = Observation(self.year, model, self.known, (stock,), p=self.p, levels=self.scenario.risk)
         advice = decide(self.rule, seen)
         excess = 1 + self.scenario.uncertainty.unreported
-        if advice.in_fractions and self.limits is None and excess == 1:
+        if advice.in_fractions and self._bounds is None and excess == 1:
             return by_class(model, np.minimum(advice.amounts, ceiling))
-        quota, _ = limited(to_quota(seen, advice), advice, self.limits, None, seen)
+        quota, _ = limited(to_quota(seen, advice), advice, self._bounds, None, seen)
         return by_class(model, fish(model, stock, quota, excess, ceiling, self.p).fractions)
 
 

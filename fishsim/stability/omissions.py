@@ -1,6 +1,6 @@
 """What a season's regime leaves out, and whether the policy's own run without noise bears the regime out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Literal
 
@@ -13,6 +13,7 @@ from fishsim.policies.estimator import Estimator
 from fishsim.policies.no_fishing import NoFishing
 from fishsim.scenario.environment import Shift, Trend
 from fishsim.scenario.schema import Scenario
+from fishsim.simulation.dynamics import held_at_fractions
 from fishsim.simulation.noise_free import resumed, standing_policy, until_settled
 from fishsim.simulation.season import Season
 from fishsim.stability.refits import stand_in, without_refits
@@ -45,6 +46,8 @@ class Omissions:
     """What takes its place in trial runs, if it refits an assessment."""
     followed: int
     """The seasons of the policy's own run."""
+    held: bool
+    """Whether the regime is that of this season's fraction, in place of the rule."""
     reprieve: Literal["survives", "recovers"] | None = None
     """What that run does, if it holds up though the regime does not."""
     collapse_year: int | None = None
@@ -127,11 +130,13 @@ def omissions(
     reprieve: Literal["survives", "recovers"] | None = None
     if omitted and regime.kind[0] != Kind.UNRESOLVED and not holds[0] and not sinks[0]:
         reprieve = "recovers" if low[0, 0] else "survives"
+    held = held_at_fractions(season.in_force.standing)
+    found = Omissions(omitted, estimator, stand_in(scenario, estimator), len(run), held, reprieve)
     if not (sinks & holds).any():
-        return Omissions(omitted, estimator, stand_in(scenario, estimator), len(run), reprieve)
+        return found
     first = int((sinks & holds).argmax())
     fell = falls[:, first].any()
     year = season.year + (1 + int(falls[:, first].argmax()) if fell else 0)
     key = f"hidden-collapse/{'group' if first else 'stock'}-{'falls' if fell else 'stays'}"
     warning = caution(key, year=year, group=list(scenario.model.groups)[first - 1 : first])
-    return Omissions(omitted, estimator, stand_in(scenario, estimator), len(run), reprieve, year, warning)
+    return replace(found, collapse_year=year, warning=warning)

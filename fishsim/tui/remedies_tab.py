@@ -18,7 +18,7 @@ from fishsim.wording.preview import next_step
 from fishsim.wording.regimes import sentences
 from fishsim.wording.remedies import recommendation, remedy_columns, remedy_note, situation
 
-_SHORT = {"Last season": "Last", "Below limit": "<Limit"}
+_SHORT = {"Last season": "Last", "Below limit": "<Limit", "Further collapse": "Further"}
 
 
 def _row(first: Text, figures: list[str], widths: list[int]) -> Table:

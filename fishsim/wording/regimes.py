@@ -25,8 +25,8 @@ _OMITTED = {
     Omitted.LAG: "the data lag",
     Omitted.INTERVAL: "the interval between advice",
     Omitted.BIAS: "the survey's bias",
-    Omitted.MEMORY: "the rule's memory (it keeps to this season's fraction)",
-    Omitted.CAP: "the cap on change (it keeps to this season's fraction)",
+    Omitted.MEMORY: "the rule's memory{held}",
+    Omitted.CAP: "the cap on change{held}",
     Omitted.TRIGGERS: "triggered closures",
     Omitted.EVENTS: "planned closures or removals",
     Omitted.STEPS: "later steps of the schedule",
@@ -175,7 +175,8 @@ def margin_detail(margin: Margin, scenario: Scenario) -> str:
 
 def left_out_words(omissions: Omissions) -> list[str]:
     kind = omissions.estimator.kind if omissions.estimator else None
-    return [_OMITTED[code].format(estimator=kind) for code in omissions.left_out]
+    held = " (it keeps to this season's fraction)" if omissions.held else ""
+    return [_OMITTED[code].format(estimator=kind, held=held) for code in omissions.left_out]
 
 
 def omissions_warning(omissions: Omissions) -> str:

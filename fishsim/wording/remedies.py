@@ -21,7 +21,7 @@ from fishsim.wording.regimes import (
     sentences,
     stand_in_note,
 )
-from fishsim.words import amount, listing, number, percent
+from fishsim.words import amount, listing, number, percent, quoted
 
 NOTHING = "Do nothing"
 _CERTAIN = {percent(0): "no", percent(1): "yes"}
@@ -105,11 +105,12 @@ def remedy_columns(found: Rescue) -> dict[str, list[str]]:
     scores: list[Score] = [found.nothing, *(remedy.score for remedy in remedies)]
     gains = [-found.cost(remedy) / found.seasons for remedy in remedies]
     most = max(found.stock, *(score.stock for score in scores))
+    collapse = "Further collapse" if found.lost else "Collapse"
     columns = {
         "Remedy": [NOTHING, *(action(found, remedy) for remedy in remedies)],
         "Leads to": [_left_alone(found), *(_leads_to(found, each) for each in remedies)],
         "Success": [_chance(score.chance) for score in scores],
-        "Collapse": [percent(score.collapse_risk) for score in scores],
+        collapse: [percent(score.collapse_risk) for score in scores],
         "Below limit": [percent(score.limit_risk) for score in scores],
         "Stock": [number(score.stock if score.stock > 1e-3 * most else 0) for score in scores],
         "Catch": [number(score.catch) for score in scores],
@@ -117,9 +118,15 @@ def remedy_columns(found: Rescue) -> dict[str, list[str]]:
         "Last season": ["", *(str(remedy.last_year or "") for remedy in remedies)],
     }
     if not scenario.random:
-        for title in "Success", "Collapse", "Below limit":
+        for title in "Success", collapse, "Below limit":
             columns[title] = [_CERTAIN.get(cell, cell) for cell in columns[title]]
     return {title: cells for title, cells in columns.items() if any(cells)}
+
+
+def _collapse_note(found: Rescue) -> str:
+    if found.lost:
+        return f"Further collapse leaves out {quoted(found.lost)}, which no remedy brings out of collapse."
+    return "Collapse is that of the stock or of any group." if found.scenario.model.groups else ""
 
 
 def remedy_note(found: Rescue) -> str:
@@ -136,7 +143,7 @@ def remedy_note(found: Rescue) -> str:
         f"{scenario.model.stock_name} and its risk of being below the limit are those of the last "
         f"{SETTLED}; the catch is that of a season, and the gain is on doing nothing.",
         "Success is to avoid any collapse that closing for good would, and to end in the regime aimed at.",
-        "Collapse is that of the stock or of any group." if scenario.model.groups else "",
+        _collapse_note(found),
         "After its last season a remedy is likelier to fail than not; its chance falls before then."
         if scenario.random and any(remedy.last_year for remedy in found.remedies)
         else "",
@@ -192,9 +199,9 @@ def _no_need(found: Rescue, nothing: Score) -> str:
     if not found.scenario.random:
         return words
     return (
-        f"{words} If this rule goes on, the risk of {'further ' if lost else ''}collapse in {found.seasons} "
-        f"seasons is {percent(nothing.collapse_risk)}; a comparison tells whether it meets the risk limit. "
-        f"{stand_in_note(found.omissions)}"
+        f"{words} If this rule goes on, the risk of {'further ' if found.lost else ''}collapse in "
+        f"{found.seasons} seasons is {percent(nothing.collapse_risk)}; a comparison tells whether it meets "
+        f"the risk limit. {stand_in_note(found.omissions)}"
     ).rstrip()
 
 
@@ -291,6 +298,7 @@ def rescue_document(found: Rescue) -> dict[str, Any]:
         "needed": found.needed,
         "remedies": [remedy_row(found, remedy) for remedy in found.remedies],
         "doing_nothing": found.nothing and asdict(found.nothing),
+        "lost_groups": list(found.lost),
         "seasons": found.seasons,
         "last_chance": found.last_chance,
         "sentence": sentences(situation(found), recommendation(found)),

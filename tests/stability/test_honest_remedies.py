@@ -7,7 +7,7 @@ import pytest
 
 from fishsim.scenario.loading import load
 from fishsim.stability.rescue.remedies import rescue
-from fishsim.wording.remedies import recommendation, remedy_columns, situation
+from fishsim.wording.remedies import recommendation, remedy_columns, remedy_note, situation
 from tests.build import CYCLING, cli, fraction, metrics, quota, scenario
 
 
@@ -78,6 +78,12 @@ def test_no_remedy_leaves_less_than_doing_nothing(year):
     found = rescue(made, made.policies(["30 % of adults"])[0], year, futures=50)
     assert all(remedy.score.stock > found.nothing.stock for remedy in found.remedies)
     assert bool(found.remedies) == (year == 2035)  # later, the predators are past saving
+    table = remedy_columns(found)
+    if found.remedies:
+        assert (found.lost, table["Collapse"][0]) == ((), "100%")
+    else:
+        assert (found.lost, "Collapse" in table, table["Further collapse"]) == (("predators",), False, ["0%"])
+        assert "leaves out “predators”" in remedy_note(found)
 
 
 def test_steadiness_that_costs_stock_and_catch_is_offered_but_not_recommended():

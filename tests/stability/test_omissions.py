@@ -32,6 +32,28 @@ def test_a_run_that_collapses_under_a_healthy_regime_is_warned_of(policy, keys, 
     assert [warning.code for warning in misleading([found])] == ["hidden-collapse"]
 
 
+@pytest.mark.parametrize(
+    "policy",
+    [
+        fraction(0.1, limits={"max_rise": 0.2}),
+        fraction(0.1, limits={"max_rise": 0.2, "max_change": 0.5}),
+        {"kind": "ices-advice", "u": 0.1, "limits": {"max_change": 0.2}},
+    ],
+)
+def test_a_capped_rule_is_judged_without_its_cap(policy):
+    # The cap holds the first quota far below the rule's 100, and the rule settles at K (1 - u / r).
+    made = scenario(policy, history={"catch": {"years": [2026], "values": [20]}})
+    found = tipping_points(made, noise_free_season(made, made.policy[0]))
+    assert found.regime.level == pytest.approx(750)
+    assert tipping_words(found).endswith("The regime leaves out the cap on change.")
+
+
+def test_remedies_keep_a_cap_that_the_regime_leaves_out():
+    made = scenario(quota(120, limits={"max_rise": 0.2}))
+    rule = rescue(made, made.policy[0]).recommended.rule
+    assert (rule.kind, rule.limits.max_rise) == ("constant-catch", 0.2)
+
+
 def test_the_year_of_collapse_is_that_of_the_three_season_mean():
     made = scenario(quota(120, limits={"max_change": 0.2}))
     stocks = [1000.0]

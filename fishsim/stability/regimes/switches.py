@@ -12,6 +12,7 @@ from fishsim.operating.model import OperatingModel
 from fishsim.policies.base import Policy
 from fishsim.policies.limits import Bound
 from fishsim.scenario.schema import Scenario
+from fishsim.simulation.dynamics import held_at_fractions
 from fishsim.simulation.replicates import distinct_replicates
 from fishsim.simulation.season import Season, seasons
 from fishsim.stability.regimes.continuation import continues
@@ -177,7 +178,7 @@ def classified_replicates(scenario: Scenario, policy: Policy) -> int:
     separate = (
         noise.draws or noise.parameters or any(change.kind == "trend" for change in scenario.environment)
     )
-    separate = separate or any(policy.in_force(year).memory for year in scenario.calendar)
+    separate = separate or any(held_at_fractions(policy.in_force(year)) for year in scenario.calendar)
     affordable = _BUDGET // (scenario.years * len(scenario.model.classes) * (4 if separate else 1))
     return max(1, min(distinct_replicates(scenario), _REPLICATES, affordable))
 

@@ -1,6 +1,7 @@
 """Remedies as policies, each with what it gains on doing nothing, its chance and its last season."""
 
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -10,7 +11,7 @@ from fishsim.errors import FishsimError
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Event
 from fishsim.scenario.schema import Scenario
-from fishsim.simulation.dynamics import Dynamics
+from fishsim.simulation.dynamics import Dynamics, held_at_fractions
 from fishsim.simulation.noise_free import noise_free_copies, noise_free_om
 from fishsim.simulation.replicates import wilson
 from fishsim.simulation.season import Season, State, seasons, start
@@ -89,6 +90,8 @@ class Rescue:
     """For a dying stock, the last season in which closing for good saves it."""
     too_late: bool = False
     """Whether that is past."""
+    lost: tuple[str, ...] = ()
+    """The groups that are collapsed already, and that no remedy aims to bring back. No score counts them."""
 
     @property
     def needed(self) -> bool:
@@ -161,7 +164,7 @@ def _rescue(
         present = axis.rounded(axis.present)
         axis = replace(axis, present=present, base=replace(axis.base, rule=axis.rule(present)))
     # A rule with memory has no regime of its own, so the fraction that it takes now stands in for it.
-    memory = season.in_force.standing.memory
+    memory = held_at_fractions(season.in_force.standing)
     dynamics = axis.base if memory else Dynamics.of_season(scenario, season)
     home = Atlas(dynamics).attractor_of(stock)
     outcome = LongRun.unresolved(stock) if home is None else home.outcome
@@ -187,7 +190,8 @@ def _rescue(
     span = max(trial.span(move, year) for move in [search.carrying_on, *offers])
     # A group that is lost already, and that no remedy aims to bring back, would hide every other collapse.
     watched = ~status.collapsed([season])[0, :, 0]
-    watched = np.any([watched, *(status.holds(move.goal.outcome)[:, 0] for move in offers)], axis=0)
+    goals = [home, *(move.goal for move in offers)]
+    watched = np.any([watched, *(status.holds(goal.outcome)[:, 0] for goal in goals)], axis=0)
     watched[0] = True
     nothing = trial.score(search.carrying_on, span, watched)
     scores = {move: trial.score(move, span, watched) for move in offers}
@@ -214,6 +218,7 @@ def _rescue(
         as_known=policy is None,
         last_chance=None if delay is None or delay < 0 else year + delay,
         too_late=delay == -1,
+        lost=tuple(compress(scenario.model.groups, ~watched[1:])),
     )
 
 
