@@ -1,5 +1,6 @@
 """What a decision may bring, in other random years than those the play will meet."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
@@ -19,10 +20,11 @@ from fishsim.play.game import Play
 from fishsim.play.perception import Perception, latest_beliefs, observed_state
 from fishsim.play.possible_stocks import possible_stocks
 from fishsim.play.stand_in import for_futures, refits
+from fishsim.policies.base import Policy
 from fishsim.policies.constant_catch import ConstantCatch
 from fishsim.policies.events import Event, Removal
 from fishsim.scenario.schema import Scenario
-from fishsim.simulation.season import Season, seasons, step
+from fishsim.simulation.season import Needs, Season, State, seasons, step
 from fishsim.spec import Array
 
 HORIZON = 20
@@ -97,14 +99,20 @@ class Forecaster:
         self.play = play = play.on()
         self.perception = Perception.of(play)
         self.om, self._swap = _futures(play), for_futures(play)
+        self._openings: dict[Needs, tuple[State, Sequence[Weather]]] = {}
+
+    def _opening(self, policy: Policy) -> tuple[State, Sequence[Weather]]:
+        """The coming season, with no more data than this policy reads, and the weather from then on."""
+        play, om = self.play, self.om
+        if (needs := Needs().with_those_of(om, policy)) in self._openings:
+            return self._openings[needs]
         if play.hidden:
-            self.state, self.weather = possible_stocks(play, self.om, self._years)
+            found = possible_stocks(play, om, needs, self._years)
         else:
             last = play.weather(play.year - 1).deviation if play.turns else None
-            self.state = observed_state(play, self.om.lanes)
-            self.weather = self._years(
-                play.year, None if last is None else last.repeat(self.om.lanes, axis=1)
-            )
+            deviation = None if last is None else last.repeat(om.lanes, axis=1)
+            found = observed_state(play, om.lanes, needs), self._years(play.year, deviation)
+        return self._openings.setdefault(needs, found)
 
     def _years(self, first: int, deviation: Array | None = None) -> list[Weather]:
         return list(islice(self.om.weather(first, deviation), self.play.year - first + HORIZON))
@@ -113,12 +121,13 @@ class Forecaster:
         """Its quota is the play's own: an assessment that is refitted is made once, not in every future."""
         play = self.play
         policy = play.orders_after(decision).schedule(play.year + HORIZON)
+        state, weather = self._opening(later := policy_with(policy, self._swap))
         if not refits(play.scenario, policy):
-            return step(self.om, policy, self.state, self.weather[0])
-        turn, in_force = play.trial(decision), policy_with(policy, self._swap).in_force(play.year)
+            return step(self.om, policy, state, weather[0])
+        turn, in_force = play.trial(decision), later.in_force(play.year)
         removals: list[Event] = [event for event in in_force.events if isinstance(event, Removal)]
         fixed = ConstantCatch(catch=amounts_of(turn, turn.quota), events=removals)
-        season = step(self.om, fixed, self.state, self.weather[0])
+        season = step(self.om, fixed, state, weather[0])
         memory = turn.season.following.take(np.zeros(self.om.lanes, dtype=int)).memory
         bound = np.full(self.om.lanes, turn.bound, np.int8)
         return replace(
@@ -128,7 +137,7 @@ class Forecaster:
     def forecast(self, decision: Decision) -> Forecast:
         play, model, first = self.play, self.om.model, self.first_season(decision)
         policy = policy_with(play.orders_after(decision).schedule(play.year + HORIZON), self._swap)
-        run = [first, *seasons(self.om, policy, first.following, self.weather[1:])]
+        run = [first, *seasons(self.om, policy, first.following, self._opening(policy)[1][1:])]
         left = run[-1].following.stock
         spawners = np.stack([*(season.spawners for season in run), weigh(left, model.spawning)])
         collapses: dict[str | None, Collapse] = {None: self._collapse(spawners, None)}

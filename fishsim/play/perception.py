@@ -1,6 +1,6 @@
 """What the manager may be shown. Every screen reads the stock from here, so a realistic play cannot leak."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +16,7 @@ from fishsim.policies.observation import Optimum
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation import season as engine
 from fishsim.simulation.noise_free import central_om
-from fishsim.simulation.season import Season, State
+from fishsim.simulation.season import Needs, Season, State
 from fishsim.spec import Array
 
 
@@ -39,10 +39,14 @@ def latest_beliefs(play: Play) -> Scenario:
     return reassessed(believed(play.scenario), estimate.parameters if estimate else {})
 
 
-def observed_state(play: Play, lanes: int) -> State:
-    """Copies of the coming season's opening. Its data have been collected, and the advice rests on them."""
+def observed_state(play: Play, lanes: int, needs: Needs) -> State:
+    """Copies of the coming season's opening. Its data have been collected, and the advice rests on them.
+
+    A play keeps all data, since its policy may change. The copies keep and collect only these `needs`.
+    """
     state = engine.observe(play.om, play.orders.schedule(play.year + 1), play.state, play.weather(play.year))
-    return state.take(np.zeros(lanes, dtype=int))
+    first = 0 if needs.whole_history else -1 - needs.earlier(play.scenario.management.lag)
+    return replace(state, needs=needs, samples=state.samples[first:]).take(np.zeros(lanes, dtype=int))
 
 
 def reported_catch(season: Season) -> Quota:
@@ -157,6 +161,11 @@ class Perception:
     def estimated(self) -> bool:
         """Whether the stock that the advice reads is more than the survey itself."""
         return latest_view(self.play).estimate is not None
+
+    @cached_property
+    def told(self) -> "Perception":
+        """The same season as the manager's data have it."""
+        return self if self.hidden else Perception.of(self.play, hidden=True)
 
     @property
     def below_bmsy(self) -> bool:

@@ -12,11 +12,11 @@ from fishsim.operating.noise import Source
 from fishsim.play.game import Play
 from fishsim.play.perception import latest_view, observed_state, reported_catch
 from fishsim.scenario.observation import AssessmentError
-from fishsim.simulation.season import State, sides
+from fishsim.simulation.season import Needs, State, sides
 
 
 def possible_stocks(
-    play: Play, om: OperatingModel, years: Callable[[int], Sequence[Weather]]
+    play: Play, om: OperatingModel, needs: Needs, years: Callable[[int], Sequence[Weather]]
 ) -> tuple[State, Sequence[Weather]]:
     """The coming season in each lane of `om`, and its weather. `years` gives the weather from a year on.
 
@@ -24,7 +24,7 @@ def possible_stocks(
     catches. Nothing is taken from the play's truth.
     """
     view, (observer, manager), model = latest_view(play), sides(om), om.model
-    estimate, state = view.estimate, observed_state(play, om.lanes)
+    estimate, state = view.estimate, observed_state(play, om.lanes, needs)
     behind = min(play.year - (view.year if estimate is None else estimate.year), len(play.turns))
     weather = years(play.year - behind)
     if estimate is None:
@@ -60,7 +60,7 @@ def possible_stocks(
     samples, past = list(state.samples), [stocks[max(behind - age, 0)] for age in range(manager.lag, -1, -1)]
     for age in range(manager.lag):
         real = samples[-1 - age]
-        own = observer.opening(real.year, past[-1 - age], weather[max(behind - age, 0)], full=True)
+        own = observer.opening(real.year, past[-1 - age], weather[max(behind - age, 0)], needs.full)
         samples[-1 - age] = replace(real, survey=own.survey, indices=own.indices)
     return replace(state, stock=stocks[-1], samples=tuple(samples), past=tuple(past), error=None), weather[
         behind:

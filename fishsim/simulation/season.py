@@ -46,6 +46,10 @@ class Needs:
         remembers = any(part.memory for part in policy.parts())
         return Needs(self.remembers or remembers, self.full or full, self.whole_history or whole)
 
+    def earlier(self, lag: int) -> int:
+        """The seasons before this one whose data are read, unless it is the whole history."""
+        return lag + (INDEX_YEARS if self.remembers else 0) + self.full
+
 
 EVERYTHING = Needs(True, True, True)
 
@@ -182,7 +186,7 @@ def observe(om: OperatingModel, policy: Policy, state: State, weather: Weather) 
         if not samples:
             needs = needs.with_those_of(om, policy)
         sample = observer.opening(year, stock, weather, needs.full)
-        kept = lag + (INDEX_YEARS if needs.remembers else 0) + needs.full
+        kept = needs.earlier(lag)
         if not samples:
             samples = tuple(observer.before(sample, stock, kept, needs.full))
             past = tuple(stock * ratio for ratio in observer.trend(lag + 1)) if needs.full else ()

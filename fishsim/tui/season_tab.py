@@ -96,7 +96,6 @@ class SeasonTab(View):
             self._show_stock()
             self.jobs.start("log", lambda: log_lines(play), self.query_one(LogPanel).show, self._failed, 0.15)
         entitle(self.query_one("#decision"), "The end" if play.finished else f"Decision for {play.year}")
-        entitle(self.query_one("#preview"), f"Preview of the stock, to {play.year + HORIZON}")
         self.query_one("#choice", Words).say(decision_text(play, pending, self._short))
         self.set_class(play.finished, "finished")
         options = self.query_one(OptionsPanel)
@@ -130,18 +129,19 @@ class SeasonTab(View):
             self.set_timer(_DRAW_ANYWAY, lambda: self._plot() if self._undrawn else None)
 
     def _show_stock(self) -> None:
-        perception, units = self.perception, self.play.scenario.units
+        perception = self.perception
         self.query_one(StockPanel).show(perception)
         entitle(self.query_one("#status"), stock_heading(perception))
         revised = perception.reassessment and perception.reassessment.revision
         key = [(" grey: last year's", MUTED)] if revised else []
         entitle(self.query_one("#stock"), stock_title(self.play.scenario, seen_as(perception)), *key)
-        catches = perception.total_catch
-        totals = f" {number(catches.sum())} in all, {number(catches.mean())} a year" if len(catches) else ""
-        entitle(self.query_one("#catch"), in_units("Catch", units), (totals, "not bold $foreground"))
 
     def _plot(self) -> None:
         self._undrawn = False
+        catches, units = self.perception.total_catch, self.play.scenario.units
+        totals = f" {number(catches.sum())} in all, {number(catches.mean())} a year" if len(catches) else ""
+        entitle(self.query_one("#catch"), in_units("Catch", units), (totals, "not bold $foreground"))
+        entitle(self.query_one("#preview"), f"Preview of the stock, to {self.play.year + HORIZON}")
         ahead = 1 if self.play.finished else HORIZON
         self.query_one("#stock", Chart).show(stock_drawing(self.perception, self.forecast, ahead))
         self.query_one("#catch", Chart).show(catch_drawing(self.perception, self.forecast, ahead))

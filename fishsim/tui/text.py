@@ -42,7 +42,9 @@ def stock_title(scenario: Scenario, kind: str = "") -> str:
 
 
 def entitle(widget: Widget, *parts: Content | str | tuple[str, str]) -> None:
-    widget.border_title = Content.assemble(*parts)
+    """Any title that is set repaints the whole widget, so one that is unchanged is left alone."""
+    if (title := Content.assemble(*parts)).markup != widget.border_title:
+        widget.border_title = title
 
 
 class Words(Static):

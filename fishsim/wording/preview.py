@@ -104,8 +104,9 @@ def data_words(perception: Perception) -> str:
     play = perception.play
     if perception.hidden or play.finished:
         return revision_words(perception.reassessment) if perception.reassessment else ""
-    told, true = Perception.of(play, hidden=True), perception.spawners[-1]
-    if abs(told.spawners[-1] - true) <= 0.03 * true:
+    told, true = perception.told, perception.spawners[-1]
+    # However close the data come by chance, the line stays, or the panels below it would jump.
+    if abs(told.spawners[-1] - true) <= 1e-6 * true:
         return ""
     when = "" if told.years[-1] == play.year else f" of {told.years[-1]}"
     return f"The {'estimate' if told.estimated else 'survey'}{when} says {number(told.spawners[-1])}"

@@ -11,6 +11,7 @@ from fishsim.play.perception import Perception
 from fishsim.play.record import records
 from fishsim.play.situation import Situation, switches_ahead
 from fishsim.scenario.loading import changed, load
+from fishsim.simulation.season import EVERYTHING, Needs
 from fishsim.stability.regimes.switches import regime_history, summarise
 from fishsim.wording.journal import log_lines
 from fishsim.wording.preview import option_name
@@ -204,3 +205,16 @@ def test_the_spawning_stock_is_that_at_spawning_time():
     selected = np.add(model.landings_selectivity, model.discards_selectivity)
     f = 0.35 * selected / selected[2:6].mean()
     assert shown == pytest.approx([play.state.stock[:, 0] * model.maturity @ np.exp(-0.5 * f)] * 3)
+
+
+@pytest.mark.parametrize("realistic", [False, True])
+@pytest.mark.parametrize(
+    "policy", [fraction(0.1), {"kind": "two-over-three"}, fraction(0.1, estimator={"kind": "index"})]
+)
+def test_a_look_ahead_drops_only_data_that_its_policy_never_reads(policy, realistic, monkeypatch):
+    play = after(9, policy, realistic=realistic, uncertainty=NOISE, management={"lag": 2})
+    lean = Forecaster(play).forecast(Decision())
+    monkeypatch.setattr(Needs, "with_those_of", lambda *_: EVERYTHING)
+    whole = Forecaster(play).forecast(Decision())
+    assert (lean.catch, lean.spawners) == (whole.catch, whole.spawners)
+    assert len(lean.run[0].following.samples) < len(whole.run[0].following.samples)
