@@ -13,7 +13,7 @@ from fishsim.play.possible_stocks import possible_stocks
 from fishsim.play.stand_in import for_futures
 from fishsim.simulation.dynamics import Dynamics
 from fishsim.simulation.noise_free import noise_free_copies
-from fishsim.simulation.season import step
+from fishsim.simulation.season import EVERYTHING, step
 from fishsim.stability.margin import Margin, safety_margin
 from fishsim.stability.regimes.basins import Atlas
 from fishsim.stability.regimes.regime import Regime
@@ -35,7 +35,9 @@ class Situation:
         self.scenario, self.state = om.scenario, play.state
         weather = Weather(om.parameters(year), no_shock(om.model.shocks, 1), 1.0, 1.0)
         if perception.hidden:
-            self.state = possible_stocks(play, om, lambda first: [weather] * (year - first + 1))[0]
+            self.state = possible_stocks(play, om, EVERYTHING, lambda first: [weather] * (year - first + 1))[
+                0
+            ]
         policy = policy_with(play.orders_after(decision).schedule(year + later + 1), swap)
         for _ in range(later):
             self.state = step(om, policy, self.state, weather).following
