@@ -8,6 +8,10 @@ class FishsimError(Exception):
     """Input that cannot be used. The message names the cause and is fit to show a user as it is."""
 
 
+class NotInModel(FishsimError):
+    """A class, target or parameter was named that this model lacks."""
+
+
 class FishsimWarning(UserWarning):
     """A reason to distrust a result, which the commands would print."""
 

@@ -22,5 +22,8 @@ def test_a_code_survives_a_worker_and_a_file(tmp_path):
 def test_every_warning_has_one_sentence():
     source = "".join(path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
     assert set(re.findall(r'\b(?:caution|sentence)\(\s*"([^"]+)"', source)) <= set(sentences())
+    folder = PACKAGE / "wording" / "warnings"
+    listed = {key for path in folder.glob("*.toml") for key in tomllib.loads(path.read_text("utf-8"))}
+    assert set(re.findall(r'\bcaution\(\s*"([^"]+)"', source)) <= listed
     files = (PACKAGE / "wording").rglob("*.toml")
     assert sum(len(tomllib.loads(path.read_text("utf-8"))) for path in files) == len(sentences())

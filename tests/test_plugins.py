@@ -2,9 +2,11 @@ import importlib
 import json
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from typing import ClassVar
 
 import pytest
 
+from fishsim import Advice, FishsimError, Policy, check
 from fishsim.files.bundled import bundled
 from fishsim.plugin_files import Plugin
 from fishsim.plugins import install
@@ -192,3 +194,16 @@ def test_the_checker_names_the_fault(folder, source, message):
     result = cli("check", "mine.py")
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+class Unsteady(Policy):
+    kind: str = "unsteady"
+    steady: ClassVar[bool] = True
+
+    def advise(self, seen):
+        return Advice(catch={"adults": 0.1 * seen.spawners})
+
+
+def test_a_check_names_the_fault_and_not_the_class_that_one_trial_stock_lacks():
+    with pytest.raises(FishsimError, match="says it is steady"):
+        check(Unsteady())

@@ -12,7 +12,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from fishsim.errors import FishsimError, choices
+from fishsim.errors import FishsimError, NotInModel, choices
 from fishsim.models.forecast import Forecast
 from fishsim.spec import Array, Spec
 
@@ -217,7 +217,7 @@ class Model(Spec):
         own = self.parameters()
         for name in values or {}:
             if name not in own and name not in self.drawable:
-                raise FishsimError(f"The model has no parameter '{name}'. {choices(name, own)}")
+                raise NotInModel(f"The model has no parameter '{name}'. {choices(name, own)}")
         merged = {**own, **(values or {})}
         return self.derive(
             {
@@ -273,12 +273,12 @@ class Model(Spec):
         if name is None or name == ALL:
             return self.whole
         if name not in self.targets:
-            raise FishsimError(f"The model has no target '{name}'. {choices(name, self.targets)}")
+            raise NotInModel(f"The model has no target '{name}'. {choices(name, self.targets)}")
         return name
 
     def row(self, name: str) -> int:
         if name not in self.classes:
-            raise FishsimError(f"The model has no class '{name}'. {choices(name, self.classes)}")
+            raise NotInModel(f"The model has no class '{name}'. {choices(name, self.classes)}")
         return self.classes.index(name)
 
     def fishable(self, stock: Array, target: str) -> Array:

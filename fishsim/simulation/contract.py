@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from fishsim.errors import FishsimError
+from fishsim.errors import FishsimError, NotInModel
 from fishsim.management.decision import decide
 from fishsim.management.manager import Manager
 from fishsim.models.base import Model, take
@@ -154,7 +154,11 @@ def _check_on_any(plugin: Policy | Estimator, scenarios: list[Scenario]) -> None
         except FishsimError as error:
             faults.append(error)
     if len(faults) == len(scenarios):
-        raise next((fault for fault in faults if "has no" not in str(fault)), faults[0])
+        raise next((fault for fault in faults if not _suits_another_model(fault)), faults[0])
+
+
+def _suits_another_model(fault: BaseException | None) -> bool:
+    return fault is not None and (isinstance(fault, NotInModel) or _suits_another_model(fault.__cause__))
 
 
 def _check_in_the_loop(plugin: Policy | Estimator, scenario: Scenario) -> None:

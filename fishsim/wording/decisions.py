@@ -70,16 +70,20 @@ def _event(event: Event, year: int, scenario: Scenario) -> str:
     return f"remove {_shares(scenario.model, event.fraction)} more{when}"
 
 
+def _each_season(taken: str, bare: Policy) -> str:
+    """With whatever else the label of the `bare` policy has in brackets."""
+    _, bracket, rest = bare.label.partition(" (")
+    return f"{taken} a season{bracket}{rest}"
+
+
 def policy_name(policy: Policy, scenario: Scenario) -> str:
     """Its own, or else its label with any pressure or quota written as everywhere else."""
     if policy.name is None and isinstance(policy, BY_PRESSURE) and (policy.u, policy.f) != (None, None):
         u = policy.u if policy.u is not None else float(scenario.model.fraction(policy.f or 0.0))
-        rest = policy.model_copy(update={"u": None, "f": None}).label.removeprefix("Constant fraction")
-        at = pressures(scenario.model, u)
-        return f"{at} a season{rest}" if isinstance(policy, ConstantFraction) else f"{rest} at {at}"
+        bare, at = policy.model_copy(update={"u": None, "f": None}), pressures(scenario.model, u)
+        return _each_season(at, bare) if isinstance(policy, ConstantFraction) else f"{bare.label} at {at}"
     if policy.name is None and isinstance(policy, ConstantCatch):
-        rest = policy.model_copy(update={"catch": None}).label.removeprefix("Constant catch")
-        return f"{_amounts(scenario, policy.catch)} a season{rest}"
+        return _each_season(_amounts(scenario, policy.catch), policy.model_copy(update={"catch": None}))
     return policy.label
 
 
