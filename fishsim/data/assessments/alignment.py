@@ -48,7 +48,7 @@ class _Grid:
         self.frames = {key: frame for key, frame in tables.at_age.items() if frame.notna().any(axis=None)}
         self.weightless = tables.weightless
         self.warnings: list[Caution] = []
-        if "maturity" in self.frames and 90 <= self.frames["maturity"].max(axis=None) <= 100:
+        if "maturity" in self.frames and 90 <= np.nanmax(self.frames["maturity"].to_numpy(float)) <= 100:
             self.frames["maturity"] = self.frames["maturity"] / 100
             self.notes.append(caution("maturity-in-percent"))
         self._check_ranges()

@@ -16,7 +16,7 @@ from fishsim.data.assessments.quantities import Tables, quantity_named, sounds_l
 from fishsim.data.assessments.year_by_age import summary_series, survey_timings, year_by_age, yearly_series
 from fishsim.data.tables.cells import Row
 from fishsim.data.tables.layout import lay_out
-from fishsim.data.tables.table import Table, read_tables
+from fishsim.data.tables.table import Table, decimal_mark, read_tables
 from fishsim.data.tables.text import decode
 from fishsim.data.tables.workbook import workbook_sheets
 from fishsim.errors import FishsimError
@@ -68,7 +68,7 @@ def workbook_tables(path: Path, given: Given) -> Tables:
     def table(title: str, rows: list[Row]) -> Table:
         where = f"{path}, sheet '{title}'"
         found = lay_out(where, rows, delimited=False, spaced=False)
-        mark = {"point": ".", "comma": ","}.get(given.decimal or "")
+        mark = decimal_mark(given.decimal)
         return Table(Path(where), found.columns, found.lines, [], found.units, frozenset(found.unnamed), mark)
 
     sources = [

@@ -11,6 +11,7 @@ import pandas as pd
 from fishsim.bounds import MAX_CLASSES, MAX_YEARS
 from fishsim.data.assessments.assessment import Array, Survey
 from fishsim.data.tables.cells import is_blank, quoted, readings
+from fishsim.data.tables.table import decimal_mark
 from fishsim.errors import FishsimError
 
 KINDS = {
@@ -67,7 +68,7 @@ class LowestoftFile:
         self.lines = lines[sum(titles) :]
         while self.lines and self.lines[0].is_text:
             del self.lines[0]
-        self._decimal = decimal
+        self._mark = decimal_mark(decimal)
 
     @property
     def kind(self) -> int | None:
@@ -180,8 +181,7 @@ class LowestoftFile:
                 f"them call for {rows} rows of {columns}."
             )
         marks = {mark for _, word in cells if len(found := readings(word)) == 1 for mark in found}
-        mark = {"point": ".", "comma": ","}.get(self._decimal or "", self._decimal)
-        mark = mark or (marks.pop() if len(marks) == 1 else None)
+        mark = self._mark or (marks.pop() if len(marks) == 1 else None)
         return np.reshape([self._number(*cell, mark) for cell in cells], (rows, columns))
 
     def _number(self, line: int, word: str, mark: str | None) -> float:

@@ -191,8 +191,12 @@ class Columns:
     def flags(self, flag: str, *columns: Column) -> str:
         return " ".join(command_line(flag, self.spelt(column)) for column in columns)
 
-    def adding(self, parts: Iterable[Column]) -> str:
-        return command_line("--catch", "+".join(map(self.spelt, parts)))
+    def adding(self, parts: Sequence[Column]) -> str:
+        """The flags that add these catches, in the years that all of them have."""
+        years = [set(part.annual) for part in parts]
+        shared = set.intersection(*years)
+        period = f" --period {min(shared)}-{max(shared)}" if shared and shared != set.union(*years) else ""
+        return command_line("--catch", "+".join(map(self.spelt, parts))) + period
 
     def note(self, note: Caution) -> None:
         if note not in self.notes:
@@ -233,22 +237,24 @@ class Columns:
         return notes + self.notes + rest
 
     def _check_unused(self, table: Table) -> None:
-        """A file is given to be used. It may be passed over only if flags say what to take instead."""
+        """A file is given to be used. It is passed over only if it can add nothing, or flags say so."""
         options = self.options
         own = [c for c in self.all if c.table is table and c.is_numeric and c.role is not Role.YEAR]
         caught = [c for c in own if {c.role, file_role(table)} & {Role.CATCH, Role.LANDINGS, Role.DISCARDS}]
         taken = {flag: [c for c, use in self._taken.items() if use == flag] for flag in _COLUMN_FLAGS}
         flags = [flag for flag in taken if taken[flag] and (flag != "catch" or caught)]
         said = any(getattr(options, flag) for flag in flags) or options.without_errors
-        if said or not flags or (own and all(column in self.repeats for column in own)):
+        harmless = (caught and not taken["catch"]) or (own and all(column in self.repeats for column in own))
+        if said or harmless or not flags:
             self.warn(caution("file-unused", file=table.name))
             return
         flag, use = flags[0], ""
         if flag == "catch":
             use = f" To add its catches, give {self.adding([*taken[flag], *caught])}."
         elif own and flag == "index":
-            more = ("--effort", own[0]) if own[0].role is Role.EFFORT else ("--index", *own)
-            use = f" To fit it too, give {self.flags('--index', *taken[flag])} {self.flags(*more)}."
+            effort = own[0].role is Role.EFFORT
+            more = self.flags("--effort", own[0]) if effort else self.flags("--index", *own)
+            use = f" To fit it too, give {self.flags('--index', *taken[flag])} {more}."
         raise self.error(
             f"nothing in {table.name} would be used. It has {listed(map(repr, table.headers))}.{use} "
             f"To go on without it, give {self.flags(f'--{flag}', *taken[flag])}."

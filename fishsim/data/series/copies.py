@@ -16,12 +16,17 @@ _SHARED = (
 
 
 def is_copy(first: Column, second: Column) -> bool:
-    """Whether it is the other, perhaps rescaled, rounded, or revised in a few years."""
+    """Whether it is the other, perhaps rescaled, shifted, rounded, or revised in a few years."""
     ours, theirs = side_by_side([first, second])
     both = (ours > 0) & (theirs > 0)
     if both.sum() < _ENOUGH_YEARS:
         return bool(both.sum() > 3 and (ours[both] == theirs[both]).all())
-    return _follows(np.log(ours[both]), np.log(theirs[both]))
+    ours, theirs = ours[both] / ours.max(), theirs[both] / theirs.max()
+    if _follows(np.log(ours), np.log(theirs)):
+        return True
+    terms = np.column_stack([theirs, np.ones(len(theirs))])  # a constant may have been added too
+    shifted = terms @ np.linalg.lstsq(terms, ours)[0]
+    return bool((shifted > 0).all() and np.ptp(ours)) and _follows(np.log(ours), np.log(shifted), 0)
 
 
 def is_smoothed(column: Column, raw: Column) -> bool:
@@ -46,10 +51,15 @@ def moves_with(first: Column, second: Column) -> float:
 
 
 def averaged(column: Column, others: Sequence[Column]) -> list[Column]:
-    """The others of which it is a mean, with any weights, arithmetic or geometric."""
+    """The others of which it is the median or a mean, with any weights, arithmetic or geometric."""
     others = [other for other in others if other is not column]
     others.sort(key=lambda other: -len(other.annual.keys() & column.annual.keys()))
     values = side_by_side([column, *others])
+    full = values[:, (values > 0).all(axis=0)]
+    if len(others) > 2 and full.shape[1] >= _ENOUGH_YEARS:
+        own_copy = any(is_copy(column, other) for other in others)
+        if not own_copy and np.allclose(full[0], np.median(full[1:], axis=0), _ROUNDING / 2, 0):
+            return others
     for count in range(2, min(len(others), 12) + 1):
         full = values[: count + 1, (values[: count + 1] > 0).all(axis=0)]
         if full.shape[1] < max(_ENOUGH_YEARS, 2 * count + 3):
@@ -64,6 +74,14 @@ def averaged(column: Column, others: Sequence[Column]) -> list[Column]:
             if len(parts) > 1 and weights.min() > -0.05 and _follows(logs[0], mean, _ROUNDING / 2):
                 return parts
     return []
+
+
+def are_bounds(pair: Sequence[Column], middle: Column) -> bool:
+    """Whether one is always below it and the other above."""
+    values = side_by_side([middle, *pair])
+    values = values[:, (values > 0).all(axis=0)]
+    sides = np.sign(values[1:] - values[0])
+    return len(pair) == 2 and abs(sides[0].sum() - sides[1].sum()) == sides.size
 
 
 def _mostly(misses: Values) -> float:

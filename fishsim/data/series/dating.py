@@ -10,7 +10,7 @@ import numpy as np
 from fishsim.data.series import terms
 from fishsim.data.series.headers import Role, is_plain_year, names_cohorts, role
 from fishsim.data.series.series import Values
-from fishsim.data.series.spelling import word_set, words
+from fishsim.data.series.spelling import fold, word_set, words
 from fishsim.data.series.years import row_times
 from fishsim.data.tables.cells import as_text, is_blank
 from fishsim.data.tables.table import Table
@@ -18,11 +18,12 @@ from fishsim.errors import FishsimError
 from fishsim.files.shell import command_line
 
 _MONTH = word_set("month mes mois monat måned месяц")
-_MONTH_NAMES = {
-    name: n for n, name in enumerate(re.findall("...", "janfebmaraprmayjunjulaugsepoctnovdec"), 1)
-}
-_SHARE, _DAY = word_set("timing time"), word_set("doy yday julian")
-_TIME_WORDS = terms.YEAR | terms.CLOCK | terms.TIME | _MONTH | _SHARE | _DAY | word_set("quarter day of")
+_MONTHS = [  # how their names begin
+    "ja|ene|янв", "fe|фев", "mar|мар", "apr|abr|avr|апр", "ma[iy]|ма[ия]", "jun|juin|июн", "jul|juil|июл",
+    "aug|ago|aou|авг", "se[pt]|сен", "o[cku]t|окт", "nov|ноя", "d[ei][csz]|дек",
+]  # fmt: skip
+_SHARE, _DAY = word_set("timing time fraction"), word_set("doy yday julian")
+_TIME_WORDS = terms.YEAR | terms.CLOCK | terms.TIME | _MONTH | _SHARE | _DAY | word_set("quarter q day of")
 _HOLDS_YEAR = re.compile(r"(?<![\d.,])(?:1\D?[89]|2\D?[01])\d\d(?!\d)")
 
 
@@ -157,21 +158,26 @@ def _lesser(table: Table, first: str, second: str) -> str:
     )
 
 
+def _month(text: str) -> int:
+    return next((number for number, name in enumerate(_MONTHS, 1) if re.match(name, text)), 0)
+
+
 def _part_of_year(table: Table, header: str) -> Values | None:
     """From a column of months, quarters, days or shares of the year."""
     named = set(words(header))
     days = named & _DAY or {"day", "of", "year"} <= named
-    counted = days or named & {*_MONTH, "timing", "quarter"}
-    if not counted and words(header)[-1:] != ("time",):
+    quarters = "quarter" in named or all(re.fullmatch("[Qq][1-4]", text) for text in table.texts(header))
+    counted = days or quarters or named & {*_MONTH, "timing"}
+    if not counted and words(header)[-1:] != ("time",) and not {"fraction", "year"} <= named:
         return None
-    texts = ["nan" if is_blank(text) else text.replace(",", ".").casefold() for text in table.texts(header)]
+    texts = ["nan" if is_blank(text) else fold(text.replace(",", ".")) for text in table.texts(header)]
     try:
-        values = np.array([_MONTH_NAMES.get(text[:3]) or float(text.removeprefix("q")) for text in texts])
+        values = np.array([_month(text) or float(text.removeprefix("q")) for text in texts])
     except ValueError:
         return None
     if named & _SHARE and not ((values < 0) | (values >= 1)).any():
         return values
-    count = 366 if days else 4 if "quarter" in named else 12
+    count = 366 if days else 4 if quarters else 12
     odd = (values < 1) | (values > count) | ((values % 1 > 0) & (count == 4))
     return None if odd.any() or not counted else (values - 0.5) / count
 

@@ -52,7 +52,7 @@ _SPELT_OUT: dict[tuple[str, ...], str] = {
 }
 _COHORT = re.compile(
     r"(?:year|yr) ?class|\by ?c\b|^classe?\b|clase|klasse|jahrgang|brood|[ck]ohort|birth|поколени"
-    r"|(?:spawn\w*|parent\w*) (?:year|yr)"
+    r"|(?:spawn\w*|parent\w*) (?:year|yr)|(?:year|yr) of spawn|^b ?y$|^generation|lagged"
 )
 _PLAIN = (
     (Role.RECRUITS, terms.RECRUITS),

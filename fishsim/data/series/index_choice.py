@@ -54,7 +54,7 @@ def take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
     if len(found) > MOST_KINDS:
         raise columns.error(f"more than {MOST_KINDS} indices. Choose some with --index.")
     found = independent(columns, found)
-    _check_none_missed(columns, catch, found)
+    _check_unknown(columns, catch, found)
     for column in found:
         columns.take(column, "index")
         assessed = any(words(header)[:1] == ("assessment",) for header in column.table.headers)
@@ -107,24 +107,40 @@ def _check_not_errors(columns: Columns, found: list[Column]) -> None:
             )
 
 
-def _check_none_missed(columns: Columns, catch: list[Column], found: list[Column]) -> None:
-    """A column of unknown name that rises and falls with an index, but not as its copy, may be another."""
+def _check_unknown(columns: Columns, catch: list[Column], found: list[Column]) -> None:
+    """Where a name does not say what a column holds, its values must agree with taking or leaving it."""
     missed = [
         column
         for column in columns.having(Role.UNKNOWN)
-        if column.is_numeric
-        and column not in [*columns.keys, *columns.repeats, *(index.whole for index in found)]
+        if column.is_numeric and column not in [*columns.keys, *columns.repeats, *(i.whole for i in found)]
         if len(column.annual) >= 8 and not only_errors(columns, column.table)
         if any(moves_with(column, index) > 0.6 for index in found)
         if not any(is_copy(column, one) or is_smoothed(column, one) for one in [*found, *catch])
         if not moves_with(column, catch[0]) > 0.8
     ]
-    if missed:
+    odd = [column for column in found if column.role is Role.UNKNOWN and _is_odd(column, found)]
+    if (doubtful := missed + odd) and (sure := [column for column in found if column not in odd]):
         raise columns.error(
-            f"the name of {columns.labels(missed)} does not say what it holds, but it rises and falls with "
-            f"{columns.labels(found)}. To fit it too, give {columns.flags('--index', *found, *missed)}; to "
-            f"leave it out, give {columns.flags('--index', *found)}."
+            f"it is not clear whether {columns.labels(doubtful)} should be fitted as well as "
+            f"{columns.labels(sure)}. If so, give {columns.flags('--index', *sure, *doubtful)}. If not, give "
+            f"{columns.flags('--index', *sure)}."
         )
+
+
+def _is_odd(column: Column, found: list[Column]) -> bool:
+    """Whether it goes its own way, and may be a count of samples or something else from another file."""
+
+    def is_named(one: Column) -> bool:
+        return bool({one.role, file_role(one.table)} & {Role.INDEX, Role.FLEET, Role.BIOMASS})
+
+    def is_count(one: Column) -> bool:
+        return all(value.is_integer() and value < 10_000 for value in one.annual.values())
+
+    before = found[: found.index(column)]
+    likelier = [other for other in found if is_named(other) and not is_named(column)]
+    likelier += [o for o in before if o.table is column.table and is_count(column) and not is_count(o)]
+    agreement = [moves_with(column, other) for other in likelier]
+    return any(r <= 0.5 for r in agreement) and not any(r > 0.5 for r in agreement)
 
 
 def _is_constant(column: Column) -> bool:

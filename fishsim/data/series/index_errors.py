@@ -111,6 +111,8 @@ class IndexErrors:
             found |= dict.fromkeys(owners, (column, scale))
         unclaimed = {c: kind for c in columns.having(Role.SPREAD) if (kind := _scale(c.header)) is not None}
         owner = {column: self._namesake(column) or self._neighbour(column) for column in unclaimed}
+        if len(indices) == 1:  # a file of nothing but years and a 'CV'
+            owner |= {c: indices[0].whole for c in owner if owner[c] is None and not _stem(c.header)}
         lacking = [index for index in indices if index not in found]
         self._check_owners(lacking, owner)
         for index in lacking:
@@ -137,6 +139,8 @@ class IndexErrors:
         # After two indices, or after the catch, a lone 'CV' may be anyone's.
         before = owner[lone[0]]
         after_catch = before is not None and before.role in (Role.CATCH, Role.LANDINGS)
+        if before is not None and before.role is Role.OTHER:
+            return
         near = [index for index in bare if index.table is lone[0].table]
         if near and (after_catch or place(near[0].whole) < place(lone[0])):
             likely = [index for index in indices if index.whole is before] or near

@@ -9,7 +9,7 @@ from fishsim.caution import Caution, caution
 from fishsim.data.series import terms
 from fishsim.data.series.column import Column, side_by_side
 from fishsim.data.series.columns import Columns
-from fishsim.data.series.copies import averaged, is_copy, is_smoothed
+from fishsim.data.series.copies import are_bounds, averaged, is_copy, is_smoothed
 from fishsim.data.series.headers import Role
 from fishsim.data.series.spelling import words
 from fishsim.data.series.sums import parts_of
@@ -31,6 +31,9 @@ def independent(columns: Columns, candidates: list[Column]) -> list[Column]:
             caution("index-repeated", kept=columns.labels(kept), dropped=columns.labels(dropped), why=why)
         )
 
+    def without(*dropped: Column) -> str:
+        return columns.flags("--index", *(column for column in found if column not in dropped))
+
     for first, second in permutations(candidates, 2):
         if first in found and second in found and (why := _preference(first, second)):
             prefer([first], [second], why)
@@ -39,13 +42,17 @@ def independent(columns: Columns, candidates: list[Column]) -> list[Column]:
             prefer([total], parts, caution("index-repeated/sum"))
     for mean in reversed(candidates):
         if mean in found and (parts := averaged(mean, found)):
+            if found.index(mean) < max(map(found.index, parts)) and are_bounds(parts, mean):
+                raise columns.error(
+                    f"{columns.labels(parts)} may be the bounds of {columns.labels([mean])}, or two indices "
+                    f"of which it is the mean. Give {without(*parts)} for bounds, or else {without(mean)}."
+                )
             prefer(parts, [mean], caution("index-repeated/mean"))
     for first, second in permutations(found, 2):
         if doubt := _doubt(first, second):
-            ways = [columns.flags("--index", *(c for c in found if c is not one)) for one in (second, first)]
             raise columns.error(
                 f"{columns.labels([second])} {doubt} {columns.labels([first])}. Name each index to use: "
-                f"{ways[0]} leaves it out, and {ways[1]} the other."
+                f"{without(second)} leaves it out, and {without(first)} the other."
             )
     for column in columns.having(Role.SPREAD):
         if "std" in _words(column) and any(terms.NOMINAL & _words(index) for index in found):

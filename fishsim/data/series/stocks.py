@@ -1,9 +1,9 @@
 """Keeping the rows, or the columns, of one stock."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
-from itertools import accumulate
 
 from fishsim.caution import caution
 from fishsim.data.series.dating import year_columns
@@ -67,7 +67,7 @@ def _filled_down(table: Table) -> Table:
                 and set(named) <= set(starts)
                 and not table.holds_numbers(header)
             ):
-                filled: list[Cell] = list(accumulate(texts, lambda above, text: text or above))
+                filled: list[Cell] = [texts[named[bisect(named, row) - 1]] for row in range(len(texts))]
                 table = replace(table, columns=table.columns | {header: filled})
                 table.note(caution("names-filled", column=header))
     return table

@@ -125,7 +125,7 @@ def _blocks(
         elif not block and not units and no_numbers and (is_units(row) or has_measure(row)):
             units += row.cells
             layout.notes.append(caution("header/units", line=row.line, cells=quoted(*row.cells)))
-        elif row.line < last and kinds.is_heading(row) and sum(c.casefold() in known for c in filled) > 1:
+        elif row.line < last and kinds.is_heading(row) and _repeats(filled, known):
             blocks.append((row, [], []))
             layout.notes.append(caution("header/again", line=row.line))
         elif kinds.opens_with_word(row) and SUMMARY.fullmatch(filled[0]):
@@ -137,6 +137,12 @@ def _blocks(
         else:
             block.append(row)
     return blocks
+
+
+def _repeats(names: list[str], known: set[str]) -> bool:
+    """Two names of the header again, or of a table of two columns the first."""
+    again = [name.casefold() in known for name in names]
+    return sum(again) > 1 or again == [True, False]
 
 
 def _with_row_names(header: list[Cell], rows: list[Row]) -> list[Cell]:

@@ -187,7 +187,7 @@ def read_tables(
 
     With `turn`, years across the page, or a stock in each column, give a row for each value.
     """
-    name, mark, data = str(path), _decimal_mark(decimal), read_bytes(path)
+    name, mark, data = str(path), decimal_mark(decimal), read_bytes(path)
     if is_workbook(data):
         if encoding is not None:
             raise FishsimError(f"{name}: --encoding is for text files, and this is a workbook.")
@@ -248,7 +248,7 @@ def frame_table(frame: pd.DataFrame, name: str = "DataFrame", *, decimal: str | 
     if (layout := turned(name, rows)) is None:
         layout = Layout()
         layout.append(layout.names(rows[0].cells, 0), rows[1:])
-    return replace(_table(Path(name), layout, _decimal_mark(decimal)), point_is_usual=True)
+    return replace(_table(Path(name), layout, decimal_mark(decimal)), point_is_usual=True)
 
 
 def _table(path: Path, layout: Layout, mark: str | None) -> Table:
@@ -265,7 +265,7 @@ def _table(path: Path, layout: Layout, mark: str | None) -> Table:
     )
 
 
-def _decimal_mark(decimal: str | None) -> str | None:
+def decimal_mark(decimal: str | None) -> str | None:
     if decimal is None:
         return None
     for mark, name in _MARK_NAMES.items():

@@ -518,3 +518,43 @@ def test_a_stock_named_once_for_its_block_and_an_area_named_by_its_number(read):
 def test_recruits_of_a_later_year_are_paired_already(read):
     text = wide("year,SSB,Recruits (t+2)", YEARS, TRAWL, LINE)
     assert read(text, reader=read_spawner_recruit).recruit_age == 0
+
+
+FLAT = np.resize([80, 95, 71, 88], 12)
+LOW, HIGH = (np.round(SPRING * (1 + side * 2 * CV), 2) for side in (-1, 1))
+NO_INDEX = {
+    "a count of samples": ([CATCHES, wide("year,Est,Nobs", YEARS, SPRING, FLAT)], 1),
+    "a covariate": ([CATCHES, wide("year,cpue", YEARS, SPRING), wide("year,Tbot", YEARS, FLAT / 10)], 1),
+    "bounds": ([CATCHES, wide("year,Est,LI,LS", YEARS, SPRING, LOW, HIGH)], 0),
+    "a shifted copy": ([wide("year,catch,cpue 1,cpue 2", YEARS, CATCH, SPRING, SPRING + 50)], 0),
+}
+
+
+@pytest.mark.parametrize("name", NO_INDEX)
+def test_what_may_be_no_index_is_a_question(read, name):
+    texts, answer = NO_INDEX[name]
+    assert_read(read(*texts, **offered(read, *texts)[answer]), SPRING)
+
+
+def test_a_median_of_indices_is_no_new_evidence(read):
+    three = SPRING, np.round(FALL / 1.3, 2), np.round(THIRD / 0.8, 2)
+    text = wide("year,catch,cpue 1,cpue 2,cpue 3,cpue 4", YEARS, CATCH, *three, np.median(three, axis=0))
+    assert_read(read(text), *three)
+
+
+@pytest.mark.parametrize(("header", "value", "part"), [("mes", "agosto", 0.625), ("Q", "Q4", 0.875)])
+def test_months_and_quarters_by_name(read, header, value, part):
+    assert_allclose(
+        read(long(f"year,catch,cpue,{header}", (YEARS, CATCH, SPRING, value))).timing["cpue"], part
+    )
+
+
+def test_one_series_below_another(read):
+    assert_read(read(CATCHES + "\n" + wide("year,cpue", YEARS, SPRING)), SPRING)
+
+
+@pytest.mark.parametrize(
+    "header", ["BY,SSB,recruits age 3", "Year of spawning,SSB,recruits age 3", "year,SSB,lagged recruits"]
+)
+def test_other_names_for_paired_rows(read, header):
+    assert read(wide(header, YEARS, TRAWL, LINE), reader=read_spawner_recruit).recruit_age == 0
