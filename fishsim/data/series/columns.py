@@ -244,7 +244,8 @@ class Columns:
         taken = {flag: [c for c, use in self._taken.items() if use == flag] for flag in _COLUMN_FLAGS}
         flags = [flag for flag in taken if taken[flag] and (flag != "catch" or caught)]
         said = any(getattr(options, flag) for flag in flags) or options.without_errors
-        harmless = (caught and not taken["catch"]) or (own and all(column in self.repeats for column in own))
+        no_use = not taken["catch"] and (caught or any(column.role is Role.TOTAL for column in own))
+        harmless = no_use or (own and all(column in self.repeats for column in own))
         if said or harmless or not flags:
             self.warn(caution("file-unused", file=table.name))
             return

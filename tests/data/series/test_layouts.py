@@ -558,3 +558,8 @@ def test_one_series_below_another(read):
 )
 def test_other_names_for_paired_rows(read, header):
     assert read(wide(header, YEARS, TRAWL, LINE), reader=read_spawner_recruit).recruit_age == 0
+
+
+def test_a_file_of_catches_cannot_change_a_recruitment_curve(read):
+    texts = wide("year,SSB,recruits", YEARS, TRAWL, LINE), wide("year,Sweden,Total", YEARS, TRAWL, CATCH)
+    assert codes(read(*texts, reader=read_spawner_recruit)) == ["file-unused"]
