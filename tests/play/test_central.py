@@ -128,4 +128,4 @@ def test_after_a_refit_each_future_s_stock_still_goes_with_its_own_capacity():
     play.step()
     play.step()
     futures = Forecaster(play)
-    assert np.corrcoef(futures.state.stock[0], futures.om.p["K"])[0, 1] > 0.7
+    assert np.corrcoef(futures.first_season(Decision()).opening[0], futures.om.p["K"])[0, 1] > 0.7
