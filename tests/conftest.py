@@ -28,3 +28,10 @@ def lock(monkeypatch):
 
     monkeypatch.setattr(Path, "replace", guarded)
     return names.add
+
+
+@pytest.fixture
+def few_futures(monkeypatch):
+    """`assess` has no flag for its replicates, and the tests need far fewer than advice does."""
+    monkeypatch.setattr("fishsim.conditioning.assess.REPLICATES", 200)
+    monkeypatch.setattr("fishsim.conditioning.assess._REFITTED", {"production": 40, "catch-at-age": 4})

@@ -81,7 +81,7 @@ def test_names_stay_text():
     assert name in cli("compare", *flags, "--out", "results").stdout
     cli("run", *flags, "--out", "run.csv")
     for path in "run.csv", "results/results.csv":
-        with open(path, encoding="utf-8") as file:
+        with open(path, encoding="utf-8-sig") as file:  # marked, so that Excel reads it as UTF-8
             assert next(csv.DictReader(file))["policy"] == f"'{name}"
 
 
@@ -98,7 +98,10 @@ def test_optimum_as_json():
 
 
 def test_tune_ends_in_its_answer():
-    assert "catches most with Prob3 ≤ 5%" in cli("tune", "shelf-stock", *SMALL).stdout.splitlines()[-1]
+    assert (
+        "catches most in the long term with Prob3 ≤ 5%"
+        in cli("tune", "shelf-stock", *SMALL).stdout.splitlines()[-1]
+    )
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,10 @@ from fishsim.words import number
 from tests.build import cli
 from tests.shared_data import shared
 
-pytestmark = pytest.mark.filterwarnings("ignore::fishsim.FishsimWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::fishsim.FishsimWarning"),
+    pytest.mark.usefixtures("few_futures"),
+]
 YEARS = np.arange(2000, 2020)
 
 
@@ -66,6 +69,12 @@ def test_a_known_depletion_is_that_of_the_last_year():
 def test_a_lightly_fished_stock_is_not_mined():
     found = fishsim.assess(shared("ram_stocks.csv"), stock="DSOLEPCOAST").attrs
     assert found["catch"] == pytest.approx(1.2 * found["last_catch"])
+
+
+def test_data_by_age_are_assessed_by_age():
+    found = fishsim.assess("example-assessment", fbar=(3, 6), blim=45_000, btrigger=63_000, fmsy=0.35)
+    assert (found.attrs["method"], found.attrs["refits_failed"]) == ("catch-at-age", 0)
+    assert 0 < found.f[0] <= 0.35 * 1.001
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,7 @@ REQUIRED = {
     "constant-fraction": {"u": 0.3},
     "constant-catch": {"catch": 0.05},
     "hockey-stick": {"trigger": 0.5, "relative_to": "unfished"},
+    "rfb": {"mean_length": 30, "lc": 25, "linf": 60},
     "schedule": {"steps": [{"year": 2027, "kind": "escapement"}, {"year": 2030, "kind": "dfo-zones"}]},
 }
 
@@ -81,12 +82,12 @@ def test_any_model_under_any_policy(kind, sd, depletion, lag, interval, wrapped,
             np.testing.assert_array_equal(state.stock[:, 0], expected[:, 4])
             state = step(om, policy, state, weather).following
 
-    no_shock = scenario(*map(rule, kinds), **keys)
-    for policy in no_shock.policy:
+    exact = scenario(*map(rule, kinds), **keys)
+    for policy in exact.policy:
         if not policy.memory:
-            stocks = simulate(no_shock, policy).stock
-            for year, stock, following in zip(no_shock.calendar, stocks, stocks[1:], strict=False):
-                dynamics = Dynamics.of(no_shock, policy.in_force(year), model.lanes(1), year)
+            stocks = simulate(exact, policy).stock
+            for year, stock, following in zip(exact.calendar, stocks, stocks[1:], strict=False):
+                dynamics = Dynamics.of(exact, policy.in_force(year), model.lanes(1), year)
                 np.testing.assert_allclose(
                     dynamics.step(stock), following, rtol=1e-7, atol=1e-9 * stock.max()
                 )
