@@ -48,7 +48,8 @@ def test_a_policy_class_of_the_caller_s_needs_no_file():
     assert fishsim.load(scenario, {"model.r": 0.3}).policy == [Fixed()]
 
 
-def test_a_scenario_of_format_1_opens_whole():
+@pytest.mark.parametrize("path", sorted(FORMATS.glob("scenario-*")), ids=lambda path: path.stem)
+def test_a_scenario_of_format_1_opens_whole(path):
     import tomllib
 
     def holds(written, loaded):
@@ -56,14 +57,13 @@ def test_a_scenario_of_format_1_opens_whole():
             return all(holds(value, loaded[key]) for key, value in written.items())
         return all(map(holds, written, loaded)) if isinstance(written, list) else written == loaded
 
-    path = FORMATS / "scenario-1.toml"
     scenario = fishsim.load(path)
     assert holds(tomllib.loads(path.read_text("utf-8")), scenario.model_dump())
-    assert scenario.fit.estimates
+    assert fishsim.run(fishsim.load(scenario, {"years": 3, "replicates": 2})).catch.any()
 
 
-def test_results_of_format_1_open_whole():
-    path = FORMATS / "results-1.json"
+@pytest.mark.parametrize("path", sorted(FORMATS.glob("results-*")), ids=lambda path: path.stem)
+def test_results_of_format_1_open_whole(path):
     stored = json.loads(path.read_text("utf-8"))
 
     def known(found, then):

@@ -78,7 +78,7 @@ def assess(
     if risk.limit_stock is None:
         said.append(sentence("assumed/limit", limit=risk.limit, acceptable=risk.acceptable))
     else:
-        said.append(sentence("assumed/limit-stock", limit=risk.limit_stock, acceptable=risk.acceptable))
+        said.append(sentence("assumed/limit-stock", acceptable=risk.acceptable))
     if max_rise:
         said.append(sentence("assumed/rise", rise=max_rise))
     scenario = changed(scenario, {"fit.assumptions": said, "seed": seed})
@@ -140,13 +140,15 @@ def _tuned(scenario: Scenario, max_rise: float | None, workers: int) -> Scenario
     own = next(policy for policy in scenario.policy if isinstance(policy, IcesAdvice))
     rule = {"kind": own.kind} | own.settings() | ({"limits": {"max_rise": max_rise}} if max_rise else {})
     bmsy = float(f"{reference_points(scenario).optimum().spawners[0]:.4g}")
-    policies = [rule | {"name": "ICES rule at FMSY"}]
+    policies, tie = [rule | {"name": "ICES rule at FMSY"}], 1 - scenario.objectives.tie
     for keys, aside in ({}, ""), ({"trigger": bmsy}, ", eased below BMSY"):
         if keys and bmsy <= max(own.trigger or 0.0, scenario.risk.limit_stock or 0.0):
             break
         trial = changed(scenario, {"policy": [rule | keys]})
-        best = tune(trial, None, "multiple", (_LEAST_MULTIPLE, 1.0), workers=workers, grids=(4, 7, 5)).best
-        if best is not None and best.value == 1 and not keys:
+        tuning = tune(trial, None, "multiple", (_LEAST_MULTIPLE, 1.0), workers=workers, grids=(4, 7, 5))
+        best, full = tuning.best, tuning.trials[-1]
+        clear = not full.standards_missed and full.risk_high <= tuning.limit
+        if best is not None and not keys and (best is full or (clear and full.score >= tie * best.score)):
             break  # the rule needs no tuning
         if best is not None:
             policies.append(

@@ -25,6 +25,7 @@ from fishsim.words import amount
 
 Method = Literal["standards", "named", "ices-rule", "ices-rule-reduced", "index-rule", "none"]
 _MULTIPLES = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)
+_OF_PROJECTIONS = ("time-to-rebuild", "risk-unfished", "already-collapsed", "draws-lopsided")
 _STALE = 3  # seasons from the last index value to the advice
 
 
@@ -197,7 +198,7 @@ def _out_of_reach(options: Sequence[Option], asked: Sequence[Basis]) -> list[str
 
 
 def _without_a_model(scenario: Scenario, asked: Sequence[Basis]) -> CatchAdvice:
-    warnings = cautions(scenario)
+    warnings = [warning for warning in cautions(scenario) if code_of(warning) not in _OF_PROJECTIONS]
     if not has_index_rule(scenario):
         return CatchAdvice(scenario, "none", warnings)
     (rule, catch), first = index_advice(scenario), FirstSeason(scenario)
