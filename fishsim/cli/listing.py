@@ -25,6 +25,10 @@ def command(plugin: options.Plugins = None) -> None:
     }
     sections = {
         "Scenarios (fishsim play NAME)": {name: _gist(path) for name, path in bundled("scenarios").items()},
+        "Simulated data": {
+            "example-data": "Catches and an index (fishsim assess example-data)",
+            "example-assessment": "An age-based assessment and its data (fishsim import example-assessment)",
+        },
         "Models ([model] kind)": MODELS.summaries(),
         "Policies ([[policy]] kind)": POLICIES.summaries(),
         "Estimators ([management] estimator)": ESTIMATORS.summaries(),

@@ -138,8 +138,12 @@ def _tuned(scenario: Scenario, max_rise: float | None, workers: int) -> Scenario
     The higher trigger, BMSY, suits a stock whose own ups and downs use up much of the acceptable risk.
     """
     own = next(policy for policy in scenario.policy if isinstance(policy, IcesAdvice))
-    rule = {"kind": own.kind} | own.settings() | ({"limits": {"max_rise": max_rise}} if max_rise else {})
-    bmsy = float(f"{reference_points(scenario).optimum().spawners[0]:.4g}")
+    best_yield, past = reference_points(scenario).optimum(), scenario.history.catch
+    bmsy, rule = float(f"{best_yield.spawners[0]:.4g}"), {"kind": own.kind} | own.settings()
+    if max_rise and past:
+        # An MSY far above any catch rests on the priors, so the record bounds a restart too.
+        restart = float(f"{0.1 * min(best_yield.catch[0], max(past.values)):.3g}")
+        rule["limits"] = {"max_rise": max_rise, "reopen": restart}
     policies, tie = [rule | {"name": "ICES rule at FMSY"}], 1 - scenario.objectives.tie
     for keys, aside in ({}, ""), ({"trigger": bmsy}, ", eased below BMSY"):
         if keys and bmsy <= max(own.trigger or 0.0, scenario.risk.limit_stock or 0.0):
@@ -154,6 +158,9 @@ def _tuned(scenario: Scenario, max_rise: float | None, workers: int) -> Scenario
             policies.append(
                 rule | keys | {"name": f"ICES rule at {best.value:g} FMSY{aside}", "multiple": best.value}
             )
+    if best is None and len(policies) == 1 and max_rise and scenario.status_quo:
+        # No rule meets the standards, so the catch may not jump.
+        policies[0]["limits"] = {"max_rise": max_rise, "reopen": min(restart, scenario.status_quo)}
     if scenario.status_quo:
         policies.append({"name": "Status quo catch", "kind": "constant-catch", "catch": scenario.status_quo})
     return changed(scenario, {"policy": policies})
