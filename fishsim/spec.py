@@ -1,11 +1,17 @@
 """The base of everything that users write in a file."""
 
-from typing import Annotated
+import ast
+import inspect
+import textwrap
+from contextlib import suppress
+from functools import cache
+from itertools import pairwise
+from typing import Annotated, Any
 from unicodedata import category
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag
+from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, GetJsonSchemaHandler, Tag
 
 from fishsim.bounds import MAX_STOCK
 
@@ -28,9 +34,32 @@ class Spec(BaseModel):
         strict=True,
         validate_default=True,
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
         defer_build=True,
     )
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        made = handler(schema)
+        for key, field in handler.resolve_ref_schema(made).get("properties", {}).items():
+            if meaning := meanings(cls).get(key):
+                field["description"] = meaning
+        return made
+
+
+@cache
+def meanings(cls: type) -> dict[str, str]:
+    """The docstring under each field. Pydantic can read them too, but for every class at every start."""
+    found = {}
+    for base in (base for base in reversed(cls.__mro__) if issubclass(base, Spec)):
+        with suppress(OSError, TypeError):  # a class made in a notebook has no source
+            (definition,) = ast.parse(textwrap.dedent(inspect.getsource(base))).body
+            for field, after in pairwise(getattr(definition, "body", ())):
+                match field, after:
+                    case ast.AnnAssign(target=ast.Name(id=key)), ast.Expr(
+                        value=ast.Constant(value=str(text))
+                    ):
+                        found[key] = inspect.cleandoc(text)
+    return found
 
 
 def _number_or_table(value: object) -> str:

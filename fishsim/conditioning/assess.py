@@ -17,9 +17,10 @@ from fishsim.conditioning.knowledge import Known
 from fishsim.conditioning.result import Fit
 from fishsim.data.series.sources import Sources
 from fishsim.errors import FishsimError
-from fishsim.evaluation.advice import CatchAdvice, advise, sound
+from fishsim.evaluation.advice import CatchAdvice, advise
 from fishsim.evaluation.performance import simulated, workers_for
 from fishsim.evaluation.results import Metrics
+from fishsim.evaluation.standards import sound
 from fishsim.evaluation.tuning import FRESH, tune
 from fishsim.files.bundled import folder
 from fishsim.models.surplus_production import peak

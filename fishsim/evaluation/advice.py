@@ -15,7 +15,7 @@ from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.forecast_basis import ForecastBasis, forecast_basis
 from fishsim.evaluation.performance import performance, simulated
 from fishsim.evaluation.results import Judged, Metrics
-from fishsim.evaluation.standards import judged
+from fishsim.evaluation.standards import judged, sound
 from fishsim.evaluation.warnings import cautions, first_catch_cautions, record_cautions
 from fishsim.models.fishing import Quota
 from fishsim.policies.base import Policy
@@ -82,11 +82,6 @@ class CatchAdvice:
             biomass = bool(fit.series) and len(self.scenario.model.classes) == 1
             return biomass and all(estimate.name != "process" for estimate in fit.estimates)
         return fit.errors == "observation"
-
-
-def sound(scenario: Scenario) -> bool:
-    """Whether advice can rest on the scenario's model."""
-    return scenario.fit is None or (scenario.fit.determined and scenario.fit.units_agree)
 
 
 def advise(

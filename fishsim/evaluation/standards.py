@@ -45,6 +45,11 @@ def central_limit(scenario: Scenario) -> float:
     return risk.limit * float(reference_points(scenario).unfished[0])
 
 
+def sound(scenario: Scenario) -> bool:
+    """Whether advice can rest on the scenario's model."""
+    return scenario.fit is None or (scenario.fit.determined and scenario.fit.units_agree)
+
+
 def standards(scenario: Scenario) -> list[Standard]:
     aims, risk, history = scenario.objectives, scenario.risk, scenario.history
 

@@ -183,6 +183,11 @@ class AgeStructured(AgeKeys):
 
     # Growth
 
+    def with_recruits(self, stock: Array, recruits: float) -> Array:
+        stock = stock.copy()
+        self.life.by_sex(stock)[:, 0] = recruits * self.life.recruit
+        return stock
+
     def spawners(self, opening: Array, left: Array, p: Parameters) -> Array:
         rates = self.rates(p)
         return _spawning(opening, rates["spawn"], rates["f_before"], opening, left)

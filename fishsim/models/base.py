@@ -176,6 +176,10 @@ class Model(Spec):
         """How many an opening stock holds."""
         return stock[self.recruit_row or 0]
 
+    def with_recruits(self, stock: Array, recruits: float) -> Array:
+        """An opening stock with so many recruits in place of its own, where a forecast can assume them."""
+        return stock
+
     def opening(self, initial: Mapping[str, Any]) -> Array:
         """The stock that a scenario's [initial] gives, shape (classes, 1) unless its values go by lane."""
         given = {self.row(name) for name in initial}

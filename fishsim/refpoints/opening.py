@@ -3,7 +3,6 @@
 import numpy as np
 
 from fishsim.errors import FishsimError
-from fishsim.models.age_structured import AgeStructured
 from fishsim.models.base import Model, Parameters
 from fishsim.models.fishing import Quota, fish
 from fishsim.models.growth import grow
@@ -18,14 +17,8 @@ def opening_stock(scenario: Scenario, reference: Reference | None = None) -> Arr
     if scenario.initial and "depletion" not in scenario.initial:
         model, assumed = scenario.model, scenario.forecast_recruits
         stock = model.opening(scenario.initial)
-        if (
-            scenario.forecast
-            and scenario.forecast.opening_recruits
-            and assumed
-            and isinstance(model, AgeStructured)
-        ):
-            model.life.by_sex(stock)[:, 0] = assumed * model.life.recruit
-        return stock
+        assumed_too = scenario.forecast and scenario.forecast.opening_recruits
+        return model.with_recruits(stock, assumed) if assumed and assumed_too else stock
     known = reference_points(scenario)
     if not known.unfished_stock.any():
         raise FishsimError(

@@ -17,6 +17,7 @@ from fishsim.policies.base import Policy
 from fishsim.policies.constant_fraction import ConstantFraction
 from fishsim.policies.limits import Limits
 from fishsim.scenario.overrides import parse_value
+from fishsim.spec import meanings
 from fishsim.tui.decision_forms import DecisionForm
 from fishsim.tui.entries import Scale
 from fishsim.tui.form import field
@@ -78,7 +79,10 @@ class PolicyForm(DecisionForm):
         }
         for key, info in own.items():
             name = key.removeprefix(_LIMIT)
-            value, about = (table if name == key else table.get("limits", {})).get(name), info.description
+            value, about = (
+                (table if name == key else table.get("limits", {})).get(name),
+                meanings(rule if name == key else Limits).get(name),
+            )
             if key == "estimator" and info.annotation == Policy.model_fields[key].annotation:
                 about = f"{', '.join(ESTIMATORS.summaries())}; the scenario's if empty."
             default = (

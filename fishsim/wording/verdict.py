@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 from fishsim.evaluation import ranking
-from fishsim.evaluation.advice import sound
 from fishsim.evaluation.fallbacks import has_index_rule
 from fishsim.evaluation.results import Comparison, Judged, Metrics
-from fishsim.evaluation.standards import standards
+from fishsim.evaluation.standards import sound, standards
 from fishsim.scenario.schema import Scenario
 from fishsim.wording.standards import leads, missed, risk_limit, scored, the_standards
 from fishsim.words import listing, percent, quoted
