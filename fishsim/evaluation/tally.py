@@ -16,7 +16,7 @@ from fishsim.parallel.checkpoints import Arrays
 from fishsim.policies.base import Policy
 from fishsim.policies.limits import Bound
 from fishsim.scenario.schema import Scenario
-from fishsim.simulation.season import Season, seasons, start
+from fishsim.simulation.season import Season, start, step
 from fishsim.spec import Array
 
 KOBE_TOLERANCE = 1e-3
@@ -189,8 +189,10 @@ def _run(om: OperatingModel, policies: Sequence[Policy]) -> list[Tally]:
     per_season = om.lanes * (2 + 2 * om.model.shocks + (len(om.p) if scenario.environment else 0))
     while span := list(islice(weather, max(1, _WEATHER_VALUES // per_season))):
         for number, policy in enumerate(policies):
-            for season in seasons(om, policy, states[number], span):
+            for this in span:
+                season = step(om, policy, states[number], this)
                 tallies[number].add(season)
-            states[number] = season.following
+                states[number] = season.following
+                del season  # the next then gets its arrays, which are still in the cache
         span.clear()  # so that the next is drawn into the same memory
     return tallies
