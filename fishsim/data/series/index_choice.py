@@ -119,12 +119,15 @@ def _check_unknown(columns: Columns, catch: list[Column], found: list[Column]) -
         if not moves_with(column, catch[0]) > 0.8
     ]
     odd = [column for column in found if column.role is Role.UNKNOWN and _is_odd(column, found)]
-    if (doubtful := missed + odd) and (sure := [column for column in found if column not in odd]):
+    if odd and (sure := [column for column in found if column not in odd]):
         raise columns.error(
-            f"it is not clear whether {columns.labels(doubtful)} should be fitted as well as "
-            f"{columns.labels(sure)}. If so, give {columns.flags('--index', *sure, *doubtful)}. If not, give "
+            f"it is not clear whether {columns.labels(odd)} should be fitted as well as "
+            f"{columns.labels(sure)}. If so, give {columns.flags('--index', *sure, *odd)}. If not, give "
             f"{columns.flags('--index', *sure)}."
         )
+    if missed:
+        flags = columns.flags("--index", *found, *missed)
+        columns.warn(caution("index-unnamed", columns=columns.labels(missed), flags=flags))
 
 
 def _is_odd(column: Column, found: list[Column]) -> bool:

@@ -482,15 +482,22 @@ def test_errors_belong_to_the_index_and_not_to_its_count_of_stations(read):
     assert_allclose(read(text).errors["survey index"], LOG_SE)
 
 
-def test_an_unused_file_or_a_column_like_an_index_is_a_question(read):
-    alike = np.round(SPRING * np.exp(np.resize([0.1, -0.1, 0.0], 12)), 2)
-    for texts in (
-        [wide("year,catch,cpue", YEARS, CATCH, SPRING), wide("year,biomass", YEARS, alike)],
-        [wide("year,catch,cpue,NEFSC", YEARS, CATCH, SPRING, alike)],
-    ):
-        both, one = offered(read, *texts)
-        assert_read(read(*texts, **both), SPRING, alike)
-        assert_read(read(*texts, **one), SPRING)
+ALIKE = np.round(SPRING * np.exp(np.resize([0.1, -0.1, 0.0], 12)), 2)
+
+
+def test_an_unused_file_is_a_question(read):
+    texts = wide("year,catch,cpue", YEARS, CATCH, SPRING), wide("year,biomass", YEARS, ALIKE)
+    both, one = offered(read, *texts)
+    assert_read(read(*texts, **both), SPRING, ALIKE)
+    assert_read(read(*texts, **one), SPRING)
+
+
+def test_a_column_of_unknown_name_that_moves_with_the_index_is_pointed_out(read):
+    text = wide("year,catch,cpue,NEFSC", YEARS, CATCH, SPRING, ALIKE)
+    data = read(text)
+    assert_read(data, SPRING)
+    assert codes(data) == ["index-unnamed"] and "--index cpue --index NEFSC" in data.warnings[0]
+    assert_read(read(text, index=["cpue", "NEFSC"]), SPRING, ALIKE)
 
 
 @pytest.mark.parametrize(("header", "value"), [("cpue time", 0.75), ("cpue day of year", 275), ("DOY", 275)])
