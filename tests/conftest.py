@@ -1,10 +1,12 @@
 import errno
+import gc
 import os
 from pathlib import Path
 
 import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000, 20, 20)  # the default walks the objects of numba, pandas and Textual too often
 
 
 @pytest.fixture(autouse=True)
