@@ -69,6 +69,10 @@ CASES = {path.stem: partial(compared, path) for path in sorted((HERE / "scenario
     "results": partial(stored, FORMATS / "results-1.json"),
 }
 
+# Chaos magnifies the last bit, which differs between processors. Only 25 years of these can be held.
+CHAOTIC = {"cod-collapse": "Creep to 22.5 %", "sturgeon-moratorium": "Only ease back"}
+CASES |= {f"{name}-25-years": partial(CASES[name], {"years": 25}) for name in CHAOTIC}
+
 
 def numbers(name):
     with warnings.catch_warnings(action="ignore", category=fishsim.FishsimWarning):
