@@ -9,7 +9,7 @@ from fishsim.evaluation.results import Metrics
 from fishsim.policies.index_rules import CategoryThree
 from fishsim.simulation.replicates import interval
 from fishsim.wording import catch_options
-from fishsim.wording.standards import missed, the_standards
+from fishsim.wording.standards import missed, since, the_standards
 from fishsim.wording.verdict import verdict, why_unsound
 from fishsim.words import amount, listing, number, percent, quoted
 
@@ -65,18 +65,17 @@ def risk(advice: CatchAdvice) -> str:
     scenario, metrics = advice.scenario, advice.metrics
     if metrics is None:
         return "" if advice.catch is None else "No risk can be stated."
-    since = "" if scenario.risk.from_year is None else f" from {scenario.risk.from_year}"
     stock, action = scenario.model.stock_name, "this catch is taken" if advice.catch else "nothing is taken"
     start = f"If {action} and the policy is then followed"
     if scenario.random:
         low, high = interval(scenario, round(metrics.prob3 * metrics.replicates), metrics.replicates)
         said = (
             f"{start}, the risk that the {stock} is below its limit is {percent(metrics.prob3)} in the worst "
-            f"year{since} (Prob3; 95% interval {percent(low)} to {percent(high)})"
+            f"year{since(scenario)} (Prob3; 95% interval {percent(low)} to {percent(high)})"
         )
     else:
         falls = "falls" if metrics.prob3 else "is never"
-        said = f"{start}, with no noise, the {stock} {falls} below its limit{since}"
+        said = f"{start}, with no noise, the {stock} {falls} below its limit{since(scenario)}"
     sentences = [f"{said}, and {_collapse(advice, metrics)}."]
     if (sooner := metrics.prob3_short or 0) > max(metrics.prob3, scenario.risk.acceptable):
         sentences.append(

@@ -1,5 +1,6 @@
 """The table of catch options."""
 
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.catch_options import Basis, Option
 from fishsim.evaluation.catch_split import Split
 from fishsim.scenario.schema import Scenario
+from fishsim.wording.standards import since
 from fishsim.words import number, percent, quoted
 
 _CATCH_BASES = {
@@ -182,6 +184,11 @@ def assumptions(advice: CatchAdvice) -> dict[str, list[str]]:
     )
 
 
+def _riskier_now_and_safer_later(advice: CatchAdvice) -> bool:
+    risks = [(o.risk_next, o.risk) for o in advice.options if o.risk_next is not None and o.risk is not None]
+    return any(a > b and c < d and percent(c) != percent(d) for (a, c), (b, d) in permutations(risks, 2))
+
+
 def caption(advice: CatchAdvice) -> str:
     scenario, first, year = advice.scenario, advice.options[0], advice.year
     said = [f"Catches and stocks are in {scenario.units}."] if scenario.units else []
@@ -190,8 +197,14 @@ def caption(advice: CatchAdvice) -> str:
     said.append(
         f"The forecast is from central estimates, with a {scenario.model.stock_name} of "
         f"{number(first.ssb, 4)} in {year}. Risks are of being below the limit, in {year + 1} and in the "
-        f"worst year, if that catch is taken and {quoted([advice.policy.label])} is followed after it."
+        f"worst year{since(scenario)}, if that catch is taken and {quoted([advice.policy.label])} is "
+        "followed after it."
     )
+    if _riskier_now_and_safer_later(advice):
+        said.append(
+            f"A row with a lower Prob3 but a higher risk in {year + 1} is not the safer one: it leaves the "
+            "policy to make up for its catch."
+        )
     if first.target != scenario.model.whole:
         said.append(f"Catches are of {first.target}, unless the row says otherwise.")
     if _spawns_late(scenario):

@@ -40,10 +40,14 @@ def _figure(scenario: Scenario, standard: Standard, value: float) -> str:
     return f"{100 * value:.4g}%" if alike else percent(value)
 
 
+def since(scenario: Scenario) -> str:
+    """What follows Prob3 where the first years do not count."""
+    return "" if scenario.risk.from_year is None else f" from {scenario.risk.from_year}"
+
+
 def _asks(scenario: Scenario, standard: Standard) -> str:
-    since = scenario.risk.from_year if standard.code == "risk" else None
     asked = _PHRASES[standard.code][0].format(_figure(scenario, standard, standard.limit))
-    return asked if since is None else f"{asked} from {since}"
+    return asked + since(scenario) if standard.code == "risk" else asked
 
 
 def risk_limit(scenario: Scenario) -> str:

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ from fishsim.evaluation.catch_options import Basis
 from fishsim.evaluation.compare import compare
 from fishsim.scenario.loading import load
 from fishsim.wording import advice as words
+from fishsim.wording.catch_options import caption
 from tests.build import NOISE, SCHAEFER, cli, fraction, metrics, quota, scenario
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -160,3 +162,15 @@ def test_advice_from_an_observation_error_fit_is_provisional(estimated, heading)
 def test_python_gives_the_command_s_advice():
     table = fishsim.advise({"model": SCHAEFER, "policy": [fraction(0.1)], "years": 10}, options={"catch": 7})
     assert (table.attrs["catch"], table.attrs["prob3"], table.catch.iloc[-1]) == pytest.approx((100, 0, 7))
+
+
+@pytest.mark.parametrize("later, said", [(0.03, True), (0.08, False)])
+def test_the_options_say_which_years_count_and_that_a_later_rebuilding_is_not_safety(later, said):
+    found = advise(load(str(CASES / "below-blim.toml"), {"replicates": 50}))
+    nothing, much = (
+        replace(found.options[0], catch=catch, risk_next=soon, risk=risk)
+        for catch, soon, risk in [(0, 0.5, 0.05), (9000, 0.9, later)]
+    )
+    text = caption(replace(found, options=[nothing, much]))
+    assert "worst year from 2035" in text
+    assert ("is not the safer one" in text) == said

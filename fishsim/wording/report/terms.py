@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fishsim.scenario.schema import Scenario
 from fishsim.wording import standards
 from fishsim.wording.regimes import GLOSSARY
+from fishsim.wording.standards import since
 from fishsim.words import percent
 
 _FIXED = {
@@ -83,11 +84,9 @@ def _collapse(scenario: Scenario) -> str:
 
 
 def _prob3(scenario: Scenario) -> str:
-    risk = scenario.risk
-    since = "" if risk.from_year is None else f" from {risk.from_year}"
     return (
-        f"The risk of being below the limit in the worst year{since}; {percent(risk.acceptable)} is the most "
-        "that is accepted."
+        f"The risk of being below the limit in the worst year{since(scenario)}; "
+        f"{percent(scenario.risk.acceptable)} is the most that is accepted."
     )
 
 
