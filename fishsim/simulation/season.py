@@ -3,6 +3,7 @@
 States are never changed in place, so keeping one is all it takes to undo, branch or look ahead.
 """
 
+import weakref
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any
@@ -160,7 +161,8 @@ class Season:
 def sides(om: OperatingModel) -> tuple[Observer, Manager]:
     """The observation model of `om`, and the manager that its scenario describes."""
     if om.companions is None:
-        om.companions = Observer(om), Manager(om.scenario)
+        # A circle of references would keep every finished block's arrays until garbage is next collected.
+        om.companions = Observer(weakref.proxy(om)), Manager(om.scenario)
     return om.companions
 
 

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import signal
@@ -8,6 +9,8 @@ from fishsim.errors import FishsimError
 from fishsim.evaluation import compare as compare_module
 from fishsim.evaluation.compare import compare
 from fishsim.evaluation.saved import load_results, save_results
+from fishsim.evaluation.tally import tally_block
+from fishsim.operating.model import OperatingModel
 from fishsim.plugins import load_plugin
 from fishsim.scenario.loading import changed
 from tests.build import NOISE, fraction, quota, scenario
@@ -23,6 +26,15 @@ def made():
 
 def test_workers_change_no_digit(made):
     assert compare([made], workers=2) == compare([made], workers=1)
+
+
+def test_a_finished_block_frees_its_memory_without_the_garbage_collector(made):
+    gc.disable()
+    try:
+        tally_block(made, made.policies(), range(77))
+        assert not [each for each in gc.get_objects() if type(each) is OperatingModel and each.lanes == 77]
+    finally:
+        gc.enable()
 
 
 def test_a_policy_s_results_do_not_depend_on_the_others(made):
