@@ -104,7 +104,7 @@ def main() -> None:
     signals.listen()
     # Imports make a few hundred thousand lasting objects, and looking among them for garbage, as they come
     # and again at exit, takes an eighth of a short command.
-    gc.set_threshold(100_000, 3, 3)
+    gc.set_threshold(400_000, 3, 3)
     try:
         with _plain_errors():  # also for what fails outside a command, such as printing help
             app(prog_name="fishsim")

@@ -97,4 +97,5 @@ def open_play(loader: options.Loader, policy: str | None, source: str, realistic
         switches_ahead(forecaster := Forecaster(play), forecaster.forecast(Decision()))
         Situation(play).margin()
     gc.freeze()  # or collecting garbage would stop a keypress to look through all of numba
+    gc.set_threshold(100_000)  # and little at a time
     return Autosave(play, resumed, loader.inputs)
