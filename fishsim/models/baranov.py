@@ -182,13 +182,14 @@ def fish_for(
     """The F up to `highest` at which F × `pattern` lands `quota`, with the outputs of `fish_at`.
 
     The catch is F × g0, where g_n = Σ landable × opening × pattern^(n + 1) × ∫ t^n exp(-Z t) dt are the
-    derivatives of g0 but for their signs. A first guess treats the stock as one class. One pass over the
-    classes then gives g0 to g3, and reverting their series mostly leaves an error below 1e-13. A lane that is
-    further off takes Newton's step and another pass; the catch is concave in F, so that converges.
+    derivatives of g0 but for their signs. A first guess treats the stock as one class, and allows for the
+    spread of selectivity. One pass over the classes then gives g0 to g3, and reverting their series mostly
+    leaves an error below 1e-13. A lane that is further off takes Newton's step and another pass; the catch is
+    concave in F, so that converges.
     """
     alike, small = _alike(pattern, landable, natural), natural.min() < _SMALL
     pattern, landable, natural, survival = _wide(pattern), _wide(landable), _wide(natural), _wide(survival)
-    work, by_class = np.empty((8, _CHUNK)), np.empty((3, len(opening), _CHUNK))
+    work, by_class = np.empty((8, _CHUNK)), np.empty((4, len(opening), _CHUNK))
     g0, g1, g2, g3, steepest, step, moving = work[0], work[1], work[2], work[3], work[4], work[5], work[6]
     series, escape, unfished = work[7], by_class[0], by_class[1:]
     for first in range(0, len(f), _CHUNK):
@@ -199,24 +200,33 @@ def fish_for(
             for row in range(len(opening)):
                 selected, kept = _part(pattern, row, first), _part(landable, row, first)
                 dying, living = _part(natural, row, first), _part(survival, row, first)
-                level, slope = unfished[0, row], unfished[1, row]
-                for i in range(count):  # roughly the terms of g0 and 2 g1 at F = 0
+                level, slope, bend = unfished[0, row], unfished[1, row], unfished[2, row]
+                for i in range(count):  # roughly the terms of g0, 2 g1 and 3 g2 at F = 0
                     alive = max((1 + living[i]) / 2 - dying[i] * (1 - living[i]) * (1 / 12), 0.05)
                     level[i] = kept[i] * selected[i] * alive
                     slope[i] = level[i] * selected[i] * max(1 - dying[i] * (1 / 6), 0.1)
+                    bend[i] = slope[i] * selected[i] * max(1 - dying[i] * (1 / 12), 0.1)
                     steepest[i] = max(steepest[i], selected[i])
         for i in range(count):
-            g0[i] = g1[i] = step[i] = taken[i] = 0.0
+            g0[i] = g1[i] = g2[i] = step[i] = taken[i] = 0.0
         for row in range(len(opening)):
-            fish, level, slope = opening[row, first:], unfished[0, row], unfished[1, row]
+            fish, level, slope, bend = (
+                opening[row, first:],
+                unfished[0, row],
+                unfished[1, row],
+                unfished[2, row],
+            )
             for i in range(count):
                 g0[i] += fish[i] * level[i]
                 g1[i] += fish[i] * slope[i]
+                g2[i] += fish[i] * bend[i]
         fishing = False
         for i in range(count):
-            linear = wanted[i] / g0[i]
-            depleted = min(max(linear * (g1[i] / g0[i]), 1e-9), 0.95)
+            linear, mean = wanted[i] / g0[i], g1[i] / g0[i]
+            depleted = min(max(linear * mean, 1e-9), 0.95)
             guess = linear * (-log1p(-depleted) / depleted)
+            spread = guess * guess * (g2[i] / g0[i] - mean * mean) * (1 + 0.375 * guess * mean) * (1 / 6)
+            guess *= 1 - (spread if abs(spread) < 0.2 else 0.0)
             fbar[i] = (guess if guess < highest else highest) if wanted[i] > 0 else 0.0
             fishing |= wanted[i] > 0
         if not fishing:
