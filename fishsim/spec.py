@@ -37,6 +37,10 @@ class Spec(BaseModel):
         defer_build=True,
     )
 
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        self.model_rebuild()  # a worker has validated none, and older pydantic cannot dump an unbuilt class
+        super().__setstate__(state)
+
     @classmethod
     def __get_pydantic_json_schema__(cls, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         made = handler(schema)

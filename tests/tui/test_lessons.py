@@ -39,6 +39,7 @@ def prose(screen):
 async def test_a_play_opens_with_its_brief_and_ends_with_luck_against_judgement():
     async with playing("cod-collapse", "replicates=400") as (pilot, screen):
         assert "Your goal. Catch what you can in 60 seasons" in prose(screen)
+        await until(pilot, lambda: "Quit" in visible(screen).splitlines()[-1])
         footer = visible(screen).splitlines()[-1].split()
         assert footer[-1] in [key.description for key in KEYS]
         assert {"Help", "Quit"} <= set(footer)
