@@ -156,8 +156,9 @@ def _tuned(scenario: Scenario, max_rise: float | None, workers: int) -> Scenario
         if best is not None and not keys and (best is full or (clear and full.score >= tie * best.score)):
             break  # the rule needs no tuning
         if best is not None:
+            times = "" if best.value == 1 and aside else f"{best.value:g} "
             policies.append(
-                rule | keys | {"name": f"ICES rule at {best.value:g} FMSY{aside}", "multiple": best.value}
+                rule | keys | {"name": f"ICES rule at {times}FMSY{aside}", "multiple": best.value}
             )
     if best is None and len(policies) == 1 and max_rise and scenario.status_quo:
         # No rule meets the standards, so the catch may not jump.
