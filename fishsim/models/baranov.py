@@ -210,12 +210,8 @@ def fish_for(
         for i in range(count):
             g0[i] = g1[i] = g2[i] = step[i] = taken[i] = 0.0
         for row in range(len(opening)):
-            fish, level, slope, bend = (
-                opening[row, first:],
-                unfished[0, row],
-                unfished[1, row],
-                unfished[2, row],
-            )
+            fish = opening[row, first:]
+            level, slope, bend = unfished[0, row], unfished[1, row], unfished[2, row]
             for i in range(count):
                 g0[i] += fish[i] * level[i]
                 g1[i] += fish[i] * slope[i]
@@ -225,6 +221,7 @@ def fish_for(
             linear, mean = wanted[i] / g0[i], g1[i] / g0[i]
             depleted = min(max(linear * mean, 1e-9), 0.95)
             guess = linear * (-log1p(-depleted) / depleted)
+            # The next term of the series: selectivity's variance. 0.375 suits F up to about 1, by trial.
             spread = guess * guess * (g2[i] / g0[i] - mean * mean) * (1 + 0.375 * guess * mean) * (1 / 6)
             guess *= 1 - (spread if abs(spread) < 0.2 else 0.0)
             fbar[i] = (guess if guess < highest else highest) if wanted[i] > 0 else 0.0

@@ -186,7 +186,10 @@ def assumptions(advice: CatchAdvice) -> dict[str, list[str]]:
 
 def _riskier_now_and_safer_later(advice: CatchAdvice) -> bool:
     risks = [(o.risk_next, o.risk) for o in advice.options if o.risk_next is not None and o.risk is not None]
-    return any(a > b and c < d and percent(c) != percent(d) for (a, c), (b, d) in permutations(risks, 2))
+    return any(
+        soon > other_soon and worst < other_worst and percent(worst) != percent(other_worst)
+        for (soon, worst), (other_soon, other_worst) in permutations(risks, 2)
+    )
 
 
 def caption(advice: CatchAdvice) -> str:

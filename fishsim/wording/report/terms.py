@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from fishsim.scenario.schema import Scenario
 from fishsim.wording import standards
 from fishsim.wording.regimes import GLOSSARY
-from fishsim.wording.standards import since
 from fishsim.words import percent
 
 _FIXED = {
@@ -85,7 +84,7 @@ def _collapse(scenario: Scenario) -> str:
 
 def _prob3(scenario: Scenario) -> str:
     return (
-        f"The risk of being below the limit in the worst year{since(scenario)}; "
+        f"The risk of being below the limit in the worst year{standards.since(scenario)}; "
         f"{percent(scenario.risk.acceptable)} is the most that is accepted."
     )
 
