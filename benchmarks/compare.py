@@ -19,13 +19,13 @@ import numpy as np
 import plain_numpy
 
 from fishsim.catalog import MODELS
+from fishsim.equilibrium.reference import reference_points
 from fishsim.evaluation.compare import compare
 from fishsim.evaluation.metrics import Totals, blocks
 from fishsim.evaluation.tally import tally_block
 from fishsim.files.bundled import bundled
 from fishsim.operating.model import OperatingModel
 from fishsim.parallel.jobs import run_jobs
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.loading import changed, from_table, load
 from fishsim.scenario.writing import scenario_text
 

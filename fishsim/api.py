@@ -12,6 +12,7 @@ import pandas as pd
 from fishsim.bounds import MAX_WORKERS
 from fishsim.catalog import foreign, register
 from fishsim.caution import coded
+from fishsim.equilibrium import reference
 from fishsim.errors import FishsimError, FishsimWarning
 from fishsim.evaluation import compare as comparing
 from fishsim.evaluation.advice import advise as _advise
@@ -29,7 +30,6 @@ from fishsim.play import Play as _Game
 from fishsim.play import is_play_file, load_play, save_play
 from fishsim.plugins import load_plugin
 from fishsim.policies.base import Policy
-from fishsim.refpoints import reference
 from fishsim.scenario import loading
 from fishsim.scenario.overrides import plain
 from fishsim.scenario.schema import Scenario

@@ -16,6 +16,7 @@ from fishsim.conditioning.fit import fit
 from fishsim.conditioning.knowledge import Known
 from fishsim.conditioning.result import Fit
 from fishsim.data.series.sources import Sources
+from fishsim.equilibrium.reference import reference_points
 from fishsim.errors import FishsimError
 from fishsim.evaluation.advice import CatchAdvice, advise
 from fishsim.evaluation.performance import simulated, workers_for
@@ -25,7 +26,6 @@ from fishsim.evaluation.tuning import FRESH, tune
 from fishsim.files.bundled import folder
 from fishsim.models.surplus_production import peak
 from fishsim.policies.ices_advice import IcesAdvice
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import interval
@@ -38,7 +38,7 @@ _LEAST_MULTIPLE = 0.1
 
 
 @dataclass(frozen=True)
-class Assessment:
+class AssessedStock:
     method: Method
     fit: Fit
     advice: CatchAdvice
@@ -61,7 +61,7 @@ def assess(
     max_rise: float | None = None,
     seed: int = 1,
     workers: int | None = 1,
-) -> Assessment:
+) -> AssessedStock:
     if max_rise is not None and not 0 < max_rise <= 100:
         raise FishsimError(f"--max-rise: found {max_rise:g}; give a share above 0, such as 0.2 for 20%.")
     method: Method = "catch-at-age" if _by_age(sources, reading) else "production"
@@ -73,7 +73,7 @@ def assess(
     assert scenario.fit is not None
     if not sound(scenario):
         keys = {"fit.assumptions": [sentence("assumed/index-rule")], "policy": [{"kind": "rb"}]}
-        return Assessment("index-rule", found, advise(changed(scenario, keys)))
+        return AssessedStock("index-rule", found, advise(changed(scenario, keys)))
 
     risk, said = scenario.risk, [*scenario.fit.assumptions, sentence("assumed/catches")]
     if risk.limit_stock is None:
@@ -85,7 +85,7 @@ def assess(
     scenario = changed(scenario, {"fit.assumptions": said, "seed": seed})
     count = workers_for(scenario, workers)
     advice = advise(_tuned(scenario, max_rise, count), workers=count)
-    return _confirmed(Assessment(method, found, advice), refit, workers)
+    return _confirmed(AssessedStock(method, found, advice), refit, workers)
 
 
 Conditioned = tuple[Fit, Scenario, dict[str, Any]]
@@ -168,7 +168,7 @@ def _tuned(scenario: Scenario, max_rise: float | None, workers: int) -> Scenario
     return changed(scenario, {"policy": policies})
 
 
-def _confirmed(found: Assessment, estimator: dict[str, Any], workers: int | None) -> Assessment:
+def _confirmed(found: AssessedStock, estimator: dict[str, Any], workers: int | None) -> AssessedStock:
     advice, count = found.advice, _REFITTED[estimator["kind"]]
     assert advice.course is not None and advice.prob3 is not None
     scenario = changed(advice.scenario, {"management.estimator": estimator, "replicates": count})

@@ -18,8 +18,8 @@ from fishsim.conditioning.imports.recruitment import DRAWS
 from fishsim.conditioning.result import Fit
 from fishsim.data.assessments import Assessment, read_catch_at_age
 from fishsim.data.series.sources import Sources
+from fishsim.equilibrium.reference import reference_points
 from fishsim.errors import FishsimError
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.fit_record import FitRecord, Peel, Retrospective
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import Series

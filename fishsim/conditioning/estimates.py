@@ -6,8 +6,8 @@ import numpy as np
 
 from fishsim.caution import caution, sentence
 from fishsim.conditioning.unknowns import Values
+from fishsim.equilibrium.reference import reference_points
 from fishsim.policies.observation import Optimum
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.fit_record import Estimate
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import Series

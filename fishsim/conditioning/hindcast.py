@@ -28,7 +28,7 @@ _FEWEST_POSSIBLE = 0.05
 
 
 @dataclass(frozen=True)
-class Forecast:
+class IndexForecast:
     """One value of an index that the fit did not see."""
 
     index: str
@@ -50,7 +50,7 @@ class Hindcast:
     data: str
     model: str
     last_fitted_year: int
-    forecasts: list[Forecast]
+    forecasts: list[IndexForecast]
     warnings: list[str]
     notes: list[str] = field(repr=False)
 
@@ -146,7 +146,7 @@ def _project(scenario: Scenario, draws: Course, catches: Array, seed: int) -> tu
 
 def _forecasts(
     index: Index, seen: Index, first_year: int, futures: Course, rng: np.random.Generator
-) -> list[Forecast]:
+) -> list[IndexForecast]:
     later = slice(len(seen.rows), None)
     expected = np.log(futures.values[f"q{index.suffix}"]) + index.biomass(np.log(futures.biomass))[later]
     errors = np.hypot(futures.values[f"sigma{index.suffix}"], index.errors[later, np.newaxis])
@@ -154,6 +154,8 @@ def _forecasts(
     ends = map(rounded, np.exp(np.quantile(surveys, [(1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2], axis=1)).T)
     outcomes, last = rounded(np.exp(index.logs[later])), rounded(np.exp(seen.logs))[-1]
     return [
-        Forecast(index.name, first_year + int(row), outcome, median, low, high, last, low <= outcome <= high)
+        IndexForecast(
+            index.name, first_year + int(row), outcome, median, low, high, last, low <= outcome <= high
+        )
         for row, outcome, (low, median, high) in zip(index.rows[later], outcomes, ends, strict=True)
     ]

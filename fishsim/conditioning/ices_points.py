@@ -20,11 +20,11 @@ from fishsim.conditioning.recruitment_curves import (
     own_curves,
     pairs_of,
 )
+from fishsim.equilibrium.reference import reference_points
 from fishsim.errors import FishsimError, choices
-from fishsim.evaluation.long_term import LongTerm, Trial
+from fishsim.evaluation.long_term import LongTerm, LongTermTrial
 from fishsim.models.age_keys import CURVE_KEYS, SELECTIVITIES, Span
 from fishsim.models.age_structured import AgeStructured
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.loading import from_table
 from fishsim.scenario.messages import explain
 from fishsim.scenario.overrides import plain
@@ -190,9 +190,9 @@ def ices_points(
     def fitted(curves: list[str], breakpoint: float | None, draws: int = settings.replicates) -> Curves:
         return bootstrap(pairs, curves, draws, scenario.seed, breakpoint, shift)
 
-    def trial(curves: Curves) -> Trial:
+    def trial(curves: Curves) -> LongTermTrial:
         draws = curves.draws | {"autocorrelation": curves.draws["autocorrelation"] * settings.autocorrelation}
-        return Trial(model, draws, float(usual.mean()), blim, scenario.seed)
+        return LongTermTrial(model, draws, float(usual.mean()), blim, scenario.seed)
 
     usual = (
         pairs.recruits

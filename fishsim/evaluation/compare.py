@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from fishsim.caution import code_of
+from fishsim.equilibrium.reference import reference_points
 from fishsim.errors import FishsimError
 from fishsim.evaluation.attainable import attainable_catch, has_attainable
 from fishsim.evaluation.estimators import costly, refitting_seconds
@@ -25,7 +26,6 @@ from fishsim.parallel.jobs import run_jobs
 from fishsim.parallel.workers import choose_workers
 from fishsim.plugins import source_of
 from fishsim.policies.base import Policy
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import distinct_replicates
 from fishsim.spec import Spec

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from fishsim.equilibrium.reference import reference_points
 from fishsim.evaluation.results import QUANTILES, Fan, Outlook
 from fishsim.models.base import weigh
 from fishsim.operating.model import OperatingModel
 from fishsim.policies.base import Policy
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import distinct_replicates
 from fishsim.simulation.season import Season, seasons

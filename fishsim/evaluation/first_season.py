@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fishsim.equilibrium.reference import reference_points
 from fishsim.management.decision import decide, to_quota
 from fishsim.management.estimators.survey import Survey
 from fishsim.management.manager import Manager
@@ -13,7 +14,6 @@ from fishsim.models.growth import grow
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Removal
 from fishsim.policies.ices_advice import IcesAdvice
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.noise_free import noise_free_season
 from fishsim.spec import Array

@@ -5,12 +5,12 @@ from typing import Literal
 
 import numpy as np
 
+from fishsim.equilibrium.opening import before_the_start
 from fishsim.evaluation.catch_split import Split
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.models.age_structured import AgeStructured
 from fishsim.models.base import total
 from fishsim.models.fishing import Quota, fish
-from fishsim.refpoints.opening import before_the_start
 
 Given = Literal["f", "catch", "last-catch", "history"]
 

@@ -97,7 +97,7 @@ class LongTerm:
 
 
 @dataclass(frozen=True)
-class Trial:
+class LongTermTrial:
     """A replicate for each lane of `curves`, which are medians with an `sd` and an `autocorrelation`."""
 
     model: AgeStructured

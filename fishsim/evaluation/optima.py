@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from fishsim.caution import caution, coded
+from fishsim.equilibrium import steady
+from fishsim.equilibrium.reference import reference_points
 from fishsim.evaluation.warnings import cautions
 from fishsim.models.base import weigh
 from fishsim.operating.levels import Levels
-from fishsim.refpoints import steady
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.noise_free import central_om
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from fishsim.equilibrium.reference import reference_points
 from fishsim.evaluation.results import Comparison, Judged, Metrics
 from fishsim.evaluation.standards import standards
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.schema import Scenario
 
 _WILD, _STEADIER, _LITTLE = 0.3, 4, 0.1

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from fishsim.equilibrium.reference import reference_points
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.results import Metrics, StandardCode
 from fishsim.models.fishing import Quota
 from fishsim.policies.base import Policy
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.schema import Scenario, is_baseline
 
 _USUAL_SWING = 0.4

@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from fishsim.caution import caution, coded
+from fishsim.equilibrium.reference import reference_points
 from fishsim.errors import FishsimError, choices
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.performance import simulated
@@ -18,7 +19,6 @@ from fishsim.evaluation.warnings import cautions, first_catch_cautions, sampling
 from fishsim.policies.base import Policy
 from fishsim.policies.constant_fraction import ConstantFraction
 from fishsim.policies.hockey_stick import Sliding
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import interval
@@ -32,7 +32,7 @@ GRIDS = (21, 13, 13)
 
 
 @dataclass(frozen=True)
-class Trial:
+class TuningTrial:
     value: float
     mean_catch: float
     risk: float
@@ -60,18 +60,18 @@ class Tuning:
     setting: str
     measure: Measure
     limit: float
-    best: Trial | None
+    best: TuningTrial | None
     """In the scenario's years; None if no value meets the standards in both sets of years.
 
     As in a report, a value that loses a group is chosen only if all do.
     """
-    confirmation: Trial | None
+    confirmation: TuningTrial | None
     """The same value in fresh years."""
-    greatest: Trial | None
+    greatest: TuningTrial | None
     """The best value, whatever becomes of the groups."""
-    greatest_confirmation: Trial | None
-    trials: list[Trial]
-    frontier: list[Trial]
+    greatest_confirmation: TuningTrial | None
+    trials: list[TuningTrial]
+    frontier: list[TuningTrial]
     """The trials that no other beats in both catch and risk, the safest first."""
     warnings: list[str]
     rule: Policy | None
@@ -126,20 +126,20 @@ def _set(scenario: Scenario, setting: str, value: float) -> Policy:
     return changed(scenario, {f"policy.1.{setting}": value}).policy[0]
 
 
-def _trial(scenario: Scenario, value: float, m: Metrics, held: list[Standard]) -> Trial:
+def _trial(scenario: Scenario, value: float, m: Metrics, held: list[Standard]) -> TuningTrial:
     """The first of the standards `held` is the risk."""
     risk = getattr(m, held[0].figure)
     low, high = interval(scenario, risk * m.replicates, m.replicates)
     group, lost = max(m.collapse_risk_by_group.items(), key=lambda entry: entry[1], default=(None, 0.0))
-    return Trial(
+    return TuningTrial(
         value, m.mean_catch, risk, low, high, group, lost,
         m.catch_short, m.catch_long, m.first_catch, m.catch_variability, score(scenario, m),
         [each.code for each in held if each.miss(m)], sum(each.miss(m) for each in held),
     )  # fmt: skip
 
 
-def _frontier(trials: list[Trial]) -> list[Trial]:
-    frontier: list[Trial] = []
+def _frontier(trials: list[TuningTrial]) -> list[TuningTrial]:
+    frontier: list[TuningTrial] = []
     for trial in sorted(trials, key=lambda t: (t.risk, -t.score)):
         if not frontier or (trial.score > frontier[-1].score and trial.mean_catch > frontier[-1].mean_catch):
             frontier.append(trial)
@@ -185,21 +185,21 @@ def tune(
             held.append(standard)
     metrics: dict[tuple[float, int], Metrics] = {}  # by value and stream
 
-    def run(values: Sequence[float], stream: int) -> dict[float, Trial]:
+    def run(values: Sequence[float], stream: int) -> dict[float, TuningTrial]:
         policies = [_set(scenario, setting, value) for value in values]
         totals = simulated(scenario, policies, stream, workers)
         for number, (value, tuned) in enumerate(zip(values, policies, strict=True)):
             metrics[value, stream] = judged(totals.metrics(number), tuned, first)
         return {value: _trial(scenario, value, metrics[value, stream], held) for value in values}
 
-    def order(trial: Trial, groups: bool) -> tuple[float, float, float]:
+    def order(trial: TuningTrial, groups: bool) -> tuple[float, float, float]:
         """The best first. Neighbouring values always lie close, so only equal scores tie."""
         lost = max(trial.group_risk - limit, 0.0) if groups else 0.0
         return trial.shortfall + lost, -float(f"{trial.score:.9g}"), trial.catch_variability
 
     # Where there are groups, two values are sought: with no regard to them, and keeping them all.
     aims = [False, True] if scenario.model.groups else [False]
-    tried: dict[float, Trial] = {}
+    tried: dict[float, TuningTrial] = {}
     centres, reach = {(low + high) / 2}, (high - low) / 2
     for done, count in enumerate(grids, 1):
         lines = [np.linspace(max(low, each - reach), min(high, each + reach), count) for each in centres]
@@ -213,9 +213,9 @@ def tune(
 
     trials = sorted(tried.values(), key=lambda trial: trial.value)
     fishing = [trial for trial in trials if trial.mean_catch]
-    checks: dict[float, Trial] = {}
+    checks: dict[float, TuningTrial] = {}
 
-    def confirmed(groups: bool) -> Trial | None:
+    def confirmed(groups: bool) -> TuningTrial | None:
         passing = sorted((t for t in fishing if not order(t, groups)[0]), key=partial(order, groups=groups))
         for place, trial in enumerate(passing):
             if trial.value not in checks:

@@ -6,6 +6,7 @@ import numpy as np
 
 from fishsim.catalog import foreign
 from fishsim.caution import Caution, caution
+from fishsim.equilibrium.reference import reference_points
 from fishsim.evaluation.ranking import score
 from fishsim.evaluation.results import Metrics, PolicyResult
 from fishsim.evaluation.standards import FIRST_SLACK, central_limit
@@ -14,7 +15,6 @@ from fishsim.policies.base import Policy
 from fishsim.policies.events import Moratorium
 from fishsim.policies.hockey_stick import HockeyStick, IcesMsy
 from fishsim.policies.ices_advice import IcesAdvice
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.environment import Shift
 from fishsim.scenario.idle import idle_settings
 from fishsim.scenario.schema import Scenario, is_baseline

@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from fishsim.equilibrium.opening import before_the_start, opening_stock
+from fishsim.equilibrium.reference import reference_points
 from fishsim.management.scaled_reference import ScaledReference
 from fishsim.models.base import Parameters
 from fishsim.models.fishing import Quota, fish
@@ -13,8 +15,6 @@ from fishsim.policies.base import InForce, Policy
 from fishsim.policies.data import Data, Sample
 from fishsim.policies.estimator import Estimate, Estimator
 from fishsim.policies.observation import Knowledge, Observation
-from fishsim.refpoints.opening import before_the_start, opening_stock
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Array
 

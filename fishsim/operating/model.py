@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from fishsim.equilibrium.opening import before_the_start, opening_stock
+from fishsim.equilibrium.reference import Reference, reference_points
 from fishsim.models.base import Model, Parameters, pick
 from fishsim.models.growth import lognormal, no_shock
 from fishsim.operating.noise import Chance, Source, Stream
 from fishsim.policies.base import Policy
-from fishsim.refpoints.opening import before_the_start, opening_stock
-from fishsim.refpoints.reference import Reference, reference_points
 from fishsim.scenario.environment import BadYear, Shift
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Array

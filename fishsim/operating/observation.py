@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fishsim.equilibrium.opening import opening_stock
 from fishsim.models.base import total, weigh
 from fishsim.models.fishing import Quota
 from fishsim.models.growth import lognormal
@@ -17,7 +18,6 @@ from fishsim.operating.noise import Chance, Source
 from fishsim.operating.sampling import sampled
 from fishsim.policies.data import Sample
 from fishsim.policies.index import Index
-from fishsim.refpoints.opening import opening_stock
 from fishsim.scenario.observation import AssessmentError
 from fishsim.spec import Array
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from fishsim.equilibrium.opening import opening_stock
 from fishsim.models.age_structured import AgeStructured
-from fishsim.refpoints.opening import opening_stock
 from fishsim.scenario.schema import Scenario
 
 _FEWEST = 20  # fewer draws are cases that someone chose, of which none can be spared

@@ -66,7 +66,7 @@ class Collapse:
 
 
 @dataclass(frozen=True)
-class Forecast:
+class DecisionForecast:
     """One decision, and then the standing policy for HORIZON seasons in all."""
 
     decision: Decision
@@ -134,7 +134,7 @@ class Forecaster:
             season, in_force=in_force, bound=bound, following=replace(season.following, memory=memory)
         )
 
-    def forecast(self, decision: Decision) -> Forecast:
+    def forecast(self, decision: Decision) -> DecisionForecast:
         play, model, first = self.play, self.om.model, self.first_season(decision)
         policy = policy_with(play.orders_after(decision).schedule(play.year + HORIZON), self._swap)
         run = [first, *seasons(self.om, policy, first.following, self._opening(policy)[1][1:])]
@@ -145,7 +145,7 @@ class Forecaster:
             sizes = [weigh(stock, measure) for stock in (*(season.opening for season in run), left)]
             collapses[name] = self._collapse(np.stack(sizes), measure)
         catch = fan(np.stack([season.total_catch for season in run]))
-        return Forecast(decision, run, float(np.median(first.quota)), catch, fan(spawners), collapses)
+        return DecisionForecast(decision, run, float(np.median(first.quota)), catch, fan(spawners), collapses)
 
     def _collapse(self, sizes: Array, measure: Weights | None) -> Collapse:
         watch, window = CollapseCount(self.om, measure), self.om.scenario.risk.window

@@ -70,14 +70,14 @@ def intended_pressure(play: Play, turn: Turn) -> tuple[str, float]:
 
 
 @dataclass(frozen=True)
-class Assessment:
+class PerceivedStatus:
     """The spawning stock over the years, as one assessment has it."""
 
     years: list[int]
     spawners: Array
 
     @classmethod
-    def of(cls, view: View, scenario: Scenario) -> "Assessment | None":
+    def of(cls, view: View, scenario: Scenario) -> "PerceivedStatus | None":
         estimate, past = view.estimate, scenario.history.stock
         if estimate is not None and estimate.given and past:
             return cls(past.years, np.array(past.values))
@@ -92,9 +92,9 @@ class Assessment:
 class Reassessment:
     """This season's assessment against the last."""
 
-    now: Assessment | None
+    now: PerceivedStatus | None
     """None if it failed."""
-    before: Assessment | None
+    before: PerceivedStatus | None
 
     @property
     def revision(self) -> tuple[int, float, float] | None:
@@ -140,8 +140,8 @@ class Perception:
         view, levels = views[-1], Levels.of(om)
         estimate, change = view.estimate, None
         if estimate is not None and estimate.course is not None:
-            before = Assessment.of(views[-2], scenario) if seasons else None
-            change = Reassessment(Assessment.of(view, scenario), before)
+            before = PerceivedStatus.of(views[-2], scenario) if seasons else None
+            change = Reassessment(PerceivedStatus.of(view, scenario), before)
         if estimate is not None and (scale := estimate.scale) is not None:
             limit = levels.limit * (scale if scenario.risk.limit_stock is None else 1.0)
             levels = Levels(levels.unfished * scale, levels.collapse * scale, limit)

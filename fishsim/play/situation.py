@@ -6,7 +6,7 @@ from fishsim.models.growth import no_shock
 from fishsim.operating.model import OperatingModel, Weather
 from fishsim.play.beliefs import policy_with, scenario_with
 from fishsim.play.decision import ADVICE, Decision
-from fishsim.play.forecast import Forecast, Forecaster
+from fishsim.play.forecast import DecisionForecast, Forecaster
 from fishsim.play.game import Play
 from fishsim.play.perception import Perception
 from fishsim.play.possible_stocks import possible_stocks
@@ -66,6 +66,6 @@ class Situation:
         return rescue_from(self.scenario, self.season, self.state)
 
 
-def switches_ahead(forecaster: Forecaster, forecast: Forecast) -> RegimeHistory:
+def switches_ahead(forecaster: Forecaster, forecast: DecisionForecast) -> RegimeHistory:
     """The regime switches of the futures, counting one that the decision itself makes."""
     return regime_history(forecaster.om, [forecaster.first_season(ADVICE), *forecast.run])

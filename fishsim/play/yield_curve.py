@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from fishsim.equilibrium.steady import long_run
 from fishsim.models.base import take, total, weigh
 from fishsim.play.situation import Situation
-from fishsim.refpoints.steady import long_run
 from fishsim.spec import Array
 
 _POINTS = 120

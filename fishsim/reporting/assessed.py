@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from fishsim.conditioning.assess import Assessment, assess
+from fishsim.conditioning.assess import AssessedStock, assess
 from fishsim.conditioning.knowledge import Known
 from fishsim.data.series.sources import Sources
 from fishsim.evaluation.performance import workers_for
@@ -22,7 +22,7 @@ def assessed(
     workers: int | None,
     out: Path | None,
     scenario: Path | None,
-) -> Assessment:
+) -> AssessedStock:
     """A name that cannot be written to is refused before any work is done."""
     named = sources if isinstance(sources, list | tuple) else [sources]
     inputs = [Path(each) for each in named if isinstance(each, str | os.PathLike)]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from fishsim.equilibrium.reference import reference_points
 from fishsim.errors import FishsimError, NotInModel
 from fishsim.management.decision import decide
 from fishsim.management.manager import Manager
@@ -16,7 +17,6 @@ from fishsim.policies.base import Policy
 from fishsim.policies.constant_fraction import ConstantFraction
 from fishsim.policies.estimator import Estimator
 from fishsim.policies.observation import INDEX_YEARS
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.consistency import check_policy
 from fishsim.scenario.loading import from_table
 from fishsim.scenario.messages import explain

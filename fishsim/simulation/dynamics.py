@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fishsim.equilibrium.reference import Reference, reference_points
 from fishsim.errors import FishsimError
 from fishsim.management.decision import decide, limited, to_quota
 from fishsim.models.base import Model, Parameters, pick, take
@@ -15,7 +16,6 @@ from fishsim.policies.base import InForce, Policy
 from fishsim.policies.ices_advice import IcesAdvice
 from fishsim.policies.limits import Limits
 from fishsim.policies.observation import Observation
-from fishsim.refpoints.reference import Reference, reference_points
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.season import Season
 from fishsim.spec import Array

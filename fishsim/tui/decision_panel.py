@@ -4,7 +4,7 @@ from textual.content import Content
 
 from fishsim.operating.levels import Levels
 from fishsim.play import Decision, Play
-from fishsim.play.forecast import Forecast
+from fishsim.play.forecast import DecisionForecast
 from fishsim.play.perception import intended_pressure
 from fishsim.policies.limits import Bound
 from fishsim.stability.zones import zone_of
@@ -55,7 +55,7 @@ def risk(share: float, acceptable: float) -> Content:
     )
 
 
-def preview_text(play: Play, levels: Levels, forecast: Forecast, switch: str) -> Content:
+def preview_text(play: Play, levels: Levels, forecast: DecisionForecast, switch: str) -> Content:
     acceptable, fan = play.scenario.risk.acceptable, forecast.spawners
     low, high = number(fan.quantiles[0][1], 2), number(fan.quantiles[-1][1], 2)
     spread = "" if low == high else f" ({low}–{high})"

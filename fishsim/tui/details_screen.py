@@ -8,7 +8,7 @@ from textual.containers import VerticalScroll
 from textual.screen import ModalScreen
 
 from fishsim.play import Play
-from fishsim.play.forecast import Forecast
+from fishsim.play.forecast import DecisionForecast
 from fishsim.play.perception import Perception
 from fishsim.tui.help_screen import definitions
 from fishsim.tui.regime_panel import RegimePanel
@@ -20,7 +20,7 @@ from fishsim.wording.play_terms import REGIME_TERMS
 class DetailsScreen(ModalScreen[None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,i,q", "dismiss", "Close")]
 
-    def __init__(self, play: Play, forecast: Forecast | None) -> None:
+    def __init__(self, play: Play, forecast: DecisionForecast | None) -> None:
         super().__init__()
         self.play, self.perception, self.forecast = play.on(), Perception.of(play), forecast
 

@@ -6,7 +6,7 @@ from textual.content import Content
 
 from fishsim.play import Decision, Play
 from fishsim.play.changes import kept
-from fishsim.play.forecast import Forecast
+from fishsim.play.forecast import DecisionForecast
 from fishsim.play.situation import Situation
 from fishsim.stability.margin import Margin
 from fishsim.stability.regimes.regime import Regime
@@ -69,7 +69,7 @@ class RegimePanel(Words):
         self.jobs, self.detailed = Jobs(self), detailed
         self._shown: tuple[Play, Decision, _Heading] | None = None
         self._tipping: Tipping | str = ""
-        self._forecast: Forecast | None = None
+        self._forecast: DecisionForecast | None = None
 
     def show(self, play: Play, pending: Decision) -> None:
         look = _standing if pending.own_rule is None else _one_off
@@ -87,7 +87,7 @@ class RegimePanel(Words):
         self.jobs.cancel("tipping")
         self.jobs.start("regime", lambda: look(play, pending), looked, self.say, 0.25)
 
-    def previewed(self, forecast: Forecast | None) -> None:
+    def previewed(self, forecast: DecisionForecast | None) -> None:
         self._forecast = forecast
         self._say()
 

@@ -9,7 +9,7 @@ from textual.message import Message
 from textual.widgets import Button
 
 from fishsim.play import Play
-from fishsim.play.forecast import HORIZON, Forecast, Forecaster
+from fishsim.play.forecast import HORIZON, DecisionForecast, Forecaster
 from fishsim.play.options import catch_options
 from fishsim.play.perception import Perception
 from fishsim.play.situation import switches_ahead
@@ -49,7 +49,7 @@ class SeasonTab(View):
     def __init__(self, play: Play) -> None:
         super().__init__(play)
         self.perception = Perception.of(play)
-        self.forecast: Forecast | None = None
+        self.forecast: DecisionForecast | None = None
         self.preview = Content()
         self._undrawn = self._switches = False
 
@@ -146,7 +146,7 @@ class SeasonTab(View):
         self.query_one("#stock", Chart).show(stock_drawing(self.perception, self.forecast, ahead))
         self.query_one("#catch", Chart).show(catch_drawing(self.perception, self.forecast, ahead))
 
-    def _previewed(self, forecast: Forecast) -> None:
+    def _previewed(self, forecast: DecisionForecast) -> None:
         self.forecast = forecast
         self._plot()
         self.query_one(RegimePanel).previewed(forecast)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from fishsim.evaluation.results import Fan
 from fishsim.operating.levels import Levels
 from fishsim.operating.model import OperatingModel
-from fishsim.play.forecast import HORIZON, Forecast
+from fishsim.play.forecast import HORIZON, DecisionForecast
 from fishsim.play.perception import Perception
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import Series
@@ -64,7 +64,7 @@ def stock_levels(perception: Perception) -> list[Level]:
     ]
 
 
-def stock_drawing(perception: Perception, forecast: Forecast | None, ahead: int = HORIZON) -> Drawing:
+def stock_drawing(perception: Perception, forecast: DecisionForecast | None, ahead: int = HORIZON) -> Drawing:
     levels = stock_levels(perception)
     drawing = Drawing(span(perception, ahead), 1.08 * max(level.y for level in levels[:3]), levels=levels)
     if forecast is not None:
@@ -80,7 +80,7 @@ def stock_drawing(perception: Perception, forecast: Forecast | None, ahead: int 
     return drawing
 
 
-def catch_drawing(perception: Perception, forecast: Forecast | None, ahead: int = HORIZON) -> Drawing:
+def catch_drawing(perception: Perception, forecast: DecisionForecast | None, ahead: int = HORIZON) -> Drawing:
     msy = perception.optimum.catch[0]
     drawing = Drawing(span(perception, ahead), 1.08 * msy, levels=[Level(msy, "MSY", "success")])
     _add_history(drawing, perception.om.scenario.history.catch)

@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from fishsim.conditioning.assess import Assessment
+from fishsim.conditioning.assess import AssessedStock
 from fishsim.wording import advice
 from fishsim.words import amount, number, percent
 
 
-def assumptions(found: Assessment) -> list[str]:
+def assumptions(found: AssessedStock) -> list[str]:
     record = found.advice.scenario.fit
     return [] if record is None else list(record.assumptions)
 
 
-def state(found: Assessment) -> str:
+def state(found: AssessedStock) -> str:
     """Where a production fit puts the stock; nothing for the other methods."""
     if found.method != "production":
         return ""
@@ -35,7 +35,7 @@ def state(found: Assessment) -> str:
     )
 
 
-def document(found: Assessment) -> dict[str, Any]:
+def document(found: AssessedStock) -> dict[str, Any]:
     """As `--json` prints it."""
     refitted = found.refitted
     estimates = [] if found.method == "index-rule" else found.fit.record.estimates

@@ -1,6 +1,6 @@
 """The coming season of a play in words: its catch options, and signs that seem to disagree."""
 
-from fishsim.play.forecast import HORIZON, Forecast
+from fishsim.play.forecast import HORIZON, DecisionForecast
 from fishsim.play.game import Play
 from fishsim.play.options import Basis, CatchTable, Risk
 from fishsim.play.perception import Perception, Reassessment
@@ -52,7 +52,9 @@ def option_notes(table: CatchTable, scenario: Scenario, year: int) -> list[str]:
     return notes
 
 
-def joined(scenario: Scenario, now: Low | None, regime: Regime, forecast: Forecast | None, step: str) -> str:
+def joined(
+    scenario: Scenario, now: Low | None, regime: Regime, forecast: DecisionForecast | None, step: str
+) -> str:
     """Joins the stock's zone today, where it is heading and the preview's risk, if they seem to disagree.
 
     A schedule's next `step` is a likelier cause of that risk than chance is.
@@ -63,7 +65,7 @@ def joined(scenario: Scenario, now: Low | None, regime: Regime, forecast: Foreca
     return sentences(joining(scenario, now, regime, risk), later, step)
 
 
-def switch_outlook(history: RegimeHistory, forecast: Forecast) -> str:
+def switch_outlook(history: RegimeHistory, forecast: DecisionForecast) -> str:
     """To what, whether that is good, and why more futures may be dying out than collapse."""
     dying = (
         len({switch.lane for switch in history.switches if switch.after == DYING}) / history.names.shape[1]

@@ -1,7 +1,7 @@
 """What a tuning found."""
 
 from fishsim.evaluation.standards import standards
-from fishsim.evaluation.tuning import Measure, Trial, Tuning
+from fishsim.evaluation.tuning import Measure, Tuning, TuningTrial
 from fishsim.evaluation.warnings import sampling_cautions
 from fishsim.scenario.schema import Scenario
 from fishsim.wording.standards import SHORT_NAMES, leads, scored
@@ -35,7 +35,7 @@ def _verdict(scenario: Scenario, found: Tuning) -> str:
         )
     verb, when = leads(scenario.objectives.rank)
 
-    def gets(trial: Trial) -> str:
+    def gets(trial: TuningTrial) -> str:
         return f"{scored(scenario, scenario.objectives.rank, trial.score)} at {percent(trial.risk)}"
 
     parts = [f"{setting} = {top.value:.10g} {verb} most{when} with {within}: {gets(top)}."]
@@ -54,7 +54,7 @@ def _verdict(scenario: Scenario, found: Tuning) -> str:
     return " ".join([*parts, _confirmation(scenario, found.confirmation or best, limit)])
 
 
-def _confirmation(scenario: Scenario, check: Trial, limit: float) -> str:
+def _confirmation(scenario: Scenario, check: TuningTrial, limit: float) -> str:
     if not scenario.random:
         return "Nothing here is random, so this leaves no margin for bad years."
     figures = (

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq, minimize_scalar
 
+from fishsim.equilibrium.reference import Reference, reference_points
 from fishsim.errors import FishsimError
-from fishsim.refpoints.reference import Reference, reference_points
 from fishsim.scenario.loading import from_table, to_table
 from tests.build import fraction, quota, run, scenario
 from tests.shared_data import shared

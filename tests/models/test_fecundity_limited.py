@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from fishsim.equilibrium import steady
 from fishsim.models.fecundity_limited import FecundityLimited
-from fishsim.refpoints import steady
 from tests.build import CYCLING, fraction, run
 
 MODEL = FecundityLimited(r=35, rho=0.85, v=0.1)

@@ -5,9 +5,9 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq, minimize_scalar
 
+from fishsim.equilibrium.reference import reference_points
 from fishsim.errors import FishsimError
 from fishsim.models.hybrid import TUNED, Hybrid
-from fishsim.refpoints.reference import reference_points
 from tests.build import fraction, run, scenario
 
 FORMS = list(TUNED)

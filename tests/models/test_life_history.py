@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from fishsim.equilibrium.reference import Reference
 from fishsim.errors import FishsimError
-from fishsim.refpoints.reference import Reference
 from tests.build import scenario
 
 BASE = {

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from fishsim.refpoints.reference import reference_points
+from fishsim.equilibrium.reference import reference_points
 from tests.build import fraction, run, scenario
 
 MODEL = {"kind": "predator-prey", "r": 26, "rho": 1.5, "v": 0.79, "gamma": 0.33, "c": 0.9}

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.special import lambertw
 
+from fishsim.equilibrium.reference import reference_points
 from fishsim.errors import FishsimError
-from fishsim.refpoints.reference import reference_points
 from tests.build import fraction, quota, run, scenario
 
 RICKER = {"kind": "stock-recruit", "a": 4, "b": 1e-3}

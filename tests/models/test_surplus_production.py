@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from fishsim.refpoints.reference import reference_points
+from fishsim.equilibrium.reference import reference_points
 from tests.build import SCHAEFER, quota, run, scenario
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from fishsim.equilibrium import steady
+from fishsim.equilibrium.reference import reference_points
 from fishsim.evaluation.optima import optima
 from fishsim.models.survival_limited import SurvivalLimited
-from fishsim.refpoints import steady
-from fishsim.refpoints.reference import reference_points
 from tests.build import run, scenario
 
 

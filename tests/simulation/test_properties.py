@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fishsim.catalog import MODELS, POLICIES
+from fishsim.equilibrium.reference import reference_points
 from fishsim.files.bundled import bundled
 from fishsim.operating.model import OperatingModel
-from fishsim.refpoints.reference import reference_points
 from fishsim.scenario.loading import load
 from fishsim.simulation.contract import check
 from fishsim.simulation.dynamics import Dynamics

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fishsim.refpoints import steady
+from fishsim.equilibrium import steady
 from fishsim.stability.maps.axes import Plane
 from fishsim.stability.maps.boundaries import boundaries
 from fishsim.stability.maps.grid import regime_map

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fishsim.bounds import PATIENCE
+from fishsim.equilibrium import steady
 from fishsim.errors import FishsimError
 from fishsim.models.base import weigh
 from fishsim.parallel.checkpoints import Arrays
 from fishsim.parallel.jobs import run_jobs
-from fishsim.refpoints import steady
 from fishsim.stability.maps.axes import Plane
 from fishsim.stability.regimes.basins import Atlas
 from fishsim.stability.regimes.classify import classify

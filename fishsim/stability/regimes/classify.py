@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishsim.bounds import MAX_STOCK, PATIENCE
+from fishsim.equilibrium.steady import ABSENT
 from fishsim.errors import FishsimError
 from fishsim.models.base import total
-from fishsim.refpoints.steady import ABSENT
 from fishsim.spec import Array
 from fishsim.stability.regimes import orbit
 from fishsim.stability.regimes.long_run import Kind, LongRun, judged_size

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from fishsim.equilibrium.steady import ABSENT, fixed_point
 from fishsim.models.base import total, weigh
-from fishsim.refpoints.steady import ABSENT, fixed_point
 from fishsim.simulation.dynamics import Dynamics
 from fishsim.spec import Array
 from fishsim.stability.regimes.attractors import multipliers

@@ -9,13 +9,13 @@ from fishsim.stability.regimes.basins import Atlas
 from fishsim.stability.regimes.long_run import Kind
 from fishsim.stability.rescue.futures import Futures
 from fishsim.stability.rescue.search import Move
-from fishsim.stability.rescue.trial import LOOK_AHEAD, Trial, first
+from fishsim.stability.rescue.trial import LOOK_AHEAD, RescueTrial, first
 
 
 class Deadlines:
     """Delays are counted in seasons from now. None stands for an end that is not in sight."""
 
-    def __init__(self, trial: Trial) -> None:
+    def __init__(self, trial: RescueTrial) -> None:
         self.trial = trial
 
     @cached_property

@@ -22,7 +22,7 @@ from fishsim.stability.regimes.regime import Regime
 from fishsim.stability.regimes.switches import regime_history
 from fishsim.stability.rescue.deadlines import Deadlines
 from fishsim.stability.rescue.search import Move, Search
-from fishsim.stability.rescue.trial import USEFUL, Score, Trial
+from fishsim.stability.rescue.trial import USEFUL, RescueTrial, Score
 from fishsim.stability.stock_status import StockStatus
 from fishsim.stability.tipping.axis import Axis, axis_of
 from fishsim.stability.zones import Shortfall
@@ -174,7 +174,7 @@ def _rescue(
     if home is None:
         return found
     search = Search(dynamics, axis, stock, home, status, axis.present if memory else None)
-    trial = Trial(scenario, season, state, search, futures, policy)
+    trial = RescueTrial(scenario, season, state, search, futures, policy)
     deadlines, need = Deadlines(trial), _need(trial, regime)
 
     moves = [*search.removals(), *search.moratoria(), *search.cuts()]
@@ -222,7 +222,7 @@ def _rescue(
     )
 
 
-def _need(trial: Trial, regime: Regime) -> Need | None:
+def _need(trial: RescueTrial, regime: Regime) -> Need | None:
     if regime.dying or regime.shortfall:
         return "dying" if regime.dying else "low"
     if trial.sinks():
@@ -235,7 +235,7 @@ def _need(trial: Trial, regime: Regime) -> Need | None:
     return None if holds else "risky"
 
 
-def _offers(trial: Trial, moves: list[Move]) -> list[Move]:
+def _offers(trial: RescueTrial, moves: list[Move]) -> list[Move]:
     """Each move as deep as it must be without noise, and the first of each kind as deep as noise demands."""
     search, offers = trial.search, list[Move]()
     for least in moves:
@@ -281,7 +281,7 @@ def _rank(status: StockStatus, remedy: Remedy) -> tuple[float, ...]:
     )
 
 
-def _remedy(trial: Trial, deadlines: Deadlines, move: Move, score: Score, searched: bool) -> Remedy:
+def _remedy(trial: RescueTrial, deadlines: Deadlines, move: Move, score: Score, searched: bool) -> Remedy:
     works, now = trial.works(move), trial.season.year
     delay = deadlines.of(move) if works and score.chance >= USEFUL else None
     goal, level = trial.destination(move, searched)

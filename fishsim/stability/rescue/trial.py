@@ -49,7 +49,7 @@ class Score:
     """The spawning stock at the end, in the median future."""
 
 
-class Trial:
+class RescueTrial:
     """From one lane's season: without noise, in futures to choose by, and in others to score by.
 
     Given the `policy` that led to this season, futures cover the scenario's uncertain parameters and opening

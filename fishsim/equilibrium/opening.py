@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from fishsim.equilibrium.reference import Reference, reference_points
 from fishsim.errors import FishsimError
 from fishsim.models.base import Model, Parameters
 from fishsim.models.fishing import Quota, fish
 from fishsim.models.growth import grow
 from fishsim.policies.amounts import checked_amounts
-from fishsim.refpoints.reference import Reference, reference_points
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Array
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from fishsim.equilibrium import steady
+from fishsim.equilibrium.best_rule import best_rule
 from fishsim.models.base import Haul, Parameters, Weights, take, total, weigh
 from fishsim.policies.observation import Optimum
-from fishsim.refpoints import steady
-from fishsim.refpoints.best_rule import best_rule
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Array
 
