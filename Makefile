@@ -22,7 +22,7 @@ test: $(READY)
 # Every ">=" of pyproject.toml is installed as "==". Pictures of screens belong to the pinned Textual.
 test-lowest:
 	$(PYTHON) -m venv --clear $(LOWEST)
-	sed -nE 's/^ +"([a-z0-9-]+)(\[.*\])?>=([0-9.]+)",$$/\1==\3/p' pyproject.toml > $(LOWEST)/lowest.txt
+	sed -nE 's/^ +"([a-z0-9-]+)(\[.*\])?>=([0-9.]+)(,<[0-9.]+)?",$$/\1==\3/p' pyproject.toml > $(LOWEST)/lowest.txt
 	grep -E '^(pytest|syrupy|hypothesis)' constraints.txt >> $(LOWEST)/lowest.txt
 	$(LOWEST)/bin/python -m pip install --quiet -c $(LOWEST)/lowest.txt -e ".[test]"
 	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/python -m pytest -q -n 2 --dist worksteal \

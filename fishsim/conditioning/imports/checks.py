@@ -70,7 +70,7 @@ def _of_years(source: Assessment) -> Iterator[Check]:
     assert source.numbers is not None
     own, summary = spawning_stock(source), source.summary
     theirs = summary.get("ssb", own)
-    end = source.row(source.last_year) + 1 if source.forecast else len(source.years)
+    end = source.row(source.last_year) + 1 if source.benchmark and source.forecast else len(source.years)
     for row, year in enumerate(source.years[:end]):
         if np.isfinite(own[row]) and own[row] > 0:
             ssb, catch, _ = _Year(source, row).fished(source.numbers[row])
@@ -114,7 +114,7 @@ def _of_steady_states(source: Assessment, model: AgeStructured) -> Iterator[Chec
 
 def _of_forecast(source: Assessment) -> Iterator[Check]:
     """Carried forward from its first year, under the source's F and recruits."""
-    if (ahead := source.forecast) is None:
+    if (ahead := source.forecast) is None or not source.benchmark:
         return
     assert ahead.numbers is not None
     numbers, recruits = ahead.numbers[0].copy(), slice(None, None, len(ahead.ages))

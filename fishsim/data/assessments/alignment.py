@@ -1,5 +1,7 @@
 """Joining an assessment's tables by year and age, and making up for those that are absent."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -20,7 +22,7 @@ def aligned(tables: Tables, given: Given, estimates: bool) -> Assessment:
     grid = _Grid(tables, given, estimates)
     stock_weight = grid.weights("stock_weight", "catch_weight", "landings_weight")
     summary = {name: series.reindex(grid.years).to_numpy(float) for name, series in tables.summary.items()}
-    return Assessment(
+    whole = Assessment(
         name=tables.name,
         format=tables.format,
         files=tuple(dict.fromkeys(tables.files)),
@@ -39,7 +41,11 @@ def aligned(tables: Tables, given: Given, estimates: bool) -> Assessment:
         summary={name: values for name, values in summary.items() if np.isfinite(values).any()},
         notes=tuple(dict.fromkeys(grid.notes)),
         warnings=tuple(dict.fromkeys(grid.warnings)),
+        given_until=grid.given_until,
     )
+    later = range(grid.last_year + 1, grid.years.stop)
+    source = whole.during(range(grid.years.start, grid.last_estimate + 1))
+    return replace(source, forecast=whole.during(later) if estimates and later else None)
 
 
 class _Grid:
@@ -70,7 +76,24 @@ class _Grid:
         latest = (
             int(leading.index[-1]) if estimates else max((s.years[-1] for s in tables.surveys), default=0)
         )
-        self.years = range(first, self.last_year + 1 + (latest > self.last_year))
+        self.last_estimate = self.last_year + (latest > self.last_year)
+        self.given_until = {
+            quantity.replace("landings", "catch"): int(self.frames[quantity].dropna(how="all").index[-1])
+            for quantity in (
+                "numbers",
+                "f",
+                "stock_weight",
+                "landings_weight",
+                "catch_weight",
+                "m",
+                "maturity",
+            )
+            if quantity in self.frames
+            and getattr(given, quantity, None) is None
+            and self.frames[quantity].index[-1]
+        }
+        end = max(self.last_estimate, *self.given_until.values()) if estimates else self.last_estimate
+        self.years = range(first, end + 1)
         if latest > self.last_year + 1 and estimates:
             self.notes.append(caution("forecast-years-dropped", last=self.last_year, latest=latest))
 

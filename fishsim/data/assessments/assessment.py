@@ -6,6 +6,7 @@ weights give biomass in the source's own unit, as a rule thousands × kg = tonne
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,10 @@ from numpy.typing import NDArray
 from fishsim.caution import Caution
 
 Array = NDArray[np.float64]
+
+# The fields of an Assessment, and of a Fleet, that are [year, age].
+OF_STOCK = ("numbers", "stock_weight", "m", "maturity", "f_before_spawning", "m_before_spawning")
+OF_FLEET = ("catch_numbers", "landed", "landings_weight", "discards_weight", "f")
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,8 @@ class Fleet:
     f: Array | None = None
     """Estimated fishing mortality, from landings and dead discards; NaN in years without an estimate."""
     fbar_ages: tuple[int, int] | None = None
+    bycatch: bool = False
+    """Whether the source marks it as a fleet that takes this stock only while fishing for another."""
 
     @property
     def catch_weight(self) -> Array:
@@ -82,6 +89,54 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class ControlRule:
+    """The harvest control rule of the source's forecast: F is `limit_f` × `ramp(SSB)` × the buffer."""
+
+    basis: str
+    """What sets the limit on F: 'spr', 'biomass' or 'msy'; or 'other', such as recent F or a given number."""
+    biomass_target: float
+    """The share of the unfished SSB at which the basis 'biomass' aims."""
+    limit_f: Array
+    """F at age of all fleets together, in the first forecast year, before the ramp and the buffer."""
+    unfished_ssb: float
+    lower: float
+    """The share of `unfished_ssb` at which fishing stops: 0.1 in the 40-10 rule."""
+    upper: float
+    """The share above which F is not reduced: 0.4 in the 40-10 rule."""
+    ramp_on: str
+    """Whether the 'catch' or 'f' falls in a straight line between those two."""
+    buffer: float
+    """The share of the limit that is advised, to allow for scientific uncertainty."""
+    buffer_on: str
+    """Whether the buffer multiplies 'f' or the 'catch'."""
+    buffers: dict[int, float] = field(default_factory=dict)
+    """The buffer by forecast year, where the files show it. It goes before `buffer`."""
+
+    def ramp(self, ssb: float) -> float:
+        """The share of the limit on F that the rule allows at this SSB, before the buffer."""
+        depletion = ssb / self.unfished_ssb
+        if depletion >= self.upper or depletion <= self.lower:
+            return float(depletion >= self.upper)
+        share = (depletion - self.lower) / (self.upper - self.lower)
+        return share * self.upper / depletion if self.ramp_on == "catch" else share
+
+
+@dataclass(frozen=True)
+class Management:
+    """The targets and forecast catches of the source. Catches are weights, and include dead discards."""
+
+    spr_target: float | None = None
+    """The spawning per recruit that is aimed at, as a share of the unfished: 0.4 for F40%."""
+    rule: ControlRule | None = None
+    overfishing_limits: dict[int, float] = field(default_factory=dict)
+    """By year, given the forecast's catches in the years before. Empty if the rule's basis is 'other'."""
+    catches: dict[int, dict[str, float]] = field(default_factory=dict)
+    """The forecast's catch by year and fleet."""
+    fixed_catches: dict[int, dict[str, float]] = field(default_factory=dict)
+    """Those of `catches` that the authors gave as inputs, and that are so not the rule's."""
+
+
+@dataclass(frozen=True)
 class Assessment:
     name: str
     format: str
@@ -103,6 +158,8 @@ class Assessment:
     """Estimated numbers as each year opens; NaN where there is no estimate."""
     unit: str = "t"
     """Of biomass and catch."""
+    spawning_unit: str | None = None
+    """What SSB counts where it is no weight: 'eggs' (on the authors' own scale) or 'mature fish'."""
     sexes: int = 1
     fecundity: Array | None = None
     """The spawning output of a mature fish, where that is not its stock weight."""
@@ -122,7 +179,11 @@ class Assessment:
     benchmark: "Assessment | None" = None
     """One year that holds the biology and the fleets on which the source's reference points rest."""
     forecast: "Assessment | None" = None
-    """The years of the source's own forecast."""
+    """The years after `last_year` for which the source gives anything. N and F are NaN where it has none."""
+    given_until: dict[str, int] = field(default_factory=dict)
+    """The last year for which the source itself gives each of numbers, f, stock_weight, catch_weight, m and
+    maturity, if it gives them by year. In later years the weights, m and maturity repeat that year's."""
+    management: Management | None = None
     published: dict[str, float] = field(default_factory=dict)
     """Any of virgin_ssb, msy and ssb_msy; or proxy and ssb_proxy, where another target stands in for MSY."""
     notes: tuple[Caution, ...] = ()
@@ -137,6 +198,21 @@ class Assessment:
 
     def row(self, year: int) -> int:
         return self.years.index(year)
+
+    def during(self, years: range) -> "Assessment":
+        """The same, cut to these of its years."""
+        rows = slice(self.row(years[0]), self.row(years[-1]) + 1)
+
+        def cut(owner: Any, names: tuple[str, ...]) -> dict[str, Any]:
+            return {name: values[rows] for name in names if (values := getattr(owner, name)) is not None}
+
+        return replace(
+            self,
+            years=years,
+            fleets=tuple(replace(fleet, **cut(fleet, OF_FLEET)) for fleet in self.fleets),
+            summary={name: values[rows] for name, values in self.summary.items()},
+            **cut(self, (*OF_STOCK, "fecundity")),
+        )
 
     @property
     def f(self) -> Array:

@@ -257,7 +257,8 @@ def _as_rates(source: Assessment, rates: bool) -> Assessment:
         return source
     converted = from_harvest_rates(np.array([fleet.f for fleet in source.fleets]))
     fleets = tuple(replace(fleet, f=f) for fleet, f in zip(source.fleets, converted, strict=True))
-    return replace(source, fleets=fleets, harvest_rates=True)
+    forecast = source.forecast and _as_rates(source.forecast, rates)
+    return replace(source, fleets=fleets, harvest_rates=True, forecast=forecast)
 
 
 def _with_kind_of_harvest(source: Assessment, units: str) -> Assessment:

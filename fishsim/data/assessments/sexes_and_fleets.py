@@ -7,12 +7,9 @@ from typing import Any
 import numpy as np
 
 from fishsim.caution import caution
-from fishsim.data.assessments.assessment import Array, Assessment, Fleet
+from fishsim.data.assessments.assessment import OF_FLEET, OF_STOCK, Array, Assessment, Fleet
 from fishsim.data.assessments.totals import caught_numbers
 from fishsim.errors import FishsimError
-
-_BIOLOGY = ("numbers", "stock_weight", "m", "maturity", "f_before_spawning", "m_before_spawning")
-_OF_FLEET = ("catch_numbers", "landed", "landings_weight", "discards_weight", "f")
 
 
 def joined(path: Path, labels: list[str], units: list[Assessment]) -> Assessment:
@@ -30,6 +27,8 @@ def joined(path: Path, labels: list[str], units: list[Assessment]) -> Assessment
     notes = tuple(dict.fromkeys(note for unit in units for note in unit.notes))
     warnings = tuple(dict.fromkeys(warning for unit in units for warning in unit.warnings))
     whole = replace(longest, notes=notes, warnings=warnings)
+    ahead = [unit.forecast for unit in units if unit.forecast]
+    alike = len(ahead) == len(units) and len({part.years for part in ahead}) == 1
     initials = [label[:1].lower() for label in labels]
     if sorted(initials) == ["f", "m"] and {label.lower().rstrip("s") for label in labels} <= {
         "f",
@@ -37,9 +36,12 @@ def joined(path: Path, labels: list[str], units: list[Assessment]) -> Assessment
         "female",
         "male",
     }:
-        return _as_sexes(whole, units if initials[0] == "f" else units[::-1])
+        order = 1 if initials[0] == "f" else -1
+        forecast = _as_sexes(ahead[0], ahead[::order]) if alike else None
+        return replace(_as_sexes(whole, units[::order]), forecast=forecast)
     if all(_same(getattr(unit, name), getattr(whole, name)) for unit in units for name in ("numbers", "m")):
-        return _as_fleets(whole, labels, units)
+        forecast = _as_fleets(ahead[0], labels, ahead) if alike else None
+        return replace(_as_fleets(whole, labels, units), forecast=forecast)
     raise FishsimError(
         f"{path}: the units {', '.join(labels)} have different numbers, so they are not fleets. If they are "
         'sexes, name them F and M: in R, dimnames(stock)$unit <- c("F", "M"). Spawning components and '
@@ -59,13 +61,13 @@ def _as_sexes(whole: Assessment, sexes: list[Assessment]) -> Assessment:
     def side_by_side(owners: list[Any], names: tuple[str, ...]) -> dict[str, Any]:
         return {name: np.hstack([getattr(owner, name) for owner in owners]) for name in names}
 
-    fleet = Fleet("all", **side_by_side([sex.fleets[0] for sex in sexes], _OF_FLEET))
+    fleet = Fleet("all", **side_by_side([sex.fleets[0] for sex in sexes], OF_FLEET))
     return replace(
         whole,
         sexes=2,
         fleets=(fleet,),
         summary={name: _series(sexes, name).sum(axis=0) for name in whole.summary},
-        **side_by_side(sexes, _BIOLOGY),
+        **side_by_side(sexes, OF_STOCK),
     )
 
 

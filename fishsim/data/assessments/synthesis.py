@@ -1,7 +1,6 @@
 """A Stock Synthesis report as an assessment, with its recruitment curve, reference points and forecast."""
 
 import math
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,10 +8,10 @@ import numpy as np
 
 from fishsim.caution import caution
 from fishsim.data.assessments.assessment import Array, Assessment, Curve, Given
+from fishsim.data.assessments.synthesis_forecast import forecast_report, management
 from fishsim.data.assessments.synthesis_report import Report, to_number
 from fishsim.data.assessments.synthesis_years import SynthesisYears
 from fishsim.data.assessments.totals import spawning_stock
-from fishsim.data.assessments.unpacking import unpacked
 from fishsim.data.tables.cells import clean
 from fishsim.errors import FishsimError
 
@@ -26,6 +25,7 @@ _CURVES = {
     8: "Shepherd",
     9: "Ricker power",
 }
+_BY_YEAR = ("numbers", "f", "stock_weight", "catch_weight", "m", "maturity")
 _FLAT = 0.9999  # the steepness that stands for 1
 _OWN = (
     "m",
@@ -70,11 +70,11 @@ def _assessment(model: SynthesisYears, given: Given) -> Assessment:
         pairs = np.array([report.derived.get(f"{label}_{year}", (np.nan, np.nan)) for year in years])
         if (pairs[:, 1] > 0).any():
             source.summary[name] = np.sqrt(np.log1p((pairs[:, 1] / pairs[:, 0]) ** 2))
-    shares, origin = _benchmark_shares(model)
+    beside = forecast_report(report.path)
+    shares, origin = _benchmark_shares(model, beside)
     benchmark = model.assessment([model.benchmark_year], 0.1 * shares[:, np.newaxis], names)
     forecast = model.assessment(model.projected, np.nan_to_num(ahead), names) if model.projected else None
     assert source.fecundity is not None
-    output = float(source.fecundity[-1, len(source.ages) - 1])
     if forecast:
         forecast = replace(forecast, fecundity=np.tile(source.fecundity[-1], (len(forecast.years), 1)))
     basis = report.search(r"^ *F_\w*basis:.*?for_ages_\D*(\d+)_(\d+)")
@@ -88,13 +88,30 @@ def _assessment(model: SynthesisYears, given: Given) -> Assessment:
         curve=_curve(model),
         benchmark=benchmark,
         forecast=forecast,
+        given_until=dict.fromkeys(_BY_YEAR, max(model.projected, default=last)),
+        management=management(model, names, beside),
+        spawning_unit=_spawning_unit(source, report),
     )
     if len(names) > 1 and not origin:
         source = source.noting(caution("benchmark-shares-assumed"))
-    heaviest = float(source.stock_weight[-1, len(source.ages) - 1])
-    if not 0.4 * heaviest < output < 1.5 * heaviest:
+    if source.spawning_unit:
         source = source.noting(caution("ssb-is-output"))
     return _with_published(source, report)
+
+
+def _spawning_unit(source: Assessment, report: Report) -> str | None:
+    """None if SSB is a weight. No report says, so an old female's output is set beside her weight."""
+    assert source.fecundity is not None
+    oldest = len(source.ages) - 1
+    output, weight = source.fecundity[-1, oldest], source.stock_weight[-1, oldest]
+    eggs, weighing = (
+        [value for label, (value, _) in report.parameters.items() if label.startswith(start)][:2]
+        for start in ("eggs", "wtlen")
+    )
+    if eggs == [1, 0] and any(label.startswith("eggs_exp") for label in report.parameters):
+        return "mature fish" if 0.4 < output < 1.001 else None if 0.4 < output / weight < 1.5 else "eggs"
+    least, most = (0.4, 1.5) if eggs in ([1, 0], [1, 1], [0, 1], weighing) else (0.9, 1.1)
+    return None if least < output / weight < most else "eggs"
 
 
 def _recruits(model: SynthesisYears, year: int) -> float | None:
@@ -134,17 +151,14 @@ def _with_usable_fecundity(source: Assessment) -> Assessment:
     return source.noting(caution("forecast-fecundity-assumed", years=count))
 
 
-def _benchmark_shares(model: SynthesisYears) -> tuple[Array, Path | None]:
+def _benchmark_shares(model: SynthesisYears, forecast: Report | None) -> tuple[Array, Path | None]:
     """Each fleet's share of F at the reference points, and the file that gives them."""
     report, last = model.report, model.fitted[-1]
-    for path in sorted(report.path.parent.iterdir()):
-        if re.fullmatch(r"forecast-report\.sso(\.gz)?", path.name, re.I):
-            found = re.search(rb"^ *Bmark_relF.*\n(.*)", unpacked(path), re.M)
-            listed = list(map(to_number, found[1].decode("latin-1").split())) if found else []
-            if len(listed) >= max(map(int, model.rate_columns)):
-                shares = np.array([listed[int(number) - 1] for number in model.rate_columns])
-                if shares.sum() > 0:
-                    return shares / shares.sum(), path
+    listed = "".join(forecast.search(r"^ *Bmark_relF.*\n(.*)")).split() if forecast else []
+    if forecast and len(listed) >= max(map(int, model.rate_columns)):
+        shares = np.array([to_number(listed[int(number) - 1]) for number in model.rate_columns])
+        if shares.sum() > 0:
+            return shares / shares.sum(), forecast.path
     span = report.search(r"^ *Benchmark_years: +(?:\d+ +){4}(\d+) +(\d+)")
     first, end = map(int, span or report.search(r"With_MeanSel_From: *(\d+) *- *(\d+)") or (last, last))
     shares = np.nansum(model.rates(range(max(first, model.fitted[0]), min(end, last) + 1)), axis=1)

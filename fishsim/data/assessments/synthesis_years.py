@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -73,6 +74,18 @@ class SynthesisYears:
                 "Its "
                 "age model has one area, one season a year and one growth pattern for each sex."
             )
+
+    @cached_property
+    def bycatch_fleets(self) -> set[str]:
+        """Their numbers. Version 3.30 gives them type 2, and version 3.24 a negative error of the catch."""
+        if table := self.report.find("DEFINITIONS", "fleet_type", within=200):
+            marked = table.numbers("fleet_type") == 2
+        elif types := re.findall(r"^ *(\d) .*# Fleet:_\d+_", self.report.text, re.M):
+            marked = np.array(types) == "2"
+        else:
+            errors = "".join(self.report.search(r"^ *Catch_error\S*:(.*)$")).split()
+            marked = np.array(list(map(to_number, errors))) < 0
+        return {str(at + 1) for at in np.flatnonzero(marked)}
 
     def _count_females_only(self) -> None:
         """A model of one sex may count only the females' share of its spawners."""
@@ -203,8 +216,8 @@ class SynthesisYears:
             f_before_spawning=before * (not self.harvest_rates),
             m_before_spawning=before,
             fleets=tuple(
-                Fleet(name, blank, *part[1:], own)
-                for name, part, own in zip(names.values(), parts, f, strict=True)
+                Fleet(name, blank, *part[1:], own, bycatch=number in self.bycatch_fleets)
+                for (number, name), part, own in zip(names.items(), parts, f, strict=True)
             ),
             numbers=np.array(numbers),
             harvest_rates=self.harvest_rates,

@@ -64,9 +64,13 @@ def _with_totals_scaled(source: Assessment) -> Assessment:
         powers["biomass"] = (
             _power((source.numbers * source.stock_weight).sum(axis=1), source.summary["biomass"]) or 1
         )
-    return replace(
-        source, summary={name: values * powers.get(name, 1) for name, values in source.summary.items()}
-    )
+
+    def scaled(part: Assessment) -> Assessment:
+        return replace(
+            part, summary={name: each * powers.get(name, 1) for name, each in part.summary.items()}
+        )
+
+    return replace(scaled(source), forecast=source.forecast and scaled(source.forecast))
 
 
 def _power(ours: Array, theirs: Array) -> float | None:
@@ -93,5 +97,6 @@ def _scaled(
         fleets=fleets,
         numbers=None if source.numbers is None else source.numbers * numbers,
         draws=None if source.draws is None else source.draws * numbers,
+        forecast=source.forecast and _scaled(source.forecast, stock, catch, numbers, caught),
         next_recruits=source.next_recruits and source.next_recruits * numbers,
     )

@@ -1,0 +1,145 @@
+"""What a Stock Synthesis run says about management: its targets, its control rule and its forecast catches.
+
+The catches and overfishing limits are in Report.sso. The rule is in Forecast-report.sso alone.
+"""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fishsim.data.assessments.assessment import Array, ControlRule, Management
+from fishsim.data.assessments.synthesis_report import Report, to_number
+from fishsim.data.assessments.synthesis_years import SynthesisYears
+from fishsim.data.assessments.unpacking import unpacked
+
+_BASES = ("spr", "biomass", "msy")  # in the order in which the file reports their F
+
+
+def forecast_report(path: Path) -> Report | None:
+    """The Forecast-report.sso that lies beside a Report.sso."""
+    for other in sorted(path.parent.iterdir()):
+        if re.fullmatch(r"forecast-report\.sso(\.gz)?", other.name, re.I):
+            return Report(other, unpacked(other))
+    return None
+
+
+def management(model: SynthesisYears, names: dict[str, str], forecast: Report | None) -> Management:
+    """`names` holds the name of each fleet that fishes, by its number."""
+    report, years = model.report, model.projected
+    dead = {name: model.column(f"dead(b):_{number}", years) for number, name in names.items()}
+    catches = {year: {name: float(dead[name][row]) for name in dead} for row, year in enumerate(years)}
+    stated = forecast.search(r"^ *SPR_target +(\S+)") if forecast else []
+    in_label = report.search(r"^ *SPR_\w*basis:.*SPR_(\d+)%")
+    found = Management(
+        spr_target=to_number(stated[0]) if stated else int(in_label[0]) / 100 if in_label else None,
+        overfishing_limits={y: limit for y in years if (limit := report.value(f"oflcatch_{y}")) > 0},
+        catches=catches,
+        fixed_catches={year: catches[year] for year in years if _is_certain(report, f"forecatch_{year}")},
+    )
+    if forecast is None or not (rule := _rule(model, names, forecast)):
+        return found
+    fixed = {
+        year: {names[number]: catches[year][names[number]] for number in numbers if number in names}
+        for year, numbers in _fixed_fleets(model, forecast).items()
+        if year in catches
+    }
+    return replace(
+        found,
+        rule=replace(rule, buffers=_buffers(forecast, rule)),
+        fixed_catches=fixed | found.fixed_catches,
+        # The report heads the catch at any forecast F as OFL, even where that F is only the recent one.
+        overfishing_limits={} if rule.basis == "other" else found.overfishing_limits,
+    )
+
+
+def _is_certain(report: Report, label: str) -> bool:
+    """Whether a forecast catch has no standard error although the stock has one, so that it was an input."""
+    value, sd = report.derived.get(label, (math.nan, math.nan))
+    return sd < 1e-6 * value and any(sd > 0 for name, (_, sd) in report.derived.items() if "ssb_" in name)
+
+
+def _rule(model: SynthesisYears, names: dict[str, str], forecast: Report) -> ControlRule | None:
+    ramp = forecast.search(r"^ *OY_Control_Rule:? +Inflection: *(\S+) +Intercept: *(\S+) +Scale: *([^\s;]+)")
+    rates, steps = _limit_rates(model, forecast), _steps(forecast)
+    if not (ramp and steps and model.projected and np.nansum(rates) > 0):
+        return None
+    upper, lower, buffer = map(to_number, ramp)
+    [policy] = forecast.search(r"Policy \((\d)\)") or ["2" if forecast.search("(adjust_F_below)") else "1"]
+    if policy == "0":
+        upper, lower, buffer = 0.0, 0.0, 1.0
+    [used] = forecast.search(r"^ *Annual_Forecast_Fmult: *(\S+)") or ["nan"]
+    multipliers = map(to_number, re.findall(r"^ *Fmult +(\S+)", forecast.text, re.M))
+    bases = [
+        basis
+        for basis, multiplier in zip(_BASES, multipliers, strict=False)
+        if math.isclose(multiplier, to_number(used), rel_tol=1e-4)
+    ]
+    anchor = forecast.search(r"HCR_anchor: *(\S+)")
+    [biomass] = forecast.search(r"^ *(?:Ratio_target|Btarget) +(\S+)") or ["nan"]
+    ssb, depletion = (to_number(steps[0][name]) for name in ("spawnbio", "depletion"))
+    return ControlRule(
+        basis=bases[0] if bases else "other",
+        biomass_target=to_number(biomass),
+        limit_f=model.assessment(model.projected[:1], rates[..., np.newaxis], names).f[0],
+        unfished_ssb=to_number(anchor[0]) if anchor else ssb / depletion,
+        lower=lower,
+        upper=upper,
+        ramp_on="f" if policy in "24" else "catch",
+        buffer=buffer,
+        buffer_on="catch" if policy in "34" else "f",
+    )
+
+
+def _limit_rates(model: SynthesisYears, forecast: Report) -> Array:
+    """Each fleet's F in the first forecast year of the run that is fished at the limit."""
+    rows = _rows(forecast, "With_Constant_F=Fofl")
+    rates = np.zeros(len(model.rate_columns))
+    for row in rows:
+        if row["year"] == rows[0]["year"]:
+            own = [to_number(row.get(f"f:_{n}") or row.get(f"hrate:_{n}", "")) for n in model.rate_columns]
+            rates += np.nan_to_num(own)
+    return rates
+
+
+def _rows(forecast: Report, title: str) -> list[dict[str, str]]:
+    """The rows of one of the forecasts, by header. A fleet's marker R/C is named 'how:_' and its number."""
+    found = re.search(rf"^ *FORECAST:_{title}.*\n(.*)\n((?: *\d.*\n)+)", forecast.text, re.M)
+    if not found:
+        return []
+    header = found[1].lower().split()
+    header = [
+        f"how:_{header[at - 1].rpartition('_')[2]}" if name == "r/c" else name
+        for at, name in enumerate(header)
+    ]
+    return [dict(zip(header, line.split(), strict=False)) for line in found[2].splitlines()]
+
+
+def _steps(forecast: Report) -> list[dict[str, str]]:
+    """The rows in which the rule and the input catches are applied, before any cap or allocation."""
+    return [row for row in _rows(forecast, "With_F=Fabc") if row.get("abc_loop") == "2"]
+
+
+def _fixed_fleets(model: SynthesisYears, forecast: Report) -> dict[int, list[str]]:
+    """By year, the fleets that were given a catch. They are marked C, and those that fish at a rate R."""
+    found: dict[int, list[str]] = {}
+    for row in _steps(forecast):
+        for number in model.rate_columns:
+            if row.get(f"how:_{number}") == "C":
+                found.setdefault(int(row["year"]), []).append(number)
+    return found
+
+
+def _buffers(forecast: Report, rule: ControlRule) -> dict[int, float]:
+    """The buffer of each year, which may widen as the assessment ages. It is printed times the ramp."""
+    found = {}
+    for row in _steps(forecast):
+        both = to_number(row.get("ramp&buffer") or row.get("ctrl_rule", ""))
+        ramp = rule.ramp(to_number(row["spawnbio"]))
+        if "buffer2" in row:
+            found[int(row["year"])] = to_number(row["buffer2"])
+        elif ramp > 0.05 and rule.buffer_on == "f":
+            found[int(row["year"])] = round(both / ramp, 3)
+    return found
