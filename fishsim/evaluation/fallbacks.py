@@ -64,7 +64,7 @@ def index_advice(scenario: Scenario) -> tuple[Policy, float]:
     assert scenario.history.catch is not None
     rule = next((policy for policy in scenario.policy if isinstance(policy, CategoryThree)), Rb())
     catches = scenario.history.catch.values
-    last = rule.start_catch or catches[-1] or fmean(catches[-3:])
+    last = rule.start_catch or scenario.history.last_quota or catches[-1] or fmean(catches[-3:])
     rule = rule.model_copy(
         update={"name": rule.name or f"ICES {rule.kind} rule", "start_catch": last or None}
     )

@@ -15,7 +15,8 @@ from fishsim.policies.base import Policy
 from fishsim.policies.events import Removal
 from fishsim.policies.ices_advice import IcesAdvice
 from fishsim.scenario.schema import Scenario
-from fishsim.simulation.noise_free import noise_free_season
+from fishsim.simulation.noise_free import noise_free_om
+from fishsim.simulation.season import seasons, sides, start
 from fishsim.spec import Array
 
 MOST = 1e6
@@ -63,7 +64,10 @@ class FirstSeason:
             # The scenario's opening stock is that forecast. A second, from a rounded history, would differ.
             at_once = scenario.management.model_copy(update={"lag": 0})
             scenario = scenario.model_copy(update={"management": at_once})
-        season = noise_free_season(scenario, policy)
+        om = noise_free_om(scenario)
+        # The survey happens to be exact here, but a rule that allows for its error must still do so.
+        sides(om)[1].survey_error = self.manager.survey_error
+        season = next(seasons(om, policy, start(om)))
         assert season.following.advised is not None
         quota = season.following.advised.quota.closed(not season.quota[0])
         if season.removed is None:

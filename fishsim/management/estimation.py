@@ -60,7 +60,7 @@ def view(
     data = manager.data(year, lanes, samples, isinstance(estimator, Survey))
     wanted = due or any(event.year is None for event in in_force.events)
     if estimator.after_assessment and manager.has_only_real_data(year):
-        estimate, fresh = manager.assessment(lanes), False
+        estimate, fresh = manager.assessment(lanes, estimator), False
     elif fresh := wanted or not estimator.costly:
         estimate = _estimate(estimator, data, manager, last)
     else:

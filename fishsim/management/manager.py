@@ -15,6 +15,7 @@ from fishsim.policies.base import InForce, Policy
 from fishsim.policies.data import Data, Sample
 from fishsim.policies.estimator import Estimate, Estimator
 from fishsim.policies.observation import Knowledge, Observation
+from fishsim.scenario.observation import AssessmentError
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Array
 
@@ -85,10 +86,14 @@ class Manager:
     def opening(self) -> Array:
         return opening_stock(self._scenario)
 
-    def assessment(self, lanes: int) -> Estimate:
-        """The scenario's own opening stock, which is an assessment's if the history has the stock."""
+    def assessment(self, lanes: int, estimator: Estimator | None = None) -> Estimate:
+        """The scenario's own opening stock, which is an assessment's if the history has the stock.
+
+        Its error is that of the history's last interval. Without one it is the error that `estimator`
+        states for later assessments, or else the survey's.
+        """
         scenario, past = self._scenario, self._scenario.history.stock
-        error = self.survey_error
+        error = estimator.error if isinstance(estimator, AssessmentError) else self.survey_error
         if past and past.low and past.high and past.low[-1]:
             error = float(np.log(past.high[-1] / past.low[-1])) / (2 * 1.96)
         stock = np.repeat(self.opening, lanes, axis=1)

@@ -136,7 +136,7 @@ class Observation:
 
     @property
     def last_advice(self) -> Array:
-        """The last quota above zero; before there is one, the history's last catch, or else zero."""
+        """The last quota above zero; before there is one, the history's last quota or catch, or zero."""
         self._need_memory("last_advice")
         return np.zeros(self.surveys[-1].shape[1]) if self.previous is None else self.previous
 

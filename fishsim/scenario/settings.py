@@ -146,8 +146,10 @@ class History(Spec):
 
     catch: Series | None = None
     """The catch. Its last value is the status quo."""
+    last_quota: NonNegative | None = None
+    """The quota in force, from which caps on change and index rules count; the last catch if not given."""
     split: dict[str, Fraction] | None = None
-    """The share of each class in that last catch. If not given, the same fraction was taken of all."""
+    """The share of each class in the last catch. If not given, the same fraction was taken of all."""
     stock: Series | None = None
     """The opening spawning stock."""
     recruits: Series | None = None

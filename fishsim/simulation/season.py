@@ -173,9 +173,13 @@ def observed_stock(om: OperatingModel, season: Season) -> Array:
 
 def start(om: OperatingModel, only: Policy | None = None, needs: Needs | None = None) -> State:
     """The first opening. Naming the `only` policy that will run saves keeping data that it never reads."""
-    last = om.scenario.status_quo
-    before = None if last is None else np.full(om.lanes, last)
-    memory = Memory(last_quota=before, last_advice=before)
+    catch, quota = om.scenario.status_quo, om.scenario.history.last_quota
+    # A closure is a quota for the caps, but a rule that builds on its last advice resumes from the catch.
+    last_quota, last_advice = (
+        None if amount is None else np.full(om.lanes, amount)
+        for amount in (catch if quota is None else quota, quota or catch)
+    )
+    memory = Memory(last_quota=last_quota, last_advice=last_advice)
     return State(om.scenario.start_year, om.initial, memory, needs or Needs(remembers=only is None))
 
 

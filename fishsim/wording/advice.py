@@ -25,20 +25,26 @@ def _catch(advice: CatchAdvice, value: float) -> str:
     return amount(value, advice.scenario.units, 4).replace(figure, plain, 1)
 
 
-def _change(advice: CatchAdvice) -> str:
-    last, change = advice.scenario.status_quo, advice.change
-    if last is None or not (last or advice.catch):
-        return ""
-    if change is None:
-        return ", where the last catch was nothing"
-    before = f"the last catch ({_catch(advice, last)})"
-    if not advice.catch:
-        return f", down from {before}"
+def _against(advice: CatchAdvice, name: str, last: float) -> str:
+    """How the advised catch compares with `last`, which is the last catch or the last quota."""
+    catch, before = advice.catch or 0.0, f"the last {name} ({_catch(advice, last)})"
+    if not last:
+        return f"where the last {name} was nothing"
+    change = catch / last - 1
+    if not catch:
+        return f"down from {before}"
     if abs(change) < 0.005:
-        return f", the same as {before}"
+        return f"the same as {before}"
     if change > 2:
-        return f", {number(1 + change, 2)} times {before}"
-    return f", {percent(abs(change))} {'more' if change > 0 else 'less'} than {before}"
+        return f"{number(1 + change, 2)} times {before}"
+    return f"{percent(abs(change))} {'more' if change > 0 else 'less'} than {before}"
+
+
+def _change(advice: CatchAdvice) -> str:
+    earlier = {"quota": advice.scenario.history.last_quota, "catch": advice.scenario.status_quo}
+    known = {name: last for name, last in earlier.items() if last is not None and (last or advice.catch)}
+    said = " and ".join(_against(advice, name, last) for name, last in known.items())
+    return said and f", {said}"
 
 
 def headline(advice: CatchAdvice) -> str:
@@ -110,9 +116,10 @@ def reason(advice: CatchAdvice) -> str:
     if advice.method == "index-rule":
         rule = advice.policy
         assert isinstance(rule, CategoryThree)
-        basis = (
-            "the last index × a harvest rate" if rule.kind == "chr" else "the last catch × the index's trend"
-        )
+        last = "quota" if scenario.history.last_quota else "catch"
+        basis = f"the last {last} × the index's trend"
+        if rule.kind == "chr":
+            basis = "the last index × a harvest rate"
         lengths = " × a ratio of lengths" if rule.kind == "rfb" else ""
         return (
             "The data do not determine a model, so the advice falls back on an index rule, as ICES does: "
@@ -155,6 +162,7 @@ def document(advice: CatchAdvice) -> dict[str, Any]:
         "year": advice.year,
         "catch": advice.catch,
         "last_catch": advice.scenario.status_quo,
+        "last_quota": advice.scenario.history.last_quota,
         "change": advice.change,
         "prob3": advice.prob3,
         "prob3_status_quo": carried and carried.prob3,

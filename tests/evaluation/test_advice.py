@@ -1,4 +1,5 @@
 import json
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -174,3 +175,33 @@ def test_the_options_say_which_years_count_and_that_a_later_rebuilding_is_not_sa
     text = caption(replace(found, options=[nothing, much]))
     assert "worst year from 2035" in text
     assert ("is not the safer one" in text) == said
+
+
+def assessed_at_5400(policy, history=None, **keys):
+    """FMSY is 0.225, so its catch is 1,215."""
+    past = {"catch": {"years": [2026], "values": [450]}, "stock": {"years": [2026], "values": [5130]}}
+    model = {"kind": "surplus-production", "r": 0.45, "K": 9000}
+    keys |= {"model": model, "initial": {"stock": 5400}, "history": past | (history or {}), "years": 3}
+    made = scenario({"name": "rule", "kind": "ices-advice"} | policy, **keys)
+    return advise(made, ["rule"])
+
+
+@pytest.mark.parametrize(
+    "source_of_error",
+    [
+        {"management": {"estimator": {"kind": "shortcut", "error": 0.3}}},
+        {"uncertainty": {"observation": 0.3}},
+    ],
+)
+def test_a_percentile_lowers_the_catch_of_the_advice_year(source_of_error):
+    # The 35th percentile of a standard normal is −0.38532.
+    found = assessed_at_5400({"percentile": 35}, **source_of_error)
+    assert found.catch == pytest.approx(1215 * math.exp(-0.38532 * 0.3), rel=1e-5)
+
+
+def test_a_cap_counts_from_the_last_quota_where_the_history_gives_one():
+    capped = {"limits": {"max_change": 0.15}}
+    assert assessed_at_5400(capped).catch == pytest.approx(450 * 1.15)
+    found = assessed_at_5400(capped, {"last_quota": 900})
+    assert found.catch == pytest.approx(900 * 1.15)
+    assert "15% more than the last quota (900) and 130% more than the last catch" in words.headline(found)
