@@ -90,16 +90,19 @@ def _gather(scenario: Scenario, policies: list[Policy], results: Iterator[Arrays
     parts = [refitted.details(), *(next(results) for _ in _shares(scenario, policies))]
     details = {name: values.tobytes() for part in parts for name, values in part.items()}
     first = FirstSeason(scenario)
-    found = [
-        PolicyResult(
-            metrics=judged(totals.metrics(number, attainable), policy, first),
-            risk=totals.risk(number),
-            yearly=totals.yearly(number),
-            outlook=Outlook.model_validate_json(details[f"outlook-{number}"]),
-            regimes=RegimeSummary.model_validate_json(details[f"regimes-{number}"]),
+    found = []
+    for number, policy in enumerate(policies):
+        course = Outlook.model_validate_json(details[f"outlook-{number}"])
+        metrics = totals.metrics(number, attainable).model_copy(update=course.pooled)
+        found.append(
+            PolicyResult(
+                metrics=judged(metrics, policy, first),
+                risk=totals.risk(number),
+                yearly=totals.yearly(number),
+                outlook=course,
+                regimes=RegimeSummary.model_validate_json(details[f"regimes-{number}"]),
+            )
         )
-        for number, policy in enumerate(policies)
-    ]
     warnings = cautions(scenario, policies) + metric_cautions(scenario, [each.metrics for each in found])
     warnings += regime_cautions(found)
     codes = list(map(code_of, warnings))

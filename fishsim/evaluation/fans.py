@@ -21,12 +21,17 @@ _VALUES = 1_000_000  # stocks kept at once
 
 
 def fan(values: Array) -> Fan:
-    """Of an array (years, lanes)."""
+    """The yearly quantiles and first few runs of an array of shape (years, lanes)."""
     # Interpolating in a sorted copy is several times faster than np.quantile.
     ordered = np.sort(values, axis=1)
     place = np.array(QUANTILES) * (values.shape[1] - 1)
     low, high = ordered[:, np.floor(place).astype(int)], ordered[:, np.ceil(place).astype(int)]
     return Fan(quantiles=(low + (high - low) * (place % 1)).T.tolist(), runs=values[:, :RUNS].T.tolist())
+
+
+def pooled_metrics(spawners: Array, catch: Array) -> dict[str, float]:
+    """The metrics that are no sum over replicates, and so come from whole runs of shape (years, lanes)."""
+    return {"median_catch": float(np.median(catch)), "median_spawners": float(np.median(spawners))}
 
 
 def outlook_lanes(scenario: Scenario) -> int:
@@ -68,4 +73,5 @@ def outlook_of(scenario: Scenario, policy: Policy, series: Array) -> Outlook:
         fleets=dict(zip(model.fleets, map(fan, fleets), strict=True)),
         stock_ratio=fan(spawners / bmsy) if viable else None,
         pressure_ratio=fan(pressure / fmsy) if viable else None,
+        pooled=pooled_metrics(spawners, catch),
     )

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import Field
 
 from fishsim.caution import Caution
+from fishsim.evaluation.metric_table import Metrics, NonNegative
+from fishsim.evaluation.metric_table import StandardCode as StandardCode
 from fishsim.policies.base import Policy
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Fraction, Spec
@@ -18,10 +20,6 @@ if TYPE_CHECKING:
 FORMAT = 1
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
-NonNegative = Annotated[float, Field(ge=0)]
-StandardCode = Literal[
-    "risk", "blim", "first-pressure", "long-pressure", "swing", "closure", "collapse", "kobe-green", "catch"
-]
 DoubtCode = Literal["productivity", "depensation", "hyperstability", "unreported", "lag"]
 SkipReason = Literal["no-parameter", "already", "dies-unfished"]
 
@@ -40,7 +38,7 @@ class Fan(Spec):
 
 
 class Outlook(Spec):
-    """A policy season by season, from the first `replicates` replicates."""
+    """The course of one policy season by season, from the first `replicates` replicates."""
 
     replicates: Annotated[int, Field(ge=1)]
     target: str
@@ -57,73 +55,20 @@ class Outlook(Spec):
     """Spawning stock / BMSY; None where some replicate has no steady yield."""
     pressure_ratio: Fan | None = None
     """Pressure / FMSY."""
-
-
-class Metrics(Spec):
-    """One policy in one scenario. docs/metrics.md defines each figure."""
-
-    scenario: str
-    policy: str
-    baseline: bool
-    replicates: Annotated[int, Field(ge=1)]
-    mean_catch: NonNegative
-    mean_catch_error: NonNegative
-    catch_p05: NonNegative
-    catch_p50: NonNegative
-    catch_p95: NonNegative
-    catch_by_fleet: dict[str, NonNegative] = Field(default_factory=dict)
-    attainable_share: NonNegative | None = None
-    catch_variability: NonNegative
-    discounted_income: NonNegative
-    mean_spawners: NonNegative
-    final_spawners: NonNegative
-    final_depletion: NonNegative
-    collapse_risk: Fraction
-    collapse_risk_low: Fraction
-    collapse_risk_high: Fraction
-    collapse_risk_by_group: dict[str, Fraction]
-    time_to_collapse: NonNegative | None = None
-    recovered_share: Fraction | None = None
-    time_to_recovery: NonNegative | None = None
-    prob1: Fraction
-    prob2: Fraction
-    prob3: Fraction
-    closing_risk: Fraction
-    precautionary: bool
-    kobe_green: Fraction
-    closed_years: NonNegative
-    quota_missed: Fraction
-    limits_bound: dict[str, Fraction]
-    # Results saved by the first release lack these five.
-    catch_short: NonNegative | None = None
-    catch_long: NonNegative | None = None
-    prob3_short: Fraction | None = None
-    prob3_long: Fraction | None = None
-    pressure_long: NonNegative | None = None
-    # These five are of policies that have an estimator.
-    estimator: str | None = None
-    estimator_bias: float | None = None
-    estimator_error: NonNegative | None = None
-    refits: Annotated[int, Field(ge=0)] | None = None
-    refits_failed: Annotated[int, Field(ge=0)] | None = None
-    # `standards.judged` adds these.
-    first_catch: NonNegative | None = None
-    first_leaves: NonNegative | None = None
-    pressure_first: NonNegative | None = None
-    meets_standards: bool | None = None
-    standards_missed: list[StandardCode] = Field(default_factory=list)
+    pooled: dict[str, float] = Field(default_factory=dict)
+    """The metrics that need whole runs, by key. Those of `Metrics` are copied from here."""
 
 
 class RiskOverTime(Spec):
     """Shares of all replicates, a value for each season."""
 
     collapsed: list[Fraction]
-    """That have collapsed by then."""
+    """The share that has collapsed by that season."""
     groups: dict[str, list[Fraction]]
     """The same for each group."""
     below_limit: list[Fraction]
     recovery: list[Fraction]
-    """That recovered this many seasons after their collapse."""
+    """The share that recovered this many seasons after its collapse."""
 
 
 class Yearly(Spec):
@@ -135,10 +80,12 @@ class Yearly(Spec):
 
 
 class PolicyResult(Spec):
+    """All that was found for one policy in one scenario."""
+
     metrics: Metrics
     risk: RiskOverTime
     yearly: Yearly | None = None
-    """Results saved by the first release lack it."""
+    """Results saved by the first release have no yearly means."""
     outlook: Outlook
     regimes: RegimeSummary
 
@@ -153,7 +100,7 @@ class PolicyResult(Spec):
 
 @dataclass(frozen=True)
 class Performance:
-    """All that policies are ranked by. A `ScenarioResult` has the same, and more."""
+    """The metrics and ties that policies are ranked by, without time courses or regimes."""
 
     scenario: Scenario
     metrics: list[Metrics]
@@ -166,24 +113,26 @@ class Detection(Spec):
     """How soon the data would show a doubt to be true, under one policy."""
 
     year: int | None = None
-    """By which the alarm has sounded in half of the replicates."""
+    """The year by which the data have raised an alarm in half of the replicates."""
     share: Fraction
-    """In which it has by the end."""
+    """The share of replicates in which they have raised one by the last year."""
     too_late: Fraction | None = None
     """Of the replicates that fall below the limit, those that do so before the alarm."""
 
 
 class Doubt(Spec):
-    """Marks a scenario as another with one of the standard doubts."""
+    """Marks a scenario that was made by adding one of the standard doubts to another."""
 
     code: DoubtCode
     of: str
-    """The name of that other."""
+    """The name of the scenario that the doubt was added to."""
     detection: dict[str, Detection]
     """By policy."""
 
 
 class ScenarioResult(Spec):
+    """All that was found for the policies of one scenario. Indexing by a policy's name gives its result."""
+
     scenario: Scenario
     policies: list[PolicyResult]
     ties: list[list[str]]
@@ -217,11 +166,11 @@ Judged = Performance | ScenarioResult
 
 
 class Comparison(Spec):
-    """Policies × scenarios."""
+    """The results of every policy in every scenario, as `compare` computes and saves them."""
 
     format: int = FORMAT
     version: str = __version__
-    """Of the fishsim that computed it."""
+    """The version of fishsim that computed the results."""
     scenarios: list[ScenarioResult] = Field(min_length=1)
 
     def rows(self) -> list[dict[str, Any]]:
@@ -233,7 +182,7 @@ class Comparison(Spec):
         ]
 
     def without_doubts(self) -> "Comparison":
-        """The scenarios that were given."""
+        """The comparison without the scenarios that were added as doubts."""
         return self.model_copy(update={"scenarios": [each for each in self.scenarios if not each.doubt]})
 
     def table(self) -> "pd.DataFrame":
@@ -245,6 +194,6 @@ class Comparison(Spec):
 
     @property
     def warnings(self) -> list[str]:
-        """A doubt would only repeat those of its scenario."""
+        """The warnings of the scenarios that were given. Their doubts would only repeat them."""
         given = self.without_doubts().scenarios
         return [w.about(s.scenario.name) if len(given) > 1 else w for s in given for w in s.cautions]

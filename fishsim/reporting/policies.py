@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
+from fishsim.evaluation.metric_table import METRICS, Better, keys_of, metric_columns, values_of
 from fishsim.evaluation.ranking import best, worst_cases
 from fishsim.evaluation.results import Comparison, Metrics
 from fishsim.reporting import comparison_figures, fan_figures
@@ -13,38 +14,57 @@ from fishsim.wording.regimes import sentences
 from fishsim.wording.report import policies as words
 from fishsim.wording.verdict import attainable, verdict
 
+_MOST_COLUMNS = 9
 _RULED_OUT = 12  # lines; the table names what the rest miss
 
 
-def _shades(values: Sequence[float], better: str, acceptable: float) -> list[float]:
-    if better == "acceptable":
-        return [1.0 if risk <= acceptable else 0.3 * (1 - risk) for risk in values]
-    low, high = min(values), max(values)
-    if better == "neither" or high - low <= 1e-9 * abs(high):
+def _shades(values: Sequence[float | None], better: Better, acceptable: float) -> list[float]:
+    """How good each value of a column is, from 0 to 1. A column with gaps is left neutral, at 0.5."""
+    known = [value for value in values if value is not None]
+    if len(known) < len(values):
         return [0.5] * len(values)
-    return [(value - low if better == "more" else high - value) / (high - low) for value in values]
+    if better == "acceptable":
+        return [1.0 if risk <= acceptable else 0.3 * (1 - risk) for risk in known]
+    low, high = min(known), max(known)
+    if better == "neither" or high - low <= 1e-9 * abs(high):
+        return [0.5] * len(known)
+    return [(value - low if better == "more" else high - value) / (high - low) for value in known]
 
 
 def _names(subject: Subject) -> dict[str, list[str]]:
     return {"Policy": [subject.numbered(each) for each in subject.policies]}
 
 
-def _measured(
-    subject: Subject, measures: Sequence[words.Measure]
-) -> tuple[dict[str, list[str]], dict[str, list[float]]]:
-    """Columns and their shades."""
-    columns, shades = {}, {}
-    for measure in measures:
-        values = [getattr(metrics, measure.field) for metrics in subject.result.metrics]
-        columns[measure.heading] = [measure.words(value) for value in values]
-        shades[measure.heading] = _shades(values, measure.better, subject.scenario.risk.acceptable)
-    return columns, shades
+def _measured(subject: Subject, keys: Sequence[str]) -> tuple[dict[str, list[str]], dict[str, list[float]]]:
+    """The columns of these metrics and the shades of their cells, both by heading."""
+    rows, acceptable = subject.result.metrics, subject.scenario.risk.acceptable
+    shades = {
+        METRICS[key].heading: _shades(values_of(key, rows), METRICS[key].better, acceptable) for key in keys
+    }
+    return metric_columns(keys, rows), shades
+
+
+def _deciding(metrics: Metrics) -> list[str]:
+    """The keys of the first table. Results of the first release have no short and long term."""
+    if metrics.catch_long is None:
+        return ["mean_catch", "catch_variability", "prob3", "collapse_risk"]
+    catches, risks = ["catch_short", "catch_long"], ["prob3_short", "prob3_long", "prob3"]
+    return [*catches, "catch_variability", *risks, "collapse_risk"]
+
+
+def _further_tables(document: Document, subject: Subject) -> None:
+    """Every other metric of performance, in as many tables as the width of the page needs."""
+    keys = keys_of(besides=_deciding(subject.result.metrics[0]))
+    for place, first in enumerate(range(0, len(keys), _MOST_COLUMNS), 1):
+        columns, shades = _measured(subject, keys[first : first + _MOST_COLUMNS])
+        name, caption = f"further-{place}" if first else "further", words.further_caption(subject.scenario)
+        document.table(name, _names(subject) | columns, None, caption, 1, shades)
 
 
 def policy_table(document: Document, subject: Subject) -> None:
     result, metrics, top = subject.result, subject.result.metrics, best(subject.result)
     document.add("text", sentences(verdict(result), attainable(result)))
-    columns, shades = _measured(subject, words.deciding(metrics[0]))
+    columns, shades = _measured(subject, _deciding(metrics[0]))
     missed = {"Standards missed": [words.standards_missed(each) for each in metrics]}
     rows = [{k: v for k, v in each.row().items() if k != "regime_transitions"} for each in subject.policies]
     caption = words.deciding_caption(result, subject.advice if subject.deep else None, top is not None)
@@ -64,10 +84,7 @@ def policies_compared(document: Document, subject: Subject, warned: Sequence[str
     document.warn([warning for warning in result.warnings if warning not in warned])
     figure = comparison_figures.trade_off(subject)
     document.figure("trade-off", figure, words.trade_off_caption(result, kobe=len(figure.axes) > 1))
-    columns, shades = _measured(subject, words.FURTHER)
-    document.table(
-        "further", _names(subject) | columns, None, words.further_caption(subject.scenario), 1, shades
-    )
+    _further_tables(document, subject)
     if columns := words.fleet_columns(result.metrics):
         document.table("by-fleet", _names(subject) | columns, None, words.fleet_caption(subject.scenario))
     if columns := estimators.columns(result.metrics):
@@ -86,7 +103,7 @@ def across_scenarios(document: Document, comparison: Comparison) -> None:
         return
     acceptable = min(result.scenario.risk.acceptable for result in comparison.scenarios)
     shades = {
-        "Prob3": _shades([case.prob3 for case in cases], "acceptable", acceptable),
+        METRICS["prob3"].heading: _shades([case.prob3 for case in cases], "acceptable", acceptable),
         "Share of\nbest catch": [case.catch_share for case in cases],
     }
     columns = words.worst_columns(cases, len(comparison.scenarios))

@@ -1,6 +1,6 @@
 """The scenario's policies, and the manager's own decisions, over all replicates."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any, ClassVar
 
 from textual import on
@@ -12,6 +12,7 @@ from textual.message import Message
 from textual.widgets import Button, DataTable, ProgressBar
 
 from fishsim.evaluation.compare import compare
+from fishsim.evaluation.metric_table import METRICS, keys_of, legend
 from fishsim.evaluation.results import Metrics, ScenarioResult
 from fishsim.parallel.cancelling import stop_if_cancelled
 from fishsim.play import Decision, Play
@@ -27,27 +28,36 @@ from fishsim.tui.timelines import outlook_drawing
 from fishsim.tui.view import View
 from fishsim.wording.debrief import collapse_cell, group_notes
 from fishsim.wording.decisions import shown_names
-from fishsim.wording.play_terms import PROB3
 from fishsim.wording.standards import listed, periods, ruled_out
 from fishsim.wording.verdict import verdict
-from fishsim.words import number, percent
 
-_COLUMNS: dict[str, tuple[Callable[[Metrics], float], Callable[[float], str]]] = {
-    "\nCatch": (lambda m: m.mean_catch, number),
-    "Long\nterm": (lambda m: m.catch_long or 0.0, number),
-    "\nSwing": (lambda m: m.catch_variability, percent),
-    "\nCollapse": (lambda m: worst_collapse(m)[0], percent),
-    "Below\nlimit": (lambda m: m.prob3, percent),
-    "\nGreen": (lambda m: m.kobe_green, percent),
-    "\nClosed": (lambda m: m.closed_years, "{:.1f}".format),
-}
-_HEADERS = ["\nPolicy", *_COLUMNS]
-_MORE_IS_BETTER = 1, 2, 6
-_COLLAPSE = 4
+_LEADING = ["mean_catch", "catch_long", "catch_variability", "collapse_risk", "prob3", "kobe_green"]
+_KEYS = ["policy", *_LEADING, *keys_of(besides=_LEADING)]
+"""The key of each column. Those that do not fit are reached by scrolling sideways."""
+
+
+def _heading(key: str) -> str:
+    """Every heading has two lines, so that all end on the lower one."""
+    heading = "Policy" if key == "policy" else METRICS[key].heading
+    return heading if "\n" in heading else f"\n{heading}"
+
+
+def _sort_value(key: str, metrics: Metrics) -> Any:
+    return worst_collapse(metrics)[0] if key == "collapse_risk" else getattr(metrics, key) or 0
+
+
+def _cell(key: str, metrics: Metrics, acceptable: float) -> str:
+    if key == "collapse_risk":  # marks a group that is in more danger than the stock
+        return collapse_cell(metrics, acceptable)
+    if key != "policy":
+        return METRICS[key].cell(getattr(metrics, key))
+    if not metrics.meets_standards:
+        return f"✗ {metrics.policy}"
+    return f"{'!' if worst_collapse(metrics)[0] > acceptable else '✓'} {metrics.policy}"
 
 
 def _compared(play: Play) -> Scenario:
-    """Its policies are the scenario's, in their order, and then the manager's own decisions."""
+    """The scenario to compare: it has the given policies, and then the player's own decisions as one more."""
     scenario = believed_start(play) if play.hidden else play.given
     policies = scenario.policies(baseline=False)
     if any(turn.decision != Decision() for turn in play.turns):
@@ -73,8 +83,8 @@ class CompareTab(View):
         super().__init__(play)
         self.scenario: Scenario | None = None
         self.result: ScenarioResult | None = None
-        self.order: int | None = None
-        """The column that rows are sorted by."""
+        self.order: str | None = None
+        """The key of the column that rows are sorted by."""
         self.reverse = False
 
     def compose(self) -> ComposeResult:
@@ -83,7 +93,9 @@ class CompareTab(View):
             yield ProgressBar(total=1, show_eta=False)
             yield Button("Cancel (esc)", id="cancel", compact=True)
             yield Button("Compare again", id="again", compact=True)
-        yield Table(*_HEADERS)
+        table = Table(*map(_heading, _KEYS))
+        table.fixed_columns = 1
+        yield table
         with VerticalScroll(id="verdict"):
             yield Words()
         yield Chart()
@@ -142,44 +154,36 @@ class CompareTab(View):
     def _rows(self) -> list[Metrics]:
         rows = self.result.metrics if self.result else []
         if self.order is not None:
-            figure: Any = _COLUMNS[_HEADERS[self.order]][0] if self.order else lambda m: m.policy
-            rows.sort(key=figure, reverse=self.reverse)
+            rows.sort(key=partial(_sort_value, self.order), reverse=self.reverse)
         return rows
 
     def _fill(self) -> None:
-        table, arrow, rows = self.query_one(Table), "▼" if self.reverse else "▲", []
-        table.headers = [
-            title + arrow if place == self.order else title for place, title in enumerate(_HEADERS)
-        ]
-        acceptable = self.play.scenario.risk.acceptable
-        for metrics in self._rows():
-            sign = "✗" if not metrics.meets_standards else "✓"
-            if metrics.meets_standards and worst_collapse(metrics)[0] > acceptable:
-                sign = "!"
-            rows.append(
-                [f"{sign} {metrics.policy}", *(words(of(metrics)) for of, words in _COLUMNS.values())]
-            )
-            rows[-1][_COLLAPSE] = collapse_cell(metrics, acceptable)
-        table.fill(rows)
+        table, arrow = self.query_one(Table), "▼" if self.reverse else "▲"
+        table.headers = [_heading(key) + (arrow if key == self.order else "") for key in _KEYS]
+        acceptable, scrolled = self.play.scenario.risk.acceptable, table.scroll_x
+        table.fill([[_cell(key, metrics, acceptable) for key in _KEYS] for metrics in self._rows()])
+        table.call_after_refresh(table.scroll_to, x=scrolled, animate=False)
         notes: list[Content | str] = []
         if (result := self.result) is not None:
             notes = [group_notes(result.metrics, acceptable), verdict(result)]
             notes += [Content.styled(f"! {text}", "$warning") for text in result.warnings]
-            reasons = [listed(result.scenario), *ruled_out(result), periods(result.scenario), PROB3]
+            reasons = [listed(result.scenario), *ruled_out(result), periods(result.scenario)]
+            reasons.append(legend(_KEYS[1:]))
             notes.append(Content.styled(" ".join(reasons), MUTED))
         self.query_one("#verdict Words", Words).say(*notes)
 
     def action_sort(self) -> None:
-        self._sort(((self.order or 0) + 1) % (len(_COLUMNS) + 1))
+        order = ["policy", *_LEADING]
+        self._sort(order[(order.index(self.order) + 1) % len(order)] if self.order in order else _LEADING[0])
 
     @on(DataTable.HeaderSelected)
     def header_clicked(self, event: DataTable.HeaderSelected) -> None:
-        self._sort(event.column_index)
+        self._sort(_KEYS[event.column_index])
 
-    def _sort(self, column: int) -> None:
-        """The best first; the other way if it is already sorted so."""
-        more_is_better = column in _MORE_IS_BETTER
-        self.order, self.reverse = column, not self.reverse if column == self.order else more_is_better
+    def _sort(self, key: str) -> None:
+        """Sort the rows with the best first, or the other way round if they already are."""
+        more_is_better = key in METRICS and METRICS[key].better == "more"
+        self.order, self.reverse = key, not self.reverse if key == self.order else more_is_better
         self._fill()
 
     @on(DataTable.RowHighlighted)

@@ -80,6 +80,7 @@ def test_every_figure_follows_the_choices_and_names_stay_text(tmp_path):
         click("period", "long"); seen.long = look();
         pickYears(2033, 2040); seen.both = look();
         click("scenarios", 1); click("policies", 0); click("quantity", "catch"); seen.own = look();
+        click("measures", "further"); seen.further = look();
         seen.written = [...{shares}.map(percent), ...{amounts}.map(number)];
     """
     seen = explore(comparison, tmp_path, steps)
@@ -102,6 +103,8 @@ def test_every_figure_follows_the_choices_and_names_stay_text(tmp_path):
     assert [row[0] for row in own["rows"]] == [f"(2) {NAMES[1]}", "(3) No fishing"]
     assert own["rows"][0][1:3] == [number(catch.mean()), percent(below.max())]
     assert own["rows"][0][5] == percent(green)
+    assert number(comparison.scenarios[0].metrics[1].median_spawners) in seen["further"][0]["rows"][0]
+    assert "Median\nstock" in seen["further"][0]["text"]
     trade_off, kobe, fan, _ = own["charts"]
     assert trade_off[0][0] == pytest.approx({"x": below.max(), "y": catch.mean()})
     assert kobe[0][0]["x"] == pytest.approx(np.median(stock, axis=1).mean() / 500)

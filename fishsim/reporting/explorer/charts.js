@@ -73,7 +73,7 @@ function dotChart(dots, scales, rules = [], plugins = []) {
 }
 
 function tradeOff(scenario, rows, catchTitle, riskTitle) {
-  const dots = rows.map(({ policy, figures: { worstRisk: x, catch: y } }) =>
+  const dots = rows.map(({ policy, figures: { prob3: x, mean_catch: y } }) =>
     ({ policy, x, y, told: `${number(y)}, ${percent(x)}` }));
   const top = 1.12 * Math.max(...dots.map((dot) => dot.y)) || 1;
   const limit = rule([0, 10 * top].map((y) => ({ x: scenario.acceptable, y })), LEVELS.limit);

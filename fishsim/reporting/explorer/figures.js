@@ -22,6 +22,8 @@ function percent(share) {
   return `${fixed(100 * share, fine ? 1 : 0)}%`.replace(".0%", "%");
 }
 
+const FORMATS = { mean_catch: number, closed_years: (years) => fixed(years, 1) }; // the others are shares
+
 /** The part of a chosen period that a scenario has, or null. */
 function periodIn(scenario, choice) {
   if (choice.name !== "own") return scenario.periods[choice.name];
@@ -32,19 +34,20 @@ function periodIn(scenario, choice) {
 
 const within = (scenario, values, from, to) => values.slice(from - scenario.years[0], to - scenario.years[0] + 1);
 
-/** Null stands for what the results cannot give. Means are over all futures, never of medians. */
+/** The main metrics of a period, by key. Null stands for what the results cannot give. Means are over all futures, never of medians. */
 function figuresOf(scenario, policy, { from, to, catchTo }) {
   const part = (values) => within(scenario, values, from, to);
   const { yearly, whole, ratios } = policy;
   const stored = (value) => (to - from + 1 === scenario.years.length && !catchTo ? value : null);
   const risks = within(scenario, policy.below, Math.max(from, scenario.riskFrom), to);
   return {
-    catch: stored(whole.mean_catch) ?? (yearly && mean(within(scenario, yearly.catch, from, catchTo ?? to))),
-    green: stored(whole.kobe_green) ?? (yearly && mean(part(yearly.kobe_green))),
-    closed: stored(whole.closed_years) ?? (yearly && sum(part(yearly.closed))),
-    worstRisk: risks.length ? Math.max(...risks) : null,
-    meanRisk: risks.length ? mean(risks) : null,
-    collapsed: part(policy.collapsed).at(-1),
+    mean_catch: stored(whole.mean_catch) ?? (yearly && mean(within(scenario, yearly.catch, from, catchTo ?? to))),
+    kobe_green: stored(whole.kobe_green) ?? (yearly && mean(part(yearly.kobe_green))),
+    closed_years: stored(whole.closed_years) ?? (yearly && sum(part(yearly.closed))),
+    prob3: risks.length ? Math.max(...risks) : null,
+    prob1: risks.length ? mean(risks) : null,
+    collapse_risk: part(policy.collapsed).at(-1),
+    catch_variability: whole.catch_variability,
     kobe: ratios && ratios.map((medians) => mean(part(medians))),
   };
 }

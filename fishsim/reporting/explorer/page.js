@@ -2,7 +2,7 @@
 "use strict";
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const { words } = data;
+const { words, metrics } = data;
 const form = document.getElementById("choices");
 const FIRST = { scenarios: 4, policies: 12 }; // how many are ticked at the start, beside the advised
 let charts = [];
@@ -13,7 +13,8 @@ function make(tag, properties, ...children) {
   return element;
 }
 
-const say = (key, values) => words[key].replace(/{(\w+)}/g, (_, name) => values[name]);
+const filled = (text, values) => text.replace(/{(\w+)}/g, (_, name) => values[name]);
+const say = (key, values) => filled(words[key], values);
 const note = (text) => text && make("p", { className: "note" }, text);
 const swatch = (policy) => make("span", { className: "swatch", style: `background: ${policy.colour}` });
 const named = (policy) => [swatch(policy), `(${policy.number}) ${policy.name}`];
@@ -73,6 +74,7 @@ function choices() {
     tickBoxes("scenarios", data.scenarios.map((scenario) => scenario.name)),
     tickBoxes("policies", policies.map(named), (place) => everyPolicy.some((each) => each.followed && each.number === place + 1)),
     make("fieldset", {}, make("legend", {}, words.period), radios("period", words.periods), year("from", years[0]), year("to", years.at(-1))),
+    make("fieldset", {}, make("legend", {}, words.measures), radios("measures", words.tables)),
     make("fieldset", {}, make("legend", {}, words.fans), radios("quantity", words.quantities)),
   );
   form.onchange = show;
@@ -90,13 +92,16 @@ const known = (value, format) => (value === null ? "–" : format(value));
 const risk = (value, safe) => (value === null ? "–" : { content: percent(value), className: safe ? "safe" : "unsafe" });
 
 function policyTable(scenario, rows, period) {
-  const judged = (value) => risk(value, value <= scenario.acceptable);
-  const cells = rows.map(({ policy, figures }) => [
-    named(policy), known(figures.catch, number), judged(figures.worstRisk), judged(figures.meanRisk), judged(figures.collapsed),
-    known(figures.green, percent), known(figures.closed, (years) => fixed(years, 1)), percent(policy.whole.catch_variability), policy.missed,
-  ]);
+  if (form.measures.value === "further") {
+    return table([words.policy, ...metrics.further.map((key) => metrics.headings[key])],
+      rows.map(({ policy }) => [named(policy), ...policy.further]), `${words.further} ${metrics.legend}`);
+  }
+  const cell = (key, value) => (metrics.risks.includes(key) ? risk(value, value <= scenario.acceptable) : known(value, FORMATS[key] ?? percent));
+  const heading = (key) => (words.spans[key] ? metrics.headings[key].replace("\n", " ") + filled(words.spans[key], period) : metrics.headings[key]);
+  const inWords = (content) => ({ content, className: "words" });
+  const cells = rows.map(({ policy, figures }) => [named(policy), ...metrics.main.map((key) => cell(key, figures[key])), inWords(policy.missed)]);
   const caption = [say("table", { ...period, acceptable: percent(scenario.acceptable) }), period.catchTo && say("catchTo", period), scenario.note];
-  return table(words.columns.map((heading) => heading.replace("{to}", period.to)), cells, caption.filter(Boolean).join(" "), [0, 8]);
+  return table([words.policy, ...metrics.main.map(heading), inWords(words.missed)], cells, caption.filter(Boolean).join(" "));
 }
 
 function fans(scenario, rows, { from, to }, quantity) {
@@ -120,7 +125,7 @@ function section({ scenario, period, rows }, quantity) {
     several && make("p", {}, scenario.verdict), warnings(scenario.warnings),
     make("details", {}, make("summary", {}, words.assumed), make("p", {}, scenario.assumed[0]), list(scenario.assumed[1]))];
   if (!rows.length) return make("section", {}, head, make("p", {}, period ? words.noPolicy : words.noYears));
-  const traded = rows.filter(({ figures }) => figures.catch !== null && figures.worstRisk !== null);
+  const traded = rows.filter(({ figures }) => figures.mean_catch !== null && figures.prob3 !== null);
   const placed = rows.filter(({ figures }) => figures.kobe);
   const catchTitle = words.catchAxis + (scenario.units ? ` (${scenario.units})` : "");
   return make("section", {}, head, policyTable(scenario, rows, period),
@@ -134,17 +139,18 @@ function section({ scenario, period, rows }, quantity) {
 function worstCases(shown) {
   const cells = policies.flatMap(({ name }) => {
     const cases = shown.map(({ scenario, rows }) => ({ scenario, rows, ...rows.find((row) => row.policy.name === name) }));
-    if (cases.some(({ figures }) => !figures || figures.worstRisk === null)) return [];
-    const worst = cases.reduce((a, b) => (b.figures.worstRisk > a.figures.worstRisk ? b : a));
-    const share = ({ figures, rows }) => figures.catch / (Math.max(...rows.map((row) => row.figures.catch)) || 1);
+    if (cases.some(({ figures }) => !figures || figures.prob3 === null)) return [];
+    const worst = cases.reduce((a, b) => (b.figures.prob3 > a.figures.prob3 ? b : a));
+    const share = ({ figures, rows }) => figures.mean_catch / (Math.max(...rows.map((row) => row.figures.mean_catch)) || 1);
     const safe = (key) => cases.every(({ figures, scenario }) => figures[key] <= scenario.acceptable);
     return [[
-      named(worst.policy), worst.figures.worstRisk ? worst.scenario.name : "", risk(worst.figures.worstRisk, safe("worstRisk")),
-      risk(Math.max(...cases.map(({ figures }) => figures.collapsed)), safe("collapsed")),
-      cases.some(({ figures }) => figures.catch === null) ? "–" : percent(Math.min(...cases.map(share))),
+      named(worst.policy), worst.figures.prob3 ? worst.scenario.name : "", risk(worst.figures.prob3, safe("prob3")),
+      risk(Math.max(...cases.map(({ figures }) => figures.collapse_risk)), safe("collapse_risk")),
+      cases.some(({ figures }) => figures.mean_catch === null) ? "–" : percent(Math.min(...cases.map(share))),
     ]];
   });
-  return cells.length > 0 && make("section", { id: "worst" }, make("h2", {}, words.worst), table(words.worstColumns, cells, words.worstKey, [0, 1]));
+  const headings = [words.policy, words.riskiest, metrics.headings.prob3, metrics.headings.collapse_risk, words.catchShare];
+  return cells.length > 0 && make("section", { id: "worst" }, make("h2", {}, words.worst), table(headings, cells, words.worstKey, [0, 1]));
 }
 
 function show() {

@@ -8,6 +8,7 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
+from fishsim.evaluation.metric_table import METRICS, keys_of, legend
 from fishsim.evaluation.results import Fan, PolicyResult
 from fishsim.reporting.document import Document
 from fishsim.reporting.fan_figures import is_relative, stock_levels
@@ -22,6 +23,9 @@ from fishsim.wording.verdict import verdict
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("vendor/chart.umd.min.js", "figures.js", "charts.js", "page.js")
+_MAIN = ["mean_catch", "prob3", "prob1", "collapse_risk", "kobe_green", "closed_years", "catch_variability"]
+"""The metrics that figures.js works out for the period chosen. The rest are shown as they were stored."""
+_FURTHER = keys_of(besides=_MAIN)
 
 
 def _rounded(fan: Fan | None, scale: float = 1.0) -> list[list[float]] | None:
@@ -37,9 +41,8 @@ def _policy(subject: Subject, result: PolicyResult) -> dict[str, Any]:
         "colour": subject.colour(result),
         "followed": result is subject.focus,
         "missed": standards_missed(metrics),
-        "whole": metrics.model_dump(
-            include={"mean_catch", "kobe_green", "closed_years", "catch_variability"}
-        ),
+        "whole": metrics.model_dump(include=set(_MAIN)),
+        "further": [METRICS[key].cell(getattr(metrics, key)) for key in _FURTHER],
         "yearly": result.yearly and result.yearly.model_dump(),
         "below": result.risk.below_limit,
         "collapsed": result.risk.collapsed,
@@ -98,9 +101,15 @@ def page(front: Document, subjects: Sequence[Subject], terms: Sequence[Term]) ->
     drawn = {} if subjects else {f"{name}.svg": picture(each, "svg") for name, each in front.figures.items()}
     warned = [item for block in blocks if block["type"] == "warning" for item in block["items"]]
     scenarios = [_scenario(subject, warned) for subject in subjects]
-    shown = json.dumps(
-        [blocks, *([words.WORDS, [s["note"] for s in scenarios]] if subjects else [])]
-    ).replace("\\n", " ")
+    metrics = {
+        "headings": {key: METRICS[key].heading for key in keys_of()},
+        "main": _MAIN,
+        "risks": [key for key in _MAIN if METRICS[key].better == "acceptable"],
+        "further": _FURTHER,
+        "legend": legend(_FURTHER),
+    }
+    explored = [words.WORDS, metrics, [scenario["note"] for scenario in scenarios]] if subjects else []
+    shown = json.dumps([blocks, *explored]).replace("\\n", " ")
     content = {
         "title": front.title,
         "subtitle": front.subtitle,
@@ -109,6 +118,7 @@ def page(front: Document, subjects: Sequence[Subject], terms: Sequence[Term]) ->
         "scenarios": scenarios,
         "terms": [(term.title, term.meaning) for term in needed(terms, shown)],
         "words": words.WORDS,
+        "metrics": metrics,
     }
 
     def text(name: str) -> str:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from fishsim.evaluation.advice import CatchAdvice
+from fishsim.evaluation.metric_table import METRICS
 from fishsim.evaluation.results import ScenarioResult
 from fishsim.wording.regimes import sentences
 from fishsim.wording.report.policies import beside_the_advice
@@ -31,23 +32,23 @@ WORDS: dict[str, Any] = {
     "noScenario": "Tick a scenario to see its results.",
     "noPolicy": "Tick one of this scenario's policies to see its results.",
     "noYears": "This scenario has none of the years chosen.",
-    "columns": [
-        "Policy",
-        "Mean\ncatch",
-        "Risk in the\nworst year",
-        "Risk in an\naverage year",
-        "Collapsed\nby {to}",
-        "Kobe\ngreen",
-        "Closed\nyears",
-        "Catch swing,\nall years",
-        "Standards missed,\nall years",
-    ],
+    "measures": "The table shows",
+    "tables": {"period": "Main measures", "further": "Further measures"},
+    "policy": "Policy",
+    "missed": "Standards missed,\nall years",
+    "spans": {
+        "prob3": ",\n{from}–{to}",
+        "prob1": ",\n{from}–{to}",
+        "collapse_risk": "\nby {to}",
+        "catch_variability": ",\nall years",
+    },
+    "further": "These do not change with the period chosen.",
     "table": "For {from} to {to}. Risks are of being below the limit, and are blue up to {acceptable}.",
     "catchTo": "Catch counts only to {catchTo}, since later a policy could take fish and never pay.",
     "tradeOff": "Catch against risk",
     "tradeOffKey": "Up and to the left is better. The red line is the most risk that is accepted.",
-    "catchAxis": "Mean catch",
-    "riskAxis": "Risk in the worst year",
+    "catchAxis": METRICS["mean_catch"].name,
+    "riskAxis": METRICS["prob3"].name,
     "kobe": "Kobe plot",
     "kobeKey": "Green is healthy and red is overfished. A dot averages the yearly medians, up to 5.",
     "kobeAxes": ["Stock / BMSY", "Fishing pressure / FMSY"],
@@ -61,13 +62,8 @@ WORDS: dict[str, Any] = {
     "quantiles": ["5%", "25%", "median", "75%", "95%"],
     "share": "risk",
     "worst": "Each policy's worst case",
-    "worstColumns": [
-        "Policy",
-        "Riskiest scenario",
-        "Risk in the\nworst year",
-        "Collapsed",
-        "Share of\nbest catch",
-    ],
+    "riskiest": "Riskiest scenario",
+    "catchShare": "Share of\nbest catch",
     "worstKey": "Over the scenarios and the period chosen. The best catch is that of the policies ticked.",
 }
 

@@ -1,10 +1,9 @@
 """The tables and captions that compare policies and their risks of collapse."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Sequence
 
 from fishsim.evaluation.advice import CatchAdvice
+from fishsim.evaluation.metric_table import MISSING, keys_of, metric_columns
 from fishsim.evaluation.ranking import WorstCase
 from fishsim.evaluation.results import Metrics, ScenarioResult
 from fishsim.scenario.schema import Scenario
@@ -21,42 +20,6 @@ WORST_CAPTION = (
 _TIES = 6
 _GROUPS = 3
 _FLEETS = 6
-
-
-@dataclass(frozen=True)
-class Measure:
-    heading: str
-    field: str
-    """Of `Metrics`."""
-    words: Callable[[float], str]
-    better: Literal["more", "less", "acceptable", "neither"]
-
-
-_MEAN_CATCH = Measure("Mean\ncatch", "mean_catch", number, "more")
-DECIDING = (
-    Measure("Catch,\nshort", "catch_short", number, "more"),
-    Measure("Catch,\nlong", "catch_long", number, "more"),
-    Measure("Catch\nswing", "catch_variability", percent, "less"),
-    Measure("Prob3,\nshort", "prob3_short", percent, "acceptable"),
-    Measure("Prob3,\nlong", "prob3_long", percent, "acceptable"),
-    Measure("Prob3", "prob3", percent, "acceptable"),
-    Measure("Collapse\nrisk", "collapse_risk", percent, "acceptable"),
-)
-FURTHER = (
-    Measure("First\ncatch", "first_catch", lambda catch: number(catch, 4), "neither"),
-    _MEAN_CATCH,
-    Measure("Income", "discounted_income", number, "more"),
-    Measure("Prob1", "prob1", percent, "acceptable"),
-    Measure("Prob2", "prob2", percent, "acceptable"),
-    Measure("Kobe\ngreen", "kobe_green", percent, "more"),
-    Measure("Closed\nyears", "closed_years", "{:.1f}".format, "less"),
-)
-
-
-def deciding(metrics: Metrics) -> list[Measure]:
-    """Results of the first release have no short and long term."""
-    known = [each for each in DECIDING if getattr(metrics, each.field) is not None]
-    return known if metrics.catch_long is not None else [_MEAN_CATCH, *known]
 
 
 def standards_missed(metrics: Metrics) -> str:
@@ -97,7 +60,7 @@ def further_caption(scenario: Scenario) -> str:
 
 
 def fleet_columns(metrics: Sequence[Metrics]) -> dict[str, list[str]]:
-    """Of the fleets that catch most."""
+    """A column of mean catches for each of the fleets that catch most."""
     catches = [each.catch_by_fleet or {} for each in metrics]
     names = sorted(catches[0], key=lambda name: -max(each[name] for each in catches))[:_FLEETS]
     return {name: [number(each[name]) for each in catches] for name in catches[0] if name in names}
@@ -146,8 +109,7 @@ def worst_columns(cases: Sequence[WorstCase], count: int) -> dict[str, list[str]
     return {
         "Policy": [case.policy for case in cases],
         "Riskiest scenario": [case.riskiest if case.prob3 else "" for case in cases],
-        "Prob3": [percent(case.prob3) for case in cases],
-        "Collapse\nrisk": [percent(case.collapse_risk) for case in cases],
+        **metric_columns(["prob3", "collapse_risk"], cases),
         "Share of\nbest catch": [percent(case.catch_share) for case in cases],
         "Meets the\nstandards in": [f"{case.passes} of {count}" for case in cases],
     }
@@ -161,24 +123,17 @@ def no_collapse(metrics: Sequence[Metrics]) -> str:
 
 
 def collapse_columns(scenario: Scenario, metrics: Sequence[Metrics]) -> dict[str, list[str]]:
-    def seasons(values: list[float | None]) -> list[str]:
-        return ["" if value is None else f"{value:g}" for value in values]
-
     spans = [f"{percent(m.collapse_risk_low)} to {percent(m.collapse_risk_high)}" for m in metrics]
     columns = {
-        "Collapse\nrisk": [percent(m.collapse_risk) for m in metrics],
+        **metric_columns(["collapse_risk"], metrics),
         "95% interval": spans if scenario.random else [],
-        "Seasons to\ncollapse": seasons([m.time_to_collapse for m in metrics]),
-        "Share that\nrecovers": [
-            "" if m.recovered_share is None else percent(m.recovered_share) for m in metrics
-        ],
-        "Seasons to\nrecovery": seasons([m.time_to_recovery for m in metrics]),
+        **metric_columns(keys_of("collapse"), metrics),
     }
     groups = sorted(scenario.model.groups, key=lambda g: -max(m.collapse_risk_by_group[g] for m in metrics))
     for place, group in enumerate(groups[:_GROUPS]):
         heading = f"Risk for\n{group[:12]}".ljust(22 + place)  # names that were cut short stay apart
         columns[heading] = [percent(m.collapse_risk_by_group[group]) for m in metrics]
-    return {heading: cells for heading, cells in columns.items() if any(cells)}
+    return {heading: cells for heading, cells in columns.items() if set(cells) - {MISSING}}
 
 
 def collapse_caption(scenario: Scenario, metrics: Sequence[Metrics]) -> str:
