@@ -19,6 +19,7 @@ def command(
     """Show optimal fractions, escapement levels and reference points."""
     from fishsim.evaluation.optima import optima
     from fishsim.wording.optima import remarks
+    from fishsim.wording.pressure import pressure_words
 
     options.no_effect(policy=policy, years=years, replicates=replicates, seed=seed, workers=workers)
     loaded = options.Loader(settings=settings, plugins=plugin).load(scenario)
@@ -28,7 +29,7 @@ def command(
         print_json(found.document())
         return
     stock = loaded.model.stock_name.capitalize()
-    pressure = "F" if loaded.model.instantaneous else "Fraction"
+    pressure = pressure_words(loaded.model).name
     say(f"{loaded.name}: the greatest steady yield" + (f" ({loaded.units})" if loaded.units else ""))
     print_table(
         ["Target", pressure, "Escapement", "Yield\n(MSY)", "Income", f"{stock}\n(BMSY)", "Stable"],

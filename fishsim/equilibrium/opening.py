@@ -4,6 +4,7 @@ import numpy as np
 
 from fishsim.equilibrium.reference import Reference, reference_points
 from fishsim.errors import FishsimError
+from fishsim.models.abilities import TakesForecastAssumptions
 from fishsim.models.base import Model, Parameters
 from fishsim.models.fishing import Quota, fish
 from fishsim.models.growth import grow
@@ -18,7 +19,9 @@ def opening_stock(scenario: Scenario, reference: Reference | None = None) -> Arr
         model, assumed = scenario.model, scenario.forecast_recruits
         stock = model.opening(scenario.initial)
         assumed_too = scenario.forecast and scenario.forecast.opening_recruits
-        return model.with_recruits(stock, assumed) if assumed and assumed_too else stock
+        if assumed and assumed_too and isinstance(model, TakesForecastAssumptions):
+            return model.with_recruits(stock, assumed)
+        return stock
     known = reference_points(scenario)
     if not known.unfished_stock.any():
         raise FishsimError(

@@ -9,6 +9,7 @@ import numpy as np
 
 from fishsim.equilibrium import steady
 from fishsim.equilibrium.best_rule import best_rule
+from fishsim.models.abilities import KnowsOptimum
 from fishsim.models.base import Haul, Parameters, Weights, take, total, weigh
 from fishsim.policies.observation import Optimum
 from fishsim.scenario.schema import Scenario
@@ -104,7 +105,8 @@ class Reference:
 
     def _optimum(self, target: str) -> Optimum:
         model = self.model
-        u, stock = model.known_optimum(target, self.p) or self.search(target)
+        known = model.known_optimum(target, self.p) if isinstance(model, KnowsOptimum) else None
+        u, stock = known or self.search(target)
         whole = target == model.whole
         haul = (
             model.fished(stock, u, self.p)

@@ -8,7 +8,7 @@ import numpy as np
 from fishsim.equilibrium.opening import before_the_start
 from fishsim.evaluation.catch_split import Split
 from fishsim.evaluation.first_season import FirstSeason
-from fishsim.models.age_structured import AgeStructured
+from fishsim.models.abilities import HasAges
 from fishsim.models.base import total
 from fishsim.models.fishing import Quota, fish
 
@@ -37,7 +37,7 @@ class ForecastBasis:
 def forecast_basis(first: FirstSeason) -> ForecastBasis:
     scenario, model, p = first.scenario, first.model, first.manager.parameters(1)
     stock, years, assumed, past = first.manager.opening, [], scenario.forecast, scenario.history.catch
-    by_age = model if isinstance(model, AgeStructured) else None
+    by_age = isinstance(model, HasAges)
     for year in range(scenario.opening_year, scenario.start_year):
         given: Given = "history" if past and year <= past.years[-1] else "last-catch"
         if (
@@ -54,7 +54,7 @@ def forecast_basis(first: FirstSeason) -> ForecastBasis:
             quota.effort = np.full(1, model.fraction(assumed.intermediate_f or 0.0))
         haul = fish(model, stock, quota, 1.0, 1.0, p)
         f = float(model.rate(model.pressure(stock, haul.taken, model.whole))[0])
-        recruits = float(by_age.recruits(stock)[0]) if by_age else None
+        recruits = float(model.recruits(stock)[0]) if by_age else None
         ssb = float(model.spawners(stock, left, p)[0])
         years.append(IntermediateYear(year, given, f, float(haul.landed[0]), ssb, recruits, Split.of(haul)))
         stock = following

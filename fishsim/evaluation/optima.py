@@ -9,6 +9,7 @@ from fishsim.caution import caution, coded
 from fishsim.equilibrium import steady
 from fishsim.equilibrium.reference import reference_points
 from fishsim.evaluation.warnings import cautions
+from fishsim.models.abilities import HasBenchmarks
 from fishsim.models.base import weigh
 from fishsim.operating.levels import Levels
 from fishsim.scenario.schema import Scenario
@@ -86,6 +87,6 @@ def optima(scenario: Scenario) -> Optima:
         unfished=float(known.unfished[0]),
         limit=float(levels.limit[0]),
         collapse=float(levels.collapse[0]),
-        benchmarks=model.benchmarks(),
+        benchmarks=model.benchmarks() if isinstance(model, HasBenchmarks) else {},
         warnings=warnings,
     )

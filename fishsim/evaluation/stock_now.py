@@ -10,6 +10,7 @@ from fishsim.evaluation.fans import outlook_om
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.performance import simulated
 from fishsim.evaluation.results import PolicyResult
+from fishsim.models.abilities import HasAges
 from fishsim.models.fishing import Quota
 from fishsim.operating.levels import Levels
 from fishsim.scenario.schema import Scenario
@@ -54,7 +55,7 @@ class StockNow:
         best = first.known.optimum(target)
         unfished = float(first.known.baseline(scenario.model.spawning, first.stock)[0])
         low, high = np.quantile(Levels.of(om).unfished, [0.05, 0.95])
-        in_tonnes = scenario.model.instantaneous or risk.limit_stock is not None
+        in_tonnes = isinstance(scenario.model, HasAges) or risk.limit_stock is not None
         return cls(
             scenario,
             target,

@@ -72,6 +72,10 @@ class AgeStructured(AgeKeys):
     def body_weights(self) -> Array:
         return np.vstack([self.life.weight, np.ones((self.life.classes - self.life.rows, 1))])
 
+    @property
+    def plus_groups(self) -> range:
+        return range(len(self.ages) - 1, self.life.rows, len(self.ages))
+
     def numbers(self, stock: Array) -> Array:
         """The fish of each age and sex, in the unit of the recruits."""
         return stock[: self.life.rows] / self.life.weight

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from fishsim.equilibrium.opening import before_the_start, opening_stock
 from fishsim.equilibrium.reference import Reference, reference_points
+from fishsim.models.abilities import ResamplesBiology
 from fishsim.models.base import Model, Parameters, pick
 from fishsim.models.growth import lognormal, no_shock
 from fishsim.operating.noise import Chance, Source, Stream
@@ -182,6 +183,7 @@ class OperatingModel:
         excess = self._errors(Source.IMPLEMENTATION, noise.implementation, noise.unreported)
         bad_years = [change for change in self.scenario.environment if isinstance(change, BadYear)]
         luck = [self._stream(Source.BAD_YEAR, number) for number in range(len(bad_years))]
+        varying = self.model if isinstance(self.model, ResamplesBiology) else None
         p, progress = self.p, [0.0] * len(self._shifts)
         for year in count(self.scenario.start_year if first_year is None else first_year):
             if progress != (progress := [shift.progress(year) for shift in self._shifts]):
@@ -198,7 +200,7 @@ class OperatingModel:
                     shock = shock * bad.factor
             own = None
             if chance := self.chance(year):
-                own = self.model.resampled(p, partial(_biology, chance))
+                own = varying.resampled(p, partial(_biology, chance)) if varying else p
             yield Weather(p, shock, next(survey), next(excess), deviation, chance, own)
 
     @cached_property

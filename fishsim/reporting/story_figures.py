@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fishsim.evaluation.results import Fan, Outlook
+from fishsim.models.abilities import HasAges
 from fishsim.policies.index import Index
 from fishsim.reporting import style
 from fishsim.reporting.fan_figures import LINES, MAY_BE_CUT, MOST_PANELS, draw_fan, fit_to_lines, stock_levels
@@ -68,8 +69,8 @@ def _pressure(subject: Subject) -> _Quantity:
         return _Quantity(
             "Fishing pressure / FMSY", lambda each: each.pressure_ratio, past, {"MSY level": 1.0}, soars=True
         )
-    scale = 1.0 if model.instantaneous else 100.0
-    past = past if model.instantaneous else _divided(past, 1 / scale)
+    scale = model.pressure_scale.shown_per_rate
+    past = past if scale == 1 else _divided(past, 1 / scale)
     level = {"MSY level": scale * now.fmsy}
     return _Quantity(pressure_title(model), lambda each: each.pressure, past, level, scale, soars=True)
 
@@ -88,9 +89,9 @@ def _quantities(subject: Subject, outlooks: Sequence[Outlook]) -> list[_Quantity
         found.append(
             _Quantity(titled(wrapped(f"Group: {name}", 26, 1), units), lambda o: o.groups[name], None, {})
         )
-    elif model.instantaneous or history.recruits:
+    elif isinstance(model, HasAges) or history.recruits:
         each = float(model.recruits(np.ones((len(model.classes), 1)))[0])
-        title = "Recruits (numbers)" if model.instantaneous else titled("Recruits", units)
+        title = "Recruits (numbers)" if isinstance(model, HasAges) else titled("Recruits", units)
         found.append(_Quantity(title, lambda o: o.recruits, history.recruits, {}, each))
     return found
 

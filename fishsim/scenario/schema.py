@@ -9,6 +9,7 @@ from pydantic import model_validator
 
 from fishsim.catalog import foreign
 from fishsim.errors import FishsimError, choices
+from fishsim.models.abilities import ResamplesBiology, TakesForecastAssumptions
 from fishsim.models.base import Model
 from fishsim.policies.base import Policy
 from fishsim.policies.escapement import Escapement
@@ -78,7 +79,7 @@ class Scenario(Keys):
     @property
     def forecast_model(self) -> Model:
         """The model that the manager forecasts with."""
-        if self.forecast is None:
+        if self.forecast is None or not isinstance(self.model, TakesForecastAssumptions):
             return self.model
         return self.model.forecast_model(
             self.forecast.model_copy(update={"recruits": self.forecast_recruits})
@@ -123,7 +124,8 @@ class Scenario(Keys):
             e.error or np.any(e.class_error) for e in self.estimators if isinstance(e, AssessmentError)
         ]
         errors = [u.observation, u.implementation, self.observation.random, *shortcuts]
-        return any([self.model.resamples, u.process, u.draws, *u.parameters.values(), *chances, *errors])
+        resamples = isinstance(self.model, ResamplesBiology) and self.model.resamples
+        return any([resamples, u.process, u.draws, *u.parameters.values(), *chances, *errors])
 
     def policies(self, names: Sequence[str] = (), baseline: bool = True) -> list[Policy]:
         """The named policies, or all, followed by no fishing if `baseline` and it is not among them."""

@@ -10,7 +10,7 @@ from fishsim.equilibrium.reference import Reference, reference_points
 from fishsim.errors import FishsimError
 from fishsim.management.decision import decide, limited, to_quota
 from fishsim.models.base import Model, Parameters, pick, take
-from fishsim.models.fishing import by_class, fish
+from fishsim.models.fishing import by_class, fish, proportional
 from fishsim.models.growth import grow
 from fishsim.policies.base import InForce, Policy
 from fishsim.policies.ices_advice import IcesAdvice
@@ -97,7 +97,7 @@ class Dynamics:
         if self.fractions is not None:
             return self.fractions
         # Under Baranov's equation, a share of extra catch is no fixed share of extra pressure.
-        biased = self.scenario.uncertainty.unreported and self.model.instantaneous
+        biased = self.scenario.uncertainty.unreported and not proportional(type(self.model))
         if self.rule is not None and self.rule.steady and self._bounds is None and not biased:
             return self._by_rule(self.model.typical_stock(self.p))
         return None

@@ -2,6 +2,7 @@
 
 from fishsim.management.estimators.index import FromIndex
 from fishsim.management.estimators.shortcut import Shortcut
+from fishsim.models.abilities import HasAges
 from fishsim.policies.base import Policy
 from fishsim.policies.estimator import Estimator
 from fishsim.policies.schedule import Schedule
@@ -12,7 +13,7 @@ def stand_in(scenario: Scenario, estimator: Estimator | None) -> Estimator | Non
     """None for one that needs none. The index keeps a fit's error of scale; by age it would be too noisy."""
     if estimator is None or not estimator.costly:
         return None
-    return Shortcut() if scenario.model.instantaneous else FromIndex()
+    return Shortcut() if isinstance(scenario.model, HasAges) else FromIndex()
 
 
 def without_refits(scenario: Scenario, policy: Policy) -> Policy:

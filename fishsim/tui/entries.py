@@ -24,7 +24,7 @@ class Scale:
 
     @classmethod
     def of_pressure(cls, model: Model) -> "Scale":
-        return cls("f" if model.instantaneous else "percent")
+        return cls(model.pressure_scale.unit)
 
     @property
     def unit(self) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 from textual.app import ComposeResult
 from textual.content import Content
 
-from fishsim.models.age_structured import AgeStructured
+from fishsim.models.abilities import HasAges
 from fishsim.models.base import weigh
 from fishsim.play.situation import Situation
 from fishsim.play.yield_curve import yield_curve
@@ -136,7 +136,7 @@ class PhaseTab(View):
     def redraw(self, moved: bool) -> None:
         play, pending = self.play, self.pending
         model = play.scenario.model
-        few = len(model.classes) <= 3 and not isinstance(model, AgeStructured)
+        few = len(model.classes) <= 3 and not isinstance(model, HasAges)
         draw = _cobweb if len(model.classes) == 1 else _plane if few else _yield
         self.jobs.start(
             "phase", lambda: draw(Situation(play, pending)), self._drawn, self.query_one(Words).say, 0.05

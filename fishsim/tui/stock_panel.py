@@ -2,7 +2,7 @@
 
 from textual.content import Content
 
-from fishsim.models.age_structured import AgeStructured
+from fishsim.models.abilities import HasAges
 from fishsim.play.perception import Perception
 from fishsim.play.record import remnant
 from fishsim.stability.zones import low_groups, zone_of
@@ -84,7 +84,7 @@ class StockPanel(Words):
         brief = f"Limit {number(levels['limit'])}, BMSY {number(levels['BMSY'])}"
         if fished and perception.optimum.target != model.whole:
             brief += f" ({fished})"
-        few = not isinstance(model, AgeStructured) and 1 < len(model.classes) <= _FEW
+        few = not isinstance(model, HasAges) and 1 < len(model.classes) <= _FEW
         sizes = zip(model.classes, perception.stock[:, -1], strict=True) if few else ()
         classes = ", ".join(f"{name} {number(size)}" for name, size in sizes)
         self.say(*first, "" if few else data, Content.styled(brief, MUTED), classes)
@@ -98,13 +98,13 @@ class StockPanel(Words):
         if len(model.classes) == 1:
             return ""
         figures = {"now": now, "at MSY": best, "unfished": perception.om.truth.unfished_mean}
-        if isinstance(model, AgeStructured):
+        if isinstance(model, HasAges):
             figures = {"biomass": now, "numbers": model.numbers(now), "MSY numbers": model.numbers(best)}
         rows = [
             [class_name(model, name), *(number(values[row, 0]) for values in figures.values())]
             for row, name in enumerate(model.fish_classes)
         ]
-        if isinstance(model, AgeStructured):
-            for plus_group in rows[len(model.ages) - 1 :: len(model.ages)]:
-                plus_group[0] += "+"
+        if isinstance(model, HasAges):
+            for row in model.plus_groups:
+                rows[row][0] += "+"
         return self._table([["Class", *figures], *rows])

@@ -9,6 +9,7 @@ from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.catch_options import Basis, Option
 from fishsim.evaluation.catch_split import Split
 from fishsim.scenario.schema import Scenario
+from fishsim.wording.pressure import pressure_words
 from fishsim.wording.standards import since
 from fishsim.words import number, percent, quoted
 
@@ -21,7 +22,7 @@ _CATCH_BASES = {
 
 
 def pressure_name(scenario: Scenario) -> str:
-    return "F" if scenario.model.instantaneous else "Fraction"
+    return pressure_words(scenario.model).name
 
 
 def signed(change: float) -> str:

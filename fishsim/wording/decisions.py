@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from fishsim.models.abilities import HasAges
 from fishsim.models.base import Model
 from fishsim.play.decision import Amounts, Decision
 from fishsim.policies.base import Policy
@@ -11,7 +12,7 @@ from fishsim.policies.events import Event, Moratorium, Removal
 from fishsim.policies.hockey_stick import Sliding
 from fishsim.policies.limits import Bound
 from fishsim.scenario.schema import Scenario
-from fishsim.wording.pressure import pressure
+from fishsim.wording.pressure import pressure, pressure_words
 from fishsim.words import amount, listing, quoted
 
 BOUNDS = {
@@ -26,7 +27,7 @@ BY_PRESSURE = (ConstantFraction, Sliding)
 
 def class_name(model: Model, name: str) -> str:
     """Such as "age 3" for age_3."""
-    return name.replace("_", " ") if model.instantaneous else name
+    return name.replace("_", " ") if isinstance(model, HasAges) else name
 
 
 def seasons(count: int) -> str:
@@ -37,7 +38,7 @@ def pressures(model: Model, fractions: Amounts) -> str:
     """Such as "30% of adults" or "F = 0.35"."""
     if not isinstance(fractions, dict):
         return pressure(model, fractions)
-    on = "at" if model.instantaneous else "of"
+    on = pressure_words(model).on
     return listing([f"{pressure(model, u)} {on} {class_name(model, name)}" for name, u in fractions.items()])
 
 
@@ -101,7 +102,7 @@ def decision_words(decision: Decision, year: int, scenario: Scenario) -> str:
     if decision.policy is not None:
         parts.append(f"follow {quoted([policy_name(decision.policy, scenario)])} from now on")
     if decision.fraction is not None:
-        verb = "fish at" if model.instantaneous else "take"
+        verb = pressure_words(model).verb
         parts.append(f"{verb} {pressures(model, decision.fraction)} this season")
     if decision.quota is not None:
         parts.append(f"take {_amounts(scenario, decision.quota)} this season")

@@ -1,5 +1,6 @@
 """The one way to write fishing pressure: a percentage or, for an age-structured stock, F."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,20 +10,48 @@ from fishsim.stability.tipping.axis import Axis, shown_rate
 from fishsim.words import amount, number
 
 
+@dataclass(frozen=True)
+class PressureWords:
+    """The words that go with one scale of fishing pressure."""
+
+    name: str
+    """The heading of a column of rates."""
+    title: str
+    """The heading of a column or an axis of `pressure_figure`."""
+    value: str
+    """The template for one figure."""
+    verb: str
+    """The verb that goes before a figure."""
+    on: str
+    """The word between a figure and the class that it applies to."""
+    on_class: str
+    """The template for fishing one class at a figure."""
+
+
+_WORDS = {
+    "percent": PressureWords("Fraction", "Share taken (%)", "{:g}%", "take", "of", "take {figure} of {name}"),
+    "f": PressureWords("F", "Fishing mortality, F", "F = {:g}", "fish at", "at", "fish {name} at {figure}"),
+}
+
+
+def pressure_words(model: Model) -> PressureWords:
+    """The words for fishing pressure on this model's scale."""
+    return _WORDS[model.pressure_scale.unit]
+
+
 def pressure_figure(model: Model, u: Any) -> Any:
     """The number that is shown for the fraction `u`, or an array of them: per cent, or F."""
-    return model.rate(np.asarray(u)) if model.instantaneous else 100 * np.asarray(u)
+    return model.pressure_scale.shown_per_rate * model.rate(np.asarray(u))
 
 
 def pressure(model: Model, u: float) -> str:
     """Such as "20.5%" or "F = 0.35"."""
-    rate = shown_rate(model, u)
-    return f"F = {rate:g}" if model.instantaneous else f"{100 * rate:g}%"
+    return pressure_words(model).value.format(model.pressure_scale.shown_per_rate * shown_rate(model, u))
 
 
 def pressure_title(model: Model) -> str:
     """For a column or an axis of `pressure_figure`."""
-    return "Fishing mortality, F" if model.instantaneous else "Share taken (%)"
+    return pressure_words(model).title
 
 
 def on_axis(axis: Axis, value: float) -> str:
@@ -51,7 +80,7 @@ def taking(axis: Axis, value: float) -> str:
         return "take nothing"
     if axis.fished is None:
         return f"take {shown} a season"
-    most, whole = "up to " if axis.sliding else "", axis.fished == model.whole
-    if model.instantaneous:
-        return f"fish at {most}{shown}" if whole else f"fish {axis.fished} at {most}{shown}"
-    return f"take {most}{shown}" if whole else f"take {most}{shown} of {axis.fished}"
+    words, figure = pressure_words(model), f"up to {shown}" if axis.sliding else shown
+    if axis.fished == model.whole:
+        return f"{words.verb} {figure}"
+    return words.on_class.format(figure=figure, name=axis.fished)

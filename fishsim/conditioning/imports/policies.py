@@ -12,6 +12,7 @@ from fishsim.conditioning.imports.model_keys import rounded
 from fishsim.conditioning.imports.recruitment import BUFFER
 from fishsim.conditioning.recruitment_curves import OWN, Pairs, bootstrap
 from fishsim.errors import FishsimError
+from fishsim.models.abilities import HasBenchmarks
 from fishsim.models.age_structured import AgeStructured
 from fishsim.models.recruitment import recruits
 from fishsim.operating.levels import Levels
@@ -72,7 +73,7 @@ def _blim(draft: Scenario, pairs: Pairs | None) -> tuple[float, str]:
 
 
 def _proxy(draft: Scenario) -> float:
-    benchmarks = draft.model.benchmarks()
+    benchmarks = draft.model.benchmarks() if isinstance(draft.model, HasBenchmarks) else {}
     if found := [benchmarks[name] for name in ("FMSY", "F40%SPR") if name in benchmarks]:
         return min(found)
     raise FishsimError(f"{draft.name}: no FMSY, nor any proxy for it, can be derived. Give --fmsy.")

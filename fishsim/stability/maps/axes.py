@@ -172,7 +172,7 @@ def _fields(rule: Policy | None) -> list[str]:
 
 
 def _role(base: Dynamics, name: str) -> tuple[Role, str]:
-    classes, rates = base.model.classes, ["f"] if base.model.instantaneous else []
+    classes, rates = base.model.classes, base.model.pressure_scale.policy_keys
     own = [
         name
         for name in _fields(base.rule)
@@ -180,7 +180,7 @@ def _role(base: Dynamics, name: str) -> tuple[Role, str]:
     ]
     known: dict[Role, list[str]] = {
         "model": list(base.model.parameters()),
-        "policy": list(dict.fromkeys(["u", *rates, *own, *(f"u.{each}" for each in classes)])),
+        "policy": list(dict.fromkeys([*rates, *own, *(f"u.{each}" for each in classes)])),
         "initial": list(classes),
     }
     for role, keys in known.items():

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fishsim.models.abilities import HasAges
 from fishsim.models.base import Model, pick, total, weigh
 from fishsim.spec import Array
 
@@ -81,7 +82,7 @@ class LongRun:
 
 def judged_size(model: Model, stock: Array) -> Array:
     """What tells whether each class is gone. Ages last or go together, however few fish reach the oldest."""
-    return np.broadcast_to(stock.max(axis=0), stock.shape) if model.instantaneous else stock
+    return np.broadcast_to(stock.max(axis=0), stock.shape) if isinstance(model, HasAges) else stock
 
 
 def alike(one: LongRun, other: LongRun) -> NDArray[np.bool_]:

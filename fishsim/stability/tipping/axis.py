@@ -182,7 +182,7 @@ def chosen_axis(along: str, usual: Axis, dynamics: Dynamics) -> Axis:
     key = key.removeprefix("policy.")
     values = {_MODEL + name: float(dynamics.p[name][0]) for name in dynamics.model.parameters()}
     values |= {} if dynamics.rule is None else _settings(dynamics, dynamics.rule)
-    if key == _TWINS.get(usual.name) and dynamics.model.instantaneous:
+    if key == _TWINS.get(usual.name) and "f" in dynamics.model.pressure_scale.policy_keys:
         usual = _in_other_terms(usual)
     if key not in values and _MODEL + key in values:
         key = _MODEL + key

@@ -8,6 +8,7 @@ import numpy as np
 from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.results import Metrics
 from fishsim.evaluation.stock_now import StockNow
+from fishsim.models.abilities import HasAges
 from fishsim.policies.index_rules import trend
 from fishsim.scenario.environment import BadYear, Change, Shift, Trend
 from fishsim.scenario.schema import Scenario
@@ -140,7 +141,7 @@ def caption(now: StockNow, labels: Sequence[str]) -> str:
         bands([scenario]),
         "As its size is uncertain, each future is set against its own BMSY and FMSY." if now.relative else "",
         "F is the mean over the main ages. Recruits are counted as in the scenario, often in thousands."
-        if scenario.model.instantaneous
+        if isinstance(scenario.model, HasAges)
         else "",
     )
 

@@ -1,0 +1,71 @@
+"""Abilities that a model may add to the few members that it must supply.
+
+Each ability is a protocol: a model has it if it defines all of the protocol's members, with no need to
+inherit from it. A caller asks `isinstance(model, HasAges)` and does without the ability if the answer is no,
+so it never needs to know which model it has.
+"""
+
+from collections.abc import Callable
+from typing import Protocol, runtime_checkable
+
+from fishsim.models.base import Model, Parameters
+from fishsim.models.forecast import Forecast
+from fishsim.spec import Array
+
+
+@runtime_checkable
+class HasAges(Protocol):
+    """The model's classes are ages. Results then show numbers at age, and the ages live or die out as one."""
+
+    @property
+    def ages(self) -> range:
+        """The ages of one sex, from that of the recruits to the plus group."""
+
+    @property
+    def plus_groups(self) -> range:
+        """The rows of a stock that hold the oldest age and all older fish, one for each sex."""
+
+    def numbers(self, stock: Array) -> Array:
+        """The number of fish in each of the model's `fish_classes`, in the unit of the recruits."""
+
+
+@runtime_checkable
+class KnowsOptimum(Protocol):
+    """The model can find its own MSY. For any other model, steady states are searched numerically."""
+
+    def known_optimum(self, target: str, p: Parameters) -> tuple[Array, Array] | None:
+        """The harvest fraction on `target` that gives the greatest steady yield, and the opening stock then.
+
+        It returns None for parameters that its formula does not cover.
+        """
+
+
+@runtime_checkable
+class HasBenchmarks(Protocol):
+    """The model has reference points of its own beside MSY, such as F0.1 and Fcrash."""
+
+    def benchmarks(self) -> dict[str, float]:
+        """The model's own reference points, by the labels under which they are shown."""
+
+
+@runtime_checkable
+class ResamplesBiology(Protocol):
+    """The model's biology can vary at random from year to year, as weights drawn from past years do."""
+
+    @property
+    def resamples(self) -> bool:
+        """Whether the model's keys ask for any such variation."""
+
+    def resampled(self, p: Parameters, uniform: Callable[[int], Array]) -> Parameters:
+        """The parameters of one season. `uniform(n)` gives the season's n-th uniform draw for each lane."""
+
+
+@runtime_checkable
+class TakesForecastAssumptions(Protocol):
+    """The model can follow a scenario's [forecast] table, with fixed recruitment and recent mean weights."""
+
+    def forecast_model(self, forecast: Forecast) -> Model:
+        """A copy of the model that makes those assumptions, for the manager to forecast with."""
+
+    def with_recruits(self, stock: Array, recruits: float) -> Array:
+        """A copy of an opening stock in which the number `recruits` replaces its own recruits."""
