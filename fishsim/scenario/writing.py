@@ -1,6 +1,7 @@
 """From a scenario back to the text of its file."""
 
-from typing import Any, cast
+from collections.abc import Iterator
+from typing import Any
 
 import tomlkit
 from pydantic import BaseModel
@@ -11,6 +12,7 @@ from fishsim.scenario.schema import Scenario
 
 _LINE = 100
 _ON_A_LINE = ("warnings", "estimator")
+_DRAWN = " # the replicates take it from uncertainty.draws"
 
 
 def scenario_text(scenario: Scenario) -> str:
@@ -26,61 +28,63 @@ def scenario_text(scenario: Scenario) -> str:
             del table[key]
     if not scenario.description:
         del table["description"]
-    document = tomlkit.document()
-    _fill(document, table, depth=0)
-    for key, _ in drawn_values(scenario).values():
-        section, _, name = key.partition(".")
-        if name in table.get(section, ()):
-            cast(Any, document[section]).item(name).comment("the replicates take it from uncertainty.draws")
-    return tomlkit.dumps(document)
+    drawn = {key for key, _ in drawn_values(scenario).values()}
+    return "\n".join(_lines(table, (), drawn)) + "\n"
 
 
 def inline_text(value: Any) -> str:
-    """A table or list as TOML on one line."""
-    return str(_value(value, inline=True).as_string())
+    """Any value as TOML on one line."""
+    if isinstance(value, dict):
+        pairs = (f"{_key(key)} = {inline_text(item)}" for key, item in _entries(value))
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(inline_text, value))}]"
+    # An assessment holds some 100,000 numbers, and tomlkit takes a hundred times as long over each.
+    return repr(value) if type(value) is float else str(tomlkit.item(value).as_string())
+
+
+def _key(name: str) -> str:
+    return str(tomlkit.key(name).as_string())
+
+
+def _entries(table: dict[str, Any]) -> list[tuple[str, Any]]:
+    return [(key, value) for key, value in table.items() if not (key == "events" and value == [])]
 
 
 def _is_tables(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(item, dict) for item in value)
 
 
-def _fill(container: Any, table: dict[str, Any], depth: int, inline: bool = False) -> None:
-    """Plain values first, as TOML requires. Within a policy, tables stay on their key's line."""
-    nested = (
-        {}
-        if inline
-        else {
-            k: v for k, v in table.items() if (isinstance(v, dict) or _is_tables(v)) and k not in _ON_A_LINE
-        }
-    )
-    for key, value in table.items():
-        if key not in nested and not (key == "events" and value == []):
-            container.add(key, _value(value))
+def _lines(table: dict[str, Any], path: tuple[str, ...], drawn: set[str]) -> Iterator[str]:
+    """The table at `path`: its plain values first, as TOML requires, and then the tables within it.
+
+    Within a policy, tables stay on their key's line. The keys in `drawn` get a comment that says so.
+    """
+    nested = {
+        key: value
+        for key, value in table.items()
+        if (isinstance(value, dict) or _is_tables(value)) and key not in _ON_A_LINE and path != ("policy",)
+    }
+    for key, value in _entries(table):
+        if key not in nested:
+            comment = _DRAWN if ".".join((*path, key)) in drawn else ""
+            yield f"{_key(key)} = {_wrapped(value)}{comment}"
     for key, value in nested.items():
-        if isinstance(value, dict):
-            section = tomlkit.table()
-            _fill(section, value, depth + 1)
-            container.add(key, section)
-        else:
-            sections = tomlkit.aot()
-            for entry in value:
-                section = tomlkit.table()
-                _fill(section, entry, depth + 1, inline=key == "policy")
-                sections.append(section)
-            container.add(key, sections)
+        name = ".".join(map(_key, (*path, key)))
+        for part in [value] if isinstance(value, dict) else value:
+            lines = list(_lines(part, (*path, key), drawn))
+            if part is not value:
+                yield from ("", f"[[{name}]]")
+            elif not lines or lines[0]:  # a table that holds only tables needs no header of its own
+                yield from ("", f"[{name}]")
+            yield from lines
 
 
-def _value(value: Any, inline: bool = False) -> Any:
-    if isinstance(value, dict):
-        table = tomlkit.inline_table()
-        table.update({k: _value(v, inline=True) for k, v in value.items() if not (k == "events" and v == [])})
-        return table
-    if isinstance(value, list):
-        items = [_value(item, inline=True) for item in value]
-        per_line = 1 if any(isinstance(item, dict | str | list) for item in value) else 8
-        if inline or len(str(value)) <= _LINE:
-            return tomlkit.array(f"[{', '.join(item.as_string() for item in items)}]")
-        rows = (items[start : start + per_line] for start in range(0, len(items), per_line))
-        lines = "".join(f"  {', '.join(item.as_string() for item in row)},\n" for row in rows)
-        return tomlkit.array(f"[\n{lines}]")
-    return tomlkit.item(value)
+def _wrapped(value: Any) -> str:
+    """A value as TOML. A long list gets a line for every eight numbers, or for every larger item."""
+    if not isinstance(value, list) or len(str(value)) <= _LINE:
+        return inline_text(value)
+    items = list(map(inline_text, value))
+    per_line = 1 if any(isinstance(item, dict | str | list) for item in value) else 8
+    rows = (", ".join(items[start : start + per_line]) for start in range(0, len(items), per_line))
+    return "[\n" + "".join(f"  {row},\n" for row in rows) + "]"
