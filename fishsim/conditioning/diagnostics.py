@@ -55,13 +55,23 @@ def failed(tests: list[Diagnostic], name: str) -> list[Diagnostic]:
     return [test for test in tests if test.test == name and not test.passed]
 
 
+def autocorrelations(years: np.ndarray, residuals: Array) -> Array:
+    """The correlation of residuals between successive years, for each row of `residuals`.
+
+    The plain estimate r is too low in a series of n years, so (1 + 3 r) / n is added to it (Marriott and
+    Pope 1954). A series that is too short or does not vary gets 0.
+    """
+    centred, successive = residuals - residuals.mean(axis=1, keepdims=True), np.diff(years) == 1
+    if successive.sum() < _FEWEST - 1:
+        return np.zeros(len(residuals))
+    variance = np.mean(centred**2, axis=1)
+    plain = (centred[:, 1:] * centred[:, :-1])[:, successive].mean(axis=1) / np.maximum(variance, 1e-8)
+    return np.clip(plain + (1 + 3 * plain) / len(years), -0.9, 0.9) * (variance > 1e-8)
+
+
 def autocorrelation(years: np.ndarray, residuals: Array) -> float:
-    """Between successive years, corrected for the bias of a short series (Marriott and Pope 1954)."""
-    centred, successive = residuals - residuals.mean(), np.diff(years) == 1
-    if not testable(residuals) or successive.sum() < _FEWEST - 1:
-        return 0.0
-    plain = np.mean((centred[1:] * centred[:-1])[successive]) / np.mean(centred**2)
-    return float(np.clip(plain + (1 + 3 * plain) / len(centred), -0.9, 0.9))
+    """The same for a single series."""
+    return float(autocorrelations(years, residuals[np.newaxis])[0])
 
 
 def shift_test(years: np.ndarray, residuals: Array, rng: np.random.Generator) -> Diagnostic:

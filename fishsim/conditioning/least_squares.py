@@ -113,8 +113,8 @@ class LeastSquares:
         crowds = (*hints, anywhere, space.draw(rng, 1000))
         points = np.hstack([crowd[:, np.argsort(self.misfit(crowd))[:8]] for crowd in crowds])
         with np.errstate(all="ignore"):
-            points = self._descend(points, 25)
-            points = self._descend(points[:, np.argsort(self.misfit(points))[:4]], 300)
+            points = self.descend(points, 25)
+            points = self.descend(points[:, np.argsort(self.misfit(points))[:4]], 300)
         return points[:, [self.misfit(points).argmin()]]
 
     def reaches(self, name: str, value: float, least: float, hints: Array, rng: np.random.Generator) -> bool:
@@ -140,8 +140,8 @@ class LeastSquares:
     def _penalties(self, points: Array) -> Array:
         return self.space.deviations(points)[self.space.informed]
 
-    def _descend(self, points: Array, steps: int) -> Array:
-        """Levenberg-Marquardt within the bounds."""
+    def descend(self, points: Array, steps: int) -> Array:
+        """Improve each of `points` by at most `steps` steps of Levenberg and Marquardt, within the bounds."""
         size, count = points.shape
         low, high, lanes = self.space.low, self.space.high, np.arange(count)
         misfit, damping, idle = self.misfit(points), np.full(count, 1e-2), 0

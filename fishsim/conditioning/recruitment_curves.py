@@ -1,21 +1,25 @@
-"""Stock-recruit curves for an assessed stock, and their uncertainty (after Buckland et al. 1997).
+"""Fitting stock-recruit curves, and their uncertainty for an assessed stock (after Buckland et al. 1997).
 
-Curves are fitted to log recruits by maximum likelihood, so each is a median. The pairs are then drawn with
+A curve is fitted to log recruits by maximum likelihood, so it is a median. `Pairs.squares` states that
+problem for `fishsim fit`, `import` and `refpoints` alike. For the last two the pairs are then drawn with
 replacement, every curve is fitted to each draw, and the likeliest is kept.
 """
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fishsim.caution import Caution, caution
+from fishsim.conditioning.diagnostics import autocorrelations
+from fishsim.conditioning.least_squares import LeastSquares
+from fishsim.conditioning.unknowns import Space, Unknown, Values
 from fishsim.errors import FishsimError, choices
 from fishsim.models.base import Parameters
-from fishsim.models.recruitment import MIXABLE, CurveModel, recruits, recruits_per_spawner
+from fishsim.models.recruitment import CURVE_PARAMETERS, MIXABLE, CurveModel, recruits, recruits_per_spawner
 from fishsim.operating.model import OperatingModel
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import History
@@ -35,13 +39,55 @@ _FARTHEST = 10  # a curve must bend within this multiple of the largest stock se
 
 @dataclass(frozen=True)
 class Pairs:
+    """Spawning stocks and the recruits that they produced, in the order of their `years`."""
+
     years: NDArray[np.int_]
-    """In which the recruits entered."""
     spawners: Array
     recruits: Array
 
     def __bool__(self) -> bool:
         return bool(len(self.years))
+
+    def unknowns(self, form: str, depensation: bool) -> list[Unknown]:
+        """The parameters of a curve, with ranges and vague priors on the scale of these data."""
+        size = float(np.exp(np.log(self.spawners).mean()))
+        ratio = float(np.exp(np.log(self.recruits).mean())) / size
+        known = {
+            "a": Unknown(
+                "a", "recruits per spawner at low density", ratio / 1e3, ratio * 1e5, (2 * ratio, 1.5)
+            ),
+            "b": Unknown("b", "density dependence, per spawner", 1e-5 / size, 1e6 / size, (1 / size, 2.0)),
+            "k": Unknown(
+                "k", "spawners at which recruits per spawner halve", size / 1e6, size * 1e5, (size, 2.0)
+            ),
+            "c": Unknown("c", "shape: a dome above 1", 0.1, 20, (1.5, 0.7)),
+        }
+        half = Unknown(
+            "depensation", "spawners at which recruitment halves", size / 1e6, size * 10, (size / 10, 2.0)
+        )
+        return [known[name] for name in CURVE_PARAMETERS[form]] + [half] * depensation
+
+    def squares(self, form: str, unknowns: Sequence[Unknown], counts: Array | None = None) -> LeastSquares:
+        """The problem of fitting a curve to these pairs.
+
+        Each row of `counts` is a bootstrap sample, and says how often it holds each pair. There must then be
+        one point for each row.
+        """
+
+        def residuals(values: Values) -> list[Array]:
+            errors = self.errors(form, values)
+            if counts is None:
+                return [errors]
+            return [errors * np.tile(np.sqrt(counts.T), errors.shape[1] // len(counts))]
+
+        return LeastSquares(Space(unknowns), residuals)
+
+    def errors(self, form: str, values: Values) -> Array:
+        """ln(recruits / the curve), shape (pairs, lanes). Before any year `shift`, a is `earlier`."""
+        if "shift" in values:
+            before = self.years[:, np.newaxis] < values["shift"]
+            values = values | {"a": np.where(before, values["earlier"], values["a"])}
+        return np.log(self.recruits[:, np.newaxis] / recruits(form, self.spawners[:, np.newaxis], values))
 
 
 def pairs_of(history: History, lag: int, span: Sequence[int] | None = None) -> Pairs:
@@ -124,7 +170,7 @@ def bootstrap(
     for period in periods:
         size = int(period.sum())
         counts[1:, period] = generator.multinomial(size, np.full(size, 1 / size), draws)
-    found = [_fit(pairs, name, counts, periods, breakpoint) for name in names]
+    found = [_fit(pairs, name, counts, shift, breakpoint) for name in names]
     # Depensation is one more parameter, and pays for it as in Akaike's criterion.
     scores = [fit["log_likelihood"] - (name == DEPENSATORY) for name, fit in zip(names, found, strict=True)]
     won = np.argmax(scores, axis=0)[1:]
@@ -174,7 +220,7 @@ def likeliest_shift(pairs: Pairs, curves: Sequence[str] = USUAL) -> tuple[int, f
     once = np.ones((1, len(pairs.years)))
 
     def best(year: int | None) -> Parameters:
-        fits = (_fit(pairs, name, once, _periods(pairs, year), None, rounds=0) for name in curves)
+        fits = (_fit(pairs, name, once, year, None, steps=0) for name in curves)
         return max(fits, key=lambda fit: fit["log_likelihood"][0])
 
     found = {int(year): best(year) for year in pairs.years[_LEAST : len(pairs.years) - _LEAST + 1]}
@@ -207,75 +253,58 @@ def _grid(pairs: Pairs, name: str, breakpoint: float | None) -> Array:
     return np.unique([*np.geomspace(low, high, 200), *pairs.spawners])
 
 
-def _fit(
-    pairs: Pairs,
-    name: str,
-    counts: Array,
-    periods: list[NDArray[np.bool_]],
-    breakpoint: float | None,
-    rounds: int = 45,
-) -> Parameters:
-    """For each row of `counts`, which say how often each pair was drawn.
+def _starts(pairs: Pairs, form: str, tried: Values, counts: Array, shift: int | None) -> Values:
+    """For each row of `counts`, the best of the `tried` shapes of curve, with the level that goes with it.
 
-    Given b and the depensation, log a is a mean. Those two are tried on a grid, and b is then refined.
+    Given the shape, ln a is the mean residual, so all samples and shapes are scored by matrix products.
+    """
+    errors, periods = pairs.errors(form, tried | {"a": np.ones(1)}), _periods(pairs, shift)
+    levels = [(counts * period) @ errors / period.sum() for period in periods]
+    sums = counts @ errors**2 - sum(
+        own**2 * period.sum() for own, period in zip(levels, periods, strict=True)
+    )
+    best, rows = (sums <= sums.min(axis=1, keepdims=True) + 1e-9).argmax(axis=1), np.arange(len(counts))
+    found = {name: values[best] for name, values in tried.items()}
+    return found | {"earlier": np.exp(levels[0][rows, best]), "a": np.exp(levels[-1][rows, best])}
+
+
+def _fit(
+    pairs: Pairs, name: str, counts: Array, shift: int | None, breakpoint: float | None, steps: int = 12
+) -> Parameters:
+    """One curve fitted to each row of `counts`, which say how often each pair was drawn.
+
+    The search starts from the best point of a grid, because a segmented curve has many local optima.
     """
     if name not in (*USUAL, DEPENSATORY):
         raise FishsimError(f"There is no curve '{name}'. {choices(name, (*USUAL, DEPENSATORY))}")
     form, size = "beverton-holt" if name == DEPENSATORY else name, len(pairs.years)
-    grid, halves = _grid(pairs, name, breakpoint), np.zeros(1)
+    grids = {"b": _grid(pairs, name, breakpoint)}
     if name == DEPENSATORY:
-        halves = np.geomspace(pairs.spawners.min() / 20, pairs.spawners.max(), 30)
+        grids["depensation"] = np.geomspace(pairs.spawners.min() / 20, pairs.spawners.max(), 30)
+    tried = dict(zip(grids, map(np.ravel, np.meshgrid(*grids.values(), indexing="ij")), strict=True))
+    values = _starts(pairs, form, tried, counts, shift)
 
-    def residuals(b: Array, half: Array) -> Array:
-        p = {"a": np.ones(1), "b": b[:, np.newaxis], "depensation": half[:, np.newaxis]}
-        return np.log(pairs.recruits / recruits(form, pairs.spawners, p))
+    level = Unknown("a", "recruits per spawner at low density", 1e-100, 1e100)
+    unknowns = [level, *(Unknown(key, key, grid[0], grid[-1]) for key, grid in grids.items())]
+    if shift is not None:
+        unknowns += [replace(level, name="earlier"), Unknown("shift", "its year", shift, shift, fixed=shift)]
+    squares = pairs.squares(form, unknowns, counts)
+    points = squares.descend(np.log([values[unknown.name] for unknown in squares.space.free]), steps)
+    values = squares.space.values(points)
 
-    def levels(errors: Array) -> list[Array]:
-        return [(counts * errors)[:, period].sum(axis=1) / period.sum() for period in periods]
-
-    def centred(errors: Array) -> Array:
-        return errors - sum(np.outer(level, own) for level, own in zip(levels(errors), periods, strict=True))
-
-    def squares(b: Array) -> Array:
-        return (counts * centred(residuals(b, half)) ** 2).sum(axis=1)
-
-    tried = residuals(np.repeat(grid, len(halves)), np.tile(halves, len(grid)))
-    sums = counts @ tried.T**2 - sum(((counts * own) @ tried.T) ** 2 / own.sum() for own in periods)
-    place, which = np.divmod((sums <= sums.min(axis=1, keepdims=True) + 1e-9).argmax(axis=1), len(halves))
-    b, half = grid[place], halves[which]
-    low, high = grid[np.maximum(place - 1, 0)], grid[np.minimum(place + 1, len(grid) - 1)]
-    for _ in range(rounds):
-        left, right = low + 0.4 * (high - low), high - 0.4 * (high - low)
-        lower = squares(left) <= squares(right)
-        low, high = np.where(lower, low, left), np.where(lower, right, high)
-    b = np.where(squares(low) < squares(b), low, b)
-
-    errors, sd = centred(residuals(b, half)), np.maximum(np.sqrt(squares(b) / size), 1e-9)
-    level = levels(residuals(b, half))
+    errors = pairs.errors(form, values).T
+    sd = np.maximum(np.sqrt((counts * errors**2).sum(axis=1) / size), 1e-9)
     return {
-        "form": np.full(len(b), float(MIXABLE.index(form))),
-        "a": np.exp(level[-1]),
-        "earlier": np.exp(level[0]),
-        "b": b,
-        "depensation": half,
+        "form": np.full(len(sd), float(MIXABLE.index(form))),
+        "a": values["a"],
+        "earlier": values.get("earlier", values["a"]),
+        "b": values["b"],
+        "depensation": values.get("depensation", np.zeros(len(sd))),
         "sd": sd,
-        "autocorrelation": _autocorrelation(errors, pairs.years),
+        "autocorrelation": autocorrelations(pairs.years, errors),  # over all pairs, not only those drawn
         "last_residual": errors[:, -1],
         "log_likelihood": -size * (np.log(sd) + (1 + np.log(2 * np.pi)) / 2),
     }
-
-
-def _autocorrelation(errors: Array, years: NDArray[np.int_]) -> Array:
-    """Between successive years, over all the pairs and not only those drawn."""
-    follows = np.diff(years) == 1
-    if follows.sum() < 3:
-        return np.zeros(len(errors))
-    this, next_ = (
-        part - part.mean(axis=1, keepdims=True)
-        for part in (errors[:, :-1][:, follows], errors[:, 1:][:, follows])
-    )
-    scale = np.sqrt((this**2).sum(axis=1) * (next_**2).sum(axis=1))
-    return np.clip((this * next_).sum(axis=1) / np.maximum(scale, 1e-12), -0.95, 0.95)
 
 
 def _warnings(pairs: Pairs, drawn: Parameters, names: list[str], shift: int | None) -> list[Caution]:

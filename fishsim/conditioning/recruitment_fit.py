@@ -1,6 +1,4 @@
-"""Stock-recruit curves, by least squares on the logarithm of recruits."""
-
-from dataclasses import dataclass
+"""`fishsim fit` for a table of spawners and recruits: one curve, its intervals, its rivals and a scenario."""
 
 import numpy as np
 
@@ -21,8 +19,9 @@ from fishsim.conditioning.estimates import (
 )
 from fishsim.conditioning.least_squares import LeastSquares
 from fishsim.conditioning.management import by_indices
+from fishsim.conditioning.recruitment_curves import Pairs
 from fishsim.conditioning.result import Fit
-from fishsim.conditioning.unknowns import Space, Unknown, Values, check_names
+from fishsim.conditioning.unknowns import Values, check_names
 from fishsim.data.series import SpawnerRecruit
 from fishsim.errors import FishsimError
 from fishsim.models.recruitment import CURVE_PARAMETERS, recruits
@@ -36,51 +35,20 @@ from fishsim.spec import Array
 _MOST_RETURNS = 30  # adults per spawner; hardly a stock has more (Myers, Bowen and Barrowman 1999)
 
 
-@dataclass(frozen=True)
-class _Pairs:
-    """Spawners and the recruits that they produced."""
-
-    years: np.ndarray
-    """Of spawning; the numbers of the rows where the data have no years."""
-    spawners: Array
-    recruits: Array
-
-    def unknowns(self, form: str, depensation: bool) -> list[Unknown]:
-        size = float(np.exp(np.log(self.spawners).mean()))
-        ratio = float(np.exp(np.log(self.recruits).mean())) / size
-        known = {
-            "a": Unknown(
-                "a", "recruits per spawner at low density", ratio / 1e3, ratio * 1e5, (2 * ratio, 1.5)
-            ),
-            "b": Unknown("b", "density dependence, per spawner", 1e-5 / size, 1e6 / size, (1 / size, 2.0)),
-            "k": Unknown(
-                "k", "spawners at which recruits per spawner halve", size / 1e6, size * 1e5, (size, 2.0)
-            ),
-            "c": Unknown("c", "shape: a dome above 1", 0.1, 20, (1.5, 0.7)),
-        }
-        half = Unknown(
-            "depensation", "spawners at which recruitment halves", size / 1e6, size * 10, (size / 10, 2.0)
-        )
-        return [known[name] for name in CURVE_PARAMETERS[form]] + [half] * depensation
-
-    def squares(self, form: str, depensation: bool, options: FitOptions) -> LeastSquares:
-        def residuals(values: Values) -> list[Array]:
-            return [
-                np.log(self.recruits[:, np.newaxis] / recruits(form, self.spawners[:, np.newaxis], values))
-            ]
-
-        return LeastSquares(Space([u.told(options) for u in self.unknowns(form, depensation)]), residuals)
+def _squares(pairs: Pairs, form: str, depensation: bool, options: FitOptions) -> LeastSquares:
+    return pairs.squares(form, [unknown.told(options) for unknown in pairs.unknowns(form, depensation)])
 
 
 def _label(form: str, depensation: bool) -> str:
     return sentence("fit/depensation", form=form) if depensation else form
 
 
-def _pair(data: SpawnerRecruit, lag: int) -> _Pairs:
+def _pair(data: SpawnerRecruit, lag: int) -> Pairs:
+    """The pairs, dated by the year of spawning or, where the data have no years, by their row."""
     years = np.arange(1, len(data.spawners) + 1) if data.years is None else data.years
     following = np.concatenate([data.recruits, np.full(lag, np.nan)])[lag:]
     both = np.isfinite(data.spawners * following)
-    return _Pairs(years[both], data.spawners[both], following[both])
+    return Pairs(years[both], data.spawners[both], following[both])
 
 
 def fit_recruitment(data: SpawnerRecruit, options: FitOptions, source: str) -> Fit:
@@ -95,7 +63,7 @@ def fit_recruitment(data: SpawnerRecruit, options: FitOptions, source: str) -> F
         )
     meanings = {unknown.name: unknown.meaning for unknown in pairs.unknowns(form, options.depensation)}
     check_names(options, meanings)
-    squares = pairs.squares(form, options.depensation, options)
+    squares = _squares(pairs, form, options.depensation, options)
     points = squares.draws(rng)
     point = squares.best(rng, points)
     best, draws = squares.values(point, ["sigma"], rng), squares.values(points, ["sigma"], rng)
@@ -103,7 +71,7 @@ def fit_recruitment(data: SpawnerRecruit, options: FitOptions, source: str) -> F
     scores = {_label(form, options.depensation): squares.score(point)}
     for rival in ((other, depensation) for depensation in (False, True) for other in RECRUITMENT):
         if _label(*rival) not in scores and not (options.fix or options.priors):
-            other = pairs.squares(*rival, options)
+            other = _squares(pairs, *rival, options)
             scores[_label(*rival)] = other.score(other.best(rng))
     residuals = squares.residuals(best)[0][:, 0]
     tests = diagnostics.residual_tests({"recruits": residuals})
@@ -168,7 +136,7 @@ def _cautions(record: FitRecord, a: float) -> list[str]:
     return found
 
 
-def _curve(form: str, pairs: _Pairs, dated: bool, best: Values, draws: Values) -> FittedCurve:
+def _curve(form: str, pairs: Pairs, dated: bool, best: Values, draws: Values) -> FittedCurve:
     grid = np.linspace(0, 1.1 * pairs.spawners.max(), 56)[:, np.newaxis]
     curve = recruits(form, grid, best)[:, 0]
     low, high = band(curve, recruits(form, grid, draws))

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fishsim.conditioning.recruitment_curves import Pairs, bootstrap, likeliest_shift, pairs_of
+from fishsim.conditioning.recruitment_curves import Pairs, _fit, bootstrap, likeliest_shift, pairs_of
 from fishsim.errors import FishsimError
 from fishsim.scenario.settings import History
 from tests.shared_data import shared
@@ -69,3 +69,15 @@ def test_thin_data_are_warned_of_or_refused():
     series = {"years": list(range(6)), "values": [1.0] * 6}
     with pytest.raises(FishsimError, match=r"at least 5 years.*found 4"):
         pairs_of(History(stock=series, recruits=series), 2)
+
+
+def test_autocorrelation_about_a_fitted_curve_is_not_understated():
+    """Without the correction for a short series, the mean of these estimates is about 0.5."""
+    generator, found = np.random.default_rng(0), []
+    for _ in range(100):
+        errors = generator.standard_normal(40)
+        for year in range(1, 40):
+            errors[year] = 0.6 * errors[year - 1] + 0.8 * errors[year]
+        pairs = simulated(lambda s, errors=errors: 5 * s * np.exp(0.4 * errors - s / 500), count=40, sd=0)
+        found.append(_fit(pairs, "ricker", np.ones((1, 40)), None, None)["autocorrelation"][0])
+    assert np.mean(found) == pytest.approx(0.6, abs=0.05)

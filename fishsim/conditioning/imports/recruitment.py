@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fishsim.caution import Caution, caution
+from fishsim.conditioning.diagnostics import autocorrelation
 from fishsim.conditioning.imports.model_keys import rounded
 from fishsim.conditioning.recruitment_curves import USUAL, Pairs, bootstrap, likeliest_shift, pairs_of
 from fishsim.data.assessments import Assessment
@@ -103,8 +104,7 @@ def carried_on(model: AgeStructured, found: Recruitment, opening_year: int) -> d
     residuals = np.log(found.pairs.recruits / expected) + found.uncertainty["process"] ** 2 / 2
     persistence = found.uncertainty.get("autocorrelation")
     if persistence is None:  # Stock Synthesis is seldom asked to estimate it
-        centred = residuals - residuals.mean()
-        persistence = np.clip(centred[1:] @ centred[:-1] / max(centred @ centred, 1e-12), 0, 0.9)
+        persistence = autocorrelation(found.pairs.years, residuals)
     last = residuals[-1] * persistence ** (opening_year - found.pairs.years[-1])
     return {"autocorrelation": round(float(persistence), 3), "last_residual": round(float(last), 4)}
 
