@@ -1,7 +1,5 @@
 """Steady states and long-run means under constant fractions, from the model's own step."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,13 +7,11 @@ from fishsim.bounds import MAX_STOCK
 from fishsim.errors import FishsimError
 from fishsim.models.base import Model, Parameters, pick, take, total
 from fishsim.models.growth import grow
+from fishsim.solvers import fixed_point
 from fishsim.spec import Array
 
 ABSENT = 1e-9
 """A class below this share of the typical stock counts as gone."""
-
-Step = Callable[[Array, np.ndarray], Array]
-"""The next opening stock, given stocks and the lane that each belongs to."""
 
 _ROUND = 840  # a whole number of turns of every cycle up to period 8
 _ROUNDS = 12
@@ -94,51 +90,6 @@ def equilibrium(
         return advance(model, take(p, lanes), stock, pick(fractions, lanes))
 
     return fixed_point(step, guess)
-
-
-def fixed_point(step: Step, guess: Array) -> tuple[Array, NDArray[np.bool_]]:
-    """The stock nearest to `guess` that `step` leaves as it is, stable or not, and whether it was found.
-
-    Newton's method on logarithms: classes stay positive, those absent from the guess stay absent, and
-    the units of the stock do not matter.
-    """
-    result, found = guess.copy(), np.zeros(guess.shape[1], dtype=bool)
-    active = np.flatnonzero(total(guess) > 0)
-    last_move, last_error = np.zeros_like(guess), np.full(guess.shape[1], np.inf)
-    for _ in range(40):
-        if not len(active):
-            break
-        move, error = _newton_move(step, result[:, active], active)
-        size = np.abs(move).max(axis=0)
-        converged = (size < 1e-9) & np.isfinite(error)
-        # A move that made things worse, or left the range in which the stock lives, is half taken back.
-        worse = ~(error < last_error[active]) & ~converged
-        forward = np.where(worse, last_move[:, active] / 2, move / np.maximum(size / 0.7, 1))
-        result[:, active] *= np.exp(np.where(worse, -forward, forward))
-        last_move[:, active], last_error[active] = forward, np.where(worse, last_error[active], error)
-        found[active[converged]] = True
-        active = active[~converged & (np.abs(forward).max(axis=0) > np.where(worse, 1e-3, 0))]
-    return result, found
-
-
-def _newton_move(step: Step, stock: Array, active: np.ndarray) -> tuple[Array, Array]:
-    """The change in log stock that would end its growth, and the size of that growth (inf if unusable)."""
-    classes, lanes = stock.shape
-    nudge, diagonal = 1e-7, np.arange(classes)
-    # One call evaluates the stock and a nudged copy for each class.
-    copies = np.tile(np.arange(lanes), classes + 1)
-    trial = pick(stock, copies)
-    trial.reshape(classes, classes + 1, lanes)[diagonal, diagonal + 1] *= np.exp(nudge)
-    following = step(trial, active[copies])
-    with np.errstate(all="ignore"):
-        growth = np.where(trial > 0, np.log(following / trial), 0.0).reshape(classes, classes + 1, lanes)
-        slope = ((growth[:, 1:] - growth[:, :1]) / nudge).transpose(2, 0, 1)
-        slope[:, diagonal, diagonal] -= (stock == 0).T
-        usable = np.asarray(np.isfinite(slope).all(axis=(1, 2)))
-        usable[usable] = np.linalg.det(slope[usable]) != 0
-    move = np.zeros_like(stock)
-    move[:, usable] = -np.linalg.solve(slope[usable], growth[:, 0, usable].T[..., np.newaxis])[..., 0].T
-    return move, np.where(usable, (growth[:, 0] ** 2).sum(axis=0), np.inf)
 
 
 def greatest_yield(

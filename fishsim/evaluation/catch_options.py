@@ -17,6 +17,8 @@ from fishsim.models.fishing import Quota
 from fishsim.policies.amounts import checked_amounts
 from fishsim.policies.base import Policy
 from fishsim.scenario.schema import is_baseline
+from fishsim.solvers import first_root
+from fishsim.spec import Array
 
 Kind = Literal[
     "advice", "ices", "fmsy", "zero", "status-quo", "intermediate-f", "policy", "limit", "trigger", "bmsy",
@@ -126,19 +128,13 @@ class CatchOptions:
 
     def _leaving(self, level: float) -> tuple[Quota, bool]:
         """The least catch that brings the next spawning stock to `level`, or else the nearest."""
-        first, low, high = self.first, 0.0, self.scenario.max_fraction
-        for _ in range(_ROUNDS):
-            fractions = np.linspace(low, high, _GRID)
-            over = (
-                first.assumed_next(first.outcome(first.at_fraction(fractions, self.target), self.target))
-                - level
-            )
-            crossed = np.flatnonzero(np.sign(over[:-1]) != np.sign(over[1:]))
-            if not len(crossed):
-                break
-            low, high = fractions[crossed[0] : crossed[0] + 2]
-        nearest = int(np.abs(over).argmin())
-        return first.at_fraction(fractions[[nearest]], self.target), bool(abs(over[nearest]) <= 1e-6 * level)
+        first, target = self.first, self.target
+
+        def surplus(fractions: Array) -> Array:
+            return first.assumed_next(first.outcome(first.at_fraction(fractions, target), target)) - level
+
+        u, missed = first_root(surplus, 0.0, self.scenario.max_fraction, _GRID, _ROUNDS)
+        return first.at_fraction(np.array([u]), target), abs(missed) <= 1e-6 * level
 
     def _quota(self, basis: Basis) -> tuple[Quota, str, bool]:
         """With its target, and whether it is what the basis asks for."""

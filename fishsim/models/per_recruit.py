@@ -9,6 +9,7 @@ from fishsim.models.age_fishing import Fishery, effort_for, fraction_at
 from fishsim.models.base import Parameters, total
 from fishsim.models.life_history import LifeHistory
 from fishsim.models.recruitment import CurveModel, recruits_per_spawner
+from fishsim.solvers import bisect, highest_point, slope
 from fishsim.spec import Array
 
 _LOWEST_F, _HIGHEST_F = 1e-5, 10.0
@@ -16,24 +17,13 @@ _SPR_PERCENTS = (30, 35, 40)
 
 
 def _last_true(holds: Callable[[Array], NDArray[np.bool_]], low: Array, high: Array) -> Array:
-    """Where `holds` turns false between two positive bounds, in each lane."""
-    for _ in range(56):
-        middle = np.sqrt(low) * np.sqrt(high)
-        below = holds(middle)
-        low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return low
-
-
-def _slope(curve: Callable[[Array], Array], f: Array) -> Array:
-    return (curve(f * (1 + 1e-5)) - curve(f * (1 - 1e-5))) / (2e-5 * f)
+    """Where `holds` turns false between two positive bounds, to the last digit."""
+    return bisect(holds, low, high, 56, log=True)
 
 
 def _peak(curve: Callable[[Array], Array], highest: float, lanes: int) -> Array:
-    """The F up to `highest` at which `curve` is greatest: the best of a grid, then refined."""
-    grid = np.geomspace(_LOWEST_F, highest, 48)
-    best = np.argmax([curve(np.full(lanes, f)) for f in grid], axis=0)
-    low, high = grid[np.maximum(best - 1, 0)], grid[np.minimum(best + 1, len(grid) - 1)]
-    return _last_true(lambda f: _slope(curve, f) > 0, low, high)
+    """The F up to `highest` at which `curve` is greatest."""
+    return highest_point(curve, np.geomspace(_LOWEST_F, highest, 48), lanes)
 
 
 class PerRecruit:
@@ -105,7 +95,7 @@ class PerRecruit:
         low, high = np.array([_LOWEST_F]), np.array([_HIGHEST_F])
         unfished, fmax = self.spawners(0 * low), _peak(self.landings, _HIGHEST_F, 1)
         tenth = self.landings(np.array([1e-12])) / 1e-12 / 10  # of the slope at the origin
-        found = {"F0.1": _last_true(lambda f: _slope(self.landings, f) > tenth, low, fmax), "Fmax": fmax}
+        found = {"F0.1": _last_true(lambda f: slope(self.landings, f) > tenth, low, fmax), "Fmax": fmax}
         for percent in _SPR_PERCENTS:
             level = unfished * percent / 100
             found[f"F{percent}%SPR"] = _last_true(lambda f, level=level: self.spawners(f) > level, low, high)  # type: ignore[misc]

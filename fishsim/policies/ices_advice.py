@@ -10,6 +10,7 @@ from fishsim.models.base import Model, Parameters, pick, take
 from fishsim.models.growth import grow
 from fishsim.policies.hockey_stick import Sliding, ramp
 from fishsim.policies.observation import Advice, GuardedAdvice, Observation
+from fishsim.solvers import false_position
 from fishsim.spec import Array, NonNegative, Positive
 
 _STEPS, _ROUNDS = 12, 5
@@ -32,15 +33,11 @@ def _leaving(model: Model, stock: Array, most: Array, level: Array, target: str,
     found[lanes] = 0.0
     if len(lanes := lanes[spare[lanes] > 0]):
         stock, p, level = pick(stock, lanes), take(p, lanes), level[lanes]
-        low, high, spare, short = found[lanes], most[lanes], spare[lanes], short[lanes]
-        safe = np.zeros(len(lanes), dtype=bool)
-        for _ in range(_STEPS):  # false position, halving the weight of an end that stays (Illinois)
-            u = low + (high - low) * spare / (spare - short)
-            over = _next_spawners(model, stock, u, target, p) - level
-            weight, safe = np.where(safe == (over >= 0), 0.5, 1.0), over >= 0
-            low, spare = np.where(safe, u, low), np.where(safe, over, spare * weight)
-            high, short = np.where(safe, high, u), np.where(safe, short * weight, over)
-        found[lanes] = u
+
+        def surplus(u: Array) -> Array:
+            return _next_spawners(model, stock, u, target, p) - level
+
+        found[lanes] = false_position(surplus, found[lanes], most[lanes], spare[lanes], short[lanes], _STEPS)
     return found
 
 

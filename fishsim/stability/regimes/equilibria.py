@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fishsim.equilibrium.steady import ABSENT, fixed_point
+from fishsim.equilibrium.steady import ABSENT
 from fishsim.models.base import total, weigh
 from fishsim.simulation.dynamics import Dynamics
+from fishsim.solvers import fixed_point
 from fishsim.spec import Array
 from fishsim.stability.regimes.attractors import multipliers
 from fishsim.stability.regimes.basins import Box

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from fishsim.solvers import first_passing
 from fishsim.stability.regimes.basins import Atlas
 from fishsim.stability.regimes.long_run import Kind
 from fishsim.stability.rescue.futures import Futures
 from fishsim.stability.rescue.search import Move
-from fishsim.stability.rescue.trial import LOOK_AHEAD, RescueTrial, first
+from fishsim.stability.rescue.trial import LOOK_AHEAD, RescueTrial
 
 
 class Deadlines:
@@ -48,7 +49,9 @@ class Deadlines:
         if move.windows or not self.trial.scenario.random:
             return delay
         waits = range(LOOK_AHEAD if delay is None else delay + 1)
-        late = first(waits, lambda wait: self.trial.chance(move, self._noisy[wait], 0.5) < 0.5, rungs=2)
+        late = first_passing(
+            waits, lambda wait: self.trial.chance(move, self._noisy[wait], 0.5) < 0.5, strides=2
+        )
         return delay if late is None else late - 1
 
     def _without_noise(self, move: Move) -> int | None:
@@ -65,5 +68,5 @@ class Deadlines:
             # The right regime is not enough for a stock that has sunk too far to leave collapse in time.
             if trial.lasts(move, self._calm[last])[0] if trial.exact else not fails(last):
                 return last
-        late = first(range(LOOK_AHEAD), fails, rungs=2)
+        late = first_passing(range(LOOK_AHEAD), fails, strides=2)
         return None if late is None else late - 1

@@ -1,9 +1,8 @@
 """Trying moves in the season loop itself, with all that a regime leaves out."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import TypeVar
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from fishsim.simulation.dynamics import Dynamics
 from fishsim.simulation.noise_free import standing_policy
 from fishsim.simulation.replicates import interval, wilson
 from fishsim.simulation.season import Season, State
+from fishsim.solvers import first_passing
 from fishsim.stability.omissions import last_change, left_out
 from fishsim.stability.regimes.attractors import Attractor
 from fishsim.stability.regimes.basins import Atlas
@@ -28,8 +28,6 @@ USEFUL = 0.9
 LOOK_AHEAD = 100
 _RUNGS = 8
 _SPARE = 0.7  # of the acceptable risk is aimed at, so that other futures bear the choice out
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -207,7 +205,7 @@ class RescueTrial:
             return None
         if move.closure:
             lengths = range(move.closure, LONGEST_MORATORIUM + 1)
-            found = first([replace(move, closure=length) for length in lengths], passes)
+            found = first_passing([replace(move, closure=length) for length in lengths], passes, _RUNGS)
             if found or move.pressure in (None, self.search.stand_in):
                 return found
         for lifted in dict.fromkeys([move.lifted, self.search.floor is not None]):
@@ -217,22 +215,6 @@ class RescueTrial:
                 self.search.axis_of(move).rounded(value) for value in np.linspace(top, 0, 257)
             )
             ladder = [replace(move, pressure=value, lifted=lifted) for value in values]
-            if found := first(ladder if lifted == move.lifted else [move, *ladder], passes):
+            if found := first_passing(ladder if lifted == move.lifted else [move, *ladder], passes, _RUNGS):
                 return found
         return None
-
-
-def first(ladder: Sequence[T], passes: Callable[[T], bool], rungs: int = _RUNGS) -> T | None:
-    """The first that passes, given that `ladder[0]` does not.
-
-    Strides come before halving, since the far end may fail again: no fishing can bring back a cycle.
-    """
-    low = 0
-    for high in np.unique(np.linspace(0, len(ladder) - 1, rungs + 1).astype(int))[1:].tolist():
-        if passes(ladder[high]):
-            while high - low > 1:
-                middle = (low + high) // 2
-                low, high = (low, middle) if passes(ladder[middle]) else (middle, high)
-            return ladder[high]
-        low = high
-    return None

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from fishsim.models.base import total
 from fishsim.simulation.dynamics import Dynamics
+from fishsim.solvers import Step, fixed_point
 from fishsim.spec import Array
 from fishsim.stability.tipping.axis import Axis
 
@@ -37,45 +38,41 @@ def turn(dynamics: Dynamics, stock: Array, periods: Periods) -> Array:
 
 
 def solve(axis: Axis, values: Array, guess: Array, periods: Periods) -> tuple[Orbits, NDArray[np.bool_]]:
-    """The orbits next to `guess`, and whether each was found and attracts.
+    """The periodic orbits next to `guess`, and whether each was found and attracts.
 
-    Newton's method on logarithms, so that units do not matter. Absent classes stay absent, but their
-    growth when rare counts among the multipliers.
+    An orbit of period n is a fixed point of n seasons. It attracts if no multiplier reaches 1 in size.
     """
-    classes, lanes = guess.shape
-    copies = np.tile(np.arange(lanes), 2 * classes + 1)
-    dynamics, rows = axis.at(values[copies]), np.arange(classes)
-    stock, absent = guess.copy(), guess == 0
-    speck = 1e-9 * total(guess)
-    alive, found = np.ones(lanes, dtype=bool), np.zeros(lanes, dtype=bool)
-    slopes = np.zeros((lanes, classes, classes))
-    for _ in range(8):
-        trial = np.ascontiguousarray(stock[:, copies]).reshape(classes, -1, lanes)
-        trial[rows, rows + 1] = np.where(absent, speck, stock * np.exp(_NUDGE))
-        trial[rows, rows + 1 + classes] = stock * np.exp(-_NUDGE)
-        after = turn(dynamics, trial.reshape(classes, -1), periods[copies]).reshape(trial.shape)
-        with np.errstate(all="ignore"):
-            error = np.where(absent, np.where(after[:, 0] > 0, np.inf, 0), np.log(after[:, 0] / stock))
-            change = after[:, 1 : classes + 1] - after[:, classes + 1 :]
-            slopes = change / np.where(absent, speck, stock)[:, np.newaxis] / np.where(absent, 1, 2 * _NUDGE)
-            slopes = slopes.transpose(2, 0, 1)
-            own = np.where(absent.T[:, :, np.newaxis] | absent.T[:, np.newaxis], 0, slopes) - np.eye(classes)
-            alive &= np.isfinite(error).all(axis=0) & np.isfinite(slopes).all(axis=(1, 2))
-            alive[alive] = np.linalg.det(own[alive]) != 0
-        move = np.zeros_like(stock)
-        move[:, alive] = -np.linalg.solve(own[alive], error.T[alive, :, np.newaxis])[..., 0].T
-        size = np.abs(move).max(axis=0)
-        found = alive & ((size < 1e-9) | (np.abs(error).max(axis=0) < 1e-13))
-        alive &= found | (size < _FARTHEST)
-        if (found == alive).all():
-            break
-        stock = stock * np.exp(move * (alive & ~found))
+    dynamics = axis.at(values)
+
+    def step(stock: Array, lanes: np.ndarray) -> Array:
+        return turn(dynamics.take(lanes), stock, periods[lanes])
+
+    stock, found = fixed_point(step, guess, steps=8, growth=1e-13)
     found &= (np.abs(stock - guess) <= _FARTHEST * guess).all(axis=0)
-    multipliers = np.full(lanes, np.inf, dtype=complex)
-    if found.any():
-        roots = np.linalg.eigvals(slopes[found])
-        multipliers[found] = roots[np.arange(len(roots)), np.abs(roots).argmax(axis=1)]
+    multipliers = np.full(len(values), np.inf, dtype=complex)
+    if len(lanes := np.flatnonzero(found)):
+        multipliers[lanes] = _greatest_multipliers(step, stock[:, lanes], lanes)
     return Orbits(values, stock, multipliers), np.abs(multipliers) < 1
+
+
+def _greatest_multipliers(step: Step, stock: Array, lanes: np.ndarray) -> NDArray[np.complex128]:
+    """The eigenvalue of greatest size of the Jacobian of `step` in each lane, by central differences.
+
+    An absent class is given a speck of stock, so that its growth when rare counts among the eigenvalues. The
+    result is infinite if such a class appears even without the speck, as the stock is then no fixed point.
+    """
+    classes, absent, speck = len(stock), stock == 0, 1e-9 * total(stock)
+    rows = np.arange(classes)
+    trial = np.tile(stock, 2 * classes + 1).reshape(classes, -1, len(lanes))
+    trial[rows, rows + 1] = np.where(absent, speck, stock * np.exp(_NUDGE))
+    trial[rows, rows + 1 + classes] = stock * np.exp(-_NUDGE)
+    after = step(trial.reshape(classes, -1), np.tile(lanes, 2 * classes + 1)).reshape(trial.shape)
+    with np.errstate(all="ignore"):
+        change = after[:, 1 : classes + 1] - after[:, classes + 1 :]
+        slopes = change / np.where(absent, speck, stock)[:, np.newaxis] / np.where(absent, 1, 2 * _NUDGE)
+    usable = np.isfinite(slopes).all(axis=(0, 1)) & ~(absent & (after[:, 0] > 0)).any(axis=0)
+    roots = np.linalg.eigvals(np.where(usable, slopes, 0.0).transpose(2, 0, 1))
+    return np.where(usable, roots[np.arange(len(roots)), np.abs(roots).argmax(axis=1)], np.inf)
 
 
 def follow(axis: Axis, start: Orbits, periods: Periods, goals: Array) -> Orbits:
