@@ -81,7 +81,8 @@ class IcesPoints:
     """Under a constant target F."""
     with_rule: LongTerm
     """With F cut in proportion below Btrigger."""
-    flim: float | None
+    falling: LongTermTrial
+    """The trial behind Flim: no advice error, and recruitment that falls in proportion below Blim."""
     blim: float
     bpa: float
     btrigger: float
@@ -93,6 +94,12 @@ class IcesPoints:
     @property
     def fp05(self) -> float | None:
         return self.with_rule.f_at_risk(0.05)
+
+    @cached_property
+    def flim(self) -> float | None:
+        """Simulated only when asked for, as an import needs the other points alone."""
+        least = (self.constant.f_at_risk(0.05) or 0.0) / 2
+        return self.falling.scan(lambda found: [found.f_at_risk(0.5)], least).f_at_risk(0.5)
 
     @property
     def fmsy(self) -> float:
@@ -175,8 +182,13 @@ def _capped(f: float, highest: float | None) -> float:
 
 
 def ices_points(
-    scenario: Scenario, settings: Settings, progress: Callable[[int, int], None] = lambda done, total: None
+    scenario: Scenario, settings: Settings, progress: Callable[[int, int], None] | None = None
 ) -> IcesPoints:
+    """Fit recruitment, set Blim and Bpa, and read the other points off long simulations at each F.
+
+    `progress` is told how many of the simulations are done, and how many there are.
+    """
+    report = progress or (lambda done, total: None)
     if not isinstance(scenario.model, AgeStructured):
         raise FishsimError(
             f"{scenario.name}: ICES's method needs an age-structured model, and this is "
@@ -219,7 +231,7 @@ def ices_points(
     exact = trial(curves)
     erring = replace(exact, f_error=settings.fcv, f_autocorrelation=settings.fphi, ssb_error=settings.ssbcv)
     constant = erring.scan(_around_fmsy)
-    progress(2, 4)
+    report(1, 3)
     b5 = float(exact.run([constant.fmsy]).spawners[0, 0])
     btrigger, bases["btrigger"] = settings.btrigger, "given"
     if btrigger is None:
@@ -227,11 +239,15 @@ def ices_points(
     with_rule, least = constant, (constant.f_at_risk(0.05) or 0.0) / 2
     if btrigger:
         with_rule = replace(erring, trigger=btrigger).scan(lambda found: [found.f_at_risk(0.05)], least)
-    progress(3, 4)
+    report(2, 3)
     falling = trial(fitted(["segmented"], blim)) if pairs else exact
-    flim = falling.scan(lambda found: [found.f_at_risk(0.5)], least).f_at_risk(0.5)
-    progress(4, 4)
-    return IcesPoints(scenario, settings, curves, constant, with_rule, flim, blim, bpa, btrigger, b5, bases)
+    found = IcesPoints(
+        scenario, settings, curves, constant, with_rule, falling, blim, bpa, btrigger, b5, bases
+    )
+    if progress:  # the wait for Flim belongs under the same progress bar
+        _ = found.flim
+        progress(3, 3)
+    return found
 
 
 def _recruitment(scenario: Scenario, lag: int, settings: Settings) -> tuple[Pairs, Settings]:

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from fishsim.equilibrium.reference import reference_points
 from fishsim.evaluation.results import Comparison, Judged, Metrics
 from fishsim.evaluation.standards import standards
+from fishsim.policies.observation import Optimum
 from fishsim.scenario.schema import Scenario
 
 _WILD, _STEADIER, _LITTLE = 0.3, 4, 0.1
 
 
 def ranked_figure(scenario: Scenario, metrics: Metrics) -> str:
-    """Results of the first release have no long-term catch."""
+    """The metric that policies are ranked by: the mean catch where stored results lack the one asked for."""
     figure = scenario.objectives.rank
     return "mean_catch" if getattr(metrics, figure) is None else figure
 
@@ -45,15 +46,49 @@ def gains_by_swinging(result: Judged, top: Metrics, other: Metrics) -> bool:
         return False
     if top.catch_variability < max(_WILD, _STEADIER * other.catch_variability):
         return False
-    known, (policy,) = reference_points(scenario), scenario.policies([top.policy], baseline=False)
-    rule = policy.in_force(scenario.calendar[-1]).rule
-    msy = 0.0 if scenario.environment else float(known.optimum(rule.fished(scenario.model, known)).catch[0])
     lead = score(scenario, top)
+    msy = lead if scenario.environment else float(_optimum(scenario, top).catch[0])
     return score(scenario, other) >= (1 - _LITTLE) * min(lead, msy or lead)
 
 
+def _optimum(scenario: Scenario, metrics: Metrics) -> Optimum:
+    """MSY and BMSY for the part of the stock that the policy fishes."""
+    known, (policy,) = reference_points(scenario), scenario.policies([metrics.policy], baseline=False)
+    return known.optimum(policy.in_force(scenario.calendar[-1]).rule.fished(scenario.model, known))
+
+
+def gains_by_delay(result: Judged, late: Metrics, other: Metrics) -> bool:
+    """Whether the long-term catch of `late` is only catch that it put off, and `other` takes more in all.
+
+    A cap on change can keep the catch low for years, and then take the fish that were left in just the years
+    that are scored. Holding back to rebuild a stock is different, and is rewarded. So the catch counts as put
+    off only if the stock needed no rebuilding, or if it goes beyond an MSY that `other` nearly reaches.
+    """
+    scenario = result.scenario
+
+    def comes_late(metrics: Metrics) -> bool:
+        return metrics.mean_catch < (1 - _LITTLE) * score(scenario, metrics)
+
+    if ranked_figure(scenario, late) != "catch_long" or other.mean_catch <= late.mean_catch:
+        return False
+    if not comes_late(late):
+        return False
+    best = _optimum(scenario, late)
+    if (other.first_leaves or 0) >= best.spawners[0] and not comes_late(other):
+        return True
+    msy = float(best.catch[0])
+    beyond = score(scenario, late) > (1 + _LITTLE) * msy and not scenario.environment
+    return beyond and score(scenario, other) >= (1 - _LITTLE) * msy
+
+
+def contenders(result: Judged, candidates: list[Metrics]) -> list[Metrics]:
+    """The candidates, in their order, without those that gain on another by putting catch off."""
+    return [m for m in candidates if not any(gains_by_delay(result, m, other) for other in candidates)]
+
+
 def tied(result: Judged, candidates: list[Metrics]) -> list[Metrics]:
-    """The first of the candidates and those that tie with it, the steadiest first."""
+    """The first of the candidates that puts no catch off and those that tie with it, the steadiest first."""
+    candidates = contenders(result, candidates)
     top = candidates[0]
     equal = [m for m in candidates if near(result, top, m) or gains_by_swinging(result, top, m)]
     return sorted(equal, key=lambda m: m.catch_variability)
@@ -135,12 +170,24 @@ def passing_everywhere(comparison: Comparison) -> list[WorstCase]:
 
 def tied_everywhere(comparison: Comparison, cases: list[WorstCase]) -> list[WorstCase]:
     """The first of the cases and those that tie with it, the steadiest first."""
+
+    def pairs(one: WorstCase, other: WorstCase) -> list[tuple[Judged, Metrics, Metrics]]:
+        return [(each, each[one.policy].metrics, each[other.policy].metrics) for each in comparison.scenarios]
+
+    def delays(case: WorstCase) -> bool:
+        """Whether it gains by delay in some scenario on a policy that catches more in all of them."""
+        return any(
+            any(gains_by_delay(*pair) for pair in pairs(case, other))
+            and all(own.mean_catch < theirs.mean_catch for _, own, theirs in pairs(case, other))
+            for other in cases
+        )
+
+    cases = [case for case in cases if not delays(case)]
     top, margin = cases[0], min(each.scenario.objectives.tie for each in comparison.scenarios)
 
     def ties(case: WorstCase) -> bool:
-        pairs = [(each, each[top.policy].metrics, each[case.policy].metrics) for each in comparison.scenarios]
         close = case.catch_share >= top.catch_share * (1 - margin)
-        return close or all(near(*pair) or gains_by_swinging(*pair) for pair in pairs)
+        return close or all(near(*pair) or gains_by_swinging(*pair) for pair in pairs(top, case))
 
     return sorted(filter(ties, cases), key=lambda case: case.swing)
 

@@ -118,7 +118,10 @@ class Fishery:
         u = fraction_at(life, effort if effort.ndim == 1 else mean_of(by_class, life.fbar_rows))
         left = opening * (1 - fraction_at(life, by_class))
         haul = AgeHaul(u, u, left, self.model, opening, self.p, life, self.rates, effort)
-        haul.landed = total(haul.by_fleet)
+        if effort.ndim == 1:  # the fleets move together, so they need not be worked out one by one
+            haul.landed = total(by_class * self.rates["landable"] * haul._exposed)
+        else:
+            haul.landed = total(haul.by_fleet)
         return haul
 
 

@@ -67,6 +67,26 @@ def rows(points: IcesPoints) -> list[list[str]]:
     return [[name, basis, shown(key)] for key, (name, basis) in bases.items()]
 
 
+def _fpa_above_flim(points: IcesPoints) -> list[str]:
+    """Why the precautionary F exceeds the limit F, where it does. None stands for an F above 3."""
+    fpa, flim = points.fp05, points.flim
+    if flim is None or (fpa is not None and fpa <= flim):
+        return []
+    causes = []
+    if points.btrigger:
+        causes.append(
+            "Fpa is a target that the advice rule lowers whenever the stock is below MSY Btrigger, while "
+            "Flim is an F that is held whatever the stock does"
+        )
+    constant = points.constant.f_at_risk(0.05)
+    if points.curves.pairs and (constant is None or constant > flim):
+        causes.append("Flim assumes that recruitment falls below Blim, while Fpa uses the fitted curves")
+    return [
+        f"Fpa is above Flim. {'. Also, '.join(causes)}. So Fpa is not safe as a constant F. It serves only "
+        "as a cap on FMSY within the advice rule."
+    ]
+
+
 def assumptions(points: IcesPoints) -> list[str]:
     settings, curves = points.settings, points.curves
     years, best = curves.pairs.years, curves.fits[curves.best]
@@ -97,7 +117,7 @@ def assumptions(points: IcesPoints) -> list[str]:
         f"Advice error: Fcv {settings.fcv:g}, Fphi {settings.fphi:g}, SSBcv {settings.ssbcv:g}. "
         f"{settings.replicates:,} replicates ran for {YEARS} years, of which the last {COUNTED} count."
     )
-    return found
+    return _fpa_above_flim(points) + found
 
 
 def written(points: IcesPoints, path: Path) -> str:

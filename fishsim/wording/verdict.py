@@ -48,7 +48,7 @@ def _names(policies: Sequence[str]) -> str:
 
 
 def _leader(result: Judged, passing: list[Metrics], top: Metrics) -> str:
-    scenario, first, name = result.scenario, passing[0], quoted([top.policy])
+    scenario, first, name = result.scenario, ranking.contenders(result, passing)[0], quoted([top.policy])
     figure = ranking.ranked_figure(scenario, top)
     (verb, when), gets = leads(figure), scored(scenario, figure, ranking.score(scenario, top))
     if len(passing) == 1:
@@ -58,6 +58,11 @@ def _leader(result: Judged, passing: list[Metrics], top: Metrics) -> str:
         return (
             f"{meet} is best: it catches {gets}{when}, and steadily, while {quoted([first.policy])} "
             f"averages more only in catches that swing by {percent(first.catch_variability)}"
+        )
+    if first is not passing[0]:
+        return (
+            f"{meet} is best: it catches {gets}{when}, while {quoted([passing[0].policy])} catches more "
+            "then only by putting catch off, and takes less over the whole run"
         )
     others = [m.policy for m in ranking.tied(result, passing) if m is not top]
     if not others:

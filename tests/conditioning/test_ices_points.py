@@ -1,16 +1,18 @@
 """Published values are from eqsim (R package msy): its own example, and ICES's turbot benchmark of 2018."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import fishsim
-from fishsim.conditioning.ices_points import Settings, ices_points
+from fishsim.conditioning.ices_points import Settings, _trigger, ices_points
 from fishsim.errors import FishsimError
 from fishsim.evaluation import long_term
 from fishsim.evaluation.long_term import LongTerm
 from fishsim.scenario.loading import changed, load
+from fishsim.wording.refpoints import assumptions
 from tests.build import cli, scenario
 from tests.shared_data import shared
 
@@ -128,3 +130,29 @@ def test_bad_settings_are_refused(keys, message):
 def test_other_models_are_sent_to_optimum():
     with pytest.raises(FishsimError, match="fishsim optimum"):
         fishsim.refpoints(scenario())
+
+
+@pytest.mark.parametrize(
+    ("f", "last", "expected"),
+    [
+        (0.31, 9000, (1000, "bpa")),
+        (0.29, 9000, (3000, "percentile")),
+        (0.29, 2000, (1439.3, "present")),  # 2,000 × exp(−1.645 × 0.2)
+        (0.29, 1200, (1000, "bpa-higher")),
+    ],
+)
+def test_btrigger_follows_the_steps_of_the_ices_guidelines(f, last, expected):
+    """With an FMSY of 0.3, a Bpa of 1,000 and a 5th percentile at FMSY of 3,000."""
+    past = {"years": list(range(2022, 2027)), "landings_selectivity": [[f] * 3] * 5}
+    ages = {"kind": "age-structured", "a": 1.0, "b": 1.0, "m": 0.2, "maturity": 1.0, "past": past}
+    ages |= {"stock_weight": [1, 2, 3], "landings_selectivity": 1.0}
+    made = scenario(model=ages, history={"stock": {"years": [2026], "values": [last]}})
+    trigger, basis = _trigger(made, fmsy=0.3, bpa=1000, b5=3000, error=0.2)
+    assert (round(trigger, 1), basis) == expected
+
+
+def test_an_fpa_above_flim_is_explained(brief):
+    made = changed(load("flatfish-ages"), {"uncertainty": {}})
+    steep = ices_points(made, Settings(fcv=0, btrigger=90_000, replicates=20))
+    assert steep.fp05 > steep.flim and "Fpa is above Flim" in assumptions(steep)[0]
+    assert "Fpa" not in " ".join(assumptions(replace(steep, with_rule=steep.constant, btrigger=0)))

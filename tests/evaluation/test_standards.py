@@ -11,7 +11,7 @@ from fishsim.scenario.loading import load
 from fishsim.scenario.objectives import Objectives
 from fishsim.wording.standards import ruled_out
 from fishsim.wording.verdict import verdict
-from tests.build import fraction, metrics, quota, scenario
+from tests.build import SCHAEFER, fraction, metrics, quota, scenario
 from tests.shared_data import shared
 
 TESTS = Path(__file__).parents[1]
@@ -149,3 +149,16 @@ def test_old_results_are_judged_on_the_figures_that_they_have():
             assert m.catch_long is None
             assert ("risk" in m.standards_missed) == (not m.precautionary)
             assert m.meets_standards == (not m.standards_missed)
+
+
+def test_a_cap_that_puts_catch_off_does_not_win_on_the_long_term():
+    """A slow stock near its unfished size, lightly fished so far. Its MSY is 25."""
+    rule = {"kind": "ices-advice"}
+    policies = rule | {"name": "Rule"}, rule | {"name": "Capped", "limits": {"max_change": 0.2}}
+    keys = {"initial": {"stock": 950}, "history": {"catch": {"years": [2026], "values": [2]}}, "years": 30}
+    comparison = compare([scenario(*policies, model=SCHAEFER | {"r": 0.1}, **keys)])
+    [result] = comparison.scenarios
+    plain, capped = result.metrics[:2]
+    assert capped.meets_standards and capped.catch_long > max(1.1 * plain.catch_long, 25)
+    assert best(result).policy == robust(comparison).policy == "Rule"
+    assert "only by putting catch off" in verdict(result)
