@@ -10,6 +10,7 @@ TABLES = {
     "Uncertainty": "`[uncertainty]`",
     "ObservationModel": "`[observation]`",
     "Index": "`[[observation.index]]`",
+    "LengthSampling": "`[observation.lengths]`",
     "Management": "`[management]`",
     "Forecast": "`[forecast]`",
     "Risk": "`[risk]`",
@@ -17,8 +18,10 @@ TABLES = {
     "Economics": "`[economics]`",
     "History": "`[history]`",
     "Series": "A series in `[history]`",
+    "SimulatedPast": "`[history.simulated]`",
     "Fleet": "`[[model.fleet]]` of an age-structured model",
     "Past": "`[model.past]` of an age-structured model",
+    "Lengths": "`[model.lengths]` of an age-structured model",
 }
 FAMILIES = {
     "Model": "`[model]`",

@@ -41,7 +41,10 @@ def best_rule(scenario: Scenario, known: Knowledge) -> tuple[Array, Array]:
     )
     opening, left = grid[state], np.maximum(grid[column], least[state])
     p = model.lanes(len(state))
-    shocks = (np.full((model.shocks, len(state)), shock) for shock in lognormal(nodes, sd))
+    shocks = (
+        np.full((model.shocks, len(state)), shock)
+        for shock in lognormal(nodes, sd, scenario.uncertainty.centre)
+    )
     following = np.stack(
         [grow(model, opening[np.newaxis], left[np.newaxis], p, shock)[0] for shock in shocks]
     )

@@ -14,7 +14,16 @@ from fishsim.spec import Array
 
 
 def opening_stock(scenario: Scenario, reference: Reference | None = None) -> Array:
-    """The stock that [initial] gives, shape (classes, 1) unless `reference` varies between lanes."""
+    """The stock that [initial] gives, shape (classes, 1) unless `reference` varies between lanes.
+
+    For a simulated past it is the stock that the middle of its fishing pressures leaves, without noise.
+    """
+    if past := scenario.history.simulated:
+        model, known = scenario.model, reference or reference_points(scenario)
+        stock = unfished_start(scenario, known)
+        for u in past_fractions(scenario, known, np.full((len(past.years), stock.shape[1]), 0.5)):
+            stock = grow(model, stock, model.fished(stock, u, known.p).left, known.p)
+        return stock
     if scenario.initial and "depletion" not in scenario.initial:
         model, assumed = scenario.model, scenario.forecast_recruits
         stock = model.opening(scenario.initial)
@@ -22,13 +31,31 @@ def opening_stock(scenario: Scenario, reference: Reference | None = None) -> Arr
         if assumed and assumed_too and isinstance(model, TakesForecastAssumptions):
             return model.with_recruits(stock, assumed)
         return stock
+    return unfished_start(scenario, reference) * scenario.initial.get("depletion", 1.0)
+
+
+def unfished_start(scenario: Scenario, reference: Reference | None = None) -> Array:
+    """The unfished stock, for a scenario that starts from it or from a share of it."""
     known = reference_points(scenario)
     if not known.unfished_stock.any():
         raise FishsimError(
             f"{scenario.name}: with these parameters the stock dies out even unfished, so there is no "
             f"unfished stock to start from. Give [initial] a value for {', '.join(scenario.model.classes)}."
         )
-    return (reference or known).unfished_stock * scenario.initial.get("depletion", 1.0)
+    return (reference or known).unfished_stock
+
+
+def past_fractions(scenario: Scenario, reference: Reference, uniform: Array) -> Array:
+    """The fraction fished in each season of a simulated past, shape (seasons, lanes).
+
+    `uniform` places each lane within the range of each of the past's `years`.
+    """
+    past, model = scenario.history.simulated, scenario.model
+    assert past is not None
+    pressure = past.course(scenario.start_year, uniform)
+    if past.relative_to == "fmsy":
+        pressure = pressure * model.rate(reference.optimum().fraction)
+    return np.minimum(model.fraction(pressure), scenario.max_fraction)
 
 
 def before_the_start(

@@ -122,11 +122,25 @@ class Manager:
         return [samples[year] for year in sorted(samples)]
 
     def data(self, year: int, lanes: int, simulated: Sequence[Sample], surveyed: bool) -> Data:
-        return Data(year, lanes, self.lag, self.model, self._scenario.indices, self.real, simulated, surveyed)
+        scenario, listed = self._scenario, self._scenario.observation.index
+        return Data(
+            year,
+            lanes,
+            self.lag,
+            self.model,
+            scenario.indices,
+            self.real,
+            simulated,
+            surveyed,
+            start_year=self.start_year,
+            observed_from=scenario.observed_from,
+            indexed_before=any(index.years or scenario.history.simulated for index in listed),
+            length_sampling=scenario.observation.lengths,
+        )
 
     def advance(self, data: Data, stock: Array, year: int, p: Parameters) -> tuple[Array, Array]:
         """A season under its reported catch or, until that is in, under its quota."""
-        if year < self.start_year:
+        if year < data.observed_from:
             return before_the_start(self._scenario, self.model, stock, year, p)
         catch = data.find(year, lambda sample: sample.catch or sample.quota)
         assert catch is not None, "the data of this season were not kept"

@@ -10,6 +10,7 @@ from typing import Protocol, runtime_checkable
 
 from fishsim.models.base import Model, Parameters
 from fishsim.models.forecast import Forecast
+from fishsim.models.lengths import LengthsAtAge
 from fishsim.spec import Array
 
 
@@ -69,3 +70,16 @@ class TakesForecastAssumptions(Protocol):
 
     def with_recruits(self, stock: Array, recruits: float) -> Array:
         """A copy of an opening stock in which the number `recruits` replaces its own recruits."""
+
+
+@runtime_checkable
+class HasLengths(Protocol):
+    """The model's fish can have lengths, so that the observation model can measure those of the catch."""
+
+    def lengths_at_age(self) -> LengthsAtAge | None:
+        """The lengths of caught fish in each of the `fish_classes`; None if the model's keys give none."""
+
+
+def lengths_of(model: Model) -> LengthsAtAge | None:
+    """The lengths of any model's fish, or None if it has none."""
+    return model.lengths_at_age() if isinstance(model, HasLengths) else None

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, TypeAdapter, ValidationError, ValidationInfo, model_validator
 
 from fishsim.bounds import MAX_CLASSES
+from fishsim.models.lengths import Lengths
 from fishsim.models.life_table import read_life_table
 from fishsim.models.recruitment import CurveModel
 from fishsim.spec import Fraction, Name, Positive, Spec, Year
@@ -144,6 +145,8 @@ class AgeKeys(CurveModel):
     """Whether fishing goes on all season (Baranov) or all at once in the middle of it (Pope)."""
     m_scale: Annotated[float, Field(ge=1e-3, le=1e3)] = 1.0
     """Multiplies natural mortality at every age: the parameter for a trend or uncertainty in it."""
+    lengths: Lengths | None = None
+    """The length of a fish at each age, for `[observation.lengths]`."""
     fleet: Annotated[list[Fleet], Field(min_length=1, max_length=100)] | None = None
     """Several fleets, in place of the model's own selectivities."""
     past: Past | None = None

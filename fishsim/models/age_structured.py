@@ -15,6 +15,7 @@ from fishsim.models.age_keys import AT_AGE, SELECTIVITIES, AgeKeys
 from fishsim.models.baranov import plain, spawning_stock
 from fishsim.models.base import ALL, Parameters, Weights, share, total
 from fishsim.models.forecast import Forecast
+from fishsim.models.lengths import LengthsAtAge
 from fishsim.models.life_history import LifeHistory, Rates, mean_of
 from fishsim.models.per_recruit import PerRecruit
 from fishsim.models.recruitment import from_steepness, recruits
@@ -79,6 +80,11 @@ class AgeStructured(AgeKeys):
     def numbers(self, stock: Array) -> Array:
         """The fish of each age and sex, in the unit of the recruits."""
         return stock[: self.life.rows] / self.life.weight
+
+    def lengths_at_age(self) -> LengthsAtAge | None:
+        weights = self.life.own.get("landings_weight", self.life.own["stock_weight"])[:, 0]
+        weights = np.where(weights > 0, weights, self.life.weight[:, 0])  # ages that are never landed
+        return self.lengths and self.lengths.at_age(np.tile(self.ages, self.sexes), weights)
 
     def recruits(self, stock: Array) -> Array:
         return stock[0] / self.life.recruit[0, 0]

@@ -1,6 +1,7 @@
 """A model's step with its result checked, and the shocks that it takes."""
 
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 
@@ -60,16 +61,16 @@ def locked(values: Array) -> Array:
     return view
 
 
-def lognormal(deviations: Array, sd: Array | float) -> Array:
-    """Multipliers whose mean, not median, is 1."""
+def lognormal(deviations: Array, sd: Array | float, centre: Literal["mean", "median"] = "mean") -> Array:
+    """Multipliers from standard normal deviations: exp(sd × deviation), less sd² / 2 for a mean of 1."""
     out, lanes = np.empty(deviations.shape), deviations.shape[-1]
-    _exponentiate(deviations.reshape(-1, lanes), sd, out.reshape(-1, lanes))
+    _exponentiate(deviations.reshape(-1, lanes), sd, 0.5 * (centre == "mean"), out.reshape(-1, lanes))
     return out
 
 
 @kernel
-def _exponentiate(deviations: Array, sd: Array | float, out: Array) -> None:
+def _exponentiate(deviations: Array, sd: Array | float, correction: float, out: Array) -> None:
     for row in range(len(out)):
         given, result = deviations[row], out[row]
         for i in range(len(result)):
-            result[i] = exp(of_lane(sd, i) * (given[i] - 0.5 * of_lane(sd, i)))
+            result[i] = exp(of_lane(sd, i) * (given[i] - correction * of_lane(sd, i)))

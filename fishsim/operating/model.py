@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from fishsim.equilibrium.opening import before_the_start, opening_stock
+from fishsim.equilibrium.opening import before_the_start, opening_stock, past_fractions, unfished_start
 from fishsim.equilibrium.reference import Reference, reference_points
 from fishsim.models.abilities import ResamplesBiology
 from fishsim.models.base import Model, Parameters, pick
 from fishsim.models.growth import lognormal, no_shock
+from fishsim.operating.fleet import Fishing
 from fishsim.operating.noise import Chance, Source, Stream
+from fishsim.operating.past import PastSeason, PastTotals, fished_seasons
 from fishsim.policies.base import Policy
 from fishsim.scenario.environment import BadYear, Shift
 from fishsim.scenario.schema import Scenario
@@ -87,8 +89,13 @@ class OperatingModel:
             last = self._fished = rule, rule.fished(self.model, self.known)
         return last[1]
 
-    def _stream(self, source: Source, number: int = 0) -> Stream:
-        return Stream(self.scenario.seed, (self.stream, source, number), self.replicates)
+    def _stream(self, source: Source, number: int = 0, past: bool = False) -> Stream:
+        """A simulated past has streams of its own, so that the years to come do not depend on its length."""
+        key = (Source.PAST, source, number) if past else (source, number)
+        return Stream(self.scenario.seed, (self.stream, *key), self.replicates)
+
+    def _lognormal(self, deviations: Array, sd: Array | float) -> Array:
+        return lognormal(deviations, sd, self.scenario.uncertainty.centre)
 
     def draws(self, name: str) -> Array | None:
         """Each replicate's value of something in the scenario's joint draws."""
@@ -105,12 +112,39 @@ class OperatingModel:
                 values[name] = drawn
             elif sd := self.scenario.uncertainty.parameters.get(name):
                 deviations = self._stream(Source.PARAMETER, zlib.crc32(name.encode())).normal()
-                values[name] = _held_valid(self.model, name, value * lognormal(deviations, sd))
+                values[name] = _held_valid(self.model, name, value * self._lognormal(deviations, sd))
         return values
+
+    def past_seasons(self) -> Iterator[PastSeason]:
+        """The seasons of the scenario's simulated past, from the unfished stock. Each call gives the same."""
+        scenario, past = self.scenario, self.scenario.history.simulated
+        assert past is not None
+        stock = np.empty((len(self.model.classes), self.lanes))
+        stock[:] = unfished_start(scenario, self.truth)
+        uniform = np.full((len(past.years), self.lanes), 0.5)
+        if past.drawn:
+            stream = self._stream(Source.PAST, past=True)
+            uniform = np.stack([stream.uniform() for _ in past.years])
+        fractions, weather = (
+            past_fractions(scenario, self.truth, uniform),
+            self._weather(past.years[0], None, True),
+        )
+        return fished_seasons(self.model, stock, past.years[0], fractions, weather)
+
+    @cached_property
+    def past(self) -> PastTotals | None:
+        """The course of each replicate's simulated past, if the scenario has one."""
+        return self.scenario.history.simulated and PastTotals.of(self.model, self.past_seasons())
+
+    def intended(self, fishing: Fishing) -> Array:
+        """The quota that a catch of the simulated past stands for: the catch without its unreported part."""
+        return fishing.total_catch / (1 + self.scenario.uncertainty.unreported)
 
     @cached_property
     def assessed(self) -> Array:
-        """The true stock in the year that [initial] is of."""
+        """The true stock in the year that [initial] is of, or at the end of a simulated past."""
+        if self.past:
+            return self.past.last.following
         stock = np.empty((len(self.model.classes), self.lanes))
         stock[:] = opening_stock(self.scenario, self.truth)
         if (numbers := self.draws("numbers")) is not None:
@@ -124,6 +158,8 @@ class OperatingModel:
     def _start(self) -> tuple[Array, Array | None]:
         """The first season's opening stock, and the process noise of the season before it."""
         scenario, stock, deviation = self.scenario, self.assessed, None
+        if self.past:
+            return stock, self.past.last.weather.deviation
         drawn, sd = self.draws("last_residual"), self._process
         if (last := scenario.uncertainty.last_residual if drawn is None else drawn) is not None and np.any(
             sd
@@ -134,7 +170,7 @@ class OperatingModel:
             if np.any(sd):
                 chance = Chance(scenario.seed, self.stream, year, self.replicates)
                 deviation = self._after(deviation, chance.normal(Source.INTERMEDIATE, 0, self.model.shocks))
-                shock = lognormal(deviation, sd)
+                shock = self._lognormal(deviation, sd)
             stock = before_the_start(scenario, self.model, stock, year, self.p, shock)[1]
         return stock, deviation
 
@@ -175,24 +211,31 @@ class OperatingModel:
 
     def weather(self, first_year: int | None = None, deviation: Array | None = None) -> Iterator[Weather]:
         """Season after season without end. A forecast gives its first year and the last deviation."""
-        noise, shocks, sd = self.scenario.uncertainty, self.model.shocks, self._process
         if deviation is None and first_year in (None, self.scenario.start_year):
             deviation = self._start[1]
-        process = [self._stream(Source.PROCESS, row) for row in range(shocks)] if np.any(sd) else []
-        survey = self._errors(Source.OBSERVATION, noise.observation, noise.observation_bias)
-        excess = self._errors(Source.IMPLEMENTATION, noise.implementation, noise.unreported)
+        return self._weather(self.scenario.start_year if first_year is None else first_year, deviation, False)
+
+    def _weather(self, first_year: int, deviation: Array | None, past: bool) -> Iterator[Weather]:
+        noise, shocks, sd = self.scenario.uncertainty, self.model.shocks, self._process
+        process = [self._stream(Source.PROCESS, row, past) for row in range(shocks)] if np.any(sd) else []
+        survey = self._errors(
+            self._stream(Source.OBSERVATION, 0, past), noise.observation, noise.observation_bias
+        )
+        excess = self._errors(
+            self._stream(Source.IMPLEMENTATION, 0, past), noise.implementation, noise.unreported
+        )
         bad_years = [change for change in self.scenario.environment if isinstance(change, BadYear)]
-        luck = [self._stream(Source.BAD_YEAR, number) for number in range(len(bad_years))]
+        luck = [self._stream(Source.BAD_YEAR, number, past) for number in range(len(bad_years))]
         varying = self.model if isinstance(self.model, ResamplesBiology) else None
         p, progress = self.p, [0.0] * len(self._shifts)
-        for year in count(self.scenario.start_year if first_year is None else first_year):
+        for year in count(first_year):
             if progress != (progress := [shift.progress(year) for shift in self._shifts]):
                 p = self.parameters(year)
             shock = no_shock(shocks, self.lanes)
             if process:
                 rows = [stream.normal() for stream in process]
                 deviation = self._after(deviation, np.stack(rows) if shocks > 1 else rows[0][np.newaxis])
-                shock = lognormal(deviation, sd)
+                shock = self._lognormal(deviation, sd)
             for bad, stream in zip(bad_years, luck, strict=True):
                 if bad.year is None:
                     shock = shock * np.where(stream.uniform() < (bad.chance or 0.0), bad.factor, 1.0)
@@ -208,10 +251,9 @@ class OperatingModel:
         """All the scenario's seasons, kept for several policies to share. For worlds of few lanes."""
         return list(islice(self.weather(), self.scenario.years))
 
-    def _errors(self, source: Source, sd: float, bias: float) -> Iterator[Array | float]:
-        stream = self._stream(source)
+    def _errors(self, stream: Stream, sd: float, bias: float) -> Iterator[Array | float]:
         while True:
-            errors = lognormal(stream.normal(), sd) if sd else 1.0
+            errors = self._lognormal(stream.normal(), sd) if sd else 1.0
             yield errors * (1 + bias) if bias else errors
 
 

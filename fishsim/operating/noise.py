@@ -27,6 +27,8 @@ class Source(IntEnum):
     ASSESSMENT = 9
     BIOLOGY = 10
     INTERMEDIATE = 11
+    PAST = 20
+    LENGTHS = 21
 
 
 class Stream:

@@ -1,6 +1,7 @@
 """The observation model: from the true stock to data."""
 
 import zlib
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -8,11 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from fishsim.equilibrium.opening import opening_stock
-from fishsim.models.base import total, weigh
+from fishsim.models.abilities import lengths_of
+from fishsim.models.base import Parameters, total, weigh
 from fishsim.models.fishing import Quota
 from fishsim.models.growth import lognormal
 from fishsim.models.kernel import Rows, kernel, of_lane, unrolled
 from fishsim.operating.fleet import Fishing
+from fishsim.operating.length_data import LengthSampler
 from fishsim.operating.model import OperatingModel, Weather
 from fishsim.operating.noise import Chance, Source
 from fishsim.operating.sampling import sampled
@@ -46,6 +49,9 @@ class Observer:
         described = om.scenario.history.catch_at_age or self.settings.catch_sample_size
         read = any(estimator.reads_ages for estimator in om.scenario.estimators)
         self._ages_sampled = bool(described or self.settings.catch_class_error or read)
+        lengths, sampling = lengths_of(om.model), self.settings.lengths
+        self._lengths = LengthSampler(sampling, lengths) if sampling and lengths else None
+        self._pasts: dict[tuple[int, bool], tuple[list[Sample], tuple[Array, ...]]] = {}
 
     @cached_property
     def _central(self) -> Array:
@@ -70,7 +76,12 @@ class Observer:
 
     @property
     def _openings(self) -> tuple[Array, Array]:
-        return self._central, self.om.assessed
+        """The opening stock that the manager's catchabilities fit, and the true one.
+
+        A simulated past has no assessment that could have been wrong, so there the two are the same.
+        """
+        truth = self.om.assessed
+        return truth if self.om.scenario.history.simulated else self._central, truth
 
     def _size(self, stock: Array) -> Array:
         return total(stock[: self._fish])
@@ -114,14 +125,7 @@ class Observer:
     def _due(self, year: int, late: bool) -> list[Index]:
         """The indices that this season adds to: those taken as it opens, or the `late` ones."""
         first = self.om.scenario.start_year
-        return [
-            index
-            for index in self.settings.index
-            if bool(index.timing) == late
-            and index.missing < 1
-            and not (index.years and year < max(first, index.years[-1] + 1))
-            and not (year - (index.years[-1] if index.years else first)) % index.every
-        ]
+        return [i for i in self.settings.index if bool(i.timing) == late and i.is_due(year, first)]
 
     def opening(self, year: int, stock: Array, weather: Weather, full: bool) -> Sample:
         """The survey and, if the data are to be `full`, the indices taken as the season opens."""
@@ -152,19 +156,64 @@ class Observer:
         else:
             removed = 0.0 if fishing.removed is None else fishing.removed
             catch = Quota.of(((fishing.catch - removed) * told + removed) * error)
-        numbers = None
-        if self._ages_sampled:
-            numbers = (model.killed(fishing.opening, fishing.fractions, p) / model.body_weights)[: self._fish]
-            numbers *= _ratio(catch.total, fishing.total_catch)
-            if settings.catch_class_error and chance:
-                errors = np.reshape(settings.catch_class_error, (-1, 1))
-                numbers *= np.exp(errors * chance.normal(Source.CATCH, 2, len(numbers)))
-            if settings.catch_sample_size and chance:
-                uniform = chance.uniform(Source.CATCH, 1, len(numbers))
-                numbers = sampled(numbers, settings.catch_sample_size, uniform)
-        return replace(sample, indices=indices, quota=quota, catch=catch, catch_at_age=numbers)
+        sample = replace(sample, indices=indices, quota=quota, catch=catch)
+        if self._ages_sampled or self._lengths:
+            killed = self._killed(fishing.opening, fishing.fractions, p)
+            if self._ages_sampled:
+                sample.catch_at_age = self._aged(killed * _ratio(catch.total, fishing.total_catch), chance)
+            if self._lengths:
+                sample.lengths = self._lengths.measure(killed, chance)
+        return sample
 
-    def trend(self, count: int) -> Array:
+    def _killed(self, stock: Array, fractions: Array, p: Parameters) -> Array:
+        """The number of fish of each class that fishing kills."""
+        return (self.model.killed(stock, fractions, p) / self.model.body_weights)[: self._fish]
+
+    def _aged(self, numbers: Array, chance: Chance | None) -> Array:
+        """The catch in numbers, with the errors of telling its ages."""
+        settings = self.settings
+        if settings.catch_class_error and chance:
+            errors = np.reshape(settings.catch_class_error, (-1, 1))
+            numbers = numbers * np.exp(errors * chance.normal(Source.CATCH, 2, len(numbers)))
+        if settings.catch_sample_size and chance:
+            uniform = chance.uniform(Source.CATCH, 1, len(numbers))
+            numbers = sampled(numbers, settings.catch_sample_size, uniform)
+        return numbers
+
+    def earlier(
+        self, first: Sample, stock: Array, count: int, full: bool, whole: bool
+    ) -> tuple[list[Sample], tuple[Array, ...]]:
+        """The data of the seasons before the first, and the true opening stocks of the last lag + 1 of them.
+
+        There are `count` seasons of data, or more if a simulated past has more and the `whole` is wanted.
+        `first` and `stock` are those of the first season, and stand in where no past is simulated.
+        """
+        scenario = self.om.scenario
+        if scenario.history.simulated is None:
+            stocks = tuple(stock * ratio for ratio in self._trend(self._lag + 1)) if full else ()
+            return self._stand_ins(first, stock, count, full), stocks
+        since = scenario.observed_from if whole else max(scenario.observed_from, first.year - count)
+        if (since, full) not in self._pasts:
+            self._pasts[since, full] = self._observed_past(since, full)
+        samples, stocks = self._pasts[since, full]
+        # Rules that read the survey count on its last ten seasons, so a shorter past repeats its first.
+        oldest = samples[0] if samples else first
+        return [*(Sample(year, oldest.survey) for year in range(first.year - count, since)), *samples], stocks
+
+    def _observed_past(self, since: int, full: bool) -> tuple[list[Sample], tuple[Array, ...]]:
+        samples, stocks = [], deque[Array](maxlen=self._lag + 1 if full else 0)
+        for season in self.om.past_seasons():
+            fishing = season.fishing
+            stocks.append(fishing.opening)
+            if season.year >= since:
+                sample = self.opening(season.year, fishing.opening, season.weather, full)
+                if full:
+                    quota = Quota(self.om.intended(fishing))
+                    sample = self.closing(sample, quota, fishing, season.following, season.weather)
+                samples.append(sample)
+        return samples, tuple(stocks)
+
+    def _trend(self, count: int) -> Array:
         """The stock in the `count` seasons before the first, as shares of its first opening."""
         scenario = self.om.scenario
         history, first = scenario.history.stock, scenario.start_year
@@ -177,17 +226,21 @@ class Observer:
         years, values = zip(*past, (first, now), strict=True)
         return np.interp(range(first - count, first), years, values) / now
 
-    def before(self, first: Sample, stock: Array, count: int, full: bool) -> list[Sample]:
+    def _stand_ins(self, first: Sample, stock: Array, count: int, full: bool) -> list[Sample]:
         """For want of real data before the start: the first survey, carried back along the history."""
         assert first.survey is not None
         samples = []
-        for year, ratio in enumerate(self.trend(count), first.year - count):
+        for year, ratio in enumerate(self._trend(count), first.year - count):
             survey = first.survey if ratio == 1 else first.survey * ratio
             samples.append(sample := Sample(year, survey))
             if full:
                 then, chance = stock * ratio, self.om.chance(year)
                 sample.indices = self._indices(year, then, survey, chance)
                 sample.indices |= {i.name: self._index(i, then, chance) for i in self._due(year, late=True)}
+                if self._lengths:
+                    # The lengths of a catch say much of the stock's ages, and little of that season's F.
+                    light = self.model.spread(np.full(self.om.lanes, 0.01), self.model.whole)
+                    sample.lengths = self._lengths.measure(self._killed(then, light, self.om.p), chance)
         return samples
 
     def assess(
@@ -222,4 +275,5 @@ class Observer:
                 sample.survey, sample.indices = whole.survey, whole.indices
             if age >= late:
                 sample.catch, sample.catch_at_age = whole.catch, whole.catch_at_age
+                sample.lengths = whole.lengths
         return (*samples[: count - len(recent)], *recent)

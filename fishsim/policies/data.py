@@ -8,12 +8,24 @@ from typing import TypeVar
 import numpy as np
 
 from fishsim.errors import FishsimError, choices
+from fishsim.models.abilities import lengths_of
 from fishsim.models.base import Model, weigh
 from fishsim.models.fishing import Quota
 from fishsim.policies.index import Index
+from fishsim.policies.length_sampling import LengthSampling
 from fishsim.spec import Array
 
 T = TypeVar("T")
+
+
+@dataclass(slots=True)
+class CatchLengths:
+    """The lengths of one season's catch."""
+
+    mean: Array
+    """The mean length of the fish that are at least `lc` long, shape (lanes,); NaN where there were none."""
+    counts: Array | None = None
+    """The number of sampled fish in each length class, shape (length classes, lanes)."""
 
 
 @dataclass(slots=True)
@@ -32,6 +44,7 @@ class Sample:
     """As reported."""
     catch_at_age: Array | None = None
     """The number of fish of each class that fishing killed."""
+    lengths: CatchLengths | None = None
 
 
 @dataclass
@@ -51,8 +64,18 @@ class Data:
     real: Sequence[Sample]
     simulated: Sequence[Sample]
     """Of successive seasons, up to `year`."""
-    surveyed: bool = False
+    surveyed: bool
     """Whether there is a survey of the stock in its own units."""
+    start_year: int
+    """The scenario's first season."""
+    observed_from: int
+    """The first season whose simulated data are observations: `start_year`, or earlier in a simulated past.
+
+    Simulated values before it only stand in for a history that the scenario lacks.
+    """
+    indexed_before: bool
+    """Whether an index that the scenario lists has a history of its own, real or simulated."""
+    length_sampling: LengthSampling | None
 
     @cached_property
     def years(self) -> range:
@@ -100,9 +123,38 @@ class Data:
         return self._series(lambda sample: sample.catch_at_age, len(self.model.fish_classes))
 
     @property
+    def lc(self) -> float | None:
+        """The length at first capture, if lengths are measured."""
+        return self.length_sampling.lc if self.length_sampling else None
+
+    @property
+    def linf(self) -> float | None:
+        """The asymptotic length, if the model has one."""
+        lengths = lengths_of(self.model)
+        return lengths.linf if lengths else None
+
+    @property
+    def mean_length(self) -> Array:
+        """The mean length of caught fish that are at least `lc` long, shape (years, lanes)."""
+        return self._series(lambda sample: sample.lengths.mean if sample.lengths else None)
+
+    @property
+    def length_classes(self) -> Array:
+        """The length at which each class of `catch_at_length` begins."""
+        sampling, lengths = self.length_sampling, lengths_of(self.model)
+        if not (sampling and sampling.sample_size and lengths):
+            raise FishsimError("there is no length composition without observation.lengths.sample_size.")
+        return sampling.lower_ends(lengths.longest)
+
+    @property
+    def catch_at_length(self) -> Array:
+        """The number of sampled fish, shape (years, length classes, lanes)."""
+        return self._series(lambda s: s.lengths.counts if s.lengths else None, len(self.length_classes))
+
+    @property
     def abundance(self) -> Array:
         """All indices as one, in the stock's units: their geometric mean, weighted by precision."""
-        if self.surveyed and not any(index.years for index in self.indices):
+        if self.surveyed and not self.indexed_before:
             return self._series(lambda s: None if s.survey is None else weigh(s.survey, self.model.spawning))
         logs, weights = np.zeros((2, len(self.years), self.lanes))
         for index in self.indices:

@@ -36,6 +36,8 @@ class Index(Spec):
     """When it is taken, as a share of the season."""
     every: Annotated[int, Field(ge=1)] = 1
     """Seasons from one value to the next."""
+    from_year: Year | None = None
+    """The first year of an index that has no real values, if it starts later than the other data."""
     missing: Fraction = 0.0
     """The chance that a value is lost; 1 for an index that has ended."""
     years: list[Year] = Field(default_factory=list)
@@ -56,6 +58,8 @@ class Index(Spec):
             raise ValueError(f"class_error has {len(self.class_error)} values for {len(self.q)} classes")
         if not self.q.all():
             raise ValueError("catchability must be above 0; leave out the classes that it does not see")
+        if self.from_year is not None and self.years:
+            raise ValueError("from_year is for an index without real values; this one starts with its years")
         if len(self.values) != len(self.years):
             raise ValueError(f"values has {len(self.values)} entries for {len(self.years)} years")
         if any(after <= before for before, after in pairwise(self.years)):
@@ -90,6 +94,14 @@ class Index(Spec):
     def variance(self) -> float:
         """Of its logarithm, held above zero so that it can weight one index against another."""
         return max(self.error**2 + float(np.mean(self.class_errors**2)) / len(self.q), 1e-6)
+
+    def is_due(self, year: int, start_year: int) -> bool:
+        """Whether a simulated value is taken in `year`. Simulated values continue any real ones."""
+        if self.years:
+            since, first = self.years[-1], max(start_year, self.years[-1] + 1)
+        else:
+            since, first = (start_year, year) if self.from_year is None else (self.from_year, self.from_year)
+        return self.missing < 1 and year >= first and not (year - since) % self.every
 
     def seen(self, model: Model, stock: Array) -> Array:
         """What the catchabilities apply to, shape (named classes or 1, lanes)."""

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from fishsim.bounds import MAX_CLASSES, MAX_STOCK
 from fishsim.errors import FishsimError, choices
+from fishsim.models.abilities import lengths_of
 from fishsim.models.base import Model
 from fishsim.policies.base import Policy
 from fishsim.policies.best_possible import BestPossible
@@ -17,11 +18,16 @@ from fishsim.policies.constant_catch import ConstantCatch
 from fishsim.policies.constant_fraction import ConstantFraction
 from fishsim.policies.events import Removal
 from fishsim.policies.hockey_stick import Sliding
+from fishsim.policies.index_rules import CategoryThree, Rfb
 from fishsim.policies.schedule import Schedule
 from fishsim.scenario.environment import Shift
 from fishsim.scenario.keys import Keys
 from fishsim.scenario.messages import explain
 from fishsim.scenario.settings import Series
+
+_LONGEST_PAST = 1000
+_MOST_LENGTH_CLASSES = 300
+_UNIT_SLIP = 3  # lengths that differ by this factor are taken to be in different units
 
 
 @contextmanager
@@ -56,6 +62,10 @@ def check(scenario: Keys) -> None:
             _every_class(model, scenario.economics.prices)
     with _at("uncertainty.parameters"):
         model.lanes(1, {name: model.parameters().get(name, 0.0) for name in scenario.uncertainty.parameters})
+    with _at("history.simulated"):
+        _check_simulated_past(scenario)
+    with _at("observation.lengths"):
+        _check_lengths(scenario)
     _check_data(scenario)
     _check_draws(scenario)
     _check_environment(scenario)
@@ -80,6 +90,90 @@ def _every_class(model: Model, names: Iterable[str]) -> None:
     given = {model.row(name) for name in names}
     if missing := [name for row, name in enumerate(model.classes) if row not in given]:
         raise FishsimError(f"every class needs a value; missing: {', '.join(missing)}.")
+
+
+def _check_simulated_past(scenario: Keys) -> None:
+    past, first, history = scenario.history.simulated, scenario.start_year, scenario.history
+    if past is None:
+        return
+    real = {"[initial]": scenario.initial, "initial_year": scenario.initial_year not in (None, first)}
+    real |= {f"history.{name}": given is not None for name, given in history if name != "simulated"}
+    real |= {f"the values of index '{index.name}'": index.years for index in scenario.observation.index}
+    for name in scenario.uncertainty.draws.keys() & {*scenario.model.classes, "numbers", "last_residual"}:
+        real[f"uncertainty.draws.{name}"] = True
+    real["uncertainty.last_residual"] = scenario.uncertainty.last_residual is not None
+    if found := [name for name, given in real.items() if given]:
+        raise FishsimError(
+            f"a simulated past gives each replicate its own opening stock and data, so it cannot stand "
+            f"beside {found[0]}. Remove one of the two."
+        )
+    if past.years[-1] >= first:
+        raise FishsimError(f"runs to {past.years[-1]}, but start_year is {first}.")
+    if first - past.years[0] > _LONGEST_PAST:
+        raise FishsimError(
+            f"begins in {past.years[0]}, more than {_LONGEST_PAST} years before start_year ({first}). "
+            "Give calendar years."
+        )
+    if past.observed_from > (latest := first - scenario.management.lag - 1):
+        raise FishsimError(
+            f"its data begin in {past.observed_from}, but the first advice needs them from {latest}."
+        )
+    if past.relative_to == "absolute" and not scenario.model.instantaneous and past.ranges.max() > 1:
+        raise FishsimError(
+            f"f: found {past.ranges.max():g}; on {scenario.model.kind} it is a fraction of the stock, "
+            'at most 1. For multiples of FMSY, add relative_to = "fmsy".'
+        )
+
+
+def _check_lengths(scenario: Keys) -> None:
+    sampling, lengths = scenario.observation.lengths, lengths_of(scenario.model)
+    if sampling is None:
+        return
+    if lengths is None:
+        raise FishsimError("the model has no lengths. Give an age-structured model a table [model.lengths].")
+    if sampling.lc > (longest := min(lengths.mean.max(), lengths.linf or np.inf)):
+        raise FishsimError(
+            f"lc is {sampling.lc:g}, but the model's fish only grow to {longest:.4g}; give both in one unit."
+        )
+    if lengths.linf and not 1 / _UNIT_SLIP < lengths.mean.max() / lengths.linf < _UNIT_SLIP:
+        raise FishsimError(
+            f"the oldest fish of [model.lengths] are {lengths.mean.max():.4g} long, but linf is "
+            f"{lengths.linf:g}. Check that both are in one unit, and a in that of the model's weights."
+        )
+    if sampling.sample_size and not 5 <= lengths.longest / sampling.class_width <= _MOST_LENGTH_CLASSES:
+        raise FishsimError(
+            f"class_width is {sampling.class_width:g}, and fish grow to {lengths.longest:.4g}; choose one "
+            f"that gives from 5 to {_MOST_LENGTH_CLASSES} length classes."
+        )
+
+
+def _check_index_rule(scenario: Keys, rule: CategoryThree) -> None:
+    for key in "index_lag", "catch_lag", "length_lag":
+        least = scenario.management.lag if key == "index_lag" else scenario.catch_lag
+        if (lag := getattr(rule, key, None)) is not None and lag < least:
+            raise FishsimError(
+                f"{key} is {lag}, but these data reach the manager with a lag of {least}. See management.lag."
+            )
+    if not isinstance(rule, Rfb):
+        return
+    sampling, lengths = scenario.observation.lengths, lengths_of(scenario.model)
+    if sampling is None and not (rule.mean_length and rule.lc):
+        raise FishsimError(
+            "rfb needs lengths: give the scenario [observation.lengths], or it mean_length and lc."
+        )
+    if not (linf := rule.linf or (lengths and lengths.linf)):
+        raise FishsimError("rfb needs linf, the asymptotic length: give it here or in [model.lengths].")
+    if sampling and rule.lc not in (None, sampling.lc):
+        raise FishsimError(
+            f"lc is {rule.lc:g}, but observation.lengths takes the mean length above {sampling.lc:g}. "
+            "Leave it out of the rule."
+        )
+    for key, length in ("linf", linf), ("mean_length", rule.mean_length):
+        if sampling and lengths and length and not sampling.lc <= length < _UNIT_SLIP * lengths.longest:
+            raise FishsimError(
+                f"{key} is {length:g}, but the scenario's caught fish are {sampling.lc:g} to "
+                f"{lengths.longest:.4g} long; give all in one unit."
+            )
 
 
 def _check_data(scenario: Keys) -> None:
@@ -175,6 +269,8 @@ def check_policy(scenario: Keys, policy: Policy) -> None:
             part.own_estimator.check(scenario)
         if isinstance(part, ConstantFraction | Sliding) and part.f is not None and not model.instantaneous:
             raise FishsimError(f"f is for age-structured stocks; on {model.kind}, give the fraction u.")
+        if isinstance(part, CategoryThree):
+            _check_index_rule(scenario, part)
         model.target(getattr(part, "target", None))
         if isinstance(part, BestPossible) and len(model.classes) > 1:
             raise FishsimError(f"best-possible needs a model with one class; this has {len(model.classes)}.")

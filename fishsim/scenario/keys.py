@@ -90,6 +90,14 @@ class Keys(Spec):
     fit: FitRecord | None = None
     """The record that `fishsim fit` leaves for reports."""
 
+    @property
+    def catch_lag(self) -> int:
+        """The age of the latest reported catch at each advice: as in the history, within the data lag."""
+        if self.history.simulated:
+            return max(self.management.lag, 1)
+        past = self.history.catch
+        return min(self.start_year - past.years[-1], self.management.lag + 1) if past else 1
+
     @field_validator("format")
     @classmethod
     def _known_format(cls, found: int) -> int:

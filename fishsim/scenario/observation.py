@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from fishsim.policies.index import Hyperstability, Index, SampleSize
+from fishsim.policies.length_sampling import LengthSampling
 from fishsim.spec import Deviation, Spec
 
 
@@ -24,6 +25,8 @@ class ObservationModel(Spec):
     """The effective number of fish from which the ages of the catch are known; exact if not given."""
     index: Annotated[list[Index], Field(max_length=50)] = Field(default_factory=list)
     """Indices of abundance. If there is none, the survey serves as one."""
+    lengths: LengthSampling | None = None
+    """The lengths of the catch; not measured if not given."""
 
     @model_validator(mode="after")
     def _told_apart(self) -> Self:
@@ -35,9 +38,9 @@ class ObservationModel(Spec):
     @property
     def random(self) -> bool:
         of_indices = (i.error or i.class_error or i.sample_size or i.missing % 1 for i in self.index)
-        return any(
-            [self.sample_size, self.catch_error, self.catch_class_error, self.catch_sample_size, *of_indices]
-        )
+        of_catch = self.catch_error, self.catch_class_error, self.catch_sample_size
+        of_lengths = self.lengths and (self.lengths.error or self.lengths.sample_size)
+        return any([self.sample_size, *of_catch, of_lengths, *of_indices])
 
 
 class AssessmentError(Spec):

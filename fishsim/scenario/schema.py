@@ -55,10 +55,9 @@ class Scenario(Keys):
         return self.start_year if self.initial_year is None else self.initial_year
 
     @property
-    def catch_lag(self) -> int:
-        """The age of the latest reported catch at each advice: as in the history, within the data lag."""
-        past = self.history.catch
-        return min(self.start_year - past.years[-1], self.management.lag + 1) if past else 1
+    def observed_from(self) -> int:
+        """The first season whose data are simulated: the first of all, or one in a simulated past."""
+        return self.history.simulated.observed_from if self.history.simulated else self.start_year
 
     @property
     def indices(self) -> list[Index]:
@@ -125,7 +124,8 @@ class Scenario(Keys):
         ]
         errors = [u.observation, u.implementation, self.observation.random, *shortcuts]
         resamples = isinstance(self.model, ResamplesBiology) and self.model.resamples
-        return any([resamples, u.process, u.draws, *u.parameters.values(), *chances, *errors])
+        past = self.history.simulated and self.history.simulated.drawn
+        return any([resamples, past, u.process, u.draws, *u.parameters.values(), *chances, *errors])
 
     def policies(self, names: Sequence[str] = (), baseline: bool = True) -> list[Policy]:
         """The named policies, or all, followed by no fishing if `baseline` and it is not among them."""

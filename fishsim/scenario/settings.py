@@ -1,11 +1,12 @@
 """The tables of a scenario that hold plain settings."""
 
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from fishsim.policies.estimator import AnyEstimator
+from fishsim.scenario.simulated_past import SimulatedPast
 from fishsim.spec import AmountByClass, Deviation, Fraction, NonNegative, Spec, Year
 
 Seasons = Annotated[int, Field(ge=1, le=100)]
@@ -30,7 +31,7 @@ Opening: Any = Annotated[
 
 
 class Uncertainty(Spec):
-    """Noise is lognormal with mean 1; sizes are standard deviations on the log scale."""
+    """Noise is lognormal, and its sizes are standard deviations on the log scale."""
 
     process: Deviation = 0.0
     """Noise in recruitment, or in biomass where the model has no recruits."""
@@ -46,6 +47,8 @@ class Uncertainty(Spec):
     """Error in taking the quota."""
     unreported: Annotated[float, Field(gt=-1, le=100)] = 0.0
     """Catch beyond the quota, as a share of it. Results count it in the catch."""
+    centre: Literal["mean", "median"] = "mean"
+    """Which of the two is 1 for the noise of this table. With a median of 1, the mean is exp(sd² / 2)."""
     parameters: dict[str, Deviation] = Field(default_factory=dict)
     """Spread of model parameters between replicates, by name."""
     draws: dict[str, Draws] = Field(default_factory=dict)
@@ -158,6 +161,8 @@ class History(Spec):
     """Fishing mortality, over the ages of Fbar."""
     catch_at_age: AtAge | None = None
     """The fish that fishing killed."""
+    simulated: SimulatedPast | None = None
+    """A past that each replicate simulates, in place of all the other keys and of `[initial]`."""
 
     @model_validator(mode="after")
     def _whole_split(self) -> Self:

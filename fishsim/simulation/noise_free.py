@@ -25,7 +25,10 @@ _LONGEST = 1000
 def central_om(scenario: Scenario, exact: bool = False) -> OperatingModel:
     """One lane with the scenario's own parameters and opening stock, whatever is uncertain about them."""
     certain = scenario.uncertainty.model_copy(update={"draws": {}, "parameters": {}})
-    return OperatingModel(scenario.model_copy(update={"uncertainty": certain}), range(1), exact=exact)
+    past = scenario.history.simulated
+    history = scenario.history.model_copy(update={"simulated": past and past.central})
+    central = scenario.model_copy(update={"uncertainty": certain, "history": history})
+    return OperatingModel(central, range(1), exact=exact)
 
 
 def noise_free_om(scenario: Scenario) -> OperatingModel:

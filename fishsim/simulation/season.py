@@ -179,6 +179,8 @@ def start(om: OperatingModel, only: Policy | None = None, needs: Needs | None = 
         None if amount is None else np.full(om.lanes, amount)
         for amount in (catch if quota is None else quota, quota or catch)
     )
+    if om.past:
+        last_quota = last_advice = om.intended(om.past.last.fishing)
     memory = Memory(last_quota=last_quota, last_advice=last_advice)
     return State(om.scenario.start_year, om.initial, memory, needs or Needs(remembers=only is None))
 
@@ -194,8 +196,8 @@ def observe(om: OperatingModel, policy: Policy, state: State, weather: Weather) 
         sample = observer.opening(year, stock, weather, needs.full)
         kept = needs.earlier(lag)
         if not samples:
-            samples = tuple(observer.before(sample, stock, kept, needs.full))
-            past = tuple(stock * ratio for ratio in observer.trend(lag + 1)) if needs.full else ()
+            earlier, past = observer.earlier(sample, stock, kept, needs.full, needs.whole_history)
+            samples = tuple(earlier)
         samples = (*samples[0 if needs.whole_history else len(samples) - kept :], sample)
         past = (*past[1:], stock) if past else ()
     if needs.full and samples[-1].assessed is None:

@@ -1,4 +1,4 @@
-"""Whole runs kept season by season."""
+"""Whole runs kept season by season, as arrays and as the tables that `fishsim run` writes."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from fishsim.files.csv_text import csv_text
 from fishsim.models.base import total
 from fishsim.operating.model import OperatingModel
+from fishsim.operating.noise import BLOCK
 from fishsim.parallel.jobs import run_jobs
 from fishsim.parallel.workers import choose_workers
 from fishsim.policies.base import Policy
@@ -56,7 +57,7 @@ class Trajectories:
                 s.opening,
                 s.catch,
                 s.spawners,
-                model.rate(s.pressure(model, om.fished(s.in_force.rule))),
+                _pressure(om, s),
                 observed_stock(om, s) if detail else s.seen,
                 s.seen,
                 s.advised,
@@ -112,6 +113,38 @@ def simulate(scenario: Scenario, policy: Policy, replicates: range | None = None
 def table(scenario: Scenario, policy: Policy, replicates: range, detail: bool = False) -> "pd.DataFrame":
     om = OperatingModel(scenario, replicates)
     return Trajectories.of(om, seasons(om, policy), detail).table(om, policy.label, detail)
+
+
+def yearly_totals(scenario: Scenario, policies: Sequence[Policy]) -> "pd.DataFrame":
+    """A row for each policy, replicate and year, with all classes together. A simulated past comes first."""
+    import pandas as pd
+
+    count = scenario.replicates
+    parts: list[list[pd.DataFrame]] = [[] for _ in policies]
+    for first in range(0, count, BLOCK):
+        om = OperatingModel(scenario, range(first, min(first + BLOCK, count)))
+        for own, policy in zip(parts, policies, strict=True):
+            own.append(_totals(om, policy))
+    return pd.concat([part for own in parts for part in own], ignore_index=True)
+
+
+def _totals(om: OperatingModel, policy: Policy) -> "pd.DataFrame":
+    import pandas as pd
+
+    rows = [(s.spawners, s.total_catch, s.quota, _pressure(om, s)) for s in seasons(om, policy)]
+    values, years = np.array(rows), om.scenario.calendar
+    if past := om.past:
+        before = np.stack([past.spawners, past.catch, past.catch * np.nan, past.pressure], axis=1)
+        values, years = np.concatenate([before, values]), range(past.years.start, years.stop)
+    keys: list[Any] = [[policy.label], np.array(om.replicates) + 1, years]
+    index = pd.MultiIndex.from_product(keys, names=["policy", "replicate", "year"])
+    by_row = values.transpose(2, 0, 1).reshape(len(index), -1)
+    return pd.DataFrame(by_row, index, ["spawners", "catch", "quota", "pressure"]).reset_index()
+
+
+def _pressure(om: OperatingModel, season: Season) -> Array:
+    """The fishing pressure on the policy's target, as the model quotes it."""
+    return om.model.rate(season.pressure(om.model, om.fished(season.in_force.rule)))
 
 
 def pieces(scenario: Scenario, policies: Sequence[Policy]) -> list[tuple[Policy, range]]:

@@ -15,7 +15,7 @@ from fishsim.simulation.season import observe, seasons, start, step
 from tests.build import NOISE, SCHAEFER, fraction, quota, run, scenario
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishsim.FishsimWarning")
-EXAMPLES = {made.model.kind: made for made in map(load, bundled("scenarios"))}
+EXAMPLES = {made.model.kind: made for made in map(load, bundled("scenarios")) if not made.history.simulated}
 SETTINGS = {
     "constant-fraction": {"u": 0.1},
     "constant-catch": {"catch": 0.01},

@@ -102,3 +102,38 @@ def test_a_cap_on_rises_holds_below_the_trigger_too_and_never_delays_a_cut():
     assert first(capped, 90_000, last=5_000) == pytest.approx(6_000)
     assert first(capped, 90_000, last=10) == pytest.approx(2_500)  # a tenth of MSY
     assert first(capped, 150_000, last=40_000) == pytest.approx(0.1 * 150_000)
+
+
+UNCAPPED = {"kind": "rfb", "mean_length": 36, "lc": 20, "linf": 60, "trigger": 20, "multiplier": 1}
+R, F, B = (12 + 10) / 2 / 7, 36 / 30, 10 / 20
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        ({}, 100 * R * F * B),
+        ({"r_exponent": 2, "f_exponent": 0.5, "b_exponent": 1.5}, 100 * R**2 * F**0.5 * B**1.5),
+        ({"r_years": 1, "r_base_years": 2, "b_years": 3}, 100 * (10 / 10) * F * (10 / 20)),
+        ({"index_lag": 2}, 100 * (10 / 6) * F * (12 / 20)),
+        ({"builds_on": "catch", "catch_lag": 2, "catch_years": 2}, 70 * R * F * B),
+        ({"cap_below_trigger": True, "max_fall": 0}, 100),
+        ({"trigger": 5}, 120),
+        ({"trigger": 5, "max_rise": 0}, 100),
+        ({"trigger": 5, "max_rise": False}, 100 * R * F),
+    ],
+)
+def test_the_settings_of_rfb(settings, expected):
+    catch = {"years": [2022, 2023, 2024], "values": [60, 80, 100]}
+    found = with_index(UNCAPPED | settings, range(2019, 2025), [5, 6, 7, 8, 12, 10], catch)
+    assert found.quota[0, 0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("rule", [{"kind": "two-over-three", "cap": 0}, {"kind": "rb", "every": 1}])
+def test_a_rule_may_build_on_the_catch_that_was_taken(rule):
+    if rule["kind"] == "rb":
+        rule = rule | {"multiplier": 1, "r_exponent": 0, "trigger": 1, "max_fall": False}
+    keys = {"management": {"max_fraction": 0.1}, "years": 3}
+    assert run(rule | {"start_catch": 400}, **keys).quota[:, 0] == pytest.approx([400] * 3)
+    assert run(rule | {"start_catch": 400, "builds_on": "catch"}, **keys).quota[:, 0] == pytest.approx(
+        [400, 100, 90]
+    )

@@ -11,7 +11,7 @@ from fishsim.policies.index import Index
 from fishsim.spec import Array
 
 FEWEST_YEARS = 8
-"""Of real catch at age, for it to stand on its own."""
+"""Of catch at age before the first season, real or from a simulated past, for it to stand on its own."""
 
 
 class AgeSeries:
@@ -20,7 +20,8 @@ class AgeSeries:
     def __init__(self, data: Data, beliefs: Beliefs) -> None:
         assert isinstance(data.model, AgeStructured)
         self.model = model = data.model
-        real = [sample.year for sample in data.real if sample.catch_at_age is not None]
+        past = (sample for sample in (*data.real, *data.simulated) if sample.year < beliefs.start_year)
+        real = [sample.year for sample in past if sample.catch_at_age is not None]
         self.real = len(real) >= FEWEST_YEARS
         first = real[0] if self.real else beliefs.start_year
         caught = max(
@@ -40,7 +41,7 @@ class AgeSeries:
         self.indices = [index for index in data.indices if not index.by_class]
         self._values = {i.name: on_grid(measured(data, i, beliefs.start_year)) for i in data.indices}
 
-        self._catch_sample, self._start = beliefs.catch_sample_size, beliefs.start_year
+        self._catch_sample, self._start = beliefs.catch_sample_size, data.observed_from
         self._m = self._by_year("m") * model.m_scale
         output = self._by_year("maturity") * self._by_year("fecundity", "stock_weight")
         self.spawning_output = output * np.exp(-self._m * self._by_year("m_before_spawning"))

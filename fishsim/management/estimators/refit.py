@@ -25,7 +25,7 @@ def measured(data: Data, index: Index, start_year: int) -> Array:
     An index that the real assessment had no later than the catch is never had any later.
     """
     values, years = data.index(index.name), np.array(data.years)
-    values[(years < start_year) & ~np.isin(years, index.years)] = np.nan
+    values[(years < data.observed_from) & ~np.isin(years, index.years)] = np.nan
     if index.years and (caught := [sample.year for sample in data.real if sample.catch]):
         values[years > data.year - start_year + max(index.years[-1], caught[-1])] = np.nan
     return values

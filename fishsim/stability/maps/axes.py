@@ -81,6 +81,7 @@ class Plane:
         bare = scenario.uncertainty.model_copy(update={"draws": {}})
         opening = dict(zip(scenario.model.classes, self.stock[:, 0].tolist(), strict=True))
         keys = {"name": "The map", "uncertainty": bare, "initial": opening, "environment": []}
+        keys["history"] = scenario.history.model_copy(update={"simulated": None})
         trial = scenario.model_copy(
             update=keys | {"policy": [rule.model_copy(update={"events": []})] if rule else []}
         )
