@@ -1,7 +1,7 @@
-"""Warnings: a stable code beside a sentence.
+"""Warnings, each of which is a sentence with a stable code.
 
-Any layer may raise one by its code and values. The sentences are the TOML files of wording/, which also
-hold the few others that a lower layer must store, such as a fit's method.
+Any layer makes a warning from its key and some values. The sentences are kept in the TOML files of wording/,
+with the few other sentences that a lower layer must store, such as the description of a fit's method.
 """
 
 import tomllib
@@ -29,7 +29,7 @@ class Caution(str):
         return made
 
     def about(self, subject: str) -> "Caution":
-        """Headed by the policy or scenario that it concerns."""
+        """A copy that begins with the name of the policy or scenario that it concerns."""
         return Caution(f"{subject}: {self}", self.code)
 
 
@@ -40,17 +40,22 @@ class _Sentence(Formatter):
 
 @cache
 def sentences() -> dict[str, str]:
-    """By key: a code or, where a code has several wordings, `code/variant`."""
+    """All the sentence templates by key. A key is a code, or `code/variant` if a code has
+    several wordings.
+    """
     files = sorted((Path(__file__).parent / "wording").rglob("*.toml"))
     return {key: text for path in files for key, text in tomllib.loads(path.read_text("utf-8")).items()}
 
 
 def sentence(key: str, /, **values: Any) -> str:
-    """It takes values as in {year}, {u:g}, {stock:number}, {risk:percent} or {names:quoted}."""
+    """Fill in a template. Its fields may name a style, as in {stock:number}, {risk:percent} or
+    {names:quoted}.
+    """
     return _Sentence().format(sentences()[key], **values)
 
 
 def caution(key: str, /, **values: Any) -> Caution:
+    """The warning with the sentence of `key`, filled in with `values`."""
     return Caution(sentence(key, **values), key.partition("/")[0])
 
 
@@ -59,6 +64,6 @@ def code_of(warning: str) -> str:
 
 
 def coded(warnings: Iterable[str]) -> dict[str, list[str]]:
-    """As results and JSON hold them: two lists, side by side."""
+    """Warnings as results and JSON hold them: a list of texts and a matching list of codes."""
     texts = list(warnings)
     return {"warnings": texts, "warning_codes": [code_of(text) for text in texts]}

@@ -60,7 +60,7 @@ def by_kind(base: type, find: Callable[[str], type]) -> Callable[[Any, Validatio
 
 
 def among(**classes: type) -> Callable[[str], type]:
-    """A `find` for a closed set of kinds."""
+    """A function that finds a class by its kind among a fixed set of classes, for `by_kind` to use."""
     kinds = {name.replace("_", "-"): cls for name, cls in classes.items()}
 
     def find(kind: str) -> type:

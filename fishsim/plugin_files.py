@@ -27,11 +27,13 @@ _MAIN = "__plugin__"
 
 @dataclass(frozen=True, eq=False)
 class Plugin(Loader):
+    """The source of a plug-in file and its helpers, and the loader that imports them from that source."""
+
     package: str
     files: dict[str, tuple[str, str]]
-    """module: (file name, text)"""
+    """The file name and the text of each module, by the module's name."""
     needs: frozenset[str]
-    """What it imports from elsewhere."""
+    """The names of the modules that the plug-in imports from outside its own folder."""
 
     @classmethod
     def read(cls, path: Path) -> "Plugin":
@@ -54,7 +56,9 @@ class Plugin(Loader):
         return self.files[_MAIN][0]
 
     def run(self) -> ModuleType:
-        """Once in a process. Python's import lock makes other threads wait until it has finished."""
+        """Import the plug-in's main module, which runs only once in a process. Other threads wait until it
+        ends.
+        """
         KNOWN[self.package] = self
         if _Finder not in sys.meta_path:
             sys.meta_path.insert(0, _Finder)
@@ -70,7 +74,7 @@ class Plugin(Loader):
     def _import(
         self, name: str, globals: Any = None, locals: Any = None, fromlist: Sequence[str] = (), level: int = 0
     ) -> ModuleType:
-        """The `import` statement within these files."""
+        """Stands in for the `import` statement in the plug-in's files, so that it finds their own helpers."""
         top = name.partition(".")[0]
         if level or top not in self.files:
             return __import__(name, globals, locals, fromlist, level)
@@ -95,7 +99,7 @@ class _Finder:
 
 
 def _imported(text: str) -> set[str]:
-    """The first names of all that is imported, also inside functions."""
+    """The top-level names of all the modules that some source imports, even inside functions."""
     names = set()
     with suppress(SyntaxError, ValueError):  # told when the file is run
         for node in ast.walk(ast.parse(text)):

@@ -1,4 +1,7 @@
-"""Loading users' models, policies and estimators from .py files. Only an explicit request leads here."""
+"""Loading users' models, policies and estimators from .py files.
+
+A file is run only when the user names it as a plug-in, and never because a scenario does.
+"""
 
 import inspect
 import secrets
@@ -29,6 +32,7 @@ def load_plugin(name: str | Path) -> list[type[Any]]:
 
 
 def install(plugin: Plugin) -> list[type[Any]]:
+    """Run a plug-in, register the classes that it defines, and return them."""
     try:
         module = plugin.run()
     except (Exception, SystemExit) as error:
@@ -74,6 +78,6 @@ def _installed() -> list[str]:
 
 
 def _helpers() -> list[Path]:
-    """The files of the user's own modules that are loaded. A plug-in may draw on any."""
+    """The files of all the user's own modules that are loaded, since a plug-in may depend on any of them."""
     modules = (module for name, module in list(sys.modules.items()) if not name.startswith(PREFIX))
     return sorted({Path(str(module.__file__)) for module in modules if is_own(module)})

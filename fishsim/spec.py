@@ -1,4 +1,4 @@
-"""The base of everything that users write in a file."""
+"""The base class and the value types of the tables that users write in scenario files."""
 
 import ast
 import inspect
@@ -52,7 +52,10 @@ class Spec(BaseModel):
 
 @cache
 def meanings(cls: type) -> dict[str, str]:
-    """The docstring under each field. Pydantic can read them too, but for every class at every start."""
+    """The docstring under each field of a class, by the field's name, for the JSON schema and the reference.
+
+    Pydantic can collect these too, but it would do so for every class each time the program starts.
+    """
     found = {}
     for base in (base for base in reversed(cls.__mro__) if issubclass(base, Spec)):
         with suppress(OSError, TypeError):  # a class made in a notebook has no source
@@ -106,7 +109,7 @@ class Dated(Spec):
 
     @property
     def seasons(self) -> range:
-        """Those that it is dated to: none if it has no year, and one unless it gives `years`."""
+        """The seasons in which it applies: none if it has no `year`, and one unless it gives `years`."""
         return (
             range(0) if self.year is None else range(self.year, self.year + (getattr(self, "years", 1) or 1))
         )

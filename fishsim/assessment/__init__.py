@@ -1,1 +1,1 @@
-"""Estimators as array kernels: the same code fits a user's data and runs inside the season loop."""
+"""Stock assessment models. The same code fits a user's data and is refitted inside the simulation."""

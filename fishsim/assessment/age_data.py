@@ -35,18 +35,23 @@ class BiomassIndex:
 
 @dataclass(frozen=True)
 class AgeData:
+    """The observations and the natural mortality `m` that a catch-at-age fit is given."""
+
     catch: Array
-    """Numbers. A zero counts as a gap, unless the whole year or the whole age has no catch."""
+    """The catch in numbers. A zero counts as a gap, unless the whole year or the whole age has no catch."""
     m: Array
     surveys: tuple[AgeSurvey, ...] = ()
     indices: tuple[BiomassIndex, ...] = ()
     opening: Array | None = None
     """The first year's numbers, where they are roughly known beforehand."""
     sampled: Array | None = None
-    """As for a survey, of the catch."""
+    """For each year, the number of fish from which the ages of the catch are known, or NaN."""
 
     def without_last(self, count: int) -> "AgeData":
-        """As known `count` years earlier: what the last year lacks now, the last year lacked then."""
+        """The data as they stood `count` years earlier, for a retrospective analysis.
+
+        A series that has no value in the last year has none in the new last year either.
+        """
 
         def cut(values: Array) -> Array:
             kept = values[: len(values) - count].copy()
@@ -68,7 +73,7 @@ class AgeData:
 
     @cached_property
     def fished(self) -> Array:
-        """1, or 0 in a year of nothing but zeros and at an age that a whole catch has never held."""
+        """A table that is 1 where fishing took place, and 0 in a year or at an age with no catch at all."""
         caught = self.catch > 0
         years = caught.any(axis=1) | ~(self.catch == 0).any(axis=1)
         return np.outer(years, caught.any(axis=0) | ~caught.any() | (self.sampled is not None)).astype(float)
@@ -82,25 +87,27 @@ class AgeData:
 
 @dataclass(frozen=True)
 class Errors:
-    """Standard deviations of logarithms."""
+    """The sizes of the catch-at-age model's errors, as standard deviations of logarithms."""
 
     recruited: int
     """The column of the age whose F is the level of fishing."""
     level: float
-    """Of the yearly change in that F."""
+    """The error of the yearly change in F at the `recruited` age."""
     young: float
-    """Of the yearly change in the ratio of F between neighbouring ages, below that age."""
+    """The error of the yearly change in the ratio of F between neighbouring ages, below
+    the `recruited` age.
+    """
     old: float
-    """The same above it."""
+    """The same as `young`, above that age."""
     recruitment: float
-    """Of what is new in each year's recruits."""
+    """The error of the part of each year's recruits that the year before does not predict."""
     autocorrelation: float
-    """Of recruits."""
+    """The correlation of log recruits with those of the year before."""
     survival: float
     catch: Array
-    """At each age."""
+    """The error of the catch at each age."""
     surveys: tuple[Array, ...] = ()
-    """For each survey, at each age of the stock."""
+    """For each survey, its error at each age of the stock."""
     year_effects: tuple[float, ...] = ()
-    """For each survey, of the error that all ages of a year share."""
+    """For each survey, the error that all the ages of a year share."""
     indices: tuple[float, ...] = ()

@@ -30,16 +30,22 @@ _TYPICAL_F = 0.3
 _USUAL_CHANGE = 0.2  # in ln catch; more than this frees F to jump, as it does when a quota is cut
 
 Term = tuple[Any, float]
-"""Columns, and the slope that they have in every row."""
+"""A linear term of some residuals: the position of its unknown in each row, and a slope
+common to all rows.
+"""
 
 
 def logarithm(values: Array) -> Array:
-    """NaN where there is none."""
+    """The logarithm of positive values, and NaN for any others."""
     return np.log(np.where(values > 0, values, np.nan))
 
 
 def _rows(offset: Any, spread: Any, terms: list[Term], *cells: Any, caught: bool = False) -> Residuals:
-    """`cells` are the columns of ln N and ln F, the base and the effort, with the terms on a last axis."""
+    """Build `Residuals` from an offset, a standard deviation `spread` and linear `terms`.
+
+    `cells` describe the nonlinear sum, if there is one: the positions of ln N, the positions of ln F, the
+    base and the effort, each with the terms of that sum on its last axis.
+    """
     n, f, base, effort = cells or (np.empty(0),) * 4
     shape = np.shape(n)[:-1] if cells else np.shape(terms[0][0])
     first, count = len(terms), np.shape(n)[-1]
@@ -59,7 +65,9 @@ def _rows(offset: Any, spread: Any, terms: list[Term], *cells: Any, caught: bool
 def _observed(
     values: Array, sampled: Array | None, spread: Array, terms: list[Term], *cells: Any, caught: bool = False
 ) -> Residuals:
-    """Numbers at age. In a year whose ages come from a sample, a zero is a count like any other."""
+    """The residuals of observed numbers at age. Where ages come from a sample, a zero is
+    a count and no gap.
+    """
     if sampled is None:
         return _rows(-logarithm(values), spread, terms, *cells, caught=caught)
     one_fish = (np.nansum(values, axis=1) / sampled)[:, np.newaxis]
@@ -71,7 +79,11 @@ def _observed(
 
 
 class Unknowns:
-    """Where each stands in the vector: year by year ln N, ln F and year effects; then the constants."""
+    """The position of each unknown in the vector that is estimated.
+
+    Each year has a block of ln N, ln F and the surveys' year effects. The mean recruitment and the
+    catchabilities follow.
+    """
 
     def __init__(self, data: AgeData) -> None:
         years, ages = data.catch.shape
@@ -169,7 +181,7 @@ class AgeLikelihood(LeastSquares):
         return changes[1:]
 
     def first_guess(self) -> Array:
-        """A stock that a typical F would take these catches from."""
+        """A starting point for the fit: the stock from which a typical F would take these catches."""
         at, logs = self.at, self._log_catch
         known = ~np.isnan(logs)
         by_age = np.where(known, logs, 0.0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
@@ -204,7 +216,11 @@ class AgeLikelihood(LeastSquares):
         return x
 
     def log_marginal(self, cost: float) -> float:
-        """ln of the likelihood with every unknown integrated out (Laplace), given the minimum's cost."""
+        """The log likelihood with all unknowns integrated out, by Laplace's approximation.
+
+        Up to a constant it is Σ ln(weight) - cost - ln det(H) / 2, where `cost` and the information H are at
+        the minimum.
+        """
         matrix = self.information()
         if matrix is None:
             return np.nan

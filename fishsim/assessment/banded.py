@@ -1,7 +1,9 @@
-"""Symmetric positive definite matrices that are zero outside a band, but for some last rows and columns.
+"""Cholesky factorisation of banded matrices with a dense border (Golub and Van Loan 2013, section 4.3).
 
-A `band` holds the upper half, with entry (i, i + k) at [i, k]. A square `band` is any small matrix.
-Sums run in one order on one thread, so an answer is the same wherever it is computed.
+The matrices are symmetric, positive definite, and zero outside a band except in their last few rows and
+columns. A `band` stores the upper half, with entry (i, i + k) at [i, k]; a square one can hold any small
+matrix. Unlike LAPACK, these kernels add in a fixed order on one thread, so that every worker gets the same
+digits.
 """
 
 import math
@@ -115,14 +117,17 @@ class Bordered(NamedTuple):
         return cls(np.zeros((states, width)), np.zeros((states, constants)), np.zeros((constants, constants)))
 
     def factor(self) -> bool:
-        """Overwrite with Cholesky's U, which the other methods take it to be."""
+        """Overwrite the matrix with its Cholesky factor U, which the other methods need.
+
+        Returns False if the matrix is not positive definite.
+        """
         if not factor(self.band):
             return False
         _eliminate(*self)
         return factor(self.corner)
 
     def whiten(self, vector: Array) -> Array:
-        """The solution x of U'x = vector. Its squared length is vector' × inverse × vector."""
+        """Solve U'x = vector. The squared length of x is the variance of vector · unknowns."""
         found = vector.copy()
         head, tail = found[: len(self.band)], found[len(self.band) :]
         forward(self.band, head)
@@ -131,7 +136,7 @@ class Bordered(NamedTuple):
         return found
 
     def colour(self, vector: Array) -> Array:
-        """The solution x of Ux = vector. It gives standard normal numbers the inverse as their covariance."""
+        """Solve Ux = vector. For standard normal draws, the covariance of x is the inverse of the matrix."""
         found = vector.copy()
         head, tail = found[: len(self.band)], found[len(self.band) :]
         backward(self.corner, tail)

@@ -16,7 +16,7 @@ TOLERANCE = 1e-3
 """A fit has converged when the next step would be shorter than this many standard errors."""
 
 CONSTANT = 1e-3
-"""The yearly change of a selectivity that is not to change."""
+"""The standard deviation of the yearly change in a selectivity that is meant to be constant."""
 
 _TIGHT = 1e-5  # the tolerance while the errors are sought, since differences are taken
 _NUDGE = 1e-3
@@ -26,7 +26,7 @@ _NUDGE = 1e-3
 class AgeFit:
     model: AgeLikelihood
     point: Array
-    """What a later fit can start from."""
+    """The estimated unknowns, in the order of `Unknowns`. A later fit can start from them."""
     cost: float
 
     @property
@@ -35,7 +35,7 @@ class AgeFit:
 
     @property
     def numbers(self) -> Array:
-        """At each year's opening."""
+        """The numbers at age at the opening of each year."""
         return np.exp(self.point[self.model.at.n])
 
     @property
@@ -48,9 +48,10 @@ class AgeFit:
         return self.model.information()
 
     def spread(self, on_n: Array | float, on_f: Array | float, rows: Sequence[int] = ()) -> Array:
-        """Each year's standard error of a quantity with these derivatives by that year's ln N and ln F.
+        """Each year's standard error of a quantity, by the delta method.
 
-        Only for some years, if their `rows` are given. NaN if the information is singular.
+        `on_n` and `on_f` are its derivatives by that year's ln N and ln F. `rows` limits the answer to some
+        years. The result is NaN if the information matrix is singular.
         """
         at, spreads = self.model.at, []
         on_n, on_f = np.broadcast_to(on_n, at.n.shape), np.broadcast_to(on_f, at.f.shape)
@@ -79,7 +80,7 @@ class AgeFit:
         return numbers[:, 0], self.spread(np.eye(numbers.shape[1])[0], 0.0)
 
     def draws(self, count: int, rng: np.random.Generator) -> list["AgeFit"]:
-        """From the normal approximation to the estimate's uncertainty, in opposite pairs."""
+        """Random draws from the normal approximation to the fit's uncertainty, in antithetic pairs."""
         assert self._information is not None, "`estimate_errors` gives only fits that have been factored"
         steps = [
             self._information.colour(rng.standard_normal(len(self.point))) for _ in range(-(-count // 2))
@@ -105,9 +106,10 @@ def fit_catch_at_age(
 
 
 class ErrorSpace:
-    """The errors as a few numbers, each in standard deviations of a weak prior.
+    """Maps a short vector of numbers to the `Errors` of a fit, for `estimate_errors` to search over.
 
-    An observation's error is U-shaped over ages: a size, and how much the youngest and oldest add to it.
+    Each number has a standard normal prior, and 0 gives a typical value. The error of an observation is
+    U-shaped over ages, with one number for its size and two for what the youngest and oldest ages add.
     """
 
     def __init__(self, data: AgeData, constant_selectivity: bool = False) -> None:
@@ -142,7 +144,10 @@ class ErrorSpace:
 
 
 def estimate_errors(space: ErrorSpace, start: Array | None = None) -> tuple[Array, AgeFit, bool]:
-    """The point of greatest marginal posterior, the fit there, and whether the search ended well."""
+    """Estimate the error sizes by maximising their marginal posterior.
+
+    Returns the best point in `space`, the fit with those errors, and whether the search converged.
+    """
     from scipy.optimize import minimize
 
     latest: list[Array | None] = [None]

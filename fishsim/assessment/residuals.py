@@ -31,7 +31,9 @@ class Residuals(NamedTuple):
 
     columns: NDArray[np.intp]
     slopes: Array
-    """Those of ln N and ln F are as at the last evaluation."""
+    """The derivative of each row by each of its unknowns. Those by ln N and ln F are of
+    the last evaluation.
+    """
     offset: Array
     weight: Array
     """One over the standard deviation, or 0 for a gap."""
@@ -39,10 +41,13 @@ class Residuals(NamedTuple):
     effort: Array
     caught: bool
     counts: Array
-    """NaN, or the fish that a sample held. The row is then the logarithm of their expected number, and they
-    are negative binomial about it, with the weight as the precision that an endless sample would have."""
+    """The number of fish in a sample for each row, or NaN for a row that is no count.
+
+    A row with a count is the logarithm of its expected value. The count is negative binomial about that, and
+    `weight` is then the inverse of the error that would remain in an endless sample.
+    """
     values: Array
-    """As at the last evaluation, before weighting."""
+    """The residuals at the last evaluation, before weighting."""
     precision: Array
     """Fisher's information on each row, as at the last evaluation."""
 
@@ -173,6 +178,7 @@ class LeastSquares:
 
 
 def _direction(matrix: Bordered, steps: list[tuple[Array, Array, float]], gradient: Array) -> Array:
+    """The step to subtract, by the two-loop recursion of limited-memory BFGS (Nocedal 1980)."""
     shares = []
     for moved, change, scale in reversed(steps):
         shares.append(scale * dot(moved, gradient))

@@ -14,6 +14,7 @@ _DISCOUNT = 0.999  # all but none: the future must fade a little for values to b
 
 
 def _grid(scenario: Scenario, known: Knowledge) -> Array:
+    """The stocks at which the rule is solved, lying closer together where the stock is low."""
     model, best = scenario.model, known.optimum()
     size = max(known.unfished[0], best.spawners[0]) or model.typical_stock(model.lanes(1))[0, 0]
     top = 1.5 * size * np.exp(min(2 * scenario.uncertainty.process, 1.5))
@@ -22,10 +23,12 @@ def _grid(scenario: Scenario, known: Knowledge) -> Array:
 
 
 def best_rule(scenario: Scenario, known: Knowledge) -> tuple[Array, Array]:
-    """Opening stocks and the best catch at each, by policy iteration.
+    """A grid of opening stocks and the best catch at each, by policy iteration (Howard 1960).
 
-    Solves V(B) = max over S ≤ B of B - S + d E[V(next stock)], for a manager who sees the stock exactly
-    and takes process noise to be independent between seasons.
+    It solves Bellman's equation V(B) = max over S ≤ B of {B - S + d E[V(next stock)]}, where S is the stock
+    that is left and d is a discount factor close to 1. The expectation over process noise is a Gauss-Hermite
+    sum. The manager is taken to see the stock exactly, and the noise to be independent between seasons, as in
+    Reed (1979).
     """
     if (classes := len(scenario.model.classes)) > 1:
         raise FishsimError(f"best-possible needs a model with one class; this has {classes}.")
@@ -79,5 +82,5 @@ def best_rule(scenario: Scenario, known: Knowledge) -> tuple[Array, Array]:
 
 
 def _first(state: np.ndarray, column: np.ndarray) -> np.ndarray:
-    """The lowest column open to each state."""
+    """For each opening stock, the grid position of the least stock that the fleet can leave."""
     return column[np.unique(state, return_index=True)[1]]

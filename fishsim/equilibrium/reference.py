@@ -1,4 +1,4 @@
-"""Reference points: the unfished stock and the greatest steady yields."""
+"""Reference points: the unfished stock, and the greatest steady yield (MSY) of each target."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
@@ -35,19 +35,23 @@ class Reference:
         self._optima: dict[str, Optimum] = {}
 
     def varied(self, p: Parameters, remember: bool = True) -> "Reference":
-        """The same for lanes that each have their own parameters."""
+        """The reference points of lanes that each have their own parameters `p`."""
         if not remember or sum(values.size for values in p.values()) > _REMEMBERED:
             return _Varied(self, p)
         # The jobs of a comparison ask for the same lanes in turn, and the search can take many seconds.
         return _varied(self, _Key(p, tuple((name, values.tobytes()) for name, values in p.items())))
 
     def take(self, lanes: Any) -> "Reference":
-        """For some of the lanes."""
+        """The reference points of some lanes. The scenario's own are the same in every lane."""
         return self
 
     @cached_property
     def _unfished(self) -> tuple[Array, Array]:
-        """Of several unfished attractors, the one with most classes alive, and of those the largest."""
+        """The mean of the unfished attractor, and a stock on it.
+
+        Runs from many starts may find several attractors. The one with most classes alive is taken, and among
+        those the one with the largest spawning stock.
+        """
         starts = self._unfished_starts()
         classes, count, lanes = starts.shape
         many = take(self.p, np.tile(np.arange(lanes), count))
@@ -78,12 +82,14 @@ class Reference:
 
     @cached_property
     def unfished(self) -> Array:
+        """The long-run mean of the spawning stock with no fishing."""
         return self.model.spawners(self.unfished_mean, self.unfished_mean, self.p)
 
     def baseline(self, measure: Weights, initial: Array) -> Array:
-        """What collapse is measured against: the unfished mean or, if that is nothing, the opening stock.
+        """The level that collapse is measured against: the unfished mean of `measure`.
 
-        Without the second, a stock that dies out even unfished would never count as collapsed.
+        If that mean is zero, the `initial` stock takes its place. Otherwise a stock that dies out even
+        unfished would never count as collapsed.
         """
         level = self.unfished if measure == self.model.spawning else weigh(self.unfished_mean, measure)
         return np.where(level > 0, level, np.maximum(weigh(initial, measure), 1e-200))
@@ -98,6 +104,7 @@ class Reference:
         return best_rule(self.scenario, self)
 
     def optimum(self, target: str | None = None) -> Optimum:
+        """The greatest steady yield from fishing `target`, by default the whole stock."""
         target = self.model.target(target)
         if target not in self._optima:
             self._optima[target] = self._optimum(target)
@@ -152,7 +159,11 @@ class Reference:
 
 
 class _Varied(Reference):
-    """Lanes search from the scenario's own answer, which is far cheaper than searching afresh."""
+    """The reference points of lanes with their own parameters.
+
+    Each lane's search starts from the answer for the scenario's own parameters, which is far cheaper than a
+    fresh one.
+    """
 
     tolerance = 1e-5
 
@@ -192,7 +203,7 @@ class _Varied(Reference):
 
 @dataclass(frozen=True)
 class _Key:
-    """Stands for a value in a cache: equal when the reference points must be."""
+    """A cache key that carries an unhashable `value`, and is compared only by its `identity`."""
 
     value: Any = field(compare=False)
     identity: Hashable
@@ -209,12 +220,15 @@ def _cached(key: _Key) -> Reference:
 
 
 def forget() -> None:
-    """For when a model's class may behave otherwise than it did, as one that reads a global can."""
+    """Drop all cached reference points. A plug-in's behaviour may have changed, as when it reads a global."""
     _cached.cache_clear()
 
 
 def reference_points(scenario: Scenario) -> Reference:
-    """What the manager knows: the scenario's own parameters, before any draw or change of environment."""
+    """The reference points that the manager knows.
+
+    They follow from the scenario's own parameters, before any random draw or change of environment.
+    """
     relevant = scenario.model_dump_json(
         include={"model": True, "initial": True, "economics": True, "management": {"max_fraction"}}
     )

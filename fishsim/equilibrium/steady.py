@@ -1,4 +1,7 @@
-"""Steady states and long-run means under constant fractions, from the model's own step."""
+"""Steady states and long-run means under constant harvest fractions.
+
+All are found numerically from the model's `grow`, so they work for any model.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,13 +21,17 @@ _ROUNDS = 12
 
 
 def advance(model: Model, p: Parameters, stock: Array, fractions: Array) -> Array:
+    """The next opening stock after fishing with `fractions`, without noise."""
     return grow(model, stock, stock * (1 - fractions), p)
 
 
 def long_run(model: Model, p: Parameters, stock: Array, fractions: Array) -> tuple[Array, Array]:
-    """The long-run mean of the opening stock, and a stock on the attractor. Absent classes are zero.
+    """Iterate the model to find the long-run mean of the opening stock, and a stock on the attractor.
 
-    Each lane stops when it has settled, so its answer does not depend on the others.
+    A lane is done when its stock stops changing, or when its mean over 840 seasons repeats, which catches
+    short cycles. A lane that does neither gets its mean over the second half of about 10,000 seasons. Classes
+    that die out are returned as zero. Each lane stops on its own, so its answer does not depend on the
+    others.
     """
     floors = ABSENT * total(model.typical_stock(p))
     mean, end = np.zeros_like(stock), np.zeros_like(stock)
@@ -69,7 +76,10 @@ def long_run(model: Model, p: Parameters, stock: Array, fractions: Array) -> tup
 
 
 def jacobian(model: Model, p: Parameters, stock: Array, fractions: Array) -> Array:
-    """d(next stock)/d(stock), shape (lanes, classes, classes), by central differences where it can."""
+    """The derivatives of the next stock by this one, of shape (lanes, classes, classes).
+
+    They are central differences, or forward differences for a class that is absent.
+    """
     columns = []
     for row in range(len(stock)):
         step = 1e-6 * np.where(stock[row] > 0, stock[row], 1e-3 * total(model.typical_stock(p)))
@@ -101,10 +111,12 @@ def greatest_yield(
     ceiling: float,
     tolerance: float,
 ) -> tuple[Array, Array]:
-    """The fraction on `target` with the greatest steady catch, and its opening stock; zeros if there is none.
+    """The harvest fraction on `target` with the greatest steady catch, and the opening stock there.
 
-    Starts from the best of the candidates, `fractions` (candidates, lanes) with `guesses` (classes,
-    candidates, lanes), and climbs along that branch of steady states.
+    The search starts from the best of some candidates: `fractions` of shape (candidates, lanes), with
+    `guesses` of their steady stocks of shape (classes, candidates, lanes). It then climbs that branch of
+    steady states by compass search, trying a relative stride up and down, and dividing the stride by 3 when
+    neither is better. Lanes with no steady yield get zeros.
     """
     lanes = np.arange(fractions.shape[1])
 

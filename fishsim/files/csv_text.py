@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 def _cell(value: object) -> bytes:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
+    """One CSV cell. Text that a spreadsheet would run as a formula gets an apostrophe to mark it as text."""
     text = str(value)
     if isinstance(value, str) and text.lstrip(" ").startswith(tuple("=+-@\t\r")):
         text = f"'{text}"
@@ -31,7 +31,7 @@ def _cells(column: "pd.Series") -> list[bytes]:
 
 
 def csv_text(table: "pd.DataFrame", header: bool = True) -> bytes:
-    """In UTF-8. Missing values are empty cells."""
+    """A table as CSV in UTF-8. Missing values become empty cells."""
     lines = [b",".join(map(_cell, table.columns))] if header else []
     if len(table):
         lines += map(b",".join, zip(*(_cells(column) for _, column in table.items()), strict=True))

@@ -51,7 +51,9 @@ def _blamed_on(path: Path) -> Iterator[None]:
 
 
 def _mark_as_utf8(file: IO[bytes]) -> None:
-    """Excel takes a CSV file without a byte order mark for the local code page. ASCII needs none."""
+    """Put a byte order mark before a file that is not ASCII. Without it, Excel misreads
+    UTF-8 in a CSV file.
+    """
     file.seek(0)
     marked = file.read(len(BOM_UTF8)) == BOM_UTF8
     file.seek(0)
@@ -98,7 +100,10 @@ class _Draft:
 
 
 def _put_in_place(drafts: list[_Draft]) -> None:
-    """All or none. Only the renaming shows whether Windows lets go of a file, so it may have to be undone."""
+    """Rename all the drafts to their final names, or leave all the files as they were.
+
+    Windows shows that a file is in use only when renaming fails, so earlier renamings may have to be undone.
+    """
     for draft in drafts[:-1]:
         with _blamed_on(draft.path), suppress(FileNotFoundError):
             shutil.copy2(draft.real, draft.old)
@@ -134,7 +139,7 @@ def atomic(path: Path) -> Iterator[IO[bytes]]:
 
 
 def write_files(files: Mapping[Path, str | bytes]) -> None:
-    """Files that belong together: if one cannot be written, all stay as they were."""
+    """Write files that belong together. If one cannot be written, all of them stay as they were."""
     with _drafts(files) as drafts:
         for draft, content in zip(drafts, files.values(), strict=True):
             with draft.open() as file:

@@ -11,9 +11,10 @@ _ACTIVE = re.compile(r"""["“”„`\n]|\$[\w{(\[$?!#*@^:-]|%\w+%|![^\s=]|\\[\\
 
 
 def quote(word: object) -> str:
-    """One argument: bare if it can be, else in double quotes, the only ones that cmd.exe knows.
+    """Quote one argument: not at all if it needs none, or else in double quotes, which all three shells know.
 
-    The few texts that no quoting carries through all three, such as `$HOME`, suit this machine's shell.
+    A few texts, such as `$HOME`, have no quoting that suits all three. They are quoted for this machine's
+    shell.
     """
     text = str(word)
     if _BARE.fullmatch(text):
@@ -28,5 +29,5 @@ def quote(word: object) -> str:
 
 
 def command_line(*words: object) -> str:
-    """As in `command_line("--catch", "Landings (t)")` or `command_line("fishsim", "report", folder)`."""
+    """Join words into a command that can be pasted, as in `command_line("--catch", "Landings (t)")`."""
     return " ".join(map(quote, words))

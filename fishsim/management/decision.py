@@ -22,24 +22,27 @@ from fishsim.spec import Array
 
 @dataclass(slots=True)
 class Decided:
-    """A rule's advice, checked."""
+    """A rule's advice after it has been checked and made into arrays."""
 
     amounts: Array
-    """Shape (lanes,) or (classes, lanes)."""
+    """Harvest fractions or catches, of shape (lanes,) or (classes, lanes)."""
     in_fractions: bool
     named: Iterable[str] = ()
-    """The classes that it names, even with an amount of nothing."""
+    """The classes that the advice names, even with an amount of zero."""
     state: dict[str, Any] | None = None
     guards: GuardedAdvice | None = None
     effort: bool = False
 
 
 def _by_lane(value: Any, lanes: int) -> Array:
-    """A copy with a value for each lane, that cannot be written to."""
+    """A read-only copy of a value, with an entry for each lane."""
     return np.broadcast_to(np.array(value), (*np.shape(value)[:-1], lanes))
 
 
 def decide(rule: Policy, seen: Observation) -> Decided:
+    """Ask a rule for its advice, and check it. Any fault raises an error that names the
+    policy and the year.
+    """
     try:
         advice = rule.advise(locked_observation(seen) if foreign(type(rule)) else seen)
         if not isinstance(advice, Advice) or (advice.fraction is None) == (advice.catch is None):
@@ -60,7 +63,7 @@ def decide(rule: Policy, seen: Observation) -> Decided:
 
 
 def to_quota(shown: Observation, advice: Decided) -> Quota:
-    """Advice as a catch: a fraction is applied to the stock that the manager sees, by the manager's model."""
+    """Turn advice into a quota. A fraction is applied to the stock and model that the manager believes in."""
     model, seen = shown.model, shown.by_class
     amounts, in_fractions = advice.amounts, advice.in_fractions
     pooled = amounts.ndim == 1
@@ -86,7 +89,9 @@ def _share_of_total(stock: Array, rows: Rows, u: Array, out: Array) -> None:
 def limited(
     quota: Quota, advice: Decided, limits: Limits | None, last: Array | None, seen: Observation
 ) -> tuple[Quota, NDArray[np.int8] | None]:
-    """Within the rule's own range and the policy's limits, and the `Bound` that set it."""
+    """The quota within the rule's own cap and the policy's limits, and the `Bound` that
+    set it, if any could.
+    """
     if limits is None and advice.guards is None:
         return quota, None
     allowed, bound, guards = quota.total, np.zeros(len(quota.total), np.int8), advice.guards

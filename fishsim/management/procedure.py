@@ -44,14 +44,16 @@ class Memory:
     last_advice: Array | None = None
     """The last quota above zero, or zero where there has been none."""
     closed: dict[Moratorium, NDArray[np.bool_]] = field(default_factory=dict)
-    """Where each triggered moratorium holds."""
+    """For each moratorium that a low stock triggers, the lanes in which it holds."""
     estimate: Estimate | None = None
     states: dict[str, Any] = field(default_factory=dict)
-    """What each kind of rule has asked to keep."""
+    """The `Advice.state` that each kind of rule last gave."""
 
 
 @dataclass(slots=True)
 class Decision:
+    """One season's quota, the view of the stock that it rests on, and what to remember for the next."""
+
     view: View
     quota: Quota
     bound: NDArray[np.int8] | None
@@ -77,7 +79,10 @@ def _advise(
 def manage(
     manager: Manager, in_force: InForce, memory: Memory, samples: Sequence[Sample], remembers: bool
 ) -> Decision:
-    """This season's quota, from the `samples` that have been handed over, the last of them this season's."""
+    """Set this season's quota from the data in `samples`, of which the last is this season's.
+
+    New advice is made only when it is due. `remembers` says whether any rule may later read its last advice.
+    """
     year, rule, advised, states = samples[-1].year, in_force.rule, memory.advised, memory.states
     going_on = advised is not None and advised.since == in_force.since
     due = not (advised and going_on and year - advised.year < max(manager.interval, rule.interval))
@@ -112,7 +117,10 @@ def manage(
 
 
 def without_advice(memory: Memory, since: int | None = None) -> Memory:
-    """For a policy that is in no schedule. Advice holds only if the step of `since` gave it."""
+    """Adapt the memory of a schedule for one of its rules to carry on alone.
+
+    The standing advice is kept if the step that began in the year `since` gave it, and is dropped otherwise.
+    """
     advised = memory.advised
     return replace(
         memory, advised=replace(advised, since=None) if advised and advised.since == since else None

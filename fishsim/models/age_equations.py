@@ -1,10 +1,11 @@
-"""The age-structured model in plain text, as its keys have set it up."""
+"""Writes out the equations of an age-structured model for the method section of a report."""
 
 from fishsim.models.age_keys import AgeKeys
 from fishsim.models.life_history import LifeHistory
 
 
 def equations(model: AgeKeys, life: LifeHistory) -> list[str]:
+    """The equations as lines of plain text, with only the terms that the model's keys switch on."""
     first, last = model.ages[0], model.ages[-1]
     fbar = [model.ages[row % len(model.ages)] for row in life.fbar_rows]
     late = life.own["f_before_spawning"].any() or life.own["m_before_spawning"].any()

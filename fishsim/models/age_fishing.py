@@ -1,7 +1,13 @@
-"""One fleet or several fishing an age-structured stock, at a given F or for a given quota.
+"""How one fleet or several fish an age-structured stock, at a given F or for a given quota.
 
-*Effort* is what multiplies a pattern of selection: F under Baranov's equation, and the harvest rate under
-Pope's. It has shape (lanes,) where the fleets move together, and (fleets, lanes) where they do not.
+*Effort* is the number that multiplies a selection pattern s. Under Baranov's (1918) equation it is F, and
+under Pope's (1972) approximation it is the share H killed at mid-season. From an opening stock B, fishing
+kills
+
+    Baranov:  B F s (1 - exp(-Z)) / Z,  with Z = F s + M
+    Pope:     B H s exp(-M / 2)
+
+Effort has shape (lanes,) where the fleets rise and fall together, and (fleets, lanes) where they do not.
 """
 
 import math
@@ -16,15 +22,17 @@ from fishsim.spec import Array
 
 
 def effort_for(life: LifeHistory, fractions: Array) -> Array:
+    """The effort that removes these fractions: -ln(1 - u) under Baranov's equation, and u under Pope's."""
     return np.asarray(fractions, dtype=float) if life.pope else baranov.mortalities(fractions)
 
 
 def fraction_at(life: LifeHistory, effort: Array) -> Array:
+    """The fraction that an effort removes. It is the inverse of `effort_for`."""
     return np.minimum(effort, 1.0) if life.pope else baranov.death_shares(effort)
 
 
 def exposure(life: LifeHistory, effort: Array, natural: Array) -> Array:
-    """The share of a class's opening that each unit of the effort on it kills."""
+    """The share of a class's opening stock that is killed for each unit of effort on that class."""
     if life.pope:
         return np.exp(-natural / 2) / np.maximum(effort, 1.0)
     return baranov.mean_survivals(effort + natural)
@@ -32,7 +40,7 @@ def exposure(life: LifeHistory, effort: Array, natural: Array) -> Array:
 
 @dataclass(slots=True)
 class AgeHaul(Haul):
-    """Its `fractions` are 1 - exp(-Fbar) of all fleets together."""
+    """A season's fishing of an age-structured stock. Its `fractions` are 1 - exp(-Fbar) of all fleets."""
 
     life: LifeHistory
     rates: Rates
@@ -73,7 +81,7 @@ class Fishery:
         self.model, self.life, self.p, self.rates = model, life, p, life.of(p)
 
     def at(self, opening: Array, u: Array) -> AgeHaul:
-        """At u = 1 - exp(-Fbar): of all fleets together (lanes), or each one's own (fleets, lanes)."""
+        """Fish at u = 1 - exp(-Fbar), given for all fleets together (lanes) or for each (fleets, lanes)."""
         life, rates = self.life, self.rates
         opening, u = _for_lanes(rates, opening, u)
         effort = effort_for(life, u)
@@ -87,7 +95,7 @@ class Fishery:
         return AgeHaul(u, landed, left, self.model, opening, self.p, life, rates, effort)
 
     def landing(self, opening: Array, quota: Array, ceiling: float) -> AgeHaul:
-        """For a quota (lanes), or one for each fleet (fleets, lanes). None takes more than u = `ceiling`."""
+        """Land a quota that is pooled (lanes) or by fleet (fleets, lanes), with u at most `ceiling`."""
         life, rates = self.life, self.rates
         opening, quota = _for_lanes(rates, opening, quota)
         highest = ceiling if life.pope else _highest_f(ceiling)
@@ -130,7 +138,7 @@ def _highest_f(ceiling: float) -> float:
 
 
 def _solved(opening: Array, rates: Rates, quota: Array, ceiling: float) -> tuple[Array, Array, Array, Array]:
-    """u, F, the catch and what is left."""
+    """Solve Baranov's equation for a quota. Returns u, F, the catch and the stock that is left."""
     f, landed, left = np.empty(len(quota)), np.empty(len(quota)), np.empty(opening.shape)
     baranov.fish_for(opening, *_for_kernels(rates), quota, _highest_f(ceiling), f, landed, left)
     u = baranov.death_shares(f)
@@ -143,7 +151,7 @@ def _for_kernels(rates: Rates) -> tuple[Array, Array, Array, Array]:
 
 
 def _for_lanes(rates: Rates, opening: Array, amounts: Array) -> tuple[Array, Array]:
-    """Both with a column for every lane, as kernels need: they check no bounds."""
+    """The stock and the amounts, widened to a column for every lane, because kernels check no bounds."""
     amounts = np.asarray(amounts)
     widths = {opening.shape[1], amounts.shape[-1], *[each.shape[-1] for each in rates.values()]}
     lanes = max(widths)
@@ -177,8 +185,9 @@ def _efforts(
 ) -> Array:
     """The effort at which each fleet lands its quota while the others land theirs.
 
-    Each round gives a fleet the effort that its quota needs of a stock thinned by the last round's efforts.
-    Those only rise, and so converge. A lane stops when it has, so its answer does not depend on the others.
+    This is a fixed-point iteration from zero effort. Each round gives a fleet the effort that its quota needs
+    from a stock thinned by the last round's efforts. Efforts can only rise and are capped, so they converge.
+    Each lane stops on its own, so that its answer does not depend on the other lanes.
     """
     found = np.zeros(quotas.shape)
     lanes: np.ndarray = np.arange(quotas.shape[1])

@@ -1,4 +1,4 @@
-"""What a scenario says of an age-structured stock, and the checks that need no arithmetic."""
+"""The scenario keys of the age-structured model, and the checks that they agree with each other."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -64,7 +64,7 @@ class Past(FleetPast):
     """The same for selectivity, which is drawn apart from them."""
 
     def within(self, span: list[int]) -> list[int]:
-        """The places of the years from the first of `span` to its last."""
+        """The positions in `years` of those from the first year of `span` to its last."""
         return [place for place, year in enumerate(self.years) if span[0] <= year <= span[1]]
 
     @model_validator(mode="after")
@@ -165,13 +165,13 @@ class AgeKeys(CurveModel):
         return self.first_age if self.recruit_lag is None else self.recruit_lag
 
     def at_age(self) -> Iterator[tuple[str, Any]]:
-        """The keys by age that have a value, the fleets' among them."""
+        """The name and value of every key by age that is given, including the fleets' keys."""
         yield from _given(self, AT_AGE)
         for fleet in self.fleet or ():
             yield from _given(fleet, OF_FLEET, f"{fleet.name}.")
 
     def by_year(self) -> Iterator[tuple[str, list[list[float]]]]:
-        """The same for past years."""
+        """The name and values of every key that is given for past years, including the fleets' keys."""
         yield from _given(self.past, BY_YEAR)
         for fleet in self.fleet or ():
             yield from _given(fleet.past, OF_FLEET, f"{fleet.name}.")
@@ -183,7 +183,7 @@ class AgeKeys(CurveModel):
             raise ValueError(f"{name} has {len(values)} values, but stock_weight has {ages} ages{each}")
 
     def check_draws(self, name: str, draws: list[Any]) -> None:
-        """Hold each draw to what the key itself may be."""
+        """Raise ValueError unless every draw is a value that the key `name` could itself have."""
         field = AgeKeys.model_fields[name.rpartition(".")[2]]
         allowed: TypeAdapter[Any] = TypeAdapter(field.rebuild_annotation())
         for number, values in enumerate(draws, 1):

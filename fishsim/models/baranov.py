@@ -1,6 +1,11 @@
-"""Baranov's catch equation, in which fishing and natural death compete all season, and its inverse.
+"""Baranov's (1918) catch equation and its inverse, as compiled kernels.
 
-Rates by class have a column for each lane, or one for all.
+Fishing and natural mortality act together all season, so that the catch from an opening stock B is
+
+    C = Σ landable × B × (F s / Z) × (1 - exp(-Z)),  with Z = F s + M
+
+where the sum runs over classes and s is the selection `pattern`. Rates by class have a column for each lane,
+or a single column that serves all lanes.
 """
 
 from collections.abc import Callable
@@ -12,6 +17,7 @@ from fishsim.spec import Array
 
 HIGHEST_F = 36.0
 """Beyond this the fraction 1 - exp(-F) cannot be told from 1."""
+_Rates = tuple[Array, Array, Array, Array]  # pattern, landable, natural and survival
 _FLOAT = np.dtype(float)
 _SMALL = 0.03
 _CHUNK = 128  # lanes worked side by side, so that the loops vectorise and their arrays stay in the cache
@@ -19,19 +25,19 @@ _CHUNK = 128  # lanes worked side by side, so that the loops vectorise and their
 
 @inline
 def _series(z: float) -> float:
-    """(1 - exp(-z)) / z below `_SMALL`, where the difference would lose digits."""
+    """The Taylor series of (1 - exp(-z)) / z, for z below `_SMALL`, where the formula would lose digits."""
     return 1 - z / 2 * (1 - z * (1 / 3) * (1 - z / 4 * (1 - z * 0.2 * (1 - z * (1 / 6) * (1 - z * (1 / 7))))))
 
 
 @inline
 def mean_survival(z: float) -> float:
-    """(1 - exp(-z)) / z: the share alive, averaged over a season of total mortality z. Holds near zero."""
+    """The mean share alive over a season of total mortality z: (1 - exp(-z)) / z, accurate near 0."""
     return _series(z) if z < _SMALL else (1 - exp(-z)) / z
 
 
 @inline
 def death_share(z: float) -> float:
-    """1 - exp(-z). Holds near zero."""
+    """The share that dies under the mortality z: 1 - exp(-z), accurate near 0."""
     return z * _series(z) if z < _SMALL else 1 - exp(-z)
 
 
@@ -39,7 +45,10 @@ def death_share(z: float) -> float:
 def _escape(
     f: Array, selected: Array, dying: Array, count: int, small: bool, escaped: Array, series: Array
 ) -> None:
-    """exp(-F) of one class, and its `_series` if any Z can be that small. Loops kept apart run faster."""
+    """Fill `escaped` with exp(-F s) for one class and, if any Z may be `small`, `series` with `_series(Z)`.
+
+    The two loops vectorise only when they are kept apart.
+    """
     for i in range(count):
         escaped[i] = exp(-f[i] * selected[i])
     for i in range(count if small else 0):
@@ -65,7 +74,7 @@ def _mortalities(fractions: Array, out: Array) -> None:
 
 
 def plain(values: Array) -> Array:
-    """Contiguous and writable, so that a kernel is compiled only once."""
+    """The values as a contiguous, writable float array. Any other layout would compile a kernel anew."""
     usual = type(values) is np.ndarray and values.dtype is _FLOAT and values.flags.carray
     return values if usual else np.array(values, float, order="C")
 
@@ -81,12 +90,12 @@ def _elementwise(fill: Callable[[Array, Array], None]) -> Callable[[Array], Arra
 
 mean_survivals, death_shares = _elementwise(_mean_survivals), _elementwise(_death_shares)
 mortalities = _elementwise(_mortalities)
-"""The inverse of `death_shares`."""
+"""The mortalities -ln(1 - u) that kill the fractions u. It is the inverse of `death_shares`."""
 
 
 @kernel
 def _wide(values: Array) -> Array:
-    """One column repeated for a chunk, so that `_part` can treat it like a column for each lane."""
+    """Repeat a single shared column to the width of a chunk, so that it reads like a column for each lane."""
     if values.shape[1] > 1:
         return values
     out = np.empty((len(values), _CHUNK))
@@ -103,6 +112,7 @@ def _alike(pattern: Array, landable: Array, natural: Array) -> bool:
 
 @inline
 def _part(values: Array, row: int, first: int) -> Array:
+    """One class's rates for the chunk of lanes that begins at `first`, from an array made by `_wide`."""
     return values[row, first if first < values.shape[1] else 0 :]
 
 
@@ -110,7 +120,10 @@ def _part(values: Array, row: int, first: int) -> Array:
 def spawning_stock(
     stock: Array, spawn: Array, f_before: Array, opening: Array, left: Array, out: Array
 ) -> None:
-    """Σ spawn × stock, after the share `f_before` of the F that brought `opening` down to `left`."""
+    """Fill `out` with the spawning stock Σ spawn × stock × (left / opening)^f_before.
+
+    The ratio left / opening is exp(-F), and `f_before` is the share of that F which comes before spawning.
+    """
     late = f_before.max() > 0
     spawn, f_before = _wide(spawn), _wide(f_before)
     for first in range(0, len(out), _CHUNK):
@@ -140,7 +153,10 @@ def fish_at(
     landed: Array,
     left: Array,
 ) -> None:
-    """The catch at F × `pattern`, and what that F alone would leave."""
+    """Fish at a given `f`. Fills `landed` with the catch, and `left` with opening × exp(-F s).
+
+    Natural mortality is not taken from `left`, because the model's `grow` applies it.
+    """
     alike, small = _alike(pattern, landable, natural), natural.min() < _SMALL
     pattern, landable, natural, survival = _wide(pattern), _wide(landable), _wide(natural), _wide(survival)
     escaped, gain, series = np.empty(_CHUNK), np.empty(_CHUNK), np.empty(_CHUNK)
@@ -166,6 +182,118 @@ def fish_at(
                 rest[i] = fish[i] * escaped[i]
 
 
+@inline
+def _unfished_terms(rates: _Rates, first: int, count: int, unfished: Array, steepest: Array) -> None:
+    """Fill `unfished` with each class's terms for the first guess, and `steepest` with the greatest s."""
+    pattern, landable, natural, survival = rates
+    steepest[:] = 0.0
+    for row in range(len(pattern)):
+        selected, kept = _part(pattern, row, first), _part(landable, row, first)
+        dying, living = _part(natural, row, first), _part(survival, row, first)
+        level, slope, bend = unfished[0, row], unfished[1, row], unfished[2, row]
+        for i in range(count):  # roughly the terms of g0, 2 g1 and 3 g2 at F = 0
+            alive = max((1 + living[i]) / 2 - dying[i] * (1 - living[i]) * (1 / 12), 0.05)
+            level[i] = kept[i] * selected[i] * alive
+            slope[i] = level[i] * selected[i] * max(1 - dying[i] * (1 / 6), 0.1)
+            bend[i] = slope[i] * selected[i] * max(1 - dying[i] * (1 / 12), 0.1)
+            steepest[i] = max(steepest[i], selected[i])
+
+
+@inline
+def _first_guess(
+    opening: Array, first: int, wanted: Array, highest: float, unfished: Array, work: Array, fbar: Array
+) -> bool:
+    """Fill `fbar` with a guess that treats the stock as one class. Returns whether any quota is above 0."""
+    count, g0, g1, g2 = len(wanted), work[0], work[1], work[2]
+    for i in range(count):
+        g0[i] = g1[i] = g2[i] = 0.0
+    for row in range(len(opening)):
+        fish = opening[row, first:]
+        level, slope, bend = unfished[0, row], unfished[1, row], unfished[2, row]
+        for i in range(count):
+            g0[i] += fish[i] * level[i]
+            g1[i] += fish[i] * slope[i]
+            g2[i] += fish[i] * bend[i]
+    fishing = False
+    for i in range(count):
+        linear, mean = wanted[i] / g0[i], g1[i] / g0[i]
+        depleted = min(max(linear * mean, 1e-9), 0.95)
+        guess = linear * (-log1p(-depleted) / depleted)
+        # The next term of the series: selectivity's variance. 0.375 suits F up to about 1, by trial.
+        spread = guess * guess * (g2[i] / g0[i] - mean * mean) * (1 + 0.375 * guess * mean) * (1 / 6)
+        guess *= 1 - (spread if abs(spread) < 0.2 else 0.0)
+        fbar[i] = (guess if guess < highest else highest) if wanted[i] > 0 else 0.0
+        fishing |= wanted[i] > 0
+    return fishing
+
+
+@inline
+def _moments(
+    opening: Array,
+    rates: _Rates,
+    first: int,
+    count: int,
+    fbar: Array,
+    small: bool,
+    work: Array,
+    escape: Array,
+) -> None:
+    """Fill the first rows of `work` with g0 to g3 at `fbar`, and `escape` with each class's exp(-F s)."""
+    pattern, landable, natural, survival = rates
+    g0, g1, g2, g3, series = work[0], work[1], work[2], work[3], work[7]
+    for i in range(count):
+        g0[i] = g1[i] = g2[i] = g3[i] = 0.0
+    for row in range(len(opening)):
+        fish, escaped = opening[row, first:], escape[row]
+        selected, kept = _part(pattern, row, first), _part(landable, row, first)
+        dying, living = _part(natural, row, first), _part(survival, row, first)
+        _escape(fbar, selected, dying, count, small, escaped, series)
+        for i in range(count):
+            s, end = selected[i], escaped[i] * living[i]
+            z = fbar[i] * s + dying[i]
+            inverse = 1 / max(z, 1e-30)
+            # The recurrence loses digits where Z is small, but the step that uses it is smaller yet.
+            m0 = series[i] if z < _SMALL else (1 - end) * inverse
+            m1 = (m0 - end) * inverse
+            m2 = (2 * m1 - end) * inverse
+            w0 = fish[i] * kept[i] * s
+            w1 = w0 * s
+            w2 = w1 * s
+            g0[i] += w0 * m0
+            g1[i] += w1 * m1
+            g2[i] += w2 * m2
+            g3[i] += w2 * s * ((3 * m2 - end) * inverse)
+
+
+@inline
+def _improve(wanted: Array, highest: float, work: Array, fbar: Array, taken: Array) -> bool:
+    """Move `fbar` by Newton's step in the lanes that are still far off. Returns whether there are any.
+
+    A lane that is close keeps its `fbar`, and gets the rest of the way as a last `step` in `work`.
+    """
+    g0, g1, g2, g3, steepest, step, moving = work[0], work[1], work[2], work[3], work[4], work[5], work[6]
+    count = len(wanted)
+    for i in range(count):
+        now, caught = fbar[i], fbar[i] * g0[i]
+        inverse = 1 / max(g0[i] - now * g1[i], 1e-16 * g0[i])
+        newton = (wanted[i] - caught) * inverse
+        second = (now * g2[i] / 2 - g1[i]) * inverse * newton
+        third = (g2[i] / 2 - now * g3[i] * (1 / 6)) * inverse * newton * newton
+        short = (wanted[i] <= 0) | ((now == highest) & (caught <= wanted[i]))
+        near = abs(newton) * steepest[i] < 1e-3
+        solved = (near | (abs(newton) < 1e-13 * now)) & (now + newton < highest)
+        step[i] = newton * (1 - second + (2 * second * second - third)) if near & solved else 0.0
+        step[i] = 0.0 if short else step[i]
+        taken[i] = caught if short else wanted[i]
+        onward = max(now + newton, now / 4) if now + newton < highest else highest
+        moving[i] = 0.0 if short | solved else onward - now
+        fbar[i] = now if short | solved else onward
+    running = False
+    for i in range(count):
+        running |= moving[i] != 0
+    return running
+
+
 @kernel
 def fish_for(
     opening: Array,
@@ -179,102 +307,33 @@ def fish_for(
     landed: Array,
     left: Array,
 ) -> None:
-    """The F up to `highest` at which F × `pattern` lands `quota`, with the outputs of `fish_at`.
+    """Fill `f` with the F, at most `highest`, that lands `quota`, and the rest as `fish_at` does.
 
-    The catch is F × g0, where g_n = Σ landable × opening × pattern^(n + 1) × ∫ t^n exp(-Z t) dt are the
-    derivatives of g0 but for their signs. A first guess treats the stock as one class, and allows for the
-    spread of selectivity. One pass over the classes then gives g0 to g3, and reverting their series mostly
-    leaves an error below 1e-13. A lane that is further off takes Newton's step and another pass; the catch is
-    concave in F, so that converges.
+    The catch is F × g0, where g_n = Σ landable × opening × s^(n + 1) × ∫ t^n exp(-Z t) dt over the season.
+    Apart from its sign, g_n is the n-th derivative of g0 by F. After a first guess, one pass over the classes
+    gives g0 to g3, and inverting their Taylor series usually leaves an error below 1e-13. A lane that is
+    further off takes Newton's step and another pass. The catch is concave in F, so this converges.
     """
     alike, small = _alike(pattern, landable, natural), natural.min() < _SMALL
-    pattern, landable, natural, survival = _wide(pattern), _wide(landable), _wide(natural), _wide(survival)
+    rates = _wide(pattern), _wide(landable), _wide(natural), _wide(survival)
     work, by_class = np.empty((8, _CHUNK)), np.empty((4, len(opening), _CHUNK))
-    g0, g1, g2, g3, steepest, step, moving = work[0], work[1], work[2], work[3], work[4], work[5], work[6]
-    series, escape, unfished = work[7], by_class[0], by_class[1:]
+    steepest, step, escape, unfished = work[4], work[5], by_class[0], by_class[1:]
     for first in range(0, len(f), _CHUNK):
         wanted, fbar, taken = quota[first : first + _CHUNK], f[first:], landed[first:]
         count = len(wanted)
         if first == 0 or not alike:
-            steepest[:] = 0.0
-            for row in range(len(opening)):
-                selected, kept = _part(pattern, row, first), _part(landable, row, first)
-                dying, living = _part(natural, row, first), _part(survival, row, first)
-                level, slope, bend = unfished[0, row], unfished[1, row], unfished[2, row]
-                for i in range(count):  # roughly the terms of g0, 2 g1 and 3 g2 at F = 0
-                    alive = max((1 + living[i]) / 2 - dying[i] * (1 - living[i]) * (1 / 12), 0.05)
-                    level[i] = kept[i] * selected[i] * alive
-                    slope[i] = level[i] * selected[i] * max(1 - dying[i] * (1 / 6), 0.1)
-                    bend[i] = slope[i] * selected[i] * max(1 - dying[i] * (1 / 12), 0.1)
-                    steepest[i] = max(steepest[i], selected[i])
+            _unfished_terms(rates, first, count, unfished, steepest)
         for i in range(count):
-            g0[i] = g1[i] = g2[i] = step[i] = taken[i] = 0.0
-        for row in range(len(opening)):
-            fish = opening[row, first:]
-            level, slope, bend = unfished[0, row], unfished[1, row], unfished[2, row]
-            for i in range(count):
-                g0[i] += fish[i] * level[i]
-                g1[i] += fish[i] * slope[i]
-                g2[i] += fish[i] * bend[i]
-        fishing = False
-        for i in range(count):
-            linear, mean = wanted[i] / g0[i], g1[i] / g0[i]
-            depleted = min(max(linear * mean, 1e-9), 0.95)
-            guess = linear * (-log1p(-depleted) / depleted)
-            # The next term of the series: selectivity's variance. 0.375 suits F up to about 1, by trial.
-            spread = guess * guess * (g2[i] / g0[i] - mean * mean) * (1 + 0.375 * guess * mean) * (1 / 6)
-            guess *= 1 - (spread if abs(spread) < 0.2 else 0.0)
-            fbar[i] = (guess if guess < highest else highest) if wanted[i] > 0 else 0.0
-            fishing |= wanted[i] > 0
+            step[i] = taken[i] = 0.0
+        fishing = _first_guess(opening, first, wanted, highest, unfished, work, fbar)
         if not fishing:
             escape[:] = 1.0
-
         for _ in range(200 if fishing else 0):
-            for i in range(count):
-                g0[i] = g1[i] = g2[i] = g3[i] = 0.0
-            for row in range(len(opening)):
-                fish, escaped = opening[row, first:], escape[row]
-                selected, kept = _part(pattern, row, first), _part(landable, row, first)
-                dying, living = _part(natural, row, first), _part(survival, row, first)
-                _escape(fbar, selected, dying, count, small, escaped, series)
-                for i in range(count):
-                    s, end = selected[i], escaped[i] * living[i]
-                    z = fbar[i] * s + dying[i]
-                    inverse = 1 / max(z, 1e-30)
-                    # The recurrence loses digits where Z is small, but the step that uses it is smaller yet.
-                    m0 = series[i] if z < _SMALL else (1 - end) * inverse
-                    m1 = (m0 - end) * inverse
-                    m2 = (2 * m1 - end) * inverse
-                    w0 = fish[i] * kept[i] * s
-                    w1 = w0 * s
-                    w2 = w1 * s
-                    g0[i] += w0 * m0
-                    g1[i] += w1 * m1
-                    g2[i] += w2 * m2
-                    g3[i] += w2 * s * ((3 * m2 - end) * inverse)
-            for i in range(count):
-                now, caught = fbar[i], fbar[i] * g0[i]
-                inverse = 1 / max(g0[i] - now * g1[i], 1e-16 * g0[i])
-                newton = (wanted[i] - caught) * inverse
-                second = (now * g2[i] / 2 - g1[i]) * inverse * newton
-                third = (g2[i] / 2 - now * g3[i] * (1 / 6)) * inverse * newton * newton
-                short = (wanted[i] <= 0) | ((now == highest) & (caught <= wanted[i]))
-                near = abs(newton) * steepest[i] < 1e-3
-                solved = (near | (abs(newton) < 1e-13 * now)) & (now + newton < highest)
-                step[i] = newton * (1 - second + (2 * second * second - third)) if near & solved else 0.0
-                step[i] = 0.0 if short else step[i]
-                taken[i] = caught if short else wanted[i]
-                onward = max(now + newton, now / 4) if now + newton < highest else highest
-                moving[i] = 0.0 if short | solved else onward - now
-                fbar[i] = now if short | solved else onward
-            running = False
-            for i in range(count):
-                running |= moving[i] != 0
-            if not running:
+            _moments(opening, rates, first, count, fbar, small, work, escape)
+            if not _improve(wanted, highest, work, fbar, taken):
                 break
-
         for row in range(len(opening)):
-            fish, rest, selected = opening[row, first:], left[row, first:], _part(pattern, row, first)
+            fish, rest, selected = opening[row, first:], left[row, first:], _part(rates[0], row, first)
             escaped = escape[row]
             for i in range(count):
                 x = step[i] * selected[i]

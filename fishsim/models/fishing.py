@@ -1,4 +1,4 @@
-"""Taking a quota from a stock, in truth or in a forecast."""
+"""Taking a quota from a stock. The simulated truth and the manager's forecast both use this."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -12,11 +12,13 @@ from fishsim.spec import Array
 
 
 def by_class(model: Model, fractions: Array) -> Array:
+    """Harvest fractions as (classes, lanes), whether they were given by class or for the whole stock."""
     return model.spread(fractions, model.whole) if fractions.ndim == 1 else fractions
 
 
 @inline
 def whole_of(stock: Array, rows: Rows, lane: int) -> float:
+    """The sum of the classes in one lane, within a kernel. `rows` is `unrolled(classes)`."""
     whole = stock[0, lane]
     for row in range(1, len(rows)):
         whole += stock[row, lane]
@@ -36,19 +38,20 @@ class Quota:
     total: Array
     by_class: Array | None = None
     effort: Array | None = None
-    """Where fishing pressure is controlled and not catch: the fraction that is aimed at."""
+    """The harvest fraction to fish at, if the policy controls fishing pressure instead of the catch."""
 
     @classmethod
     def of(cls, catch: Array) -> "Quota":
-        """From a catch of shape (lanes,) or (classes, lanes)."""
+        """The quota for a catch of shape (lanes,) or (classes, lanes)."""
         return cls(catch) if catch.ndim == 1 else cls(total(catch), catch)
 
     def closed(self, shut: Any) -> "Quota":
+        """A copy with no catch in the lanes where `shut` is true."""
         still_open = np.logical_not(shut)
         return Quota(self.total * still_open, None if self.by_class is None else self.by_class * still_open)
 
     def resized(self, allowed: Array, pattern: Array) -> "Quota":
-        """The same split of another total. Where there was nothing to split, it follows `pattern`."""
+        """A copy with the total `allowed`, split among classes as before, or as `pattern` where it was 0."""
         if self.by_class is None:
             return Quota(allowed)
         shares = np.where(self.total > 0, self.by_class, pattern)
@@ -58,7 +61,7 @@ class Quota:
 def fish(
     model: Model, stock: Array, quota: Quota, excess: Array | float, ceiling: float, p: Parameters
 ) -> Haul:
-    """Try for `excess` times the quota, taking no more than the fraction `ceiling`."""
+    """Try to catch `excess` times the quota, with a harvest fraction of at most `ceiling`."""
     if quota.effort is not None:
         return model.fished(stock, np.minimum(model.fraction(model.rate(quota.effort) * excess), ceiling), p)
     if quota.by_class is not None:

@@ -1,4 +1,4 @@
-"""A model's step with its result checked, and the shocks that it takes."""
+"""Calling a model's `grow` with checks on what it returns, and making the process noise that it takes."""
 
 from functools import lru_cache
 from typing import Literal
@@ -14,11 +14,12 @@ from fishsim.spec import Array
 
 @lru_cache(maxsize=32)
 def no_shock(shocks: int, lanes: int) -> Array:
-    """Process noise that changes nothing. Shared, so never to be written to."""
+    """Process noise of all ones, which changes nothing. The array is shared, so do not write to it."""
     return np.ones((shocks, lanes))
 
 
 def blame(error: BaseException) -> str:
+    """Describe an exception that a model, policy or estimator raised, for the author of that plug-in."""
     if isinstance(error, ValueError) and "read-only" in str(error):
         return (
             "it writes into an array that it was given, and that others share; write x = x * 2, not x *= 2."
@@ -56,6 +57,7 @@ def grow(model: Model, opening: Array, left: Array, p: Parameters, shock: Array 
 
 
 def locked(values: Array) -> Array:
+    """A read-only view of an array, to hand to a plug-in."""
     view = values.view()
     view.flags.writeable = False
     return view

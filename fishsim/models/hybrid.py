@@ -1,4 +1,9 @@
-"""Recruitment through three juvenile stages (Solov'eva and Perevaryukha 2016)."""
+"""Recruitment through three juvenile stages (Solov'eva and Perevaryukha 2016).
+
+The next stock is psi(S): the survivors after one year of the eggs of S spawners. The model is called hybrid
+because this yearly step comes from differential equations whose death rate switches between stages. Those are
+solved in `juvenile_ode.py`, and `juvenile_table.py` keeps the costly first stage as a table.
+"""
 
 from functools import lru_cache
 from typing import Annotated, Literal, Self
@@ -127,7 +132,7 @@ class Hybrid(Model):
 
 @lru_cache(maxsize=256)
 def _upper_level(model: Hybrid) -> float:
-    """About the largest stock that replaces itself or, if none does, the one that comes nearest."""
+    """Roughly the largest stock that replaces itself or, if none does, the stock that comes nearest."""
     edges = model._table.edges
     stocks = np.concatenate([edges, edges[-1] * np.geomspace(1.1, 1e6, 60)])
     ratio = model.psi(stocks, model.lanes(len(stocks))) / stocks

@@ -1,4 +1,13 @@
-"""The first year of a cohort: its numbers N and mean weight w (Solov'eva and Perevaryukha 2016)."""
+"""The first year of a cohort in the hybrid model (Solov'eva and Perevaryukha 2016).
+
+The cohort's numbers N and mean weight w start from N = fecundity × spawners and w = 1, and follow
+
+    dN/dt = -rate × N
+    dw/dt = g / (N^k + sigma),  with k = 2/3
+
+In the first stage, the rate is alpha w N (for cod, alpha N) plus a background rate, and the equations are
+integrated numerically. In the two later stages the rate is constant, so they have closed forms.
+"""
 
 import math
 
@@ -6,7 +15,7 @@ import numpy as np
 
 from fishsim.models.baranov import death_share
 from fishsim.models.base import Parameters
-from fishsim.models.kernel import exp, kernel, log1p
+from fishsim.models.kernel import exp, inline, kernel, log1p
 from fishsim.spec import Array
 
 FIRST_STAGE = ("fecundity", "alpha", "beta", "c", "g", "sigma", "tau")
@@ -22,7 +31,7 @@ NEGLIGIBLE = 1e-14
 
 
 def first_stage(form: str, spawners: Array, p: Parameters) -> Array:
-    """Rows ln N and w at the end of the first stage, for spawners above zero."""
+    """The cohort at the end of the first stage, as the two rows ln N and w. Spawners must be above 0."""
     with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
         if form == "single-stage":
             background = p["beta"] / -np.expm1(-p["c"] * spawners)
@@ -41,9 +50,9 @@ def first_stage(form: str, spawners: Array, p: Parameters) -> Array:
 
 @kernel
 def _convolve(out: Array, a: Array, b: Array, n: int, tilt: float) -> None:
-    """The sum over j = 1..n of (tilt j - 1) a[j] b[n - j] in each lane.
+    """Fill `out` with Σ (tilt × j - 1) a[j] b[n - j] over j = 1..n, a term of a power or quotient of series.
 
-    It always covers a whole chunk: loops of a fixed length run twice as fast.
+    It always covers a whole chunk of lanes, because loops of a fixed length run twice as fast.
     """
     for i in range(_CHUNK):
         out[i] = 0.0
@@ -51,6 +60,25 @@ def _convolve(out: Array, a: Array, b: Array, n: int, tilt: float) -> None:
         factor, one, other = tilt * j - 1, a[j], b[n - j]
         for i in range(_CHUNK):
             out[i] += factor * one[i] * other[i]
+
+
+@inline
+def _expand(y: Array, m: Array, w: Array, gain: Array, work: Array, by_weight: float) -> None:
+    """Fill in the Taylor coefficients of Y, N^k, w and w', each order from those below it."""
+    crowding, dying, growing, hunger, total = work[1], work[2], work[3], work[4], work[9]
+    for n in range(1, _ORDER + 1):
+        coupled, inverse = 1.0 if n == 1 else by_weight, 1 / n
+        for i in range(_CHUNK):
+            y[n, i] = (coupled * crowding[i] * w[n - 1, i] + dying[i] * y[n - 1, i]) * inverse
+        for i in range(_CHUNK):
+            w[n, i] = growing[i] * gain[n - 1, i] * inverse
+        # The recurrences for a power, N^k = Y^-k, and for a quotient, w' = g / (N^k + sigma).
+        _convolve(total, y, m, n, (1 - _K) * inverse)
+        for i in range(_CHUNK):
+            m[n, i] = total[i]
+        _convolve(total, m, gain, n, 0.0)
+        for i in range(_CHUNK):
+            gain[n, i] = hunger[i] * total[i]
 
 
 @kernel
@@ -64,17 +92,19 @@ def _integrate(
     sigma: Array,
     by_weight: float,
 ) -> None:
-    """Advance `state` (N, w) and `fed` (N^k) by Taylor series, using up `span` while density matters.
+    """Integrate the first stage by Taylor series of order 16 (Corliss and Chang 1982).
 
-    In Y = 1/N the stiff equation for N is linear: Y' = alpha w + background Y. Each lane picks its own
-    steps, and one that has finished takes steps of zero, so no lane sways another.
+    `state` holds N and w, `fed` holds N^k, and `span` is the time that remains. All three are updated in
+    place, until the time is used up or the cohort is too sparse for its density to matter. In Y = 1 / N the
+    stiff equation for N is linear: Y' = alpha w + background × Y. Each lane picks its own step sizes, and a
+    lane that has finished takes steps of zero, so that no lane affects another.
     """
     # Series of Y, N^k, w and w', each over its present value, in a unit of time that keeps them near 1.
     y, m = np.ones((_ORDER + 1, _CHUNK)), np.ones((_ORDER + 1, _CHUNK))
     w, gain = np.ones((_ORDER + 1, _CHUNK)), np.ones((_ORDER + 1, _CHUNK))
     work, dense = np.ones((10, _CHUNK)), np.ones(_CHUNK, np.bool_)
     unit, crowding, dying, growing, hunger = work[0], work[1], work[2], work[3], work[4]
-    step, sum_y, sum_m, sum_w, total = work[5], work[6], work[7], work[8], work[9]
+    step, sum_y, sum_m, sum_w = work[5], work[6], work[7], work[8]
     for first in range(0, len(span), _CHUNK):
         lanes = slice(first, first + _CHUNK)
         numbers, weight, mouths, left = state[0][lanes], state[1][lanes], fed[lanes], span[lanes]
@@ -96,19 +126,8 @@ def _integrate(
                 running |= dense[i]
             if not running:
                 break
-            for n in range(1, _ORDER + 1):
-                coupled, inverse = 1.0 if n == 1 else by_weight, 1 / n
-                for i in range(_CHUNK):
-                    y[n, i] = (coupled * crowding[i] * w[n - 1, i] + dying[i] * y[n - 1, i]) * inverse
-                for i in range(_CHUNK):
-                    w[n, i] = growing[i] * gain[n - 1, i] * inverse
-                # The recurrences for a power, N^k = Y^-k, and for a quotient, w' = g / (N^k + sigma).
-                _convolve(total, y, m, n, (1 - _K) * inverse)
-                for i in range(_CHUNK):
-                    m[n, i] = total[i]
-                _convolve(total, m, gain, n, 0.0)
-                for i in range(_CHUNK):
-                    gain[n, i] = hunger[i] * total[i]
+            _expand(y, m, w, gain, work, by_weight)
+
             step[count:] = 0.0
             for i in range(count):
                 tail = 1e-40
@@ -135,7 +154,7 @@ def _integrate(
 
 
 def recruits_from(form: str, first: Array, scale: Array, p: Parameters) -> Array:
-    """N at the end of the year, from the rows of `first_stage`; its N is first multiplied by `scale`."""
+    """The numbers N at the end of the year, from the result of `first_stage` with its N times `scale`."""
     out = np.empty_like(scale)
     _survivors(first[0], scale, out)
     if form != "single-stage":
@@ -165,7 +184,12 @@ def _later_stages(
     w_d: Array,
     tau: Array,
 ) -> None:
-    """Stages 2 and 3 have constant death rates, hence closed forms. Updates `numbers`."""
+    """Carry `numbers` through stages 2 and 3, in place.
+
+    Stage 2 lasts until the weight reaches w_d, or the year ends. With its constant death rate m, that takes
+
+        t = (x + ln(1 + (N^k / sigma) (1 - exp(-x)))) / (k m),  with x = sigma k m (w_d - w) / g
+    """
     lanes = len(numbers)
     rate, lasts, delay = np.empty(lanes), np.empty(lanes), np.empty(lanes)
     for i in range(lanes):

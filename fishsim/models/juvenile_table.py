@@ -1,4 +1,9 @@
-"""The first juvenile stage as a table of polynomials in the spawning stock, verified against the solver."""
+"""A table of the hybrid model's first juvenile stage, which saves solving its equations every season.
+
+The range of the spawning stock S is cut into 32 pieces for each doubling. In each piece, ln N and w are
+interpolated by polynomials of degree 7 at Chebyshev's nodes. A piece is checked against the solver, and is
+not used if it fails.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -22,12 +27,15 @@ _CHECKS = np.array([-1.0, 0.0, 1.0])  # where the error of interpolation at thos
 @dataclass(frozen=True)
 class FirstStageTable:
     edges: Array
-    """Where each piece starts. Below the first, survivors are in proportion to spawners."""
+    """The spawning stock at which each piece starts. Below the first, survivors are proportional to S."""
     coefficients: Array
     """Shape (pieces, terms, 2), for ln N and w; NaN for a piece that failed its check."""
 
     def look_up(self, spawners: Array) -> Array:
-        """As `first_stage`, but NaN where the table has no answer, and level below its first piece."""
+        """The rows ln N and w as `first_stage` gives them, or NaN where the table has no answer.
+
+        A stock below the first piece gets the values at that piece's start, for the caller to scale down.
+        """
         out = np.empty((2, len(spawners)))
         _look_up(spawners.view(np.int64), self.edges.view(np.int64)[0], self.coefficients, out)
         return out
@@ -49,7 +57,7 @@ def _look_up(bits: NDArray[np.int64], lowest: int, coefficients: Array, out: Arr
 
 
 def _sparse_limit(form: str, p: dict[str, float]) -> float:
-    """A stock so small that density no longer sways its brood, or (single-stage) that none survives."""
+    """A spawning stock so small that density has no effect on its young, or (single-stage) none survives."""
     if form == "single-stage":
         return p["beta"] / p["c"] / 1000
     eggs = min((NEGLIGIBLE * p["sigma"]) ** 1.5, NEGLIGIBLE / p["alpha"] / (1 + p["g"] / p["sigma"]))
@@ -58,7 +66,7 @@ def _sparse_limit(form: str, p: dict[str, float]) -> float:
 
 @lru_cache(maxsize=256)
 def table_for(form: str, values: tuple[float, ...]) -> FirstStageTable:
-    """The table for these values of FIRST_STAGE."""
+    """Build the table for a form of the model and its values of the parameters in FIRST_STAGE."""
     own = dict(zip(FIRST_STAGE, values, strict=True))
     # The table ends where crowding kills at a rate of 1e5; the solver takes any stock beyond.
     ends = np.clip([_sparse_limit(form, own), 1e5 / own["alpha"] / own["fecundity"]], 1e-250, 1e250)

@@ -1,4 +1,8 @@
-"""Compiling array kernels."""
+"""Tools for writing kernels: loops over lanes that numba compiles to vector instructions.
+
+The module has its own `exp`, `log` and `log1p`, because a call to the C library stops a loop from being
+vectorised. They use the usual reduction of the argument by powers of 2 (Cody and Waite 1980).
+"""
 
 import math
 from collections.abc import Callable
@@ -20,7 +24,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 
 def kernel(function: F) -> F:
-    """Compile on first use and keep the result on disk, or in memory where no folder can be written."""
+    """Decorate a function to be compiled on first use, and cached on disk if a folder can be written."""
     compiled = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError):
         compiled._cache = SourceCache(function, kernel)
@@ -28,13 +32,13 @@ def kernel(function: F) -> F:
 
 
 def inline(function: F) -> F:
-    """A scalar helper of kernels, inlined so that their loops still vectorise."""
+    """Decorate a small helper of kernels, which is inlined so that their loops still vectorise."""
     source_hash(function)
     return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 def of_lane(values: Any, lane: int) -> float:
-    """From an array with a value for each lane, or one number for all, which spares a stream from memory."""
+    """One lane's value, from an array over lanes or from a single number that serves all lanes."""
     return values if isinstance(values, float) else values[lane]
 
 
@@ -49,23 +53,28 @@ overload(of_lane)(
 
 
 def compact(values: np.ndarray) -> np.ndarray | float:
-    """For `of_lane`: one number where all lanes have the same."""
+    """A single number if all lanes have the same value, which kernels read faster; otherwise the array."""
     return float(values[0]) if (values == values[0]).all() else values
 
 
 @inline
 def bits_of(value: float) -> Any:
+    """The 64 bits of a float, as an unsigned integer."""
     return np.float64(value).view(np.uint64)
 
 
 @inline
 def from_bits(bits: Any) -> float:
+    """The float that has these 64 bits."""
     return np.uint64(bits).view(np.float64)
 
 
 @cache
 def unrolled(count: int) -> Rows:
-    """For a kernel to take its length. That is known when compiling, so a loop over it leaves no trace."""
+    """A tuple of length `count`, by which a kernel is told how many classes there are.
+
+    A tuple's length is part of its type, so the compiler knows it and can unroll a loop over `len(rows)`.
+    """
     return (0,) * count
 
 
@@ -84,10 +93,11 @@ _EXP = (
 
 @inline
 def exp(x: float) -> float:
-    """e**x to within 2 units in the last place, in a form that LLVM vectorises (math.exp is a call).
+    """The exponential e**x, to within 2 units in the last place.
 
-    Below -690 it gives 0, which spares later steps the slow arithmetic of subnormal numbers. From 709.44,
-    a little early, it gives infinity.
+    It computes 2**k × e**t, with x = k ln 2 + t and a polynomial for e**t. Below -690 it returns 0, which
+    spares later steps the slow arithmetic of subnormal numbers. From 709.44, a little early, it returns
+    infinity.
     """
     clipped = -690.0 if x < -690.0 else x
     clipped = 710.0 if clipped > 710.0 else clipped
@@ -109,7 +119,7 @@ _ONE, _ROOT_HALF, _TWO_52 = np.array([1.0, 0.5**0.5, 2.0**52]).view(np.uint64)
 
 @inline
 def unchecked_log(x: float) -> float:
-    """`log` for an x known to be finite and at least 1e-307. For any other it gives a finite wrong number."""
+    """The logarithm of an x that is finite and at least 1e-307. Any other x gives a wrong finite number."""
     # x = m × 2**k, with m between the roots of 1/2 and 2; then ln m = 2 artanh((m - 1) / (m + 1)).
     biased = (bits_of(x) + (_ONE - _ROOT_HALF)) >> _MANTISSA
     m = from_bits(bits_of(x) + _ONE - (biased << _MANTISSA))
@@ -124,7 +134,9 @@ def unchecked_log(x: float) -> float:
 
 @inline
 def log(x: float) -> float:
-    """ln x to within 3 units in the last place, in a form that LLVM vectorises. The ends are NumPy's."""
+    """The logarithm of x, to within 3 units in the last place. Zero, negative and
+    infinite x act as in NumPy.
+    """
     tiny = x < 2.0**-1022
     value = unchecked_log(x * (2.0**54 if tiny else 1.0)) - (54 / _LOG2_E if tiny else 0.0)
     end = -np.inf if x == 0 else (np.nan if x < 0 else x)
@@ -133,7 +145,10 @@ def log(x: float) -> float:
 
 @inline
 def log1p(x: float) -> float:
-    """ln(1 + x), with NumPy's ends. The quotient makes up for the rounding of 1 + x."""
+    """The logarithm of 1 + x, accurate for small x. Values outside the domain act as in NumPy.
+
+    The factor x / ((1 + x) - 1) cancels the error of rounding 1 + x (Goldberg 1991, theorem 4).
+    """
     whole = 1 + x
     value = unchecked_log(whole) * (x / (whole - 1))
     end = -np.inf if whole == 0 else (np.nan if whole < 0 else x)

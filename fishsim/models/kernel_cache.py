@@ -1,6 +1,7 @@
-"""Keeping compiled kernels on disk under a hash of all that went into them.
+"""A disk cache of compiled kernels that is keyed by a hash of all the code and constants they use.
 
-numba looks only at a kernel's own file, and so serves old numbers after a helper in another has changed.
+numba's own cache watches only the file that a kernel is in, so it would give stale results after a helper in
+another file had changed.
 """
 
 import hashlib
@@ -19,7 +20,10 @@ _SOURCES: WeakKeyDictionary[Callable[..., Any], bytes] = WeakKeyDictionary()
 
 
 def source_hash(function: Callable[..., Any]) -> bytes:
-    """Of the function's file when first asked. Ask on import: the file may change while the program runs."""
+    """The hash of the file that defines a function, as the file was when this was first called.
+
+    Call it on import, because the file may change while the program runs.
+    """
     if function not in _SOURCES:
         _SOURCES[function] = function.__code__.co_code
         with suppress(OSError):
@@ -32,9 +36,9 @@ def _names(code: CodeType) -> set[str]:
 
 
 def _ingredients(value: Any, names: list[str], seen: set[Any]) -> Iterator[bytes]:
-    """What numba builds into a kernel that uses this value: a helper's source, a constant's value.
+    """Bytes that identify what numba compiles in for `value`: a helper's source, or a constant's value.
 
-    `names` are those in the code that uses it, which may be its attributes.
+    `names` are all the names in the code that uses the value. If it is a module, they pick its attributes.
     """
     value = getattr(value, "__wrapped__", value) if callable(value) else value
     if isinstance(value, FunctionType):
@@ -63,10 +67,13 @@ def _ingredients(value: Any, names: list[str], seen: set[Any]) -> Iterator[bytes
 
 
 class SourceCache(FunctionCache):
-    """The hash is in the files' names, so that not even a write cut short pairs new sources with old code."""
+    """numba's cache, with the hash of a kernel's ingredients in the names of its files.
+
+    With the hash in the name, even an interrupted write cannot pair new sources with old machine code.
+    """
 
     def __init__(self, function: Callable[..., Any], compiler: Callable[..., Any]) -> None:
-        """`compiler` is the function that sets numba's options, whose file counts too."""
+        """`compiler` is the function that sets numba's options. Its file is part of the hash too."""
         super().__init__(function)
         self._own = source_hash(function) + source_hash(compiler)
 

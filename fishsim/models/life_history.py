@@ -14,35 +14,40 @@ from fishsim.models.base import Parameters, total
 from fishsim.spec import Array
 
 Rates = dict[str, Array]
-"""By class. The last axis runs over lanes, or has one entry where they are all alike.
+"""The rates of each class, by name. The last axis runs over lanes, or has one entry if all are alike.
 
-natural: M. survival: exp(-M). carry: what a unit that escapes the fleets becomes at the next age.
-spawn: the spawning output of a unit that is not fished. f_before: the share of F before spawning.
-pattern: F over Fbar. landable: the catch from each unit that is killed.
-patterns, landables: the last two with a first axis for fleets.
+- natural: the natural mortality M.
+- survival: exp(-M).
+- carry: the stock at the next age that a unit of stock becomes, if it escapes the fleets.
+- spawn: the spawning output of a unit of stock that is not fished.
+- f_before: the share of F that comes before spawning.
+- pattern: the selection pattern, which is F at age divided by Fbar.
+- landable: the catch that comes from each unit of stock that fishing kills.
+- patterns, landables: the last two for each fleet, with the fleets on a first axis.
 """
 
 
 class LifeHistory:
+    """An age-structured model's keys as arrays with a row for each age and sex.
+
+    `own` holds the keys by age, `past` their values in past years, and `usual` the `Rates` that follow from
+    `own`.
+    """
+
     def __init__(self, keys: AgeKeys) -> None:
         self.ages, self.sexes, self.lag = keys.ages, keys.sexes, keys.lag
         self.rows = len(keys.stock_weight)
         self.classes = self.rows + max(self.lag - 1, 0)
         self.pope, self.discards_in_catch = keys.catch_equation == "pope", keys.discards_in_catch
         self.fleets = [f"{fleet.name}." for fleet in keys.fleet or ()] or [""]
-        """What the keys of each begin with."""
+        """The prefix of each fleet's keys. It is empty if the model names no fleets."""
         shares = np.array([[fleet.share] for fleet in keys.fleet or () if fleet.share is not None])
         self.shares = shares / shares.sum() if len(shares) > 1 else None
 
         self.own = {name: self.columns(name, [values]) for name, values in keys.at_age()}
         self.past = {name: self.columns(name, rows) for name, rows in keys.by_year()}
-        self.resampled: list[dict[str, Array]] = [{}, {}]
+        self.resampled = self._years_to_resample(keys)
         """The years of biology, and those of selectivity, that a season is drawn from."""
-        for name, values in self.past.items():
-            assert keys.past is not None
-            selects = name.endswith(SELECTIVITIES)
-            if span := keys.past.selectivity_years if selects else keys.past.biology_years:
-                self.resampled[selects][name] = values.take(keys.past.within(span), axis=1)
 
         weight = self.own["stock_weight"]
         if not weight.max() >= 1e-30:
@@ -58,14 +63,7 @@ class LifeHistory:
 
         selectivities = self._selectivities(self.own)
         self.fbar_rows = self._fbar_rows(keys.fbar_ages, total(selectivities))
-        self.fleet_rows = [self.fbar_rows]
-        if keys.fleet:
-            self.fleet_rows = [
-                self._fbar_rows(fleet.fbar_ages, own)
-                if fleet.fbar_ages or not own[self.fbar_rows].any()
-                else self.fbar_rows
-                for fleet, own in zip(keys.fleet, selectivities, strict=True)
-            ]
+        self.fleet_rows = self._fleet_rows(keys, selectivities)
         self.check({})
         for years in self.resampled:
             try:
@@ -75,8 +73,31 @@ class LifeHistory:
         self.usual = self.rates({}, np.ones(1))
         self._last = 1.0, self.usual
 
+    def _years_to_resample(self, keys: AgeKeys) -> list[dict[str, Array]]:
+        years: list[dict[str, Array]] = [{}, {}]
+        for name, values in self.past.items():
+            assert keys.past is not None
+            selects = name.endswith(SELECTIVITIES)
+            if span := keys.past.selectivity_years if selects else keys.past.biology_years:
+                years[selects][name] = values.take(keys.past.within(span), axis=1)
+        return years
+
+    def _fleet_rows(self, keys: AgeKeys, selectivities: Array) -> list[list[int]]:
+        """The rows over which each fleet's own F is averaged."""
+        if not keys.fleet:
+            return [self.fbar_rows]
+        return [
+            self._fbar_rows(fleet.fbar_ages, own)
+            if fleet.fbar_ages or not own[self.fbar_rows].any()
+            else self.fbar_rows
+            for fleet, own in zip(keys.fleet, selectivities, strict=True)
+        ]
+
     def columns(self, name: str, lists: list[Any]) -> Array:
-        """Each number or list as a column. One sex's values serve both, but then only females spawn."""
+        """Several values of the key `name` as the columns of an array with a row for each age and sex.
+
+        A list for one sex serves both sexes, except that the males then get no maturity or fecundity.
+        """
         out = np.empty((self.rows, len(lists)))
         for place, values in enumerate(lists):
             if np.size(values) == self.rows:
@@ -88,7 +109,7 @@ class LifeHistory:
         return out
 
     def by_sex(self, stock: Array) -> Array:
-        """A view with the axes sex, age and lane."""
+        """A view of a stock's fish with the axes sex, age and lane."""
         return stock[: self.rows].reshape(self.sexes, len(self.ages), -1)
 
     def _fbar_rows(self, span: list[int] | None, selectivity: Array) -> list[int]:
@@ -100,7 +121,9 @@ class LifeHistory:
         return np.stack(np.broadcast_arrays(*each))
 
     def check(self, values: Mapping[str, Array]) -> None:
-        """Raise ValueError unless the stock can live and be fished with these in place of its own keys."""
+        """Raise ValueError unless the stock can breed and be fished with `values` in
+        place of its own keys.
+        """
         given = self.own | dict(values)
         if not (given["maturity"] * given.get("fecundity", given["stock_weight"])).any(axis=0).all():
             raise ValueError("maturity must be above 0 at some age, where the fish also have a weight")
@@ -116,7 +139,7 @@ class LifeHistory:
                 raise ValueError(f"fleet '{fleet[:-1]}' catches no fish of the ages that its F is taken over")
 
     def rates(self, values: Mapping[str, Array], m_scale: Array) -> Rates:
-        """With `values` in place of the keys of the same names."""
+        """All the rates, computed with `values` in place of the model's keys of the same names."""
         given = self.own | dict(values)
         selectivities = self._selectivities(given)
         whole = total(selectivities)
@@ -130,7 +153,7 @@ class LifeHistory:
         return self.biology(values, m_scale) | self._for_all_classes(fishing)
 
     def biology(self, values: Mapping[str, Array], m_scale: Array) -> Rates:
-        """The rates that natural mortality bears on."""
+        """Only the rates that depend on natural mortality, computed as in `rates`."""
         given = self.own | dict(values)
         natural = given["m"] * m_scale
         survival = np.exp(-natural)
@@ -162,7 +185,7 @@ class LifeHistory:
         }
 
     def of(self, p: Parameters) -> Rates:
-        """The rates that `p` holds, and the usual ones for the rest."""
+        """The rates under the parameters `p`: those that it holds, and the usual ones for the rest."""
         if "natural" not in p:
             return self.usual
         natural = p["natural"]

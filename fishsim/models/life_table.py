@@ -10,7 +10,11 @@ from fishsim.errors import FishsimError, choices
 
 
 def read_life_table(path: Path, keys: tuple[str, ...], unused: tuple[str, ...] = ()) -> dict[str, Any]:
-    """The columns among `keys` that are not `unused`, and `first_age`. A weight's header may end in _kg."""
+    """Read a table with a column `age` and any of `keys`, as keys of the age-structured model.
+
+    Columns in `unused` may have gaps and are left out. The result also holds `first_age`. The header of a
+    weight may end in _kg.
+    """
     table, allowed = read_tables(path)[0], ("age", *keys)
     columns: dict[str, list[float]] = {}
     for header in table.headers:

@@ -1,4 +1,10 @@
-"""Steady states of an age-structured stock, and the reference points that follow from them."""
+"""Steady states of an age-structured stock by per-recruit analysis (Sissenwine and Shepherd 1987).
+
+Under a constant F, one recruit a year gives the numbers l[a + 1] = l[a] exp(-Z[a]), with the plus group
+divided by 1 - exp(-Z). Summing over ages gives the spawners per recruit SPR(F) and the yield per recruit
+YPR(F). The stock is steady at the spawning stock S where the stock-recruit curve gives R(S) / S = 1 / SPR(F),
+and its yield is then R × YPR(F).
+"""
 
 from collections.abc import Callable
 
@@ -27,7 +33,7 @@ def _peak(curve: Callable[[Array], Array], highest: float, lanes: int) -> Array:
 
 
 class PerRecruit:
-    """Every argument `f` is a mean fishing mortality, Fbar, for each lane. Fleets keep their relative F."""
+    """Per-recruit curves. Each `f` is a mean fishing mortality Fbar by lane; fleets keep their relative F."""
 
     def __init__(self, model: CurveModel, life: LifeHistory, p: Parameters) -> None:
         self.model, self.life, self.p, self.rates = model, life, p, life.of(p)
@@ -49,23 +55,26 @@ class PerRecruit:
         return stock, output
 
     def biomass(self, f: Array) -> Array:
+        """The steady opening stock by class, per recruit."""
         return self._steady(f)[0]
 
     def spawners(self, f: Array) -> Array:
+        """The spawning stock per recruit, SPR."""
         return total(self._steady(f)[1])
 
     def parents(self, f: Array) -> Array:
-        """The spawners that the curve takes: with no lag, recruits are not among their own parents."""
+        """The SPR that enters the stock-recruit curve. With no lag it leaves out the recruits themselves."""
         output = self._steady(f)[1]
         if not self.life.lag:
             self.life.by_sex(output)[:, 0] = 0
         return np.maximum(total(output), 1e-200)
 
     def landings(self, f: Array) -> Array:
+        """The yield per recruit, YPR."""
         return Fishery(self.model, self.life, self.p).at(self.biomass(f), -np.expm1(-f)).landed
 
     def steady_recruits(self, f: Array) -> Array:
-        """At the upper steady state; 0 where the stock cannot replace itself."""
+        """The recruits at the upper steady state, or 0 where the stock cannot replace itself."""
         model, p = self.model, self.p
         needed = 1 / self.parents(f)
         level = model.spawners_at(needed, p)
@@ -83,15 +92,21 @@ class PerRecruit:
         return level * needed
 
     def steady_landings(self, f: Array) -> Array:
+        """The steady yield."""
         return self.landings(f) * self.steady_recruits(f)
 
     def fmsy(self) -> Array:
-        """Within what the fleet can take; 0 where there is no steady yield."""
+        """The F of greatest steady yield that the fleet can reach, or 0 where no F has a steady yield."""
         f = _peak(self.steady_landings, -np.log1p(-self.model.max_fraction), len(self.p["a"]))
         return f * (self.steady_landings(f) > 0)
 
     def benchmarks(self) -> dict[str, float]:
-        """For one lane. A point that does not exist is left out."""
+        """The classical reference points of a single lane. A point that does not exist is left out.
+
+        Fmax gives the greatest YPR. At F0.1, the slope of YPR is a tenth of its slope at F = 0 (Gulland and
+        Boerema 1973). F40%SPR leaves 40% of the unfished SPR. Fcrash is the least F at which the stock cannot
+        replace itself.
+        """
         low, high = np.array([_LOWEST_F]), np.array([_HIGHEST_F])
         unfished, fmax = self.spawners(0 * low), _peak(self.landings, _HIGHEST_F, 1)
         tenth = self.landings(np.array([1e-12])) / 1e-12 / 10  # of the slope at the origin

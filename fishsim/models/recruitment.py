@@ -1,4 +1,12 @@
-"""Stock-recruit curves (Ricker 1954; Beverton and Holt 1957; Shepherd 1982; Barrowman and Myers 2000)."""
+"""Stock-recruit curves, which give the recruits R of a spawning stock S.
+
+    Ricker (1954):                         R = a S exp(-b S)
+    Beverton and Holt (1957):              R = a S / (1 + b S)
+    Shepherd (1982):                       R = a S / (1 + (S / k)^c)
+    segmented (Barrowman and Myers 2000):  R = a min(S, b)
+
+Depensation multiplies any of them by S / (S + depensation).
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self
@@ -13,7 +21,10 @@ from fishsim.spec import Array, NonNegative, Positive
 Form = Literal["ricker", "beverton-holt", "shepherd", "segmented"]
 
 MIXABLE = ("ricker", "beverton-holt", "segmented")
-"""The curves in a and b, which lanes may mix. The parameter `form` then holds each lane's place here."""
+"""The curves that take just a and b, so that each lane can have its own.
+
+The parameter `form` then holds each lane's position in this tuple.
+"""
 
 CURVE_PARAMETERS = {"shepherd": ("a", "k", "c")} | dict.fromkeys(MIXABLE, ("a", "b"))
 
@@ -33,6 +44,8 @@ def _by_form(form: str, p: Mapping[str, Array | float], value: Callable[[str], A
 
 
 def recruits_per_spawner(form: str, spawners: Array, p: Mapping[str, Array | float]) -> Array:
+    """The ratio R / S, which is defined at S = 0 too. The arguments are those of `recruits`."""
+
     def compensated(form: str) -> Array:
         if form == "ricker":
             return p["a"] * np.exp(-p["b"] * spawners)
@@ -108,7 +121,12 @@ class CurveModel(Model):
 
 
 def from_steepness(form: str, steepness: Array, r0: Array, per_recruit: float) -> Parameters:
-    """a and b, given the spawners that one recruit makes in the unfished stock (Mace and Doonan 1988)."""
+    """The curve's a and b from its steepness h and the unfished recruits r0 (Mace and Doonan 1988).
+
+    Steepness is the share of r0 that a fifth of the unfished spawners gives. `per_recruit` is the spawning
+    stock per recruit without fishing, φ. Then a = (1 + x) / φ and b = x / (r0 φ) with x = (5h - 1) / (1 - h)
+    for Beverton and Holt's curve, and a = exp(x) / φ and b = x / (r0 φ) with x = 1.25 ln(5h) for Ricker's.
+    """
     if form == "ricker":
         slope = 1.25 * np.log(5 * steepness)
         return {"a": np.exp(slope) / per_recruit, "b": slope / (r0 * per_recruit)}

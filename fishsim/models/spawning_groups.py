@@ -109,7 +109,7 @@ class SpawningGroups(Model):
         return self.model_validate(table)
 
     def _each(self, p: Parameters) -> Iterator[tuple[HybridGroup | CurveGroup, Parameters]]:
-        """Every group, with its share of the parameters under their plain names."""
+        """Each group, with its own parameters from `p` under their names without the group's prefix."""
         split: dict[str, Parameters] = {name: {} for name in self.classes}
         for key, values in p.items():
             group, name = key.split(".")

@@ -13,7 +13,7 @@ from fishsim.spec import Array, NonNegative, Positive
 
 @inline
 def production(biomass: float, r: float, capacity: float, shape: float) -> float:
-    """(r/p) B (1 - (B/K)^p): Schaefer's at p = 1, and Fox's in the limit p = 0."""
+    """The surplus production (r/p) B (1 - (B/K)^p). It is Schaefer's at p = 1, and Fox's as p tends to 0."""
     if shape == 1:
         return r * biomass * (1 - biomass / capacity)
     if biomass / capacity <= 0:
@@ -41,7 +41,7 @@ def _grow(
 
 
 def peak(shape: Array) -> Array:
-    """BMSY / K."""
+    """BMSY as a share of the carrying capacity K: (1 + p)^(-1/p), which is 1/e at p = 0."""
     return np.exp(-np.divide(np.log1p(shape), shape, out=np.ones_like(shape), where=shape != 0))
 
 
@@ -82,6 +82,7 @@ class SurplusProduction(Model):
         return 0.8 * p["K"][np.newaxis]
 
     def known_optimum(self, target: str, p: Parameters) -> tuple[Array, Array] | None:
+        """FMSY = r / (1 + p), which holds if there is no depensation."""
         shape = p["p"]
         u = p["r"] / (1 + shape)
         if p["depensation"].any() or (u > 1).any():

@@ -59,6 +59,10 @@ class SurvivalLimited(TwoClassModel):
         return np.stack([p["a"] * adults, adults])
 
     def known_optimum(self, target: str, p: Parameters) -> tuple[Array, Array] | None:
+        """MSY in closed form for fishing the adults, or the juveniles if survival is linear.
+
+        The formulas come from setting the derivative of the steady catch to zero in scaled units.
+        """
         a, v, rho = p["a"], p["v"], p["beta"] / p["alpha"]
         viable = a + v > 1
         a = np.where(viable, a, 2.0)  # keeps the formulas real where the answer is "nothing"

@@ -1,4 +1,4 @@
-"""What the models of juveniles and adults share."""
+"""The base class of the two models whose stock is juveniles and adults."""
 
 from typing import ClassVar, Self
 

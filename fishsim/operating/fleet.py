@@ -11,7 +11,7 @@ from fishsim.spec import Array
 
 
 def _remove(model: Model, removal: Removal, left: Array, p: Parameters) -> Haul:
-    """From what the regular catch has left."""
+    """Take a one-off removal from the stock that the regular catch has left."""
     lanes = left.shape[1]
     if removal.fraction is None:
         amounts = checked_amounts(model, removal.amount or 0.0, None, lanes, "catch")
@@ -26,7 +26,7 @@ class Fishing:
 
     model: Model
     p: Parameters
-    """With this season's own biology."""
+    """The true parameters, with this season's own weights and selectivity."""
     opening: Array
     haul: Haul
     """The regular catch."""
@@ -34,7 +34,7 @@ class Fishing:
     extra: Array | None = None
     """The fractions that removals took of what the regular catch left."""
     removed: Array | None = None
-    """What they landed."""
+    """The catch of the removals, by class."""
     removals: tuple[Haul, ...] = ()
 
     @property
@@ -54,17 +54,17 @@ class Fishing:
 
     @property
     def catches(self) -> Array:
-        """The same by fleet: shape (fleets, classes, lanes)."""
+        """All that was landed, by fleet and class: shape (fleets, classes, lanes)."""
         return sum((removal.catches for removal in self.removals), self.haul.catches)
 
     @property
     def by_fleet(self) -> Array:
-        """Shape (fleets, lanes)."""
+        """The total catch of each fleet, of shape (fleets, lanes)."""
         return total(self.catches.swapaxes(0, 1))
 
     @property
     def total_catch(self) -> Array:
-        """Of all classes together (lanes)."""
+        """The catch of all classes together, of shape (lanes,)."""
         return self.haul.landed if self.removed is None else self.haul.landed + total(self.removed)
 
 
@@ -78,7 +78,7 @@ def take_quota(
     events: Iterable[Event],
     year: int,
 ) -> Fishing:
-    """The quota with its implementation error, then this year's removals."""
+    """Take the quota times its implementation error `excess`, and then any removals dated to `year`."""
     haul = fish(model, stock, quota, excess, ceiling, p)
     fishing = Fishing(model, p, stock, haul, haul.left)
     for event in events:

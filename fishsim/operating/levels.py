@@ -1,4 +1,4 @@
-"""The levels that a stock is judged against."""
+"""The unfished, limit and collapse levels that the true stock is judged against."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ class Levels:
 
     @classmethod
     def of(cls, om: OperatingModel, measure: Weights | None = None) -> "Levels":
-        """For the spawning stock, or for the group that `measure` weighs."""
+        """The levels of the spawning stock, or of the group of classes that `measure` weighs."""
         risk = om.scenario.risk
         unfished = om.truth.baseline(measure or om.model.spawning, om.initial)
         absolute = risk.limit_stock if measure is None else None

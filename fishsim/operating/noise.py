@@ -32,10 +32,10 @@ class Source(IntEnum):
 
 
 class Stream:
-    """Successive draws of one source for a range of replicates.
+    """Successive random draws from one source of noise, for a range of replicates.
 
-    They rest on the raw bits of SFC64 alone. NumPy keeps those the same in every version, but makes no such
-    promise for its distributions, and a saved play must meet the same years for ever.
+    They are made from the raw bits of the SFC64 generator. NumPy keeps those bits the same in every version,
+    but makes no such promise for its distributions, and a saved play must always meet the same years.
     """
 
     def __init__(self, seed: int, key: tuple[int, ...], replicates: range) -> None:
@@ -60,7 +60,7 @@ class Stream:
 
 
 class Chance:
-    """The draws of one season, made when they are first asked for, and the same for whoever asks."""
+    """The random draws of one season. They are made when first asked for, and every caller gets the same."""
 
     def __init__(self, seed: int, stream: int, year: int, replicates: range) -> None:
         self._seed, self._stream, self._year, self._replicates = seed, stream, year, replicates
@@ -73,7 +73,7 @@ class Chance:
         return self._drawn[source, number, rows]
 
     def normal(self, source: Source, number: int, rows: int) -> Array:
-        """Shape (rows, lanes). Shared, so never to be written to."""
+        """Standard normal draws of shape (rows, lanes). The array is shared, so do not write to it."""
         return self._rows(Stream.normal, source, number, rows)
 
     def uniform(self, source: Source, number: int, rows: int) -> Array:
@@ -86,9 +86,10 @@ _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7))
 
 @kernel
 def box_muller(bits: NDArray[np.uint64], out: Array) -> None:
-    """Two standard normal draws from each 64 bits (Box and Muller 1958).
+    """Fill `out` with two standard normal draws from each 64 random bits (Box and Muller 1958).
 
-    The high 40 give the radius, which so reaches 7.5, and the low 24 the angle.
+    They are r cos θ and r sin θ, with r = √(-2 ln U). The high 40 bits give U, so r can reach 7.5, and the
+    low 24 give the angle θ.
     """
     for i in range(len(bits)):
         chance = from_bits(bits[i] >> np.uint64(24) << np.uint64(12) | _UNIT) - (1 - 2.0**-41)

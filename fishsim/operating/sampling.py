@@ -1,4 +1,4 @@
-"""Sampling fish to tell their ages."""
+"""The sampling error of an age composition that is estimated from a limited number of fish."""
 
 import math
 
@@ -12,7 +12,11 @@ _MANY = 200.0  # expected fish, beyond which a normal count is as good as a bino
 
 @kernel
 def _counts(numbers: Array, size: int, uniform: Array, normal: Array, out: Array) -> None:
-    """Multinomial counts, each class a binomial draw by inversion from those that are left."""
+    """Fill `out` with multinomial counts of `size` fish.
+
+    Each class in turn is a binomial draw from the fish not yet assigned, made by inverting its distribution
+    function or, for large counts, from the normal approximation (Devroye 1986, chapters 10 and 11).
+    """
     for lane in range(numbers.shape[1]):
         left, rest = float(size), 0.0
         for row in range(len(numbers) - 1, -1, -1):
@@ -34,7 +38,7 @@ def _counts(numbers: Array, size: int, uniform: Array, normal: Array, out: Array
 
 
 def sampled(numbers: Array, size: int, uniform: Array) -> Array:
-    """The same total, shared among the classes as a random sample of `size` fish is."""
+    """The total of `numbers`, divided among the classes as a random sample of `size` fish is."""
     normal = uniform
     if size > 2 * _MANY:
         from scipy.special import ndtri  # slow to import

@@ -4,7 +4,7 @@ import threading
 
 
 class Cancelled(BaseException):
-    """Not an Exception, or the engine would blame it on a policy or a model."""
+    """Raised in work that was cancelled. It is no Exception, which would be blamed on a policy or a model."""
 
 
 class _Current(threading.local):

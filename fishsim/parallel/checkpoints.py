@@ -35,7 +35,9 @@ class Checkpoints:
         write_file(self.folder / f"{job}.npz", buffer.getvalue())
 
     def load(self, job: str) -> Arrays | None:
-        """None for a job that is not there or is damaged; either way it is done again."""
+        """The saved arrays of a job, or None if they are missing or damaged, so that the
+        job is done again.
+        """
         try:
             with (self.folder / f"{job}.npz").open("rb") as file, np.load(file, allow_pickle=False) as saved:
                 return dict(saved)

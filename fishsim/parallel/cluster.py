@@ -1,4 +1,4 @@
-"""Running jobs on a Dask cluster, whose workers may have any code."""
+"""Running jobs on a Dask cluster, after checking that each worker has the same code as this process."""
 
 import pickle
 from collections.abc import Callable, Iterator
@@ -17,7 +17,11 @@ Answer = tuple[str, Marks, Any]
 
 
 def _checked() -> Callable[[Marks, bytes | None], Answer]:
-    """An inner function travels as code, not by name, so it also runs on a worker with any other fishsim."""
+    """Make the function that runs a job on a worker, if that worker's code has the fingerprint `ours`.
+
+    Dask sends an inner function as code and not by name, so the check runs even where fishsim is another
+    version.
+    """
 
     def run(ours: dict, parcel: bytes | None) -> tuple:
         from distributed import get_worker
@@ -55,7 +59,9 @@ def _require_same(address: str, theirs: Marks, ours: Marks) -> None:
 
 
 class _Cluster:
-    """Every job checks its worker, as workers may join or restart at any time."""
+    """A pool of Dask workers. Every job checks its worker, because workers may join or
+    restart at any time.
+    """
 
     def __init__(self, executor: futures.Executor, threads: int) -> None:
         self.slots, self._executor, self._run = 2 * max(threads, 1), executor, _checked()

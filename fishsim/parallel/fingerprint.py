@@ -14,7 +14,9 @@ _FIRST_SEEN: dict[str, str] = {}
 
 
 def digest(place: Path) -> str:
-    """Of a module or a package. A wheel and a checkout agree, and so do Windows and Linux."""
+    """A hash of the source of a module or package. It is the same for a wheel and a
+    checkout, on any system.
+    """
     files = {"": place}
     if place.is_dir():
         files = {file.relative_to(place).as_posix(): file for file in place.rglob("*.py") if file.is_file()}
@@ -26,7 +28,11 @@ def digest(place: Path) -> str:
 
 @lru_cache(maxsize=64)
 def _on_disk(name: str, imported: int) -> str:
-    """Read again whenever more modules have been `imported`, as only that lets other code in."""
+    """The digest of an installed package, or MISSING.
+
+    `imported` is the number of modules loaded. It makes the cache read the files again after any import,
+    which is the only way that changed code can enter the process.
+    """
     try:
         if (spec := find_spec(name)) is None:
             return MISSING
@@ -36,9 +42,10 @@ def _on_disk(name: str, imported: int) -> str:
 
 
 def fingerprint(packages: Iterable[str] = ()) -> dict[str, str]:
-    """A mark for the code of fishsim, NumPy and these packages.
+    """A hash of the code of fishsim and of each of `packages`, and NumPy's version, by name.
 
-    It is CHANGED for one that was updated while this process ran, which may now hold some of each version.
+    A package that was updated while this process ran is marked CHANGED, as the process may hold parts of both
+    versions.
     """
     marks = {"NumPy": np.__version__}
     for name in "fishsim", *packages:
@@ -48,4 +55,4 @@ def fingerprint(packages: Iterable[str] = ()) -> dict[str, str]:
 
 
 PROGRAM = fingerprint()
-"""Taken on import, while the files are still those that were loaded."""
+"""The fingerprint of this process, taken on import while the files are still those that were loaded."""

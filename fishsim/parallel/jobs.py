@@ -17,9 +17,10 @@ def run_jobs(
     scheduler: str | None = None,
     done: Callable[[int, T], None] = lambda number, result: None,
 ) -> Generator[T]:
-    """The results of picklable jobs, in the order of the jobs. `done` hears of each as soon as it ends.
+    """Run picklable jobs, and yield their results in the order of the jobs.
 
-    Only a few jobs are under way at once, so memory does not grow with their number.
+    `done` is called with each job's number and result as soon as it ends. Only a few jobs are under way at
+    once, so memory does not grow with their number.
     """
     _keep_freed_memory()
     if workers == 1 and scheduler is None:
@@ -49,8 +50,9 @@ def run_jobs(
 
 
 def _keep_freed_memory() -> None:
-    """Once glibc has freed one large block, it stops handing a season's arrays back to the system.
+    """Allocate and free one large block, after which glibc keeps freed memory for reuse.
 
-    Faulting those pages in again costs up to a quarter of a run. Elsewhere this does nothing.
+    Otherwise it returns each season's arrays to the system, and fetching the pages again costs up to a
+    quarter of a run. With other C libraries this has no effect.
     """
     np.empty(4_000_000)

@@ -31,7 +31,9 @@ class _Packer(pickle.Pickler):
 @dataclass(frozen=True)
 class Parcel:
     job: bytes
-    """It stays pickled until the plug-ins that it may hold are known."""
+    """The pickled job. It is unpickled only after the plug-ins whose classes it may hold
+    have been installed.
+    """
     sent: list[Plugin]
     expected: list[str]
     """Users' packages and modules that are not sent, and which the other process must have too."""

@@ -26,16 +26,18 @@ class Pool(Protocol):
     def submit(self, number: int, job: Callable[[], Any]) -> None: ...
 
     def collect(self) -> tuple[int, Any]:
-        """Wait for a job to end: its number and result."""
+        """Wait for a job to end, and return its number and its result."""
 
 
 def can_fork() -> bool:
-    """A fork inherits the loaded kernels and starts at once, but is safe only on Linux, in one thread."""
+    """Whether workers can be forked. They then start at once, but it is safe only on
+    Linux with one thread.
+    """
     return FORKS and threading.active_count() == 1
 
 
 def _serve(pipe: Connection) -> None:
-    """A worker. It leaves Ctrl-C to the parent, and does not outlive it."""
+    """The loop of a worker process. It leaves Ctrl-C to the parent, and exits when the parent does."""
     for name in "SIGINT", "SIGHUP", "SIGBREAK":
         signal.signal(getattr(signal, name, signal.SIGINT), signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
@@ -73,16 +75,17 @@ def _alive() -> Iterator[None]:
 
 
 def _ready(pipes: list[Connection]) -> list[Any]:
-    """Wait until some have an answer. Too many to wait on at once take turns."""
+    """Wait until some pipes have an answer, and return those. Many pipes are polled in groups, in turn."""
     groups = [pipes[first : first + _HANDLES] for first in range(0, len(pipes), _HANDLES)]
     patience = None if len(groups) == 1 else 0.002
     return next(ready for group in cycle(groups) if (ready := wait(group, patience)))
 
 
 class _Processes:
-    """Each worker has a pipe of its own.
+    """A pool of local workers, each with a pipe of its own.
 
-    Those of ProcessPoolExecutor share one, and it waits for ever if one is stopped halfway through an answer.
+    ProcessPoolExecutor is not used because its workers share one pipe, so it waits for ever if a worker is
+    killed halfway through an answer.
     """
 
     def __init__(self, pipes: list[Connection]) -> None:

@@ -1,1 +1,1 @@
-"""Harvest rules, one to a file. They see observations, never the true stock."""
+"""Harvest rules, and the data and estimates that they are shown. A rule never sees the true stock."""

@@ -14,7 +14,7 @@ from fishsim.spec import Array
 
 @lru_cache(maxsize=32)
 def _filled(value: float, lanes: int) -> Array:
-    """Shared, so never to be written to."""
+    """An array with the same value in every lane. It is shared, so do not write to it."""
     return np.full(lanes, value)
 
 
@@ -32,7 +32,10 @@ def _lanes(amount: Any, lanes: int, highest: float, what: str) -> Array:
 
 
 def checked_amounts(model: Model, amount: Amount, target: str | None, lanes: int, what: str) -> Array:
-    """Checked amounts: shape (lanes,) for the whole stock, or (classes, lanes)."""
+    """Check the "fraction" or "catch" (`what`) that a rule or an event gave, and make it an array.
+
+    The result has shape (lanes,) if it applies to the whole stock, and otherwise (classes, lanes).
+    """
     highest = 1.0 if what == "fraction" else 1e300
     if not isinstance(amount, dict):
         if target is None or (target := model.target(target)) == model.whole:

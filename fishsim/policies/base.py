@@ -1,4 +1,4 @@
-"""The contract of a harvest policy."""
+"""The base class of harvest policies."""
 
 from abc import abstractmethod
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ from fishsim.spec import Name, Spec
 
 @dataclass(slots=True)
 class InForce:
-    """What governs one season."""
+    """The rule, limits, events and estimator that a policy applies in one season."""
 
     rule: "Policy"
     limits: Limits | None
@@ -29,15 +29,16 @@ class InForce:
     suspended: "InForce | None" = None
     """The standing rule, where a decision for this season alone takes its place."""
     estimator: Estimator | None = None
-    """One that a schedule gives to a rule without its own."""
+    """The estimator that a schedule gives to a rule that has none of its own."""
 
     @property
     def standing(self) -> "InForce":
-        """What would go on for ever, and so defines the regime."""
+        """The rule and limits that go on after any one-off decision. They define the stock's regime."""
         return self.suspended or self
 
     @property
     def memory(self) -> bool:
+        """Whether the quota depends on earlier seasons, through the rule or a cap on change."""
         return self.rule.memory or (self.limits is not None and self.limits.on_change)
 
 
@@ -65,11 +66,11 @@ class Policy(Spec):
     memory: ClassVar[bool] = False
     """Whether advice depends on earlier seasons, through `seen.index` or `seen.last_advice`."""
     steady: ClassVar[bool] = False
-    """Whether the advice is a fraction that never changes, so that long iterations may ask only once."""
+    """Whether the advice is a harvest fraction that never changes, so that it need be asked for only once."""
     whole_history: ClassVar[bool] = False
-    """Whether it reads `seen.data`, for which every season's data must be kept."""
+    """Whether the rule reads `seen.data`, for which every season's data must be kept."""
     reads_stock: ClassVar[bool] = True
-    """If not, no assessment need be made for it."""
+    """Whether the rule reads the estimated stock. If it does not, no assessment is run for it."""
 
     @abstractmethod
     def advise(self, seen: Observation) -> Advice:
@@ -82,6 +83,9 @@ class Policy(Spec):
 
     @property
     def label(self) -> str:
+        """What results call the policy: its `name`, or else its kind and any settings
+        that are not defaults.
+        """
         if self.name is not None:
             return self.name
         given = {key: value for key, value in self.settings().items() if not isinstance(value, list)}
@@ -96,7 +100,7 @@ class Policy(Spec):
 
     @property
     def interval(self) -> int:
-        """The seasons for which its advice holds, if more than `management.interval`."""
+        """The seasons from one advice to the next. The longer of this and `management.interval` applies."""
         return 1
 
     @property
@@ -107,10 +111,14 @@ class Policy(Spec):
         )
 
     def resumed(self, year: int, advice: float | None = None) -> Self:
-        """For after a break: the rule of `year` goes on from `advice`, or else from the last quota."""
+        """A copy for carrying on in `year` after a break, such as a season with a catch set by hand.
+
+        A rule that builds on its last advice then starts from `advice`, or else from the last quota.
+        """
         return self
 
     def in_force(self, year: int) -> InForce:
+        """What the policy applies in `year`. Only a schedule gives different answers in different years."""
         return InForce(self, self.limits, tuple(self.events))
 
     def parts(self) -> Iterator["Policy"]:

@@ -1,4 +1,4 @@
-"""Data: all that passes from the operating model to a management procedure."""
+"""The data that pass from the simulated truth to the manager. Nothing else does."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -36,12 +36,12 @@ class Sample:
     survey: Array | None = None
     """The opening stock by class, in its own units."""
     indices: dict[str, Array] = field(default_factory=dict)
-    """By name; NaN in a lane that has no value."""
+    """The value of each index by its name. It is NaN in a lane that has no value."""
     assessed: Array | None = None
     """What a shortcut assessment made in this season says of the stock in the year of the last data."""
     quota: Quota | None = None
     catch: Quota | None = None
-    """As reported."""
+    """The catch as it was reported."""
     catch_at_age: Array | None = None
     """The number of fish of each class that fishing killed."""
     lengths: CatchLengths | None = None
@@ -57,13 +57,13 @@ class Data:
     year: int
     lanes: int
     lag: int
-    """The age of the latest simulated survey."""
+    """How many seasons old the latest simulated survey is."""
     model: Model
-    """The manager's own."""
+    """The model as the manager believes it to be."""
     indices: Sequence[Index]
     real: Sequence[Sample]
     simulated: Sequence[Sample]
-    """Of successive seasons, up to `year`."""
+    """The simulated samples of successive seasons, up to `year`."""
     surveyed: bool
     """Whether there is a survey of the stock in its own units."""
     start_year: int
@@ -79,7 +79,7 @@ class Data:
 
     @cached_property
     def years(self) -> range:
-        """Up to `year` itself."""
+        """The years from the first with any data to the advice year."""
         return range(min(part[0].year for part in (self.real, self.simulated) if part), self.year + 1)
 
     @cached_property
@@ -87,7 +87,9 @@ class Data:
         return [{sample.year: sample for sample in part} for part in (self.real, self.simulated)]
 
     def find(self, year: int, part: Callable[[Sample], T | None]) -> T | None:
-        """Some part of one season's data. A real value goes before a simulated one."""
+        """What `part` reads from the sample of one year, or None. Real data take precedence over simulated
+        data.
+        """
         for samples in self._by_year:
             if year in samples and (found := part(samples[year])) is not None:
                 return found
@@ -108,18 +110,20 @@ class Data:
         return self.indices[0] if name is None else by_name[name]
 
     def index(self, name: str | None = None) -> Array:
-        """Shape (years, lanes), or (years, its classes, lanes) if it goes by class."""
+        """The values of an index, of shape (years, lanes), or (years, its classes, lanes) if it goes by
+        class.
+        """
         index = self.named(name)
         return self._series(lambda s: s.indices.get(index.name), *([len(index.q)] if index.by_class else []))
 
     @property
     def catch(self) -> Array:
-        """As reported, shape (years, lanes)."""
+        """The reported catch, of shape (years, lanes)."""
         return self._series(lambda sample: sample.catch.total if sample.catch else None)
 
     @property
     def catch_at_age(self) -> Array:
-        """In numbers, shape (years, classes, lanes)."""
+        """The catch in numbers, of shape (years, classes, lanes)."""
         return self._series(lambda sample: sample.catch_at_age, len(self.model.fish_classes))
 
     @property
@@ -165,7 +169,9 @@ class Data:
 
 
 def latest(series: Array, count: int) -> Array:
-    """The last `count` seasons of each lane, up to its latest value. Gaps take the value before them."""
+    """The last `count` values of each lane, ending at its latest one. A gap is filled with the value before
+    it.
+    """
     known, rows = np.isfinite(series), np.arange(len(series))[:, np.newaxis]
     before = np.maximum.accumulate(np.where(known, rows, known.argmax(axis=0)), axis=0)
     wanted = np.maximum(before[-1] + np.arange(1 - count, 1)[:, np.newaxis], 0)

@@ -1,4 +1,4 @@
-"""The contract of an estimator."""
+"""The base class of estimators, which turn data into an estimate of the stock."""
 
 from abc import abstractmethod
 from collections.abc import Mapping
@@ -23,9 +23,9 @@ class Estimate:
 
     year: int
     stock: Array
-    """Shape (classes, lanes)."""
+    """The estimated stock by class, of shape (classes, lanes)."""
     parameters: Mapping[str, Array] = field(default_factory=dict)
-    """Those of the manager's model that were estimated anew, for reference points and the forecast."""
+    """Any parameters of the model that were estimated. Reference points and the forecast follow them."""
     error: Array | float = 0.0
     """The standard error of the stock's logarithm."""
     failed: NDArray[np.bool_] | None = None
@@ -40,7 +40,9 @@ class Estimate:
     given: bool = False
     """Whether this is the scenario's own assessment, which rests on all the real data."""
     scale: Array | None = None
-    """In place of `parameters`: each lane's BMSY and MSY, as multiples of the manager's usual ones."""
+    """Each lane's BMSY and MSY as a multiple of the manager's usual ones. It is used
+    instead of `parameters`.
+    """
 
 
 class Beliefs(Protocol):
@@ -72,9 +74,9 @@ class Estimator(Spec):
     kind: str
 
     whole_history: ClassVar[bool] = True
-    """Whether it reads simulated seasons before the latest with data. If not, they need not be kept."""
+    """Whether it reads simulated data from before the latest season. If not, those are not kept."""
     costly: ClassVar[bool] = False
-    """Whether to ask it only when advice is due from a rule that reads the stock."""
+    """Whether it is slow. It is then run only when advice is due from a rule that reads the stock."""
     after_assessment: ClassVar[bool] = False
     """Whether the scenario's own assessment, if it has one, stands until there are simulated data."""
     reads_ages: ClassVar[bool] = False
@@ -82,7 +84,9 @@ class Estimator(Spec):
 
     @abstractmethod
     def estimate(self, data: Data, beliefs: Beliefs, last: Estimate | None) -> Estimate:
-        """For every lane at once. `last` is the estimate before this, which may be another estimator's."""
+        """Estimate the stock in every lane at once. `last` is the previous estimate, perhaps another
+        estimator's.
+        """
 
     def check(self, scenario: Any) -> None:
         """Raise FishsimError if the scenario lacks what this estimator needs."""

@@ -60,6 +60,7 @@ class Moratorium(Event):
         return self
 
     def closes(self, seen: Observation, was_closed: NDArray[np.bool_] | bool) -> NDArray[np.bool_] | bool:
+        """Whether the fishery is closed this season in each lane, given where it was closed in the last."""
         if self.year is not None:
             return seen.year in self.seasons
         below = self.below or 0.0

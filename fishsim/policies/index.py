@@ -71,7 +71,7 @@ class Index(Spec):
 
     @property
     def classes(self) -> list[str]:
-        """Those that `catchability` names."""
+        """The classes that `catchability` names; none if it is a single number."""
         return list(self.catchability) if isinstance(self.catchability, dict) else []
 
     @property
@@ -82,7 +82,7 @@ class Index(Spec):
 
     @property
     def class_errors(self) -> Array:
-        """In the shape of `q`."""
+        """The error of each class on its own, in the shape of `q`."""
         return np.broadcast_to(self.class_error, len(self.q))[:, np.newaxis]
 
     @property
@@ -92,7 +92,9 @@ class Index(Spec):
 
     @property
     def variance(self) -> float:
-        """Of its logarithm, held above zero so that it can weight one index against another."""
+        """The variance of the index's logarithm, kept above zero so that it can weight one index against
+        another.
+        """
         return max(self.error**2 + float(np.mean(self.class_errors**2)) / len(self.q), 1e-6)
 
     def is_due(self, year: int, start_year: int) -> bool:
@@ -104,7 +106,7 @@ class Index(Spec):
         return self.missing < 1 and year >= first and not (year - since) % self.every
 
     def seen(self, model: Model, stock: Array) -> Array:
-        """What the catchabilities apply to, shape (named classes or 1, lanes)."""
+        """The parts of a stock that the catchabilities multiply, of shape (named classes or 1, lanes)."""
         if not self.classes:
             return (weigh(stock, model.spawning) if self.spawners else model.fishable(stock, model.whole))[
                 np.newaxis
@@ -113,12 +115,14 @@ class Index(Spec):
         return stock[rows] / model.body_weights[rows] if self.by_class else stock[rows]
 
     def expected(self, model: Model, stock: Array, q: Array | None = None) -> Array:
-        """Its value without error: shape (lanes,), or (named classes, lanes) if `by_class`."""
+        """The index's value without error, of shape (lanes,), or (named classes, lanes) if `by_class`."""
         parts = (self.q if q is None else q) * self.seen(model, stock)
         return parts if self.by_class else total(parts)
 
     def in_stock_units(self, model: Model, series: Array) -> Array:
-        """The stock that its values stand for at the manager's catchability, shape (years, lanes)."""
+        """The stock that a series of values implies at the manager's catchability, of
+        shape (years, lanes).
+        """
         if not self.by_class:
             return series / self.q.max()
         weights = model.body_weights[[model.row(name) for name in self.classes]]

@@ -1,4 +1,4 @@
-"""Limits on the quota, which wrap any rule."""
+"""Limits on the quota, which can be added to any rule."""
 
 from enum import IntEnum
 from typing import Self
@@ -12,7 +12,7 @@ from fishsim.spec import Array, NonNegative, Positive, Spec
 
 
 class Bound(IntEnum):
-    """What kept the quota from being the rule's advice."""
+    """Which limit, if any, made the quota differ from the rule's advice."""
 
     NONE = 0
     MAX_CATCH = 1
@@ -45,12 +45,16 @@ class Limits(Spec):
 
     @property
     def on_change(self) -> bool:
+        """Whether any limit depends on last season's quota."""
         return self.max_change is not None or self.max_rise is not None
 
     def apply(
         self, advised: Array, last: Array | None, known: Knowledge, capped: NDArray[np.bool_] | bool = True
     ) -> tuple[Array, NDArray[np.int8]]:
-        """The quota, and the `Bound` that set it. Change from a `last` quota is limited where `capped`."""
+        """The quota that the limits make of the `advised` catch, and the `Bound` that set it in each lane.
+
+        `last` is last season's quota. `max_change` applies only in the lanes that are `capped`.
+        """
         ranges: list[tuple[Bound, Array | float, Array | float]] = []
         if self.max_change is not None and last is not None:
             reopen = self.reopen or 0.1 * known.optimum().catch

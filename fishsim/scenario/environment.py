@@ -1,4 +1,4 @@
-"""Changes in the environment: the manager is not told of them."""
+"""The scenario's [[environment]] tables: changes in the true stock that the manager is not told of."""
 
 from typing import Annotated, Self
 
@@ -32,9 +32,11 @@ class Shift(Change):
         return self
 
     def progress(self, year: int) -> float:
+        """How much of the change has happened by `year`, from 0 to 1."""
         return float(year >= self.year)
 
     def apply(self, old: Array, year: int) -> Array:
+        """The parameter's value in `year`, given its `old` value."""
         done = self.progress(year)
         new = old * self.factor if self.factor is not None else self.value or 0.0
         return (1 - done) * old + done * new

@@ -1,4 +1,7 @@
-"""What a fit leaves in its scenario: enough to show it without the data file. No result rests on it."""
+"""The record that a fit leaves in its scenario, so that reports can show the fit without the data file.
+
+No simulation reads it.
+"""
 
 from typing import Annotated, ClassVar, Literal, Self
 

@@ -98,7 +98,7 @@ def _data(scenario: Scenario, policies: Sequence[Policy]) -> Iterator[Caution]:
 
 
 def drawn_values(scenario: Scenario) -> dict[str, tuple[str, float | None]]:
-    """For each name under the draws, the key that they take the place of, and its value."""
+    """For each name in `uncertainty.draws`, the scenario key that the draws replace, and that key's value."""
     known: dict[str, tuple[str, float | None]] = {
         name: (f"initial.{name}", scenario.initial.get(name)) for name in scenario.model.classes
     }

@@ -41,7 +41,11 @@ def read_toml(path: Path) -> dict[str, Any]:
 def from_table(
     table: Mapping[str, Any], source: str = "", folder: Path | None = None, inputs: list[Path] | None = None
 ) -> Scenario:
-    """Check a scenario. `source` starts any message; files it names are sought in `folder`."""
+    """Check a table of keys, and return it as a scenario.
+
+    `source` goes before any error message. Files that the table names are sought in `folder`, and added to
+    `inputs`.
+    """
     context = {"folder": folder or Path(), "inputs": [] if inputs is None else inputs}
     prefix = f"{source}: " if source else ""
     try:

@@ -14,7 +14,7 @@ from fishsim.policies.estimator import Estimator
 
 
 def parse_value(text: str) -> Any:
-    """A TOML value, or the text itself where it is none, so that words need no quotes."""
+    """Read text as a TOML value. Text that is not one is returned as it is, so that words need no quotes."""
     try:
         table = tomllib.loads(f"value = {text}")
     except (ValueError, RecursionError):
@@ -26,7 +26,9 @@ def parse_value(text: str) -> Any:
 
 
 def plain(value: Any) -> Any:
-    """With NumPy's numbers and arrays, and tuples, turned into what a file would hold."""
+    """A value with its NumPy numbers, arrays and tuples turned into the plain types that
+    a file would hold.
+    """
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     if isinstance(value, Mapping):
@@ -35,7 +37,7 @@ def plain(value: Any) -> Any:
 
 
 def parse_values(text: str) -> list[Any]:
-    """Values between commas; those within a list, table or quoted text do not count."""
+    """Read a list of values separated by commas. Commas inside a list, a table or quotes do not separate."""
     values = parse_value(f"[{text}]")
     return values if isinstance(values, list) else [parse_value(each.strip()) for each in text.split(",")]
 
@@ -54,6 +56,14 @@ def override(table: dict[str, Any], key: str, value: Any) -> None:
     groups = model.get("group") if isinstance(model, dict) else None
     if parts[0] == "model" and len(parts) == 3 and parts[1] != "group" and isinstance(groups, list):
         parts.insert(1, "group")  # a group's parameters go by the name small.c everywhere else
+    _make_way(table, parts)
+    _refuse_drawn(table, parts)
+    _set(table, parts, value)
+
+
+def _make_way(table: dict[str, Any], parts: list[str]) -> None:
+    """Drop the keys that cannot stand beside the one that is being set, or raise if they must stay."""
+    model = table.get("model")
     if parts[0] == "initial" and len(parts) == 2 and isinstance(table.get("initial"), dict):
         by_depletion = parts[1] == "depletion"
         table["initial"] = {k: v for k, v in table["initial"].items() if (k == "depletion") == by_depletion}
@@ -73,12 +83,10 @@ def override(table: dict[str, Any], key: str, value: Any) -> None:
         and isinstance(table.get("forecast"), dict)
     ):
         table["forecast"] = {k: v for k, v in table["forecast"].items() if not k.startswith("intermediate_")}
-    _refuse_drawn(table, parts)
-    _set(table, parts, value)
 
 
 def _refuse_drawn(table: dict[str, Any], parts: list[str]) -> None:
-    """Draws take the place of the value they stand for, so setting that value would change nothing."""
+    """Raise an error if random draws replace the key that is being set, as setting it would do nothing."""
     uncertainty = table.get("uncertainty")
     draws = uncertainty.get("draws") if isinstance(uncertainty, dict) else None
     if not isinstance(draws, dict) or len(parts) != 2 or parts[0] not in ("model", "initial", "uncertainty"):
@@ -125,7 +133,12 @@ def _set_in_list(items: list[Any], parts: list[str], value: Any) -> None:
         else:
             items[int(head) - 1] = value
         return
-    tables = [item for item in items if isinstance(item, dict)]
+    _set_in_all(items, names, parts, value)
+
+
+def _set_in_all(items: list[Any], names: list[str], parts: list[str], value: Any) -> None:
+    """Set a key in every entry that has a value for it or, if none has, in every entry that takes it."""
+    head, tables = parts[0], [item for item in items if isinstance(item, dict)]
     having = [item for item in tables if _has(item, head)] or [item for item in tables if _field(item, head)]
     if not having:
         allowed = [

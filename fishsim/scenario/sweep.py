@@ -1,4 +1,4 @@
-"""Grids of scenarios and of policies."""
+"""Sweeps: a scenario or a policy for every combination of some keys' values."""
 
 from collections.abc import Mapping, Sequence
 from itertools import product
@@ -47,7 +47,7 @@ def sweep(scenarios: Sequence[Scenario], grid: Grid, names: Sequence[str] = ()) 
 
 
 def _with_variants(scenario: Scenario, grid: Grid, names: Sequence[str]) -> Scenario:
-    """Each policy that the grid changes gives way to its variants, named after their values."""
+    """A copy in which each policy that the grid changes is replaced by variants named after their values."""
     points = _points(grid)
     versions = [changed(scenario, point).policy for point in points]
     touched = {

@@ -1,4 +1,4 @@
-"""Testing a plug-in against what the season loop relies on."""
+"""Checks that a plug-in behaves as the season loop needs it to. This is the work of `fishsim check`."""
 
 import pickle
 from collections.abc import Callable, Mapping
@@ -86,7 +86,7 @@ def _check_storable(plugin: Model | Policy | Estimator) -> None:
 
 
 def _check_lanes(call: Callable[[Any], Array], method: str) -> Array:
-    """`call` evaluates the given lanes."""
+    """Check that `call`, which evaluates the lanes it is given, is repeatable and keeps its lanes apart."""
     lanes = np.arange(len(_SIZES))
     together = call(lanes)
     _require(
@@ -130,7 +130,7 @@ def _check_model(model: Model) -> None:
 
 
 def reads_by_lane(model: Model, name: str) -> bool:
-    """Whether a parameter given by lane does what it does as a key of the model."""
+    """Whether changing a parameter in `p` has the same effect on `grow` as changing the model's own key."""
     value, lanes = 0.95 * model.parameters()[name], len(_SIZES)
     try:
         other = model.with_values({name: value})
@@ -162,7 +162,7 @@ def _suits_another_model(fault: BaseException | None) -> bool:
 
 
 def _check_in_the_loop(plugin: Policy | Estimator, scenario: Scenario) -> None:
-    """For what reads a whole history, which only a run can give it."""
+    """Check a plug-in that reads the whole history of data, by running it in a simulation."""
     policy = plugin if isinstance(plugin, Policy) else ConstantFraction(u=0.05, estimator=plugin)
     check_policy(scenario, policy)
 

@@ -22,10 +22,11 @@ from fishsim.spec import Array
 
 
 def held_at_fractions(in_force: InForce) -> bool:
-    """Whether one season's fractions define the regime, rather than the rule without any cap on change.
+    """Whether a season's regime is defined by holding that season's harvest fractions for ever.
 
-    That suits only a rule with memory. It also holds for `max_change` alone on any rule but ICES's, since
-    stored scenarios keep their numbers.
+    Usually it is defined by the rule itself, without any cap on change. A rule with memory is no function of
+    the stock alone, so its fractions are held instead. So are those of any rule but ICES's whose only cap is
+    `max_change`, which keeps the results of stored scenarios as they were.
     """
     rule, limits = in_force.rule, in_force.limits
     if rule.memory or limits is None or isinstance(rule, IcesAdvice):
@@ -49,7 +50,7 @@ class Dynamics:
     rule: Policy | None = None
     limits: Limits | None = None
     fractions: Array | None = None
-    """Shape (classes, lanes), taken exactly; used in place of a rule."""
+    """Harvest fractions of shape (classes, lanes) that are taken exactly, in place of a rule."""
 
     @classmethod
     def of(cls, scenario: Scenario, in_force: InForce, p: Parameters, year: int) -> "Dynamics":
@@ -59,7 +60,7 @@ class Dynamics:
 
     @classmethod
     def of_season(cls, scenario: Scenario, season: Season) -> "Dynamics":
-        """What defines that season's regime: its rule or, for a rule with memory, its fractions."""
+        """The dynamics that define a season's regime: its standing rule, or else its harvest fractions."""
         if held_at_fractions(standing := season.in_force.standing):
             return cls(scenario, season.p, reference_points(scenario), season.year, fractions=season.regular)
         return cls.of(scenario, standing, season.p, season.year)
@@ -69,7 +70,7 @@ class Dynamics:
         return self.scenario.model
 
     def take(self, lanes: Any) -> "Dynamics":
-        """Some lanes, by an index array. Repeating an index copies a lane."""
+        """The dynamics of the lanes in an index array. Repeating an index copies a lane."""
         rule = self.rule and self.rule.model_copy(update=_take_settings(self.rule.settings(), lanes))
         fractions = None if self.fractions is None else pick(self.fractions, lanes)
         return replace(
@@ -81,6 +82,7 @@ class Dynamics:
         return self._by_rule(stock) if self._constant is None else self._constant
 
     def step(self, stock: Array) -> Array:
+        """The next opening stock."""
         if self._unfished:
             return grow(self.model, stock, stock, self.p)
         kept = 1 - self._by_rule(stock) if self._kept is None else self._kept
@@ -88,12 +90,13 @@ class Dynamics:
 
     @cached_property
     def _bounds(self) -> Limits | None:
-        """The limits, if any of them plays a part."""
+        """The policy's limits if they set a least or greatest catch, and otherwise None."""
         limits = self.limits
         return None if limits is None or (limits.min_catch is None and limits.max_catch is None) else limits
 
     @cached_property
     def _constant(self) -> Array | None:
+        """The harvest fractions by class if they do not depend on the stock, and otherwise None."""
         if self.fractions is not None:
             return self.fractions
         # Under Baranov's equation, a share of extra catch is no fixed share of extra pressure.

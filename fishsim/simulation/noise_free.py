@@ -1,4 +1,4 @@
-"""Carrying one lane's season onward without noise, under its own parameters and standing rule."""
+"""Runs without noise: of a whole scenario, or onward from one season of one replicate."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -18,12 +18,14 @@ from fishsim.simulation.season import Season, State, seasons, start
 from fishsim.spec import Array
 
 STRETCH = 50
-"""Seasons over which a run's level is taken."""
+"""The number of seasons over which the level of a run is judged."""
 _LONGEST = 1000
 
 
 def central_om(scenario: Scenario, exact: bool = False) -> OperatingModel:
-    """One lane with the scenario's own parameters and opening stock, whatever is uncertain about them."""
+    """An operating model of one lane, with the scenario's own parameters and stock
+    instead of random draws.
+    """
     certain = scenario.uncertainty.model_copy(update={"draws": {}, "parameters": {}})
     past = scenario.history.simulated
     history = scenario.history.model_copy(update={"simulated": past and past.central})
@@ -67,7 +69,7 @@ def own_values(scenario: Scenario, season: Season, lanes: int = 1) -> dict[str, 
 
 
 def noise_free_copies(scenario: Scenario, season: Season, lanes: int = 1) -> OperatingModel:
-    """Copies of this season's lane, with no chance."""
+    """An operating model without noise, whose lanes all have the parameters of this season's replicate."""
     return OperatingModel(
         noise_free_om(scenario).scenario, range(lanes), values=own_values(scenario, season, lanes), exact=True
     )
@@ -87,12 +89,15 @@ def standing_policy(season: Season, events: list[Event]) -> Policy:
 
 
 def resumed(state: State, season: Season) -> State:
-    """For `standing_policy`, which is in no schedule: advice that the same rule gave still stands."""
+    """The state from which `standing_policy` carries on. Advice that the same rule gave still stands."""
     return replace(state, memory=without_advice(state.memory, season.in_force.standing.since))
 
 
 def until_settled(om: OperatingModel, policy: Policy, state: State, least: int) -> Iterator[Season]:
-    """One lane for `least` seasons, and on while it still falls: just past a fold, that takes centuries."""
+    """The seasons of one lane: at least `least` of them, and up to 1,000 while the stock is still falling.
+
+    Just beyond a fold, a collapse can take centuries.
+    """
     model, stocks = om.model, []
     measures = [model.spawning, *model.groups.values()]
     for count, season in enumerate(seasons(om, policy, state, om.weather(state.year)), 1):

@@ -31,7 +31,7 @@ from fishsim.spec import Array
 
 @dataclass(frozen=True, slots=True)
 class Needs:
-    """Which data are collected and kept. Most runs need little, and memory and time go with it."""
+    """Which data a run collects and keeps. Most runs need few, which saves time and memory."""
 
     remembers: bool = True
     """Whether a rule may read earlier surveys or its last advice."""
@@ -40,6 +40,7 @@ class Needs:
     whole_history: bool = False
 
     def with_those_of(self, om: OperatingModel, policy: Policy) -> "Needs":
+        """These needs, together with those of a policy's rules and estimators."""
         manager, parts = sides(om)[1], [InForce(part, None, ()) for part in policy.parts()]
         estimators = [manager.estimator(part) for part in parts]
         whole = any(p.whole_history for p in policy.parts()) or any(e.whole_history for e in estimators if e)
@@ -48,7 +49,7 @@ class Needs:
         return Needs(self.remembers or remembers, self.full or full, self.whole_history or whole)
 
     def earlier(self, lag: int) -> int:
-        """The seasons before this one whose data are read, unless it is the whole history."""
+        """How many earlier seasons' data must be kept, if the whole history is not."""
         return lag + (INDEX_YEARS if self.remembers else 0) + self.full
 
 
@@ -57,7 +58,7 @@ EVERYTHING = Needs(True, True, True)
 
 @dataclass(slots=True)
 class State:
-    """The opening of a season."""
+    """All that a run needs in order to carry on from the opening of a season."""
 
     year: int
     stock: Array
@@ -68,14 +69,14 @@ class State:
     past: tuple[Array, ...] = ()
     """The true stocks that a lagged assessment has yet to look at, and then this season's once observed."""
     error: Array | None = None
-    """That of the last shortcut assessment."""
+    """The error of the last shortcut assessment, with which the next one's is correlated."""
 
     @property
     def advised(self) -> Advised | None:
         return self.memory.advised
 
     def take(self, lanes: Any) -> "State":
-        """Some lanes, by an index array. Repeating an index copies a lane, as a forecast needs."""
+        """The state of the lanes in an index array. Repeating an index copies a lane, as a forecast needs."""
         return _take(self, lanes)
 
 
@@ -123,7 +124,7 @@ class Season:
 
     @property
     def haul(self) -> Haul:
-        """The regular catch."""
+        """The regular catch, without any one-off removal."""
         return self.fishing.haul
 
     @property
@@ -172,7 +173,10 @@ def observed_stock(om: OperatingModel, season: Season) -> Array:
 
 
 def start(om: OperatingModel, only: Policy | None = None, needs: Needs | None = None) -> State:
-    """The first opening. Naming the `only` policy that will run saves keeping data that it never reads."""
+    """The state at the opening of the first season.
+
+    If `only` one policy will run from it, naming that policy saves keeping data that it never reads.
+    """
     catch, quota = om.scenario.status_quo, om.scenario.history.last_quota
     # A closure is a quota for the caps, but a rule that builds on its last advice resumes from the catch.
     last_quota, last_advice = (
@@ -186,7 +190,9 @@ def start(om: OperatingModel, only: Policy | None = None, needs: Needs | None = 
 
 
 def observe(om: OperatingModel, policy: Policy, state: State, weather: Weather) -> State:
-    """With the data that are collected as this season opens, unless it has them already."""
+    """The state with the data that are collected as its season opens. It adds none that the state already
+    has.
+    """
     observer, manager = sides(om)
     year, stock, samples, needs, past = state.year, state.stock, state.samples, state.needs, state.past
     error, lag = state.error, manager.lag
@@ -253,7 +259,7 @@ def step(om: OperatingModel, policy: Policy, state: State, weather: Weather) -> 
 def seasons(
     om: OperatingModel, policy: Policy, state: State | None = None, weather: Iterable[Weather] | None = None
 ) -> Iterator[Season]:
-    """From `state`, or the start, until the scenario ends or the given weather does."""
+    """Run a policy season by season from `state`, or from the start, until the scenario or `weather` ends."""
     state = state or start(om, only=policy)
     if weather is None:
         years = range(state.year, om.scenario.calendar.stop)

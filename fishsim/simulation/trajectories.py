@@ -34,10 +34,10 @@ class Trajectories:
     stock: Array
     """The opening stock by class."""
     catch: Array
-    """By class."""
+    """The catch by class."""
     spawners: Array
     pressure: Array
-    """On the policy's target, as the model quotes it: a fraction, or F."""
+    """The fishing pressure on the policy's target, on the model's scale: a fraction, or F."""
     observed: Array
     """The latest data that the manager had, as a stock by class."""
     estimated: Array
@@ -46,7 +46,7 @@ class Trajectories:
     quota: Array
     bound: NDArray[np.int8]
     catches: Array
-    """Shape (years, fleets, classes, lanes); of no fleets unless the model names some."""
+    """The catch as (years, fleets, classes, lanes). The second axis is empty if no fleets are named."""
 
     @classmethod
     def of(cls, om: OperatingModel, run: Iterable[Season], detail: bool = True) -> "Trajectories":
@@ -148,7 +148,7 @@ def _pressure(om: OperatingModel, season: Season) -> Array:
 
 
 def pieces(scenario: Scenario, policies: Sequence[Policy]) -> list[tuple[Policy, range]]:
-    """The run cut into tables of bounded size."""
+    """Cut a run into pieces, each a policy and a range of replicates, whose tables have a bounded size."""
     size = max(1, _ROWS // (scenario.years * len(scenario.model.classes)))
     count = scenario.replicates
     return [(p, range(first, min(first + size, count))) for p in policies for first in range(0, count, size)]

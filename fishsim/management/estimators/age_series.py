@@ -1,4 +1,4 @@
-"""A manager's data, as the catch-at-age model takes them."""
+"""Arranges a manager's data as the input of the catch-at-age model."""
 
 import numpy as np
 
@@ -48,7 +48,10 @@ class AgeSeries:
         self._weights = [self._weights_of(index) for index in self.indices]
 
     def _by_year(self, *names: str) -> Array:
-        """The first of these keys that the model has: its past where known, else its usual value."""
+        """A table by year and age of the first of the keys `names` that the model has.
+
+        It holds the values of past years where they are known, and the usual value elsewhere.
+        """
         life, past = self.model.life, self.model.past
         table = np.tile(next(life.own[name] for name in names if name in life.own).T, (len(self.years), 1))
         if past and (known := [life.past[name] for name in names if name in life.past]):
@@ -58,7 +61,7 @@ class AgeSeries:
         return table
 
     def _sampled(self, size: int | None) -> Array | None:
-        """Real data come without a sample size."""
+        """The number of fish aged in each year. It is NaN for real data, which come without one."""
         if size is None or self.years.stop <= self._start:
             return None
         return np.where(np.array(self.years) < self._start, np.nan, float(size))
@@ -74,6 +77,7 @@ class AgeSeries:
         return self._by_year("stock_weight") * relative[: self.model.life.rows]
 
     def lane(self, lane: int) -> AgeData:
+        """The data of one lane."""
         surveys = []
         for index in self.surveys:
             values, columns = np.full((len(self.years), len(self.model.classes)), np.nan), self.columns(index)

@@ -69,7 +69,10 @@ class CatchAtAge(Refit):
         return mended(Estimate(series.years[-1], stock, {}, np.array(error), failed, ssb, state), last, data)
 
     def _errors(self, data: Data, beliefs: Beliefs, series: AgeSeries) -> Errors:
-        """Estimated once from the real data and then kept, as an agency does between benchmarks."""
+        """The error sizes for every refit.
+
+        They are estimated once from the real data and then kept, as an agency does between benchmarks.
+        """
         constant = self.selectivity == "constant"
         if series.real:
             real = AgeSeries(replace(data, year=beliefs.start_year, lanes=1, simulated=()), beliefs).lane(0)
@@ -100,7 +103,7 @@ class CatchAtAge(Refit):
 
 @dataclass(frozen=True)
 class _Real:
-    """Real data, which are equal if their bytes are."""
+    """Real data as a cache key, compared by their pickled bytes."""
 
     data: AgeData = field(compare=False)
     identity: bytes

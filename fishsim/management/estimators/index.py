@@ -1,4 +1,8 @@
-"""Indices turned into tonnes with the catchability that was estimated."""
+"""An estimator that scales the model's forecast to the indices, using their estimated catchabilities q.
+
+Each season, ln B = ln B' + gain × ln(index / (q B')), where B' is the forecast from the season before.
+Several indices are weighted by the inverse of their variances.
+"""
 
 from typing import Annotated, ClassVar
 
@@ -12,9 +16,10 @@ from fishsim.spec import Array
 
 
 def misfit(data: Data, beliefs: Beliefs, stock: Array, year: int, p: Parameters) -> tuple[Array, np.ndarray]:
-    """ln(observed / expected) for each class of an opening stock, and whether each lane has any value.
+    """The log ratio of observed to expected indices for each class, and whether each lane has any value.
 
-    Indices count by their precision. A class that none sees apart follows the stock as a whole.
+    Indices are weighted by their precision. A class that no index counts separately gets the ratio of the
+    whole stock.
     """
     model = data.model
     logs, weights = np.zeros((2, len(stock), data.lanes))

@@ -1,4 +1,4 @@
-"""What the estimators that refit an assessment share."""
+"""Shared code of the estimators that refit an assessment model inside the simulation."""
 
 from dataclasses import replace
 from typing import ClassVar
@@ -11,7 +11,7 @@ from fishsim.policies.index import Index
 from fishsim.spec import Array
 
 ROUGHLY = 0.3
-"""The spread of what a manager believes at first of a stock that has no real data."""
+"""The standard error of the log stock that a manager assumes at first, if there are no real data."""
 
 
 class Refit(Estimator):
@@ -20,9 +20,10 @@ class Refit(Estimator):
 
 
 def measured(data: Data, index: Index, start_year: int) -> Array:
-    """Its values, without those that stand in for a history that it lacks.
+    """The values of an index that a refit may use, with NaN in place of the others.
 
-    An index that the real assessment had no later than the catch is never had any later.
+    Values that only pad a missing history are left out. An index is also never more recent, relative to the
+    advice year, than the index or the catch was in the real assessment.
     """
     values, years = data.index(index.name), np.array(data.years)
     values[(years < data.observed_from) & ~np.isin(years, index.years)] = np.nan
@@ -32,18 +33,20 @@ def measured(data: Data, index: Index, start_year: int) -> Array:
 
 
 def last_surveyed(data: Data) -> int:
-    """By the calendar alone, since one lane's gaps must not move another's answer."""
+    """The last year that can have a survey. It ignores gaps, so that one lane cannot affect another."""
     real = (year for index in data.indices for year in index.years[-1:])
     return min(max([data.year - data.lag, *real]), data.year)
 
 
 def as_believed(data: Data, beliefs: Beliefs) -> Estimate:
-    """Before there is anything to fit."""
+    """The estimate to use before there are data to fit: the manager's own forecast of the first stock."""
     return Estimate(beliefs.start_year, np.repeat(beliefs.first_stock, data.lanes, axis=1), error=ROUGHLY)
 
 
 def mended(estimate: Estimate, last: Estimate, data: Data) -> Estimate:
-    """Lanes that failed keep what they had, so that a rule has numbers to work on, and have no course."""
+    """The estimate with its failed lanes filled from the `last` one, so that a rule has
+    numbers to work on.
+    """
     failed, usual = estimate.failed, data.model.parameters()
     assert failed is not None and estimate.course is not None
     scale = 1.0 if last.scale is None else last.scale
