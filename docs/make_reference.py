@@ -19,6 +19,8 @@ TABLES = {
     "History": "`[history]`",
     "Series": "A series in `[history]`",
     "SimulatedPast": "`[history.simulated]`",
+    "Agency": "`[agency]`",
+    "KnownYear": "`[[forecast.known]]`",
     "Fleet": "`[[model.fleet]]` of an age-structured model",
     "Past": "`[model.past]` of an age-structured model",
     "Lengths": "`[model.lengths]` of an age-structured model",

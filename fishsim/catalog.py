@@ -109,6 +109,10 @@ POLICIES = Catalog(
         "hockey-stick": ("hockey_stick:HockeyStick", "A fraction that falls to zero as the stock falls"),
         "ices-msy": ("hockey_stick:IcesMsy", "FMSY, reduced in proportion below a trigger"),
         "forty-ten": ("hockey_stick:FortyTen", "FMSY above 40 % of the unfished stock, nothing below 10 %"),
+        "acceptable-catch": (
+            "hockey_stick:AcceptableCatch",
+            "The catch at a limit F, less a ramp and buffer",
+        ),
         "dfo-zones": ("hockey_stick:DfoZones", "From nothing at 0.4 BMSY to FMSY at 0.8 BMSY"),
         "two-over-three": ("index_rules:TwoOverThree", "Last advice × the trend of the survey index"),
         "ices-advice": ("ices_advice:IcesAdvice", "ICES's advice rule, with its forecast and Blim"),

@@ -40,7 +40,8 @@ class Outcome:
 class FirstSeason:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.manager, self.known = scenario, Manager(scenario), reference_points(scenario)
-        self.model, self.stock = self.manager.model, self.manager.first_stock
+        self.model, self.stock = self.manager.model_in(scenario.start_year), self.manager.first_stock
+        self._next_model = self.manager.model_in(scenario.start_year + 1)
         risk = scenario.risk
         self.limit = (
             risk.limit * float(self.known.unfished[0]) if risk.limit_stock is None else risk.limit_stock
@@ -116,7 +117,7 @@ class FirstSeason:
 
     def _next_spawners(self, haul: Haul, taken: Array) -> Array:
         following = grow(self.model, haul.opening, haul.left, haul.p)
-        return self.model.spawners(following, following * (1 - taken), haul.p)
+        return self._next_model.spawners(following, following * (1 - taken), haul.p)
 
     def assumed_next(self, outcome: Outcome) -> Array:
         """The next spawning stock under any F that the forecast gives for that year. A closure goes on."""

@@ -39,6 +39,7 @@ def forecast_basis(first: FirstSeason) -> ForecastBasis:
     stock, years, assumed, past = first.manager.opening, [], scenario.forecast, scenario.history.catch
     by_age = isinstance(model, HasAges)
     for year in range(scenario.opening_year, scenario.start_year):
+        model = first.manager.model_in(year)
         given: Given = "history" if past and year <= past.years[-1] else "last-catch"
         if (
             given != "history"

@@ -8,7 +8,7 @@ import numpy as np
 from fishsim.equilibrium.opening import before_the_start, opening_stock
 from fishsim.equilibrium.reference import reference_points
 from fishsim.management.scaled_reference import ScaledReference
-from fishsim.models.base import Parameters
+from fishsim.models.base import Model, Parameters
 from fishsim.models.fishing import Quota, fish
 from fishsim.models.growth import grow
 from fishsim.policies.base import InForce, Policy
@@ -26,6 +26,8 @@ class Manager:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self.model = scenario.forecast_model
+        """What it forecasts with, except in a year that has its own biology."""
+        self._known_years, self._known_models = set(scenario.known_years), dict[int, Model]()
         self.reference: Knowledge = reference_points(scenario)
         self.start_year, self.survey_error = scenario.start_year, scenario.uncertainty.observation
         self.lag, self.interval = scenario.management.lag, scenario.management.interval
@@ -61,11 +63,22 @@ class Manager:
         """Whether the scenario's assessment is still the latest that there can be."""
         return self.assessed and year - max(self.lag, 1) < self.start_year
 
+    def model_in(self, year: int) -> Model:
+        """The model to forecast this year with. All years' models share stocks and parameters."""
+        if year not in self._known_years:
+            return self.model
+        if year not in self._known_models:
+            self._known_models[year] = self._scenario.forecast_model_in(year)
+        return self._known_models[year]
+
     def observation(self, year: int, surveys: tuple[Array, ...], rule: Policy) -> Observation:
         p = self.parameters(surveys[-1].shape[1])
-        return Observation(
+        seen = Observation(
             year, self.model, self.reference, surveys, None, 0, rule.memory, p, self._risk, self.survey_error
         )
+        if self._known_years:
+            seen.model, seen.next_model = self.model_in(year), self.model_in(year + 1)
+        return seen
 
     def parameters(self, lanes: int, estimated: Mapping[str, Array] | None = None) -> Parameters:
         if estimated:
@@ -140,12 +153,13 @@ class Manager:
 
     def advance(self, data: Data, stock: Array, year: int, p: Parameters) -> tuple[Array, Array]:
         """A season under its reported catch or, until that is in, under its quota."""
+        model = self.model_in(year)
         if year < data.observed_from:
-            return before_the_start(self._scenario, self.model, stock, year, p)
+            return before_the_start(self._scenario, model, stock, year, p)
         catch = data.find(year, lambda sample: sample.catch or sample.quota)
         assert catch is not None, "the data of this season were not kept"
-        left = fish(self.model, stock, catch, 1.0, self.ceiling, p).left
-        return left, grow(self.model, stock, left, p)
+        left = fish(model, stock, catch, 1.0, self.ceiling, p).left
+        return left, grow(model, stock, left, p)
 
     def forecast(self, data: Data, estimate: Estimate, p: Parameters) -> Array:
         """The opening stock of the advice year."""

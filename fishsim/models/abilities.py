@@ -5,7 +5,7 @@ inherit from it. A caller asks `isinstance(model, HasAges)` and does without the
 so it never needs to know which model it has.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Protocol, runtime_checkable
 
 from fishsim.models.base import Model, Parameters
@@ -83,3 +83,17 @@ class HasLengths(Protocol):
 def lengths_of(model: Model) -> LengthsAtAge | None:
     """The lengths of any model's fish, or None if it has none."""
     return model.lengths_at_age() if isinstance(model, HasLengths) else None
+
+
+@runtime_checkable
+class TakesKnownYears(Protocol):
+    """The model can take a single year's own values by age, as `[[forecast.known]]` gives them."""
+
+    def known_parameters(self, p: Parameters, at_age: Mapping[str, list[float]]) -> Parameters:
+        """The true parameters `p` with these values in place of the model's own."""
+
+    def known_forecast_model(self, forecast: Forecast, at_age: Mapping[str, list[float]]) -> Model:
+        """The manager's forecast model with these values in place of the means that it assumes."""
+
+    def check_known(self, at_age: Mapping[str, list[float]]) -> None:
+        """Raise FishsimError if the model has no such keys, or cannot take these values."""

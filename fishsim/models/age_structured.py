@@ -11,7 +11,7 @@ from fishsim.caution import caution
 from fishsim.errors import FishsimError, choices
 from fishsim.models import age_fishing as fishing
 from fishsim.models.age_equations import equations
-from fishsim.models.age_keys import AT_AGE, SELECTIVITIES, AgeKeys
+from fishsim.models.age_keys import AT_AGE, BY_YEAR, SELECTIVITIES, AgeKeys
 from fishsim.models.baranov import plain, spawning_stock
 from fishsim.models.base import ALL, Parameters, Weights, share, total
 from fishsim.models.forecast import Forecast
@@ -169,22 +169,54 @@ class AgeStructured(AgeKeys):
                 owners[owner][key] = values[:, self.past.within(span)].mean(axis=1).tolist()
         return keys
 
+    def check_known(self, at_age: Mapping[str, list[float]]) -> None:
+        allowed = [name for name in self.life.own if name.rpartition(".")[2] in BY_YEAR]
+        for name in at_age.keys() - set(allowed):
+            raise FishsimError(f"the model gives no '{name}' to replace. {choices(name, allowed)}")
+        try:
+            for name, values in at_age.items():
+                self.check_length(name, values)
+                if max(values) > (most := {"maturity": 1, "m": 20}.get(name, 1e30)):
+                    raise ValueError(f"{name}: found {max(values):g}; must be at most {most:g}")
+            self.life.check({name: self.life.columns(name, [values]) for name, values in at_age.items()})
+        except ValueError as error:
+            raise FishsimError(f"{error}.") from None
+
+    def known_parameters(self, p: Parameters, at_age: Mapping[str, list[float]]) -> Parameters:
+        life = self.life
+        values = {name: p[name] for name in life.own if name in p}
+        values |= {name: life.columns(name, [each]) for name, each in at_age.items()}
+        return p | _for_lanes(life.rates(values, p["m_scale"]), len(p["m_scale"]))
+
     def forecast_model(self, forecast: Forecast) -> Self:
-        """With the means of the last years, and any fixed recruitment. Stocks keep their unit."""
+        return self.known_forecast_model(forecast, {})
+
+    def known_forecast_model(self, forecast: Forecast, at_age: Mapping[str, list[float]]) -> Self:
+        """With `at_age` or else the means of the last years, and any fixed recruitment.
+
+        Stocks keep their unit, so the stock weights stay and the new ones act as spawning output.
+        """
         years = self.past.years if self.past else []
         weights, selectivity = (
             [years[-min(count, len(years))], years[-1]] if count and years else None
             for count in (forecast.weight_years, forecast.selectivity_years)
         )
         keys = self.averaged(weights, selectivity)
+        owners = {"": keys} | {fleet["name"]: fleet for fleet in keys.get("fleet", ())}
+        for name, values in at_age.items():
+            owner, _, key = name.rpartition(".")
+            owners[owner][key] = values
+        if at_age:  # one year's model has no use for the past, which is slow to check
+            for own in owners.values():
+                own.pop("past", None)
+        elif self.past:
+            keys["past"] |= {"biology_years": None, "selectivity_years": None}
         for name in ("fecundity", "landings_weight"):
             keys.setdefault(name, keys["stock_weight"])
         keys["stock_weight"] = self.stock_weight
         if forecast.recruits is not None:
             keys |= dict.fromkeys(("k", "c", "steepness", "r0")) | {"depensation": 0.0}
             keys |= {"form": "segmented", "a": max(forecast.recruits, 1e-100) * 2.0**100, "b": 2.0**-100}
-        if self.past:
-            keys["past"] |= {"biology_years": None, "selectivity_years": None}
         return self.model_validate(keys)
 
     @cached_property

@@ -4,9 +4,19 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from fishsim.spec import NonNegative, Positive, Rate, Spec
+from fishsim.spec import NonNegative, Positive, Rate, Spec, Year
 
 Years = Annotated[int, Field(ge=1, le=100)]
+
+
+class KnownYear(Spec):
+    """A year whose biology or selectivity is known, in an age-structured stock and in its forecast alike."""
+
+    year: Year
+    """The opening year or a later one."""
+    at_age: dict[str, list[NonNegative]]
+    """Any of the model's weights, `m`, `maturity`, `fecundity` and selectivities, as they are in that year. A
+    fleet's own key is written `"FLEET.KEY"`. The keys that are left out take their usual means."""
 
 
 class Forecast(Spec):
@@ -26,9 +36,13 @@ class Forecast(Spec):
     """An age-structured forecast uses the mean selectivity of so many last years."""
     weight_years: Years | None = None
     """The same for weights."""
+    known: list[KnownYear] = Field(default_factory=list)
+    """Years that have their own weights, maturity or selectivity in place of those means."""
 
     @model_validator(mode="after")
     def _one_assumption(self) -> Self:
         if self.intermediate_f is not None and self.intermediate_catch is not None:
             raise ValueError("give either intermediate_f or intermediate_catch")
+        if len({each.year for each in self.known}) < len(self.known):
+            raise ValueError("known: a year is given twice")
         return self

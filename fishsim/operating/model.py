@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from fishsim.equilibrium.opening import before_the_start, opening_stock, past_fractions, unfished_start
 from fishsim.equilibrium.reference import Reference, reference_points
-from fishsim.models.abilities import ResamplesBiology
+from fishsim.models.abilities import ResamplesBiology, TakesKnownYears
 from fishsim.models.base import Model, Parameters, pick
 from fishsim.models.growth import lognormal, no_shock
 from fishsim.operating.fleet import Fishing
@@ -171,7 +171,9 @@ class OperatingModel:
                 chance = Chance(scenario.seed, self.stream, year, self.replicates)
                 deviation = self._after(deviation, chance.normal(Source.INTERMEDIATE, 0, self.model.shocks))
                 shock = self._lognormal(deviation, sd)
-            stock = before_the_start(scenario, self.model, stock, year, self.p, shock)[1]
+            stock = before_the_start(
+                scenario, self.model, stock, year, self._known(year, self.p) or self.p, shock
+            )[1]
         return stock, deviation
 
     @property
@@ -190,6 +192,12 @@ class OperatingModel:
         if deviation is None or (drawn is None and not carried):
             return fresh
         return carried * deviation + np.sqrt(1 - carried**2) * fresh
+
+    def _known(self, year: int, p: Parameters) -> Parameters | None:
+        """`p` with the year's own biology and selectivity, if the scenario gives them."""
+        if (at_age := self.scenario.known_years.get(year)) and isinstance(self.model, TakesKnownYears):
+            return self.model.known_parameters(p, at_age)
+        return None
 
     def chance(self, year: int) -> Chance | None:
         return None if self.exact else Chance(self.scenario.seed, self.stream, year, self.replicates)
@@ -241,8 +249,8 @@ class OperatingModel:
                     shock = shock * np.where(stream.uniform() < (bad.chance or 0.0), bad.factor, 1.0)
                 elif year in bad.seasons:
                     shock = shock * bad.factor
-            own = None
-            if chance := self.chance(year):
+            chance, own = self.chance(year), self._known(year, p)
+            if chance and not own:
                 own = varying.resampled(p, partial(_biology, chance)) if varying else p
             yield Weather(p, shock, next(survey), next(excess), deviation, chance, own)
 

@@ -97,6 +97,46 @@ class FortyTen(Sliding):
         return rise if self.form == "f-linear" else rise * 0.4 / np.clip(depletion, 0.1, 0.4)
 
 
+class AcceptableCatch(Sliding):
+    """The acceptable biological catch of US fishery councils, as Stock Synthesis forecasts it.
+
+    The catch at `f` is the overfishing limit. A ramp lowers it below `trigger`, and then a buffer does.
+    """
+
+    kind: str = "acceptable-catch"
+    stock_year: Literal["data", "advice"] | None = "advice"
+    trigger: NonNegative = 0.0
+    """The spawning stock, in its own units, below which fishing is eased: 40 % of the unfished in 40-10."""
+    limit: NonNegative = 0.0
+    """The spawning stock at which fishing stops."""
+    form: Literal["f-linear", "catch-linear"] = "catch-linear"
+    """Whether pressure or catch falls in a straight line between the two."""
+    buffer: Fraction = 1.0
+    """The share that is advised, to allow for scientific uncertainty."""
+    buffer_on: Literal["f", "catch"] = "f"
+    """What the buffer multiplies."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.limit > self.trigger:
+            raise ValueError(f"limit ({self.limit:g}) must not be above trigger ({self.trigger:g})")
+        return self
+
+    def factor(self, seen: Observation) -> Array:
+        rise = ramp(seen.spawners, self.limit, self.trigger)
+        if self.form == "catch-linear":
+            rise = rise * np.maximum(self.trigger / np.maximum(seen.spawners, 1e-100), 1.0)
+        return rise * self.buffer if self.buffer_on == "f" else rise
+
+    def advise(self, seen: Observation) -> Advice:
+        if self.buffer_on == "f":
+            return super().advise(seen)
+        model = seen.model
+        taken = model.spread(self.fraction(seen), model.target(self.target))
+        whole = model.landings(seen.by_class, taken, seen.parameters).sum(axis=0)
+        return Advice(catch=self.buffer * whole, target=self.target)
+
+
 class DfoZones(Sliding):
     """Canada's precautionary zones: critical below 0.4 BMSY, cautious up to 0.8 BMSY, then healthy."""
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from fishsim.models.base import Model, Parameters, pick, take
+from fishsim.models.base import pick, take
 from fishsim.models.growth import grow
 from fishsim.policies.hockey_stick import Sliding, ramp
 from fishsim.policies.observation import Advice, GuardedAdvice, Observation
@@ -16,27 +16,28 @@ from fishsim.spec import Array, NonNegative, Positive
 _STEPS, _ROUNDS = 12, 5
 
 
-def _next_spawners(model: Model, stock: Array, u: Array, target: str, p: Parameters) -> Array:
-    """The first spawning stock that most of the advised catch comes before. The same pressure goes on."""
-    kept = 1 - model.spread(u, target)
-    if model.fished_before_spawning < 0.5:
-        stock = grow(model, stock, stock * kept, p)
-    return model.spawners(stock, stock * kept, p)
+def _leaving(seen: Observation, most: Array, level: Array, target: str) -> Array:
+    """The greatest fraction up to `most` that brings the next spawning stock to `level`; 0 if none does.
 
+    The next spawning stock is the first that most of the advised catch comes before. The same pressure is
+    taken to go on until then.
+    """
+    model, stock, p = seen.model, seen.by_class, seen.parameters
 
-def _leaving(model: Model, stock: Array, most: Array, level: Array, target: str, p: Parameters) -> Array:
-    """The greatest fraction up to `most` that brings the next spawning stock to `level`; 0 if none does."""
-    short = _next_spawners(model, stock, most, target, p) - level
+    def surplus(u: Array) -> Array:
+        spawning, opening = model, stock
+        if model.fished_before_spawning < 0.5:
+            spawning = seen.next_model or model
+            opening = grow(model, stock, stock * (1 - model.spread(u, target)), p)
+        return spawning.spawners(opening, opening * (1 - spawning.spread(u, target)), p) - level
+
+    short = surplus(most)
     if not len(lanes := np.flatnonzero((short < 0) & (most > 0))):
         return most
-    found, spare = most.copy(), _next_spawners(model, stock, 0 * most, target, p) - level
+    found, spare = most.copy(), surplus(0 * most)
     found[lanes] = 0.0
     if len(lanes := lanes[spare[lanes] > 0]):
-        stock, p, level = pick(stock, lanes), take(p, lanes), level[lanes]
-
-        def surplus(u: Array) -> Array:
-            return _next_spawners(model, stock, u, target, p) - level
-
+        stock, p, level = pick(stock, lanes), take(p, lanes), level[lanes]  # `surplus` now reads these
         found[lanes] = false_position(surplus, found[lanes], most[lanes], spare[lanes], short[lanes], _STEPS)
     return found
 
@@ -75,11 +76,11 @@ class IcesAdvice(Sliding):
         return factor
 
     def advise(self, seen: Observation) -> Advice:
-        model, stock, target = seen.model, seen.by_class, seen.model.target(self.target)
+        model, target = seen.model, seen.model.target(self.target)
         wanted = model.scale_fraction(self.fraction(seen), self.multiple)
         if self.percentile is not None:
             deviations = np.vectorize(NormalDist().inv_cdf)(np.divide(self.percentile, 100))
             wanted = model.scale_fraction(wanted, np.exp(deviations * seen.error))
         level = np.broadcast_to(self._limit(seen), wanted.shape)
-        u = _leaving(model, stock, wanted, level, target, seen.parameters)
+        u = _leaving(seen, wanted, level, target)
         return GuardedAdvice(fraction=u, target=self.target, capped=(self.factor(seen) >= 1) & (u == wanted))

@@ -79,6 +79,8 @@ class Observation:
     """What the rule last gave as `Advice.state`."""
     history: Data | None = None
     has_history: bool = False
+    next_model: Model | None = None
+    """The manager's model of the next season, where its weights and maturity may differ from this one's."""
 
     @property
     def by_class(self) -> Array:

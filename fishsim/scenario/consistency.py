@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from fishsim.bounds import MAX_CLASSES, MAX_STOCK
 from fishsim.errors import FishsimError, choices
-from fishsim.models.abilities import lengths_of
+from fishsim.models.abilities import TakesKnownYears, lengths_of
 from fishsim.models.base import Model
 from fishsim.policies.base import Policy
 from fishsim.policies.best_possible import BestPossible
@@ -203,6 +203,11 @@ def _check_data(scenario: Keys) -> None:
             raise FishsimError(
                 f"give the fishing of {year} as forecast.intermediate_f or intermediate_catch."
             )
+    for known in forecast.known if forecast else ():
+        with _at(f"forecast.known of {known.year}"):
+            if not isinstance(scenario.model, TakesKnownYears):
+                raise FishsimError(f"the model '{scenario.model.kind}' has no values by age.")
+            scenario.model.check_known(known.at_age)
     with _at("management.estimator"):
         if scenario.management.estimator:
             scenario.management.estimator.check(scenario)

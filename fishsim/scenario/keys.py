@@ -12,6 +12,7 @@ from fishsim.kinds import by_kind
 from fishsim.models.base import Model
 from fishsim.models.forecast import Forecast
 from fishsim.policies.base import AnyPolicy
+from fishsim.scenario.agency import Agency
 from fishsim.scenario.environment import AnyChange
 from fishsim.scenario.fit_record import FitRecord
 from fishsim.scenario.objectives import Objectives
@@ -58,6 +59,8 @@ class Keys(Spec):
     """Where the parameters come from."""
     units: Name | None = None
     """The unit of stock and catch, such as "t"."""
+    spawning_units: Name | None = None
+    """The unit of the spawning stock where it is not that of the catch, such as "eggs"."""
     warnings: list[AnyCaution] = Field(default_factory=list)
     """Cautions that follow the scenario into every result: text, or tables of `code` and `text`."""
     start_year: Year = 2027
@@ -81,6 +84,7 @@ class Keys(Spec):
     forecast: Forecast | None = None
     risk: Risk = Field(default_factory=Risk)
     objectives: Objectives = Field(default_factory=Objectives)
+    agency: Agency = Field(default_factory=Agency)
     economics: Economics = Field(default_factory=Economics)
     environment: list[AnyChange] = Field(default_factory=list)
     """Changes in the environment, applied in the order of their years."""

@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from fishsim.catalog import foreign
 from fishsim.errors import FishsimError, choices
-from fishsim.models.abilities import ResamplesBiology, TakesForecastAssumptions
+from fishsim.models.abilities import ResamplesBiology, TakesForecastAssumptions, TakesKnownYears
 from fishsim.models.base import Model
 from fishsim.policies.base import Policy
 from fishsim.policies.escapement import Escapement
@@ -83,6 +83,22 @@ class Scenario(Keys):
         return self.model.forecast_model(
             self.forecast.model_copy(update={"recruits": self.forecast_recruits})
         )
+
+    @property
+    def known_years(self) -> dict[int, dict[str, list[float]]]:
+        """The values by age of each year that has its own."""
+        return {each.year: each.at_age for each in self.forecast.known} if self.forecast else {}
+
+    def forecast_model_in(self, year: int) -> Model:
+        """The model that the manager forecasts with in one of the `known_years`."""
+        assert self.forecast and isinstance(self.model, TakesKnownYears)
+        assumed = self.forecast.model_copy(update={"recruits": self.forecast_recruits})
+        return self.model.known_forecast_model(assumed, self.known_years[year])
+
+    @property
+    def stock_units(self) -> str | None:
+        """The unit of the spawning stock and of the reference points that are set on it."""
+        return self.spawning_units or self.units
 
     @property
     def forecast_recruits(self) -> float | None:

@@ -96,8 +96,8 @@ class ControlRule:
     """What sets the limit on F: 'spr', 'biomass' or 'msy'; or 'other', such as recent F or a given number."""
     biomass_target: float
     """The share of the unfished SSB at which the basis 'biomass' aims."""
-    limit_f: Array
-    """F at age of all fleets together, in the first forecast year, before the ramp and the buffer."""
+    limit_f: dict[str, Array]
+    """Each fleet's F at age, by its name, in the first forecast year, before the ramp and the buffer."""
     unfished_ssb: float
     lower: float
     """The share of `unfished_ssb` at which fishing stops: 0.1 in the 40-10 rule."""

@@ -80,10 +80,11 @@ def _rule(model: SynthesisYears, names: dict[str, str], forecast: Report) -> Con
     anchor = forecast.search(r"HCR_anchor: *(\S+)")
     [biomass] = forecast.search(r"^ *(?:Ratio_target|Btarget) +(\S+)") or ["nan"]
     ssb, depletion = (to_number(steps[0][name]) for name in ("spawnbio", "depletion"))
+    at_limit = model.assessment(model.projected[:1], rates[..., np.newaxis], names)
     return ControlRule(
         basis=bases[0] if bases else "other",
         biomass_target=to_number(biomass),
-        limit_f=model.assessment(model.projected[:1], rates[..., np.newaxis], names).f[0],
+        limit_f={fleet.name: fleet.f[0] for fleet in at_limit.fleets if fleet.f is not None},
         unfished_ssb=to_number(anchor[0]) if anchor else ssb / depletion,
         lower=lower,
         upper=upper,
