@@ -11,8 +11,9 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from fishsim.cli import console, signals
+from fishsim.cli import asking, console, signals
 from fishsim.errors import FishsimError
+from fishsim.question import Question
 from fishsim.version import __version__
 
 # Each names the module of this package whose `command` function it runs.
@@ -77,6 +78,10 @@ def _plain_errors() -> Iterator[None]:
     try:
         yield
         sys.stdout.flush()
+    except Question as question:
+        if asking.at_terminal():
+            raise
+        _stop(f"Error: {asking.with_flags(question)}", 2)
     except FishsimError as error:
         _stop(f"Error: {error}", 2)
     except KeyboardInterrupt:
@@ -107,7 +112,7 @@ def main() -> None:
     gc.set_threshold(400_000, 3, 3)
     try:
         with _plain_errors():  # also for what fails outside a command, such as printing help
-            app(prog_name="fishsim")
+            asking.run_asking(lambda: app(prog_name="fishsim"))
     finally:
         signals.heard()
         gc.freeze()
