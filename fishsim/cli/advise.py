@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fishsim.cli import options
-from fishsim.cli.console import print_json, print_table, say, warn
+from fishsim.cli.console import print_columns, print_json, say, warn
 
 if TYPE_CHECKING:
     from fishsim.evaluation.advice import CatchAdvice
@@ -28,41 +28,46 @@ def command(
     policies: options.PolicySet = None,
     plugin: options.Plugins = None,
     workers: options.Workers = None,
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Give next season's catch, its risk and the catch options."""
-    from fishsim.evaluation.advice import advise
-    from fishsim.evaluation.catch_options import Basis
-    from fishsim.evaluation.performance import workers_for
-    from fishsim.wording.advice import document
+    from fishsim.api.advising import advise
+    from fishsim.documents.advice import advice_document
 
-    asked = [Basis.asked(text) for text in option or ()]
     loaded = options.Loader(years, replicates, seed, settings, policies, plugin).load(scenario)
-    found = advise(loaded, policy or (), asked, workers_for(loaded, workers))
+    found = advise.result(loaded, policy or (), options=option or (), workers=workers)
     warn(found.warnings)
     if as_json:
-        print_json(document(found))
-    else:
-        show(found)
+        print_json(advice_document(found))
+        return
+    show(found, verbose)
+    if not verbose and found.compared is not None:
+        say("--verbose adds the standards, and what the forecast assumes.")
 
 
-def show(advice: "CatchAdvice") -> None:
+def show(advice: "CatchAdvice", verbose: bool, status: str = "") -> None:
+    """The advice and its catch options. `status` is a further paragraph, on the state of the stock."""
     from fishsim.wording import advice as words
     from fishsim.wording import catch_options, standards
 
     say(f"{words.heading(advice)}: {advice.scenario.name}")
-    for paragraph in words.paragraphs(advice):
+    for paragraph in filter(None, [*words.paragraphs(advice), status]):
         say()
         say(paragraph)
-    if advice.compared is not None and advice.method != "named":
+    if advice.options:
+        say()
+        print_columns(catch_options.columns(advice))
+        say(catch_options.caption(advice))
+        asked_by_fleet = any(option.basis.fleets for option in advice.options)
+        if (verbose or asked_by_fleet) and (columns := catch_options.fleet_columns(advice)):
+            say()
+            print_columns(columns)
+        if verbose and (columns := catch_options.assumptions(advice)):
+            say()
+            print_columns(columns, text_columns=2)
+    if verbose and advice.compared is not None:
         say()
         say(standards.listed(advice.scenario))
-        for line in standards.ruled_out(advice.compared):
+        for line in standards.ruled_out(advice.compared) if advice.method != "named" else ():
             say(line, indent="  ")
-    if advice.options:
-        tables = (catch_options.assumptions, 2), (catch_options.columns, 1), (catch_options.fleet_columns, 1)
-        for table, words_in in tables:
-            if columns := table(advice):
-                say()
-                print_table(list(columns), zip(*columns.values(), strict=True), words_in)
-        say(catch_options.caption(advice))

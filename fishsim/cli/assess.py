@@ -9,7 +9,7 @@ from fishsim.cli import data_options as flags
 from fishsim.cli import options
 from fishsim.cli.advise import show
 from fishsim.cli.console import announce_compiling, note, print_json, say, warn
-from fishsim.conditioning.knowledge import RESILIENCE, Known
+from fishsim.conditioning.knowledge import RESILIENCE
 
 
 @flags.reads_data(ages=True)
@@ -39,28 +39,33 @@ def command(
     workers: options.Workers = None,
     *,
     reading: dict[str, Any],
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Go from a stock's data to catch advice and its report."""
-    from fishsim.reporting.assessed import assessed
+    from fishsim.api.advising import assess
+    from fishsim.documents.advice import assessment_document
     from fishsim.wording import assessment as words
 
-    known = Known(resilience, depletion, index_is_biomass, flags.fixed(fix), flags.priors(prior))
     announce_compiling()
-    found = assessed(data, known, reading, max_rise, seed, workers, out, scenario)
+    found = assess.result(
+        data, out=out, scenario=scenario, resilience=resilience, depletion=depletion,
+        index_is_biomass=index_is_biomass, max_rise=max_rise, fix=flags.fixed(fix),
+        priors=flags.priors(prior), seed=seed, workers=workers, **reading,
+    )  # fmt: skip
     for line in found.fit.notes:
         note(line)
     warn(found.advice.warnings)
     if as_json:
-        print_json(words.document(found))
+        print_json(assessment_document(found))
     else:
-        show(found.advice)
-        if state := words.state(found):
-            say()
-            say(state)
+        show(found.advice, verbose, words.state(found))
         say()
-        say("What was assumed:")
-        for line in words.assumptions(found):
-            say(line, indent="  ")
+        if verbose:
+            say("What was assumed:")
+            for line in words.assumptions(found):
+                say(line, indent="  ")
+        else:
+            say("This advice rests on assumptions that you should check: --verbose lists them.")
     for path in filter(None, (out, scenario)):
         note(f"Wrote {path}.")

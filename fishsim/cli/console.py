@@ -12,15 +12,26 @@ import shutil
 import sys
 import textwrap
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-_PLAIN = {"≤": "<=", "≥": ">=", "×": "x", "−": "-", "±": "+/-", "→": "->", "²": "^2", "█": "#", "░": "."}
+_PLAIN = {
+    "≤": "<=",
+    "≥": ">=",
+    "×": "x",
+    "−": "-",
+    "–": "-",
+    "±": "+/-",
+    "→": "->",
+    "²": "^2",
+    "█": "#",
+    "░": ".",
+}
 
 
 def _spell_out(error: UnicodeError) -> tuple[str | bytes, int]:
-    """For a letter that a stream's encoding lacks: what stands for it, never a question mark."""
+    """Replace a letter that a stream's encoding lacks by a plain form or an escape, not a question mark."""
     assert isinstance(error, UnicodeEncodeError)
     letter = error.object[error.start]
     if "\udc80" <= letter <= "\udcff":  # a byte of a file's name, which the locale could not read
@@ -63,6 +74,11 @@ def warn(warnings: Iterable[str]) -> None:
 
 def print_json(document: Any) -> None:
     print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def print_columns(columns: Mapping[str, Sequence[str]], text_columns: int = 1) -> None:
+    """As `print_table`, from the cells of each column by its heading."""
+    print_table(list(columns), zip(*columns.values(), strict=True), text_columns)
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:

@@ -11,36 +11,19 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from fishsim.api.caller import Caller, called_by
 from fishsim.cli import asking, console, signals
+from fishsim.cli.help import COMMANDS, CommandHelp, ProgramHelp
 from fishsim.errors import FishsimError
 from fishsim.question import Question
 from fishsim.version import __version__
 
-# Each names the module of this package whose `command` function it runs.
-COMMANDS = {
-    "list": "listing",
-    "new": "new",
-    "play": "play",
-    "run": "run",
-    "compare": "compare",
-    "advise": "advise",
-    "assess": "assess",
-    "report": "report",
-    "optimum": "optimum",
-    "refpoints": "refpoints",
-    "fit": "fit",
-    "import": "importing",
-    "hindcast": "hindcast",
-    "regimes": "regimes",
-    "map": "map",
-    "rescue": "rescue",
-    "tune": "tune",
-    "check": "check",
-    "schema": "schema",
-}
+# A command is the function `command` in the module of its name, unless that name is taken.
+_MODULES = {"list": "listing", "import": "importing"}
 
 app = typer.Typer(
     name="fishsim",
+    cls=ProgramHelp,
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
@@ -61,9 +44,9 @@ def _program(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit."),
     ] = False,
 ) -> None:
-    """Compare harvest policies, play through seasons and report on a stock's risks and regimes.
+    """Try harvest policies on a simulated fish stock, and give next year's catch with its risk.
 
-    A SCENARIO is a TOML file or a bundled name. Start with `fishsim list`.
+    A SCENARIO is a TOML file or a bundled name. `fishsim COMMAND --help` explains a command.
     """
 
 
@@ -98,8 +81,16 @@ def _plain_errors() -> Iterator[None]:
         _stop(f"Error: {error.filename or 'the output'}: {error.strerror or error}.", 2)
 
 
-for _name, _module in COMMANDS.items():
-    app.command(_name)(_plain_errors()(import_module(f"fishsim.cli.{_module}").command))
+@contextmanager
+def _as_a_command() -> Iterator[None]:
+    """While a command runs, the public functions show their progress and notes on standard error."""
+    with _plain_errors(), called_by(Caller(console.progress_bar, console.note)):
+        yield
+
+
+for _name in COMMANDS:
+    _module = import_module(f"fishsim.cli.{_MODULES.get(_name, _name)}")
+    app.command(_name, cls=CommandHelp)(_as_a_command()(_module.command))
 
 
 def main() -> None:

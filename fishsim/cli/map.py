@@ -1,21 +1,15 @@
 """fishsim map"""
 
-from math import prod
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from fishsim.bounds import BRIEF, MAX_PATIENCE, PATIENCE
 from fishsim.cli import options
-from fishsim.cli.console import note, print_table, progress_bar, say, warn
-from fishsim.files.output import atomic, check_output, write_file
-
-if TYPE_CHECKING:
-    from fishsim.stability.maps.grid import RegimeMap
+from fishsim.cli.console import note, print_columns, say, warn
 
 _AXIS = "NAME=LOW:HIGH:COUNT"
-_ROWS = 200_000
 
 
 def command(
@@ -47,56 +41,18 @@ def command(
     workers: options.Workers = None,
 ) -> None:
     """Map regimes over parameters or fractions, or basins over opening stocks."""
-    from fishsim.errors import FishsimError
-    from fishsim.evaluation.warnings import cautions
-    from fishsim.parallel.workers import choose_workers
-    from fishsim.stability.maps.axes import Plane
-    from fishsim.stability.maps.grid import regime_map
-
-    if income and y is None:
-        raise FishsimError("--income draws a surface, so it needs --y as well.")
-    options.no_effect(years=years, replicates=replicates, seed=seed)
-    loader = options.Loader(None, None, None, settings, policies, plugin)
-    loaded = loader.load(scenario)
-    chosen = loaded.policies([policy] if policy else (), baseline=False)[0]
-    if out is not None:
-        check_output(out, loader.inputs, [".png", ".pdf", ".csv"])
-    plane = Plane.of(loaded, chosen, [x] if y is None else [x, y])
-    warn(cautions(loaded))
-    workers = choose_workers(workers, seconds=5e-6 * prod(plane.shape), plugins=loaded.plugins)
-    with progress_bar("Mapping") as progress:
-        found = regime_map(plane, income, workers, progress, patience)
-    own_rule = any(axis.role == "policy" and axis.key.partition(".")[0] in ("u", "f") for axis in plane.axes)
-    rule = plane.base.rule
-    title = f"{loaded.name}: {rule.kind.replace('-', ' ') if own_rule and rule else chosen.label}"
-    if out is not None:
-        _write(found, title, out)
-        note(f"Wrote {out}.")
-    _show(found, title)
-
-
-def _show(found: "RegimeMap", title: str) -> None:
+    from fishsim.api import stability
     from fishsim.wording.maps import map_notes, share_columns
 
-    say(f"{title}, {len(found.cells['kind']):,} cells")
-    columns = share_columns(found)
-    print_table(list(columns), zip(*columns.values(), strict=True))
-    for sentence in map_notes(found):
+    options.no_effect(years=years, replicates=replicates, seed=seed)
+    loaded = options.Loader(None, None, None, settings, policies, plugin).load(scenario)
+    found = stability.map.result(
+        loaded, x, y, policy=policy, out=out, income=income, patience=patience, workers=workers
+    )
+    warn(found.warnings)
+    if out is not None:
+        note(f"Wrote {out}.")
+    say(f"{found.title}, {found.cells:,} cells")
+    for sentence in map_notes(found.regime_map):
         say(sentence)
-
-
-def _write(found: "RegimeMap", title: str, out: Path) -> None:
-    import numpy as np
-
-    from fishsim.files.csv_text import csv_text
-
-    if (form := out.suffix.lower()[1:]) != "csv":
-        from fishsim.reporting.map_figures import map_figure
-        from fishsim.reporting.style import picture
-
-        write_file(out, picture(map_figure(found, title), form))
-        return
-    count = len(found.cells["kind"])
-    with atomic(out) as file:
-        for first in range(0, count, _ROWS):
-            file.write(csv_text(found.table(np.arange(first, min(first + _ROWS, count))), first == 0))
+    print_columns(share_columns(found.regime_map))

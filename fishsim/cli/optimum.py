@@ -17,13 +17,13 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Show optimal fractions, escapement levels and reference points."""
-    from fishsim.evaluation.optima import optima
+    from fishsim.api.reference import optimum
     from fishsim.wording.optima import remarks
     from fishsim.wording.pressure import pressure_words
 
     options.no_effect(policy=policy, years=years, replicates=replicates, seed=seed, workers=workers)
     loaded = options.Loader(settings=settings, plugins=plugin).load(scenario)
-    found = optima(loaded)
+    found = optimum.result(loaded)
     warn(found.warnings)
     if as_json:
         print_json(found.document())

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fishsim.api.caller import caller
 from fishsim.bounds import MAX_REPLICATES, MAX_WORKERS, MAX_YEARS
 from fishsim.cli.console import announce_compiling, warn
 from fishsim.errors import FishsimError
@@ -61,11 +62,12 @@ Workers = Annotated[
     int | None,
     typer.Option("--workers", min=1, max=MAX_WORKERS, help="Processes to use; all cores for large work."),
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Print every table, not only the answer.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
 
 
 def no_effect(**flags: object) -> None:
-    """Scripts may give the common flags to any command, but none is ignored in silence."""
+    """Warn of each of these flags that was given: scripts may pass the common flags to any command."""
     warn(f"--{name} has no effect on this command." for name, value in flags.items() if value is not None)
 
 
@@ -86,7 +88,7 @@ class Loader:
     settings: list[str] | None = None
     policies: str | None = None
     plugins: list[str] | None = None
-    inputs: list[Path] = field(default_factory=list)
+    inputs: list[Path] = field(default_factory=lambda: caller().inputs)
 
     def __post_init__(self) -> None:
         announce_compiling()

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from fishsim.cli import options
-from fishsim.cli.console import note, print_json, print_table, progress_bar, say, warn
+from fishsim.cli.console import note, print_json, print_table, say, warn
 from fishsim.errors import FishsimError
 
 
@@ -68,15 +68,17 @@ def command(
     years: options.Years = None,
     workers: options.Workers = None,
     plugin: options.Plugins = None,
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Derive FMSY, Fp05, Blim and the other reference points as ICES does."""
-    from fishsim.conditioning.ices_points import Settings, ices_points
-    from fishsim.reporting.refpoints_files import check_files, write_points
+    from fishsim.api.reference import refpoints
     from fishsim.wording import refpoints as wording
 
     options.no_effect(policy=policy, years=years, workers=workers)
-    chosen = Settings.given(
+    loaded = options.Loader(seed=seed, settings=settings, plugins=plugin).load(scenario)
+    found = refpoints.result(
+        loaded, out=out, plot=plot,
         blim=blim, bpa=bpa, btrigger=btrigger, curves=curves, breakpoint=breakpoint,
         shift=int(shift) if shift and re.fullmatch(r"\d{1,6}", shift) else shift,
         recruit_years=_years("--recruit-years", recruit_years),
@@ -85,11 +87,6 @@ def command(
         resample=resample, autocorrelation=autocorrelation, fcv=fcv, fphi=fphi, ssbcv=ssbcv,
         replicates=replicates,
     )  # fmt: skip
-    loader = options.Loader(seed=seed, settings=settings, plugins=plugin)
-    loaded = loader.load(scenario)
-    check_files(out, plot, loader.inputs)
-    with progress_bar("Simulating") as progress:
-        found = ices_points(loaded, chosen, progress)
     warn(found.warnings)
     if as_json:
         print_json(found.document())
@@ -97,9 +94,8 @@ def command(
         say(wording.title(found))
         print_table(["Point", "Basis", "Value"], wording.rows(found), text_columns=2)
         say()
-        for sentence in wording.assumptions(found):
+        for sentence in wording.assumptions(found) if verbose else ["--verbose lists what was assumed."]:
             say(sentence)
-    write_points(found, out, plot)
     if out is not None:
         note(wording.written(found, out))
     if plot is not None:

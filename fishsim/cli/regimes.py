@@ -1,12 +1,12 @@
 """fishsim regimes"""
 
-from functools import partial
+from collections.abc import Mapping, Sequence
 from typing import Annotated
 
 import typer
 
 from fishsim.cli import options
-from fishsim.cli.console import print_json, print_table, progress_bar, say, warn
+from fishsim.cli.console import print_json, print_table, say, warn
 
 
 def command(
@@ -26,41 +26,46 @@ def command(
     policies: options.PolicySet = None,
     plugin: options.Plugins = None,
     workers: options.Workers = None,
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Show the attractors under each policy, the safety margin and tipping points."""
+    from fishsim.api.stability import regimes
     from fishsim.caution import coded
-    from fishsim.evaluation.warnings import cautions
-    from fishsim.parallel.jobs import run_jobs
-    from fishsim.parallel.workers import choose_workers
-    from fishsim.stability.diagnosis import diagnose, misleading
     from fishsim.wording import diagnosis as words
 
     options.no_effect(replicates=replicates, seed=seed)
     loaded = options.Loader(years, None, None, settings, policies, plugin).load(scenario)
-    chosen = loaded.policies(policy or (), baseline=not policy)
-    warnings = cautions(loaded, chosen)
-    jobs = [partial(diagnose, loaded, each, year, along) for each in chosen]
-    with progress_bar("Searching") as progress:
-        workers = choose_workers(workers, seconds=0.5 * len(jobs), jobs=len(jobs), plugins=loaded.plugins)
-        found = list(run_jobs(jobs, workers, done=lambda done, _: progress(done + 1, len(jobs))))
-    warnings += misleading(found)
-    warn(warnings)
+    result = regimes.result(loaded, policy or (), year=year, along=along, workers=workers)
+    found = result.diagnoses
+    warn(result.warnings)
     if as_json:
-        print_json(words.diagnosis_tables(found) | coded(warnings))
+        print_json(words.diagnosis_tables(found) | coded(result.warnings))
         return
     for each in found:
         say(f"{loaded.name}: {each.policy}, as it stands in {each.season.year}")
-        say(words.diagnosis_words(each))
-        say()
-        for columns, text_columns in (
-            (words.attractor_columns(each), 1),
-            (words.equilibrium_columns(each), 2),
-            (words.tipping_columns(each.tipping), 3),
-        ):
-            if rows := list(zip(*columns.values(), strict=True)):
-                print_table(list(columns), rows, text_columns)
-                say()
-        say(words.diagnosis_detail(each))
-        say()
+        say(words.diagnosis_words(each), indent="  ")
+    _print_by_policy({each.policy: words.attractor_columns(each) for each in found}, 1)
     say(words.basins_note(found[0]))
+    if verbose or along:
+        _print_by_policy({each.policy: words.tipping_columns(each.tipping) for each in found}, 3)
+    if not verbose:
+        say("--verbose adds the tipping points and equilibria in full.")
+        return
+    _print_by_policy({each.policy: words.equilibrium_columns(each) for each in found}, 2)
+    for each in found:
+        say()
+        say(f"{each.policy}: {words.diagnosis_detail(each)}")
+
+
+def _print_by_policy(tables: Mapping[str, Mapping[str, Sequence[str]]], text_columns: int) -> None:
+    """Print the policies' tables as one, with each policy's name on its first row."""
+    headings = list(dict.fromkeys(heading for columns in tables.values() for heading in columns))
+    rows = [
+        ["" if place else name, *(columns[each][place] if each in columns else "" for each in headings)]
+        for name, columns in tables.items()
+        for place in range(len(columns[headings[0]]))
+    ]
+    if rows:
+        say()
+        print_table(["Policy", *headings], rows, text_columns + 1)

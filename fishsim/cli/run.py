@@ -8,19 +8,29 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fishsim.cli import options
-from fishsim.cli.console import note, print_table, progress_bar, say, warn
-from fishsim.files.output import atomic, check_output
-from fishsim.words import number, percent
+from fishsim.cli.console import note, print_columns, progress_bar, say, warn
+from fishsim.errors import FishsimError
+from fishsim.files.output import atomic, check_output, write_file
+from fishsim.words import amount, number, percent, quoted
 
 if TYPE_CHECKING:
+    from fishsim.api.running import Run
+    from fishsim.evaluation.results import Outlook
     from fishsim.policies.base import Policy
     from fishsim.scenario.schema import Scenario
+    from fishsim.stability.regimes.summary import RegimeSummary
+
+_PICTURES = (".png", ".pdf")
 
 
 def command(
     scenario: options.Source,
     out: Annotated[
-        Path | None, typer.Option(metavar="F.csv", help="Write every replicate here; - for standard output.")
+        Path | None,
+        typer.Option(
+            metavar="F.csv|F.png|F.pdf",
+            help="Write every replicate as CSV (- for standard output), or draw the time courses by class.",
+        ),
     ] = None,
     detail: Annotated[
         bool,
@@ -36,24 +46,34 @@ def command(
     policies: options.PolicySet = None,
     plugin: options.Plugins = None,
     workers: options.Workers = None,
+    verbose: options.Verbose = False,
 ) -> None:
     """Simulate a scenario season by season."""
-    from fishsim.errors import FishsimError
-    from fishsim.evaluation.warnings import cautions
+    from fishsim.api.running import run
 
-    if detail and out is None:
-        raise FishsimError("--detail adds columns to the CSV, so it needs --out.")
+    drawn = out is not None and out.suffix.lower() in _PICTURES
+    if detail and (out is None or drawn):
+        raise FishsimError("--detail adds columns to the CSV, so it needs --out F.csv.")
     loader = options.Loader(years, replicates, seed, settings, policies, plugin)
-    loaded = loader.load(scenario)
-    chosen = loaded.policies(policy or (), baseline=not policy)
+    found = run.result(loader.load(scenario), policy or (), detail=detail)
     if out is not None and str(out) != "-":
         device = out.exists() and not out.is_file()
-        check_output(out, loader.inputs, [] if device else [".csv"])
-    warn(cautions(loaded, chosen))
+        check_output(out, loader.inputs, [] if device else [".csv", *_PICTURES])
+    warn(found.warnings)
     if out is None:
-        _show(loaded, chosen)
+        _show(found.scenario, found.policies, in_full=verbose or bool(policy))
+    elif drawn:
+        _draw(found, out)
     else:
-        _write(loaded, chosen, out, detail, workers)
+        _write(found.scenario, found.policies, out, detail, workers)
+
+
+def _draw(found: "Run", out: Path) -> None:
+    from fishsim.api.plotting import plot
+    from fishsim.reporting.style import picture
+
+    write_file(out, picture(plot(found), out.suffix.lower()[1:]))
+    note(f"Wrote {out}.")
 
 
 def _write(
@@ -78,36 +98,46 @@ def _likeliest(shares: dict[str, list[float]], season: int) -> str:
     return name if shares[name][season] == 1 else f"{name} ({percent(shares[name][season])})"
 
 
-def _show(scenario: "Scenario", policies: list["Policy"]) -> None:
+def _show(scenario: "Scenario", policies: list["Policy"], in_full: bool) -> None:
+    """A line on where each policy leads, and then the seasons of the first policy or, `in_full`, of each."""
     from fishsim.evaluation.fans import outlook, outlook_om
     from fishsim.stability.regimes.switches import summarise
+
+    om, last = outlook_om(scenario), scenario.calendar[-1]
+    courses = {each.label: (outlook(om, each), summarise(scenario, each)) for each in policies}
+    say(f"{scenario.name}: the {scenario.model.stock_name} and its regime in {last}")
+    for name, (seen, regimes) in courses.items():
+        stock = amount(seen.spawners.median[-1], scenario.units)
+        say(f"{name}: {stock}; {_likeliest(regimes.shares, -1)}.", indent="  ")
+    for name, (seen, regimes) in list(courses.items())[: None if in_full else 1]:
+        say()
+        say(f"Season by season under {quoted([name])}")
+        _show_seasons(scenario, seen, regimes)
+    say()
+    basis = f"Medians of {om.lanes:,} replicates." if scenario.random else "Nothing here is random."
+    others = "" if in_full or len(courses) == 1 else " --verbose shows the seasons of every policy."
+    say(f"{basis}{others} --out F.png draws them, and --out F.csv writes every replicate and class.")
+
+
+def _show_seasons(scenario: "Scenario", seen: "Outlook", regimes: "RegimeSummary") -> None:
+    from fishsim.wording.pressure import pressure_words
     from fishsim.wording.regimes import transition_words
 
-    om = outlook_om(scenario)
     units = f" ({scenario.units})" if scenario.units else ""
     stock = scenario.model.stock_name.capitalize().replace(" ", "\n")
-    for policy in policies:
-        seen = outlook(om, policy)
-        say(f"{scenario.name}: {policy.label}")
-        fans = {stock + units: seen.spawners, f"Catch{units}": seen.catch}
-        columns = {"Year": [str(year) for year in scenario.calendar]}
-        for title, fan in fans.items():
-            columns[title] = [number(value) for value in fan.median]
-            if scenario.random:
-                ends = zip(fan.quantiles[0], fan.quantiles[-1], strict=True)
-                columns[f"{title.split()[0]}\n90% range"] = [f"{number(a)} to {number(b)}" for a, b in ends]
-        columns |= {f"Catch,\n{name}": list(map(number, fan.median)) for name, fan in seen.fleets.items()}
-        columns["F" if scenario.model.instantaneous else "Fraction"] = [
-            f"{u:.3f}" for u in seen.pressure.median
-        ]
-        regimes = summarise(scenario, policy)
-        regime = [_likeliest(regimes.shares, season) for season in range(scenario.years)]
-        columns = {"Year": columns.pop("Year"), "Regime": regime} | columns
-        print_table(list(columns), zip(*columns.values(), strict=True), text_columns=2)
-        sample = f" a run, in the first {regimes.replicates} replicates" if scenario.random else ""
-        say(f"Regime switches: {regimes.switches:.3g}{sample}.")
-        for transition in regimes.transitions:
-            say(transition_words(transition, scenario.random), indent="  ")
-        say()
-    basis = f"Medians of {om.lanes:,} replicates." if scenario.random else "Nothing here is random."
-    say(f"{basis} --out F.csv writes every replicate and class.")
+    columns = {
+        "Year": [str(year) for year in scenario.calendar],
+        "Regime": [_likeliest(regimes.shares, season) for season in range(scenario.years)],
+    }
+    for title, fan in {stock + units: seen.spawners, f"Catch{units}": seen.catch}.items():
+        columns[title] = [number(value) for value in fan.median]
+        if scenario.random:
+            ends = zip(fan.quantiles[0], fan.quantiles[-1], strict=True)
+            columns[f"{title.split()[0]}\n90% range"] = [f"{number(a)} to {number(b)}" for a, b in ends]
+    columns |= {f"Catch,\n{name}": list(map(number, fan.median)) for name, fan in seen.fleets.items()}
+    columns[pressure_words(scenario.model).name] = [f"{u:.3f}" for u in seen.pressure.median]
+    print_columns(columns, text_columns=2)
+    sample = f" a run, in the first {regimes.replicates} replicates" if scenario.random else ""
+    say(f"Regime switches: {regimes.switches:.3g}{sample}.")
+    for transition in regimes.transitions:
+        say(transition_words(transition, scenario.random), indent="  ")

@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 import typer
 
 from fishsim.cli import options
-from fishsim.cli.console import print_json, print_table, progress_bar, say, warn
+from fishsim.cli.console import print_columns, print_json, say, warn
 from fishsim.errors import FishsimError
-from fishsim.words import number, percent
+from fishsim.words import percent
 
 
 def command(
@@ -35,28 +35,29 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Find the setting of a rule that catches most in the long term and meets the standards."""
-    from fishsim.evaluation.performance import workers_for
-    from fishsim.evaluation.tuning import tune
+    from fishsim.api.comparing import tune
+    from fishsim.documents.comparison import tuning_document
+    from fishsim.evaluation.metric_table import metric_columns
     from fishsim.wording.standards import SHORT_NAMES, listed
     from fishsim.wording.tuning import measure_name, tuning_verdict
 
     loaded = options.Loader(years, replicates, seed, settings, policies, plugin).load(scenario)
-    workers = workers_for(loaded, workers)
-    with progress_bar("Tuning") as progress:
-        found = tune(loaded, policy, *_parse(setting), measure, risk, workers, progress)
+    key, span = _parse(setting)
+    found = tune.result(
+        loaded, policy, setting=key, between=span, measure=measure, risk=risk, workers=workers
+    ).tuning
     warn(found.warnings)
     if as_json:
-        print_json(found.document() | {"verdict": tuning_verdict(loaded, found)})
+        print_json(tuning_document(loaded, found))
         return
+    say(tuning_verdict(loaded, found))
+    say()
     say(f"{found.scenario}: {found.policy}. The frontier of catch against risk:")
     shown = {t.value: t for t in (*found.frontier, found.best, found.greatest) if t is not None}
     rows = sorted(shown.values(), key=lambda t: (t.risk, t.score))
     columns = {
         found.setting: [f"{t.value:.10g}" for t in rows],
-        "First\ncatch": [number(t.first_catch or 0, 4) for t in rows],
-        "Catch,\nlong term": [number(t.catch_long or 0, 4) for t in rows],
-        "Mean\ncatch": [number(t.mean_catch, 4) for t in rows],
-        "Catch\nswing": [percent(t.catch_variability) for t in rows],
+        **metric_columns(["first_catch", "catch_long", "mean_catch", "catch_variability"], rows),
         measure_name(measure).capitalize(): [percent(t.risk) for t in rows],
         "Group\ncollapse": [percent(t.group_risk) for t in rows],
         "Misses": [", ".join(SHORT_NAMES[code] for code in t.standards_missed) for t in rows],
@@ -64,11 +65,9 @@ def command(
     }
     if not loaded.model.groups:
         del columns["Group\ncollapse"]
-    print_table(list(columns), zip(*columns.values(), strict=True), text_columns=0)
+    print_columns(columns, text_columns=0)
     if measure == "prob3" and risk is None:
         say(listed(loaded))
-    say()
-    say(tuning_verdict(loaded, found))
 
 
 def _parse(setting: str | None) -> tuple[str | None, tuple[float, float] | None]:

@@ -185,6 +185,10 @@ class Comparison(Spec):
         """The comparison without the scenarios that were added as doubts."""
         return self.model_copy(update={"scenarios": [each for each in self.scenarios if not each.doubt]})
 
+    def doubted(self) -> list[ScenarioResult]:
+        """The scenarios that were tried against the standard doubts."""
+        return [each for each in self.scenarios if each.skipped_doubts is not None]
+
     def table(self) -> "pd.DataFrame":
         """A row for each scenario and policy."""
         import pandas as pd

@@ -1,10 +1,13 @@
 """Figures that set policies side by side: trade-offs, risks and regimes."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from fishsim.evaluation.metric_table import METRICS, leading_catch
 from fishsim.evaluation.results import Fan, PolicyResult
 from fishsim.reporting import style
 from fishsim.reporting.dots import labelled_dots
@@ -15,33 +18,22 @@ from fishsim.reporting.subject import Subject
 from fishsim.wording.regimes import plain_name
 
 
-def _numbered(panel: Axes, subject: Subject, points: dict[int, tuple[float, float]]) -> None:
+def _numbered(
+    panel: Axes, subject: Subject, points: dict[int, tuple[float, float]], numbers: Sequence[int]
+) -> None:
     colours = [subject.colour(subject.policies[place]) for place in points]
-    labelled_dots(panel, list(points.values()), [str(place + 1) for place in points], colours)
+    labelled_dots(panel, list(points.values()), [str(numbers[place]) for place in points], colours)
 
 
-def trade_off(subject: Subject) -> Figure:
-    _, later = subject.scenario.objectives.periods(subject.scenario.calendar)
-    long = subject.policies[0].metrics.catch_long is not None
-
-    def lately(ratio: Fan) -> float:
-        return min(float(np.mean(ratio.median[later.start :])), 5.0)
-
-    kobe = {
-        place: (lately(outlook.stock_ratio), lately(outlook.pressure_ratio))
-        for place, outlook in enumerate(each.outlook for each in subject.policies)
-        if outlook.stock_ratio and outlook.pressure_ratio
-    }
-    figure, panels = canvas(2 if kobe else 1, 2, 2.2)
-    points = {
-        place: (m.prob3, m.mean_catch if m.catch_long is None else m.catch_long)
-        for place, m in enumerate(subject.result.metrics)
-    }
+def catch_against_risk(panel: Axes, subject: Subject, numbers: Sequence[int]) -> None:
+    """A numbered dot for each policy, with a grey line for the most that is caught at each risk."""
+    catch = leading_catch(subject.result.metrics[0])
+    points = {place: (m.prob3, getattr(m, catch)) for place, m in enumerate(subject.result.metrics)}
     frontier: list[tuple[float, float]] = []
     for point in sorted(points.values(), key=lambda point: (point[0], -point[1])):
         if not frontier or point[1] > frontier[-1][1]:
             frontier.append(point)
-    panel, acceptable = panels[0], subject.scenario.risk.acceptable
+    acceptable = subject.scenario.risk.acceptable
     most = max(2 * acceptable, 0.01, *(risk for risk, _ in points.values()))
     panel.step(
         [*(x for x, _ in frontier), most],
@@ -53,13 +45,30 @@ def trade_off(subject: Subject) -> Figure:
     panel.axvline(acceptable, **LINES["limit"])
     panel.set(
         title="Catch against risk",
-        xlabel="Risk (Prob3)",
+        xlabel=METRICS["prob3"].name,
         xlim=(-0.04 * most, 1.04 * most),
         ylim=(0, 1.15 * frontier[-1][1] or 1),
     )
-    style.amounts_up(panel, titled("Long-term catch" if long else "Mean catch", subject.units))
+    style.amounts_up(panel, titled(METRICS[catch].name, subject.units))
     style.shares_on(panel.xaxis)
-    _numbered(panel, subject, points)
+    _numbered(panel, subject, points, numbers)
+
+
+def trade_off(subject: Subject) -> Figure:
+    """Catch against risk and, where the stock has an MSY, a Kobe plot."""
+    numbers = range(1, len(subject.policies) + 1)
+    _, later = subject.scenario.objectives.periods(subject.scenario.calendar)
+
+    def lately(ratio: Fan) -> float:
+        return min(float(np.mean(ratio.median[later.start :])), 5.0)
+
+    kobe = {
+        place: (lately(outlook.stock_ratio), lately(outlook.pressure_ratio))
+        for place, outlook in enumerate(each.outlook for each in subject.policies)
+        if outlook.stock_ratio and outlook.pressure_ratio
+    }
+    figure, panels = canvas(2 if kobe else 1, 2, 2.2)
+    catch_against_risk(panels[0], subject, numbers)
     if kobe:
         panel = panels[1]
         right, top = (1.12 * max(1.8, *values) for values in zip(*kobe.values(), strict=True))
@@ -77,7 +86,7 @@ def trade_off(subject: Subject) -> Figure:
             xlim=(0, right),
             ylim=(0, top),
         )
-        _numbered(panel, subject, kobe)
+        _numbered(panel, subject, kobe, numbers)
     return figure
 
 

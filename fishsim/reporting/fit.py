@@ -24,12 +24,12 @@ def fit(document: Document, scenario: Scenario) -> None:
         rows = [each.model_dump() for each in record.estimates]
         document.table("estimates", words.estimate_columns(record), rows, "The estimates.", words=2)
     for page, first in enumerate(range(0, len(record.series), _SERIES), 1):
-        figure = _series(record.series[first : first + _SERIES])
+        figure = series_figure(record.series[first : first + _SERIES])
         document.figure("fit" if page == 1 else f"fit-{page}", figure, words.SERIES_CAPTION)
     if tables := [each for each in record.at_age if each.residuals]:
         document.figure("residuals-at-age", _bubbles(tables[:_AT_AGE]), words.AT_AGE_CAPTION)
     if record.recruitment:
-        document.figure("recruitment", _curve(record.recruitment), words.curve_caption(record))
+        document.figure("recruitment", curve_figure(record.recruitment), words.curve_caption(record))
     if record.ranking:
         rows = [each.model_dump() for each in record.ranking]
         document.table("ranking", words.ranking_columns(record), rows, words.RANKING_CAPTION)
@@ -40,7 +40,7 @@ def fit(document: Document, scenario: Scenario) -> None:
         document.figure("retrospective", _peels(back, scenario.units), words.peels_caption(back.mohns_rho))
 
 
-def _series(series: list[FittedSeries]) -> Figure:
+def series_figure(series: list[FittedSeries]) -> Figure:
     figure, panels = canvas(2 * len(series), 2, 1.4)
     for each, fitted, residuals in zip(series, panels[::2], panels[1::2], strict=True):
         fitted.plot(each.years, each.observed, "o", color=INK, markersize=2.5)
@@ -73,7 +73,7 @@ def _bubbles(tables: list[AgeResiduals]) -> Figure:
     return figure
 
 
-def _curve(curve: FittedCurve) -> Figure:
+def curve_figure(curve: FittedCurve) -> Figure:
     figure, (panel,) = canvas(1, 1, 2.2)
     panel.fill_between(curve.grid, curve.low, curve.high, color=COLOURS[0], alpha=0.2, linewidth=0)
     panel.plot(curve.grid, curve.curve, color=COLOURS[0])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from fishsim.documents.advice import advice_document, option_rows
 from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.fallbacks import real_indices
 from fishsim.evaluation.results import Comparison
@@ -94,7 +95,7 @@ def across(document: Document, comparison: Comparison, subjects: Sequence[Subjec
     document.add("advice", lead=overall_verdict(comparison))
     if deep:
         advice = [subject.advice for subject in subjects]
-        rows = [{k: v for k, v in words.document(each).items() if k != "options"} for each in advice]
+        rows = [{k: v for k, v in advice_document(each).items() if k != "options"} for each in advice]
         shared = all(each.method == "named" for each in advice)
         document.table("advice", story.advice_columns(advice), rows, story.advice_caption(shared), words=2)
         document.add("text", story.EVENLY)
@@ -120,7 +121,7 @@ def catch_options(document: Document, advice: CatchAdvice) -> None:
     if columns := options.assumptions(advice):
         rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
         document.table("forecast", columns, rows, story.FORECAST_CAPTION, words=2)
-    columns, rows = options.columns(advice), options.rows(advice)
+    columns, rows = options.columns(advice), option_rows(advice)
     document.table("catch-options", columns, rows, options.caption(advice), bold=0)
     if by_fleet := list(options.fleet_columns(advice).items()):
         names, *fleets = by_fleet

@@ -1,5 +1,6 @@
 """The section on what would break the advice."""
 
+from fishsim.documents.comparison import doubts_document
 from fishsim.evaluation.estimators import costly
 from fishsim.evaluation.ranking import best, passing
 from fishsim.evaluation.results import Comparison, ScenarioResult
@@ -45,7 +46,7 @@ def what_would_break_it(document: Document, subject: Subject, given: Comparison)
     complete = sound >= {metrics.policy for metrics in passing(subject.result)}
     if complete and len(sound) > 1 and top and top not in holding(doubted, base):
         document.add("text", sentences(sections.ranks_best(top.policy), words.conclusion(doubted, base)))
-    rows = [row for row in words.document(doubted)["robustness"] if row["scenario"] == base.scenario.name]
+    rows = [row for row in doubts_document(doubted)["robustness"] if row["scenario"] == base.scenario.name]
     caption = sections.doubts_caption(all_tried=len(base.policies) >= len(subject.policies))
     document.table("robustness", words.columns(doubted, base), rows, caption)
     document.add("note", words.LEGEND)

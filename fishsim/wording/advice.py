@@ -1,14 +1,10 @@
 """Next season's advice in words, alike in the terminal, in JSON and in reports."""
 
-from typing import Any
-
-from fishsim.caution import coded
 from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.results import Metrics
 from fishsim.policies.index_rules import CategoryThree
 from fishsim.simulation.replicates import interval
-from fishsim.wording import catch_options
 from fishsim.wording.standards import missed, since, the_standards
 from fishsim.wording.verdict import verdict, why_unsound
 from fishsim.words import amount, listing, number, percent, quoted
@@ -149,27 +145,3 @@ def reason(advice: CatchAdvice) -> str:
 
 def paragraphs(advice: CatchAdvice) -> list[str]:
     return list(filter(None, [headline(advice), risk(advice), reason(advice)]))
-
-
-def document(advice: CatchAdvice) -> dict[str, Any]:
-    """As `--json` prints it."""
-    metrics, carried = advice.metrics, advice.carry_on_metrics
-    return {
-        "scenario": advice.scenario.name,
-        "policy": advice.policy and advice.policy.label,
-        "chosen_by": advice.method,
-        "provisional": advice.provisional,
-        "year": advice.year,
-        "catch": advice.catch,
-        "last_catch": advice.scenario.status_quo,
-        "last_quota": advice.scenario.history.last_quota,
-        "change": advice.change,
-        "prob3": advice.prob3,
-        "prob3_status_quo": carried and carried.prob3,
-        "collapse_risk": metrics and metrics.collapse_risk,
-        "standards_missed": metrics and metrics.standards_missed,
-        "advice": f"{heading(advice)}. {' '.join(paragraphs(advice))}",
-        **coded(advice.warnings),
-        "assumptions": catch_options.assumptions_document(advice),
-        "options": catch_options.rows(advice),
-    }

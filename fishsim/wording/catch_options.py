@@ -1,13 +1,11 @@
 """The table of catch options."""
 
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 
 from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.catch_options import Basis, Option
-from fishsim.evaluation.catch_split import Split
 from fishsim.scenario.schema import Scenario
 from fishsim.wording.pressure import pressure_words
 from fishsim.wording.standards import since
@@ -51,20 +49,6 @@ def basis_name(scenario: Scenario, basis: Basis) -> str:
         "catch": f"Catch = {asked}",
         "ssb": f"{stock} in {year} = {asked}",
     }[basis.kind]
-
-
-def _parts(split: Split) -> dict[str, Any]:
-    return {key: value for key, value in vars(split).items() if value is not None}
-
-
-def rows(advice: CatchAdvice) -> list[dict[str, Any]]:
-    """As JSON and CSV hold them."""
-    return [
-        {"basis": basis_name(advice.scenario, option.basis), "kind": option.basis.kind}
-        | {key: value for key, value in vars(option).items() if key not in ("basis", "split")}
-        | _parts(option.split)
-        for option in advice.options
-    ]
 
 
 def _name(advice: CatchAdvice, option: Option) -> str:
@@ -113,17 +97,6 @@ def fleet_columns(advice: CatchAdvice) -> dict[str, list[str]]:
         name: [f"{_figure(fleets[name]['catch'])} ({fleets[name]['f']:.3f})" for _, fleets in options]
         for name in options[0][1]
     }
-
-
-def assumptions_document(advice: CatchAdvice) -> dict[str, Any] | None:
-    if (basis := advice.basis) is None:
-        return None
-    years = [
-        {k: v for k, v in vars(year).items() if k != "split"} | _parts(year.split) for year in basis.years
-    ]
-    forecast = advice.scenario.forecast
-    keys = ("weight_years", "selectivity_years", "following_f")
-    return {"years": years, "recruits": basis.recruits} | {key: getattr(forecast, key, None) for key in keys}
 
 
 def assumptions(advice: CatchAdvice) -> dict[str, list[str]]:

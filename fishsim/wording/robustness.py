@@ -1,8 +1,5 @@
 """What would break each policy, and how soon the data would show it."""
 
-from dataclasses import asdict
-from typing import Any
-
 from fishsim.evaluation import doubts, ranking
 from fishsim.evaluation.detection import FALSE_ALARMS
 from fishsim.evaluation.results import Comparison, DoubtCode, ScenarioResult
@@ -123,37 +120,9 @@ def conclusion(comparison: Comparison, base: ScenarioResult) -> str:
     return f"{said}; {quoted([other.policy])} is the best that {does} under every doubt{price}."
 
 
-def _bases(comparison: Comparison) -> list[ScenarioResult]:
-    return [each for each in comparison.scenarios if each.skipped_doubts is not None]
-
-
 def final_verdict(comparison: Comparison) -> str:
     """With the conclusion on the doubts, where one scenario was tried against them."""
-    bases = _bases(comparison)
+    bases = comparison.doubted()
     return (
         f"{overall_verdict(comparison)} {conclusion(comparison, bases[0]) if len(bases) == 1 else ''}".strip()
     )
-
-
-def document(comparison: Comparison) -> dict[str, Any]:
-    """What JSON gains where the doubts were tried."""
-    if not (bases := _bases(comparison)):
-        return {}
-    rows = [
-        asdict(effect)
-        | {"tips": effect.tips}
-        | {
-            key: part and part.model_dump()
-            for key, part in [("switch", effect.switch), ("detection", effect.detection)]
-        }
-        for base in bases
-        for metrics in base.metrics
-        if not metrics.baseline
-        for effect in effects(comparison, base, metrics.policy)
-    ]
-    skipped = [
-        {"scenario": base.scenario.name, "doubt": code, "reason": reason}
-        for base in bases
-        for code, reason in (base.skipped_doubts or {}).items()
-    ]
-    return {"robustness": rows, "skipped_doubts": skipped}

@@ -42,7 +42,7 @@ def test_the_quick_commands_import_nothing_heavy(command):
 
 def test_a_new_scenario_runs_and_is_never_written_over():
     assert cli("new", "a.toml").exit_code == 0
-    assert "catches most" in cli("compare", "a.toml", *SMALL).stdout.splitlines()[-1]
+    assert "catches most" in cli("compare", "a.toml", *SMALL).stdout.splitlines()[0]
     for command in ("new", "a.toml"), ("run", "a.toml", "--out", "a.toml"):
         result = cli(*command)
         assert (result.exit_code, "not written over" in result.stderr) == (2, True)
@@ -97,10 +97,10 @@ def test_optimum_as_json():
     assert found["adults"]["stable"] is False
 
 
-def test_tune_ends_in_its_answer():
+def test_tune_begins_with_its_answer():
     assert (
         "catches most in the long term with Prob3 ≤ 5%"
-        in cli("tune", "shelf-stock", *SMALL).stdout.splitlines()[-1]
+        in cli("tune", "shelf-stock", *SMALL).stdout.splitlines()[0]
     )
 
 

@@ -102,7 +102,7 @@ def test_the_command_writes_the_points_and_curves_into_the_scenario(tmp_path, br
 
 
 def test_a_blim_that_even_the_unfished_stock_falls_below_is_warned_of(brief):
-    result = cli("refpoints", "flatfish-ages", "--blim", 1e7, "--btrigger", 0, "--replicates", 20)
+    result = cli("refpoints", "flatfish-ages", "--blim", 1e7, "--btrigger", 0, "--replicates", 20, "-v")
     assert "no F is precautionary" in result.stderr
     assert "held to Fp05" in result.stdout
 

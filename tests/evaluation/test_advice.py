@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import fishsim
+from fishsim.documents.advice import advice_document
 from fishsim.errors import FishsimError
 from fishsim.evaluation.advice import advice_from, advise
 from fishsim.evaluation.catch_options import Basis
@@ -78,7 +79,7 @@ def test_where_the_first_quota_is_one_number_the_advice_has_the_policy_s_own_fig
 
 def test_the_report_s_advice_is_that_of_advise():
     made = scenario(fraction(0.05), fraction(0.1), uncertainty=NOISE, replicates=50, history=LAST)
-    assert words.document(advice_from(compare([made]).scenarios[0])) == words.document(
+    assert advice_document(advice_from(compare([made]).scenarios[0])) == advice_document(
         advise(made, workers=2)
     )
 
@@ -136,7 +137,7 @@ def test_with_no_model_the_index_rule_advises_and_states_no_risk(stored_in, valu
     found = advise(scenario(fraction(0.1), history=LAST, **keys), asked=asking("f=0.1"))
     assert (found.method, found.prob3, found.catch) == ("index-rule", None, pytest.approx(catch, rel=1e-4))
     assert words.risk(found) == "No risk can be stated."
-    assert words.document(found)["options"][-1]["catch"] is None
+    assert advice_document(found)["options"][-1]["catch"] is None
 
 
 def test_the_index_rule_is_the_scenario_s_own_and_never_advises_above_the_fmsy_catch():

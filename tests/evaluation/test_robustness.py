@@ -67,7 +67,7 @@ def test_the_doubts_are_saved_with_the_results(compared, tmp_path):
     shown = json.loads(cli("compare", tmp_path, "--json").stdout)
     assert [row["doubt"] for row in shown["results"][::3]] == [None, *NAMES]
     assert sum(row["tips"] for row in shown["robustness"]) == 3
-    assert "What would break it" in cli("compare", tmp_path).stdout
+    assert "What would break it" in cli("compare", tmp_path, "--verbose").stdout
 
 
 @pytest.mark.parametrize("lag", [0, 2])

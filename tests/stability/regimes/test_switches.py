@@ -110,6 +110,6 @@ def test_commands_say_when_why_and_from_how_many_replicates():
     row = json.loads(cli("compare", *flags, "--json").stdout)["results"][0]
     assert (row["regime_switches"], row["regime_replicates"]) == (1, 200)
     for command in "compare", "run":
-        shown = cli(command, *flags).stdout
+        shown = cli(command, *flags, "--verbose").stdout
         assert "3-year cycle → steady (better), caused by an event, typically in 2040" in shown
         assert "first 200 replicates" in shown

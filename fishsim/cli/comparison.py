@@ -1,0 +1,129 @@
+"""What `fishsim compare` prints: the verdict and one table, and with --verbose every scenario in full."""
+
+from collections.abc import Sequence
+
+from fishsim.cli.console import print_columns, print_table, say
+from fishsim.evaluation.metric_table import METRICS, Metrics, keys_of, leading_catch, legend, metric_columns
+from fishsim.evaluation.ranking import worst_cases
+from fishsim.evaluation.results import Comparison, ScenarioResult
+from fishsim.wording import comparison as words
+from fishsim.wording import estimators, robustness, standards
+from fishsim.wording.report.policies import standards_missed, worst_columns
+from fishsim.wording.verdict import attainable, verdict
+from fishsim.words import number, percent
+
+_ABREAST = 7  # columns of figures that fit a terminal beside the names
+
+
+def show(whole: Comparison, verbose: bool) -> None:
+    given = whole.without_doubts()
+    say(robustness.final_verdict(whole))
+    if len(whole.doubted()) > 1 and (doubted := words.safe_under_doubts(whole)):
+        say(doubted)
+    say()
+    if len(given.scenarios) > 1 and words.share_their_policies(given):
+        _worst_cases(whole)
+    else:
+        _main_table(whole, given.scenarios)
+    if whole.doubted():
+        say(words.doubts_legend(whole))
+    if not verbose:
+        say(words.MORE)
+        return
+    if whole.doubted():
+        say()
+        say("The doubts:")
+        for line in dict.fromkeys(line for base in whole.doubted() for line in robustness.tried(whole, base)):
+            say(line, indent="  ")
+        say(robustness.LEGEND)
+    for result in given.scenarios:
+        say()
+        if len(given.scenarios) > 1:
+            _main_table(whole, [result], defined=False)
+            say(verdict(result))
+            say()
+        _details(result)
+        if result.skipped_doubts is not None:
+            _doubts(whole, result)
+    say()
+    say(legend(keys_of(besides=["prob3"])))
+
+
+def _main_keys(rows: Sequence[Metrics]) -> list[str]:
+    catches = dict.fromkeys(["mean_catch", leading_catch(rows[0])])
+    return [*catches, "catch_variability", "prob3", "collapse_risk"]
+
+
+def _main_table(whole: Comparison, results: Sequence[ScenarioResult], defined: bool = True) -> None:
+    """A row for each policy of these scenarios, with the metrics that a choice rests on."""
+    rows = [metrics for result in results for metrics in result.metrics]
+    names = {"Scenario": [m.scenario for m in rows]} if len(results) > 1 else {}
+    names |= {"Policy": [m.policy for m in rows], "Standards\nmissed": list(map(standards_missed, rows))}
+    keys = _main_keys(rows)
+    if estimators.columns(rows):
+        keys += ["estimator_bias", "estimator_error", "refits_failed"]
+    doubts = words.doubt_columns(whole, [([m.scenario], m.policy) for m in rows])
+    if len(results) == 1:
+        say(words.heading(results[0].scenario))
+    print_columns(names | metric_columns(keys, rows) | doubts, text_columns=len(names))
+    if defined:
+        say()
+        say(words.main_legend(results, keys))
+
+
+def _worst_cases(whole: Comparison) -> None:
+    given = whole.without_doubts()
+    cases, names = worst_cases(given), [result.scenario.name for result in given.scenarios]
+    say(f"Each policy's worst case in the {len(names)} scenarios")
+    doubts = words.doubt_columns(whole, [(names, case.policy) for case in cases])
+    print_columns(worst_columns(cases, len(names)) | doubts, text_columns=2)
+    say()
+    say(f"{legend(['prob3', 'collapse_risk'])} {words.CATCH_SHARE}")
+
+
+def _details(result: ScenarioResult) -> None:
+    scenario, rows = result.scenario, result.metrics
+    say(standards.listed(scenario))
+    for line in standards.ruled_out(result):
+        say(line, indent="  ")
+    if sentence := attainable(result):
+        say(sentence)
+    further = metric_columns(keys_of(besides=_main_keys(rows)), rows)
+    if scenario.random:
+        spans = [f"{percent(m.collapse_risk_low)[:-1]}-{percent(m.collapse_risk_high)}" for m in rows]
+        further[f"{METRICS['collapse_risk'].name},\n95% interval"] = spans
+    further["Regime\nswitches"] = [f"{policy.regimes.switches:.2f}" for policy in result.policies]
+    columns = list(further.items())
+    for first in range(0, len(columns), _ABREAST):
+        say()
+        print_columns({"Policy": [m.policy for m in rows]} | dict(columns[first : first + _ABREAST]))
+    if rows[0].catch_long is not None:
+        say(standards.periods(scenario))
+    if figures := estimators.columns(rows):
+        say()
+        print_columns(figures, text_columns=2)
+        say(estimators.LEGEND)
+    if lines := words.switch_lines(result):
+        say()
+        for text, indent in lines:
+            say(text, indent)
+    if scenario.model.fleets:
+        say()
+        catches = [[m.policy, *map(number, m.catch_by_fleet.values())] for m in rows if not m.baseline]
+        print_table(["Mean catch by fleet", *scenario.model.fleets], catches)
+    if scenario.model.groups:
+        say()
+        risks = [[m.policy, *map(percent, m.collapse_risk_by_group.values())] for m in rows]
+        print_table(["Collapse risk by group", *scenario.model.groups], risks)
+
+
+def _doubts(whole: Comparison, base: ScenarioResult) -> None:
+    say()
+    say("What would break it")
+    print_columns(robustness.columns(whole, base))
+    say()
+    for metrics in base.metrics:
+        if not metrics.baseline:
+            say(robustness.tipped(whole, base, metrics.policy))
+    if len(whole.doubted()) > 1:  # with one scenario, the verdict ends in this
+        say(robustness.conclusion(whole, base))

@@ -1,0 +1,75 @@
+"""The JSON of `advise` and `assess`."""
+
+from typing import TYPE_CHECKING, Any
+
+from fishsim.caution import coded
+from fishsim.evaluation.advice import CatchAdvice
+from fishsim.evaluation.catch_split import Split
+from fishsim.wording.advice import heading, paragraphs
+from fishsim.wording.catch_options import basis_name
+
+if TYPE_CHECKING:
+    from fishsim.conditioning.assess import AssessedStock
+
+
+def _parts(split: Split) -> dict[str, Any]:
+    return {key: value for key, value in vars(split).items() if value is not None}
+
+
+def option_rows(advice: CatchAdvice) -> list[dict[str, Any]]:
+    """A row for each catch option, unrounded."""
+    return [
+        {"basis": basis_name(advice.scenario, option.basis), "kind": option.basis.kind}
+        | {key: value for key, value in vars(option).items() if key not in ("basis", "split")}
+        | _parts(option.split)
+        for option in advice.options
+    ]
+
+
+def _forecast_assumptions(advice: CatchAdvice) -> dict[str, Any] | None:
+    if (basis := advice.basis) is None:
+        return None
+    years = [
+        {k: v for k, v in vars(year).items() if k != "split"} | _parts(year.split) for year in basis.years
+    ]
+    forecast = advice.scenario.forecast
+    keys = ("weight_years", "selectivity_years", "following_f")
+    return {"years": years, "recruits": basis.recruits} | {key: getattr(forecast, key, None) for key in keys}
+
+
+def advice_document(advice: CatchAdvice) -> dict[str, Any]:
+    metrics, carried = advice.metrics, advice.carry_on_metrics
+    return {
+        "scenario": advice.scenario.name,
+        "policy": advice.policy and advice.policy.label,
+        "chosen_by": advice.method,
+        "provisional": advice.provisional,
+        "year": advice.year,
+        "catch": advice.catch,
+        "last_catch": advice.scenario.status_quo,
+        "last_quota": advice.scenario.history.last_quota,
+        "change": advice.change,
+        "prob3": advice.prob3,
+        "prob3_status_quo": carried and carried.prob3,
+        "collapse_risk": metrics and metrics.collapse_risk,
+        "standards_missed": metrics and metrics.standards_missed,
+        "advice": f"{heading(advice)}. {' '.join(paragraphs(advice))}",
+        **coded(advice.warnings),
+        "assumptions": _forecast_assumptions(advice),
+        "options": option_rows(advice),
+    }
+
+
+def assessment_document(found: "AssessedStock") -> dict[str, Any]:
+    """The advice, with the method, estimates and assumptions of the fit behind it."""
+    from fishsim.wording.assessment import assumptions  # it imports the fits, which `advise` does not need
+
+    refitted = found.refitted
+    estimates = [] if found.method == "index-rule" else found.fit.record.estimates
+    return advice_document(found.advice) | {
+        "method": found.method,
+        "assumptions": assumptions(found),
+        "estimates": [each.model_dump() for each in estimates],
+        "prob3_refit": refitted and refitted.prob3,
+        "refits_failed": refitted and refitted.refits_failed,
+    }
