@@ -1,11 +1,11 @@
-"""Numbers and lists as people read them, alike in the terminal and in reports."""
+"""Numbers and lists written for people to read, the same way in the terminal and in reports."""
 
 import math
 from collections.abc import Sequence
 
 
 def number(value: float, digits: int = 3) -> str:
-    """Rounded to significant digits, with thousands separated."""
+    """A number rounded to significant digits, with commas between thousands."""
     if abs(value) < 1e-150:
         return "0"
     if not 1e-4 <= abs(value) < 1e12:
@@ -15,13 +15,14 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def amount(value: float, units: str | None, digits: int = 3) -> str:
+    """A number followed by its units, if it has any."""
     if not units:
         return number(value, digits)
     return f"{number(value, digits)} {'× ' if units[0].isdigit() else ''}{units}"
 
 
 def percent(share: float) -> str:
-    """Never rounds a risk to none or to certainty."""
+    """A share as a percentage. A small risk is never rounded to 0%, nor a large one to 100%."""
     if 0 < share < 0.001:
         return "<0.1%"
     if 0.999 < share < 1:
@@ -31,8 +32,10 @@ def percent(share: float) -> str:
 
 
 def listing(items: Sequence[str]) -> str:
+    """Items joined as in "a, b and c"."""
     return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
 
 
 def quoted(names: Sequence[str]) -> str:
+    """Names in quotation marks, joined as by `listing`."""
     return listing([f"“{name}”" for name in names])

@@ -1,7 +1,7 @@
 """From a harvest rule's advice to a quota within its limits."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,15 +9,46 @@ from numpy.typing import NDArray
 
 from fishsim.catalog import foreign
 from fishsim.errors import FishsimError
-from fishsim.management.read_only import locked_observation
 from fishsim.models.fishing import Quota, proportional, whole_of
-from fishsim.models.growth import blame
+from fishsim.models.growth import blame, locked
 from fishsim.models.kernel import Rows, kernel, unrolled
 from fishsim.policies.amounts import checked_amounts
 from fishsim.policies.base import Policy
 from fishsim.policies.limits import Bound, Limits
-from fishsim.policies.observation import Advice, Effort, GuardedAdvice, Observation
+from fishsim.policies.observation import Advice, Effort, GuardedAdvice, Knowledge, Observation, Optimum
 from fishsim.spec import Array
+
+
+@dataclass(frozen=True)
+class _Knowledge:
+    """Reference points whose arrays cannot be written to."""
+
+    _known: Knowledge
+
+    @property
+    def unfished(self) -> Array:
+        return locked(self._known.unfished)
+
+    @property
+    def best_target(self) -> str:
+        return self._known.best_target
+
+    @property
+    def best_rule(self) -> tuple[Array, Array]:
+        stocks, catches = self._known.best_rule
+        return locked(stocks), locked(catches)
+
+    def optimum(self, target: str | None = None) -> Optimum:
+        best = self._known.optimum(target)
+        return Optimum(best.target, **{k: locked(v) for k, v in vars(best).items() if k != "target"})
+
+
+def locked_observation(seen: Observation) -> Observation:
+    """A copy with read-only arrays, to hand to a plug-in. The arrays are shared between policies."""
+    previous = None if seen.previous is None else locked(seen.previous)
+    surveys = tuple(map(locked, seen.surveys))
+    p = {name: locked(values) for name, values in seen.parameters.items()}
+    return replace(seen, reference=_Knowledge(seen.reference), surveys=surveys, previous=previous, p=p)
 
 
 @dataclass(slots=True)

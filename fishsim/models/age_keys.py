@@ -5,11 +5,13 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import Discriminator, Field, Tag, TypeAdapter, ValidationError, ValidationInfo, model_validator
 
 from fishsim.bounds import MAX_CLASSES
+from fishsim.data.tables.table import read_tables
+from fishsim.errors import FishsimError, choices
 from fishsim.models.lengths import Lengths
-from fishsim.models.life_table import read_life_table
 from fishsim.models.recruitment import CurveModel
 from fishsim.spec import Fraction, Name, Positive, Spec, Year
 
@@ -265,3 +267,32 @@ class AgeKeys(CurveModel):
 
 def _given(owner: Spec | None, names: tuple[str, ...], prefix: str = "") -> Iterator[tuple[str, Any]]:
     return ((prefix + name, values) for name in names if (values := getattr(owner, name, None)) is not None)
+
+
+def read_life_table(path: Path, keys: tuple[str, ...], unused: tuple[str, ...] = ()) -> dict[str, Any]:
+    """Read a table with a column `age` and any of `keys`, as keys of the age-structured model.
+
+    Columns in `unused` may have gaps and are left out. The result also holds `first_age`. The header of a
+    weight may end in _kg.
+    """
+    table, allowed = read_tables(path)[0], ("age", *keys)
+    columns: dict[str, list[float]] = {}
+    for header in table.headers:
+        key = header.strip().lower().replace(" ", "_").replace("weight_kg", "weight")
+        if key not in allowed:
+            raise FishsimError(f"{path}: unknown column '{header}'. {choices(key, allowed)}")
+        if key in columns:
+            raise FishsimError(f"{path}: two columns give {key}; keep one.")
+        values = table.numbers(header)
+        if key not in unused and len(faulty := np.flatnonzero(~(values >= 0))):
+            found = "no value" if np.isnan(values[faulty[0]]) else f"{values[faulty[0]]:g}"
+            raise FishsimError(f"{table.where(faulty[0], header)}: found {found}; must be 0 or more.")
+        if key == "age" and len(faulty := np.flatnonzero(values != np.arange(len(values)) + values[:1] // 1)):
+            raise FishsimError(
+                f"{table.where(faulty[0], header)}: found {values[faulty[0]]:g}; ages must run in whole "
+                "years from the first, with none left out."
+            )
+        columns[key] = values.tolist()
+    if not (ages := columns.pop("age", None)):
+        raise FishsimError(f"{path}: there is no column 'age'.")
+    return {key: values for key, values in columns.items() if key not in unused} | {"first_age": int(ages[0])}

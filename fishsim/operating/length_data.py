@@ -4,8 +4,7 @@ import numpy as np
 
 from fishsim.models.base import total
 from fishsim.models.lengths import LengthsAtAge
-from fishsim.operating.noise import Chance, Source
-from fishsim.operating.sampling import sampled
+from fishsim.operating.noise import Chance, Source, sampled
 from fishsim.policies.data import CatchLengths
 from fishsim.policies.length_sampling import LengthSampling
 from fishsim.spec import Array

@@ -17,8 +17,7 @@ from fishsim.models.kernel import Rows, kernel, of_lane, unrolled
 from fishsim.operating.fleet import Fishing
 from fishsim.operating.length_data import LengthSampler
 from fishsim.operating.model import OperatingModel, Weather
-from fishsim.operating.noise import Chance, Source
-from fishsim.operating.sampling import sampled
+from fishsim.operating.noise import Chance, Source, sampled
 from fishsim.policies.data import Sample
 from fishsim.policies.index import Index
 from fishsim.scenario.observation import AssessmentError
@@ -33,7 +32,7 @@ def _scale_rows(stock: Array, rows: Rows, factor: Array | float, out: Array) -> 
 
 
 def _ratio(part: Array, whole: Array) -> Array:
-    """1 where either is nothing."""
+    """The ratio part / whole, or 1 where either is zero."""
     both = (part > 0) & (whole > 0)
     return np.where(both, part, 1.0) / np.where(both, whole, 1.0)
 
@@ -59,9 +58,11 @@ class Observer:
 
     @cached_property
     def catchability(self) -> dict[str, Array]:
-        """The true values. Unless drawn, they give every replicate's opening stock one index.
+        """The true catchability of each index in each replicate, by the index's name.
 
-        Past catches at age fix the scale of the stock, so with those they are as the manager has them.
+        Unless it is drawn, it is set so that every replicate's opening stock gives the index that the manager
+        expects. Past catches at age fix the scale of the stock, so with those it equals the manager's own
+        catchability.
         """
         found = {}
         for index in self.om.scenario.indices:
@@ -87,7 +88,9 @@ class Observer:
         return total(stock[: self._fish])
 
     def _stability(self, stock: Array, power: float) -> Array | float:
-        """What hyperstability multiplies a measure of the stock by: 1 at the size that it opens with."""
+        """The factor (opening size / present size)^power by which hyperstability distorts a measure of the
+        stock.
+        """
         return _ratio(self._size(self.om.initial), self._size(stock)) ** power if power else 1.0
 
     def _survey(self, stock: Array, weather: Weather) -> Array:
@@ -141,7 +144,9 @@ class Observer:
     def closing(
         self, sample: Sample, quota: Quota, fishing: Fishing, following: Array, weather: Weather
     ) -> Sample:
-        """With what is known only once the season is over."""
+        """The season's sample with the data that come in as it ends: its catch, and
+        indices taken during it.
+        """
         model, chance, settings, p = self.model, weather.chance, self.settings, weather.biology
         indices = dict(sample.indices)
         for index in self._due(sample.year, late=True):
@@ -227,7 +232,10 @@ class Observer:
         return np.interp(range(first - count, first), years, values) / now
 
     def _stand_ins(self, first: Sample, stock: Array, count: int, full: bool) -> list[Sample]:
-        """For want of real data before the start: the first survey, carried back along the history."""
+        """Samples for the seasons before the start that lack real data.
+
+        They are the first survey, scaled to the trend of the history.
+        """
         assert first.survey is not None
         samples = []
         for year, ratio in enumerate(self._trend(count), first.year - count):
@@ -246,7 +254,11 @@ class Observer:
     def assess(
         self, spec: AssessmentError, stock: Array, error: Array | None, chance: Chance | None
     ) -> tuple[Array, Array | None]:
-        """A shortcut assessment of `stock`, and its common error, which follows on from the last `error`."""
+        """A shortcut assessment of `stock`, and its error common to all classes.
+
+        The stock is multiplied by (1 + bias) exp(e - σ²/2), where e = ρ × the last `error` + √(1 - ρ²) σ z
+        for a standard normal z. Any error by class comes on top of that.
+        """
         seen = stock * ((1 + spec.bias) * self._stability(stock, self.settings.hyperstability))
         if chance is None:
             return seen, None
@@ -263,7 +275,7 @@ class Observer:
         return np.log(_ratio(*map(self._size, self._openings)))
 
     def handed_over(self, samples: Sequence[Sample], full: bool) -> Sequence[Sample]:
-        """Without what the manager does not have yet. The last sample is that of the season now opening."""
+        """The samples without the data that have not yet reached the manager. The last is this season's."""
         lag, late, count = self._lag, self._catch_lag if full else 0, len(samples)
         if not (lag or late):
             return samples

@@ -17,6 +17,7 @@ def idle_settings(scenario: Scenario, policies: Sequence[Policy]) -> list[Cautio
         *of_policies,
         *_environment(scenario),
         *_uncertainty(scenario),
+        *_forecast(scenario),
         *_data(scenario, policies),
         *_risk(scenario),
     ]
@@ -74,13 +75,16 @@ def _uncertainty(scenario: Scenario) -> Iterator[Caution]:
             yield caution("edited-but-drawn", key=key, fitted=fitted)
 
 
+def _forecast(scenario: Scenario) -> Iterator[Caution]:
+    past = scenario.history.catch
+    if past and past.years[-1] + 1 == scenario.start_year:
+        for key in "intermediate_f", "intermediate_catch":
+            if getattr(scenario.forecast, key, None) is not None:
+                yield caution("idle-intermediate", key=key)
+
+
 def _data(scenario: Scenario, policies: Sequence[Policy]) -> Iterator[Caution]:
-    forecast, past, indices = scenario.forecast, scenario.history.catch, scenario.observation.index
-    for key in (
-        ("intermediate_f", "intermediate_catch") if past and past.years[-1] + 1 == scenario.start_year else ()
-    ):
-        if getattr(forecast, key, None) is not None:
-            yield caution("idle-intermediate", key=key)
+    indices = scenario.observation.index
     rules = [
         part for policy in policies for part in policy.parts() if part.reads_stock and part.kind != "schedule"
     ]

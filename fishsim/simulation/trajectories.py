@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishsim.files.csv_text import csv_text
+from fishsim.models.abilities import HasAges
 from fishsim.models.base import total
 from fishsim.operating.model import OperatingModel
 from fishsim.operating.noise import BLOCK
@@ -95,9 +96,10 @@ class Trajectories:
             ):
                 columns[name] = np.broadcast_to(values[:, np.newaxis], self.stock.shape)
             columns["estimated"] = self.estimated
-            if om.model.instantaneous:
+            if isinstance(om.model, HasAges):
                 columns["numbers"] = self.stock / om.model.body_weights
                 columns["numbers"][:, len(om.model.fish_classes) :] = np.nan
+            if om.model.pressure_scale.unit == "f":
                 columns["fbar"] = np.broadcast_to(self.pressure[:, np.newaxis], self.stock.shape)
         keys: list[Any] = [[label], np.array(om.replicates) + 1, self.years, om.model.classes]
         index = pd.MultiIndex.from_product(keys, names=["policy", "replicate", "year", "class"])

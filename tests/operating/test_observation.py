@@ -4,7 +4,7 @@ from scipy import stats
 
 from fishsim.errors import FishsimError
 from fishsim.operating.model import OperatingModel
-from fishsim.operating.sampling import sampled
+from fishsim.operating.noise import sampled
 from fishsim.scenario.loading import changed, load
 from fishsim.simulation.season import EVERYTHING, seasons, start
 from tests.build import CYCLING, fraction, quota, scenario

@@ -1,1 +1,1 @@
-"""Estimators, one to a file: from data to an estimate of the stock."""
+"""The built-in estimators, which turn data into an estimate of the stock."""

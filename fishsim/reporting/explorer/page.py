@@ -52,7 +52,7 @@ def _policy(subject: Subject, result: PolicyResult) -> dict[str, Any]:
         "fans": {
             "stock": _rounded(stock),
             "catch": _rounded(outlook.catch),
-            "pressure": _rounded(outlook.pressure, 1 if subject.model.instantaneous else 100),
+            "pressure": _rounded(outlook.pressure, subject.model.pressure_scale.shown_per_rate),
         },
     }
 
@@ -62,7 +62,7 @@ def _scenario(subject: Subject, warned: Sequence[str]) -> dict[str, Any]:
     years, risk = subject.years, scenario.risk
     short, long = scenario.objectives.periods(scenario.calendar)
     one_target = all(each.outlook.target == now.target for each in subject.policies)
-    fmsy = now.fmsy if subject.model.instantaneous else 100 * now.fmsy
+    fmsy = subject.model.pressure_scale.shown_per_rate * now.fmsy
     return {
         "name": scenario.name,
         "units": scenario.units,
