@@ -1,6 +1,6 @@
-"""The kinds of model and policy, by the names that scenario files use.
+"""The kinds of model, policy and estimator, by the names that scenario files use.
 
-A class is imported only when it is asked for, so that listing them needs neither NumPy nor numba.
+A class is imported only when it is asked for, so that listing the kinds needs neither NumPy nor numba.
 """
 
 from dataclasses import dataclass
@@ -14,19 +14,21 @@ from fishsim.errors import FishsimError, choices
 
 @cache
 def foreign(cls: type) -> bool:
-    """Whether a model or policy is a plug-in."""
+    """Whether a class is a plug-in, and not one of fishsim's own."""
     return not cls.__module__.startswith("fishsim.")
 
 
 @dataclass
 class Catalog:
+    """The built-in and plug-in classes of one family, such as the models, by their kind."""
+
     noun: str
     package: str
-    """Holds the built-in classes."""
+    """The package that holds the built-in classes."""
     base: str
     """The public name of the class that they all derive from."""
     built_in: dict[str, tuple[str, str]]
-    """kind: ("module:Class", summary)"""
+    """For each built-in kind, its class as "module:Class" and a summary of one line."""
 
     def __post_init__(self) -> None:
         self.plugged: dict[str, type] = {}
@@ -119,7 +121,7 @@ POLICIES = Catalog(
         "rb": ("index_rules:Rb", "ICES category 3: last advice × trend × safeguard × 0.5"),
         "rfb": ("index_rules:Rfb", "ICES category 3: the same with the mean length, × 0.95"),
         "chr": ("index_rules:Chr", "ICES category 3: a constant harvest rate on the index"),
-        "best-possible": ("best_possible:BestPossible", "The greatest long-run catch of a one-class stock"),
+        "best-possible": ("escapement:BestPossible", "The greatest long-run catch of a one-class stock"),
         "schedule": ("schedule:Schedule", "Other rules, changed in given years"),
     },
 )

@@ -1,4 +1,7 @@
-"""The opening stock, and the seasons between its year and the first. The truth and the manager share both."""
+"""The stock that a scenario starts from, and its course from the year of [initial] to the first season.
+
+The simulated truth and the manager's forecast both use these functions.
+"""
 
 import numpy as np
 
@@ -61,9 +64,10 @@ def past_fractions(scenario: Scenario, reference: Reference, uniform: Array) -> 
 def before_the_start(
     scenario: Scenario, model: Model, stock: Array, year: int, p: Parameters, shock: Array | None = None
 ) -> tuple[Array, Array]:
-    """What is left after a season before the first, and the next opening stock.
+    """Project the stock through a season before the first. Returns what fishing left, and the next stock.
 
-    Its catch is the history's, or as [forecast] assumes, or the last. With none of these the stock is level.
+    The catch is that of the history, or else the one that [forecast] assumes, or else the last catch. With
+    none of these, the stock stays as it is.
     """
     lanes, past, assumed = stock.shape[1], scenario.history.catch, scenario.forecast
     if past and year in past.years:

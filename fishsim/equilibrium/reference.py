@@ -31,7 +31,7 @@ class Reference:
         self.model = scenario.model
         self.p = self.model.lanes(1) if p is None else p
         self.ceiling = max(self.model.max_fraction, scenario.max_fraction)
-        """Of the search for an optimum."""
+        """The greatest harvest fraction that the search for an optimum tries."""
         self._optima: dict[str, Optimum] = {}
 
     def varied(self, p: Parameters, remember: bool = True) -> "Reference":

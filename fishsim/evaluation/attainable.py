@@ -2,7 +2,7 @@
 
 from fishsim.evaluation.metrics import YARDSTICK
 from fishsim.evaluation.tally import tally_block
-from fishsim.policies.best_possible import BestPossible
+from fishsim.policies.escapement import BestPossible
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import distinct_replicates
 

@@ -25,9 +25,9 @@ class View:
 
     seen: Observation
     year: int
-    """Whose opening stock the rule reads."""
+    """The year whose opening stock the rule reads."""
     estimate: Estimate | None = None
-    """None where the survey is read as it is."""
+    """The estimate behind `seen`, or None if the rule reads the survey as it is."""
     fresh: bool = False
     """Whether the estimator was asked in this season."""
 
@@ -37,7 +37,7 @@ class View:
 
 
 def _surveyed(manager: Manager, rule: Policy, samples: Sequence[Sample]) -> View:
-    """With no estimator and no forecast, which is the common case and must cost next to nothing."""
+    """The view when the rule reads the survey directly. This is the common case, so it is kept cheap."""
     end = len(samples) - manager.lag
     surveys = (
         tuple([s.survey for s in samples[end - INDEX_YEARS : end]])
@@ -51,7 +51,11 @@ def _surveyed(manager: Manager, rule: Policy, samples: Sequence[Sample]) -> View
 def view(
     manager: Manager, in_force: InForce, samples: Sequence[Sample], last: Estimate | None, due: bool = True
 ) -> View:
-    """A costly estimator is asked only if advice is `due`, or a closure hangs on the stock."""
+    """Run the estimator and the forecast, to give the stock that the rule will read.
+
+    A costly estimator is run only if advice is `due`, or a moratorium depends on the stock. Otherwise its
+    `last` estimate is carried forward.
+    """
     if manager.takes_the_survey(in_force):
         return _surveyed(manager, in_force.rule, samples)
     rule, year, estimator = in_force.rule, samples[-1].year, manager.estimator(in_force) or Survey()
@@ -75,6 +79,7 @@ def view(
 
 
 def _estimate(estimator: Estimator, data: Data, manager: Manager, last: Estimate | None) -> Estimate:
+    """Run an estimator and, if it is a plug-in, check what it returns."""
     if not foreign(type(estimator)):
         return estimator.estimate(data, manager, last)
     try:

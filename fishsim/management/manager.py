@@ -1,27 +1,58 @@
 """What a manager has before any simulated data: the scenario's central values and its real history."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from fishsim.equilibrium.opening import before_the_start, opening_stock
 from fishsim.equilibrium.reference import reference_points
-from fishsim.management.scaled_reference import ScaledReference
 from fishsim.models.base import Model, Parameters
 from fishsim.models.fishing import Quota, fish
 from fishsim.models.growth import grow
 from fishsim.policies.base import InForce, Policy
 from fishsim.policies.data import Data, Sample
 from fishsim.policies.estimator import Estimate, Estimator
-from fishsim.policies.observation import Knowledge, Observation
+from fishsim.policies.observation import Knowledge, Observation, Optimum
 from fishsim.scenario.observation import AssessmentError
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Array
 
 
+@dataclass(frozen=True)
+class ScaledReference:
+    """The reference points of a stock like the manager's `usual` one, but `scale` times as large in each
+    lane.
+    """
+
+    usual: Knowledge
+    scale: Array
+
+    @property
+    def unfished(self) -> Array:
+        return self.usual.unfished * self.scale
+
+    @property
+    def best_target(self) -> str:
+        return self.usual.best_target
+
+    @property
+    def best_rule(self) -> tuple[Array, Array]:
+        return self.usual.best_rule
+
+    def optimum(self, target: str | None = None) -> Optimum:
+        best = self.usual.optimum(target)
+        amounts = "catch", "income", "escapement", "spawners", "stock"
+        return replace(best, **{name: getattr(best, name) * self.scale for name in amounts})
+
+
 class Manager:
-    """It reads neither the scenario's draws nor its environment, biases or unreported catch."""
+    """The manager's beliefs about the stock, and the forecast that follows from them.
+
+    The manager must not know the truth, so this class never reads the scenario's draws, changes of
+    environment, biases or unreported catch.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -88,6 +119,7 @@ class Manager:
         return self._central[lanes]
 
     def reference_with(self, estimate: Estimate) -> Knowledge:
+        """The reference points, updated for any parameters or scale that the estimator found."""
         if estimate.scale is not None:
             return ScaledReference(self.reference, estimate.scale)
         if not estimate.parameters:
@@ -114,7 +146,7 @@ class Manager:
 
     @cached_property
     def real(self) -> list[Sample]:
-        """The real history, in order."""
+        """The scenario's real catches and indices as samples, in order of year."""
         scenario, samples = self._scenario, dict[int, Sample]()
 
         def of(year: int) -> Sample:
@@ -152,7 +184,11 @@ class Manager:
         )
 
     def advance(self, data: Data, stock: Array, year: int, p: Parameters) -> tuple[Array, Array]:
-        """A season under its reported catch or, until that is in, under its quota."""
+        """Project a stock through `year` with its reported catch, or with its quota if no catch is reported
+        yet.
+
+        Returns the stock that fishing left, and the next opening stock.
+        """
         model = self.model_in(year)
         if year < data.observed_from:
             return before_the_start(self._scenario, model, stock, year, p)
@@ -162,7 +198,7 @@ class Manager:
         return left, grow(model, stock, left, p)
 
     def forecast(self, data: Data, estimate: Estimate, p: Parameters) -> Array:
-        """The opening stock of the advice year."""
+        """Project an estimate to the opening of the advice year, without noise."""
         stock = estimate.stock
         for year in range(estimate.year, data.year):
             stock = self.advance(data, stock, year, p)[1]

@@ -51,7 +51,7 @@ class Past(FleetPast):
     """Life history and selectivity in past years. Each key by age holds a list for every year."""
 
     years: Annotated[list[Year], Field(min_length=1, max_length=1000)]
-    """In rising order."""
+    """The past years, in rising order."""
     stock_weight: list[list[Amount]] | None = None
     """The weight of a fish in the stock."""
     m: list[list[Mortality]] | None = None
@@ -63,7 +63,7 @@ class Past(FleetPast):
     biology_years: Span | None = None
     """The first and last of the years from which each season draws its weights, maturity and m."""
     selectivity_years: Span | None = None
-    """The same for selectivity, which is drawn apart from them."""
+    """The first and last of the years from which each season draws its selectivity, independently."""
 
     def within(self, span: list[int]) -> list[int]:
         """The positions in `years` of those from the first year of `span` to its last."""
@@ -86,11 +86,11 @@ class Fleet(Spec):
     """One of several fleets. Their selectivities are on one scale, such as each one's F at age."""
 
     name: Name
-    """What results call it."""
+    """The fleet's name in results."""
     landings_selectivity: SelectivityAtAge
-    """Its fishing mortality from landings, overall or at each age."""
+    """The fleet's fishing mortality from landings, overall or at each age."""
     discards_selectivity: SelectivityAtAge = 0.0
-    """The same from dead discards."""
+    """The fleet's fishing mortality from dead discards, overall or at each age."""
     landings_weight: list[Amount] | None = None
     """The weight of a fish that it lands; the model's if not given."""
     discards_weight: list[Amount] | None = None
@@ -98,9 +98,9 @@ class Fleet(Spec):
     fbar_ages: Span | None = None
     """The ages over which its own F is averaged; the model's if not given and it fishes them."""
     share: Fraction | None = None
-    """Its share of every quota. If no fleet has one, their F rise and fall together."""
+    """The fleet's share of every quota. If no fleet has one, their F rise and fall together."""
     past: FleetPast | None = None
-    """Its selectivity and weights in the years of `[model.past]`."""
+    """The fleet's selectivity and weights in the years of `[model.past]`."""
 
 
 class AgeKeys(CurveModel):
@@ -108,7 +108,7 @@ class AgeKeys(CurveModel):
     a: Positive | None = None  # type: ignore[assignment]
     """Recruits per spawner at low density, before any depensation."""
     steepness: Annotated[float, Field(gt=0.2, le=100)] | None = None
-    """With `r0`, in place of `a` and `b`: the share of r0 that a fifth of the unfished spawners gives."""
+    """The share of `r0` that a fifth of the unfished spawners gives. The two keys replace `a` and `b`."""
     r0: Positive | None = None
     """The recruits of the unfished stock, at `m_scale` = 1 and before any depensation."""
     table: str | None = None
@@ -134,11 +134,11 @@ class AgeKeys(CurveModel):
     f_before_spawning: ShareAtAge = 0.0
     """The share of fishing mortality that comes before spawning, overall or at each age."""
     m_before_spawning: ShareAtAge = 0.0
-    """The same for natural mortality."""
+    """The share of natural mortality that comes before spawning, overall or at each age."""
     landings_selectivity: SelectivityAtAge | None = None
     """Relative fishing mortality from landings, overall or at each age. Required unless there are fleets."""
     discards_selectivity: SelectivityAtAge = 0.0
-    """The same from dead discards, on the same scale."""
+    """Relative fishing mortality from dead discards, on the scale of `landings_selectivity`."""
     discards_in_catch: bool = False
     """Whether catches and quotas include dead discards. They count in F either way."""
     fbar_ages: Span | None = None

@@ -1,4 +1,11 @@
-"""Fish by age and sex, with a plus group, caught by one fleet or several."""
+"""The age-structured model: fish by age and sex, with a plus group, caught by one fleet or several.
+
+    N[a + 1, y + 1] = N[a, y] exp(-F[y] s[a] - M[a])     the last age also keeps its own survivors
+    N[first age, y] = R(S[y - lag]) × shock              S is the spawning stock, and R a stock-recruit curve
+
+See Quinn and Deriso (1999, chapter 8). The stock is held as biomass: numbers times a fixed weight at each
+age.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
@@ -54,7 +61,7 @@ class AgeStructured(AgeKeys):
 
     @cached_property
     def spawning(self) -> Weights:
-        """What would spawn if the season had no fishing before that."""
+        """The spawning output of a unit of each class, if no fishing came before spawning."""
         return {row: output for row, output in enumerate(self.life.usual["spawn"][:, 0].tolist()) if output}
 
     @property
@@ -90,7 +97,11 @@ class AgeStructured(AgeKeys):
         return stock[0] / self.life.recruit[0, 0]
 
     def opening(self, initial: Mapping[str, Any]) -> Array:
-        """From the biomass of every class, or from `numbers` and any of ssb_1, ssb_2..."""
+        """The stock from the biomass of every class, or from `numbers` at age.
+
+        With `numbers`, the spawning stocks of earlier years (ssb_1, ssb_2...) equal the present one unless
+        given.
+        """
         if "numbers" not in initial:
             return super().opening(initial)
         life, earlier = self.life, self.classes[self.life.rows :]
@@ -189,6 +200,11 @@ class AgeStructured(AgeKeys):
         return p | _for_lanes(life.rates(values, p["m_scale"]), len(p["m_scale"]))
 
     def forecast_model(self, forecast: Forecast) -> Self:
+        """A copy with the mean weights and selectivity of recent years, and any fixed recruitment.
+
+        It keeps the stock weights, so that a stock array means the same number of fish in both models. Fixed
+        recruitment is written as a segmented curve whose breakpoint is next to zero.
+        """
         return self.known_forecast_model(forecast, {})
 
     def known_forecast_model(self, forecast: Forecast, at_age: Mapping[str, list[float]]) -> Self:
@@ -331,7 +347,7 @@ class AgeStructured(AgeKeys):
 
 
 def _for_lanes(rates: Rates, lanes: int) -> Parameters:
-    """Rates that all lanes share take no more memory for it."""
+    """The rates with a column for each lane. Those that all lanes share are broadcast, not copied."""
     return {
         name: each if each.shape[-1] == lanes else np.broadcast_to(each, (*each.shape[:-1], lanes))
         for name, each in rates.items()

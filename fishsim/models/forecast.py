@@ -1,4 +1,4 @@
-"""What a manager assumes between the last data and the advice year."""
+"""The scenario's [forecast] table: what a manager assumes from the last data to the advice year."""
 
 from typing import Annotated, Self
 
@@ -25,7 +25,7 @@ class Forecast(Spec):
     intermediate_f: Rate | None = None
     """Fishing pressure in the seasons before the first whose catch is not in the history."""
     intermediate_catch: NonNegative | None = None
-    """Their catch. With neither key, the last catch goes on."""
+    """The catch in those seasons, in place of `intermediate_f`. With neither, the last catch goes on."""
     recruits: Positive | None = None
     """Recruits in an age-structured forecast; by default the history's geometric mean, or else the curve."""
     opening_recruits: bool = False
@@ -35,7 +35,7 @@ class Forecast(Spec):
     selectivity_years: Years | None = None
     """An age-structured forecast uses the mean selectivity of so many last years."""
     weight_years: Years | None = None
-    """The same for weights."""
+    """An age-structured forecast uses the mean weights of so many last years."""
     known: list[KnownYear] = Field(default_factory=list)
     """Years that have their own weights, maturity or selectivity in place of those means."""
 

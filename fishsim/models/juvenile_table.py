@@ -29,7 +29,7 @@ class FirstStageTable:
     edges: Array
     """The spawning stock at which each piece starts. Below the first, survivors are proportional to S."""
     coefficients: Array
-    """Shape (pieces, terms, 2), for ln N and w; NaN for a piece that failed its check."""
+    """The polynomials for ln N and w, of shape (pieces, terms, 2). A piece that failed is NaN."""
 
     def look_up(self, spawners: Array) -> Array:
         """The rows ln N and w as `first_stage` gives them, or NaN where the table has no answer.

@@ -8,7 +8,7 @@ from fishsim.models.base import Model
 
 
 class TwoClassModel(Model):
-    """Written either in scaled units or in real ones, never in a mixture."""
+    """A model of juveniles and adults, whose keys are either all in scaled units or all in real ones."""
 
     scaled_names: ClassVar[tuple[str, ...]]
     real_names: ClassVar[tuple[str, ...]]

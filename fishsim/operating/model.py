@@ -1,4 +1,4 @@
-"""What is true in a range of replicates: parameters, opening stock and the years to come."""
+"""The operating model: the true parameters, opening stock and random years of a range of replicates."""
 
 import zlib
 from collections.abc import Iterator
@@ -21,15 +21,16 @@ from fishsim.operating.past import PastSeason, PastTotals, fished_seasons
 from fishsim.policies.base import Policy
 from fishsim.scenario.environment import BadYear, Shift
 from fishsim.scenario.schema import Scenario
+from fishsim.solvers import bisect
 from fishsim.spec import Array
 
 
 @dataclass(frozen=True, slots=True)
 class Weather:
-    """All that chance and the environment do in one season. Every policy meets the same."""
+    """The random draws and environmental changes of one season. Every policy meets the same ones."""
 
     p: Parameters
-    """The same object as last season's unless the environment has changed a parameter."""
+    """The true parameters. It is the same object as last season's, unless the environment has changed one."""
     shock: Array
     survey: Array | float
     """What the survey multiplies the stock by."""
@@ -38,7 +39,7 @@ class Weather:
     deviation: Array | None = None
     """The standardised process noise, which the next season's is correlated with."""
     chance: Chance | None = None
-    """The errors of the data other than the survey; none if not given."""
+    """The source of this season's other errors in the data. Without it, those data are exact."""
     resampled: Parameters | None = None
 
     @property
@@ -48,10 +49,11 @@ class Weather:
 
 
 class OperatingModel:
-    """`replicates` counts from 0. `stream` 0 holds the scenario's years; any other gives fresh ones.
+    """The simulated truth of a scenario, with one lane for each of `replicates`, which count from 0.
 
-    `values` fixes model parameters for all lanes, in place of the scenario's uncertainty about them.
-    If `exact`, data have no sampling error and biology is not resampled.
+    `stream` chooses the random numbers: 0 gives the scenario's own years, and any other number gives fresh
+    ones. `values` fixes model parameters, in place of the scenario's uncertainty about them. If `exact`, the
+    data have no sampling error and the biology is not resampled.
     """
 
     def __init__(
@@ -83,7 +85,7 @@ class OperatingModel:
         return self.known.varied(self.p) if self.values else self.known
 
     def fished(self, rule: Policy) -> str:
-        """The rule's target, remembered while the same rule is asked about."""
+        """The target that a rule fishes. The last answer is cached, as it is asked for every season."""
         last = self._fished
         if last is None or last[0] is not rule:
             last = self._fished = rule, rule.fished(self.model, self.known)
@@ -98,7 +100,9 @@ class OperatingModel:
         return lognormal(deviations, sd, self.scenario.uncertainty.centre)
 
     def draws(self, name: str) -> Array | None:
-        """Each replicate's value of something in the scenario's joint draws."""
+        """Each replicate's value of `name` in the scenario's `uncertainty.draws`, or None
+        if it is not drawn.
+        """
         if name not in self._draws and (values := self.scenario.uncertainty.draws.get(name)) is not None:
             numbers = np.arange(self.replicates.start, self.replicates.stop)
             each = self.model.drawn(name, values) if name in self.model.drawable else np.array(values).T
@@ -187,6 +191,7 @@ class OperatingModel:
         return self.scenario.uncertainty.process if drawn is None else drawn
 
     def _after(self, deviation: Array | None, fresh: Array) -> Array:
+        """The next standardised process deviation: ρ × the last + √(1 - ρ²) × a fresh normal draw."""
         drawn = self.draws("autocorrelation")
         carried = self.scenario.uncertainty.autocorrelation if drawn is None else drawn
         if deviation is None or (drawn is None and not carried):
@@ -218,7 +223,11 @@ class OperatingModel:
         return sorted((c for c in self.scenario.environment if isinstance(c, Shift)), key=lambda c: c.year)
 
     def weather(self, first_year: int | None = None, deviation: Array | None = None) -> Iterator[Weather]:
-        """Season after season without end. A forecast gives its first year and the last deviation."""
+        """The `Weather` of one season after another, without end.
+
+        To start part of the way through a run, give the `first_year` and the process `deviation` of the
+        season before.
+        """
         if deviation is None and first_year in (None, self.scenario.start_year):
             deviation = self._start[1]
         return self._weather(self.scenario.start_year if first_year is None else first_year, deviation, False)
@@ -245,10 +254,7 @@ class OperatingModel:
                 deviation = self._after(deviation, np.stack(rows) if shocks > 1 else rows[0][np.newaxis])
                 shock = self._lognormal(deviation, sd)
             for bad, stream in zip(bad_years, luck, strict=True):
-                if bad.year is None:
-                    shock = shock * np.where(stream.uniform() < (bad.chance or 0.0), bad.factor, 1.0)
-                elif year in bad.seasons:
-                    shock = shock * bad.factor
+                shock = shock * _bad_year_factor(bad, stream, year)
             chance, own = self.chance(year), self._known(year, p)
             if chance and not own:
                 own = varying.resampled(p, partial(_biology, chance)) if varying else p
@@ -256,13 +262,22 @@ class OperatingModel:
 
     @cached_property
     def years(self) -> list[Weather]:
-        """All the scenario's seasons, kept for several policies to share. For worlds of few lanes."""
+        """The weather of all the scenario's seasons, kept for policies to share. Use it
+        only with few lanes.
+        """
         return list(islice(self.weather(), self.scenario.years))
 
     def _errors(self, stream: Stream, sd: float, bias: float) -> Iterator[Array | float]:
         while True:
             errors = self._lognormal(stream.normal(), sd) if sd else 1.0
             yield errors * (1 + bias) if bias else errors
+
+
+def _bad_year_factor(bad: BadYear, luck: Stream, year: int) -> Array | float:
+    """What a bad year multiplies the process noise by: its factor where it strikes, and otherwise 1."""
+    if bad.year is None:
+        return np.where(luck.uniform() < (bad.chance or 0.0), bad.factor, 1.0)
+    return bad.factor if year in bad.seasons else 1.0
 
 
 def _biology(chance: Chance, number: int) -> Array:
@@ -282,10 +297,6 @@ def _held_valid(model: Model, name: str, values: Array) -> Array:
     ends = []
     for end in (float(values.min()), float(values.max())):
         if not valid(end):
-            inside, outside = model.parameters()[name], end
-            for _ in range(50):
-                middle = (inside + outside) / 2
-                inside, outside = (middle, outside) if valid(middle) else (inside, middle)
-            end = inside
+            end = float(bisect(lambda value: valid(float(value)), model.parameters()[name], end, 50))
         ends.append(end)
     return np.clip(values, ends[0], ends[1])

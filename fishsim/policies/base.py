@@ -58,7 +58,7 @@ class Policy(Spec):
     limits: Limits | None = None
     """Limits on the quota."""
     estimator: AnyEstimator | None = None
-    """Takes the place of `management.estimator`."""
+    """The policy's own estimator, in place of `management.estimator`."""
     stock_year: Literal["data", "advice"] | None = None
     """Whose stock the rule reads: that of the last data, or the forecast for the advice year. By default the
     forecast, unless the estimator is the survey and the scenario has no `[forecast]`."""

@@ -1,4 +1,4 @@
-"""Rules that leave a given stock in the water."""
+"""Rules that decide how much stock to leave in the water, and take the rest."""
 
 import numpy as np
 
@@ -44,3 +44,13 @@ class ProportionalEscapement(Escapement):
     def advise(self, seen: Observation) -> Advice:
         surplus, target = self._surplus(seen)
         return Advice(catch=self.share * surplus, target=target)
+
+
+class BestPossible(Policy):
+    """The rule with the greatest long-run catch if surveys were exact, by stochastic dynamic programming."""
+
+    kind: str = "best-possible"
+
+    def advise(self, seen: Observation) -> Advice:
+        stocks, catches = seen.reference.best_rule
+        return Advice(catch=np.interp(seen.stock, stocks, catches) + np.maximum(seen.stock - stocks[-1], 0))

@@ -12,7 +12,7 @@ from fishsim.spec import Array, Fraction, NonNegative, Positive, Rate
 
 
 def ramp(status: Array, limit: Array | float, trigger: Array | float) -> Array:
-    """0 up to `limit`, 1 from `trigger`, and a straight line between."""
+    """A factor that is 0 up to `limit`, 1 from `trigger`, and rises in a straight line between the two."""
     width = np.maximum(trigger - limit, 1e-200)
     return np.minimum(np.maximum(status - limit, 0.0), width) / width
 
@@ -28,7 +28,8 @@ class Sliding(Policy):
     """The class to fish; the whole stock if not given."""
 
     @abstractmethod
-    def factor(self, seen: Observation) -> Array: ...
+    def factor(self, seen: Observation) -> Array:
+        """The share of full fishing pressure that the rule allows at the stock that it sees."""
 
     @model_validator(mode="after")
     def _one_measure(self) -> Self:
@@ -37,6 +38,7 @@ class Sliding(Policy):
         return self
 
     def full(self, seen: Observation) -> Array | float:
+        """The harvest fraction for a healthy stock: from `u` or `f`, or else FMSY."""
         given = self.u if self.f is None else seen.model.fraction(self.f)
         return seen.reference.optimum(self.target).fraction if given is None else given
 

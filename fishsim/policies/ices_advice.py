@@ -1,4 +1,8 @@
-"""ICES's advice rule for stocks with an assessment and a forecast."""
+"""ICES's advice rule for stocks with an assessment and a forecast (its categories 1 and 2).
+
+The advised fishing mortality is F = FMSY × min(1, SSB / Btrigger). If that would leave the next spawning
+stock below Blim, F is lowered until the stock reaches Blim, or to zero if it cannot.
+"""
 
 from statistics import NormalDist
 from typing import Annotated, Literal

@@ -19,7 +19,7 @@ class Index(Spec):
     name: Name = "index"
     """Draws named `q_NAME` and `sigma_NAME` give each replicate its true catchability and error."""
     catchability: AmountByClass = 1.0
-    """As the manager has estimated it: of the whole stock, or of the classes named."""
+    """The catchability as the manager has estimated it, for the whole stock or for each class named."""
     spawners: bool = False
     """Whether a single catchability is of the spawning stock."""
     by_class: bool = False
@@ -31,7 +31,7 @@ class Index(Spec):
     sample_size: SampleSize | None = None
     """The effective number of fish from which the shares of its classes are known."""
     hyperstability: Hyperstability | None = None
-    """Takes the place of `observation.hyperstability`."""
+    """This index's own value, in place of `observation.hyperstability`."""
     timing: Fraction = 0.0
     """When it is taken, as a share of the season."""
     every: Annotated[int, Field(ge=1)] = 1
@@ -41,9 +41,9 @@ class Index(Spec):
     missing: Fraction = 0.0
     """The chance that a value is lost; 1 for an index that has ended."""
     years: list[Year] = Field(default_factory=list)
-    """Of its real values."""
+    """The years of the index's real values."""
     values: list[NonNegative] | list[list[NonNegative]] = Field(default_factory=list)
-    """One for each year or, if `by_class`, a list in the order of `catchability`. Zero is a gap."""
+    """The real values: one a year or, if `by_class`, a list in the order of `catchability`. Zero is a gap."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

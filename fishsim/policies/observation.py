@@ -1,4 +1,4 @@
-"""What a rule is shown, and what it answers."""
+"""What a harvest rule is shown (`Observation`) and what it answers (`Advice`)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -27,7 +27,7 @@ class Optimum:
     catch: Array
     income: Array
     escapement: Array
-    """What the catch leaves of the target."""
+    """The part of the target that is left after the catch."""
     spawners: Array
     """BMSY: the opening spawning stock."""
     stock: Array
@@ -50,7 +50,7 @@ class Knowledge(Protocol):
         """Opening stocks of a one-class model, and the catch at each that is best in the long run."""
 
     def optimum(self, target: str | None = None) -> Optimum:
-        """By default, of the whole stock."""
+        """The greatest steady yield from fishing `target`, by default the whole stock."""
 
 
 class LimitLevel(Protocol):
@@ -60,13 +60,13 @@ class LimitLevel(Protocol):
 
 @dataclass(slots=True)
 class Observation:
-    """The stock as the manager's estimator and forecast have it. Arrays hold a value for each lane."""
+    """The stock as the manager has estimated or forecast it. Arrays hold a value for each lane."""
 
     year: int
     model: Model
     reference: Knowledge
     surveys: tuple[Array, ...]
-    """The stock by class, the latest last."""
+    """The stock by class in recent seasons, the latest last."""
     previous: Array | None = None
     round: int = 0
     """How many times this rule has advised before."""
@@ -88,7 +88,7 @@ class Observation:
 
     @property
     def parameters(self) -> Parameters:
-        """Those of the manager's model."""
+        """The parameters of the manager's model."""
         return self.model.lanes(self.by_class.shape[1]) if self.p is None else self.p
 
     @property
@@ -162,7 +162,10 @@ class Advice:
 
 @dataclass(slots=True)
 class GuardedAdvice(Advice):
-    """From a rule that allows caps on change only where the stock is healthy."""
+    """Advice from a rule that lets caps on change apply only in the lanes that are `capped`.
+
+    ICES's rules lift those caps when the stock is low.
+    """
 
     capped: NDArray[np.bool_] | bool = True
     within: tuple[Array, Array] | None = None
@@ -171,4 +174,4 @@ class GuardedAdvice(Advice):
 
 @dataclass(slots=True)
 class Effort(Advice):
-    """A fraction that the fleet fishes at whatever it lands, in place of a quota."""
+    """Advice to fish at a harvest fraction whatever it lands, instead of to land a quota."""

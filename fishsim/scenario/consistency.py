@@ -13,9 +13,9 @@ from fishsim.errors import FishsimError, choices
 from fishsim.models.abilities import TakesKnownYears, lengths_of
 from fishsim.models.base import Model
 from fishsim.policies.base import Policy
-from fishsim.policies.best_possible import BestPossible
 from fishsim.policies.constant_catch import ConstantCatch
 from fishsim.policies.constant_fraction import ConstantFraction
+from fishsim.policies.escapement import BestPossible
 from fishsim.policies.events import Removal
 from fishsim.policies.hockey_stick import Sliding
 from fishsim.policies.index_rules import CategoryThree, Rfb
@@ -118,7 +118,11 @@ def _check_simulated_past(scenario: Keys) -> None:
         raise FishsimError(
             f"its data begin in {past.observed_from}, but the first advice needs them from {latest}."
         )
-    if past.relative_to == "absolute" and not scenario.model.instantaneous and past.ranges.max() > 1:
+    if (
+        past.relative_to == "absolute"
+        and "f" not in scenario.model.pressure_scale.policy_keys
+        and past.ranges.max() > 1
+    ):
         raise FishsimError(
             f"f: found {past.ranges.max():g}; on {scenario.model.kind} it is a fraction of the stock, "
             'at most 1. For multiples of FMSY, add relative_to = "fmsy".'
@@ -177,7 +181,7 @@ def _check_index_rule(scenario: Keys, rule: CategoryThree) -> None:
 
 
 def _check_data(scenario: Keys) -> None:
-    model, first, forecast = scenario.model, scenario.start_year, scenario.forecast
+    model, first = scenario.model, scenario.start_year
     for number, index in enumerate(scenario.observation.index, 1):
         with _at(f"observation.index[{number}]"):
             for name in index.classes:
@@ -194,6 +198,14 @@ def _check_data(scenario: Keys) -> None:
         errors = scenario.observation.catch_class_error
         if isinstance(errors, list) and len(errors) != len(model.fish_classes):
             raise FishsimError(f"has {len(errors)} values for {len(model.fish_classes)} classes.")
+    _check_forecast(scenario)
+    with _at("management.estimator"):
+        if scenario.management.estimator:
+            scenario.management.estimator.check(scenario)
+
+
+def _check_forecast(scenario: Keys) -> None:
+    first, forecast = scenario.start_year, scenario.forecast
     with _at("initial_year"):
         year = first if scenario.initial_year is None else scenario.initial_year
         if not first - 100 <= year <= first:
@@ -208,9 +220,6 @@ def _check_data(scenario: Keys) -> None:
             if not isinstance(scenario.model, TakesKnownYears):
                 raise FishsimError(f"the model '{scenario.model.kind}' has no values by age.")
             scenario.model.check_known(known.at_age)
-    with _at("management.estimator"):
-        if scenario.management.estimator:
-            scenario.management.estimator.check(scenario)
 
 
 def _check_draws(scenario: Keys) -> None:
@@ -272,7 +281,11 @@ def check_policy(scenario: Keys, policy: Policy) -> None:
     for part in policy.parts():
         if part.own_estimator:
             part.own_estimator.check(scenario)
-        if isinstance(part, ConstantFraction | Sliding) and part.f is not None and not model.instantaneous:
+        if (
+            isinstance(part, ConstantFraction | Sliding)
+            and part.f is not None
+            and "f" not in model.pressure_scale.policy_keys
+        ):
             raise FishsimError(f"f is for age-structured stocks; on {model.kind}, give the fraction u.")
         if isinstance(part, CategoryThree):
             _check_index_rule(scenario, part)

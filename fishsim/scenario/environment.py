@@ -66,7 +66,7 @@ class BadYear(Change):
 
     kind: str = "bad-year"
     factor: Annotated[float, Field(ge=0, le=100)]
-    """What it is multiplied by."""
+    """The factor by which a bad year multiplies recruitment."""
     year: Year | None = None
     """The first bad season."""
     years: Annotated[int, Field(ge=1)] | None = None

@@ -54,7 +54,7 @@ class Keys(Spec):
     name: Name = "Scenario"
     """The title of results; the file's name if not given."""
     description: Text = ""
-    """What it is about. A play opens with the first paragraph, and ends with any others."""
+    """What the scenario is about. A play opens with the first paragraph, and ends with any others."""
     basis: Literal["illustrative", "published", "fitted"] | None = None
     """Where the parameters come from."""
     units: Name | None = None

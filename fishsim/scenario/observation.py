@@ -44,12 +44,12 @@ class ObservationModel(Spec):
 
 
 class AssessmentError(Spec):
-    """How far from the truth an assessment lands, where it is not really made."""
+    """The errors of a shortcut assessment, which adds them to the true stock instead of fitting a model."""
 
     error: Deviation = 0.2
     """Error common to all classes."""
     bias: Annotated[float, Field(gt=-1, le=100)] = 0.0
-    """How much it overstates the stock on average: 0.2 is 20 % too high."""
+    """How much the assessment overstates the stock on average: 0.2 is 20 % too high."""
     autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.4
     """Correlation of the common error between one season and the next."""
     class_error: Deviation | list[Deviation] = 0.0

@@ -38,7 +38,7 @@ class Uncertainty(Spec):
     autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
     """Correlation of process noise between one season and the next."""
     last_residual: Annotated[float, Field(ge=-25, le=25)] | None = None
-    """The process noise, on the log scale, that led to the opening stock. The next follows on from it."""
+    """The process noise, on the log scale, that led to the opening stock. The next is correlated with it."""
     observation: Deviation = 0.0
     """Error of the survey, common to all classes."""
     observation_bias: Annotated[float, Field(gt=-1, le=100)] = 0.0
@@ -84,7 +84,7 @@ class Risk(Spec):
     collapse: Fraction = 0.1
     """Collapse is a mean spawning stock below this share of its unfished long-run mean."""
     window: Seasons = 3
-    """The seasons in that mean."""
+    """The number of seasons over which the stock is averaged for `collapse`."""
     limit: Fraction = 0.2
     """The limit reference point of Prob1, Prob2 and Prob3, as a share of the unfished mean."""
     limit_stock: NonNegative | None = None
@@ -110,13 +110,13 @@ class Series(Spec):
     """Values by year. Years may have gaps."""
 
     years: Annotated[list[Year], Field(min_length=1)]
-    """In rising order."""
+    """The years, in rising order."""
     values: list[NonNegative]
-    """One for each year."""
+    """One value for each year."""
     low: list[NonNegative] | None = None
     """The lower end of each value's interval."""
     high: list[NonNegative] | None = None
-    """The upper end."""
+    """The upper end of each value's interval."""
 
     @model_validator(mode="after")
     def _aligned(self) -> Self:
@@ -134,9 +134,9 @@ class AtAge(Spec):
     """Numbers by year and class."""
 
     years: Annotated[list[Year], Field(min_length=1)]
-    """In rising order."""
+    """The years, in rising order."""
     values: list[list[NonNegative]]
-    """For each year, one for each class. Zero is a gap."""
+    """For each year, a list with one number for each class. Zero is a gap."""
 
     @model_validator(mode="after")
     def _aligned(self) -> Self:
@@ -156,11 +156,11 @@ class History(Spec):
     stock: Series | None = None
     """The opening spawning stock."""
     recruits: Series | None = None
-    """Recruitment."""
+    """The recruits of each year."""
     f: Series | None = None
     """Fishing mortality, over the ages of Fbar."""
     catch_at_age: AtAge | None = None
-    """The fish that fishing killed."""
+    """The number of fish that fishing killed, by year and age."""
     simulated: SimulatedPast | None = None
     """A past that each replicate simulates, in place of all the other keys and of `[initial]`."""
 

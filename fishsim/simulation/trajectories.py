@@ -81,7 +81,7 @@ class Trajectories:
         return total(self.catches.transpose(2, 1, 0, 3))
 
     def table(self, om: OperatingModel, label: str, detail: bool = False) -> "pd.DataFrame":
-        """In long form. `detail` adds what was seen and advised."""
+        """The run with a row for each replicate, year and class. `detail` adds what was seen and advised."""
         import pandas as pd
 
         columns: dict[str, np.ndarray] = {"stock": self.stock, "catch": self.catch}

@@ -31,7 +31,7 @@ class AgeSeries:
         self._opening = None if self.real else model.numbers(beliefs.first_stock)[:, 0]
 
         def on_grid(values: Array) -> Array:
-            """With lanes first."""
+            """The series cut or padded to `years`, with its lanes on the first axis."""
             padded = np.concatenate([values, np.full((len(self.years), *values.shape[1:]), np.nan)])
             return np.moveaxis(padded[first - data.years.start :][: len(self.years)], -1, 0).copy()
 
