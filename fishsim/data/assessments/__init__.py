@@ -2,27 +2,42 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 from fishsim.data.assessments.alignment import aligned
+from fishsim.data.assessments.asap import is_asap_run, read_asap
 from fishsim.data.assessments.assessment import Assessment, Fleet, Given, Survey
 from fishsim.data.assessments.collection import FORMATS, files_in, folder_tables, workbook_tables
-from fishsim.data.assessments.flstock import is_long_table, long_stocks, read_flstock
-from fishsim.data.assessments.r_objects import flr_objects, is_r_file
+from fishsim.data.assessments.flstock import (
+    flr_object,
+    is_flr_object,
+    is_long_table,
+    long_stocks,
+    read_flstock,
+)
+from fishsim.data.assessments.r_files import is_r_file
+from fishsim.data.assessments.r_objects import binary_object, found_in, is_r_text, text_object
+from fishsim.data.assessments.sam import is_sam_fit, read_sam
 from fishsim.data.assessments.synthesis import read_synthesis
 from fishsim.data.assessments.synthesis_report import is_report
-from fishsim.data.assessments.totals import with_cohorts_checked, with_fbar
+from fishsim.data.assessments.totals import (
+    with_cohorts_checked,
+    with_fbar,
+    with_opening_weights,
+    with_survival_noise,
+)
 from fishsim.data.assessments.units import in_common_units
 from fishsim.data.assessments.unpacking import unpacked
 from fishsim.data.tables.table import read_tables
 from fishsim.data.tables.workbook import is_workbook
-from fishsim.errors import FishsimError
+from fishsim.errors import FishsimError, choices
 from fishsim.files.bundled import folder
 
 __all__ = ["Assessment", "Fleet", "Given", "Survey", "read_assessment", "read_catch_at_age"]
 
 _REPORT = re.compile(r"report\.sso(\.\w+)?", re.I)
 _RENAMED_REPORT = re.compile(r"(?!.*(forecast|comp|cum)).*report.*\.sso(\.gz)?", re.I)
-_WHOLE_STOCK = re.compile(r".*\.(rdata|rda|rds)|.*flstock.*\.csv", re.I)
+_WHOLE_STOCK = re.compile(r".*\.(rdata|rda|rds|rdat)|.*flstock.*\.csv", re.I)
 _LONG_HEADER = re.compile(rb"\b(?:slot|qname|variable|stock\.n)\b", re.I)
 
 
@@ -35,16 +50,17 @@ def read_assessment(path: Path, given: Given | None = None) -> Assessment:
             tables = folder_tables(path, given)
             whole = [file for file in files if _WHOLE_STOCK.fullmatch(file.name)]
             whole = [file for file in files if _RENAMED_REPORT.fullmatch(file.name)] or whole
-            if not (tables.at_age or whole):
+            if not (tables.at_age or tables.divided or whole):
                 raise FishsimError(f"{path}: no assessment was found in this folder. {FORMATS}")
-            if "numbers" in tables.at_age or not whole:
+            if tables.holds("numbers") or not whole:
                 return _finished(aligned(tables, given, estimates=True), given)
         path = _only(path, whole)
     data = unpacked(path)
     if is_report(data):
         return with_cohorts_checked(with_fbar(read_synthesis(path, data, given)))
-    if is_r_file(data):
-        return _finished(read_flstock(path, flr_objects(path, data), given), given)
+    if is_r_file(data) or is_r_text(data):
+        root = binary_object(path, data) if is_r_file(data) else text_object(path, data)
+        return _finished(_from_r(path, root, given), given)
     if is_workbook(data):
         return _finished(aligned(workbook_tables(path, given), given, estimates=True), given)
     if _LONG_HEADER.search(data[:4000].replace(b"\0", b"")):
@@ -62,6 +78,24 @@ def read_catch_at_age(path: Path, given: Given | None = None) -> Assessment:
     return _finished(aligned(tables, given, estimates=False), given)
 
 
+def _from_r(path: Path, root: Any, given: Given) -> Assessment:
+    """An FLStock goes before a fit of SAM or ASAP beside it, unless --stock names the fit."""
+    stocks = {name: flr_object(found) for name, found in found_in(root, is_flr_object)}
+    fits = dict(found_in(root, lambda found: is_sam_fit(found) or is_asap_run(found)))
+    if not fits or (stocks and given.stock not in fits):
+        return read_flstock(path, stocks, given)
+    if given.stock is None:  # a list beside a fit holds its retrospective or leave-one-out runs
+        fits = {name: fit for name, fit in fits.items() if "/" not in name} or fits
+        if len(fits) > 1:
+            raise FishsimError(
+                f"{path}: the file holds several fits. Choose one with --stock: {', '.join(fits)}."
+            )
+    elif given.stock not in fits:
+        raise FishsimError(f"--stock: {path} has no fit '{given.stock}'. {choices(given.stock, fits)}")
+    fit = fits[given.stock or next(iter(fits))]
+    return read_sam(path, fit, given) if is_sam_fit(fit) else read_asap(path, fit, given)
+
+
 def _located(path: Path) -> Path:
     """The file or folder at this path or, failing that, the bundled example of this name."""
     shipped = folder("scenarios") / path.name
@@ -76,9 +110,12 @@ def _located(path: Path) -> Path:
 
 
 def _finished(source: Assessment, given: Given) -> Assessment:
-    if given.stock is not None and source.format != "flstock":
-        raise FishsimError("--stock chooses among the FLStocks in a file, and this is no such file.")
-    return with_cohorts_checked(with_fbar(in_common_units(source, given)))
+    if given.stock is not None and source.format not in ("flstock", "sam", "asap"):
+        raise FishsimError(
+            "--stock chooses among the FLStocks or fits in an R file, and this is no such file."
+        )
+    source = with_opening_weights(in_common_units(source, given))
+    return with_survival_noise(with_cohorts_checked(with_fbar(source)))
 
 
 def _only(place: Path, files: list[Path]) -> Path:

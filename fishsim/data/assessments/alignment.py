@@ -7,6 +7,7 @@ import pandas as pd
 
 from fishsim.caution import Caution, caution
 from fishsim.data.assessments.assessment import Array, Assessment, Fleet, Given
+from fishsim.data.assessments.divided_tables import pooled_tables
 from fishsim.data.assessments.quantities import Tables, usual_names
 from fishsim.errors import FishsimError
 
@@ -19,6 +20,7 @@ _FLAGS = ("m", "maturity", "f_before_spawning", "m_before_spawning")
 
 def aligned(tables: Tables, given: Given, estimates: bool) -> Assessment:
     """With `estimates`, N and F must be there and set the years and ages; without, the catch does."""
+    tables = pooled_tables(tables, given)
     grid = _Grid(tables, given, estimates)
     stock_weight = grid.weights("stock_weight", "catch_weight", "landings_weight")
     summary = {name: series.reindex(grid.years).to_numpy(float) for name, series in tables.summary.items()}
@@ -41,6 +43,7 @@ def aligned(tables: Tables, given: Given, estimates: bool) -> Assessment:
         summary={name: values for name, values in summary.items() if np.isfinite(values).any()},
         notes=tuple(dict.fromkeys(grid.notes)),
         warnings=tuple(dict.fromkeys(grid.warnings)),
+        pooling=tables.pooling,
         given_until=grid.given_until,
     )
     later = range(grid.last_year + 1, grid.years.stop)

@@ -47,6 +47,8 @@ class Survey:
     """[its own years, its own ages], per unit of effort; NaN where missing. Zeros are kept."""
     timing: tuple[float, float] | None
     """Its start and end as shares of the year, if the files say."""
+    of_spawners: bool | None = None
+    """Whether an index of biomass follows the spawning stock rather than the whole, if the files say."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,30 @@ class Curve:
     steepness_sd: float = 0.0
     r0_sd: float = 0.0
     """On the log scale."""
+    power: float | None = None
+    """The shape of Shepherd's curve."""
+    flat_top: bool = False
+    """Whether recruits stay at r0 when there are more spawners than in the unfished stock."""
+    regime: float = 1.0
+    """A factor on all recruits that is in force as the assessment ends. Its reference points leave it out."""
+    misfit: float = 0.0
+    """The largest relative difference in recruits, where this curve only stands in for the source's."""
+
+
+@dataclass(frozen=True)
+class Pooling:
+    """The seasons, areas or growth types that were pooled, and what that does at other levels of F."""
+
+    divisions: tuple[str, ...]
+    """In words, such as '4 seasons'."""
+    f: Array
+    """[level, age]: multiples of the recent F, rising from 0."""
+    catch: Array
+    """At each level, the divided stock's yield per recruit as a share of the pooled stock's."""
+    spawners: Array
+    """The same of spawners per recruit."""
+    recruit_lag: int | None = None
+    """With seasons: 1 if the youngest fish are there before the spawning season, and so are last year's."""
 
 
 @dataclass(frozen=True)
@@ -140,7 +166,7 @@ class Management:
 class Assessment:
     name: str
     format: str
-    """stock-synthesis, flstock, taf, lowestoft or workbook."""
+    """stock-synthesis, sam, asap, flstock, taf, lowestoft or workbook."""
     files: tuple[Path, ...]
     years: range
     """To `last_year` or, if there is a survey or an estimate of numbers for it, one year more."""
@@ -172,6 +198,9 @@ class Assessment:
     """The recruits that their forecast assumes for the year after that."""
     draws: Array | None = None
     """[draw, age]: the uncertainty of the numbers that open the year after `last_year`."""
+    survival_sd: Array | None = None
+    """By age, the standard deviation of ln numbers about last year's survivors, in a state-space model."""
+    pooling: Pooling | None = None
     summary: dict[str, Array] = field(default_factory=dict)
     """The source's own series by year, NaN where missing: any of ssb, ssb_sd (of its log), biomass,
     recruits, recruits_sd, fbar, catch and landings."""

@@ -13,7 +13,13 @@ from fishsim.caution import caution
 from fishsim.data.assessments.assessment import Given, Survey
 from fishsim.data.assessments.lowestoft import KINDS, LowestoftFile
 from fishsim.data.assessments.quantities import Tables, quantity_named, sounds_like_survey, without_stock_name
-from fishsim.data.assessments.year_by_age import summary_series, survey_timings, year_by_age, yearly_series
+from fishsim.data.assessments.year_by_age import (
+    by_season_and_area,
+    summary_series,
+    survey_timings,
+    year_by_age,
+    yearly_series,
+)
 from fishsim.data.tables.cells import Row
 from fishsim.data.tables.layout import lay_out
 from fishsim.data.tables.table import Table, decimal_mark, read_tables
@@ -27,8 +33,9 @@ _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".idx", ".ind", ".tun", ".v
 _PREFERRED = ("", "output", "data", "input")  # TAF's report/ holds rounded copies, and boot/ raw files
 _RAW = ("boot*/data", "boot*/initial/data")
 FORMATS = (
-    "Allowed: Stock Synthesis's Report.sso; an FLStock in an R file or a long CSV; a folder of TAF tables or "
-    "of Lowestoft files; or a workbook with a sheet for each table."
+    "Allowed: Stock Synthesis's Report.sso; a fit of SAM or an FLStock in an R file; ASAP's .rdat; an "
+    "FLStock as a long CSV; a folder of TAF tables or of Lowestoft files; or a workbook with a sheet for "
+    "each table."
 )
 _MOST_FILES = 500
 _LARGEST_TABLE = 5_000_000  # bytes; a larger file of unknown name is not worth a look
@@ -162,7 +169,9 @@ def _collect(tables: Tables, sources: list[_Source]) -> Tables:
                 unknown += [source for source in reversed(best) if not _add_summary(tables, source)]
             elif quantity:
                 _add(tables, quantity, best)
-            if quantity in tables.at_age or not str(quantity).endswith("_numbers"):  # else those were totals
+            if tables.holds(str(quantity)) or not str(quantity).endswith(
+                "_numbers"
+            ):  # else those were totals
                 break
     unused = [s.label for s in unknown if not _add_survey(tables, s, timings)]
     if unused:
@@ -171,13 +180,17 @@ def _collect(tables: Tables, sources: list[_Source]) -> Tables:
 
 
 def _add(tables: Tables, quantity: str, sources: list[_Source]) -> None:
-    frames = {}
+    found = {}
     for source in sources:
-        frame = source.lowestoft.table() if source.lowestoft else year_by_age(source.table())
-        if frame is not None and quantity != "total_landings":
-            frames[source.label] = frame
-        elif frame is not None:
-            tables.summary.setdefault("landings", frame.iloc[:, 0])
+        parts = (
+            {("", ""): source.lowestoft.table()} if source.lowestoft else by_season_and_area(source.table())
+        )
+        if parts and quantity != "total_landings":
+            found[source.label] = parts
+        elif parts:
+            tables.summary.setdefault(
+                "landings", pd.concat(parts.values()).iloc[:, 0].groupby(level=0).sum(min_count=1)
+            )
         elif quantity.endswith(("_numbers", "_landings")):  # 'catch' may as well be the yearly total
             if (total := yearly_series(source.table())) is not None and quantity != "discards_numbers":
                 tables.summary.setdefault("catch" if quantity == "catch_numbers" else "landings", total)
@@ -186,10 +199,15 @@ def _add(tables: Tables, quantity: str, sources: list[_Source]) -> None:
                 f"{source.table().path}: not a table of years by ages. Expected a column Year, and then a "
                 "column for each age."
             )
-    for label, frame in frames.items():
-        if not frame.equals(tables.at_age.setdefault(quantity, frame)):
+    first, parts = next(iter(found.items()), ("", {}))
+    for key, frame in parts.items():
+        tables.add(quantity, frame, *key)
+    for label, others in found.items():
+        if others.keys() != parts.keys() or not all(
+            frame.equals(parts[key]) for key, frame in others.items()
+        ):
             raise FishsimError(
-                f"{sources[0].path.parent}: both {next(iter(frames))} and {label} seem to hold "
+                f"{sources[0].path.parent}: both {first} and {label} seem to hold "
                 f"{quantity.replace('_', ' ')}, and they differ. Move or rename the one that is not meant."
             )
 

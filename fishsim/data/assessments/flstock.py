@@ -1,7 +1,9 @@
 """An FLStock, from R's own file or from the long table that as.data.frame() makes of it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +12,9 @@ from fishsim.bounds import MAX_TABLE_CELLS
 from fishsim.caution import Caution, caution
 from fishsim.data.assessments.alignment import aligned
 from fishsim.data.assessments.assessment import Array, Assessment, Given
-from fishsim.data.assessments.quantities import Tables
-from fishsim.data.assessments.r_objects import DIMENSIONS, FlrObject, Quant
+from fishsim.data.assessments.quantities import Tables, stock_name
+from fishsim.data.assessments.r_files import SAVE_ALONE
+from fishsim.data.assessments.r_objects import RArray
 from fishsim.data.assessments.sexes_and_fleets import joined
 from fishsim.data.assessments.totals import (
     caught_numbers,
@@ -23,6 +26,7 @@ from fishsim.data.assessments.totals import (
 from fishsim.data.tables.table import Table
 from fishsim.errors import FishsimError, choices
 
+DIMENSIONS = ("age", "year", "unit", "season", "area", "iter")
 _SLOTS = {
     "stock.n": "numbers",
     "harvest": "f",
@@ -42,6 +46,32 @@ _TOTALS = {"catch": "catch", "landings": "landings", "stock": "biomass"}
 _SUPPLIED = {"m": "m", "mat": "maturity"}
 _MILLIONS = ("millions", "10^6", "1e6", "1e+06", "1000000")
 _MOST_DRAWS = 200
+
+
+@dataclass(frozen=True)
+class FlrObject:
+    """An FLStock, or the result of a fit. Its slots are arrays along DIMENSIONS."""
+
+    title: str
+    slots: dict[str, RArray]
+    range: dict[str, float]
+
+
+def is_flr_object(found: dict[str, Any]) -> bool:
+    return isinstance(found.get("stock.n"), RArray) and "range" in found
+
+
+def flr_object(found: dict[str, Any]) -> FlrObject:
+    slots = {
+        name: slot
+        for name, slot in found.items()
+        if isinstance(slot, RArray)
+        and slot.values.ndim == len(DIMENSIONS)
+        and slot.values.shape == tuple(map(len, slot.labels))
+    }
+    limits, title = found["range"], found.get("name")
+    named = zip(limits.labels[0], limits.values, strict=False) if isinstance(limits, RArray) else ()
+    return FlrObject("".join(title[:1]) if isinstance(title, list) else "", slots, dict(named))
 
 
 def _named(table: Table) -> dict[str, str]:
@@ -82,13 +112,13 @@ def long_stocks(table: Table) -> dict[str, FlrObject]:
     }
 
 
-def _quant(table: Table, rows: pd.DataFrame) -> Quant:
+def _quant(table: Table, rows: pd.DataFrame) -> RArray:
     positions, labels = zip(*(pd.factorize(rows[name]) for name in DIMENSIONS), strict=True)
     if np.prod([float(len(names)) for names in labels]) > MAX_TABLE_CELLS:
         raise FishsimError(f"{table.path}: a slot has more than the limit of {MAX_TABLE_CELLS:,} cells.")
     values = np.full(list(map(len, labels)), np.nan)
     values[positions] = rows["data"]
-    return Quant(values, tuple(list(names) for names in labels), rows["units"].iloc[0])
+    return RArray(values, tuple(list(names) for names in labels), rows["units"].iloc[0])
 
 
 def read_flstock(path: Path, objects: dict[str, FlrObject], given: Given) -> Assessment:
@@ -135,7 +165,9 @@ def _chosen(path: Path, objects: dict[str, FlrObject], given: Given) -> tuple[st
     short = {name.rpartition("/")[2]: name for name in stocks}
     names = short if len(short) == len(stocks) else {name: name for name in stocks}
     if not stocks:
-        raise FishsimError(f'{path}: the file holds no FLStock. In R, save one: saveRDS(stock, "stock.rds")')
+        raise FishsimError(
+            f"{path}: the file holds no FLStock, no fit of SAM and no run of ASAP. {SAVE_ALONE}"
+        )
     if given.stock is None and len(stocks) > 1:
         raise FishsimError(
             f"{path}: the file holds several stocks. Choose one with --stock: {', '.join(names)}."
@@ -144,7 +176,7 @@ def _chosen(path: Path, objects: dict[str, FlrObject], given: Given) -> tuple[st
     if wanted not in names and wanted not in stocks:
         raise FishsimError(f"--stock: {path} has no stock '{wanted}'. {choices(wanted, names)}")
     stock = stocks[names.get(wanted, wanted)]
-    title = stock.title if stock.title not in ("", "NA") else wanted if len(stocks) > 1 else _name(path)
+    title = stock.title if stock.title not in ("", "NA") else wanted if len(stocks) > 1 else stock_name(path)
     if _filled(stock, "stock.n"):
         return title, stock, []
     # The fit (an FLSAM, FLXSA or a4aFit) was saved beside the stock, and never added to it.
@@ -161,13 +193,6 @@ def _chosen(path: Path, objects: dict[str, FlrObject], given: Given) -> tuple[st
         estimates = {slot: fit.slots[slot] for slot in ("stock.n", "harvest") if slot in fit.slots}
         return title, replace(stock, slots=stock.slots | estimates), [caution("fit-merged", fit=name)]
     return title, stock, []
-
-
-def _name(path: Path) -> str:
-    """The file's name or, if that could be any stock's, its folder's."""
-    common = ("flstock", "stock", "stk", "extracted", "output", "model", "data", "results")
-    names = [path.stem, *(folder.name for folder in path.resolve().parents)]
-    return next((name for name in names if name and name.lower() not in common), path.stem)
 
 
 def _filled(stock: FlrObject, slot: str) -> bool:
@@ -192,15 +217,11 @@ def _check(path: Path, stock: FlrObject, given: Given) -> None:
             )
         )
         raise FishsimError(f"{path}: these slots are missing or empty: {', '.join(missing)}. {fix}")
-    counts = {
-        what: max(len(quant.labels[DIMENSIONS.index(dimension)]) for quant in stock.slots.values())
-        for dimension, what in (("season", "seasons"), ("area", "areas"))
-    }
-    if found := [f"{count} {what}" for what, count in counts.items() if count > 1]:
+    divided = any(len(labels) > 1 for quant in stock.slots.values() for labels in quant.labels[3:5])
+    if divided and stock.slots["harvest"].units == "hr":
         raise FishsimError(
-            f"{path}: the stock has {' and '.join(found)}, which fishsim cannot represent. In R, "
-            "simplify(stock) "
-            "pools them, if that is an approximation that you accept."
+            f"{path}: the stock has seasons or areas, and its slot harvest holds harvest rates. Only "
+            "instantaneous F can be pooled: in R, harvest(stock) <- -log(1 - harvest(stock)), with units 'f'."
         )
 
 
@@ -210,16 +231,19 @@ def _tables(path: Path, name: str, stock: FlrObject, unit: int, iteration: int |
     for slot, quant in stock.slots.items():
         if slot not in _SLOTS | _TOTALS or not _filled(stock, slot):
             continue
-        values = quant.values[:, :, min(unit, quant.values.shape[2] - 1), 0, 0]
-        chosen = np.median(values, axis=2) if iteration is None else values[:, :, iteration % values.shape[2]]
+        values = quant.values[:, :, min(unit, quant.values.shape[2] - 1)]
+        chosen = np.median(values, axis=4) if iteration is None else values[..., iteration % values.shape[4]]
         years = _whole(path, slot, quant.labels[1], "a year")
         if slot in _TOTALS:
-            tables.summary[_TOTALS[slot]] = pd.Series(chosen[0], years).where(lambda total: total > 0)
+            if slot != "stock" or chosen.shape[2] == 1:  # a biomass does not add up over seasons
+                total = pd.Series(np.nansum(chosen[0], axis=(1, 2)), years)
+                tables.summary[_TOTALS[slot]] = total.where(total > 0)
             continue
-        frame = pd.DataFrame(chosen.T, years, _whole(path, slot, quant.labels[0], "an age"))
-        tables.at_age[_SLOTS[slot]] = (
-            frame.where((frame >= 0) & (frame < np.inf)).sort_index().sort_index(axis=1)
-        )
+        ages = _whole(path, slot, quant.labels[0], "an age")
+        seasons, areas = (labels if len(labels) > 1 else [""] for labels in quant.labels[3:5])
+        for (s, season), (a, area) in product(enumerate(seasons), enumerate(areas)):
+            frame = pd.DataFrame(chosen[:, :, s, a].T, years, ages).sort_index().sort_index(axis=1)
+            tables.add(_SLOTS[slot], frame.where((frame >= 0) & (frame < np.inf)), season, area)
     first, last = (stock.range.get(key, np.nan) for key in ("minfbar", "maxfbar"))
     tables.fbar_ages = (int(first), int(last)) if first <= last else None
     return tables

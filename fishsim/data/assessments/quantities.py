@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from fishsim.caution import Caution
-from fishsim.data.assessments.assessment import Survey
+from fishsim.data.assessments.assessment import Pooling, Survey
 
 # TAF's name comes first; then SAM's, the Lowestoft suite's, FLR's, and plain words.
 NAMES = {
@@ -47,6 +47,9 @@ class Tables:
     name: str
     format: str
     at_age: dict[str, pd.DataFrame] = field(default_factory=dict)
+    divided: dict[str, dict[tuple[str, str], pd.DataFrame]] = field(default_factory=dict)
+    """Those that are given by season and area. The label '' stands for all seasons, or all areas."""
+    pooling: Pooling | None = None
     summary: dict[str, pd.Series] = field(default_factory=dict)
     surveys: list[Survey] = field(default_factory=list)
     fbar_ages: tuple[int, int] | None = None
@@ -54,6 +57,15 @@ class Tables:
     """Whether a catch weight of 0 is meant, as it is at the ages that one fleet of several does not land."""
     files: list[Path] = field(default_factory=list)
     notes: list[Caution] = field(default_factory=list)
+
+    def add(self, quantity: str, frame: pd.DataFrame, season: str = "", area: str = "") -> None:
+        if season or area:
+            self.divided.setdefault(quantity, {})[season, area] = frame
+        else:
+            self.at_age[quantity] = frame
+
+    def holds(self, quantity: str) -> bool:
+        return quantity in self.at_age or quantity in self.divided
 
 
 def quantity_named(name: str, loosely: bool = True) -> str | None:
@@ -86,6 +98,13 @@ def without_stock_name(stems: list[str]) -> dict[str, str]:
                     found.setdefault(stem[: mark.end()], {})[stem] = rest
                     break
     return {stem: rest for own in found.values() if len(own) > 2 for stem, rest in own.items()}
+
+
+def stock_name(path: Path) -> str:
+    """The file's name or, if that could be any stock's, its folder's."""
+    common = "flstock stock stk extracted output model data results fit sam run asap3"
+    names = [path.stem, *(folder.name for folder in path.resolve().parents)]
+    return next((name for name in names if name and name.lower() not in common.split()), path.stem)
 
 
 def sounds_like_survey(name: str) -> bool:

@@ -1,8 +1,13 @@
-"""FLR's objects in a file that R saved. The file is parsed as data: nothing in it is evaluated."""
+"""R's objects as plain Python, from a binary file or from the text that R's dput() and ADMB2R write.
 
-import warnings
+A list, or an object with slots, becomes a dict by name. Numbers become an `RArray`, and texts a list of
+strings. A list keeps its attributes of text under @NAME. Functions and environments become None. Nothing is
+evaluated.
+"""
+
+import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,151 +15,145 @@ import numpy as np
 
 from fishsim.bounds import MAX_NESTING, MAX_TABLE_CELLS
 from fishsim.data.assessments.assessment import Array
+from fishsim.data.assessments.r_files import parsed
 from fishsim.data.tables.cells import clean
 from fishsim.errors import FishsimError
 
-DIMENSIONS = ("age", "year", "unit", "season", "area", "iter")
-_MOST_PARTS = 1_000_000  # an FLStock has a few thousand
-_ALONE = 'In R, save the FLStock alone: saveRDS(stock, "stock.rds")'
+_DEEPEST = MAX_NESTING + 5  # the lists that hold an assessment, and those inside it
+_TEXT = re.compile(rb"(?:\s*#.*\n)*\s*(?:structure\()?list\(")
+_TOKEN = re.compile(r'#.*|"(?:[^"\\]|\\.)*"|`[^`]*`|[(),=]|[^\s(),="]+')
+_OLD_ATTRIBUTES = {".Names": "names", ".Dim": "dim", ".Dimnames": "dimnames"}
 
 
-class Quant(NamedTuple):
-    """An FLQuant: values along DIMENSIONS, with the labels of each."""
+class RArray(NamedTuple):
+    """A vector, matrix or array of numbers, with NaN for NA."""
 
     values: Array
-    labels: tuple[list[str], ...]
+    labels: tuple[list[str], ...] = ()
+    """For each dimension; an empty list where it has none."""
     units: str = ""
 
 
-@dataclass(frozen=True)
-class FlrObject:
-    title: str
-    slots: dict[str, Quant]
-    range: dict[str, float]
+def binary_object(path: Path, data: bytes) -> Any:
+    """The object in an .rds file, or a dict of those in an .RData file."""
+    return _plain(parsed(path, data), _DEEPEST)
 
 
-def is_r_file(data: bytes) -> bool:
-    return data.startswith((b"RDX", b"RDA", b"RDB", b"X\n\x00\x00"))
+def is_r_text(data: bytes) -> bool:
+    return bool(_TEXT.match(data[:2000].removeprefix(b"\xef\xbb\xbf")))
 
 
-def flr_objects(path: Path, data: bytes) -> dict[str, FlrObject]:
-    """Those that have stock numbers as a slot, by the name that they have in R."""
+def text_object(path: Path, data: bytes) -> Any:
+    tokens = _TOKEN.findall(data.decode("utf-8-sig", "replace"))
     try:
-        with warnings.catch_warnings(action="ignore"):  # about tags that it leaves out
-            root = _parsed(path, data)
-        return dict(_found(root, "", MAX_NESTING))
-    except FishsimError:
-        raise
-    except Exception as error:  # the parser raises nearly anything on what it does not know
-        raise FishsimError(
-            f"{path}: this R file is damaged, or holds something that cannot be read without R, such as a "
-            f"compiled function ({type(error).__name__}). {_ALONE}"
-        ) from None
+        return _expression([token for token in reversed(tokens) if token[0] != "#"], 2 * _DEEPEST)
+    except (IndexError, ValueError, TypeError, AttributeError):
+        raise FishsimError(f"{path}: this text of an R list is damaged or cut short.") from None
 
 
-def _parsed(path: Path, data: bytes) -> Any:
-    """rdata sets no limits, and an object of four bytes costs it a hundred times that."""
-    from rdata.parser import DEFAULT_ALTREP_MAP
-    from rdata.parser._xdr import ParserXDR
-
-    too_many = FishsimError(f"{path}: the file holds more than the limit of {_MOST_PARTS:,} parts. {_ALONE}")
-
-    class Limited(ParserXDR):
-        parts = 0
-
-        def parse_int(self) -> int:
-            self.parts += 1
-            if self.parts > _MOST_PARTS:
-                raise too_many
-            return super().parse_int()
-
-        def _parse_bytecode(self, reference_list: Any, bytecode_rep_list: Any = None) -> Any:
-            if bytecode_rep_list is None:  # it then opens with the length of a list to set aside
-                if self.parse_int() > _MOST_PARTS:
-                    raise too_many
-                self.file.seek(-4, 1)
-            return super()._parse_bytecode(reference_list, bytecode_rep_list)
-
-    start = data.find(b"X\n", 0, 7)
-    if start < 0:
-        raise FishsimError(f"{path}: the file was not saved in R's usual binary form. {_ALONE}")
-    expanders = {name: _limited(path, name, expand) for name, expand in DEFAULT_ALTREP_MAP.items()}
-    body = memoryview(data)[start + 2 :]
-    return Limited(body, expand_altrep=True, altrep_constructor_dict=expanders).parse_all().object
+def found_in(
+    root: Any, wanted: Callable[[dict[str, Any]], bool], name: str = ""
+) -> Iterator[tuple[str, Any]]:
+    """The lists and objects that are wanted, each with its path of names, such as 'runs/base'."""
+    if isinstance(root, dict) and wanted(root):
+        yield name or "stock", root
+    elif isinstance(root, dict):
+        for key, member in root.items():
+            yield from found_in(member, wanted, f"{name}/{key}" if name else key)
 
 
-def _limited(path: Path, name: bytes, expand: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    """R stores 1:n as three numbers, so a small file could unfold without bound."""
-    unfolded = 0.0
-
-    def within_limit(state: Any) -> Any:
-        nonlocal unfolded
-        unfolded += abs(state.value[0]) if name.startswith(b"compact") else 0
-        if not unfolded <= MAX_TABLE_CELLS:
-            raise FishsimError(
-                f"{path}: its sequences unfold to more than the limit of {MAX_TABLE_CELLS:,} values."
-            )
-        return expand(state)
-
-    return within_limit
-
-
-def _found(node: Any, name: str, depth: int) -> Iterator[tuple[str, FlrObject]]:
-    kind, slots = node.info.type.name, _pairs(node.attributes)
-    if "stock.n" in slots:
-        quants = {slot: quant for slot, value in slots.items() if (quant := _quant(value))}
-        limits = slots.get("range")
-        ranges = dict(zip(_names(limits), _numbers(limits), strict=False)) if limits else {}
-        yield name or "stock", FlrObject("".join(_texts(slots.get("name"))[:1]), quants, ranges)
-    elif depth and kind in ("LIST", "VEC"):
-        names = _names(node)
-        members = (
-            _pairs(node)
-            if kind == "LIST"
-            else {
-                (names[at] if at < len(names) else "") or str(at + 1): member
-                for at, member in enumerate(node.value)
-            }
-        )
-        for key, member in members.items():
-            yield from _found(member, f"{name}/{key}" if name else key, depth - 1)
+def _plain(node: Any, depth: int) -> Any:
+    kind = node.info.type.name
+    if kind == "STR":
+        return list(map(_text, node.value))
+    if not depth or kind not in ("LIST", "S4", "VEC", "REAL", "INT", "LGL"):
+        return None
+    if kind == "LIST":
+        return {name: _plain(member, depth - 1) for name, member in _pairs(node)}
+    attributes = {name: _plain(value, depth - 1) for name, value in _pairs(node.attributes)}
+    if kind == "S4":
+        return attributes
+    if kind == "VEC":
+        members = _named([_plain(member, depth - 1) for member in node.value], attributes.pop("names", None))
+        return members | {f"@{name}": each for name, each in attributes.items() if isinstance(each, list)}
+    values = np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan)
+    return _array(np.where(np.isnan(values), np.nan, values), attributes)  # R's NA sets off warnings
 
 
-def _pairs(node: Any) -> dict[str, Any]:
-    pairs = {}
+def _pairs(node: Any) -> Iterator[tuple[str, Any]]:
     while node is not None and node.info.type.name == "LIST":
         if node.tag is not None:
-            pairs[_text((node.tag.referenced_object or node.tag).value)] = node.value[0]
+            yield _text((node.tag.referenced_object or node.tag).value), node.value[0]
         node = node.value[1]
-    return pairs
 
 
 def _text(node: Any) -> str:
-    value = node.value or ""
-    return clean(value.decode("utf-8", "replace") if isinstance(value, bytes) else value)
+    value = getattr(node, "value", None)
+    return clean(value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value or ""))
 
 
-def _texts(node: Any) -> list[str]:
-    return list(map(_text, node.value)) if node is not None and node.info.type.name == "STR" else []
+def _named(members: list[Any], names: Any) -> dict[str, Any]:
+    """A member without a name is known by its place, counted from 1."""
+    names = names if isinstance(names, list) else []
+    return {(names[at] if at < len(names) else "") or str(at + 1): each for at, each in enumerate(members)}
 
 
-def _names(node: Any) -> list[str]:
-    return _texts(_pairs(node.attributes).get("names"))
-
-
-def _numbers(node: Any) -> Array:
-    values = np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan)
-    return np.where(np.isnan(values), np.nan, values)  # R's NA is a NaN that sets off warnings
-
-
-def _quant(node: Any) -> Quant | None:
-    attributes = _pairs(node.attributes)
-    if node.info.type.name not in ("REAL", "INT", "LGL") or "dimnames" not in attributes:
-        return None
-    labels = tuple(map(_texts, attributes["dimnames"].value))
-    shape = list(map(len, labels))
-    if len(labels) != len(DIMENSIONS) or np.prod(shape) != len(node.value):
-        return None
-    return Quant(
-        _numbers(node).reshape(shape, order="F"), labels, "".join(_texts(attributes.get("units"))[:1])
+def _array(values: Array, attributes: dict[str, Any]) -> RArray:
+    shape, dimnames, units = (attributes.get(name) for name in ("dim", "dimnames", "units"))
+    if isinstance(shape, RArray):
+        with suppress(ValueError, OverflowError):
+            values = values.reshape([int(length) for length in shape.values], order="F")
+    labels = dimnames.values() if isinstance(dimnames, dict) else [attributes.get("names")]
+    return RArray(
+        values,
+        tuple(each if isinstance(each, list) else [] for each in labels),
+        "".join(units[:1]) if isinstance(units, list) else "",
     )
+
+
+def _expression(tokens: list[str], depth: int) -> Any:
+    """The next constant, or call of c(), list() or structure(). It is taken off the end of `tokens`."""
+    word = tokens.pop()
+    if not tokens or tokens[-1] != "(":
+        return _constant(word)
+    if not depth:
+        raise ValueError("too deep")
+    names, members = [], []
+    while tokens.pop() != ")" and tokens[-1] != ")":
+        named = tokens[-2] == "="
+        names.append(clean(tokens[-1].strip('`"')) if named else "")
+        del tokens[len(tokens) - 2 * named :]
+        members.append(_expression(tokens, depth - 1))
+        if tokens[-1] == ")":
+            break
+    tokens.pop()
+    return _called(word, names, members)
+
+
+def _constant(word: str) -> Any:
+    if word[0] == '"':
+        return [clean(word[1:-1])]
+    if span := re.fullmatch(r"(\d+):(\d+)", word):
+        if int(span[2]) > MAX_TABLE_CELLS // 1000:
+            raise ValueError("too long")
+        return np.arange(int(span[1]), int(span[2]) + 1.0)
+    try:
+        return float(word.removesuffix("L"))
+    except ValueError:
+        return None if word == "NULL" else np.nan
+
+
+def _called(function: str, names: list[str], members: list[Any]) -> Any:
+    if function == "c":
+        if any(isinstance(member, list) for member in members):
+            return [text for member in members if isinstance(member, list) for text in member]
+        return RArray(np.hstack([np.zeros(0), *members]), (names if any(names) else [],))
+    members = [
+        RArray(np.atleast_1d(each)) if isinstance(each, float | np.ndarray) else each for each in members
+    ]
+    if function == "list":
+        return _named(members, names)
+    if function != "structure":
+        return None
+    attributes = {_OLD_ATTRIBUTES.get(name, name): each for name, each in zip(names, members, strict=True)}
+    return _array(members[0].values, attributes) if isinstance(members[0], RArray) else members[0]

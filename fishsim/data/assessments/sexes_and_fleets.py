@@ -1,4 +1,7 @@
-"""An FLStock's `unit` may be a sex or a fleet: telling which, and joining the units into one assessment."""
+"""Joining the tables of two sexes, or of several fleets, into one assessment.
+
+An FLStock's `unit` may be either, so `joined` first tells which.
+"""
 
 from dataclasses import replace
 from pathlib import Path
@@ -7,9 +10,33 @@ from typing import Any
 import numpy as np
 
 from fishsim.caution import caution
-from fishsim.data.assessments.assessment import OF_FLEET, OF_STOCK, Array, Assessment, Fleet
+from fishsim.data.assessments.alignment import aligned
+from fishsim.data.assessments.assessment import OF_FLEET, OF_STOCK, Array, Assessment, Fleet, Given
+from fishsim.data.assessments.pooling import ratio
+from fishsim.data.assessments.quantities import Tables
 from fishsim.data.assessments.totals import caught_numbers
 from fishsim.errors import FishsimError
+
+
+def aligned_fleets(fleets: dict[str, Tables], given: Given) -> Assessment:
+    """One assessment from the tables of each fleet, by name. Each holds the stock's own tables too."""
+
+    def together(parts: list[Assessment]) -> Assessment:
+        if len(parts) == 1:
+            return parts[0]
+        whole = replace(
+            parts[0],
+            fleets=tuple(replace(p.fleets[0], name=name) for name, p in zip(fleets, parts, strict=True)),
+        )
+        early = np.sum([part.f_before_spawning * part.f for part in parts], axis=0)
+        return replace(whole, f_before_spawning=ratio(early, whole.f, whole.f_before_spawning).clip(0, 1))
+
+    each = [aligned(tables, given, estimates=True) for tables in fleets.values()]
+    ahead = [part.forecast for part in each if part.forecast]
+    if len(ahead) < len(each):
+        return replace(together(each), forecast=None)
+    shared = min((part.years for part in ahead), key=len)
+    return replace(together(each), forecast=together([part.during(shared) for part in ahead]))
 
 
 def joined(path: Path, labels: list[str], units: list[Assessment]) -> Assessment:

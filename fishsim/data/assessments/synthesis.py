@@ -7,26 +7,17 @@ from pathlib import Path
 import numpy as np
 
 from fishsim.caution import caution
-from fishsim.data.assessments.assessment import Array, Assessment, Curve, Given
-from fishsim.data.assessments.synthesis_forecast import forecast_report, management
+from fishsim.data.assessments.assessment import Array, Assessment, Given
+from fishsim.data.assessments.synthesis_curve import read_curve
+from fishsim.data.assessments.synthesis_forecast import forecast_report, management, msy_multiplier
 from fishsim.data.assessments.synthesis_report import Report, to_number
 from fishsim.data.assessments.synthesis_years import SynthesisYears
 from fishsim.data.assessments.totals import spawning_stock
 from fishsim.data.tables.cells import clean
 from fishsim.errors import FishsimError
 
-_CURVES = {
-    2: "Ricker",
-    3: "Beverton-Holt",
-    4: "constant recruitment",
-    5: "hockey stick",
-    6: "flat-topped Beverton-Holt",
-    7: "survival-based",
-    8: "Shepherd",
-    9: "Ricker power",
-}
+_LASTING = 10  # the last years, whose mean regime is taken to last if it varies
 _BY_YEAR = ("numbers", "f", "stock_weight", "catch_weight", "m", "maturity")
-_FLAT = 0.9999  # the steepness that stands for 1
 _OWN = (
     "m",
     "maturity",
@@ -45,7 +36,7 @@ def read_synthesis(path: Path, data: bytes, given: Given) -> Assessment:
             raise FishsimError(f"--{name.replace('_', '-')} has no effect on a Stock Synthesis report.")
     try:
         return _assessment(SynthesisYears(Report(path, data)), given)
-    except (ValueError, IndexError, KeyError) as error:
+    except (ValueError, IndexError, KeyError, ArithmeticError) as error:
         raise FishsimError(
             f"{path}: the report is damaged, or not laid out as versions 3.24 and 3.30 write it ({error})."
         ) from None
@@ -58,10 +49,10 @@ def _assessment(model: SynthesisYears, given: Given) -> Assessment:
     if not np.isfinite(rates[:, :-1]).all() or not np.nansum(rates) > 0:
         raise FishsimError(f"{report.path}: TIME_SERIES gives no F for its fleets. Did the model converge?")
     # The forecast's own level of F is a management option, so only its split between fleets is kept.
-    recent = next(column for column in rates.T[-2::-1] if column.any())
+    recent = next(year for year in rates.swapaxes(0, 1)[-2::-1] if year.any())
     split = rates[:, -1] if np.nansum(rates[:, -1]) > 0 else recent
     rates[:, -1] = split / split.sum() * recent.sum()
-    names = _fleet_names(model, np.nansum(np.hstack([rates, ahead]), axis=1))
+    names = _fleet_names(model, np.nansum(np.hstack([rates, ahead]), axis=(1, 2)))
     source = _with_usable_fecundity(model.assessment(years, rates, names))
     if not np.isfinite(source.summary["ssb"][:-1]).all():
         raise FishsimError(f"{report.path}: some of its SSB are not numbers. Did the model converge?")
@@ -72,11 +63,15 @@ def _assessment(model: SynthesisYears, given: Given) -> Assessment:
             source.summary[name] = np.sqrt(np.log1p((pairs[:, 1] / pairs[:, 0]) ** 2))
     beside = forecast_report(report.path)
     shares, origin = _benchmark_shares(model, beside)
-    benchmark = model.assessment([model.benchmark_year], 0.1 * shares[:, np.newaxis], names)
+    # Only a pooled model's selectivity depends on the level of F, and it should be right near MSY.
+    level = (msy_multiplier(beside) or recent.sum()) if model.divisions else 0.1
+    benchmark = model.assessment([model.benchmark_year], level * shares[:, np.newaxis], names)
+    virgin = model.assessment([model.virgin_year], 0 * shares[:, np.newaxis], names)
     forecast = model.assessment(model.projected, np.nan_to_num(ahead), names) if model.projected else None
     assert source.fecundity is not None
-    if forecast:
+    if forecast and (source.notes or not model.divisions):
         forecast = replace(forecast, fecundity=np.tile(source.fecundity[-1], (len(forecast.years), 1)))
+    following = _recruits(forecast, 1) if forecast and len(forecast.years) > 1 else 0.0
     basis = report.search(r"^ *F_\w*basis:.*?for_ages_\D*(\d+)_(\d+)")
     fbar = (max(int(basis[0]), model.ages[0]), int(basis[1])) if basis else None
     source = replace(
@@ -84,8 +79,8 @@ def _assessment(model: SynthesisYears, given: Given) -> Assessment:
         files=(*source.files, *([origin] if origin else [])),
         fbar_ages=given.fbar or fbar,
         has_forecast=True,
-        next_recruits=_recruits(model, last + 2),
-        curve=_curve(model),
+        next_recruits=following if following > 0 else None,
+        curve=read_curve(report, _recruits(virgin, 0), model.fitted[-_LASTING:]),
         benchmark=benchmark,
         forecast=forecast,
         given_until=dict.fromkeys(_BY_YEAR, max(model.projected, default=last)),
@@ -94,6 +89,8 @@ def _assessment(model: SynthesisYears, given: Given) -> Assessment:
     )
     if len(names) > 1 and not origin:
         source = source.noting(caution("benchmark-shares-assumed"))
+    if model.divisions:
+        source = source.noting(caution("pooled", divisions=list(model.divisions)))
     if source.spawning_unit:
         source = source.noting(caution("ssb-is-output"))
     return _with_published(source, report)
@@ -114,8 +111,9 @@ def _spawning_unit(source: Assessment, report: Report) -> str | None:
     return None if least < output / weight < most else "eggs"
 
 
-def _recruits(model: SynthesisYears, year: int) -> float | None:
-    return float(model.numbers[year][:, model.ages[0]].sum()) or None if year in model.numbers else None
+def _recruits(source: Assessment, row: int) -> float:
+    assert source.numbers is not None
+    return float(source.numbers[row, :: len(source.ages)].sum())
 
 
 def _fleet_names(model: SynthesisYears, fishing: Array) -> dict[str, str]:
@@ -152,11 +150,14 @@ def _with_usable_fecundity(source: Assessment) -> Assessment:
 
 
 def _benchmark_shares(model: SynthesisYears, forecast: Report | None) -> tuple[Array, Path | None]:
-    """Each fleet's share of F at the reference points, and the file that gives them."""
+    """The share of F at the reference points by fleet and season, and the file that gives them."""
     report, last = model.report, model.fitted[-1]
-    listed = "".join(forecast.search(r"^ *Bmark_relF.*\n(.*)")).split() if forecast else []
-    if forecast and len(listed) >= max(map(int, model.rate_columns)):
-        shares = np.array([to_number(listed[int(number) - 1]) for number in model.rate_columns])
+    lines = forecast.search(r"^ *Bmark_relF.*" + r"\n(.*)" * len(model.seasons)) if forecast else []
+    listed = [line.split() for line in lines]
+    if forecast and min(map(len, listed), default=0) >= max(map(int, model.rate_columns)):
+        shares = np.array(
+            [[to_number(row[int(number) - 1]) for row in listed] for number in model.rate_columns]
+        )
         if shares.sum() > 0:
             return shares / shares.sum(), forecast.path
     span = report.search(r"^ *Benchmark_years: +(?:\d+ +){4}(\d+) +(\d+)")
@@ -164,46 +165,6 @@ def _benchmark_shares(model: SynthesisYears, forecast: Report | None) -> tuple[A
     shares = np.nansum(model.rates(range(max(first, model.fitted[0]), min(end, last) + 1)), axis=1)
     shares = shares if shares.any() else model.rates(model.fitted).sum(axis=1)
     return shares / shares.sum(), None
-
-
-def _curve(model: SynthesisYears) -> Curve:
-    report = model.report
-    code = int(
-        (report.search(r"^ *SPAWN_RECRUIT.*Function: *(\d+)") or report.search(r"^ *(\d+) *# *SR_Function"))[
-            0
-        ]
-    )
-    own = {label: pair for label, pair in report.parameters.items() if label.startswith("sr_")}
-    (_, r0_sd), (steepness, spread), *_ = own.values()
-    virgin = model.virgin_recruits
-    # The numbers at age count recruits as the year opens, which is not always when they settle.
-    r0 = report.value("recr_unfished") * virgin / report.value("recr_virgin")
-    r0 = r0 if r0 > 0 else virgin
-    form = {2: "ricker", 3: "beverton-holt", 4: "beverton-holt", 6: "beverton-holt"}.get(code)
-    # With this switch the curve stays as it is when biology changes, and its steepness moves instead.
-    per_recruit = 1.0
-    if report.search(r"^ *(1) *# *timevary_bio_4SRR") and report.value("ssb_unfished") > 0:
-        now, then = (
-            report.value(f"ssb_{when}") / report.value(f"recr_{when}") for when in ("unfished", "virgin")
-        )
-        per_recruit = now / then
-    if code == 2:
-        slope = 0.2 * math.exp(0.8 * steepness)
-        steepness, spread = slope * per_recruit**0.8, 0.8 * slope * spread
-    elif form:
-        steepness = _FLAT if code == 4 else min(steepness, _FLAT)
-        steepness = per_recruit * steepness / (1 - steepness + per_recruit * steepness)
-    return Curve(
-        form=form,
-        name=_CURVES.get(code, f"number {code}"),
-        steepness=steepness,
-        r0=r0,
-        virgin_recruits=virgin,
-        sigma=own["sr_sigmar"][0],
-        autocorrelation=own.get("sr_autocorr", (0.0,))[0],
-        r0_sd=r0_sd if r0_sd > 0 else 0.0,
-        steepness_sd=spread if spread > 0 and code != 4 else 0.0,
-    )
 
 
 def _with_published(source: Assessment, report: Report) -> Assessment:

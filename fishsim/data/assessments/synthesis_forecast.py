@@ -26,6 +26,16 @@ def forecast_report(path: Path) -> Report | None:
     return None
 
 
+def _multipliers(forecast: Report) -> dict[str, float]:
+    """What multiplies the fleets' shares of F at each of the three reference points."""
+    return dict(zip(_BASES, map(to_number, re.findall(r"\n *Fmult +(\S+)", forecast.text)), strict=False))
+
+
+def msy_multiplier(forecast: Report | None) -> float | None:
+    found = _multipliers(forecast).get("msy", 0.0) if forecast else 0.0
+    return found if found > 0 else None
+
+
 def management(model: SynthesisYears, names: dict[str, str], forecast: Report | None) -> Management:
     """`names` holds the name of each fleet that fishes, by its number."""
     report, years = model.report, model.projected
@@ -71,21 +81,23 @@ def _rule(model: SynthesisYears, names: dict[str, str], forecast: Report) -> Con
     if policy == "0":
         upper, lower, buffer = 0.0, 0.0, 1.0
     [used] = forecast.search(r"^ *Annual_Forecast_Fmult: *(\S+)") or ["nan"]
-    multipliers = map(to_number, re.findall(r"^ *Fmult +(\S+)", forecast.text, re.M))
     bases = [
-        basis
-        for basis, multiplier in zip(_BASES, multipliers, strict=False)
-        if math.isclose(multiplier, to_number(used), rel_tol=1e-4)
+        b for b, each in _multipliers(forecast).items() if math.isclose(each, to_number(used), rel_tol=1e-4)
     ]
     anchor = forecast.search(r"HCR_anchor: *(\S+)")
     [biomass] = forecast.search(r"^ *(?:Ratio_target|Btarget) +(\S+)") or ["nan"]
-    ssb, depletion = (to_number(steps[0][name]) for name in ("spawnbio", "depletion"))
-    at_limit = model.assessment(model.projected[:1], rates[..., np.newaxis], names)
+    pairs = ([to_number(row.get(name, "")) for name in ("spawnbio", "depletion")] for row in steps)
+    unfished = (
+        to_number(anchor[0]) if anchor else next((s / d for s, d in pairs if s > 0 and d > 0), math.nan)
+    )
+    if not (unfished > 0 and math.isfinite(upper + lower + buffer)):
+        return None
+    at_limit = model.assessment(model.projected[:1], rates[:, np.newaxis], names)
     return ControlRule(
         basis=bases[0] if bases else "other",
         biomass_target=to_number(biomass),
         limit_f={fleet.name: fleet.f[0] for fleet in at_limit.fleets if fleet.f is not None},
-        unfished_ssb=to_number(anchor[0]) if anchor else ssb / depletion,
+        unfished_ssb=unfished,
         lower=lower,
         upper=upper,
         ramp_on="f" if policy in "24" else "catch",
@@ -95,19 +107,19 @@ def _rule(model: SynthesisYears, names: dict[str, str], forecast: Report) -> Con
 
 
 def _limit_rates(model: SynthesisYears, forecast: Report) -> Array:
-    """Each fleet's F in the first forecast year of the run that is fished at the limit."""
+    """F by fleet and season, in the first forecast year of the run that is fished at the limit."""
     rows = _rows(forecast, "With_Constant_F=Fofl")
-    rates = np.zeros(len(model.rate_columns))
+    rates = np.zeros((len(model.rate_columns), len(model.seasons)))
     for row in rows:
         if row["year"] == rows[0]["year"]:
             own = [to_number(row.get(f"f:_{n}") or row.get(f"hrate:_{n}", "")) for n in model.rate_columns]
-            rates += np.nan_to_num(own)
+            rates[:, int(row["season"]) - 1] += np.nan_to_num(own)
     return rates
 
 
 def _rows(forecast: Report, title: str) -> list[dict[str, str]]:
     """The rows of one of the forecasts, by header. A fleet's marker R/C is named 'how:_' and its number."""
-    found = re.search(rf"^ *FORECAST:_{title}.*\n(.*)\n((?: *\d.*\n)+)", forecast.text, re.M)
+    found = re.search(rf"FORECAST:_{title}.*\n(.*)\n((?: *\d.*\n)+)", forecast.text)
     if not found:
         return []
     header = found[1].lower().split()
@@ -115,7 +127,8 @@ def _rows(forecast: Report, title: str) -> list[dict[str, str]]:
         f"how:_{header[at - 1].rpartition('_')[2]}" if name == "r/c" else name
         for at, name in enumerate(header)
     ]
-    return [dict(zip(header, line.split(), strict=False)) for line in found[2].splitlines()]
+    rows = [dict(zip(header, line.split(), strict=False)) for line in found[2].splitlines()]
+    return [row for row in rows if {"year", "season", "spawnbio"} <= set(row)]
 
 
 def _steps(forecast: Report) -> list[dict[str, str]]:

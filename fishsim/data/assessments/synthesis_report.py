@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import islice, takewhile
 from pathlib import Path
@@ -30,6 +30,11 @@ def to_number(word: str) -> float:
         return math.nan
 
 
+def _compiled(pattern: str) -> re.Pattern[str]:
+    """A search for a line break is many times as fast as one for ^, which is tried at every character."""
+    return re.compile("\n" + pattern[1:] if pattern.startswith("^") else pattern, re.M | re.I)
+
+
 def _is_row(row: list[str], year: int | None) -> bool:
     return len(row) > 1 if year is None else len(row) > year and row[year].isdecimal()
 
@@ -40,13 +45,16 @@ class Section:
 
     header: list[str]
     rows: list[list[str]]
+    _numbers: dict[str, Array] = field(default_factory=dict, repr=False, compare=False)
 
     def texts(self, name: str) -> list[str]:
         at = self.header.index(name)
         return [row[at] if at < len(row) else "" for row in self.rows]
 
     def numbers(self, name: str) -> Array:
-        return np.array(list(map(to_number, self.texts(name))))
+        if name not in self._numbers:
+            self._numbers[name] = np.array(list(map(to_number, self.texts(name))))
+        return self._numbers[name]
 
     def where(self, name: str, *allowed: object) -> "Section":
         wanted = set(map(str, allowed))
@@ -54,21 +62,32 @@ class Section:
             self.header, [r for r, text in zip(self.rows, self.texts(name), strict=True) if text in wanted]
         )
 
+    def grouped(self, *names: str) -> dict[tuple[str, ...], "Section"]:
+        """Its rows, by what they hold in these columns."""
+        groups: dict[tuple[str, ...], list[list[str]]] = {}
+        for row, *key in zip(self.rows, *map(self.texts, names), strict=True):
+            groups.setdefault(tuple(key), []).append(row)
+        return {key: Section(self.header, rows) for key, rows in groups.items()}
+
     def at_age(self) -> Array:
         """[row, age], from the columns 0, 1, 2... that end the table."""
         first, end = self.header.index("0"), len(self.header)
-        padded = (row[first:end] + [""] * (end - len(row)) for row in self.rows)
-        return np.array([list(map(to_number, row)) for row in padded]).reshape(-1, end - first)
+        cells = [row[first:end] + [""] * (end - len(row)) for row in self.rows]
+        try:
+            values = np.array(cells, dtype=float)
+        except ValueError:
+            values = np.array([list(map(to_number, row)) for row in cells])
+        return np.where(np.isfinite(values), values, np.nan).reshape(-1, end - first)
 
 
 class Report:
     def __init__(self, path: Path, data: bytes) -> None:
         self.path = path
-        self.text = data.decode("utf-8", "replace").replace("\r", "").replace("\t", " ")
+        self.text = "\n" + data.decode("utf-8", "replace").replace("\r", "").replace("\t", " ")
 
     def find(self, keyword: str, *columns: str, within: int = 12) -> Section | None:
         """The table under a keyword, which may also stand in a list of contents or begin other keywords."""
-        for heading in re.finditer(rf"^ *{keyword}(?=\s)", self.text, re.M | re.I):
+        for heading in _compiled(rf"^ *{keyword}(?=\s)").finditer(self.text):
             lines = self._lines(heading.end())
             for words in islice(lines, within):
                 header = [_RENAMED.get(word.lower(), word.lower()) for word in words]
@@ -91,7 +110,7 @@ class Report:
 
     def search(self, pattern: str) -> list[str]:
         """The groups of the first match; none if there is no match."""
-        found = re.search(pattern, self.text, re.M | re.I)
+        found = _compiled(pattern).search(self.text)
         return list(found.groups()) if found else []
 
     @cached_property

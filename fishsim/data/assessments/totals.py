@@ -9,6 +9,9 @@ from fishsim.data.assessments.assessment import Array, Assessment
 from fishsim.errors import FishsimError
 
 _FBAR_TOLERANCE = 0.02
+_SAME_SSB = 5e-4
+_MAD_TO_SD = 1.4826
+_LEAST_NOISE = 0.02  # rounding, and the approximations of a VPA, leave less
 _DRIFT = 0.04  # in log numbers a year; process error averages out to less
 
 
@@ -68,18 +71,58 @@ def cohort_misfit(source: Assessment, plus_group: bool = True) -> Array:
     return np.ma.filled(np.ma.median(abs(errors), axis=0), 0.0) if len(found) else np.zeros(found.shape[1])
 
 
+def _survival_errors(source: Assessment) -> np.ma.MaskedArray:
+    """ln(numbers / last year's survivors) of the first sex, between the recruits and the plus group."""
+    assert source.numbers is not None
+    with np.errstate(all="ignore"):
+        errors = np.log(source.numbers[1:] / survivors(source)[:-1])
+    return np.ma.masked_invalid(errors[:, 1 : len(source.ages) - 1])
+
+
 def with_cohorts_checked(source: Assessment) -> Assessment:
     """Warned if N, F and M disagree by more than process error would explain, or there is no plus group."""
-    if (numbers := source.numbers) is None or len(source.years) < 4:
+    if source.numbers is None or len(source.years) < 4:
         return source
     pooled, alone = (cohort_misfit(source, plus).reshape(source.sexes, -1) for plus in (True, False))
     if alone[:, -1].max() < 0.2 * pooled[:, -1].max() - 0.002:
         source = source.warning(caution("no-plus-group", age=source.ages[-1]))
-    with np.errstate(all="ignore"):
-        errors = np.log(numbers[1:] / survivors(source)[:-1])[:, 1 : len(source.ages) - 1]
-    errors = errors[np.isfinite(errors)]
+    errors = _survival_errors(source).compressed()
     if len(errors) and abs(drift := float(np.median(errors))) > _DRIFT:
         source = source.warning(caution("cohorts-drift", drift=drift))
+    return source
+
+
+def with_survival_noise(source: Assessment) -> Assessment:
+    """With the noise in survival that the cohorts show, if they come from a state-space model such as SAM.
+
+    Estimates are smoother than the truth, so this is less than the model's own figure, where that is known.
+    """
+    if source.survival_sd is not None or source.numbers is None or len(source.years) < 10:
+        return source
+    errors = _survival_errors(source)
+    spread = np.ma.median(np.abs(errors - np.ma.median(errors, axis=0))) if errors.count() else 0.0
+    sd = _MAD_TO_SD * float(spread)
+    if sd < _LEAST_NOISE or abs(np.ma.median(errors)) > _DRIFT:  # a drift is a fault in the tables
+        return source
+    by_age = np.tile(np.append(0.0, np.full(len(source.ages) - 1, sd)), source.sexes)
+    return replace(source, survival_sd=by_age).noting(caution("survival-noise-inferred"))
+
+
+def with_opening_weights(source: Assessment) -> Assessment:
+    """Where the year after the last catch has an SSB but no weights, the mean of past years that gives it."""
+    theirs, year = source.summary.get("ssb", np.zeros(1))[-1], source.years[-1]
+    if source.numbers is None or not theirs > 0 or source.given_until.get("stock_weight", year) >= year:
+        return source
+    for count in range(1, len(source.years)):
+        mean = source.stock_weight[-1 - count : -1].mean(axis=0)
+        trial = replace(source, stock_weight=np.vstack([source.stock_weight[:-1], mean]))
+        if abs(spawning_stock(trial)[-1] / theirs - 1) < _SAME_SSB:
+            if count == 1:
+                break
+            ahead = source.forecast
+            ahead = ahead and replace(ahead, stock_weight=np.tile(mean, (len(ahead.years), 1)))
+            trial = replace(trial, forecast=ahead, given_until=source.given_until | {"stock_weight": year})
+            return trial.noting(caution("opening-weights-inferred", year=year, years=count))
     return source
 
 

@@ -87,6 +87,20 @@ def year_by_age(table: Table) -> pd.DataFrame | None:
     return frame.where(frame >= 0)
 
 
+def by_season_and_area(table: Table) -> dict[tuple[str, str], pd.DataFrame]:
+    """`year_by_age` of each season and area that its columns name, with '' where it has only one."""
+    table = _headed(table)
+    columns = []
+    for what in ("seasons", "areas"):
+        named = (table.texts(h) for h in table.headers if h.lower() in _DIVISIONS[what].split())
+        columns.append(next((texts for texts in named if len(set(texts)) > 1), [""] * len(table.lines)))
+    rows: dict[tuple[str, str], list[int]] = {}
+    for row, (season, area) in enumerate(zip(*columns, strict=True)):
+        rows.setdefault((season, area), []).append(row)
+    frames = {key: year_by_age(table.rows(own) if len(rows) > 1 else table) for key, own in rows.items()}
+    return {key: frame for key, frame in frames.items() if frame is not None}
+
+
 def yearly_series(table: Table) -> pd.Series | None:
     """The one column of numbers beside the years, if the table is such."""
     year = _year_column(table)
@@ -218,6 +232,6 @@ def _refuse_divisions(table: Table) -> None:
         for header in table.headers:
             if header.lower() in names.split() and (count := len(set(table.texts(header)))) > 1:
                 raise FishsimError(
-                    f"{table.path}: the column '{header}' divides the stock into {count} {what}. Tables by "
-                    f"{what} cannot be represented: each must have one value for a year and an age."
+                    f"{table.path}: the column '{header}' divides the table into {count} {what}, which "
+                    "cannot be pooled here. Give one value for each year and age."
                 )

@@ -1,16 +1,17 @@
 import gzip
 import struct
+import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from fishsim.data.assessments import Given, read_assessment
-from fishsim.data.assessments.flstock import long_stocks, read_flstock
-from fishsim.data.assessments.r_objects import FlrObject
+from fishsim.data.assessments.flstock import FlrObject, long_stocks, read_flstock
 from fishsim.data.assessments.totals import spawning_stock
 from fishsim.data.tables.table import read_tables
 from fishsim.errors import FishsimError
+from tests.data.assessments.invented import serialised
 from tests.shared_data import shared
 
 SLOTS = {"stock.n": "natage", "harvest": "fatage", "m": "natmort", "mat": "maturity", "stock.wt": "wstock"}
@@ -63,8 +64,22 @@ def test_units_are_sexes_or_fleets_or_refused(long_table, tables):
     assert fleets.numbers == pytest.approx(tables["natage"]) and fleets.f == pytest.approx(tables["fatage"])
     with pytest.raises(FishsimError, match="Spawning components"):
         read_assessment(long_table(("spring", "all", 1, males), ("autumn", "all", 1, tables)))
-    with pytest.raises(FishsimError, match="2 seasons"):
-        read_assessment(long_table(("unique", 1, 1, tables), ("unique", 2, 1, tables)))
+
+
+def test_the_seasons_of_an_flstock_are_pooled(long_table, tables):
+    first = tables | {"fatage": 0.8 * tables["fatage"], "natmort": tables["natmort"] / 2}
+    left = tables["natage"] * np.exp(-first["fatage"] - first["natmort"])
+    second = first | {"natage": left, "fatage": 0.2 * tables["fatage"]}
+    source = read_assessment(long_table(("unique", 1, 1, first), ("unique", 2, 1, second)))
+    assert source.pooling.divisions == ("2 seasons",) and not source.warnings
+    assert source.numbers == pytest.approx(tables["natage"]) and source.f == pytest.approx(tables["fatage"])
+
+
+def test_a_failed_import_of_rdata_is_not_blamed_on_the_file(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "rdata.parser._xdr", None)
+    (tmp_path / "stock.rds").write_bytes(serialised({"a": np.ones(2)}))
+    with pytest.raises(FishsimError, match=r"package rdata is missing .* The file is not at fault"):
+        read_assessment(tmp_path / "stock.rds")
 
 
 def test_harvest_rates_are_told_from_f(long_table, tables):
@@ -101,7 +116,7 @@ def test_a_fit_that_lies_beside_its_stock_is_added_to_it(long_table, tables):
 
 def test_limits_hold_after_unpacking(tmp_path, monkeypatch):
     monkeypatch.setattr("fishsim.data.assessments.unpacking.MAX_ASSESSMENT_BYTES", 10**6)
-    monkeypatch.setattr("fishsim.data.assessments.r_objects._MOST_PARTS", 500)
+    monkeypatch.setattr("fishsim.data.assessments.r_files._MOST_PARTS", 500)
     path = tmp_path / "stock.rds"
 
     def symbol(name):
@@ -117,7 +132,7 @@ def test_limits_hold_after_unpacking(tmp_path, monkeypatch):
         (gzip.compress(b"RDX3\nX\n" * 99)[:20], "damaged or cut short"),
         (b"RDX3\nX\n\0\0\0\3", "this R file is damaged"),
         (sequence[:23] + struct.pack(">2i", 19, 999) + struct.pack(">i", 254) * 999, "limit of 500 parts"),
-        (sequence[:23] + struct.pack(">2i", 21, 2**31 - 1), "limit of 500 parts"),
+        (sequence[:23] + struct.pack(">2i", 21, 2**31 - 1), "this R file is damaged"),
         (sequence, "unfold to more than the limit"),
     ):
         path.write_bytes(data)

@@ -94,8 +94,8 @@ def test_a_last_age_that_is_no_plus_group_is_warned_of(taf, tables):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Year,Step,1,2\n2001,1,0.2,0.2\n2001,2,0.2,0.2\n", "2 seasons"),
-        ("Year,Area,1,2\n2001,N,0.2,0.2\n2001,S,0.2,0.2\n", "2 areas"),
+        ("Year,Sex,1,2\n2001,F,0.2,0.2\n2001,M,0.2,0.2\n", "2 sexes"),
+        ("Year,Area,1,2\n2001,N,0.2,0.2\n2001,S,0.2,0.2\n", "by area, but the stock numbers are not"),
         ("Year,1,2\n2001,0.2,0.2\n2001,0.2,0.2\n", "line 3: this year stands twice"),
         ("Year,,2,3\n2001,0.3,0.2,0.2\n2002,0.4,0.2,0.2\n", "'column 2' stands among the ages"),
         ("Year,1,3\n2001,0.2,0.2\n2002,0.2,0.2\n", "no age left out"),
