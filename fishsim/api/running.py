@@ -28,24 +28,31 @@ class Run:
     policies: list[Policy]
     detail: bool
     warnings: list[str]
+    totals: bool = False
 
 
 def _run_table(found: Run) -> "pd.DataFrame":
     import pandas as pd
 
+    if found.totals:
+        return with_attrs(
+            trajectories.yearly_totals(found.scenario, found.policies), coded(found.warnings), found
+        )
     pieces = trajectories.pieces(found.scenario, found.policies)
     parts = [trajectories.table(found.scenario, *piece, found.detail) for piece in pieces]
     return with_attrs(pd.concat(parts, ignore_index=True), coded(found.warnings), found)
 
 
 @returns(_run_table)
-def run(scenario: Source, policy: Names = (), *, detail: bool = False) -> Run:
+def run(scenario: Source, policy: Names = (), *, detail: bool = False, totals: bool = False) -> Run:
     """Simulate a scenario, and give a row for every policy, replicate, year and class.
 
     Args:
         scenario: The scenario to simulate.
         policy: The name of a policy, or a list of names. By default all run, and no fishing as well.
         detail: Whether to add columns for what the manager observed, estimated and advised.
+        totals: Whether to give one row a year in place of one for each class, with the columns `spawners`,
+            `catch`, `quota` and `pressure`. The years of a simulated past then come first.
 
     Returns:
         A DataFrame of opening stocks and catches, as `fishsim run --out F.csv` writes it.
@@ -55,9 +62,11 @@ def run(scenario: Source, policy: Names = (), *, detail: bool = False) -> Run:
         >>> len(runs), list(runs.columns)
         (50, ['policy', 'replicate', 'year', 'class', 'stock', 'catch'])
     """
+    if detail and totals:
+        raise FishsimError("detail goes by class and totals do not; ask for one of the two.")
     loaded = load(scenario)
     chosen = loaded.policies(names_of(policy), baseline=not policy)
-    return Run(loaded, chosen, detail, cautions(loaded, chosen))
+    return Run(loaded, chosen, detail, cautions(loaded, chosen), totals)
 
 
 class Play:

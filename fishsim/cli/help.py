@@ -57,7 +57,7 @@ _TOPICS = {
     "Biology and selectivity": "biology-years selectivity-years resample",
     "Assessment error": "fcv fphi ssbcv",
     "Changing the scenario": "policy policies set plugin",
-    "Output": "out scenario figures plot detail verbose json",
+    "Output": "out scenario figures plot detail totals verbose json",
     "Running": "years replicates seed workers scheduler help",
 }
 _TOPIC_OF = {f"--{flag}": topic for topic, flags in _TOPICS.items() for flag in flags.split()}

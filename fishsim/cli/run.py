@@ -38,6 +38,10 @@ def command(
             "--detail", help="Add to the CSV what was observed and advised, and the limit that bound."
         ),
     ] = False,
+    totals: Annotated[
+        bool,
+        typer.Option("--totals", help="Write a row for each year, not each class, with any simulated past."),
+    ] = False,
     policy: options.PolicyNames = None,
     years: options.Years = None,
     replicates: options.Replicates = None,
@@ -54,8 +58,10 @@ def command(
     drawn = out is not None and out.suffix.lower() in _PICTURES
     if detail and (out is None or drawn):
         raise FishsimError("--detail adds columns to the CSV, so it needs --out F.csv.")
+    if totals and (out is None or drawn):
+        raise FishsimError("--totals chooses the rows of the CSV, so it needs --out F.csv.")
     loader = options.Loader(years, replicates, seed, settings, policies, plugin)
-    found = run.result(loader.load(scenario), policy or (), detail=detail)
+    found = run.result(loader.load(scenario), policy or (), detail=detail, totals=totals)
     if out is not None and str(out) != "-":
         device = out.exists() and not out.is_file()
         check_output(out, loader.inputs, [] if device else [".csv", *_PICTURES])
@@ -65,7 +71,7 @@ def command(
     elif drawn:
         _draw(found, out)
     else:
-        _write(found.scenario, found.policies, out, detail, workers)
+        _write(found, out, workers)
 
 
 def _draw(found: "Run", out: Path) -> None:
@@ -76,20 +82,24 @@ def _draw(found: "Run", out: Path) -> None:
     note(f"Wrote {out}.")
 
 
-def _write(
-    scenario: "Scenario", policies: list["Policy"], out: Path, detail: bool, workers: int | None
-) -> None:
-    from fishsim.simulation.trajectories import csv_parts
+def _write(found: "Run", out: Path, workers: int | None) -> None:
+    from fishsim.files.csv_text import csv_text
+    from fishsim.simulation.trajectories import csv_parts, totals_parts
 
-    piped = str(out) == "-"
+    scenario, policies, piped = found.scenario, found.policies, str(out) == "-"
     with (
         nullcontext(sys.stdout.buffer) if piped else atomic(out) as file,
         progress_bar("Running") as progress,
     ):
-        for part in csv_parts(scenario, policies, detail, workers, progress):
-            file.write(part)
+        if found.totals:
+            rows = 0
+            for table in totals_parts(scenario, policies):
+                file.write(csv_text(table, header=not rows))
+                rows += len(table)
+        else:
+            file.writelines(csv_parts(scenario, policies, found.detail, workers, progress))
+            rows = len(policies) * scenario.replicates * scenario.years * len(scenario.model.classes)
     if not piped:
-        rows = len(policies) * scenario.replicates * scenario.years * len(scenario.model.classes)
         note(f"Wrote {rows:,} rows to {out}.")
 
 

@@ -1,6 +1,7 @@
 """Writes out the equations of an age-structured model for the method section of a report."""
 
 from fishsim.models.age_keys import AgeKeys
+from fishsim.models.lengths import Lengths
 from fishsim.models.life_history import LifeHistory
 
 
@@ -31,4 +32,13 @@ def equations(model: AgeKeys, life: LifeHistory) -> list[str]:
         f"N'[{first}] = R(S{of}), with S = Σ maturity × {output} × N {when}",
         model.curve_in_words(),
         *fishery,
+        *([_lengths(model.lengths)] if model.lengths else []),
     ]
+
+
+def _lengths(lengths: Lengths) -> str:
+    spread = f"; normal within an age, with a CV of {lengths.cv:g}" if lengths.cv else ""
+    if lengths.k is None:
+        return f"length in the catch = (landings weight / {lengths.a:g})^(1 / {lengths.b:g}){spread}"
+    curve = f"{lengths.linf:g} (1 − exp(−{lengths.k:g} (age + {0.5 - lengths.t0:g})))"
+    return f"length in the catch = {curve}{spread}"

@@ -185,25 +185,18 @@ class Observer:
             numbers = sampled(numbers, settings.catch_sample_size, uniform)
         return numbers
 
-    def earlier(
-        self, first: Sample, stock: Array, count: int, full: bool, whole: bool
-    ) -> tuple[list[Sample], tuple[Array, ...]]:
-        """The data of the seasons before the first, and the true opening stocks of the last lag + 1 of them.
+    def past(self, count: int, full: bool, whole: bool) -> tuple[tuple[Sample, ...], tuple[Array, ...]]:
+        """The data of a simulated past, and the true opening stocks of its last lag + 1 seasons.
 
-        There are `count` seasons of data, or more if a simulated past has more and the `whole` is wanted.
-        `first` and `stock` are those of the first season, and stand in where no past is simulated.
+        The data cover `count` seasons, or more if the past has more and the `whole` of it is wanted.
         """
-        scenario = self.om.scenario
-        if scenario.history.simulated is None:
-            stocks = tuple(stock * ratio for ratio in self._trend(self._lag + 1)) if full else ()
-            return self._stand_ins(first, stock, count, full), stocks
-        since = scenario.observed_from if whole else max(scenario.observed_from, first.year - count)
+        scenario, first = self.om.scenario, self.om.scenario.start_year
+        since = scenario.observed_from if whole else max(scenario.observed_from, first - max(count, 1))
         if (since, full) not in self._pasts:
             self._pasts[since, full] = self._observed_past(since, full)
         samples, stocks = self._pasts[since, full]
         # Rules that read the survey count on its last ten seasons, so a shorter past repeats its first.
-        oldest = samples[0] if samples else first
-        return [*(Sample(year, oldest.survey) for year in range(first.year - count, since)), *samples], stocks
+        return (*(Sample(year, samples[0].survey) for year in range(first - count, since)), *samples), stocks
 
     def _observed_past(self, since: int, full: bool) -> tuple[list[Sample], tuple[Array, ...]]:
         samples, stocks = [], deque[Array](maxlen=self._lag + 1 if full else 0)
@@ -218,7 +211,7 @@ class Observer:
                 samples.append(sample)
         return samples, tuple(stocks)
 
-    def _trend(self, count: int) -> Array:
+    def trend(self, count: int) -> Array:
         """The stock in the `count` seasons before the first, as shares of its first opening."""
         scenario = self.om.scenario
         history, first = scenario.history.stock, scenario.start_year
@@ -231,14 +224,14 @@ class Observer:
         years, values = zip(*past, (first, now), strict=True)
         return np.interp(range(first - count, first), years, values) / now
 
-    def _stand_ins(self, first: Sample, stock: Array, count: int, full: bool) -> list[Sample]:
+    def before(self, first: Sample, stock: Array, count: int, full: bool) -> list[Sample]:
         """Samples for the seasons before the start that lack real data.
 
         They are the first survey, scaled to the trend of the history.
         """
         assert first.survey is not None
         samples = []
-        for year, ratio in enumerate(self._trend(count), first.year - count):
+        for year, ratio in enumerate(self.trend(count), first.year - count):
             survey = first.survey if ratio == 1 else first.survey * ratio
             samples.append(sample := Sample(year, survey))
             if full:

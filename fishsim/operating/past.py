@@ -9,6 +9,7 @@ import numpy as np
 from fishsim.models.base import Model
 from fishsim.models.growth import grow
 from fishsim.operating.fleet import Fishing
+from fishsim.scenario.settings import History, Series
 from fishsim.spec import Array
 
 if TYPE_CHECKING:
@@ -60,3 +61,15 @@ class PastTotals:
         spawners, recruits, catch, pressure = np.swapaxes(rows, 0, 1)
         years = range(last.year + 1 - len(rows), last.year + 1)
         return cls(years, spawners, recruits, catch, pressure, last)
+
+    def as_history(self) -> History:
+        """The medians over lanes, each with the range that holds 90 % of them, for figures to draw."""
+
+        def series(values: Array) -> Series:
+            low, median, high = np.quantile(values, [0.05, 0.5, 0.95], axis=1).tolist()
+            return Series(years=list(self.years), values=median, low=low, high=high)
+
+        recruits = None if self.last.fishing.model.recruit_row is None else series(self.recruits)
+        return History(
+            stock=series(self.spawners), catch=series(self.catch), f=series(self.pressure), recruits=recruits
+        )

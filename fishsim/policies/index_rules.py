@@ -4,7 +4,7 @@ from abc import abstractmethod
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from fishsim.errors import FishsimError
 from fishsim.policies.base import Policy
@@ -17,7 +17,10 @@ BUFFER_ROUNDS = 3  # applied every time, the buffer alone would wind the fishery
 Seasons = Annotated[int, Field(ge=1, le=100)]
 Lag = Annotated[int, Field(ge=0, le=100)]
 Exponent = Annotated[float, Field(ge=0, le=10)]
-_NUMBER_FIRST = Field(union_mode="left_to_right")  # or a cap of 0 would be read as false, which lifts it
+
+# A cap of 0 must not be read as false, which lifts it. Messages leave these tags out of a key's name.
+_SHARE, _Lifted = Tag("[number]"), Annotated[Literal[False], Tag("[key]")]
+_WHICH = Discriminator(lambda value: "[key]" if value is False else "[number]")
 
 
 def trend(index: Array, recent: int = 2, earlier: int = 3) -> Array:
@@ -111,9 +114,9 @@ class CategoryThree(FromLastAdvice):
     """In the index's units; by default 1.4 × the lowest value that the manager has at the first advice."""
     multiplier: NonNegative = 0.5
     """The precautionary multiplier."""
-    max_rise: Annotated[NonNegative | Literal[False], _NUMBER_FIRST] = 0.2
+    max_rise: Annotated[Annotated[NonNegative, _SHARE] | _Lifted, _WHICH] = 0.2
     """The greatest rise from the last advice, as a share of it. `false` lifts it."""
-    max_fall: Annotated[Fraction | Literal[False], _NUMBER_FIRST] = 0.3
+    max_fall: Annotated[Annotated[Fraction, _SHARE] | _Lifted, _WHICH] = 0.3
     """The greatest fall. `false` lifts it."""
     cap_below_trigger: bool = False
     """Whether those two caps also hold while the index is below the trigger."""

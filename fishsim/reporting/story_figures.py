@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from fishsim.evaluation.fans import outlook_om
 from fishsim.evaluation.results import Fan, Outlook
 from fishsim.models.abilities import HasAges
 from fishsim.policies.index import Index
@@ -18,7 +19,7 @@ from fishsim.reporting.fan_figures import LINES, MAY_BE_CUT, MOST_PANELS, draw_f
 from fishsim.reporting.style import COLOURS, GREY, INK, canvas, key, titled, wrapped
 from fishsim.reporting.subject import Subject
 from fishsim.scenario.schema import Scenario
-from fishsim.scenario.settings import Series
+from fishsim.scenario.settings import History, Series
 from fishsim.wording.pressure import pressure_title
 
 ADVISED, OTHER = "#0072b2", "#d55e00"
@@ -42,8 +43,14 @@ def _divided(series: Series | None, by: float) -> Series | None:
     return series and Series(years=series.years, values=[value / by for value in series.values])
 
 
+def _history(scenario: Scenario) -> History:
+    """The scenario's real history, or else the median of its simulated pasts."""
+    past = scenario.history.simulated and outlook_om(scenario).past
+    return past.as_history() if past else scenario.history
+
+
 def _stock(subject: Subject) -> _Quantity:
-    now, fit, past = subject.now, subject.scenario.fit, subject.scenario.history.stock
+    now, fit, past = subject.now, subject.scenario.fit, _history(subject.scenario).stock
     if not now.relative:
         title = titled(subject.stock_title, subject.units)
         return _Quantity(title, lambda each: each.spawners, past, stock_levels(now))
@@ -53,8 +60,8 @@ def _stock(subject: Subject) -> _Quantity:
 
 
 def _past_pressure(scenario: Scenario) -> Series | None:
-    history = scenario.history
-    if len(scenario.model.classes) > 1 or not (history.catch and history.stock):
+    history = _history(scenario)
+    if len(scenario.model.classes) > 1 or scenario.history.simulated or not (history.catch and history.stock):
         return (scenario.fit and scenario.fit.fbar) or history.f
     stock = dict(zip(history.stock.years, history.stock.values, strict=True))
     catches = zip(history.catch.years, history.catch.values, strict=True)
@@ -76,7 +83,7 @@ def _pressure(subject: Subject) -> _Quantity:
 
 
 def _quantities(subject: Subject, outlooks: Sequence[Outlook]) -> list[_Quantity]:
-    model, history, units = subject.model, subject.scenario.history, subject.units
+    model, history, units = subject.model, _history(subject.scenario), subject.units
     catch = _Quantity(
         titled("Catch", units), lambda o: o.catch, history.catch, {"MSY level": subject.now.msy}
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from fishsim.caution import Caution, caution
 from fishsim.policies.base import Policy
+from fishsim.policies.index_rules import Rfb
 from fishsim.policies.schedule import Schedule
 from fishsim.scenario.environment import Shift
 from fishsim.scenario.schema import Scenario
@@ -38,6 +39,8 @@ def _policy(scenario: Scenario, policy: Policy) -> Iterator[Caution]:
                 yield caution("idle-event", kind=event.kind, year=event.year, **_span(scenario))
             elif not all(holds):
                 yield caution("idle-event/cut-short", kind=event.kind, year=event.year)
+        if isinstance(part, Rfb) and part.f_exponent and scenario.observation.lengths is None:
+            yield caution("mean-length-held", length=part.mean_length)
         if isinstance(part, Schedule):
             resumed = {step.year + 1 for step in part.steps if step.once}
             for year in sorted({step.year for step in part.steps if step.year > calendar[-1]} - resumed):
@@ -45,12 +48,13 @@ def _policy(scenario: Scenario, policy: Policy) -> Iterator[Caution]:
 
 
 def _environment(scenario: Scenario) -> Iterator[Caution]:
-    first, last = scenario.calendar[0], scenario.calendar[-1]
+    past, last = scenario.history.simulated, scenario.calendar[-1]
+    first = past.years[0] if past else scenario.start_year
     shifts = [change for change in scenario.environment if isinstance(change, Shift)]
     for change in scenario.environment:
         if change.year is None:
             continue
-        what = {"kind": change.kind, "year": change.year} | _span(scenario)
+        what = {"kind": change.kind, "year": change.year, "first": first, "last": last}
         if change.year > last or (not isinstance(change, Shift) and change.seasons.stop <= first):
             yield caution("idle-environment", **what)
         elif isinstance(change, Shift):

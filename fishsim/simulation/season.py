@@ -177,16 +177,21 @@ def start(om: OperatingModel, only: Policy | None = None, needs: Needs | None = 
 
     If `only` one policy will run from it, naming that policy saves keeping data that it never reads.
     """
+    needs = needs or Needs(remembers=only is None)
+    if om.past:
+        needs = needs.with_those_of(om, only) if only else EVERYTHING
+        kept, last = needs.earlier(om.scenario.management.lag), om.intended(om.past.last.fishing)
+        samples, stocks = sides(om)[0].past(kept, needs.full, needs.whole_history)
+        memory = Memory(last_quota=last, last_advice=last)
+        return State(om.scenario.start_year, om.initial, memory, needs, samples, stocks)
     catch, quota = om.scenario.status_quo, om.scenario.history.last_quota
     # A closure is a quota for the caps, but a rule that builds on its last advice resumes from the catch.
     last_quota, last_advice = (
         None if amount is None else np.full(om.lanes, amount)
         for amount in (catch if quota is None else quota, quota or catch)
     )
-    if om.past:
-        last_quota = last_advice = om.intended(om.past.last.fishing)
     memory = Memory(last_quota=last_quota, last_advice=last_advice)
-    return State(om.scenario.start_year, om.initial, memory, needs or Needs(remembers=only is None))
+    return State(om.scenario.start_year, om.initial, memory, needs)
 
 
 def observe(om: OperatingModel, policy: Policy, state: State, weather: Weather) -> State:
@@ -202,8 +207,8 @@ def observe(om: OperatingModel, policy: Policy, state: State, weather: Weather) 
         sample = observer.opening(year, stock, weather, needs.full)
         kept = needs.earlier(lag)
         if not samples:
-            earlier, past = observer.earlier(sample, stock, kept, needs.full, needs.whole_history)
-            samples = tuple(earlier)
+            samples = tuple(observer.before(sample, stock, kept, needs.full))
+            past = tuple(stock * ratio for ratio in observer.trend(lag + 1)) if needs.full else ()
         samples = (*samples[0 if needs.whole_history else len(samples) - kept :], sample)
         past = (*past[1:], stock) if past else ()
     if needs.full and samples[-1].assessed is None:

@@ -121,13 +121,17 @@ def yearly_totals(scenario: Scenario, policies: Sequence[Policy]) -> "pd.DataFra
     """A row for each policy, replicate and year, with all classes together. A simulated past comes first."""
     import pandas as pd
 
-    count = scenario.replicates
-    parts: list[list[pd.DataFrame]] = [[] for _ in policies]
-    for first in range(0, count, BLOCK):
-        om = OperatingModel(scenario, range(first, min(first + BLOCK, count)))
-        for own, policy in zip(parts, policies, strict=True):
-            own.append(_totals(om, policy))
-    return pd.concat([part for own in parts for part in own], ignore_index=True)
+    return pd.concat(totals_parts(scenario, policies), ignore_index=True)
+
+
+def totals_parts(scenario: Scenario, policies: Sequence[Policy]) -> Iterator["pd.DataFrame"]:
+    """The table of `yearly_totals`, a piece at a time, so that memory does not grow with the run."""
+    om, replicates = None, range(scenario.replicates)
+    for policy in policies:
+        for first in replicates[::BLOCK]:
+            if om is None or om.replicates.start != first:  # policies share a simulated past where they can
+                om = OperatingModel(scenario, replicates[first : first + BLOCK])
+            yield _totals(om, policy)
 
 
 def _totals(om: OperatingModel, policy: Policy) -> "pd.DataFrame":

@@ -63,7 +63,8 @@ class Omissions:
 
 def uncertain(scenario: Scenario) -> bool:
     """Whether replicates differ in their parameters or opening stock."""
-    return bool(scenario.uncertainty.draws or any(scenario.uncertainty.parameters.values()))
+    noise, past = scenario.uncertainty, scenario.history.simulated
+    return bool(noise.draws or any(noise.parameters.values()) or (past and (past.drawn or noise.process)))
 
 
 def last_change(scenario: Scenario) -> int:

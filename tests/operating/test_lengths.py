@@ -4,6 +4,7 @@ from scipy import stats
 
 from fishsim.errors import FishsimError
 from fishsim.operating.model import OperatingModel
+from fishsim.scenario.idle import idle_settings
 from fishsim.simulation.season import look, start
 from tests.build import run, scenario
 
@@ -97,3 +98,9 @@ def test_without_a_past_the_opening_stock_gives_the_first_mean_length():
 def test_lengths_that_cannot_be_meant_are_refused(rule, changes, message):
     with pytest.raises(FishsimError, match=message):
         scenario({"kind": "rfb"} | rule, **keys() | changes)
+
+
+def test_a_scenario_without_lengths_is_told_that_rfb_holds_the_mean_length():
+    rule = {"kind": "rfb", "mean_length": 50, "lc": 45, "linf": 100}
+    for made, expected in (scenario(rule), ["mean-length-held"]), (scenario(rule, **keys()), []):
+        assert [warning.code for warning in idle_settings(made, made.policy)] == expected

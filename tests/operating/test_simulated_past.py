@@ -1,14 +1,16 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import fishsim
 from fishsim.equilibrium.opening import opening_stock
+from fishsim.equilibrium.reference import reference_points
 from fishsim.errors import FishsimError
 from fishsim.operating.model import OperatingModel
 from fishsim.simulation.noise_free import noise_free_om
 from fishsim.simulation.season import look, start
 from fishsim.simulation.trajectories import simulate
-from tests.build import fraction, quota, run, scenario
+from tests.build import cli, fraction, quota, run, scenario
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishsim.FishsimWarning")
 
@@ -102,3 +104,49 @@ def test_noise_may_have_a_median_of_one():
 def test_a_past_that_cannot_be_meant_is_refused(keys, message):
     with pytest.raises(FishsimError, match=message):
         scenario(**keys)
+
+
+def test_yearly_totals_run_from_the_past_into_the_future(tmp_path):
+    made = fishsim.load("life-history", {"replicates": 3, "years": 4})
+    totals, by_class = (fishsim.run(made, "2 over 3", totals=asked) for asked in (True, False))
+    assert list(totals.year[:54]) == list(range(1977, 2031)) and len(totals) == 3 * 54
+    assert list(totals.catch[totals.year > 2026]) == pytest.approx(
+        list(by_class.groupby(["replicate", "year"]).catch.sum())
+    )
+    assert list(totals.spawners[totals.year == 1977]) == pytest.approx(
+        [reference_points(made).unfished[0]] * 3
+    )
+    flags = (
+        "--replicates",
+        3,
+        "--years",
+        4,
+        "--policy",
+        "2 over 3",
+        "--totals",
+        "--out",
+        tmp_path / "totals.csv",
+    )
+    assert cli("run", "life-history", *flags).exit_code == 0
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "totals.csv"), totals, check_dtype=False)
+
+
+def test_a_state_keeps_its_own_past_when_another_world_carries_it_on():
+    made = fishsim.load("life-history", {"replicates": 2})
+    om, other = OperatingModel(made), OperatingModel(made, stream=1)
+    data = look(other, made.policy[0], start(om), other.years[0]).seen.data
+    assert data.catch[-3] == pytest.approx(om.past.catch[-2])
+
+
+def test_refits_read_the_ages_of_the_past():
+    keys = {
+        "replicates": 2,
+        "years": 1,
+        "management.estimator": {"kind": "catch-at-age"},
+        "management.lag": 1,
+    }
+    made = fishsim.load(
+        "life-history", keys | {"observation.index.1.error": 0.02}, policies=[{"kind": "ices-msy"}]
+    )
+    found = simulate(made, made.policy[0])
+    assert found.estimated[0, 3:].sum(axis=0) == pytest.approx(found.stock[0, 3:].sum(axis=0), rel=0.25)

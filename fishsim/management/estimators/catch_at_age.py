@@ -74,7 +74,7 @@ class CatchAtAge(Refit):
         They are estimated once from the real data and then kept, as an agency does between benchmarks.
         """
         constant = self.selectivity == "constant"
-        if series.real:
+        if series.real and data.real:  # a simulated past differs between lanes, and so takes stated sizes
             real = AgeSeries(replace(data, year=beliefs.start_year, lanes=1, simulated=()), beliefs).lane(0)
             errors = _estimated_errors(_Real(real, pickle.dumps(real)), constant)
         else:

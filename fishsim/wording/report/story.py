@@ -12,6 +12,7 @@ from fishsim.models.abilities import HasAges
 from fishsim.policies.index_rules import trend
 from fishsim.scenario.environment import BadYear, Change, Shift, Trend
 from fishsim.scenario.schema import Scenario
+from fishsim.scenario.simulated_past import SimulatedPast
 from fishsim.wording.catch_options import signed
 from fishsim.wording.decisions import seasons
 from fishsim.wording.optima import how_fished
@@ -220,13 +221,26 @@ def assumed(scenario: Scenario, simulated: bool) -> tuple[str, list[str]]:
     return about, [*filter(None, more), *of_fit, *(_simulated(scenario) if simulated else [])]
 
 
+def _past(past: SimulatedPast, scenario: Scenario) -> str:
+    low, high = past.ranges[-1]
+    level = f"{low:.3g}" if low == high else f"between {low:.3g} and {high:.3g}, drawn for each future"
+    unit = "as a multiple of FMSY " if past.relative_to == "fmsy" else ""
+    return (
+        f"The past is simulated, from an unfished stock in {past.years[0]}, and the manager has data from "
+        f"{past.observed_from}. The fishing pressure of {scenario.start_year - 1} {unit}is {level}. "
+        "Figures show the median of these pasts, and the range that holds 90% of them."
+    )
+
+
 def _simulated(scenario: Scenario) -> list[str]:
     """Errors are standard deviations of logarithms."""
     noise, management = scenario.uncertainty, scenario.management
-    lines = []
+    lines = [_past(scenario.history.simulated, scenario)] if scenario.history.simulated else []
     if noise.process:
         runs = ", in runs of good and bad years" if noise.autocorrelation > 0 else ""
         lines.append(f"The stock's renewal varies by about {percent(noise.process)} a year{runs}.")
+    if noise.centre == "median":
+        lines.append("Noise has its median, not its mean, on the model's value, so on average it adds to it.")
     if noise.draws or noise.parameters:
         lines.append("What is uncertain about the stock is drawn anew for each future.")
     age = f"are {seasons(management.lag)} old" if management.lag else "are up to date"
@@ -236,6 +250,12 @@ def _simulated(scenario: Scenario) -> list[str]:
     else:
         kind = quoted([management.estimator.kind if management.estimator else "survey"])
         lines.append(f"The manager judges the stock by the {kind} estimator, from data that {age}.")
+    if lengths := scenario.observation.lengths:
+        sample = f", from a sample of {lengths.sample_size:,} fish" if lengths.sample_size else ""
+        error = f", to within about {percent(lengths.error)}" if lengths.error else ""
+        lines.append(
+            f"The mean length of caught fish of {lengths.lc:g} or more is measured yearly{sample}{error}."
+        )
     if bias := noise.observation_bias:
         lines.append(f"The survey is {percent(abs(bias))} too {'high' if bias > 0 else 'low'} on average.")
     if management.interval > 1:
