@@ -3,6 +3,7 @@
 import ast
 import inspect
 import textwrap
+from collections.abc import Iterator, Sized
 from contextlib import suppress
 from functools import cache
 from itertools import pairwise
@@ -23,6 +24,8 @@ Fraction = Annotated[float, Field(ge=0, le=1)]
 Deviation = Annotated[float, Field(ge=0, le=5)]
 Rate = Annotated[float, Field(ge=0, le=20)]
 Year = Annotated[int, Field(ge=-100_000, le=100_000)]
+
+_LONGEST_REPR = 100
 
 
 class Spec(BaseModel):
@@ -48,6 +51,28 @@ class Spec(BaseModel):
             if meaning := meanings(cls).get(key):
                 field["description"] = meaning
         return made
+
+
+class BulkySpec(Spec):
+    """A table that may hold long series, such as draws or data. Its repr gives only the size of each."""
+
+    def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
+        for key, value in super().__repr_args__():
+            if value is not None and value != [] and value != {}:
+                yield key, value if len(repr(value)) <= _LONGEST_REPR else _Outline(value)
+
+
+class _Outline:
+    """Stands in a repr for a value that is too long to read."""
+
+    def __init__(self, value: object) -> None:
+        self.value = value
+
+    def __repr__(self) -> str:
+        if isinstance(self.value, str):
+            return repr(self.value[:60] + "…")
+        size = f" of {len(self.value):,}" if isinstance(self.value, Sized) else ""
+        return f"<{type(self.value).__name__}{size}>"
 
 
 @cache

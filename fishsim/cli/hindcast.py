@@ -48,11 +48,18 @@ def command(
 def _show(found: "Hindcast", method: str) -> None:
     from fishsim.conditioning.hindcast import LEVEL
 
+    inside = sum(f.inside for f in found.forecasts)
+    ours, naive = (f"{math.exp(error):.2f}" for error in (found.median_error, found.no_change_error))
+    verdict = "better than" if found.median_error < found.no_change_error else "no better than"
+    say(
+        f"The forecast was typically off by a factor of {ours}, {verdict} “no change” ({naive}). "
+        f"Its interval held {inside} of {len(found.forecasts)} values."
+    )
+    say()
     say(
         f"{title(found.model)} model ({method}) fitted to {found.data} up to {found.last_fitted_year}, "
         "then projected with the catches really taken."
     )
-    say()
     print_table(
         ["Index", "Year", "Observed", "Forecast", f"{percent(LEVEL)} interval", "Inside", "No change"],
         [
@@ -67,12 +74,4 @@ def _show(found: "Hindcast", method: str) -> None:
             ]
             for f in found.forecasts
         ],
-    )
-    say()
-    inside = sum(f.inside for f in found.forecasts)
-    ours, naive = (f"{math.exp(error):.2f}" for error in (found.median_error, found.no_change_error))
-    verdict = "better than" if found.median_error < found.no_change_error else "no better than"
-    say(
-        f"The interval held {inside} of {len(found.forecasts)} values. The forecast was typically off by a "
-        f"factor of {ours}, {verdict} “no change” ({naive})."
     )

@@ -14,13 +14,13 @@ import numpy as np
 from fishsim.errors import FishsimError, NotInModel, choices
 from fishsim.models.lanes import Parameters, Weights, share, total, weigh
 from fishsim.models.pressure import FISHING_MORTALITY, HARVEST_FRACTION, PressureScale
-from fishsim.spec import Array, Spec
+from fishsim.spec import Array, BulkySpec, Spec
 
 ALL = "all"
 """The name of the target that is the whole of a stock with several classes."""
 
 
-class StockLayout(Spec):
+class StockLayout(BulkySpec):
     """The classes that make up a stock, and how its spawners and recruits are read from them."""
 
     @property

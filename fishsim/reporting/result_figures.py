@@ -74,7 +74,7 @@ def time_courses(table: pd.DataFrame, title: str, units: str | None, policies: i
         _course(own[len(classes)], rows, "catch", GREY)
     for panel, heading in zip(panels, headings, strict=False):
         panel.set_title(wrapped(titled(heading, units), 84 // len(headings)))
-        panel.set_ylim(bottom=0)
+        panel.set_ylim(0, 1.05 * panel.get_ylim()[1])
         style.figures_on(panel.yaxis)
         style.years_across(panel, table["year"].unique().tolist(), 12 // len(headings))
     _title(figure, title, policies, "policies")

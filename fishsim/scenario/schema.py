@@ -32,6 +32,16 @@ class Scenario(Keys):
         check(self)
         return self
 
+    def __repr__(self) -> str:
+        """A summary, since a fitted scenario holds thousands of numbers. `model_dump` gives them all."""
+        count = len(self.policies(baseline=False))
+        return (
+            f"<Scenario {self.name!r}: {self.model.kind} model, {self.calendar[0]} to {self.calendar[-1]}, "
+            f"{self.replicates:,} replicates, {count} {'policy' if count == 1 else 'policies'}>"
+        )
+
+    __str__ = __repr__
+
     @property
     def calendar(self) -> range:
         return range(self.start_year, self.start_year + self.years)

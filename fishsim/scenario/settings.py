@@ -7,7 +7,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from fishsim.policies.estimator import AnyEstimator
 from fishsim.scenario.simulated_past import SimulatedPast
-from fishsim.spec import AmountByClass, Deviation, Fraction, NonNegative, Spec, Year
+from fishsim.spec import AmountByClass, BulkySpec, Deviation, Fraction, NonNegative, Spec, Year
 
 Seasons = Annotated[int, Field(ge=1, le=100)]
 
@@ -30,7 +30,7 @@ Opening: Any = Annotated[
 ]
 
 
-class Uncertainty(Spec):
+class Uncertainty(BulkySpec):
     """Noise is lognormal, and its sizes are standard deviations on the log scale."""
 
     process: Deviation = 0.0
@@ -144,7 +144,7 @@ class AtAge(Spec):
         return self
 
 
-class History(Spec):
+class History(BulkySpec):
     """The seasons before the first."""
 
     catch: Series | None = None

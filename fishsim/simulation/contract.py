@@ -41,9 +41,19 @@ def check_class(cls: type[Model] | type[Policy] | type[Estimator], settings: Map
 
 
 def check(plugin: Model | Policy | Estimator, scenario: Scenario | None = None) -> None:
-    """Raise FishsimError, naming the fault, unless the plug-in keeps the contract.
+    """Test a plug-in, and raise a FishsimError that names the fault if it breaks the contract.
 
-    A policy or estimator is tried on `scenario`, or on a one-class and a two-class stock, and must suit one.
+    Args:
+        plugin: A model, policy or estimator: the object, not its class.
+        scenario: The scenario to try a policy or estimator on. Without one it is tried on a one-class and a
+            two-class stock, and must suit one of them.
+
+    Example:
+        >>> class Tenth(fishsim.Policy):
+        ...     kind: str = "tenth"
+        ...     def advise(self, seen):
+        ...         return fishsim.Advice(fraction=0.1)
+        >>> fishsim.check(Tenth())
     """
     if not isinstance(plugin, Model | Policy | Estimator):
         raise FishsimError(
