@@ -39,7 +39,7 @@ class Reference:
         if not remember or sum(values.size for values in p.values()) > _REMEMBERED:
             return _Varied(self, p)
         # The jobs of a comparison ask for the same lanes in turn, and the search can take many seconds.
-        return _varied(self, _Key(p, tuple((name, values.tobytes()) for name, values in p.items())))
+        return _varied(self, CacheKey(p, tuple((name, values.tobytes()) for name, values in p.items())))
 
     def take(self, lanes: Any) -> "Reference":
         """The reference points of some lanes. The scenario's own are the same in every lane."""
@@ -202,7 +202,7 @@ class _Varied(Reference):
 
 
 @dataclass(frozen=True)
-class _Key:
+class CacheKey:
     """A cache key that carries an unhashable `value`, and is compared only by its `identity`."""
 
     value: Any = field(compare=False)
@@ -210,12 +210,12 @@ class _Key:
 
 
 @lru_cache(maxsize=4)
-def _varied(central: Reference, key: _Key) -> Reference:
+def _varied(central: Reference, key: CacheKey) -> Reference:
     return _Varied(central, key.value)
 
 
 @lru_cache(maxsize=64)
-def _cached(key: _Key) -> Reference:
+def _cached(key: CacheKey) -> Reference:
     return Reference(key.value)
 
 
@@ -233,4 +233,4 @@ def reference_points(scenario: Scenario) -> Reference:
         include={"model": True, "initial": True, "economics": True, "management": {"max_fraction"}}
     )
     noise = scenario.uncertainty.model_dump_json(exclude={"draws"})
-    return _cached(_Key(scenario, (type(scenario.model), relevant, noise)))
+    return _cached(CacheKey(scenario, (type(scenario.model), relevant, noise)))

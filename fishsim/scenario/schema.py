@@ -25,7 +25,7 @@ from fishsim.scenario.observation import AssessmentError, ObservationModel
 
 
 class Scenario(Keys):
-    """Everything but the model has a default."""
+    """A stock, what is uncertain about it, and the policies to try. Every key but `model` has a default."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -71,7 +71,7 @@ class Scenario(Keys):
 
     @property
     def indices(self) -> list[Index]:
-        """Those of [observation], or else the survey, whose catchability the manager takes to be 1."""
+        """The indices of [observation], or else one survey whose catchability the manager takes to be 1."""
         if self.observation.index or len(self.model.classes) == 1:
             return self.observation.index or [Index(name="survey", error=self.uncertainty.observation)]
         weights = dict(zip(self.model.fish_classes, self.model.body_weights[:, 0].tolist(), strict=False))
@@ -112,13 +112,13 @@ class Scenario(Keys):
 
     @property
     def forecast_recruits(self) -> float | None:
-        """Those that the forecast assumes, unless it takes them from the curve."""
+        """The number of recruits that the forecast assumes, or None if it takes them from the curve."""
         given, past = self.forecast and self.forecast.recruits, self.history.recruits
         return given or (geometric_mean(filter(None, past.values)) if past and any(past.values) else None)
 
     @property
     def estimators(self) -> list[Estimator]:
-        """The scenario's and those of its policies."""
+        """The scenario's own estimator and those of its policies."""
         own = (part.own_estimator for policy in self.policy for part in policy.parts())
         return list(filter(None, [self.management.estimator, *own]))
 
@@ -129,7 +129,7 @@ class Scenario(Keys):
         return {type(part) for part in parts if foreign(type(part))}
 
     def with_perfect_information(self) -> Self:
-        """The manager sees the stock exactly and at once, and the quota is taken exactly."""
+        """A copy in which the manager sees the stock exactly and at once, and quotas are taken exactly."""
         errors = dict.fromkeys(("observation", "observation_bias", "implementation", "unreported"), 0.0)
         return self.model_copy(
             update={

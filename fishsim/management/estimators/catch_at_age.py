@@ -1,14 +1,15 @@
 """The statistical catch-at-age model, refitted to each lane's own data."""
 
 import pickle
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from fishsim.assessment.age_data import AgeData, Errors
+from fishsim.assessment.age_data import Errors
 from fishsim.assessment.catch_at_age import ErrorSpace, estimate_errors, fit_catch_at_age
+from fishsim.equilibrium.reference import CacheKey
 from fishsim.errors import FishsimError
 from fishsim.management.estimators.age_series import AgeSeries
 from fishsim.management.estimators.refit import Refit, as_believed, mended
@@ -76,7 +77,7 @@ class CatchAtAge(Refit):
         constant = self.selectivity == "constant"
         if series.real and data.real:  # a simulated past differs between lanes, and so takes stated sizes
             real = AgeSeries(replace(data, year=beliefs.start_year, lanes=1, simulated=()), beliefs).lane(0)
-            errors = _estimated_errors(_Real(real, pickle.dumps(real)), constant)
+            errors = _estimated_errors(CacheKey(real, pickle.dumps(real)), constant)
         else:
             model, life = series.model, series.model.life
             usual = model.numbers(model.typical_stock(beliefs.parameters(1)))
@@ -101,14 +102,6 @@ class CatchAtAge(Refit):
         )
 
 
-@dataclass(frozen=True)
-class _Real:
-    """Real data as a cache key, compared by their pickled bytes."""
-
-    data: AgeData = field(compare=False)
-    identity: bytes
-
-
 @lru_cache(maxsize=8)
-def _estimated_errors(real: _Real, constant_selectivity: bool) -> Errors:
-    return estimate_errors(ErrorSpace(real.data, constant_selectivity))[1].model.errors
+def _estimated_errors(real: CacheKey, constant_selectivity: bool) -> Errors:
+    return estimate_errors(ErrorSpace(real.value, constant_selectivity))[1].model.errors
