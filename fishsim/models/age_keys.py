@@ -26,7 +26,7 @@ MortalityAtAge = Annotated[Annotated[Mortality, _ONE] | Annotated[list[Mortality
 ShareAtAge = Annotated[Annotated[Fraction, _ONE] | Annotated[list[Fraction], _EACH], _WHICH]
 SelectivityAtAge = Annotated[Annotated[Amount, _ONE] | Annotated[list[Amount], _EACH], _WHICH]
 
-CURVE_KEYS = ("form", "a", "b", "k", "c", "steepness", "r0", "depensation")
+CURVE_KEYS = ("form", "a", "b", "k", "c", "steepness", "r0", "flat_top", "depensation")
 SELECTIVITIES = ("landings_selectivity", "discards_selectivity")
 OF_FLEET = (*SELECTIVITIES, "landings_weight", "discards_weight")
 BY_YEAR = ("stock_weight", "m", "maturity", "fecundity", *OF_FLEET)
@@ -111,6 +111,8 @@ class AgeKeys(CurveModel):
     """The share of `r0` that a fifth of the unfished spawners gives. The two keys replace `a` and `b`."""
     r0: Positive | None = None
     """The recruits of the unfished stock, at `m_scale` = 1 and before any depensation."""
+    flat_top: bool = False
+    """With `steepness`: whether more spawners than the unfished stock has give no more than `r0` recruits."""
     table: str | None = None
     """A table with a column `age` and any keys that go by age. A key given here replaces its column."""
     first_age: Annotated[int, Field(ge=0, le=100)] = 1
@@ -212,13 +214,17 @@ class AgeKeys(CurveModel):
 
     def _check_curve(self) -> None:
         if self.steepness is None and self.r0 is None:
+            if self.flat_top:
+                raise ValueError("flat_top needs steepness and r0")
             return super()._check_curve()
-        if self.steepness is None or self.r0 is None or any((self.a, self.b, self.k, self.c)):
+        if self.steepness is None or self.r0 is None or any((self.a, self.b, self.k)):
             raise ValueError("give steepness and r0 together, in place of a and b")
-        if self.form not in ("beverton-holt", "ricker"):
-            raise ValueError(f'steepness needs form = "beverton-holt" or "ricker"; found "{self.form}"')
+        if (self.form == "shepherd") != (self.c is not None):
+            raise ValueError('beside steepness and r0, form = "shepherd" takes c, and no other form does')
         if self.form == "beverton-holt" and self.steepness > 1:
             raise ValueError(f"steepness: found {self.steepness:g}; Beverton and Holt's is at most 1")
+        if self.c is not None and self.steepness >= (most := 0.2 ** (1 - self.c)):
+            raise ValueError(f"steepness: found {self.steepness:g}; with this c it must be below {most:g}")
         return None
 
     @model_validator(mode="after")

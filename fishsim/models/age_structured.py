@@ -146,7 +146,8 @@ class AgeStructured(AgeKeys):
     def derive(self, p: Parameters) -> Parameters:
         life, m_scale = self.life, p["m_scale"]
         if self.steepness is not None:
-            p = p | from_steepness(self.form, p["steepness"], p["r0"], self._unfished_parents)
+            p = p | from_steepness(self.form, p, self._unfished_parents)
+            p |= {"plateau": p["r0"] * self._unfished_parents} if self.flat_top else {}
         if drawn := {name: p[name] for name in life.own if name in p}:
             return p | _for_lanes(life.rates(drawn, m_scale), len(m_scale))
         alike = (m_scale == m_scale[:1]).all()
@@ -231,7 +232,7 @@ class AgeStructured(AgeKeys):
             keys.setdefault(name, keys["stock_weight"])
         keys["stock_weight"] = self.stock_weight
         if forecast.recruits is not None:
-            keys |= dict.fromkeys(("k", "c", "steepness", "r0")) | {"depensation": 0.0}
+            keys |= dict.fromkeys(("k", "c", "steepness", "r0")) | {"depensation": 0.0, "flat_top": False}
             keys |= {"form": "segmented", "a": max(forecast.recruits, 1e-100) * 2.0**100, "b": 2.0**-100}
         return self.model_validate(keys)
 
@@ -265,6 +266,8 @@ class AgeStructured(AgeKeys):
             last = first + ages - 1
             out[first] = 0
             out[last] += left[last] * carry[last]
+        if len(shock) > 1:  # the noise in survival, with a row for each class of fish
+            out[: life.rows] *= shock[1:]
         # With no lag, the coming season's F is not yet known, so this one's stands in for it before spawning.
         parents = _spawning(opening if life.lag else out, rates["spawn"], rates["f_before"], opening, left)
         if life.lag > 1:

@@ -46,17 +46,21 @@ def _by_form(form: str, p: Mapping[str, Array | float], value: Callable[[str], A
 def recruits_per_spawner(form: str, spawners: Array, p: Mapping[str, Array | float]) -> Array:
     """The ratio R / S, which is defined at S = 0 too. The arguments are those of `recruits`."""
 
+    capped = np.minimum(spawners, p["plateau"]) if "plateau" in p else spawners
+
     def compensated(form: str) -> Array:
         if form == "ricker":
-            return p["a"] * np.exp(-p["b"] * spawners)
+            return p["a"] * np.exp(-p["b"] * capped)
         if form == "beverton-holt":
-            return p["a"] / (1 + p["b"] * spawners)
+            return p["a"] / (1 + p["b"] * capped)
         if form == "segmented":
-            return p["a"] * (p["b"] / np.maximum(spawners, p["b"]))
+            return p["a"] * (p["b"] / np.maximum(capped, p["b"]))
         with np.errstate(over="ignore"):  # an infinite power rightly gives no recruits
-            return p["a"] / (1 + np.power(spawners / p["k"], p["c"]))
+            return p["a"] / (1 + np.power(capped / p["k"], p["c"]))
 
     ratio = _by_form(form, p, compensated)
+    if "plateau" in p:  # more spawners than this give no more recruits
+        ratio = ratio * (p["plateau"] / np.maximum(spawners, p["plateau"]))
     if "depensation" in p:
         ratio = ratio * (spawners / np.maximum(spawners + p["depensation"], 5e-324))
     return ratio
@@ -114,21 +118,35 @@ class CurveModel(Model):
                 return p["b"] * (1 + surplus)
             return (np.log1p(surplus) if form == "ricker" else surplus) / p["b"]
 
-        return _by_form(self.form, p, spawners) * (surplus > 0)
+        found = _by_form(self.form, p, spawners) * (surplus > 0)
+        if "plateau" not in p:
+            return found
+        most = recruits(self.form, p["plateau"], {name: p[name] for name in p.keys() - {"depensation"}})
+        return np.where(found > p["plateau"], most / ratio, found)
 
     def curve_in_words(self) -> str:
         return f"R(S) = {_FORMULAS[self.form]}" + (" × S / (S + depensation)" if self.depensation else "")
 
 
-def from_steepness(form: str, steepness: Array, r0: Array, per_recruit: float) -> Parameters:
-    """The curve's a and b from its steepness h and the unfished recruits r0 (Mace and Doonan 1988).
+def from_steepness(form: str, p: Parameters, per_recruit: float) -> Parameters:
+    """The curve's own parameters from its steepness h and the unfished recruits r0 (Mace and Doonan 1988).
 
-    Steepness is the share of r0 that a fifth of the unfished spawners gives. `per_recruit` is the spawning
-    stock per recruit without fishing, φ. Then a = (1 + x) / φ and b = x / (r0 φ) with x = (5h - 1) / (1 - h)
-    for Beverton and Holt's curve, and a = exp(x) / φ and b = x / (r0 φ) with x = 1.25 ln(5h) for Ricker's.
+    Steepness is the share of r0 that a fifth of the unfished spawners S0 = r0 φ gives, where `per_recruit` is
+    the spawning stock per recruit without fishing, φ.
+
+        Beverton-Holt   a = (1 + x) / φ    b = x / S0          x = (5h - 1) / (1 - h)
+        Ricker          a = exp(x) / φ     b = x / S0          x = 1.25 ln(5h)
+        Shepherd        a = (1 + x) / φ    k = S0 / x^(1/c)    x = (5h - 1) / (1 - 5h 0.2^c)
+        segmented       a = 5h / φ         b = S0 / (5h)       so h is above 1 if the break is below S0 / 5
     """
+    five_h, unfished = 5 * p["steepness"], p["r0"] * per_recruit
     if form == "ricker":
-        slope = 1.25 * np.log(5 * steepness)
-        return {"a": np.exp(slope) / per_recruit, "b": slope / (r0 * per_recruit)}
-    surplus = (5 * steepness - 1) / np.maximum(1 - steepness, 1e-12)
-    return {"a": (1 + surplus) / per_recruit, "b": surplus / (r0 * per_recruit)}
+        slope = 1.25 * np.log(five_h)
+        return {"a": np.exp(slope) / per_recruit, "b": slope / unfished}
+    if form == "segmented":
+        return {"a": five_h / per_recruit, "b": unfished / five_h}
+    if form == "shepherd":
+        surplus = (five_h - 1) / np.maximum(1 - five_h * 0.2 ** p["c"], 1e-12)
+        return {"a": (1 + surplus) / per_recruit, "k": unfished / surplus ** (1 / p["c"])}
+    surplus = (five_h - 1) / np.maximum(1 - p["steepness"], 1e-12)
+    return {"a": (1 + surplus) / per_recruit, "b": surplus / unfished}

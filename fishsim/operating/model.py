@@ -32,6 +32,7 @@ class Weather:
     p: Parameters
     """The true parameters. It is the same object as last season's, unless the environment has changed one."""
     shock: Array
+    """The model's `shocks` and, if the scenario has noise in survival, a row more for each class of fish."""
     survey: Array | float
     """What the survey multiplies the stock by."""
     excess: Array | float
@@ -174,7 +175,7 @@ class OperatingModel:
             if np.any(sd):
                 chance = Chance(scenario.seed, self.stream, year, self.replicates)
                 deviation = self._after(deviation, chance.normal(Source.INTERMEDIATE, 0, self.model.shocks))
-                shock = self._lognormal(deviation, sd)
+                shock = self._with_survival(self._lognormal(deviation, sd), chance)
             stock = before_the_start(
                 scenario, self.model, stock, year, self._known(year, self.p) or self.p, shock
             )[1]
@@ -197,6 +198,14 @@ class OperatingModel:
         if deviation is None or (drawn is None and not carried):
             return fresh
         return carried * deviation + np.sqrt(1 - carried**2) * fresh
+
+    def _with_survival(self, shock: Array, chance: Chance) -> Array:
+        """Add the noise in survival, which as in SAM has a median of 1 and is independent between ages."""
+        if not (sd := self.scenario.uncertainty.survival):
+            return shock
+        rows = len(self.model.fish_classes)
+        deviations = chance.normal(Source.SURVIVAL, 0, rows)
+        return np.vstack([shock, np.exp(np.resize(sd, rows)[:, np.newaxis] * deviations)])
 
     def _known(self, year: int, p: Parameters) -> Parameters | None:
         """`p` with the year's own biology and selectivity, if the scenario gives them."""
@@ -255,6 +264,8 @@ class OperatingModel:
                 shock = self._lognormal(deviation, sd)
             for bad, stream in zip(bad_years, luck, strict=True):
                 shock = shock * _bad_year_factor(bad, stream, year)
+            if process and noise.survival:
+                shock = self._with_survival(shock, Chance(self.scenario.seed, self.stream, year, self.replicates))
             chance, own = self.chance(year), self._known(year, p)
             if chance and not own:
                 own = varying.resampled(p, partial(_biology, chance)) if varying else p

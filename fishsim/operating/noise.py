@@ -27,6 +27,7 @@ class Source(IntEnum):
     ASSESSMENT = 9
     BIOLOGY = 10
     INTERMEDIATE = 11
+    SURVIVAL = 12
     PAST = 20
     LENGTHS = 21
 

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from fishsim.bounds import MAX_CLASSES, MAX_STOCK
 from fishsim.errors import FishsimError, choices
-from fishsim.models.abilities import TakesKnownYears, lengths_of
+from fishsim.models.abilities import HasAges, TakesKnownYears, lengths_of
 from fishsim.models.base import Model
 from fishsim.policies.base import Policy
 from fishsim.policies.constant_catch import ConstantCatch
@@ -62,6 +62,8 @@ def check(scenario: Keys) -> None:
             _every_class(model, scenario.economics.prices)
     with _at("uncertainty.parameters"):
         model.lanes(1, {name: model.parameters().get(name, 0.0) for name in scenario.uncertainty.parameters})
+    with _at("uncertainty.survival"):
+        _check_survival(model, scenario.uncertainty.survival)
     with _at("history.simulated"):
         _check_simulated_past(scenario)
     with _at("observation.lengths"):
@@ -90,6 +92,15 @@ def _every_class(model: Model, names: Iterable[str]) -> None:
     given = {model.row(name) for name in names}
     if missing := [name for row, name in enumerate(model.classes) if row not in given]:
         raise FishsimError(f"every class needs a value; missing: {', '.join(missing)}.")
+
+
+def _check_survival(model: Model, sd: float | list[float]) -> None:
+    if not sd:
+        return
+    if not isinstance(model, HasAges):
+        raise FishsimError(f"only a model with ages has noise in survival, and this is {model.kind}.")
+    if isinstance(sd, list) and len(sd) not in (len(model.ages), len(model.fish_classes)):
+        raise FishsimError(f"found {len(sd)} values, but the model has {len(model.ages)} ages.")
 
 
 def _check_simulated_past(scenario: Keys) -> None:

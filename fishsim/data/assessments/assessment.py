@@ -4,6 +4,7 @@ Arrays are [year, age]. With two sexes the columns are the females' ages and the
 weights give biomass in the source's own unit, as a rule thousands × kg = tonnes.
 """
 
+import math
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -96,6 +97,26 @@ class Curve:
     """A factor on all recruits that is in force as the assessment ends. Its reference points leave it out."""
     misfit: float = 0.0
     """The largest relative difference in recruits, where this curve only stands in for the source's."""
+
+    def in_regime(self) -> "Curve":
+        """The curve of the same form that gives `regime` times the recruits at every stock.
+
+        Its slope at the origin grows by that factor, and its r0 is where the stock then replaces itself. That
+        is 0 or less if it no longer can.
+        """
+        five_h, factor, power = 5 * self.steepness, self.regime, self.power or 1.0
+        if factor == 1:
+            return self
+        if self.form == "segmented":
+            return replace(self, regime=1.0, steepness=factor * self.steepness, r0=factor * self.r0 * (factor * five_h > 1))
+        if self.form == "ricker":
+            slope = 1.25 * math.log(five_h)
+            steepness, size = self.steepness * factor**0.8, 1 + math.log(factor) / slope
+        else:
+            surplus = (five_h - 1) / (1 - five_h * 0.2**power)
+            shifted = max(factor * (1 + surplus) - 1, 0.0)
+            steepness, size = 0.2 * (1 + shifted) / (1 + shifted * 0.2**power), (shifted / surplus) ** (1 / power)
+        return replace(self, regime=1.0, steepness=steepness, r0=size * self.r0)
 
 
 @dataclass(frozen=True)

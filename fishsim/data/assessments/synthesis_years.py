@@ -280,7 +280,8 @@ class SynthesisYears:
         numbers = np.array([self.numbers.get(year, usual) for year in years])
         numbers[:, 1:] *= np.exp(-np.cumsum(extra, axis=1)[:, :-1])
         fecundity = self.held(self.fecundity, years)
-        if self.ages[0] == 0:  # they are not there yet when their own year's spawners are counted
+        # Fish of age 0 are not there yet when spawners are counted, unless they were spawned last year.
+        if self.ages[0] == 0 and not usual[: self.spawning_season, ..., 0].any():
             fecundity[..., 0] = 0
         before = np.full(fecundity.shape, self.spawning_time)
         in_all_areas = {
