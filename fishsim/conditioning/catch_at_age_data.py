@@ -23,6 +23,8 @@ class AgeTables:
     source: Assessment
     surveys: dict[str, AgeSurvey] = field(default_factory=dict)
     indices: dict[str, BiomassIndex] = field(default_factory=dict)
+    spawner_indices: set[str] = field(default_factory=set)
+    """The indices of biomass that follow the spawning stock, rather than the whole."""
     notes: list[Caution] = field(default_factory=list)
     warnings: list[Caution] = field(default_factory=list)
 
@@ -63,11 +65,6 @@ class AgeTables:
             catch, self.extended(self.source.m), tuple(self.surveys.values()), tuple(self.indices.values())
         )
 
-    @staticmethod
-    def of_spawners(name: str) -> bool:
-        """Whether an index of biomass is taken to follow the spawning stock, rather than the whole."""
-        return bool(_OF_SPAWNERS.search(name))
-
     def _add(self, survey: Survey) -> None:
         name = printable(survey.name)[:60] or "survey"
         while name in self.surveys or name in self.indices:
@@ -76,16 +73,24 @@ class AgeTables:
         if (values > 0).any(axis=1).sum() < _FEWEST:
             self.warnings.append(caution("survey-left-out", name=name, fewest=_FEWEST))
             return
-        if survey.timing is None:
+        spawners = not survey.ages and (
+            bool(_OF_SPAWNERS.search(name)) if survey.of_spawners is None else survey.of_spawners
+        )
+        if survey.timing is not None:
+            timing = float(np.clip(np.mean(survey.timing), 0, 1))
+        elif spawners:
+            timing = float(np.mean([self.source.f_before_spawning[-1], self.source.m_before_spawning[-1]]))
+        else:
+            timing = 0.5
             self.warnings.append(caution("survey-timing-assumed", name=name))
-        timing = float(np.clip(np.mean(survey.timing or 0.5), 0, 1))
         if survey.ages:
             seen = np.flatnonzero((values > 0).any(axis=0))
             self.surveys[name] = AgeSurvey(values, timing, range(seen[0], seen[-1] + 1))
-        else:
-            spawners = self.of_spawners(name)
-            weights = self.spawning_output if spawners else self.extended(self.source.stock_weight)
-            self.indices[name] = BiomassIndex(values[:, 0], timing, weights)
+            return
+        weights = self.spawning_output if spawners else self.extended(self.source.stock_weight)
+        self.indices[name] = BiomassIndex(values[:, 0], timing, weights)
+        self.spawner_indices |= {name} if spawners else set()
+        if survey.of_spawners is None:
             self.notes.append(caution("index-of/spawners" if spawners else "index-of/stock", name=name))
 
     def _on_grid(self, survey: Survey) -> Array:

@@ -108,7 +108,7 @@ def _keys(
                 "values": [rounded(row) for row in values[rows][:, ages]],
             }
         else:
-            index |= {"spawners": tables.of_spawners(name), "catchability": rounded(q)[0]}
+            index |= {"spawners": name in tables.spawner_indices, "catchability": rounded(q)[0]}
             index |= {"values": rounded(values[rows, 0])}
         every = int(np.median(np.diff(years[rows][-_RECENT:]))) if rows.sum() > 1 else 1
         ended = tables.source.last_year - years[rows][-1] >= max(_SILENT, 2 * every)

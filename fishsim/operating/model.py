@@ -265,7 +265,9 @@ class OperatingModel:
             for bad, stream in zip(bad_years, luck, strict=True):
                 shock = shock * _bad_year_factor(bad, stream, year)
             if process and noise.survival:
-                shock = self._with_survival(shock, Chance(self.scenario.seed, self.stream, year, self.replicates))
+                shock = self._with_survival(
+                    shock, Chance(self.scenario.seed, self.stream, year, self.replicates)
+                )
             chance, own = self.chance(year), self._known(year, p)
             if chance and not own:
                 own = varying.resampled(p, partial(_biology, chance)) if varying else p

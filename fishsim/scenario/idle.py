@@ -67,6 +67,8 @@ def _environment(scenario: Scenario) -> Iterator[Caution]:
 
 def _uncertainty(scenario: Scenario) -> Iterator[Caution]:
     noise, parameters = scenario.uncertainty, scenario.model.parameters()
+    if noise.survival and not (noise.process or "process" in noise.draws):
+        yield caution("idle-survival")
     if noise.autocorrelation and not (noise.process or "process" in noise.draws):
         yield caution("idle-autocorrelation")
     for name, spread in noise.parameters.items():

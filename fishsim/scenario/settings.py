@@ -30,6 +30,12 @@ Opening: Any = Annotated[
 ]
 
 
+DeviationAtAge: Any = Annotated[
+    Annotated[Deviation, Tag("[number]")] | Annotated[list[Deviation], Tag("[table]")],
+    Discriminator(lambda value: "[table]" if isinstance(value, list) else "[number]"),
+]
+
+
 class Uncertainty(BulkySpec):
     """Noise is lognormal, and its sizes are standard deviations on the log scale."""
 
@@ -39,6 +45,9 @@ class Uncertainty(BulkySpec):
     """Correlation of process noise between one season and the next."""
     last_residual: Annotated[float, Field(ge=-25, le=25)] | None = None
     """The process noise, on the log scale, that led to the opening stock. The next is correlated with it."""
+    survival: DeviationAtAge = 0.0
+    """Noise in the numbers that survive to each age after the first, overall or at each age, as in SAM. Its
+    median is 1. It is part of the process noise, and so is off while `process` is 0."""
     observation: Deviation = 0.0
     """Error of the survey, common to all classes."""
     observation_bias: Annotated[float, Field(gt=-1, le=100)] = 0.0

@@ -108,14 +108,22 @@ class Curve:
         if factor == 1:
             return self
         if self.form == "segmented":
-            return replace(self, regime=1.0, steepness=factor * self.steepness, r0=factor * self.r0 * (factor * five_h > 1))
+            return replace(
+                self,
+                regime=1.0,
+                steepness=factor * self.steepness,
+                r0=factor * self.r0 * (factor * five_h > 1),
+            )
         if self.form == "ricker":
             slope = 1.25 * math.log(five_h)
             steepness, size = self.steepness * factor**0.8, 1 + math.log(factor) / slope
         else:
             surplus = (five_h - 1) / (1 - five_h * 0.2**power)
             shifted = max(factor * (1 + surplus) - 1, 0.0)
-            steepness, size = 0.2 * (1 + shifted) / (1 + shifted * 0.2**power), (shifted / surplus) ** (1 / power)
+            steepness, size = (
+                0.2 * (1 + shifted) / (1 + shifted * 0.2**power),
+                (shifted / surplus) ** (1 / power),
+            )
         return replace(self, regime=1.0, steepness=steepness, r0=size * self.r0)
 
 

@@ -18,6 +18,7 @@ from fishsim.data.assessments.year_by_age import (
     summary_series,
     survey_timings,
     year_by_age,
+    yearly_columns,
     yearly_series,
 )
 from fishsim.data.tables.cells import Row
@@ -125,7 +126,7 @@ def _source(file: Path, folder: Path, given: Given) -> _Source:
     except FishsimError:  # it is raised again if the file turns out to be needed
         return source
     found = LowestoftFile(file, text, given.decimal)
-    known = found.kind is not None or found.holds_surveys or found.listed
+    known = found.kind is not None or found.holds_surveys or found.holds_indices or found.listed
     return source._replace(lowestoft=found) if known else source
 
 
@@ -134,6 +135,8 @@ def _quantity(source: _Source) -> tuple[str | None, bool]:
     named, file = quantity_named(source.stem), source.lowestoft
     if file is None:
         return named, False
+    if file.holds_indices:
+        return "ssb_indices", False
     if file.kind is None:
         return "surveys" if file.holds_surveys else "index", False
     ending = _ENDING.fullmatch(source.stem)
@@ -165,6 +168,8 @@ def _collect(tables: Tables, sources: list[_Source]) -> Tables:
             elif quantity == "surveys":
                 surveys = {one.name: one for s in best if s.lowestoft for one in s.lowestoft.surveys()}
                 tables.surveys += surveys.values()
+            elif quantity == "ssb_indices":
+                tables.surveys += [one for s in best if s.lowestoft for one in s.lowestoft.indices()]
             elif quantity == "summary":
                 unknown += [source for source in reversed(best) if not _add_summary(tables, source)]
             elif quantity:
@@ -231,13 +236,17 @@ def _add_survey(tables: Tables, source: _Source, timings: dict[str, tuple[float,
     if source.lowestoft or not (timing or sounds_like_survey(name)):
         return False
     table = source.table()
-    frame = year_by_age(table)
-    ages = range(0) if frame is None else range(int(frame.columns[0]), int(frame.columns[-1]) + 1)
-    if frame is None:
-        if (series := yearly_series(table)) is None:
-            return False
-        frame = pd.DataFrame(series)
-    years = range(int(frame.index[0]), int(frame.index[-1]) + 1)
-    tables.surveys.append(Survey(source.stem, years, ages, frame.reindex(years).to_numpy(float), timing))
-    tables.files.append(source.path)
-    return True
+    if (frame := year_by_age(table)) is not None:
+        found = [(source.stem, range(int(frame.columns[0]), int(frame.columns[-1]) + 1), frame)]
+    else:  # indices of biomass, one in each column
+        columns = yearly_columns(table)
+        found = [
+            (source.stem if len(columns) == 1 else header, range(0), pd.DataFrame(series))
+            for header, series in columns.items()
+        ]
+    for title, ages, frame in found:
+        years = range(int(frame.index[0]), int(frame.index[-1]) + 1)
+        own = timings.get(title.lower(), timing)
+        tables.surveys.append(Survey(title, years, ages, frame.reindex(years).to_numpy(float), own))
+        tables.files.append(source.path)
+    return bool(found)

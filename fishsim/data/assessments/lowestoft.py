@@ -88,6 +88,28 @@ class LowestoftFile:
         )
 
     @property
+    def holds_indices(self) -> bool:
+        """Whether it is ICA's file of SSB indices: a line of three counts, and then headers from YEAR on."""
+        lines = self.lines
+        return (
+            len(lines) > 2
+            and bool(lines[0].whole_numbers(3))
+            and lines[1].words[0].strip("'").upper() == "YEAR"
+        )
+
+    def indices(self) -> Iterator[Survey]:
+        """Each column of such a file but that headed VPA, a placeholder. Negative values are gaps."""
+        names = [name.strip("'") for name in re.findall(r"'[^']*'|\S+", " ".join(self.lines[1].words))]
+        rows = [line for line in self.lines[2:] if not line.is_text]
+        table = pd.DataFrame(self._block(rows, len(rows), len(names))).set_index(0)
+        if not (len(table) and table.index.is_unique and table.index.isin(range(MAX_YEARS)).all()):
+            raise FishsimError(f"{self.path}: each row must open with a year, and each year stand once.")
+        years = range(int(table.index.min()), int(table.index.max()) + 1)
+        for name, values in zip(names[1:], table.where(table >= 0).reindex(years).to_numpy().T, strict=True):
+            if name.upper() != "VPA":
+                yield Survey(name, years, range(0), values[:, np.newaxis], None, of_spawners=True)
+
+    @property
     def listed(self) -> list[str]:
         """The names of the files that it lists, in lower case, if it is an index."""
         if len(self.lines) < 4 or not self.lines[0].whole_numbers(1):

@@ -34,7 +34,7 @@ _UNMISTAKABLE = re.compile(
     "|wstock|wcatch|wlandings|wdiscards|landfrac|maturity"
 )
 _FILLER = {"at", "age", "ages", "in", "of", "the", "by", "mean", "estimated", "table", "kg", "g", "thousands"}
-_SURVEY = re.compile(r"surv|index|indices|cpue|lpue|acoust|bts|trawl|tun(e|ing)", re.I)
+_SURVEY = re.compile(r"surv|index|indices|cpue|lpue|acoust|bts|trawl|tun(e|ing)|egg|larv", re.I)
 _NOT_DATA = re.compile(
     r"^res(id\w*)?[\W_]|resid|retro|fitted|pred|(^|[\W_])(cv|sd|se|lo|hi|low|high|fit|hat)$", re.I
 )

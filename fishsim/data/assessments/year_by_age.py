@@ -20,6 +20,7 @@ _ALL_AGES = re.compile(r"f ?bar|mean|total|sum|ssb|tsb", re.I)
 _BESIDE = re.compile(
     r"unit|season|area|iter|cohort|fleet|(.*[\W_])?(cv|sd|se|lo|low|lower|lwr|hi|high|upper|upr)", re.I
 )
+_ERROR = re.compile(r"cv|sd|se$|lo|hi|upp", re.I)
 _DIVISIONS = {
     "seasons": "step season quarter half semester month",
     "areas": "area region",
@@ -101,12 +102,19 @@ def by_season_and_area(table: Table) -> dict[tuple[str, str], pd.DataFrame]:
     return {key: frame for key, frame in frames.items() if frame is not None}
 
 
+def yearly_columns(table: Table) -> dict[str, pd.Series]:
+    """The columns of numbers beside the years, by header, but for those that give another's error."""
+    if (year := _year_column(table)) is None:
+        return {}
+    others = [h for h in table.headers if h != year and h not in table.unnamed and table.holds_numbers(h)]
+    others = [h for h in others if not _ERROR.search(h)] or others
+    return {header: _series(table, year, header) for header in others}
+
+
 def yearly_series(table: Table) -> pd.Series | None:
     """The one column of numbers beside the years, if the table is such."""
-    year = _year_column(table)
-    others = [h for h in table.headers if h != year and h not in table.unnamed and table.holds_numbers(h)]
-    others = [h for h in others if not re.search(r"cv|sd|se$|lo|hi|upp", h, re.I)] or others
-    return _series(table, year, others[0]) if year and len(others) == 1 else None
+    columns = list(yearly_columns(table).values())
+    return columns[0] if len(columns) == 1 else None
 
 
 def summary_series(table: Table) -> tuple[dict[str, pd.Series], tuple[int, int] | None]:
