@@ -42,7 +42,16 @@ def command(
     ] = None,
     blim: Annotated[float | None, typer.Option(metavar="SSB", help="The agency's Blim.")] = None,
     btrigger: Annotated[float | None, typer.Option(metavar="SSB", help="Its MSY Btrigger.")] = None,
-    fmsy: Annotated[float | None, typer.Option(metavar="F", help="Its FMSY.")] = None,
+    fmsy: Annotated[
+        float | None, typer.Option(metavar="F", help="Its FMSY. ICES's rule is then the advice.")
+    ] = None,
+    unmanaged: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FLEET",
+            help="A fleet, such as seals, that keeps its F and is no part of the advice. May be repeated.",
+        ),
+    ] = None,
     units: Annotated[
         str | None, typer.Option(metavar="TEXT", help="The unit of SSB and catch, if not t.")
     ] = None,
@@ -68,7 +77,7 @@ def command(
         path, fbar=by_fleet.pop("", None), fleet_fbar=by_fleet, stock=stock, m=m, maturity=maturity,
         f_before_spawning=f_before_spawning, m_before_spawning=m_before_spawning, weights=weights,
         last_year=last_year, curves=curve or (), recruit_lag=recruit_lag, blim=blim, btrigger=btrigger,
-        fmsy=fmsy, units=units, encoding=encoding, decimal=decimal,
+        fmsy=fmsy, units=units, unmanaged=unmanaged or (), encoding=encoding, decimal=decimal,
     )  # fmt: skip
     if out is not None:  # before anything is printed, since the reader of a pipe may leave early
         write_file(out, scenario_text(found.scenario()))

@@ -128,6 +128,7 @@ def _finished(tables: AgeTables, found: AgeFit, draws: list[AgeFit]) -> Assessme
         source,
         numbers=found.numbers[:rows],
         fleets=(replace(source.fleets[0], f=fishing[:rows]),),
+        given_until={name: year for name, year in source.given_until.items() if name not in ("numbers", "f")},
         draws=np.array([draw.numbers[-1] for draw in draws]),
         summary={
             "ssb_sd": Courses.spawners(found, tables)[1][:rows],

@@ -130,6 +130,11 @@ class AcceptableCatch(Sliding):
             rise = rise * np.maximum(self.trigger / np.maximum(seen.spawners, 1e-100), 1.0)
         return rise * self.buffer if self.buffer_on == "f" else rise
 
+    def fraction(self, seen: Observation) -> Array:
+        if getattr(seen.model, "catch_equation", None) == "pope":  # the harvest rate is scaled, and not F
+            return self.full(seen) * self.factor(seen)
+        return super().fraction(seen)
+
     def advise(self, seen: Observation) -> Advice:
         if self.buffer_on == "f":
             return super().advise(seen)

@@ -1,6 +1,6 @@
 """What `fishsim import` says of an assessment and of its checks."""
 
-from fishsim.conditioning.imports.checks import TOLERANCE, Check
+from fishsim.conditioning.imports.checks import CATCH_TOLERANCE, TOLERANCE, Check
 from fishsim.conditioning.imports.importing import Imported
 from fishsim.words import listing, number, percent
 
@@ -43,6 +43,8 @@ def check_verdict(found: Imported) -> str:
     checks, limit = found.compared, percent(TOLERANCE)
     failed = list(dict.fromkeys(check.kind for check in checks if check.fails))
     shown = "Of each series, the table shows the last year and the one that differs most."
+    if any(check.tolerance == CATCH_TOLERANCE for check in checks):
+        limit += f" ({percent(CATCH_TOLERANCE)} for the reported catch)"
     if failed:
         count = sum(check.fails for check in checks)
         return f"{count} of {len(checks)} figures differ by more than {limit}: {listing(failed)}. {shown}"

@@ -8,13 +8,17 @@ from typing import Any
 import numpy as np
 
 from fishsim.caution import Caution, caution
-from fishsim.conditioning.imports.model_keys import effort, life_keys, pooled
+from fishsim.conditioning.imports.model_keys import RECENT, effort, life_keys, pooled
 from fishsim.data.assessments import Assessment
-from fishsim.data.assessments.totals import over_ages, spawning_stock
+from fishsim.data.assessments.totals import caught_numbers, caught_weight, over_ages, spawning_stock
 from fishsim.models.age_structured import AgeStructured
+from fishsim.solvers import bisect
 from fishsim.spec import Array
 
 TOLERANCE = 0.01
+CATCH_TOLERANCE = 0.1
+"""Reported catches are data, which the estimates and even the sums of products need not match closely."""
+_FLAT = 0.999  # a steepness from which yield hardly peaks, so that MSY is wherever a search stops
 _PRINTED_F = 0.0051  # summaries often give F to two decimals
 
 
@@ -24,6 +28,7 @@ class Check:
     year: int | None
     source: float
     ours: float
+    tolerance: float = TOLERANCE
 
     @property
     def quantity(self) -> str:
@@ -36,7 +41,7 @@ class Check:
     @property
     def fails(self) -> bool:
         rounding = self.kind == "Fbar" and abs(self.ours - self.source) < _PRINTED_F
-        return abs(self.difference) > TOLERANCE and not rounding
+        return abs(self.difference) > self.tolerance and not rounding
 
 
 class _Year:
@@ -59,7 +64,12 @@ class _Year:
 
 def checks_of(source: Assessment, model: AgeStructured) -> list[Check]:
     """`model` is the scenario's, on which its MSY rests."""
-    found = [*_of_years(source), *_of_steady_states(source, model), *_of_forecast(source)]
+    found = [
+        *_of_years(source),
+        *_of_recent_catches(source),
+        *_of_steady_states(source, model),
+        *_of_forecast(source),
+    ]
     kinds = list(dict.fromkeys(check.kind for check in found))
     return sorted(
         (c for c in found if c.source > 0 and np.isfinite(c.ours)), key=lambda c: kinds.index(c.kind)
@@ -75,7 +85,7 @@ def _of_years(source: Assessment) -> Iterator[Check]:
         if np.isfinite(own[row]) and own[row] > 0:
             ssb, catch, _ = _Year(source, row).fished(source.numbers[row])
             yield Check("SSB", year, float(theirs[row]), ssb)
-            # Elsewhere the catch is data, which estimates need not match. Earlier retention is not reported.
+            # Stock Synthesis does not report the retention of earlier years.
             if source.benchmark and year == source.last_year:
                 yield Check("catch", year, float(summary["catch"][row]), catch)
     ours = {"biomass": (source.numbers * source.stock_weight).sum(axis=1)}
@@ -85,9 +95,26 @@ def _of_years(source: Assessment) -> Iterator[Check]:
             yield from map(Check, [kind] * end, source.years, summary[name].tolist(), ours[name].tolist())
 
 
-def _of_steady_states(source: Assessment, model: AgeStructured) -> Iterator[Check]:
-    from scipy.optimize import brentq
+def _of_recent_catches(source: Assessment) -> Iterator[Check]:
+    """The source's total catch in the years whose catch weights the advice uses, against its own tables.
 
+    Ours is the catch in numbers times those weights or, without such numbers, what its F and N imply.
+    """
+    name = next((name for name in ("catch", "landings") if name in source.summary), None)
+    if source.benchmark or name is None:
+        return
+    counted, implied = (
+        caught_weight(source, numbers, landed=name == "landings")
+        for numbers in ([fleet.catch_numbers for fleet in source.fleets], caught_numbers(source))
+    )
+    ours, last = np.where(counted > 0, counted, implied), source.row(source.last_year)
+    for row in range(max(last + 1 - RECENT, 0), last + 1):
+        yield Check(
+            name, source.years[row], float(source.summary[name][row]), float(ours[row]), CATCH_TOLERANCE
+        )
+
+
+def _of_steady_states(source: Assessment, model: AgeStructured) -> Iterator[Check]:
     published, curve = source.published, source.curve
     if curve and "virgin_ssb" in published:
         first = _Year(source, 0)
@@ -101,15 +128,15 @@ def _of_steady_states(source: Assessment, model: AgeStructured) -> Iterator[Chec
         f = np.atleast_1d(f)
         return float((steady.spawners(f) * steady.steady_recruits(f))[0])
 
-    if {"msy", "ssb_msy"} <= set(published):
+    if {"msy", "ssb_msy"} <= set(published) and model.steepness < _FLAT:
         fmsy = steady.fmsy()
         yield Check("MSY", None, published["msy"], float(steady.steady_landings(fmsy)[0]))
         yield Check("SSB at MSY", None, published["ssb_msy"], spawners(fmsy))
-    elif "proxy" in published and spawners(10.0) < (target := published.get("ssb_proxy", 0)) < spawners(0.0):
-        f = np.array([brentq(lambda f: spawners(f) - target, 0, 10)])
-        yield Check(
-            "catch at the proxy for MSY", None, published["proxy"], float(steady.steady_landings(f)[0])
-        )
+        return
+    for name, kind in (("msy", "catch at the SSB of MSY"), ("proxy", "catch at the proxy for MSY")):
+        if name in published and spawners(10.0) < (target := published.get(f"ssb_{name}", 0)) < spawners(0.0):
+            f = np.atleast_1d(bisect(lambda f: spawners(f) > target, 0.0, 10.0, 50))
+            yield Check(kind, None, published[name], float(steady.steady_landings(f)[0]))
 
 
 def _of_forecast(source: Assessment) -> Iterator[Check]:
@@ -135,6 +162,8 @@ def mismatches(source: Assessment, checks: list[Check]) -> list[Caution]:
         values |= {"failed": sum(check.fails for check in own)}
         if kind == "SSB" and (shares := _explaining_shares(source)):
             found.append(caution("import-differs/spawning", f=shares[0], m=shares[1], **values))
+        elif worst.tolerance == CATCH_TOLERANCE:
+            found.append(caution("import-differs/catch", **values))
         else:
             found.append(caution("import-differs/years" if worst.year else "import-differs", **values))
     return found

@@ -18,6 +18,7 @@ class Choices:
     btrigger: float | None = None
     fmsy: float | None = None
     units: str | None = None
+    unmanaged: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for flag, value in {"--blim": self.blim, "--btrigger": self.btrigger, "--fmsy": self.fmsy}.items():

@@ -18,7 +18,6 @@ from fishsim.conditioning.imports.recruitment import DRAWS
 from fishsim.conditioning.imports.scenario import Conditioned, conditioned
 from fishsim.data.assessments import Given, read_assessment
 from fishsim.errors import FishsimError
-from fishsim.models.age_structured import AgeStructured
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
 
@@ -57,6 +56,7 @@ class Imported:
             "fbar_ages": list(source.fbar_ages or ()),
             "advice_year": scenario.start_year,
             **self.made.points,
+            "derived": [name.lower() for name in scenario.agency.derived],
             "checks": [
                 {"quantity": c.quantity, "source": c.source, "ours": c.ours, "difference": c.difference}
                 for c in self.compared
@@ -87,6 +87,7 @@ def import_assessment(
     btrigger: float | None = None,
     fmsy: float | None = None,
     units: str | None = None,
+    unmanaged: str | Sequence[str] = (),
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Imported:
@@ -109,16 +110,16 @@ def import_assessment(
     )
     names = tuple(name.strip().lower() for text in np.atleast_1d(curves) for name in str(text).split(","))
     of_fleets = {name: age_range(ages) for name, ages in (fleet_fbar or {}).items()}
-    choices = Choices(names, of_fleets, recruit_lag, blim, btrigger, fmsy, units)
+    left_out = (unmanaged,) if isinstance(unmanaged, str) else tuple(unmanaged)
+    choices = Choices(names, of_fleets, recruit_lag, blim, btrigger, fmsy, units, left_out)
     source = read_assessment(Path(path), given)
     if source.draws is not None:  # a few iterations must not leave the recruitment curve as few draws
         source = replace(source, draws=np.tile(source.draws, (max(DRAWS // len(source.draws), 1), 1)))
     made = conditioned(source, choices)
     made = replace(made, scenario=with_surveys(made.scenario, made.source))
-    assert isinstance(made.scenario.model, AgeStructured)
-    checks = checks_of(made.source, made.scenario.model)
+    checks = [*checks_of(*made.whole), *made.checks]
     notes = made.notes if "ssb" in made.source.summary else [caution("no-ssb-to-check"), *made.notes]
-    warnings = [*mismatches(made.source, checks), *made.scenario.warnings]
+    warnings = [*mismatches(made.whole[0], checks), *made.scenario.warnings]
     return Imported(made, checks, notes, warnings)
 
 

@@ -29,12 +29,21 @@ def effort(source: Assessment, f: Array) -> Array:
     return f * np.divide(-np.expm1(-source.f), source.f, out=np.ones_like(f), where=source.f > 0)
 
 
-def _of_stock(source: Assessment) -> dict[str, Array]:
+def fbar_by_year(source: Assessment) -> Array:
+    """Mean F over the source's Fbar ages, as the age model quotes it."""
+    assert source.fbar_ages
+    mean = over_ages(source, effort(source, source.f), source.fbar_ages)
+    return -np.log1p(-mean) if source.harvest_rates else mean
+
+
+def of_stock(source: Assessment) -> dict[str, Array]:
+    """The stock's keys of the age model, each by year and age."""
     found = {"stock_weight": source.stock_weight, "m": source.m, "maturity": source.maturity}
     return found if source.fecundity is None else found | {"fecundity": source.fecundity}
 
 
-def _of_fleet(source: Assessment, fleet: Fleet, discards: bool) -> dict[str, Array]:
+def of_fleet(source: Assessment, fleet: Fleet, discards: bool) -> dict[str, Array]:
+    """A fleet's keys of the age model, each by year and age."""
     assert fleet.f is not None
     f = np.nan_to_num(effort(source, fleet.f))
     f = np.where(f.any(axis=1, keepdims=True), f, _TRACE * (f.mean(axis=0) if f.any() else 1))
@@ -44,7 +53,7 @@ def _of_fleet(source: Assessment, fleet: Fleet, discards: bool) -> dict[str, Arr
     return found
 
 
-def _discards(fleet: Fleet) -> bool:
+def has_discards(fleet: Fleet) -> bool:
     return bool((fleet.landed < 1).any())
 
 
@@ -56,34 +65,34 @@ def life_keys(source: Assessment, rows: Sequence[int], like: Assessment | None =
     def means(arrays: dict[str, Array]) -> dict[str, Any]:
         return {name: rounded(values[list(rows)].mean(axis=0)) for name, values in arrays.items()}
 
-    keys: dict[str, Any] = {"kind": "age-structured", "first_age": source.ages[0], **means(_of_stock(source))}
+    keys: dict[str, Any] = {"kind": "age-structured", "first_age": source.ages[0], **means(of_stock(source))}
     for name in ("f_before_spawning", "m_before_spawning"):
         shares = getattr(source, name)[rows[-1]]
         keys[name] = rounded(shares if np.ptp(shares) else shares[0])
     if source.sexes == 2:
         females, males = np.nansum(like.numbers[:, :: len(source.ages)], axis=0)
         keys["female_share"] = rounded(females / (females + males), 6)
-    keys |= {"discards_in_catch": any(map(_discards, like.fleets))}
+    keys |= {"discards_in_catch": any(map(has_discards, like.fleets))}
     keys |= {"catch_equation": "pope" if source.harvest_rates else "baranov"}
     keys |= {"fbar_ages": list(like.fbar_ages or (source.ages[0], source.ages[-1]))}
     fleets = [
         (
             {"name": fleet.name, "fbar_ages": usual.fbar_ages and list(usual.fbar_ages)},
             fleet,
-            _discards(usual),
+            has_discards(usual),
         )
         for fleet, usual in zip(source.fleets, like.fleets, strict=True)
     ]
-    own = [(named, means(_of_fleet(source, fleet, discards))) for named, fleet, discards in fleets]
+    own = [(named, means(of_fleet(source, fleet, discards))) for named, fleet, discards in fleets]
     return keys | (own[0][1] if len(own) == 1 else {"fleet": [named | arrays for named, arrays in own]})
 
 
-def model_keys(source: Assessment) -> dict[str, Any]:
+def model_keys(source: Assessment, with_opening_year: bool = False) -> dict[str, Any]:
     """The biology of the source's reference points or else of its last years, and its past years."""
     last = source.row(source.last_year)
     recent = range(max(last + 1 - RECENT, 0), last + 1)
     keys = life_keys(source.benchmark, [0], source) if source.benchmark else life_keys(source, recent)
-    end = last + 1 + source.has_forecast
+    end = min(last + 1 + (with_opening_year or source.has_forecast), len(source.years))
     digits = 7 if source.benchmark else 10  # Stock Synthesis prints six
 
     def by_year(arrays: dict[str, Array], means: dict[str, Any]) -> dict[str, Any]:
@@ -95,9 +104,9 @@ def model_keys(source: Assessment) -> dict[str, Any]:
             or not np.allclose(values[:end], means[name], rtol=10.0 ** (2 - digits), atol=0)
         }
 
-    past = {"years": list(source.years[:end]), **by_year(_of_stock(source), keys)}
+    past = {"years": list(source.years[:end]), **by_year(of_stock(source), keys)}
     for fleet, owner in zip(source.fleets, keys.get("fleet", [keys]), strict=True):
-        own = by_year(_of_fleet(source, fleet, _discards(fleet)), owner)
+        own = by_year(of_fleet(source, fleet, has_discards(fleet)), owner)
         past.update(own) if owner is keys else owner.update(past=own)
     if not source.benchmark:
         span = [source.years[recent[0]], source.last_year]
@@ -129,10 +138,8 @@ def with_present_fleets(source: Assessment) -> Assessment:
     """Fleets that have stopped fishing are pooled with the largest, so that past F stays whole."""
     last = source.row(source.last_year)
     present = [np.nan_to_num(np.array(fleet.f))[max(last + 1 - RECENT, 0) :].sum() for fleet in source.fleets]
-    if source.benchmark:
-        present = [
-            now + np.array(fleet.f).sum() for now, fleet in zip(present, source.benchmark.fleets, strict=True)
-        ]
+    for part in filter(None, [source.benchmark, source.forecast]):
+        present = [now + np.nansum(np.array(own.f)) for now, own in zip(present, part.fleets, strict=True)]
     gone, heir = [at for at, f in enumerate(present) if not f], int(np.argmax(present))
     if not gone or len(gone) == len(present):
         return source
@@ -145,7 +152,8 @@ def with_present_fleets(source: Assessment) -> Assessment:
     note = caution(
         "fleets-retired", names=[source.fleets[at].name for at in gone], heir=source.fleets[heir].name
     )
-    return replace(merged(source), benchmark=source.benchmark and merged(source.benchmark)).noting(note)
+    parts = {name: merged(part) for name in ("benchmark", "forecast") if (part := getattr(source, name))}
+    return replace(merged(source), **parts).noting(note)
 
 
 def with_fbar_ages(source: Assessment, of_fleets: dict[str, tuple[int, int]]) -> Assessment:

@@ -19,27 +19,34 @@ from fishsim.operating.levels import Levels
 from fishsim.operating.model import OperatingModel
 from fishsim.scenario.schema import Scenario
 
+ICES_RULE = "ICES advice rule"
 _GOOD_YEARS = 3
+_LEAST_SHARE = 0.2  # of the highest SSB seen, after the usual limit of 20 % of the unfished stock
 _UNLIKE = "biology-unlike-past"
 _REPLICATES = 200
 
 
 def reference_points(
-    draft: Scenario, choices: Choices, pairs: Pairs | None
+    draft: Scenario, choices: Choices, pairs: Pairs | None, whole: AgeStructured, agency_f: float | None
 ) -> tuple[dict[str, float], list[Caution], list[Caution]]:
-    """Blim, Btrigger and FMSY, with notes and warnings. Those that are given stand as they are."""
-    blim, btrigger, fmsy = choices.blim, choices.btrigger, choices.fmsy
+    """Blim, Btrigger and FMSY, with notes and warnings. Those that are given stand as they are.
+
+    `whole` is the model with any unmanaged fleets. `agency_f` is the source's own limit on F, if it has one.
+    That stands for FMSY, and spares the long simulations of ICES's method.
+    """
+    blim, btrigger, fmsy = choices.blim, choices.btrigger, choices.fmsy or agency_f
     notes, warnings = list[Caution](), list[Caution]()
     if not blim:
-        level, basis = _blim(draft, pairs)
+        level, basis = _blim(draft, whole, pairs)
         blim = rounded(min(level, btrigger or level), 4)
         notes.append(caution(f"blim-assumed/{basis}", blim=blim))
     found: dict[str, Any] = {"btrigger": blim * BUFFER, "fmsy": None}
-    if pairs and not (btrigger and fmsy):
+    if pairs and not agency_f and not (btrigger and fmsy):
         points = ices_points(
             draft, Settings.given(curves=[OWN], replicates=_REPLICATES, blim=blim, btrigger=btrigger)
         )
-        found, warnings = points.values(), [] if fmsy or points.fp05 == 0 else points.warnings
+        found = {"btrigger": points.btrigger, "fmsy": points.fmsy}
+        warnings = [] if fmsy or points.fp05 == 0 else points.warnings
         if any(warning.code == _UNLIKE for warning in warnings):  # it names a flag of `refpoints`
             warnings = [warning for warning in warnings if warning.code != _UNLIKE]
             notes.append(caution("recent-biology-differs", ratio=points.spawning_ratio))
@@ -52,10 +59,9 @@ def reference_points(
     return {"blim": blim, "btrigger": btrigger, "fmsy": fmsy}, notes, warnings
 
 
-def _blim(draft: Scenario, pairs: Pairs | None) -> tuple[float, str]:
+def _blim(draft: Scenario, model: AgeStructured, pairs: Pairs | None) -> tuple[float, str]:
     """The stock below which recruitment is impaired, and the evidence for it as a code."""
-    model = draft.model
-    assert isinstance(model, AgeStructured) and draft.history.stock
+    assert draft.history.stock
     lowest = min(draft.history.stock.values)
     if model.steepness is not None:
         p = model.lanes(1)
@@ -69,7 +75,9 @@ def _blim(draft: Scenario, pairs: Pairs | None) -> tuple[float, str]:
     good = float(np.sort(pairs.spawners[pairs.recruits >= np.median(pairs.recruits)])[:_GOOD_YEARS].mean())
     if bend < 1.001 * pairs.spawners.min():
         return bend, "lowest"
-    return min((bend, "breakpoint"), (good, "good-recruits"))
+    # A few good year classes as a stock recovers from a collapse do not show that so small a stock is safe.
+    belied = max((good, "good-recruits"), (_LEAST_SHARE * float(pairs.spawners.max()), "share-of-highest"))
+    return min((bend, "breakpoint"), belied)
 
 
 def _proxy(draft: Scenario) -> float:
@@ -101,7 +109,7 @@ def policies(points: dict[str, float], catch: float) -> list[dict[str, Any]]:
         "limit": points["blim"],
     }
     found: list[dict[str, Any]] = [
-        {"name": "ICES advice rule"} | rule,
+        {"name": ICES_RULE} | rule,
         {"name": "ICES rule, 20% cap"} | rule | {"limits": {"max_change": 0.2}},
         *({"name": f"ICES rule, {k} FMSY"} | rule | {"multiple": k} for k in (0.75, 0.5)),
     ]

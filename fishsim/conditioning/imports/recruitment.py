@@ -9,6 +9,7 @@ import numpy as np
 from fishsim.caution import Caution, caution
 from fishsim.conditioning.diagnostics import autocorrelation
 from fishsim.conditioning.imports.model_keys import rounded
+from fishsim.conditioning.imports.own_forecast import gives, year_ahead
 from fishsim.conditioning.recruitment_curves import USUAL, Pairs, bootstrap, likeliest_shift, pairs_of
 from fishsim.data.assessments import Assessment
 from fishsim.data.assessments.assessment import Curve
@@ -112,12 +113,11 @@ def carried_on(model: AgeStructured, found: Recruitment, opening_year: int) -> d
 def forecast_recruits(source: Assessment, history: History) -> tuple[float, bool, Caution]:
     """The recruits to assume, and whether they are simply the geometric mean of the history."""
     assert history.recruits
-    if source.next_recruits:
-        return (
-            source.next_recruits,
-            False,
-            caution("forecast-recruits/own", recruits=rounded(source.next_recruits, 4)),
-        )
+    own, year = source.next_recruits, source.last_year + 2
+    if not own and gives(source, "numbers", year):
+        own = float(np.array(year_ahead(source, year).numbers)[0, :: len(source.ages)].sum())
+    if own and own > 0:
+        return own, False, caution("forecast-recruits/own", recruits=rounded(own, 4))
     logs = np.log(history.recruits.values)
     ever, lately = float(np.exp(logs.mean())), float(np.exp(logs[-_LATELY:].mean()))
     if lately < 0.75 * ever:

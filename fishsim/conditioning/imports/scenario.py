@@ -8,30 +8,42 @@ from numpy.typing import NDArray
 
 from fishsim.caution import Caution, caution
 from fishsim.conditioning.choices import printable
+from fishsim.conditioning.imports.agency_rule import AgencyRule, agency_rule, basis_of, fishing_at_limit
+from fishsim.conditioning.imports.checks import Check
 from fishsim.conditioning.imports.choices import Choices
 from fishsim.conditioning.imports.model_keys import (
     RECENT,
-    effort,
+    fbar_by_year,
     model_keys,
     rounded,
     with_fbar_ages,
     with_present_fleets,
 )
-from fishsim.conditioning.imports.policies import policies, reference_points, standards
+from fishsim.conditioning.imports.own_forecast import (
+    MEAN_YEARS,
+    catch_in,
+    forecast_warnings,
+    gives,
+    intermediate_year,
+    is_fixed,
+    known_years,
+)
+from fishsim.conditioning.imports.policies import ICES_RULE, policies, reference_points, standards
 from fishsim.conditioning.imports.recruitment import (
     DRAWS,
+    Recruitment,
     carried_on,
     forecast_recruits,
     lag_of,
     recruitment_of,
 )
+from fishsim.conditioning.imports.unmanaged import curve_without_steepness, unmanaged_fleets, without_fleets
 from fishsim.conditioning.projection import completed
 from fishsim.data.assessments import Assessment
 from fishsim.data.assessments.totals import (
     caught_numbers,
     caught_weight,
     opening_numbers,
-    over_ages,
     spawning_stock,
 )
 from fishsim.errors import FishsimError
@@ -43,7 +55,6 @@ from fishsim.spec import Array
 
 _USUAL_ERROR = 0.2  # of log SSB, as ICES assumes where an assessment gives none
 _RECRUIT_ERROR = 0.4
-_FORECAST_YEARS = 3
 _FEWEST_TONNES = 100  # a smaller catch is more likely in thousands of tonnes
 
 
@@ -55,76 +66,152 @@ class Conditioned:
     notes: list[Caution]
     """All that was inferred or assumed."""
     points: dict[str, float]
+    whole: tuple[Assessment, AgeStructured]
+    """The source and its model with any unmanaged fleets still in them, as the source's own figures are."""
+    checks: list[Check]
+    """Of the source's rule."""
 
 
 def conditioned(source: Assessment, choices: Choices | None = None) -> Conditioned:
-    """The stock opens in the year after the last catches, and the first advice is for the year after that."""
+    """The scenario of an assessment, with its reference points, its policies and notes on what was assumed.
+
+    The stock opens in the year after the last catches, and the first advice is for the year after that.
+    """
     choices = choices or Choices()
-    source = with_fbar_ages(with_present_fleets(source), choices.fleet_fbar)
-    history, opening_year = _history(source), source.last_year + 1
-    assert history.catch and history.stock and history.recruits
+    unmanaged, original = unmanaged_fleets(source, choices.unmanaged), source
+    source = with_fbar_ages(with_present_fleets(without_fleets(source, unmanaged)), choices.fleet_fbar)
+    original = with_fbar_ages(with_present_fleets(original), {}) if unmanaged else source
+    history, scale = _history(source), _scale(source)
+    assert history.catch and history.stock
     lag = lag_of(source) if choices.recruit_lag is None else choices.recruit_lag
-    scale = _scale(source)
     recruitment = recruitment_of(source, history, lag, choices.curves, scale)
+    recruitment.model["recruit_lag"] = lag
+    whole = None
+    if unmanaged:
+        whole = AgeStructured.model_validate(model_keys(original) | recruitment.model)
+        recruitment.model, recruitment.uncertainty["draws"] = curve_without_steepness(
+            whole, recruitment.model, recruitment.uncertainty["draws"]
+        )
+    by_its_rule = basis_of(source) is not None and not choices.fmsy
+    draft, notes = _draft(source, choices, history, recruitment, scale, by_its_rule)
+    assert isinstance(draft.model, AgeStructured)
+    whole = whole or draft.model
+    rule = agency_rule(source, draft, whole) if by_its_rule else None
+    points, on_points, warnings = reference_points(draft, choices, recruitment.pairs, whole, rule and rule.f)
+    agency = _agency(source, choices, points, rule)
+
+    about = {"source": source, "first": source.years[0]}
+    description = [caution(f"imported/{source.format}", **about)]
+    description += [caution("imported-points", names=list(agency["derived"]))] if agency["derived"] else []
+    warnings = [*source.warnings, *recruitment.warnings, *warnings, *(rule.warnings if rule else ())]
+    warnings += forecast_warnings(source, history.catch.values[-1], by_its_rule)
+    settings = {
+        "description": " ".join(description),
+        **standards(draft, points),
+        "agency": agency,
+        "policy": [*([rule.policy] if rule else []), *policies(points, history.catch.values[-1])],
+        "warnings": list(dict.fromkeys(warnings)),
+    }
+    notes += [*([rule.note] if rule else []), *on_points]
+    scenario = completed(changed(draft, settings))
+    return Conditioned(scenario, source, notes, points, (original, whole), rule.checks if rule else [])
+
+
+def _agency(
+    source: Assessment, choices: Choices, points: dict[str, float], rule: AgencyRule | None
+) -> dict[str, Any]:
+    """The keys of [agency]. Whoever gives an FMSY, or whose run has a rule, has said whose advice it is."""
+    given = {"Blim": choices.blim, "Btrigger": choices.btrigger, "FMSY": choices.fmsy or rule}
+    catch = catch_in(source, year := source.last_year + 2)
+    keys = {
+        "rule": rule.policy["name"] if rule else ICES_RULE if choices.fmsy else None,
+        "overfishing_f": rule and rule.f,
+        "forecast_catch": catch and rounded(catch, 6),
+        "catch_is_fixed": is_fixed(source, year),
+        "forecast_limit": rule and rule.source_limit and rounded(rule.source_limit, 6),
+        "derived": {name: points[name.lower()] for name in given if not given[name]},
+    }
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _forecast(
+    source: Assessment, model: dict[str, Any], by_its_rule: bool
+) -> tuple[dict[str, Any], list[Caution]]:
+    """The keys of [forecast] other than its recruits, and notes on them."""
+    keys: dict[str, Any]
+    keys, on_fishing = intermediate_year(source, by_its_rule)
+    known, notes = known_years(source, model, fishing_at_limit(source) if by_its_rule else None), [on_fishing]
+    if known:
+        span = "–".join(map(str, dict.fromkeys([known[0]["year"], known[-1]["year"]])))
+        notes.append(caution("forecast-biology/own", span=span))
+    if not source.benchmark:  # else later years are like those of the source's reference points
+        keys |= dict.fromkeys(("selectivity_years", "weight_years"), 1 if source.has_forecast else MEAN_YEARS)
+        if not source.has_forecast:
+            notes.append(
+                caution("forecast-biology/otherwise" if known else "forecast-biology", years=MEAN_YEARS)
+            )
+    return keys | {"known": known}, notes
+
+
+def _draft(
+    source: Assessment,
+    choices: Choices,
+    history: History,
+    recruitment: Recruitment,
+    scale: Array,
+    by_its_rule: bool,
+) -> tuple[Scenario, list[Caution]]:
+    """A scenario of the stock, its uncertainty and its forecast alone, with notes on what it assumes."""
+    assert history.catch and history.stock and history.recruits
+    opening_year = source.last_year + 1
+    # A year that the source has estimated in full counts among the last years, whose means a forecast takes.
+    estimated = all(gives(source, quantity, opening_year) for quantity in ("f", "stock_weight"))
+    model = model_keys(source, with_opening_year=estimated) | recruitment.model
     assumed, is_default, on_recruits = forecast_recruits(source, history)
     numbers, unseen = _opening(source, assumed)
     error = _last_error(source, "ssb_sd")
     spread = float(np.log(history.recruits.values).std()) if unseen else None
     draws = recruitment.uncertainty["draws"] | {"numbers": rounded(_drawn(source, numbers, scale, spread), 5)}
     stock = dict(zip(history.stock.years, history.stock.values, strict=True))
-    own = source.has_forecast
+    earlier = {back: opening_year - back for back in range(1, model["recruit_lag"])}
     tiny = not choices.units and source.unit == "t" and max(history.catch.values) < _FEWEST_TONNES
-    f = _fbar(source, opening_year if own and not source.benchmark else source.last_year)
+    forecast, on_forecast = _forecast(source, model, by_its_rule)
     table: dict[str, Any] = {
         "name": printable(source.name) or "Stock",
         "basis": "published",
         "units": None if tiny else choices.units or source.unit,
+        "spawning_units": source.spawning_unit,
         "start_year": opening_year + 1,
         "initial_year": opening_year,
-        "model": model_keys(source) | recruitment.model | {"recruit_lag": lag},
+        "model": model,
         "initial": {"numbers": rounded(numbers)}
-        | {f"ssb_{back}": stock[year] for back in range(1, lag) if (year := opening_year - back) in stock},
+        | {f"ssb_{back}": stock[year] for back, year in earlier.items() if year in stock},
         "uncertainty": recruitment.uncertainty | {"observation": _USUAL_ERROR, "draws": draws},
         "management": {"lag": 1, "estimator": {"kind": "shortcut", "error": max(error or 0, _USUAL_ERROR)}},
-        "forecast": {
-            "intermediate_f": rounded(f),
-            "recruits": None if is_default else rounded(assumed),
-            "opening_recruits": unseen,
-            "selectivity_years": 1 if own else _FORECAST_YEARS,
-            "weight_years": 1 if own else _FORECAST_YEARS,
-        },
+        "forecast": forecast
+        | {"recruits": None if is_default else rounded(assumed), "opening_recruits": unseen},
         "history": history.model_dump(),
     }
-    draft = from_table(table, f"The scenario made from {table['name']}")
-    assert isinstance(draft.model, AgeStructured)
-    noise = carried_on(draft.model, recruitment, opening_year)
-    draft = changed(draft, {f"uncertainty.{key}": value for key, value in noise.items()})
-    points, on_points, warnings = reference_points(draft, choices, recruitment.pairs)
-    derived = [name for name in ("Blim", "Btrigger", "FMSY") if not getattr(choices, name.lower())]
-    about = {"source": source, "first": source.years[0], "opening": opening_year, "start": opening_year + 1}
-    description = [caution(f"imported/{source.format}", **about)]
-    description += [caution("imported-points", names=derived)] if derived else []
-    settings = {
-        "description": " ".join(description),
-        **standards(draft, points),
-        "policy": policies(points, history.catch.values[-1]),
-        "warnings": list(dict.fromkeys([*source.warnings, *recruitment.warnings, *warnings])),
-    }
+    where = f"The scenario made from {table['name']}"
+    curve = from_table({"model": model}, where).model
+    assert isinstance(curve, AgeStructured)
+    table["uncertainty"] |= carried_on(curve, recruitment, opening_year)
+    fleets = [fleet.name for fleet in source.fleets]
     notes = [
         *source.notes,
+        *([caution("fleets-managed", names=fleets)] if len(fleets) > 1 and not choices.unmanaged else []),
         *([caution("units-unknown", most=max(history.catch.values))] if tiny else []),
         *recruitment.notes,
         caution(
             "future-biology/benchmark" if source.benchmark else "future-biology",
             years=min(RECENT, len(stock)),
         ),
-        caution(_spread_key(source, error), error=error or _USUAL_ERROR, **about),
-        caution("forecast-assumed/own" if own else "forecast-assumed", f=f, years=_FORECAST_YEARS, **about),
+        caution(_spread_key(source, error), error=error or _USUAL_ERROR, opening=opening_year),
+        *on_forecast,
         on_recruits,
         caution("assessment-error", error=max(error or 0, _USUAL_ERROR)),
-        *on_points,
     ]
-    return Conditioned(completed(changed(draft, settings)), source, notes, points)
+    return from_table(table, where), notes
 
 
 def _spread_key(source: Assessment, error: float | None) -> str:
@@ -162,7 +249,7 @@ def _history(source: Assessment) -> History:
     ssb, recruits = spawning_stock(source), source.numbers[:, :: len(source.ages)].sum(axis=1)
     # Stock Synthesis fills in its forecast's recruits from the curve, which makes them no evidence for it.
     estimated = (recruits > 0) & ((years <= source.last_year) | (source.benchmark is None))
-    fbar = np.array([_fbar(source, year) for year in source.years])
+    fbar = fbar_by_year(source)
     if not (ssb > 0).any() or not estimated.any():
         raise FishsimError(f"{source.name}: there are no spawners or no recruits in any year.")
     return History.model_validate(
@@ -173,12 +260,6 @@ def _history(source: Assessment) -> History:
             "recruits": series(recruits, estimated, source.summary.get("recruits_sd")),
         }
     )
-
-
-def _fbar(source: Assessment, year: int) -> float:
-    assert source.fbar_ages
-    mean = over_ages(source, effort(source, source.f), source.fbar_ages)[source.row(year)]
-    return float(-np.log1p(-mean) if source.harvest_rates else mean)
 
 
 def _opening(source: Assessment, recruits: float) -> tuple[Array, bool]:

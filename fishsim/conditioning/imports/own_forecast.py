@@ -1,0 +1,133 @@
+"""What an assessment itself gives for the years after its last catches, as a scenario's [forecast] table."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fishsim.caution import Caution, caution
+from fishsim.conditioning.imports.model_keys import fbar_by_year, has_discards, of_fleet, of_stock, rounded
+from fishsim.data.assessments import Assessment
+from fishsim.data.assessments.totals import caught_numbers, caught_weight
+
+MEAN_YEARS = 3
+"""The last years whose mean weights and selectivity a forecast takes where the source gives none."""
+_MOST_YEARS = 10  # of the source's forecast that are kept
+_UNLIKE = 2  # a forecast catch that differs from the last by this factor is warned of
+_QUANTITIES = {"fecundity": "maturity", "landings_weight": "catch_weight", "discards_weight": "catch_weight"}
+
+
+def gives(source: Assessment, quantity: str, year: int) -> bool:
+    """Whether the source has its own value of a quantity for a year after its last catches."""
+    ahead = source.forecast
+    if ahead is None or year not in ahead.years or source.given_until.get(quantity, 0) < year:
+        return False
+    if quantity == "f":
+        return bool(np.isfinite(ahead.f[ahead.row(year)]).all() and fbar_in(source, year) > 0)
+    return True
+
+
+def year_ahead(source: Assessment, year: int) -> Assessment:
+    """One year of the source's forecast, or its last if the forecast ends before `year`."""
+    assert source.forecast is not None
+    year = min(year, source.forecast.years[-1])
+    return replace(source.forecast.during(range(year, year + 1)), fbar_ages=source.fbar_ages)
+
+
+def fbar_in(source: Assessment, year: int) -> float:
+    return float(fbar_by_year(year_ahead(source, year))[0])
+
+
+def catch_in(source: Assessment, year: int) -> float | None:
+    """The catch of a year in the source's own forecast, if it has one."""
+    if source.management:
+        catches = source.management.catches.get(year)
+        return None if catches is None else sum(catches.get(fleet.name, 0.0) for fleet in source.fleets)
+    if not (gives(source, "f", year) and gives(source, "numbers", year)):
+        return None
+    part = year_ahead(source, year)
+    catch = float(caught_weight(part, caught_numbers(part))[0])
+    return catch if catch > 0 else None
+
+
+def is_fixed(source: Assessment, year: int) -> bool:
+    """Whether the authors gave that catch as an input to their forecast."""
+    fixed = source.management.fixed_catches.get(year, {}) if source.management else {}
+    return any(fleet.name in fixed for fleet in source.fleets)
+
+
+def known_years(
+    source: Assessment, model: dict[str, Any], advised: Assessment | None
+) -> list[dict[str, Any]]:
+    """The `[[forecast.known]]` tables: the biology and selectivity that each year has as its own.
+
+    `model` holds the keys of the scenario's model. `advised` is one year whose selectivity the advice year
+    is to have, in place of the source's forecast's.
+    """
+    if source.forecast is None:
+        return []
+    opening, found = source.last_year + 1, []
+    # Stock Synthesis holds its biology constant in a forecast, however short that is.
+    end = max(source.forecast.years[-1], opening + 2) if source.benchmark else source.forecast.years[-1]
+    for year in range(opening, min(end + 1, opening + _MOST_YEARS)):
+        latest = min(year, source.forecast.years[-1])
+        part, at_age = year_ahead(source, year), dict[str, Any]()
+        fished = (
+            part if gives(source, "f", latest) and (year <= opening + 1 or not source.benchmark) else None
+        )
+        if advised and year == opening + 1:
+            fished = advised
+        tables = [("", model, of_stock(part))]
+        for at, (fleet, keys) in enumerate(zip(source.fleets, model.get("fleet", [model]), strict=True)):
+            own = of_fleet(part, part.fleets[at], has_discards(fleet))
+            own = {name: values for name, values in own.items() if "weight" in name}
+            if fished:
+                patterns = of_fleet(fished, fished.fleets[at], has_discards(fleet))
+                own |= {name: values for name, values in patterns.items() if "selectivity" in name}
+            tables.append(("" if keys is model else f"{fleet.name}.", keys, own))
+        for prefix, usual, arrays in tables:
+            for name, [values] in arrays.items():
+                given = "selectivity" in name or gives(source, _QUANTITIES.get(name, name), latest)
+                repeated = source.benchmark and np.allclose(values, usual[name], rtol=1e-5, atol=0)
+                if given and not repeated and np.isfinite(values).all():
+                    at_age[prefix + name] = rounded(values)
+        found += [{"year": year, "at_age": at_age}] if at_age else []
+    return found
+
+
+def intermediate_year(source: Assessment, by_its_rule: bool) -> tuple[dict[str, float], Caution]:
+    """The key of [forecast] that sets the fishing of the year before the advice year, and a note on it.
+
+    What Stock Synthesis's rule takes in that year is followed only if the advice is `by_its_rule` too.
+    """
+    year, ahead = source.last_year + 1, source.forecast
+    catch = catch_in(source, year) if is_fixed(source, year) else None
+    if ahead and not source.benchmark and len(source.fleets) == 1:
+        catch = next((float(value) for value in ahead.summary.get("catch", ())[:1] if value > 0), None)
+    if catch is not None:
+        return {"intermediate_catch": rounded(catch)}, caution(
+            "forecast-assumed/catch", catch=catch, year=year
+        )
+    if gives(source, "f", year) and (by_its_rule or not source.benchmark):
+        f, key = fbar_in(source, year), "forecast-assumed/source-f"
+    else:
+        f, key = float(fbar_by_year(source)[source.row(source.last_year)]), "forecast-assumed/last-f"
+    return {"intermediate_f": rounded(f)}, caution(key, f=f, year=year, last=source.last_year)
+
+
+def forecast_warnings(source: Assessment, last_catch: float, by_its_rule: bool) -> list[Caution]:
+    """Doubts about the year before the advice year, which only the user can settle."""
+    year, found = source.last_year + 1, []
+    catch = catch_in(source, year) if by_its_rule and not is_fixed(source, year) else None
+    if catch is not None and not last_catch / _UNLIKE <= catch <= last_catch * _UNLIKE:
+        found.append(caution("forecast-catch-unlike-last", catch=catch, last=last_catch, year=year))
+    # No year's catch is complete while it lasts. A span such as 1990-2024 names the data, not the meeting.
+    names = " ".join([source.name, *(path.name for path in source.files)])
+    dates = re.findall(r"(?<!\d)(\d{4})(?!\d)", re.sub(r"\d{4} ?[-–_] ?\d{4}(?!\d)", "", names))
+    if not source.benchmark and max(dates, default="") == str(source.last_year):
+        last = source.last_year
+        found.append(
+            caution("last-catch-preliminary", last=last, advice=last + 2, before=last - 1, year=year)
+        )
+    return found
