@@ -1,13 +1,16 @@
 """Tables with a series in each row, or a stock in each column, turned to have a row for each value."""
 
 import re
-from itertools import pairwise
+from itertools import chain, pairwise
 from statistics import median
+from typing import NamedTuple
 
+from fishsim.bounds import MAX_TABLE_CELLS
 from fishsim.caution import caution
-from fishsim.data.tables.cells import Cell, Row, as_text, check_size, is_number, is_word, unmarked
+from fishsim.data.tables.cells import Cell, Row, as_text, is_number, is_word, quoted, unmarked
 from fishsim.data.tables.header import COMMENT
 from fishsim.data.tables.layout import SUMMARY, Layout, check_widths
+from fishsim.errors import FishsimError
 
 YEAR, VALUE = "year", "value"
 SERIES = "row"  # the header of the rows' names, where the table has none for them
@@ -16,30 +19,42 @@ _YEAR = re.compile(r"[XY\[]?((?:1[89]|2[01])\d\d)(?:\]|[-/–]\d\d(?:\d\d)?)?") 
 _STOCK = re.compile(r"(?:fish ?)?(?:stock|species)(?:[ _]?(?:name|id|code))?:?", re.I)
 _CORNER = re.compile(r"|series|years?|yr|a[ñn]o|année|jahr|år|год|Unnamed: \d+", re.I)
 _MOST_HEADER_ROWS = 20
+_MOST_CELLS = 4 * MAX_TABLE_CELLS  # a key that is repeated for each year takes little memory
 _NEGLIGIBLE, _UNKNOWN, _NIL = "0 0", {"...", "…"}, {"-", "–", "—"}  # as FAO writes them
 
-Record = tuple[int, list[Cell], int, Cell]  # line, keys, year, value
+
+class Series(NamedTuple):
+    """One row of a table with years across, or one column of a table with stocks across."""
+
+    keys: list[Cell]  # the cells that say what it is, such as species and country
+    lines: list[int]
+    years: list[float]
+    values: list[Cell]
 
 
 def turned(name: str, rows: list[Row], *, delimited: bool = False, spaced: bool = False) -> Layout | None:
-    """Columns of keys, then `year` and `value`; None if the table is of the usual kind."""
+    """The table as columns of keys followed by `year` and `value`, or None if it has a row for each year."""
     layout = Layout()
-    comments = {row.line for row in rows if COMMENT.match(as_text(row.cells[0]))}
-    rows = [row for row in rows if row.line not in comments]
+    rows = [row for row in rows if not COMMENT.match(as_text(row.cells[0]))]
     found = _stock_a_column(layout, rows) or _years_across(name, layout, rows, delimited, spaced)
     if not found or not found[1]:
         return None
-    keys, records = found
-    check_size(name, len(records), len(keys) + 2)
-    written = {value for *_, value in records}
-    zeros = {_NEGLIGIBLE} | (_NIL if written & {_NEGLIGIBLE, *_UNKNOWN} else set())
-    if written & zeros:
-        layout.notes.append(caution("nil-marks", marks=sorted(map(str, written & zeros))))
+    keys, every = found
+    layout.lines = list(chain.from_iterable(series.lines for series in every))
+    if len(layout.lines) * (len(keys) + 2) > _MOST_CELLS:
+        raise FishsimError(f"{name}: with a row for each value, the table has over {_MOST_CELLS:,} cells.")
+    values = list(chain.from_iterable(series.values for series in every))
+    written = {_NEGLIGIBLE, *_UNKNOWN, *_NIL}.intersection(values)
+    if zeros := written & ({_NEGLIGIBLE} | (_NIL if written - _NIL else set())):
+        layout.notes.append(caution("nil-marks", marks=sorted(zeros)))
+        values = [0.0 if value in zeros else value for value in values]
+    columns: list[list[Cell]] = [
+        list(chain.from_iterable([series.keys[at]] * len(series.years) for series in every))
+        for at in range(len(keys))
+    ]
+    columns += [list(chain.from_iterable(series.years for series in every)), values]
     keys = [SERIES if _CORNER.fullmatch(as_text(key)) else key for key in keys]
-    layout.append(
-        layout.names([*keys, YEAR, VALUE], 0),
-        [Row(line, [*own, float(year), 0.0 if v in zeros else v]) for line, own, year, v in records],
-    )
+    layout.columns = dict(zip(layout.names([*keys, YEAR, VALUE], 0), columns, strict=True))
     return layout
 
 
@@ -63,45 +78,57 @@ def _run_of_years(row: Row) -> dict[int, int]:
 
 def _years_across(
     name: str, layout: Layout, rows: list[Row], delimited: bool, spaced: bool
-) -> tuple[list[Cell], list[Record]] | None:
+) -> tuple[list[Cell], list[Series]] | None:
+    """The headers of the keys and a series for each row, if a row of years stands above the numbers."""
     start = next((n for n, row in enumerate(rows) if _run_of_years(row) or _is_data(row)), None)
     if start is None or not _run_of_years(header := rows[start]):
         return None
     for row in rows[:start]:
-        layout.leave_out(row, caution("line-left-out/above"))
+        layout.set_aside(row, caution("line-left-out/above"))
     below = rows[start + 1 :]
     if delimited and _year(header.cells[0]) and all(len(row.cells) == len(header.cells) + 1 for row in below):
         header = Row(header.line, ["", *header.cells])  # R leaves out the cell above its row names
     years = _run_of_years(header)
-    # What stands between the years are flags; to their right, totals or a unit.
-    keys = list(range(min(years))) + [
-        at
-        for at in range(max(years) + 1, len(header.cells))
-        if len(as_text(header.cells[at])) > 3
-        and not as_text(header.cells[at])[-2].isdigit()
-        and all(is_word(_at(row, at)) for row in below if _is_data(row))
-    ]
-    records: list[Record] = []
-    width = len(header.cells)
+    keys = _key_positions(layout, header, below)
+    titles = [header.cells[at] for at in keys]
+    found, width, numbered = [], len(header.cells), list(map(float, years.values()))
     for row in below:
-        own = [_at(row, at) for at in keys]
-        if (again := _run_of_years(row)) and all(_at(row, at) == header.cells[at] for at in keys):
-            years, width = again, len(row.cells)  # a long table goes on lower down
-        elif not any(_at(row, at) != "" for at in years) or _is_remark(row, years):
-            layout.leave_out(row, caution("line-left-out/no-numbers"))
+        cells = row.cells + [""] * (width - len(row.cells))
+        own, values = [cells[at] for at in keys], [cells[at] for at in years]
+        if own == titles and (again := _run_of_years(row)):  # a long table goes on lower down
+            years, width, numbered = again, len(row.cells), list(map(float, again.values()))
+        elif not any(map(is_number, values)) and (set(values) == {""} or _is_remark(values)):
+            layout.set_aside(row, caution("line-left-out/no-numbers"))
         elif "" in own and SUMMARY.fullmatch(next(filter(None, map(as_text, own)), "")):
             layout.leave_out(row, caution("line-left-out/summary"))
         else:
-            if delimited:
+            if delimited and len(row.cells) != width:
                 check_widths(name, layout, width, [row], spaced)
-            records += [(row.line, own, year, _at(row, at)) for at, year in years.items()]
+            found.append(Series(own, [row.line] * len(values), numbered, values))
     layout.notes.append(caution("turned/years", line=header.line))
-    return [header.cells[at] for at in keys], records
+    return titles, found
 
 
-def _is_remark(row: Row, years: dict[int, int]) -> bool:
-    """Text that spills into the columns of the years, as 'Source: Smith et al., unpublished' does."""
-    cells = [unmarked(as_text(_at(row, at))) for at in years]
+def _key_positions(layout: Layout, header: Row, below: list[Row]) -> list[int]:
+    """The columns that say what a row is: those left of the years, and named columns of text to their right.
+
+    Other columns hold flags or totals. If one holds other numbers, its year may be misspelt, so it is warned of.
+    """
+    years = _run_of_years(header)
+    keys = list(range(min(years)))
+    for at in sorted(set(range(min(years), len(header.cells))) - years.keys()):
+        title = as_text(header.cells[at])
+        named = at > max(years) and len(title) > 3 and not title[-2].isdigit()
+        if named and all(is_word(_at(row, at)) or not _is_data(row) for row in below):
+            keys.append(at)
+        elif not SUMMARY.fullmatch(title) and any(map(is_number, {_at(row, at) for row in below})):
+            layout.warnings.append(caution("row-unused/column", position=at + 1, header=quoted(title)))
+    return keys
+
+
+def _is_remark(values: list[Cell]) -> bool:
+    """Whether text spills into the columns of the years, as 'Source: Smith et al., unpublished' does."""
+    cells = [unmarked(as_text(cell)) for cell in values]
     return any(is_word(cell) and cell != _NEGLIGIBLE for cell in cells) and not any(map(is_number, cells))
 
 
@@ -109,8 +136,8 @@ def _is_data(row: Row) -> bool:
     return sum(map(is_number, row.cells)) > 1
 
 
-def _stock_a_column(layout: Layout, rows: list[Row]) -> tuple[list[Cell], list[Record]] | None:
-    """Rows headed 'Stock Name', 'Parameter', 'Unit' and so on describe each column, as in Stock SMART."""
+def _stock_a_column(layout: Layout, rows: list[Row]) -> tuple[list[Cell], list[Series]] | None:
+    """A series for each column, if rows such as 'Stock Name' and 'Unit' head them, as in Stock SMART."""
     top = rows[:_MOST_HEADER_ROWS]
     dated = ((n, at) for n, row in enumerate(top) for at in (0, 1) if _is_dated(row, at))
     start, at = next(dated, (0, 0))
@@ -120,19 +147,22 @@ def _stock_a_column(layout: Layout, rows: list[Row]) -> tuple[list[Cell], list[R
     ]
     if not stocks or len(tiers) < 2:
         return None
-    records: list[Record] = []
     width = max(len(row.cells) for row in tiers)
     keys = {column: [_at(row, column) for row in tiers] for column in range(at + 1, width)}
     for before, column in pairwise(keys):  # a stock's name may be merged over its columns
         for tier in map(tiers.index, stocks):
             keys[column][tier] = keys[column][tier] or keys[before][tier]
+    dated_rows, years = [], []
     for row in rows:
         if row.line >= top[start].line and (year := _year(_at(row, at))):
-            records += [(row.line, own, year, _at(row, column)) for column, own in keys.items()]
+            dated_rows.append(row)
+            years.append(float(year))
         elif row not in tiers:
-            layout.leave_out(row, caution("line-left-out/no-year"))
+            layout.set_aside(row, caution("line-left-out/no-year"))
     layout.notes.append(caution("turned/stocks", line=stocks[0].line))
-    return [row.cells[0] for row in tiers], records
+    lines = [row.line for row in dated_rows]
+    found = [Series(own, lines, years, [_at(row, column) for row in dated_rows]) for column, own in keys.items()]
+    return [row.cells[0] for row in tiers], found
 
 
 def _is_dated(row: Row, at: int) -> bool:

@@ -20,7 +20,7 @@ class Row(NamedTuple):
 _BLANK = re.compile(r"|[-–—.…]+|n[./]?[ad]\.?|[#<]n/?a>?|nan|nat|null|none|missing|н/?д|s/[di]|k\.a\.", re.I)
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x9f\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
 RAISED = dict(zip("0123456789abcdefp()", "⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠᵖ⁽⁾", strict=True))
-_SIGNS = "*†‡§" + "".join(RAISED.values())
+_SIGNS = "*#†‡§¶" + "".join(RAISED.values())
 _SIGN_MARK = re.compile(rf" ?[{_SIGNS}](?:[, )]?[{_SIGNS}]){{0,5}}\)?$")
 _POWER = re.compile(r"[+-]?10[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 # No k, m, g or t, which scale a number, and no remark such as 'Jan-Jun', which changes its meaning.

@@ -26,11 +26,22 @@ SUMMARY = re.compile(
 
 @dataclass
 class Layout:
+    """A table under construction, with notes on the rows of the file that are not part of it."""
+
     columns: dict[str, list[Cell]] = field(default_factory=dict)
     lines: list[int] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
     unnamed: set[str] = field(default_factory=set)
     notes: list[Caution] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
+
+    def set_aside(self, row: Row, why: Caution) -> None:
+        """Leave out a row that nothing marks as a comment or a total. Warn if it is mostly numbers."""
+        self.leave_out(row, why)
+        parts = [part for cell in row.cells for part in re.split("[ ;|]", as_text(cell)) if not is_blank(part)]
+        numbers = sum(all(map(is_number, part.split(","))) * (part.count(",") + 1) for part in parts)
+        if numbers > 1 and 2 * numbers >= len(parts):
+            self.warnings.append(caution("row-unused", line=row.line, cells=quoted(*row.cells)))
 
     def leave_out(self, row: Row, why: Caution) -> None:
         self.notes.append(caution("line-left-out", line=row.line, why=why, cells=quoted(*row.cells)))
@@ -62,7 +73,11 @@ class Layout:
 
 
 def lay_out(name: str, rows: list[Row], *, delimited: bool, spaced: bool) -> Layout:
-    """`delimited` rows may not be longer than their header; `spaced` rows may not be shorter either."""
+    """Find the header and the rows of values among a file's rows, and note every other row.
+
+    The rows of a text file (`delimited`) may not be longer than their header. If spaces separate the cells
+    (`spaced`), they may not be shorter either.
+    """
     layout = Layout()
     comments = [row for row in rows if COMMENT.match(as_text(row.cells[0]))]
     commented = {row.line for row in comments}
@@ -121,7 +136,7 @@ def _blocks(
         if row.line == header.line:
             continue
         if row.line < header.line:
-            layout.leave_out(row, caution("line-left-out/above"))
+            layout.set_aside(row, caution("line-left-out/above"))
         elif not block and not units and no_numbers and (is_units(row) or has_measure(row)):
             units += row.cells
             layout.notes.append(caution("header/units", line=row.line, cells=quoted(*row.cells)))
@@ -131,16 +146,16 @@ def _blocks(
         elif kinds.opens_with_word(row) and SUMMARY.fullmatch(filled[0]):
             layout.leave_out(row, caution("line-left-out/summary"))
         elif row.line > last and (no_numbers or kinds.opens_with_word(row)):
-            layout.leave_out(row, caution("line-left-out/below"))
+            layout.set_aside(row, caution("line-left-out/below"))
         elif no_numbers and (not filled or (kinds.words(row) and (len(filled) == 1 or not block))):
-            layout.leave_out(row, caution("line-left-out/no-numbers"))
+            layout.set_aside(row, caution("line-left-out/no-numbers"))
         else:
             block.append(row)
     return blocks
 
 
 def _repeats(names: list[str], known: set[str]) -> bool:
-    """Two names of the header again, or of a table of two columns the first."""
+    """Whether a row repeats two names of the header or, in a table of two columns, the first name."""
     again = [name.casefold() in known for name in names]
     return sum(again) > 1 or again == [True, False]
 
@@ -151,7 +166,7 @@ def _with_row_names(header: list[Cell], rows: list[Row]) -> list[Cell]:
 
 
 def _with_corner(rows: list[Row]) -> list[Row]:
-    """It does the same with the years of a matrix, under a header of ages."""
+    """Add the header 'Year' to a matrix of years by ages, where R leaves that cell out."""
     if len(rows) > 2 and re.fullmatch(r"\d{4}", first := as_text(rows[1].cells[0])):
         line, cells = rows[0]
         ages = all(re.fullmatch(r"\D{0,4}\d\d?\+?", as_text(cell)) for cell in cells)
@@ -168,6 +183,7 @@ def _count_from(first: int, header: list[Cell], rows: list[Row]) -> bool:
 
 
 def check_widths(name: str, layout: Layout, width: int, rows: list[Row], spaced: bool) -> None:
+    """Refuse rows whose cells cannot be matched with the `width` columns, and note short ones."""
     short = []
     for line, cells in rows:
         if any(cells[width:]) or (spaced and len(cells) < width):

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,7 +22,6 @@ from fishsim.data.tables.cells import (
     is_blank,
     is_marked_number,
     is_number,
-    is_word,
     native_cell,
     quoted,
     readings,
@@ -31,8 +31,8 @@ from fishsim.data.tables.layout import Layout, lay_out
 from fishsim.data.tables.text import SPACES, decode, split_rows
 from fishsim.data.tables.workbook import OLD_EXCEL, holds_table, is_workbook, sheets_in
 from fishsim.errors import FishsimError, choices
-from fishsim.files.shell import command_line
 from fishsim.files.text import read_bytes
+from fishsim.question import Answer, Question
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MARK_NAMES = {".": "point", ",": "comma"}
+_MOST_JOINED = 10  # more sheets than this are unlikely to be the series of one stock
 
 
 @dataclass(frozen=True)
@@ -58,10 +59,11 @@ class Table:
     hides_marks: bool = False  # whether a raised digit in a text would have been read as a plain one
     sheet: str = ""  # if it is one of several that were read from its file
     whole: Table | None = None  # the table that this one is some rows of
+    warnings: list[Caution] = field(default_factory=list)  # of numbers in the file that are not in the table
 
     @property
     def name(self) -> str:
-        """By which a flag calls it."""
+        """The name of the sheet or file, as a flag gives it."""
         return self.sheet or self.path.name
 
     @property
@@ -69,7 +71,16 @@ class Table:
         return list(self.columns)
 
     def texts(self, header: str) -> list[str]:
-        return [as_text(cell) for cell in self._column(header)]
+        return [cell if type(cell) is str else as_text(cell) for cell in self._column(header)]
+
+    def counts(self, header: str) -> Counter[Cell]:
+        """How often each cell occurs in the column. A long table has far fewer distinct cells than rows."""
+        if header not in self._counts:
+            self._counts[header] = Counter(self._column(header))
+        return self._counts[header]
+
+    def is_empty(self, header: str) -> bool:
+        return all(map(is_blank, self.counts(header)))
 
     def numbers(self, header: str) -> NDArray[np.float64]:
         """The column as numbers, NaN where it is blank or NA. Anything else is an error."""
@@ -84,8 +95,15 @@ class Table:
 
     def holds_numbers(self, header: str) -> bool:
         """Whether the column is meant as numbers, though some of its cells may be faulty."""
-        column = self._column(header)
-        return sum(map(is_number, column)) >= max(1, sum(map(is_word, column)))
+        numbers = texts = 0
+        for cell, count in self.counts(header).items():
+            if is_number(cell):
+                numbers += count
+                if 2 * numbers >= len(self.lines):
+                    break
+            elif not is_blank(cell):
+                texts += count
+        return numbers >= max(1, texts)
 
     def rows(self, keep: Sequence[int]) -> Table:
         """The table of only these rows."""
@@ -109,7 +127,7 @@ class Table:
 
     def _number(self, header: str, row: int, text: str, mark: str | None) -> float:
         # Letters after most of the numbers are not footnotes.
-        if is_marked_number(text) and (is_number(text) or header in self._numeric_headers):
+        if is_marked_number(text) and (is_number(text) or self.holds_numbers(header)):
             self.note(caution("mark-ignored", line=self.lines[row], column=header, cell=quoted(text)))
             text = unmarked(text)
         found = readings(text)
@@ -121,10 +139,10 @@ class Table:
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
         if mark is None:
-            raise FishsimError(
+            raise Question(
                 f"{self.where(row, header)}: {quoted(text)} is {found['.']:g} with a decimal point and "
-                f"{found[',']:g} with a decimal comma, and the file does not show which. "
-                "Give --decimal point or --decimal comma."
+                f"{found[',']:g} with a decimal comma, and the file does not show which.",
+                [Answer(f"it is {found[one]:g}", "--decimal", name) for one, name in _MARK_NAMES.items()],
             )
         if mark not in text and not self.decimal:
             other = _MARK_NAMES["," if mark == "." else "."]
@@ -154,6 +172,8 @@ class Table:
         """For a column that could be read either way, the mark that the rest of the table points to."""
         texts = [unmarked(cell) for cell in self._column(header) if isinstance(cell, str)]
         texts = list(filter(readings, texts))
+        if all(len(set(readings(text).values())) == 1 for text in texts):
+            return None
         mark = (self.whole or self)._shared_mark
         if mark is None and self.point_is_usual and not any("," in text for text in texts):
             mark = "."
@@ -165,13 +185,14 @@ class Table:
         return None if marked and plain and max(plain) > 10 * max(marked) else mark
 
     @cached_property
-    def _numeric_headers(self) -> list[str]:
-        return list(filter(self.holds_numbers, self.columns))
+    def _counts(self) -> dict[str, Counter[Cell]]:
+        return {}
 
     @cached_property
     def _shared_mark(self) -> str | None:
         """The decimal mark on which all columns that show one agree."""
-        marks = {mark for header in self._numeric_headers for mark in self._telling_rows(header)}
+        numeric = filter(self.holds_numbers, self.columns)
+        marks = {mark for header in numeric for mark in self._telling_rows(header)}
         return marks.pop() if len(marks) == 1 else None
 
 
@@ -223,11 +244,10 @@ def _chosen(name: str, data: bytes, sheet: str | None) -> dict[str, list[Row]]:
             f"{name}: no sheet holds a table of numbers: {', '.join(sheets)}. Choose one with --sheet."
         )
     if len(tables) > 1:
-        one, every = (command_line("--sheet", text) for text in (next(iter(tables)), "+".join(tables)))
-        raise FishsimError(
-            f"{name}: several sheets hold tables: {', '.join(tables)}. Choose one, as in {one}, or join "
-            f"several by year, as in {every}."
-        )
+        answers = [Answer(f"read '{title}'", "--sheet", title) for title in tables]
+        if len(tables) <= _MOST_JOINED and not any("+" in title for title in tables):
+            answers.append(Answer("join them all by year", "--sheet", "+".join(tables)))
+        raise Question(f"{name}: several sheets hold tables: {', '.join(tables)}.", answers)
     return tables
 
 
@@ -262,6 +282,7 @@ def _table(path: Path, layout: Layout, mark: str | None) -> Table:
         layout.units,
         frozenset(layout.unnamed),
         mark,
+        warnings=layout.warnings,
     )
 
 

@@ -3,10 +3,12 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from fishsim.data.tables.cells import Cell, Row, check_size, clean, is_number
+from fishsim.bounds import MAX_TABLE_COLUMNS
+from fishsim.data.tables.cells import Cell, Row, check_size, clean, is_blank, is_number
 from fishsim.errors import FishsimError
 from fishsim.files.text import unicode_encoding
 
@@ -15,6 +17,7 @@ _DELIMITERS = ("\t", ";", ",", "|")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.I)
 # A quoted text or a run of non-spaces; a unit in brackets stays with the name before it.
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^\s\d(\[][^ \t]* [(\[][^)\]]{0,40}[)\]]|[^ \t]+)')
+_ONLY_NUMBERS = re.compile(r"^[\d.,\t -]+$", re.M)
 _SAMPLE_ROWS = 300
 
 
@@ -64,6 +67,8 @@ def split_rows(name: str, text: str) -> tuple[list[Row], str]:
         delimiter, text = declared[1], "\n" + text[declared.end() :]
     else:
         delimiter = _delimiter(name, text)
+    if delimiter == "\t" and "  " in text:  # between two numbers, a run of spaces stands for a tab
+        text = _ONLY_NUMBERS.sub(lambda line: re.sub(r"(?<=\d) {2,}(?=\d)", "\t", line[0]), text)
     rows: list[Row] = []
     width = 0
     for row in _rows(name, text, delimiter):
@@ -71,11 +76,25 @@ def split_rows(name: str, text: str) -> tuple[list[Row], str]:
         check_size(name, row.line, width)
         if any(row.cells):
             rows.append(row)
-    return rows, delimiter
+    return _with_typed_rows(rows), delimiter
+
+
+def _with_typed_rows(rows: list[Row]) -> list[Row]:
+    """Split the rows that someone added by hand with spaces or semicolons instead of the file's delimiter.
+
+    Such a row arrives as one cell. It is split if that gives a value for every column.
+    """
+    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0] if rows else 0
+    for at, (line, cells) in enumerate(rows):
+        if len(cells) == 1 < width and len(parts := re.split("; ?| ", str(cells[0]))) == width:
+            numbers = sum(map(is_number, parts))
+            if numbers > 1 and numbers + sum(map(is_blank, parts)) == width:
+                rows[at] = Row(line, list(parts))
+    return rows
 
 
 def _delimiter(name: str, text: str) -> str:
-    """The delimiter that frees the most numbers."""
+    """The delimiter under which the most cells of the first rows are numbers."""
 
     def numbers_freed(delimiter: str) -> int:
         sample = islice(_rows(name, text[:200_000], delimiter, strict=False), _SAMPLE_ROWS)
@@ -100,9 +119,9 @@ def _rows(name: str, text: str, delimiter: str, strict: bool = True) -> Iterator
             # An unclosed quote swallows the rows after it into one cell.
             if strict and reader.line_num > line and any(_holds_rows(cell, delimiter) for cell in raw):
                 raise csv.Error("a quotation mark is not closed")
-            if strict:
+            if strict and len(raw) > MAX_TABLE_COLUMNS:
                 check_size(name, line, len(raw))
-            cells: list[Cell] = [clean(cell) for cell in raw]
+            cells: list[Cell] = list(map(clean, raw))
             yield Row(line, cells)
             line = reader.line_num + 1
     except (csv.Error, ValueError, TypeError) as error:
@@ -111,6 +130,7 @@ def _rows(name: str, text: str, delimiter: str, strict: bool = True) -> Iterator
 
 
 def _defuse_comment(line: str) -> str:
+    """Remove an unpaired quotation mark from a comment, where it would swallow the lines below."""
     return line.replace('"', "") if line.startswith("#") and line.count('"') % 2 else line
 
 
