@@ -1,135 +1,138 @@
-"""Which column is the catch. Of several, one is taken only if it can be shown to be the whole."""
+"""Choosing the column of catches. Of several, one is taken unasked only if it is plainly the whole catch."""
 
 from fishsim.caution import caution
 from fishsim.data.series import terms
-from fishsim.data.series.catches import check_same_units, in_turn, stated_units
+from fishsim.data.series.catches import in_turn, stated_units, unit_names
 from fishsim.data.series.column import Column, file_role, side_by_side
 from fishsim.data.series.columns import Columns
 from fishsim.data.series.headers import (
+    CATCHES,
     Role,
     is_total,
+    mentions_catch,
     names_fleets,
     names_stocks,
     names_surveys,
     names_values,
+    qualifiers,
     subject_words,
 )
-from fishsim.data.series.spelling import words
-from fishsim.data.series.sums import parts_of
-from fishsim.data.series.units import NEUTRAL, counts_fish, units_in
+from fishsim.data.series.repeats import parts_of
+from fishsim.data.series.units import counts_fish, units_in
 from fishsim.data.series.values import kinds_named
-from fishsim.files.shell import command_line
+from fishsim.data.series.years import listed
+from fishsim.question import Answer
 
-_RANKS = (Role.CATCH, Role.LANDINGS, Role.TOTAL)
 
-
-def take_catch(columns: Columns, name: str | None) -> list[Column]:
-    """The columns whose sum is the catch: one, unless the user adds some; none if there is no catch."""
+def take_catch(columns: Columns) -> list[Column]:
+    """The columns whose sum is the catch. There is one, unless --catch adds several."""
+    name = columns.options.catch
     if name is None:
-        return _take_unnamed(columns)
-    added = "+" in name and all(name not in (column.header, columns.spelt(column)) for column in columns.all)
-    names = name.split("+") if added else [name]
+        return [_take_unnamed(columns)]
+    names = _added_names(columns, name) or name.split("+")
     parts = [(kinds_named(columns, one, Role.CATCH) or [columns.named(one, "--catch")])[0] for one in names]
     if len({(part.whole, part.kind) for part in parts}) < len(parts):
         raise columns.error(f"--catch: '{name}' would count one column twice.")
+    if len(units := unit_names(parts)) > 1:
+        raise columns.error(f"--catch adds different units: {listed(sorted(units))}.")
     for part in parts:
         columns.take(part, "catch")
-    check_same_units(columns, parts)
     return parts
 
 
-def _take_unnamed(columns: Columns) -> list[Column]:
+def _added_names(columns: Columns, text: str) -> list[str]:
+    """The headers that the text joins with '+', where a header may hold '+' too; none if any is unknown."""
+    known = {name.casefold() for c in columns.all for name in (c.header, f"{c.table.name}:{c.header}")}
+    pieces = text.split("+")
+    for count in range(len(pieces), 0, -1):
+        first, rest = "+".join(pieces[:count]), "+".join(pieces[count:])
+        if first.strip().casefold() in known and (not rest or (others := _added_names(columns, rest))):
+            return [first, *others] if rest else [first]
+    return []
+
+
+def _take_unnamed(columns: Columns) -> Column:
     found = _candidates(columns)
     if not found:
-        return []
+        raise columns.not_found("catches", "--catch", _sums(columns, columns.unclaimed()))
     by_weight = [column for column in found if not _is_count(column, found)]
     wholes = [column for column in by_weight if _is_whole(columns, column, by_weight)]
-    rivals = sorted(wholes or by_weight, key=lambda rival: -len(rival.annual))
-    column = columns.single(rivals, "catch", "--catch", _other_ways(columns, rivals))
+    rivals = wholes or by_weight
+    if qualifiers(rivals[0].header) and not _parts(
+        columns, rivals[0]
+    ):  # 'Gulf catch' beside 'High seas catch'
+        rivals += [c for c in columns.having(Role.UNKNOWN) if mentions_catch(c.header) and c not in rivals]
+    stocks = [c.header for c in rivals if c.role is Role.UNKNOWN and len(columns.find(c.header)) > 1]
+    also = [Answer(f"each column is a stock; read '{name}'", "--stock", name) for name in stocks]
+    longest_first = sorted(rivals, key=lambda rival: -len(rival.annual))
+    column = columns.single(longest_first, "catch", "--catch", _sums(columns, rivals) + also)
     parts = _parts(columns, column)
     columns.check_reach(column, [*found, *parts], "--catch")
     columns.check_reach(column, [other for other in by_weight if other not in parts], "--catch", newest=True)
     columns.take(column, "catch")
-    columns.repeats += found
+    columns.repeats += found + parts
     if parts:
         columns.note(caution("catch-chosen/sum", parts=columns.labels(parts)))
     if others := [other for other in found if other is not column and other not in parts]:
         columns.note(caution("catch-chosen/over", others=columns.labels(others)))
-    _warn_of_omissions(columns, column, parts)
-    return [column]
+    _warn_of_discards(columns, column, parts)
+    return column
 
 
-def _other_ways(columns: Columns, rivals: list[Column]) -> str:
-    """Rivals may be parts of the catch, in the same years or one after another, or else several stocks."""
-    known = [set(rival.annual) for rival in rivals]
-    can_add = all(years == known[0] for years in known) or in_turn(known)
-    stocks = all(rival.role is Role.UNKNOWN and len(columns.find(rival.header)) > 1 for rival in rivals)
-    add = f", or add them: {columns.adding(rivals)}" if can_add else ""
-    return add + (f". If they are stocks, give {command_line('--stock', rivals[0].header)}" if stocks else "")
+def _sums(columns: Columns, parts: list[Column]) -> list[Answer]:
+    """The answer that adds the columns, if they have one unit and share their years or follow each other."""
+    years = [set(part.annual) for part in parts]
+    can_add = len(parts) > 1 and all(years) and (set.intersection(*years) or in_turn(years))
+    return [columns.adding(parts)] if can_add and len(unit_names(parts)) <= 1 else []
 
 
-def _warn_of_omissions(columns: Columns, column: Column, parts: list[Column]) -> None:
-    extras = columns.having(Role.DISCARDS)
-    if qualifiers(column) & terms.SECTORS:  # 'Commercial (t)' beside 'Recreational catch (t)'
-        extras += [c for c in columns.having(Role.UNKNOWN) if qualifiers(c) & terms.SECTORS]
-    extras = [extra for extra in extras if extra not in parts and any(extra.annual.values())]
+def _warn_of_discards(columns: Columns, column: Column, parts: list[Column]) -> None:
+    extras = [c for c in columns.having(Role.DISCARDS) if c not in parts and any(c.annual.values())]
     # Plain 'catch' includes discards where the file also gives the landings; alone it may be the landings.
     whole = _is_plain_catch(column) and (parts or columns.having(Role.LANDINGS))
     if extras and not whole and not terms.DISCARDS & subject_words(column.header):
         labels = {"catch": columns.labels([column]), "extras": columns.labels(extras)}
-        columns.warn(caution("catch-partial", **labels, flag=columns.adding([column, *extras])))
+        columns.warn(caution("catch-partial", **labels, flag=str(columns.adding([column, *extras]))))
 
 
 def _candidates(columns: Columns) -> list[Column]:
-    every = [column for rank in _RANKS for column in columns.having(rank)]
-    found = [column for column in every if column.is_numeric] or every
-    if not found:  # the file's name may say 'catch'; FAO's tables give only a species and a unit
-        return [
-            column
-            for column in columns.having(Role.UNKNOWN)
-            if column.is_numeric
-            if file_role(column.table) in (Role.CATCH, Role.LANDINGS)
-            or (names_values(column.header) and (units_in(stated_units(column)) or _by_species(column)))
-        ]
-    named = [column for column in found if column.role is not Role.TOTAL]
+    """The columns that are named as catches or, failing those, the values of a file or layout of catches."""
+    named = [*columns.having(Role.CATCH), *columns.having(Role.LANDINGS)]
     surveys = columns.having(Role.INDEX, Role.BIOMASS, Role.SPAWNERS, Role.JUVENILES, Role.ADULTS)
     # A bare 'Total' may be that of a survey: if it adds up its columns, or is not in the file of catches.
-    return named + [
+    totals = [
         total
-        for total in found
-        if total.role is Role.TOTAL
-        and not parts_of(total, surveys)
+        for total in columns.having(Role.TOTAL)
+        if not parts_of(total, surveys)
         and not (any(map(_is_plain_catch, named)) and all(c.table is not total.table for c in named))
     ]
+    unnamed = columns.having(Role.UNKNOWN, Role.FLEET)
+    unnamed = [column for column in unnamed if file_role(column.table) in CATCHES or _is_statistic(column)]
+    faulty = [c for c in columns.all if c.role in CATCHES and not c.table.is_empty(c.header)]
+    return named + totals or unnamed or faulty
 
 
-def _by_species(column: Column) -> bool:
+def _is_statistic(column: Column) -> bool:
+    """Whether these are the values of a table of catch statistics, which gives only a species or a unit."""
     headers = column.table.headers
-    return any(map(names_stocks, headers)) and all(names_fleets(h) for h in headers if names_surveys(h))
+    by_species = any(map(names_stocks, headers)) and all(names_fleets(h) for h in headers if names_surveys(h))
+    return names_values(column.header) and bool(by_species or units_in(stated_units(column)))
 
 
 def _is_count(column: Column, found: list[Column]) -> bool:
-    """Whether it gives in numbers a catch that another column gives by weight."""
+    """Whether the column gives in numbers a catch that another column gives by weight."""
     return counts_fish(column.header) and any(
-        not counts_fish(other.header) and qualifiers(other) == qualifiers(column) for other in found
+        not counts_fish(other.header) and qualifiers(other.header) == qualifiers(column.header)
+        for other in found
     )
 
 
-def qualifiers(column: Column) -> set[str]:
-    """The words that may make it only a part, as 'trawl' does."""
-    general = terms.CATCH | terms.LANDINGS | terms.TOTAL | terms.WEIGHT | terms.NUMBERS
-    general |= terms.FILLER | NEUTRAL | {"annual"}
-    return {word for word in words(column.header) if word not in general and not word.isdigit()}
-
-
 def _is_plain_catch(column: Column) -> bool:
-    own = qualifiers(column)
-    symbol = len(own) == 1 and not terms.CATCH & set(words(column.header))
-    return column.role is Role.CATCH and (symbol or not own)
+    return column.role is Role.CATCH and not (qualifiers(column.header) and mentions_catch(column.header))
 
 
 def _is_whole(columns: Columns, column: Column, found: list[Column]) -> bool:
-    """Whether every rival is a part of it.
+    """Whether every rival is a part of the column, or the same as it.
 
     Landings are a part of plain 'catch', or of a sum that holds discards, unless they exceed it.
     """
@@ -145,14 +148,11 @@ def _is_whole(columns: Columns, column: Column, found: list[Column]) -> bool:
 
 
 def _parts(columns: Columns, column: Column) -> list[Column]:
-    """The columns that add up to it, and their subtotals."""
-    known = columns.having(*_RANKS, Role.DISCARDS)
+    """The columns that add up to this one, and their subtotals."""
     # Columns such as 'Canada' can only bear out a column that claims to be the total.
-    if is_total(column.header):
-        known += columns.having(Role.FLEET, Role.UNKNOWN)
-    others = [
-        c for c in columns.all if c in known and c.table is column.table and c is not column and c.is_numeric
-    ]
+    unnamed = (Role.FLEET, Role.UNKNOWN) if is_total(column.header) else ()
+    known = columns.having(*CATCHES, Role.TOTAL, Role.DISCARDS, *unnamed)
+    others = [other for other in known if other.table is column.table and other is not column]
     parts = parts_of(column, others)
     return [other for other in others if other in parts or (parts and parts_of(other, parts))]
 

@@ -1,4 +1,4 @@
-"""Catches and indices of abundance, for surplus-production models."""
+"""Reading catches and indices of abundance, for surplus-production models."""
 
 from collections import Counter
 from pathlib import Path
@@ -11,7 +11,7 @@ from fishsim.data.series.catches import catch_by_year, catch_units, reaching
 from fishsim.data.series.column import Column
 from fishsim.data.series.columns import Columns
 from fishsim.data.series.effort import catch_per_effort
-from fishsim.data.series.index_choice import named_indices, no_index, take_indices
+from fishsim.data.series.index_choice import named_indices, no_index, take_indices, warn_of_unclaimed
 from fishsim.data.series.index_errors import IndexErrors
 from fishsim.data.series.options import ReadOptions
 from fishsim.data.series.series import CatchIndex
@@ -24,17 +24,18 @@ from fishsim.errors import FishsimError
 def read_catch_index(
     sources: Sources, options: ReadOptions | None = None, need_index: bool = True
 ) -> CatchIndex:
-    """Read one stock's catches and indices from one or more files or DataFrames, joined by year."""
+    """Read one stock's catches and indices from one or more files or DataFrames, joined by year.
+
+    Files without an index are an error if `need_index` is true, and otherwise give a warning.
+    """
     options = options or ReadOptions()
     columns = Columns(sources, options, ("catch", "index", "effort", "cv", "se"))
     for table in columns.tables:
-        if not any(column.clock for column in columns.all if column.table is table):
-            raise columns.not_found("column of years", "--year-column", table)
+        if not any(column.clock for column in columns.of(table)):
+            raise columns.no_years(table)
     spread = IndexErrors(columns)
     chosen = named_indices(columns)
-    parts = take_catch(columns, options.catch)
-    if not parts:
-        raise columns.not_found("column of catches", "--catch")
+    parts = take_catch(columns)
     catch = catch_by_year(columns, parts)
     found = chosen or ([] if options.effort else take_indices(columns, parts))
 
@@ -53,16 +54,9 @@ def read_catch_index(
         raise no_index(columns, parts[0], catch)
     if not indices:
         columns.warn(caution("no-index"))
+    warn_of_unclaimed(columns, parts, found)
 
-    usable = range(min(catch), max(catch) + 2)
-    if outside := [name for name, values in indices.items() if not values.keys() & usable]:
-        names = listed(map(repr, outside))
-        if chosen or len(outside) == len(indices):
-            raise columns.error(
-                f"the index {names} has no usable value in the years with catches ({spans(catch)})."
-            )
-        columns.warn(caution("index-outside", index=names, years=spans(catch)))
-    indices = {name: values for name, values in indices.items() if name not in outside}
+    indices = _with_catches(columns, indices, catch)
     times = {year + timing.get(name, {}).get(year, 0.0) for name, own in indices.items() for year in own}
     assumed, end = reaching(columns, catch, times)
     if assumed:
@@ -86,6 +80,21 @@ def read_catch_index(
         notes=columns.account(surveyed.tolist()),
         warnings=columns.warnings,
     )
+
+
+def _with_catches(
+    columns: Columns, indices: dict[str, dict[int, float]], catch: dict[int, float]
+) -> dict[str, dict[int, float]]:
+    """The indices that have a value in the years with catches, or just after them."""
+    usable = range(min(catch), max(catch) + 2)
+    if outside := [name for name, values in indices.items() if not values.keys() & usable]:
+        names = listed(map(repr, outside))
+        if len(outside) == len(indices):
+            raise columns.error(
+                f"the index {names} has no usable value in the years with catches ({spans(catch)})."
+            )
+        columns.warn(caution("index-outside", index=names, years=spans(catch)))
+    return {name: values for name, values in indices.items() if name not in outside}
 
 
 def _named(found: list[Column]) -> dict[str, Column]:

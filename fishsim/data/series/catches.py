@@ -1,4 +1,4 @@
-"""The catch series. A missing catch is never taken for zero."""
+"""Making one unbroken series of catches from the chosen columns. A missing catch is never taken for zero."""
 
 import math
 from itertools import pairwise
@@ -9,15 +9,15 @@ from fishsim.caution import caution
 from fishsim.data.series import terms
 from fishsim.data.series.column import Column, side_by_side
 from fishsim.data.series.columns import Columns
-from fishsim.data.series.headers import Role, names_fleets, names_units
+from fishsim.data.series.headers import CATCHES, Role, names_fleets, names_units
+from fishsim.data.series.repeats import parts_of
 from fishsim.data.series.spelling import fold, words
-from fishsim.data.series.sums import parts_of
 from fishsim.data.series.units import mentions_unit, units_in
 from fishsim.data.series.values import by_year, split
 from fishsim.data.series.years import listed, spans
 from fishsim.data.tables.cells import is_blank, unmarked
 from fishsim.errors import FishsimError
-from fishsim.files.shell import command_line
+from fishsim.question import Answer
 
 _MOST_ASSUMED = 2  # years of catch, as in the short-term forecast of an assessment
 
@@ -33,7 +33,9 @@ def catch_by_year(columns: Columns, parts: list[Column]) -> dict[int, float]:
     if in_turn([set(values) for values in series]):
         series = [{year: value for values in series for year, value in values.items()}]
     for part, values in zip(parts, series, strict=False):
-        _check_unbroken(part, [year for year in range(first, last + 1) if year not in values], first, last)
+        _check_unbroken(
+            columns, part, [year for year in range(first, last + 1) if year not in values], first, last
+        )
     _warn_of_footnote(columns, parts, last)
     catch = {year: sum(values[year] for values in series) for year in range(first, last + 1)}
     if not np.isfinite(list(catch.values())).all():
@@ -48,14 +50,22 @@ def in_turn(years: list[set[int]]) -> bool:
     return all(max(early) < min(late) for early, late in pairwise(sorted(filter(None, years), key=min)))
 
 
-def _check_unbroken(column: Column, gaps: list[int], first: int, last: int) -> None:
-    if gaps:
-        period = f"{max(gaps) + 1}-{last}" if max(gaps) < last else f"{first}-{min(gaps) - 1}"
-        raise FishsimError(
-            f"{column.table.path}, column '{column.name}': no catch for {spans(gaps)}, inside the series "
-            f"{first}-{last}. A missing catch is not taken for zero: enter 0 if nothing was caught, or else "
-            f"an estimate, or keep the years on one side of the gap, as in --period {period}."
-        )
+def _check_unbroken(columns: Columns, column: Column, gaps: list[int], first: int, last: int) -> None:
+    """Ask which side of the gaps to keep, offering each side for which the files have other series too."""
+    if not gaps:
+        return
+    others = [c for c in columns.all if c.role not in (*CATCHES, Role.YEAR, Role.OTHER) and c is not column]
+    surveyed = {year for other in others for year, value in other.annual.items() if value}
+    sides = [(max(gaps) + 1, max([last, *surveyed]))] * (max(gaps) < last) + [(first, min(gaps) - 1)] * (
+        min(gaps) > first
+    )
+    sides = [(start, end) for start, end in sides if any(start <= year <= end for year in surveyed)] or sides
+    raise columns.ask(
+        f"column '{column.name}' has no catch for {spans(gaps)}, inside the series {first}-{last}. A missing "
+        "catch is not taken for zero: enter 0 if nothing was caught, or else an estimate, or keep the years "
+        "on one side of the gap.",
+        [Answer(f"keep {start} to {end}", "--period", f"{start}-{end}") for start, end in sides],
+    )
 
 
 def _all_rows(columns: Columns, column: Column) -> dict[int, float]:
@@ -64,23 +74,18 @@ def _all_rows(columns: Columns, column: Column) -> dict[int, float]:
     if len(fleets) == 1:
         return by_year(columns, fleets[0], positive=False)
     _check_not_repeated(columns, column, fleets)
-    totals = [fleet for fleet in fleets if terms.COMBINED & set(words(fleet.kind))]
-    summed = {fleet: parts_of(fleet, fleets, surely=fleet not in totals) for fleet in fleets}
-    for total in totals:
-        if not summed[total]:
-            raise FishsimError(
-                f"{column.table.path}: the rows '{total.kind}' may repeat the others in column "
-                f"'{column.header}', but are not their sum. Remove either them or their parts, or keep one "
-                "kind with --stock."
-            )
-    kept = [fleet for fleet in fleets if not any(fleet in parts for parts in summed.values())]
+    kept = _without_subtotals(columns, column, fleets)
     columns.note(caution("rows-added", column=columns.labels([column]), kinds=listed(f.kind for f in kept)))
     series = {fleet: found for fleet in kept if (found := by_year(columns, fleet, positive=False))}
     years = sorted({year for values in series.values() for year in values})
     for fleet, values in series.items():
         blank = set(np.floor(fleet.times[fleet.rows]).tolist()) - values.keys()
         _check_unbroken(
-            fleet, [y for y in years if y in blank and min(values) < y < max(values)], years[0], years[-1]
+            columns,
+            fleet,
+            [y for y in years if y in blank and min(values) < y < max(values)],
+            years[0],
+            years[-1],
         )
     if lacking := [
         f"{f.kind} in {spans(gaps)}" for f, own in series.items() if (gaps := set(years) - own.keys())
@@ -88,16 +93,35 @@ def _all_rows(columns: Columns, column: Column) -> dict[int, float]:
         absent = "; ".join(lacking[:12]) + ("; ..." if lacking[12:] else "")
         keys = [key.header for key in columns.keys if key.table is column.table]
         if not columns.combined & set(map(fold, keys)):
-            raise FishsimError(
-                f"{column.table.path}: no catch is given for {absent}. If nothing was caught then, give "
-                f"{command_line('--combine', next(filter(names_fleets, keys)))}. If not, enter an estimate."
+            answer = Answer("nothing was caught then", "--combine", next(filter(names_fleets, keys)))
+            raise columns.ask(
+                f"no catch is given for {absent}. If there was any, enter an estimate.", [answer]
             )
         columns.warn(caution("fleet-absent", fleets=absent))
     return {year: sum(values.get(year, 0.0) for values in series.values()) for year in years}
 
 
+def _without_subtotals(columns: Columns, column: Column, fleets: list[Column]) -> list[Column]:
+    """The kinds of row that are not parts of another kind, such as a row of totals."""
+    totals = [fleet for fleet in fleets if terms.COMBINED & set(words(fleet.kind))]
+    summed = {fleet: parts_of(fleet, fleets, surely=fleet not in totals) for fleet in fleets}
+    for total in (total for total in totals if not summed[total]):
+        raise columns.ask(
+            f"the rows '{total.kind}' may repeat the others in column '{column.header}', but are not their "
+            "sum. Remove them, or take them alone.",
+            columns.each("--catch", [total]),
+        )
+    parts = {part for own in summed.values() for part in own}
+    kept = [fleet for fleet in fleets if fleet not in parts]
+    # Areas are numbered within each other, and some tables give '27.4' as well as '27.4.a'.
+    names = {name for fleet in kept for name in fleet.kind.split()}
+    if nested := sorted(name for name in names if "." in name and name.rpartition(".")[0] in names):
+        columns.warn(caution("areas-nested", part=nested[0], whole=nested[0].rpartition(".")[0]))
+    return kept
+
+
 def _check_not_repeated(columns: Columns, column: Column, fleets: list[Column]) -> None:
-    """If fleets have equal catches but their own indices, each row may only repeat the whole catch."""
+    """Ask if fleets have equal catches but their own indices, as each row may only repeat the whole catch."""
     key = next((c for c in columns.keys if c.table is column.table and names_fleets(c.header)), None)
     values = side_by_side(fleets)
     shared = values[:, (values > 0).sum(axis=0) > 1]
@@ -109,15 +133,15 @@ def _check_not_repeated(columns: Columns, column: Column, fleets: list[Column]) 
             own = side_by_side([index.only(fleet.rows, "") for fleet in fleets])
             if ((own > 0) & (own < own.max(axis=0))).any():
                 longest = max(fleets, key=lambda fleet: len(fleet.annual))
-                raise columns.error(
-                    f"every fleet has the same value in column '{column.header}'. If that is the whole "
-                    f"catch, give {columns.flags('--catch', longest)}; if it is each fleet's own, give "
-                    f"{command_line('--combine', key.header)}."
-                )
+                answers = [
+                    columns.answer("it is the whole catch", "--catch", longest),
+                    Answer("it is each fleet's own catch", "--combine", key.header),
+                ]
+                raise columns.ask(f"every fleet has the same value in column '{column.header}'.", answers)
 
 
 def _warn_of_footnote(columns: Columns, parts: list[Column], last: int) -> None:
-    """Advice leans on the last catch, and a footnote to it often says 'to 31 March'."""
+    """Warn of a footnote to the last catch, which often says that it covers only a part of the year."""
     for part in parts:
         rows = np.flatnonzero(np.floor(part.times) == last)
         texts = [
@@ -139,10 +163,10 @@ def reaching(columns: Columns, catch: dict[int, float], times: set[float]) -> tu
         newest = max((time for time in times if time <= last + 1), default=last)
     if lost := {int(time) for time in times if not first <= time <= newest}:
         if 2 * len(lost) > len(set(map(int, times))):
-            raise columns.error(
+            raise columns.ask(
                 f"the catches are of {first}-{last}, so most of the surveys ({spans(lost)}) would be left "
-                "out. Add the other catches, or agree to that with "
-                f"--period {first}-{max(last, int(newest))}."
+                "out. Add the other catches, or agree to that.",
+                [Answer("leave those surveys out", "--period", f"{first}-{max(last, int(newest))}")],
             )
         columns.warn(caution("years-left-out", lost=spans(lost), first=first, last=last))
     return range(last + 1, math.ceil(newest)), max(last, int(newest))
@@ -158,13 +182,12 @@ def catch_units(columns: Columns, parts: list[Column]) -> str | None:
     return None
 
 
-def check_same_units(columns: Columns, parts: list[Column]) -> None:
-    if len(units := set(map(_unit_name, filter(None, map(stated_units, parts))))) > 1:
-        raise FishsimError(f"{columns.files}: --catch adds different units: {listed(sorted(units))}.")
+def unit_names(parts: list[Column]) -> set[str]:
+    return set(map(_unit_name, filter(None, map(stated_units, parts))))
 
 
 def _unit_name(text: str) -> str:
-    """A unit that is not understood goes by its spelling."""
+    """The usual name of a unit, or its spelling if it is not understood."""
     return units_in(text) or text[max(text.find("("), 0) :]
 
 

@@ -1,4 +1,4 @@
-"""Series of two parts of a stock: spawners and recruits, or juveniles and adults."""
+"""Reading the series of two parts of a stock: spawners and recruits, or juveniles and adults."""
 
 import re
 
@@ -19,7 +19,7 @@ from fishsim.data.series.spelling import words
 from fishsim.data.series.values import aligned, amounts, by_year, split
 from fishsim.data.series.years import listed, spans
 from fishsim.errors import FishsimError
-from fishsim.files.shell import command_line
+from fishsim.question import Answer
 
 _OLDEST_RECRUIT = 99
 
@@ -54,10 +54,14 @@ def _lag(columns: Columns, spawners: Column, recruits: Column) -> int | None:
     cohorts = [header for header in year_columns(recruits.table) if names_cohorts(header)]
     one_year = spawners.table is recruits.table and spawners.clock == recruits.clock
     if cohorts and one_year and is_plain_year(recruits.clock) and not columns.options.year:
-        raise columns.error(
-            f"the rows have both '{recruits.clock}' and '{cohorts[0]}'. If each row's spawners are the "
-            f"parents of its recruits, give {command_line('--year-column', cohorts[0])}; if both are of the "
-            f"same calendar year, give {command_line('--year-column', recruits.clock)}."
+        raise columns.ask(
+            f"the rows have both '{recruits.clock}' and '{cohorts[0]}'.",
+            [
+                Answer("each row's spawners are the parents of its recruits", "--year-column", cohorts[0]),
+                Answer(
+                    "spawners and recruits are of the same calendar year", "--year-column", recruits.clock
+                ),
+            ],
         )
     later = re.search(r"\b(?:t|y|yr|year) ?\+ ?\d", recruits.header, re.I)  # 'Recruits (t+2)'
     if names_cohorts(recruits.clock) or names_cohorts(recruits.header) or (later and one_year):
@@ -86,14 +90,14 @@ def read_two_class(sources: Sources, options: ReadOptions | None = None) -> TwoC
     catches = {}
     for what, kind in (("juvenile catch", Role.JUVENILE_CATCH), ("adult catch", Role.ADULT_CATCH)):
         if options.catch is None and (found := columns.having(kind)):
-            column = columns.single(found, what, None)
+            column = columns.single(found, what, "")
             columns.take(column, what)
             catches[what] = catch_by_year(columns, [column])
     if len(catches) == 1:
         columns.warn(caution("one-class-fished", catch=next(iter(catches))))
     # A bare 'total' beside juveniles and adults is their sum, not a catch.
     if not catches and (options.catch is not None or columns.having(Role.CATCH, Role.LANDINGS)):
-        catches["catch"] = catch_by_year(columns, take_catch(columns, options.catch))
+        catches["catch"] = catch_by_year(columns, take_catch(columns))
     years = _span(columns, series)
     if catches:
         catches = {what: _to_last_survey(columns, what, catch, series) for what, catch in catches.items()}
@@ -116,7 +120,7 @@ def read_two_class(sources: Sources, options: ReadOptions | None = None) -> TwoC
 def _to_last_survey(
     columns: Columns, what: str, catch: dict[int, float], series: list[dict[int, float]]
 ) -> dict[int, float]:
-    """A two-class fit needs the catch of every year. In the newest, the same share is taken to be caught."""
+    """Extend the catch to the last survey, as the same share of the stock that it was in its last year."""
     last, end = max(catch), reaching(columns, catch, {float(year) for one in series for year in one})[1]
     fished = {"juvenile catch": series[:1], "adult catch": series[1:]}.get(what, series)
     stock = {year: sum(one.get(year, np.nan) for one in fished) for year in range(last, end + 1)}
@@ -129,10 +133,10 @@ def _to_last_survey(
 
 
 def _take(columns: Columns, what: str, name: str | None, *ranks: list[Column]) -> Column:
-    column = columns.choose(what, name, *ranks)
+    column = columns.choose(what, *ranks) if name is None else columns.named(name, f"--{what}")
     if column is None:
-        raise columns.not_found(f"column of {what}", f"--{what}")
-    if column.is_empty:
+        raise columns.not_found(what, f"--{what}")
+    if column.table.is_empty(column.header):
         raise FishsimError(f"{column.table.path}: column '{column.header}' holds no {what}.")
     columns.take(column, what)
     return split(columns, column, Role.OTHER)[0]
@@ -145,9 +149,9 @@ def _span(columns: Columns, series: list[dict[int, float]]) -> Years:
 
 
 def _recruit_age(columns: Columns, recruits: Column) -> int | None:
-    """From the header, as in 'recruits_age1', or from a column that repeats it on every row."""
+    """The age of recruits, from a header such as 'recruits_age1' or from a column that repeats it."""
     ages = {float(age)} if (age := stated_age(recruits.header)) else set()
-    stating = [column for column in columns.having(Role.RECRUIT_AGE) if column.is_numeric]
+    stating = columns.having(Role.RECRUIT_AGE)
     for column in stating:
         columns.take(column, "age of recruits")
         ages |= {float(age) for age in column.numbers() if not np.isnan(age)}

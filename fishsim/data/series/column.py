@@ -1,4 +1,4 @@
-"""One column of a user's table, with the years of its values."""
+"""One column of a user's table, with its role and the year of each of its values."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,8 +10,6 @@ from numpy.typing import NDArray
 
 from fishsim.data.series.headers import Role, role
 from fishsim.data.series.series import Values
-from fishsim.data.series.spelling import words
-from fishsim.data.tables.cells import is_blank
 from fishsim.data.tables.table import Table
 from fishsim.errors import FishsimError
 
@@ -38,15 +36,15 @@ class Column:
         return self.parent or self
 
     @cached_property
-    def is_empty(self) -> bool:
-        return all(map(is_blank, self.table.columns[self.header]))
-
-    @cached_property
     def is_numeric(self) -> bool:
-        return self.table.holds_numbers(self.header)
+        """Whether the column is meant as numbers. Those of errors may be written as '15%'."""
+        in_percent = self.role is Role.SPREAD and any(
+            str(c).endswith("%") for c in self.table.counts(self.header)
+        )
+        return in_percent or self.table.holds_numbers(self.header)
 
     def numbers(self) -> Values:
-        """NaN in the rows that do not count, whatever they hold."""
+        """The number in each row, or NaN in the rows that do not count, whatever they hold."""
         values = np.full(len(self.rows), np.nan)
         table = self.table if self.rows.all() else self.table.rows(np.flatnonzero(self.rows).tolist())
         values[self.rows] = table.numbers(self.header)
@@ -57,10 +55,10 @@ class Column:
 
     @cached_property
     def annual(self) -> dict[int, float]:
-        """Each year's sum, to compare columns by. A faulty column is reported only if it is taken."""
+        """Each year's sum, by which columns are compared. It is empty if the column has a faulty cell."""
         try:
             values = self.numbers()
-        except FishsimError:
+        except FishsimError:  # the fault is reported if the column is taken
             return {}
         found: dict[int, float] = {}
         for row in np.flatnonzero((values >= 0) & (values < 1e100) & ~np.isnan(self.times)):
@@ -70,7 +68,7 @@ class Column:
 
 
 def side_by_side(columns: Sequence[Column]) -> Values:
-    """Shape (columns, years), with zero for no value."""
+    """The annual values in an array of shape (columns, years), with zero for no value."""
     years = sorted({year for column in columns for year in column.annual})
     return np.array([[column.annual.get(year, 0.0) for year in years] for column in columns])
 
@@ -79,15 +77,3 @@ def file_role(table: Table) -> Role:
     """What the name of the file or sheet says that it holds."""
     stem = Path(table.name).stem
     return role(stem) if len(stem) > 1 else Role.UNKNOWN
-
-
-def role_in(table: Table, header: str) -> Role:
-    if header in table.unnamed:
-        return Role.OTHER
-    if words(header) == ("stock", "size"):
-        # ICES says in another column whether this is SSB, total biomass, an index or a ratio.
-        for other in table.headers:
-            if words(other) == ("stock", "size", "description"):
-                described = role(table.texts(other)[0])
-                return described if described in (Role.INDEX, Role.SPAWNERS) else Role.BIOMASS
-    return role(header)

@@ -1,4 +1,4 @@
-"""The columns of the user's tables: choosing among them, and accounting for each."""
+"""The columns of the user's tables: finding them, asking about them, and accounting for each."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -7,20 +7,20 @@ from itertools import pairwise
 import numpy as np
 
 from fishsim.caution import Caution, caution
-from fishsim.data.series.column import Column, file_role, role_in
+from fishsim.data.series.column import Column, file_role
 from fishsim.data.series.dating import dates, year_columns
-from fishsim.data.series.headers import Role, is_total
+from fishsim.data.series.headers import CATCHES, Role, is_total, role, role_among
 from fishsim.data.series.long_form import is_key, with_named_series
 from fishsim.data.series.options import ReadOptions
+from fishsim.data.series.repeats import parts_of
 from fishsim.data.series.sources import Sources, encoding_hint
 from fishsim.data.series.spelling import fold, words
 from fishsim.data.series.stocks import stock_tables
-from fishsim.data.series.sums import parts_of
 from fishsim.data.series.years import listed, spans
 from fishsim.data.tables.cells import is_blank
 from fishsim.data.tables.table import Table
 from fishsim.errors import FishsimError, choices
-from fishsim.files.shell import command_line
+from fishsim.question import Answer, Question
 
 _COLUMN_FLAGS = ("catch", "index", "effort", "cv", "se", "spawners", "recruits", "juveniles", "adults")
 _MOST_NOTES = 50
@@ -28,7 +28,10 @@ _ENOUGH_YEARS = 0.75  # of those that a rival has, for a column to be chosen ove
 
 
 class Columns:
-    """One reading of some files. It keeps the notes and warnings, so that nothing is decided unsaid."""
+    """All columns of the files, what each has been taken for, and the notes and warnings so far.
+
+    `flags` are the flags that name columns for the kind of model that is being read; any other is refused.
+    """
 
     def __init__(self, sources: Sources, options: ReadOptions, flags: Sequence[str]) -> None:
         for flag in _COLUMN_FLAGS:
@@ -39,13 +42,14 @@ class Columns:
         tables, self.combined = stock_tables(sources, options)
         self.tables = [with_named_series(table) for table in tables]
         self.files = listed(dict.fromkeys(str(table.path) for table in self.tables))
-        self.warnings: list[str] = []
+        self.warnings: list[str] = [w.about(t.name) for t in self.tables for w in t.warnings[:_MOST_NOTES]]
         self.notes: list[str] = []
-        self.keys: list[Column] = []
+        self.keys: list[Column] = []  # columns that tell rows apart, such as a fleet's name or number
         self.repeats: list[Column] = []  # shown to add nothing to those that are taken
         self._taken: dict[Column, str] = {}
+        headers = [header for table in self.tables for header in table.headers if header not in table.unnamed]
         self.all = [
-            Column(table, header, role_in(table, header), "", places, places >= 0)
+            Column(table, header, _role_in(table, header, headers), "", places, places >= 0)
             for table in self.tables
             for places in [np.arange(len(table.lines), dtype=np.float64)]
             for header in table.headers
@@ -55,21 +59,21 @@ class Columns:
         self.all = [column for table in self.tables for column in self._dated(table)]
 
     def _dated(self, table: Table) -> list[Column]:
-        said: dict[str, str] = {}
-        for text in self.options.year:
-            dated, clock = self.pair(text)
-            headers = (
-                [c.header for c in self.matches(dated, "--year-column") if c.table is table]
-                if dated
-                else [""]
-            )
-            clocks = [c.header for c in self.matches(clock, "--year-column") if c.table is table]
-            said |= dict.fromkeys(headers, clocks[0]) if clocks else {}
-        times = dates(table, said)
-        clocks = [*year_columns(table), *said.values()]
+        """The table's columns, each with the times of its rows. Those that tell rows apart join `keys`."""
+
+        def headers(name: str) -> list[str]:
+            return [column.header for column in self.matches(name, "--year-column") if column.table is table]
+
+        said = {
+            header: clock
+            for dated, name in map(self.pair, self.options.year)
+            for header in (headers(dated) if dated else [""])
+            for clock in headers(name)[:1]
+        }
+        times, clocks = dates(table, said), [*year_columns(table), *said.values()]
         first, last = self.options.span
         found = []
-        for column in (column for column in self.all if column.table is table):
+        for column in self.of(table):
             if column.header in times:
                 clock, own = times[column.header]
                 column = replace(column, clock=clock, times=own, rows=~((own < first) | (own >= last + 1)))
@@ -83,11 +87,17 @@ class Columns:
             found.append(column)
         return found
 
-    # Choosing
+    # Finding and taking
+
+    def of(self, table: Table) -> list[Column]:
+        return [column for column in self.all if column.table is table]
 
     def having(self, *roles: Role) -> list[Column]:
-        """The columns of these roles that hold anything and are not yet taken."""
-        return [c for c in self.all if c.role in roles and self.is_free(c) and not c.is_empty]
+        """The columns of numbers that have one of these roles and are not yet taken."""
+        return [c for c in self.all if c.role in roles and self.is_free(c) and c.is_numeric]
+
+    def taken(self, purpose: str) -> list[Column]:
+        return [column for column, use in self._taken.items() if use == purpose]
 
     def is_free(self, column: Column) -> bool:
         return column.whole not in self._taken
@@ -106,55 +116,64 @@ class Columns:
         if found := self.find(name):
             return found
         headers = dict.fromkeys(column.header for column in self.all)
-        raise self.error(
-            f"{flag}: there is no column '{name}'. {choices(str(name), headers)}{encoding_hint(self.tables)}"
-        )
+        raise self.error(f"{flag}: there is no column '{name}'. {choices(str(name), headers)}{self.hint}")
 
     def pair(self, text: str) -> tuple[str, str]:
-        """The two sides of 'A=B'. The first is empty if the text names one thing."""
-        left, _, right = text.rpartition("=")
-        return ("", text) if not left or any(c.header == text for c in self.all) else (left, right)
+        """The two sides of 'A=B', where a header may hold '=' too. The first is empty if there is no A."""
+        if any(column.header == text for column in self.all):
+            return "", text
+        ways = [(text[:at], text[at + 1 :]) for at, letter in enumerate(text) if letter == "=" and at]
+        return next((way for way in ways if all(map(self.find, way))), ways[-1] if ways else ("", text))
 
     def named(self, name: str, flag: str) -> Column:
-        return self.single(self.matches(name, flag), flag.lstrip("-"), flag)
+        """The one column that the text of a flag names."""
+        found = self.matches(name, flag)
+        if len(found) > 1 and flag in ("--cv", "--se"):  # a second flag would not replace the first
+            raise self.error(f"{flag}: '{name}' is in several files. Write it as in {self.spelt(found[0])}.")
+        return self.single(found, flag.lstrip("-"), flag)
 
-    def choose(self, what: str, name: str | None, *ranks: list[Column]) -> Column | None:
-        """The column named by the flag --`what`, or else the one of the first rank that has any."""
-        if name is not None:
-            return self.named(name, f"--{what}")
-        for rank in ranks:
-            if found := [column for column in rank if column.is_numeric] or rank:
-                column = self.single(_total_of(found) or found, what, f"--{what}")
-                self.check_reach(column, [rival for rank in ranks for rival in rank], f"--{what}")
-                return column
+    def choose(self, what: str, *ranks: list[Column]) -> Column | None:
+        """The column for the flag --`what` from the first rank that has any. A total stands for its parts."""
+        for found in filter(None, ranks):
+            totals = [c for c in found if is_total(c.header) and len(parts_of(c, found)) == len(found) - 1]
+            column = self.single(totals or found, what, f"--{what}")
+            self.check_reach(column, [rival for rank in ranks for rival in rank], f"--{what}")
+            return column
         return None
 
-    def single(self, found: list[Column], what: str, flag: str | None, or_else: str = "") -> Column:
-        """The one candidate. Several will do only if they hold the same values."""
+    def single(self, found: list[Column], what: str, flag: str, also: Sequence[Answer] = ()) -> Column:
+        """The only candidate. If there are several that differ, ask which is meant, and offer `also` too."""
         first = found[0]
         for other in found[1:]:
-            detail = ""
-            if other.table is first.table:
-                ours, theirs = first.table.texts(first.header), other.table.texts(other.header)
-                row = next((row for row in range(len(ours)) if ours[row] != theirs[row]), None)
-                if row is None:
-                    continue
-                detail = f" (line {first.table.lines[row]}: '{ours[row][:30]}' and '{theirs[row][:30]}')"
-            fix = f"Choose one, as in {self.flags(flag, first)}" if flag else "Rename or remove all but one"
-            raise self.error(
-                f"several columns could be the {what}: {self.labels(found)}{detail}. {fix}{or_else}."
+            cells = zip(
+                first.table.lines,
+                first.table.texts(first.header),
+                other.table.texts(other.header),
+                strict=False,
             )
+            unlike = (
+                f" (line {n}: '{ours[:30]}' and '{theirs[:30]}')"
+                for n, ours, theirs in cells
+                if ours != theirs
+            )
+            if (detail := next(unlike, None) if other.table is first.table else "") is not None:
+                doubt = f"several columns could be the {what}: {self.labels(found)}{detail}."
+                raise (
+                    self.ask(doubt, [*self.each(flag, found), *also])
+                    if flag
+                    else self.error(f"{doubt} Keep one.")
+                )
         return first
 
     def check_reach(self, column: Column, rivals: Iterable[Column], flag: str, newest: bool = False) -> None:
-        """A choice that throws away many years, or if `newest` the last, is the user's to make."""
+        """Ask before taking a column whose rival has many more years or, if `newest`, goes on longer."""
         for rival in sorted(rivals, key=lambda rival: -len(rival.annual)):
             later = newest and max(rival.annual, default=0) > max(column.annual, default=0)
             if column.annual and (later or len(column.annual) < _ENOUGH_YEARS * len(rival.annual)):
-                raise self.error(
+                raise self.ask(
                     f"{self.labels([column])} has only {spans(column.annual)}, where "
-                    f"{self.labels([rival])} has {spans(rival.annual)}. Give {self.flags(flag, rival)} for "
-                    f"the longer series, or {self.flags(flag, column)} for the shorter."
+                    f"{self.labels([rival])} has {spans(rival.annual)}.",
+                    self.each(flag, [rival, column]),
                 )
 
     def take(self, column: Column, purpose: str) -> None:
@@ -165,19 +184,53 @@ class Columns:
             )
         self.note(caution("column-taken", purpose=purpose, column=self.labels([column.whole])))
 
-    # Telling the user
+    # Asking and telling the user
+
+    @property
+    def hint(self) -> str:
+        """A sentence on the encoding, for a message about a name that was not found."""
+        return encoding_hint(self.tables)
 
     def error(self, text: str) -> FishsimError:
         return FishsimError(f"{self.files}: {text}")
 
-    def not_found(self, what: str, flag: str, table: Table | None = None) -> FishsimError:
-        own = [column for column in self.all if table is None or column.table is table]
-        likely = [column for column in self.having(Role.UNKNOWN) if column in own and column.is_numeric]
-        headers, flag = self.labels(own), self.flags(flag, likely[0]) if len(likely) == 1 else flag
-        return FishsimError(
-            f"{table.path if table else self.files}: no {what} was found. The columns are: {headers}. "
-            f"If one of them is it, name it with {flag}.{encoding_hint(self.tables)}"
+    def ask(self, doubt: str, answers: Sequence[Answer], several: bool = False) -> FishsimError:
+        """A question about these files, or a plain error if there is no answer to offer."""
+        return Question(f"{self.files}: {doubt}", answers, several) if answers else self.error(doubt)
+
+    def answer(self, meaning: str, flag: str, *columns: Column) -> Answer:
+        return Answer(meaning, *(word for column in columns for word in (flag, self.spelt(column))))
+
+    def each(self, flag: str, columns: Iterable[Column]) -> list[Answer]:
+        """An answer for each column, which takes it for the purpose of the flag."""
+        return [self.answer(f"take {self.labels([c])} as the {flag[2:]}", flag, c) for c in columns]
+
+    def adding(self, parts: Sequence[Column]) -> Answer:
+        """The answer that adds these catches, in the years that all of them have if they overlap."""
+        years = [set(part.annual) for part in parts]
+        shared = set.intersection(*years)
+        period = (
+            ["--period", f"{min(shared)}-{max(shared)}"] if shared and shared != set.union(*years) else []
         )
+        return Answer("add them", "--catch", "+".join(map(self.spelt, parts)), *period)
+
+    def unclaimed(self) -> list[Column]:
+        """The unused columns that may be a catch or an index, although their names do not say so."""
+        unnamed = [c for c in self.having(Role.OTHER) if c.header in c.table.unnamed and c not in self.keys]
+        found = [*self.having(Role.UNKNOWN, Role.FLEET, Role.TOTAL), *unnamed]
+        return [c for c in self.all if c in found and c not in self.repeats and _varies(c)]
+
+    def not_found(self, what: str, flag: str, also: Sequence[Answer] = ()) -> FishsimError:
+        doubt = f"no column of {what} was found. The columns are: {self.labels(self.all)}.{self.hint}"
+        answers = [*self.each(flag, [column for column in self.unclaimed() if column.annual]), *also]
+        return self.ask(doubt if answers else f"{doubt} If one of them is it, name it with {flag}.", answers)
+
+    def no_years(self, table: Table) -> FishsimError:
+        rising = [c for c in self.of(table) if c.annual and set(np.diff(list(c.annual.values()))) == {1}]
+        headers = listed(map(repr, table.headers))
+        doubt = f"no column of years was found in {table.name}, which has {headers}.{self.hint}"
+        answers = [self.answer(f"{self.labels([c])} counts the years", "--year-column", c) for c in rising]
+        return self.ask(doubt if answers else f"{doubt} Name it with --year-column.", answers)
 
     def labels(self, columns: Iterable[Column]) -> str:
         return listed(
@@ -185,18 +238,8 @@ class Columns:
         )
 
     def spelt(self, column: Column) -> str:
-        """As a flag must name it."""
+        """The column's name as a flag must give it."""
         return column.name if len(self.find(column.header)) == 1 else f"{column.table.name}:{column.name}"
-
-    def flags(self, flag: str, *columns: Column) -> str:
-        return " ".join(command_line(flag, self.spelt(column)) for column in columns)
-
-    def adding(self, parts: Sequence[Column]) -> str:
-        """The flags that add these catches, in the years that all of them have."""
-        years = [set(part.annual) for part in parts]
-        shared = set.intersection(*years)
-        period = f" --period {min(shared)}-{max(shared)}" if shared and shared != set.union(*years) else ""
-        return command_line("--catch", "+".join(map(self.spelt, parts))) + period
 
     def note(self, note: Caution) -> None:
         if note not in self.notes:
@@ -207,19 +250,17 @@ class Columns:
             self.warnings.append(warning)
 
     def account(self, years: Sequence[int] | None) -> list[str]:
-        """All notes: what was taken for what, what was not used, and the rows that gave nothing."""
+        """All notes: which column was taken for what, which were not used, and which rows gave nothing."""
         notes: list[str] = []
         rest: list[str] = []
         for table in self.tables:
-            own = [column for column in self.all if column.table is table]
+            own = self.of(table)
             used = [column for column in own if column in self._taken]
             clocks = [c for c in own if c.header in {column.clock for column in used}]
             for clock in clocks:
                 dated = self.labels(column for column in used if column.clock == clock.header)
-                if len(clocks) > 1:
-                    notes.append(caution("column-taken/time", dated=dated, column=self.labels([clock])))
-                else:
-                    notes.append(caution("column-taken", purpose="year", column=self.labels([clock])))
+                key = "column-taken/time" if len(clocks) > 1 else "column-taken"
+                notes.append(caution(key, purpose="year", dated=dated, column=self.labels([clock])))
             if not used:
                 self._check_unused(table)
             self._warn_of_overflow(own)
@@ -237,32 +278,30 @@ class Columns:
         return notes + self.notes + rest
 
     def _check_unused(self, table: Table) -> None:
-        """A file is given to be used. It is passed over only if it can add nothing, or flags say so."""
-        options = self.options
-        own = [c for c in self.all if c.table is table and c.is_numeric and c.role is not Role.YEAR]
-        caught = [c for c in own if {c.role, file_role(table)} & {Role.CATCH, Role.LANDINGS, Role.DISCARDS}]
-        taken = {flag: [c for c, use in self._taken.items() if use == flag] for flag in _COLUMN_FLAGS}
+        """Ask about a file that would go unused, unless it can add nothing or flags name the columns."""
+        own = [column for column in self.of(table) if column.is_numeric and column.role is not Role.YEAR]
+        caught = [c for c in own if {c.role, file_role(table)} & {*CATCHES, Role.DISCARDS}]
+        taken = {flag: self.taken(flag) for flag in _COLUMN_FLAGS}
         flags = [flag for flag in taken if taken[flag] and (flag != "catch" or caught)]
-        said = any(getattr(options, flag) for flag in flags) or options.without_errors
+        said = any(getattr(self.options, flag) for flag in flags) or self.options.without_errors
         no_use = not taken["catch"] and (caught or any(column.role is Role.TOTAL for column in own))
-        harmless = no_use or (own and all(column in self.repeats for column in own))
-        if said or harmless or not flags:
+        if said or no_use or not flags or (own and all(column in self.repeats for column in own)):
             self.warn(caution("file-unused", file=table.name))
             return
-        flag, use = flags[0], ""
+        flag, answers = flags[0], []
         if flag == "catch":
-            use = f" To add its catches, give {self.adding([*taken[flag], *caught])}."
-        elif own and flag == "index":
-            effort = own[0].role is Role.EFFORT
-            more = self.flags("--effort", own[0]) if effort else self.flags("--index", *own)
-            use = f" To fit it too, give {self.flags('--index', *taken[flag])} {more}."
-        raise self.error(
-            f"nothing in {table.name} would be used. It has {listed(map(repr, table.headers))}.{use} "
-            f"To go on without it, give {self.flags(f'--{flag}', *taken[flag])}."
+            answers = [self.adding([*taken[flag], *caught])]
+        elif flag == "index":
+            kept = self.answer("", "--index", *taken[flag]).flags
+            uses = [("--effort" if c.role is Role.EFFORT else "--index", c) for c in own if c.annual]
+            answers = [Answer(f"use '{c.name}' too", *kept, use, self.spelt(c)) for use, c in uses]
+        answers.append(self.answer("go on without it", f"--{flag}", *taken[flag]))
+        raise self.ask(
+            f"nothing in {table.name} would be used. It has {listed(map(repr, table.headers))}.", answers
         )
 
     def _warn_of_overflow(self, own: list[Column]) -> None:
-        """An unquoted 1,200 pushes the rest of its row one cell to the right, past the last header."""
+        """Warn of numbers past the last header, where an unquoted 1,200 pushes the rest of its row."""
         for before, column in pairwise(own):
             table = column.table
             stray = column.header in table.unnamed and before.header not in table.unnamed
@@ -272,9 +311,19 @@ class Columns:
                 self.warn(caution("stray-numbers", file=table.name, lines=lines, column=before.header))
 
 
-def _total_of(found: list[Column]) -> list[Column]:
-    """The column called total, if the others add up to it."""
-    totals = [column for column in found if is_total(column.header) and column.is_numeric]
-    if len(totals) != 1 or len(found) < 3:
-        return []
-    return totals if len(parts_of(totals[0], found)) == len(found) - 1 else []
+def _role_in(table: Table, header: str, headers: Sequence[str]) -> Role:
+    if header in table.unnamed:
+        return Role.OTHER
+    if words(header) == ("stock", "size"):
+        # ICES says in another column whether this is SSB, total biomass, an index or a ratio.
+        for other in table.headers:
+            if words(other) == ("stock", "size", "description"):
+                described = role(table.texts(other)[0])
+                return described if described in (Role.INDEX, Role.SPAWNERS) else Role.BIOMASS
+    return role_among(header, headers)
+
+
+def _varies(column: Column) -> bool:
+    """Whether a column is more than a constant, such as a reference point, or the numbers of the rows."""
+    values = list(column.annual.values())
+    return len(values) < 4 or set(np.diff(values)) not in ({0}, {1})

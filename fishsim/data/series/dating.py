@@ -1,4 +1,4 @@
-"""Which column of years dates which column of values. Each series may have its own."""
+"""Finding the columns of years, and which of them dates each column of values. A series may have its own."""
 
 import re
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ from fishsim.data.series.years import row_times
 from fishsim.data.tables.cells import as_text, is_blank
 from fishsim.data.tables.table import Table
 from fishsim.errors import FishsimError
-from fishsim.files.shell import command_line
+from fishsim.question import Answer, Question
 
 _MONTH = word_set("month mes mois monat måned месяц")
 _MONTHS = [  # how their names begin
@@ -28,8 +28,8 @@ _HOLDS_YEAR = re.compile(r"(?<![\d.,])(?:1\D?[89]|2\D?[01])\d\d(?!\d)")
 
 
 def year_columns(table: Table) -> list[str]:
-    """Those whose values run as years do, whatever their names, and those named as years."""
-    filled = [header for header, cells in table.columns.items() if not all(map(is_blank, cells))]
+    """The headers of the columns that are named as years, or whose values run as years do."""
+    filled = [header for header in table.headers if not table.is_empty(header)]
     named = [header for header in filled if role(header) is Role.YEAR]
     years = {header: times for header in filled if len(times := _calendar_years(table, header))}
     found = [
@@ -89,7 +89,7 @@ def _calendar_years(table: Table, header: str) -> Values:
 
 
 def _run_on(times: Values) -> bool:
-    """Catches of about 2,000 t do not go up or down by one or two, row after row."""
+    """Whether the values mostly move on by one to three a row, as years do and catches of 2,000 t do not."""
     steps = np.diff(np.floor(times))
     steps = steps[steps != 0]
     return len(steps) >= 3 and max(np.mean((way * steps > 0) & (way * steps <= 3)) for way in (1, -1)) >= 0.7
@@ -100,7 +100,7 @@ def _agree(first: Values, second: Values) -> bool:
 
 
 def _subject(clock: str) -> set[str]:
-    """What a column of times is named after: 'year.index1' after 'index' and '1'."""
+    """The words that a column of times is named after: 'index' and '1' for 'year.index1'."""
     bare = re.sub(r" \(column \d+\)$|^(\w+)\.\d+$", r"\1", clock)  # added to a header that occurs twice
     return set(words(re.sub("^time(?=[a-z])", "time ", bare, flags=re.I))) - _TIME_WORDS
 
@@ -118,6 +118,7 @@ def _nearest(table: Table, header: str, clocks: list[str], after: bool = False) 
 
 
 def _choose(table: Table, clocks: list[str], data: list[str]) -> dict[str, str]:
+    """The column of years for each of `data`: the one named after it, or else the one beside it."""
     if len(clocks) == 1 or not data:
         return dict.fromkeys(data, clocks[0])
     place = table.headers.index
@@ -150,11 +151,10 @@ def _lesser(table: Table, first: str, second: str) -> str:
     if names_cohorts(first) != names_cohorts(second):
         cohort, other = (first, second) if names_cohorts(first) else (second, first)
         return cohort if is_plain_year(other) else other
-    raise FishsimError(
-        f"{table.path}: '{first}' and '{second}' could be the year, and they differ. If one dates "
-        f"every column, give {command_line('--year-column', first)} or "
-        f"{command_line('--year-column', second)}. To date one column by the other, repeat the flag as "
-        "--year-column COLUMN=YEARS."
+    raise Question(
+        f"{table.path}: '{first}' and '{second}' could be the year, and they differ. (To date only one "
+        "column by the other, repeat the flag with COLUMN=YEARS.)",
+        [Answer(f"'{clock}' dates every column", "--year-column", clock) for clock in (first, second)],
     )
 
 
@@ -163,7 +163,7 @@ def _month(text: str) -> int:
 
 
 def _part_of_year(table: Table, header: str) -> Values | None:
-    """From a column of months, quarters, days or shares of the year."""
+    """The part of the year gone by in each row, if the column holds months, quarters, days or such parts."""
     named = set(words(header))
     days = named & _DAY or {"day", "of", "year"} <= named
     quarters = "quarter" in named or all(re.fullmatch("[Qq][1-4]", text) for text in table.texts(header))
@@ -183,7 +183,7 @@ def _part_of_year(table: Table, header: str) -> Values | None:
 
 
 def _within_year(table: Table, data: list[str]) -> dict[str, tuple[str, Values]]:
-    """The columns whose month, or part of the year, another column gives."""
+    """For each series whose time of year is given, the header that gives it and the part of the year."""
     parts = {header: part for header in data if (part := _part_of_year(table, header)) is not None}
     data = [header for header in data if header not in parts and table.holds_numbers(header)]
     own = {

@@ -1,23 +1,18 @@
-"""Catch over effort, as the index where the files have no other."""
+"""Making an index from catch and effort, where the files have no other or --effort asks for one."""
 
 from fishsim.caution import caution
 from fishsim.data.series import terms
-from fishsim.data.series.catch_choice import qualifiers
 from fishsim.data.series.catches import catch_by_year
 from fishsim.data.series.column import Column
 from fishsim.data.series.columns import Columns
-from fishsim.data.series.headers import Role, subject_words
+from fishsim.data.series.headers import Role, qualifiers, subject_words
 from fishsim.data.series.values import by_year, split
 
 
 def catch_per_effort(columns: Columns, parts: list[Column]) -> dict[str, dict[int, float]]:
     """An index for each fleet that has an effort, since the efforts of two fleets cannot be added."""
     name = columns.options.effort
-    efforts = (
-        [c for c in columns.having(Role.EFFORT) if c.is_numeric]
-        if name is None
-        else [columns.named(name, "--effort")]
-    )
+    efforts = columns.having(Role.EFFORT) if name is None else [columns.named(name, "--effort")]
     catches = [*parts, *columns.having(Role.CATCH, Role.LANDINGS, Role.FLEET)]
     own = {effort: _own_catch(effort, catches) for effort in efforts}
     for catch in set(own.values()):
@@ -42,9 +37,11 @@ def catch_per_effort(columns: Columns, parts: list[Column]) -> dict[str, dict[in
 
 
 def _own_catch(effort: Column, catches: list[Column]) -> Column | None:
-    """'Trawl catch' for 'Trawl effort'; None for the effort behind the whole catch."""
-    fleet = subject_words(effort.header) - terms.EFFORT | {w for w in qualifiers(effort) if w in terms.FLEET}
-    return next((catch for catch in catches if qualifiers(catch) and qualifiers(catch) <= fleet), None)
+    """The catch of the effort's own fleet, as 'Trawl catch' is for 'Trawl effort'; None if it has none."""
+    fleet = subject_words(effort.header) - terms.EFFORT | {
+        w for w in qualifiers(effort.header) if w in terms.FLEET
+    }
+    return next((catch for catch in catches if set() < qualifiers(catch.header) <= fleet), None)
 
 
 def _fleet_catch(columns: Columns, fleet: Column, catch: Column) -> dict[int, float]:

@@ -1,6 +1,12 @@
-"""What a column holds, judged from its header."""
+"""What a column holds, judged from its header.
+
+A column gets a role only from a plain word, such as 'landings', or from a known layout, such as SPiCT's
+'obsC'. A stray letter or code, as in 'Catch 3M' or '27.4.c', neither gives a role nor overrules one. Any
+other column is `Role.UNKNOWN`, and the user is asked or warned about it.
+"""
 
 import re
+from collections.abc import Sequence
 from enum import Enum, auto
 from functools import lru_cache
 
@@ -18,7 +24,7 @@ class Role(Enum):
     JUVENILE_CATCH = auto()
     ADULT_CATCH = auto()
     INDEX = auto()
-    FLEET = auto()  # named after a fleet or gear: an index, unless such columns add up to the catch
+    FLEET = auto()  # named after a fleet or gear, so either its index or its catch
     EFFORT = auto()
     BIOMASS = auto()
     SPAWNERS = auto()
@@ -31,38 +37,40 @@ class Role(Enum):
     UNKNOWN = auto()
 
 
-# Abbreviations count only where they are the whole name.
+CATCHES = (Role.CATCH, Role.LANDINGS)
+
+# The symbols of textbooks, SPiCT, ICES and the RAM Legacy database. Each counts only as the whole name.
 _SYMBOLS = {
-    Role.CATCH: word_set("c ct tc obsc tcbest"),
-    Role.LANDINGS: word_set("tl"),
-    Role.INDEX: word_set("i it obsi standardized standardised"),
-    Role.EFFORT: word_set("e obse"),
-    Role.BIOMASS: word_set("b bt tbbest"),
-    Role.SPAWNERS: word_set("s sb stock parents"),
-    Role.RECRUITS: word_set("r returns return"),
-    Role.JUVENILES: word_set("j"),
-    Role.ADULTS: word_set("a"),
+    Role.CATCH: "c|ct|tc|obsc|tcbest",
+    Role.LANDINGS: "tl",
+    Role.DISCARDS: "rec c",
+    Role.INDEX: "i|it|obsi|surv b|standardi[sz]ed",
+    Role.EFFORT: "e|obse",
+    Role.BIOMASS: "b|bt|tbbest",
+    Role.SPAWNERS: "s|sb|stock|stock size|parents",
+    Role.RECRUITS: "r|r e|returns?|rec|rec age|rec index",
+    Role.JUVENILES: "j",
+    Role.ADULTS: "a",
 }
-# Names from ICES and the RAM Legacy database that do not split into words with the right meaning.
-_SPELT_OUT: dict[tuple[str, ...], str] = {
-    ("stock", "size"): "SSB",
-    ("rec", "c"): "recreational",
-    ("r", "e", "00"): "recruits",
-    ("surv", "b"): "survey biomass",
+_PLAIN_WORDS = {
+    Role.RECRUITS: terms.RECRUITS,
+    Role.JUVENILES: terms.JUVENILES,
+    Role.ADULTS: terms.ADULTS,
+    Role.INDEX: terms.INDEX,
+    Role.SPAWNERS: terms.SPAWNERS,
+    Role.BIOMASS: terms.BIOMASS,
+    Role.FLEET: terms.FLEET | terms.GEAR_CODES,
 }
+_ICES_F = re.compile(r"f (?:catch|landings|discards|ibc|unallocated)")  # the fishing mortality of each part
 _COHORT = re.compile(
     r"(?:year|yr) ?class|\by ?c\b|^classe?\b|clase|klasse|jahrgang|brood|[ck]ohort|birth|поколени"
     r"|(?:spawn\w*|parent\w*) (?:year|yr)|(?:year|yr) of spawn|^b ?y$|^generation|lagged"
 )
-_PLAIN = (
-    (Role.RECRUITS, terms.RECRUITS),
-    (Role.JUVENILES, terms.JUVENILES),
-    (Role.ADULTS, terms.ADULTS),
-    (Role.INDEX, terms.INDEX),
-    (Role.SPAWNERS, terms.SPAWNERS),
-    (Role.BIOMASS, terms.BIOMASS),
-    (Role.FLEET, terms.FLEET),
+_JOINED = re.compile(r"\b(?:(cv|se|sd)(cpue|index|i)|(cpue|index|log|ln)(cv|se|sd))\b")
+_NOT_A_MARK = re.compile(  # standardised, minutes, and a subdivision of the Baltic
+    r"(?i:^std(?=[\W_]*(?:cpue|index))|(?:(?<=[\d/])|(?<=\d ))min)|(?<![A-Z])SD(?=[ _]?[23]\d)"
 )
+_OF_ANY_ERROR = word_set("log ln standard coefficient bound limit interval pct percent scale 90 95")
 
 
 def subject_words(header: str) -> set[str]:
@@ -71,71 +79,144 @@ def subject_words(header: str) -> set[str]:
     return {word for word in outside if word not in terms.FILLER and not word.isdigit()}
 
 
+def qualifiers(header: str) -> set[str]:
+    """The words of a catch's header that may make it only a part of the catch, as 'trawl' does."""
+    return {word for word in words(header) if word not in terms.OF_ANY_CATCH and not word.isdigit()}
+
+
 @lru_cache(maxsize=4096)
+def error_words(header: str) -> tuple[frozenset[str], frozenset[str]]:
+    """The words that mark a column as errors or bounds, and those that say whose they are.
+
+    >>> error_words("cpueCV (%)")
+    (frozenset({'cv'}), frozenset({'cpue'}))
+    """
+    bare = re.sub(r" \(column \d+\)$|\.\d+$|\([^)]*/[^)]*\)", "", _NOT_A_MARK.sub(" ", header))
+    phrase = re.sub(r"\b(c) (v)\b|\b(s) ([ed])\b", r"\1\2\3\4", " ".join(words(bare)))
+    every = frozenset(_JOINED.sub(r"\1\3 \2\4", phrase).split())
+    return every & terms.SPREAD, every - terms.SPREAD - terms.FILLER - _OF_ANY_ERROR
+
+
+def is_named_after(stem: frozenset[str], header: str) -> bool:
+    """Whether the header has all of these words, or words that begin with them, as 'cpuet' has 'cpue'."""
+    own = error_words(header)[1]
+    return all(part in own or (len(part) > 2 and any(word.startswith(part) for word in own)) for part in stem)
+
+
 def role(header: str) -> Role:
+    """The role that a header gives when it is read alone."""
+    marked = error_words(header)[0] or terms.PERCENTILE.search(fold(header))
+    return Role.SPREAD if marked else _amount_role(header)
+
+
+def role_among(header: str, headers: Sequence[str]) -> Role:
+    """The role of a header among the others of the user's files, which show what its codes stand for.
+
+    'SE' marks errors only if there is a column for them to be the errors of, and a letter such as 'C' is a
+    symbol only if no plain word has its role and the letters do not merely count the columns.
+    """
+    found, (marks, stem) = role(header), error_words(header)
+    others = [other for other in headers if other != header and role(other) not in (Role.SPREAD, Role.YEAR)]
+    if len(letter := _symbol(header)) == 1 and found not in (Role.OTHER, Role.YEAR):
+        letters = {letter, *map(_symbol, others)}
+        named = header.isalpha() and any(role(h) is found and len(_symbol(h)) > 1 for h in others)
+        return Role.UNKNOWN if named or {"a", "b"} <= letters or {"i", "ii"} <= letters else found
+    if len(marks) != 1 or not marks <= terms.AMBIGUOUS or terms.PERCENTILE.search(fold(header)):
+        return found
+    plain = _amount_role(header)
+    if marks == {"se"} and any(_is_other_region(header, other) for other in others):
+        return plain
+    if plain in CATCHES:
+        catches = [other for other in others if role(other) in (*CATCHES, Role.TOTAL)]
+        owned = any(qualifiers(other) == qualifiers(" ".join(stem)) for other in catches)
+    else:
+        own = stem - terms.OF_ANY_INDEX
+        series = [other for other in others if own or not stem or role(other) not in CATCHES]
+        owned = marks == {"cv"} or all(map(str.isdigit, stem)) or any(is_named_after(own, h) for h in series)
+    return found if owned or plain is Role.OTHER else Role.UNKNOWN
+
+
+def _is_other_region(header: str, other: str) -> bool:
+    """Whether the other header differs only in a point of the compass, as 'NW survey' and 'SE survey' do."""
+    points = terms.COMPASS if len(words(header)) > 1 else {"nw", "ne", "sw"}  # 'North,SE' may be errors
+    return words(header) == tuple("se" if word in points else word for word in words(other))
+
+
+def _symbol(header: str) -> str:
+    """The name without its unit or a number after it: 'c' for 'C (t)' and 'C1', but '27 4 c' for '27.4.c'."""
+    outside = words(re.sub(r"[(\[][^)\]]*", " ", header)) or words(header)
+    return " ".join(word for word in outside if word not in terms.FILLER | terms.TOTAL).rstrip("0123456789 ")
+
+
+@lru_cache(maxsize=4096)
+def _amount_role(header: str) -> Role:
+    """The role by plain words and symbols, whatever marks of errors the header has."""
     header = re.sub(r" \(column \d+\)$", "", header)  # added to a header that occurs twice
-    header = re.sub(r"^std[\W_]*(?=cpue|index)", "", header, flags=re.I)  # standardised
-    header = _SPELT_OUT.get(tuple(word for word in words(header) if word not in terms.FILLER), header)
+    header = re.sub(r"(?<![A-Z])IND(?![A-Z\d])", "India", header)  # and not an index
     every, core, phrase = set(words(header)), subject_words(header), " ".join(words(header))
-    if every & (terms.SPREAD - {"min"}) or "min" in core or terms.SPREAD_SPELT.search(phrase):
-        return Role.SPREAD
-    if terms.PERCENTILE.search(fold(header)):
-        return Role.SPREAD
-    caught = every & (terms.CATCH | terms.LANDINGS)
-    if every & terms.DERIVED or core & terms.ABOUT_SAMPLING or terms.DERIVED_SPELT.search(phrase):
-        return Role.OTHER
-    if core & terms.TRAITS or ("assessment" in core and not caught):
-        return Role.OTHER
-    per_effort = terms.PER_EFFORT.search(phrase) or terms.OVER_EFFORT.search(fold(header))
-    if not per_effort and terms.BODY_WEIGHT.search(phrase):
-        return Role.OTHER
-    young = every & (terms.RECRUITS - {"rec"}) or _is_youngest_age(header)
-    if per_effort:
-        if "effort" in core and not terms.PER_EFFORT.search(phrase) and not caught:
+    symbol = _symbol(header)
+    if (found := _known_non_series(header)) is not None:
+        return found
+    if named := next((found for found, names in _SYMBOLS.items() if re.fullmatch(names, symbol)), None):
+        return Role.RECRUIT_AGE if symbol == "rec age" and not stated_age(header) else named
+    young = every & terms.RECRUITS or _is_youngest_age(header)
+    if _is_per_effort(header):
+        if "effort" in core and not terms.PER_EFFORT.search(phrase) and not mentions_catch(header):
             return Role.EFFORT
         return Role.RECRUITS if young else Role.INDEX
-    if every & terms.RECRUITS and "age" in core and not stated_age(header) and len(core) <= 3:
-        return Role.RECRUIT_AGE
-    if every & terms.ALLOWANCES or every & terms.MONEY or re.search("[$€£¥]", header):
-        return Role.OTHER
-    if caught and every & terms.VALUE:
-        return Role.OTHER
-    if (other := core & terms.OTHER) or "%" in header or re.search(r"/ ?(?:b|ssb|f|k)", fold(header)):
-        if other and other <= terms.EFFORT and not (caught or "%" in header or every & terms.INDEX):
-            return Role.EFFORT
-        if "%" in header or not other <= {"area", "quarter"}:
-            return Role.OTHER
-        if every & terms.INDEX:
-            return Role.INDEX
-        if not (caught and other == {"area"}):
-            return Role.OTHER
-    if core & (terms.YEAR | terms.CLOCK) and not caught:
-        return Role.YEAR if not any(word.isdigit() for word in every) else Role.UNKNOWN
-    if caught or every & terms.DISCARDS:
+    if mentions_catch(header) or every & terms.DISCARDS:
         return _kind_of_catch(header)
+    if core & (terms.YEAR | terms.CLOCK) or (every and every <= terms.TIME):
+        return Role.UNKNOWN if any(map(str.isdigit, every)) else Role.YEAR
     if core & terms.PARTS_NOT_LANDED and not every & terms.INDEX:
         return Role.DISCARDS
-    if young and every & terms.INDEX:
+    if young and (every & terms.INDEX or core == {"age"}):
         return Role.RECRUITS
-    for found, vocabulary in _PLAIN:
-        if every & vocabulary:
-            return found
-    if "age" in core and len(core) == 1:
-        return Role.RECRUITS if stated_age(header) in ("0", "1") else Role.OTHER
+    if named := next((found for found, names in _PLAIN_WORDS.items() if every & names), None):
+        return named
     if core and core <= terms.TOTAL:
         return Role.TOTAL
-    if every and every <= terms.TIME:
-        return Role.YEAR
-    core -= terms.TOTAL
-    return next((found for found, names in _SYMBOLS.items() if core and core <= names), Role.UNKNOWN)
+    return Role.OTHER if terms.LABELS.fullmatch(phrase) else Role.UNKNOWN
+
+
+def _known_non_series(header: str) -> Role | None:
+    """The role of a column that a plain word shows to be neither a catch nor a measure of the stock."""
+    every, core, phrase = set(words(header)), subject_words(header), " ".join(words(header))
+    caught = mentions_catch(header)
+    if terms.UNCLEAR.search(phrase) and phrase != "z":
+        return Role.UNKNOWN
+    if every & terms.DERIVED or core & terms.SAMPLING or terms.DERIVED_SPELT.search(phrase):
+        return Role.OTHER
+    if core & terms.TRAITS:  # 'Biomass over length 30' may still be an index
+        amount = caught or every & terms.BIOMASS or _is_per_effort(header)
+        return Role.UNKNOWN if amount and not terms.BODY_WEIGHT.search(phrase) else Role.OTHER
+    if ("assessment" in core and not caught) or _ICES_F.fullmatch(phrase):
+        return Role.OTHER
+    if _is_per_effort(header):
+        return None
+    if every & terms.RECRUITS and "age" in core and not stated_age(header) and len(core) <= 3:
+        return Role.RECRUIT_AGE
+    money = every & terms.MONEY or re.search("[$€£¥]", header) or (caught and every & terms.VALUE)
+    ratio = re.search(r"%|/ ?(?:b|ssb|f|k)(?:msy|lim|pa|0)?\b|^(?:tb|ssb|er|[bcfu])div", fold(header))
+    if (
+        money
+        or ratio
+        or every & terms.ALLOWANCES
+        or core & terms.NOT_AN_AMOUNT
+        or terms.BODY_WEIGHT.search(phrase)
+    ):
+        return Role.OTHER
+    if core & (terms.EFFORT | terms.COUNTS) and not caught:
+        return Role.OTHER if core & terms.COUNTS or every & terms.INDEX else Role.EFFORT
+    return None
 
 
 def _kind_of_catch(header: str) -> Role:
     every = set(words(header))
-    caught, extra = every & (terms.CATCH | terms.LANDINGS), every & terms.DISCARDS
+    caught, extra = mentions_catch(header), every & terms.DISCARDS
     if caught and every & (terms.JUVENILES | terms.ADULTS):
         return Role.JUVENILE_CATCH if every & terms.JUVENILES else Role.ADULT_CATCH
-    if every & terms.INDEX:
+    if every & terms.INDEX or subject_words(header) & (terms.EFFORT | terms.COUNTS):
         return Role.UNKNOWN
     if extra and caught and every & terms.WITHOUT:
         return Role.LANDINGS
@@ -144,13 +225,21 @@ def _kind_of_catch(header: str) -> Role:
     return Role.LANDINGS if every & terms.LANDINGS else Role.CATCH
 
 
+def _is_per_effort(header: str) -> bool:
+    return bool(terms.PER_EFFORT.search(" ".join(words(header))) or terms.OVER_EFFORT.search(fold(header)))
+
+
 def _is_youngest_age(header: str) -> bool:
-    """'Age-0 index' counts recruits; 'age 1+' and 'age 1-5' cover the stock."""
+    """Whether a header names one age of recruits, as 'Age-0 index' does and 'age 1+' does not."""
     return re.search(r"(?<![a-z])age[ _-]?[01](?![ _]?(?:[\d+–-]|plus|to|and))", fold(header)) is not None
 
 
+def mentions_catch(header: str) -> bool:
+    return not (terms.CATCH | terms.LANDINGS).isdisjoint(words(header))
+
+
 def is_total(header: str) -> bool:
-    return bool(terms.TOTAL & set(words(header)))
+    return not terms.TOTAL.isdisjoint(words(header))
 
 
 def is_plain_year(header: str) -> bool:

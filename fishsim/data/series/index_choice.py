@@ -1,173 +1,166 @@
-"""Which columns are the indices of abundance."""
+"""Choosing the columns that are indices of abundance, so that each index is fitted once and none is lost."""
 
-from itertools import pairwise
+import re
+from itertools import combinations, pairwise, permutations
 
 import numpy as np
 
-from fishsim.caution import caution
-from fishsim.data.series.catch_choice import qualifiers
+from fishsim.caution import Caution, caution
+from fishsim.data.series import terms
 from fishsim.data.series.column import Column, file_role, side_by_side
 from fishsim.data.series.columns import Columns
-from fishsim.data.series.copies import is_copy, is_smoothed, moves_with
-from fishsim.data.series.headers import Role
+from fishsim.data.series.headers import CATCHES, Role, error_words, mentions_catch, qualifiers
 from fishsim.data.series.index_errors import only_errors, sized_as_cv
-from fishsim.data.series.overlap import check_twins, independent, warn_of_copies
-from fishsim.data.series.sources import encoding_hint
-from fishsim.data.series.spelling import words
+from fishsim.data.series.repeats import are_bounds, averaged, is_copy, is_smoothed, parts_of
+from fishsim.data.series.spelling import word_set, words
 from fishsim.data.series.units import mentions_unit
 from fishsim.data.series.values import MOST_KINDS, kinds_named, split
 from fishsim.data.series.years import spans
 from fishsim.errors import FishsimError
-from fishsim.files.shell import command_line
+from fishsim.question import Answer
+
+_MEASURES = terms.WEIGHT | terms.NUMBERS | terms.FILLER | {"000", "1000", "per", "index"}
+_AVERAGES = terms.COMBINED | {"mean", "median"}
+_OF_ANY_AVERAGE = terms.OF_ANY_INDEX | terms.WITH | word_set("the two three four both weighted across")
 
 
 def named_indices(columns: Columns) -> list[Column]:
-    """Those that --index names: columns, or in a long table single surveys, as in 'North value'."""
+    """The indices that --index names: columns or, in a long table, single surveys as in 'North value'."""
     found: dict[tuple[Column, str], Column] = {}
-    for name in columns.options.index:
+    said = columns.options.index
+    for name in said:
         named = kinds_named(columns, name, Role.INDEX) or columns.matches(name, "--index")
         named = [column for column in named if columns.is_free(column)] or named
-        check_twins(columns, named)
-        found |= {
-            (part.whole, part.kind): part for column in named for part in split(columns, column, Role.INDEX)
-        }
+        if not all(columns.spelt(column) in said for column in named):
+            _check_twins(columns, named)
+        parts = [part for column in named for part in split(columns, column, Role.INDEX)]
+        found |= {(part.whole, part.kind): part for part in parts}
     for column in found.values():
         if column.role is Role.SPREAD:
             columns.warn(caution("index-named-as-error", index=columns.labels([column])))
         columns.take(column, "index")
-    warn_of_copies(columns, list(found.values()))
+    for pair in combinations(found.values(), 2):
+        if is_copy(*pair):
+            first, second = (columns.labels([column]) for column in pair)
+            columns.warn(caution("index-counted-twice", first=first, second=second))
     return list(found.values())
 
 
 def take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
     """Every observed index; failing those, an assessment's biomass; failing that, its spawning stock."""
-    named = [c for c in columns.having(Role.INDEX) if c.is_numeric and not _counts_rows(c)]
-    fleets = _fleets(columns, catch, named)
-    found = [column for column in columns.all if column in named or column in fleets]
+    named = [column for column in columns.having(Role.INDEX) if not _counts_rows(column)]
+    implied = _implied_by_layout(columns, catch, named)
+    found = [column for column in columns.all if column in named or column in implied]
     found = [column for column in found if not only_errors(columns, column.table)] or found
     if not found:
         return _take_assessment_output(columns)
-    _check_same_stock(columns, catch, found)
-    check_twins(columns, found)
-    _check_not_errors(columns, found)
+    _check_twins(columns, found)
+    _check_names(columns, catch, found)
     found = [part for column in found for part in split(columns, column, Role.INDEX)]
     if len(found) > MOST_KINDS:
-        raise columns.error(f"more than {MOST_KINDS} indices. Choose some with --index.")
-    found = independent(columns, found)
-    _check_unknown(columns, catch, found)
+        raise _which(columns, f"there are more than {MOST_KINDS} indices.", found)
+    found = _without_repeats(columns, found)
     for column in found:
         columns.take(column, "index")
         assessed = any(words(header)[:1] == ("assessment",) for header in column.table.headers)
         if assessed and words(column.header)[:1] == ("abundance",):  # as Stock SMART calls a model's estimate
             columns.warn(caution("index-from-assessment", index=columns.labels([column])))
-    if biomass := [column for column in columns.having(Role.BIOMASS) if column.is_numeric]:
-        flags = columns.flags("--index", *found, *biomass)
+    if assumed := [column for column in found if _is_assumed(column, catch)]:
+        columns.warn(caution("index-assumed", columns=columns.labels(assumed), flags=_flags(columns, found)))
+    if biomass := columns.having(Role.BIOMASS, Role.SPAWNERS):
+        flags = _flags(columns, found + biomass)
         columns.warn(caution("biomass-unused", columns=columns.labels(biomass), flags=flags))
     return found
 
 
+def warn_of_unclaimed(columns: Columns, catch: list[Column], indices: list[Column]) -> None:
+    """Warn of each column that is left although it may be a catch or an index, unless flags have chosen."""
+    options, left = columns.options, columns.unclaimed()
+    left += columns.having(Role.JUVENILES, Role.ADULTS, Role.JUVENILE_CATCH, Role.ADULT_CATCH)
+    left += [c for c in columns.having(Role.RECRUITS) if "rec" in words(c.header)]  # or recreational
+    left = [c for c in left if c.header not in c.table.unnamed and not only_errors(columns, c.table)]
+    if options.index or options.effort:
+        caught = [c for c in left if mentions_catch(c.header) or file_role(c.table) in CATCHES]
+        left = caught if options.catch is None else []
+    if left:
+        flags, add = _flags(columns, indices + left), str(columns.adding(catch + left))
+        columns.warn(caution("index-unnamed", columns=columns.labels(left), flags=flags, add=add))
+
+
 def no_index(columns: Columns, catch: Column, years: dict[int, float]) -> FishsimError:
-    hint = ""
-    if rest := [column for column in columns.having(Role.FLEET, Role.UNKNOWN) if column.is_numeric]:
-        index, effort = (columns.flags(flag, rest[0]) for flag in ("--index", "--effort"))
-        hint = f" If any of {columns.labels(rest)} is one, name it, as in {index} or {effort}."
-    if spreads := columns.labels(columns.having(Role.SPREAD)):
-        hint += f" Taken for errors or bounds, unless named with --index: {spreads}."
-    return columns.error(
+    """The error for files without an index, which asks about any columns that may be one."""
+    rest = [
+        c for c in columns.unclaimed() + columns.having(Role.JUVENILES, Role.ADULTS) if _is_usable(columns, c)
+    ]
+    spreads = columns.labels(columns.having(Role.SPREAD))
+    return columns.ask(
         f"there are catches for {spans(years)} (column {columns.labels([catch])}) but no index of abundance, "
         "and catches alone do not show the size of a stock. Add a column or a second file with a survey, "
-        f"catch per unit effort or effort.{hint}{encoding_hint(columns.tables)}"
+        "catch per unit effort or effort."
+        + (
+            f" These were taken for errors or bounds, unless named with --index: {spreads}."
+            if spreads
+            else ""
+        )
+        + columns.hint,
+        columns.each("--index", rest) + columns.each("--effort", rest),
+        several=True,
     )
 
 
-def _check_same_stock(columns: Columns, catch: list[Column], found: list[Column]) -> None:
-    """With the catch of cod alone, 'Haddock CPUE' is no second index if there is a 'Haddock catch' too."""
-    ours = qualifiers(catch[0])
-    rivals = [
-        qualifiers(c) for c in columns.having(catch[0].role) if c.table is catch[0].table and c.is_numeric
-    ]
-    own = [column for column in found if ours <= set(words(column.header))]
-    others = [c for c in found if c not in own and any(one and one <= set(words(c.header)) for one in rivals)]
-    if len(catch) == 1 and ours and own and others:
-        raise columns.error(
-            f"{columns.labels(others)} may belong to another stock than the catch {columns.labels(catch)}. "
-            f"Name each index to use, as in {columns.flags('--index', *own)}."
-        )
+def _flags(columns: Columns, indices: list[Column]) -> str:
+    return str(columns.answer("", "--index", *indices))
 
 
-def _check_not_errors(columns: Columns, found: list[Column]) -> None:
-    """A column of unknown name may be errors, if it is of their size and does not move with the index."""
-    for index, column in pairwise(found):
-        small = column.role is Role.UNKNOWN and sized_as_cv(column) and not sized_as_cv(index)
-        if small and moves_with(column, index) < 0.5:
-            pair = f"{columns.spelt(index)}={columns.spelt(column)}"
-            raise columns.error(
-                f"{columns.labels([column])} may be an index, or the errors of {columns.labels([index])}. "
-                f"Give {columns.flags('--index', *found)} or {command_line('--cv', pair)}."
-            )
+def _is_usable(columns: Columns, column: Column) -> bool:
+    """Whether the column has a positive value in a year with a catch."""
+    return any(column.annual.get(year) for catch in columns.taken("catch") for year in catch.annual)
 
 
-def _check_unknown(columns: Columns, catch: list[Column], found: list[Column]) -> None:
-    """Where a name does not say what a column holds, its values must agree with taking or leaving it."""
-    missed = [
-        column
-        for column in columns.having(Role.UNKNOWN)
-        if column.is_numeric and column not in [*columns.keys, *columns.repeats, *(i.whole for i in found)]
-        if len(column.annual) >= 8 and not only_errors(columns, column.table)
-        if any(moves_with(column, index) > 0.6 for index in found)
-        if not any(is_copy(column, one) or is_smoothed(column, one) for one in [*found, *catch])
-        if not moves_with(column, catch[0]) > 0.8
-    ]
-    odd = [column for column in found if column.role is Role.UNKNOWN and _is_odd(column, found)]
-    if odd and (sure := [column for column in found if column not in odd]):
-        raise columns.error(
-            f"it is not clear whether {columns.labels(odd)} should be fitted as well as "
-            f"{columns.labels(sure)}. If so, give {columns.flags('--index', *sure, *odd)}. If not, give "
-            f"{columns.flags('--index', *sure)}."
-        )
-    if missed:
-        flags = columns.flags("--index", *found, *missed)
-        columns.warn(caution("index-unnamed", columns=columns.labels(missed), flags=flags))
+def _which(columns: Columns, doubt: str, found: list[Column], *doubtful: list[Column]) -> FishsimError:
+    """Ask which of the indices to fit: all but some doubtful ones, all, or any that the user picks."""
+    sets = [(f"all but {columns.labels(out)}", [c for c in found if c not in out]) for out in doubtful]
+    sets += [("all of them", found)] if len(found) <= MOST_KINDS else []
+    sets += [(columns.labels([c]), [c]) for c in found]
+    sets = [(meaning, own) for meaning, own in sets if any(_is_usable(columns, c) for c in own)]
+    meanings = {tuple(own): meaning for meaning, own in sets}  # the plainest wording of each set
+    return columns.ask(
+        doubt, [columns.answer(f"fit {m}", "--index", *own) for own, m in meanings.items()], True
+    )
 
 
-def _is_odd(column: Column, found: list[Column]) -> bool:
-    """Whether it goes its own way, and may be a count of samples or something else from another file."""
-
-    def is_named(one: Column) -> bool:
-        return bool({one.role, file_role(one.table)} & {Role.INDEX, Role.FLEET, Role.BIOMASS})
-
-    def is_count(one: Column) -> bool:
-        return all(value.is_integer() and value < 10_000 for value in one.annual.values())
-
-    before = found[: found.index(column)]
-    likelier = [other for other in found if is_named(other) and not is_named(column)]
-    likelier += [o for o in before if o.table is column.table and is_count(column) and not is_count(o)]
-    agreement = [moves_with(column, other) for other in likelier]
-    return any(r <= 0.5 for r in agreement) and not any(r > 0.5 for r in agreement)
+# Which columns are candidates
 
 
-def _is_constant(column: Column) -> bool:
-    return len(column.annual) > 3 and len(set(column.table.texts(column.header)) - {""}) == 1
+def _implied_by_layout(columns: Columns, catch: list[Column], named: list[Column]) -> list[Column]:
+    """The indices that no plain word names, in the two layouts of JABBA.
 
-
-def _fleets(columns: Columns, catch: list[Column], named: list[Column]) -> list[Column]:
-    """Indices whose headers name only a fleet or survey."""
+    A file without catches has an index in each column. Beside the catch, columns named after fleets are
+    indices unless they may be its parts.
+    """
     found: list[Column] = []
     for table in columns.tables:
-        unclaimed = columns.having(Role.FLEET, Role.UNKNOWN, Role.TOTAL)
-        own = [c for c in unclaimed if c.table is table and c.is_numeric and not _is_constant(c)]
+        own = [c for c in columns.unclaimed() if c.table is table and c.header not in table.unnamed]
         fleets = [column for column in own if column.role is Role.FLEET]
         if any(part.table is table for part in catch):
+            fleets = [c for c in fleets if not named or len(qualifiers(c.header)) > 1]  # not a bare 'PS'
             found += [] if _could_be_parts(fleets, catch) else fleets
-        elif file_role(table) not in (Role.CATCH, Role.LANDINGS, Role.DISCARDS, Role.EFFORT, Role.OTHER):
+        elif file_role(table) not in (*CATCHES, Role.DISCARDS, Role.EFFORT, Role.OTHER):
             labelled = [*named, *columns.having(Role.BIOMASS, Role.SPAWNERS)]
             found += fleets if any(column.table is table for column in labelled) else own
     return found
 
 
+def _is_assumed(column: Column, catch: list[Column]) -> bool:
+    """Whether neither the header nor the file plainly says that the column is an index."""
+    if column.role is Role.INDEX or file_role(column.table) in (Role.INDEX, Role.BIOMASS):
+        return False
+    beside_catch = any(part.table is column.table for part in catch)
+    return beside_catch or not (column.kind or column.role is Role.FLEET)
+
+
 def _could_be_parts(fleets: list[Column], catch: list[Column]) -> bool:
-    """Whether the columns may be the catch by fleet: they stay within it, and make up much of it or
-    are named after nothing but a gear."""
+    """Whether the columns stay within the catch, and make up much of it or are named only by a gear."""
     values = side_by_side([*catch, *fleets])
     total, summed = values[: len(catch)].sum(axis=0), values[len(catch) :].sum(axis=0)
     both = (total > 0) & (summed > 0)
@@ -178,22 +171,175 @@ def _could_be_parts(fleets: list[Column], catch: list[Column]) -> bool:
     return bare or bool(np.median(shares) > 0.3)
 
 
+def _counts_rows(column: Column) -> bool:
+    """Whether the column holds the row numbers of pandas, which calls them 'index'."""
+    texts = column.table.texts(column.header)
+    first = column.header == "index" == column.table.headers[0]
+    return (
+        first
+        and all(text.isdecimal() and len(text) < 9 for text in texts)
+        and set(np.diff([int(text) for text in texts])) <= {1}
+    )
+
+
 def _take_assessment_output(columns: Columns) -> list[Column]:
-    column = columns.choose("index", None, columns.having(Role.BIOMASS), columns.having(Role.SPAWNERS))
+    column = columns.choose("index", columns.having(Role.BIOMASS), columns.having(Role.SPAWNERS))
     if column is None:
         return []
     columns.take(column, "index")
-    columns.warn(caution("index-from-assessment", index=columns.labels([column])))
+    if file_role(column.table) is not Role.INDEX:  # the 'biomass' of survey.csv was observed
+        columns.warn(caution("index-from-assessment", index=columns.labels([column])))
     return split(columns, column, Role.INDEX)
 
 
-def _counts_rows(column: Column) -> bool:
-    """pandas calls its row numbers 'index'."""
-    texts = column.table.texts(column.header)
+# Questions about the candidates
+
+
+def _check_twins(columns: Columns, found: list[Column]) -> None:
+    """Ask about the same headers in two files, which may be indices and their errors."""
+    for ours, theirs in permutations(columns.tables, 2):
+        own = {column.header: column for column in found if column.table is ours}
+        twins = [side_by_side([own[c.header], c]) for c in found if c.table is theirs and c.header in own]
+        shared = [values[:, (values > 0).all(axis=0)] for values in twins]
+        if any(
+            len(index) > 2 and ((twin < 0.7 * index).all() or twin.max() <= 1 < np.median(index / twin))
+            for index, twin in shared
+        ) or (len(twins) > 1 and np.median([np.sum(twin - index) for index, twin in shared]) <= 0):
+            answers = [
+                Answer(f"{theirs.name} holds CVs, or errors of the logarithm", "--cv", theirs.name),
+                Answer(f"{theirs.name} holds errors in the units of the index", "--se", theirs.name),
+                columns.answer("all are separate surveys", "--index", *found),
+            ]
+            raise columns.ask(f"{ours.name} and {theirs.name} have the same headers.", answers)
+
+
+def _check_names(columns: Columns, catch: list[Column], found: list[Column]) -> None:
+    """Ask where the headers leave it open which columns are the indices of this stock."""
+    spreads = columns.having(Role.SPREAD)
+    for column in columns.having(Role.UNKNOWN):
+        stem = error_words(column.header)[1]
+        if column not in found and stem and any(error_words(c.header)[1] == stem for c in spreads):
+            doubt = f"{columns.labels([column])} has errors or bounds of its own, so it may be an index too."
+            raise _which(columns, doubt, [*found, column], [column])
+    for column in spreads:
+        if "std" in words(column.header) and any(terms.NOMINAL & set(words(c.header)) for c in found):
+            doubt = f"{columns.labels([column])} may be the standardised index or a standard deviation."
+            raise _which(columns, doubt, [*found, column], [column])
+    for before, column in pairwise(found):
+        unnamed = column.role is Role.UNKNOWN and column.table is before.table
+        if unnamed and _is_count_or_cv(column) and not _is_count_or_cv(before):
+            doubt = f"{columns.labels([column])} may be an index, or errors or sample sizes."
+            raise _which(columns, doubt, found, [column])
+    # With the catch of cod alone, 'Haddock CPUE' is no second index if there is a 'Haddock catch' too.
+    ours, rivals = qualifiers(catch[0].header), [qualifiers(c.header) for c in columns.having(catch[0].role)]
+    own = [column for column in found if ours <= set(words(column.header))]
+    others = [c for c in found if c not in own and any(one and one <= set(words(c.header)) for one in rivals)]
+    if len(catch) == 1 and own and others:
+        doubt = (
+            f"{columns.labels(others)} may belong to another stock than the catch {columns.labels(catch)}."
+        )
+        raise _which(columns, doubt, found, others)
+
+
+def _is_count_or_cv(column: Column) -> bool:
+    return sized_as_cv(column) or all(value.is_integer() and value < 1000 for value in column.annual.values())
+
+
+def _without_repeats(columns: Columns, candidates: list[Column]) -> list[Column]:
+    """The indices without those that repeat others. It is a question if it is unclear which to keep."""
+    found = list(candidates)
+
+    def prefer(kept: list[Column], dropped: list[Column], why: Caution) -> None:
+        if len(kept) == 1:
+            columns.check_reach(kept[0], dropped, "--index")
+        columns.repeats += [column.whole for column in dropped]
+        found[:] = [column for column in found if column not in dropped]
+        labels = {"kept": columns.labels(kept), "dropped": columns.labels(dropped)}
+        columns.note(caution("index-repeated", **labels, why=why))
+
+    for first, second in permutations(candidates, 2):
+        if first in found and second in found and (why := _preference(first, second)):
+            prefer([first], [second], why)
+    for total in candidates:
+        if total in found and (parts := parts_of(total, found)):
+            prefer([total], parts, caution("index-repeated/sum"))
+    for mean in reversed(candidates):
+        if mean in found and (parts := averaged(mean, found)):
+            if found.index(mean) < max(map(found.index, parts)) and are_bounds(parts, mean):
+                doubt = (
+                    f"{columns.labels(parts)} may be the bounds of {columns.labels([mean])}, or its parts."
+                )
+                raise _which(columns, doubt, found, parts, [mean])
+            prefer(parts, [mean], caution("index-repeated/mean"))
+    for column in found:
+        if doubt := _claims_others(column, [other for other in found if other is not column]):
+            raise _which(columns, f"{columns.labels([column])} {doubt}.", found, [column])
+    for first, second in permutations(found, 2):
+        if doubt := _doubt(first, second):
+            doubt = f"{columns.labels([second])} {doubt} {columns.labels([first])}."
+            raise _which(columns, doubt, found, [second], [first])
+    return found
+
+
+def _own_name(column: Column) -> tuple[str, ...]:
+    """The words that say which survey or fleet it is, in order and without units or treatment."""
+    bare = words(re.sub(r"\([^)]*/[^)]*\)", " ", column.name))
+    return tuple(word for word in bare if word not in _MEASURES | terms.VERSIONS or word == "n")  # or north
+
+
+def _preference(first: Column, second: Column) -> Caution | None:
+    """The reason to fit the first and not the second, if the two are plainly forms of one index."""
+    if len(first.annual) > 3 and first.annual == second.annual:
+        return caution("index-repeated/same")
+    ours, theirs = (set(words(column.name)) for column in (first, second))
+    differences = (set(_own_name(first)) ^ set(_own_name(second))) - {"n"}
+    if first.table is not second.table:
+        return None
+    if ours & terms.STANDARDISED and theirs & terms.NOMINAL and differences <= {"cpue", "lpue"}:
+        return caution("index-repeated/standardised")
+    if ours & terms.WEIGHT and theirs & terms.NUMBERS and not theirs & terms.WEIGHT and not differences:
+        return caution("index-repeated/weight")
+    return None
+
+
+def _claims_others(column: Column, others: list[Column]) -> str:
+    """How a header such as 'Mean of surveys' or 'Standardised CPUE' may stand for others; empty if not."""
+    own = set(words(column.name))
+    stem = {word for word in _own_name(column) if not word.isdigit()} - _AVERAGES - _OF_ANY_AVERAGE
+    names = [set(words(other.name)) for other in others]
+    if own & {"cpue", "survey", "surveys"}:  # a mean of surveys holds no CPUE, and one of CPUEs no survey
+        names = [name for name in names if ("cpue" in name) == ("cpue" in own)]
+    parts = [name for name in names if not name & own & _AVERAGES]
+    # A 'mean' beside a single index is more likely a survey's mean over its tows.
+    enough = len(parts) > 1 or (
+        parts and own & terms.COMBINED and own - terms.COMBINED - _MEASURES <= parts[0]
+    )
+    if own & _AVERAGES and enough and stem <= set().union(*parts):
+        return "may include the other indices, and would then count them twice"
     if (
-        column.header != "index"
-        or column.table.headers[0] != "index"
-        or not all(text.isdecimal() and len(text) < 9 for text in texts)
+        own & terms.STANDARDISED
+        and "cpue" in own
+        and not stem
+        and any(not name & terms.STANDARDISED for name in names)
     ):
-        return False
-    return bool((np.diff([int(text) for text in texts]) == 1).all())
+        return "may be the standardised form of another CPUE"
+    return ""
+
+
+def _doubt(first: Column, second: Column) -> str:
+    """How the second may repeat the first, as the middle of a sentence; empty if it plainly does not."""
+    if is_copy(first, second):
+        return "is in most years a copy or a multiple of"
+    if is_smoothed(second, first):
+        return "is a running mean of"
+    if first.table is not second.table or first.whole is second.whole:
+        return ""
+    ours, theirs = set(words(first.name)), set(words(second.name))
+    name, other = _own_name(first), _own_name(second)
+    # Beside 'cpue', 'cpue_x' may be a second index, or a weight or bound of the first. 'cpue_2' is an index.
+    added = (
+        theirs - ours if ours < theirs else other[len(name) :] if name and other[: len(name)] == name else ()
+    )
+    if not all(word.isdigit() and len(word) == 1 for word in added):
+        return "may be an index of its own, or only describe"
+    return "may be another form of" if name == other else ""

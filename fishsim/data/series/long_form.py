@@ -1,12 +1,9 @@
-"""Tables with several rows a year: the keys that tell the rows apart, and the series that they hold."""
+"""Long tables, which have several rows a year and name the series, fleet or area of each in a column."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from fishsim.caution import caution
-from fishsim.data.series.column import Column
 from fishsim.data.series.dating import year_columns
 from fishsim.data.series.headers import (
     Role,
@@ -15,6 +12,7 @@ from fishsim.data.series.headers import (
     names_units,
     names_values,
     role,
+    role_among,
     stated_age,
 )
 from fishsim.data.series.stocks import kinds
@@ -25,8 +23,7 @@ from fishsim.data.tables.table import Table
 
 _CATCHES = {Role.CATCH, Role.LANDINGS}
 _SURVEYS = {Role.INDEX, Role.BIOMASS}
-_OTHERS = {Role.SPAWNERS, Role.RECRUITS, Role.JUVENILES, Role.ADULTS, Role.EFFORT, Role.SPREAD}
-_FEWEST_REPEATS = 3
+_OTHERS = {Role.SPAWNERS, Role.RECRUITS, Role.JUVENILES, Role.ADULTS, Role.EFFORT}
 
 
 def with_named_series(table: Table) -> Table:
@@ -63,17 +60,16 @@ def with_named_series(table: Table) -> Table:
 
 
 def _names_series(table: Table, header: str) -> bool:
+    """Whether the cells of a column are the names of series, such as 'catch' and 'CPUE', and not of areas."""
     names = kinds(table, header)
     if names_stocks(header) or names_units(header) or len(names) > 200:
         return False
     if header == SERIES:
         return bool(names)
     telling = _CATCHES | _OTHERS | (set() if names_surveys(header) else _SURVEYS)
-    roles = set(map(role, names))
-    # 'S' and 'I' may as well be a region and a flag.
-    return bool(
-        {role(name) for name in names if len(name) > 2} & telling or (roles & _CATCHES and roles & _SURVEYS)
-    )
+    spelt = {role_among(name, names) for name in names if len(name) > 2}
+    symbols = {role_among(name, names) for name in names}  # 'C' and 'I' count only together
+    return bool(spelt & telling or (symbols & _CATCHES and symbols & _SURVEYS))
 
 
 def is_key(table: Table, header: str, years: Sequence[float]) -> bool:
@@ -89,43 +85,3 @@ def is_key(table: Table, header: str, years: Sequence[float]) -> bool:
 
 def _is_code(cell: Cell) -> bool:
     return cell.is_integer() if isinstance(cell, float) else is_number(cell) and cell.isdecimal()
-
-
-def separating(
-    column: Column, keys: dict[str, list[str]], apart: Sequence[str]
-) -> tuple[list[str], list[int]] | None:
-    """The fewest keys under which each year has one value, and the rows to read.
-
-    A value that only stands again in every row of its year, as a catch does beside each survey, is read once;
-    but rows that differ in a key of `apart` are never taken to repeat each other.
-    None if rows of one year differ in no key.
-    """
-    values, years = column.numbers(), np.floor(column.times).tolist()
-    rows = np.flatnonzero(~np.isnan(values + column.times)).tolist()
-
-    def groups(by: Sequence[str]) -> dict[tuple[object, ...], list[int]]:
-        found: dict[tuple[object, ...], list[int]] = {}
-        for row in rows:
-            found.setdefault((years[row], *(keys[key][row] for key in by)), []).append(row)
-        return found
-
-    def clashes(by: Sequence[str]) -> int:
-        shared = [values[group] for group in groups(by).values() if len(group) > 1]
-        if (
-            all((own == own[0]).all() for own in shared)
-            and sum(own[0] > 0 for own in shared) >= _FEWEST_REPEATS
-        ):
-            return 0
-        return sum(len(own) - 1 for own in shared)
-
-    if len(groups(list(keys))) < len(rows):
-        return None
-    chosen: list[str] = []
-    for key in apart:
-        if len(groups([*chosen, key])) > len(groups(chosen)):
-            chosen.append(key)
-    while clashes(chosen):
-        chosen.append(
-            min((key for key in keys if key not in chosen), key=lambda key: clashes([*chosen, key]))
-        )
-    return chosen, [group[0] for group in groups(chosen).values()]

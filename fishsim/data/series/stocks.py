@@ -1,22 +1,25 @@
-"""Keeping the rows, or the columns, of one stock."""
+"""Cutting the user's tables down to the rows, or the columns, of the stock that --stock names."""
 
 from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
+from itertools import compress
 
 from fishsim.caution import caution
 from fishsim.data.series.dating import year_columns
-from fishsim.data.series.headers import Role, names_stocks, names_surveys, role
+from fishsim.data.series.headers import Role, names_stocks, role
 from fishsim.data.series.options import ReadOptions
 from fishsim.data.series.sources import Source, Sources, encoding_hint, open_tables
 from fishsim.data.series.spelling import fold, words
-from fishsim.data.series.years import listed
+from fishsim.data.series.years import listed, spans
 from fishsim.data.tables.across import VALUE
-from fishsim.data.tables.cells import Cell, is_blank
+from fishsim.data.tables.cells import Cell, as_text
 from fishsim.data.tables.table import Table
 from fishsim.errors import FishsimError
-from fishsim.files.shell import command_line
+from fishsim.question import Answer, Question
+
+_NO_YEAR = {"-999", "-9999"}  # Stock Synthesis's catch before the first year, and the end of its list
 
 
 def stock_names(source: Source, options: ReadOptions | None = None) -> list[str]:
@@ -28,7 +31,7 @@ def stock_names(source: Source, options: ReadOptions | None = None) -> list[str]
 
 def stock_tables(sources: Sources, options: ReadOptions) -> tuple[list[Table], set[str]]:
     """Each table cut down to what --stock names, and the folded headers of the columns to combine."""
-    tables = [_filled_down(table) for table in open_tables(sources, options)]
+    tables = [_filled_down(_with_years(table)) for table in open_tables(sources, options)]
     wanted = [_wanted(table, options.stock) for table in tables]
     combined = {fold(header) for own in wanted for header, values in own.items() if len(values) > 1}
     combined |= set(map(fold, options.combine))
@@ -46,9 +49,20 @@ def stock_tables(sources: Sources, options: ReadOptions) -> tuple[list[Table], s
     return cut, combined
 
 
+def _with_years(table: Table) -> Table:
+    """The table without the rows whose year is a code for none."""
+    for header in (header for header in table.headers if role(header) is Role.YEAR):
+        if _NO_YEAR.intersection(kinds(table, header)):
+            coded = [text in _NO_YEAR for text in table.texts(header)]
+            table.note(caution("line-left-out/code", lines=spans(compress(table.lines, coded))))
+            table = table.rows([row for row, is_coded in enumerate(coded) if not is_coded])
+    return table
+
+
 def _filled_down(table: Table) -> Table:
-    """A name that stands only where the years start again, as in merged cells, holds for its whole block."""
-    for year in year_columns(table)[:1]:
+    """Repeat a name through its block where it stands only as the years start again, as in merged cells."""
+    gapped = [h for h in table.headers if "" in table.columns[h] and not table.holds_numbers(h)]
+    for year in year_columns(table)[:1] if gapped else ():
         seen: set[str] = set()
         starts = []
         for row, text in enumerate(table.texts(year)):
@@ -56,17 +70,11 @@ def _filled_down(table: Table) -> Table:
                 starts.append(row)
                 seen.clear()
             seen.add(text)
-        for header in table.headers if 1 < len(starts) <= len(table.lines) / 3 else ():
+        for header in gapped if 1 < len(starts) <= len(table.lines) / 3 else ():
             texts = table.texts(header)
             named = [row for row, text in enumerate(texts) if text]
             whole = len(named) == len(starts) or names_stocks(header)
-            if (
-                whole
-                and named[1:]
-                and named[0] == 0
-                and set(named) <= set(starts)
-                and not table.holds_numbers(header)
-            ):
+            if whole and named[1:] and named[0] == 0 and set(named) <= set(starts):
                 filled: list[Cell] = [texts[named[bisect(named, row) - 1]] for row in range(len(texts))]
                 table = replace(table, columns=table.columns | {header: filled})
                 table.note(caution("names-filled", column=header))
@@ -74,15 +82,21 @@ def _filled_down(table: Table) -> Table:
 
 
 def kinds(table: Table, header: str) -> list[str]:
-    return [name for name in dict.fromkeys(table.texts(header)) if name]
+    """The distinct names in a column, in the order in which they appear."""
+    return [name for name in dict.fromkeys(map(as_text, table.counts(header))) if name]
 
 
-def selecting(table: Table, header: str, kind: str, options: ReadOptions) -> str:
-    """The flags that keep one kind of row, with those given already."""
+def selecting(table: Table, header: str, names: Sequence[str], options: ReadOptions) -> list[Answer]:
+    """For each name, the answer that keeps its rows. It names the column too if another holds that name."""
     whole = table.whole or table
-    plain = header in whole.columns and not kind.isdecimal() and _wanted(whole, [kind]).keys() == {header}
-    stocks = [*options.stock, kind if plain else f"{header}={kind}"]
-    return " ".join(command_line("--stock", stock) for stock in stocks)
+    texts = [h for h in whole.headers if h != header and not whole.holds_numbers(h)]
+    elsewhere = {fold(name) for other in texts for name in kinds(whole, other)}
+    given = [word for stock in options.stock for word in ("--stock", stock)]
+    return [
+        Answer(f"keep '{name}'", *given, "--stock", f"{header}={name}" if unclear else name)
+        for name in names
+        for unclear in [table.holds_numbers(header) or name.isdecimal() or fold(name) in elsewhere]
+    ]
 
 
 def _wanted(table: Table, stocks: Sequence[str]) -> dict[str, dict[str, str]]:
@@ -98,7 +112,7 @@ def _wanted(table: Table, stocks: Sequence[str]) -> dict[str, dict[str, str]]:
     for stock in stocks:
         key, _, kind = stock.partition("=")
         places = [(header, stock) for header in ([usual] if usual else []) + headers]
-        if len(coded := [h for h in codes if table.texts(h).count(stock) > 3]) == 1:  # area 7, say
+        if len(coded := [h for h in codes if _count(table, h, stock) > 3]) == 1:  # area 7, say
             places.append((coded[0], stock))
         places += [(header, kind.strip()) for header in table.headers if fold(header) == fold(key.strip())]
         for header, name in places:
@@ -106,6 +120,11 @@ def _wanted(table: Table, stocks: Sequence[str]) -> dict[str, dict[str, str]]:
                 found.setdefault(header, {})[stock] = fold(name)
                 break
     return found
+
+
+def _count(table: Table, header: str, code: str) -> int:
+    counts = table.counts(header)
+    return counts[code] + (counts[float(code)] if code.isdecimal() else 0)
 
 
 def _rows_of(table: Table, wanted: dict[str, dict[str, str]]) -> Table:
@@ -129,7 +148,7 @@ def _rows_of(table: Table, wanted: dict[str, dict[str, str]]) -> Table:
 
 
 def _columns_of(table: Table, stock: str) -> Table | None:
-    """Without the columns of other stocks, if some headers hold this one's name, as 'Cod catch' does."""
+    """The table without other stocks' columns, if some headers hold this one's name, as 'Cod catch' does."""
     name, years = set(words(stock)), year_columns(table)
     data = [header for header in table.headers if header not in years and table.holds_numbers(header)]
     own = [header for header in data if set(words(header)) == name and role(header) is Role.UNKNOWN]
@@ -156,7 +175,7 @@ def _columns_of(table: Table, stock: str) -> Table | None:
 def _check_absence(
     table: Table, stock: str, own: dict[str, dict[str, str]], homes: list[str], wide: bool
 ) -> None:
-    """A table may lack a key, such as the region, that another has; but not the stock, if it names any."""
+    """Refuse a table that names stocks but not this one. It may lack another key, such as the region."""
     usual = _stock_column(table)
     same = next((header for header in table.headers if fold(header) in map(fold, homes)), None)
     if same and same not in own:
@@ -191,42 +210,21 @@ def _stock_column(table: Table) -> str | None:
         header
         for header in table.headers
         if names_stocks(header)
-        and not all(map(is_blank, table.columns[header]))
+        and not table.is_empty(header)
         and (not table.holds_numbers(header) or words(header) in (("stockid",), ("stock", "id")))
     ]
-    named = max(headers, key=lambda header: len(kinds(table, header)), default=None)
-    if named is None or len(kinds(table, named)) < 2:
-        return named
-    finer = [header for header in table.headers if _divides(table, header, named)]
-    return max([named, *finer], key=lambda header: len(kinds(table, header)))
-
-
-def _divides(table: Table, header: str, species: str) -> bool:
-    """Whether a column of any name splits the species into stocks, each with one row a year."""
-    if names_surveys(header) or role(header) is Role.OTHER or table.holds_numbers(header):
-        return False
-    names, years = table.texts(header), [table.texts(year) for year in year_columns(table)[:1]]
-    count = len(set(names))
-    nested = len(set(zip(names, table.texts(species), strict=True))) == count <= len(names) / 3
-    if not nested or "" in names:
-        return False
-    rows = [len(set(zip(key, *years, strict=True))) for key in (table.texts(species), names)]
-    return rows[0] < rows[1] == len(names)
+    return max(headers, key=lambda header: len(kinds(table, header)), default=None)
 
 
 def _check_one_stock(tables: list[Table], options: ReadOptions, combined: set[str]) -> None:
     named: dict[str, Table] = {}
     for table in tables:
         header = _stock_column(table)
-        if header and not any(
-            fold(key) in combined for key in table.headers if names_stocks(key) or key == header
-        ):
+        if header and not any(fold(key) in combined for key in table.headers if names_stocks(key)):
             names = kinds(table, header)
             if len({fold(name) for name in names}) > 1:
-                raise FishsimError(
-                    f"{table.path}: column '{header}' names {len(names)} stocks: {listed(names, 12)}. "
-                    f"Choose one, as in {selecting(table, header, names[0], options)}."
-                )
+                doubt = f"{table.path}: column '{header}' names {len(names):,} stocks: {listed(names, 12)}."
+                raise Question(doubt, selecting(table, header, names, options))
             named.setdefault(names[0], table)
     if len({fold(name) for name in named}) > 1 and not options.stock:
         found = listed(f"'{name}' in {table.path}" for name, table in named.items())

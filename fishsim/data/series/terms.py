@@ -1,9 +1,9 @@
-"""The words that people put in headers, in several languages, by what they mean."""
+"""The words that people put in headers, in several languages, grouped by what they mean."""
 
 import re
 
 from fishsim.data.series.spelling import word_set
-from fishsim.data.series.units import UNIT_WORDS
+from fishsim.data.series.units import NEUTRAL, UNIT_WORDS
 
 YEAR = word_set(
     "year years yr yrs yyyy año años anio anno ano année années jahr år aar ár jaar rok vuosi год годы рік "
@@ -26,7 +26,6 @@ DISCARDS = word_set(
     "disc releases bycatch ibc bms unreported unallocated misreported iuu"
 )
 PARTS_NOT_LANDED = word_set("recreational sport subsistence")
-SECTORS = PARTS_NOT_LANDED | word_set("commercial foreign domestic inshore offshore")
 WITH = word_set("and plus with incl including includes y et und og")
 WITHOUT = word_set("excl excluding excludes without no minus less sin sans ohne uten без")
 # What may be caught, or would be, as against what was.
@@ -50,7 +49,9 @@ PER_EFFORT = re.compile(
 OVER_EFFORT = re.compile(
     r"/ ?(?:\d+ ?)?(?:h|hrs?|hours?|days?|d|tows?|hauls?|hooks?|sets?|trips?|effort|km2?|nm2?|ha|ч|час)\b"
 )
-FLEET = word_set("ll ps bb gn tr otb longline trawl seine gillnet fleet palangre arrastre flota")
+FLEET = word_set("longline trawl seine gillnet fleet palangre arrastre flota")
+# JABBA's files name each index by the flag and gear of its fleet, as in JPN_LL1.
+GEAR_CODES = word_set("ll ps bb gn tr otb")
 BIOMASS = word_set(
     "biomass biomasa biomasse biomassa tsb tb tbiomass totbio totalbiomass биомасса запас запаса"
 )
@@ -60,25 +61,24 @@ SPAWNERS = word_set(
     "производители производителей нерестовый нерестовая нерестового"
 )
 RECRUITS = word_set(
-    "recruits recruit recruitment rec recr reclutas reclutamiento recrues recrutement rekruten rekrutierung "
+    "recruits recruit recruitment recr reclutas reclutamiento recrues recrutement rekruten rekrutierung "
     "nachwuchs rekrutter rekruttering пополнение пополнения рекруты"
 )
 JUVENILES = word_set("juveniles juvenile juv immature young juvenil jungfische ungfisk молодь молоди")
 ADULTS = word_set("adults adult mature adultos adultes adulte voksne voksen взрослые взрослых половозрелые")
+CV = word_set("cv cvs rse pse variation")
+SE = word_set("se sd ee std stdev stderr sigma var variance err error deviation uncertainty ошибка")
 BOUNDS = word_set(
-    "low lo lower lwr high hi upper upr ul ub lcl ucl lci uci ci min max quantile percentile confidence "
-    "maximum inf sup"
+    "low lo lower lwr high hi upper upr ul ub li ls lcl ucl lci uci ci min max minimum maximum inf sup "
+    "quantile percentile confidence"
 )
-SPREAD = BOUNDS | word_set(
-    "cv cvs se sd std stdev stderr logse logsd sigma var variance error err rse pse "
-    "ee uncertainty deviation variation ошибка"
-)
-SPREAD_SPELT = re.compile(
-    r"\b(?:(?:cv|se|sd)(?:cpue|index|i)|(?:cpue|index)(?:cv|se|sd)|[lu] 9[05]|[pq] (?:0?25|05|2 5|9\d\d?))\b"
-    r"|\b(?:c v|s [ed]|minimum$)\b"
-)
+SPREAD = CV | SE | BOUNDS
+# These may as well name a place or a fleet: 'SE survey', 'Upper Bay', 'High seas catch'.
+AMBIGUOUS = word_set("cv se sd ee std var low lo lower high hi upper ul ub li ls ci min max inf sup")
+COMPASS = word_set("nw ne sw north south east west northwest northeast southwest central")
 PERCENTILE = re.compile(
     r"(?<![\d.,])(?!50\b|100\b)\d[\d.,]* ?(?:%|pct)|(?<![\d.])(?:2\.5|97\.5|0\.025|0\.975)$"
+    r"|(?<![a-z])(?:[lu][ _]?9[05]|[pq][ _]?(?:0?25|05|2\.5|9\d\d?))(?!\d)"
 )
 DERIVED = word_set("log ln logcpue lncpue pred predicted fitted residual residuals cumulative")
 DERIVED_SPELT = re.compile(
@@ -93,27 +93,38 @@ TRAITS = word_set(
     "chlorophyll plankton zooplankton flow discharge rainfall oxygen ice"
 )
 BODY_WEIGHT = re.compile(
-    r"\b(?:mean|average|avg|individual|body) (?:fish )?(?:weight|wt|size|age)\b"
+    r"\b(?:mean|average|avg|individual|body) (?:fish )?(?:weight|wt|size|age|length)\b"
     r"|\bweight at\b|\bpeso medio\b"
 )
-ABOUT_SAMPLING = word_set("month timing samples sample stations")
+# With these, a plain word may or may not mean what it says: 'Target catch', 'Survey Z', 'Ice survey'.
+UNCLEAR = re.compile(r"\btarget\b|(?:^|\D )z\b|\b(?:ice|depth|length|flow) (?:survey|biomass|cpue|catch)")
+SAMPLING = word_set("month timing samples sample stations nobs records")
 EFFORT = word_set("effort esfuerzo aufwand innsats усилие hooks hours days trips")
-OTHER = EFFORT | word_set(
-    "f fbar fmsy flim fpa m z mortality pressure rate ratio fraction "
-    "proportion percent pct share limit target msy bmsy blim bpa trigger btrigger quarter day id key code "
-    "row units unit description vessels boats tows hauls lat lon latitude longitude area"
+COUNTS = word_set("vessels boats tows hauls")
+# These make a column something else even beside a plain word, as in 'Catch limit'.
+NOT_AN_AMOUNT = word_set(
+    "fbar fmsy flim fpa mortality pressure rate ratio fraction proportion percent pct share limit msy "
+    "bmsy blim bpa trigger btrigger id key code units unit description latitude longitude"
 )
+# These say what a column is only as its whole name, since 'Catch area 3M' is a catch.
+LABELS = re.compile(r"(?:mean )?[fmz](?: ages?)?(?: \d+)*|age(?: \d+)?|quarter|day|row|lat|lon|area")
 WEIGHT = word_set("weight wt biomass kg t tonnes peso poids gewicht vekt биомасса")
 NUMBERS = word_set("numbers number num n no abundance count número nombre anzahl antall численность")
 STOCK = word_set(
     "stock stockid stockname fishstock stocklong stockkeylabel species especie espèce bestand art вид запас"
 )
 FILLER = UNIT_WORDS | {"obs", "in", "of", "x"}
-NOMINAL = word_set("nominal raw unstandardized unstandardised")
+NOMINAL = word_set("nominal nom raw unstandardized unstandardised")
 STANDARDISED = word_set("standardized standardised estandarizada standardisée std stand")
 # Words that tell one treatment of an index from another, not one index from another.
 VERSIONS = word_set(
     "scaled relative normalized normalised calibrated uncalibrated converted unconverted adjusted corrected "
-    "revised updated previous mean median geometric arithmetic stratified model design based glm gam vast"
+    "revised updated previous mean median geometric arithmetic stratified model design based glm gam vast "
+    "meat round gutted"
 ).union(NOMINAL, STANDARDISED)
-COMBINED = TOTAL | word_set("combined overall all composite joint pooled average avg")
+COMBINED = TOTAL | word_set(
+    "combined overall all composite joint pooled average averaged avg promedio moyenne"
+)
+# The words of a catch's or an index's name that do not say which part of the catch, or which index, it is.
+OF_ANY_CATCH = CATCH | LANDINGS | TOTAL | WEIGHT | NUMBERS | FILLER | NEUTRAL | {"annual"}
+OF_ANY_INDEX = word_set("index indices survey surveys cpue lpue biomass abundance mean est estimate value")

@@ -1,4 +1,7 @@
-"""The unit that a header names. Half a unit is worse than none: 't' for '10^3 t' is out a thousandfold."""
+"""Reading the unit of the catch from a header.
+
+A unit is reported only if all of it is understood, because 't' for '10^3 t' would be out a thousandfold.
+"""
 
 import math
 import re
@@ -9,7 +12,7 @@ _UNITS = {
     spelling: name
     for name, spellings in {
         "kt": "kt kilotonnes ktonnes",
-        "t": "t mt tonnes tonne toneladas tonnen tonn т тонн тонны",
+        "t": "t mt tlw tonnes tonne toneladas tonnen tonn т тонн тонны",
         "tons": "tons ton",
         "kg": "kg kgs kilograms кг",
         "lb": "lb lbs pounds",

@@ -1,7 +1,8 @@
-"""A chosen column's values: codes for no value, and one value for each year and kind of row."""
+"""Reading the values of a chosen column: one for each year and, in a long table, for each fleet or survey."""
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,16 +10,16 @@ from fishsim.caution import caution
 from fishsim.data.series.column import Column
 from fishsim.data.series.columns import Columns
 from fishsim.data.series.headers import Role, names_fleets, names_surveys, names_units
-from fishsim.data.series.long_form import separating
 from fishsim.data.series.series import Values, Years
 from fishsim.data.series.spelling import fold, words
 from fishsim.data.series.stocks import selecting
 from fishsim.data.series.years import listed, spans
 from fishsim.errors import FishsimError
-from fishsim.files.shell import command_line
+from fishsim.question import MOST_SHOWN, Answer
 
 _MISSING_CODES = (-1, -9, -99, -999, -9999, -99999, -99.9, -999.9, -9.99, -99.99)
 _HIGH_MISSING_CODES = (999, 9999, 99999, 999999)
+_FEWEST_REPEATS = 3
 MOST_KINDS = 100
 
 
@@ -52,7 +53,7 @@ def rows_by_year(columns: Columns, column: Column, values: Values) -> dict[int, 
     """The row that holds each year's value."""
     table, times = column.table, column.times
     if not column.clock:
-        raise columns.not_found("column of years", "--year-column", table)
+        raise columns.no_years(table)
     rows: dict[int, int] = {}
     for row in map(int, np.flatnonzero(~np.isnan(values))):
         if np.isnan(times[row]):
@@ -80,7 +81,7 @@ def aligned(values: dict[int, float], years: Years, gap: float = np.nan) -> Valu
 
 
 def split(columns: Columns, column: Column, purpose: Role) -> list[Column]:
-    """A long table's column as one for each fleet or survey. Rows of other kinds are a question.
+    """Split a long table's column into one for each fleet or survey. Rows of other kinds are a question.
 
     Catches may be split by fleet, indices and effort by fleet or survey, and either by what the user
     combines. No other series may be split.
@@ -91,7 +92,7 @@ def split(columns: Columns, column: Column, purpose: Role) -> list[Column]:
     parts = [
         key for key in keys if purpose is Role.CATCH and (names_fleets(key) or fold(key) in columns.combined)
     ]
-    if (found := separating(column, keys, parts)) is None:
+    if (found := _separating(column, keys, parts)) is None:
         return [column]
     by, rows = found
     values = column.numbers()
@@ -129,7 +130,7 @@ def kinds_named(columns: Columns, name: str, purpose: Role) -> list[Column]:
 
 
 def _keys(columns: Columns, column: Column) -> dict[str, list[str]]:
-    """What may tell rows apart, the likeliest first. The time of year may, too."""
+    """The cells of each column that may tell rows apart, the likeliest first and the time of year last."""
     table = column.table
     own = [key for key in columns.keys if key.table is table and key is not column]
     own.sort(
@@ -147,7 +148,7 @@ def _keys(columns: Columns, column: Column) -> dict[str, list[str]]:
 
 
 def _one_spelling(texts: list[str]) -> list[str]:
-    """'TRAWL' and 'Trawl.' are 'Trawl', if that is the commonest."""
+    """Give each name its commonest spelling, so that 'TRAWL' and 'Trawl.' both become 'Trawl'."""
     plain = {text: fold(text).rstrip(".") for text in set(texts)}
     usual = {plain[text]: text for text, _ in reversed(Counter(texts).most_common())}
     return [usual[plain[text]] for text in texts]
@@ -161,17 +162,55 @@ def _several_kinds(
     columns: Columns, column: Column, key: str, texts: list[str], can_add: bool
 ) -> FishsimError:
     table, kinds = column.table, [text for text in dict.fromkeys(texts) if text]
-    ways = []
-    if kinds and any(other.table is table and other.header == key for other in columns.keys):
-        ways.append(
-            f"To keep one kind, give for instance {selecting(table, key, kinds[0], columns.options)}."
-        )
+    is_key = any(other.table is table and other.header == key for other in columns.keys)
+    answers = selecting(table, key, kinds, columns.options) if is_key and "" not in table.counts(key) else []
     if can_add and not names_units(key) and "assessment" not in words(key):
-        ways.append(
-            f"If all are parts of one stock, give {command_line('--combine', key)}: their catches are then "
-            "added, and each has its own index."
+        together = Answer(
+            "all are one stock: add their catches, and give each its own index", "--combine", key
         )
-    return FishsimError(
-        f"{table.path}: '{column.header}' has several values a year, in rows that differ in column '{key}' "
-        f"({listed(kinds, 12)}). {' '.join(ways) or 'Give one row for each year.'}"
+        answers.insert(len(answers) if len(answers) < MOST_SHOWN else 0, together)
+    return columns.ask(
+        f"'{column.header}' has several values a year, in rows that differ in column '{key}' "
+        f"({listed(kinds, 12)}).{'' if answers else ' Give one row for each year.'}",
+        answers,
     )
+
+
+def _separating(
+    column: Column, keys: dict[str, list[str]], apart: Sequence[str]
+) -> tuple[list[str], list[int]] | None:
+    """The fewest keys under which each year has one value, and the rows to read; None if no keys do that.
+
+    A value that only stands again in every row of its year, as a catch does beside each survey, is read once.
+    Rows that differ in a key of `apart` are never taken to repeat each other.
+    """
+    values, years = column.numbers(), np.floor(column.times).tolist()
+    rows = np.flatnonzero(~np.isnan(values + column.times)).tolist()
+
+    def groups(by: Sequence[str]) -> list[list[int]]:
+        found: dict[tuple[object, ...], list[int]] = {}
+        labels = list(zip(years, *(keys[key] for key in by), strict=True))
+        for row in rows:
+            found.setdefault(labels[row], []).append(row)
+        return list(found.values())
+
+    def clashes(by: Sequence[str]) -> int:
+        shared = [values[group] for group in groups(by) if len(group) > 1]
+        repeated = all((own == own[0]).all() for own in shared)
+        return (
+            0
+            if repeated and sum(own[0] > 0 for own in shared) >= _FEWEST_REPEATS
+            else sum(len(own) - 1 for own in shared)
+        )
+
+    if len(groups(list(keys))) < len(rows):
+        return None
+    chosen: list[str] = []
+    for key in apart:
+        if len(groups([*chosen, key])) > len(groups(chosen)):
+            chosen.append(key)
+    while clashes(chosen):
+        chosen.append(
+            min((key for key in keys if key not in chosen), key=lambda key: clashes([*chosen, key]))
+        )
+    return chosen, [group[0] for group in groups(chosen)]

@@ -53,8 +53,10 @@ def row_times(table: Table, header: str) -> Values:
 
 
 def _parts_of_year(texts: list[str], of_survey: bool) -> list[float]:
-    """Dates say when a value was taken, if the order of day and month is plain. Dates that all fall on one
-    day of the year only name their years, unless they are those of a survey."""
+    """The part of the year that has passed at each date, or zero if the order of day and month is unclear.
+
+    Dates that all fall on one day of the year only name their years, unless they are those of a survey.
+    """
     readings = set()
     for form in _DATE_FORMS:
         with suppress(ValueError):

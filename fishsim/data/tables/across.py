@@ -5,6 +5,8 @@ from itertools import chain, pairwise
 from statistics import median
 from typing import NamedTuple
 
+import numpy as np
+
 from fishsim.bounds import MAX_TABLE_CELLS
 from fishsim.caution import caution
 from fishsim.data.tables.cells import Cell, Row, as_text, is_number, is_word, quoted, unmarked
@@ -48,9 +50,10 @@ def turned(name: str, rows: list[Row], *, delimited: bool = False, spaced: bool 
     if zeros := written & ({_NEGLIGIBLE} | (_NIL if written - _NIL else set())):
         layout.notes.append(caution("nil-marks", marks=sorted(zeros)))
         values = [0.0 if value in zeros else value for value in values]
+    lengths = [len(series.years) for series in every]
     columns: list[list[Cell]] = [
-        list(chain.from_iterable([series.keys[at]] * len(series.years) for series in every))
-        for at in range(len(keys))
+        np.repeat(np.array(cells, dtype=object), lengths).tolist()
+        for cells in zip(*(series.keys for series in every), strict=True)
     ]
     columns += [list(chain.from_iterable(series.years for series in every)), values]
     keys = [SERIES if _CORNER.fullmatch(as_text(key)) else key for key in keys]
@@ -112,7 +115,7 @@ def _years_across(
 def _key_positions(layout: Layout, header: Row, below: list[Row]) -> list[int]:
     """The columns that say what a row is: those left of the years, and named columns of text to their right.
 
-    Other columns hold flags or totals. If one holds other numbers, its year may be misspelt, so it is warned of.
+    Other columns hold flags or totals. Any other that holds numbers gives a warning.
     """
     years = _run_of_years(header)
     keys = list(range(min(years)))
@@ -161,7 +164,9 @@ def _stock_a_column(layout: Layout, rows: list[Row]) -> tuple[list[Cell], list[S
             layout.set_aside(row, caution("line-left-out/no-year"))
     layout.notes.append(caution("turned/stocks", line=stocks[0].line))
     lines = [row.line for row in dated_rows]
-    found = [Series(own, lines, years, [_at(row, column) for row in dated_rows]) for column, own in keys.items()]
+    found = [
+        Series(own, lines, years, [_at(row, column) for row in dated_rows]) for column, own in keys.items()
+    ]
     return [row.cells[0] for row in tiers], found
 
 

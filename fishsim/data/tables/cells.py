@@ -40,6 +40,7 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
     )
 
 
+_PLAIN_DECIMAL = re.compile(r"\d{1,15}\.\d\d?", re.ASCII)  # too few decimals to be thousands
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
@@ -67,6 +68,8 @@ def unmarked(text: str) -> str:
 @lru_cache(maxsize=1 << 16)
 def readings(text: str) -> dict[str, float]:
     """The number that the text spells under each decimal mark that allows it: 1,234 has two."""
+    if _PLAIN_DECIMAL.fullmatch(text):
+        return {".": float(text)}
     text = _without_signs(text).translate(_PLAIN_DIGITS)
     if text.isascii() and text.isdecimal():  # the usual case, and quick
         return dict.fromkeys(_PATTERNS, float(text))

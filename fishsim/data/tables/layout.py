@@ -38,7 +38,9 @@ class Layout:
     def set_aside(self, row: Row, why: Caution) -> None:
         """Leave out a row that nothing marks as a comment or a total. Warn if it is mostly numbers."""
         self.leave_out(row, why)
-        parts = [part for cell in row.cells for part in re.split("[ ;|]", as_text(cell)) if not is_blank(part)]
+        parts = [
+            part for cell in row.cells for part in re.split("[ ;|]", as_text(cell)) if not is_blank(part)
+        ]
         numbers = sum(all(map(is_number, part.split(","))) * (part.count(",") + 1) for part in parts)
         if numbers > 1 and 2 * numbers >= len(parts):
             self.warnings.append(caution("row-unused", line=row.line, cells=quoted(*row.cells)))

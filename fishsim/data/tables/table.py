@@ -251,8 +251,13 @@ def _chosen(name: str, data: bytes, sheet: str | None) -> dict[str, list[Row]]:
     return tables
 
 
-def frame_table(frame: pd.DataFrame, name: str = "DataFrame", *, decimal: str | None = None) -> Table:
-    """A DataFrame as a table whose lines count its rows from 1. Its index, unless 0, 1, 2..., is a column."""
+def frame_table(
+    frame: pd.DataFrame, name: str = "DataFrame", *, decimal: str | None = None, turn: bool = True
+) -> Table:
+    """A DataFrame as a table whose lines count its rows from 1. Its index, unless 0, 1, 2..., is a column.
+
+    `decimal` and `turn` are as in `read_tables`.
+    """
     check_size(name, *frame.shape)
     if not len(frame):
         raise FishsimError(f"{name}: the table has no rows.")
@@ -265,7 +270,7 @@ def frame_table(frame: pd.DataFrame, name: str = "DataFrame", *, decimal: str | 
     rows = [Row(line, [native_cell(cell) for cell in row]) for line, row in enumerate([header, *values])]
     if not rows[0].cells:
         raise FishsimError(f"{name}: the table has no columns.")
-    if (layout := turned(name, rows)) is None:
+    if (layout := turned(name, rows) if turn else None) is None:
         layout = Layout()
         layout.append(layout.names(rows[0].cells, 0), rows[1:])
     return replace(_table(Path(name), layout, decimal_mark(decimal)), point_is_usual=True)

@@ -1,7 +1,5 @@
 """Other shapes of table than a row a year, and the flags that a question offers. The numbers are made up."""
 
-import re
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from fishsim.data.series import ReadOptions, read_catch_index, read_spawner_recruit, read_two_class
 from fishsim.errors import FishsimError
+from fishsim.question import Question
+from tests.data.series.conftest import pasted
 
 RNG = np.random.default_rng(3)
 YEARS = np.arange(1990, 2002)
@@ -48,17 +48,10 @@ def assert_read(data, *indices, catch=CATCH):
 
 
 def offered(read, *texts, **options):
-    """The options in each run of flags that the question offers, as a shell would pass them."""
-    with pytest.raises(FishsimError) as error:
+    """The options that each answer to the question gives."""
+    with pytest.raises(Question) as error:
         read(*texts, **options)
-    runs = re.findall(r"""(?:--[a-z-]+ (?:"[^"]*"|[^\s,]*[^\s,.:]) ?)+""", str(error.value))
-    answers = []
-    for parts in map(shlex.split, runs):
-        answer = {}
-        for flag, value in zip(parts[::2], parts[1::2], strict=True):
-            answer.setdefault(flag[2:].removesuffix("-column"), []).append(value)
-        answers.append({key: values[0] if len(values) == 1 else values for key, values in answer.items()})
-    return answers
+    return [pasted(answer, {}) for answer in error.value.answers]
 
 
 CATCHES = wide("year,catch", YEARS, CATCH)
@@ -184,10 +177,10 @@ def test_other_ways_to_give_the_time_of_a_survey(read, header, cell, timing):
 
 def test_errors_under_an_unknown_name_are_a_question(read):
     files = CATCHES, wide("year,North,Unsicherheit,seas", YEARS, SPRING, CV, [7] * 12)
-    both, errors = (read(*files, **answer) for answer in offered(read, *files))
+    first, both, _ = (read(*files, **answer) for answer in offered(read, *files))
+    assert_read(first, SPRING)
     assert_read(both, SPRING, CV)
-    assert_read(errors, SPRING)
-    assert_allclose(errors.errors["North"], LOG_SE)
+    assert_allclose(read(*files, cv="Unsicherheit").errors["North"], LOG_SE)
 
 
 def test_a_catch_is_not_assumed_where_the_landings_are_known(read):
@@ -218,7 +211,7 @@ def test_one_of_two_measures_of_effort_is_chosen(read):
 @pytest.mark.parametrize(("key", "kinds"), [("country", ("A b", "C")), ("area", (4, 6)), ("quarter", (1, 2))])
 def test_rows_of_other_kinds_are_a_question(read, key, kinds):
     text = long(f"year,{key},catch,cpue", (YEARS, kinds[0], TRAWL, SPRING), (YEARS, kinds[1], LINE, FALL))
-    one, both = offered(read, text)
+    one, _, both = offered(read, text)
     assert_read(read(text, **one), SPRING, catch=TRAWL)
     assert_read(read(text, **both), SPRING, FALL)
     assert_read(read(text, stock=[f"{key}={kind}" for kind in kinds]), SPRING, FALL)
@@ -263,11 +256,13 @@ def test_a_file_may_lack_a_key_but_not_the_stock(read):
         read(catches, long("year,species,cpue", (YEARS, "ling", SPRING)), stock=["cod", "N"])
 
 
-def test_stocks_under_any_header_are_offered(read):
+def test_stocks_of_one_species_are_offered_in_turn(read):
     rows = [
         (YEARS, code, name, CATCH, SPRING) for code, name in (("c1", "Cod"), ("c2", "Cod"), ("l1", "Ling"))
     ]
-    assert offered(read, long("year,Einheit,species,catch,cpue", *rows)) == [{"stock": "c1"}]
+    text = long("year,Einheit,species,catch,cpue", *rows).replace("c2,Cod,", "c2,Cod,1")
+    assert offered(read, text) == [{"stock": ["Cod"]}, {"stock": ["Ling"]}]
+    assert_read(read(text, **offered(read, text, stock="Cod")[0]), SPRING)
 
 
 @pytest.mark.parametrize(
@@ -492,12 +487,17 @@ def test_an_unused_file_is_a_question(read):
     assert_read(read(*texts, **one), SPRING)
 
 
-def test_a_column_of_unknown_name_that_moves_with_the_index_is_pointed_out(read):
-    text = wide("year,catch,cpue,NEFSC", YEARS, CATCH, SPRING, ALIKE)
+@pytest.mark.parametrize("values", [ALIKE, SPRING[::-1]], ids=["agrees", "disagrees"])
+def test_a_column_of_unknown_name_is_pointed_out(read, values):
+    text = wide("year,catch,cpue,NEFSC", YEARS, CATCH, SPRING, values)
     data = read(text)
     assert_read(data, SPRING)
-    assert codes(data) == ["index-unnamed"] and "--index cpue --index NEFSC" in data.warnings[0]
-    assert_read(read(text, index=["cpue", "NEFSC"]), SPRING, ALIKE)
+    assert codes(data) == ["index-unnamed"]
+    assert "--index cpue --index NEFSC" in data.warnings[0] and "--catch catch+NEFSC" in data.warnings[0]
+    assert not read(text, index="cpue").warnings
+    data = read(wide("year,catch,cpue", YEARS, CATCH, SPRING), wide("year,NEFSC", YEARS, values))
+    assert_read(data, SPRING, values)
+    assert codes(data) == ["index-assumed"]
 
 
 @pytest.mark.parametrize(("header", "value"), [("cpue time", 0.75), ("cpue day of year", 275), ("DOY", 275)])
@@ -509,7 +509,7 @@ def test_days_and_shares_of_the_year_date_an_index(read, header, value):
 def test_catches_that_follow_one_another_can_be_joined(read):
     early, late = [*CATCH[:6], *[""] * 6], [*[""] * 6, *CATCH[6:]]
     text = wide("year,old catch,new catch,cpue", YEARS, early, late, SPRING)
-    assert_read(read(text, **offered(read, text)[1]), SPRING)
+    assert_read(read(text, **offered(read, text)[-1]), SPRING)
 
 
 def test_a_last_catch_of_zero_is_flagged(read):
@@ -530,17 +530,16 @@ def test_recruits_of_a_later_year_are_paired_already(read):
 FLAT = np.resize([80, 95, 71, 88], 12)
 LOW, HIGH = (np.round(SPRING * (1 + side * 2 * CV), 2) for side in (-1, 1))
 NO_INDEX = {
-    "a count of samples": ([CATCHES, wide("year,Est,Nobs", YEARS, SPRING, FLAT)], 1),
-    "a covariate": ([CATCHES, wide("year,cpue", YEARS, SPRING), wide("year,Tbot", YEARS, FLAT / 10)], 1),
-    "bounds": ([CATCHES, wide("year,Est,LI,LS", YEARS, SPRING, LOW, HIGH)], 0),
-    "a shifted copy": ([wide("year,catch,cpue 1,cpue 2", YEARS, CATCH, SPRING, SPRING + 50)], 0),
+    "a count of samples": [CATCHES, wide("year,Est,Lances", YEARS, SPRING, FLAT)],
+    "bounds": [CATCHES, wide("year,Est,unten,oben", YEARS, SPRING, LOW, HIGH)],
+    "a shifted copy": [wide("year,catch,cpue 1,cpue 2", YEARS, CATCH, SPRING, SPRING + 50)],
 }
 
 
 @pytest.mark.parametrize("name", NO_INDEX)
 def test_what_may_be_no_index_is_a_question(read, name):
-    texts, answer = NO_INDEX[name]
-    assert_read(read(*texts, **offered(read, *texts)[answer]), SPRING)
+    texts = NO_INDEX[name]
+    assert_read(read(*texts, **offered(read, *texts)[0]), SPRING)
 
 
 def test_a_median_of_indices_is_no_new_evidence(read):

@@ -1,0 +1,163 @@
+"""A letter or code neither gives a role nor takes one away, and no number goes unused without a word."""
+
+import pytest
+from numpy.testing import assert_allclose
+
+from fishsim.data.series import read_two_class
+from fishsim.question import Question
+from tests.build import cli
+from tests.data.series.test_layouts import (
+    CATCH,
+    CATCHES,
+    CV,
+    FALL,
+    LINE,
+    LOG_SE,
+    SPRING,
+    THIRD,
+    TRAWL,
+    YEARS,
+    across,
+    assert_read,
+    codes,
+    offered,
+    wide,
+)
+
+PLAIN = wide("year,catch,cpue", YEARS, CATCH, SPRING)
+SURVEY = wide("year,survey", YEARS, SPRING)
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        "Catch 3L,Catch 3M",
+        "Catch 4X,Catch 5Z",
+        "Catch M,Catch F",
+        "Catch NE,Catch SE",
+        "Catch SD22,Catch SD24",
+        "CP catch,CV catch",
+        "Gulf catch,High seas catch",
+        "Upper river catch,Lower river catch",
+        "Catch night,Catch day",
+        "Catch areas 1+2,Catch area 3",
+        "4b,4c",
+        "I,II",
+    ],
+)
+def test_parts_of_the_catch_are_a_question(read, parts):
+    text = wide(f"year,{parts},cpue", YEARS, TRAWL, LINE, SPRING)
+    assert_read(read(text, **offered(read, text)[-1]), SPRING)
+
+
+@pytest.mark.parametrize(
+    "names", ["NW survey,SE survey", "Survey north,Survey SE", "Survey 3L,Survey 3M", "Survey N,Survey M"]
+)
+def test_two_surveys(read, names):
+    data = read(wide(f"year,catch,{names}", YEARS, CATCH, SPRING, FALL))
+    assert_read(data, SPRING, FALL)
+    assert not data.errors and not data.warnings
+
+
+@pytest.mark.parametrize(
+    "name", ["Upper Bay survey", "Adult index", "Survey Z", "IND", "PS", "Rec", "I", "B+"]
+)
+def test_what_may_be_a_catch_or_an_index_is_named_in_a_warning(read, name):
+    data = read(wide(f"year,catch,cpue,{name}", YEARS, CATCH, SPRING, FALL))
+    assert_read(data, SPRING)
+    assert f"'{name}'" in data.warnings[0]
+
+
+def test_se_may_be_errors_or_the_south_east(read):
+    data = read(wide("year,catch,Gulf survey,SE survey", YEARS, CATCH, SPRING, CV))
+    assert codes(data) == ["errors-or-index"]
+    text = wide("year,catch,Gulf survey,SE survey", YEARS, CATCH, SPRING, 5 * FALL)
+    assert_read(read(text, **offered(read, text)[-1]), SPRING, 5 * FALL)
+
+
+@pytest.mark.parametrize("name", ["Mean of surveys", "Survey average", "3 survey mean", "Mean index"])
+def test_an_average_of_surveys_is_not_fitted_beside_them(read, name):
+    text = wide(f"year,catch,Spring survey,Fall survey,{name}", YEARS, CATCH, SPRING, FALL, THIRD)
+    assert_read(read(text, **offered(read, text)[0]), SPRING, FALL)
+
+
+@pytest.mark.parametrize("names", ["Spring survey mean,Fall survey mean", "Survey total biomass,CPUE"])
+def test_a_survey_s_own_mean_or_total_is_an_index(read, names):
+    assert_read(read(wide(f"year,catch,{names}", YEARS, CATCH, SPRING, FALL)), SPRING, FALL)
+
+
+def test_forms_of_one_cpue_are_a_question(read):
+    text = wide("year,catch,meat_cpue,nom_cpue_median,std_cpue", YEARS, CATCH, THIRD, FALL, SPRING)
+    assert {"index": ["std_cpue"]} in offered(read, text)
+
+
+def test_a_column_with_errors_of_its_own_is_a_question(read):
+    text = wide("year,catch,CPUE,Bsw,seCPUE,seBsw", YEARS, CATCH, SPRING, FALL[::-1], CV, CV)
+    data = read(text, **offered(read, text)[1])
+    assert_read(data, SPRING, FALL[::-1])
+    assert list(data.errors) == ["CPUE", "Bsw"]
+
+
+def test_errors_too_small_for_the_units_of_the_index_are_offered_as_cvs(read):
+    text = wide("year,catch,survey,err", YEARS, CATCH, 1e4 * SPRING, CV)
+    data = read(text, se="err", **offered(read, text, se="err")[0])
+    assert_allclose(data.errors["survey"], LOG_SE)
+
+
+def test_areas_are_no_series(read):
+    rows = {"COD,27.4.b": TRAWL, "COD,27.4.c": LINE}
+    text = across("Species,Area", **rows)
+    assert_read(read(text, SURVEY, **offered(read, text, SURVEY)[-1]), SPRING)
+    data = read(across("Species,Area", **rows, **{"COD,27.4": CATCH + 90}), SURVEY, combine="Area")
+    assert codes(data) == ["areas-nested"]
+
+
+@pytest.mark.parametrize("gap", ["   ", " ", ";"])
+def test_rows_typed_with_another_delimiter_are_read(read, gap):
+    lines = PLAIN.replace(",", "\t").splitlines()
+    lines[-2:] = [line.replace("\t", gap) for line in lines[-2:]]
+    assert_read(read("\n".join(lines)), SPRING)
+
+
+@pytest.mark.parametrize("row", ["2002 812", "2002* 812 40.1 (prelim.)", "Forecast 812 40.1"])
+def test_other_rows_of_numbers_are_warned_of(read, row):
+    data = read(PLAIN + row)
+    assert_read(data, SPRING)
+    assert codes(data) == ["row-unused"]
+
+
+def test_a_column_among_the_years_is_warned_of(read):
+    text = across("year", [*YEARS, "2002 (Jan-Jun)"], catch=[*CATCH, 5], cpue=[*SPRING, 4])
+    assert codes(read(text)) == ["row-unused"]
+
+
+def test_a_marked_year_and_the_coded_years_of_stock_synthesis(read):
+    data = read(PLAIN.replace("\n1990", "\n-999,0,\n1990").replace("\n1995", "\n1995#") + "-9999,0,0")
+    assert_read(data, SPRING)
+    assert "line 2, 15 left out (-999 and -9999 are codes, not years)" in data.notes
+
+
+@pytest.mark.parametrize(
+    ("texts", "options"),
+    [
+        ([wide("year;catch;cpue", YEARS, CATCH, ["1.234"] * 12).replace(",", ";")], {}),
+        ([wide("step,catch,cpue", YEARS - 1989, CATCH, SPRING)], {}),
+        ([CATCHES.replace("catch", "landings"), SURVEY, wide("year,discards", YEARS, LINE)], {}),
+        ([wide("year,catch a=b,cpue x=y,se", YEARS, CATCH, [4] * 12, CV)], {}),
+        ([wide("year,young,Old", YEARS, SPRING, FALL)], {"reader": read_two_class}),
+        ([wide("year,Cod catch,Cod cpue,Ling catch,Ling cpue", YEARS, TRAWL, SPRING, LINE, FALL)], {}),
+    ],
+)
+def test_further_questions_have_answers_that_work(read, texts, options):
+    with pytest.raises(Question):  # `read` tries every answer
+        read(*texts, **options)
+
+
+def test_a_script_gets_flags_that_the_command_accepts(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text(wide("year,Catch 1+2,Catch 3M,cpue", YEARS, TRAWL, LINE, SPRING))
+    done = cli("fit", path, "--show-data")
+    assert done.exit_code == 2 and done.stderr.endswith('  add them:  --catch "Catch 1+2+Catch 3M"\n')
+    assert f"1990 {CATCH[0]}" in " ".join(
+        cli("fit", path, "--show-data", "--catch", "Catch 1+2+Catch 3M").stdout.split()
+    )
