@@ -12,6 +12,7 @@ from fishsim.api.tables import changed_rows, result_of
 from fishsim.conditioning.catch_at_age import CatchAtAgeFit
 from fishsim.conditioning.hindcast import Hindcast
 from fishsim.conditioning.ices_points import IcesPoints
+from fishsim.conditioning.length_fit import LengthFit
 from fishsim.conditioning.result import Fit
 from fishsim.documents.advice import option_rows
 from fishsim.errors import FishsimError
@@ -21,6 +22,7 @@ from fishsim.evaluation.fans import outlook_lanes
 from fishsim.evaluation.results import Comparison
 from fishsim.reporting import result_figures, story_figures, style
 from fishsim.reporting.fit import curve_figure, series_figure
+from fishsim.reporting.length_figure import length_figure
 from fishsim.reporting.map_figures import map_figure
 from fishsim.reporting.refpoints_figure import refpoints_figure
 from fishsim.simulation import trajectories
@@ -152,6 +154,9 @@ def _of_fit(fit: Fit) -> Figure:
 def _of_fit_by_age(fit: CatchAtAgeFit) -> Figure:
     stock = style.titled("Spawning stock", fit.draft.units)
     return result_figures.estimated_courses({stock: fit.ssb, "Fbar": fit.fbar, "Recruits": fit.recruits})
+
+
+_figure.register(LengthFit, length_figure)
 
 
 @_figure.register

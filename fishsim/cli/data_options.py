@@ -77,16 +77,29 @@ _AGES = {
     "btrigger": _number(float, "--btrigger", "SSB", "The same for MSY Btrigger."),
     "fmsy": _number(float, "--fmsy", "F", "The same for FMSY."),
 }
+_LENGTHS = {
+    "linf": _number(float, "--linf", "LENGTH", "The species' mean asymptotic length, in the file's units."),
+    "mk": _number(float, "--mk", "RATIO", "Natural mortality over the growth rate K; 1.5 if not given."),
+    "l50": _number(float, "--l50", "LENGTH", "The length at which half of the fish are mature."),
+    "l95": _number(float, "--l95", "LENGTH", "The length at which 95% are; 1.1 times --l50 if not given."),
+    "linf_cv": _number(float, "--linf-cv", "CV", "How much Linf varies among fish; 0.1 if not given."),
+    "lc": _number(float, "--lc", "LENGTH", "One length at first capture for the indicators of all years."),
+    "class_width": _number(float, "--class-width", "LENGTH", "Pool the lengths in classes of this width."),
+    "length_column": _one("--length-column", "COLUMN", "The column of lengths."),
+    "count_column": _many("--count-column", "COLUMN", "A column of counts, or none if each row is one fish."),
+}
 Command = Callable[..., None]
 
 
-def reads_data(classes: bool = False, ages: bool = False) -> Callable[[Command], Command]:
+def reads_data(
+    classes: bool = False, ages: bool = False, lengths: bool = False
+) -> Callable[[Command], Command]:
     """Gives a command the flags that say how to read data, in place of its keyword-only `reading`.
 
     `reading` gets those that were given, as the keywords of `fit`. `classes` adds --spawners and the like,
-    and `ages` --fbar and the like.
+    `ages` --fbar and the like, and `lengths` --linf and the like.
     """
-    kinds = _READING | (_CLASSES if classes else {}) | (_AGES if ages else {})
+    kinds = _READING | (_CLASSES if classes else {}) | (_AGES if ages else {}) | (_LENGTHS if lengths else {})
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)

@@ -10,7 +10,8 @@ from fishsim.cli import data_options as flags
 from fishsim.cli import options
 from fishsim.cli.console import announce_compiling, note, print_json, print_table, say, warn
 from fishsim.cli.fit_ages import show_courses
-from fishsim.conditioning.choices import AT_AGE, MODELS
+from fishsim.cli.fit_lengths import PICTURES, show_length_fit
+from fishsim.conditioning.choices import AT_AGE, AT_LENGTH, MODELS
 from fishsim.errors import FishsimError
 from fishsim.files.bundled import locate
 from fishsim.files.output import check_output, write_file
@@ -21,11 +22,13 @@ if TYPE_CHECKING:
     from fishsim.conditioning.result import Fit
 
 
-@flags.reads_data(classes=True, ages=True)
+@flags.reads_data(classes=True, ages=True, lengths=True)
 def command(
     data: flags.Files,
     model: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(MODELS)}.")] = "schaefer",
-    out: Annotated[Path | None, typer.Option(metavar="F.toml", help="Write a scenario here.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a scenario (.toml) here; for lbspr, a picture.")
+    ] = None,
     state_space: flags.StateSpace = False,
     fix: flags.Fix = None,
     prior: flags.Priors = None,
@@ -54,19 +57,23 @@ def command(
         _show_data(data, model, reading, as_json)
         return
     from fishsim.conditioning.fit import fit
+    from fishsim.conditioning.length_fit import LengthFit
     from fishsim.scenario.writing import scenario_text
 
     if out is not None:
         check_output(
             out,
             [Path(name) if model == AT_AGE else locate(name, "scenarios", ".csv") for name in data],
-            [".toml"],
+            PICTURES if model == AT_LENGTH else [".toml"],
         )
     announce_compiling()
     found = fit(
         data, model, state_space=state_space, fix=flags.fixed(fix), priors=flags.priors(prior), lag=lag,
         depensation=depensation, seed=seed, **reading,
     )  # fmt: skip
+    if isinstance(found, LengthFit):
+        show_length_fit(found, out, as_json)
+        return
     warnings = found.warnings
     if out is not None:  # before anything is printed, since the reader of a pipe may leave early
         scenario = found.scenario()

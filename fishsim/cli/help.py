@@ -47,11 +47,11 @@ _FIRST_STEPS = ["assess example-data --out advice.pdf", "compare shelf-stock", "
 # A flag that is not listed here is its command's own, and comes first on the page, under "Options".
 _TOPICS = {
     "What is known of the stock": "resilience depletion index-is-biomass fix prior",
-    "Lengths": "lengths linf mk l50 l95",
     "Reading the file": "sheet stock combine period encoding decimal",
     "Choosing columns": "year-column catch index effort cv se spawners recruits juveniles adults",
     "Data by age": "fbar plus-group selectivity m maturity f-before-spawning m-before-spawning weights "
     "last-year",
+    "Lengths": "lengths linf mk l50 l95 linf-cv lc class-width length-column count-column",
     "Agreed reference points": "blim bpa btrigger fmsy",
     "Recruitment": "curve curves breakpoint shift recruit-years recruit-lag autocorrelation lag depensation",
     "Biology and selectivity": "biology-years selectivity-years resample",

@@ -12,12 +12,15 @@ PRODUCTION = ("schaefer", "fox", "pella-tomlinson")
 RECRUITMENT = ("ricker", "beverton-holt", "shepherd")
 TWO_CLASS = ("fecundity-limited", "survival-limited", "survival-limited-exponential")
 AT_AGE = "catch-at-age"
-MODELS = (*PRODUCTION, *RECRUITMENT, *TWO_CLASS, AT_AGE)
+AT_LENGTH = "lbspr"
+MODELS = (*PRODUCTION, *RECRUITMENT, *TWO_CLASS, AT_AGE, AT_LENGTH)
 AT_AGE_KEYS = (
     "fbar", "plus_group", "selectivity", "m", "maturity", "f_before_spawning", "m_before_spawning", "weights",
     "last_year", "blim", "btrigger", "fmsy",
 )  # fmt: skip
 """The keywords of `fit`, and so the flags, that are for that model alone."""
+AT_LENGTH_KEYS = ("linf", "mk", "l50", "l95", "linf_cv", "lc", "class_width", "length_column", "count_column")
+"""The keywords and flags that are for lengths alone."""
 
 MAX_FIT_YEARS = 500
 MAX_INDICES = 20
@@ -56,8 +59,8 @@ class FitOptions:
         ):
             if given and self.model not in family:
                 raise FishsimError(f"{flag} has no effect on {self.model}; it is for {', '.join(family)}.")
-        if self.model == AT_AGE and (self.fix or self.priors):
-            raise FishsimError(f"--fix and --prior have no effect on {AT_AGE}.")
+        if self.model in (AT_AGE, AT_LENGTH) and (self.fix or self.priors):
+            raise FishsimError(f"--fix and --prior have no effect on {self.model}.")
         check_count("--lag", 0 if self.lag is None else self.lag, 0, MAX_LAG)
         check_count("--seed", self.seed, 0, 2**63 - 1)
         for name, value in self.fix.items():

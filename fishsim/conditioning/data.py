@@ -12,6 +12,8 @@ from fishsim.caution import caution, code_of, coded
 from fishsim.conditioning.choices import (
     AT_AGE,
     AT_AGE_KEYS,
+    AT_LENGTH,
+    AT_LENGTH_KEYS,
     MAX_FIT_YEARS,
     MAX_VALUE,
     PRODUCTION,
@@ -19,6 +21,7 @@ from fishsim.conditioning.choices import (
     FitOptions,
     printable,
 )
+from fishsim.conditioning.length_fit import length_table
 from fishsim.data.series import (
     CatchIndex,
     ReadOptions,
@@ -43,8 +46,9 @@ class Data:
     def __init__(self, sources: Sources, reading: Mapping[str, Any]) -> None:
         allowed = [option.name for option in fields(ReadOptions)]
         for name in reading:
-            if name in AT_AGE_KEYS:
-                raise FishsimError(f"--{name.replace('_', '-')} is for --model {AT_AGE}.")
+            for model, keys in (AT_AGE, AT_AGE_KEYS), (AT_LENGTH, AT_LENGTH_KEYS):
+                if name in keys:
+                    raise FishsimError(f"--{name.replace('_', '-')} is for --model {model}.")
             if name not in allowed:
                 raise FishsimError(f"There is no option '{name}' for reading data. {choices(name, allowed)}")
         self.options = ReadOptions(**reading)
@@ -99,11 +103,15 @@ def read_data(sources: Sources, model: str = "schaefer", **reading: Any) -> "pd.
     """What `fit` would read for this model: a row for each year and a column for each series.
 
     An index may be followed by `timing`, the part of the year gone by, and `log SE`, the standard error of
-    its logarithm. `attrs` holds the `notes` and `warnings`, each with their codes, and the catch's `units`.
+    its logarithm. For "lbspr" there is a row for each length and a column for each year.
+
+    `attrs` holds the `notes` and `warnings`, each with their codes, and the catch's `units`.
     """
     import pandas as pd
 
     FitOptions(model)
+    if model == AT_LENGTH:
+        return length_table(sources, reading)
     data = Data(sources, reading)
     series: CatchIndex | SpawnerRecruit | TwoClass
     about: dict[str, Any] = {}

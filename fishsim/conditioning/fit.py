@@ -6,8 +6,9 @@ from typing import Any
 
 from fishsim.caution import sentence
 from fishsim.conditioning.catch_at_age import fit_ages
-from fishsim.conditioning.choices import AT_AGE, PRODUCTION, RECRUITMENT, FitOptions, title
+from fishsim.conditioning.choices import AT_AGE, AT_LENGTH, PRODUCTION, RECRUITMENT, FitOptions, title
 from fishsim.conditioning.data import Data
+from fishsim.conditioning.length_fit import LengthFit, fit_lengths
 from fishsim.conditioning.production import Problem
 from fishsim.conditioning.production_fit import fit_production
 from fishsim.conditioning.recruitment_fit import fit_recruitment
@@ -28,7 +29,7 @@ def fit(
     depensation: bool = False,
     seed: int = 1,
     **reading: Any,
-) -> Fit:
+) -> Fit | LengthFit:
     """Fit a model to one stock's data: a file, a DataFrame, or several that are joined by year.
 
     `fix` holds parameters at values, as in {"B0/K": 1}. `priors` gives each a median and a spread, as in
@@ -38,10 +39,15 @@ def fit(
 
     "catch-at-age" reads a folder or a workbook, and takes fbar, as in (2, 4), and the other flags for data
     by age. Its result also has `ssb`, `fbar` and `recruits`.
+
+    "lbspr" reads the lengths of a catch, and takes linf, mk, l50, l95 and the other flags for lengths. Its
+    result has `spr`, `f_over_m`, `sl50`, `sl95` and `indicators`, and gives no scenario.
     """
     options = FitOptions(model, state_space, fix or {}, priors or {}, lag, depensation, seed)
     if model == AT_AGE:
         return fit_ages(sources, seed, reading)
+    if model == AT_LENGTH:
+        return fit_lengths(sources, reading)
     data = Data(sources, reading)
     series: CatchIndex | SpawnerRecruit | TwoClass
     if model in PRODUCTION:

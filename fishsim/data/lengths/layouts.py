@@ -1,0 +1,214 @@
+"""The layouts in which people save lengths, each turned into records of a year, a length and a count.
+
+- A column of lengths, and a column of counts for each year.
+- A column of years, and a column of counts for each length.
+- Columns of year, length and count; or of year and length alone, with one fish a row.
+- A column for each year, which lists the lengths of its fish.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fishsim.caution import caution
+from fishsim.data.lengths import headers
+from fishsim.data.series.years import row_times
+from fishsim.data.tables.cells import as_text, is_blank, is_word, quoted
+from fishsim.data.tables.layout import SUMMARY
+from fishsim.data.tables.table import Table
+from fishsim.errors import FishsimError
+from fishsim.question import Answer, Question
+from fishsim.spec import Array
+
+NO_COUNTS = "none"
+
+
+@dataclass(frozen=True)
+class NamedColumns:
+    """The columns that the user named with --length-column, --year-column and --count-column."""
+
+    length: str | None = None
+    year: str | None = None
+    counts: Sequence[str] = ()
+
+
+class Records(NamedTuple):
+    """One entry for each cell of counts, or for each fish. A missing length or count is NaN."""
+
+    years: Array
+    lengths: Array
+    counts: Array
+    in_classes: bool
+    used: list[str]
+    """The headers of the columns that were read."""
+
+
+def records(table: Table, named: NamedColumns) -> Records:
+    """Read a table in whichever layout it has, or ask which column is which."""
+    table = _with_numeric_header(table)
+    year = named.year or _find(table, headers.YEAR, "years", "--year-column")
+    length = named.length or _find(table, headers.LENGTH, "lengths", "--length-column")
+    if length is None:
+        classes = [header for header in table.headers if header != year and headers.class_of(header)]
+        if year is not None and len(classes) >= 5:
+            return _lengths_across(table, year, classes)
+        length = _unnamed_lengths(table)
+    samples = [header for header in table.headers if header != length and headers.year_of(header) is not None]
+    if length is None and samples:
+        return _fish_by_year(table, samples)
+    if length is None:
+        offers = [Answer(f"'{name}'", "--length-column", name) for name in _numeric(table, but=[year])]
+        raise Question(f"{table.path}: no header says which column holds the lengths.", offers)
+    if table.unnamed >= set(table.headers) and year is None:
+        samples = _numeric(table, but=[length])
+    if samples and year is None and not named.counts:
+        return _years_across(table, length, samples)
+    return _one_record_a_row(table, length, year, named.counts)
+
+
+def _with_numeric_header(table: Table) -> Table:
+    """A header of years looks like a row of values. It is known by its first word, or its years in order."""
+    first = [as_text(column[0]) for column in table.columns.values()]
+    years = [headers.year_of(text) or 0 for text in first if text]
+    in_order = len(years) > 1 and min(years) > 1900 and set(np.diff(years)) <= set(range(1, 11))
+    if not (table.unnamed >= set(table.headers) and (in_order or headers.says(first[0], headers.LENGTH))):
+        return table
+    below = table.rows(range(1, len(table.lines)))
+    columns = {text or name: below.columns[name] for text, name in zip(first, table.headers, strict=True)}
+    return replace(below, columns=columns, whole=None)
+
+
+def _numeric(table: Table, but: Sequence[str | None]) -> list[str]:
+    return [header for header in table.headers if header not in but and table.holds_numbers(header)]
+
+
+def _find(table: Table, terms: frozenset[str], what: str, flag: str) -> str | None:
+    """The one column that a word of its header names."""
+    found = [
+        header
+        for header in table.headers
+        if headers.says(header, terms) and headers.year_of(header) is None and not headers.class_of(header)
+    ]
+    if terms is headers.LENGTH:  # "number at length" is a count
+        found = [header for header in found if not headers.says(header, headers.COUNT)]
+    if len(found) > 1:
+        offers = [Answer(f"'{header}'", flag, header) for header in found]
+        raise Question(f"{table.path}: several columns may hold the {what}.", offers)
+    return found[0] if found else None
+
+
+def _unnamed_lengths(table: Table) -> str | None:
+    """A first column without a header holds the lengths if it stands alone or rises like classes."""
+    first = table.headers[0]
+    if first not in table.unnamed:
+        return None
+    if len(table.headers) == 1:
+        return first
+    lengths = _lengths(table, first)
+    row_numbers = lengths[0] == 1 and lengths[-1] == len(lengths) and first != table.headers[-1]
+    return first if (np.diff(lengths) > 0).all() and not row_numbers else None
+
+
+def _midpoints(ends: Array) -> Array:
+    """Classes such as 10-14 and 15-19 meet at 15, so each is as wide as the step between lower ends."""
+    lows = np.unique(ends[np.isfinite(ends[:, 0]), 0])
+    spans = ends[:, 1] - ends[:, 0]
+    step = np.diff(lows).min() if len(lows) > 1 else 0
+    return ends[:, 0] + np.where(spans > 0, np.maximum(spans, step), 0) / 2
+
+
+def _lengths(table: Table, header: str) -> Array:
+    """The column's lengths, with classes such as 10-12 at their midpoints."""
+    texts = table.texts(header)
+    if not any(is_word(text) and (headers.class_of(text) or text[-1] == "+") for text in texts):
+        lengths = table.numbers(header)
+        if headers.gives_lower_edges(header) and len(steps := np.diff(np.unique(lengths[lengths >= 0]))):
+            return lengths + steps.min() / 2
+        return lengths
+    ends = np.full((len(texts), 2), np.nan)
+    for row, text in enumerate(texts):
+        if found := headers.class_of(text):
+            ends[row] = found
+        elif not (is_blank(text) or SUMMARY.fullmatch(text)):
+            raise FishsimError(
+                f"{table.where(row, header)}: {quoted(text)} is not a length or a class such as 10-12. The "
+                "longest fish tell most, so an open class such as 80+ must be split into their lengths."
+            )
+    return _midpoints(ends)
+
+
+def _years(table: Table, header: str) -> Array:
+    """The year of each row. A blank is an error, as its fish would otherwise be lost."""
+    table.texts(header)  # names the columns if there is no such one
+    years = np.floor(row_times(table, header))
+    for row in np.flatnonzero(np.isnan(years))[:1]:
+        raise FishsimError(f"{table.where(int(row), header)}: the year is missing.")
+    return years
+
+
+def _years_across(table: Table, length: str, samples: list[str]) -> Records:
+    years = [headers.year_of(header) or place for place, header in enumerate(samples, 1)]
+    table.note(caution("lengths-read/years-across", length=length, count=len(samples)))
+    lengths, counts = _lengths(table, length), np.concatenate([table.numbers(name) for name in samples])
+    return Records(
+        np.repeat(years, len(lengths)), np.tile(lengths, len(years)), counts, True, [length, *samples]
+    )
+
+
+def _lengths_across(table: Table, year: str, classes: list[str]) -> Records:
+    for header in table.headers:
+        if header.endswith("+") and headers.class_of(header[:-1]):
+            raise FishsimError(
+                f"{table.path}: the class '{header}' is open. The longest fish tell most, so it must be "
+                "split into their lengths."
+            )
+    lengths = _midpoints(np.array([headers.class_of(header) for header in classes]))
+    table.note(caution("lengths-read/lengths-across", year=year, count=len(classes)))
+    years, counts = _years(table, year), np.concatenate([table.numbers(name) for name in classes])
+    return Records(
+        np.tile(years, len(lengths)), np.repeat(lengths, len(years)), counts, True, [year, *classes]
+    )
+
+
+def _fish_by_year(table: Table, samples: list[str]) -> Records:
+    lengths = np.concatenate([table.numbers(header) for header in samples])
+    years = np.repeat([headers.year_of(header) or 0 for header in samples], len(table.lines))
+    table.note(caution("lengths-read/fish-by-year", count=len(samples)))
+    return Records(years, lengths, np.where(np.isnan(lengths), np.nan, 1.0), False, samples)
+
+
+def _one_record_a_row(table: Table, length: str, year: str | None, named: Sequence[str]) -> Records:
+    lengths = _lengths(table, length)
+    years = np.ones_like(lengths) if year is None else _years(table, year)
+    counted = [name for name in named if name != NO_COUNTS] if named else _counts(table, length, year, years)
+    used = [length, *counted, *filter(None, [year])]
+    if not counted:
+        table.note(caution("lengths-read/one-fish", length=length))
+        in_classes = any(map(is_word, table.columns[length])) and not table.holds_numbers(length)
+        return Records(years, lengths, np.ones_like(lengths), in_classes, used)
+    table.note(caution("lengths-read/counts", length=length, counts=counted))
+    counts = np.concatenate([table.numbers(header) for header in counted])
+    return Records(np.tile(years, len(counted)), np.tile(lengths, len(counted)), counts, True, used)
+
+
+def _counts(table: Table, length: str, year: str | None, years: Array) -> list[str]:
+    """The column of counts, or none if each row is one fish."""
+    # A column that counts the rows numbers the fish, whatever it is called.
+    others = [name for name in _numeric(table, [length, year]) if (np.diff(table.numbers(name)) != 1).any()]
+    counted = [header for header in others if headers.says(header, headers.COUNT)]
+    if len(counted) == 1 and headers.is_only_a_count(counted[0]):
+        return counted
+    # Counts by class list the lengths in order. Fish come in any order, and share lengths.
+    lengths = _lengths(table, length)
+    in_order = np.mean((np.diff(lengths) > 0) | (np.diff(years) != 0)) > 0.8
+    if not counted and not (others and in_order):
+        return []
+    offers = [Answer(f"'{header}' counts the fish", "--count-column", header) for header in counted or others]
+    raise Question(
+        f"{table.path}: it is not clear whether a column counts the fish of each length. Columns given "
+        "together are added.",
+        [*offers, Answer("each row is one fish", "--count-column", NO_COUNTS)],
+        several=True,
+    )
