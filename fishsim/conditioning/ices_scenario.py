@@ -8,6 +8,7 @@ import numpy as np
 from fishsim.caution import code_of
 from fishsim.conditioning.ices_points import IcesPoints
 from fishsim.conditioning.recruitment_curves import OWN
+from fishsim.evaluation.agency import derived_points
 from fishsim.models.age_keys import CURVE_KEYS
 from fishsim.models.base import take
 from fishsim.scenario.loading import from_table, to_table
@@ -40,7 +41,20 @@ def scenario_with(points: IcesPoints) -> Scenario:
             policy |= {key: value for key, value in new.items() if policy.get(key) == old.get(key)}
             if "u" in policy:
                 policy.pop("f", None)
+    table["agency"]["derived"] = _derived(
+        points, {"Blim": blim, "Btrigger": new["trigger"], "FMSY": new["f"]}
+    )
     return from_table(table)
+
+
+def _derived(points: IcesPoints, written: dict[str, float]) -> dict[str, float]:
+    """Those of the points that fishsim derived, now or before, and that the user did not give."""
+    blim = points.bases["blim"]
+    given = {
+        "Blim": blim == "given" or (blim == "scenario" and "Blim" not in derived_points(points.scenario)),
+        "Btrigger": points.bases["btrigger"] == "given",
+    }
+    return {name: value for name, value in written.items() if value and not given.get(name)}
 
 
 def _set_recruitment(table: dict[str, Any], points: IcesPoints) -> None:

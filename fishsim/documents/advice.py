@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from fishsim.caution import coded
 from fishsim.evaluation.advice import CatchAdvice
+from fishsim.evaluation.agency import derived_points
 from fishsim.evaluation.catch_split import Split
 from fishsim.wording.advice import heading, paragraphs
 from fishsim.wording.catch_options import basis_name
@@ -44,8 +45,12 @@ def advice_document(advice: CatchAdvice) -> dict[str, Any]:
         "policy": advice.policy and advice.policy.label,
         "chosen_by": advice.method,
         "provisional": advice.provisional,
+        "derived": [name.lower() for name in derived_points(advice.scenario)],
         "year": advice.year,
         "catch": advice.catch,
+        "overfishing_limit": advice.overfishing_limit,
+        "source_catch": advice.scenario.agency.forecast_catch,
+        "source_overfishing_limit": advice.scenario.agency.forecast_limit,
         "last_catch": advice.scenario.status_quo,
         "last_quota": advice.scenario.history.last_quota,
         "change": advice.change,
@@ -53,6 +58,7 @@ def advice_document(advice: CatchAdvice) -> dict[str, Any]:
         "prob3_status_quo": carried and carried.prob3,
         "collapse_risk": metrics and metrics.collapse_risk,
         "standards_missed": metrics and metrics.standards_missed,
+        "remedy": advice.remedy and {"policy": advice.remedy.policy, "catch": advice.remedy.first_catch},
         "advice": f"{heading(advice)}. {' '.join(paragraphs(advice))}",
         **coded(advice.warnings),
         "assumptions": _forecast_assumptions(advice),

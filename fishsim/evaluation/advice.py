@@ -5,8 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 from fishsim.caution import caution, code_of
 from fishsim.evaluation import ranking
+from fishsim.evaluation.agency import derived_points, overfishing_limit
 from fishsim.evaluation.catch_options import Basis, CatchOptions, Option
 from fishsim.evaluation.estimators import costly
 from fishsim.evaluation.fallbacks import has_index_rule, ices_fallback, index_advice, real_indices
@@ -23,7 +26,7 @@ from fishsim.policies.constant_catch import ConstantCatch
 from fishsim.scenario.schema import Scenario
 from fishsim.words import amount
 
-Method = Literal["standards", "named", "ices-rule", "ices-rule-reduced", "index-rule", "none"]
+Method = Literal["agency", "standards", "named", "ices-rule", "ices-rule-reduced", "index-rule", "none"]
 _MULTIPLES = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)
 _OF_PROJECTIONS = ("time-to-rebuild", "risk-unfished", "already-collapsed", "draws-lopsided")
 _STALE = 3  # seasons from the last index value to the advice
@@ -35,7 +38,7 @@ class CatchAdvice:
 
     scenario: Scenario
     method: Method
-    """The best policy that meets the standards; the one named; a fallback; or none, with no catch."""
+    """The agency's rule; the best policy that meets the standards; the one named; a fallback; or none."""
     warnings: list[str]
     policy: Policy | None = None
     catch: float | None = None
@@ -52,6 +55,9 @@ class CatchAdvice:
     carry_on_metrics: Metrics | None = None
     passed_over: list[str] = field(default_factory=list)
     """Policies that rank higher, but break the risk limit once their first catch is fixed."""
+    overfishing_limit: float | None = None
+    remedy: Metrics | None = None
+    """Where the agency's rule misses a standard: the course of the best policy that does not, if any."""
 
     @cached_property
     def basis(self) -> ForecastBasis | None:
@@ -73,7 +79,18 @@ class CatchAdvice:
         return self.catch / last - 1 if last and self.catch is not None else None
 
     @property
+    def derived(self) -> list[str]:
+        """The reference points that fishsim derived and that set this catch, or led to its policy."""
+        if self.metrics is None:
+            return []
+        return derived_points(self.scenario, self.policy if self.method in ("agency", "named") else None)
+
+    @property
     def provisional(self) -> bool:
+        return bool(self.derived) or self.overconfident
+
+    @property
+    def overconfident(self) -> bool:
         """Whether it rests on an observation-error fit, which makes the stock seem well known."""
         fit = self.scenario.fit
         if fit is None or self.metrics is None:
@@ -98,26 +115,39 @@ def advise(
 def advice_from(
     compared: Judged, name: str | None = None, asked: Sequence[Basis] = (), workers: int = 1
 ) -> CatchAdvice:
-    """From policies that have been compared: the one named, or else the best."""
+    """From policies that have been compared: the one named, or else the agency's rule, or else the best."""
     scenario = compared.scenario
     if not sound(scenario):
         return _without_a_model(scenario, asked)
     first = FirstSeason(scenario)
-    warnings = [w for w in compared.cautions if not code_of(w).startswith(("first-catch", "regimes"))]
-    method: Method = "standards" if name is None else "named"
-    chosen, unsafe = (
-        _best(compared, first, workers) if name is None else (_tried(first, compared, name, workers), {})
-    )
+    warnings = [
+        w
+        for w in compared.cautions
+        if not code_of(w).startswith(("first-catch", "regimes", "points-derived"))
+    ]
+    rule = scenario.agency.rule
+    method: Method = "named" if name else "agency"
+    if name := name or next((m.policy for m in compared.metrics if m.policy == rule), None):
+        chosen, unsafe = _tried(first, compared, name, workers), dict[str, float]()
+    else:
+        warnings += [caution("agency-rule-missing", name=[rule])] if rule else []
+        method, chosen, unsafe = _by_standards(compared, first, workers)
     warnings += [caution("advice-passes-over", policy=[label], risk=risk) for label, risk in unsafe.items()]
-    if chosen is None:
-        method, chosen = _ices(compared, first, workers)
     policy, quota, course, metrics = chosen
+    if (most := overfishing_limit(first)) is not None and quota.total[0] > most * (1 + 1e-9):
+        wanted = amount(quota.total[0], scenario.units, 4)
+        warnings.append(caution("advice-held-to-limit", policy=[policy.label], catch=wanted))
+        held = quota.resized(np.array([most]), first.stock)
+        policy, quota, course, metrics = _courses(first, [(policy, held)], workers)[0]
+    remedy = None
+    if method == "agency" and not metrics.meets_standards:
+        remedy = _by_standards(compared, first, workers)[1][3]
 
     table = CatchOptions(first, policy, quota)
     # Each row is a whole simulation, which refits make slow.
     policies = [] if costly(scenario, [policy]) else scenario.policies([m.policy for m in compared.metrics])
     options = table.table([*table.standard(policies), *asked], workers)
-    warnings += first_catch_cautions(scenario, [metrics]) + _out_of_reach(options, asked)
+    warnings += first_catch_cautions(scenario, [metrics]) + _out_of_reach(options, asked) + _not_taken(first)
     if method == "named" and not metrics.meets_standards:
         warnings.append(caution("advice-misses-standards", policy=[policy.label]))
     carry_on = carried = None
@@ -127,7 +157,7 @@ def advice_from(
     catch = float(quota.total[0])
     return CatchAdvice(
         scenario, method, warnings, policy, catch, options, compared, course, metrics, carry_on, carried,
-        list(unsafe),
+        list(unsafe), most, remedy if remedy and remedy.meets_standards else None,
     )  # fmt: skip
 
 
@@ -148,8 +178,20 @@ def _tried(first: FirstSeason, compared: Judged, name: str, workers: int) -> Tri
     return _courses(first, [(policy, first.quota(policy))], workers)[0]
 
 
+def _by_standards(
+    compared: Judged, first: FirstSeason, workers: int
+) -> tuple[Method, Tried, dict[str, float]]:
+    """The best policy that meets the standards or else ICES's rule, and the risks of those passed over."""
+    chosen, unsafe = _best(compared, first, workers)
+    return ("standards", chosen, unsafe) if chosen else (*_ices(compared, first, workers), unsafe)
+
+
 def _best(compared: Judged, first: FirstSeason, workers: int) -> tuple[Tried | None, dict[str, float]]:
-    """With the risk of each passed over, as safe only because each replicate's survey trims their catch."""
+    """The best policy that still meets the risk limit once its first catch is fixed, if there is one.
+
+    With it come the risks of the better policies that were passed over. They seemed safe only because each
+    replicate's own survey trimmed their first catch.
+    """
     left, unsafe = ranking.passing(compared), dict[str, float]()
     while left:
         best = ranking.choose(compared, left)
@@ -189,6 +231,23 @@ def _out_of_reach(options: Sequence[Option], asked: Sequence[Basis]) -> list[str
         )
         for option in options[len(options) - len(asked) :]
         if not option.reached
+    ]
+
+
+def _not_taken(first: FirstSeason) -> list[str]:
+    """A warning for each year before the advice year whose assumed catch is more than the fleet can take."""
+    scenario = first.scenario
+    if not (asked := scenario.forecast and scenario.forecast.intermediate_catch):
+        return []
+    return [
+        caution(
+            "intermediate-catch-too-large",
+            year=each.year,
+            asked=amount(asked, scenario.units, 4),
+            taken=amount(each.catch, scenario.units, 4),
+        )
+        for each in forecast_basis(first).years
+        if each.given == "catch" and each.catch < 0.999 * asked
     ]
 
 

@@ -22,7 +22,7 @@ from fishsim.spec import Array
 
 Kind = Literal[
     "advice", "ices", "fmsy", "zero", "status-quo", "intermediate-f", "policy", "limit", "trigger", "bmsy",
-    "f", "catch", "ssb",
+    "f", "catch", "ssb", "overfishing", "source",
 ]  # fmt: skip
 ASKED: tuple[Kind, ...] = ("f", "catch", "ssb")
 _POLICY_ROWS = 10
@@ -103,12 +103,17 @@ class CatchOptions:
 
     def standard(self, policies: Sequence[Policy]) -> list[Basis]:
         """The rows of every table, with one for each of the other `policies`."""
-        bases = [Basis("advice"), Basis("ices"), Basis("fmsy"), Basis("zero")]
+        agency, own, bases = self.scenario.agency, self.first.own_rule, [Basis("advice")]
+        if agency.overfishing_f is not None:
+            bases.append(Basis("overfishing", agency.overfishing_f))
+        if agency.forecast_catch is not None:
+            bases.append(Basis("source", agency.forecast_catch))
+        bases += [Basis("ices"), Basis("fmsy"), Basis("zero")]
         if self.scenario.status_quo:
             bases += [Basis("status-quo", times) for times in (None, 0.8, 1.2)]
         elif self.quota.total[0]:
             bases += [Basis("advice", times) for times in (0.8, 1.2)]
-        forecast, own = self.scenario.forecast, self.first.own_rule
+        forecast = self.scenario.forecast
         if forecast and forecast.intermediate_f and self.scenario.opening_year < self.scenario.start_year:
             bases.append(Basis("intermediate-f", forecast.intermediate_f))
         shown = {
@@ -155,9 +160,9 @@ class CatchOptions:
                 catch = scenario.history.like_the_last((scenario.status_quo or 0.0) * (value or 1.0))
                 named = [name for name in scenario.history.split or () if name in self.model.targets]
                 return self._catch(catch), named[0] if len(named) == 1 else self.model.whole, True
-            case "zero" | "catch":
+            case "zero" | "catch" | "source":
                 return self._catch(value or 0.0, target), target, True
-            case "f" | "intermediate-f":
+            case "f" | "intermediate-f" | "overfishing":
                 fraction = min(float(self.model.fraction(value or 0.0)), scenario.max_fraction)
                 reached = math.isclose(float(self.model.rate(np.array(fraction))), value or 0.0)
                 return first.at_fraction(np.array([fraction]), target), target, reached

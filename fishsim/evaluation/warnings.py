@@ -7,6 +7,7 @@ import numpy as np
 from fishsim.catalog import foreign
 from fishsim.caution import Caution, caution
 from fishsim.equilibrium.reference import reference_points
+from fishsim.evaluation.agency import derived_points
 from fishsim.evaluation.ranking import score
 from fishsim.evaluation.results import Metrics, PolicyResult
 from fishsim.evaluation.standards import FIRST_SLACK, central_limit
@@ -28,6 +29,8 @@ def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
     model, known = scenario.model, reference_points(scenario)
     own = [text if isinstance(text, Caution) else Caution(text, "model") for text in model.cautions()]
     found = [*scenario.warnings, *own, *idle_settings(scenario, policies)]
+    if derived := derived_points(scenario):
+        found.append(caution("points-derived", names=derived))
     if not known.unfished[0]:
         found.append(caution("dies-unfished"))
     for group, measure in model.groups.items():

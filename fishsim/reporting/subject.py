@@ -63,7 +63,7 @@ class Subject:
     @cached_property
     def advised(self) -> PolicyResult | None:
         """None where the advice falls back on a rule that was not compared, or there is none."""
-        named = self.advice.method in ("standards", "named") and self.advice.policy
+        named = self.advice.method in ("agency", "standards", "named") and self.advice.policy
         return self.result[named.label] if named else None
 
     @cached_property

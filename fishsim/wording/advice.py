@@ -1,6 +1,7 @@
 """Next season's advice in words, alike in the terminal, in JSON and in reports."""
 
 from fishsim.evaluation.advice import CatchAdvice
+from fishsim.evaluation.agency import derived_points
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.results import Metrics
 from fishsim.policies.index_rules import CategoryThree
@@ -44,14 +45,15 @@ def _change(advice: CatchAdvice) -> str:
 
 
 def headline(advice: CatchAdvice) -> str:
-    """The catch and its change."""
+    """The catch and its change, with the agency's own figures beside it."""
     scenario = advice.scenario
     if advice.catch is None or advice.policy is None:
         return f"No advice can be given: {why_unsound(scenario)}."
     target = advice.options[0].target
     of = f" ({target})" if advice.catch and target not in (None, scenario.model.whole) else ""
     catch = f"a catch of {_catch(advice, advice.catch)}{of}"
-    return f"{quoted([advice.policy.label])} gives {catch} in {advice.year}{_change(advice)}."
+    said = f"{quoted([advice.policy.label])} gives {catch} in {advice.year}{_change(advice)}."
+    return f"{said} {_agency_figures(advice)}".rstrip()
 
 
 def _collapse(advice: CatchAdvice, metrics: Metrics) -> str:
@@ -98,10 +100,58 @@ def _fallback(advice: CatchAdvice, metrics: Metrics) -> list[str]:
         aim = "as ICES does" if metrics.precautionary else "to add little to the risk of not fishing at all"
         said.append(f"FMSY itself is too risky, so it is lowered, {aim}.")
     if not advice.catch and (left := first.left_unfished()) < first.limit:
-        forecast, limit = amount(left, scenario.units), amount(first.limit, scenario.units)
+        forecast, limit = amount(left, scenario.stock_units), amount(first.limit, scenario.stock_units)
         said.append(
             f"Even with no catch the {scenario.model.stock_name} is forecast at {forecast} in "
             f"{advice.year + 1}, below the limit of {limit}, so the rule gives zero."
+        )
+    return said
+
+
+def _agency_figures(advice: CatchAdvice) -> str:
+    """The overfishing limit and the source's own forecast, where the scenario has them."""
+    agency, said, own = advice.scenario.agency, [], []
+    if advice.overfishing_limit is not None:
+        said.append(f"The overfishing limit is {_catch(advice, advice.overfishing_limit)}.")
+    if agency.forecast_catch is not None:
+        kind = "a fixed catch" if agency.catch_is_fixed else "a catch"
+        own.append(f"{kind} of {_catch(advice, agency.forecast_catch)}")
+    if agency.forecast_limit is not None:
+        own.append(f"an overfishing limit of {_catch(advice, agency.forecast_limit)}")
+    if own:
+        said.append(f"The source's own forecast for {advice.year} has {listing(own)}.")
+    return " ".join(said)
+
+
+def _agency_rule_tested(advice: CatchAdvice, metrics: Metrics) -> list[str]:
+    """Whether the rule in force meets the standards and, if it does not, what would."""
+    scenario, remedy = advice.scenario, advice.remedy
+    standards, lead = the_standards(scenario), "This is the rule in force, so its catch is the advice."
+    if not (misses := missed(scenario, metrics)):
+        return [lead, f"In simulation it meets {standards}."]
+    instead = "No other policy that was tried does."
+    if remedy is not None:
+        catch = _catch(advice, remedy.first_catch or 0.0)
+        instead = f"{quoted([remedy.policy])} would, with a catch of {catch} in {advice.year}."
+    return [lead, f"But in simulation it does not meet {standards}: {listing(misses)}.", instead]
+
+
+def _provisional(advice: CatchAdvice) -> list[str]:
+    """Each reason for which the advice is provisional, and the sentence on a limit that was only derived."""
+    said, scenario = [], advice.scenario
+    if advice.derived:
+        flags = listing([f"--{name.lower()}" for name in advice.derived])
+        said.append(
+            f"The advice is provisional, because fishsim derived its {listing(advice.derived)}. "
+            f"Give the agency's own with {flags} when you import or fit the stock."
+        )
+    if "Blim" in derived_points(scenario) and "Blim" not in advice.derived:
+        limit = amount(scenario.risk.limit_stock or 0.0, scenario.stock_units, 4)
+        said.append(f"The risks are of falling below a Blim that fishsim derived, {limit}.")
+    if advice.overconfident:
+        said.append(
+            "It is provisional: the fit puts all error in the observations, and so makes the stock seem "
+            "better known than it is. Fit with --state-space, or use `fishsim assess`."
         )
     return said
 
@@ -124,6 +174,8 @@ def reason(advice: CatchAdvice) -> str:
         )
     if metrics is None or advice.compared is None:
         return ""
+    if advice.method == "agency":
+        return " ".join([*_agency_rule_tested(advice, metrics), *_provisional(advice)])
     said = [] if advice.method == "named" else [verdict(advice.compared)]
     if advice.passed_over:
         said.append(
@@ -135,12 +187,7 @@ def reason(advice: CatchAdvice) -> str:
         said.append(f"This advice does not meet {the_standards(scenario)}: {listing(misses)}.")
     elif advice.method != "standards":
         said.append(f"This advice meets {the_standards(scenario)}.")
-    if advice.provisional:
-        said.append(
-            "It is provisional: the fit puts all error in the observations, and so makes the stock seem "
-            "better known than it is. Fit with --state-space, or use `fishsim assess`."
-        )
-    return " ".join(said)
+    return " ".join([*said, *_provisional(advice)])
 
 
 def paragraphs(advice: CatchAdvice) -> list[str]:

@@ -5,12 +5,15 @@ from itertools import permutations
 import numpy as np
 
 from fishsim.evaluation.advice import CatchAdvice
+from fishsim.evaluation.agency import derived_points
 from fishsim.evaluation.catch_options import Basis, Option
 from fishsim.scenario.schema import Scenario
 from fishsim.wording.pressure import pressure_words
 from fishsim.wording.standards import since
 from fishsim.words import number, percent, quoted
 
+_POINTS = {"ices": {"Blim", "Btrigger", "FMSY"}, "fmsy": {"FMSY"}, "limit": {"Blim"}, "trigger": {"Btrigger"}}
+"""The reference points that set the catch of each kind of row."""
 _CATCH_BASES = {
     "f": "From the fishing pressure",
     "catch": "Assumed (forecast.intermediate_catch)",
@@ -38,6 +41,8 @@ def basis_name(scenario: Scenario, basis: Basis) -> str:
         "advice": f"Advice{times}",
         "ices": "ICES advice rule",
         "fmsy": "Fishing at FMSY",
+        "overfishing": "Overfishing limit",
+        "source": "The source's forecast",
         "zero": "No fishing",
         "status-quo": f"Status quo{times or ' (the last catch)'}",
         "intermediate-f": f"{pressure_name(scenario)} as in {year - 2}",
@@ -53,6 +58,9 @@ def basis_name(scenario: Scenario, basis: Basis) -> str:
 
 def _name(advice: CatchAdvice, option: Option) -> str:
     asides = [str(option.target)] if option.catch and option.target != advice.options[0].target else []
+    asides += (
+        ["derived"] if _POINTS.get(option.basis.kind, set()) & {*derived_points(advice.scenario)} else []
+    )
     asides += [] if option.reached else ["out of reach"]
     return basis_name(advice.scenario, option.basis) + (f" ({', '.join(asides)})" if asides else "")
 
@@ -141,6 +149,9 @@ def assumptions(advice: CatchAdvice) -> dict[str, list[str]]:
             )
     if basis.recruits is not None:
         table.append((f"Recruits from {scenario.opening_year + 1}", of_recruits, _figure(basis.recruits)))
+    if known := sorted(scenario.known_years):
+        span = "–".join(map(str, dict.fromkeys([known[0], known[-1]])))
+        table.append(("Biology and selectivity", "Each year's own, where given (forecast.known)", span))
     if past := getattr(scenario.model, "past", None):
         for what, key in (("Weights, maturity and M", "weight_years"), ("Selectivity", "selectivity_years")):
             if count := getattr(forecast, key, None):
@@ -169,6 +180,9 @@ def _riskier_now_and_safer_later(advice: CatchAdvice) -> bool:
 def caption(advice: CatchAdvice) -> str:
     scenario, first, year = advice.scenario, advice.options[0], advice.year
     said = [f"Catches and stocks are in {scenario.units}."] if scenario.units else []
+    if scenario.spawning_units:
+        said = [f"Catches are in {scenario.units}."] if scenario.units else []
+        said.append(f"Stocks are in {scenario.spawning_units}.")
     if first.ssb is None or advice.policy is None:
         return " ".join([*said, "With no model, nothing can be forecast."])
     said.append(
