@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -25,6 +25,7 @@ from fishsim.play import Play as Game
 from fishsim.play import load_play
 from fishsim.reporting import build
 from fishsim.reporting.document import Document
+from fishsim.scenario.schema import Scenario
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,11 @@ def _ready(sources: Sequence[Any], names: Sequence[str]) -> build.Source | None:
     return load_play(stored) if played else saved.load_results(stored)
 
 
+def _scenario(source: Any) -> Scenario:
+    """A fit or an imported assessment stands for the scenario that it makes."""
+    return source.scenario() if callable(getattr(source, "scenario", None)) else load(source)
+
+
 def _figures(found: Reported) -> dict[str, Figure]:
     return found.document.figures
 
@@ -81,8 +87,8 @@ def report(
     """Make the report: the advice, the policies compared, their risks and the stock's regimes.
 
     Args:
-        *sources: Scenarios, which are compared first. Or one of these: the table that `compare`, `advise`
-            or `assess` returned, a folder of saved results, a `Play`, or a saved play.
+        *sources: Scenarios or fits, whose policies are compared first. Or one of these: the table that
+            `compare`, `advise` or `assess` returned, a folder of saved results, a `Play`, or a saved play.
         out: The file to write: a .pdf, a .png of page one, or an .html page to explore.
         policy: For scenarios, the policies to compare; by default all. One that is named alone is followed.
         figures: A folder that gets, beside `out`, each figure as PNG and each table as CSV.
@@ -100,7 +106,7 @@ def report(
     check_workers(workers)
     names, path, folder = names_of(policy), optional_path(out), optional_path(figures)
     subject = _ready(sources, names)
-    scenarios = [load(cast(Source, each)) for each in sources] if subject is None else []
+    scenarios = list(map(_scenario, sources)) if subject is None else []
     spared = inputs(*sources)
     spared += [each / name for each in spared if each.is_dir() for name in (saved.RESULTS, saved.TABLE)]
     if path is not None:

@@ -1,4 +1,4 @@
-"""Comparing policies across scenarios."""
+"""Comparing policies across scenarios: the work is cut into jobs, run or read from disk, and added up."""
 
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -33,13 +33,13 @@ from fishsim.stability.regimes.summary import RegimeSummary
 from fishsim.stability.regimes.switches import summarise
 
 Progress = Callable[[int, int], None]
-"""Told how many jobs are done, of how many. It may raise to cancel."""
+"""A function that is told how many jobs are done, and of how many. It may raise to cancel the work."""
 
 _DETAIL_JOBS = 4
 
 
 def _details(scenario: Scenario, policies: dict[int, Policy]) -> Arrays:
-    """What needs whole runs, and so rests on the first replicates."""
+    """The fans and regimes of some policies. They need whole runs, so only the first replicates count."""
     om, parts = outlook_om(scenario), dict[str, Spec]()
     oms = {om.lanes: om}
     for number, policy in policies.items():
@@ -49,7 +49,7 @@ def _details(scenario: Scenario, policies: dict[int, Policy]) -> Arrays:
 
 
 def _shares(scenario: Scenario, policies: list[Policy]) -> list[dict[int, Policy]]:
-    """The policies of each job of details, by number. Those of one job share its random years."""
+    """Divide the policies, by number, among the jobs of `_details`. A job draws its random years once."""
     numbered = [(number, policy) for number, policy in enumerate(policies) if not costly(scenario, [policy])]
     return [dict(numbered[first::_DETAIL_JOBS]) for first in range(min(_DETAIL_JOBS, len(numbered)))]
 
@@ -66,7 +66,7 @@ class _Job:
 
 
 def _inputs(scenario: Scenario, policies: list[Policy]) -> list[str]:
-    """All that the results of a scenario's jobs depend on."""
+    """The text of everything that a scenario's results depend on, which names its checkpoints."""
     specs: list[Spec] = [scenario, *policies]
     return [*(spec.model_dump_json() for spec in specs), *sorted(map(source_of, scenario.plugins))]
 

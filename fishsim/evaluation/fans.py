@@ -1,4 +1,4 @@
-"""A policy season by season: quantiles and a few whole runs."""
+"""The course of a policy season by season, as fan charts show it: quantiles and a few whole runs."""
 
 from collections.abc import Iterable
 
@@ -35,6 +35,7 @@ def pooled_metrics(spawners: Array, catch: Array) -> dict[str, float]:
 
 
 def outlook_lanes(scenario: Scenario) -> int:
+    """How many replicates to keep whole: the first 1,000, or fewer if those would take too much memory."""
     affordable = max(RUNS, _VALUES // (scenario.years * len(scenario.model.classes)))
     return min(distinct_replicates(scenario), REPLICATES, affordable)
 
@@ -48,7 +49,7 @@ def outlook(om: OperatingModel, policy: Policy) -> Outlook:
 
 
 def outlook_series(om: OperatingModel, policy: Policy, each: Iterable[Season]) -> Array:
-    """What the fans are of, in the order that `outlook_of` reads: shape (quantities, years, lanes)."""
+    """The quantities of an outlook, in the order that `outlook_of` reads: (quantities, years, lanes)."""
     model, run = om.model, Trajectories.of(om, each, detail=False)
     optima = [om.truth.optimum(om.fished(policy.in_force(year).rule)) for year in run.years]
     bmsy, fmsy = np.stack([o.spawners for o in optima]), model.rate(np.stack([o.fraction for o in optima]))

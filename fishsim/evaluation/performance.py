@@ -20,14 +20,14 @@ from fishsim.simulation.replicates import distinct_replicates
 
 
 def workers_for(scenario: Scenario, asked: int | None) -> int:
-    """For the few policies that `simulated` is given at a time."""
+    """The number of processes to use for simulating a scenario's policies, if `asked` leaves that open."""
     seconds = distinct_replicates(scenario) * scenario.years * 1e-7
     seconds += refitting_seconds(scenario, scenario.policies())
     return choose_workers(asked, seconds, plugins=scenario.plugins)
 
 
 def simulated(scenario: Scenario, policies: Sequence[Policy], stream: int = 0, workers: int = 1) -> Totals:
-    """In the scenario's own random years, or in the fresh ones of another `stream`."""
+    """Simulate the policies and add up their totals. A `stream` other than 0 gives fresh random years."""
     size = -(-len(policies) // workers)
     parts = [policies[first : first + size] for first in range(0, len(policies), size)]
     jobs = [
@@ -46,7 +46,7 @@ def simulated(scenario: Scenario, policies: Sequence[Policy], stream: int = 0, w
 
 
 def performance(scenario: Scenario, names: Sequence[str] = (), workers: int = 1) -> Performance:
-    """Of the named policies, or all, and no fishing."""
+    """The metrics of the named policies, or of all, and of no fishing, judged against the standards."""
     policies, first = scenario.policies(names), FirstSeason(scenario)
     totals = simulated(scenario, policies, workers=workers)
     metrics = [judged(totals.metrics(number), policy, first) for number, policy in enumerate(policies)]

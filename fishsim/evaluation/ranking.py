@@ -99,7 +99,7 @@ def keeps_groups(result: Judged, metrics: Metrics) -> bool:
 
 
 def choose(result: Judged, candidates: list[Metrics]) -> Metrics:
-    """Of some of `passing`. One that loses a species or spawning group is chosen only if all do."""
+    """The best of some passing policies. One that loses a species or spawning group wins only if all do."""
     return tied(result, [m for m in candidates if keeps_groups(result, m)] or candidates)[0]
 
 
@@ -108,13 +108,13 @@ def best(result: Judged) -> Metrics | None:
 
 
 def safest(result: Judged) -> Metrics:
-    """Of the policies that fish, if any does."""
+    """The policy with the lowest Prob3. No fishing is chosen only if no other was compared."""
     return min(result.metrics, key=lambda m: (m.baseline, m.prob3, m.prob1))
 
 
 @dataclass(frozen=True)
 class WorstCase:
-    """A policy across all scenarios."""
+    """The worst that one policy does in any of the scenarios."""
 
     policy: str
     baseline: bool
@@ -132,7 +132,7 @@ class WorstCase:
 
 
 def worst_cases(comparison: Comparison) -> list[WorstCase]:
-    """For the policies that every scenario has. Catches are compared as shares, since units may differ."""
+    """The worst case of each policy that every scenario has. Catches are shares, since units may differ."""
     tables = [{p.metrics.policy: p.metrics for p in result.policies} for result in comparison.scenarios]
     scores = [{m.policy: score(each.scenario, m) for m in each.metrics} for each in comparison.scenarios]
     cases = []

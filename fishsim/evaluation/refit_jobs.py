@@ -32,7 +32,7 @@ def _tallied(om: OperatingModel, policy: Policy, tally: Tally) -> Iterator[Seaso
 
 
 def refit_block(scenario: Scenario, policies: Sequence[Policy], replicates: range) -> Arrays:
-    """As `tally_block`, and for each policy that refits, this block's share of its fans and regimes."""
+    """The totals of `tally_block`, with this block's part of each refitting policy's fans and regimes."""
     om, totals, details = OperatingModel(scenario, replicates), [], Arrays()
     for number, policy in enumerate(policies):
         run: Iterator[Season] = _tallied(om, policy, tally := Tally(om))
@@ -47,7 +47,7 @@ def refit_block(scenario: Scenario, policies: Sequence[Policy], replicates: rang
 
 
 class RefitDetails:
-    """Takes out of the blocks what `refit_block` added to them."""
+    """Collects the fans and regimes that `refit_block` adds to the totals of its blocks."""
 
     def __init__(self, scenario: Scenario, policies: Sequence[Policy]) -> None:
         self.scenario, self.policies = scenario, policies
@@ -60,7 +60,7 @@ class RefitDetails:
         return {key: values for key, values in block.items() if key not in own}
 
     def details(self) -> Arrays:
-        """As the jobs of details give them for other policies."""
+        """The outlook and regimes of each refitting policy, packed as `compare` expects them."""
         found, lanes = Arrays(), outlook_lanes(self.scenario)
         for number, policy in enumerate(self.policies):
             if (regimes := self._parts.get(f"regimes-{number}")) is not None:

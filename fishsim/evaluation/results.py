@@ -50,7 +50,7 @@ class Outlook(Spec):
     recruits: Fan | None = None
     groups: dict[str, Fan] = Field(default_factory=dict)
     fleets: dict[str, Fan] = Field(default_factory=dict)
-    """The catch of each."""
+    """The catch of each fleet."""
     stock_ratio: Fan | None = None
     """Spawning stock / BMSY; None where some replicate has no steady yield."""
     pressure_ratio: Fan | None = None
@@ -65,7 +65,7 @@ class RiskOverTime(Spec):
     collapsed: list[Fraction]
     """The share that has collapsed by that season."""
     groups: dict[str, list[Fraction]]
-    """The same for each group."""
+    """The share in which each species or spawning group has collapsed by that season."""
     below_limit: list[Fraction]
     recovery: list[Fraction]
     """The share that recovered this many seasons after its collapse."""
@@ -127,7 +127,7 @@ class Doubt(Spec):
     of: str
     """The name of the scenario that the doubt was added to."""
     detection: dict[str, Detection]
-    """By policy."""
+    """How soon the data would show the doubt, by the name of the policy."""
 
 
 class ScenarioResult(Spec):
@@ -138,7 +138,7 @@ class ScenarioResult(Spec):
     ties: list[list[str]]
     """Pairs of policies whose mean catches differ by less than Monte Carlo error."""
     ties_long: list[list[str]] = Field(default_factory=list)
-    """The same for long-term catches."""
+    """Pairs of policies whose long-term catches differ by less than Monte Carlo error."""
     warnings: list[str]
     warning_codes: list[str] = Field(default_factory=list)
     """One for each warning; none in results that were saved before warnings had codes."""

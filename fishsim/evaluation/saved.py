@@ -1,4 +1,4 @@
-"""A comparison in a folder: results.json holds all of it, results.csv the table."""
+"""Saving a comparison in a folder and reading it: results.json has it all, results.csv its table."""
 
 import json
 from collections.abc import Iterable
@@ -41,7 +41,7 @@ def save_results(comparison: Comparison, folder: Path) -> None:
 
 
 def load_results(path: Path) -> Comparison:
-    """From the folder that `compare --out` wrote, or its results.json."""
+    """Read and check a comparison, from the folder that `compare --out` wrote or from its results.json."""
     if path.is_dir():
         if not (path / RESULTS).exists():
             raise FishsimError(
@@ -73,7 +73,7 @@ def load_results(path: Path) -> Comparison:
 
 
 def _with_standards(result: ScenarioResult) -> ScenarioResult:
-    """The first release judged by the risk limit alone. Its results are judged on the figures they have."""
+    """Judge results of the first release, which stored no standards, on the figures that they have."""
     if all(metrics.meets_standards is not None for metrics in result.metrics):
         return result
     first = FirstSeason(result.scenario)
@@ -85,6 +85,7 @@ def _with_standards(result: ScenarioResult) -> ScenarioResult:
 
 
 def _complete(result: ScenarioResult) -> bool:
+    """Whether every stored series has a value for each year, and belongs to a policy of the scenario."""
     labels = {policy.label for policy in result.scenario.policies()}
     for policy in result.policies:
         outlook, risk = policy.outlook, policy.risk

@@ -17,6 +17,7 @@ WORST_CAPTION = (
     "Each policy's worst case. The most robust meets the standards everywhere, with the greatest share of "
     "the best catch."
 )
+GROUP_COLLAPSE = "Group\ncollapse"
 _TIES = 6
 _GROUPS = 3
 _FLEETS = 6
@@ -105,11 +106,17 @@ def fan_caption(what: str, replicates: int, shown: int, count: int) -> str:
     )
 
 
+def _group_lost(case: WorstCase) -> str:
+    """The highest risk that any species or spawning group collapses, where that is more than is accepted."""
+    return percent(max(case.loses.values())) if case.loses else ""
+
+
 def worst_columns(cases: Sequence[WorstCase], count: int) -> dict[str, list[str]]:
     return {
         "Policy": [case.policy for case in cases],
         "Riskiest scenario": [case.riskiest if case.prob3 else "" for case in cases],
         **metric_columns(["prob3", "collapse_risk"], cases),
+        **({GROUP_COLLAPSE: list(map(_group_lost, cases))} if any(case.loses for case in cases) else {}),
         "Share of\nbest catch": [percent(case.catch_share) for case in cases],
         "Meets the\nstandards in": [f"{case.passes} of {count}" for case in cases],
     }
