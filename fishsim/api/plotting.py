@@ -74,6 +74,13 @@ def _of_table(table: pd.DataFrame) -> Figure:
     result = result_of(table)
     if table.empty:
         raise FishsimError("This table has no rows to plot.")
+    if any(table.index.names):  # columns that the user has made the index
+        table = table.reset_index([name for name in table.index.names if name and name not in table])
+        table = table.reset_index(drop=True)
+    if isinstance(result, Run) and result.totals:
+        table = table.rename(columns={"spawners": "stock"}).assign(
+            **{"class": result.scenario.model.stock_name}
+        )
     if _RUN_COLUMNS.issubset(table.columns):
         return _time_courses(table, result if isinstance(result, Run) else None, table["policy"].nunique())
     if isinstance(result, Comparison):
@@ -124,7 +131,9 @@ def _time_courses(table: pd.DataFrame, run: Run | None, policies: int) -> Figure
         return result_figures.time_courses(table, "Time courses", None, policies)
     scenario = run.scenario
     fish = table[table["class"].isin(scenario.model.fish_classes)]
-    return result_figures.time_courses(table if fish.empty else fish, scenario.name, scenario.units, policies)
+    return result_figures.time_courses(
+        table if run.totals or fish.empty else fish, scenario.name, scenario.units, policies
+    )
 
 
 @_figure.register

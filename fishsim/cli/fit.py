@@ -20,6 +20,7 @@ from fishsim.words import number, percent
 
 if TYPE_CHECKING:
     from fishsim.conditioning.result import Fit
+    from fishsim.scenario.fit_record import FitRecord
 
 
 @flags.reads_data(classes=True, ages=True, lengths=True)
@@ -44,6 +45,7 @@ def command(
     ] = False,
     *,
     reading: dict[str, Any],
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Fit a model to a stock's data, and write it as a scenario."""
@@ -84,7 +86,7 @@ def command(
     if as_json:
         print_json(found.to_dict())
     else:
-        _show(found)
+        _show(found, verbose)
     warn(warnings)
     if out is not None:
         note(f"Wrote {out}. Next: fishsim compare {quote(out)}")
@@ -107,14 +109,41 @@ def _show_data(data: list[str], model: str, reading: dict[str, Any], as_json: bo
     warn(frame.attrs["warnings"])
 
 
-def _show(found: "Fit") -> None:
+def _show(found: "Fit", verbose: bool) -> None:
+    """Whether the fit can be trusted, then its estimates; with `verbose`, its checks in full."""
     from fishsim.conditioning.catch_at_age import CatchAtAgeFit
 
     record = found.record
-    say(f"{found.draft.description} {record.method}")
+    if not record.determined:
+        say("NOT IDENTIFIABLE: the data do not determine these figures.")
+    say(f"{found.draft.description} {_checks(record)}".strip())
     say()
     if isinstance(found, CatchAtAgeFit):
         show_courses(found)
+    if verbose or not isinstance(found, CatchAtAgeFit):
+        _show_estimates(record)
+        say()
+    say(record.method)
+    if verbose:
+        _show_checks(record)
+    else:
+        say("--verbose adds every estimate, test and model tried.")
+
+
+def _checks(record: "FitRecord") -> str:
+    """The outcome of the tests of the residuals and of the retrospective, in a sentence each."""
+    said, count = [], len(record.diagnostics)
+    if failed := [f"{each.series}, {each.test}" for each in record.diagnostics if not each.passed]:
+        said.append(f"Its residuals fail {len(failed)} of {count} tests ({'; '.join(failed)}).")
+    elif count:
+        said.append("Its residuals pass every test.")
+    if back := record.retrospective:
+        peels = len(back.peels) - 1
+        said.append(f"Mohn's rho of biomass is {back.mohns_rho:+.2f} over {peels} retrospective peels.")
+    return " ".join(said)
+
+
+def _show_estimates(record: "FitRecord") -> None:
     print_table(
         ["Estimate", "", "Value", f"{percent(record.level)} interval"],
         [
@@ -128,6 +157,9 @@ def _show(found: "Fit") -> None:
         ],
         text_columns=2,
     )
+
+
+def _show_checks(record: "FitRecord") -> None:
     if record.ranking:
         say()
         print_table(
@@ -144,11 +176,3 @@ def _show(found: "Fit") -> None:
             ],
             text_columns=3,
         )
-    if back := record.retrospective:
-        say()
-        say(
-            f"Retrospective: Mohn's rho of biomass is {back.mohns_rho:+.2f} over {len(back.peels) - 1} peels."
-        )
-    if not record.determined:
-        say()
-        say("NOT IDENTIFIABLE: the data do not determine these figures.")

@@ -85,10 +85,9 @@ def command(
         print_json(found.to_dict())
     else:
         say(wording.headline(found))
+        say(wording.check_verdict(found))
         say()
         print_table(*wording.check_table(found))
-        say()
-        say(wording.check_verdict(found))
         say()
         say(wording.ASSUMED)
         for line in found.notes:

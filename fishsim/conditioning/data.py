@@ -100,12 +100,24 @@ class Data:
 
 
 def read_data(sources: Sources, model: str = "schaefer", **reading: Any) -> "pd.DataFrame":
-    """What `fit` would read for this model: a row for each year and a column for each series.
+    """Show what `fit` would read from some data, and fit nothing.
 
-    An index may be followed by `timing`, the part of the year gone by, and `log SE`, the standard error of
-    its logarithm. For "lbspr" there is a row for each length and a column for each year.
+    Args:
+        sources: A CSV file, workbook or DataFrame, or a list of them that are joined by year.
+        model: The model that the data are for, which decides what series are sought.
+        **reading: How to read the data, as the flags of those names do: `sheet`, `stock`, `combine`,
+            `period`, `encoding` and `decimal`, and the columns `year`, `catch`, `index`, `effort`, `cv`,
+            `se`, `spawners`, `recruits`, `juveniles` and `adults`.
 
-    `attrs` holds the `notes` and `warnings`, each with their codes, and the catch's `units`.
+    Returns:
+        A DataFrame with a row for each year and a column for each series. An index may be followed by
+        `timing`, the part of the year gone by, and `log SE`, the standard error of its logarithm. `.attrs`
+        holds the `notes` and `warnings`, each with their codes, and the catch's `units`. For "lbspr" there
+        is a row for each length and a column for each year.
+
+    Example:
+        >>> fishsim.read_data("example-data", period="2000-2002").index.tolist()
+        [2000, 2001, 2002]
     """
     import pandas as pd
 

@@ -55,9 +55,7 @@ def _stacked(panel: Axes, rows: pd.DataFrame, column: str, colours: dict[str, An
 def time_courses(table: pd.DataFrame, title: str, units: str | None, policies: int) -> Figure:
     """From the table of a run: a row for each policy, with a panel for each class and one for the catch."""
     if table.duplicated(["policy", "replicate", "year", "class"]).any():
-        raise FishsimError(
-            "This table joins runs of policies with one name. Rename one, or plot each."
-        )
+        raise FishsimError("This table joins runs of policies with one name. Rename one, or plot each.")
     names = list(table["policy"].unique())[:MOST_ROWS]
     classes = list(table["class"].unique())
     stacked = len(classes) > _MOST_CLASSES

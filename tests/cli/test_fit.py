@@ -35,7 +35,9 @@ def test_editing_what_the_draws_stand_for_is_warned_of():
 
 
 def test_the_table_shows_what_was_fixed_and_the_diagnostics():
-    shown = cli("fit", "example-data", "--model", "fox", "--fix", "B0/K=1", "--prior", "r=0.2,0.5").stdout
+    shown = cli(
+        "fit", "example-data", "--model", "fox", "--fix", "B0/K=1", "--prior", "r=0.2,0.5", "-v"
+    ).stdout
     assert all(part in shown for part in ("Fixed: B0/K = 1", "median 0.2", "MSY", "runs", "Mohn's rho"))
 
 
