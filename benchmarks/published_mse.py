@@ -6,7 +6,8 @@ FOLDER holds the study's `stocks.csv` and `ages.csv`. The output has a row for e
 rule, in the columns of the study's own results. If FOLDER also holds those, as `published.csv`, the two are
 compared. `--set multiplier=0.8` changes a setting of both rfb rules; docs/policies.md lists the settings.
 
-Years are the study's: the past runs from 1 to 100, and the rules set the catches of 101 to 150.
+Years are the study's: the past runs from 1 to 100, and the rules set the catches of 101 to 150. The study
+counts lags to the year in which advice is worked out, so its lag of 1 is 2 here.
 """
 
 import argparse
@@ -101,8 +102,8 @@ def stock_table(stock, ages, history):
     }
 
 
-def statistics(stock, run):
-    """The study's figures, from the yearly totals of one rule."""
+def statistics(stock, run, every):
+    """The study's figures, from the yearly totals of one rule whose advice holds for `every` years."""
     by_year = run[run.year >= START - 1]
     spawners, f, catch = (
         by_year[name].to_numpy().reshape(by_year.replicate.nunique(), -1)
@@ -111,7 +112,7 @@ def statistics(stock, run):
     alive = np.minimum.accumulate(spawners[:, 1:], axis=1) >= COLLAPSED
     spawners, f = spawners[:, 1:] * alive, f[:, 1:] * alive
     catch = np.column_stack([catch[:, 0], catch[:, 1:] * alive])
-    before, after = catch[:, :-2:2], catch[:, 2::2]
+    before, after = catch[:, :-every:every], catch[:, every::every]
     return {
         "risk_Blim": (spawners < stock.blim).mean(),
         "risk_collapse": 1 - alive.mean(),
@@ -128,8 +129,9 @@ def evaluate(stock, ages, history, changes=None, **settings):
     scenario = fishsim.load(table, changes, policies=rules(stock, **settings), plugins=[PLUGIN])
     with warnings.catch_warnings(action="ignore", category=fishsim.FishsimWarning):
         runs = fishsim.run(scenario, totals=True)
+    every = {policy.label: getattr(policy, "every", 2) for policy in scenario.policy}
     return [
-        {"stock": stock.stock, "history": history, "rule": rule} | statistics(stock, run)
+        {"stock": stock.stock, "history": history, "rule": rule} | statistics(stock, run, every[rule])
         for rule, run in runs.groupby("policy", sort=False)
     ]
 
@@ -194,7 +196,10 @@ def main():
     changes, settings = {"replicates": args.replicates, "seed": args.seed}, tomllib.loads("\n".join(args.set))
     with ProcessPoolExecutor(args.workers) as pool:
         found = pool.map(partial(evaluate, changes=changes, **settings), *zip(*jobs, strict=True))
-        results = pd.DataFrame([row for rows in found for row in rows])
+        try:
+            results = pd.DataFrame([row for rows in found for row in rows])
+        except fishsim.FishsimError as error:
+            parser.error(str(error))
     print(f"{len(results)} rows in {time.perf_counter() - began:.0f} s")
     if args.out:
         results.to_csv(args.out, index=False, float_format="%.6g")

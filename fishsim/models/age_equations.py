@@ -38,7 +38,7 @@ def equations(model: AgeKeys, life: LifeHistory) -> list[str]:
 
 def _lengths(lengths: Lengths) -> str:
     spread = f"; normal within an age, with a CV of {lengths.cv:g}" if lengths.cv else ""
-    if lengths.k is None:
+    if not lengths.k:
         return f"length in the catch = (landings weight / {lengths.a:g})^(1 / {lengths.b:g}){spread}"
     curve = f"{lengths.linf:g} (1 − exp(−{lengths.k:g} (age + {0.5 - lengths.t0:g})))"
     return f"length in the catch = {curve}{spread}"

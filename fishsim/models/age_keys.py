@@ -121,7 +121,7 @@ class AgeKeys(CurveModel):
     """The years from a spawning stock to its recruits; `first_age` if not given."""
     female_share: Annotated[float, Field(gt=0, lt=1)] | None = None
     """The share of recruits that are female. With it, a list gives the females' ages and then the males'."""
-    stock_weight: Annotated[list[Amount], Field(min_length=2, max_length=MAX_CLASSES)]
+    stock_weight: Annotated[list[Amount], Field(min_length=2, max_length=MAX_CLASSES)] | None = None
     """Weight at each age when the season opens. With kg, and recruits in thousands, stocks are in tonnes."""
     landings_weight: list[Amount] | None = None
     """The weight of a landed fish at each age; the stock weight if not given."""
@@ -129,7 +129,7 @@ class AgeKeys(CurveModel):
     """The weight of a discarded fish, for `discards_in_catch`; that of a landed one if not given."""
     m: MortalityAtAge
     """Natural mortality, overall or at each age."""
-    maturity: ShareAtAge
+    maturity: ShareAtAge | None = None
     """The share that spawns, overall or at each age."""
     fecundity: list[Amount] | None = None
     """What a mature fish of each age adds to the spawning stock; its stock weight if not given."""
@@ -150,7 +150,8 @@ class AgeKeys(CurveModel):
     m_scale: Annotated[float, Field(ge=1e-3, le=1e3)] = 1.0
     """Multiplies natural mortality at every age: the parameter for a trend or uncertainty in it."""
     lengths: Lengths | None = None
-    """The length of a fish at each age, for `[observation.lengths]`."""
+    """Lengths at age. They can supply `stock_weight`, `maturity` and the selectivity, which are otherwise
+    required."""
     fleet: Annotated[list[Fleet], Field(min_length=1, max_length=100)] | None = None
     """Several fleets, in place of the model's own selectivities."""
     past: Past | None = None
@@ -161,8 +162,18 @@ class AgeKeys(CurveModel):
         return 1 if self.female_share is None else 2
 
     @property
+    def _from_lengths(self) -> dict[str, list[float]]:
+        return self.lengths.lists_by_age(self.first_age, self.sexes) if self.lengths else {}
+
+    @property
+    def rows(self) -> int:
+        """The number of ages, counted for each sex."""
+        last = self.lengths and self.lengths.last_age
+        return self.sexes * (last + 1 - self.first_age) if last else len(self.stock_weight or ())
+
+    @property
     def ages(self) -> range:
-        return range(self.first_age, self.first_age + len(self.stock_weight) // self.sexes)
+        return range(self.first_age, self.first_age + self.rows // self.sexes)
 
     @property
     def lag(self) -> int:
@@ -170,7 +181,7 @@ class AgeKeys(CurveModel):
 
     def at_age(self) -> Iterator[tuple[str, Any]]:
         """The name and value of every key by age that is given, including the fleets' keys."""
-        yield from _given(self, AT_AGE)
+        yield from (self._from_lengths | dict(_given(self, AT_AGE))).items()
         for fleet in self.fleet or ():
             yield from _given(fleet, OF_FLEET, f"{fleet.name}.")
 
@@ -181,7 +192,7 @@ class AgeKeys(CurveModel):
             yield from _given(fleet.past, OF_FLEET, f"{fleet.name}.")
 
     def check_length(self, name: str, values: Any) -> None:
-        ages, rows = len(self.ages), len(self.stock_weight)
+        ages, rows = len(self.ages), self.rows
         if isinstance(values, list) and len(values) not in (ages, rows):
             each = " for each of two sexes" if self.sexes == 2 else ""
             raise ValueError(f"{name} has {len(values)} values, but stock_weight has {ages} ages{each}")
@@ -228,10 +239,20 @@ class AgeKeys(CurveModel):
         return None
 
     @model_validator(mode="after")
+    def _lists_are_given(self) -> Self:
+        lengths, given = self.lengths, dict(self.at_age())
+        if lengths and lengths.last_age and lengths.last_age <= self.first_age:
+            raise ValueError(f"lengths.last_age must be above first_age ({self.first_age})")
+        for name in "stock_weight", "maturity":
+            if name not in given:
+                raise ValueError(f"{name} is required, unless it follows from [model.lengths]")
+        return self
+
+    @model_validator(mode="after")
     def _lists_agree(self) -> Self:
-        if self.sexes == 2 and (len(self.stock_weight) % 2 or len(self.ages) < 2):
+        if self.sexes == 2 and (self.rows % 2 or len(self.ages) < 2):
             raise ValueError(
-                f"stock_weight has {len(self.stock_weight)} values; with female_share it needs at least two "
+                f"stock_weight has {self.rows} values; with female_share it needs at least two "
                 "ages of females, and then as many of males"
             )
         for name, values in self.at_age():
@@ -252,12 +273,13 @@ class AgeKeys(CurveModel):
 
     @model_validator(mode="after")
     def _fleets_agree(self) -> Self:
+        selects = "landings_selectivity" in dict(self.at_age())
         if not self.fleet:
-            if self.landings_selectivity is None:
+            if not selects:
                 raise ValueError("landings_selectivity is required, unless there are [[model.fleet]] tables")
             return self
         stray = [name for name, _ in _given(self.past, SELECTIVITIES)]
-        if stray or self.landings_selectivity is not None or self.discards_selectivity != 0:
+        if stray or selects or self.discards_selectivity != 0:
             raise ValueError(
                 "with [[model.fleet]], selectivities belong to the fleets; remove the model's own"
             )

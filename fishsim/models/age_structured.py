@@ -173,7 +173,7 @@ class AgeStructured(AgeKeys):
 
     def averaged(self, biology: list[int] | None, selectivity: list[int] | None) -> dict[str, Any]:
         """The model's keys, with those that have a past set to their means from a first year to a last."""
-        keys = self.model_dump(exclude_none=True)
+        keys = self._from_lengths | self.model_dump(exclude_none=True)
         owners = {"": keys} | {fleet["name"]: fleet for fleet in keys.get("fleet", ())}
         for name, values in self.life.past.items():
             if self.past and (span := selectivity if name.endswith(SELECTIVITIES) else biology):
@@ -230,7 +230,7 @@ class AgeStructured(AgeKeys):
             keys["past"] |= {"biology_years": None, "selectivity_years": None}
         for name in ("fecundity", "landings_weight"):
             keys.setdefault(name, keys["stock_weight"])
-        keys["stock_weight"] = self.stock_weight
+        keys["stock_weight"] = dict(self.at_age())["stock_weight"]
         if forecast.recruits is not None:
             keys |= dict.fromkeys(("k", "c", "steepness", "r0")) | {"depensation": 0.0, "flat_top": False}
             keys |= {"form": "segmented", "a": max(forecast.recruits, 1e-100) * 2.0**100, "b": 2.0**-100}

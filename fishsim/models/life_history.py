@@ -36,7 +36,7 @@ class LifeHistory:
 
     def __init__(self, keys: AgeKeys) -> None:
         self.ages, self.sexes, self.lag = keys.ages, keys.sexes, keys.lag
-        self.rows = len(keys.stock_weight)
+        self.rows = keys.rows
         self.classes = self.rows + max(self.lag - 1, 0)
         self.pope, self.discards_in_catch = keys.catch_equation == "pope", keys.discards_in_catch
         self.fleets = [f"{fleet.name}." for fleet in keys.fleet or ()] or [""]

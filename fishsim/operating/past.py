@@ -2,18 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
 from fishsim.models.base import Model
 from fishsim.models.growth import grow
 from fishsim.operating.fleet import Fishing
+from fishsim.operating.weather import Weather
 from fishsim.scenario.settings import History, Series
 from fishsim.spec import Array
-
-if TYPE_CHECKING:
-    from fishsim.operating.model import Weather
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,14 +19,14 @@ class PastSeason:
     """A season in which the fleet fished at a given pressure, and no manager had a say."""
 
     year: int
-    weather: "Weather"
+    weather: Weather
     fishing: Fishing
     following: Array
     """The next opening stock."""
 
 
 def fished_seasons(
-    model: Model, stock: Array, first_year: int, fractions: Array, weather: Iterable["Weather"]
+    model: Model, stock: Array, first_year: int, fractions: Array, weather: Iterable[Weather]
 ) -> Iterator[PastSeason]:
     """Carry a stock through a season for each row of `fractions`, which has the shape (seasons, lanes)."""
     for year, (u, this) in enumerate(zip(fractions, weather, strict=False), first_year):

@@ -5,6 +5,7 @@ from scipy import stats
 from fishsim.errors import FishsimError
 from fishsim.operating.model import OperatingModel
 from fishsim.scenario.idle import idle_settings
+from fishsim.scenario.loading import changed
 from fishsim.simulation.season import look, start
 from tests.build import run, scenario
 
@@ -104,3 +105,42 @@ def test_a_scenario_without_lengths_is_told_that_rfb_holds_the_mean_length():
     rule = {"kind": "rfb", "mean_length": 50, "lc": 45, "linf": 100}
     for made, expected in (scenario(rule), ["mean-length-held"]), (scenario(rule, **keys()), []):
         assert [warning.code for warning in idle_settings(made, made.policy)] == expected
+
+
+GROWN = CURVE | {
+    "a": 1e-5,
+    "b": 3,
+    "last_age": 60,
+    "maturity": [45.1188364, 55.0671036],
+    "selectivity": [1, 2],
+}
+BARE = {key: MODEL[key] for key in ("kind", "form", "steepness", "r0", "m")}
+
+
+def test_a_growth_curve_gives_the_lists_by_age_and_they_follow_a_change_in_it():
+    made = scenario(model=BARE | {"lengths": GROWN}, forecast={})
+    given = dict(made.model.at_age())
+    assert given["stock_weight"] == pytest.approx(10 * (1 - np.exp(-0.2 * AGES)) ** 3)
+    assert given["landings_weight"] == pytest.approx(MODEL["stock_weight"])
+    assert given["maturity"][2:4] == pytest.approx([0.5, 0.95])  # the lengths of ages 3 and 4
+    assert made.forecast_model.life.weight == pytest.approx(made.model.life.weight)
+    larger = changed(made, {"model.lengths.linf": 200, "model.maturity": 1.0}).model
+    assert larger.life.weight == pytest.approx(8 * made.model.life.weight)
+    assert dict(larger.at_age())["maturity"] == 1
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"lengths": CURVE}, "stock_weight is required"),
+        ({"lengths": GROWN | {"maturity": None}}, "maturity is required"),
+        ({"lengths": GROWN | {"selectivity": None}}, "landings_selectivity is required"),
+        ({"lengths": GROWN | {"maturity": [420, 500]}}, "below linf"),
+        ({"lengths": GROWN | {"a": None}}, "last_age needs"),
+        ({"lengths": GROWN, "first_age": 60}, "above first_age"),
+        ({"lengths": GROWN, "stock_weight": [1, 2]}, "2 values, but"),
+    ],
+)
+def test_a_life_history_that_is_not_whole_is_refused(changes, message):
+    with pytest.raises(FishsimError, match=message):
+        scenario(model=BARE | changes)
