@@ -31,6 +31,8 @@ class BiomassIndex:
     values: Array
     timing: float
     weights: Array
+    catchability: float | None = None
+    """The ratio of the index to that sum, if it is known and so not to be estimated."""
 
 
 @dataclass(frozen=True)

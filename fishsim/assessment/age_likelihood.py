@@ -26,6 +26,7 @@ _FLAT = 1e3  # the spread of a prior that only keeps an unknown without data fro
 _LOOSE = 2.0
 _DOME = 0.3  # between neighbouring recruited ages: the spread of ln q, and of ln F in the first year
 _ROUGHLY = 0.3  # the spread of opening numbers that are known beforehand
+_KNOWN = 1e-3  # the spread of ln q for an index that is absolute
 _TYPICAL_F = 0.3
 _USUAL_CHANGE = 0.2  # in ln catch; more than this frees F to jump, as it does when a quota is cut
 
@@ -162,7 +163,13 @@ class AgeLikelihood(LeastSquares):
         ]
         q = np.concatenate([np.empty(0, np.intp), *older])
         opening = np.nan if self.data.opening is None else logarithm(self.data.opening)
+        known = [
+            _rows(-np.log(index.catchability), _KNOWN, [(at.index_q[[number]], 1)])
+            for number, index in enumerate(self.data.indices)
+            if index.catchability
+        ]
         return [
+            *known,
             _rows(-opening, _ROUGHLY, [(at.n[0], 1)]),
             _rows(-np.log(_TYPICAL_F), _LOOSE, [(at.f[:1, errors.recruited], 1)]),
             _rows(self.data.m[0, :-1] + _TYPICAL_F, _LOOSE, [(at.n[0, 1:], 1), (at.n[0, :-1], -1)]),

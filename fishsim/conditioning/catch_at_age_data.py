@@ -1,6 +1,7 @@
 """From the tables of an age-based assessment to the arrays of the catch-at-age model."""
 
 import re
+import shlex
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,6 +11,7 @@ from fishsim.assessment.age_data import AgeData, AgeSurvey, BiomassIndex
 from fishsim.caution import Caution, caution
 from fishsim.conditioning.choices import printable
 from fishsim.data.assessments import Assessment, Survey
+from fishsim.data.assessments.totals import caught_weight
 from fishsim.spec import Array
 
 _OF_SPAWNERS = re.compile(r"ssb|spawn|egg|larv", re.IGNORECASE)
@@ -88,10 +90,21 @@ class AgeTables:
             self.surveys[name] = AgeSurvey(values, timing, range(seen[0], seen[-1] + 1))
             return
         weights = self.spawning_output if spawners else self.extended(self.source.stock_weight)
-        self.indices[name] = BiomassIndex(values[:, 0], timing, weights)
+        self.indices[name] = BiomassIndex(values[:, 0], timing, weights, self._catchability(survey, name))
         self.spawner_indices |= {name} if spawners else set()
         if survey.of_spawners is None:
             self.notes.append(caution("index-of/spawners" if spawners else "index-of/stock", name=name))
+
+    def _catchability(self, survey: Survey, name: str) -> float | None:
+        """For an absolute index, the power of 1000 that puts it nearest to five years' catch."""
+        if not survey.absolute:
+            self.notes.append(caution("index-relative", name=name, flag=shlex.quote(survey.name)))
+            return None
+        catch = caught_weight(self.source, [fleet.catch_numbers for fleet in self.source.fleets])
+        ratio = np.median(survey.values[survey.values > 0]) / (5 * np.median(catch[catch > 0]))
+        catchability = 1000.0 ** round(np.log10(ratio) / 3)
+        self.notes.append(caution("index-absolute", name=name, factor=1 / catchability))
+        return catchability
 
     def _on_grid(self, survey: Survey) -> Array:
         """Fish older than the stock's last age are pooled in it, and younger than its first left out."""

@@ -119,3 +119,13 @@ def test_a_peel_lacks_what_the_last_year_lacks():
     assert len(peel.catch) == 38
     assert np.isnan(peel.catch[-1]).all() and np.isnan(peel.surveys[1].values[-1]).all()
     assert not np.isnan(peel.surveys[0].values[-1]).any() and not np.isnan(peel.catch[-2]).any()
+
+
+def test_an_absolute_index_sets_the_size_of_a_stock_that_has_no_survey():
+    numbers, _, data = aged_stock(1, years=12, ages=5)
+    weights = np.ones_like(numbers)
+    for factor in (1, 3):
+        index = BiomassIndex(factor * numbers.sum(axis=1) / 1e3, 0.0, weights, catchability=1e-3)
+        alone = replace(data, surveys=(), indices=(index,))
+        found = fit_catch_at_age(alone, replace(usual_errors(alone), indices=(0.05,)))
+        assert np.median(found.numbers.sum(axis=1) / numbers.sum(axis=1)) == pytest.approx(factor, rel=0.1)

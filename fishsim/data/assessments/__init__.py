@@ -1,6 +1,7 @@
 """Reading age-based assessments, and the data that they are made from. The content tells the format."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -75,6 +76,12 @@ def read_catch_at_age(path: Path, given: Given | None = None) -> Assessment:
     given, path = given or Given(), _located(path)
     in_workbook = path.is_file() and is_workbook(unpacked(path))
     tables = workbook_tables(path, given) if in_workbook else folder_tables(path, given)
+    if given.absolute is not None:
+        names = [survey.name for survey in tables.surveys if not survey.ages]
+        if given.absolute not in names:
+            known = choices(str(given.absolute), names) if names else "The files hold none."
+            raise FishsimError(f"--absolute: there is no index of biomass '{given.absolute}'. {known}")
+        tables.surveys = [replace(one, absolute=one.name == given.absolute) for one in tables.surveys]
     return _finished(aligned(tables, given, estimates=False), given)
 
 

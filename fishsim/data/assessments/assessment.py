@@ -33,6 +33,7 @@ class Given:
     weights: str | None = None  # 'kg' or 'g'
     plus_group: int | None = None  # for data without estimates: older ages are pooled in it
     last_year: int | None = None  # the last year of data; later ones are a forecast
+    absolute: str | None = None  # the index that measures the biomass itself, and not just its trend
     stock: str | None = None  # which of several in a file
     encoding: str | None = None
     decimal: str | None = None
@@ -50,6 +51,8 @@ class Survey:
     """Its start and end as shares of the year, if the files say."""
     of_spawners: bool | None = None
     """Whether an index of biomass follows the spawning stock rather than the whole, if the files say."""
+    absolute: bool = False
+    """Whether an index of biomass is the biomass itself, apart from a power of 1000."""
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def pooled_tables(tables: Tables, given: Given) -> Tables:
     if not fished.any():
         return replace(tables, at_age=at_age, divided={})
     with_f = replace(stock, **{name: each[..., fished, :, :, :] for name, each in stock.arrays().items()})  # type: ignore[arg-type]
-    counts = {"seasons": len(grid.seasons), "areas": len(grid.areas)}
+    counts = {"seasons": len(grid.seasons), "areas or components": len(grid.areas)}
     divisions = tuple(f"{count} {what}" for what, count in counts.items() if count > 1)
     notes = [*tables.notes, caution("pooled", divisions=list(divisions))]
     if len(grid.seasons) > 1:

@@ -15,7 +15,7 @@ from fishsim.data.assessments.assessment import Array, Assessment, Given
 from fishsim.data.assessments.quantities import Tables, stock_name
 from fishsim.data.assessments.r_files import SAVE_ALONE
 from fishsim.data.assessments.r_objects import RArray
-from fishsim.data.assessments.sexes_and_fleets import joined
+from fishsim.data.assessments.sexes_and_fleets import are_sexes, joined
 from fishsim.data.assessments.totals import (
     caught_numbers,
     cohort_misfit,
@@ -43,6 +43,7 @@ _SLOTS = {
     "discards.wt": "discards_weight",
 }
 _TOTALS = {"catch": "catch", "landings": "landings", "stock": "biomass"}
+_CAUGHT = ("catch", "landings", "discards")
 _SUPPLIED = {"m": "m", "mat": "maturity"}
 _MILLIONS = ("millions", "10^6", "1e6", "1e+06", "1000000")
 _MOST_DRAWS = 200
@@ -124,6 +125,7 @@ def _quant(table: Table, rows: pd.DataFrame) -> RArray:
 def read_flstock(path: Path, objects: dict[str, FlrObject], given: Given) -> Assessment:
     name, stock, notes = _chosen(path, objects, given)
     _check(path, stock, given)
+    stock = _regrouped(stock)
     numbers = stock.slots["stock.n"]
     units, iterations = numbers.labels[2], max(len(quant.labels[5]) for quant in stock.slots.values())
 
@@ -217,12 +219,53 @@ def _check(path: Path, stock: FlrObject, given: Given) -> None:
             )
         )
         raise FishsimError(f"{path}: these slots are missing or empty: {', '.join(missing)}. {fix}")
+    for axis in (2, 3, 4):
+        if len({quant.values.shape[axis] for quant in stock.slots.values()} - {1}) > 1:
+            raise FishsimError(f"{path}: the slots do not all have the same {DIMENSIONS[axis]}s.")
     divided = any(len(labels) > 1 for quant in stock.slots.values() for labels in quant.labels[3:5])
     if divided and stock.slots["harvest"].units == "hr":
         raise FishsimError(
             f"{path}: the stock has seasons or areas, and its slot harvest holds harvest rates. Only "
             "instantaneous F can be pooled: in R, harvest(stock) <- -log(1 - harvest(stock)), with units 'f'."
         )
+
+
+def _regrouped(stock: FlrObject) -> FlrObject:
+    """With only sexes or fleets along `unit`, and only parts of the stock, which are pooled, along `area`.
+
+    Fleets share one set of stock numbers. Some authors keep them as areas, as for North Sea herring, and some
+    keep spawning components or growth types as units.
+    """
+    numbers = stock.slots["stock.n"].values
+    units, areas = (max((each.labels[axis] for each in stock.slots.values()), key=len) for axis in (2, 4))
+
+    def shared(axis: int) -> bool:
+        return bool(np.allclose(numbers, numbers.take([0], axis), rtol=1e-9, atol=0, equal_nan=True))
+
+    if len(units) == 1 and len(areas) > 1 and shared(4):
+        units, areas = areas, [""]
+    elif len(units) > 1 and not (are_sexes(units) or shared(2)):
+        units, areas = [""], [f"{unit} {area}" for unit in units for area in areas]
+    else:
+        return stock
+    counts = [max(each.values.shape[axis] for each in stock.slots.values()) for axis in (2, 4)]
+
+    def moved(slot: str, quant: RArray) -> RArray:
+        values = np.moveaxis(quant.values, 3, 2)  # so that unit and area are neighbours
+        front, back = values.shape[:3], values.shape[5:]
+        # A count or a total that is given once for several parts is shared among them.
+        copies = (
+            np.prod(counts) / np.prod(values.shape[3:5])
+            if slot.startswith(_CAUGHT) and ".wt" not in slot
+            else 1
+        )
+        values = np.broadcast_to(values / copies, (*front, *counts, *back)).reshape(
+            *front, len(units), len(areas), *back
+        )
+        labels = (*quant.labels[:2], units, quant.labels[3], areas, quant.labels[5])
+        return quant._replace(values=np.moveaxis(values, 2, 3), labels=labels)
+
+    return replace(stock, slots={slot: moved(slot, quant) for slot, quant in stock.slots.items()})
 
 
 def _tables(path: Path, name: str, stock: FlrObject, unit: int, iteration: int | None) -> Tables:

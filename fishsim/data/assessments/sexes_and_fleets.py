@@ -56,24 +56,21 @@ def joined(path: Path, labels: list[str], units: list[Assessment]) -> Assessment
     whole = replace(longest, notes=notes, warnings=warnings)
     ahead = [unit.forecast for unit in units if unit.forecast]
     alike = len(ahead) == len(units) and len({part.years for part in ahead}) == 1
-    initials = [label[:1].lower() for label in labels]
-    if sorted(initials) == ["f", "m"] and {label.lower().rstrip("s") for label in labels} <= {
-        "f",
-        "m",
-        "female",
-        "male",
-    }:
-        order = 1 if initials[0] == "f" else -1
+    if are_sexes(labels):
+        order = 1 if labels[0].lower().startswith("f") else -1
         forecast = _as_sexes(ahead[0], ahead[::order]) if alike else None
         return replace(_as_sexes(whole, units[::order]), forecast=forecast)
-    if all(_same(getattr(unit, name), getattr(whole, name)) for unit in units for name in ("numbers", "m")):
-        forecast = _as_fleets(ahead[0], labels, ahead) if alike else None
-        return replace(_as_fleets(whole, labels, units), forecast=forecast)
-    raise FishsimError(
-        f"{path}: the units {', '.join(labels)} have different numbers, so they are not fleets. If they are "
-        'sexes, name them F and M: in R, dimnames(stock)$unit <- c("F", "M"). Spawning components and '
-        "growth patterns cannot be represented."
-    )
+    if not all(_same(unit.m, whole.m) for unit in units):
+        raise FishsimError(
+            f"{path}: the units {', '.join(labels)} share their numbers, as fleets do, but not their M. "
+            'If they are sexes, name them F and M: in R, dimnames(stock)$unit <- c("F", "M").'
+        )
+    forecast = _as_fleets(ahead[0], labels, ahead) if alike else None
+    return replace(_as_fleets(whole, labels, units), forecast=forecast)
+
+
+def are_sexes(labels: list[str]) -> bool:
+    return sorted(label.lower().rstrip("s") for label in labels) in (["f", "m"], ["female", "male"])
 
 
 def _same(one: Array, other: Array) -> bool:

@@ -54,7 +54,7 @@ def test_one_of_several_stocks_is_chosen_by_name():
     assert (source.ages, source.fbar_ages, source.unit) == (range(3, 15), (4, 9), "1000 t")
 
 
-def test_units_are_sexes_or_fleets_or_refused(long_table, tables):
+def test_units_are_sexes_or_fleets_or_components(long_table, tables):
     males = tables | {"natage": tables["natage"] / 2, "maturity": 0 * tables["maturity"]}
     sexes = read_assessment(long_table(("M", "all", 1, males), ("F", "all", 1, tables)))
     assert sexes.numbers == pytest.approx(np.hstack([tables["natage"], males["natage"]]))
@@ -62,8 +62,18 @@ def test_units_are_sexes_or_fleets_or_refused(long_table, tables):
     fleets = read_assessment(long_table(("trawl", "all", 1, half), ("net", "all", 1, half)))
     assert [fleet.name for fleet in fleets.fleets] == ["trawl", "net"]
     assert fleets.numbers == pytest.approx(tables["natage"]) and fleets.f == pytest.approx(tables["fatage"])
-    with pytest.raises(FishsimError, match="Spawning components"):
-        read_assessment(long_table(("spring", "all", 1, males), ("autumn", "all", 1, tables)))
+    whole = read_assessment(long_table(("spring", "all", 1, males), ("autumn", "all", 1, tables)))
+    assert whole.numbers == pytest.approx(1.5 * tables["natage"]) and whole.pooling
+    assert spawning_stock(whole) == pytest.approx(spawning_stock(fleets))
+
+
+def test_areas_that_share_their_numbers_are_fleets(long_table, tables):
+    half = tables | {"fatage": tables["fatage"] / 2}
+    path = long_table(("A", "all", 1, half), ("B", "all", 1, half))
+    path.write_text(path.read_text().replace("unit,season,area", "area,season,unit"))
+    source = read_assessment(path)
+    assert [fleet.name for fleet in source.fleets] == ["A", "B"] and not source.pooling
+    assert source.numbers == pytest.approx(tables["natage"]) and source.f == pytest.approx(tables["fatage"])
 
 
 def test_the_seasons_of_an_flstock_are_pooled(long_table, tables):

@@ -212,3 +212,15 @@ def test_a_lowestoft_file_in_boot_whose_rows_open_with_their_years(taf, tables):
 def test_biology_that_is_mostly_filled_in_is_a_warning(taf, tables):
     tables["wstock"][4:] = np.nan
     assert "gaps-filled" in {warning.code for warning in read_assessment(taf(tables)).warnings}
+
+
+def test_indices_of_biomass_from_icas_file_and_from_a_table_of_several(taf, tables):
+    folder = taf(tables)
+    (folder / "ssbII.txt").write_text("Larvae\n1 3 2\n'YEAR' 'VPA' 'MLAI'\n2001 1 4.5\n2002 1 -1\n2004 1 6")
+    (folder / "indices.csv").write_text("Year,Spring,Spring CV,Autumn\n2001,1,0.2,3\n2002,2,0.2,4\n")
+    found = {each.name: each for each in read_catch_at_age(folder, Given(absolute="MLAI")).surveys}
+    assert list(found) == ["MLAI", "Spring", "Autumn"] and found["Autumn"].values.tolist() == [[3], [4]]
+    assert found["MLAI"].values[:, 0] == pytest.approx([4.5, np.nan, np.nan, 6], nan_ok=True)
+    assert found["MLAI"].of_spawners and found["MLAI"].absolute and not found["Spring"].absolute
+    with pytest.raises(FishsimError, match="no index of biomass 'Winter'"):
+        read_catch_at_age(folder, Given(absolute="Winter"))
