@@ -130,6 +130,7 @@ def _finished(tables: AgeTables, found: AgeFit, draws: list[AgeFit]) -> Assessme
         fleets=(replace(source.fleets[0], f=fishing[:rows]),),
         given_until={name: year for name, year in source.given_until.items() if name not in ("numbers", "f")},
         draws=np.array([draw.numbers[-1] for draw in draws]),
+        survival_sd=np.append(0.0, np.full(len(source.ages) - 1, found.model.errors.survival)),
         summary={
             "ssb_sd": Courses.spawners(found, tables)[1][:rows],
             "recruits_sd": found.recruits()[1][:rows],

@@ -120,3 +120,18 @@ def test_the_ices_rule_keeps_a_late_spawner_at_blim_in_the_advice_year():
     assert run(rule, model=BASE | {"f_before_spawning": 0.7}, initial=INITIAL).spawners[
         0, 0
     ] == pytest.approx(350)
+
+
+def test_noise_in_survival_has_its_size_at_each_age_and_leaves_the_recruits_as_they_were():
+    def second_year(**noise):
+        made = scenario(quota(1), model=BASE, initial=INITIAL, uncertainty=noise, replicates=4000)
+        om = OperatingModel(made)
+        weather = next(om.weather())
+        return made.model.grow(om.initial, om.initial, weather.biology, weather.shock)
+
+    sd = [0.5, 0.1, 0.2, 0.0]
+    logs = np.log(second_year(process=0.3, survival=sd) / second_year(process=0.3))
+    assert logs.std(axis=1) == pytest.approx([0, *sd[1:]], rel=0.05)
+    assert logs.mean(axis=1) == pytest.approx(0, abs=0.01) and abs(np.corrcoef(logs[1:3])[0, 1]) < 0.05
+    with pytest.raises(FishsimError, match="found 2 values, but the model has 4 ages"):
+        second_year(process=0.3, survival=[0.1, 0.1])

@@ -18,6 +18,8 @@ from fishsim.spec import Array
 TOLERANCE = 0.01
 CATCH_TOLERANCE = 0.1
 """Reported catches are data, which the estimates and even the sums of products need not match closely."""
+POOLED_TOLERANCE = 0.05
+"""For what a pooled model gives at another F than the source's own, such as MSY."""
 _FLAT = 0.999  # a steepness from which yield hardly peaks, so that MSY is wherever a search stops
 _PRINTED_F = 0.0051  # summaries often give F to two decimals
 
@@ -64,12 +66,11 @@ class _Year:
 
 def checks_of(source: Assessment, model: AgeStructured) -> list[Check]:
     """`model` is the scenario's, on which its MSY rests."""
-    found = [
-        *_of_years(source),
-        *_of_recent_catches(source),
-        *_of_steady_states(source, model),
-        *_of_forecast(source),
-    ]
+    modelled = [*_of_steady_states(source, model), *_of_forecast(source)]
+    if source.pooling:
+        modelled += [] if any("MSY" in check.kind for check in modelled) else _of_pooling(source, model)
+        modelled = [replace(check, tolerance=POOLED_TOLERANCE) for check in modelled]
+    found = [*_of_years(source), *_of_recent_catches(source), *modelled]
     kinds = list(dict.fromkeys(check.kind for check in found))
     return sorted(
         (c for c in found if c.source > 0 and np.isfinite(c.ours)), key=lambda c: kinds.index(c.kind)
@@ -120,15 +121,18 @@ def _of_steady_states(source: Assessment, model: AgeStructured) -> Iterator[Chec
         first = _Year(source, 0)
         per_recruit = float(first.model.per_recruit(first.p).spawners(np.zeros(1))[0])
         yield Check("virgin SSB", None, published["virgin_ssb"], curve.virgin_recruits * per_recruit)
-    if model.steepness is None:  # another curve was fitted, so MSY is not the source's
+    if curve is None or model.steepness is None:  # another curve was fitted, so MSY is not the source's
         return
+    if curve.regime != 1:  # which the source's reference points leave out
+        model = model.model_copy(update={"steepness": curve.steepness, "r0": curve.r0})
+        assert model.steepness is not None
     steady = model.per_recruit(model.lanes(1))
 
     def spawners(f: Any) -> float:
         f = np.atleast_1d(f)
         return float((steady.spawners(f) * steady.steady_recruits(f))[0])
 
-    if {"msy", "ssb_msy"} <= set(published) and model.steepness < _FLAT:
+    if {"msy", "ssb_msy"} <= set(published) and (model.form != "beverton-holt" or model.steepness < _FLAT):
         fmsy = steady.fmsy()
         yield Check("MSY", None, published["msy"], float(steady.steady_landings(fmsy)[0]))
         yield Check("SSB at MSY", None, published["ssb_msy"], spawners(fmsy))
@@ -137,6 +141,27 @@ def _of_steady_states(source: Assessment, model: AgeStructured) -> Iterator[Chec
         if name in published and spawners(10.0) < (target := published.get(f"ssb_{name}", 0)) < spawners(0.0):
             f = np.atleast_1d(bisect(lambda f: spawners(f) > target, 0.0, 10.0, 50))
             yield Check(kind, None, published[name], float(steady.steady_landings(f)[0]))
+
+
+def _of_pooling(source: Assessment, model: AgeStructured) -> list[Check]:
+    """For a source that states no MSY: that of the divided stock under the same recruitment curve."""
+    assert source.pooling and source.fbar_ages
+    first, last = (source.ages.index(age) for age in source.fbar_ages)
+    f = source.pooling.f[:, first : last + 1].mean(axis=1)
+    p = model.lanes(len(f))
+    steady, possible = model.per_recruit(p), f <= -np.log1p(-model.max_fraction)
+
+    def msy(catch: Array | float, spawners: Array | float) -> float:
+        needed = 1 / np.maximum(steady.parents(f) * spawners, 1e-300)
+        return float((model.spawners_at(needed, p) * needed * steady.landings(f) * catch)[possible].max())
+
+    return [Check("MSY", None, msy(source.pooling.catch, source.pooling.spawners), msy(1.0, 1.0))]
+
+
+def pooling_cost(source: Assessment, checks: list[Check]) -> list[Caution]:
+    """A note of what pooling did to MSY or, where the source has none, to the catch that stands for it."""
+    catches = [check for check in checks if check.kind.startswith(("MSY", "catch at"))]
+    return [caution("pooling-cost", check=catches[0])] if source.pooling and catches else []
 
 
 def _of_forecast(source: Assessment) -> Iterator[Check]:
@@ -162,6 +187,8 @@ def mismatches(source: Assessment, checks: list[Check]) -> list[Caution]:
         values |= {"failed": sum(check.fails for check in own)}
         if kind == "SSB" and (shares := _explaining_shares(source)):
             found.append(caution("import-differs/spawning", f=shares[0], m=shares[1], **values))
+        elif source.pooling and worst.tolerance == POOLED_TOLERANCE:
+            found.append(caution("import-differs/pooled", divisions=list(source.pooling.divisions), **values))
         elif worst.tolerance == CATCH_TOLERANCE:
             found.append(caution("import-differs/catch", **values))
         else:

@@ -12,7 +12,7 @@ import pandas as pd
 from fishsim.caution import Caution, caution, coded
 from fishsim.conditioning.catch_at_age_scenario import with_surveys
 from fishsim.conditioning.choices import printable
-from fishsim.conditioning.imports.checks import Check, checks_of, mismatches
+from fishsim.conditioning.imports.checks import Check, checks_of, mismatches, pooling_cost
 from fishsim.conditioning.imports.choices import Choices
 from fishsim.conditioning.imports.recruitment import DRAWS
 from fishsim.conditioning.imports.scenario import Conditioned, conditioned
@@ -91,7 +91,7 @@ def import_assessment(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Imported:
-    """Read a Stock Synthesis report, an FLStock, TAF tables, Lowestoft files or a workbook.
+    """Read a run of Stock Synthesis, SAM or ASAP, an FLStock, TAF tables, Lowestoft files or a workbook.
 
     The keywords are the flags of `fishsim import`, as in fbar=(2, 6). The result has `scenario()`, `checks`,
     `notes` and `warnings`.
@@ -120,7 +120,7 @@ def import_assessment(
     checks = [*checks_of(*made.whole), *made.checks]
     notes = made.notes if "ssb" in made.source.summary else [caution("no-ssb-to-check"), *made.notes]
     warnings = [*mismatches(made.whole[0], checks), *made.scenario.warnings]
-    return Imported(made, checks, notes, warnings)
+    return Imported(made, checks, [*notes, *pooling_cost(made.source, checks)], warnings)
 
 
 def age_range(ages: Ages) -> tuple[int, int]:

@@ -38,6 +38,8 @@ class Recruitment:
 
 def lag_of(source: Assessment) -> int:
     """Fish that are spawned late in the year are first counted, at age 0, on the next 1 January."""
+    if source.pooling and source.pooling.recruit_lag is not None:
+        return source.ages[0] or source.pooling.recruit_lag
     late = source.curve is None and source.m_before_spawning[-1].mean() > 0.5
     return source.ages[0] or int(late)
 
@@ -67,25 +69,38 @@ def recruitment_of(
     return Recruitment(found.model_keys(), found.uncertainty(), pairs, [note], [*found.warnings, *shifted])
 
 
-def _own(name: str, curve: Curve, pairs: Pairs | None, scale: Array) -> Recruitment:
-    if curve.form is None:
+def _own(name: str, stated: Curve, pairs: Pairs | None, scale: Array) -> Recruitment:
+    instead = (
+        "To fit another to its estimates, with an MSY that is then not its own, give --curve beverton-holt, "
+        "--curve ricker or --curve segmented."
+    )
+    if stated.form is None:
         raise FishsimError(
-            f"{name}: its recruitment curve is of the kind '{curve.name}', which fishsim cannot represent. "
-            "To "
-            "fit another to its estimates, with an MSY that is then not its own, give --curve beverton-holt, "
-            "--curve ricker or --curve segmented."
+            f"{name}: its recruitment curve is of the kind '{stated.name}', which fishsim cannot represent. "
+            + instead
         )
+    curve = stated.in_regime()
+    if curve.steepness <= 0.2:
+        raise FishsimError(f"{name}: under its recruitment curve the stock cannot replace itself. {instead}")
     draws = {}
     if curve.r0_sd:  # R0 sets the scale of the whole stock, so the two err together
         draws["r0"] = rounded(curve.r0 * np.exp(curve.r0_sd * scale), 6)
     if curve.steepness_sd:
         drawn = np.random.default_rng(2).normal(curve.steepness, curve.steepness_sd, len(scale))
-        most = max(0.99, curve.steepness) if curve.form == "beverton-holt" else 100
+        power = 1.0 if curve.form == "beverton-holt" else curve.power
+        most = min(max(0.99 * 0.2 ** (1 - power), curve.steepness), 100) if power else 100
         draws["steepness"] = rounded(drawn.clip(min(0.25, curve.steepness), most), 4)
     keys = {"form": curve.form, "steepness": rounded(curve.steepness), "r0": rounded(curve.r0)}
+    keys |= {"c": rounded(curve.power)} if curve.power else {}
+    keys |= {"flat_top": True} if curve.flat_top else {}
+    notes = [caution("recruitment-own", curve=stated)]
+    notes += [caution("recruitment-approximated", curve=stated, form=stated.form.title())] * (
+        stated.misfit > 1e-3
+    )
+    shifted = [caution("recruitment-regime", curve=stated)] * (abs(stated.regime - 1) > 0.005)
     noise = {"process": curve.sigma, "draws": draws}
     noise |= {"autocorrelation": curve.autocorrelation} if curve.autocorrelation else {}
-    return Recruitment(keys, noise, pairs, [caution("recruitment-own", curve=curve)])
+    return Recruitment(keys, noise, pairs, notes, shifted)
 
 
 def _level(history: History) -> Recruitment:

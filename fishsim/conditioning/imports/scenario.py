@@ -196,12 +196,17 @@ def _draft(
     curve = from_table({"model": model}, where).model
     assert isinstance(curve, AgeStructured)
     table["uncertainty"] |= carried_on(curve, recruitment, opening_year)
+    on_survival = []
+    if source.survival_sd is not None:
+        table["uncertainty"]["survival"] = rounded(source.survival_sd, 3)
+        on_survival = [caution("survival-noise", sd=float(np.median(source.survival_sd[1:])))]
     fleets = [fleet.name for fleet in source.fleets]
     notes = [
         *source.notes,
         *([caution("fleets-managed", names=fleets)] if len(fleets) > 1 and not choices.unmanaged else []),
         *([caution("units-unknown", most=max(history.catch.values))] if tiny else []),
         *recruitment.notes,
+        *on_survival,
         caution(
             "future-biology/benchmark" if source.benchmark else "future-biology",
             years=min(RECENT, len(stock)),

@@ -16,6 +16,7 @@ from fishsim.data.assessments import Assessment
 from fishsim.data.assessments.totals import caught_numbers, caught_weight
 from fishsim.errors import FishsimError, choices
 from fishsim.models.age_structured import AgeStructured
+from fishsim.models.recruitment import CURVE_PARAMETERS
 from fishsim.spec import Array
 
 
@@ -82,18 +83,18 @@ def _catch(part: Assessment) -> Array:
 def curve_without_steepness(
     whole: AgeStructured, keys: dict[str, Any], draws: dict[str, Any]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The `keys` and `draws` of the same recruitment curve, written in a and b.
+    """The `keys` and `draws` of the same recruitment curve, written in a and b, or a and k.
 
     Steepness and R0 refer to a stock that no fleet fishes, as in the model `whole`. With a fleet counted in
-    M they would describe another curve.
+    M they would describe another curve. A flat top is left out, as the stock then stays below it.
     """
     if whole.steepness is None:
         return keys, draws
-    own = ("steepness", "r0")
+    own, names = ("steepness", "r0", "flat_top"), CURVE_PARAMETERS[whole.form][:2]
     drawn = {name: np.array(draws[name]) for name in own if name in draws}
     keys, draws = ({k: v for k, v in table.items() if k not in own} for table in (keys, draws))
     central = whole.lanes(1)
     if drawn:
         lanes = whole.lanes(len(next(iter(drawn.values()))), drawn)
-        draws |= {name: rounded(lanes[name], 6) for name in "ab"}
-    return keys | {name: rounded(central[name][0]) for name in "ab"}, draws
+        draws |= {name: rounded(lanes[name], 6) for name in names}
+    return keys | {name: rounded(central[name][0]) for name in names}, draws

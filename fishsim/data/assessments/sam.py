@@ -22,6 +22,7 @@ from fishsim.errors import FishsimError
 _CATCH, _SURVEY, _BIOMASS_INDEX, _SUMMED_CATCH = 0, 2, 3, 7  # the kinds of fleet
 _INDEX_OF_SPAWNERS = {0: True, 5: False}  # by keyBiomassTreat; the other codes are for kinds of catch
 _DRAWS = 200
+_AHEAD = 2  # years past the fit for which its smoothed biology is taken, as far as a catch option looks
 _DATA = {
     "stock_weight": "stockMeanWeight",
     "m": "natMor",
@@ -106,7 +107,7 @@ class _Fit:
         values, years = table.values, (table.labels or [[]])[0]
         switch, estimates = _SMOOTHED.get(quantity, ("", ""))
         if self.conf.get(switch, [0])[0] > 0:
-            values = np.exp(self.pl[estimates])
+            values = np.exp(self.pl[estimates][: len(self.years) + _AHEAD])
             values = values / (1 + values) if quantity == "maturity" else values
         values = values[:, :, self.fishing.index(fleet) % values.shape[2]] if values.ndim == 3 else values
         labelled = pd.DataFrame(

@@ -16,7 +16,6 @@ from fishsim.data.assessments.totals import spawning_stock
 from fishsim.data.tables.cells import clean
 from fishsim.errors import FishsimError
 
-_LASTING = 10  # the last years, whose mean regime is taken to last if it varies
 _BY_YEAR = ("numbers", "f", "stock_weight", "catch_weight", "m", "maturity")
 _OWN = (
     "m",
@@ -80,7 +79,7 @@ def _assessment(model: SynthesisYears, given: Given) -> Assessment:
         fbar_ages=given.fbar or fbar,
         has_forecast=True,
         next_recruits=following if following > 0 else None,
-        curve=read_curve(report, _recruits(virgin, 0), model.fitted[-_LASTING:]),
+        curve=read_curve(report, _recruits(virgin, 0)),
         benchmark=benchmark,
         forecast=forecast,
         given_until=dict.fromkeys(_BY_YEAR, max(model.projected, default=last)),

@@ -17,6 +17,7 @@ through the origin.
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -35,15 +36,13 @@ _NAMES = {
     _POWER: "Ricker power",
 }
 _FLAT = 0.9999  # the steepness that stands for 1
+_LASTING = 10  # the last years, whose mean regime is taken to last if it varies
 _DEPLETIONS = np.linspace(0.05, 1, 39)  # over which another curve is fitted
 Shape = Callable[[Array], Array]
 
 
-def read_curve(report: Report, virgin: float, years: list[int]) -> Curve:
-    """`virgin` counts the virgin recruits as the year opens, which is not always when they settle.
-
-    `years` are the last years of data.
-    """
+def read_curve(report: Report, virgin: float) -> Curve:
+    """`virgin` counts the virgin recruits as the year opens, which is not always when they settle."""
     stated = report.search(r"^ *SPAWN_RECRUIT.*Function: *(\d+)") or report.search(
         r"^ *(\d+) *# *SR_Function"
     )
@@ -64,7 +63,7 @@ def read_curve(report: Report, virgin: float, years: list[int]) -> Curve:
         autocorrelation=own.get("sr_autocorr", (0.0,))[0],
         r0_sd=r0_sd if r0_sd > 0 else 0.0,
         flat_top=code == _FLAT_TOPPED,
-        regime=_regime(report, years),
+        regime=_regime(report),
     )
     # With this switch the curve stays as it is when biology changes, and its steepness moves instead.
     if not report.search(r"^ *(1) *# *timevary_bio_4SRR"):
@@ -87,14 +86,16 @@ def read_curve(report: Report, virgin: float, years: list[int]) -> Curve:
     return _nearest(curve, theirs(_DEPLETIONS * spawners) / recruits)
 
 
-def _regime(report: Report, years: list[int]) -> float:
+def _regime(report: Report) -> float:
     """The factor by which SR_regime, or a link to the environment, multiplies recruits in the last years.
 
-    If it changes from year to year, it is the mean of these years.
+    If it changes from year to year, it is their mean. The years after the main recruitment deviations are
+    left out, because in them the same column shows the recruits that the forecast was told to assume.
     """
     table = "".join(report.search(r"^ *(?:yr|year) +spawn\S* +exp_recr +with_(?:regime|env) .*((?:\n.+)+)"))
-    rows = {row[0]: row[2:4] for row in map(str.split, table.splitlines()) if len(row) > 3}
-    pairs = np.array([list(map(to_number, rows[str(year)])) for year in years if str(year) in rows])
+    rows = [row for row in map(str.split, table.splitlines()) if len(row) > 3 and row[0].isdecimal()]
+    rows = list(takewhile(lambda row: not {"Late", "Fore", "Forecast"} & set(row), rows))
+    pairs = np.array([list(map(to_number, row[2:4])) for row in rows[-_LASTING:]])
     if not len(pairs) or not (pairs > 0).all():
         return math.exp(report.parameters.get("sr_regime", (0.0,))[0])
     logs = np.log(pairs[:, 1] / pairs[:, 0])

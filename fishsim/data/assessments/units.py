@@ -46,7 +46,9 @@ def in_common_units(source: Assessment, given: Given) -> Assessment:
 
 def _totals(source: Assessment) -> dict[str, Array]:
     estimated = source.numbers is not None
-    caught = caught_numbers(source) if estimated else [fleet.catch_numbers for fleet in source.fleets]
+    caught = [fleet.catch_numbers for fleet in source.fleets]
+    if estimated and not (np.array(caught) > 0).any():
+        caught = caught_numbers(source)
     ours = {"catch": caught_weight(source, caught), "landings": caught_weight(source, caught, landed=True)}
     return ours | ({"ssb": spawning_stock(source)} if estimated else {})
 

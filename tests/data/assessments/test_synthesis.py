@@ -28,6 +28,11 @@ def test_rickers_beta_becomes_the_share_of_r0_that_a_fifth_of_the_spawners_give(
     assert curve.steepness == pytest.approx(ricker(0.2))
 
 
+def test_recruits_that_a_forecast_assumes_are_no_regime(edited):
+    assert read_assessment(edited(r"^(201[234] \S+ \S+) \S+$", r"\1 100 Late")).curve.regime == 1
+    assert read_assessment(edited(r"^(201[1234] \S+) \S+ \S+$", r"\1 400 100")).curve.regime == 0.25
+
+
 def test_the_rule_and_the_fixed_catches_of_the_forecast(edited):
     folder = edited("^SSB_MSY", "OFLCatch_2014 900 0\nSSB_MSY")
     header = "pop year ABC_Loop season Ramp&Buffer SpawnBio Depletion F:_1 R/C"
