@@ -67,6 +67,9 @@ _AGES = {
     "fbar": _one("--fbar", "FIRST-LAST", "For data by age: the ages over which F is averaged."),
     "plus_group": _number(int, "--plus-group", "AGE", "Pool this age and all older ones."),
     "selectivity": _one("--selectivity", "changing|constant", "Whether selectivity may change over time."),
+    "absolute": _one(
+        "--absolute", "INDEX", "The index that measures the biomass itself, not just its trend."
+    ),
     "m": by_age.M,
     "maturity": by_age.Maturity,
     "f_before_spawning": by_age.FBeforeSpawning,

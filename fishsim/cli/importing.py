@@ -22,7 +22,7 @@ def command(
         typer.Option(metavar="A-B", help="The ages over which F is averaged. FLEET=A-B gives one fleet's."),
     ] = None,
     stock: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The FLStock to take from a file of many.")
+        str | None, typer.Option(metavar="NAME", help="The stock or fit to take from a file of many.")
     ] = None,
     m: flags.M = None,
     maturity: flags.Maturity = None,
@@ -63,7 +63,7 @@ def command(
 ) -> None:
     """Turn a finished age-based assessment into a scenario, and check it against the source.
 
-    It reads Stock Synthesis reports, FLStocks, ICES TAF tables, Lowestoft files and workbooks.
+    It reads runs of Stock Synthesis, SAM and ASAP, FLStocks, ICES TAF tables, Lowestoft files and workbooks.
     """
     from fishsim.conditioning.imports.importing import import_assessment
     from fishsim.scenario.writing import scenario_text

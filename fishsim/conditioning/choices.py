@@ -16,7 +16,7 @@ AT_LENGTH = "lbspr"
 MODELS = (*PRODUCTION, *RECRUITMENT, *TWO_CLASS, AT_AGE, AT_LENGTH)
 AT_AGE_KEYS = (
     "fbar", "plus_group", "selectivity", "m", "maturity", "f_before_spawning", "m_before_spawning", "weights",
-    "last_year", "blim", "btrigger", "fmsy",
+    "last_year", "absolute", "blim", "btrigger", "fmsy",
 )  # fmt: skip
 """The keywords of `fit`, and so the flags, that are for that model alone."""
 AT_LENGTH_KEYS = ("linf", "mk", "l50", "l95", "linf_cv", "lc", "class_width", "length_column", "count_column")
