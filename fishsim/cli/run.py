@@ -117,7 +117,7 @@ def _show(scenario: "Scenario", policies: list["Policy"], in_full: bool) -> None
     courses = {each.label: (outlook(om, each), summarise(scenario, each)) for each in policies}
     say(f"{scenario.name}: the {scenario.model.stock_name} and its regime in {last}")
     for name, (seen, regimes) in courses.items():
-        stock = amount(seen.spawners.median[-1], scenario.units)
+        stock = amount(seen.spawners.median[-1], scenario.stock_units)
         say(f"{name}: {stock}; {_likeliest(regimes.shares, -1)}.", indent="  ")
     for name, (seen, regimes) in list(courses.items())[: None if in_full else 1]:
         say()
@@ -133,13 +133,13 @@ def _show_seasons(scenario: "Scenario", seen: "Outlook", regimes: "RegimeSummary
     from fishsim.wording.pressure import pressure_words
     from fishsim.wording.regimes import transition_words
 
-    units = f" ({scenario.units})" if scenario.units else ""
+    units, stock_units = (f" ({each})" if each else "" for each in (scenario.units, scenario.stock_units))
     stock = scenario.model.stock_name.capitalize().replace(" ", "\n")
     columns = {
         "Year": [str(year) for year in scenario.calendar],
         "Regime": [_likeliest(regimes.shares, season) for season in range(scenario.years)],
     }
-    for title, fan in {stock + units: seen.spawners, f"Catch{units}": seen.catch}.items():
+    for title, fan in {stock + stock_units: seen.spawners, f"Catch{units}": seen.catch}.items():
         columns[title] = [number(value) for value in fan.median]
         if scenario.random:
             ends = zip(fan.quantiles[0], fan.quantiles[-1], strict=True)

@@ -90,6 +90,7 @@ def fans(subject: Subject, of_stock: bool) -> Figure:
     style.amounts_up(panels[0][0])
     fit_to_lines([panel for panel, _ in panels])
     title = subject.stock_title if of_stock else "Catch"
-    figure.supylabel(f"{title} / BMSY" if relative else titled(title, subject.units), fontsize=7.5)
+    units = subject.scenario.stock_units if of_stock else subject.units
+    figure.supylabel(f"{title} / BMSY" if relative else titled(title, units), fontsize=7.5)
     key(figure, entries)
     return figure

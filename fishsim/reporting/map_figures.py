@@ -135,7 +135,7 @@ def map_figure(found: RegimeMap, title: str) -> Figure:
             points = diagram(values, *plane.at([values]), plane.base)
             now = sum(plane.stock[row, 0] * weight for row, weight in plane.base.model.spawning.items())
             entries = draw_diagram(
-                panel, points, axis.name, plane.base.scenario.units, (plane.here()[0], now)
+                panel, points, axis.name, plane.base.scenario.stock_units, (plane.here()[0], now)
             )
         panel.set_title(wrapped(title, 90))
         key(figure, entries, 3)

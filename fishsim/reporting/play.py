@@ -39,8 +39,9 @@ def record(document: Document, subject: Subject, play: Play) -> None:
             }
         )
     entries |= fan_figures.danger_lines(stock, subject.now)
-    for panel, title in (stock, name.capitalize()), (catch, "Catch"):
-        panel.set_title(style.titled(title, subject.units))
+    stock.set_title(style.titled(name.capitalize(), subject.scenario.stock_units))
+    catch.set_title(style.titled("Catch", subject.units))
+    for panel in stock, catch:
         style.years_across(panel, list(mine.years))
         style.amounts_up(panel)
     style.key(figure, entries, 3)

@@ -111,7 +111,7 @@ def _pictures(document: Document, subject: Subject, found: Diagnosis) -> None:
     points = diagram(values, axis.at(values), np.repeat(stock, len(values), axis=1), axis.base)
     points = replace(points, values=axis_figures(axis, values))
     here = axis_figures(axis, axis.present), float(weigh(stock, model.spawning)[0])
-    entries = draw_diagram(panels[0], points, axis_title(axis), subject.units, here)
+    entries = draw_diagram(panels[0], points, axis_title(axis), subject.scenario.stock_units, here)
     panels[0].set_title("Where the stock ends up")
     if basins:
         tops = np.maximum(found.box.high, 1.1 * stock[:, 0])

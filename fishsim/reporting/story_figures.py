@@ -52,7 +52,7 @@ def _history(scenario: Scenario) -> History:
 def _stock(subject: Subject) -> _Quantity:
     now, fit, past = subject.now, subject.scenario.fit, _history(subject.scenario).stock
     if not now.relative:
-        title = titled(subject.stock_title, subject.units)
+        title = titled(subject.stock_title, subject.scenario.stock_units)
         return _Quantity(title, lambda each: each.spawners, past, stock_levels(now))
     past = (fit and fit.relative_stock) or _divided(past, now.bmsy)
     levels = stock_levels(now, relative=True)

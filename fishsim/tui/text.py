@@ -38,7 +38,7 @@ def in_units(title: str, units: str | None) -> str:
 
 def stock_title(scenario: Scenario, kind: str = "") -> str:
     """Such as "Surveyed biomass (t)"."""
-    return in_units(f"{kind} {scenario.model.stock_name}".strip().capitalize(), scenario.units)
+    return in_units(f"{kind} {scenario.model.stock_name}".strip().capitalize(), scenario.stock_units)
 
 
 def entitle(widget: Widget, *parts: Content | str | tuple[str, str]) -> None:

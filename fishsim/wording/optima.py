@@ -25,7 +25,9 @@ def remarks(scenario: Scenario, found: Optima) -> Iterator[str]:
             yield f"From the opening stock, the optimal fraction on {best.target} never leads to that yield."
     if len(found.optima) > 1:
         yield f"At the scenario's prices, fishing {found.best_target} brings most income."
-    levels = [amount(level, scenario.units, 4) for level in (found.unfished, found.limit, found.collapse)]
+    levels = [
+        amount(level, scenario.stock_units, 4) for level in (found.unfished, found.limit, found.collapse)
+    ]
     yield "{}: unfished {}, limit {}, collapse below {}.".format(
         scenario.model.stock_name.capitalize(), *levels
     )

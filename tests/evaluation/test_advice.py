@@ -206,3 +206,47 @@ def test_a_cap_counts_from_the_last_quota_where_the_history_gives_one():
     found = assessed_at_5400(capped, {"last_quota": 900})
     assert found.catch == pytest.approx(900 * 1.15)
     assert "15% more than the last quota (900) and 130% more than the last catch" in words.headline(found)
+
+
+def under_agency(rule, **agency):
+    """A stock of 400 with an FMSY of 0.2, whose agency has `rule`."""
+    policies = rule | {"name": "Rule"}, {"name": "FMSY", "kind": "optimal-fraction"}
+    return advise(scenario(*policies, initial={"stock": 400}, history=LAST, agency={"rule": "Rule"} | agency))
+
+
+def test_the_agency_rule_is_the_advice_even_where_it_misses_a_standard():
+    found = under_agency(fraction(0.25))
+    assert (found.method, found.catch, found.remedy.policy) == ("agency", pytest.approx(100), "FMSY")
+    assert "does not meet the standards" in words.reason(found)
+    assert "“FMSY” would, with a catch of 80 in 2027" in words.reason(found)
+
+
+def test_advice_never_passes_the_overfishing_limit():
+    found = under_agency(quota(150), overfishing_f=0.15, forecast_catch=55)
+    assert (found.catch, found.overfishing_limit) == pytest.approx((60, 60))
+    assert "advice-held-to-limit" in [warning.code for warning in found.warnings]
+    assert "The source's own forecast for 2027 has a catch of 55." in words.headline(found)
+
+
+@pytest.mark.parametrize(
+    ("keys", "catch"),
+    [
+        ({"trigger": 300}, 0.2 * 400),
+        ({"trigger": 700, "limit": 100, "form": "f-linear"}, 0.2 * 400 * 0.5),
+        (
+            {"trigger": 700, "limit": 100, "buffer": 0.9},
+            0.2 * 700 * 0.5 * 0.9,
+        ),  # half the catch at the trigger
+        ({"buffer": 0.75, "buffer_on": "catch"}, 0.2 * 400 * 0.75),
+        ({"trigger": 700, "limit": 450}, 0),
+    ],
+)
+def test_the_acceptable_catch_is_the_limit_less_its_ramp_and_buffer(keys, catch):
+    assert under_agency({"kind": "acceptable-catch", "u": 0.2} | keys).catch == pytest.approx(catch)
+
+
+def test_an_assumed_catch_that_cannot_be_taken_is_warned_of():
+    keys = {"initial": {"stock": 400}, "initial_year": 2026, "forecast": {"intermediate_catch": 9000}}
+    found = advise(scenario(fraction(0.1), management={"max_fraction": 0.5}, **keys))
+    [warning] = [each for each in found.warnings if each.code == "intermediate-catch-too-large"]
+    assert "9,000" in warning and "200" in warning

@@ -10,6 +10,8 @@ from fishsim.caution import Caution, caution
 from fishsim.conditioning.imports.model_keys import fbar_by_year, has_discards, of_fleet, of_stock, rounded
 from fishsim.data.assessments import Assessment
 from fishsim.data.assessments.totals import caught_numbers, caught_weight
+from fishsim.models.age_keys import SELECTIVITIES
+from fishsim.spec import Array
 
 MEAN_YEARS = 3
 """The last years whose mean weights and selectivity a forecast takes where the source gives none."""
@@ -63,36 +65,55 @@ def known_years(
     """The `[[forecast.known]]` tables: the biology and selectivity that each year has as its own.
 
     `model` holds the keys of the scenario's model. `advised` is one year whose selectivity the advice year
-    is to have, in place of the source's forecast's.
+    is to have, in place of that in the source's forecast.
     """
     if source.forecast is None:
         return []
-    opening, found = source.last_year + 1, []
+    opening, last, found = source.last_year + 1, source.forecast.years[-1], []
     # Stock Synthesis holds its biology constant in a forecast, however short that is.
-    end = max(source.forecast.years[-1], opening + 2) if source.benchmark else source.forecast.years[-1]
+    end = max(last, opening + 2) if source.benchmark else last
     for year in range(opening, min(end + 1, opening + _MOST_YEARS)):
-        latest = min(year, source.forecast.years[-1])
-        part, at_age = year_ahead(source, year), dict[str, Any]()
-        fished = (
-            part if gives(source, "f", latest) and (year <= opening + 1 or not source.benchmark) else None
-        )
+        at_age = _own_biology(source, min(year, last), model)
         if advised and year == opening + 1:
-            fished = advised
-        tables = [("", model, of_stock(part))]
-        for at, (fleet, keys) in enumerate(zip(source.fleets, model.get("fleet", [model]), strict=True)):
-            own = of_fleet(part, part.fleets[at], has_discards(fleet))
-            own = {name: values for name, values in own.items() if "weight" in name}
-            if fished:
-                patterns = of_fleet(fished, fished.fleets[at], has_discards(fleet))
-                own |= {name: values for name, values in patterns.items() if "selectivity" in name}
-            tables.append(("" if keys is model else f"{fleet.name}.", keys, own))
-        for prefix, usual, arrays in tables:
-            for name, [values] in arrays.items():
-                given = "selectivity" in name or gives(source, _QUANTITIES.get(name, name), latest)
-                repeated = source.benchmark and np.allclose(values, usual[name], rtol=1e-5, atol=0)
-                if given and not repeated and np.isfinite(values).all():
-                    at_age[prefix + name] = rounded(values)
+            at_age |= _selectivity(source, advised)
+        elif gives(source, "f", min(year, last)) and (year <= opening + 1 or not source.benchmark):
+            at_age |= _selectivity(source, year_ahead(source, year))
         found += [{"year": year, "at_age": at_age}] if at_age else []
+    return found
+
+
+def _of_fleets(source: Assessment, part: Assessment) -> dict[str, Array]:
+    """The fleets' keys in the one year of `part`, named FLEET.KEY where there are several fleets."""
+    return {
+        f"{fleet.name}.{name}" if len(source.fleets) > 1 else name: values[0]
+        for fleet, own in zip(source.fleets, part.fleets, strict=True)
+        for name, values in of_fleet(part, own, has_discards(fleet)).items()
+    }
+
+
+def _selectivity(source: Assessment, part: Assessment) -> dict[str, list[float]]:
+    return {
+        name: rounded(values)
+        for name, values in _of_fleets(source, part).items()
+        if name.endswith(SELECTIVITIES)
+    }
+
+
+def _own_biology(source: Assessment, year: int, model: dict[str, Any]) -> dict[str, list[float]]:
+    """The weights, maturity and M that the source gives for a year of its forecast."""
+    part, found = year_ahead(source, year), {}
+    usual = model | {
+        f"{fleet['name']}.{key}": fleet[key] for fleet in model.get("fleet", ()) for key in fleet
+    }
+    arrays = {name: values[0] for name, values in of_stock(part).items()} | _of_fleets(source, part)
+    for name, values in arrays.items():
+        key = name.rpartition(".")[2]
+        if key in SELECTIVITIES or not gives(source, _QUANTITIES.get(key, key), year):
+            continue
+        # With a benchmark, the years without values of their own have the model's, so those need no repeat.
+        repeated = source.benchmark and np.allclose(values, usual[name], rtol=1e-5, atol=0)
+        if np.isfinite(values).all() and not repeated:
+            found[name] = rounded(values)
     return found
 
 

@@ -82,7 +82,7 @@ def _scenario(subject: Subject, warned: Sequence[str]) -> dict[str, Any]:
             "stock": {
                 "title": f"{subject.stock_title} / BMSY"
                 if relative
-                else titled(subject.stock_title, subject.units),
+                else titled(subject.stock_title, scenario.stock_units),
                 "levels": stock_levels(now, relative),
             },
             "catch": {"title": titled("Catch", subject.units), "levels": {"MSY level": now.msy}},

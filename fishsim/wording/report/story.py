@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from fishsim.evaluation.advice import CatchAdvice
+from fishsim.evaluation.agency import derived_points
 from fishsim.evaluation.results import Metrics
 from fishsim.evaluation.stock_now import StockNow
 from fishsim.models.abilities import HasAges
@@ -62,20 +63,25 @@ def _side(stock: float, level: float) -> str:
 
 
 def status(now: StockNow) -> str:
-    scenario, units = now.scenario, now.scenario.units
+    scenario, units = now.scenario, now.scenario.stock_units
     about = "estimated at " if now.drawn else ""
     size = f"In {scenario.start_year} the {scenario.model.stock_name} is {about}{amount(now.stock, units, 4)}"
     if now.bmsy:
         size += f": {percent(now.stock / now.unfished)} of its unfished level, and {now.stock / now.bmsy:.2f}"
         size += " times BMSY"
-    side = f"That is {_side(now.stock, now.limit)} the limit of {amount(now.limit, units, 4)}"
+    derived = derived_points(scenario)
+    limit = "derived limit" if "Blim" in derived else "limit"
+    trigger = "derived trigger" if "Btrigger" in derived else "trigger"
+    side = f"That is {_side(now.stock, now.limit)} the {limit} of {amount(now.limit, units, 4)}"
     if now.below_limit is None:
         side += f", but the limit is judged on a mean of {scenario.risk.limit_window} seasons, not on one"
     elif 0 < now.below_limit < 1:
         side += f"; the chance that it is truly below is {percent(now.below_limit)}"
     notes = []
     if now.trigger:
-        notes.append(f"It is {_side(now.stock, now.trigger)} the trigger of {amount(now.trigger, units, 4)}.")
+        notes.append(
+            f"It is {_side(now.stock, now.trigger)} the {trigger} of {amount(now.trigger, units, 4)}."
+        )
     if now.collapse > now.limit:
         notes.append(f"Collapse is counted from {amount(now.collapse, units, 4)}, which is above the limit.")
     return sentences(f"{size}.", f"{side}.", *notes, _last_catch(now))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from fishsim.evaluation.agency import derived_points
 from fishsim.scenario.schema import Scenario
 from fishsim.wording import standards
 from fishsim.wording.regimes import GLOSSARY
@@ -14,7 +15,7 @@ _FIXED = {
     "BMSY": "The stock that gives the greatest lasting catch.",
     "FMSY": "The fishing pressure that gives the greatest lasting catch.",
     "F": "Fishing mortality, a yearly rate: F = 0.2 alone would kill 18% of the fish.",
-    "Blim": "The limit, as a weight of fish.",
+    "Blim": "The limit, as a size of the spawning stock.",
     "ICES": "The International Council for the Exploration of the Sea.",
     "Prob1": "The risk of being below the limit in an average year.",
     "Prob2": "The risk of ever being below the limit.",
@@ -72,6 +73,7 @@ def needed(terms: Sequence[Term], text: str) -> list[Term]:
 def _limit(scenario: Scenario) -> str:
     risk = scenario.risk
     level = f": {percent(risk.limit)} of the unfished stock" if risk.limit_stock is None else " (Blim)"
+    level += ", which fishsim derived" if "Blim" in derived_points(scenario) else ""
     mean = f", judged on a mean of {risk.limit_window} seasons" if risk.limit_window > 1 else ""
     return f"The level below which the stock is in danger{level}{mean}."
 
