@@ -3,7 +3,8 @@
     python benchmarks/agency_advice.py ../shared/data/assessments
 
 Each stock is imported with no more than the agency's reference points, and advised with no policy named. The
-agency's figures are those of its own files, or of the README beside them.
+agency's figures are those of its own files, or of the README beside them. Those of cod and herring are
+ICES's advice for 2022.
 """
 
 import sys
@@ -22,6 +23,8 @@ STOCKS = {  # the flags of the import, and the agency's catch for the advice yea
     "ss3-simple-3.24": ({}, 402.753),
     "ss3-hake-adriatic": ({}, 0.181682),
     "more/haddock-iceland": ({"fmsy": 0.415162}, 34426),
+    "more/cod-2021": ({"blim": 69841, "btrigger": 97777, "fmsy": 0.28}, 14276),
+    "more/herring-2021": ({"blim": 874198, "btrigger": 1232828, "fmsy": 0.31}, 532183),
     "more/blue-whiting": ({"blim": 1.5e6, "btrigger": 2.25e6, "fmsy": 0.32, "last_year": 2023}, 1447054),
 }
 

@@ -250,3 +250,12 @@ def test_an_assumed_catch_that_cannot_be_taken_is_warned_of():
     found = advise(scenario(fraction(0.1), management={"max_fraction": 0.5}, **keys))
     [warning] = [each for each in found.warnings if each.code == "intermediate-catch-too-large"]
     assert "9,000" in warning and "200" in warning
+
+
+def test_the_stored_sample_of_an_agency_gets_its_buffer_times_the_baranov_catch():
+    """Nothing is caught in 2026, and the catch of 2027 is weighed with that year's own weights."""
+    found = advise(load(str(CASES.parent / "formats" / "scenario-1-agency.toml")))
+    numbers = [1000, 1000 * math.exp(-0.2), 2200 * math.exp(-0.2)]
+    by_age = zip(numbers, (0.4, 0.8, 1.6), (0.1, 0.2, 0.2), strict=True)
+    limit = sum(n * weight * f / (f + 0.2) * (1 - math.exp(-f - 0.2)) for n, weight, f in by_age)
+    assert (found.overfishing_limit, found.catch) == pytest.approx((limit, 0.9 * limit))

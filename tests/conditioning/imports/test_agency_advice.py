@@ -101,7 +101,7 @@ def test_an_unmanaged_fleet_keeps_its_f_and_its_stock_keeps_its_curve(example):
 
 
 def test_a_wrong_catch_weight_is_caught_by_the_summary(example):
-    source = replace(example, summary={"catch": caught_weight(example, caught_numbers(example))})
+    source = replace(example, summary={"catch": caught_weight(example, [example.fleets[0].catch_numbers])})
     model, weights = (
         conditioned(source, Choices(**POINTS)).scenario.model,
         example.fleets[0].landings_weight.copy(),
