@@ -36,7 +36,7 @@ def main(folder: Path) -> None:
     for name, (flags, theirs) in STOCKS.items():
         scenario = fishsim.import_assessment(folder / name, **flags).scenario()
         # The catch of the agency's rule comes from the forecast alone, so a short simulation will do.
-        options = fishsim.advise(scenario, years=3, replicates=20)
+        options = fishsim.advise(fishsim.load(scenario, {"years": 3, "replicates": 20}))
         catches = dict(zip(options["kind"], options["catch"], strict=True))
         ours, limits = catches["advice"], (scenario.agency.forecast_limit, catches.get("overfishing"))
         cells = [name.removeprefix("more/"), scenario.start_year, f"{theirs:,.0f}", f"{ours:,.0f}"]

@@ -18,7 +18,7 @@ from fishsim.caution import caution
 from fishsim.errors import FishsimError, choices
 from fishsim.models import age_fishing as fishing
 from fishsim.models.age_equations import equations
-from fishsim.models.age_keys import AT_AGE, BY_YEAR, SELECTIVITIES, AgeKeys
+from fishsim.models.age_keys import AT_AGE, BY_YEAR, OF_FLEET, SELECTIVITIES, AgeKeys
 from fishsim.models.baranov import plain, spawning_stock
 from fishsim.models.base import ALL, Parameters, Weights, share, total
 from fishsim.models.forecast import Forecast
@@ -182,9 +182,10 @@ class AgeStructured(AgeKeys):
         return keys
 
     def check_known(self, at_age: Mapping[str, list[float]]) -> None:
-        allowed = [name for name in self.life.own if name.rpartition(".")[2] in BY_YEAR]
+        allowed = [name for name in BY_YEAR if not (self.fleet and name in SELECTIVITIES)]
+        allowed += [f"{fleet}.{name}" for fleet in self.fleets for name in OF_FLEET]
         for name in at_age.keys() - set(allowed):
-            raise FishsimError(f"the model gives no '{name}' to replace. {choices(name, allowed)}")
+            raise FishsimError(f"'{name}' cannot be given by year. {choices(name, allowed)}")
         try:
             for name, values in at_age.items():
                 self.check_length(name, values)

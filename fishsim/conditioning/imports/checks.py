@@ -99,7 +99,8 @@ def _of_years(source: Assessment) -> Iterator[Check]:
 def _of_recent_catches(source: Assessment) -> Iterator[Check]:
     """The source's total catch in the years whose catch weights the advice uses, against its own tables.
 
-    Ours is the catch in numbers times those weights or, without such numbers, what its F and N imply.
+    The total may be the reported catch or the estimated one, so ours is whichever lies nearer to it: the
+    catch in numbers times those weights, or what the source's F and N imply.
     """
     name = next((name for name in ("catch", "landings") if name in source.summary), None)
     if source.benchmark or name is None:
@@ -108,11 +109,10 @@ def _of_recent_catches(source: Assessment) -> Iterator[Check]:
         caught_weight(source, numbers, landed=name == "landings")
         for numbers in ([fleet.catch_numbers for fleet in source.fleets], caught_numbers(source))
     )
-    ours, last = np.where(counted > 0, counted, implied), source.row(source.last_year)
+    theirs, last = source.summary[name], source.row(source.last_year)
+    ours = np.where(abs(counted - theirs) < abs(implied - theirs), counted, implied)
     for row in range(max(last + 1 - RECENT, 0), last + 1):
-        yield Check(
-            name, source.years[row], float(source.summary[name][row]), float(ours[row]), CATCH_TOLERANCE
-        )
+        yield Check(name, source.years[row], float(theirs[row]), float(ours[row]), CATCH_TOLERANCE)
 
 
 def _of_steady_states(source: Assessment, model: AgeStructured) -> Iterator[Check]:

@@ -41,6 +41,17 @@ def fbar_in(source: Assessment, year: int) -> float:
     return float(fbar_by_year(year_ahead(source, year))[0])
 
 
+def opening_year_is_estimated(source: Assessment) -> bool:
+    """Whether the year after the last catches counts among the last years, whose means a forecast takes.
+
+    It does if it has an F and weights of its own. Weights that repeat the year before are only padding.
+    """
+    year = source.last_year + 1
+    if not (gives(source, "f", year) and gives(source, "stock_weight", year)):
+        return False
+    return not np.allclose(year_ahead(source, year).stock_weight, source.stock_weight[source.row(year - 1)])
+
+
 def catch_in(source: Assessment, year: int) -> float | None:
     """The catch of a year in the source's own forecast, if it has one."""
     if source.management:

@@ -23,10 +23,10 @@ from fishsim.conditioning.imports.own_forecast import (
     MEAN_YEARS,
     catch_in,
     forecast_warnings,
-    gives,
     intermediate_year,
     is_fixed,
     known_years,
+    opening_year_is_estimated,
 )
 from fishsim.conditioning.imports.policies import ICES_RULE, policies, reference_points, standards
 from fishsim.conditioning.imports.recruitment import (
@@ -164,9 +164,7 @@ def _draft(
     """A scenario of the stock, its uncertainty and its forecast alone, with notes on what it assumes."""
     assert history.catch and history.stock and history.recruits
     opening_year = source.last_year + 1
-    # A year that the source has estimated in full counts among the last years, whose means a forecast takes.
-    estimated = all(gives(source, quantity, opening_year) for quantity in ("f", "stock_weight"))
-    model = model_keys(source, with_opening_year=estimated) | recruitment.model
+    model = model_keys(source, with_opening_year=opening_year_is_estimated(source)) | recruitment.model
     assumed, is_default, on_recruits = forecast_recruits(source, history)
     numbers, unseen = _opening(source, assumed)
     error = _last_error(source, "ssb_sd")

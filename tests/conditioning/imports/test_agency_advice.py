@@ -59,7 +59,7 @@ def test_the_truth_and_the_forecast_have_the_weights_that_the_source_gives_for_l
 @pytest.mark.parametrize(
     ("at_age", "message"),
     [
-        ({"wieght": [1] * 8}, "gives no 'wieght'"),
+        ({"wieght": [1] * 8}, "'wieght' cannot be given"),
         ({"m": [0.2]}, "m has 1 values"),
         ({"maturity": [2] * 8}, "at most 1"),
     ],
