@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Callable, Sequence
+from itertools import chain, pairwise
 
 from fishsim.cli.console import note
 from fishsim.errors import FishsimError
@@ -17,20 +18,24 @@ def at_terminal() -> bool:
 
 def run_asking(program: Callable[[], object]) -> None:
     """Run the program, and run it again with the flags of each answer until it has no more questions."""
-    added: list[str] = []
+    added: list[tuple[str, ...]] = []
     try:
         while True:
             try:
                 program()
                 return
             except Question as question:
-                flags = _ask(question)
-            end = sys.argv.index("--") if "--" in sys.argv else len(sys.argv)
-            sys.argv[end:end] = flags
-            added += flags
+                answers = _ask(question)
+            for flags in answers:
+                end = sys.argv.index("--") if "--" in sys.argv else len(sys.argv)
+                sys.argv[end:end] = flags
+                # An answer may repeat a flag that an earlier one gave.
+                starts = [at for at, word in enumerate(flags) if word.startswith("--")]
+                groups = [flags[start:stop] for start, stop in pairwise([*starts, len(flags)])]
+                added = [group for group in added if group not in groups] + groups
     finally:
         if added:
-            note(f"To give the same answers next time, add: {command_line(*added)}")
+            note(f"To give the same answers next time, add: {command_line(*chain(*added))}")
 
 
 def with_flags(question: Question) -> str:
@@ -43,7 +48,7 @@ def with_flags(question: Question) -> str:
     return "\n".join([f"{question.doubt} {lead}", *lines])
 
 
-def _ask(question: Question) -> list[str]:
+def _ask(question: Question) -> list[tuple[str, ...]]:
     """The flags of the answers that the user picks by number. Other text searches the candidates."""
     note(question.doubt)
     offered = question.answers
@@ -58,7 +63,7 @@ def _ask(question: Question) -> list[str]:
         if not (reply := sys.stdin.readline().strip()):
             raise FishsimError("The question was not answered, so nothing was done.")
         if picked := _picked(reply, shown, question.several):
-            return [flag for answer in picked for flag in answer.flags]
+            return [answer.flags for answer in picked]
         found = [answer for answer in question.answers if reply.casefold() in answer.meaning.casefold()]
         if not found:
             note(f"'{reply}' is not one of the choices.")

@@ -14,11 +14,13 @@ from fishsim.data.series.headers import (
     names_stocks,
     names_surveys,
     names_values,
+    part_named,
     qualifiers,
     subject_words,
 )
 from fishsim.data.series.repeats import parts_of
-from fishsim.data.series.units import counts_fish, units_in
+from fishsim.data.series.spelling import words
+from fishsim.data.series.units import NEUTRAL, counts_fish, units_in
 from fishsim.data.series.values import kinds_named
 from fishsim.data.series.years import listed
 from fishsim.question import Answer
@@ -58,10 +60,10 @@ def _take_unnamed(columns: Columns) -> Column:
     by_weight = [column for column in found if not _is_count(column, found)]
     wholes = [column for column in by_weight if _is_whole(columns, column, by_weight)]
     rivals = wholes or by_weight
-    if qualifiers(rivals[0].header) and not _parts(
-        columns, rivals[0]
-    ):  # 'Gulf catch' beside 'High seas catch'
-        rivals += [c for c in columns.having(Role.UNKNOWN) if mentions_catch(c.header) and c not in rivals]
+    if part_named(rivals[0].header) and not _parts(columns, rivals[0]):
+        # 'High seas catch' beside 'Gulf catch'. Values under 1 are more likely errors, and give a warning.
+        unclear = [c for c in columns.having(Role.UNKNOWN) if mentions_catch(c.header) and c not in rivals]
+        rivals += [column for column in unclear if max(column.annual.values(), default=0) > 1]
     stocks = [c.header for c in rivals if c.role is Role.UNKNOWN and len(columns.find(c.header)) > 1]
     also = [Answer(f"each column is a stock; read '{name}'", "--stock", name) for name in stocks]
     longest_first = sorted(rivals, key=lambda rival: -len(rival.annual))
@@ -121,10 +123,13 @@ def _is_statistic(column: Column) -> bool:
 
 def _is_count(column: Column, found: list[Column]) -> bool:
     """Whether the column gives in numbers a catch that another column gives by weight."""
-    return counts_fish(column.header) and any(
-        not counts_fish(other.header) and qualifiers(other.header) == qualifiers(column.header)
-        for other in found
-    )
+    own = set(words(column.header)) | terms.OF_ANY_CATCH
+    if not counts_fish(column.header):
+        return False
+    if not units_in(column.header):  # the 'N' of 'Catch N' beside 'Catch S' is the north
+        own -= NEUTRAL - terms.WEIGHT
+    weights = [other.header for other in found if not counts_fish(other.header)]
+    return any(qualifiers(h) == qualifiers(column.header) and subject_words(h) <= own for h in weights)
 
 
 def _is_plain_catch(column: Column) -> bool:

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from fishsim.caution import Caution, caution
+from fishsim.data.series import terms
 from fishsim.data.series.column import Column, file_role
 from fishsim.data.series.dating import dates, year_columns
 from fishsim.data.series.headers import CATCHES, Role, is_total, role, role_among
@@ -82,6 +83,8 @@ class Columns:
                 if timing or not column.is_numeric or is_key(table, column.header, years):
                     column = replace(column, role=Role.OTHER) if column.is_numeric else column
                     self.keys.append(column)
+                elif column.role is Role.YEAR and (terms.INDEX | terms.BIOMASS) & set(words(column.header)):
+                    column = replace(column, role=Role.UNKNOWN)  # 'Biomass at the start of the year'
             elif column.header in clocks:
                 column = replace(column, role=Role.YEAR)
             found.append(column)
@@ -203,7 +206,7 @@ class Columns:
 
     def each(self, flag: str, columns: Iterable[Column]) -> list[Answer]:
         """An answer for each column, which takes it for the purpose of the flag."""
-        return [self.answer(f"take {self.labels([c])} as the {flag[2:]}", flag, c) for c in columns]
+        return [self.answer(f"take '{self.spelt(c)}' as the {flag[2:]}", flag, c) for c in columns]
 
     def adding(self, parts: Sequence[Column]) -> Answer:
         """The answer that adds these catches, in the years that all of them have if they overlap."""
@@ -212,7 +215,7 @@ class Columns:
         period = (
             ["--period", f"{min(shared)}-{max(shared)}"] if shared and shared != set.union(*years) else []
         )
-        return Answer("add them", "--catch", "+".join(map(self.spelt, parts)), *period)
+        return Answer("add them, as parts of the catch", "--catch", "+".join(map(self.spelt, parts)), *period)
 
     def unclaimed(self) -> list[Column]:
         """The unused columns that may be a catch or an index, although their names do not say so."""

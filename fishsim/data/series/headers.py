@@ -48,7 +48,7 @@ _SYMBOLS = {
     Role.EFFORT: "e|obse",
     Role.BIOMASS: "b|bt|tbbest",
     Role.SPAWNERS: "s|sb|stock|stock size|parents",
-    Role.RECRUITS: "r|r e|returns?|rec|rec age|rec index",
+    Role.RECRUITS: "r|r e|returns?",
     Role.JUVENILES: "j",
     Role.ADULTS: "a",
 }
@@ -61,16 +61,16 @@ _PLAIN_WORDS = {
     Role.BIOMASS: terms.BIOMASS,
     Role.FLEET: terms.FLEET | terms.GEAR_CODES,
 }
-_ICES_F = re.compile(r"f (?:catch|landings|discards|ibc|unallocated)")  # the fishing mortality of each part
+_ICES_F = re.compile(r"f (?:landings|discards|ibc|unallocated)")  # the fishing mortality of each part
 _COHORT = re.compile(
     r"(?:year|yr) ?class|\by ?c\b|^classe?\b|clase|klasse|jahrgang|brood|[ck]ohort|birth|поколени"
     r"|(?:spawn\w*|parent\w*) (?:year|yr)|(?:year|yr) of spawn|^b ?y$|^generation|lagged"
 )
 _JOINED = re.compile(r"\b(?:(cv|se|sd)(cpue|index|i)|(cpue|index|log|ln)(cv|se|sd))\b")
-_NOT_A_MARK = re.compile(  # standardised, minutes, and a subdivision of the Baltic
-    r"(?i:^std(?=[\W_]*(?:cpue|index))|(?:(?<=[\d/])|(?<=\d ))min)|(?<![A-Z])SD(?=[ _]?[23]\d)"
+_NOT_A_MARK = re.compile(  # 'minimum biomass', standardised, minutes, and a subdivision of the Baltic
+    r"(?i:^minimum(?=.)|^std(?=[\W_]*(?:cpue|index))|(?:(?<=[\d/])|(?<=\d ))min)|(?<![A-Z])SD(?=[ _]?[23]\d)"
 )
-_OF_ANY_ERROR = word_set("log ln standard coefficient bound limit interval pct percent scale 90 95")
+_OF_ANY_ERROR = word_set("log ln st standard dev coefficient bound limit interval pct percent scale 90 95")
 
 
 def subject_words(header: str) -> set[str]:
@@ -97,6 +97,11 @@ def error_words(header: str) -> tuple[frozenset[str], frozenset[str]]:
     return every & terms.SPREAD, every - terms.SPREAD - terms.FILLER - _OF_ANY_ERROR
 
 
+def part_named(header: str) -> frozenset[str]:
+    """Every word of a catch's header, however short, that may name a part of it: 'no' in 'Catch NO (t)'."""
+    return error_words(header)[1] - terms.CATCH - terms.LANDINGS - terms.TOTAL
+
+
 def is_named_after(stem: frozenset[str], header: str) -> bool:
     """Whether the header has all of these words, or words that begin with them, as 'cpuet' has 'cpue'."""
     own = error_words(header)[1]
@@ -115,7 +120,7 @@ def role_among(header: str, headers: Sequence[str]) -> Role:
     'SE' marks errors only if there is a column for them to be the errors of, and a letter such as 'C' is a
     symbol only if no plain word has its role and the letters do not merely count the columns.
     """
-    found, (marks, stem) = role(header), error_words(header)
+    found, marks = role(header), error_words(header)[0]
     others = [other for other in headers if other != header and role(other) not in (Role.SPREAD, Role.YEAR)]
     if len(letter := _symbol(header)) == 1 and found not in (Role.OTHER, Role.YEAR):
         letters = {letter, *map(_symbol, others)}
@@ -126,14 +131,19 @@ def role_among(header: str, headers: Sequence[str]) -> Role:
     plain = _amount_role(header)
     if marks == {"se"} and any(_is_other_region(header, other) for other in others):
         return plain
-    if plain in CATCHES:
+    return found if plain is Role.OTHER or _has_owner(header, others) else Role.UNKNOWN
+
+
+def _has_owner(header: str, others: Sequence[str]) -> bool:
+    """Whether another column could be the one whose errors or bounds the header gives."""
+    marks, stem = error_words(header)
+    if mentions_catch(header):  # 'Catch SE' beside 'Catch NO' is that of Sweden
         catches = [other for other in others if role(other) in (*CATCHES, Role.TOTAL)]
-        owned = any(qualifiers(other) == qualifiers(" ".join(stem)) for other in catches)
-    else:
-        own = stem - terms.OF_ANY_INDEX
-        series = [other for other in others if own or not stem or role(other) not in CATCHES]
-        owned = marks == {"cv"} or all(map(str.isdigit, stem)) or any(is_named_after(own, h) for h in series)
-    return found if owned or plain is Role.OTHER else Role.UNKNOWN
+        return any(part_named(other) == part_named(header) for other in catches)
+    own = stem - terms.OF_ANY_INDEX
+    series = [other for other in others if own or role(other) not in CATCHES]
+    plain = marks <= {"cv", "sd", "std", "var"} or all(map(str.isdigit, stem))
+    return plain or any(is_named_after(own, other) for other in series)
 
 
 def _is_other_region(header: str, other: str) -> bool:
@@ -158,8 +168,8 @@ def _amount_role(header: str) -> Role:
     if (found := _known_non_series(header)) is not None:
         return found
     if named := next((found for found, names in _SYMBOLS.items() if re.fullmatch(names, symbol)), None):
-        return Role.RECRUIT_AGE if symbol == "rec age" and not stated_age(header) else named
-    young = every & terms.RECRUITS or _is_youngest_age(header)
+        return named
+    young = every & (terms.RECRUITS - {"rec"}) or _is_youngest_age(header)
     if _is_per_effort(header):
         if "effort" in core and not terms.PER_EFFORT.search(phrase) and not mentions_catch(header):
             return Role.EFFORT
@@ -176,19 +186,17 @@ def _amount_role(header: str) -> Role:
         return named
     if core and core <= terms.TOTAL:
         return Role.TOTAL
-    return Role.OTHER if terms.LABELS.fullmatch(phrase) else Role.UNKNOWN
+    return Role.OTHER if terms.LABELS.fullmatch(symbol) else Role.UNKNOWN
 
 
 def _known_non_series(header: str) -> Role | None:
-    """The role of a column that a plain word shows to be neither a catch nor a measure of the stock."""
+    """The role of a column that a plain word shows to be no catch or index, or puts in doubt."""
     every, core, phrase = set(words(header)), subject_words(header), " ".join(words(header))
     caught = mentions_catch(header)
-    if terms.UNCLEAR.search(phrase) and phrase != "z":
-        return Role.UNKNOWN
     if every & terms.DERIVED or core & terms.SAMPLING or terms.DERIVED_SPELT.search(phrase):
         return Role.OTHER
     if core & terms.TRAITS:  # 'Biomass over length 30' may still be an index
-        amount = caught or every & terms.BIOMASS or _is_per_effort(header)
+        amount = caught or every & terms.BIOMASS or _is_per_effort(header) or phrase.endswith("survey")
         return Role.UNKNOWN if amount and not terms.BODY_WEIGHT.search(phrase) else Role.OTHER
     if ("assessment" in core and not caught) or _ICES_F.fullmatch(phrase):
         return Role.OTHER
@@ -197,7 +205,9 @@ def _known_non_series(header: str) -> Role | None:
     if every & terms.RECRUITS and "age" in core and not stated_age(header) and len(core) <= 3:
         return Role.RECRUIT_AGE
     money = every & terms.MONEY or re.search("[$€£¥]", header) or (caught and every & terms.VALUE)
-    ratio = re.search(r"%|/ ?(?:b|ssb|f|k)(?:msy|lim|pa|0)?\b|^(?:tb|ssb|er|[bcfu])div", fold(header))
+    ratio = re.search(
+        r"%|/ ?(?:b|ssb|f|k)(?:msy|lim|pa|0|o|iomass|trigger)?\b|^(?:tb|ssb|er|[bcfu])div", fold(header)
+    )
     if (
         money
         or ratio
@@ -208,7 +218,7 @@ def _known_non_series(header: str) -> Role | None:
         return Role.OTHER
     if core & (terms.EFFORT | terms.COUNTS) and not caught:
         return Role.OTHER if core & terms.COUNTS or every & terms.INDEX else Role.EFFORT
-    return None
+    return Role.UNKNOWN if terms.UNCLEAR.search(phrase) else None
 
 
 def _kind_of_catch(header: str) -> Role:

@@ -12,10 +12,12 @@ from fishsim.data.series.columns import Columns
 from fishsim.data.series.headers import CATCHES, Role, error_words, mentions_catch, qualifiers
 from fishsim.data.series.index_errors import only_errors, sized_as_cv
 from fishsim.data.series.repeats import are_bounds, averaged, is_copy, is_smoothed, parts_of
+from fishsim.data.series.series import Values
 from fishsim.data.series.spelling import word_set, words
 from fishsim.data.series.units import mentions_unit
 from fishsim.data.series.values import MOST_KINDS, kinds_named, split
 from fishsim.data.series.years import spans
+from fishsim.data.tables.cells import is_number
 from fishsim.errors import FishsimError
 from fishsim.question import Answer
 
@@ -65,7 +67,7 @@ def take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
         assessed = any(words(header)[:1] == ("assessment",) for header in column.table.headers)
         if assessed and words(column.header)[:1] == ("abundance",):  # as Stock SMART calls a model's estimate
             columns.warn(caution("index-from-assessment", index=columns.labels([column])))
-    if assumed := [column for column in found if _is_assumed(column, catch)]:
+    if assumed := [column for column in found if _is_assumed(column, catch, implied)]:
         columns.warn(caution("index-assumed", columns=columns.labels(assumed), flags=_flags(columns, found)))
     if biomass := columns.having(Role.BIOMASS, Role.SPAWNERS):
         flags = _flags(columns, found + biomass)
@@ -77,35 +79,35 @@ def warn_of_unclaimed(columns: Columns, catch: list[Column], indices: list[Colum
     """Warn of each column that is left although it may be a catch or an index, unless flags have chosen."""
     options, left = columns.options, columns.unclaimed()
     left += columns.having(Role.JUVENILES, Role.ADULTS, Role.JUVENILE_CATCH, Role.ADULT_CATCH)
-    left += [c for c in columns.having(Role.RECRUITS) if "rec" in words(c.header)]  # or recreational
+    if not any(column.role is Role.SPAWNERS for column in columns.all):  # 'rec' may be recreational
+        left += [column for column in columns.having(Role.RECRUITS) if "rec" in words(column.header)]
     left = [c for c in left if c.header not in c.table.unnamed and not only_errors(columns, c.table)]
     if options.index or options.effort:
         caught = [c for c in left if mentions_catch(c.header) or file_role(c.table) in CATCHES]
         left = caught if options.catch is None else []
     if left:
-        flags, add = _flags(columns, indices + left), str(columns.adding(catch + left))
-        columns.warn(caution("index-unnamed", columns=columns.labels(left), flags=flags, add=add))
+        flags, add = _flags(columns, indices + left[:1]), str(columns.adding(catch + left[:1]))
+        columns.warn(
+            caution("index-unnamed", columns=columns.labels(left), first=left[0].name, flags=flags, add=add)
+        )
+    for column in columns.keys:
+        numbers = sum(map(is_number, column.table.counts(column.header)))
+        if column.role in (*CATCHES, Role.INDEX) and columns.is_free(column) and numbers > 2:
+            columns.warn(caution("column-mostly-text", column=columns.labels([column])))
 
 
 def no_index(columns: Columns, catch: Column, years: dict[int, float]) -> FishsimError:
     """The error for files without an index, which asks about any columns that may be one."""
-    rest = [
-        c for c in columns.unclaimed() + columns.having(Role.JUVENILES, Role.ADULTS) if _is_usable(columns, c)
-    ]
-    spreads = columns.labels(columns.having(Role.SPREAD))
-    return columns.ask(
+    rest = columns.unclaimed() + columns.having(Role.JUVENILES, Role.ADULTS)
+    rest = [column for column in rest if _is_usable(columns, column)]
+    doubt = (
         f"there are catches for {spans(years)} (column {columns.labels([catch])}) but no index of abundance, "
         "and catches alone do not show the size of a stock. Add a column or a second file with a survey, "
-        "catch per unit effort or effort."
-        + (
-            f" These were taken for errors or bounds, unless named with --index: {spreads}."
-            if spreads
-            else ""
-        )
-        + columns.hint,
-        columns.each("--index", rest) + columns.each("--effort", rest),
-        several=True,
+        f"catch per unit effort or effort.{columns.hint}"
     )
+    if spreads := columns.labels(columns.having(Role.SPREAD)):
+        doubt += f" These were taken for errors or bounds, unless named with --index: {spreads}."
+    return columns.ask(doubt, columns.each("--index", rest) + columns.each("--effort", rest), several=True)
 
 
 def _flags(columns: Columns, indices: list[Column]) -> str:
@@ -124,9 +126,8 @@ def _which(columns: Columns, doubt: str, found: list[Column], *doubtful: list[Co
     sets += [(columns.labels([c]), [c]) for c in found]
     sets = [(meaning, own) for meaning, own in sets if any(_is_usable(columns, c) for c in own)]
     meanings = {tuple(own): meaning for meaning, own in sets}  # the plainest wording of each set
-    return columns.ask(
-        doubt, [columns.answer(f"fit {m}", "--index", *own) for own, m in meanings.items()], True
-    )
+    answers = [columns.answer(f"fit {meaning}", "--index", *own) for own, meaning in meanings.items()]
+    return columns.ask(doubt, answers, several=True)
 
 
 # Which columns are candidates
@@ -151,12 +152,13 @@ def _implied_by_layout(columns: Columns, catch: list[Column], named: list[Column
     return found
 
 
-def _is_assumed(column: Column, catch: list[Column]) -> bool:
+def _is_assumed(column: Column, catch: list[Column], implied: list[Column]) -> bool:
     """Whether neither the header nor the file plainly says that the column is an index."""
-    if column.role is Role.INDEX or file_role(column.table) in (Role.INDEX, Role.BIOMASS):
-        return False
-    beside_catch = any(part.table is column.table for part in catch)
-    return beside_catch or not (column.kind or column.role is Role.FLEET)
+    if column.role is Role.INDEX or any(part.table is column.table for part in catch):
+        return column.role is not Role.INDEX
+    alone = sum(other.table is column.table for other in implied) == 1
+    named_by_file = file_role(column.table) in (Role.INDEX, Role.BIOMASS)
+    return column.role is not Role.FLEET and not (alone and (named_by_file or column.kind))
 
 
 def _could_be_parts(fleets: list[Column], catch: list[Column]) -> bool:
@@ -200,17 +202,23 @@ def _check_twins(columns: Columns, found: list[Column]) -> None:
     for ours, theirs in permutations(columns.tables, 2):
         own = {column.header: column for column in found if column.table is ours}
         twins = [side_by_side([own[c.header], c]) for c in found if c.table is theirs and c.header in own]
-        shared = [values[:, (values > 0).all(axis=0)] for values in twins]
-        if any(
-            len(index) > 2 and ((twin < 0.7 * index).all() or twin.max() <= 1 < np.median(index / twin))
-            for index, twin in shared
-        ) or (len(twins) > 1 and np.median([np.sum(twin - index) for index, twin in shared]) <= 0):
+        smaller = len(twins) > 1 and np.median([np.sum(twin - index) for index, twin in twins]) <= 0
+        if smaller or any(_may_be_errors(twin, index) for index, twin in twins):
             answers = [
                 Answer(f"{theirs.name} holds CVs, or errors of the logarithm", "--cv", theirs.name),
                 Answer(f"{theirs.name} holds errors in the units of the index", "--se", theirs.name),
                 columns.answer("all are separate surveys", "--index", *found),
             ]
             raise columns.ask(f"{ours.name} and {theirs.name} have the same headers.", answers)
+
+
+def _may_be_errors(twin: Values, index: Values) -> bool:
+    """Whether `twin` has values in most years of the index, and they are small beside it."""
+    both = (twin > 0) & (index > 0)
+    if both.sum() < max(3, 0.8 * np.count_nonzero(index)):
+        return False
+    shares = twin[both] / index[both]
+    return bool(shares.max() < 0.7 or (twin.max() <= 1 and np.median(shares) < 1))
 
 
 def _check_names(columns: Columns, catch: list[Column], found: list[Column]) -> None:
@@ -221,13 +229,9 @@ def _check_names(columns: Columns, catch: list[Column], found: list[Column]) -> 
         if column not in found and stem and any(error_words(c.header)[1] == stem for c in spreads):
             doubt = f"{columns.labels([column])} has errors or bounds of its own, so it may be an index too."
             raise _which(columns, doubt, [*found, column], [column])
-    for column in spreads:
-        if "std" in words(column.header) and any(terms.NOMINAL & set(words(c.header)) for c in found):
-            doubt = f"{columns.labels([column])} may be the standardised index or a standard deviation."
-            raise _which(columns, doubt, [*found, column], [column])
     for before, column in pairwise(found):
-        unnamed = column.role is Role.UNKNOWN and column.table is before.table
-        if unnamed and _is_count_or_cv(column) and not _is_count_or_cv(before):
+        unnamed = column.role is Role.UNKNOWN and file_role(column.table) is not Role.INDEX
+        if unnamed and column.table is before.table and _is_count_or_cv(column) > _is_count_or_cv(before):
             doubt = f"{columns.labels([column])} may be an index, or errors or sample sizes."
             raise _which(columns, doubt, found, [column])
     # With the catch of cod alone, 'Haddock CPUE' is no second index if there is a 'Haddock catch' too.
@@ -264,21 +268,50 @@ def _without_repeats(columns: Columns, candidates: list[Column]) -> list[Column]
         if total in found and (parts := parts_of(total, found)):
             prefer([total], parts, caution("index-repeated/sum"))
     for mean in reversed(candidates):
-        if mean in found and (parts := averaged(mean, found)):
-            if found.index(mean) < max(map(found.index, parts)) and are_bounds(parts, mean):
+        unused = [
+            c
+            for c in columns.unclaimed()
+            if c.table is mean.table and c not in (one.whole for one in candidates)
+        ]
+        if mean in found and (parts := averaged(mean, found) or averaged(mean, found + unused)):
+            bounds = columns.all.index(mean.whole) < columns.all.index(parts[0].whole) and are_bounds(
+                parts, mean
+            )
+            if bounds and set(parts) <= set(unused):
+                continue
+            if bounds or set(parts) & set(unused):
                 doubt = (
-                    f"{columns.labels(parts)} may be the bounds of {columns.labels([mean])}, or its parts."
+                    f"{columns.labels([mean])} is a mean of {columns.labels(parts)}, or they are its bounds."
                 )
-                raise _which(columns, doubt, found, parts, [mean])
+                raise _which(columns, doubt, list(dict.fromkeys(found + parts)), parts, [mean])
             prefer(parts, [mean], caution("index-repeated/mean"))
-    for column in found:
-        if doubt := _claims_others(column, [other for other in found if other is not column]):
-            raise _which(columns, f"{columns.labels([column])} {doubt}.", found, [column])
-    for first, second in permutations(found, 2):
-        if doubt := _doubt(first, second):
-            doubt = f"{columns.labels([second])} {doubt} {columns.labels([first])}."
-            raise _which(columns, doubt, found, [second], [first])
+    _check_overlap(columns, found)
     return found
+
+
+def _check_overlap(columns: Columns, found: list[Column]) -> None:
+    """Ask about indices that may repeat each other, where it is not plain which to keep."""
+    for column in found:
+        others = [other for other in found if other is not column]
+        if _may_include(column, others):
+            doubt = f"{columns.labels([column])} may include the other indices, and so count them twice."
+            raise _which(columns, doubt, found, [column])
+        forms = [c for c in others if "cpue" in _words(c) and not _words(c) & terms.STANDARDISED]
+        if forms and _words(column) & terms.STANDARDISED and _own_name(column) == ("cpue",):
+            doubt = f"{columns.labels([column])} may be the standardised form of {columns.labels(forms)}."
+            raise _which(columns, doubt, found, forms)
+    for column in columns.having(Role.SPREAD):
+        if "std" in _words(column) and (forms := [c for c in found if _words(c) & terms.NOMINAL]):
+            doubt = f"{columns.labels([column])} may be the standardised index or a standard deviation."
+            raise _which(columns, doubt, [*found, column], forms, [column])
+    for first, second in permutations(found, 2):
+        if how := _doubt(first, second):
+            doubt = f"{columns.labels([second])} {how} {columns.labels([first])}."
+            raise _which(columns, doubt, found, [second], [first])
+
+
+def _words(column: Column) -> set[str]:
+    return set(words(column.name))
 
 
 def _own_name(column: Column) -> tuple[str, ...]:
@@ -291,7 +324,7 @@ def _preference(first: Column, second: Column) -> Caution | None:
     """The reason to fit the first and not the second, if the two are plainly forms of one index."""
     if len(first.annual) > 3 and first.annual == second.annual:
         return caution("index-repeated/same")
-    ours, theirs = (set(words(column.name)) for column in (first, second))
+    ours, theirs = _words(first), _words(second)
     differences = (set(_own_name(first)) ^ set(_own_name(second))) - {"n"}
     if first.table is not second.table:
         return None
@@ -302,28 +335,16 @@ def _preference(first: Column, second: Column) -> Caution | None:
     return None
 
 
-def _claims_others(column: Column, others: list[Column]) -> str:
-    """How a header such as 'Mean of surveys' or 'Standardised CPUE' may stand for others; empty if not."""
-    own = set(words(column.name))
+def _may_include(column: Column, others: list[Column]) -> bool:
+    """Whether a header such as 'Mean of surveys' or 'Survey total' may stand for some of the others."""
+    own, names = _words(column), list(map(_words, others))
     stem = {word for word in _own_name(column) if not word.isdigit()} - _AVERAGES - _OF_ANY_AVERAGE
-    names = [set(words(other.name)) for other in others]
     if own & {"cpue", "survey", "surveys"}:  # a mean of surveys holds no CPUE, and one of CPUEs no survey
         names = [name for name in names if ("cpue" in name) == ("cpue" in own)]
     parts = [name for name in names if not name & own & _AVERAGES]
-    # A 'mean' beside a single index is more likely a survey's mean over its tows.
-    enough = len(parts) > 1 or (
-        parts and own & terms.COMBINED and own - terms.COMBINED - _MEASURES <= parts[0]
-    )
-    if own & _AVERAGES and enough and stem <= set().union(*parts):
-        return "may include the other indices, and would then count them twice"
-    if (
-        own & terms.STANDARDISED
-        and "cpue" in own
-        and not stem
-        and any(not name & terms.STANDARDISED for name in names)
-    ):
-        return "may be the standardised form of another CPUE"
-    return ""
+    if len(parts) == 1:  # a 'mean' is then more likely a survey's mean over its tows
+        return bool(own & terms.COMBINED) and own - terms.COMBINED - _MEASURES <= parts[0]
+    return bool(own & _AVERAGES and parts) and stem <= set().union(*parts)
 
 
 def _doubt(first: Column, second: Column) -> str:
@@ -334,7 +355,7 @@ def _doubt(first: Column, second: Column) -> str:
         return "is a running mean of"
     if first.table is not second.table or first.whole is second.whole:
         return ""
-    ours, theirs = set(words(first.name)), set(words(second.name))
+    ours, theirs = _words(first), _words(second)
     name, other = _own_name(first), _own_name(second)
     # Beside 'cpue', 'cpue_x' may be a second index, or a weight or bound of the first. 'cpue_2' is an index.
     added = (

@@ -61,7 +61,7 @@ SPAWNERS = word_set(
     "производители производителей нерестовый нерестовая нерестового"
 )
 RECRUITS = word_set(
-    "recruits recruit recruitment recr reclutas reclutamiento recrues recrutement rekruten rekrutierung "
+    "recruits recruit recruitment rec recr reclutas reclutamiento recrues recrutement rekruten rekrutierung "
     "nachwuchs rekrutter rekruttering пополнение пополнения рекруты"
 )
 JUVENILES = word_set("juveniles juvenile juv immature young juvenil jungfische ungfisk молодь молоди")
@@ -96,18 +96,18 @@ BODY_WEIGHT = re.compile(
     r"\b(?:mean|average|avg|individual|body) (?:fish )?(?:weight|wt|size|age|length)\b"
     r"|\bweight at\b|\bpeso medio\b"
 )
-# With these, a plain word may or may not mean what it says: 'Target catch', 'Survey Z', 'Ice survey'.
-UNCLEAR = re.compile(r"\btarget\b|(?:^|\D )z\b|\b(?:ice|depth|length|flow) (?:survey|biomass|cpue|catch)")
+# With these, a plain word may or may not mean what it says: 'Target catch', 'Survey Z', 'F trawl'.
+UNCLEAR = re.compile(r"\btarget\b|\D z\b|^[fz] (?!age)\D|(?:survey|index) (?:f|day)$")
 SAMPLING = word_set("month timing samples sample stations nobs records")
 EFFORT = word_set("effort esfuerzo aufwand innsats усилие hooks hours days trips")
 COUNTS = word_set("vessels boats tows hauls")
 # These make a column something else even beside a plain word, as in 'Catch limit'.
 NOT_AN_AMOUNT = word_set(
-    "fbar fmsy flim fpa mortality pressure rate ratio fraction proportion percent pct share limit msy "
-    "bmsy blim bpa trigger btrigger id key code units unit description latitude longitude"
+    "fbar fmort fmsy flim fpa mortality pressure rate ratio fraction proportion percent pct share limit msy "
+    "bmsy blim bpa trigger btrigger id key code units unit description lat lon latitude longitude"
 )
 # These say what a column is only as its whole name, since 'Catch area 3M' is a catch.
-LABELS = re.compile(r"(?:mean )?[fmz](?: ages?)?(?: \d+)*|age(?: \d+)?|quarter|day|row|lat|lon|area")
+LABELS = re.compile(r"(?:mean )?[fmz](?: ages?)?|age|quarter|day|row|area")
 WEIGHT = word_set("weight wt biomass kg t tonnes peso poids gewicht vekt биомасса")
 NUMBERS = word_set("numbers number num n no abundance count número nombre anzahl antall численность")
 STOCK = word_set(

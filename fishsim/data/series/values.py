@@ -173,6 +173,7 @@ def _several_kinds(
         f"'{column.header}' has several values a year, in rows that differ in column '{key}' "
         f"({listed(kinds, 12)}).{'' if answers else ' Give one row for each year.'}",
         answers,
+        several=can_add,
     )
 
 

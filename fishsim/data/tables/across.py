@@ -37,11 +37,14 @@ class Series(NamedTuple):
 def turned(name: str, rows: list[Row], *, delimited: bool = False, spaced: bool = False) -> Layout | None:
     """The table as columns of keys followed by `year` and `value`, or None if it has a row for each year."""
     layout = Layout()
-    rows = [row for row in rows if not COMMENT.match(as_text(row.cells[0]))]
+    comments = {row.line: row for row in rows if COMMENT.match(as_text(row.cells[0]))}
+    rows = [row for row in rows if row.line not in comments]
     found = _stock_a_column(layout, rows) or _years_across(name, layout, rows, delimited, spaced)
     if not found or not found[1]:
         return None
     keys, every = found
+    for row in comments.values():
+        layout.leave_out(row, caution("line-left-out/comment"))
     layout.lines = list(chain.from_iterable(series.lines for series in every))
     if len(layout.lines) * (len(keys) + 2) > _MOST_CELLS:
         raise FishsimError(f"{name}: with a row for each value, the table has over {_MOST_CELLS:,} cells.")

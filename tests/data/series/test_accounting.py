@@ -41,6 +41,8 @@ SURVEY = wide("year,survey", YEARS, SPRING)
         "Upper river catch,Lower river catch",
         "Catch night,Catch day",
         "Catch areas 1+2,Catch area 3",
+        "Catch NO,Catch SE",
+        "Catch N,Catch S",
         "4b,4c",
         "I,II",
     ],
@@ -60,7 +62,19 @@ def test_two_surveys(read, names):
 
 
 @pytest.mark.parametrize(
-    "name", ["Upper Bay survey", "Adult index", "Survey Z", "IND", "PS", "Rec", "I", "B+"]
+    "name",
+    [
+        "Upper Bay survey",
+        "Adult index",
+        "Survey Z",
+        "F trawl",
+        "Biomass in mid-year",
+        "IND",
+        "PS",
+        "Rec",
+        "I",
+        "B+",
+    ],
 )
 def test_what_may_be_a_catch_or_an_index_is_named_in_a_warning(read, name):
     data = read(wide(f"year,catch,cpue,{name}", YEARS, CATCH, SPRING, FALL))
@@ -88,7 +102,17 @@ def test_a_survey_s_own_mean_or_total_is_an_index(read, names):
 
 def test_forms_of_one_cpue_are_a_question(read):
     text = wide("year,catch,meat_cpue,nom_cpue_median,std_cpue", YEARS, CATCH, THIRD, FALL, SPRING)
-    assert {"index": ["std_cpue"]} in offered(read, text)
+    assert_read(read(text, **offered(read, text)[0]), SPRING)
+
+
+def test_a_mean_of_a_survey_and_an_unnamed_column_is_a_question(read):
+    text = wide("year,catch,IBTS1,UKBTS3,Index", YEARS, CATCH, SPRING, FALL, (SPRING + FALL) / 2)
+    assert offered(read, text)[:2] == [{"index": ["Index"]}, {"index": ["IBTS1", "UKBTS3"]}]
+
+
+def test_an_index_that_is_mostly_text_is_warned_of(read):
+    text = wide("year,catch,cpue,RV biomass", YEARS, CATCH, SPRING, [*["no trip"] * 8, *FALL[8:]])
+    assert codes(read(text)) == ["column-mostly-text"]
 
 
 def test_a_column_with_errors_of_its_own_is_a_question(read):
@@ -157,7 +181,9 @@ def test_a_script_gets_flags_that_the_command_accepts(tmp_path):
     path = tmp_path / "a.csv"
     path.write_text(wide("year,Catch 1+2,Catch 3M,cpue", YEARS, TRAWL, LINE, SPRING))
     done = cli("fit", path, "--show-data")
-    assert done.exit_code == 2 and done.stderr.endswith('  add them:  --catch "Catch 1+2+Catch 3M"\n')
+    assert done.exit_code == 2 and done.stderr.endswith(
+        '  add them, as parts of the catch:  --catch "Catch 1+2+Catch 3M"\n'
+    )
     assert f"1990 {CATCH[0]}" in " ".join(
         cli("fit", path, "--show-data", "--catch", "Catch 1+2+Catch 3M").stdout.split()
     )
