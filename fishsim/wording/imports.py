@@ -1,6 +1,6 @@
 """What `fishsim import` says of an assessment and of its checks."""
 
-from fishsim.conditioning.imports.checks import CATCH_TOLERANCE, TOLERANCE, Check
+from fishsim.conditioning.imports.checks import CATCH_TOLERANCE, POOLED_TOLERANCE, TOLERANCE, Check
 from fishsim.conditioning.imports.importing import Imported
 from fishsim.words import listing, number, percent
 
@@ -45,6 +45,8 @@ def check_verdict(found: Imported) -> str:
     shown = "Of each series, the table shows the last year and the one that differs most."
     if any(check.tolerance == CATCH_TOLERANCE for check in checks):
         limit += f" ({percent(CATCH_TOLERANCE)} for the reported catch)"
+    if any(check.tolerance == POOLED_TOLERANCE for check in checks):
+        limit += f" ({percent(POOLED_TOLERANCE)} for what pooling changes)"
     if failed:
         count = sum(check.fails for check in checks)
         return f"{count} of {len(checks)} figures differ by more than {limit}: {listing(failed)}. {shown}"
