@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 
 from fishsim.cli.console import print_columns, print_table, say
-from fishsim.evaluation.metric_table import METRICS, Metrics, keys_of, leading_catch, legend, metric_columns
+from fishsim.evaluation.metric_table import (
+    METRICS,
+    Metrics,
+    goal_keys,
+    keys_of,
+    leading_catch,
+    legend,
+    metric_columns,
+)
 from fishsim.evaluation.ranking import worst_cases
 from fishsim.evaluation.results import Comparison, ScenarioResult
 from fishsim.wording import comparison as words
@@ -51,7 +59,7 @@ def show(whole: Comparison, verbose: bool) -> None:
 
 def _main_keys(rows: Sequence[Metrics]) -> list[str]:
     catches = dict.fromkeys(["mean_catch", leading_catch(rows[0])])
-    return [*catches, "catch_variability", "prob3", "collapse_risk"]
+    return [*catches, "catch_variability", *goal_keys(rows[0]), "prob3", "collapse_risk"]
 
 
 def _main_table(whole: Comparison, results: Sequence[ScenarioResult], defined: bool = True) -> None:

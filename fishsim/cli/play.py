@@ -77,14 +77,19 @@ def command(
 def open_play(loader: options.Loader, policy: str | None, source: str, realistic: bool) -> "Autosave":
     from fishsim.play import Decision, Play, is_play_file, load_play
     from fishsim.play.autosave import Autosave
-    from fishsim.play.central import has_central
+    from fishsim.play.central import advised_policy, has_central
     from fishsim.play.forecast import Forecaster
     from fishsim.play.situation import Situation, switches_ahead
 
     resumed = Path(source) if is_play_file(source) else None
     if resumed is None:
         scenario = loader.load(source)
-        play = Play(scenario, policy, realistic, central=has_central(scenario) and not realistic)
+        play = Play(
+            scenario,
+            policy or advised_policy(scenario),
+            realistic,
+            central=has_central(scenario) and not realistic,
+        )
     else:
         play = load_play(resumed)
         if loader.changes() or loader.policies or policy or realistic > play.realistic:

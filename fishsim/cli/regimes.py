@@ -45,7 +45,7 @@ def command(
     for each in found:
         say(f"{loaded.name}: {each.policy}, as it stands in {each.season.year}")
         say(words.diagnosis_words(each), indent="  ")
-    _print_by_policy({each.policy: words.attractor_columns(each) for each in found}, 1)
+    _print_by_policy({each.policy: words.attractor_columns(each, technical=verbose) for each in found}, 1)
     say(words.basins_note(found[0]))
     if verbose or along:
         _print_by_policy({each.policy: words.tipping_columns(each.tipping) for each in found}, 3)

@@ -19,10 +19,11 @@ MISSING = "–"
 
 NonNegative = Annotated[float, Field(ge=0)]
 StandardCode = Literal[
-    "risk", "blim", "first-pressure", "long-pressure", "swing", "closure", "collapse", "kobe-green", "catch"
-]
+    "risk", "blim", "first-pressure", "long-pressure", "swing", "closure", "collapse", "kobe-green", "catch",
+    "groups", "stock", "stock-swing",
+]  # fmt: skip
 Better = Literal["more", "less", "acceptable", "neither"]
-Topic = Literal["performance", "collapse", "estimator"]
+Topic = Literal["performance", "collapse", "estimator", "goal"]
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,24 @@ class Metrics(Spec):
     prob3_long: Annotated[Fraction | None, _risk("Prob3,\nlong", "Prob3 within the long term")] = None
     pressure_long: NonNegative | None = None
 
+    # Only a scenario whose goal is about the size or the steadiness of the stock has these.
+    stock_long: Annotated[
+        NonNegative | None,
+        Metric(
+            "Stock,\nlong", "the mean stock in the long term", number, "more", in_units=True, topic="goal"
+        ),
+    ] = None
+    stock_variability: Annotated[
+        NonNegative | None,
+        Metric(
+            "Stock\nswing",
+            "the mean yearly change of the stock in the long term",
+            percent,
+            "less",
+            topic="goal",
+        ),
+    ] = None
+
     # Only a policy with an estimator has these.
     estimator: str | None = None
     estimator_bias: Annotated[
@@ -166,6 +185,11 @@ class Metrics(Spec):
         NonNegative | None, _fish("Median\nstock", "the median stock, over all years and futures")
     ] = None
 
+    @property
+    def group_collapse_risk(self) -> float:
+        """The collapse risk of the species or spawning group that is in most danger; 0 if there are none."""
+        return max(self.collapse_risk_by_group.values(), default=0.0)
+
 
 METRICS: dict[str, Metric] = {
     key: entry
@@ -179,6 +203,11 @@ def keys_of(topic: Topic = "performance", besides: Iterable[str] = ()) -> list[s
     """The keys of a topic's metrics. A view names those that it leads with, and gets the rest from here."""
     shown = set(besides)
     return [key for key, metric in METRICS.items() if metric.topic == topic and key not in shown]
+
+
+def goal_keys(metrics: Metrics) -> list[str]:
+    """The keys of the metrics that were computed only because the scenario's goal is about them."""
+    return [key for key in keys_of("goal") if getattr(metrics, key) is not None]
 
 
 def values_of(key: str, rows: Sequence[object]) -> list[float | None]:

@@ -123,6 +123,7 @@ class Totals:
             prob3_short=sums["below"][soon].max() / n,
             prob3_long=sums["below"][later.start :].max() / n,
             pressure_long=float(np.median(self.kept["pressures_long"][number])),
+            **{key: sums[key] / n for key in scenario.objectives.stock_figures},
             **estimator_figures(scenario, policy, sums["estimates"]),
         )
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from fishsim.equilibrium.reference import reference_points
 from fishsim.evaluation.first_season import FirstSeason
@@ -29,7 +29,7 @@ class Standard:
     exempt: Callable[[Metrics], bool] = lambda metrics: False
 
     def miss(self, metrics: Metrics) -> float:
-        """By how much, as a share of the limit; nothing if it is met, or if old results lack the figure."""
+        """By how much a policy misses it, as a share of the limit: 0 if it is met or has no figure."""
         value = getattr(metrics, self.figure)
         if value is None or self.exempt(metrics):
             return 0.0
@@ -51,6 +51,7 @@ def sound(scenario: Scenario) -> bool:
 
 
 def standards(scenario: Scenario) -> list[Standard]:
+    """All that a policy must meet in this scenario: the risk limit first, then the usual and its own goal."""
     aims, risk, history = scenario.objectives, scenario.risk, scenario.history
 
     def usual(given: float | Literal[False] | None, default: float) -> float | None:
@@ -73,17 +74,17 @@ def standards(scenario: Scenario) -> list[Standard]:
     add("blim", "first_leaves", blim, least=True, slack=FIRST_SLACK, exempt=lambda m: not m.first_catch)
     add("first-pressure", "pressure_first", usual(aims.max_first_pressure, 1.0), slack=FIRST_SLACK)
     add("long-pressure", "pressure_long", usual(aims.max_long_pressure, 1.0), slack=_LONG_SLACK)
-    add("swing", "catch_variability", usual(aims.max_swing, _USUAL_SWING))
+    if aims.max_swing is None:
+        add("swing", "catch_variability", usual(None, _USUAL_SWING))
     if scenario.status_quo and not aims.allow_closure:  # or the long term would reward every closure
         add("closure", "pressure_first", _CLOSED, least=True, slack=FIRST_SLACK, exempt=open_or_needed)
-    add("collapse", "collapse_risk", aims.max_collapse_risk)
     add("kobe-green", "kobe_green", aims.min_kobe_green, least=True)
-    add("catch", "catch_long", aims.min_catch, least=True)
-    return found
+    found += [Standard(*aim) for aim in aims.goal(risk.acceptable)]
+    return sorted(found, key=lambda standard: get_args(StandardCode).index(standard.code))
 
 
 def judged(metrics: Metrics, policy: Policy, first: FirstSeason, quota: Quota | None = None) -> Metrics:
-    """With the figures of the first catch, by default the policy's own, and the standards that it misses."""
+    """Add the figures of the first catch (`quota`, or the policy's own) and the standards missed."""
     quota, target = quota or first.quota(policy), first.target(policy)
     outcome = first.outcome(quota, target)
     figures = {

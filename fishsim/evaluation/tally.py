@@ -93,6 +93,8 @@ class Tally:
         """Each lane's catch in so many seasons."""
         self._pressures = np.zeros(min(om.lanes, max(SAMPLE - om.replicates.start, 0)))
         self._estimates = EstimatorCount(om)
+        self._stocks: Array | None = np.zeros((2, om.lanes)) if om.scenario.objectives.stock_figures else None
+        """Each lane's spawning stock and its change from the season before, summed over the long term."""
 
     def _green_zone(self, rule: Policy) -> tuple[str, Level, Level, Array]:
         """The rule's target, the least stock and greatest fraction that are green, and the sample's FMSY."""
@@ -107,7 +109,10 @@ class Tally:
     def add(self, season: Season) -> None:
         om, model = self.om, self.om.model
         number = season.year - om.scenario.start_year
-        self.spawners = spawners = season.spawners
+        before, spawners = self.spawners, season.spawners
+        self.spawners = spawners
+        if self._stocks is not None and number in self._long:
+            self._stocks += spawners, np.abs(spawners - before) * (number > 0)
         self.watch.add(number, spawners)
         for watch, measure in self.groups:
             watch.add(number, weigh(season.opening, measure))
@@ -146,7 +151,10 @@ class Tally:
         def histogram(seasons: np.ndarray) -> np.ndarray:
             return np.bincount(seasons[seasons >= 0].astype(int), minlength=years)
 
+        held, moved = np.zeros((2, 1)) if self._stocks is None else self._stocks
         return {
+            "stock_long": held.sum() / len(long),
+            "stock_variability": (moved / np.maximum(held, 1e-300)).sum(),
             "catches": caught / years,
             "catch": (caught / years).sum(),
             "fleets": self.fleets / years,

@@ -1,16 +1,29 @@
-"""The central estimate of a fitted stock, as a replicate that can be played."""
+"""How a play of a fitted or imported stock opens: on the central estimate, and under the advised policy."""
 
 from typing import Any
 
 from fishsim.equilibrium.opening import opening_stock
+from fishsim.evaluation.advice import advise
+from fishsim.evaluation.estimators import costly
 from fishsim.models.age_structured import AgeStructured
+from fishsim.policies.base import Policy
 from fishsim.scenario.schema import Scenario
 
 _FEWEST = 20  # fewer draws are cases that someone chose, of which none can be spared
 
 
+def advised_policy(scenario: Scenario) -> Policy | None:
+    """The policy that `fishsim advise` would follow for a fitted or imported stock; None for any other.
+
+    It is None too if no advice can be given, or if choosing would mean refitting assessments for minutes.
+    """
+    if scenario.basis not in ("fitted", "published") or costly(scenario, scenario.policies()):
+        return None
+    return advise(scenario).policy
+
+
 def has_central(scenario: Scenario) -> bool:
-    """Whether its draws are a sample around its own values."""
+    """Whether the scenario's draws are a sample around its own values, the central estimate."""
     return any(len(values) >= _FEWEST for values in scenario.uncertainty.draws.values())
 
 
@@ -34,7 +47,7 @@ def _central_values(scenario: Scenario) -> dict[str, Any]:
 
 
 def centred(scenario: Scenario) -> Scenario:
-    """With the central values in place of the first draw. Every other replicate stays as it was."""
+    """A copy with the central values in place of the first draw. Other replicates stay as they were."""
     noise, central = scenario.uncertainty, _central_values(scenario)
     draws = {name: [central[name], *values[1:]] for name, values in noise.draws.items()}
     return scenario.model_copy(update={"uncertainty": noise.model_copy(update={"draws": draws})})

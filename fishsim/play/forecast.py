@@ -1,18 +1,25 @@
-"""What a decision may bring, in other random years than those the play will meet."""
+"""The preview of a decision: what it may bring in random futures other than the one that is played.
+
+Every risk in a play comes from here, and has one meaning. The decision is taken, and the standing policy is
+then followed for the rest of the game. A future counts as a collapse if the stock collapses in those seasons,
+or if it ends them in a regime that is collapsed or dying out.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
+from statistics import median_low
 
 import numpy as np
 
 from fishsim.evaluation.fans import fan
 from fishsim.evaluation.results import Fan
 from fishsim.evaluation.risk_counts import CollapseCount
-from fishsim.models.base import Weights, weigh
+from fishsim.models.base import weigh
 from fishsim.operating.levels import Levels
 from fishsim.operating.model import OperatingModel, Weather
+from fishsim.parallel.cancelling import stop_if_cancelled
 from fishsim.play.beliefs import believed, policy_with, scenario_with
 from fishsim.play.changes import amounts_of
 from fishsim.play.decision import Decision
@@ -24,17 +31,33 @@ from fishsim.policies.base import Policy
 from fishsim.policies.constant_catch import ConstantCatch
 from fishsim.policies.events import Event, Removal
 from fishsim.scenario.schema import Scenario
+from fishsim.simulation.dynamics import Dynamics
 from fishsim.simulation.season import Needs, Season, State, seasons, step
 from fishsim.spec import Array
+from fishsim.stability.regimes.long_run import Kind
+from fishsim.stability.regimes.timeline import fates
+from fishsim.stability.stock_status import StockStatus
 
 HORIZON = 20
+"""The seasons that the preview draws, and the fewest that it simulates when the game is nearly over."""
 FUTURES = 400
+_FEWEST_FUTURES, _MOST_VALUES = 20, 2_000_000  # a very long game gets fewer futures, to fit in memory
 _STREAM = 1_000  # any but 0, which holds the years that happen
 
 
+def seasons_ahead(play: Play) -> int:
+    """How many seasons are simulated to judge a decision: the rest of the game, and at least HORIZON."""
+    return max(play.scenario.calendar.stop - play.year, HORIZON)
+
+
 def _futures_of(scenario: Scenario, played: OperatingModel | None) -> OperatingModel:
-    """With the parameters of the `played` stock, or else each with its own and none with the play's draw."""
-    lanes = range(FUTURES if scenario.random else 1)
+    """The operating model of the futures.
+
+    They all share the parameters of the `played` stock. If that is hidden (None), each has its own draw, and
+    none has the draw that is played.
+    """
+    affordable = max(_MOST_VALUES // (scenario.years * len(scenario.model.classes)), _FEWEST_FUTURES)
+    lanes = range(min(FUTURES, affordable) if scenario.random else 1)
     if played is None:
         return OperatingModel(scenario, range(1, len(lanes) + 1), _STREAM)
     noise = scenario.uncertainty
@@ -57,32 +80,43 @@ def _futures(play: Play) -> OperatingModel:
 
 @dataclass(frozen=True)
 class Collapse:
-    """Shares of the futures."""
+    """The risk that the stock, or one species or spawning group, collapses."""
 
     ever: float
-    """Collapsed at some later opening."""
+    """The share of futures that collapse from now on, or that end the game heading for collapse."""
     at_end: float
-    """Collapsed at the last."""
+    """The share that end the game collapsed or heading for collapse, and so have not recovered."""
+    in_game: float
+    """The share that collapse by the last season of the game, which is what a comparison counts."""
+    year: int | None
+    """The median year of collapse. It is None if there is none, or if most are beyond the seasons run."""
 
 
 @dataclass(frozen=True)
 class DecisionForecast:
-    """One decision, and then the standing policy for HORIZON seasons in all."""
+    """The futures that follow from one decision and then the standing policy."""
 
     decision: Decision
     run: list[Season]
     quota: float
-    """Of the coming season: exactly what the decision will set."""
+    """The quota of the coming season, exactly as the decision will set it."""
     catch: Fan
-    """From the coming season on, with any removal."""
+    """The catch from the coming season on, with any removal."""
     spawners: Fan
-    """From the coming season to the opening after the last."""
+    """The spawning stock from the coming season to the opening after the last."""
+    groups: dict[str, Fan]
+    """The size of each species or spawning group in the same years."""
     collapses: dict[str | None, Collapse]
-    """Of the stock, under None, and of each species or spawning group."""
+    """The risk of the whole stock, under None, and that of each species or spawning group."""
 
     @property
     def collapse(self) -> float:
         return self.collapses[None].ever
+
+    @property
+    def worst(self) -> tuple[str | None, Collapse]:
+        """The group that is likeliest or else first to collapse (None is the whole stock), and its risk."""
+        return max(self.collapses.items(), key=lambda each: (each[1].ever, -(each[1].year or np.inf)))
 
     @property
     def years(self) -> range:
@@ -99,10 +133,11 @@ class Forecaster:
         self.play = play = play.on()
         self.perception = Perception.of(play)
         self.om, self._swap = _futures(play), for_futures(play)
+        self._until = play.year + seasons_ahead(play)
         self._openings: dict[Needs, tuple[State, Sequence[Weather]]] = {}
 
     def _opening(self, policy: Policy) -> tuple[State, Sequence[Weather]]:
-        """The coming season, with no more data than this policy reads, and the weather from then on."""
+        """The opening state of the futures, with only the data that `policy` reads, and their weather."""
         play, om = self.play, self.om
         if (needs := Needs().with_those_of(om, policy)) in self._openings:
             return self._openings[needs]
@@ -115,12 +150,15 @@ class Forecaster:
         return self._openings.setdefault(needs, found)
 
     def _years(self, first: int, deviation: Array | None = None) -> list[Weather]:
-        return list(islice(self.om.weather(first, deviation), self.play.year - first + HORIZON))
+        return list(islice(self.om.weather(first, deviation), self._until - first))
 
     def first_season(self, decision: Decision) -> Season:
-        """Its quota is the play's own: an assessment that is refitted is made once, not in every future."""
+        """The coming season in every future.
+
+        An assessment that is refitted is made once, by the play, and all futures take its quota.
+        """
         play = self.play
-        policy = play.orders_after(decision).schedule(play.year + HORIZON)
+        policy = play.orders_after(decision).schedule(self._until)
         state, weather = self._opening(later := policy_with(policy, self._swap))
         if not refits(play.scenario, policy):
             return step(self.om, policy, state, weather[0])
@@ -135,25 +173,52 @@ class Forecaster:
         )
 
     def forecast(self, decision: Decision) -> DecisionForecast:
-        play, model, first = self.play, self.om.model, self.first_season(decision)
-        policy = policy_with(play.orders_after(decision).schedule(play.year + HORIZON), self._swap)
-        run = [first, *seasons(self.om, policy, first.following, self._opening(policy)[1][1:])]
+        """Simulate the decision, and then the standing policy for the rest of the game."""
+        orders, model = self.play.orders_after(decision), self.om.model
+        policy, run = policy_with(orders.schedule(self._until), self._swap), [self.first_season(decision)]
+        for season in seasons(self.om, policy, run[0].following, self._opening(policy)[1][1:]):
+            stop_if_cancelled()
+            run.append(season)
+        run = [orders.governing(season) for season in run]
         left = run[-1].following.stock
         spawners = np.stack([*(season.spawners for season in run), weigh(left, model.spawning)])
-        collapses: dict[str | None, Collapse] = {None: self._collapse(spawners, None)}
-        for name, measure in model.groups.items():
-            sizes = [weigh(stock, measure) for stock in (*(season.opening for season in run), left)]
-            collapses[name] = self._collapse(np.stack(sizes), measure)
-        catch = fan(np.stack([season.total_catch for season in run]))
-        return DecisionForecast(decision, run, float(np.median(first.quota)), catch, fan(spawners), collapses)
+        groups = {
+            name: np.stack([weigh(stock, measure) for stock in (*(season.opening for season in run), left)])
+            for name, measure in model.groups.items()
+        }
+        measured = zip([None, *groups], [spawners, *groups.values()], self._doomed(run[-1]), strict=True)
+        return DecisionForecast(
+            decision,
+            run,
+            float(np.median(run[0].quota)),
+            fan(np.stack([season.total_catch for season in run])),
+            fan(spawners),
+            {name: fan(sizes) for name, sizes in groups.items()},
+            {name: self._collapse(name, sizes, doomed) for name, sizes, doomed in measured},
+        )
 
-    def _collapse(self, sizes: Array, measure: Weights | None) -> Collapse:
+    def _doomed(self, last: Season) -> np.ndarray:
+        """Which futures the last season leaves heading for collapse: a row for the stock, then each group."""
+        regimes = fates(self.om, Dynamics.of_season(self.om.scenario, last), last.following.stock)
+        return np.asarray(~StockStatus(self.om).holds(regimes) & (regimes.kind != Kind.UNRESOLVED))
+
+    def _collapse(self, group: str | None, sizes: Array, doomed: np.ndarray) -> Collapse:
+        measure = None if group is None else self.om.model.groups[group]
         watch, window = CollapseCount(self.om, measure), self.om.scenario.risk.window
         known = self.perception.measure(measure)[: self.play.year - self.perception.years[0]]
         # Just enough of the past that the first mean to be judged is the first that the decision can change.
         past = known[max(len(known) - window + 2, 0) :]
         levels = [*(np.full(self.om.lanes, value) for value in past), *sizes]
-        for number, level in enumerate(levels[window == 1 :]):
+        levels = levels[window == 1 :]
+        for number, level in enumerate(levels):
             watch.add(number, level)
-        at_end = sizes[-window:].mean(axis=0) < Levels.of(self.om, measure).collapse
-        return Collapse(float((watch.collapsed >= 0).mean()), float(at_end.mean()))
+        fell, first_year = watch.collapsed >= 0, self._until + 1 - len(levels)
+        years = np.where(fell, first_year + watch.collapsed, np.inf)
+        typical = median_low(years[fell | doomed]) if (fell | doomed).any() else np.inf
+        ends_low = sizes[-window:].mean(axis=0) < Levels.of(self.om, measure).collapse
+        return Collapse(
+            float((fell | doomed).mean()),
+            float((ends_low | doomed).mean()),
+            float((years < self.play.scenario.calendar.stop).mean()),
+            int(typical) if np.isfinite(typical) else None,
+        )

@@ -101,7 +101,8 @@ def _stock(perception: Perception) -> Iterator[Entry]:
 
 
 def _switches(play: Play) -> Iterator[Entry]:
-    for switch in regime_history(play.om, play.seasons).switches if play.turns else ():
+    run = [turn.orders.governing(turn.season) for turn in play.turns]
+    for switch in regime_history(play.om, run).switches if run else ():
         yield Entry(switch.year, "switch", {"switch": switch})
 
 

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, replace
 
 from fishsim.play.decision import Decision
-from fishsim.policies.base import Policy
+from fishsim.policies.base import InForce, Policy
 from fishsim.policies.events import Event, Moratorium
+from fishsim.policies.no_fishing import NoFishing
 from fishsim.policies.schedule import Schedule, Step
+from fishsim.simulation.season import Season
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,16 @@ class Orders:
         """How many seasons from `year` on the ordered closures with a set end still hold."""
         closures = [e for e in self.events if isinstance(e, Moratorium) and _closes(e, year)]
         return max((e.seasons.stop - year for e in closures if e.seasons), default=0)
+
+    def governing(self, season: Season) -> Season:
+        """The season with the rule that defines its regime.
+
+        A regime leaves out closures, since they end. One that holds until further notice does not end by
+        itself, so here it takes the place of the standing policy.
+        """
+        if self.closed_since is None:
+            return season
+        return replace(season, in_force=InForce(NoFishing(), None, ()))
 
     def _reopened(self, year: int) -> "Orders":
         events = []

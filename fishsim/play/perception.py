@@ -12,8 +12,9 @@ from fishsim.operating.levels import Levels
 from fishsim.operating.model import OperatingModel
 from fishsim.play.beliefs import believed, reassessed
 from fishsim.play.game import Play, Turn
-from fishsim.policies.observation import Optimum
+from fishsim.policies.observation import Observation, Optimum
 from fishsim.scenario.schema import Scenario
+from fishsim.scenario.settings import History, Series
 from fishsim.simulation import season as engine
 from fishsim.simulation.noise_free import central_om
 from fishsim.simulation.season import Needs, Season, State
@@ -60,10 +61,15 @@ def fished(play: Play) -> str:
     return play.orders.standing.in_force(play.year).rule.fished(play.scenario.model, play.om.known)
 
 
+def stock_read(play: Play, season: Season) -> Observation:
+    """The stock as the rule of the coming season reads it, or would read it if it looked."""
+    view = season.view
+    return (view if view.estimate is None or view.fresh else latest_view(play)).seen
+
+
 def intended_pressure(play: Play, turn: Turn) -> tuple[str, float]:
     """The target of the coming season's quota, and the fraction of it that the manager means to take."""
-    rule, view = turn.season.in_force.rule, turn.season.view
-    seen = (view if view.estimate is None or view.fresh else latest_view(play)).seen
+    rule, seen = turn.season.in_force.rule, stock_read(play, turn.season)
     model, stock, target = seen.model, seen.by_class, rule.fished(seen.model, play.om.known)
     haul = fish(model, stock, turn.quota, 1.0, play.scenario.max_fraction, seen.parameters)
     return target, float(model.pressure(stock, haul.taken, target)[0])
@@ -194,6 +200,16 @@ class Perception:
             found[:-1] = [season.spawners[0] for season in play.seasons]
         return found
 
+    @cached_property
+    def history(self) -> History:
+        """The years before the play. Of a simulated past, a realistic play shows only the reported catch."""
+        if (past := self.play.om.past) is None:
+            return self.om.scenario.history
+        if not self.hidden:
+            return past.as_history()
+        reported = past.catch[:, 0] / (1 + self.play.scenario.uncertainty.unreported)
+        return History(catch=Series(years=list(past.years), values=reported.tolist()))
+
     @property
     def catch_years(self) -> range:
         return self.om.scenario.calendar[: len(self.total_catch)]
@@ -203,8 +219,8 @@ def believed_start(play: Play) -> Scenario:
     """What a comparison may rest on in a realistic play: the first survey, and other random years."""
     scenario = believed(play.scenario).model_copy(update={"seed": play.scenario.seed ^ 1})
     view = latest_view(play.after(0))
-    if view.estimate and view.estimate.given:
-        return scenario  # whose draws are all that the manager knows
+    if scenario.history.simulated or (view.estimate and view.estimate.given):
+        return scenario  # whose draws, or other pasts, are all that the manager knows
     classes, noise = scenario.model.classes, scenario.uncertainty
     draws = {name: values for name, values in noise.draws.items() if name not in (*classes, "numbers")}
     return scenario.model_copy(

@@ -20,31 +20,37 @@ from fishsim.stability.zones import Low, low, low_groups
 
 
 def remnant(size: float, levels: Levels) -> float:
-    """A stock that has all but gone is nothing, rather than a long string of zeros."""
+    """The size to show for a stock: 0 if it has all but gone, rather than a long string of zeros."""
     return size if size > 1e-5 * levels.unfished[0] else 0.0
 
 
 @dataclass(frozen=True)
 class Record:
-    """One policy in the play's replicate, so that each risk in `metrics` is either 0 or 1."""
+    """What one policy brought in the years that were played. Each risk in `metrics` is so either 0 or 1."""
 
     metrics: Metrics
     run: Trajectories
     spawners: Array
-    """At each opening, and then what the last season leaves, which the risks in `metrics` do not count."""
+    """The spawning stock at each opening, and then what the last season leaves, which no risk counts."""
     ends: Low | None
+    """The level that the stock ends below, if any."""
     groups_end: dict[Low, list[str]]
+    """The species or groups that end below each level."""
 
     @classmethod
     def of(cls, om: OperatingModel, policy: Policy, metrics: Metrics) -> "Record":
         played = list(seasons(om, policy))
         run, left = Trajectories.of(om, played), played[-1].following.stock
         spawners = np.append(run.spawners[:, 0], remnant(weigh(left, om.model.spawning)[0], Levels.of(om)))
-        return cls(metrics, run, spawners, low(om, left), low_groups(om, left))
+        # One low season of a cycle is no low ending, where the limit is judged on a mean over seasons.
+        last = np.mean(
+            [season.following.stock for season in played[-om.scenario.risk.limit_window :]], axis=0
+        )
+        return cls(metrics, run, spawners, low(om, last), low_groups(om, last))
 
     @property
     def years(self) -> range:
-        """Of `spawners`."""
+        """The years of `spawners`."""
         return range(self.run.years[0], self.run.years[-1] + 2)
 
     @property
@@ -67,7 +73,7 @@ class Record:
 
 
 def records(play: Play) -> list[Record]:
-    """Over the seasons played: the manager first, then the scenario's policies and no fishing."""
+    """The records of the seasons played: the manager's first, then the scenario's policies and no fishing."""
     if not play.turns:
         raise FishsimError("No season has been played yet.")
     scenario = play.scenario.model_copy(update={"years": len(play.turns)})

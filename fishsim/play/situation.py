@@ -1,6 +1,7 @@
 """The regime that a play is in, as far as the manager may know it."""
 
 from functools import cached_property
+from itertools import islice
 
 from fishsim.models.growth import no_shock
 from fishsim.operating.model import OperatingModel, Weather
@@ -8,12 +9,12 @@ from fishsim.play.beliefs import policy_with, scenario_with
 from fishsim.play.decision import ADVICE, Decision
 from fishsim.play.forecast import DecisionForecast, Forecaster
 from fishsim.play.game import Play
-from fishsim.play.perception import Perception
+from fishsim.play.perception import Perception, observed_state
 from fishsim.play.possible_stocks import possible_stocks
 from fishsim.play.stand_in import for_futures
 from fishsim.simulation.dynamics import Dynamics
-from fishsim.simulation.noise_free import noise_free_copies
-from fishsim.simulation.season import EVERYTHING, step
+from fishsim.simulation.noise_free import noise_free_copies, noise_free_om
+from fishsim.simulation.season import EVERYTHING, seasons
 from fishsim.stability.margin import Margin, safety_margin
 from fishsim.stability.regimes.basins import Atlas
 from fishsim.stability.regimes.regime import Regime
@@ -24,24 +25,33 @@ from fishsim.stability.tipping.points import Tipping, tipping_points
 
 
 class Situation:
-    """The coming season under a decision, with no noise. A realistic play takes its estimate as true."""
+    """A season of a play as it would be without noise, for finding its regime, tipping points and remedies.
+
+    It is the coming season under `decision`, or the one that opens `later` seasons after it. A realistic play
+    takes the manager's estimate as the true stock.
+    """
 
     def __init__(self, play: Play, decision: Decision = ADVICE, later: int = 0) -> None:
-        """`later` moves on by so many seasons, in today's environment."""
         self.perception = perception = Perception.of(play)
         om, year, swap = perception.om, play.year, for_futures(play)
         if (quick := scenario_with(om.scenario, swap)) is not om.scenario:
             om = OperatingModel(quick, range(1), values=om.values, exact=True)
         self.scenario, self.state = om.scenario, play.state
-        weather = Weather(om.parameters(year), no_shock(om.model.shocks, 1), 1.0, 1.0)
+        weather = [Weather(om.parameters(year), no_shock(om.model.shocks, 1), 1.0, 1.0)]
         if perception.hidden:
-            self.state = possible_stocks(play, om, EVERYTHING, lambda first: [weather] * (year - first + 1))[
-                0
-            ]
-        policy = policy_with(play.orders_after(decision).schedule(year + later + 1), swap)
-        for _ in range(later):
-            self.state = step(om, policy, self.state, weather).following
-        self.season = step(om, policy, self.state, weather)
+            self.state, _ = possible_stocks(play, om, EVERYTHING, lambda first: weather * (year - first + 1))
+        elif later:  # the catch of the coming season rests on its real survey
+            self.state = observed_state(play, 1, EVERYTHING)
+        if later:
+            calm = OperatingModel(noise_free_om(om.scenario).scenario, range(1), values=om.values, exact=True)
+            weather = list(islice(calm.weather(year), later + 1))
+        orders = play.orders_after(decision)
+        policy = policy_with(orders.schedule(year + later + 1), swap)
+        self.run = [orders.governing(season) for season in seasons(om, policy, self.state, weather)]
+        """The seasons from the coming one to this one."""
+        self.season = self.run[-1]
+        if later:
+            self.state = self.run[-2].following
 
     @cached_property
     def atlas(self) -> Atlas:
@@ -52,7 +62,7 @@ class Situation:
         return StockStatus(noise_free_copies(self.scenario, self.season))
 
     def regime(self, after: bool = False) -> Regime:
-        """Of this season or, `after` its removals and moratoria, of the next under the same rule."""
+        """The regime that this season's rule leads to, from its opening stock or the one `after` it."""
         stock = self.season.following.stock if after else self.season.opening
         return self.status.regime(self.atlas.long_run(self.atlas.locate(stock), stock))
 
@@ -68,4 +78,5 @@ class Situation:
 
 def switches_ahead(forecaster: Forecaster, forecast: DecisionForecast) -> RegimeHistory:
     """The regime switches of the futures, counting one that the decision itself makes."""
-    return regime_history(forecaster.om, [forecaster.first_season(ADVICE), *forecast.run])
+    without = forecaster.play.orders.governing(forecaster.first_season(ADVICE))
+    return regime_history(forecaster.om, [without, *forecast.run])

@@ -1,6 +1,6 @@
 """What a policy must meet, and what those that meet it are ranked by."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Discriminator, Field, Tag
 
@@ -11,7 +11,7 @@ SHORT_TERM = 5
 
 
 def _number_or_false(value: object) -> str:
-    """A plain union would take 0 for false."""
+    """Tells a number from `false` in a file. A plain union of the two would take 0 for false."""
     return "[false]" if value is False else "[number]"
 
 
@@ -21,8 +21,27 @@ Most = Annotated[
 ]
 
 
+GoalCode = Literal["swing", "collapse", "groups", "catch", "stock", "stock-swing"]
+
+
+class Aim(NamedTuple):
+    """One part of a scenario's goal: a metric, named by its key, that must stay on one side of a limit."""
+
+    code: GoalCode
+    figure: str
+    limit: float
+    least: bool
+    """Whether the limit is the least that will do, and not the most."""
+
+    def met_by(self, value: float) -> bool:
+        return value >= self.limit if self.least else value <= self.limit
+
+
 class Objectives(Spec):
-    """Minimum standards beside the risk limit, and what is ranked. A history brings some by default."""
+    """The standards that a policy must meet besides the risk limit, and what policies are ranked by.
+
+    A scenario with a history has some standards by default.
+    """
 
     rank: Literal["catch_long", "mean_catch", "discounted_income"] = "catch_long"
     """The figure by which the policies that meet the standards are ranked."""
@@ -44,10 +63,36 @@ class Objectives(Spec):
     """The least share of seasons with the stock at BMSY or above and pressure at FMSY or below."""
     min_catch: NonNegative | None = None
     """The least long-term catch."""
+    min_stock: NonNegative | None = None
+    """The least long-term mean of the spawning stock."""
+    max_stock_swing: NonNegative | None = None
+    """The greatest yearly change of the spawning stock in the long term, on average, as a share of it."""
+    keep_groups: bool = False
+    """Whether the collapse risk of each species or spawning group must be within `risk.acceptable`."""
     short_term: Seasons | None = None
     """The seasons of the short term: 5, or half of a shorter run."""
     long_term_from: Year | None = None
     """The first season of the long term; half way through the run if not given."""
+
+    @property
+    def stock_figures(self) -> list[str]:
+        """The keys of the metrics of the stock that the goal is about. They are computed only if it is."""
+        return [aim.figure for aim in self.goal(0.0) if aim.code in ("stock", "stock-swing")]
+
+    def goal(self, acceptable: float) -> list[Aim]:
+        """The scenario's own goal, as the standards that comparisons, debriefs and remedies all score.
+
+        `acceptable` is the scenario's acceptable risk.
+        """
+        aims: list[tuple[GoalCode, str, float | Literal[False] | None, bool]] = [
+            ("swing", "catch_variability", self.max_swing, False),
+            ("collapse", "collapse_risk", self.max_collapse_risk, False),
+            ("groups", "group_collapse_risk", acceptable if self.keep_groups else None, False),
+            ("catch", "catch_long", self.min_catch, True),
+            ("stock", "stock_long", self.min_stock, True),
+            ("stock-swing", "stock_variability", self.max_stock_swing, False),
+        ]
+        return [Aim(code, key, limit, least) for code, key, limit, least in aims if isinstance(limit, float)]
 
     def periods(self, calendar: range) -> tuple[range, range]:
         """The seasons, from 0, of the short and of the long term.

@@ -17,16 +17,19 @@ _PHASES = 32
 
 @dataclass(frozen=True)
 class Margin:
-    """A loss is the same share of every class of an opening stock. None if none up to 99.9 % does it."""
+    """How great a one-off loss the stock can take and still return to its regime.
+
+    A loss takes the same share of every class. It is None where no loss of up to 99.9 % changes the regime.
+    """
 
     regime: Regime
-    """The present one. Only a living one has a margin."""
+    """The present regime. One that is dying out, collapsed or unresolved has no margin."""
     now: float | None = None
     after: Regime | None = None
     """The regime that the least loss leads to."""
     effect: Effect | None = None
     settled: float | None = None
-    """Once the stock is on its attractor, in the worst season."""
+    """The least loss once the stock has settled on its attractor, in the worst season of that."""
 
 
 def _least_loss(atlas: Atlas, stocks: Array, home: int) -> tuple[float, int] | None:
@@ -46,10 +49,10 @@ def _least_loss(atlas: Atlas, stocks: Array, home: int) -> tuple[float, int] | N
 
 
 def safety_margin(atlas: Atlas, stock: Array, status: StockStatus) -> Margin:
-    """For one opening stock, shape (classes, 1)."""
+    """The margin of one opening stock, of shape (classes, 1), among the basins of `atlas`."""
     found = atlas.locate(stock)
     regime, home = status.regime(atlas.long_run(found, stock)), int(found[0])
-    if not regime.living:
+    if not regime.living or regime.lost:
         return Margin(regime)
     attractor = atlas.attractors[home]
     points = attractor.points[:, np.argsort(attractor.spawners)]

@@ -38,32 +38,41 @@ class Merit:
     trough: Array
     dips: np.ndarray
     """Whether the trough is below the collapse level."""
+    steady: np.ndarray
+    """Whether the regime is steady, in a scenario whose goal limits the swing of the stock or the catch."""
 
     def as_good(self, other: "Merit", attainable: int = Grade.HEALTHY) -> np.ndarray:
-        """Not collapsed, and short of `other` in neither its grade nor what it keeps."""
+        """Whether this regime is not collapsed, and falls short of `other` in neither grade nor classes."""
         keeps = (self.kept >= other.kept) | (other.grade == Grade.COLLAPSED)
         return (self.grade > Grade.COLLAPSED) & (self.grade >= np.minimum(other.grade, attainable)) & keeps
 
     def mends(self, other: "Merit") -> np.ndarray:
-        """Clears a level that `other` does not, or keeps more classes or groups."""
+        """Whether this regime clears a level that `other` does not, or keeps more classes or groups."""
         more = (self.kept > other.kept) & (self.grade > Grade.COLLAPSED)
         return more | (self.as_good(other) & (self.grade > other.grade))
 
     def better(self, other: "Merit") -> np.ndarray:
-        """Higher troughs are worth a smaller stock only where they end falls below the collapse level."""
+        """Whether this regime mends `other`, is steady where the goal asks for that, or has higher troughs.
+
+        Higher troughs are worth a smaller stock only where they end falls below the collapse level.
+        """
         higher = self.trough > _CLEARLY * other.trough
         higher &= (self.mean >= other.mean) | (other.dips & ~self.dips)
-        return self.mends(other) | (self.as_good(other) & higher)
+        return self.mends(other) | (self.as_good(other) & (higher | (self.steady & ~other.steady)))
 
 
 class StockStatus:
-    """The levels of each lane of `om`. Measures are the spawning stock, then each species or group."""
+    """Sets regimes and runs against the limit and the collapse level of each lane of `om`.
+
+    A "measure" is something whose collapse is judged: first the spawning stock, then each species or group.
+    """
 
     def __init__(self, om: OperatingModel) -> None:
         self.om, model = om, om.model
         self._groups = list(model.groups.values())
         levels = [Levels.of(om), *(Levels.of(om, group) for group in model.groups.values())]
         self._levels = levels[0]
+        self._wants_steady = any(aim.code.endswith("swing") for aim in om.scenario.objectives.goal(0.0))
         self._collapse = np.array([level.collapse for level in levels])
 
     def take(self, lanes: np.ndarray) -> "StockStatus":
@@ -81,7 +90,7 @@ class StockStatus:
         return (means > _CLEAR * self._collapse) & (long_run.kind > Kind.EXTINCT)
 
     def above_limit(self, long_run: LongRun) -> Array:
-        """By how much the spawning stock clears `upper`; not at all unless this is positive."""
+        """How far the mean spawning stock lies above the higher of the two levels; negative if below."""
         return long_run.spawners(self.om.model) - _CLEAR * np.maximum(
             self._levels.limit, self._levels.collapse
         )
@@ -96,10 +105,11 @@ class StockStatus:
         grade = holds[0] * np.where(self.above_limit(long_run) > 0, Grade.HEALTHY, Grade.BELOW_LIMIT)
         mean, trough = (long_run.spawners(self.om.model, stock) for stock in (long_run.mean, long_run.low))
         kept = long_run.present.sum(axis=0) + holds[1:].sum(axis=0)
-        return Merit(grade, kept, mean / unfished, trough / unfished, trough < self._collapse[0])
+        steady = (long_run.kind == Kind.EQUILIBRIUM) & self._wants_steady
+        return Merit(grade, kept, mean / unfished, trough / unfished, trough < self._collapse[0], steady)
 
     def effects(self, before: LongRun, after: LongRun) -> list[Effect]:
-        """Of a switch in each lane. Anything is better than dying out."""
+        """Whether a switch in each lane is for the better or the worse. Anything is better than dying out."""
         old, new = self.merit(before), self.merit(after)
         lived, lives = before.kind > Kind.EXTINCT, after.kind > Kind.EXTINCT
         better, worse = new.better(old) | (lives & ~lived), old.better(new) | (lived & ~lives)
@@ -115,7 +125,7 @@ class StockStatus:
         return self._shortfall(zone_of(float(season.spawners[0]), self._levels))
 
     def regime(self, outcome: LongRun) -> Regime:
-        """Of one lane."""
+        """The regime of one lane, with the levels and groups that it falls short of."""
         regime, merit = Regime.of(self.om.model, outcome), self.merit(outcome)
         if not regime.living:
             return regime
@@ -129,7 +139,11 @@ class StockStatus:
         )
 
     def collapsed(self, run: Sequence[Season]) -> np.ndarray:
-        """Shape (seasons, measures, lanes). Until the window is full, as in the run's first opening."""
+        """Where each measure is collapsed, of shape (seasons, measures, lanes).
+
+        Collapse is judged on a mean over `risk.window` seasons. Until there are so many, the run's first
+        opening stands for them.
+        """
         stocks = np.stack([self._weighed(season.spawners, season.opening) for season in run])
         window = min(self.om.scenario.risk.window, len(run))
         return np.concatenate([stocks[[0] * (window - 1)], _running(stocks, window)]) < self._collapse
@@ -146,5 +160,5 @@ def _running(stocks: Array, window: int) -> Array:
 
 
 def _of_lanes(level: Array, lanes: np.ndarray) -> Array:
-    """A level that all lanes share is held once."""
+    """The levels of some lanes. A level that all lanes share is stored only once."""
     return level if level.shape[-1] == 1 else pick(level, lanes)

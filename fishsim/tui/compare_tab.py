@@ -32,8 +32,12 @@ from fishsim.wording.standards import listed, periods, ruled_out
 from fishsim.wording.verdict import verdict
 
 _LEADING = ["mean_catch", "catch_long", "catch_variability", "collapse_risk", "prob3", "kobe_green"]
-_KEYS = ["policy", *_LEADING, *keys_of(besides=_LEADING)]
-"""The key of each column. Those that do not fit are reached by scrolling sideways."""
+
+
+def _keys(scenario: Scenario) -> list[str]:
+    """The key of each column. Those that do not fit are reached by scrolling sideways."""
+    leading = [*_LEADING[:3], *scenario.objectives.stock_figures, *_LEADING[3:]]
+    return ["policy", *leading, *keys_of(besides=leading)]
 
 
 def _heading(key: str) -> str:
@@ -86,6 +90,7 @@ class CompareTab(View):
         self.order: str | None = None
         """The key of the column that rows are sorted by."""
         self.reverse = False
+        self._keys = _keys(play.scenario)
 
     def compose(self) -> ComposeResult:
         with Horizontal(id="progress"):
@@ -93,7 +98,7 @@ class CompareTab(View):
             yield ProgressBar(total=1, show_eta=False)
             yield Button("Cancel (esc)", id="cancel", compact=True)
             yield Button("Compare again", id="again", compact=True)
-        table = Table(*map(_heading, _KEYS))
+        table = Table(*map(_heading, self._keys))
         table.fixed_columns = 1
         yield table
         with VerticalScroll(id="verdict"):
@@ -159,16 +164,16 @@ class CompareTab(View):
 
     def _fill(self) -> None:
         table, arrow = self.query_one(Table), "▼" if self.reverse else "▲"
-        table.headers = [_heading(key) + (arrow if key == self.order else "") for key in _KEYS]
+        table.headers = [_heading(key) + (arrow if key == self.order else "") for key in self._keys]
         acceptable, scrolled = self.play.scenario.risk.acceptable, table.scroll_x
-        table.fill([[_cell(key, metrics, acceptable) for key in _KEYS] for metrics in self._rows()])
+        table.fill([[_cell(key, metrics, acceptable) for key in self._keys] for metrics in self._rows()])
         table.call_after_refresh(table.scroll_to, x=scrolled, animate=False)
         notes: list[Content | str] = []
         if (result := self.result) is not None:
             notes = [group_notes(result.metrics, acceptable), verdict(result)]
             notes += [Content.styled(f"! {text}", "$warning") for text in result.warnings]
             reasons = [listed(result.scenario), *ruled_out(result), periods(result.scenario)]
-            reasons.append(legend(_KEYS[1:]))
+            reasons.append(legend(self._keys[1:]))
             notes.append(Content.styled(" ".join(reasons), MUTED))
         self.query_one("#verdict Words", Words).say(*notes)
 
@@ -178,7 +183,7 @@ class CompareTab(View):
 
     @on(DataTable.HeaderSelected)
     def header_clicked(self, event: DataTable.HeaderSelected) -> None:
-        self._sort(_KEYS[event.column_index])
+        self._sort(self._keys[event.column_index])
 
     def _sort(self, key: str) -> None:
         """Sort the rows with the best first, or the other way round if they already are."""

@@ -4,12 +4,13 @@ from textual.content import Content
 
 from fishsim.operating.levels import Levels
 from fishsim.play import Decision, Play
-from fishsim.play.forecast import DecisionForecast
+from fishsim.play.forecast import Collapse, DecisionForecast
 from fishsim.play.perception import intended_pressure
 from fishsim.policies.limits import Bound
 from fishsim.stability.zones import zone_of
 from fishsim.tui.text import MUTED, SIGNS, lines
 from fishsim.wording.decisions import BOUNDS, decision_words, policy_name, pressure_on
+from fishsim.wording.preview import collapse_timing
 from fishsim.wording.regimes import BELOW
 from fishsim.words import amount, number, percent
 
@@ -31,7 +32,7 @@ def quota_row(play: Play, pending: Decision) -> Content:
 
 
 def decision_text(play: Play, pending: Decision, short: bool) -> Content:
-    """A `short` one does not say that the advice is followed."""
+    """The policy, the decision and the quota. `short` leaves the decision out if it is just the advice."""
     if play.finished:
         return Content("The last season is played. Space shows your record; u undoes; w rewinds.")
     words = decision_words(pending, play.year, play.scenario)
@@ -47,7 +48,7 @@ def decision_text(play: Play, pending: Decision, short: bool) -> Content:
 
 
 def risk(share: float, acceptable: float) -> Content:
-    """A high one is marked by more than its colour."""
+    """A risk as a percentage. One that is unacceptable is marked by a sign as well as by its colour."""
     return (
         Content.styled(f"{percent(share)} !", "bold $error")
         if share > acceptable
@@ -60,14 +61,16 @@ def preview_text(play: Play, levels: Levels, forecast: DecisionForecast, switch:
     low, high = number(fan.quantiles[0][1], 2), number(fan.quantiles[-1][1], 2)
     spread = "" if low == high else f" ({low}–{high})"
     zone = zone_of(fan.median[1], levels)
-    groups = [
-        Content.assemble((f"; {name} ", MUTED), risk(collapse.ever, acceptable))
-        for name, collapse in sorted(forecast.collapses.items(), key=lambda group: -group[1].ever)
-        if name and collapse.ever > forecast.collapse
-    ]
+
+    def timed(collapse: Collapse) -> Content:
+        when = collapse_timing(collapse, play.scenario)
+        return Content.assemble(risk(collapse.ever, acceptable), (f" {when}" if when else "", MUTED))
+
+    group, worst = forecast.worst
     return lines(
         row(f"In {play.year + 1}", number(fan.median[1]), (spread, MUTED)),
         "" if zone is None else row("", (f"{SIGNS[zone]} {BELOW[zone]}", "$error")),
-        row("Collapse", risk(forecast.collapse, acceptable), *groups[:2]),
+        row("Collapse", timed(forecast.collapses[None])),
+        row(f" {group} ", timed(worst)) if group and worst.ever else "",
         row("Switch", switch) if switch else "",
     )

@@ -10,11 +10,14 @@ from textual.content import Content
 from textual.screen import Screen
 from textual.widgets import DataTable
 
+from fishsim.evaluation.metric_table import METRICS, Metrics, goal_keys
+from fishsim.evaluation.ranking import ranked_figure
 from fishsim.play import Play
 from fishsim.play.debrief import Replay, replay
+from fishsim.play.heading import lasting_regime
 from fishsim.play.perception import Perception
 from fishsim.play.record import Record, records
-from fishsim.play.situation import Situation
+from fishsim.scenario.schema import Scenario
 from fishsim.tui.chart import Chart
 from fishsim.tui.drawing import Ink
 from fishsim.tui.jobs import Jobs
@@ -25,24 +28,39 @@ from fishsim.tui.timelines import Run, add_bands, add_line, side_by_side
 from fishsim.wording.briefing import lesson
 from fishsim.wording.debrief import collapse_cell, luck_words, replay_notes, these_years
 from fishsim.wording.decisions import shown_names
-from fishsim.words import number, percent
+from fishsim.wording.regimes import sentences
+from fishsim.words import number
 
 _ROOM_FOR_ALL = 100  # columns of the terminal
 
 
-def _figures(record: Record) -> dict[str, str]:
-    metrics = record.metrics
-    outcome = record.collapsed_in or (
-        "a group" if record.lost_groups else "ends low" if record.ends_low else "no"
-    )
+def _cells(keys: list[str], metrics: Metrics) -> dict[str, str]:
+    return {METRICS[key].heading: METRICS[key].cell(getattr(metrics, key)) for key in keys}
+
+
+def _figures(record: Record, wide: bool) -> dict[str, str]:
+    """What a policy brought in the years that were played, by heading."""
+    metrics, lost = record.metrics, record.lost_groups
+    outcome = record.collapsed_in or ("a group" if lost else "ends low" if record.ends_low else "no")
     sign = "" if record.ends is None else f"{SIGNS[record.ends]} "
-    return {
-        "\nCatch": number(metrics.mean_catch),
-        "\nSwing": percent(metrics.catch_variability),
+    keys = ["mean_catch", *(goal_keys(metrics) or ["catch_variability"])]
+    if wide:
+        keys = [*dict.fromkeys([*keys, "catch_variability", "closed_years", "discounted_income"])]
+    return _cells(keys, metrics) | {
         "End\nstock": sign + number(record.spawners[-1]),
-        "\nClosed": f"{metrics.closed_years:.0f}",
-        "\nIncome": number(metrics.discounted_income),
         "\nCollapse": str(outcome),
+    }
+
+
+def _judged(scenario: Scenario, metrics: Metrics) -> dict[str, str]:
+    """The figures over all futures by which the debrief judges a policy, by heading."""
+    ranked = ranked_figure(scenario, metrics)
+    if not scenario.random:
+        return _cells([ranked], metrics)
+    name = "long term" if ranked == "catch_long" else METRICS[ranked].name.lower()
+    return {
+        f"Futures:\n{name}": METRICS[ranked].cell(getattr(metrics, ranked)),
+        "Futures:\ncollapse": collapse_cell(metrics, scenario.risk.acceptable),
     }
 
 
@@ -52,7 +70,7 @@ def _run(record: Record, ink: Ink, sign: str) -> Run:
 
 
 class EndScreen(Screen[str | None]):
-    """Dismissed with the action of the play screen that was asked for, if any."""
+    """The screen after the last season. It is dismissed with the play screen's action that was asked for."""
 
     AUTO_FOCUS = "Table"
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -94,7 +112,7 @@ class EndScreen(Screen[str | None]):
     def on_mount(self) -> None:
         def played() -> tuple[list[Record], str]:
             found = records(self.play)
-            return found, these_years(found[0], self.play.scenario, Situation(self.play).regime())
+            return found, these_years(found[0], self.play.scenario, lasting_regime(self.play))
 
         self.jobs.start("records", played, self._show, self.query_one("#standing", Words).say)
 
@@ -114,21 +132,23 @@ class EndScreen(Screen[str | None]):
         self.replay = found
         headline, said = luck_words(found, self.records[0])
         self.query_one("#luck", Words).say(Content.assemble((headline, "bold $accent"), " ", said))
-        self.query_one("#replay-notes", Words).say(replay_notes(found))
+        self.query_one("#replay-notes", Words).say(sentences("✓ meets the goal.", replay_notes(found)))
         self._fill(self.query_one(Table).cursor_row)
 
     def _fill(self, cursor: int) -> None:
-        rows, scenario = [_figures(record) for record in self.records], self.play.scenario
-        if self.replay is not None and scenario.random:
-            for row, metrics in zip(rows, self.replay.result.metrics, strict=True):
-                row["Futures:\ncatch"] = number(metrics.mean_catch)
-                row["Futures:\ncollapse"] = collapse_cell(metrics, scenario.risk.acceptable)
-        spare = ("\nClosed", "\nIncome") if self.app.size.width < _ROOM_FOR_ALL else ()
-        titles, table = [title for title in rows[0] if title not in spare], self.query_one(Table)
-        table.headers = ["\nIn the same years", *titles]
-        cells = [
-            [name, *(row[title] for title in titles)] for name, row in zip(self.names, rows, strict=True)
+        scenario, table = self.play.scenario, self.query_one(Table)
+        rows = [_figures(record, self.app.size.width >= _ROOM_FOR_ALL) for record in self.records]
+        names = self.names
+        if (found := self.replay) is not None:
+            judged = found.result.metrics
+            rows = [row | _judged(scenario, metrics) for row, metrics in zip(rows, judged, strict=True)]
+            met = [found.meets_goal, *(each in found.rivals for each in judged[1:])]
+            names = [f"{'✓' if meets else ' '} {name}" for meets, name in zip(met, names, strict=True)]
+        table.headers = [
+            "\nIn the same years",
+            *(title if "\n" in title else f"\n{title}" for title in rows[0]),
         ]
+        cells = [[name, *row.values()] for name, row in zip(names, rows, strict=True)]
         table.fill(cells, cursor, inks=["primary"])
 
     @on(DataTable.RowHighlighted)

@@ -11,13 +11,14 @@ from fishsim.play.options import CatchOption, CatchTable
 from fishsim.tui.messages import Proposed
 from fishsim.tui.text import MUTED, Words, columns, entitle
 from fishsim.wording.pressure import pressure
-from fishsim.wording.preview import option_name, option_notes, risk_cell
+from fishsim.wording.preview import option_name, option_notes, options_title, risk_cell
 from fishsim.words import number
 
 
 class OptionsPanel(Vertical):
     def __init__(self) -> None:
         super().__init__(classes="panel")
+        self.border_title = "Options"
         self.options: list[CatchOption] = []
         self.pending = Decision()
         self._cells: dict[str, list[str]] = {}
@@ -27,19 +28,17 @@ class OptionsPanel(Vertical):
         yield OptionList(compact=True, markup=False)
         yield Words(id="option-notes")
 
-    def on_mount(self) -> None:
-        entitle(self, "Options ", ("and risk of collapse", MUTED))
-
     def show(self, play: Play, table: CatchTable) -> None:
         self.options = options = table.options
         self._cells = {
             "quota": [number(each.quota) for each in options],
             "pressure": [pressure(play.scenario.model, each.pressure) for each in options],
             f"in {play.year + 1}": [number(each.next_spawners) for each in options],
-            "once": [risk_cell(each.once, each.window is not None) for each in options],
+            "once": [risk_cell(each.once) for each in options],
             "if kept": [risk_cell(each.kept) for each in options],
         }
-        self.query_one("#option-notes", Words).say(" ".join(option_notes(table, play.scenario, play.year)))
+        self.query_one("#option-notes", Words).say(" ".join(option_notes(table, play.scenario)))
+        entitle(self, "Options: ", (options_title(table, play.year), MUTED))
         self.remove_class("stale", update=False)
         self.mark(self.pending)
 

@@ -6,8 +6,8 @@ from textual.content import Content
 
 from fishsim.models.abilities import HasAges
 from fishsim.models.base import weigh
+from fishsim.play.curves import yield_curve
 from fishsim.play.situation import Situation
-from fishsim.play.yield_curve import yield_curve
 from fishsim.spec import Array
 from fishsim.stability.regimes.basins import UNRESOLVED, Box
 from fishsim.tui.chart import Chart

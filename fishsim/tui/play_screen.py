@@ -217,10 +217,11 @@ class PlayScreen(Screen[None]):
         self._try(lambda: self.play.prepare(nudged(self.pending, self.play, factor)))
 
     def action_keep(self) -> None:
-        if self.pending.own_rule is None:
-            self._tell("Set a pressure (f) or a quota (c) first; k then keeps it in later seasons.")
-        else:
-            self._try(lambda: self.play.prepare(kept(self.pending, self.play)))
+        self._try(lambda: self.play.prepare(kept(self.pending, self.play)))
+
+    def action_rule(self) -> None:
+        self.action_tab("season")
+        self.query_one(SeasonTab).toggle_rule()
 
     # Moving through time
 

@@ -1,5 +1,6 @@
 """The dialog that changes the standing policy and its settings."""
 
+import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -23,12 +24,13 @@ from fishsim.tui.entries import Scale
 from fishsim.tui.form import field
 from fishsim.tui.text import Words
 from fishsim.wording.decisions import BY_PRESSURE, class_name, policy_name
+from fishsim.wording.policy_labels import kind_label, setting_label, with_labels
 
 _LIMIT, _PRESSURE = "limits.", "pressure."
 
 
 def _as_text(value: Any) -> str:
-    """As in a scenario file, but for the quotes around words."""
+    """A setting's value as a scenario file has it, but without the quotes around words."""
     if value is None or isinstance(value, str):
         return value or ""
     if isinstance(value, dict):
@@ -36,6 +38,12 @@ def _as_text(value: Any) -> str:
         table.update(value)
         return value["kind"] if list(value) == ["kind"] else table.as_string()
     return tomlkit.item(value).as_string()
+
+
+def _labelled(message: str) -> str:
+    """An error about a policy's table, naming each entry as the dialog does."""
+    named = re.sub(r"(?m)^policy(?:\.limits)?\.(\w+)", lambda key: setting_label(key[1]), message)
+    return named.removeprefix("policy: ")
 
 
 class PolicyForm(DecisionForm):
@@ -51,7 +59,7 @@ class PolicyForm(DecisionForm):
     def fields(self) -> Iterator[Widget]:
         names = [
             *(policy_name(policy, self.play.scenario) for policy in self.ready),
-            *(f"New: {kind}" for kind in self.kinds),
+            *(f"New: {kind_label(kind)}" for kind in self.kinds),
         ]
         choices = [(Content(name), number) for number, name in enumerate(names)]
         yield Select(choices, allow_blank=False, value=0, compact=True)
@@ -59,7 +67,7 @@ class PolicyForm(DecisionForm):
 
     @property
     def _start(self) -> dict[str, Any]:
-        """The table that the entries change."""
+        """The settings of the chosen policy, as a table, before the entries change any."""
         if self.shown < len(self.ready):
             return self.ready[self.shown].model_dump(exclude_none=True)
         return {"kind": self.kinds[self.shown - len(self.ready)]}
@@ -85,12 +93,16 @@ class PolicyForm(DecisionForm):
             )
             if key == "estimator" and info.annotation == Policy.model_fields[key].annotation:
                 about = f"{', '.join(ESTIMATORS.summaries())}; the scenario's if empty."
+            elif key == "stock_year":
+                about = "data, for the stock last surveyed, or advice, for its forecast."
             default = (
                 "needed" if info.is_required() else _as_text(info.get_default(call_default_factory=True))
             )
-            yield field(name, Input(_as_text(value), default, name=key, compact=True, max_length=500))
+            yield field(
+                setting_label(name), Input(_as_text(value), default, name=key, compact=True, max_length=500)
+            )
             if about:
-                yield Words(about.replace("`", ""), classes="hint about")
+                yield Words(with_labels(about), classes="hint about")
 
     def _pressures(self, table: dict[str, Any]) -> dict[str, str]:
         """What the entries for the rule's pressure start with, by their names."""
@@ -106,7 +118,7 @@ class PolicyForm(DecisionForm):
     def _pressure(self, table: dict[str, Any], required: bool) -> Iterator[Widget]:
         for key, text in self._pressures(table).items():
             name = key.removeprefix(_PRESSURE)
-            label = f"or {class_name(self.play.scenario.model, name)}" if name else "pressure"
+            label = f"or {class_name(self.play.scenario.model, name)}" if name else "Pressure"
             entry = Input(text, "" if required else "FMSY", name=key, compact=True, max_length=40)
             yield field(label, entry, self.scale.unit)
 
@@ -151,7 +163,7 @@ class PolicyForm(DecisionForm):
         try:
             policy = Decision.of(policy=table).policy
         except FishsimError as error:
-            raise FishsimError(str(error).removeprefix("policy.").removeprefix("policy: ")) from None
+            raise FishsimError(_labelled(str(error))) from None
         assert policy is not None
         if policy not in self.ready:
             policy = policy.model_copy(update={"name": None})  # the old name would no longer be true

@@ -10,15 +10,21 @@ from textual.widgets import OptionList, Static
 
 from fishsim.play import Decision, Play
 from fishsim.play.situation import Situation
+from fishsim.stability.rescue.futures import OVERSHOOT
 from fishsim.stability.rescue.remedies import Rescue
 from fishsim.tui.messages import Proposed
 from fishsim.tui.text import Words
 from fishsim.tui.view import View
 from fishsim.wording.preview import next_step
 from fishsim.wording.regimes import sentences
-from fishsim.wording.remedies import recommendation, remedy_columns, remedy_note, situation
+from fishsim.wording.remedies import OVER, recommendation, remedy_columns, remedy_note, situation
 
-_SHORT = {"Last season": "Last", "Below limit": "<Limit", "Further collapse": "Further"}
+_SHORT = {
+    "Last season": "Last",
+    "Below limit": "<Limit",
+    "Further collapse": "Further",
+    OVER: f"+{OVERSHOOT:.0%}",
+}
 
 
 def _row(first: Text, figures: list[str], widths: list[int]) -> Table:
@@ -71,13 +77,13 @@ class RemediesTab(View):
         (_, orders), (_, ends), *figures = remedy_columns(found).items()
         figures = [(_SHORT.get(title, title), cells) for title, cells in figures]
         widths = [max(map(len, [title, *cells])) for title, cells in figures]
-        head = _row(Text("Remedy (enter applies it)"), [title for title, _ in figures], widths)
+        head = _row(Text("Enter applies", no_wrap=True), [title for title, _ in figures], widths)
         self.query_one("#remedy-head", Static).update(head)
         best, rows = 0 if found.recommended is None else 1, []
         for place, (order, end) in enumerate(zip(orders, ends, strict=True)):
             rows.append(table := Table.grid(expand=True))
-            table.add_row(Text(f"★ {order}" if place == best == 1 else order, "bold"))
-            table.add_row(_row(Text(f"  → {end}"), [cells[place] for _, cells in figures], widths))
+            table.add_row(Text.assemble((f"★ {order}" if place == best == 1 else order, "bold"), f" → {end}"))
+            table.add_row(_row(Text(), [cells[place] for _, cells in figures], widths))
         options = self.query_one(OptionList)
         options.set_options(rows)
         options.highlighted = best

@@ -9,7 +9,8 @@ from textual.message import Message
 from textual.widgets import Button
 
 from fishsim.play import Play
-from fishsim.play.forecast import HORIZON, DecisionForecast, Forecaster
+from fishsim.play.curves import RuleCurve, rule_curve
+from fishsim.play.forecast import DecisionForecast, Forecaster
 from fishsim.play.options import catch_options
 from fishsim.play.perception import Perception
 from fishsim.play.situation import switches_ahead
@@ -21,10 +22,10 @@ from fishsim.tui.options_panel import OptionsPanel
 from fishsim.tui.regime_panel import RegimePanel
 from fishsim.tui.stock_panel import StockPanel, seen_as, stock_heading
 from fishsim.tui.text import MUTED, Words, entitle, in_units, lines, stock_title
-from fishsim.tui.timelines import catch_drawing, stock_drawing
+from fishsim.tui.timelines import catch_drawing, groups_drawing, rule_drawing, seasons_drawn, stock_drawing
 from fishsim.tui.view import View
 from fishsim.wording.journal import log_lines
-from fishsim.wording.preview import switch_outlook
+from fishsim.wording.regimes import switch_risk
 from fishsim.words import number
 
 _DRAW_ANYWAY = 0.2  # seconds, as when a held key keeps replacing the forecast
@@ -51,7 +52,7 @@ class SeasonTab(View):
         self.perception = Perception.of(play)
         self.forecast: DecisionForecast | None = None
         self.preview = Content()
-        self._undrawn = self._switches = False
+        self._undrawn = self._switches = self._rule = False
 
     def compose(self) -> ComposeResult:
         with Vertical(id="plots"):
@@ -83,7 +84,7 @@ class SeasonTab(View):
 
     @property
     def _short(self) -> bool:
-        """Whether every row that says nothing must go to the catch options."""
+        """Whether the terminal is so low that rows with nothing to say must give way to the catch options."""
         return self.app.size.height < 30
 
     def on_resize(self) -> None:
@@ -104,6 +105,7 @@ class SeasonTab(View):
             options.mark(pending)
         self.query_one(RegimePanel).show(play, pending)
         self.jobs.cancel("switch")
+        self._plot_rule()
         if play.finished:
             self.forecast = None
             self.jobs.cancel("preview")
@@ -132,19 +134,50 @@ class SeasonTab(View):
         perception = self.perception
         self.query_one(StockPanel).show(perception)
         entitle(self.query_one("#status"), stock_heading(perception))
-        revised = perception.reassessment and perception.reassessment.revision
-        key = [(" grey: last year's", MUTED)] if revised else []
-        entitle(self.query_one("#stock"), stock_title(self.play.scenario, seen_as(perception)), *key)
 
     def _plot(self) -> None:
         self._undrawn = False
+        ahead = 1 if self.play.finished else seasons_drawn(self.forecast)
+        entitle(self.query_one("#preview"), f"Preview, from {self.play.year} on")
+        self._plot_stock(ahead)
+        if self._rule and not self.play.finished:
+            return
         catches, units = self.perception.total_catch, self.play.scenario.units
         totals = f" {number(catches.sum())} in all, {number(catches.mean())} a year" if len(catches) else ""
-        entitle(self.query_one("#catch"), in_units("Catch", units), (totals, "not bold $foreground"))
-        entitle(self.query_one("#preview"), f"Preview of the stock, to {self.play.year + HORIZON}")
-        ahead = 1 if self.play.finished else HORIZON
-        self.query_one("#stock", Chart).show(stock_drawing(self.perception, self.forecast, ahead))
-        self.query_one("#catch", Chart).show(catch_drawing(self.perception, self.forecast, ahead))
+        chart = self.query_one("#catch", Chart)
+        entitle(chart, in_units("Catch", units), (totals, "not bold $foreground"), (" (v: rule)", MUTED))
+        chart.show(catch_drawing(self.perception, self.forecast, ahead))
+
+    def _plot_stock(self, ahead: int) -> None:
+        perception, chart = self.perception, self.query_one("#stock", Chart)
+        if perception.om.model.groups:
+            drawing, inks = groups_drawing(perception, self.forecast, ahead)
+            key = [(f" {place % 10} {name}", f"${ink}") for place, (name, ink) in enumerate(inks.items(), 1)]
+            entitle(chart, "% of unfished:", *key)
+        else:
+            drawing = stock_drawing(perception, self.forecast, ahead)
+            revised = perception.reassessment and perception.reassessment.revision
+            key = [(" grey: last year's", MUTED)] if revised else []
+            entitle(chart, stock_title(self.play.scenario, seen_as(perception)), *key)
+        chart.show(drawing)
+
+    def toggle_rule(self) -> None:
+        """Draw the standing rule in place of the catches, or the other way round."""
+        self._rule = not self._rule
+        self._plot()
+        self._plot_rule()
+
+    def _plot_rule(self) -> None:
+        play, pending, chart = self.play, self.pending, self.query_one("#catch", Chart)
+
+        def drawn(curve: RuleCurve) -> None:
+            title = "Quota by stock" if len(curve.sizes) else "The rule follows a trend"
+            entitle(chart, title, (f" ◆ estimate {number(curve.estimate)}", "not bold $accent"))
+            chart.show(rule_drawing(curve, self.perception))
+
+        self.jobs.cancel("rule")
+        if self._rule and not play.finished:
+            self.jobs.start("rule", lambda: rule_curve(play, pending), drawn, self._failed)
 
     def _previewed(self, forecast: DecisionForecast) -> None:
         self.forecast = forecast
@@ -154,7 +187,7 @@ class SeasonTab(View):
 
         def switched(history: RegimeHistory) -> None:
             self._switches = bool(history.switches) or not self._short
-            said = switch_outlook(history, forecast) if self._switches else ""
+            said = switch_risk(history) if self._switches else ""
             self._say_preview(preview_text(play, levels, forecast, said))
 
         self._say_preview(preview_text(play, levels, forecast, "…" if self._switches else ""))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from typing import cast
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from fishsim.evaluation.results import Fan
 from fishsim.operating.levels import Levels
 from fishsim.operating.model import OperatingModel
+from fishsim.play.curves import RuleCurve
 from fishsim.play.forecast import HORIZON, DecisionForecast
 from fishsim.play.perception import Perception
 from fishsim.scenario.schema import Scenario
@@ -18,13 +20,14 @@ from fishsim.spec import Array
 from fishsim.tui.drawing import Band, Drawing, Ink, Level, Line
 
 SHOWN = 100
-"""Seasons back from the present."""
+"""The most seasons that a chart shows before the present, and after it."""
+_GROUP_INKS: tuple[Ink, ...] = ("primary", "accent", "secondary", "foreground", "success")
 
 
 def span(perception: Perception, ahead: int = HORIZON) -> tuple[float, float]:
     scenario = perception.om.scenario
     now = scenario.start_year + len(perception.catch_years)
-    pasts = [series.years[0] for series in (scenario.history.stock, scenario.history.catch) if series]
+    pasts = [series.years[0] for series in (perception.history.stock, perception.history.catch) if series]
     return max(min([perception.years[0], *pasts]), now - SHOWN) - 0.5, now + ahead + 0.5
 
 
@@ -49,13 +52,29 @@ def add_bands(drawing: Drawing, years: range, fan: Fan, ink: Ink) -> None:
     drawing.top = max(drawing.top, min(max(highest), 1.5 * max(high)))
 
 
+def _within(drawing: Drawing, years: range, fan: Fan, scale: float = 1.0) -> tuple[range, Fan]:
+    """The part of a fan that fits on the drawing's time axis, multiplied by `scale`."""
+    shown = range(years.start, min(years.stop, int(drawing.x[1]) + 1))
+    quantiles = (scale * np.array(fan.quantiles)[:, : len(shown)]).tolist()
+    return shown, Fan.model_construct(quantiles=quantiles, runs=[])
+
+
 def _add_fan(drawing: Drawing, years: range, fan: Fan) -> None:
+    years, fan = _within(drawing, years, fan)
     add_bands(drawing, years, fan, "accent")
     add_line(drawing, years, fan.median, "accent")
 
 
+def seasons_drawn(forecast: DecisionForecast | None) -> int:
+    """How far ahead the charts look: HORIZON seasons, or on to a collapse that most futures meet."""
+    if forecast is None or (worst := forecast.worst[1]).ever < 0.5:
+        return HORIZON
+    last = forecast.years[-1] if worst.year is None else min(worst.year + 3, forecast.years[-1])
+    return min(max(last - forecast.years[0], HORIZON), SHOWN)
+
+
 def stock_levels(perception: Perception) -> list[Level]:
-    """The most telling first, as they get the first pick of room for their names."""
+    """The reference lines of the stock, the most telling first, as they get first pick of the room."""
     return [
         Level(perception.levels.limit[0], "limit", "warning"),
         Level(perception.optimum.spawners[0], "BMSY", "success"),
@@ -74,16 +93,56 @@ def stock_drawing(perception: Perception, forecast: DecisionForecast | None, ahe
             if assessment is not None:
                 add_line(drawing, assessment.years, assessment.spawners, cast(Ink, ink))
     else:
-        _add_history(drawing, perception.om.scenario.history.stock)
+        _add_history(drawing, perception.history.stock)
         add_line(drawing, perception.years, perception.spawners, "primary")
     add_line(drawing, perception.years[-1:], perception.spawners[-1:], "primary", "●")
     return drawing
 
 
+def groups_drawing(
+    perception: Perception, forecast: DecisionForecast | None, ahead: int = HORIZON
+) -> tuple[Drawing, dict[str, Ink]]:
+    """Each species or spawning group as a percentage of its own unfished size, and the ink of each name.
+
+    Groups may differ in size a hundredfold, and only on this scale do they share a limit and a collapse
+    level. The whole stock is drawn too, unless it is one of the groups.
+    """
+    om, risk = perception.om, perception.om.scenario.risk
+    levels = [Level(100 * risk.limit, "limit", "warning"), Level(100 * risk.collapse, "collapse", "error")]
+    drawing, key = Drawing(span(perception, ahead), 108.0, levels=levels), dict[str, Ink]()
+    measures = {} if om.model.spawning in om.model.groups.values() else {"all": None}
+    marks = []
+    for (name, measure), ink in zip([*measures.items(), *om.model.groups.items()], cycle(_GROUP_INKS)):
+        if not (unfished := Levels.of(om, measure).unfished[0]):
+            continue
+        sizes, key[name] = 100 / unfished * perception.measure(measure), ink
+        if forecast is not None:
+            fan = forecast.spawners if measure is None else forecast.groups[name]
+            years, fan = _within(drawing, forecast.years, fan, 100 / unfished)
+            add_line(drawing, years, fan.median, ink)
+            if forecast.worst[0] == (None if measure is None else name):
+                add_bands(drawing, years, fan, ink)
+        add_line(drawing, perception.years, sizes, ink)
+        marks.append(Line(perception.years[-1:], sizes[-1:], ink, str(len(key) % 10)))
+    drawing.lines += marks
+    return drawing, key
+
+
+def rule_drawing(curve: RuleCurve, perception: Perception) -> Drawing:
+    """The quota that the standing rule sets against the stock, with this season's estimate and quota."""
+    right = curve.sizes.max(initial=1.15 * max(curve.estimate, perception.levels.unfished[0]))
+    top = 1.1 * max(curve.quotas.max(initial=curve.quota), perception.optimum.catch[0])
+    lines = [Line([curve.estimate] * 2, [0, top], "muted")]
+    lines += [Line(curve.sizes, curve.quotas, "secondary")] if len(curve.sizes) else []
+    lines.append(Line([curve.estimate], [curve.quota], "accent", "◆"))
+    levels = [Level(perception.optimum.catch[0], "MSY", "success")]
+    return Drawing((0, right), top, years=False, lines=lines, levels=levels)
+
+
 def catch_drawing(perception: Perception, forecast: DecisionForecast | None, ahead: int = HORIZON) -> Drawing:
     msy = perception.optimum.catch[0]
     drawing = Drawing(span(perception, ahead), 1.08 * msy, levels=[Level(msy, "MSY", "success")])
-    _add_history(drawing, perception.om.scenario.history.catch)
+    _add_history(drawing, perception.history.catch)
     if forecast is not None:
         _add_fan(drawing, forecast.years[:-1], forecast.catch)
     add_line(drawing, perception.catch_years, perception.total_catch, "secondary")
@@ -109,7 +168,7 @@ class Run:
     catch: Array
     ink: Ink
     sign: str
-    """Ends its line, so that colour is not all that tells runs apart."""
+    """The character at the end of its line, so that runs can be told apart without colour."""
 
 
 def side_by_side(longest: Perception, runs: Sequence[Run]) -> tuple[Drawing, Drawing]:

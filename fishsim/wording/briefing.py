@@ -8,17 +8,20 @@ from fishsim.stability.rescue.futures import uncertain
 from fishsim.stability.zones import zone_of
 from fishsim.wording.decisions import policy_name, seasons
 from fishsim.wording.regimes import BELOW, sentences
+from fishsim.wording.standards import goal_words
 from fishsim.words import amount, percent, quoted
 
 
 def story(scenario: Scenario, hidden: bool) -> str:
-    """The first paragraph of a description. One that is all there is may give a realistic play away."""
+    """The first paragraph of a description. If it is the only one, a realistic play keeps it back."""
     first, _, rest = scenario.description.strip().partition("\n\n")
     return "" if hidden and not rest else first
 
 
 def lesson(scenario: Scenario) -> str:
-    """The paragraphs after the first."""
+    """The later paragraphs of a description. Those of a fitted or imported stock are notes, not a lesson."""
+    if scenario.basis in ("fitted", "published"):
+        return ""
     return scenario.description.strip().partition("\n\n")[2].strip()
 
 
@@ -31,7 +34,7 @@ def _stock(seen: Perception) -> str:
     if (zone := zone_of(now, seen.levels)) is not None:
         said += f", and {BELOW[zone]}"
         said += ", though one low season is no collapse" if scenario.risk.limit_window > 1 else ""
-    last = scenario.status_quo
+    last = seen.history.catch.values[-1] if seen.history.catch else None
     return sentences(
         f"{said}.", "" if last is None else f"The last catch was {amount(last, scenario.units)}."
     )
@@ -46,6 +49,7 @@ def _goal(seen: Perception) -> str:
     return sentences(
         f"Catch what you can in {seasons(scenario.years)}, and keep the {scenario.model.stock_name} above "
         f"its limit, {limit}{mean}{since}.",
+        f"The goal also asks for {goal_words(scenario)}." if goal_words(scenario) else "",
         f"Below {collapse} for {seasons(risk.window)}, it has collapsed.",
         f"The same goes for {quoted(groups)}, each by itself." if 0 < len(groups) <= 4 else "",
         "At the end your decisions are replayed in other futures, to tell luck from judgement."

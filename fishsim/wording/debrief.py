@@ -1,7 +1,8 @@
 """Luck or judgement: what the manager's decisions would have brought in other futures."""
 
+from fishsim.evaluation import ranking
 from fishsim.evaluation.results import Metrics
-from fishsim.play.debrief import Replay, worst_collapse
+from fishsim.play.debrief import Luck, Replay, worst_collapse
 from fishsim.play.record import Record
 from fishsim.scenario.schema import Scenario
 from fishsim.stability.regimes.regime import Regime
@@ -9,15 +10,13 @@ from fishsim.wording.decisions import policy_name
 from fishsim.wording.preview import GROUP
 from fishsim.wording.record import outcome
 from fishsim.wording.regimes import regime_label, sentences
-from fishsim.wording.standards import missed
+from fishsim.wording.standards import goal_words, leads, missed, scored
 from fishsim.wording.verdict import qualified
 from fishsim.words import amount, listing, number, percent, quoted
 
 HEADLINES = {
-    "no-chance": "Luck had no part in this.",
     "unavoidable": "The risk was not of your making.",
     "emptied": "Only the end of the play kept this from counting as a collapse.",
-    "sound": "It was not luck that kept the stock from collapse.",
     "unlucky": "You were unlucky.",
     "got-away": "You took a risk, and got away with it.",
     "gamble-lost": "You took a risk, and lost.",
@@ -38,7 +37,7 @@ def group_notes(rows: list[Metrics], acceptable: float) -> str:
 
 
 def these_years(record: Record, scenario: Scenario, regime: Regime) -> str:
-    """`regime` is that of the stock that is left, under the last policy."""
+    """What came of the years that were played. `regime` is where the last policy takes the stock."""
     news = record.safe and not record.ends_low and (regime.dying or regime.shortfall or regime.period != 1)
     heading = f"Where it is heading: {regime_label(regime, scenario)}."
     if regime.dying:
@@ -52,11 +51,6 @@ def _collapses(metrics: Metrics) -> str:
     return f"{what} in {percent(risk) if risk else 'none'} of {metrics.replicates:,} futures"
 
 
-def _left_low(scenario: Scenario, mine: Metrics) -> bool:
-    """The standards do not see what the last season leaves."""
-    return mine.closing_risk > max(2 * scenario.risk.acceptable, mine.prob3)
-
-
 def _catch_luck(scenario: Scenario, mine: Metrics, caught: float) -> str:
     low, high = number(mine.catch_p05), number(mine.catch_p95)
     if low == high:
@@ -67,37 +61,60 @@ def _catch_luck(scenario: Scenario, mine: Metrics, caught: float) -> str:
     return f"{said}: your years were unusually poor." if caught < 0.99 * mine.catch_p05 else f"{said}."
 
 
-def _misses(scenario: Scenario, mine: Metrics) -> str:
+def _misses(replay: Replay) -> str:
     """The standards that the decisions miss, the first of them without its jargon."""
-    clauses = missed(scenario, mine)
+    scenario, mine = replay.result.scenario, replay.mine.metrics
+    clauses, stock = missed(scenario, mine), scenario.model.stock_name
     if "risk" in mine.standards_missed:
         often = f" in {percent(mine.prob3)} of futures in the worst season" if scenario.random else ""
-        clauses[0] = f"the {scenario.model.stock_name} falls below its limit{often}"
-    elif _left_low(scenario, mine):
-        clauses.insert(0, f"it leaves the {scenario.model.stock_name} below its limit")
+        clauses[0] = f"the {stock} falls below its limit{often}"
+    elif replay.leaves_low:
+        fate = (
+            "below its limit"
+            if mine.closing_risk >= 0.5 or not replay.heading.lost
+            else "heading for collapse"
+        )
+        clauses.insert(0, f"it leaves the {stock} {fate}")
     return f"Your course misses the goal: {listing(clauses)}." if clauses else ""
 
 
 def _alternative(replay: Replay) -> str:
-    scenario, mine, other = replay.result.scenario, replay.mine.metrics, replay.better
-    if other is None:
-        sound = mine.meets_standards and mine.mean_catch > 0 and not _left_low(scenario, mine)
-        return "No policy of the scenario does better within the goal." if sound else ""
+    """How the scenario's own policies compare, by the figure that they are ranked by."""
+    scenario, mine = replay.result.scenario, replay.mine.metrics
+    figure, own = ranking.ranked_figure(scenario, mine), ranking.score(scenario, mine)
+    verb, when = leads(figure)
+    richer = next(
+        (each for each in replay.rivals if number(ranking.score(scenario, each)) != number(own)), None
+    )
+    if richer is not None and ranking.score(scenario, richer) < own:
+        richer = None
+    if (other := replay.better or (richer if replay.meets_goal else None)) is None:
+        return f"No policy that meets the goal {verb} more{when}." if replay.meets_goal else ""
     name = quoted([policy_name(replay.result.policy(other.policy), scenario)])
-    catch, own = (each.catch_long or 0.0 for each in (other, mine))
-    said = f"{name} meets the goal, and in the long term catches {amount(catch, scenario.units)} a season"
-    said += f" to your {number(own)}"
-    if mine.catch_variability > other.catch_variability + 0.05:
+    gets = scored(scenario, figure, ranking.score(scenario, other))
+    said = f"{name} meets the goal, and{when} {verb} {gets} to your {number(own)}"
+    if replay.better is None:
+        said += ", which is no clear gain"
+    elif mine.catch_variability > other.catch_variability + 0.05:
         said += (
             f", with a swing of {percent(other.catch_variability)} to your {percent(mine.catch_variability)}"
         )
     return qualified([scenario], f"{said}.")
 
 
+def _headline(replay: Replay, luck: Luck) -> str:
+    """Where luck had no hand in the outcome, the headline is whether the goal was met."""
+    if luck not in ("sound", "no-chance"):
+        return HEADLINES[luck]
+    if replay.meets_goal:
+        return "You met the goal, and not by luck." if luck == "sound" else "You met the goal."
+    return "You avoided a collapse, but missed the goal." if luck == "sound" else "You missed the goal."
+
+
 def luck_words(replay: Replay, record: Record) -> tuple[str, str]:
-    """A headline, and what bears it out."""
+    """The debrief's headline, and the sentences that bear it out."""
     scenario, mine, luck = replay.result.scenario, replay.mine.metrics, replay.luck(record)
-    futures = ["Every future of this scenario is the same."]
+    futures = ["Luck had no part in it, as every future of this scenario is the same."]
     if luck != "no-chance":
         unfished = next(each for each in replay.result.metrics if each.baseline)
         but = f", and even no fishing does in {percent(worst_collapse(unfished)[0])}"
@@ -105,7 +122,8 @@ def luck_words(replay: Replay, record: Record) -> tuple[str, str]:
             f"The same decisions {_collapses(mine)}{but if luck == 'unavoidable' else ''}.",
             _catch_luck(scenario, mine, record.metrics.mean_catch),
         ]
-    return HEADLINES[luck], sentences(*futures, _misses(scenario, mine), _alternative(replay))
+    goal = f"The goal asks for {goal_words(scenario)}." if goal_words(scenario) and replay.meets_goal else ""
+    return _headline(replay, luck), sentences(goal, *futures, _misses(replay), _alternative(replay))
 
 
 def replay_notes(replay: Replay) -> str:

@@ -5,6 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from fishsim.stability.diagnosis import Diagnosis
+from fishsim.stability.regimes.long_run import Kind
+from fishsim.stability.regimes.regime import Regime
+from fishsim.stability.tipping.ends import End
 from fishsim.stability.tipping.points import Tipping
 from fishsim.wording.pressure import on_axis
 from fishsim.wording.regimes import (
@@ -12,6 +15,7 @@ from fishsim.wording.regimes import (
     left_out_words,
     margin_detail,
     margin_words,
+    plain_name,
     regime_detail,
     regime_label,
     sentences,
@@ -24,10 +28,14 @@ Rows = list[dict[str, Any]]
 
 
 def diagnosis_words(found: Diagnosis) -> str:
+    """Where the stock is heading and how near the edge it is, in plain words."""
     scenario, regime = found.tipping.axis.base.scenario, found.margin.regime
     now = found.tipping.status.shortfall(found.season)
+    named = (
+        regime if regime.collapsed else replace(regime, shortfall=None)
+    )  # the next sentences give the limit
     return sentences(
-        f"Where the stock is heading: {regime_label(replace(regime, shortfall=None), scenario)}.",
+        f"Where the stock is heading: {regime_label(named, scenario)}.",
         joining(scenario, now.zone if now else None, regime),
         tipping_words(found.tipping),
         margin_words(found.margin, scenario),
@@ -40,24 +48,30 @@ def diagnosis_detail(found: Diagnosis) -> str:
     )
 
 
-def attractor_columns(found: Diagnosis) -> Columns:
+def short_name(regime: Regime) -> str:
+    """A regime's plain name for a table. A remnant is called collapsed, however steady it is."""
+    return "collapsed" if regime.collapsed else plain_name(regime.name)
+
+
+def attractor_columns(found: Diagnosis, technical: bool = False) -> Columns:
+    """A row for each regime. A `technical` table adds the largest Lyapunov exponent."""
+    status, stock = found.tipping.status, found.season.model.stock_name.capitalize()
     rows = [
         [
-            f"{each.regime.name} (reached)" if each is found.reached else each.regime.name,
+            short_name(status.regime(each.outcome)) + (" (reached)" if each is found.reached else ""),
             number(each.level),
             f"{number(each.spawners.min())} to {number(each.spawners.max())}"
             if each.period != 1 and each.level > 0
             else "",
-            "" if each.lyapunov is None else f"{each.lyapunov:.3f}",
             percent(share),
+            "" if each.lyapunov is None else f"{each.lyapunov:.3f}",
         ]
         for each, share in found.shares
     ]
     if found.unresolved is not None:
-        rows.append(
-            ["unresolved" if found.reached else "unresolved (reached)", "", "", "", percent(found.unresolved)]
-        )
-    titles = ["Attractor", found.season.model.stock_name.capitalize(), "Range", "Lyapunov", "Basin"]
+        name = plain_name(Kind.UNRESOLVED.label) + ("" if found.reached else " (reached)")
+        rows.append([name, "", "", percent(found.unresolved), ""])
+    titles = ["Regime", stock, "Range", "Basin", "Lyapunov"][: 5 if technical else 4]
     return {title: [row[place] for row in rows] for place, title in enumerate(titles)}
 
 
@@ -72,12 +86,16 @@ def equilibrium_columns(found: Diagnosis) -> Columns:
     }
 
 
+def _after(point: End) -> str:
+    return after_name(point) if point.after.kind == Kind.UNRESOLVED else short_name(point.after)
+
+
 def tipping_columns(tipping: Tipping) -> Columns:
-    """The first three are words."""
+    """A row for each tipping point. The first three columns are words."""
     points = tipping.points
     return {
         "Tipping point": [point.kind for point in points],
-        "Change": [f"{point.before.name} → {after_name(point)}" for point in points],
+        "Change": [f"{short_name(point.before)} → {_after(point)}" for point in points],
         "As it": ["rises" if point.way > 0 else "falls" for point in points],
         "At": [on_axis(tipping.axis, point.value) for point in points],
     }

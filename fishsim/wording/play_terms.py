@@ -1,7 +1,7 @@
 """The terms of the terminal UI, for its help and details."""
 
 from fishsim.play.forecast import FUTURES, HORIZON
-from fishsim.wording.preview import GROUP, NARROW
+from fishsim.wording.preview import GROUP
 from fishsim.wording.regimes import GLOSSARY
 
 INTRO = (
@@ -29,14 +29,16 @@ TERMS = {
     "Collapse": "The stock's mean over a few seasons is very low: usually three seasons, and under a tenth "
     f"of the unfished stock. {GROUP} marks the risk of one species or spawning group, where that is higher.",
     "Future": "One run of good and bad years, survey errors and all else that is left to chance.",
-    "Preview": f"Your decision and then the standing policy, for {HORIZON} seasons in {FUTURES} futures, "
-    "none of them the one you will meet. The line is their median; the shading holds half and nine tenths.",
-    "Catch options": "Other catches for this season, with the risk of collapse if you take one once and then "
-    f"go back to the policy, and if you keep it every season. {NARROW} marks one that is safe only because "
-    "the stock lands in a narrow window: a little more or less is not.",
+    "Preview": f"Your decision and then the standing policy, in up to {FUTURES} futures, none of them the "
+    "one you will meet. The line is their median; the shading holds half and nine tenths.",
+    "Risk of collapse": "The share of those futures in which the stock collapses in the rest of the game (or "
+    f"in {HORIZON} seasons, if that is longer), or is then heading for collapse.",
+    "Catch options": "Other quotas for this season. Each has the risk of collapse if you take it once and "
+    "then go back to the policy, and if you keep that same amount in every season.",
     "Moratorium": "No regular catch until it is lifted. Setting a pressure or quota lifts yours too.",
     "Branch": "Another line of decisions from an earlier year, through the same weather.",
-    "Standards": "What a policy must meet before its catch counts. ✓ marks one that meets them all.",
+    "Standards": "The goal in figures: what a policy must meet before its catch counts. "
+    "✓ marks one that meets them all.",
     "Long term": "Usually the second half of the seasons, but for the last few, in which a policy could take "
     "fish and never pay for it.",
     "Swing": "How much the catch changes between seasons, as a share of it.",

@@ -52,7 +52,7 @@ GLOSSARY = {
 
 
 def sentences(*parts: str | None) -> str:
-    """Those that have something to say, as a paragraph."""
+    """Join sentences into a paragraph, leaving out any that are empty."""
     return " ".join(filter(None, parts))
 
 
@@ -67,10 +67,12 @@ def plain_name(stored: str) -> str:
 
 
 def regime_label(regime: Regime, scenario: Scenario) -> str:
-    """For a panel or a table: "steady at 982 t", "erratic swings around 480 t", "dying out"."""
+    """A regime in a few plain words: "steady at 982 t", "erratic swings around 480 t", "dying out"."""
     name = plain_name(regime.name)
     if not regime.living:
         return name
+    if regime.collapsed:
+        return f"collapsed, with {amount(regime.level, scenario.units)} left"
     label = f"{name} {'at' if regime.period == 1 else 'around'} {amount(regime.level, scenario.units)}"
     if groups := [group for group in regime.collapsed_groups if group not in regime.absent]:
         label += f", with {quoted(groups)} collapsed"
@@ -78,7 +80,7 @@ def regime_label(regime: Regime, scenario: Scenario) -> str:
 
 
 def regime_detail(regime: Regime, scenario: Scenario) -> str:
-    """As JSON has it: "3-year cycle, spawning stock around 4.20"."""
+    """A regime in technical terms, as JSON has it: "3-year cycle, spawning stock around 4.20"."""
     if not regime.living:
         return regime.name
     near = "at" if regime.period == 1 else "around"
@@ -86,7 +88,9 @@ def regime_detail(regime: Regime, scenario: Scenario) -> str:
 
 
 def behaves(regime: Regime) -> str:
-    """To follow "the stock": "holds steady", "falls into a 2-year cycle", "dies out"."""
+    """A verb phrase to follow "the stock", such as "holds steady", "collapses" or "dies out"."""
+    if regime.collapsed:
+        return "collapses"
     words = {
         Kind.UNRESOLVED: "behaves differently",
         Kind.EXTINCT: "dies out",
@@ -105,16 +109,16 @@ def behaves(regime: Regime) -> str:
 def joining(scenario: Scenario, now: Low | None, regime: Regime, collapse_risk: float = 0.0) -> str:
     """The sentence that joins the stock's zone today, its regime and a risk, where they seem to disagree."""
     name, window = scenario.model.stock_name, scenario.risk.window
-    if now is None and regime.dying:
+    if now is None and regime.lost:
         return f"The {name} is above its limit today, but it is not replacing what it loses."
     if now is None and regime.shortfall:
         return f"The {name} is above its limit today, but this fishing will not keep it there."
-    if not regime.living or regime.shortfall:
+    if not regime.living or regime.shortfall or regime.collapsed_groups:
         return ""
     if now is not None and regime.period != 1 and regime.dips:
         counted = f"Collapse is judged on the mean of {window} seasons, not on one." if window > 1 else ""
         return sentences("This is a low season of the stock's swings, from which it rises again.", counted)
-    if collapse_risk > scenario.risk.acceptable:
+    if collapse_risk > scenario.risk.acceptable and now is not Low.COLLAPSE:
         return (
             "The regime is sound only if all goes as expected: with good and bad years and imperfect "
             f"knowledge, the stock collapses in {percent(collapse_risk)} of futures."
@@ -138,7 +142,7 @@ def transition_words(transition: Transition, random: bool) -> str:
 
 
 def switch_risk(history: RegimeHistory) -> str:
-    """Over futures: "61% to dying out (worse)", or "0%"."""
+    """The share of futures that switch regime, and to what: "61% to dying out (worse)", or "0%"."""
     switch, share = history.likeliest, percent(history.switched)
     if switch is None:
         return share
@@ -147,8 +151,8 @@ def switch_risk(history: RegimeHistory) -> str:
 
 
 def margin_words(margin: Margin, scenario: Scenario) -> str:
-    """Nothing for a regime that has no margin."""
-    if not margin.regime.living:
+    """The least one-off loss that changes the regime. A stock that is lost already has nothing to lose."""
+    if not margin.regime.living or margin.regime.lost:
         return ""
     if margin.now is None or margin.after is None or margin.effect is None:
         return "In this model the stock comes back from any one-off loss."
@@ -160,8 +164,8 @@ def margin_words(margin: Margin, scenario: Scenario) -> str:
 
 
 def margin_detail(margin: Margin, scenario: Scenario) -> str:
-    if margin.regime.dying:
-        return "A regime of dying out has no margin."
+    if margin.regime.lost:
+        return f"A {'collapsed regime' if margin.regime.collapsed else 'regime of dying out'} has no margin."
     if not margin.regime.living:
         return "The regime could not be told, so there is no margin to give."
     words = "No one-off loss of up to 99.9% now changes the regime"
@@ -180,12 +184,12 @@ def left_out_words(omissions: Omissions) -> list[str]:
 
 
 def omissions_warning(omissions: Omissions) -> str:
-    """To go before whatever is said of the regime; or nothing."""
+    """The warning, if there is one, that the policy's own run collapses in spite of a sound regime."""
     return f"Warning: {omissions.warning}" if omissions.warning else ""
 
 
 def omissions_note(omissions: Omissions) -> str:
-    """What is left out, and whether the run survives a regime that does not; or nothing."""
+    """What the regime leaves out, if anything, and whether the policy's own run does better for it."""
     if not omissions.left_out:
         return ""
     note = f"The regime leaves out {listing(left_out_words(omissions))}."

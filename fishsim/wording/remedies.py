@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from fishsim.stability.regimes.switches import DYING
-from fishsim.stability.rescue.futures import SETTLED
+from fishsim.stability.rescue.futures import OVERSHOOT, SETTLED
 from fishsim.stability.rescue.remedies import Remedy, Rescue
 from fishsim.stability.rescue.trial import USEFUL, Score
 from fishsim.stability.zones import Low
@@ -21,14 +21,17 @@ from fishsim.wording.regimes import (
     sentences,
     stand_in_note,
 )
+from fishsim.wording.standards import goal_misses, goal_words
 from fishsim.words import amount, listing, number, percent, quoted
 
 NOTHING = "Do nothing"
+OVER = f"If {OVERSHOOT:.0%} over"
+_UNSURE = f"No remedy succeeds in {USEFUL:.0%} of futures."
 _CERTAIN = {percent(0): "no", percent(1): "yes"}
 
 
 def _chance(share: float) -> str:
-    """Never rounded up to the chance that can be relied on."""
+    """A chance as a percentage, which is never rounded up to the chance that can be relied on."""
     return f"{share:.1%}" if USEFUL - 0.005 <= share < USEFUL else percent(share)
 
 
@@ -37,6 +40,8 @@ def action(found: Rescue, remedy: Remedy) -> str:
     axis, move, year, changes = found.axis, remedy.move, remedy.year, []
     if move.lifted:
         changes.append("drop the least catch (min_catch)")
+    if move.kind == "escapement":
+        changes.append("take only the surplus above the stock of the greatest steady yield (escapement)")
     if move.pressure is not None:
         present, take = on_axis(axis, axis.present), taking(remedy.axis, move.pressure)
         if move.kind == "fraction":
@@ -110,6 +115,10 @@ def remedy_columns(found: Rescue) -> dict[str, list[str]]:
         "Remedy": [NOTHING, *(action(found, remedy) for remedy in remedies)],
         "Leads to": [_left_alone(found), *(_leads_to(found, each) for each in remedies)],
         "Success": [_chance(score.chance) for score in scores],
+        OVER: [_chance(score.chance_if_overshot) for score in scores],
+        "Goal": [
+            ("missed" if score.goal_missed else "met") if goal_words(scenario) else "" for score in scores
+        ],
         collapse: [percent(score.collapse_risk) for score in scores],
         "Below limit": [percent(score.limit_risk) for score in scores],
         "Stock": [number(score.stock if score.stock > 1e-3 * most else 0) for score in scores],
@@ -118,7 +127,7 @@ def remedy_columns(found: Rescue) -> dict[str, list[str]]:
         "Last season": ["", *(str(remedy.last_year or "") for remedy in remedies)],
     }
     if not scenario.random:
-        for title in "Success", collapse, "Below limit":
+        for title in "Success", OVER, collapse, "Below limit":
             columns[title] = [_CERTAIN.get(cell, cell) for cell in columns[title]]
     return {title: cells for title, cells in columns.items() if any(cells)}
 
@@ -143,6 +152,8 @@ def remedy_note(found: Rescue) -> str:
         f"{scenario.model.stock_name} and its risk of being below the limit are those of the last "
         f"{SETTLED}; the catch is that of a season, and the gain is on doing nothing.",
         "Success is to avoid any collapse that closing for good would, and to end in the regime aimed at.",
+        f"{OVER} is the success if every catch is {OVERSHOOT:.0%} more than is set.",
+        f"The goal is {goal_words(scenario)}." if goal_words(scenario) else "",
         _collapse_note(found),
         "After its last season a remedy is likelier to fail than not; its chance falls before then."
         if scenario.random and any(remedy.last_year for remedy in found.remedies)
@@ -170,6 +181,8 @@ def situation(found: Rescue) -> str:
         join = "" if found.omissions.warning else "But if this rule goes on, the stock sinks below the limit."
     elif found.need == "risky" and risk <= scenario.risk.acceptable:
         join = f"That is if all goes as expected: {_unsound(found, nothing)}."
+    elif found.need == "goal":
+        join = sentences(f"That misses the goal: {goal_misses(scenario, nothing.goal_missed)}.", join)
     return sentences(omissions_warning(found.omissions), now, heading, join, omissions_note(found.omissions))
 
 
@@ -196,6 +209,8 @@ def _no_need(found: Rescue, nothing: Score) -> str:
         words = "No remedy is needed for the rule that is in force in this season."
     else:
         words = "No remedy is needed."
+    if nothing.chance_if_overshot < USEFUL <= nothing.chance:
+        words += f" But there is no room for error: catches {OVERSHOOT:.0%} over the quota would change that."
     if not found.scenario.random:
         return words
     return (
@@ -206,47 +221,65 @@ def _no_need(found: Rescue, nothing: Score) -> str:
 
 
 def _advice(found: Rescue, nothing: Score) -> str:
-    if not found.remedies and found.need == "risky":
-        return "No removal, moratorium or cut does better than carrying on."
     if not found.remedies:
-        return (
-            f"No removal, moratorium or cut works{', not even closing for good' if found.too_late else ''}."
+        verb = {"risky": "does better than carrying on", "goal": "meets the goal"}.get(
+            found.need or "", "works"
         )
-    best, random = found.remedies[0], found.scenario.random
-    order, chance = action(found, best), _chance(best.score.chance)
-    order = order[0].lower() + order[1:]
-    unsure = f"No remedy succeeds in {USEFUL:.0%} of futures."
-    if found.optional:
-        head = f"Nothing has to be done. If a steadier stock matters more than the catch, {order}."
-    elif found.recommended:
-        head = f"Recommended: {order}." if best.useful else f"{unsure} The best chance: {order}."
-    elif random:
-        return f"{unsure} The best chance, {chance}, is no clear gain on doing nothing."
-    else:
-        return "No remedy works in the policy's own run."
-    brings = [f"succeeds in {chance} of futures"] if random else []
-    if random and best.score.collapse_risk < nothing.collapse_risk:
-        risks = f"{percent(nothing.collapse_risk)} to {percent(best.score.collapse_risk)}"
-        brings.append(f"cuts the risk of collapse from {risks}")
+        return (
+            f"No removal, moratorium or cut {verb}{', not even closing for good' if found.too_late else ''}."
+        )
+    best, scenario = found.remedies[0], found.scenario
+    if not (found.optional or found.recommended):
+        if not scenario.random:
+            return "No remedy works in the policy's own run."
+        chance = _chance(best.score.chance)
+        return f"{_UNSURE} The best chance, {chance}, is no clear gain on doing nothing."
+    missed = goal_misses(scenario, best.score.goal_missed)
     return sentences(
-        head,
-        f"It {listing([*brings, _gain(found, best)])}.",
+        _headline(found, best),
+        f"It {listing([*_brings(found, best.score, nothing), _gain(found, best)])}.",
         _why(found, best),
         f"It still ends below the limit in {percent(best.score.limit_risk)} of futures, which is too many."
-        if random and best.score.limit_risk > found.scenario.risk.acceptable
+        if scenario.random and best.score.limit_risk > scenario.risk.acceptable
         else "",
+        f"It still misses the goal: {missed}." if missed else "",
         _trade_off(found, best, nothing),
         _obstacle(found),
         "" if best.last_year == found.last_chance else _deadline(found, best),
     )
 
 
+def _headline(found: Rescue, best: Remedy) -> str:
+    order = action(found, best)
+    order = order[0].lower() + order[1:]
+    if found.optional:
+        return f"Nothing has to be done. If a steadier stock matters more than the catch, {order}."
+    if best.reliable:
+        return f"Recommended: {order}."
+    fragile = f"No remedy can be relied on if catches are {OVERSHOOT:.0%} over the quota."
+    return f"{fragile if best.useful else _UNSURE} The best chance: {order}."
+
+
+def _brings(found: Rescue, score: Score, nothing: Score) -> list[str]:
+    """What a remedy does for the stock, as clauses to follow "It"."""
+    clauses = ["meets the goal"] if nothing.goal_missed and not score.goal_missed else []
+    if found.scenario.random:
+        clauses.append(f"succeeds in {_chance(score.chance)} of futures")
+        if score.collapse_risk < nothing.collapse_risk:
+            risks = f"{percent(nothing.collapse_risk)} to {percent(score.collapse_risk)}"
+            clauses.append(f"cuts the risk of collapse from {risks}")
+    return clauses
+
+
 def _why(found: Rescue, best: Remedy) -> str:
-    others = [remedy.score.catch for remedy in found.remedies[1:] if remedy.useful]
-    if not others:
+    """Why the best remedy comes before the others that usually succeed."""
+    others = [remedy for remedy in found.remedies[1:] if remedy.useful]
+    if not others or not best.useful:
         return ""
-    if best.score.catch >= max(others):
+    if not (richer := [remedy for remedy in others if remedy.score.catch > best.score.catch]):
         return "Of the remedies that can be relied on, it lands most."
+    if best.reliable and not any(remedy.reliable for remedy in richer):
+        return f"Those that land more may fail if catches are {OVERSHOOT:.0%} over the quota."
     return "Those that land more leave the stock less safe."
 
 
@@ -258,6 +291,8 @@ def _trade_off(found: Rescue, best: Remedy, nothing: Score) -> str:
         gift = "it no longer falls below the collapse level in its low seasons"
     elif best.score.collapse_risk < nothing.collapse_risk:
         gift = "collapse is less likely"
+    elif nothing.goal_missed and not best.score.goal_missed:
+        gift = "it meets the goal"
     else:
         gift = "more of its classes and groups are kept"
     return f"This is a trade: the {found.scenario.model.stock_name} is smaller on average, but {gift}."

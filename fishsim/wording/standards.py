@@ -1,5 +1,7 @@
 """The minimum standards, and how a policy misses them."""
 
+from collections.abc import Mapping, Sequence
+
 from fishsim.evaluation.results import Judged, Metrics
 from fishsim.evaluation.standards import Standard, standards
 from fishsim.scenario.schema import Scenario
@@ -15,6 +17,9 @@ SHORT_NAMES = {
     "collapse": "collapse",
     "kobe-green": "Kobe green",
     "catch": "catch",
+    "groups": "a group",
+    "stock": "stock",
+    "stock-swing": "stock swing",
 }
 # What a standard asks, and what a policy that misses it does
 _PHRASES = {
@@ -27,13 +32,16 @@ _PHRASES = {
     "collapse": ("a collapse risk of at most {}", "its collapse risk is {}"),
     "kobe-green": ("at least {} of seasons in Kobe green", "only {} of its seasons are in Kobe green"),
     "catch": ("a long-term catch of at least {}", "its long-term catch is only {}"),
+    "groups": ("a risk of at most {} of losing any species or group", "the risk of losing {groups} is {}"),
+    "stock": ("a long-term stock of at least {}", "its long-term stock is only {}"),
+    "stock-swing": ("a steady stock, which swings by at most {}", "the stock swings by {} a year"),
 }
 
 
 def _figure(scenario: Scenario, standard: Standard, value: float) -> str:
     if standard.code in ("first-pressure", "long-pressure"):
         return "FMSY" if value == 1 else f"{number(value)} times FMSY"
-    if standard.code in ("blim", "catch"):
+    if standard.code in ("blim", "catch", "stock"):
         return amount(value, scenario.units, 4)
     # A miss by a hair must not read as the limit itself.
     alike = value != standard.limit and percent(value) == percent(standard.limit)
@@ -64,11 +72,35 @@ def listed(scenario: Scenario) -> str:
 
 def missed(scenario: Scenario, metrics: Metrics) -> list[str]:
     """A clause for each standard that the policy misses."""
+    lost = [
+        name for name, risk in metrics.collapse_risk_by_group.items() if risk == metrics.group_collapse_risk
+    ]
     return [
-        _PHRASES[each.code][1].format(_figure(scenario, each, getattr(metrics, each.figure)))
+        _miss_words(scenario, each, getattr(metrics, each.figure), lost)
         for each in standards(scenario)
         if each.code in metrics.standards_missed
     ]
+
+
+def _miss_words(scenario: Scenario, standard: Standard, value: float, groups: Sequence[str] = ()) -> str:
+    """How a standard is missed, such as "its catch swings by 57%". `groups` are those in most danger."""
+    return _PHRASES[standard.code][1].format(
+        _figure(scenario, standard, value), groups=quoted(groups) or "a species or group"
+    )
+
+
+def goal_misses(scenario: Scenario, figures: Mapping[str, float]) -> str:
+    """How a remedy misses the scenario's goal, as a phrase, given its figures by the codes that it misses."""
+    return listing(
+        [_miss_words(scenario, s, figures[s.code]) for s in standards(scenario) if s.code in figures]
+    )
+
+
+def goal_words(scenario: Scenario) -> str:
+    """The scenario's own goal in figures, as a phrase; nothing if it has none beyond the usual standards."""
+    return listing(
+        [_asks(scenario, Standard(*aim)) for aim in scenario.objectives.goal(scenario.risk.acceptable)]
+    )
 
 
 def ruled_out(result: Judged) -> list[str]:

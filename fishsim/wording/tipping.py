@@ -19,7 +19,10 @@ from fishsim.words import amount, listing
 
 
 def tipping_words(tipping: Tipping, caveats: bool = True) -> str:
-    """A warning that the run collapses in spite of its regime is given even without the other `caveats`."""
+    """How hard the stock is fished now, and what more or less would do to it.
+
+    Even without `caveats`, it warns if the policy's own run collapses in spite of a sound regime.
+    """
     axis, held, shortfall = tipping.axis, tipping.held, tipping.regime.shortfall
     if held is None:
         searched = axis.low <= axis.present <= axis.high
@@ -29,11 +32,11 @@ def tipping_words(tipping: Tipping, caveats: bool = True) -> str:
             else "That is outside the range searched."
         )
     else:
-        body = _dying(tipping) if held.dying else sentences(*_edges(tipping))
+        body = _dying(tipping) if held.lost else sentences(*_edges(tipping))
     return sentences(
         omissions_warning(tipping.omissions),
         _now(axis),
-        f"That holds the stock at or {below(shortfall, axis.base.scenario.units)}." if shortfall else "",
+        f"That leaves the stock at or {below(shortfall, axis.base.scenario.units)}." if shortfall else "",
         body,
         "These figures take the stock's parameters as known, and they are not."
         if caveats and uncertain(axis.base.scenario)
@@ -52,8 +55,10 @@ def _now(axis: Axis) -> str:
 
 def _dying(tipping: Tipping) -> str:
     axis, limits = tipping.axis, tipping.axis.base.limits
-    # A rule that the fraction only stands in for may well ease off in time.
-    dying = "The stock is dying out" if axis.target is None else "Held there, the stock would die out"
+    collapsed = tipping.held is not None and tipping.held.collapsed
+    dying = "It does not recover" if collapsed else "The stock is dying out"
+    if axis.target is not None:  # a rule that the fraction only stands in for may well ease off in time
+        dying = f"Held there, the stock would {'collapse' if collapsed else 'die out'}"
     if tipping.others_last:
         return f"{dying}, though a stock of another size could bear this."
     floor = axis.pressure and limits and limits.min_catch
@@ -82,8 +87,11 @@ def _edges(tipping: Tipping) -> list[str]:
     if loss is not None:
         rising.append((loss.value, _lost(tipping, loss)))
     said = [f"Above {on_axis(axis, value)} {words}." for value, words in sorted(rising)]
+    if axis.target is not None and tipping.held and tipping.held.name != tipping.regime.name:
+        said.insert(0, f"Held there, the stock {behaves(tipping.held)}.")
     if loss is None and ahead is None:
-        said.insert(0, f"No tipping point was found up to {on_axis(axis, axis.high)}.")
+        span = f"between {on_axis(axis, axis.present)} and {on_axis(axis, axis.high)}"
+        said.insert(0, f"This regime meets no tipping point {span}.")
     if behind is not None:
         said.append(f"Below {on_axis(axis, behind.value)} {_turns(behind)}.")
     return said

@@ -130,7 +130,7 @@ def test_a_warning_says_when_fmsy_lies_beyond_a_fold():
 
 
 def test_the_advice_never_goes_to_a_policy_that_loses_a_group_if_another_keeps_it():
-    found = compare([load("hidden-spawning-group", {"replicates": 100})]).scenarios[0]
+    found = compare([load("hidden-spawning-group", {"replicates": 100, "objectives": {}})]).scenarios[0]
     assert found["12 %"].metrics.precautionary
     assert found["12 %"].metrics.collapse_risk_by_group["small"] == 1
     assert best(found).policy == "120 from the large group"
@@ -145,7 +145,9 @@ def test_the_advice_never_goes_to_a_policy_that_loses_a_group_if_another_keeps_i
     ],
 )
 def test_the_verdict_across_scenarios_tells_of_a_lost_group(names, ending):
-    both = [load("hidden-spawning-group", {"replicates": 20, "seed": seed}) for seed in (1, 2)]
+    both = [
+        load("hidden-spawning-group", {"replicates": 20, "seed": seed, "objectives": {}}) for seed in (1, 2)
+    ]
     assert overall_verdict(compare(both, names)).endswith(ending)
 
 

@@ -3,6 +3,7 @@ import pytest
 from fishsim.play import Play
 from fishsim.play.debrief import replay
 from fishsim.play.record import records
+from fishsim.scenario.loading import changed, load
 from fishsim.simulation.trajectories import simulate
 from fishsim.wording.debrief import luck_words, replay_notes
 from tests.build import fraction, quota, scenario
@@ -54,7 +55,7 @@ def test_without_chance_the_debrief_names_a_better_policy_or_says_that_there_is_
         in luck_words(found, record)[1]
     )
     found, record = debriefed(*policies[::-1], initial={"stock": 500})
-    assert "No policy of the scenario does better" in luck_words(found, record)[1]
+    assert "No policy that meets the goal catches more in the long term." in luck_words(found, record)[1]
 
 
 def test_a_stock_emptied_in_the_last_season_is_no_success():
@@ -64,3 +65,28 @@ def test_a_stock_emptied_in_the_last_season_is_no_success():
     found, record = replay(play), records(play)[0]
     assert (found.mine.metrics.collapse_risk, found.luck(record)) == (0, "emptied")
     assert "misses the goal: it leaves the biomass below its limit." in luck_words(found, record)[1]
+
+
+def test_a_policy_that_catches_a_little_more_is_named_and_not_denied():
+    # At u the stock yields K u (1 - u/r): 99.4 at 18.5 %, within the 1 % of 100 that is a tie.
+    found, record = debriefed(fraction(0.185), fraction(0.2, name="FMSY"), initial={"stock": 500}, years=100)
+    assert "catches 100 a season to your 99.4, which is no clear gain." in luck_words(found, record)[1]
+
+
+def test_a_stock_left_heading_for_collapse_misses_the_goal():
+    found, record = debriefed(quota(101))
+    assert luck_words(found, record)[0] == "You missed the goal."
+    assert "it leaves the biomass heading for collapse." in luck_words(found, record)[1]
+
+
+@pytest.mark.parametrize(
+    ("removal", "headline"),
+    [(0.6, "You met the goal, and not by luck."), (0.1, "You avoided a collapse, but missed the goal.")],
+)
+def test_only_a_removal_that_ends_the_cycle_meets_the_goal_of_a_steady_stock(removal, headline):
+    play = Play(changed(load("three-year-cycle"), {"replicates": 400}))
+    play.step(events=[{"kind": "removal", "year": play.year, "fraction": removal}])
+    while not play.finished:
+        play.step()
+    record = records(play)[0]
+    assert (luck_words(replay(play), record)[0], record.ends_low) == (headline, False)

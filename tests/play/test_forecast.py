@@ -35,11 +35,11 @@ def test_without_noise_the_forecast_is_what_then_happens(seasons, lag, realistic
     decision = Decision.of(events=[{"kind": "removal", "year": play.year + 1, "fraction": 0.4}])
     forecast = Forecaster(play).forecast(decision)
     play.step(decision)
-    for _ in range(HORIZON):
+    while not play.finished:
         play.step()
     run = play.trajectories()
-    assert forecast.spawners.median == pytest.approx(run.spawners[seasons:, 0])
-    assert forecast.catch.median == pytest.approx(run.total_catch[seasons:-1, 0])
+    assert forecast.spawners.median[:-1] == pytest.approx(run.spawners[seasons:, 0])
+    assert forecast.catch.median == pytest.approx(run.total_catch[seasons:, 0])
 
 
 @pytest.mark.parametrize("realistic", [False, True])
@@ -53,10 +53,11 @@ def test_with_noise_the_quota_is_exact_but_the_years_are_others(lag, realistic):
     assert not np.isclose(forecast.run[1].opening, play.state.stock, rtol=1e-9).any()
 
 
-def test_collapse_risk_is_that_of_a_bad_year_within_the_horizon():
+@pytest.mark.parametrize(("years", "ahead"), [(40, 40), (5, HORIZON)])
+def test_collapse_risk_is_that_of_a_bad_year_in_the_rest_of_the_game(years, ahead):
     bad = {"kind": "bad-year", "chance": 0.03, "factor": 0}
-    play = after(0, quota(0), environment=[bad], risk={"window": 1})
-    assert Forecaster(play).forecast(Decision()).collapse == pytest.approx(1 - 0.97**HORIZON, abs=0.07)
+    play = after(0, quota(0), environment=[bad], risk={"window": 1}, years=years)
+    assert Forecaster(play).forecast(Decision()).collapse == pytest.approx(1 - 0.97**ahead, abs=0.07)
 
 
 def test_a_realistic_play_shows_the_same_for_two_truths_behind_the_same_surveys():

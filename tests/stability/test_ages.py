@@ -71,7 +71,7 @@ def test_u_and_f_give_one_map():
 def test_a_remedy_is_a_round_f_that_just_clears_the_limit():
     made = flatfish(at(0.5))
     found = rescue(made, made.policy[0])
-    cut = next(remedy for remedy in found.remedies if remedy.move.kind == "cut")
+    cut = next(remedy for remedy in found.remedies if remedy.move.kind == "cut" and not remedy.reliable)
     f = cut.rule.f
     assert settled(f) > 30_000 > settled(f + 0.003)
     assert action(found, cut).endswith(f"F = {f:g} in place of F = 0.5")

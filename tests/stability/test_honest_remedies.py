@@ -98,10 +98,11 @@ def test_the_table_starts_with_doing_nothing():
     table = remedy_columns(found)
     assert (table["Remedy"][0], table["Success"], table["Collapse"]) == (
         "Do nothing",
-        ["no", "yes", "yes"],
-        ["yes", "no", "no"],
+        ["no", "yes", "yes", "yes", "yes"],
+        ["yes", "no", "no", "no", "no"],
     )
-    assert table["Catch"][1] == "60.0"  # 64 in 30 of 32 seasons
+    assert table["If 10% over"] == ["no", "yes", "yes", "no", "no"]
+    assert table["Catch"][3] == "60.1"  # 64 in 31 of 33 seasons
 
 
 def test_the_command_keeps_its_keys_and_prints_the_table():
@@ -115,4 +116,4 @@ def test_the_command_keeps_its_keys_and_prints_the_table():
     assert best["cost"] == pytest.approx((nothing["catch"] - best["catch"]) * found["seasons"])
     lines = cli(*flags).stdout.splitlines()
     assert any(line.startswith("Do nothing") for line in lines)
-    assert lines[-1].startswith("Recommended: ")
+    assert any(line.startswith("Recommended: ") for line in lines)

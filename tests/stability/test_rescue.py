@@ -14,6 +14,11 @@ def remedies(policy, **keys):
     return rescue(made, made.policy[0])
 
 
+def least(found, kind):
+    """The mildest remedy of a kind, which works only if its quota is taken exactly."""
+    return next(each for each in found.remedies if each.move.kind == kind and not each.reliable)
+
+
 def test_the_windows_of_removal_from_each_phase_of_the_cycle():
     found = remedies(fraction(0.1), model=CYCLING, initial={"juveniles": 12.724312, "adults": 0.1036132})
     assert [
@@ -31,7 +36,7 @@ def test_the_timing_of_the_sturgeon_remedy():
     made = load("sturgeon-moratorium")
     policy = made.policies(["Carry on"])[0]
     timely = rescue(made, policy, made.start_year + 13)
-    closure = next(remedy for remedy in timely.remedies if remedy.move.kind == "moratorium")
+    closure = least(timely, "moratorium")
     assert (closure.move.closure <= 2, closure.move.pressure, closure.score.chance) == (True, 0.15, 1)
     assert round(closure.regime.level) == 982
     # Easing back to 0.15 is not enough for the high state, only for the low one.
@@ -47,9 +52,9 @@ def test_the_timing_of_the_sturgeon_remedy():
 
 def test_the_shortest_moratorium_the_least_cut_and_their_cost():
     # Under a catch of 64 the stock lives above 200. From 120 it grows unfished to 162 and then 217.
-    keys = {"initial": {"stock": 120}, "years": 32}
+    keys = {"initial": {"stock": 120}, "years": 33}
     found = remedies(quota(64), **keys)
-    closure, cut = found.remedies
+    closure, cut = least(found, "moratorium"), least(found, "cut")
     assert closure.move.closure == 2
     assert cut.move.pressure == pytest.approx(0.4 * 120 * 0.88, abs=0.2)
     closed = run(quota(64, events=[event.model_dump(exclude_none=True) for event in closure.events]), **keys)
@@ -78,24 +83,31 @@ def test_it_says_first_when_no_remedy_is_likely_to_succeed():
 @pytest.mark.parametrize("u", [0.44, 0.38, 0.34])
 def test_a_dying_collapsed_or_low_stock_is_cut_to_clear_the_limit(u):
     # The stock settles at K (1 - u/r), which is the limit of 200 at u = 0.32.
-    cut = next(
-        each for each in remedies(fraction(u), initial={"stock": 400}).remedies if each.move.kind == "cut"
-    )
-    assert 0.318 <= cut.move.pressure < 0.32
+    found = remedies(fraction(u), initial={"stock": 400})
+    assert 0.318 <= least(found, "cut").move.pressure < 0.32
+    assert 0.318 <= 1.1 * found.recommended.move.pressure < 0.32
+
+
+def test_the_remedy_for_cod_keeps_clear_of_the_fold_even_if_its_quota_is_overshot():
+    made = load("cod-collapse")
+    found = rescue(made, made.policy[0], 2040, futures=100)
+    assert 0.2 < 1.1 * found.recommended.move.pressure < 0.205339
+    assert least(found, "moratorium").score.chance_if_overshot == 0
+    assert "Those that land more may fail if catches are 10% over the quota." in recommendation(found)
 
 
 @pytest.mark.parametrize(("factor", "most"), [(0.5, 50), (0.15, 100 * 0.15 * 8 / 9)])
 def test_the_cut_allows_for_the_coming_environment(factor, most):
     # MSY is rK/4. With K = 150 the limit is out of reach, and the collapse level of 100 yields 8/9 of MSY.
     change = {"kind": "trend", "parameter": "K", "year": 2030, "until": 2060, "factor": factor}
-    (cut,) = remedies(quota(64), environment=[change]).remedies
+    cut = least(remedies(quota(64), environment=[change]), "cut")
     assert (cut.year, cut.move.pressure) == (2027, pytest.approx(most, rel=0.02))
 
 
 @pytest.mark.parametrize("u", [0.3, 0.23])
 def test_the_cut_allows_for_the_survey_s_bias(u):
     # A survey 50 % too high makes u into 1.5 u, and holds the stock at K (1 - 1.5 u/r).
-    (cut,) = remedies(fraction(u), uncertainty={"observation_bias": 0.5}).remedies
+    cut = least(remedies(fraction(u), uncertainty={"observation_bias": 0.5}), "cut")
     assert 0.21 <= cut.move.pressure < 0.32 / 1.5
 
 

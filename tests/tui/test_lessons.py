@@ -61,7 +61,7 @@ async def test_plain_words_come_first_and_the_details_define_the_others():
         assert "You take 12%. Above 20.5% the stock crashes, and you would have to go below 4.7%" in words(
             screen
         )
-        assert "to dying out (worse); collapse comes later" in words(screen)
+        assert "From 2040 on: ✗ dying out\nToday's rule: steady at 1,030" in words(screen)
         assert "fold" not in visible(screen)
         await pilot.press("i")
         await settle(pilot)
@@ -138,8 +138,8 @@ async def test_remedies_are_a_table_from_doing_nothing_with_one_recommended():
     async with playing("sturgeon-moratorium") as (pilot, screen):
         await pilot.press("t", "5")
         await settle(pilot)
-        assert "Catch Gain Last Do nothing → dying out no yes" in prose(screen)
-        assert "★ Recommended: from 2037 take" in prose(screen)
+        assert "Catch Gain Last Do nothing → dying out no no missed yes" in prose(screen)
+        assert "★ Recommended: from 2037 take 13.8% in place of 17.5%" in prose(screen)
         await pilot.press("enter")
         await pilot.pause()
         assert Situation(screen.play, screen.pending).regime().living

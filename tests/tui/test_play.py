@@ -153,7 +153,7 @@ async def test_the_preview_follows_the_decision_and_an_option_can_be_chosen():
         await pilot.press("escape")
         await enter(pilot, "c", "80000")
         await settle(pilot)
-        assert "This quota once: ✗ dying out\nIf you kept it: ✗ dying out" in words(screen)
+        assert "This quota once: ✗ dying out\nThis quota kept: ✗ dying out" in words(screen)
         assert "! below the limit\nCollapse" in words(screen)
         assert "Switch   100% to dying out (worse)" in words(screen)
         screen.query_one("OptionsPanel OptionList").focus()
@@ -176,7 +176,7 @@ async def test_a_remedy_is_applied_with_one_key_and_the_log_records_the_switch()
         await pilot.press("5")
         await settle(pilot)
         assert screen.query_one("#remedy-list", OptionList).option_count == 4
-        await pilot.press("down", "enter")
+        await pilot.press("enter")  # the recommended removal, which meets the goal
         await pilot.pause()
         await pilot.press("space", "space")
         await settle(pilot)
@@ -314,4 +314,19 @@ async def test_catch_options_name_a_group_that_is_lost():
         await pilot.press("space")
         await settle(pilot)
         assert "No option saves “predators”." in visible(screen)
-        assert "; predators 100% !" in visible(screen)
+        assert " predators 100% !" in visible(screen)
+        assert "% of unfished: 1 prey 2 predators" in visible(screen)
+        prey, predators = (line.y[-1] for line in screen.query_one("#stock", Chart).drawing.lines[-2:])
+        assert predators == 0 < prey
+
+
+async def test_the_standing_rule_is_drawn_with_this_season_s_estimate():
+    async with playing("shelf-stock", "replicates=20", "years=6") as (pilot, screen):
+        screen.play.step(policy="ICES MSY rule")
+        await pilot.press("space", "v")
+        await settle(pilot)
+        _, curve, mark = screen.query_one("#catch", Chart).drawing.lines
+        # FMSY is r/2, and falls in proportion below the trigger.
+        assert curve.y == pytest.approx(0.2 * curve.x * (curve.x / 110_000).clip(max=1))
+        season = screen.play.trial().season
+        assert [*mark.x, *mark.y] == pytest.approx([season.seen.sum(), season.quota[0]])

@@ -5,14 +5,16 @@ import pytest
 from fishsim.files.bundled import bundled
 from fishsim.play import Decision, Play
 from fishsim.play.forecast import Forecaster
-from fishsim.play.perception import Perception
-from fishsim.play.situation import Situation
+from fishsim.play.heading import heading
 from fishsim.scenario.loading import load
-from fishsim.stability.zones import zone_of
 from fishsim.wording.briefing import briefing, lesson
 from fishsim.wording.journal import log_lines
-from fishsim.wording.preview import joined, next_step
+from fishsim.wording.preview import heading_lines, heading_words
+from fishsim.wording.regimes import regime_label
+from fishsim.wording.tipping import tipping_words
 from tests.build import fraction, quota, scenario
+
+CULL = {"kind": "removal", "year": 2027, "fraction": 0.99}
 
 
 @pytest.mark.parametrize("name", bundled("scenarios"))
@@ -31,17 +33,34 @@ def test_a_description_of_one_paragraph_is_kept_from_a_realistic_play():
 @pytest.mark.parametrize(
     ("made", "said"),
     [
-        (lambda: load("flatfish-ages"), "sound only if all goes as expected"),
+        (lambda: load("shelf-stock"), "sound only if all goes as expected"),
         (lambda: load("three-year-cycle"), "Collapse is judged on the mean of 3 seasons"),
-        (lambda: load("cod-collapse"), "in 2032 the policy moves on to “20% a season”"),
-        (lambda: scenario(quota(101)), "not replacing what it loses. Most futures collapse only after"),
+        (lambda: scenario(quota(101)), "above its limit today, but it is not replacing what it loses."),
+        (lambda: scenario(fraction(0.2, events=[CULL]), initial={"stock": 1000}), "collapses on the way"),
     ],
 )
 def test_signs_that_seem_to_disagree_are_joined(made, said):
     play = Play(made())
-    seen, forecast = Perception.of(play), Forecaster(play).forecast(Decision())
-    zone, step = zone_of(seen.spawners[-1], seen.levels), next_step(play, play.first_policy)
-    assert said in joined(play.scenario, zone, Situation(play).regime(), forecast, step)
+    assert said in heading_words(heading(play), Forecaster(play).forecast(Decision()))
+
+
+def test_a_closed_fishery_is_judged_as_closed_in_the_panel_and_the_log():
+    play = Play(scenario(quota(120), initial={"stock": 900}))
+    for decision in {}, {"moratorium": True}, {}:
+        play.step(**decision)
+    found = heading(play)
+    assert [label + regime_label(regime, play.scenario) for label, regime in heading_lines(found)] == [
+        "While closed: steady at 1,000",
+        "If you reopen: dying out",
+    ]
+    assert tipping_words(found.situation.tipping()).startswith("You take nothing.")
+    assert [line.year for line in log_lines(play) if "dying out → steady" in line.text] == [2028]
+
+
+def test_the_notes_of_an_imported_stock_are_no_lesson():
+    assert (
+        lesson(scenario(quota(1), basis="published", description="From SAM.\n\nFbar is of ages 3-6.")) == ""
+    )
 
 
 def test_the_log_tells_of_seasons_in_which_the_advice_was_followed():

@@ -37,6 +37,14 @@ def test_a_large_stock_that_is_dying_out_is_explained():
     assert "The most that one can bear is 100." in said
 
 
+def test_a_remnant_is_collapsed_with_no_margin_and_its_tipping_point_is_named():
+    # The fleet can take no more than 35 %, which holds a remnant of K (1 - 0.35/r) = 125. MSY is 100.
+    said = words(quota(120), management={"max_fraction": 0.35}, risk={"collapse": 0.15})
+    assert "heading: collapsed, with 125 left." in said
+    assert "The most that one can bear is 100." in said
+    assert [claim for claim in ("steady", "no tipping point", "comes back") if claim in said] == []
+
+
 def test_a_low_season_of_a_cycle_is_no_collapse():
     said = words(fraction(0.1), model=CYCLING, initial={"juveniles": 12.724312, "adults": 0.1036132})
     assert "This is a low season" in said

@@ -5,13 +5,16 @@ from typing import Any
 
 from fishsim.models.base import Model
 from fishsim.stability.regimes.long_run import Kind, LongRun
-from fishsim.stability.zones import Shortfall
+from fishsim.stability.zones import Low, Shortfall
 from fishsim.words import listing
 
 
 @dataclass(frozen=True)
 class Regime:
-    """The last three fields are filled in by `StockStatus.regime`, which knows the levels."""
+    """What a stock does in the long run: its kind of motion, its level and the classes that it has lost.
+
+    The last three fields set it against the collapse level and the limit. `StockStatus.regime` fills them in.
+    """
 
     kind: Kind
     period: int
@@ -37,13 +40,23 @@ class Regime:
         return self.kind == Kind.EXTINCT
 
     @property
+    def collapsed(self) -> bool:
+        """Whether the stock lives on, but as a remnant whose mean is at or below the collapse level."""
+        return self.shortfall is not None and self.shortfall.zone is Low.COLLAPSE
+
+    @property
+    def lost(self) -> bool:
+        """Whether the stock is dying out or stays collapsed. To a fishery the two are the same."""
+        return self.dying or self.collapsed
+
+    @property
     def living(self) -> bool:
         """Neither dying out nor unresolved."""
         return self.kind > Kind.EXTINCT
 
     @property
     def name(self) -> str:
-        """As results store it: these names never change."""
+        """The name under which results store the regime. These names never change."""
         if not self.living:
             return self.kind.label
         shape = {Kind.EQUILIBRIUM: "steady", Kind.CYCLE: f"{self.period}-year cycle"}

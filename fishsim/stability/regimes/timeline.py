@@ -21,7 +21,25 @@ _ATLAS_FROM = 400  # stocks under one set of dynamics that repay finding its att
 
 
 def quick(dynamics: Steps, stock: Array, patience: int = BRIEF) -> LongRun:
+    """Where each stock ends up, found to a looser tolerance and with less patience than `classify` has."""
     return classify(dynamics, np.ascontiguousarray(stock), patience, _TOLERANCE)
+
+
+def _shared(om: OperatingModel) -> bool:
+    """Whether all lanes have the same parameters."""
+    return all((values == values[..., :1]).all() for values in om.values.values())
+
+
+def fates(om: OperatingModel, dynamics: Dynamics, stock: Array) -> LongRun:
+    """Where each stock ends up under `dynamics`, which has the parameters of the lanes of `om`.
+
+    If many stocks share one set of dynamics, it is quicker to find the attractors first and sort the stocks
+    into their basins.
+    """
+    if stock.shape[1] < _ATLAS_FROM or not _shared(om) or dynamics.fractions is not None:
+        return quick(dynamics, stock)
+    atlas = Atlas(dynamics.take(np.zeros(1, dtype=int)), 2 * BRIEF)
+    return atlas.long_run(atlas.locate(stock), stock)
 
 
 @dataclass(frozen=True)
@@ -56,14 +74,13 @@ class Timeline:
         return era.dynamics.take(index - era.first * self.lanes)
 
     def _classify(self, each: list[Dynamics]) -> None:
-        shared = all((values == values[..., :1]).all() for values in self.om.values.values())
+        shared = _shared(self.om)
         rest: dict[int, list[np.ndarray]] = {}
         for (era, _), group in groupby(range(len(each)), key=lambda t: (self.era[t], self.climate[t])):
             span = list(group)
             index = np.arange(span[0] * self.lanes, (span[-1] + 1) * self.lanes)
             if len(index) >= _ATLAS_FROM and shared and each[span[0]].fractions is None:
-                atlas, stock = Atlas(self.dynamics(index[:1]), 2 * BRIEF), self.stock[:, index]
-                self.long_run.put(index, atlas.long_run(atlas.locate(stock), stock))
+                self.long_run.put(index, fates(self.om, self.dynamics(index[:1]), self.stock[:, index]))
             else:
                 rest.setdefault(era, []).append(index)
         for parts in rest.values():

@@ -30,9 +30,13 @@ from fishsim.stability.zones import Shortfall
 FUTURES = 300
 _FEWEST_FUTURES, _MOST_FUTURES = 100, 20_000
 
-Need = Literal["dying", "low", "sinking", "risky", "improvable"]
-"""The regime is dying out, or at or below a level; it is sound but the run without noise is not, or too many
-random futures are not; or all is sound, but a better regime is within reach."""
+Need = Literal["dying", "low", "sinking", "risky", "goal", "improvable"]
+"""Why a remedy is sought.
+
+The regime is "dying" out, or "low": at or below the limit. Or it is sound, but the run without noise is
+"sinking", too many random futures are "risky", or the scenario's "goal" is missed. Or all is well, but the
+regime is "improvable".
+"""
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ class Remedy:
     level: float
     """The mean spawning stock of the run itself, which includes what the regime leaves out."""
     works: bool
-    """Without noise."""
+    """Whether it succeeds without noise."""
     score: Score
     last_year: int | None
     """The last season in which it works, without noise and in most futures.
@@ -59,7 +63,13 @@ class Remedy:
 
     @property
     def useful(self) -> bool:
+        """Whether it succeeds often enough, if its quota is taken as it is set."""
         return self.score.chance >= USEFUL
+
+    @property
+    def reliable(self) -> bool:
+        """Whether it also succeeds often enough with a realistic error in the quota."""
+        return self.useful and self.score.chance_if_overshot >= USEFUL
 
 
 @dataclass(frozen=True)
@@ -69,16 +79,16 @@ class Rescue:
     stock: float
     """The spawning stock now."""
     shortfall: Shortfall | None
-    """The level that it is below."""
+    """The level that the stock is below now, if any."""
     regime: Regime
     axis: Axis = field(repr=False)
     """The present rule's pressure."""
     omissions: Omissions
     need: Need | None = None
     nothing: Score | None = None
-    """Of this season's rule going on, by the aim of the first remedy. None if the regime is unresolved."""
+    """The score of doing nothing, held to the first remedy's aim. None if the regime is unresolved."""
     remedies: list[Remedy] = field(default_factory=list)
-    """The best first."""
+    """The remedies that were found, the best first."""
     seasons: int = 0
     """The horizon of every score."""
     futures: int = 1
@@ -89,7 +99,7 @@ class Rescue:
     last_chance: int | None = None
     """For a dying stock, the last season in which closing for good saves it."""
     too_late: bool = False
-    """Whether that is past."""
+    """Whether even closing for good now would not save it."""
     lost: tuple[str, ...] = ()
     """The groups that are collapsed already, and that no remedy aims to bring back. No score counts them."""
 
@@ -114,7 +124,7 @@ class Rescue:
 
     @property
     def recommended(self) -> Remedy | None:
-        """The first, if it can be relied on or is clearly likelier to succeed than doing nothing."""
+        """The first remedy, if it usually succeeds or is clearly likelier to succeed than doing nothing."""
         if not self.remedies or self.nothing is None or self.optional:
             return None
         best = self.remedies[0]
@@ -127,7 +137,7 @@ class Rescue:
 
 
 def rescue(scenario: Scenario, policy: Policy, year: int | None = None, futures: int = FUTURES) -> Rescue:
-    """From a season of the noise-free run; by default the first in which the stock needs it."""
+    """Seek remedies from a season of the policy's run without noise: by default the first that needs one."""
     calendar = scenario.calendar
     if futures > _MOST_FUTURES:
         raise FishsimError(f"Found {futures:,} replicates; the limit for remedies is {_MOST_FUTURES:,}.")
@@ -152,7 +162,7 @@ def rescue(scenario: Scenario, policy: Policy, year: int | None = None, futures:
 
 
 def rescue_from(scenario: Scenario, season: Season, state: State, futures: int = FUTURES) -> Rescue:
-    """`season` is what the standing policy would do from `state`, in one lane, which is taken as known."""
+    """Seek remedies for a stock that is taken as known. `season` is what its policy does from `state`."""
     return _rescue(scenario, StockStatus(noise_free_copies(scenario, season)), season, state, futures, None)
 
 
@@ -175,24 +185,45 @@ def _rescue(
         return found
     search = Search(dynamics, axis, stock, home, status, axis.present if memory else None)
     trial = RescueTrial(scenario, season, state, search, futures, policy)
-    deadlines, need = Deadlines(trial), _need(trial, regime)
+    need = _need(trial, regime)
+    return _scored(replace(found, need=need, as_known=policy is None), trial, _moves(trial, need))
 
+
+def _moves(trial: RescueTrial, need: Need | None) -> list[Move]:
+    """The least moves of each kind that might meet the need, as the search without noise has them."""
+    search = trial.search
     moves = [*search.removals(), *search.moratoria(), *search.cuts()]
-    unsound = need in ("sinking", "risky") or (
-        need == "low" and status.holds(outcome)[0, 0] and trial.sinks()
+    unsound = need in ("sinking", "risky", "goal") or (
+        need == "low" and search.status.holds(search.home.outcome)[0, 0] and trial.sinks()
     )
     if unsound and not any(move.kind == "cut" for move in moves):
-        moves.append(Move("cut", home, pressure=axis.present))
-    if need and scenario.random:
-        moves += search.fractions()
-    offers = _offers(trial, moves)
+        moves.append(Move("cut", search.home, pressure=search.axis.present))
+    if need and trial.scenario.random:
+        moves += search.fractions(moves)
+    return moves
 
-    span = max(trial.span(move, year) for move in [search.carrying_on, *offers])
-    # A group that is lost already, and that no remedy aims to bring back, would hide every other collapse.
-    watched = ~status.collapsed([season])[0, :, 0]
-    goals = [home, *(move.goal for move in offers)]
-    watched = np.any([watched, *(status.holds(goal.outcome)[:, 0] for goal in goals)], axis=0)
+
+def _watched(trial: RescueTrial, offers: list[Move]) -> np.ndarray:
+    """The measures whose collapse counts: the whole stock, and then each group.
+
+    A group that is lost already, and that no remedy aims to bring back, would hide every other collapse.
+    """
+    status, goals = trial.search.status, [trial.search.home, *(move.goal for move in offers)]
+    sound = ~status.collapsed([trial.season])[0, :, 0]
+    watched = np.any([sound, *(status.holds(goal.outcome)[:, 0] for goal in goals)], axis=0)
     watched[0] = True
+    return np.asarray(watched)
+
+
+def _scored(found: Rescue, trial: RescueTrial, moves: list[Move]) -> Rescue:
+    """Add the remedies that these moves give, the best first, and the score of doing nothing."""
+    search, deadlines, offers = trial.search, Deadlines(trial), _offers(trial, moves)
+    if found.need == "goal" and all(trial.outcome(move, trial.choosing).goal_missed for move in offers):
+        offers += search.escapements()
+    span, watched = (
+        max(trial.span(move, found.year) for move in [search.carrying_on, *offers]),
+        _watched(trial, offers),
+    )
     nothing = trial.score(search.carrying_on, span, watched)
     scores = {move: trial.score(move, span, watched) for move in offers}
     remedies = [
@@ -200,7 +231,7 @@ def _rescue(
         for move, score in scores.items()
         if _gains(search, move, score, nothing)
     ]
-    remedies.sort(key=lambda remedy: _rank(status, remedy), reverse=True)
+    remedies.sort(key=lambda remedy: _rank(search.status, remedy), reverse=True)
     if remedies:
         nothing = trial.score(replace(search.carrying_on, goal=remedies[0].move.goal), span, watched)
         remedies[1:] = [
@@ -209,16 +240,15 @@ def _rescue(
     delay = deadlines.closing
     return replace(
         found,
-        need=need or ("improvable" if remedies else None),
+        need=found.need or ("improvable" if remedies else None),
         nothing=nothing,
         remedies=remedies,
         seasons=span,
         futures=trial.lanes,
         drawn=trial.scoring.drawn,
-        as_known=policy is None,
-        last_chance=None if delay is None or delay < 0 else year + delay,
+        last_chance=None if delay is None or delay < 0 else found.year + delay,
         too_late=delay == -1,
-        lost=tuple(compress(scenario.model.groups, ~watched[1:])),
+        lost=tuple(compress(trial.scenario.model.groups, ~watched[1:])),
     )
 
 
@@ -227,16 +257,19 @@ def _need(trial: RescueTrial, regime: Regime) -> Need | None:
         return "dying" if regime.dying else "low"
     if trial.sinks():
         return "sinking"
-    if not trial.scenario.random:
-        return None
     move, lanes = trial.search.carrying_on, trial.lanes
-    least, _ = wilson(trial.outcome(move, trial.scoring).limit_risk * lanes, lanes)
-    holds = least <= trial.scenario.risk.acceptable and trial.chance(move, trial.scoring) >= USEFUL
-    return None if holds else "risky"
+    outcome = trial.outcome(move, trial.scoring)
+    if regime.collapsed_groups and outcome.goal_missed:
+        return "goal"
+    if trial.scenario.random:
+        least, _ = wilson(outcome.limit_risk * lanes, lanes)
+        if least > trial.scenario.risk.acceptable or trial.chance(move, trial.scoring) < USEFUL:
+            return "risky"
+    return "goal" if outcome.goal_missed else None
 
 
 def _offers(trial: RescueTrial, moves: list[Move]) -> list[Move]:
-    """Each move as deep as it must be without noise, and the first of each kind as deep as noise demands."""
+    """Each move as deep as it must be without noise, and the first of each kind as deep as is safe."""
     search, offers = trial.search, list[Move]()
     for least in moves:
         move = least if trial.works(least) else trial.strengthened(least, trial.works)
@@ -246,34 +279,43 @@ def _offers(trial: RescueTrial, moves: list[Move]) -> list[Move]:
         unchanged = move.pressure == search.axis.present and not (move.lifted or search.axis.target)
         if move.goal is not search.home or not unchanged:
             offers.append(move)
-        if first and trial.scenario.random and (surer := trial.surer(move)):
+        if first and (surer := trial.surer(move)):
             offers.append(surer)
     cuts = {(m.pressure, m.lifted): m for m in reversed(offers) if m.kind == "cut"}
 
     def idle(move: Move) -> bool:
-        """A cut to the same pressure does as well."""
+        """Whether a plain cut to the same pressure does as well as this move."""
         cut = cuts.get((move.pressure, move.lifted), move)
         if cut is move or move.windows:
             return False
-        return trial.chance(cut, trial.choosing) >= trial.chance(move, trial.choosing)
+        both = trial.choosing, trial.choosing.overshot
+        return all(trial.chance(cut, futures) >= trial.chance(move, futures) for futures in both)
 
     return [move for move in offers if not idle(move)]
 
 
 def _gains(search: Search, move: Move, score: Score, nothing: Score) -> bool:
-    """Whether it leaves more stock than doing nothing, or makes up for less by ending a collapse."""
+    """Whether a move leaves more stock than doing nothing, or makes up for less in some other way."""
+    if nothing.goal_missed and not score.goal_missed:
+        return True
     goal, home = (search.status.merit(each.outcome) for each in (move.goal, search.home))
     spares = (goal.kept > home.kept) | (home.dips & ~goal.dips)
     return score.stock > nothing.stock or score.collapse_risk < nothing.collapse_risk or bool(spares[0])
 
 
 def _rank(status: StockStatus, remedy: Remedy) -> tuple[float, ...]:
-    """Those to be relied on first: by what their regime keeps, the risk limit, then catch. Then by chance."""
+    """The key that remedies are sorted by, the best highest.
+
+    Those that stand an error in the quota come first, and then those that only succeed without one. Within
+    each, they go by the scenario's goal, what their regime keeps, the risk limit and the catch. The rest go
+    by their chance.
+    """
     merit, score = status.merit(remedy.move.goal.outcome), remedy.score
     if not remedy.useful:
         return 0, score.chance, score.catch
     return (
-        1,
+        1 + remedy.reliable,
+        not score.goal_missed,
         merit.kept[0],
         merit.grade[0],
         score.limit_risk <= status.om.scenario.risk.acceptable,

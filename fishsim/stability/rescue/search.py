@@ -1,6 +1,6 @@
 """The removals, moratoria and cuts that reach a better regime when there is no noise."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
 from typing import Literal
@@ -10,6 +10,8 @@ import numpy as np
 from fishsim.bounds import BRIEF
 from fishsim.models.base import pick
 from fishsim.models.growth import grow
+from fishsim.policies.base import Policy
+from fishsim.policies.escapement import Escapement
 from fishsim.simulation.dynamics import Dynamics
 from fishsim.spec import Array
 from fishsim.stability.regimes import orbit
@@ -29,18 +31,20 @@ _SPARE = 0.98  # of the most pressure that holds a regime, since that leaves no 
 
 @dataclass(frozen=True)
 class Move:
-    """What to do, counted in seasons from now."""
+    """One thing that a manager could do, and the regime that it aims at. Times are in seasons from now."""
 
-    kind: Literal["none", "removal", "moratorium", "cut", "fraction"]
+    kind: Literal["none", "removal", "moratorium", "cut", "fraction", "escapement"]
     goal: Attractor
     wait: int = 0
     windows: tuple[tuple[float, float], ...] = ()
-    """Of a removal, the widest first."""
+    """For a removal, the ranges of shares that work, the widest first."""
     closure: int = 0
     pressure: float | None = None
     """The value of the axis to fish at from then on, if the rule must change."""
     lifted: bool = False
     """Whether the policy's least catch must go too."""
+    rule: Policy | None = field(default=None, compare=False)
+    """The rule to follow from then on, if it is not the present one at another pressure."""
 
     @property
     def removal(self) -> float:
@@ -48,6 +52,8 @@ class Move:
 
 
 class Search:
+    """Finds the moves that take one stock from its regime, `home`, to a better one without noise."""
+
     def __init__(
         self,
         dynamics: Dynamics,
@@ -81,8 +87,11 @@ class Search:
         axis = fraction_axis(self.dynamics, self.dynamics.rule, self.stock)
         return replace(axis, base=replace(axis.base, limits=self.dynamics.limits))
 
-    def fractions(self) -> list[Move]:
-        """A fixed share, FMSY at most, in place of a fixed catch: under noise it is safer for its yield."""
+    def fractions(self, others: list[Move]) -> list[Move]:
+        """A fixed share, FMSY at most, in place of a fixed catch: under noise it is safer for its yield.
+
+        It must aim as high as the `others` do, so that it cannot succeed while losing a group that they keep.
+        """
         if self.axis.name != "catch" or self.floor or not self.axis.present:
             return []
         axis, home = self._fraction_axis, self.status.merit(self.home.outcome)
@@ -91,10 +100,28 @@ class Search:
         goal = Atlas(axis.at(np.array([u]))).attractor_of(self.stock)
         if goal is None or not (merit := self.status.merit(goal.outcome)).as_good(home)[0]:
             return []
-        return [Move("fraction", goal if merit.better(home)[0] else self.home, pressure=u)]
+        higher = (move.goal for move in others if self.status.merit(move.goal.outcome).mends(merit)[0])
+        return [Move("fraction", next(higher, goal if merit.better(home)[0] else self.home), pressure=u)]
+
+    def escapements(self) -> list[Move]:
+        """Leaving the stock of the greatest steady yield, and taking the rest.
+
+        This steadies a stock that swings under a fixed share, at the same yield (Revutskaya).
+        """
+        base = self.axis.base
+        if base.rule is None or isinstance(base.rule, Escapement):
+            return []
+        rule = Escapement(target=base.rule.fished(self.model, base.known))
+        goal = Atlas(replace(base, rule=rule)).attractor_of(self.stock)
+        if (
+            goal is None
+            or not self.status.merit(goal.outcome).as_good(self.status.merit(self.home.outcome))[0]
+        ):
+            return []
+        return [Move("escapement", goal, rule=rule)]
 
     def _better(self, long_run: LongRun) -> np.ndarray:
-        """Than the present regime."""
+        """Which of these regimes are better than the present one."""
         return self.status.merit(long_run).better(self.status.merit(self.home.outcome))
 
     def _fates(self, atlas: Atlas, stocks: Array) -> LongRun:
@@ -155,12 +182,12 @@ class Search:
         return found[::-1][:2]
 
     def _surpasses(self, one: LongRun, other: LongRun) -> bool:
-        """Better, and not merely higher."""
+        """Whether one regime is better than another, and not merely higher on the same branch."""
         mine, theirs = self.status.merit(one), self.status.merit(other)
         return bool((mine.mends(theirs) | (mine.better(theirs) & ~alike(one, other)))[0])
 
     def _cuts_from(self, stock: Array) -> list[Move]:
-        """The least catch goes only where it bars the way to the best regime."""
+        """The least cuts from this stock. `min_catch` goes only if it bars the way to the best regime."""
         cuts = self._regimes_below(stock, False)
         free = self._regimes_below(stock, True) if self.floor else []
         merit = self.status.merit
@@ -186,7 +213,10 @@ class Search:
         return moves
 
     def _shortest(self, atlas: Atlas, path: Array, move: Move) -> list[Move]:
-        """A move that has no goal but `home` will do with any better regime."""
+        """The shortest closure after which `move` works, given the `path` of the unfished stock.
+
+        If the move has no goal but `home`, any better regime will do.
+        """
         found = atlas.locate(path)
         long_run = atlas.long_run(found, path)
         works = self._better(long_run) if move.goal is self.home else self.reaches(long_run, move.goal)
@@ -209,7 +239,9 @@ class Search:
         if goal is self.home:
             return good
         like = alike(long_run, goal.outcome.take(np.zeros(len(long_run.kind), dtype=int)))
-        return good & (like | merit.better(aim)) & merit.better(self.status.merit(self.home.outcome))
+        home = self.status.merit(self.home.outcome)
+        # A goal that is aimed at only for its steadiness need not be better than the present regime.
+        return good & (like | merit.better(aim)) & (merit.better(home) | ~aim.better(home))
 
     def still_works(self, move: Move, seasons: int) -> np.ndarray:
         """Whether the same move succeeds if it is made in each of the coming seasons instead."""
@@ -217,7 +249,7 @@ class Search:
         if move.windows:
             stocks = self._after_removal(stocks, np.full(seasons, move.removal))
         stocks = orbit.advance(self.closed.take(np.zeros(seasons, dtype=int)), stocks, move.closure)
-        atlas = (
-            self.atlas if move.pressure is None else Atlas(self.axis_of(move).at(np.array([move.pressure])))
-        )
+        atlas = self.atlas if move.rule is None else Atlas(replace(self.axis.base, rule=move.rule))
+        if move.pressure is not None:
+            atlas = Atlas(self.axis_of(move).at(np.array([move.pressure])))
         return self.reaches(self._fates(atlas, stocks), move.goal)

@@ -42,13 +42,17 @@ class Score:
     limit_risk: float
     """That the stock is below its limit in one of the last seasons, on average over them."""
     catch: float
-    """The mean of a season."""
+    """The mean catch of a season."""
     stock: float
     """The spawning stock at the end, in the median future."""
+    chance_if_overshot: float
+    """The chance of success if every catch is greater than its quota by OVERSHOOT; at most `chance`."""
+    goal_missed: dict[str, float]
+    """The figure by which each part of the scenario's goal is missed, by the code of its standard."""
 
 
 class RescueTrial:
-    """From one lane's season: without noise, in futures to choose by, and in others to score by.
+    """Tries moves from one season: without noise, in futures to choose them by, and in others to score them.
 
     Given the `policy` that led to this season, futures cover the scenario's uncertain parameters and opening
     stock. Otherwise they are copies of the lane.
@@ -90,26 +94,28 @@ class RescueTrial:
 
     def rule(self, move: Move) -> Policy | None:
         """The standing policy after the move, if it must change. Triggered closures stay."""
-        if move.pressure is None:
-            return None
         axis = self.search.axis_of(move)
+        if (rule := move.rule if move.pressure is None else axis.rule(move.pressure)) is None:
+            return None
         kept = {"name": None, "events": self.standing.events, "limits": axis.base.limits}
         manager = {"estimator": self.standing.estimator, "stock_year": self.standing.stock_year}
-        return axis.rule(move.pressure).model_copy(update=kept | manager)
+        return rule.model_copy(update=kept | manager)
 
-    def events(self, move: Move, year: int) -> list[Event]:
-        events: list[Event] = [Removal(year=year + move.wait, fraction=move.removal)] if move.windows else []
+    def events(self, move: Move, year: int, excess: float = 1.0) -> list[Event]:
+        """The move's removal and closure, if it is made in `year`. `excess` multiplies the removal."""
+        share = min(move.removal * excess, 1.0)
+        events: list[Event] = [Removal(year=year + move.wait, fraction=share)] if move.windows else []
         return events + ([Moratorium(year=year, years=move.closure)] if move.closure else [])
 
     def span(self, move: Move, year: int) -> int:
-        """To the scenario's end at least, and beyond the last change of environment."""
+        """The seasons that a move is judged over: to the scenario's end, and past any dated change."""
         end = max(self.scenario.calendar.stop, last_change(self.scenario) + SETTLED)
         return max(HORIZON + move.wait + move.closure, min(end - year, LOOK_AHEAD))
 
     def outcome(self, move: Move, futures: Futures, span: int | None = None) -> Outcome:
         year, rule = futures.state.year, self.rule(move)
         futures, rule = (futures, self.standing) if rule is None else (futures.afresh, rule)
-        policy = rule.model_copy(update={"events": [*rule.events, *self.events(move, year)]})
+        policy = rule.model_copy(update={"events": [*rule.events, *self.events(move, year, futures.excess)]})
         # The last season's regime cannot tell what a lag or a bias has still to do, so the run goes on.
         return futures.outcome(policy, span or self.span(move, year), 0 if self.exact else LOOK_AHEAD)
 
@@ -154,7 +160,7 @@ class RescueTrial:
         return float((lasts & reached).mean())
 
     def works(self, move: Move) -> bool:
-        """Without noise."""
+        """Whether the move succeeds without noise."""
         return bool(self.chance(move, self.calm))
 
     @cached_property
@@ -164,31 +170,42 @@ class RescueTrial:
         return wins / self.lanes
 
     def surer(self, move: Move) -> Move | None:
-        """The least stronger move that can be relied on and ends within the risk limit, if this does not.
+        """The least stronger move that can be relied on, or None if this one can or nothing does better.
 
-        Failing that, one that can be relied on; and failing that, one about as good as not fishing.
+        A move is asked to succeed in USEFUL of the futures, to meet the scenario's goal, to end within the
+        risk limit, and to succeed as often if its quota is overshot. Where that is out of reach, the last
+        three demands are dropped in turn. Failing all, it is asked to do about as well as not fishing.
         """
 
-        def passes(needed: float, risk: float, each: Move) -> bool:
-            within = self.outcome(each, self.choosing).limit_risk <= risk
-            return within and self.chance(each, self.choosing, needed) >= needed
+        def passes(needed: float, risk: float, overshot: bool, goal: bool, each: Move) -> bool:
+            outcome = self.outcome(each, self.choosing)
+            if outcome.limit_risk > risk or (goal and outcome.goal_missed):
+                return False
+            tried = [self.choosing, self.choosing.overshot][: 1 + overshot]
+            return all(self.chance(each, futures, needed) >= needed for futures in tried)
 
-        for risk in _SPARE * self.scenario.risk.acceptable, 1.0:
-            if passes(self.sure, risk, move):
+        spare, aims = _SPARE * self.scenario.risk.acceptable, self.scenario.objectives.goal(0.0)
+        demands = [(spare, True, bool(aims)), (spare, True, False), (1.0, True, False), (1.0, False, False)]
+        for demand in dict.fromkeys(demands):
+            if passes(self.sure, *demand, move):
                 return None
-            if found := self.strengthened(move, partial(passes, self.sure, risk)):
+            if found := self.strengthened(move, partial(passes, self.sure, *demand)):
                 return found
-        if move.closure or move.windows:
+        if move.closure or move.pressure is None:
             return None
         own, most = (self.chance(each, self.choosing) for each in (move, replace(move, pressure=0.0)))
-        return self.strengthened(move, partial(passes, most - 0.02, 1.0)) if most > own + 0.1 else None
+        if most <= own + 0.1:
+            return None
+        return self.strengthened(move, partial(passes, most - 0.02, 1.0, False, False))
 
     def score(self, move: Move, span: int, watched: np.ndarray) -> Score:
-        """`watched` marks the measures whose collapse counts."""
+        """The move's figures in the scoring futures. `watched` marks the measures whose collapse counts."""
         chance, outcome = self.chance(move, self.scoring, span=span), self.outcome(move, self.scoring, span)
         low, high = interval(self.scenario, round(chance * self.lanes), self.lanes)
         risk = float(outcome.collapses[watched].any(axis=0).mean())
-        return Score(chance, low, high, risk, outcome.limit_risk, outcome.catch, outcome.stock)
+        overshot = min(self.chance(move, self.scoring.overshot, span=span), chance)
+        figures = risk, outcome.limit_risk, outcome.catch, outcome.stock
+        return Score(chance, low, high, *figures, overshot, outcome.goal_missed)
 
     def destination(self, move: Move, searched: bool) -> tuple[Attractor, float]:
         """Without noise, the regime that the move ends in, and the mean spawning stock of the run itself."""
@@ -201,7 +218,7 @@ class RescueTrial:
 
     def strengthened(self, move: Move, passes: Callable[[Move], bool]) -> Move | None:
         """For a move that does not pass: the least longer closure, or else deeper cut, that does."""
-        if move.windows:
+        if move.windows or move.rule:
             return None
         if move.closure:
             lengths = range(move.closure, LONGEST_MORATORIUM + 1)
