@@ -131,9 +131,9 @@ ESTIMATORS = Catalog(
     "fishsim.management.estimators",
     "Estimator",
     {
-        "survey": ("survey:Survey", "The latest survey, in the stock's own units"),
+        "survey": ("direct:Survey", "The latest survey, in the stock's own units"),
         "index": ("index:FromIndex", "The indices over their estimated catchability"),
-        "shortcut": ("shortcut:Shortcut", "The stock with an assessment's bias and lasting error"),
+        "shortcut": ("direct:Shortcut", "The stock with an assessment's bias and lasting error"),
         "production": ("production:Production", "A surplus-production model, refitted at each advice"),
         "catch-at-age": (
             "catch_at_age:CatchAtAge",

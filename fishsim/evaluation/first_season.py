@@ -6,7 +6,7 @@ import numpy as np
 
 from fishsim.equilibrium.reference import reference_points
 from fishsim.management.decision import decide, to_quota
-from fishsim.management.estimators.survey import Survey
+from fishsim.management.estimators.direct import Survey
 from fishsim.management.manager import Manager
 from fishsim.models.base import Haul, total
 from fishsim.models.fishing import Quota, by_class, fish

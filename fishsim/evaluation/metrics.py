@@ -9,6 +9,7 @@ import numpy as np
 from fishsim.evaluation.estimators import costly, estimator_figures, refit_seconds
 from fishsim.evaluation.results import Metrics, RiskOverTime, Yearly
 from fishsim.evaluation.risk_counts import judged_seasons
+from fishsim.models.abilities import HasAges
 from fishsim.operating import noise
 from fishsim.parallel.checkpoints import Arrays
 from fishsim.policies.base import Policy
@@ -34,7 +35,8 @@ def blocks(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[range]:
         # The first job's replicates are those whose regimes are classified.
         first = min(2 * size, *(classified_replicates(scenario, policy) for policy in refitting))
         return [range(*ends) for ends in pairwise([0, *range(first, count, size), count])]
-    room = 2 * BLOCK if scenario.model.instantaneous else BLOCK  # its kernels work in chunks of their own
+    # The kernels of the age model work in chunks of their own, so its blocks can be larger.
+    room = 2 * BLOCK if isinstance(scenario.model, HasAges) else BLOCK
     largest = max(room // max(len(scenario.model.classes), 2), noise.BLOCK)
     # An even number, so that two workers end together.
     jobs = 1 if count <= largest // 4 else 2 * math.ceil(count / largest / 2)

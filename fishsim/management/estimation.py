@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from fishsim.catalog import foreign
 from fishsim.errors import FishsimError
+from fishsim.management.estimators.direct import Survey
 from fishsim.management.estimators.index import misfit
-from fishsim.management.estimators.survey import Survey
 from fishsim.management.manager import Manager
 from fishsim.models.growth import blame, locked
 from fishsim.policies.base import InForce, Policy

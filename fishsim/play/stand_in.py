@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fishsim.management.estimators.shortcut import Shortcut
+from fishsim.management.estimators.direct import Shortcut
 from fishsim.play.beliefs import Swap, unbiased
 from fishsim.play.game import Play
 from fishsim.play.perception import latest_view

@@ -6,7 +6,7 @@ from typing import Literal
 
 from fishsim.caution import Caution, caution
 from fishsim.errors import FishsimError
-from fishsim.management.estimators.survey import Survey
+from fishsim.management.estimators.direct import Survey
 from fishsim.management.manager import Manager
 from fishsim.policies.base import Policy
 from fishsim.policies.estimator import Estimator

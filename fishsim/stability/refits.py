@@ -1,7 +1,7 @@
 """A stand-in for an estimator that refits an assessment, which is too slow for centuries of trial runs."""
 
+from fishsim.management.estimators.direct import Shortcut
 from fishsim.management.estimators.index import FromIndex
-from fishsim.management.estimators.shortcut import Shortcut
 from fishsim.models.abilities import HasAges
 from fishsim.policies.base import Policy
 from fishsim.policies.estimator import Estimator

@@ -1,4 +1,4 @@
-"""An assessment's errors without the assessment."""
+"""Estimators that fit nothing: they pass on the survey, or the true stock with an assessment's errors."""
 
 from typing import Any, ClassVar
 
@@ -6,6 +6,20 @@ from fishsim.errors import FishsimError
 from fishsim.policies.data import Data
 from fishsim.policies.estimator import Beliefs, Estimate, Estimator
 from fishsim.scenario.observation import AssessmentError
+
+
+class Survey(Estimator):
+    """The latest survey of the stock in its own units. It tells the manager the true scale of the stock."""
+
+    kind: str = "survey"
+
+    whole_history: ClassVar[bool] = False
+    after_assessment: ClassVar[bool] = True
+
+    def estimate(self, data: Data, beliefs: Beliefs, last: Estimate | None) -> Estimate:
+        sample = data.simulated[-1 - data.lag]
+        assert sample.survey is not None
+        return Estimate(sample.year, sample.survey, error=beliefs.survey_error)
 
 
 class Shortcut(AssessmentError, Estimator):
@@ -17,9 +31,8 @@ class Shortcut(AssessmentError, Estimator):
     after_assessment: ClassVar[bool] = True
 
     def estimate(self, data: Data, beliefs: Beliefs, last: Estimate | None) -> Estimate:
-        assessed = data.simulated[
-            -1
-        ].assessed  # the observation model adds the error, as it alone has the truth
+        # The observation model has added the error, because only it has the true stock.
+        assessed = data.simulated[-1].assessed
         assert assessed is not None
         return Estimate(data.year - data.lag, assessed, error=self.error)
 
