@@ -91,7 +91,11 @@ class AgeStructured(AgeKeys):
     def lengths_at_age(self) -> LengthsAtAge | None:
         weights = self.life.own.get("landings_weight", self.life.own["stock_weight"])[:, 0]
         weights = np.where(weights > 0, weights, self.life.weight[:, 0])  # ages that are never landed
-        return self.lengths and self.lengths.at_age(np.tile(self.ages, self.sexes), weights)
+        return (
+            self.lengths.at_age(np.tile(np.array(self.ages, float), self.sexes), weights)
+            if self.lengths
+            else None
+        )
 
     def recruits(self, stock: Array) -> Array:
         return stock[0] / self.life.recruit[0, 0]

@@ -115,7 +115,7 @@ class OperatingModel:
     @cached_property
     def past(self) -> PastTotals | None:
         """The course of each replicate's simulated past, if the scenario has one."""
-        return self.scenario.history.simulated and PastTotals.of(self.model, self.past_seasons())
+        return PastTotals.of(self.model, self.past_seasons()) if self.scenario.history.simulated else None
 
     def intended(self, fishing: Fishing) -> Array:
         """The quota that a catch of the simulated past stands for: the catch without its unreported part."""

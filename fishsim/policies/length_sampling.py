@@ -31,4 +31,4 @@ class LengthSampling(Spec):
     def lower_ends(self, longest: float) -> Array:
         """Where each length class begins, up to the one that holds `longest`. One begins at `lc`."""
         first, last = -self.lc / self.class_width, (longest - self.lc) / self.class_width
-        return self.lc + self.class_width * np.arange(math.ceil(first), math.floor(last) + 1)
+        return self.lc + self.class_width * np.arange(math.ceil(first), math.floor(last) + 1, dtype=float)
