@@ -7,16 +7,14 @@ import time
 
 import numpy as np
 from scipy.optimize import minimize
-from simulated_stocks import aged_stock, plain_production_cost, production_stocks
+from simulated_stocks import aged_stock, production_stocks
 
 from fishsim.assessment.age_likelihood import AgeLikelihood
 from fishsim.assessment.catch_at_age import ErrorSpace, estimate_errors, fit_catch_at_age
-from fishsim.assessment.priors import Priors
-from fishsim.assessment.production import add_priors, fit_production, prior_table
-from fishsim.assessment.production_filter import SHAPE, run_filter
+from fishsim.assessment.priors import SHAPES, Priors
+from fishsim.assessment.production import Posterior, fit_production
 
-YEARS, LANES, BY_SCIPY = 60, 2000, 40
-FORMS = {"Schaefer": (1.0, 0.0), "Fox": (0.0, 0.0), "Pella-Tomlinson": (0.5, 0.6)}
+YEARS, LANES, BY_SCIPY = 60, 2000, 5
 
 
 def rate(count, work):
@@ -29,49 +27,30 @@ def rate(count, work):
     return count / min(seconds), found
 
 
-def by_scipy(catch, indices, priors, start, compiled):
-    """L-BFGS-B from the same warm start: on a plain likelihood, or on ours with its gradient."""
-    logs, costs = np.log(indices.T).copy(), []
-    table, timing, trace = (
-        prior_table(priors, catch.T, logs),
-        np.zeros((YEARS, 1)),
-        np.zeros((YEARS + 1, 2, 7)),
-    )
-    free = (np.arange(7) != SHAPE) | bool(priors.shape[1])
-
-    def cost(values, point, caught, seen, prior):
-        point[free] = values
-        if not compiled:
-            return plain_production_cost(point, caught, seen, [0.0], prior)
-        gradient, unused = np.empty(7), np.empty((7, 7))
-        total = add_priors(point, prior, gradient, unused)
-        total += run_filter(point, caught, seen, timing, (np.log(0.7), 0.7), gradient, unused, False, trace)
-        return total, gradient[free]
-
-    for lane in range(BY_SCIPY):
-        given = start[:, lane].copy(), catch[:, lane].copy(), logs[lane], table[lane]
-        costs.append(minimize(cost, start[free, lane], given, "L-BFGS-B", compiled).fun)
-    return np.array(costs)
-
-
 def production(form):
-    priors, timing = Priors(shape=FORMS[form]), np.zeros(1)
-    _, catch, indices = production_stocks(LANES, YEARS, shape=float(form != "Fox"))
-    start = fit_production(catch[:-1], indices[:, :-1], timing, priors).point
-    warm, ours = rate(LANES, lambda: fit_production(catch, indices, timing, priors, start))
-    cold, afresh = rate(LANES, lambda: fit_production(catch, indices, timing, priors))
-    apart = np.abs(ours.biomass / afresh.biomass - 1).max(axis=0)
+    _, catch, indices = production_stocks(LANES, YEARS, shape=float(form != "fox"))
+
+    def refit(years, start=None):
+        series = np.pad(indices[:, :years].T, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+        posterior = Posterior(catch[:years].T, series, np.zeros(1), Priors({"p": SHAPES[form]}))
+        return posterior, fit_production(posterior, start)
+
+    start = refit(YEARS - 1)[1].point
+    warm, (posterior, ours) = rate(LANES, lambda: refit(YEARS, start))
+    cold, (_, afresh) = rate(LANES, lambda: refit(YEARS))
+    apart = np.abs(ours.values["FMSY"] * ours.biomass / (afresh.values["FMSY"] * afresh.biomass) - 1)
     print(
-        f"{form}: {warm:,.0f} warm, {cold:,.0f} cold; {(~ours.converged).sum()} failed; "
-        f"warm and cold biomass differ by at most {apart[apart < 0.01].max():.0e}, "
-        f"but for {(apart >= 0.01).sum()} of {LANES} lanes with two modes"
+        f"{form}: {warm:,.0f} warm, {cold:,.0f} cold; {(~ours.converged).sum()} failed; warm and cold "
+        f"catches at FMSY differ by under {np.quantile(apart, 0.99):.1%} in 99 % of lanes"
     )
-    for label, compiled in ("plain Python", False), ("our compiled likelihood and gradient", True):
-        theirs, costs = rate(BY_SCIPY, lambda c=compiled: by_scipy(catch, indices, priors, start, c))
-        print(
-            f"  SciPy on {label}: {theirs:,.0f}, so ours is {warm / theirs:,.0f} times as fast; "
-            f"median difference in cost {np.median(np.abs(costs - ours.cost[:BY_SCIPY])):.0e}"
-        )
+
+    def cost(point, lane):
+        return posterior.run(point.reshape(-1, 1, 1), np.array([lane])).cost.item()
+
+    lanes = range(BY_SCIPY)
+    theirs, found = rate(BY_SCIPY, lambda: [minimize(cost, start[:, n], (n,), "L-BFGS-B").fun for n in lanes])
+    gaps = [cost(ours.point[:, n], n) - found[n] for n in lanes]
+    print(f"  SciPy on our compiled filter: {theirs:,.0f}; our cost is higher by at most {max(gaps):.0e}")
 
 
 def catch_at_age(ages, lanes=50):
@@ -102,7 +81,7 @@ def catch_at_age(ages, lanes=50):
 
 if __name__ == "__main__":
     print(f"Refits a second, with {YEARS} years of data")
-    for name in FORMS:
+    for name in SHAPES:
         production(name)
     for count in 6, 16:
         catch_at_age(count)

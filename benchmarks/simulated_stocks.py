@@ -1,6 +1,4 @@
-"""Stocks simulated, and a likelihood written, apart from the code that is measured and tested on them."""
-
-import math
+"""Stocks simulated apart from the code that is measured and tested on them."""
 
 import numpy as np
 
@@ -10,57 +8,21 @@ from fishsim.assessment.age_data import AgeData, AgeSurvey
 def production_stocks(lanes, years=60, shape=1.0, process=0.1, sigma=(0.2,), timing=(0.0,), seed=1):
     """Biomass, catch and indices of stocks with FMSY = 0.2 and K = 1000, fished down and let recover.
 
-    Quotas follow the first index, so the catch knows no more of the stock than the assessment does.
+    Fishing pressure follows a smooth course, from which each year's strays by about 10 %.
     """
     rng = np.random.default_rng(seed)
     taken = 0.2 * np.interp(np.arange(years), [0, 0.45 * years, 0.65 * years, years], [0.1, 1.5, 0.5, 0.9])
     errors = rng.lognormal(0, np.reshape(sigma, (-1, 1, 1)), (len(sigma), years, lanes))
     biomass, catch, shock = [np.full(lanes, 800.0)], [], process * rng.standard_normal(lanes)
-    for year, u in enumerate(taken):
+    for u in taken:
         b = biomass[-1]
-        catch.append(np.minimum(u * b * errors[0, year], 0.8 * b))
+        catch.append(np.minimum(u * b * rng.lognormal(0, 0.1, lanes), 0.8 * b))
         bend = -np.log(b / 1000) if shape == 0 else (1 - (b / 1000) ** shape) / shape
         biomass.append((b + 0.2 * (1 + shape) * b * bend - catch[-1]) * np.exp(shock - process**2 / 2))
         shock = 0.4 * shock + process * np.sqrt(1 - 0.4**2) * rng.standard_normal(lanes)
     biomass = np.array(biomass)
     seen = np.array([biomass[:-1] ** (1 - when) * biomass[1:] ** when for when in timing])
     return biomass, np.array(catch), 0.01 * seen * errors
-
-
-def plain_production_cost(point, catch, logs, timing, prior):
-    """The production refit's cost in one lane, in plain Python, where the catch leaves a tenth or more.
-
-    `logs` is (years, indices), and `prior` has a row of centres and a row of precisions.
-    """
-    r, k, shape, process = (math.exp(value) for value in point[:4])
-    shape, carried = shape - 1, 0.98 * math.tanh(point[4])
-    x, e, xx, xe, ee = math.log(0.7), 0.0, 0.7**2, 0.0, process**2
-    cost = float((prior[1] * (point - prior[0]) ** 2).sum() / 2)
-    cost += (10 * max(math.log(r / (1 + shape) / 0.7), 0)) ** 3
-    levels, noises = point[5::2].tolist(), np.exp(2 * point[6::2]).tolist()
-
-    def line(x, taken):
-        b = math.exp(x)
-        gain = -r * x if shape == 0 else r * (1 - b**shape) / shape
-        growth = max(1 + gain - taken / (k * b), 0.01)
-        return x + math.log(growth) - process**2 / 2, 1 + (taken / (k * b) - r * b**shape) / growth
-
-    for taken, seen in zip(catch.tolist(), logs.tolist(), strict=True):
-        for value, level, noise, when in zip(seen, levels, noises, timing, strict=True):
-            if not math.isnan(value):
-                following, slope = line(x, taken) if when else (x, 1.0)
-                on_x, surprise = 1 + when * (slope - 1), value - level - x - when * (following + e - x)
-                with_x, with_e = on_x * xx + when * xe, on_x * xe + when * ee
-                variance = on_x * with_x + when * with_e + noise
-                cost += (surprise**2 / variance + math.log(variance)) / 2
-                x, e = x + with_x * surprise / variance, e + with_e * surprise / variance
-                xx, xe = xx - with_x**2 / variance, xe - with_x * with_e / variance
-                ee -= with_e**2 / variance
-        following, slope = line(x, taken)
-        x, e = following + e, carried * e
-        xx, xe = slope**2 * xx + 2 * slope * xe + ee, carried * (slope * xe + ee)
-        ee = carried**2 * ee + process**2 * (1 - carried**2)
-    return cost
 
 
 def aged_stock(seed, years=40, ages=8, drift=1.0):

@@ -79,7 +79,10 @@ def assess(
     scenario: str | Path | None = None,
     resilience: str | None = None,
     depletion: float | None = None,
+    first_depletion: float | None = None,
     index_is_biomass: bool = False,
+    lengths: "Sources | None" = None,
+    last_quota: float | None = None,
     max_rise: float | None = None,
     fix: Mapping[str, float] | None = None,
     priors: Mapping[str, tuple[float, float]] | None = None,
@@ -87,7 +90,7 @@ def assess(
     workers: int | None = 1,
     **reading: Any,
 ) -> "AssessedStock":
-    """Go from a stock's data to catch advice: fit a model, simulate policies on it, and advise.
+    """Go from a stock's data to catch advice: fit a model, apply a harvest rule, and state the risks.
 
     Args:
         data: A CSV file, workbook or DataFrame of catches and indices, a list of them, or data by age.
@@ -95,11 +98,15 @@ def assess(
         scenario: A .toml file to write the fitted scenario to.
         resilience: The species' resilience as FishBase gives it, such as "low" or "medium".
         depletion: The present stock as a share of the unfished one, if that is roughly known.
+        first_depletion: The same for the first year of the data: 1 for a fishery that began then.
         index_is_biomass: Whether the index is a biomass, in the units of the catch.
+        lengths: A file or DataFrame of the lengths of the catch, which tell of the fishing pressure. It needs
+            the keywords `linf` and `l50`, and takes the others that `fit` has for "lbspr".
+        last_quota: The quota in force, from which the cap on a rise counts; by default the last catch.
         max_rise: The most that the catch may rise in a year, as a share.
         fix: Parameters to hold at a value, as in {"B0/K": 1}.
         priors: Lognormal priors as (median, standard deviation of the log), as in {"r": (0.3, 0.5)}.
-        seed: Chooses the random draws.
+        seed: Chooses the simulated futures. A production model's advice does not depend on it.
         workers: The number of processes, or None for as many as the work is worth.
         **reading: How to read the data, as for `read_data`.
 
@@ -116,16 +123,17 @@ def assess(
     from fishsim.scenario.writing import scenario_text
 
     check_workers(workers)
-    known = Known(resilience, depletion, index_is_biomass, fix or {}, priors or {})
+    known = Known(resilience, depletion, index_is_biomass, fix or {}, priors or {}, first_depletion)
     report, written = optional_path(out), optional_path(scenario)
-    spared = inputs(*data) if isinstance(data, list | tuple) else inputs(data)
+    named = [part if isinstance(part, list | tuple) else [part] for part in (data, lengths)]
+    spared = inputs(*named[0], *named[1])
     if report is not None:
         from fishsim.reporting.build import FORMS, write_report  # matplotlib is slow to import
 
         check_output(report, spared, FORMS)
     if written is not None:
         check_output(written, spared, [".toml"])
-    found = assess_stock(data, known, reading, max_rise, seed, workers)
+    found = assess_stock(data, known, reading, max_rise, seed, workers, last_quota, lengths)
     if written is not None:
         write_file(written, scenario_text(found.advice.scenario))
     if report is not None:

@@ -1,48 +1,66 @@
-"""The priors of a surplus-production model, for a user's fit and for refits alike."""
+"""The priors of the state-space surplus-production model, for a user's fit and for refits alike.
 
-from collections.abc import Mapping
+docs/fitting.md gives the reason for each, and docs/validation.md what they were tuned on.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Literal
 
 Prior = tuple[float, float]
 """A median, and the standard deviation of the logarithm. With 0 for that, the quantity is fixed."""
 
-OPENING, PROCESS, AUTOCORRELATION, SIGMA, SHAPE = (
-    (0.7, 0.7),
-    (0.12, 0.5),
-    (0.6, 0.35),
-    (0.15, 1.0),
-    (0.5, 0.6),
-)
+USUAL: dict[str, Prior] = {
+    "FMSY": (0.2, 0.6),
+    "MSY": (0.6, 1.0),  # as a multiple of the largest catch
+    "p": (0.5, 0.4),  # with the spread of ln(1 + p)
+    "B0/K": (0.4, 0.9),
+    "process": (0.11, 0.5),  # where FMSY is 0.2; it grows with the root of FMSY
+    "autocorrelation": (0.35, 0.2),  # with the spread of the value itself
+    "pressure_step": (0.12, 0.3),
+    "drift": (0.15, 1.0),  # where the indices' error is 0.25; it grows with the square of that error
+    "catch_error": (0.1, 0.7),
+}
+SIGMA: Prior = (0.25, 0.6)
+"""Of an index's observation error."""
+
+SHAPES: dict[str, Prior] = {"schaefer": (1.0, 0.0), "fox": (0.0, 0.0), "pella-tomlinson": USUAL["p"]}
+
+MODEL_ERROR = 0.35
+"""How far a real stock's status strays from what the model makes of it, as a standard deviation of the log.
+
+No amount of data removes this error, because one biomass with one production curve is not a real stock.
+"""
 
 
-def usual_r(shape: float) -> Prior:
-    """Every curve gets the same prior on FMSY = r / (1 + p)."""
-    return 0.15 * abs(1 + shape), 0.8
+@dataclass(frozen=True)
+class SeriesPrior:
+    """What is believed of one observed series, which is in proportion to the biomass."""
 
+    measures: Literal["unknown", "B", "FMSY × B", "B/K"] = "unknown"
+    """What `scale` multiplies to give the series. An index whose q is unknown finds its own level."""
+    scale: Prior = (1.0, 3.0)
+    sigma: Prior = SIGMA
+    drifts: bool = True
+    """Whether it is an index, which shares the drift in catchability."""
 
-def usual_capacity(largest_catch: Any) -> tuple[Any, float]:
-    return 8 * largest_catch, 1.0
+    @classmethod
+    def of_index(cls, q: Prior | None, sigma: Prior | None) -> "SeriesPrior":
+        """For an index, with whatever is known of its catchability and error. A fixed q does not drift."""
+        if q is None:
+            return cls(sigma=sigma or SIGMA)
+        return cls("B", q, sigma or SIGMA, drifts=bool(q[1]))
+
+    @classmethod
+    def of_depletion(cls, spread: float) -> "SeriesPrior":
+        """For a series whose one value is what is believed of B/K in one year."""
+        return cls("B/K", (1.0, 0.0), (max(spread, 0.01), 0.0), drifts=False)
 
 
 @dataclass(frozen=True)
 class Priors:
-    """Weak by default: enough to determine a fit where the data do not."""
+    """The priors of one fit."""
 
-    shape: Prior = (1.0, 0.0)
-    """Of p, with the spread of ln(1 + p). Schaefer's is 1 and Fox's 0."""
-    r: Prior | None = None
-    """By default `usual_r`."""
-    capacity: Prior | None = None
-    """By default `usual_capacity`."""
-    opening: Prior = OPENING
-    """Of the first year's biomass, as a share of K."""
-    process: Prior = PROCESS
-    autocorrelation: Prior = AUTOCORRELATION
-    """With the spread of the value itself."""
-    sigma: Mapping[int, Prior] = field(default_factory=dict)
-    """Of an index's observation error, by its number; by default SIGMA."""
-    catchability: Mapping[int, Prior] = field(default_factory=dict)
-    """Of an index's q, by its number; by default next to flat."""
-    depletion: tuple[int, Prior] | None = None
-    """A year's row, and what is believed of the biomass that opens it, as a share of K."""
+    told: Mapping[str, Prior] = field(default_factory=dict)
+    """Those that replace the `USUAL` ones. One on r replaces that on FMSY, and one on K that on MSY."""
+    series: Sequence[SeriesPrior] = (SeriesPrior(),)

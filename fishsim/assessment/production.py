@@ -1,232 +1,313 @@
-"""Fitting a surplus-production model to the catches and indices of many lanes.
+"""The posterior of the state-space surplus-production model, and its mode in many lanes at once.
 
-The estimate is the mode of the posterior, with the biomass integrated out. Fisher scoring brings a lane
-near it, and BFGS updates of the information finish. Each lane is fitted alone, so no other can sway it.
+A *point* holds the free parameters of one fit, each in standard deviations from the median of its prior. A
+user's fit draws points from the posterior (conditioning/state_space.py). A refit has no time for that, and
+takes the mode with the curvature there (Laplace's approximation). Both call the same filter.
 """
 
-import math
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fishsim.assessment.banded import add_outer, backward, dot, factor, forward
-from fishsim.assessment.priors import SIGMA, Priors, usual_capacity, usual_r
+from fishsim.assessment.priors import MODEL_ERROR, SIGMA, USUAL, Priors
 from fishsim.assessment.production_filter import (
-    CARRIED,
-    INDICES,
-    MOST_CARRIED,
-    PROCESS,
-    SHAPE,
-    K,
-    R,
+    DRIFT_CARRIED,
+    PRESSURE_SPREAD,
+    TRACED,
+    WIDTH,
     run_filter,
-    smooth,
+    workspace,
 )
-from fishsim.models.kernel import kernel
 from fishsim.spec import Array
 
-TOLERANCE = 3e-5
-"""A fit has converged when the next step would be shorter than this many standard errors."""
+TOLERANCE = 0.05
+"""A refit has converged when its next step would be shorter than this many standard errors."""
+STEEPEST = 0.7
+"""An FMSY above this is penalised, since it cannot exceed 1."""
 
-_STEPS = 200
-_NEAR = 1.0  # standard errors from the mode within which BFGS takes over
+_SLIGHT_CATCH = 0.02  # of the largest: a catch this small says little of the pressure, as in a closure
+_STEPS = 60
+_NEAR_ENOUGH = 0.3  # standard errors from the mode, for a lane that runs out of steps
 _LONGEST = 1.0  # step in any coordinate
-_STEEPEST = math.log(0.7)  # an FMSY = r / (1 + p) above this is penalised, since it cannot exceed 1
-_FIXED = 1e30  # the precision of a prior without spread
+_NUDGE = 1e-4  # for derivatives by finite differences
+_COVARIANCES = np.array([[4, 5, 6, 7], [5, 8, 9, 10], [6, 9, 11, 12], [7, 10, 12, 13]])  # rows of the trace
+_BATCH = 256  # lanes refitted together, which bounds the memory
+
+
+class Filtered(NamedTuple):
+    """What the filter found for points of shape (stocks, sets), which are the last two axes unless said."""
+
+    cost: Array
+    """Minus the log posterior, less a constant."""
+    values: dict[str, Array]
+    """The parameters, by name. Series are numbered from 0, as in `sigma0`."""
+    trace: Array
+    """Shape (years, TRACED, stocks, sets), for the last year or for all."""
+    surprises: Array
+    """Shape (stocks, rows, sets), in the filter's order; no rows unless they were asked for."""
+    penalties: Array
+    """The deviations from the soft bounds on FMSY and B0/K."""
+
+
+class Posterior:
+    """The data of some stocks, or of some lanes, under one set of priors.
+
+    catch: shape (stocks, years).
+    series: shape (stocks, years + 1, series), with NaN for a gap. The last row opens the year after the data.
+    timing, errors: the share of the year gone by at each value, and the standard error of its logarithm
+        that came with the data. Each must broadcast to (years + 1, series).
+    """
+
+    def __init__(
+        self, catch: Array, series: Array, timing: Array, priors: Priors, errors: Array | float = 0.0
+    ) -> None:
+        self.priors, shape = priors, series.shape[1:]
+        catch = np.pad(catch, ((0, 0), (0, 1)))[..., np.newaxis]
+        largest = np.maximum(catch.max(axis=1, keepdims=True), 1e-300)
+        with np.errstate(divide="ignore", over="ignore"):
+            self.logs = np.ascontiguousarray(np.log(np.concatenate([catch, series], axis=2)))
+            given = np.broadcast_to(np.square(errors), series.shape)
+            self.known = np.ascontiguousarray(np.dstack([(_SLIGHT_CATCH * largest / catch) ** 2, given]))
+        self.timing = np.ascontiguousarray(np.pad(np.broadcast_to(timing, shape), ((0, 0), (1, 0))), float)
+        self.drifts = np.array([0.0, *(each.drifts for each in priors.series)])
+
+        told = priors.told
+        table = {name: told.get(name, usual) for name, usual in USUAL.items()}
+        table["FMSY"], table["MSY"] = told.get("r", table["FMSY"]), told.get("K", table["MSY"])
+        if not self.drifts.any():
+            table["drift"] = 0.0, 0.0
+        for number, each in enumerate(priors.series):
+            table |= {f"scale{number}": each.scale, f"sigma{number}": each.sigma}
+        self.table = table
+        self.free = [name for name, (_, spread) in table.items() if spread]
+        """The parameters that a point holds, in order."""
+
+        # The usual priors of MSY and of each index's level are centred on each stock's own data.
+        self.largest = largest[:, 0]
+        seen = np.isfinite(self.logs[..., 1:])
+        sums = np.cumsum(np.where(seen, self.logs[..., 1:], 0.0), axis=1)[:, -1]
+        self.typical = sums / np.maximum(seen.sum(axis=1), 1)
+
+    def before(self, row: int) -> Self:
+        """With only the data of the years before this one, under the very same priors."""
+        shorter = copy(self)
+        shorter.logs, shorter.known = self.logs[:, : row + 1].copy(), self.known[:, : row + 1].copy()
+        shorter.logs[:, row], shorter.timing = -np.inf, self.timing[: row + 1]
+        return shorter
+
+    def parameters(self, points: Array, stocks: NDArray[np.intp]) -> dict[str, Array]:
+        """The parameters by name, from `points` of shape (free parameters, stocks, sets)."""
+        told, deviations, v = self.priors.told, dict(zip(self.free, points, strict=True)), {}
+        for name, (median, spread) in self.table.items():
+            shift = spread * deviations[name] if spread else np.zeros(points.shape[1:])
+            if name == "autocorrelation":
+                v[name] = np.clip(median + shift, -0.95, 0.95)
+            else:
+                v[name] = (1 + median) * np.exp(shift) - 1 if name == "p" else median * np.exp(shift)
+        shape = v["shape"] = np.where(np.abs(v["p"]) < 1e-6, 1e-6, v["p"])  # Fox's curve is a limit
+        v["BMSY/K"] = np.exp(-np.log1p(shape) / shape)
+        if "r" in told:
+            v["FMSY"] = v["FMSY"] / (1 + v["p"])
+        if "K" in told:
+            v["MSY"] = v["MSY"] * v["BMSY/K"] * v["FMSY"]
+        elif "MSY" not in told:
+            v["MSY"] = v["MSY"] * self.largest[stocks]
+        v["BMSY"] = v["MSY"] / v["FMSY"]
+        v["r"], v["K"] = v["FMSY"] * (1 + v["p"]), v["BMSY"] / v["BMSY/K"]
+        if "process" not in told:
+            v["process"] = v["process"] * np.sqrt(v["FMSY"] / 0.2)
+        v["pressure_carried"] = np.exp(-((v["pressure_step"] / PRESSURE_SPREAD) ** 2) / 2)
+        errors = [v[f"sigma{n}"] for n, each in enumerate(self.priors.series) if each.drifts]
+        if errors and "drift" not in told:
+            v["drift"] = v["drift"] * (sum(errors) / (len(errors) * SIGMA[0])) ** 2
+        for n, each in enumerate(self.priors.series):
+            at_bmsy = {"B": v["BMSY"], "FMSY × B": v["MSY"], "B/K": v["BMSY/K"]}.get(each.measures)
+            if at_bmsy is None:
+                at_bmsy = np.exp(self.typical[stocks, n : n + 1])
+            v[f"level{n}"] = v[f"scale{n}"] * at_bmsy
+        return v
+
+    def run(
+        self, points: Array, stocks: NDArray[np.intp], surprises: bool = False, course: bool = False
+    ) -> Filtered:
+        """Filter `points`, of shape (free parameters, stocks, sets), on the data of those `stocks`."""
+        count, sets = points.shape[1:]
+        blocks, (years, series) = -(-sets // WIDTH), self.timing.shape
+        v = self.parameters(points, stocks)
+        rows = [
+            v["FMSY"],
+            v["shape"],
+            np.log(v["B0/K"] / v["BMSY/K"]),
+            v["process"] ** 2,
+            v["autocorrelation"],
+        ]
+        rows += [v["pressure_carried"], v["drift"] ** 2, np.log(v["MSY"]), v["catch_error"] ** 2]
+        for n in range(series - 1):
+            rows += [np.log(v[f"level{n}"]), v[f"sigma{n}"] ** 2]
+        packed = np.stack(rows)[..., np.minimum(np.arange(blocks * WIDTH), sets - 1)]
+        packed = packed.reshape(len(rows), -1, WIDTH).transpose(1, 0, 2).reshape(count * blocks, -1)
+
+        lengths = 1, years * (2 * series + 1) * surprises, TRACED * (years if course else 1)
+        outputs = [np.zeros((count * blocks, length * WIDTH)) for length in lengths]
+        data = self.logs, self.known, self.timing, self.drifts
+        run_filter(np.ascontiguousarray(packed), np.repeat(stocks, blocks), *data, *outputs, workspace())
+        cost, noted, trace = (
+            out.reshape(count, blocks, length, WIDTH).swapaxes(1, 2).reshape(count, length, blocks * WIDTH)
+            for out, length in zip(outputs, lengths, strict=True)
+        )
+
+        above_k = np.log(v["B0/K"]) / 0.25 * ("B0/K" not in self.priors.told)
+        penalties = np.maximum(np.stack([np.log(v["FMSY"] / STEEPEST) / 0.1, above_k]), 0.0)
+        cost = cost[:, 0, :sets] + sum(points**2) / 2 + sum(penalties**2) / 2
+        trace = trace[..., :sets].swapaxes(0, 1).reshape(-1, TRACED, count, sets)
+        return Filtered(cost, v, trace, noted[..., :sets], penalties)
+
+
+def states(found: Filtered, normals: Array | None = None) -> Array:
+    """The filter's four states in every year, given all the data: shape (years + 1, 4, stocks, sets).
+
+    `found` must hold the whole course. Each year's states are conditioned on the next year's, from the last
+    backwards (Carter and Kohn 1994). With standard `normals` of the result's shape they are a draw from the
+    posterior, and without them its mean.
+    """
+    v, course = found.values, np.empty_like(found.trace[:, :4])
+    carried = v["autocorrelation"], v["pressure_carried"], DRIFT_CARRIED
+    spreads = v["process"], PRESSURE_SPREAD, v["drift"]
+
+    def learn(with_states: Array, variance: Array, surprise: Array) -> None:
+        gain = with_states / (variance + 1e-12)
+        means[:] += gain * surprise
+        covariances[:] -= gain * with_states[:, np.newaxis]
+
+    for year in reversed(range(len(course))):
+        traced = found.trace[year]
+        means, covariances, growth, slope = traced[:4].copy(), traced[_COVARIANCES], traced[14], traced[15]
+        if year + 1 < len(course):
+            following, with_x = course[year + 1], (1 + slope) * covariances[0] + covariances[1]
+            learn(with_x, (1 + slope) * with_x[0] + with_x[1], following[0] - means[0] - growth - means[1])
+            for k, (kept, spread) in enumerate(zip(carried, spreads, strict=True), 1):
+                variance = kept**2 * covariances[k, k] + (1 - kept**2) * spread**2
+                learn(kept * covariances[k], variance, following[k] - kept * means[k])
+        if normals is not None:
+            for k in range(4):
+                variance = np.maximum(covariances[k, k], 0.0)
+                learn(covariances[k] * (variance > 1e-10), variance, np.sqrt(variance) * normals[year, k])
+        course[year] = means
+    return course
 
 
 @dataclass(frozen=True)
 class ProductionFit:
-    """The last axis of every array runs over lanes."""
+    """The mode of each lane's posterior. The last axis of every array runs over lanes."""
 
     point: Array
     """What a later fit can start from."""
+    values: dict[str, Array]
+    """The parameters, by name."""
     biomass: Array
-    """At each year's opening, to the year after the last catch."""
+    """At the opening of the year after the last catch."""
     error: Array
-    """The standard error of the last biomass's logarithm."""
-    cost: Array
-    """Minus the log posterior, less a constant."""
+    """The standard error of ln(FMSY × biomass), which allows for the model being wrong."""
     converged: NDArray[np.bool_]
 
-    @property
-    def curve(self) -> dict[str, Array]:
-        r, capacity, shape = np.exp(self.point[[R, K, SHAPE]])
-        return {"r": r, "K": capacity, "p": shape - 1}
 
-    @property
-    def process(self) -> Array:
-        return np.exp(self.point[PROCESS])
+def _slopes(posterior: Posterior, points: Array, stocks: NDArray[np.intp]) -> tuple[Array, Array, Array]:
+    """At each stock's point, the cost, its gradient and Fisher's information, with the stocks first.
 
-    @property
-    def autocorrelation(self) -> Array:
-        return MOST_CARRIED * np.tanh(self.point[CARRIED])
-
-    @property
-    def catchability(self) -> Array:
-        return np.exp(self.point[INDICES::2] - self.point[K])
-
-    @property
-    def sigma(self) -> Array:
-        return np.exp(self.point[INDICES + 1 :: 2])
-
-
-@kernel
-def add_priors(point: Array, prior: Array, gradient: Array, information: Array) -> float:
-    """Minus the log prior, whose rows are centres, precisions, and 1 where ln K is to be taken off first.
-
-    Overwrites `gradient` and `information`.
+    The information comes from the derivatives of the filter's surprises (Harvey 1989).
     """
-    information[:] = 0.0
-    gradient[:] = 0.0
-    total = 0.0
-    for k in range(len(point)):
-        precision, off = prior[1, k], point[k] - prior[2, k] * point[K] - prior[0, k]
-        total += precision * off * off / 2
-        gradient[k] += precision * off
-        information[k, 0] += precision
-        if prior[2, k]:
-            gradient[K] -= precision * off
-            information[K, 0] += precision
-            information[K, k - K] -= precision
-    over = 10 * max(point[R] - point[SHAPE] - _STEEPEST, 0.0)
-    gradient[R] += 30 * over * over
-    gradient[SHAPE] -= 30 * over * over
-    information[R, 0] += 600 * over
-    information[SHAPE, 0] += 600 * over
-    information[R, SHAPE - R] -= 600 * over
-    return total + over**3
+    found = posterior.run(_nudged(points), stocks, surprises=True)
+    bounds = np.ascontiguousarray(found.penalties.swapaxes(0, 1))
+    products = found.surprises.swapaxes(1, 2) @ found.surprises + bounds.swapaxes(1, 2) @ bounds
+    information = _differences(_differences(products).swapaxes(1, 2))
+    usable, priors = np.isfinite(information).all(axis=(1, 2)), np.eye(points.shape[1])
+    information[~usable] = 0.0
+    cost = np.where(usable, found.cost[:, 0], np.nan)
+    return cost, _differences(found.cost), information * (1 + 1e-6 * priors) + priors
 
 
-@kernel
-def _fit_lane(
-    point: Array,
-    prior: Array,
-    catch: Array,
-    logs: Array,
-    timing: Array,
-    opening: tuple[float, float],
-    trace: Array,
-) -> tuple[float, float]:
-    """Move `point` to the mode, whose `trace` is left. Gives the cost and the `error`, or NaN."""
-    size = len(point)
-    vectors, matrices = np.zeros((5, size)), np.zeros((3, size, size))
-    gradient, step, trial, reached, change = vectors[0], vectors[1], vectors[2], vectors[3], vectors[4]
-    curvature, information, upper = matrices[0], matrices[1], matrices[2]
-    cost, length, fall, scoring, settled = math.inf, 0.0, 0.0, True, False
+def _nudged(points: Array) -> Array:
+    """For `Posterior.run`: each of `points`, whose stocks come first, and then a nudge in each coordinate."""
+    size = points.shape[1]
+    return points.T[..., np.newaxis] + _NUDGE * np.eye(size, size + 1, 1)[:, np.newaxis]
+
+
+def _differences(nudged: Array) -> Array:
+    return (nudged[..., 1:] - nudged[..., :1]) / _NUDGE
+
+
+def _dot(first: Array, second: Array) -> Array:
+    """Along the last axis, and always in one order, so that a lane's sum does not depend on the others."""
+    return np.cumsum(first * second, axis=-1)[..., -1]
+
+
+def _solve(matrices: Array, vectors: Array) -> Array:
+    return np.linalg.solve(matrices, vectors[..., np.newaxis])[..., 0]
+
+
+def _bfgs(curvature: Array, move: Array, change: Array) -> Array:
+    """The curvature after a `move` that changed the gradient by `change`, with Powell's (1978) damping."""
+    expected = _dot(curvature, move[:, np.newaxis])
+    bend, found = _dot(move, expected)[:, np.newaxis], _dot(move, change)[:, np.newaxis]
+    share = np.where(found < 0.2 * bend, 0.8 * bend / (bend - found), 1.0)
+    change = share * change + (1 - share) * expected
+    added, removed = change / np.sqrt(_dot(move, change))[:, np.newaxis], expected / np.sqrt(bend)
+    return curvature + added[:, :, None] * added[:, None] - removed[:, :, None] * removed[:, None]
+
+
+def _descend(posterior: Posterior, points: Array, stocks: NDArray[np.intp]) -> tuple[Array, Array]:
+    """The mode from each of `points`, or NaN, and the information there. The stocks come first.
+
+    Fisher scoring brings a lane within a standard error of its mode, and BFGS updates finish.
+    """
+    count, size = points.shape
+    points, steps, gradients = points.copy(), np.zeros((count, size)), np.zeros((count, size))
+    information, curvature = np.tile(np.eye(size), (2, count, 1, 1))
+    costs, falls, lengths = np.full(count, np.inf), np.full(count, 1e9), np.zeros(count)
+    going = np.arange(count)
     for _ in range(_STEPS):
-        for k in range(size):
-            trial[k] = point[k] - length * step[k]
-        found = add_priors(trial, prior, reached, information)
-        found += run_filter(trial, catch, logs, timing, opening, reached, information, scoring, trace)
-        if not found < cost - 0.1 * length * fall + 1e-11:
-            length *= 0.4
-            if length < 1e-10:
-                break
-            continue
-
-        for k in range(size):
-            change[k] = gradient[k] - reached[k]
-        bend = length * dot(change, step)
-        if not scoring and bend > 0.01 * length * length * fall:
-            add_outer(curvature, change, 1 / bend)
-            add_outer(curvature, gradient, -1 / fall)
-        elif not scoring:  # the cost is not convex here, so longer steps are safe
-            add_outer(curvature, gradient, -0.75 / fall)
-        cost = found
-        for k in range(size):
-            point[k], gradient[k], step[k] = trial[k], reached[k], reached[k]
-            for j in range(size):
-                upper[k, j] = curvature[k, j] = information[k, j] if scoring else curvature[k, j]
-        if not factor(upper):
+        move = -lengths[going, np.newaxis] * steps[going]
+        cost, gradient, fisher = _slopes(posterior, points[going] + move, stocks[going])
+        better = cost < costs[going] - 0.1 * lengths[going] * falls[going]
+        lengths[going] *= 0.4
+        moved, move, gradient, fisher = going[better], move[better], gradient[better], fisher[better]
+        near = (falls[moved] < 1)[:, np.newaxis, np.newaxis]
+        curvature[moved] = np.where(near, _bfgs(curvature[moved], move, gradient - gradients[moved]), fisher)
+        points[moved] += move
+        costs[moved], gradients[moved], information[moved] = cost[better], gradient, fisher
+        step = steps[moved] = _solve(curvature[moved], gradient)
+        falls[moved], lengths[moved] = (
+            _dot(step, gradient),
+            np.minimum(1, _LONGEST / np.abs(step).max(axis=1)),
+        )
+        going = going[(falls[going] > TOLERANCE**2) & (lengths[going] > 1e-4)]
+        if not len(going):
             break
-        forward(upper, step)
-        fall = dot(step, step)
-        if settled:
-            sway = trace[-1, 1]
-            sway[K] += 1
-            forward(upper, sway)
-            return cost, math.sqrt(trace[-1, 0, 3] + dot(sway, sway))
-        if fall < TOLERANCE**2:  # once more in place, for an information that owes nothing to the path
-            scoring, settled, length = True, True, 0.0
-            continue
-        backward(upper, step)
-        scoring, length = fall > _NEAR**2, 1.0
-        for k in range(size):
-            step[k] = 0.0 if prior[1, k] == _FIXED else step[k]
-            length = min(length, _LONGEST / abs(step[k]))
-    return math.nan, math.nan
+    points[~(falls < _NEAR_ENOUGH**2)] = np.nan
+    return points, information
 
 
-def prior_table(priors: Priors, catch: Array, logs: Array) -> Array:
-    """For `add_priors`, lanes first, from catches (lanes, years) and logs (lanes, years, indices)."""
-    lanes, _, indices = logs.shape
-    table = np.zeros((lanes, 3, INDICES + 2 * indices))
+def fit_production(posterior: Posterior, start: Array | None = None) -> ProductionFit:
+    """The mode for each of the posterior's stocks, each found alone, so that no other can sway it.
 
-    def put(place: int, centre: Array | float, spread: float) -> None:
-        table[:, 0, place], table[:, 1, place] = centre, spread**-2 if spread else _FIXED
-
-    shape, shape_spread = priors.shape
-    put(SHAPE, math.log(1 + shape), shape_spread)
-    for place, (median, spread) in (
-        (R, priors.r or usual_r(shape)),
-        (K, priors.capacity or usual_capacity(catch.max(axis=1, initial=1e-30))),
-        (PROCESS, priors.process),
-    ):
-        put(place, np.log(median), spread)
-    carried = min(max(priors.autocorrelation[0] / MOST_CARRIED, -0.99), 0.99)
-    put(CARRIED, math.atanh(carried), priors.autocorrelation[1] / (1 - carried**2))
-    for index in range(indices):
-        level = INDICES + 2 * index
-        if index in priors.catchability:
-            median, spread = priors.catchability[index]
-            put(level, math.log(median), max(spread, 1e-3))
-            table[:, 2, level] = 1.0
-        elif priors.depletion is not None and index == indices - 1:
-            put(level, 0.0, 0.0)
-        else:  # the stock was never far above K
-            highest = np.fmax.reduce(logs[:, :, index], axis=1, initial=-np.inf)
-            put(level, np.where(np.isfinite(highest), highest, 0.0), 10.0)
-        median, spread = priors.sigma.get(index, SIGMA)
-        put(level + 1, math.log(median), spread)
-    return table
-
-
-def fit_production(
-    catch: Array, indices: Array, timing: Array, priors: Priors, start: Array | None = None
-) -> ProductionFit:
-    """Fit to `catch` (years, lanes) and `indices` (indices, years, lanes), in which NaN is a gap.
-
-    `timing` is the share of the year gone at each index, or at each of its values. `start` is the `point`
-    of an earlier fit. A lane in which that is NaN, or leads nowhere, starts from the priors.
+    `start` is the `point` of an earlier fit. A lane in which that is NaN, or leads nowhere, starts from
+    the medians of the priors.
     """
-    count, years, lanes = indices.shape
-    catch, logs = np.array(catch.T, float, order="C"), np.log(np.array(indices.T, float, order="C"))
-    timing = np.array(np.broadcast_to(np.transpose(timing), (years, count)), float, order="C")
-    if priors.depletion is not None:  # as one more index, which has one value, and whose q is 1 / K
-        row, (median, spread) = priors.depletion
-        logs = np.pad(logs, ((0, 0), (0, 0), (0, 1)), constant_values=np.nan)
-        logs[:, row : row + 1, count], timing = math.log(median), np.pad(timing, ((0, 0), (0, 1)))
-        priors = replace(priors, sigma={**priors.sigma, count: (max(spread, 1e-3), 0.0)})
-    table = prior_table(priors, catch, logs)
-    opening = math.log(priors.opening[0]), float(priors.opening[1])
-
-    cold = table[:, 0] + table[:, 2] * table[:, 0, [K]]
-    points = (cold if start is None else np.where(table[:, 1] == _FIXED, cold, start.T)).copy()
-    trace = np.zeros((years + 1, logs.shape[2] + 1, points.shape[1]))
-    courses, ends = np.empty((lanes, years + 1)), []
-    for point, afresh, prior, caught, seen, course in zip(
-        points, cold, table, catch, logs, courses, strict=True
-    ):
-        end = _fit_lane(point, prior, caught, seen, timing, opening, trace)
-        if start is not None and math.isnan(end[0]):
-            point[:] = afresh
-            end = _fit_lane(point, prior, caught, seen, timing, opening, trace)
-        ends.append(end)
-        smooth(seen, trace, course)
-    with np.errstate(over="ignore"):
-        biomass = np.exp(courses + points[:, [K]]).T.copy()
-    cost, error = np.array(ends).T
-    converged = np.isfinite(error) & np.isfinite(biomass).all(axis=0)
-    return ProductionFit(points.T.copy(), biomass, error, cost, converged)
+    lanes, size = np.arange(len(posterior.logs)), len(posterior.free)
+    points, information = np.full((len(lanes), size), np.nan), np.empty((len(lanes), size, size))
+    with np.errstate(all="ignore"):
+        for begun in ([] if start is None else [start.T]) + [np.zeros_like(points)]:
+            left = lanes[np.isnan(points[:, 0])]
+            for first in range(0, len(left), _BATCH):
+                batch = left[first : first + _BATCH]
+                points[batch], information[batch] = _descend(posterior, begun[batch], batch)
+        found = posterior.run(_nudged(points), lanes)
+        values = {name: value[:, 0] for name, value in found.values.items()}
+        x, x_variance = found.trace[-1, 0], found.trace[-1, 4, :, 0]
+        sway = _differences(np.log(found.values["MSY"]) + x)
+        error = np.sqrt(_dot(sway, _solve(information, sway)) + x_variance + MODEL_ERROR**2)
+        biomass = values["BMSY"] * np.exp(x[:, 0])
+    return ProductionFit(points.T.copy(), values, biomass, error, np.isfinite(error + biomass))

@@ -1,179 +1,199 @@
-"""The likelihood of a surplus-production model with process and observation error, and its exact gradient.
+"""The likelihood of the state-space surplus-production model, for a user's fit and for refits alike.
 
-    B[t+1] = (B[t] + P(B[t]) - C[t]) × exp(e[t] - process² / 2)        e: autocorrelated, s.d. `process`
-    index  = q × B × exp(observation error)
+The model has four states in each year, all on the log scale:
 
-An extended Kalman filter on x = ln(B / K) and e integrates the biomass out. Estimating each year's
-biomass as a parameter instead would be quicker, but biases r down when the process error is large.
-Derivatives are carried forward beside every quantity, and give Fisher's information too (Harvey 1989).
+    x = ln(B / BMSY)     B' = (B + P(B) − C) × exp(e − process² / 2), with Pella and Tomlinson's P
+    e                    the shock to growth, which is autocorrelated
+    f = ln(F / FMSY)     the pressure of the fishery, which wanders slowly about 0
+    d                    the drift of the indices' catchability, which wanders slowly about 0
+
+Every observed series is linear in them, with a normal error:
+
+    ln catch = ln MSY + x + f          ln index = level + x + d
+
+The catch is thus evidence as well as a removal (Pedersen and Berg 2017): fisheries seldom take far less, or
+far more, than FMSY for decades, so a huge stock that fishing never touched is an unlikely explanation.
+
+An extended Kalman filter integrates the states out (Harvey 1989). It runs `WIDTH` sets of parameters side by
+side, in the rows of one flat array, `w`, whose fixed offsets let the compiler use vector instructions.
 """
 
 import math
 
 import numpy as np
 
-from fishsim.assessment.banded import add_outer
-from fishsim.models.kernel import inline, kernel
-from fishsim.models.surplus_production import production
+from fishsim.models.kernel import exp, kernel, unchecked_log
 from fishsim.spec import Array
 
-# A point is ln r, ln K, ln(1 + p), ln process, the autocorrelation's coordinate, and for each index
-# ln(qK) and ln sigma.
-R, K, SHAPE, PROCESS, CARRIED, INDICES = range(6)
-MOST_CARRIED = 0.98
-"""The autocorrelation is this times tanh of its coordinate."""
+WIDTH = 16
 
-LEAST_LEFT = 0.1
-"""Where growth and catch leave less than this share of the stock, the share is held above 0, at a cost."""
+PRESSURE_SPREAD = 0.65
+"""The standard deviation of f in the long run."""
+FIRST_PRESSURE_SPREAD = 1.0
+"""The standard deviation of f in the first year, when the fishery may be only beginning."""
+DRIFT_CARRIED = 0.93
+"""The correlation of d between one year and the next, which halves a drift in ten years."""
+
+_HARDEST = 0.8  # a catch above this share of the opening biomass counts against the parameters
+_LEAST_LEFT = 0.1  # growth and catch leave at least this share of the stock, so that it has a logarithm
+
+PARAMETERS = 7
+"""The rows of `values` that come before those of the series."""
+TRACED = 16
+"""The rows of `trace`: four means, their ten covariances, and ln(B' / B) with its slope in x."""
+_ROWS = 29
+(
+    _FMSY, _SHAPE, _OPENING, _SHOCK, _E_CARRIED, _F_CARRIED, _DRIFT, _LOG_MSY,
+    _X, _E, _F, _D, _XX, _XE, _XF, _XD, _EE, _EF, _ED, _FF, _FD, _DD, _GROWTH, _SLOPE,
+    _LEVEL, _NOISE, _SURPRISE, _LOG_SPREAD, _COST,
+) = range(0, _ROWS * WIDTH, WIDTH)  # fmt: skip
 
 
-@inline
-def _log_growth(growth: float) -> tuple[float, float, float, float]:
-    """ln `growth` continued smoothly below LEAST_LEFT; two derivatives; and how far below it is."""
-    if growth >= LEAST_LEFT:
-        return math.log(growth), 1 / growth, -1 / (growth * growth), 0.0
-    short = 1 - growth / LEAST_LEFT
-    divisor = 1 + short + short * short
-    slope = (1 + 2 * short) / (divisor * LEAST_LEFT)
-    return math.log(LEAST_LEFT / divisor), slope, slope * slope - 2 / (divisor * LEAST_LEFT**2), short
+@kernel
+def _linearise(w: Array, log_catch: float) -> None:
+    """Find ln(B' / B) before the shock at the mean of x, and its slope in x.
+
+    The surprise is how far the catch exceeds the largest share of the stock that a fleet could take.
+    """
+    for i in range(WIDTH):
+        x, fmsy, shape = w[_X + i], w[_FMSY + i], w[_SHAPE + i]
+        power, taken = exp(shape * x), fmsy * exp(log_catch - w[_LOG_MSY + i] - x)
+        spare = 1 + fmsy * (1 + (1 - power) / shape) - taken - _LEAST_LEFT
+        smooth = math.sqrt(spare * spare + 1e-3)  # |spare|, without its corner
+        left = _LEAST_LEFT + (spare + smooth) / 2
+        w[_GROWTH + i] = unchecked_log(left) - w[_SHOCK + i] / 2
+        w[_SLOPE + i] = (taken - fmsy * power) * (smooth + spare) / (2 * smooth * left)
+        w[_SURPRISE + i] = max(taken - _HARDEST, 0.0) * 10
+
+
+@kernel
+def _observe(w: Array, value: float, known: float, when: float, on_f: float, on_d: float) -> None:
+    """Update the states with one value, which has a `known` variance beside that of its series.
+
+    A value taken a share `when` of the way through the year sees x that far on its way to the next year's.
+    """
+    for i in range(WIDTH):
+        on_x = 1 + when * w[_SLOPE + i]
+        expected = w[_X + i] + when * (w[_GROWTH + i] + w[_E + i]) + on_f * w[_F + i] + on_d * w[_D + i]
+        # The covariance of each state with the value.
+        x = on_x * w[_XX + i] + when * w[_XE + i] + on_f * w[_XF + i] + on_d * w[_XD + i]
+        e = on_x * w[_XE + i] + when * w[_EE + i] + on_f * w[_EF + i] + on_d * w[_ED + i]
+        f = on_x * w[_XF + i] + when * w[_EF + i] + on_f * w[_FF + i] + on_d * w[_FD + i]
+        d = on_x * w[_XD + i] + when * w[_ED + i] + on_f * w[_FD + i] + on_d * w[_DD + i]
+        variance = on_x * x + when * e + on_f * f + on_d * d + w[_NOISE + i] + known
+        scale = 1 / math.sqrt(variance)
+        surprise = (value - w[_LEVEL + i] - expected) * scale
+        x, e, f, d = x * scale, e * scale, f * scale, d * scale
+        w[_X + i] += x * surprise
+        w[_E + i] += e * surprise
+        w[_F + i] += f * surprise
+        w[_D + i] += d * surprise
+        w[_XX + i] -= x * x
+        w[_XE + i] -= x * e
+        w[_XF + i] -= x * f
+        w[_XD + i] -= x * d
+        w[_EE + i] -= e * e
+        w[_EF + i] -= e * f
+        w[_ED + i] -= e * d
+        w[_FF + i] -= f * f
+        w[_FD + i] -= f * d
+        w[_DD + i] -= d * d
+        log_spread = unchecked_log(variance) / 2
+        w[_SURPRISE + i], w[_LOG_SPREAD + i] = surprise, log_spread
+        w[_COST + i] += surprise * surprise / 2 + log_spread
+
+
+@kernel
+def _advance(w: Array) -> None:
+    """Carry the states to the next year's opening, along the line that `_linearise` found."""
+    for i in range(WIDTH):
+        x, e, f, d = 1 + w[_SLOPE + i], w[_E_CARRIED + i], w[_F_CARRIED + i], DRIFT_CARRIED
+        with_e = x * w[_XE + i] + w[_EE + i]
+        w[_COST + i] += w[_SURPRISE + i] ** 2 / 2
+        w[_X + i] += w[_GROWTH + i] + w[_E + i]
+        w[_E + i] *= e
+        w[_F + i] *= f
+        w[_D + i] *= d
+        w[_XX + i] = x * (x * w[_XX + i] + w[_XE + i]) + with_e
+        w[_XE + i] = e * with_e
+        w[_XF + i] = f * (x * w[_XF + i] + w[_EF + i])
+        w[_XD + i] = d * (x * w[_XD + i] + w[_ED + i])
+        w[_EF + i] *= e * f
+        w[_ED + i] *= e * d
+        w[_FD + i] *= f * d
+        w[_EE + i] = e * e * w[_EE + i] + (1 - e * e) * w[_SHOCK + i]
+        w[_FF + i] = f * f * w[_FF + i] + (1 - f * f) * PRESSURE_SPREAD**2
+        w[_DD + i] = d * d * w[_DD + i] + (1 - d * d) * w[_DRIFT + i]
+
+
+@kernel
+def _copy(source: Array, start: int, target: Array, place: int, count: int) -> None:
+    for i in range(count):
+        target[np.uint64(place + i)] = source[np.uint64(start + i)]
 
 
 @kernel
 def run_filter(
-    point: Array,
-    catch: Array,
+    values: Array,
+    stocks: np.ndarray,
     logs: Array,
+    known: Array,
     timing: Array,
-    opening: tuple[float, float],
-    gradient: Array,
-    information: Array,
-    informed: bool,
+    drifts: Array,
+    cost: Array,
+    surprises: Array,
     trace: Array,
-) -> float:
-    """Minus the log likelihood, less a constant. Adds to `gradient`, and if `informed` to `information`.
+    w: Array,
+) -> None:
+    """Filter blocks of `WIDTH` sets of parameters.
 
-    `logs` and `timing` are (years, indices). `opening` is the mean and s.d. of the first x. `trace`, of
-    shape (years + 1, indices + 1, len(point)), takes what `smooth` needs of each observation and each year's
-    end; in its last row, x, e, the autocorrelation and the variance of x, and then the derivatives of x.
+    `values` and each output have a row for each block. Their other axes are flattened, with the sets last.
+
+    values: FMSY, p, the first x, the variance and autocorrelation of e, the autocorrelation of f and the
+        variance of d; then the level and the error's variance of each series, the catch first.
+    stocks: for each block, which stock's data it is run on.
+    logs, known: shape (stocks, years + 1, series): each value's logarithm, or NaN, and any variance that
+        came with it. A catch whose variance is infinite is a removal, but no evidence.
+    timing: shape (years + 1, series): the share of the year gone by.
+    drifts: 1 for each series that d bears on, and 0 for the others.
+    cost: takes minus the log likelihood, less a constant.
+    surprises: if it has room, takes for each year and series the error one step ahead over its standard
+        deviation and the logarithm of that deviation, and then the year's surprise of `_linearise`.
+    trace: takes the `TRACED` rows once each year's values are seen, or the last year's if only they fit.
+    w: room to work in, from `workspace`.
     """
-    size, indices = len(point), logs.shape[1]
-    r, per_k, shape = math.exp(point[R]), math.exp(-point[K]), math.exp(point[SHAPE]) - 1
-    shock, bent = math.exp(2 * point[PROCESS]), math.tanh(point[CARRIED])
-    carried, d_carried = MOST_CARRIED * bent, MOST_CARRIED * (1 - bent * bent)
-
-    # The means x and e and their covariances; d[0] to d[4] are their derivatives in that order.
-    x, e, xx, xe, ee = opening[0], 0.0, opening[1] ** 2, 0.0, shock
-    d = np.zeros((10, size))
-    d[4, PROCESS] = 2 * shock
-    # Next year's x before the shock, its slope in x, and their derivatives at a fixed x.
-    following = slope = bend = 0.0
-    d_following, d_slope, first, second, noises = d[5], d[6], d[7], d[8], d[9]
-    d_following[PROCESS] = -shock
-    for index in range(indices):
-        noises[index] = math.exp(2 * point[INDICES + 2 * index + 1])
-
-    total, variances = 0.0, 1.0
-    for year in range(len(catch)):
-        for index in range(indices + 1):
-            ending = index == indices
-            if not ending and math.isnan(logs[year, index]):
-                continue
-            when = 1.0 if ending else timing[year, index]
-            if when > 0:
-                depletion = math.exp(x)
-                taken = catch[year] * per_k / depletion
-                gain = production(depletion, r, 1.0, shape) / depletion
-                gain_x = shape * gain - r
-                gain_p = (x * gain_x - gain) / shape if abs(shape) > 1e-6 else -r * x * x / 2
-                log_growth, once, twice, short = _log_growth(1 + gain - taken)
-                rise = gain_x + taken
-                following, slope = x + log_growth - shock / 2, 1 + once * rise
-                bend = twice * rise * rise + once * (shape * gain_x - taken)
-                d_following[R], d_following[K] = once * gain, once * taken
-                d_following[SHAPE] = once * gain_p * (1 + shape)
-                d_slope[R] = twice * rise * gain + once * gain_x
-                d_slope[K] = (twice * rise - once) * taken
-                d_slope[SHAPE] = (twice * rise * gain_p + once * (gain + shape * gain_p)) * (1 + shape)
-                if ending and short > 0:  # the catch was taken, so the stock can hardly have been so small
-                    total += short**3
-                    for k in range(size):
-                        direct = d_following[k] / once if k <= SHAPE else 0.0
-                        first[k] = -(rise * d[0, k] + direct) / LEAST_LEFT
-                        gradient[k] += 3 * short * short * first[k]
-                    if informed:
-                        add_outer(information, first, 6 * short)
-
-            noted = trace[year, index]
-            if ending:
-                noted[0], noted[1], noted[2], noted[3] = x, xx, xe, slope
-                with_x, with_e = slope * xx + xe, slope * xe + ee
-                for k in range(size):
-                    tilt = bend * d[0, k] + d_slope[k]
-                    d_with_e = tilt * xe + slope * d[3, k] + d[4, k]
-                    d[0, k] = slope * d[0, k] + d_following[k] + d[1, k]
-                    d[1, k] *= carried
-                    d[2, k] = tilt * (with_x + slope * xx) + slope * (slope * d[2, k] + d[3, k]) + d_with_e
-                    d[3, k] = carried * d_with_e
-                    d[4, k] *= carried * carried
-                d[1, CARRIED] += d_carried * e
-                d[3, CARRIED] += d_carried * with_e
-                d[4, CARRIED] += 2 * carried * d_carried * (ee - shock)
-                d[4, PROCESS] += 2 * shock * (1 - carried * carried)
-                x, e = following + e, carried * e
-                xx, xe, ee = slope * with_x + with_e, carried * with_e, shock + carried**2 * (ee - shock)
-                continue
-
-            # An index taken during the year sees a mean of this year's x and the next.
-            level, on_x = INDICES + 2 * index, 1 + when * (slope - 1)
-            surprise = logs[year, index] - point[level] - x - when * (following + e - x)
-            with_x, with_e = on_x * xx + when * xe, on_x * xe + when * ee
-            variance = on_x * with_x + when * with_e + noises[index]
-            precision = 1 / variance
-            pull, to_x, to_e = surprise * precision, with_x * precision, with_e * precision
-            for k in range(size):
-                tilt = when * (bend * d[0, k] + d_slope[k])
-                d_surprise = -on_x * d[0, k] - when * (d_following[k] + d[1, k]) - (k == level)
-                d_with_x = tilt * xx + on_x * d[2, k] + when * d[3, k]
-                d_with_e = tilt * xe + on_x * d[3, k] + when * d[4, k]
-                d_variance = tilt * with_x + on_x * d_with_x + when * d_with_e
-                d_variance += 2 * noises[index] if k == level + 1 else 0.0
-                moved = d_surprise - pull * d_variance
-                d[0, k] += d_with_x * pull + to_x * moved
-                d[1, k] += d_with_e * pull + to_e * moved
-                d[2, k] += to_x * (to_x * d_variance - 2 * d_with_x)
-                d[3, k] += to_x * (to_e * d_variance - d_with_e) - to_e * d_with_x
-                d[4, k] += to_e * (to_e * d_variance - 2 * d_with_e)
-                gradient[k] += pull * d_surprise + (precision - pull * pull) / 2 * d_variance
-                first[k], second[k] = d_surprise, d_variance
-            if informed:
-                add_outer(information, first, precision)
-                add_outer(information, second, precision * precision / 2)
-            noted[0], noted[1], noted[2], noted[3], noted[4] = on_x, when, to_x, to_e, pull
-            x, e = x + with_x * pull, e + with_e * pull
-            xx, xe, ee = xx - to_x * with_x, xe - to_x * with_e, ee - to_e * with_e
-            total += surprise * pull / 2
-            variances *= variance
-            if not 1e-100 < variances < 1e100:  # one logarithm serves many observations
-                total, variances = total + math.log(variances) / 2, 1.0
-    last = trace[len(catch)]
-    last[0, 0], last[0, 1], last[0, 2], last[0, 3] = x, e, carried, xx
-    for k in range(size):
-        last[1, k] = d[0, k]
-    return total + math.log(variances) / 2
+    years, count = timing.shape
+    for block in range(len(stocks)):
+        stock, given, noted, traced = stocks[block], values[block], surprises[block], trace[block]
+        for i in range(len(w)):
+            w[i] = 0.0
+        _copy(given, 0, w, 0, (PARAMETERS + 1) * WIDTH)
+        for i in range(WIDTH):
+            w[_X + i], w[_EE + i], w[_DD + i] = w[_OPENING + i], w[_SHOCK + i], w[_DRIFT + i]
+            w[_FF + i] = FIRST_PRESSURE_SPREAD**2
+        for year in range(years):
+            row = year * (2 * count + 1) * WIDTH
+            for series in range(count):
+                value, when = logs[stock, year, series], timing[year, series]
+                if math.isfinite(value + known[stock, year, series]):
+                    if when > 0:
+                        _linearise(w, logs[stock, year, 0])
+                    _copy(given, (PARAMETERS + 2 * series) * WIDTH, w, _LEVEL, 2 * WIDTH)
+                    _observe(w, value, known[stock, year, series], when, 1.0 * (series == 0), drifts[series])
+                    if len(noted):
+                        _copy(w, _SURPRISE, noted, row + 2 * series * WIDTH, 2 * WIDTH)
+            _linearise(w, logs[stock, year, 0])
+            place = len(traced) - (years - year) * TRACED * WIDTH
+            if place >= 0:
+                _copy(w, _X, traced, place, TRACED * WIDTH)
+            if year < years - 1:
+                if len(noted):
+                    _copy(w, _SURPRISE, noted, row + 2 * count * WIDTH, WIDTH)
+                _advance(w)
+        _copy(w, _COST, cost[block], 0, WIDTH)
 
 
-@kernel
-def smooth(logs: Array, trace: Array, out: Array) -> None:
-    """Each year's opening x given all the data, to the year after the last catch (de Jong 1989)."""
-    years, indices = logs.shape
-    out[years], carried = trace[years, 0, 0], trace[years, 0, 2]
-    on_x = on_e = 0.0  # the later data's log likelihood, differentiated by the state
-    for year in range(years - 1, -1, -1):
-        noted = trace[year, indices]
-        on_x, on_e = noted[3] * on_x, on_x + carried * on_e
-        out[year] = noted[0] + noted[1] * on_x + noted[2] * on_e
-        for index in range(indices - 1, -1, -1):
-            if not math.isnan(logs[year, index]):
-                noted = trace[year, index]
-                left = noted[4] - noted[2] * on_x - noted[3] * on_e
-                on_x, on_e = on_x + noted[0] * left, on_e + noted[1] * left
+def workspace() -> Array:
+    """The array that `run_filter` works in. It starts on a cache line, so that no vector straddles two."""
+    room = np.empty(_ROWS * WIDTH + 8)
+    return room[-room.ctypes.data % 64 // 8 :][: _ROWS * WIDTH]

@@ -12,7 +12,7 @@ from fishsim.cli.console import announce_compiling, note, print_json, say, warn
 from fishsim.conditioning.knowledge import RESILIENCE
 
 
-@flags.reads_data(ages=True)
+@flags.reads_data(ages=True, lengths=True)
 def command(
     data: flags.Files,
     out: Annotated[Path | None, typer.Option(metavar="F.pdf|F.png|F.html", help="Write the report.")] = None,
@@ -25,6 +25,22 @@ def command(
     ] = None,
     depletion: Annotated[
         float | None, typer.Option(metavar="SHARE", help="The present stock over the unfished one, roughly.")
+    ] = None,
+    first_depletion: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="The same for the first year of the data: 1 for a new fishery."),
+    ] = None,
+    lengths: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE", help="Lengths of the catch, which tell of the pressure. Needs --linf, --l50."
+        ),
+    ] = None,
+    last_quota: Annotated[
+        float | None,
+        typer.Option(
+            metavar="CATCH", help="The quota in force, from which a rise counts; else the last catch."
+        ),
     ] = None,
     index_is_biomass: Annotated[
         bool, typer.Option("--index-is-biomass", help="The index is a biomass, in the units of the catch.")
@@ -51,7 +67,8 @@ def command(
     found = assess.result(
         data, out=out, scenario=scenario, resilience=resilience, depletion=depletion,
         index_is_biomass=index_is_biomass, max_rise=max_rise, fix=flags.fixed(fix),
-        priors=flags.priors(prior), seed=seed, workers=workers, **reading,
+        priors=flags.priors(prior), seed=seed, workers=workers, first_depletion=first_depletion,
+        lengths=lengths, last_quota=last_quota, **reading,
     )  # fmt: skip
     for line in found.fit.notes:
         note(line)

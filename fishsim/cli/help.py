@@ -46,7 +46,7 @@ _FIRST_STEPS = ["assess example-data --out advice.pdf", "compare shelf-stock", "
 
 # A flag that is not listed here is its command's own, and comes first on the page, under "Options".
 _TOPICS = {
-    "What is known of the stock": "resilience depletion index-is-biomass fix prior",
+    "What is known of the stock": "resilience depletion first-depletion index-is-biomass fix prior",
     "Reading the file": "sheet stock combine period encoding decimal",
     "Choosing columns": "year-column catch index effort cv se spawners recruits juveniles adults",
     "Data by age": "fbar plus-group selectivity m maturity f-before-spawning m-before-spawning weights "

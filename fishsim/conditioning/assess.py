@@ -1,4 +1,8 @@
-"""From a stock's data to advice in one step: fit, tune ICES's rule, advise, and confirm with refits."""
+"""From a stock's data to advice in one step: fit a model, apply a rule, and test that rule with refits.
+
+A stock with catches and an index gets the one procedure of procedure.py. A stock with catches at age gets
+ICES's advice rule, at the multiple of FMSY that meets the standards.
+"""
 
 import math
 import os
@@ -10,10 +14,14 @@ from typing import Any, Literal
 import numpy as np
 
 from fishsim.caution import caution, sentence
-from fishsim.conditioning.choices import AT_AGE_KEYS
+from fishsim.conditioning import procedure
+from fishsim.conditioning.catch_at_age import fit_ages
+from fishsim.conditioning.choices import AT_AGE_KEYS, AT_LENGTH_KEYS, FitOptions
 from fishsim.conditioning.data import Data
-from fishsim.conditioning.fit import fit
+from fishsim.conditioning.fit import fit_catch_and_index
 from fishsim.conditioning.knowledge import Known
+from fishsim.conditioning.length_evidence import PROXY_SPR, PressureFromLengths
+from fishsim.conditioning.length_fit import fit_lengths
 from fishsim.conditioning.result import Fit
 from fishsim.data.series.sources import Sources
 from fishsim.equilibrium.reference import reference_points
@@ -29,11 +37,11 @@ from fishsim.policies.ices_advice import IcesAdvice
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import interval
+from fishsim.words import number
 
-MAX_RISE = 0.2
 Method = Literal["production", "catch-at-age", "index-rule"]
-_REFITTED = {"production": 500, "catch-at-age": 100}  # replicates
-REPLICATES = 4000
+REPLICATES = 2000
+_REFITTED = {"production": 128, "catch-at-age": 100}  # replicates
 _LEAST_MULTIPLE = 0.1
 
 
@@ -61,18 +69,26 @@ def assess(
     max_rise: float | None = None,
     seed: int = 1,
     workers: int | None = 1,
+    last_quota: float | None = None,
+    lengths: "Sources | None" = None,
 ) -> AssessedStock:
+    """The work of `fishsim.assess`, which describes the arguments. `reading` also holds any for `lengths`."""
     if max_rise is not None and not 0 < max_rise <= 100:
         raise FishsimError(f"--max-rise: found {max_rise:g}; give a share above 0, such as 0.2 for 20%.")
+    if last_quota is not None and not 0 <= last_quota < math.inf:
+        raise FishsimError(
+            f"--last-quota: found {last_quota:g}; give the quota in force, in the catch's units."
+        )
     method: Method = "catch-at-age" if _by_age(sources, reading) else "production"
     if method == "production":
-        max_rise = max_rise or MAX_RISE
-        found, scenario, refit = _production(sources, known, reading, seed)
+        max_rise = max_rise or procedure.MAX_RISE
+        found, scenario, refit = _production(sources, known, reading, lengths, seed)
     else:
-        found, scenario, refit = _catch_at_age(sources, known, reading, seed)
+        found, scenario, refit = _catch_at_age(sources, known, reading, lengths, seed)
     assert scenario.fit is not None
+    keys: dict[str, Any] = {} if last_quota is None else {"history.last_quota": last_quota}
     if not sound(scenario):
-        keys = {"fit.assumptions": [sentence("assumed/index-rule")], "policy": [{"kind": "rb"}]}
+        keys |= {"fit.assumptions": [sentence("assumed/index-rule")], "policy": [{"kind": "rb"}]}
         return AssessedStock("index-rule", found, advise(changed(scenario, keys)))
 
     risk, said = scenario.risk, [*scenario.fit.assumptions, sentence("assumed/catches")]
@@ -82,55 +98,63 @@ def assess(
         said.append(sentence("assumed/limit-stock", acceptable=risk.acceptable))
     if max_rise:
         said.append(sentence("assumed/rise", rise=max_rise))
-    scenario = changed(scenario, {"fit.assumptions": said, "seed": seed})
+    scenario = changed(scenario, keys | {"fit.assumptions": said, "seed": seed})
     count = workers_for(scenario, workers)
-    advice = advise(_tuned(scenario, max_rise, count), workers=count)
-    return _confirmed(AssessedStock(method, found, advice), refit, workers)
+    if method == "production":
+        scenario = procedure.adopted(scenario, max_rise or procedure.MAX_RISE)
+    else:
+        scenario = _tuned(scenario, max_rise, count)
+    return _confirmed(AssessedStock(method, found, advise(scenario, workers=count)), refit, workers)
 
 
 Conditioned = tuple[Fit, Scenario, dict[str, Any]]
 """A fit, its scenario, and the estimator that fits it again."""
 
 
-def _production(sources: Sources, known: Known, reading: Mapping[str, Any], seed: int) -> Conditioned:
-    priors = known.as_priors(list(Data(sources, reading).catch_index().indices))
-    found = fit(
-        sources, "pella-tomlinson", state_space=True, fix=known.fix, priors=priors, seed=seed, **reading
-    )
+def _production(
+    sources: Sources, known: Known, reading: Mapping[str, Any], lengths: "Sources | None", seed: int
+) -> Conditioned:
+    growth = {key: value for key, value in reading.items() if key in AT_LENGTH_KEYS}
+    if growth and lengths is None:
+        raise FishsimError(
+            f"--{min(growth).replace('_', '-')} is for a file of lengths; name one with --lengths."
+        )
+    data = Data(sources, {key: value for key, value in reading.items() if key not in growth})
+    series = data.catch_index()
+    priors, said = known.as_priors(list(series.indices)), known.assumptions()
+    options = FitOptions("pella-tomlinson", True, known.fix, priors, seed=seed)
+    if lengths is None:
+        found = fit_catch_and_index(data, series, options)
+    else:
+        measured = fit_lengths(lengths, growth)
+        evidence = PressureFromLengths.of(measured)
+        found = fit_catch_and_index(data, series, options, evidence.as_index(series))
+        found = replace(
+            found, notes=[*found.notes, *measured.notes], warnings=[*found.warnings, *measured.warnings]
+        )
+        said.append(sentence("assumed/lengths", pressure=number(evidence.pressure, 2), spr=PROXY_SPR))
     scenario = found.scenario()
-    low, high = peak(
-        np.quantile(scenario.uncertainty.draws.get("p", [found.parameters["p"]]), [0.025, 0.975])
-    )
-    curve = "production" if low < high else "one-curve"
-    keys = {
-        "fit.assumptions": [sentence(f"assumed/{curve}", low=low, high=high), *known.assumptions()],
-        "management.estimator.gain": _gain(scenario),
-        "replicates": REPLICATES,
-    }
+    shapes = scenario.uncertainty.draws.get("p", [found.parameters["p"]])
+    low, high = peak(np.quantile(shapes, [0.025, 0.975]))
+    curve = sentence(f"assumed/{'production' if low < high else 'one-curve'}", low=low, high=high)
+    keys = {"fit.assumptions": [curve, sentence("assumed/pressure"), *said], "replicates": REPLICATES}
     told = {name: list(prior) for name, prior in priors.items()} | {n: [v, 0.0] for n, v in known.fix.items()}
-    told.pop("B/K", None)  # which is of this year alone
     return found, changed(scenario, keys), {"kind": "production", "priors": told}
 
 
-def _catch_at_age(sources: Sources, known: Known, reading: Mapping[str, Any], seed: int) -> Conditioned:
-    if known != Known():
+def _catch_at_age(
+    sources: Sources, known: Known, reading: Mapping[str, Any], lengths: "Sources | None", seed: int
+) -> Conditioned:
+    if known != Known() or lengths is not None:
         raise FishsimError(
-            "--resilience, --depletion, --index-is-biomass, --fix and --prior are for catches and an index; "
-            "these data go by age."
+            "--resilience, --depletion, --first-depletion, --index-is-biomass, --lengths, --fix and --prior "
+            "are for catches and an index; these data go by age."
         )
-    found = fit(sources, "catch-at-age", seed=seed, **reading)
+    found = fit_ages(sources, FitOptions("catch-at-age", seed=seed).seed, reading)
     scenario = changed(
         found.scenario(), {"fit.assumptions": [sentence("assumed/ages"), *found.record.assumptions]}
     )
     return found, scenario, {"kind": "catch-at-age"}
-
-
-def _gain(scenario: Scenario) -> float:
-    """The weight that a Kalman filter settles on for a new index value, against a forecast from the last."""
-    precision = sum(1 / index.variance for index in scenario.indices if index.missing < 1)
-    noise = scenario.uncertainty
-    ratio = noise.process**2 / (1 - max(noise.autocorrelation, 0.0)) * precision
-    return round(max((math.sqrt(ratio**2 + 4 * ratio) - ratio) / 2, 0.1), 2)
 
 
 def _tuned(scenario: Scenario, max_rise: float | None, workers: int) -> Scenario:
@@ -169,10 +193,15 @@ def _tuned(scenario: Scenario, max_rise: float | None, workers: int) -> Scenario
 
 
 def _confirmed(found: AssessedStock, estimator: dict[str, Any], workers: int | None) -> AssessedStock:
+    """With the advised course run again in fresh futures, in which the model is refitted every year."""
     advice, count = found.advice, _REFITTED[estimator["kind"]]
     assert advice.course is not None and advice.prob3 is not None
     scenario = changed(advice.scenario, {"management.estimator": estimator, "replicates": count})
-    metrics = simulated(scenario, [advice.course], FRESH, workers_for(scenario, workers)).metrics(0)
+    rule = advice.policy
+    if isinstance(rule, IcesAdvice):  # each refit states its own error
+        rule = rule.model_copy(update={"error": None})
+    course = advice.course.model_copy(update={"then": rule})
+    metrics = simulated(scenario, [course], FRESH, workers_for(scenario, workers)).metrics(0)
     low, high = interval(scenario, round(metrics.prob3 * count), count)
     figures = {"risk": metrics.prob3, "low": low, "high": high, "replicates": count}
     if low > max(advice.prob3, scenario.risk.acceptable):

@@ -9,7 +9,7 @@ from fishsim.conditioning.catch_at_age import fit_ages
 from fishsim.conditioning.choices import AT_AGE, AT_LENGTH, PRODUCTION, RECRUITMENT, FitOptions, title
 from fishsim.conditioning.data import Data
 from fishsim.conditioning.length_fit import LengthFit, fit_lengths
-from fishsim.conditioning.production import Problem
+from fishsim.conditioning.production import Index, Problem
 from fishsim.conditioning.production_fit import fit_production
 from fishsim.conditioning.recruitment_fit import fit_recruitment
 from fishsim.conditioning.result import Fit
@@ -49,16 +49,25 @@ def fit(
     if model == AT_LENGTH:
         return fit_lengths(sources, reading)
     data = Data(sources, reading)
-    series: CatchIndex | SpawnerRecruit | TwoClass
     if model in PRODUCTION:
-        series = data.catch_index()
-        found, _ = fit_production(Problem.of(series, options), data.label)
-    elif model in RECRUITMENT:
-        series = data.spawner_recruit()
-        found = fit_recruitment(series, options, data.label)
-    else:
-        series = data.two_class()
-        found = fit_two_class(series, options, data.label)
+        return fit_catch_and_index(data, data.catch_index(), options)
+    if model in RECRUITMENT:
+        pairs = data.spawner_recruit()
+        return _labelled(fit_recruitment(pairs, options, data.label), data, pairs, model)
+    classes = data.two_class()
+    return _labelled(fit_two_class(classes, options, data.label), data, classes, model)
+
+
+def fit_catch_and_index(
+    data: Data, series: CatchIndex, options: FitOptions, lengths: Index | None = None
+) -> Fit:
+    """Fit a production model to the `series` that were read from `data`, and to any evidence from lengths."""
+    found, _ = fit_production(replace(Problem.of(series, options), lengths=lengths), data.label)
+    return _labelled(found, data, series, options.model)
+
+
+def _labelled(found: Fit, data: Data, series: CatchIndex | SpawnerRecruit | TwoClass, model: str) -> Fit:
+    """The fit with the name and units of its data, and with what the reading of them noted or warned of."""
     about = {
         "name": data.name,
         "description": sentence("fit/description", model=title(model), data=data.label),

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fishsim.assessment.production_filter import DRIFT_CARRIED
 from fishsim.caution import caution, coded
 from fishsim.conditioning.choices import MAX_FIT_YEARS, PRODUCTION, FitOptions, check_count
 from fishsim.conditioning.data import Data
@@ -141,14 +142,22 @@ def _project(scenario: Scenario, draws: Course, catches: Array, seed: int) -> tu
     own = kept % draws.biomass.shape[1]  # each replicate's draw
     ahead = np.maximum(np.vstack(stocks), 1e-6 * om.initial)[:, kept]  # an empty sea has no logarithm
     values = {name: lanes[own] for name, lanes in draws.values.items()}
-    return Course(values, np.vstack([draws.biomass[:-1, own], ahead])), float(possible.mean())
+    drift = {}
+    for name, past in draws.drift.items():
+        rng, course = np.random.default_rng([seed, 1]), list(past[:, own])  # all indices drift alike
+        for _ in catches:
+            course.append(
+                rng.normal(DRIFT_CARRIED * course[-1], np.sqrt(1 - DRIFT_CARRIED**2) * values["drift"])
+            )
+        drift[name] = np.array(course)
+    return Course(values, np.vstack([draws.biomass[:-1, own], ahead]), drift), float(possible.mean())
 
 
 def _forecasts(
     index: Index, seen: Index, first_year: int, futures: Course, rng: np.random.Generator
 ) -> list[IndexForecast]:
     later = slice(len(seen.rows), None)
-    expected = np.log(futures.values[f"q{index.suffix}"]) + index.biomass(np.log(futures.biomass))[later]
+    expected = futures.expected(index)[later]
     errors = np.hypot(futures.values[f"sigma{index.suffix}"], index.errors[later, np.newaxis])
     surveys = rng.normal(expected, errors)
     ends = map(rounded, np.exp(np.quantile(surveys, [(1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2], axis=1)).T)

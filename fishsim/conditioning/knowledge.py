@@ -1,4 +1,4 @@
-"""What a user knows of a stock beside its data, as priors."""
+"""Turns what a user knows of a stock, beside its data, into priors and into sentences that say so."""
 
 import math
 from collections.abc import Mapping
@@ -11,7 +11,6 @@ RESILIENCE = {"very-low": (0.015, 0.1), "low": (0.05, 0.5), "medium": (0.2, 0.8)
 """The range of Schaefer's r in each of FishBase's classes (Froese et al. 2017)."""
 _BIOMASS_SPREAD = 0.2
 _DEPLETION_SPREAD = 0.25
-_TYPICAL_SHAPE = 0.5
 
 
 @dataclass(frozen=True)
@@ -23,24 +22,30 @@ class Known:
     index_is_biomass: bool = False
     fix: Mapping[str, float] = field(default_factory=dict)
     priors: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    first_depletion: float | None = None
 
     def __post_init__(self) -> None:
         if self.resilience is not None and self.resilience not in RESILIENCE:
             found = str(self.resilience)
             raise FishsimError(f"--resilience: found '{found}'. {choices(found, RESILIENCE)}")
-        if self.depletion is not None and not 0.01 <= self.depletion <= 1.5:
-            raise FishsimError(
-                f"--depletion: found {self.depletion:g}; give the present stock as a share of the "
-                "unfished one, from 0.01 to 1.5."
-            )
+        for flag, stock, share in (
+            ("--depletion", "present stock", self.depletion),
+            ("--first-depletion", "stock of the first year", self.first_depletion),
+        ):
+            if share is not None and not 0.01 <= share <= 1.5:
+                raise FishsimError(
+                    f"{flag}: found {share:g}; give the {stock} as a share of the unfished one, "
+                    "from 0.01 to 1.5."
+                )
 
     def as_priors(self, indices: list[str]) -> dict[str, tuple[float, float]]:
-        """What the user has fixed or given a prior by name goes first."""
+        """The priors of a fit to these indices. What the user fixed or gave a prior by name goes first."""
         found = {}
-        if self.resilience is not None:
+        if self.resilience is not None and "r" not in {*self.fix, *self.priors}:
             low, high = RESILIENCE[self.resilience]
-            # FMSY is half of Schaefer's r, and r / (1 + p) on any of the curves.
-            found["r"] = math.sqrt(low * high) / 2 * (1 + _TYPICAL_SHAPE), math.log(high / low) / 4
+            found["FMSY"] = math.sqrt(low * high) / 2, math.log(high / low) / 4  # half of Schaefer's r
+        if self.first_depletion is not None:
+            found["B0/K"] = self.first_depletion, _DEPLETION_SPREAD
         if self.depletion is not None:
             found["B/K"] = self.depletion, _DEPLETION_SPREAD
         for name in indices if self.index_is_biomass else ():
@@ -48,6 +53,7 @@ class Known:
         return {name: prior for name, prior in found.items() if name not in self.fix} | dict(self.priors)
 
     def assumptions(self) -> list[str]:
+        """A sentence on each thing that the user can know, whether it was given or not."""
         told = {*self.fix, *self.priors}
         index = "index-told" if any(name.startswith("q") for name in told) else "index"
         said = [
@@ -61,10 +67,14 @@ class Known:
             said.append(
                 sentence("assumed/resilience-given", name=self.resilience, low=low / 2, high=high / 2)
             )
-        elif "r" not in told:
+        elif not told & {"r", "FMSY"}:
             said.append(sentence("assumed/resilience"))
         if self.depletion is not None:
             said.append(sentence("assumed/depletion-given", share=self.depletion))
         elif "B/K" not in told:
             said.append(sentence("assumed/depletion"))
-        return said if "K" in told else [*said, sentence("assumed/size")]
+        if self.first_depletion is not None:
+            said.append(sentence("assumed/first-depletion-given", share=self.first_depletion))
+        elif "B0/K" not in told:
+            said.append(sentence("assumed/first-depletion"))
+        return said

@@ -92,13 +92,12 @@ def solve(problem: Problem, peels: list[Problem], rng: np.random.Generator) -> S
     earlier = []
     for shorter in peels:
         point = _squares(shorter, space).best(rng, points, best)
-        earlier.append(_biomass(shorter, space.values(point))[:, 0])
+        earlier.append(_course(shorter, _squares(shorter, space), point, np.random.default_rng(0)))
 
     estimate = _course(problem, squares, best, rng)
     residuals = zip(problem.indices, _residuals(problem, space.values(best)), strict=True)
     return Solution(
         method="observation-error",
-        space=space,
         estimate=estimate,
         draws=_course(problem, squares, points, rng),
         residuals={index.name: (r / _errors(index, estimate.values))[:, 0] for index, r in residuals},

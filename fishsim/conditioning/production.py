@@ -1,21 +1,24 @@
-"""What the two ways of fitting a surplus-production model share."""
+"""The data and the results of a surplus-production fit, which its two methods share.
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+The priors here are those of the observation-error method. The state-space method has its own, in
+assessment/priors.py, and takes only the names and ranges from here.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from fishsim.assessment import priors
 from fishsim.conditioning.choices import FitOptions, printable
 from fishsim.conditioning.least_squares import LEAST_SIGMA
-from fishsim.conditioning.unknowns import Space, Unknown, Values
+from fishsim.conditioning.unknowns import Unknown, Values
 from fishsim.data.series import CatchIndex
 from fishsim.models.base import Parameters
 from fishsim.models.growth import no_shock
 from fishsim.models.surplus_production import SurplusProduction
 from fishsim.spec import Array
 
-OPENING = Unknown("B0/K", "first year's biomass as a share of K", 1e-8, 10, prior=priors.OPENING)
+OPENING = Unknown("B0/K", "first year's biomass as a share of K", 1e-8, 10, prior=(0.7, 0.7))
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ class Index:
     @property
     def noise(self) -> Unknown:
         meaning = f"observation error of {self.name}" + (", beyond that given" if self.errors.any() else "")
-        return Unknown(f"sigma{self.suffix}", meaning, LEAST_SIGMA, 3, prior=priors.SIGMA)
+        return Unknown(f"sigma{self.suffix}", meaning, LEAST_SIGMA, 3, prior=(0.15, 1.0))
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,8 @@ class Problem:
     first_year: int
     catch: Array
     indices: list[Index]
+    lengths: Index | None = None
+    """What lengths say of the catch that FMSY would have given, in the years that have them."""
 
     @classmethod
     def of(cls, data: CatchIndex, options: FitOptions) -> "Problem":
@@ -119,11 +124,9 @@ class Problem:
         # FMSY = r / (1 + p) cannot exceed 1.
         steepest = 2.0 if free_shape and "p" not in self.options.fix else min(2.0, 1 + shape)
         return [
-            Unknown("r", "intrinsic rate of growth", 0.001, steepest, prior=priors.usual_r(shape)),
-            Unknown(
-                "K", "carrying capacity", 0.2 * largest, 1e6 * largest, prior=priors.usual_capacity(largest)
-            ),
-            *[Unknown("p", "shape of the curve", -0.8, 9, prior=priors.SHAPE, origin=-1.0)] * free_shape,
+            Unknown("r", "intrinsic rate of growth", 0.001, steepest, prior=(0.15 * abs(1 + shape), 0.8)),
+            Unknown("K", "carrying capacity", 0.2 * largest, 1e6 * largest, prior=(8 * largest, 1.0)),
+            *[Unknown("p", "shape of the curve", -0.8, 9, prior=(0.5, 0.6), origin=-1.0)] * free_shape,
         ]
 
     def lanes(self, values: Values) -> Parameters:
@@ -148,10 +151,28 @@ class Course:
     """Of the curve, B0/K, each index's q and sigma, and any process noise."""
     biomass: Array
     """At each year's opening, to the year after the last catch: shape (years + 1, lanes)."""
+    drift: dict[str, Array] = field(default_factory=dict)
+    """For each index whose catchability drifts, the logarithm of that in each year over its `q`."""
+    shocks: Array | None = None
+    """The process error of each year of catch, on the log scale, if the method allows for any."""
 
     def median(self) -> "Course":
-        values = {name: np.median(lanes, keepdims=True) for name, lanes in self.values.items()}
-        return Course(values, np.median(self.biomass, axis=1, keepdims=True))
+        """One lane, in which every figure is the median of all the lanes'."""
+        middle = partial(np.median, axis=-1, keepdims=True)
+        values, drift = (
+            {name: middle(lanes) for name, lanes in d.items()} for d in (self.values, self.drift)
+        )
+        return Course(
+            values, middle(self.biomass), drift, None if self.shocks is None else middle(self.shocks)
+        )
+
+    def catchability(self, index: Index) -> Array:
+        """The index's q in each year, with any drift: shape (years + 1, lanes)."""
+        return self.values[f"q{index.suffix}"] * np.exp(self.drift.get(index.name, 0 * self.biomass))
+
+    def expected(self, index: Index) -> Array:
+        """The logarithm of each value of the index, without its error: shape (values, lanes)."""
+        return np.log(self.catchability(index)[index.rows]) + index.biomass(np.log(self.biomass))
 
 
 @dataclass(frozen=True)
@@ -160,7 +181,6 @@ class Solution:
 
     method: str
     """The key of its description."""
-    space: Space
     estimate: Course
     """One lane."""
     draws: Course
@@ -168,5 +188,7 @@ class Solution:
     """For each index, the errors that the method takes to be independent."""
     doubts: list[str]
     """Signs, peculiar to the method, that the data do not determine the answer."""
-    peels: list[Array]
-    """The estimated biomass from each of the shorter problems."""
+    peels: list[Course]
+    """The estimate from each of the shorter problems."""
+    learned: dict[str, tuple[Array, Array]] = field(default_factory=dict)
+    """Draws of each parameter from its prior and from its posterior, if the method is Bayesian."""

@@ -1,9 +1,9 @@
-"""A surplus-production fit: its figures, its warnings and its stock."""
+"""Runs either method of fitting a surplus-production model, and makes its record, warnings and scenario."""
 
 import numpy as np
 
-from fishsim.caution import caution
-from fishsim.conditioning import diagnostics, observation_error, state_space
+from fishsim.caution import caution, sentence
+from fishsim.conditioning import diagnostics, observation_error, production_checks, state_space
 from fishsim.conditioning.choices import MAX_INDICES
 from fishsim.conditioning.estimates import (
     band,
@@ -22,12 +22,16 @@ from fishsim.conditioning.result import Fit
 from fishsim.conditioning.unknowns import Values
 from fishsim.errors import FishsimError
 from fishsim.policies.index import Index
-from fishsim.scenario.fit_record import Diagnostic, Estimate, FitRecord, FittedSeries, Peel, Retrospective
+from fishsim.scenario.fit_record import Diagnostic, Estimate, FitRecord, FittedSeries
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import History, Series, Uncertainty
 from fishsim.words import number
 
 FEWEST_VALUES = 6
+_FEWEST_FOR_RULE = (
+    5  # ICES's rb rule needs these, so a state-space fit takes them, and says that they are too few
+)
+_DRIFTED = 2.0  # a change in the indices' catchability by this factor is warned of
 ASSUMED_PROCESS = 0.1
 _PEELS = 5
 _NOISE = ("process", "autocorrelation", "last_residual")
@@ -53,10 +57,14 @@ def fit_production(problem: Problem, source: str, retrospective: bool = True) ->
 
     parameters = estimates(_meanings(problem), _with_b0(solution.estimate), _with_b0(solution.draws))
     derived = _derived(problem, solution)
-    doubts = solution.doubts + vague(derived["MSY"])
+    doubts = solution.doubts + ([] if method is state_space else vague(derived["MSY"]))
+    if problem.information + 1 < FEWEST_VALUES:
+        doubts.append(sentence("doubt/few", fewest=FEWEST_VALUES))
     # Where the best fit lies at the end of a ridge, it is nothing like the draws that policies will meet.
-    centre = solution.draws.median() if doubts else solution.estimate
+    moved = bool(doubts) and method is observation_error
+    centre = solution.draws.median() if moved else solution.estimate
     tests = diagnostics.residual_tests(solution.residuals)
+    stock, pressure = _relative(problem, centre, solution.draws)
     record = FitRecord(
         model=problem.options.model,
         method=problem.options.described(solution.method),
@@ -65,14 +73,18 @@ def fit_production(problem: Problem, source: str, retrospective: bool = True) ->
         determined=not doubts,
         estimates=[*parameters, *derived.values()],
         series=_fitted(problem, solution.estimate),
-        relative_stock=_relative(problem, centre, solution.draws),
+        relative_stock=stock,
+        relative_pressure=pressure,
+        learned=production_checks.learned(_meanings_of_priors(problem), solution),
+        process_errors=production_checks.process_errors(problem, solution),
+        skill=production_checks.skill(problem, solution),
         diagnostics=tests,
-        retrospective=_retrospective(problem, solution),
+        retrospective=production_checks.retrospective(problem, solution),
     )
     warnings = undetermined(doubts, _remedies(problem)) + _cautions(problem, solution, derived["B"], tests)
     if record.retrospective:
         warnings += diagnostics.retrospective_warnings(record.retrospective.mohns_rho)
-    draft = _draft(problem, centre, solution.draws, moved=bool(doubts) and method is observation_error)
+    draft = _draft(problem, centre, solution.draws, moved)
     fit = Fit({p.name: p.value for p in parameters}, derived["MSY"].value, warnings, record, draft)
     return fit, solution.draws
 
@@ -84,7 +96,7 @@ def _check(problem: Problem, source: str) -> None:
         raise FishsimError(
             f"{source}: found {len(problem.indices)} indices; the limit is {MAX_INDICES}. Use --index."
         )
-    if problem.information + 1 < FEWEST_VALUES:
+    if problem.information + 1 < (_FEWEST_FOR_RULE if problem.options.state_space else FEWEST_VALUES):
         count = sum(len(index.rows) for index in problem.indices)
         raise FishsimError(
             f"{source}: found {count} values of the index; a fit needs at least {FEWEST_VALUES}, "
@@ -99,6 +111,15 @@ def _meanings(problem: Problem) -> dict[str, str]:
     if problem.options.state_space:
         unknowns += state_space.NOISE
     return meanings | {unknown.name: unknown.meaning for unknown in unknowns}
+
+
+def _meanings_of_priors(problem: Problem) -> dict[str, str]:
+    """Of the parameters that have priors of their own. The curve has them on FMSY and MSY, unless told."""
+    meanings = {"FMSY": "fraction of the biomass that gives MSY", "MSY": _DERIVED["MSY"]}
+    meanings |= {OPENING.name: OPENING.meaning} | _meanings(problem)
+    told = {*problem.options.fix, *problem.options.priors}
+    implied = ["FMSY" if "r" in told else "r", "MSY" if "K" in told else "K"]
+    return {name: meaning for name, meaning in meanings.items() if name not in implied}
 
 
 def _with_b0(course: Course) -> Values:
@@ -125,12 +146,13 @@ def _derived(problem: Problem, solution: Solution) -> dict[str, Estimate]:
     }
 
 
-def _relative(problem: Problem, centre: Course, draws: Course) -> Series:
-    best, each = (
-        c.biomass / optimum(Scenario(model=problem.model), c.values).spawners for c in (centre, draws)
-    )
-    low, high = band(best[:, 0], each)
-    return Series(years=problem.years, values=rounded(best[:, 0]), low=low, high=high)
+def _relative(problem: Problem, centre: Course, draws: Course) -> list[Series]:
+    """B/BMSY and F/FMSY by year, with their intervals."""
+    found = []
+    for best, each in zip(*(production_checks.ratios(problem, c) for c in (centre, draws)), strict=True):
+        low, high = band(best[:, 0], each)
+        found.append(Series(years=problem.years[: len(best)], values=rounded(best[:, 0]), low=low, high=high))
+    return found
 
 
 def _fitted(problem: Problem, best: Course) -> list[FittedSeries]:
@@ -139,29 +161,19 @@ def _fitted(problem: Problem, best: Course) -> list[FittedSeries]:
             name=index.name,
             years=(problem.first_year + index.rows).tolist(),
             observed=rounded(np.exp(index.logs)),
-            fitted=rounded(
-                best.values[f"q{index.suffix}"] * np.exp(index.biomass(np.log(best.biomass)))[:, 0]
-            ),
+            fitted=rounded(np.exp(best.expected(index))[:, 0]),
         )
         for index in problem.indices
     ]
 
 
-def _retrospective(problem: Problem, solution: Solution) -> Retrospective | None:
-    if not solution.peels:
-        return None
-    full = solution.estimate.biomass[:, 0]
-    return Retrospective(
-        mohns_rho=round(diagnostics.mohns_rho(full, solution.peels), 4),
-        peels=[Peel(years=problem.years[: len(b)], values=rounded(b)) for b in (full, *solution.peels)],
-    )
-
-
 def _remedies(problem: Problem) -> list[str]:
+    if problem.options.state_space:
+        return ["years"]
     ways = {
         "prior": True,
         "biomass": len(problem.indices) == 1 and "q" not in problem.options.fix,
-        "state-space": not problem.options.state_space,
+        "state-space": True,
     }
     return [key for key, open_ in ways.items() if open_]
 
@@ -171,11 +183,15 @@ def _cautions(problem: Problem, solution: Solution, stock: Estimate, tests: list
     if patterned := [test.series for test in diagnostics.failed(tests, "runs")]:
         key = "residual-streaks" if options.state_space else "residual-streaks/observation-error"
         found.append(caution(key, names=patterned))
-    if not solution.doubts and (doubt := vague(stock)):
+    if not (solution.doubts or options.state_space) and (doubt := vague(stock)):
         found.append(caution("stock-size-vague", doubt=doubt[0]))
     opening = best[OPENING.name][0]
     if not (solution.doubts or OPENING.name in options.fix or 0.05 < opening < 3):
         found.append(caution("odd-first-biomass", share=number(opening, 2), year=problem.first_year))
+    for drift in list(solution.estimate.drift.values())[:1]:
+        first, last = drift[[problem.surveyed[0], problem.surveyed[-1]], 0]
+        if abs(last - first) > np.log(_DRIFTED):
+            found.append(caution("index-drifts", times=number(np.exp(last - first), 2)))
     if (silent := problem.silent_years) >= 5:
         found.append(caution("stale-index", years=silent))
     return found
@@ -201,11 +217,13 @@ def _draft(problem: Problem, centre: Course, draws: Course, moved: bool) -> Scen
     curve = [unknown.name for unknown in problem.curve_unknowns()]
     noise = {name: values[name] for name in _NOISE if name in values}
     joint = {name: draws.values[name] for name in (*curve, *noise)} | {"stock": draws.biomass[-1]}
-    indices = _indices(problem, values)
+    # The scenario's indices go on with the catchability that they have drifted to.
+    present = {f"q{index.suffix}": rounded(centre.catchability(index)[-1])[0] for index in problem.indices}
+    indices = _indices(problem, values | present)
     for fitted in (
         fitted for fitted, index in zip(problem.indices, indices, strict=True) if index.missing < 1
     ):
-        joint[f"q_{fitted.name}"] = draws.values[f"q{fitted.suffix}"]
+        joint[f"q_{fitted.name}"] = draws.catchability(fitted)[-1]
         joint[f"sigma_{fitted.name}"] = np.minimum(
             fitted.whole_error(draws.values[f"sigma{fitted.suffix}"]), 5.0
         )

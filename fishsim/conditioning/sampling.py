@@ -36,8 +36,13 @@ def sample(space: Space, target: Density, rng: np.random.Generator) -> Array:
     return carry(space.draw(rng, 4 * DRAWS), space.log_prior, target, rng)
 
 
-def carry(points: Array, source: Density, target: Density, rng: np.random.Generator) -> Array:
-    """Turn draws from `source` into `DRAWS` draws from `target`, through source^(1-heat) × target^heat."""
+def carry(
+    points: Array, source: Density, target: Density, rng: np.random.Generator, thorough: bool = True
+) -> Array:
+    """Turn draws from `source` into `DRAWS` draws from `target`, through source^(1-heat) × target^heat.
+
+    Unless `thorough`, the last step leaves more copies among the draws, which does for a median.
+    """
     logs = np.stack([source(points), target(points)])
     possible = np.isfinite(logs).all(axis=0)
     if possible.sum() <= 2 * len(points):
@@ -51,10 +56,20 @@ def carry(points: Array, source: Density, target: Density, rng: np.random.Genera
         rise = 1 - heat if step == _MOST_STEPS else _next_rise(gain, 1 - heat)
         heat = 1.0 if rise == 1 - heat else heat + rise
         chosen = _resample(np.exp(rise * (gain - gain.max())), rng)
-        points, logs = _scatter(points[:, chosen], logs[:, chosen], source, target, heat, rng)
+        wanted = 3.0 if heat == 1 and thorough else 1.0
+        points, logs = _scatter(points[:, chosen], logs[:, chosen], source, target, heat, wanted, rng)
         if heat == 1:
             break
     return points
+
+
+def pooled(points: Array, target: Density, rng: np.random.Generator, sweeps: int) -> Array:
+    """`sweeps` times as many draws from `target`: each of `points` moved on, again and again."""
+    logs, pool = np.tile(target(points), (2, 1)), []
+    for _ in range(sweeps):
+        points, logs = _scatter(points, logs, target, target, 1.0, 1.0, rng)
+        pool.append(points)
+    return np.hstack(pool)
 
 
 def around(peak: Array, target: Density, rng: np.random.Generator) -> Array:
@@ -67,7 +82,7 @@ def around(peak: Array, target: Density, rng: np.random.Generator) -> Array:
         new = target(proposed)
         accepted = -rng.exponential(size=DRAWS) < new - logs
         points, logs = np.where(accepted, proposed, points), np.where(accepted, new, logs)
-    return _scatter(points, np.tile(logs, (2, 1)), target, target, 1.0, rng)[0]
+    return _scatter(points, np.tile(logs, (2, 1)), target, target, 1.0, 3.0, rng)[0]
 
 
 def _evolved(points: Array, reach: float, rng: np.random.Generator) -> Array:
@@ -90,12 +105,18 @@ def _resample(weights: Array, rng: np.random.Generator) -> Array:
 
 
 def _scatter(
-    points: Array, logs: Array, source: Density, target: Density, heat: float, rng: np.random.Generator
+    points: Array,
+    logs: Array,
+    source: Density,
+    target: Density,
+    heat: float,
+    wanted: float,
+    rng: np.random.Generator,
 ) -> tuple[Array, Array]:
-    """Metropolis moves until the copies that resampling made have parted."""
+    """Metropolis moves until the copies that resampling made have parted: `wanted` jumps for each."""
     mixture = _Mixture(points, rng)
     mix = np.array([1 - heat, heat])
-    jumps, wanted = 0.0, 3.0 if heat == 1 else 1.0
+    jumps = 0.0
     for turn in range(int(12 * wanted)):
         if turn % 3 < 2:
             proposed = mixture.draw(rng)

@@ -1,249 +1,255 @@
-"""Surplus production with error in both the index and the stock's growth.
+"""The Bayesian state-space fit of a surplus-production model to a user's catches and indices.
 
-    B[t+1] = (B[t] + P(B[t]) - C[t]) × exp(e[t] - process² / 2)
-    index  = q × B × exp(observation error), whose variance is sigma² plus any that came with the data
+assessment/production_filter.py states the model and gives its likelihood. This module draws parameters from
+the posterior, allows for the model being wrong, and draws each year's biomass to go with them.
 
-The shocks e have standard deviation `process` and are autocorrelated, just as a scenario projects them.
-A Gaussian filter on (ln B, e) gives the likelihood of each lane's parameters; the biomass is then drawn
-backwards through the filter's states (Carter and Kohn 1994).
+The posterior is sampled with one fixed stream of random numbers, and the draws that are kept are spread
+evenly over the catch that FMSY would give. Advice therefore does not depend on the user's seed, which only
+orders those draws and draws the earlier years.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import ndtr, ndtri
 
-from fishsim.assessment.priors import AUTOCORRELATION, PROCESS
+from fishsim.assessment.priors import MODEL_ERROR, SHAPES, Prior, Priors, SeriesPrior
+from fishsim.assessment.production import STEEPEST, Posterior, states
 from fishsim.conditioning import sampling
-from fishsim.conditioning.choices import FitOptions
-from fishsim.conditioning.production import OPENING, Course, Index, Problem, Solution, too_steep
-from fishsim.conditioning.unknowns import Space, Unknown, Values, check_names
-from fishsim.models.base import Parameters
+from fishsim.conditioning.production import OPENING, Course, Problem, Solution
+from fishsim.conditioning.unknowns import Unknown, Values, check_names
+from fishsim.errors import FishsimError
+from fishsim.models.surplus_production import peak
 from fishsim.spec import Array
 
 NOISE = (
-    Unknown("process", "process error of biomass", 0.005, 1.5, prior=PROCESS),
-    Unknown(
-        "autocorrelation",
-        "of process error from year to year",
-        -0.5,
-        0.95,
-        prior=AUTOCORRELATION,
-        origin=None,
-    ),
+    Unknown("process", "process error of biomass", 0.005, 1.5),
+    Unknown("autocorrelation", "of process error from year to year", -0.5, 0.95, origin=None),
+    Unknown("drift", "how far the indices' catchability wanders", 0.0, 3.0),
+    Unknown("pressure_step", "lasting change in fishing pressure in a year", 0.005, 3.0),
+    Unknown("catch_error", "passing change in fishing pressure, or error in the catch", 0.005, 3.0),
 )
 DEPLETION = Unknown("B/K", "present biomass as a share of K", 1e-4, 10)
-_TINY = 1e-12
-_Observation = tuple[Index, Array, Array, float]  # with the ln biomass that it shows, its variance and timing
+STREAM = 2017
+"""The seed of the sampler. A benchmark varies it to measure the sampler's own error."""
+
+_SWEEPS = 6  # of the sampler, each of which adds `sampling.DRAWS` draws to the pool
+_PEEL_DRAWS = 240
+_FULLEST = 1.2  # the model's error takes no stock further above K than this
+_LENGTHS = SeriesPrior("FMSY × B", scale=(1.0, 0.0), sigma=(0.5, 0.0), drifts=False)
+_ONE = np.zeros(1, np.intp)
 
 
-@dataclass(slots=True)
-class _Belief:
-    """A normal distribution of x = ln B and this year's shock e, in each lane."""
-
-    x: Array
-    e: Array
-    xx: Array
-    xe: Array
-    ee: Array
-
-    def given(
-        self, on_x: Array | float, on_e: Array | float, surprise: Array, noise: Array | float
-    ) -> tuple["_Belief", Array]:
-        """After on_x × x + on_e × e, seen with variance `noise`, was `surprise` above its mean.
-
-        Also the variance that the surprise had.
-        """
-        with_x, with_e = on_x * self.xx + on_e * self.xe, on_x * self.xe + on_e * self.ee
-        variance = on_x * with_x + on_e * with_e + noise
-        gain_x, gain_e = with_x / variance, with_e / variance
-        return _Belief(
-            self.x + gain_x * surprise,
-            self.e + gain_e * surprise,
-            np.maximum(self.xx - gain_x * with_x, _TINY),
-            self.xe - gain_x * with_e,
-            self.ee - gain_e * with_e,
-        ), variance
-
-    def above(self, floor: float) -> tuple["_Belief", Array | float]:
-        """Knowing that x is above `floor`, and the log probability that it was."""
-        spread = np.sqrt(self.xx)
-        margin = (self.x - floor) / spread
-        near = margin < 4
-        if not near.any():
-            return self, 0.0
-        log_chance, pull = np.zeros((2, len(margin)))
-        log_chance[near] = log_ndtr(margin[near])
-        pull[near] = np.exp(-(margin[near] ** 2) / 2 - log_chance[near]) / np.sqrt(2 * np.pi)
-        shrink = np.clip(pull * (pull + margin), _TINY, 1 - 1e-6)
-        # The observation that would give the truncated distribution's mean and variance.
-        return self.given(1.0, 0.0, spread * pull / shrink, self.xx * (1 / shrink - 1))[0], log_chance
-
-    def draw(self, rng: np.random.Generator) -> tuple[Array, Array]:
-        x = np.sqrt(self.xx) * rng.standard_normal(len(self.x))
-        rest = np.sqrt(np.maximum(self.ee - self.xe**2 / self.xx, 0.0))
-        return self.x + x, self.e + self.xe / self.xx * x + rest * rng.standard_normal(len(x))
+def _unknowns(problem: Problem) -> list[Unknown]:
+    """All that a user may fix or give a prior."""
+    largest = float(problem.catch.max())
+    yields = Unknown("FMSY", "", 0.001, 1.0), Unknown("MSY", "", 1e-3 * largest, 1e3 * largest)
+    of_indices = [each for index in problem.indices for each in (index.catchability(largest), index.noise)]
+    return [*problem.curve_unknowns(), *yields, *NOISE, OPENING, DEPLETION, *of_indices]
 
 
-class _Filter:
-    """One pass through the years, in every lane."""
+def _told(problem: Problem) -> dict[str, Prior]:
+    """What the user has said, once it is checked. Plain `sigma` holds for each index without its own."""
+    options, unknowns = problem.options, _unknowns(problem)
+    said = {*options.fix, *options.priors}
+    check_names(options, ["sigma", *(unknown.name for unknown in unknowns if unknown.name != "sigma")])
+    for pair in ("r", "FMSY"), ("K", "MSY"):
+        if said.issuperset(pair):
+            raise FishsimError(f"{pair[0]} and {pair[1]} are both fixed or given a prior; keep one.")
+    found = {}
+    for unknown in unknowns:
+        plain = unknown.name.startswith("sigma_") and unknown.name not in said
+        told = (replace(unknown, name="sigma") if plain else unknown).told(options)
+        if told.fixed is not None:
+            found[unknown.name] = told.fixed, 0.0
+        elif told.informed and told.prior:
+            found[unknown.name] = told.prior
+    return found
 
-    def __init__(self, problem: Problem, values: Values) -> None:
-        self.problem, self.values = problem, values
-        p = problem.lanes(values)
-        self._doubled: Parameters = {name: np.tile(lanes, 2) for name, lanes in p.items()}
-        self.shock_variance, self.carried = values["process"] ** 2, values["autocorrelation"]
-        self.fresh_variance = self.shock_variance * (1 - self.carried**2)
-        self.log_likelihood = np.where(too_steep(p), -np.inf, 0.0)
-        self.years: list[tuple[_Belief, Array, Array]] = []
-        """What was believed once each year's index was seen, and the line that led to the next year."""
-        self.surprises: dict[str, list[Array]] = {index.name: [] for index in problem.indices}
-        self.last = self._run()
 
-    def _run(self) -> _Belief:
-        problem, values = self.problem, self.values
-        seen: list[list[_Observation]] = [[] for _ in problem.years]
-        for index in problem.indices:
-            log_q, noise = np.log(_catchability(index, values)), values[f"sigma{index.suffix}"] ** 2
-            for row, value, timing, error in zip(
-                index.rows, index.logs, index.timing, index.errors, strict=True
-            ):
-                seen[row].append((index, value - log_q, noise + error**2, timing))
-
-        opening, zero = OPENING.told(problem.options), np.zeros_like(self.carried)
-        median, spread = (opening.fixed, 0.0) if opening.fixed else opening.prior or (1.0, 0.0)
-        belief = _Belief(
-            np.log(median * values["K"]), zero, zero + spread**2 + _TINY, zero, self.shock_variance
+def _posterior(problem: Problem, told: dict[str, Prior]) -> Posterior:
+    """The indices, then any evidence from lengths and any known depletion, each as one observed series."""
+    last = len(problem.catch)
+    series = []
+    for index in problem.indices:
+        prior = SeriesPrior.of_index(told.get(f"q{index.suffix}"), told.get(index.noise.name))
+        series.append((prior, index.rows, index.logs, index.timing, index.errors))
+    if (lengths := problem.lengths) is not None:
+        series.append((_LENGTHS, lengths.rows, lengths.logs, lengths.timing, lengths.errors))
+    if DEPLETION.name in told:
+        share, spread = told[DEPLETION.name]
+        series.append(
+            (SeriesPrior.of_depletion(spread), np.array([last]), np.log([share]), *np.zeros((2, 1)))
         )
-        for catch, observations in zip(problem.catch, seen[:-1], strict=True):
-            belief = self._observe(belief, observations, catch)
-            if catch:  # the catch was taken, so the stock was at least as large
-                belief, log_chance = belief.above(np.log(catch))
-                self.log_likelihood += log_chance
-            following, slope = self._line(belief, catch)
-            self.years.append((belief, following, slope))
-            with_e = slope * belief.xe + belief.ee
-            belief = _Belief(
-                following + belief.e,
-                self.carried * belief.e,
-                slope * (slope * belief.xx + belief.xe) + with_e,
-                self.carried * with_e,
-                self.carried**2 * belief.ee + self.fresh_variance,
-            )
-        belief = self._observe(belief, seen[-1], 0.0)  # at the opening of a year, its catch plays no part
-        told = DEPLETION.told(problem.options)
-        if known := (told.fixed, 0.01) if told.fixed else told.prior:
-            surprise = np.log(known[0] * values["K"]) - belief.x
-            belief, variance = belief.given(1.0, 0.0, surprise, known[1] ** 2)
-            self.log_likelihood -= (surprise**2 / variance + np.log(2 * np.pi * variance)) / 2
-        return belief
-
-    def _observe(self, belief: _Belief, observations: list[_Observation], catch: float) -> _Belief:
-        for index, log_biomass, noise, timing in observations:
-            on_x: Array | float = 1.0
-            expected = belief.x
-            if timing:
-                following, slope = self._line(belief, catch)
-                on_x = 1 + timing * (slope - 1)
-                expected = expected + timing * (following + belief.e - expected)
-            surprise = log_biomass - expected
-            belief, variance = belief.given(on_x, timing, surprise, noise)
-            standard = surprise / np.sqrt(variance)
-            self.surprises[index.name].append(standard)
-            self.log_likelihood -= (standard**2 + np.log(2 * np.pi * variance)) / 2
-        return belief
-
-    def _line(self, belief: _Belief, catch: float) -> tuple[Array, Array]:
-        """Next year's x before the shock, and its slope in x, from a standard deviation to either side."""
-        spread = np.sqrt(belief.xx)
-        biomass = np.exp(np.concatenate([belief.x - spread, belief.x + spread]))
-        grown = np.maximum(self.problem.advance(biomass, catch, self._doubled), 1e-3 * biomass)
-        below, above = np.log(grown).reshape(2, -1)
-        return (above + below - self.shock_variance) / 2, (above - below) / (2 * spread)
-
-    def course(self, rng: np.random.Generator) -> Course:
-        x, e = self.last.draw(rng)
-        path, shocks = [x], []
-        for belief, following, slope in reversed(self.years):
-            known, _ = belief.given(slope, 1.0, x - following - belief.e, _TINY)
-            known, _ = known.given(0.0, self.carried, e - self.carried * known.e, self.fresh_variance)
-            x, e = known.draw(rng)
-            path.append(x)
-            shocks.append(e)
-        biomass, values = np.exp(path[::-1]), self.values
-        found = {f"q{index.suffix}": _catchability(index, values) for index in self.problem.indices}
-        found |= {"B0/K": biomass[0] / values["K"], "last_residual": shocks[0]}
-        return Course(values | found, biomass)
+    values, timing, errors = np.full((last + 1, len(series)), np.nan), *np.zeros((2, last + 1, len(series)))
+    for column, (_, rows, logs, when, error) in enumerate(series):
+        values[rows, column], timing[rows, column], errors[rows, column] = np.exp(logs), when, error
+    priors = Priors({"p": SHAPES[problem.options.model]} | told, [each[0] for each in series])
+    return Posterior(problem.catch[np.newaxis], values[np.newaxis], timing, priors, errors)
 
 
-def _level(index: Index) -> Unknown:
-    """Stands in for q, whose plausible range depends on K."""
-    return Unknown(f"level{index.suffix}", "biomass at the index's mean, as a share of K", 1e-3, 5)
+def _bounds(problem: Problem, posterior: Posterior) -> Array:
+    """The least and greatest of each coordinate. Only a user's prior can be wide enough to need them."""
+    own = {"FMSY": "r", "MSY": "K"}
+    for number, index in enumerate(problem.indices):
+        own |= {f"scale{number}": f"q{index.suffix}", f"sigma{number}": index.noise.name}
+    unknowns, told = {unknown.name: unknown for unknown in _unknowns(problem)}, posterior.priors.told
+    bounds = np.tile([[-np.inf], [np.inf]], len(posterior.free))
+    for column, name in enumerate(posterior.free):
+        if (name := name if name in told else own.get(name, name)) in told:
+            unknown, (median, spread) = unknowns[name], told[name]
+            with np.errstate(divide="ignore"):
+                ends = np.array([unknown.coordinate(unknown.low), unknown.coordinate(unknown.high)])
+            bounds[:, column] = (ends - unknown.coordinate(median)) * unknown.unit / spread
+    return bounds[..., np.newaxis]
 
 
-def _catchability(index: Index, values: Values) -> Array:
-    if (given := values.get(f"q{index.suffix}")) is not None:
-        return given
-    return index.typical / (values[f"level{index.suffix}"] * values["K"])
+def _density(posterior: Posterior, bounds: Array) -> sampling.Density:
+    def density(points: Array) -> Array:
+        with np.errstate(all="ignore"):
+            found = posterior.run(points[:, np.newaxis], _ONE)
+        possible = ((bounds[0] <= points) & (points <= bounds[1])).all(axis=0) & (
+            found.values["FMSY"][0] <= 1
+        )
+        return np.where(possible & np.isfinite(found.cost[0]), -found.cost[0], -np.inf)
+
+    return density
 
 
-def _log_likelihood(problem: Problem, values: Values) -> Array:
-    return _Filter(problem, values).log_likelihood
+def _named(problem: Problem, values: Values) -> Values:
+    """The posterior's parameters of one stock, under the names that a user sees."""
+    names = [
+        *(each.name for each in (*problem.curve_unknowns(), *NOISE)),
+        OPENING.name,
+        "FMSY",
+        "MSY",
+        "BMSY",
+    ]
+    found = {name: values[name][0] for name in names}
+    for number, index in enumerate(problem.indices):
+        q = values[f"level{number}"] / values["BMSY"]
+        told = problem.options.fix.get(f"q{index.suffix}")
+        found[f"q{index.suffix}"] = q[0] if told is None else np.full(q.shape[1], told)
+        found[index.noise.name] = values[f"sigma{number}"][0]
+    return found | {
+        name: np.full_like(found["r"], value) for name, value in problem.options.fix.items() if name in found
+    }
 
 
-def _for_every_index(problem: Problem) -> FitOptions:
-    """What is said of plain `sigma` holds for each index that has nothing said of its own."""
-    options = problem.options
-    unnamed = [index.noise.name for index in problem.indices]
-    unnamed = [name for name in unnamed if name == "sigma" or name not in {*options.fix, *options.priors}]
+def _course(
+    problem: Problem, posterior: Posterior, points: Array, normals: Array | None
+) -> tuple[Course, dict[str, Array]]:
+    """The course of each of `points`, given `normals` as `states` takes them, and each index's residuals."""
+    found = posterior.run(points[:, np.newaxis], _ONE, surprises=True, course=True)
+    x, shocks, _, drift = states(found, normals)[:, :, 0].swapaxes(0, 1)
+    values = _named(problem, found.values) | {"last_residual": shocks[-2]}
+    drifting = (index for index, own in zip(problem.indices, posterior.drifts[1:], strict=False) if own)
+    course = Course(
+        values, values["BMSY"] * np.exp(x), {index.name: drift for index in drifting}, shocks[:-1]
+    )
+    surprises = found.surprises[0].reshape(len(x), -1, points.shape[1])
+    residuals = {
+        index.name: np.median(surprises[index.rows[index.rows < len(x)], 2 * number], axis=1)
+        for number, index in enumerate(problem.indices, 1)
+    }
+    return course, residuals
 
-    def spread(said: Mapping[str, Any]) -> dict[str, Any]:
-        return {
-            each: value for name, value in said.items() for each in (unnamed if name == "sigma" else [name])
-        }
 
-    return replace(options, fix=spread(options.fix), priors=spread(options.priors))
+def _model_errors(told: dict[str, Prior]) -> tuple[float, float]:
+    """The model's error in FMSY and in K. Neither is larger than the doubt that the user has stated."""
+    rate, size = (
+        min([MODEL_ERROR, *(told[name][1] for name in names if name in told)])
+        for names in (("r", "FMSY", "MSY"), ("K", "MSY", DEPLETION.name))
+    )
+    return rate, size
+
+
+def _misjudged(values: Values, present: Array, normal: Array, told: dict[str, Prior]) -> Values:
+    """The curve of a stock that the model has misjudged by `normal` standard deviations.
+
+    The catches tell MSY well, but not where on its curve the stock stands. So FMSY rises as K falls, which
+    keeps MSY and the biomass, and moves B/BMSY and F/FMSY in opposite directions.
+    """
+    rate, size = _model_errors(told)
+    faster = np.minimum(np.exp(rate * normal), np.maximum(STEEPEST / values["FMSY"], 1.0))
+    larger = np.maximum(np.exp(-size * normal), np.minimum(present / (_FULLEST * values["K"]), 1.0))
+    factors = {"r": faster, "FMSY": faster, "K": larger, "BMSY": larger, "MSY": faster * larger}
+    return values | {name: values[name] * factor for name, factor in factors.items()}
+
+
+def _centre(problem: Problem, draws: Course, told: dict[str, Prior]) -> Course:
+    """One stock that stands for all the draws, with their median FMSY, MSY and B/BMSY in each year."""
+    centre = draws.median()
+    values = centre.values
+    shape = problem.lanes(values)["p"]
+    if not ("r" in told and not told["r"][1]):
+        values["r"] = values["FMSY"] * (1 + shape)
+    fmsy = values["r"] / (1 + shape)
+    if not ("K" in told and not told["K"][1]):
+        values["K"] = values["MSY"] / (fmsy * peak(shape))
+    status = np.median(draws.biomass / draws.values["BMSY"], axis=1, keepdims=True)
+    biomass = status * values["K"] * peak(shape)
+    drift = {}
+    for index in problem.indices:
+        if (
+            name := f"q{index.suffix}"
+        ) not in problem.options.fix:  # so that q × B is the median fitted index
+            values[name] = np.median(draws.values[name] * draws.values["BMSY"]) / (values["K"] * peak(shape))
+        if index.name in draws.drift:
+            seen = np.median(draws.catchability(index) * draws.biomass, axis=1, keepdims=True)
+            drift[index.name] = np.log(seen / (values[name] * biomass))
+    return replace(
+        centre, values=values | {OPENING.name: biomass[0] / values["K"]}, biomass=biomass, drift=drift
+    )
+
+
+def _thinned(posterior: Posterior, pool: Array, told: dict[str, Prior], rng: np.random.Generator) -> Array:
+    """`sampling.DRAWS` of the pool, at even steps in the rank of FMSY × the present biomass.
+
+    Each point gains two last rows: the normal deviates of its present biomass, and of the model's error.
+    """
+    found, count = posterior.run(pool[:, np.newaxis], _ONE), pool.shape[1]
+    normals = np.array([rng.permutation(ndtri((np.arange(count) + 0.5) / count)) for _ in range(2)])
+    values = {name: lanes[0] for name, lanes in found.values.items()}
+    present = values["BMSY"] * np.exp(found.trace[-1, 0, 0] + np.sqrt(found.trace[-1, 4, 0]) * normals[0])
+    ranked = np.argsort(_misjudged(values, present, normals[1], told)["FMSY"] * present)
+    return np.vstack([pool, normals])[:, ranked[_SWEEPS // 2 :: _SWEEPS]]
 
 
 def solve(problem: Problem, peels: list[Problem], rng: np.random.Generator) -> Solution:
-    options = _for_every_index(problem)
-    unknowns = [*problem.curve_unknowns(), *NOISE, *(index.noise for index in problem.indices)]
-    scales = [index.catchability(problem.catch.max()) for index in problem.indices]
-    check_names(options, (unknown.name for unknown in (*unknowns, OPENING, DEPLETION, *scales)))
-    for index, scale in zip(problem.indices, scales, strict=True):
-        unknowns.append(_level(index) if scale.told(options) == scale else scale)
-    space = Space([unknown.told(options) for unknown in unknowns])
-    density = sampling.posterior(space, partial(_log_likelihood, problem))
-    points = sampling.sample(space, density, rng)
-    run = _Filter(problem, space.values(points))
-    draws = run.course(rng)
+    """Fit `problem`, and each of the shorter `peels` for the retrospective analysis."""
+    told, own = _told(problem), np.random.default_rng(STREAM)
+    posterior = _posterior(problem, told)
+    bounds = _bounds(problem, posterior)
+    density, (below, above) = _density(posterior, bounds), ndtr(bounds)
+    from_priors = ndtri(below + own.random((len(below), 4 * sampling.DRAWS)) * (above - below))
+    points = sampling.carry(from_priors, lambda z: -(z**2).sum(axis=0) / 2, density, own)
+    kept = _thinned(posterior, sampling.pooled(points, density, own, _SWEEPS), told, own)
 
-    earlier, typical = [], {index.name: index.typical for index in problem.indices}
-    earlier_options = replace(  # what is known of the present says nothing of a peel's last year
-        options,
-        fix={name: value for name, value in options.fix.items() if name != DEPLETION.name},
-        priors={name: prior for name, prior in options.priors.items() if name != DEPLETION.name},
-    )
+    # The seed orders the draws, so that a run with few replicates meets others of them.
+    kept = kept[:, rng.permutation(sampling.DRAWS)]
+    normals = rng.standard_normal((len(problem.years), 4, 1, sampling.DRAWS))
+    normals[-1, 0] = kept[-2]
+    fitted, residuals = _course(problem, posterior, kept[:-2], normals)
+    draws = replace(fitted, values=_misjudged(fitted.values, fitted.biomass[-1], kept[-1], told))
+
+    earlier = []
     for shorter in peels:
-        # The draws are carried over from the longer fit, so each level must keep its meaning.
-        shorter = replace(
-            shorter,
-            options=earlier_options,
-            indices=[replace(i, typical=typical[i.name]) for i in shorter.indices],
-        )
-        longer, density = density, sampling.posterior(space, partial(_log_likelihood, shorter))
-        points = sampling.carry(points, longer, density, rng)
-        earlier.append(np.median(_Filter(shorter, space.values(points)).course(rng).biomass, axis=1))
+        peeled = posterior.before(len(shorter.catch))
+        longer, density = density, _density(peeled, bounds)
+        points = sampling.carry(points, longer, density, own, thorough=False)
+        earlier.append(_course(problem, peeled, points[:, :_PEEL_DRAWS], None)[0])
 
+    with np.errstate(all="ignore"):
+        believed = _named(problem, posterior.parameters(from_priors[:, np.newaxis], _ONE))
     return Solution(
         method="state-space",
-        space=space,
-        estimate=draws.median(),
+        estimate=_centre(problem, fitted, told),
         draws=draws,
-        residuals={name: np.median(values, axis=1) for name, values in run.surprises.items()},
+        residuals=residuals,
         doubts=[],
-        peels=earlier,
+        peels=[_centre(problem, course, told) for course in earlier],
+        learned={
+            name: (believed[name], fitted.values[name]) for name in believed if name[0] != "q" or name in told
+        },
     )

@@ -54,6 +54,7 @@ def advice_document(advice: CatchAdvice) -> dict[str, Any]:
         "last_catch": advice.scenario.status_quo,
         "last_quota": advice.scenario.history.last_quota,
         "change": advice.change,
+        "risk_now": advice.risk_now,
         "prob3": advice.prob3,
         "prob3_status_quo": carried and carried.prob3,
         "collapse_risk": metrics and metrics.collapse_risk,
@@ -71,11 +72,10 @@ def assessment_document(found: "AssessedStock") -> dict[str, Any]:
     from fishsim.wording.assessment import assumptions  # it imports the fits, which `advise` does not need
 
     refitted = found.refitted
-    estimates = [] if found.method == "index-rule" else found.fit.record.estimates
     return advice_document(found.advice) | {
         "method": found.method,
         "assumptions": assumptions(found),
-        "estimates": [each.model_dump() for each in estimates],
+        "estimates": [each.model_dump() for each in found.fit.record.estimates],
         "prob3_refit": refitted and refitted.prob3,
         "refits_failed": refitted and refitted.refits_failed,
     }

@@ -23,6 +23,7 @@ from fishsim.evaluation.warnings import cautions, first_catch_cautions, record_c
 from fishsim.models.fishing import Quota
 from fishsim.policies.base import Policy
 from fishsim.policies.constant_catch import ConstantCatch
+from fishsim.policies.ices_advice import IcesAdvice
 from fishsim.scenario.schema import Scenario
 from fishsim.words import amount
 
@@ -64,6 +65,13 @@ class CatchAdvice:
         """What the forecast assumes for the years before the advice year."""
         return None if self.metrics is None else forecast_basis(FirstSeason(self.scenario))
 
+    @cached_property
+    def risk_now(self) -> float | None:
+        """The chance that the stock is below its limit in the advice year, unless a mean is judged."""
+        if self.course is None or self.scenario.risk.limit_window > 1:
+            return None
+        return simulated(self.scenario.model_copy(update={"years": 1}), [self.course]).risk(0).below_limit[0]
+
     @property
     def year(self) -> int:
         return self.scenario.start_year
@@ -99,6 +107,13 @@ class CatchAdvice:
             biomass = bool(fit.series) and len(self.scenario.model.classes) == 1
             return biomass and all(estimate.name != "process" for estimate in fit.estimates)
         return fit.errors == "observation"
+
+
+def by_percentile(policy: Policy | None) -> bool:
+    """Whether this is the procedure of `assess`, which the long run only tests and never replaces."""
+    return (
+        isinstance(policy, IcesAdvice) and policy.percentile is not None and policy.percentile_of == "stock"
+    )
 
 
 def advise(
@@ -140,7 +155,7 @@ def advice_from(
         held = quota.resized(np.array([most]), first.stock)
         policy, quota, course, metrics = _courses(first, [(policy, held)], workers)[0]
     remedy = None
-    if method == "agency" and not metrics.meets_standards:
+    if method == "agency" and not (metrics.meets_standards or by_percentile(policy)):
         remedy = _by_standards(compared, first, workers)[1][3]
 
     table = CatchOptions(first, policy, quota)

@@ -6,26 +6,29 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fishsim.errors import FishsimError, choices
 from fishsim.evaluation.catch_split import Split, by_fleets
-from fishsim.evaluation.fallbacks import ices_rule
+from fishsim.evaluation.fallbacks import ices_rule, rb_working
 from fishsim.evaluation.first_catch import FirstCatch
 from fishsim.evaluation.first_season import FirstSeason, Outcome
 from fishsim.evaluation.performance import simulated
 from fishsim.models.fishing import Quota
 from fishsim.policies.amounts import checked_amounts
 from fishsim.policies.base import Policy
+from fishsim.policies.constant_catch import ConstantCatch
 from fishsim.scenario.schema import is_baseline
 from fishsim.solvers import first_root
 from fishsim.spec import Array
 
 Kind = Literal[
     "advice", "ices", "fmsy", "zero", "status-quo", "intermediate-f", "policy", "limit", "trigger", "bmsy",
-    "f", "catch", "ssb", "overfishing", "source",
+    "f", "catch", "ssb", "overfishing", "source", "risk",
 ]  # fmt: skip
 ASKED: tuple[Kind, ...] = ("f", "catch", "ssb")
 _POLICY_ROWS = 10
+_RISK_ROUNDS = 4  # each narrows the search for an acceptable risk 8 times
 _GRID, _ROUNDS = 65, 7  # each round narrows a search 64 times
 
 
@@ -109,6 +112,8 @@ class CatchOptions:
         if agency.forecast_catch is not None:
             bases.append(Basis("source", agency.forecast_catch))
         bases += [Basis("ices"), Basis("fmsy"), Basis("zero")]
+        if (fit := self.scenario.fit) and fit.errors == "both" and len(self.model.classes) == 1:
+            bases.append(Basis("risk"))
         if self.scenario.status_quo:
             bases += [Basis("status-quo", times) for times in (None, 0.8, 1.2)]
         elif self.quota.total[0]:
@@ -141,6 +146,24 @@ class CatchOptions:
         u, missed = first_root(surplus, 0.0, self.scenario.max_fraction, _GRID, _ROUNDS)
         return first.at_fraction(np.array([u]), target), abs(missed) <= 1e-6 * level
 
+    def _within_risk(self) -> tuple[Quota, bool]:
+        """The greatest catch whose risk a year on is acceptable, and whether there is any such catch."""
+        brief = self.scenario.model_copy(update={"years": 2})
+
+        def risky(catches: Array) -> NDArray[np.bool_]:
+            totals = simulated(brief, [ConstantCatch(catch=catch) for catch in catches.tolist()])
+            return (
+                np.array([totals.risk(n).below_limit[1] for n in range(len(catches))]) > brief.risk.acceptable
+            )
+
+        safe, unsafe = 0.0, float(self.first.stock.sum())
+        for _ in range(_RISK_ROUNDS):
+            catches = np.linspace(safe, unsafe, 9)
+            if not (first := int(np.append(risky(catches[:-1]), True).argmax())):
+                return self._catch(0.0), False
+            safe, unsafe = catches[first - 1 : first + 1].tolist()
+        return self._catch(safe), True
+
     def _quota(self, basis: Basis) -> tuple[Quota, str, bool]:
         """With its target, and whether it is what the basis asks for."""
         first, scenario, target, value = self.first, self.scenario, self.target, basis.value
@@ -151,6 +174,11 @@ class CatchOptions:
             case "ices":
                 rule = ices_rule(first, target)
                 return first.applied(rule), first.target(rule), True
+            case "risk":
+                quota, reached = self._within_risk()
+                return quota, target, reached
+            case "policy" if (rb := rb_working(scenario)) and rb.policy == basis.policy:
+                return self._catch(rb.catch), target, True
             case "policy":
                 policy = scenario.policies([str(basis.policy)], baseline=False)[0]
                 return first.quota(policy), first.target(policy), True

@@ -1,14 +1,18 @@
 """What advice falls back on: ICES's advice rule, and its index rule where no model is determined."""
 
 from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
 
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.models.fishing import Quota
 from fishsim.policies.base import InForce, Policy
+from fishsim.policies.data import latest
 from fishsim.policies.hockey_stick import IcesMsy
 from fishsim.policies.ices_advice import IcesAdvice
 from fishsim.policies.index import Index
-from fishsim.policies.index_rules import CategoryThree, Rb
+from fishsim.policies.index_rules import CategoryThree, Rb, trend
 from fishsim.policies.limits import Limits
 from fishsim.scenario.observation import ObservationModel
 from fishsim.scenario.schema import Scenario
@@ -33,12 +37,11 @@ def ices_fallback(first: FirstSeason, target: str, multiple: float) -> tuple[Ice
     """That rule at a multiple of its FMSY, and its first catch. The own rule's precautions stay."""
     rule, own = ices_rule(first, target), _own_rule(first.scenario)
     name = rule.name if multiple == 1 else f"{rule.name} at {multiple:g} FMSY"
-    percentile, limits = own and getattr(own.rule, "percentile", None), own and own.limits
+    settings, limits = own.rule.settings() if own else {}, own and own.limits
+    caution = {key: settings[key] for key in ("percentile", "percentile_of", "error") if key in settings}
     limits = Limits(max_rise=limits.max_rise, reopen=limits.reopen) if limits and limits.max_rise else None
-    rule = rule.model_copy(
-        update={"name": name, "multiple": multiple, "percentile": percentile, "limits": limits}
-    )
-    return rule, first.quota(rule) if percentile or limits else first.applied(rule)
+    rule = rule.model_copy(update={"name": name, "multiple": multiple, "limits": limits} | caution)
+    return rule, first.quota(rule) if caution or limits else first.applied(rule)
 
 
 def real_indices(scenario: Scenario) -> list[Index]:
@@ -76,3 +79,28 @@ def index_advice(scenario: Scenario) -> tuple[Policy, float]:
         "policy": [rule],
     }
     return rule, float(FirstSeason(scenario.model_copy(update=bare)).quota(rule).total[0])
+
+
+class RbWorking(NamedTuple):
+    """The terms of ICES's rb rule on a scenario's real data, and the catch that they give within its caps."""
+
+    policy: str
+    last: float
+    trend: float
+    safeguard: float
+    catch: float
+
+
+def rb_working(scenario: Scenario) -> RbWorking | None:
+    """The working of the scenario's first index rule, if that is rb with ICES's own settings."""
+    own = next((policy for policy in scenario.policy if isinstance(policy, CategoryThree)), None)
+    if own is None or own != Rb(name=own.name, kind="rb") or not has_index_rule(scenario):
+        return None
+    rule, catch = index_advice(scenario)
+    bare = scenario.model_copy(update={"observation": ObservationModel(index=real_indices(scenario))})
+    series = FirstSeason(bare).manager.data(scenario.start_year, 1, (), False).abundance
+    last = latest(series, 5)
+    safeguard = min(float(last[-1, 0] / (1.4 * np.nanmin(series))), 1.0)
+    return RbWorking(
+        own.label, getattr(rule, "start_catch", None) or 0.0, float(trend(last)[0]), safeguard, catch
+    )

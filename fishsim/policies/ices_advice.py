@@ -15,7 +15,7 @@ from fishsim.models.growth import grow
 from fishsim.policies.hockey_stick import Sliding, ramp
 from fishsim.policies.observation import Advice, GuardedAdvice, Observation
 from fishsim.solvers import false_position
-from fishsim.spec import Array, NonNegative, Positive
+from fishsim.spec import Array, Deviation, NonNegative, Positive
 
 _STEPS, _ROUNDS = 12, 5
 
@@ -62,6 +62,17 @@ class IcesAdvice(Sliding):
     """Blim, in the stock's units; the scenario's limit if not given."""
     percentile: Annotated[float, Field(ge=1, le=50)] | None = None
     """Advise this percentile of the catch, such as 35, given the estimator's error; by default 50."""
+    percentile_of: Literal["pressure", "stock"] = "pressure"
+    """With "stock", the stock is also held against the trigger at that percentile, and not at its median."""
+    error: Deviation | None = None
+    """The standard error of the stock's logarithm for `percentile`, in place of the estimator's."""
+
+    def _caution(self, seen: Observation) -> Array | float:
+        """The stock's `percentile` over its median."""
+        if self.percentile is None:
+            return 1.0
+        deviations = np.vectorize(NormalDist().inv_cdf)(np.divide(self.percentile, 100))
+        return np.exp(deviations * (seen.error if self.error is None else self.error))
 
     def _limit(self, seen: Observation) -> Array | float:
         return seen.limit if self.limit is None else self.limit
@@ -70,6 +81,8 @@ class IcesAdvice(Sliding):
         trigger: Array | float | None = self.trigger
         if trigger is None:
             trigger = np.maximum(0.5 * seen.reference.optimum(self.target).spawners, self._limit(seen))
+        if self.percentile_of == "stock":
+            trigger = trigger / self._caution(seen)
         model, factor = seen.model, ramp(seen.spawners, 0.0, trigger)
         # Where some of the catch comes before spawning, the spawning stock depends on the advice itself.
         for _ in range(_ROUNDS if model.fished_before_spawning else 0):
@@ -83,8 +96,7 @@ class IcesAdvice(Sliding):
         model, target = seen.model, seen.model.target(self.target)
         wanted = model.scale_fraction(self.fraction(seen), self.multiple)
         if self.percentile is not None:
-            deviations = np.vectorize(NormalDist().inv_cdf)(np.divide(self.percentile, 100))
-            wanted = model.scale_fraction(wanted, np.exp(deviations * seen.error))
+            wanted = model.scale_fraction(wanted, self._caution(seen))
         level = np.broadcast_to(self._limit(seen), wanted.shape)
         u = _leaving(seen, wanted, level, target)
         return GuardedAdvice(fraction=u, target=self.target, capped=(self.factor(seen) >= 1) & (u == wanted))

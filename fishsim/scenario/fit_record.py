@@ -124,6 +124,48 @@ class Retrospective(Spec):
     """The mean relative excess of each peel's last estimate over the full fit's."""
     peels: list[Peel]
     """The full fit first, then one year fewer in each."""
+    stock_rho: float | None = None
+    """Mohn's rho of B/BMSY."""
+    relative_stock: list[Peel] = Field(default_factory=list)
+    """B/BMSY, in the order of `peels`."""
+    pressure_rho: float | None = None
+    """Mohn's rho of F/FMSY."""
+    relative_pressure: list[Peel] = Field(default_factory=list)
+    """F/FMSY, in the order of `peels`."""
+
+
+class Learned(Spec):
+    """A parameter before and after the data were seen."""
+
+    prior: Estimate
+    posterior: Estimate
+    """Without the allowance for the model being wrong, which the fit's estimates have."""
+    taught: bool
+    """Whether the data narrowed it by a fifth, or moved it by half the prior's standard deviation."""
+
+
+class Deviations(_Columns):
+    """A series on the log scale, with its interval."""
+
+    years: list[Year]
+    values: list[float]
+    low: list[float]
+    high: list[float]
+
+    aligned: ClassVar = (("years", "values", "low", "high"),)
+
+
+class Skill(_Columns):
+    """The last values of an index, each forecast by a fit to the years before it."""
+
+    name: Name
+    years: list[Year]
+    observed: Values
+    forecast: Values
+    mase: NonNegative
+    """The mean error of the forecasts over that of "no change". Below 1, the model forecasts better."""
+
+    aligned: ClassVar = (("years", "observed", "forecast"),)
 
 
 class FitRecord(Spec):
@@ -157,6 +199,14 @@ class FitRecord(Spec):
     """Its mean F."""
     relative_stock: Series | None = None
     """The stock over BMSY, with the interval of that ratio."""
+    relative_pressure: Series | None = None
+    """F over FMSY in each year of catch, with the interval of that ratio."""
+    learned: list[Learned] = Field(default_factory=list)
+    """Each prior of a state-space fit beside its posterior."""
+    process_errors: Deviations | None = None
+    """ln(next biomass / what the production curve and the catch give), in each year of catch."""
+    skill: list[Skill] = Field(default_factory=list)
+    """For each index that has values in the years that the retrospective left out."""
     recruitment: FittedCurve | None = None
     ranking: list[Candidate] = Field(default_factory=list)
     """The best first."""

@@ -1,9 +1,10 @@
 """Next season's advice in words, alike in the terminal, in JSON and in reports."""
 
-from fishsim.evaluation.advice import CatchAdvice
+from fishsim.evaluation.advice import CatchAdvice, by_percentile
 from fishsim.evaluation.agency import derived_points
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.results import Metrics
+from fishsim.policies.ices_advice import IcesAdvice
 from fishsim.policies.index_rules import CategoryThree
 from fishsim.simulation.replicates import interval
 from fishsim.wording.standards import missed, since, the_standards
@@ -64,6 +65,23 @@ def _collapse(advice: CatchAdvice, metrics: Metrics) -> str:
     return f"the risk of collapse by {last} is {percent(metrics.collapse_risk)} (95% interval {span})"
 
 
+def _risk_now(advice: CatchAdvice) -> list[str]:
+    """The risk now and a year on, where the present stock is uncertain."""
+    scenario, soon = advice.scenario, {option.basis.kind: option.risk_next for option in advice.options[::-1]}
+    if "stock" not in scenario.uncertainty.draws or advice.risk_now is None or soon["advice"] is None:
+        return []
+    acceptable, unfished = scenario.risk.acceptable, soon.get("zero") or 0.0
+    said = [
+        f"The risk that the {scenario.model.stock_name} is below its limit is {percent(advice.risk_now)} as "
+        f"{advice.year} opens, and {percent(soon['advice'])} in {advice.year + 1} after this catch."
+    ]
+    if unfished > acceptable:
+        said.append(
+            f"Even with no catch it would be {percent(unfished)}, so none meets {percent(acceptable)}."
+        )
+    return said
+
+
 def risk(advice: CatchAdvice) -> str:
     """Of taking exactly this catch and then following the policy, and of carrying on as now."""
     scenario, metrics = advice.scenario, advice.metrics
@@ -80,7 +98,7 @@ def risk(advice: CatchAdvice) -> str:
     else:
         falls = "falls" if metrics.prob3 else "is never"
         said = f"{start}, with no noise, the {stock} {falls} below its limit{since(scenario)}"
-    sentences = [f"{said}, and {_collapse(advice, metrics)}."]
+    sentences = [*_risk_now(advice), f"{said}, and {_collapse(advice, metrics)}."]
     if (sooner := metrics.prob3_short or 0) > max(metrics.prob3, scenario.risk.acceptable):
         sentences.append(
             f"Before {scenario.risk.from_year} the risk of being below it reaches {percent(sooner)}."
@@ -121,6 +139,25 @@ def _agency_figures(advice: CatchAdvice) -> str:
     if own:
         said.append(f"The source's own forecast for {advice.year} has {listing(own)}.")
     return " ".join(said)
+
+
+def _percentile(advice: CatchAdvice, metrics: Metrics) -> list[str]:
+    """How the procedure of `assess` came to its catch, and how it does in the long run."""
+    rule, scenario = advice.policy, advice.scenario
+    assert isinstance(rule, IcesAdvice) and rule.percentile
+    wanted = float(FirstSeason(scenario).applied(rule).total[0])
+    said = [
+        "ICES's rule fishes at FMSY, and less hard where the stock is low. Of the many stocks that fit the "
+        f"data, {100 - rule.percentile:g}% would get at least {_catch(advice, wanted)} from it."
+    ]
+    if rule.limits and rule.limits.max_rise and wanted > 1.001 * (advice.catch or 0.0):
+        restart = ", or restart at this catch" if advice.catch == rule.limits.reopen else ""
+        said.append(f"But the catch may rise by only {percent(rule.limits.max_rise)} a year{restart}.")
+    misses, standards = missed(scenario, metrics), the_standards(scenario)
+    outcome = f"does not meet {standards}: {listing(misses)}" if misses else f"meets {standards}"
+    refits = scenario.management.estimator and scenario.management.estimator.costly
+    setting = "With the model refitted" if refits else "With its reference points never revised"
+    return [*said, f"The long run only tests the rule. {setting}, it {outcome}."]
 
 
 def _agency_rule_tested(advice: CatchAdvice, metrics: Metrics) -> list[str]:
@@ -175,7 +212,8 @@ def reason(advice: CatchAdvice) -> str:
     if metrics is None or advice.compared is None:
         return ""
     if advice.method == "agency":
-        return " ".join([*_agency_rule_tested(advice, metrics), *_provisional(advice)])
+        tested = _percentile if by_percentile(advice.policy) else _agency_rule_tested
+        return " ".join([*tested(advice, metrics), *_provisional(advice)])
     said = [] if advice.method == "named" else [verdict(advice.compared)]
     if advice.passed_over:
         said.append(

@@ -1,10 +1,7 @@
-"""What `assess` did, around its advice."""
-
-from typing import Any
+"""The sentences that `assess` adds to its advice: the state of the stock, and what was assumed."""
 
 from fishsim.conditioning.assess import AssessedStock
-from fishsim.wording import advice
-from fishsim.words import amount, number, percent
+from fishsim.words import amount, listing, number, percent
 
 
 def assumptions(found: AssessedStock) -> list[str]:
@@ -27,22 +24,19 @@ def state(found: AssessedStock) -> str:
         )
 
     stock, pressure = (number(by_name[name].value, 2) for name in ("B/BMSY", "F/FMSY"))
+    untaught = [each.prior.name for each in found.fit.record.learned if not each.taught]
+    untaught = [name for name in untaught if name in ("FMSY", "MSY", "r", "K")]
+    on_priors = (
+        f" The data say little of {listing(untaught)}, so the prior counts for much." if untaught else ""
+    )
+    refitted = ""
+    if found.refitted:
+        refitted = (
+            f" If the model is refitted every year, the rule's Prob3 is {percent(found.refitted.prob3)}."
+        )
     return (
         f"The stock opens {scenario.start_year} at {stock} times the size that gives the greatest steady "
         f"catch ({percent(found.fit.record.level)} interval {span('B/BMSY')}). That catch, MSY, is "
         f"{amount(by_name['MSY'].value, scenario.units)} ({span('MSY')}). The last year was fished at "
-        f"{pressure} times the pressure that takes it ({span('F/FMSY')})."
+        f"{pressure} times the pressure that takes it ({span('F/FMSY')}).{on_priors}{refitted}"
     )
-
-
-def document(found: AssessedStock) -> dict[str, Any]:
-    """As `--json` prints it."""
-    refitted = found.refitted
-    estimates = [] if found.method == "index-rule" else found.fit.record.estimates
-    return advice.document(found.advice) | {
-        "method": found.method,
-        "assumptions": assumptions(found),
-        "estimates": [each.model_dump() for each in estimates],
-        "prob3_refit": refitted and refitted.prob3,
-        "refits_failed": refitted and refitted.refits_failed,
-    }

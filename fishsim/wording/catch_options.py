@@ -1,5 +1,6 @@
 """The table of catch options."""
 
+import math
 from itertools import permutations
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.agency import derived_points
 from fishsim.evaluation.catch_options import Basis, Option
+from fishsim.evaluation.fallbacks import rb_working
 from fishsim.scenario.schema import Scenario
 from fishsim.wording.pressure import pressure_words
 from fishsim.wording.standards import since
@@ -44,6 +46,7 @@ def basis_name(scenario: Scenario, basis: Basis) -> str:
         "overfishing": "Overfishing limit",
         "source": "The source's forecast",
         "zero": "No fishing",
+        "risk": f"Risk of {percent(scenario.risk.acceptable)} in {year}",
         "status-quo": f"Status quo{times or ' (the last catch)'}",
         "intermediate-f": f"{pressure_name(scenario)} as in {year - 2}",
         "policy": f"Policy: {basis.policy}",
@@ -177,6 +180,22 @@ def _riskier_now_and_safer_later(advice: CatchAdvice) -> bool:
     )
 
 
+def _rb_row(advice: CatchAdvice) -> list[str]:
+    """The working of ICES's rb rule, if the table has a row for it."""
+    rb = rb_working(advice.scenario)
+    if rb is None or all(option.basis.policy != rb.policy for option in advice.options):
+        return []
+    product = rb.last * rb.trend * rb.safeguard * 0.5
+    capped = (
+        "" if math.isclose(product, rb.catch) else f", which its caps on change make {number(rb.catch, 4)}"
+    )
+    return [
+        f"The rb rule uses no model: the last {'quota' if advice.scenario.history.last_quota else 'catch'} "
+        f"({number(rb.last, 4)}) × the index's trend ({rb.trend:.2f}) × a safeguard for a low index "
+        f"({rb.safeguard:.2f}) × 0.5 = {number(product, 4)}{capped}."
+    ]
+
+
 def caption(advice: CatchAdvice) -> str:
     scenario, first, year = advice.scenario, advice.options[0], advice.year
     said = [f"Catches and stocks are in {scenario.units}."] if scenario.units else []
@@ -191,6 +210,7 @@ def caption(advice: CatchAdvice) -> str:
         f"worst year{since(scenario)}, if that catch is taken and {quoted([advice.policy.label])} is "
         "followed after it."
     )
+    said += _rb_row(advice)
     if _riskier_now_and_safer_later(advice):
         said.append(
             f"A row with a lower Prob3 but a higher risk in {year + 1} is not the safer one: it leaves the "

@@ -1,115 +1,137 @@
 import numpy as np
 import pandas as pd
 import pytest
+from pytest import approx
 from scipy.optimize import minimize
 
-from benchmarks.simulated_stocks import plain_production_cost, production_stocks
-from fishsim.assessment.priors import Priors
-from fishsim.assessment.production import add_priors, fit_production, prior_table
-from fishsim.assessment.production_filter import run_filter
+from benchmarks.simulated_stocks import production_stocks
+from fishsim.assessment.priors import SHAPES, Priors, SeriesPrior
+from fishsim.assessment.production import Posterior, fit_production, states
 from tests.shared_data import shared
 
-SHAPES = {"schaefer": (1.0, 0.0), "fox": (0.0, 0.0), "pella-tomlinson": (0.5, 0.6)}
 TIMING = np.array([0.0, 0.6])
+ONE = np.zeros(1, int)
 
 
-def two_indices(lanes):
-    biomass, catch, indices = production_stocks(lanes, 40, sigma=(0.2, 0.3), timing=TIMING)
-    indices[0, :5] = indices[1, ::3] = indices[:, 20] = np.nan
+def two_indices(lanes, years=40):
+    biomass, catch, indices = production_stocks(lanes, years, sigma=(0.2, 0.3), timing=TIMING)
+    indices[0, :5] = indices[1, ::3] = indices[:, 12] = np.nan
     return biomass, catch, indices
 
 
-@pytest.mark.parametrize(("shape", "capacity"), [(1.0, 1200), (0.0, 1200), (0.4, 1200), (1.0, 200)])
-def test_the_gradient_is_exact_even_where_the_catch_exceeds_the_stock(shape, capacity):
-    _, catch, indices = two_indices(1)
-    logs, timing = np.log(indices[..., 0].T).copy(), np.tile(TIMING, (40, 1))
-    prior = prior_table(Priors(shape=(0.5, 0.6), catchability={1: (0.01, 0.5)}), catch.T, logs[np.newaxis])[0]
+def posterior(catch, indices, told=None, series=None, timing=TIMING, errors=0.0):
+    padded = np.pad(indices.T, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+    priors = Priors(told or {}, series or [SeriesPrior()] * len(indices))
+    return Posterior(catch.T, padded, timing[: len(indices)], priors, errors)
+
+
+def particle_filter(catch, indices, errors, msy, count=100_000):
+    """The model written out from its equations: minus the log likelihood, and each particle's biomass."""
+    rng, k = np.random.default_rng(0), 1000.0
+    r, pressure_carried = 4 * msy / k, np.exp(-((0.2 / 0.65) ** 2) / 2)
+    past = np.full((1, count), 800.0)
+    shock, pressure, drift = rng.normal(0, [[0.1], [1.0], [0.15]], (3, count))
+    cost = 0.0
+    for taken, seen, given in zip(catch, indices.T, errors, strict=True):
+        b = past[-1]
+        following = np.maximum(b + r * b * (1 - b / k) - taken, 1e-9) * np.exp(shock - 0.1**2 / 2)
+        views = [(taken, r / 2 * b * np.exp(pressure), np.hypot(0.15, 0.02 * catch.max() / taken))]
+        for value, when, own in zip(seen, TIMING, given, strict=True):
+            views.append(
+                (value, 0.01 * b ** (1 - when) * following**when * np.exp(drift), np.hypot(0.25, own))
+            )
+        weights = np.prod([np.exp(-((np.log(v / m) / s) ** 2) / 2) / s for v, m, s in views if v > 0], axis=0)
+        cost -= np.log(weights.mean())
+        kept = np.searchsorted(np.cumsum(weights), (np.arange(count) + 0.5) / count * weights.sum())
+        past = np.vstack([past, following])[:, kept]
+        shock, pressure, drift = (
+            rng.normal(carried * state[kept], spread * np.sqrt(1 - carried**2))
+            for state, carried, spread in (
+                (shock, 0.4, 0.1),
+                (pressure, pressure_carried, 0.65),
+                (drift, 0.93, 0.15),
+            )
+        )
+    return cost, past
+
+
+@pytest.mark.parametrize("msy", [100, 130])
+def test_the_likelihood_and_the_course_agree_with_a_particle_filter(msy):
+    (_, catch, indices), errors = two_indices(1, 16), np.tile([[0.3, 0.0], [0.0, 0.1]], (9, 1))[:17]
+    given = {"p": 1, "K": 1000, "FMSY": msy / 500, "B0/K": 0.8, "process": 0.1, "autocorrelation": 0.4}
+    given |= {"pressure_step": 0.2, "drift": 0.15}
+    told = {name: (value, 0) for name, value in given.items()} | {"catch_error": (0.15, 1)}
+    ours = posterior(catch, indices, told, [SeriesPrior("B", (0.01, 0), (0.25, 0))] * 2, errors=errors)
+    found = ours.run(np.zeros((1, 1, 4000)), ONE, course=True)
+    cost, exact = particle_filter(catch[:, 0], indices[..., 0], errors[:-1], msy)
+    assert found.cost[0, 0] == approx(cost, abs=0.4)
+    drawn = 500 * np.exp(states(found, np.random.default_rng(1).standard_normal((17, 4, 1, 4000)))[:, 0, 0])
+    for year in 0, 8, 16:
+        levels = [0.1, 0.5, 0.9]
+        assert np.quantile(drawn[year], levels) == approx(np.quantile(exact[year], levels), rel=0.05)
+    assert 500 * np.exp(states(found)[:, 0, 0, 0]) == approx(np.median(exact, axis=1), rel=0.04)
+
+
+def test_the_mode_is_the_one_that_scipy_finds():
+    ours = posterior(*two_indices(1)[1:])
 
     def cost(point):
-        gradient, information, trace = np.zeros(9), np.zeros((9, 9)), np.zeros((41, 3, 9))
-        total = add_priors(point, prior, gradient, information)
-        given = catch[:, 0].copy(), logs, timing, (-0.3, 0.7)
-        return total + run_filter(point, *given, gradient, information, False, trace), gradient
+        return ours.run(point.reshape(-1, 1, 1), ONE).cost.item()
 
-    point = np.array([-0.2, np.log(capacity), np.log(1 + shape), -2, 0.5, 2.2, -1.5, 2.4, -1.2])
-    differences = [(cost(point + h)[0] - cost(point - h)[0]) / 2e-5 for h in 1e-5 * np.eye(9)]
-    assert cost(point)[1] == pytest.approx(differences, rel=1e-4, abs=1e-5)
-
-
-def test_the_mode_is_the_one_that_scipy_finds_in_a_plain_likelihood():
-    _, catch, indices = two_indices(1)
-    priors, logs = Priors(shape=SHAPES["pella-tomlinson"]), np.log(indices.T)
-    ours, prior = fit_production(catch, indices, TIMING, priors), prior_table(priors, catch.T, logs)[0]
-    theirs = minimize(
-        plain_production_cost, prior[0], (catch[:, 0], logs[0], TIMING, prior), "L-BFGS-B", tol=1e-13
-    )
-    assert ours.cost[0] == pytest.approx(theirs.fun, abs=1e-6)
-    assert ours.point[:, 0] == pytest.approx(theirs.x, abs=1e-3)
+    theirs = minimize(cost, np.zeros(len(ours.free)), method="L-BFGS-B")
+    assert cost(fit_production(ours).point[:, 0]) == approx(theirs.fun, abs=0.01)
 
 
 @pytest.mark.parametrize("form", SHAPES)
-def test_a_warm_start_gives_the_cold_biomass_to_one_part_in_ten_thousand(form):
-    (_, catch, indices), priors = two_indices(200), Priors(shape=SHAPES[form])
-    earlier = fit_production(catch[:-1], indices[:, :-1], TIMING, priors)
-    warm = fit_production(catch, indices, TIMING, priors, earlier.point)
-    cold = fit_production(catch, indices, TIMING, priors)
+def test_a_warm_start_gives_the_catch_that_a_cold_one_does(form):
+    (_, catch, indices), told = two_indices(100), {"p": SHAPES[form]}
+    earlier = fit_production(posterior(catch[:-1], indices[:, :-1], told))
+    warm, cold = (fit_production(posterior(catch, indices, told), start) for start in (earlier.point, None))
     assert warm.converged.all() and cold.converged.all()
-    np.testing.assert_allclose(warm.biomass, cold.biomass, rtol=1e-4)
-    np.testing.assert_allclose(warm.curve["r"], cold.curve["r"], rtol=1e-4)
+    apart = np.abs(np.log(warm.values["FMSY"] * warm.biomass / (cold.values["FMSY"] * cold.biomass)))
+    assert np.quantile(apart, 0.95) < 0.03
 
 
 def test_a_lane_owes_nothing_to_its_neighbours_even_if_they_fail():
     _, catch, indices = two_indices(9)
     catch[10, 3] = np.nan
-    together = fit_production(catch, indices, TIMING, Priors())
-    alone = fit_production(catch[:, 4:5], indices[..., 4:5], TIMING, Priors())
+    together, alone = (fit_production(posterior(catch[:, at], indices[..., at])) for at in (slice(9), [4]))
     assert np.flatnonzero(~together.converged).tolist() == [3]
-    assert (together.biomass[:, 4] == alone.biomass[:, 0]).all()
+    assert (together.biomass[4], together.error[4]) == (alone.biomass[0], alone.error[0])
 
 
 def test_a_start_that_leads_nowhere_is_given_up():
-    _, catch, indices = two_indices(2)
-    cold = fit_production(catch, indices, TIMING, Priors())
-    warm = fit_production(catch, indices, TIMING, Priors(), np.full_like(cold.point, np.nan))
-    assert (warm.biomass == cold.biomass).all()
+    ours = posterior(*two_indices(2)[1:])
+    cold = fit_production(ours)
+    assert (fit_production(ours, np.full_like(cold.point, np.nan)).biomass == cold.biomass).all()
 
 
-def test_precise_data_give_back_the_stock_and_its_whole_course():
+def test_precise_data_give_back_the_stock():
     biomass, catch, indices = production_stocks(20, process=0.003, sigma=(0.02,))
-    indices[0, 30:34] = np.nan
-    found = fit_production(catch, indices, np.zeros(1), Priors(process=(0.003, 0.5)))
-    assert np.median(found.curve["r"]) == pytest.approx(0.4, rel=0.03)
-    assert np.median(found.catchability) == pytest.approx(0.01, rel=0.03)
-    assert np.median(found.biomass / biomass, axis=1) == pytest.approx(1, rel=0.03)
+    found = fit_production(posterior(catch, indices, {"p": (1, 0), "process": (0.003, 0.5)}))
+    assert np.median(found.values["r"]) == approx(0.4, rel=0.05)
+    assert np.median(found.biomass / biomass[-1]) == approx(1, rel=0.05)
 
 
 def test_fixed_quantities_keep_their_values():
-    _, catch, indices = two_indices(3)
-    priors = Priors(r=(0.3, 0), autocorrelation=(0.2, 0), opening=(0.9, 0), catchability={0: (0.02, 0)})
-    found = fit_production(catch, indices, TIMING, priors)
+    told = {"r": (0.3, 0), "K": (900, 0), "autocorrelation": (0.2, 0)}
+    series = [SeriesPrior.of_index((0.02, 0), None), SeriesPrior()]
+    found = fit_production(posterior(*two_indices(3)[1:], told, series))
     assert found.converged.all()
-    assert found.curve["r"] == pytest.approx(0.3) and found.autocorrelation == pytest.approx(0.2)
-    assert found.biomass[0] / found.curve["K"] == pytest.approx(0.9)
-    assert found.catchability[0] == pytest.approx(0.02, rel=1e-3)
+    for name, (value, _) in told.items():
+        assert found.values[name] == approx(value)
+    assert found.values["level0"] / found.values["BMSY"] == approx(0.02)
 
 
-def test_what_is_known_of_one_years_depletion_holds_the_course_there():
-    _, catch, indices = two_indices(3)
-    found = fit_production(catch, indices, TIMING, Priors(depletion=(30, (0.25, 0.01))))
-    assert found.biomass[30] / found.curve["K"] == pytest.approx(0.25, rel=0.01)
+def test_every_real_stock_converges():
+    stocks = pd.read_csv(shared("surveyed-stocks/ram_surveyed.csv")).dropna(subset="catch").groupby("stock")
+    for _, stock in stocks:
+        catch, index = stock[["catch"]].to_numpy(), stock[["survey"]].to_numpy()
+        assert fit_production(posterior(catch, index[np.newaxis])).converged.all()
 
 
-def test_every_real_stock_converges_on_a_course_that_follows_its_index():
-    likeness = []
-    for _, stock in pd.read_csv(shared("ram_stocks.csv")).dropna(subset="catch_t").groupby("stockid"):
-        index = stock[["biomass_t"]].to_numpy()
-        found = fit_production(stock[["catch_t"]].to_numpy(), index[np.newaxis], np.zeros(1), Priors())
-        assert found.converged.all()
-        likeness.append(np.nanstd(np.log(found.biomass[:-1] / index)))
-    assert np.quantile(likeness, 0.9) < 0.15
-
-
-def test_the_standard_error_of_the_last_biomass_is_about_its_real_error():
-    biomass, catch, indices = production_stocks(300)
-    found = fit_production(catch, indices, np.zeros(1), Priors())
-    assert 0.88 < np.mean(np.abs(np.log(found.biomass[-1] / biomass[-1])) < 1.96 * found.error) < 0.99
+def test_the_stated_error_covers_the_real_error_of_the_catch_at_fmsy():
+    biomass, catch, indices = production_stocks(200)
+    found = fit_production(posterior(catch, indices, {"p": (1, 0)}))
+    errors = np.log(found.values["FMSY"] * found.biomass / (0.2 * biomass[-1]))
+    assert np.mean(np.abs(errors) < 1.96 * found.error) > 0.93 and np.median(found.error) < 0.6

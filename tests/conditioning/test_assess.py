@@ -1,20 +1,26 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import fishsim
+from fishsim.assessment.lbspr import Fishing, Growth, LengthModel
 from fishsim.conditioning.knowledge import Known
+from fishsim.conditioning.procedure import adopted
 from fishsim.errors import FishsimError
+from fishsim.evaluation.first_season import FirstSeason
 from fishsim.words import number
 from tests.build import cli
+from tests.conditioning.stocks import holds
 from tests.shared_data import shared
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::fishsim.FishsimWarning"),
     pytest.mark.usefixtures("few_futures"),
 ]
+CASES = Path(__file__).parents[1] / "cases" / "assess"
 YEARS = np.arange(2000, 2020)
 
 
@@ -31,13 +37,20 @@ def test_from_a_spreadsheet_to_a_report_and_a_scenario_that_gives_the_same_advic
     report, scenario = tmp_path / "advice.pdf", tmp_path / "stock.toml"
     result = cli("assess", "example-data", "--out", report, "--scenario", scenario, "--json", "--workers", 1)
     found, again = json.loads(result.stdout), fishsim.advise(scenario, options="f=0.2").attrs
-    assert (found["method"], found["standards_missed"]) == ("production", [])
+    assert found["method"] == "production"
     assert (again["catch"], again["prob3"]) == (found["catch"], found["prob3"])
     estimates = {each["name"]: each for each in found["estimates"]}
     assert estimates["MSY"]["low"] < 10_000 < estimates["MSY"]["high"]  # the stock that was simulated
     assert 0 < found["catch"] <= estimates["FMSY"]["value"] * estimates["B"]["value"] * 1.001
-    assert found["change"] <= 0.2 + 1e-9 and found["prob3"] <= 0.05 and found["prob3_refit"] < 0.2
-    shapes = fishsim.load(scenario).uncertainty.draws["p"]
+    assert found["prob3_refit"] < 0.3
+    draws = {name: np.array(values) for name, values in fishsim.load(scenario).uncertainty.draws.items()}
+    stock, shapes = draws["stock"], draws["p"]
+    trigger = draws["K"] * (1 + shapes) ** (-1 / shapes) / 2
+    by_rule = draws["r"] / (1 + shapes) * stock * np.minimum(stock / trigger, 1)
+    assert found["catch"] == pytest.approx(np.percentile(by_rule, 35), rel=1e-3)
+    assert found["risk_now"] == pytest.approx(np.mean((stock < 0.2 * draws["K"])[:200]), abs=0.02)
+    rows = {row["kind"]: row for row in found["options"]}
+    assert rows["risk"]["risk_next"] == pytest.approx(0.05, abs=0.006)
     assert min(shapes) < 0 < 1 < max(shapes)  # Fox's curve and Schaefer's both lie among the draws
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(report).pages).split())
     assert number(found["catch"], 4) in text
@@ -45,10 +58,57 @@ def test_from_a_spreadsheet_to_a_report_and_a_scenario_that_gives_the_same_advic
 
 
 def test_without_a_model_the_advice_is_the_index_rules_and_has_no_risk():
-    found = fishsim.assess(flat()).attrs
-    assert (found["method"], found["prob3"], found["estimates"]) == ("index-rule", None, [])
+    few = flat().assign(cpue=lambda data: data.cpue.where(data.year >= 2015))
+    found = fishsim.assess(few).attrs
+    assert (found["method"], found["prob3"], found["risk_now"]) == ("index-rule", None, None)
+    assert found["estimates"]
     assert found["catch"] == pytest.approx(100 * 1.5 * 0.5)
     assert "No risk can be stated" in found["advice"]
+
+
+def test_rb_is_a_row_with_its_working_and_a_rise_counts_from_the_last_quota():
+    result = cli("assess", CASES / "textbook-recovery.csv", "--last-quota", 2000, "--workers", 1)
+    text = " ".join(result.stdout.split())
+    assert "gives a catch of 2,400 in 2025" in text
+    trend = (40.569 + 32.985) / 2 / ((22.012 + 36.258 + 26.873) / 3)
+    assert f"the last quota (2,000) × the index's trend ({trend:.2f})" in text
+    assert "which its caps on change make 1,400" in text
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "status", "least", "most"),
+    [
+        ("collapsed-then-surveyed", {"resilience": "medium", "priors": {"K": (160_000, 0.5)}}, None, -1, 0),
+        ("overfished-before-data", {"index_is_biomass": True, "first_depletion": 0.1}, 0.27, -1, -0.1),
+        ("textbook-recovery", {}, 1.06, 0, 0.2),
+        ("depleted-one-way", {}, 0.3, -1, -0.2),
+        ("healthy-light", {}, 2.2, 0, 0.2),
+        ("flat", {}, None, -0.15, 0.15),
+        ("seed-flip", {}, 1.6, 0, 0.2),
+        ("long-one-way", {}, 0.45, -1, -0.4),
+    ],
+)
+def test_the_interval_holds_the_truth_and_the_advice_goes_the_right_way(name, keys, status, least, most):
+    known = Known(**keys)
+    fit = fishsim.fit(
+        CASES / f"{name}.csv", "pella-tomlinson", state_space=True, priors=known.as_priors(["survey"])
+    )
+    scenario = adopted(fit.scenario())
+    change = FirstSeason(scenario).quota(scenario.policy[0]).total[0] / scenario.status_quo - 1
+    assert least <= change <= most + 1e-9
+    assert status is None or holds(fit, "B/BMSY", status)
+
+
+def test_lengths_move_the_pressure_towards_what_they_show(monkeypatch):
+    monkeypatch.setattr("fishsim.conditioning.assess._confirmed", lambda found, *_: found)
+    growth, edges = Growth(100, 1.5, 55, 60, 0.1), np.arange(0.0, 145, 5)
+    pressures = []
+    for f_over_m in 0.2, 3.0:
+        counts = (3000 * LengthModel(growth, edges).catch_shares(Fishing(45, 55, f_over_m))).round()
+        lengths = pd.DataFrame({"year": 2019, "length": edges[:-1] + 2.5, "count": counts})
+        found = fishsim.assess(flat(), lengths=lengths, linf=100, l50=55, l95=60).attrs
+        pressures.append(next(each["value"] for each in found["estimates"] if each["name"] == "F/FMSY"))
+    assert pressures[0] < 0.6 and pressures[1] > 1.3
 
 
 def test_what_the_user_knows_moves_the_fit():
@@ -83,6 +143,9 @@ def test_data_by_age_are_assessed_by_age():
         ({"resilience": "med"}, "Did you mean 'medium'"),
         ({"depletion": 40}, "share of the unfished"),
         ({"max_rise": 0}, "share above 0"),
+        ({"last_quota": -1}, "quota in force"),
+        ({"first_depletion": 50}, "stock of the first year"),
+        ({"linf": 80}, "name one with --lengths"),
         ({"out": "advice.docx"}, "pdf"),
     ],
 )

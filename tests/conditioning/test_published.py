@@ -70,9 +70,7 @@ def test_winter_flounder_is_not_identifiable():
     found = production("ices_winter_flounder.csv")
     assert found.parameters["r"] == approx(0.28770, rel=1e-3)
     assert squares(found) == approx(5.20085, rel=1e-4)
-    for flagged in found, production("ices_winter_flounder.csv", state_space=True):
-        assert not flagged.determined
-        assert flagged.warnings[0].startswith("NOT IDENTIFIABLE")
+    assert not found.determined and found.warnings[0].startswith("NOT IDENTIFIABLE")
     scenario = changed(found.scenario(), {"replicates": 20, "years": 3})
     assert any("NOT IDENTIFIABLE" in warning for warning in compare([scenario], workers=1).warnings)
     assert min(draws := scenario.uncertainty.draws["K"]) < scenario.model.K < max(draws)

@@ -32,10 +32,11 @@ def test_the_shortcut_reports_the_bias_and_error_that_it_was_given():
 def test_each_refit_is_made_once_and_failures_are_counted(monkeypatch):
     fitted = []
 
-    def failing(catch, *rest):
-        found = fit_production(catch, *rest)
-        fitted.append(catch.shape[1])
-        return replace(found, converged=np.full(catch.shape[1], len(catch) != 3))
+    def failing(posterior, start):
+        found = fit_production(posterior, start)
+        lanes, years, _ = posterior.logs.shape
+        fitted.append(lanes)
+        return replace(found, converged=np.full(lanes, years != 4))
 
     monkeypatch.setattr(production, "fit_production", failing)
     (result,) = compare([refitting()]).scenarios
