@@ -33,12 +33,12 @@ class Estimate(Spec):
 
     name: Name
     meaning: Text = ""
-    """What it is, in a few words."""
+    """What the quantity is, in a few words."""
     value: float
     low: float | None = None
     """The lower end of its interval; none for a value that was not estimated."""
     high: float | None = None
-    """The upper end."""
+    """The upper end of its interval."""
 
 
 class FittedSeries(_Columns):
@@ -48,7 +48,7 @@ class FittedSeries(_Columns):
     years: Annotated[list[Year], Field(min_length=1)]
     observed: Values
     fitted: Values
-    """In the units of `observed`. A residual is ln(observed / fitted)."""
+    """The fitted values, in the units of `observed`. A residual is ln(observed / fitted)."""
 
     aligned: ClassVar = (("years", "observed", "fitted"),)
 
@@ -63,11 +63,11 @@ class FittedCurve(_Columns):
     grid: Values
     """The spawners at which the curve is given."""
     curve: Values
-    """Median recruits."""
+    """The median recruits at each point of `grid`."""
     low: Values
     """The lower end of the curve's interval."""
     high: Values
-    """The upper end."""
+    """The upper end of the curve's interval."""
 
     aligned: ClassVar = (("years", "spawners", "recruits"), ("grid", "curve", "low", "high"))
 
@@ -91,9 +91,9 @@ class Candidate(Spec):
     parameters: int
     """How many were estimated, the noise among them."""
     aicc: float
-    """Lower is better."""
+    """Akaike's information criterion, corrected for small samples. Lower is better."""
     weight: Fraction
-    """Its Akaike weight."""
+    """The model's Akaike weight: its share of the support among the candidates."""
 
 
 class Diagnostic(Spec):
@@ -173,7 +173,7 @@ class FitRecord(Spec):
 
     format: Literal[1] = 1
     model: Name
-    """As given to --model."""
+    """The model that was fitted, as given to --model."""
     method: Text
     """How it was estimated, in a sentence or two."""
     errors: Literal["observation", "process", "both"] | None = None
@@ -194,9 +194,9 @@ class FitRecord(Spec):
     series: list[FittedSeries] = Field(default_factory=list)
     """Each index or class, observed and fitted."""
     at_age: list[AgeResiduals] = Field(default_factory=list)
-    """Of a catch-at-age fit, whose `series` are sums over the ages."""
+    """The residuals by age of a catch-at-age fit, whose `series` are sums over the ages."""
     fbar: Series | None = None
-    """Its mean F."""
+    """The mean F that a catch-at-age fit estimated."""
     relative_stock: Series | None = None
     """The stock over BMSY, with the interval of that ratio."""
     relative_pressure: Series | None = None
@@ -209,6 +209,6 @@ class FitRecord(Spec):
     """For each index that has values in the years that the retrospective left out."""
     recruitment: FittedCurve | None = None
     ranking: list[Candidate] = Field(default_factory=list)
-    """The best first."""
+    """The models that were tried, the best first."""
     diagnostics: list[Diagnostic] = Field(default_factory=list)
     retrospective: Retrospective | None = None
