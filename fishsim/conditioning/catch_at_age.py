@@ -35,7 +35,7 @@ _ODD = 4  # the factor between the oldest age's F and Fbar that no gear is likel
 
 @dataclass(frozen=True)
 class CatchAtAgeFit(Fit):
-    """Its `ssb`, `fbar` and `recruits` each have years, values, and the low and high of a 95 % interval."""
+    """A catch-at-age fit. Its `ssb`, `fbar` and `recruits` have years, values and a 95 % low and high."""
 
     ssb: Series = field(repr=False, kw_only=True)
     fbar: Series = field(repr=False, kw_only=True)
@@ -51,7 +51,7 @@ class CatchAtAgeFit(Fit):
 
 
 def fit_ages(sources: Sources, seed: int, reading: Mapping[str, Any]) -> CatchAtAgeFit:
-    """`reading` holds the flags of `fishsim fit` that are for data by age."""
+    """Fit the catch-at-age model to a folder or workbook. `reading` holds the flags for data by age."""
     options = AgeOptions.of(sources, reading)
     tables = AgeTables(source := read_catch_at_age(options.path, options.given))
     _check(tables)
@@ -120,7 +120,7 @@ def _check(tables: AgeTables) -> None:
 
 
 def _finished(tables: AgeTables, found: AgeFit, draws: list[AgeFit]) -> Assessment:
-    """As a finished assessment would be imported."""
+    """The data with the fit's estimates added, which is what the import of an assessment starts from."""
     source, rows = tables.source, len(tables.source.years)
     fishing = found.fishing
     fishing[-1] = np.nan  # only carried on from the year before
@@ -139,7 +139,10 @@ def _finished(tables: AgeTables, found: AgeFit, draws: list[AgeFit]) -> Assessme
 
 
 def _retrospective(found: AgeFit, tables: AgeTables, ssb: Series) -> Retrospective | None:
-    """The sizes of the errors stay as they are, as they do between an agency's benchmarks."""
+    """Refit without the last one to five years, and compare SSB.
+
+    The sizes of the errors stay as they are, as they do between an agency's benchmarks.
+    """
     peels = [Peel(years=ssb.years, values=ssb.values)]
     for count in range(1, min(_PEELS, len(ssb.years) - _YEARS[0]) + 1):
         found = fit_catch_at_age(tables.data.without_last(count), found.model.errors, found.point)

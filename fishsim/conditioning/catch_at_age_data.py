@@ -20,7 +20,7 @@ _FEWEST = 3  # years of a survey; its catchability uses up one
 
 @dataclass
 class AgeTables:
-    """Rows are `years`, which run to the year after the last catch. Surveys and indices are by name."""
+    """An assessment's data on the years of the fit, which run to the year after the last catch."""
 
     source: Assessment
     surveys: dict[str, AgeSurvey] = field(default_factory=dict)
@@ -39,7 +39,7 @@ class AgeTables:
         return range(self.source.years.start, self.source.last_year + 2)
 
     def extended(self, table: Array) -> Array:
-        """A last year that the table lacks repeats the one before."""
+        """A table on the years of the fit. If it lacks the last, that repeats the year before."""
         return table[np.minimum(np.arange(len(self.years)), len(table) - 1)]
 
     @property
@@ -107,7 +107,7 @@ class AgeTables:
         return catchability
 
     def _on_grid(self, survey: Survey) -> Array:
-        """Fish older than the stock's last age are pooled in it, and younger than its first left out."""
+        """A survey on the fit's years and ages. Older fish join the plus group, and younger are left out."""
         years, ages = self.years, self.source.ages
         rows = [row for row, year in enumerate(survey.years) if year in years]
         own = np.full((len(years), survey.values.shape[1]), np.nan)

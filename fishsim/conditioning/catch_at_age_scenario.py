@@ -24,7 +24,7 @@ _RECENT = 6  # values of a survey, whose spacing the future keeps
 
 
 def with_surveys(scenario: Scenario, source: Assessment) -> Scenario:
-    """For a finished assessment. The errors are the spread of its data about its estimates."""
+    """Add a finished assessment's data to its scenario, with errors as large as their residuals."""
     tables = AgeTables(source)
     if source.sexes > 1 or (tables.data.catch > 0).any(axis=1).sum() < FEWEST_YEARS:
         return scenario
@@ -49,7 +49,10 @@ def with_surveys(scenario: Scenario, source: Assessment) -> Scenario:
 def with_fitted_surveys(
     scenario: Scenario, tables: AgeTables, found: AgeFit, draws: list[AgeFit]
 ) -> Scenario:
-    """For our own fit, whose `draws` are those of the scenario's opening numbers: each has its own q."""
+    """Add the data of our own fit to its scenario, with the fitted errors.
+
+    `draws` are those of the scenario's opening numbers, and each gets its own catchabilities.
+    """
     errors, at = found.model.errors, found.model.at
     common = [*errors.year_effects, *errors.indices]
     scenario = changed(scenario, _keys(scenario, tables, errors.catch, list(errors.surveys), common))
@@ -65,7 +68,7 @@ def with_fitted_surveys(
 
 
 def _mean(logs: Array) -> Array:
-    """Down the columns, leaving out gaps; NaN where there is nothing else."""
+    """The mean of each column, leaving out gaps; NaN where there is nothing else."""
     counts = np.isfinite(logs).sum(axis=0)
     return np.nansum(logs, axis=0) / np.where(counts, counts, np.nan)
 

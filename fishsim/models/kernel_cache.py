@@ -14,7 +14,16 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+
+from fishsim.errors import FishsimError
+
+try:
+    from numba.core.caching import FunctionCache, IndexDataCacheFile
+except ImportError as error:
+    raise FishsimError(
+        f"The Python package numba is a version that fishsim does not work with ({error}). Install fishsim "
+        "again, which brings a version that works."
+    ) from None
 
 _SOURCES: WeakKeyDictionary[Callable[..., Any], bytes] = WeakKeyDictionary()
 

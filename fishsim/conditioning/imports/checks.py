@@ -125,14 +125,13 @@ def _of_steady_states(source: Assessment, model: AgeStructured) -> Iterator[Chec
         return
     if curve.regime != 1:  # which the source's reference points leave out
         model = model.model_copy(update={"steepness": curve.steepness, "r0": curve.r0})
-        assert model.steepness is not None
     steady = model.per_recruit(model.lanes(1))
 
     def spawners(f: Any) -> float:
         f = np.atleast_1d(f)
         return float((steady.spawners(f) * steady.steady_recruits(f))[0])
 
-    if {"msy", "ssb_msy"} <= set(published) and (model.form != "beverton-holt" or model.steepness < _FLAT):
+    if {"msy", "ssb_msy"} <= set(published) and (curve.form != "beverton-holt" or curve.steepness < _FLAT):
         fmsy = steady.fmsy()
         yield Check("MSY", None, published["msy"], float(steady.steady_landings(fmsy)[0]))
         yield Check("SSB at MSY", None, published["ssb_msy"], spawners(fmsy))

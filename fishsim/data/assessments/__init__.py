@@ -86,7 +86,7 @@ def read_catch_at_age(path: Path, given: Given | None = None) -> Assessment:
 
 
 def _from_r(path: Path, root: Any, given: Given) -> Assessment:
-    """An FLStock goes before a fit of SAM or ASAP beside it, unless --stock names the fit."""
+    """The assessment in an R file. An FLStock goes before a fit beside it, unless --stock names the fit."""
     stocks = {name: flr_object(found) for name, found in found_in(root, is_flr_object)}
     fits = dict(found_in(root, lambda found: is_sam_fit(found) or is_asap_run(found)))
     if not fits or (stocks and given.stock not in fits):
@@ -126,7 +126,7 @@ def _finished(source: Assessment, given: Given) -> Assessment:
 
 
 def _only(place: Path, files: list[Path]) -> Path:
-    """Those in the folder itself go before those below it."""
+    """The one file that holds the assessment. Files in the folder itself go before those below it."""
     files = [file for file in files if file.parent == place] or files
     if len(files) > 1:
         names = ", ".join(file.relative_to(place).as_posix() for file in files[:12])

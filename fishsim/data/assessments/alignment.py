@@ -19,7 +19,10 @@ _FLAGS = ("m", "maturity", "f_before_spawning", "m_before_spawning")
 
 
 def aligned(tables: Tables, given: Given, estimates: bool) -> Assessment:
-    """With `estimates`, N and F must be there and set the years and ages; without, the catch does."""
+    """Join the tables into one assessment.
+
+    With `estimates`, N and F must be there, and they set the years and ages. Otherwise the catch does.
+    """
     tables = pooled_tables(tables, given)
     grid = _Grid(tables, given, estimates)
     stock_weight = grid.weights("stock_weight", "catch_weight", "landings_weight")
@@ -123,7 +126,7 @@ class _Grid:
             frames.setdefault("landed", (1 - discards / catch.where(catch > 0)).clip(lower=0))
 
     def _infer_m(self) -> None:
-        """Where cohorts decline without process error and M is the same in all years, it is what F leaves."""
+        """Infer M as the decline of cohorts that F leaves unexplained, if that is the same in all years."""
         if not {"numbers", "f"} <= set(self.frames):
             return
         numbers = self.frames["numbers"].where(self.frames["numbers"] > 0).dropna(how="all", axis=1)
@@ -155,7 +158,7 @@ class _Grid:
         raise FishsimError("\n".join(lines))
 
     def _last_year(self, tables: Tables, leading: pd.DataFrame) -> int:
-        """Years with estimates but no catch are a forecast."""
+        """The last year of data. Later years, which have estimates but no catch, are a forecast."""
         known = leading.index
         if self.estimates:
             known = known.intersection(self.frames["f"].dropna(how="all").index)
@@ -176,7 +179,7 @@ class _Grid:
         return int(known[-1])
 
     def _on_grid(self, quantity: str) -> pd.DataFrame:
-        """With the ages beyond the plus group pooled in it."""
+        """One table on the common years and ages, with the ages beyond the plus group pooled in it."""
         frame, oldest = self.frames[quantity].copy(), self.ages[-1]
         if list(frame.index) == [0]:
             frame = pd.DataFrame(np.tile(frame, (len(self.years), 1)), self.years, frame.columns)
@@ -194,7 +197,7 @@ class _Grid:
         return frame.reindex(index=self.years, columns=self.ages)
 
     def _filled(self, frame: pd.DataFrame, quantity: str | None = None) -> Array:
-        """Gaps take the nearest year's value and, failing that, the nearest age's."""
+        """The table with each gap filled from the nearest year or, failing that, the nearest age."""
         if frame.isna().all(axis=None):
             raise FishsimError(
                 f"{self.name}: {_label(quantity or 'a table')} has no value for ages {self.ages[0]} to "
@@ -229,7 +232,7 @@ class _Grid:
         return np.minimum(self._filled(frame, quantity), _MOST[quantity])
 
     def weights(self, *quantities: str) -> Array:
-        """The first of these that is there. A weight of 0 at an age that has others is a gap."""
+        """The first of these tables of weights that the files have. A catch weight of 0 counts as a gap."""
         found = next(quantity for quantity in quantities if quantity in self.frames)
         if found != quantities[0] and "stock_weight" in (found, quantities[0]):
             self.notes.append(caution("weights-borrowed", wanted=_label(quantities[0]), found=_label(found)))
@@ -273,7 +276,7 @@ class _Grid:
         return Fleet("all", catch.to_numpy(float), share, landings, discards, self._f())
 
     def _balanced(self, share: Array, landings: Array, discards: Array) -> tuple[Array, Array]:
-        """With one of the two weights absent, it is the one that makes up the catch weight."""
+        """The weights of landings and discards, where one is absent and follows from the catch weight."""
         catch = self.weights("catch_weight")
         has_landings = "landings_weight" in self.frames
         known, part = (landings, share) if has_landings else (discards, 1 - share)

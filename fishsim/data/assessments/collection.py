@@ -131,7 +131,10 @@ def _source(file: Path, folder: Path, given: Given) -> _Source:
 
 
 def _quantity(source: _Source) -> tuple[str | None, bool]:
-    """What it holds, and whether only its code says so. Names go first: SAM gives all files one code."""
+    """The quantity that a file holds, and whether only its Lowestoft code says so.
+
+    The file's name goes before its code, because SAM gives all its files the same code.
+    """
     named, file = quantity_named(source.stem), source.lowestoft
     if file is None:
         return named, False
@@ -148,7 +151,10 @@ def _quantity(source: _Source) -> tuple[str | None, bool]:
 
 
 def _collect(tables: Tables, sources: list[_Source]) -> Tables:
-    """Of several for one quantity, a name goes before a code, and a whole name before part of one."""
+    """Read the best source of each quantity into `tables`.
+
+    A source known by its name goes before one known by its code, and a whole name before part of one.
+    """
     candidates: dict[str | None, dict[tuple[bool, bool, int], list[_Source]]] = defaultdict(dict)
     short = without_stock_name([source.stem for source in sources])
     for source in (source._replace(stem=short.get(source.stem, source.stem)) for source in sources):

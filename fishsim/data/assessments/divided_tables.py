@@ -90,8 +90,8 @@ class _Grid:
     def frame(self, quantity: str, values: Array) -> pd.DataFrame:
         """Up to the last year for which the files give it."""
         names = [name for name in _WEIGHTS.get(quantity, (quantity,)) if name in self.frames] or ["f"]
-        given = np.isfinite(self.cells(names[0])).any(axis=(1, 2, 3))
-        return pd.DataFrame(values, self.years, self.ages).iloc[: len(given) - int(given[::-1].argmax())]
+        given = np.flatnonzero(np.isfinite(self.cells(names[0])).any(axis=(1, 2, 3)))
+        return pd.DataFrame(values, self.years, self.ages).iloc[: given.max(initial=0) + 1]
 
     def cells(self, quantity: str) -> Array:
         """[year, season, area, age]; NaN where the files have no value."""

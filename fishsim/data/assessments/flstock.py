@@ -85,13 +85,13 @@ def _named(table: Table) -> dict[str, str]:
 
 
 def is_long_table(table: Table) -> bool:
-    """With a row for each slot, age and year; or as model.frame() makes it, with a column for each slot."""
+    """Whether a table is an FLStock, with a row for each slot, age and year or a column for each slot."""
     named = set(_named(table))
     return {"slot", "year", "data"} <= named or {"age", "year", "stock.n", "harvest"} <= named
 
 
 def long_stocks(table: Table) -> dict[str, FlrObject]:
-    """By name; several if the table was made from a list of stocks."""
+    """The stocks in a long table, by name. There are several if it was made from a list of stocks."""
     named = _named(table)
     if "age" not in named:
         raise FishsimError(f"{table.path}: there is no column 'age'. Only a stock by age can be imported.")
@@ -269,7 +269,7 @@ def _regrouped(stock: FlrObject) -> FlrObject:
 
 
 def _tables(path: Path, name: str, stock: FlrObject, unit: int, iteration: int | None) -> Tables:
-    """Of one unit; of one iteration, or else their median."""
+    """The tables of one sex or fleet, for one iteration or, if that is None, for the median of all."""
     tables = Tables(name, "flstock", files=[path], weightless=len(stock.slots["stock.n"].labels[2]) > 1)
     for slot, quant in stock.slots.items():
         if slot not in _SLOTS | _TOTALS or not _filled(stock, slot):
@@ -329,7 +329,7 @@ def _as_rates(source: Assessment, rates: bool) -> Assessment:
 
 
 def _with_kind_of_harvest(source: Assessment, units: str) -> Assessment:
-    """The slot holds F or harvest rates. Where its units are lost, the cohorts show which."""
+    """Convert the slot `harvest` to F if it holds harvest rates, as its units or else the cohorts show."""
     if units in ("f", "hr") or np.nanmax(source.f) >= 1:
         return _as_rates(source, units == "hr")
     rates = _as_rates(source, True)
@@ -339,7 +339,7 @@ def _with_kind_of_harvest(source: Assessment, units: str) -> Assessment:
 
 
 def _with_stock_slot_told(source: Assessment) -> Assessment:
-    """The slot `stock` is meant for total biomass, but some keep SSB in it."""
+    """Count the slot `stock` as SSB if it matches that. FLR means it for total biomass."""
     summary = dict(source.summary)
     if (
         "biomass" in summary

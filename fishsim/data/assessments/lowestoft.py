@@ -40,7 +40,7 @@ class Line(NamedTuple):
     words: list[str]
 
     def whole_numbers(self, count: int) -> list[int] | None:
-        """Those that it opens with; a remark may follow them."""
+        """The `count` whole numbers that the line opens with, or None. A remark may follow them."""
         first = self.words[:count]
         whole = len(first) == count and all(re.fullmatch(r"-?\d{1,9}(\.0*|\+)?", word) for word in first)
         return [int(float(word.rstrip("+"))) for word in first] if whole else None
@@ -51,7 +51,7 @@ class Line(NamedTuple):
 
 
 def _undated(rows: list[Line], years: range) -> list[Line]:
-    """Without the years, if each row opens with its own."""
+    """The rows without their first word, if that is each row's year."""
     dated = [row.whole_numbers(1) for row in rows] == [[year] for year in years]
     return [Line(number, words[1:]) for number, words in rows] if dated else rows
 
@@ -185,7 +185,7 @@ class LowestoftFile:
         return range(first, last + 1)
 
     def _block(self, lines: list[Line], rows: int, columns: int) -> Array:
-        """Rows may be longer than is needed, or run on over several lines."""
+        """These lines as a matrix. A row may be longer than is needed, or run on over several lines."""
         if len(lines) == rows and all(len(line.words) >= columns for line in lines):
             lines = [Line(number, words[:columns]) for number, words in lines]
         cells = [(number, word) for number, words in lines for word in words]

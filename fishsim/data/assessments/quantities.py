@@ -84,7 +84,7 @@ def quantity_named(name: str, loosely: bool = True) -> str | None:
 
 
 def without_stock_name(stems: list[str]) -> dict[str, str]:
-    """'m' for 'cod_m', if that beginning stands before the names of three quantities that have no file."""
+    """Each file's stem without a stock's name that three or more share, such as 'm' for 'cod_m'."""
     held = {quantity_named(stem, loosely=False) for stem in stems}
     found: dict[str, dict[str, str]] = {}
     for stem in stems:

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.caution import caution
-from fishsim.data.assessments.assessment import Array, Assessment, Given, Survey
+from fishsim.data.assessments.assessment import Array, Assessment, Fleet, Given, Survey
 from fishsim.data.assessments.quantities import Tables, stock_name
 from fishsim.data.assessments.sexes_and_fleets import aligned_fleets
 from fishsim.data.assessments.totals import caught_numbers, opening_numbers
@@ -79,13 +79,9 @@ class _Fit:
         caught = self.observed[np.isin(self.kinds[self.observed.fleet], (_CATCH, _SUMMED_CATCH))]
         given = replace(given, last_year=given.last_year or int(caught.year.max()))
         source = aligned_fleets({self.names[fleet]: self._tables(fleet) for fleet in self.fishing}, given)
-        if len(source.fleets) > 1:  # in early years only the sum of their catches may be known
-            fleets = (
-                replace(fleet, catch_numbers=np.where(_is_blank(fleet.catch_numbers, source), implied, own))
-                for fleet, implied in zip(source.fleets, caught_numbers(source), strict=True)
-                for own in [fleet.catch_numbers]
-            )
-            source = replace(source, fleets=tuple(fleets))
+        if len(source.fleets) > 1:
+            pairs = zip(source.fleets, caught_numbers(source), strict=True)
+            source = replace(source, fleets=tuple(_with_catch_filled(*pair, source) for pair in pairs))
         survival = np.exp(self.pl["logSdLogN"][self.conf["keyVarLogN"].astype(int)])
         source = replace(source, survival_sd=np.append(0.0, survival[1:]))
         code = self.fit.get("opt", {}).get("convergence")
@@ -160,7 +156,7 @@ class _Fit:
             if not wanted or (table := self._observations(fleet)).empty:
                 continue
             years = range(table.index[0], table.index[-1] + 1)
-            ages = range(table.columns[0], table.columns[-1] + 1) if kind == _SURVEY else range(0)
+            ages = range(int(table.columns[0]), int(table.columns[-1]) + 1) if kind == _SURVEY else range(0)
             values = table.reindex(index=years, columns=ages or table.columns[:1]).to_numpy(float)
             yield Survey(self.names[fleet], years, ages, values, (timing, timing), of_spawners)
 
@@ -197,6 +193,7 @@ class _Fit:
         return np.array(opening) * np.exp(source.survival_sd * errors[:, count:])
 
 
-def _is_blank(catch: Array, source: Assessment) -> Array:
-    """[year, 1]: whether a year of data has no catch at any age."""
-    return (np.isnan(catch).all(axis=1) & (np.array(source.years) <= source.last_year))[:, np.newaxis]
+def _with_catch_filled(fleet: Fleet, implied: Array, source: Assessment) -> Fleet:
+    """In early years only the sum of the fleets' catches may be known. The estimates stand in for each."""
+    blank = np.isnan(fleet.catch_numbers).all(axis=1) & (np.array(source.years) <= source.last_year)
+    return replace(fleet, catch_numbers=np.where(blank[:, np.newaxis], implied, fleet.catch_numbers))

@@ -96,7 +96,10 @@ def _assessment(model: SynthesisYears, given: Given) -> Assessment:
 
 
 def _spawning_unit(source: Assessment, report: Report) -> str | None:
-    """None if SSB is a weight. No report says, so an old female's output is set beside her weight."""
+    """What SSB counts, or None if it is a weight.
+
+    No report says which, so an old female's spawning output is compared with her weight.
+    """
     assert source.fecundity is not None
     oldest = len(source.ages) - 1
     output, weight = source.fecundity[-1, oldest], source.stock_weight[-1, oldest]
@@ -116,7 +119,7 @@ def _recruits(source: Assessment, row: int) -> float:
 
 
 def _fleet_names(model: SynthesisYears, fishing: Array) -> dict[str, str]:
-    """By number, of those that ever fish."""
+    """The name of each fleet that ever fishes, by its number."""
     report = model.report
     table = report.find("DEFINITIONS", "fleet_type", "fleet_name", within=200)
     listed = "".join(report.search(r"^ *fleet_names?:(.*)$")).split()
@@ -129,7 +132,11 @@ def _fleet_names(model: SynthesisYears, fishing: Array) -> dict[str, str]:
 
 
 def _with_usable_fecundity(source: Assessment) -> Assessment:
-    """Where weights are given by year, the row printed for the forecast is not the one that it used."""
+    """Mend the spawning output of the first forecast year, if it does not give that year's SSB.
+
+    Where weights are given by year, the report prints another row than the forecast used. The mean of recent
+    years that comes closest takes its place.
+    """
     assert source.fecundity is not None
     fecundity, theirs = source.fecundity, source.summary["ssb"][-1]
 

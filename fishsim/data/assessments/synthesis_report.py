@@ -23,7 +23,7 @@ def is_report(data: bytes) -> bool:
 
 
 def to_number(word: str) -> float:
-    """NaN for _, NA, -1.#IND and the like."""
+    """A cell as a number, or NaN for _, NA, -1.#IND and the like."""
     try:
         return value if math.isfinite(value := float(word)) else math.nan
     except ValueError:
@@ -31,7 +31,7 @@ def to_number(word: str) -> float:
 
 
 def _compiled(pattern: str) -> re.Pattern[str]:
-    """A search for a line break is many times as fast as one for ^, which is tried at every character."""
+    """Compile a pattern with a line break for its leading ^, which the search then finds much faster."""
     return re.compile("\n" + pattern[1:] if pattern.startswith("^") else pattern, re.M | re.I)
 
 

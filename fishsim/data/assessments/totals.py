@@ -16,7 +16,7 @@ _DRIFT = 0.04  # in log numbers a year; process error averages out to less
 
 
 def spawning_stock(source: Assessment) -> Array:
-    """At spawning time; NaN in a year without estimates."""
+    """SSB = Σ N exp(−the F and M before spawning) × maturity × weight, by year; NaN without estimates."""
     assert source.numbers is not None
     fished = np.where(source.f_before_spawning > 0, source.f_before_spawning * source.f, 0)
     alive = source.numbers * np.exp(-fished - source.m_before_spawning * source.m)
@@ -35,7 +35,7 @@ def caught_numbers(source: Assessment) -> list[Array]:
 
 
 def caught_weight(source: Assessment, numbers: list[Array], landed: bool = False) -> Array:
-    """By year, of these numbers for each fleet; NaN in a year that has none."""
+    """The weight of each fleet's `numbers`, summed by year; NaN in a year that has no numbers."""
     weights = [f.landed * f.landings_weight if landed else f.catch_weight for f in source.fleets]
     tonnes = np.multiply(numbers, weights)
     return np.where(np.isnan(tonnes).all(axis=(0, 2)), np.nan, np.nansum(tonnes, axis=(0, 2)))
@@ -52,7 +52,10 @@ def survivors(source: Assessment, plus_group: bool = True) -> Array:
 
 
 def opening_numbers(source: Assessment) -> Array:
-    """Of the year after the last catches: its estimates, or else the survivors. Recruits may be NaN."""
+    """The numbers that open the year after the last catch: estimates, or else survivors.
+
+    Recruits that have no estimate are NaN.
+    """
     assert source.numbers is not None
     row = source.row(source.last_year)
     left = survivors(source)[row]
@@ -80,7 +83,7 @@ def _survival_errors(source: Assessment) -> np.ma.MaskedArray:
 
 
 def with_cohorts_checked(source: Assessment) -> Assessment:
-    """Warned if N, F and M disagree by more than process error would explain, or there is no plus group."""
+    """Add a warning if N, F and M disagree by more than chance explains, or there is no plus group."""
     if source.numbers is None or len(source.years) < 4:
         return source
     pooled, alone = (cohort_misfit(source, plus).reshape(source.sexes, -1) for plus in (True, False))
@@ -109,7 +112,10 @@ def with_survival_noise(source: Assessment) -> Assessment:
 
 
 def with_opening_weights(source: Assessment) -> Assessment:
-    """Where the year after the last catch has an SSB but no weights, the mean of past years that gives it."""
+    """Supply stock weights for the year after the last catch, if it has an SSB but none of its own.
+
+    They are the mean of as many past years as reproduce that SSB, if any number does.
+    """
     theirs, year = source.summary.get("ssb", np.zeros(1))[-1], source.years[-1]
     if source.numbers is None or not theirs > 0 or source.given_until.get("stock_weight", year) >= year:
         return source
@@ -127,7 +133,7 @@ def with_opening_weights(source: Assessment) -> Assessment:
 
 
 def from_harvest_rates(rates: Array) -> Array:
-    """[fleet, year, age] as F that leaves the same survivors, shared out as the catch is."""
+    """Convert [fleet, ...] harvest rates to F that gives the same survivors and shares of the catch."""
     total = np.minimum(np.sum(rates, axis=0), 1 - 1e-9)
     return rates * np.divide(-np.log1p(-total), total, out=np.ones_like(total), where=total > 0)
 
@@ -139,7 +145,7 @@ def over_ages(source: Assessment, values: Array, ages: tuple[int, int]) -> Array
 
 
 def with_fbar(source: Assessment) -> Assessment:
-    """With the ages over which F is averaged checked or, if the source gives Fbar itself, inferred."""
+    """Check the ages over which F is averaged or, if none are stated, infer them from the source's Fbar."""
     if source.fbar_ages:
         if not source.ages[0] <= source.fbar_ages[0] <= source.fbar_ages[1] <= source.ages[-1]:
             raise FishsimError(

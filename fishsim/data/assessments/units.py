@@ -13,7 +13,7 @@ _HEAVIEST = 50  # kg: few stocks have a mean weight at age above it, and many do
 
 
 def in_common_units(source: Assessment, given: Given) -> Assessment:
-    """Scaled by powers of 1000, so that numbers × weights are in the unit of the source's own totals."""
+    """Scale the tables by powers of 1000, until numbers × weights are in the unit of the source's totals."""
     if given.weights not in (None, "kg", "g"):
         raise FishsimError(f"--weights: found '{given.weights}'. {choices(str(given.weights), ['kg', 'g'])}")
     ratio = _power(np.array([fleet.landings_weight for fleet in source.fleets]), source.stock_weight) or 1
@@ -60,7 +60,7 @@ def _excess(source: Assessment) -> dict[str, float]:
 
 
 def _with_totals_scaled(source: Assessment) -> Assessment:
-    """A summary may give SSB in thousands of tonnes beside catches in tonnes."""
+    """Bring the summary's series to the tables' unit, as it may give SSB in kilotonnes beside tonnes."""
     powers = _excess(source)
     if source.numbers is not None and "biomass" in source.summary:
         powers["biomass"] = (

@@ -152,7 +152,7 @@ def summary_series(table: Table) -> tuple[dict[str, pd.Series], tuple[int, int] 
 
 
 def survey_timings(table: Table) -> dict[str, tuple[float, float]]:
-    """By survey: a column each, holding its start and end, or a row each."""
+    """The start and end of each survey, from a table with a column or a row for each."""
     if table.holds_numbers(table.headers[0]):
         times = {header: table.numbers(header) for header in table.headers if header not in table.unnamed}
     else:
@@ -172,7 +172,7 @@ def survey_timings(table: Table) -> dict[str, tuple[float, float]]:
 
 
 def _headed(table: Table) -> Table:
-    """R leaves the corner of a matrix blank, so that its header passes for a row of numbers."""
+    """Make the first row the header, if R's blank corner of a matrix let it pass for a row of numbers."""
     if len(table.unnamed & set(table.headers)) < len(table.headers) or len(table.lines) < 2:
         return table
     names = [table.texts(header)[0] or header for header in table.headers]
@@ -201,7 +201,7 @@ def _years(table: Table, header: str) -> list[int]:
 
 
 def _ages(labels: list[str]) -> list[int | None]:
-    """Words that most labels begin with, as in 'catch.n.1', are passed over."""
+    """The age in each label, or None. A prefix that most labels share, as in 'catch.n.1', is ignored."""
     [(start, count)] = Counter(re.split(r"\d", label)[0] for label in labels or [""]).most_common(1)
     ages: list[int | None] = []
     for label in labels:

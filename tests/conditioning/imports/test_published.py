@@ -131,3 +131,12 @@ def test_stock_synthesis(imported, name):
     if stocks:
         before, [row] = advised([f"catch={catches[1]}"], intermediate_catch=catches[0])
         assert [before["ssb"], row["ssb"], row["ssb_next"]] == close(stocks, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "msy"), [("settlements", 22.0533), ("two-areas", 31442.1), ("hake-chile", 181753)]
+)
+def test_pooled_models_and_other_curves_keep_their_history_and_nearly_their_msy(name, msy):
+    checks = fishsim.import_assessment(shared(f"assessments/more/{name}")).checks.set_index("quantity")
+    assert checks.ours["MSY"] == pytest.approx(msy, rel=0.025)
+    assert checks.difference.filter(regex=r"^(virgin SSB|SSB \d|catch \d)").abs().max() < 1e-4
