@@ -50,7 +50,7 @@ _TOPICS = {
     "Reading the file": "sheet stock combine period encoding decimal",
     "Choosing columns": "year-column catch index effort cv se spawners recruits juveniles adults",
     "Data by age": "fbar plus-group selectivity m maturity f-before-spawning m-before-spawning weights "
-    "last-year",
+    "last-year absolute",
     "Lengths": "lengths linf mk l50 l95 linf-cv lc class-width length-column count-column",
     "Agreed reference points": "blim bpa btrigger fmsy",
     "Recruitment": "curve curves breakpoint shift recruit-years recruit-lag autocorrelation lag depensation",

@@ -8,6 +8,7 @@ import json
 
 import pytest
 
+import fishsim
 from tests.build import cli
 from tests.shared_data import shared
 
