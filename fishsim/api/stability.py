@@ -14,6 +14,7 @@ from fishsim.api.scenarios import Names, Source, check_workers, load, names_of, 
 from fishsim.api.tables import returns, with_attrs
 from fishsim.bounds import BRIEF, MAX_PATIENCE, MAX_REPLICATES, PATIENCE
 from fishsim.caution import coded
+from fishsim.documents.stability import diagnosis_tables, rescue_document
 from fishsim.errors import FishsimError
 from fishsim.evaluation.warnings import cautions
 from fishsim.files.csv_text import csv_text
@@ -25,8 +26,6 @@ from fishsim.stability.diagnosis import Diagnosis, diagnose, misleading
 from fishsim.stability.maps.axes import Plane
 from fishsim.stability.maps.grid import RegimeMap, regime_map
 from fishsim.stability.rescue import remedies
-from fishsim.wording.diagnosis import diagnosis_tables
-from fishsim.wording.remedies import rescue_document
 
 if TYPE_CHECKING:
     import pandas as pd

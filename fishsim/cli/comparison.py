@@ -16,7 +16,7 @@ from fishsim.evaluation.ranking import worst_cases
 from fishsim.evaluation.results import Comparison, ScenarioResult
 from fishsim.wording import comparison as words
 from fishsim.wording import estimators, robustness, standards
-from fishsim.wording.report.policies import standards_missed, worst_columns
+from fishsim.wording.report.policies import GROUP_COLLAPSE, standards_missed, worst_columns
 from fishsim.wording.verdict import attainable, verdict
 from fishsim.words import number, percent
 
@@ -28,8 +28,11 @@ def show(whole: Comparison, verbose: bool) -> None:
     say(robustness.final_verdict(whole))
     if len(whole.doubted()) > 1 and (doubted := words.safe_under_doubts(whole)):
         say(doubted)
+    several, shared = len(given.scenarios) > 1, words.share_their_policies(given)
+    for result in given.scenarios if not shared else ():
+        say(f"{result.scenario.name}: {verdict(result)}", indent="  ")
     say()
-    if len(given.scenarios) > 1 and words.share_their_policies(given):
+    if several and shared:
         _worst_cases(whole)
     else:
         _main_table(whole, given.scenarios)
@@ -46,7 +49,7 @@ def show(whole: Comparison, verbose: bool) -> None:
         say(robustness.LEGEND)
     for result in given.scenarios:
         say()
-        if len(given.scenarios) > 1:
+        if several:
             _main_table(whole, [result], defined=False)
             say(verdict(result))
             say()
@@ -73,7 +76,12 @@ def _main_table(whole: Comparison, results: Sequence[ScenarioResult], defined: b
     doubts = words.doubt_columns(whole, [([m.scenario], m.policy) for m in rows])
     if len(results) == 1:
         say(words.heading(results[0].scenario))
-    print_columns(names | metric_columns(keys, rows) | doubts, text_columns=len(names))
+    figures = metric_columns(keys, rows)
+    if any(m.collapse_risk_by_group for m in rows):
+        figures[GROUP_COLLAPSE] = [
+            percent(m.group_collapse_risk) if m.collapse_risk_by_group else "" for m in rows
+        ]
+    print_columns(names | figures | doubts, text_columns=len(names))
     if defined:
         say()
         say(words.main_legend(results, keys))

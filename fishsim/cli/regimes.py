@@ -32,6 +32,7 @@ def command(
     """Show the attractors under each policy, the safety margin and tipping points."""
     from fishsim.api.stability import regimes
     from fishsim.caution import coded
+    from fishsim.documents.stability import diagnosis_tables
     from fishsim.wording import diagnosis as words
 
     options.no_effect(replicates=replicates, seed=seed)
@@ -40,7 +41,7 @@ def command(
     found = result.diagnoses
     warn(result.warnings)
     if as_json:
-        print_json(words.diagnosis_tables(found) | coded(result.warnings))
+        print_json(diagnosis_tables(found) | coded(result.warnings))
         return
     for each in found:
         say(f"{loaded.name}: {each.policy}, as it stands in {each.season.year}")

@@ -28,13 +28,14 @@ def command(
     """Find the removals, moratoria and cuts that reach a better regime."""
     from fishsim.api.stability import rescue
     from fishsim.caution import coded
+    from fishsim.documents.stability import rescue_document
     from fishsim.scenario.writing import inline_text
     from fishsim.wording import remedies as words
 
     options.no_effect(workers=workers)
     loaded = options.Loader(years, None, seed, settings, policies, plugin).load(scenario)
     result = rescue.result(loaded, policy, year=year, replicates=replicates)
-    found, document = result.rescue, words.rescue_document(result.rescue)
+    found, document = result.rescue, rescue_document(result.rescue)
     warn(result.warnings)
     if as_json:
         print_json({"scenario": loaded.name, "policy": result.policy} | document | coded(result.warnings))

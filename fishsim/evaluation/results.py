@@ -7,7 +7,6 @@ from pydantic import Field
 
 from fishsim.caution import Caution
 from fishsim.evaluation.metric_table import Metrics, NonNegative
-from fishsim.evaluation.metric_table import StandardCode as StandardCode
 from fishsim.policies.base import Policy
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Fraction, Spec

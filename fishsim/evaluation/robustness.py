@@ -8,6 +8,7 @@ from typing import Any
 from fishsim.evaluation.compare import compare, told_apart
 from fishsim.evaluation.detection import detections
 from fishsim.evaluation.doubts import doubts
+from fishsim.evaluation.metric_table import StandardCode
 from fishsim.evaluation.ranking import passing, score
 from fishsim.evaluation.results import (
     Comparison,
@@ -16,7 +17,6 @@ from fishsim.evaluation.results import (
     DoubtCode,
     Metrics,
     ScenarioResult,
-    StandardCode,
 )
 from fishsim.parallel.jobs import run_jobs
 from fishsim.parallel.workers import choose_workers

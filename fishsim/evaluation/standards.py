@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 
 from fishsim.equilibrium.reference import reference_points
 from fishsim.evaluation.first_season import FirstSeason
-from fishsim.evaluation.results import Metrics, StandardCode
+from fishsim.evaluation.metric_table import Metrics, StandardCode
 from fishsim.models.fishing import Quota
 from fishsim.policies.base import Policy
 from fishsim.scenario.schema import Scenario, is_baseline

@@ -11,9 +11,9 @@ from fishsim.caution import caution, coded
 from fishsim.equilibrium.reference import reference_points
 from fishsim.errors import FishsimError, choices
 from fishsim.evaluation.first_season import FirstSeason
+from fishsim.evaluation.metric_table import Metrics, StandardCode
 from fishsim.evaluation.performance import simulated
 from fishsim.evaluation.ranking import score
-from fishsim.evaluation.results import Metrics, StandardCode
 from fishsim.evaluation.standards import Standard, judged, standards
 from fishsim.evaluation.warnings import cautions, first_catch_cautions, sampling_cautions
 from fishsim.policies.base import Policy

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fishsim.documents.stability import remedy_row, tipping_rows
 from fishsim.evaluation.estimators import costly
 from fishsim.evaluation.results import PolicyResult
 from fishsim.models.base import weigh
@@ -20,7 +21,7 @@ from fishsim.stability.maps.grid import regime_map
 from fishsim.stability.regimes.long_run import Kind
 from fishsim.stability.rescue.remedies import rescue
 from fishsim.wording import remedies
-from fishsim.wording.diagnosis import tipping_columns, tipping_rows
+from fishsim.wording.diagnosis import tipping_columns
 from fishsim.wording.pressure import axis_figures, axis_title
 from fishsim.wording.regimes import plain_name, sentences
 from fishsim.wording.report import sections as words
@@ -72,7 +73,7 @@ def _remedies(document: Document, subject: Subject, policy: Policy, risk: float)
         document.add("note", words.NOT_THE_ADVICE)
         document.add("text", sentences(remedies.situation(found), remedies.recommendation(found)))
         if found.remedies:
-            rows = [remedies.remedy_row(found, each) for each in found.remedies]
+            rows = [remedy_row(found, each) for each in found.remedies]
             document.table(name, remedies.remedy_columns(found), rows, remedies.remedy_note(found), words=2)
 
 

@@ -1,6 +1,7 @@
 """The scenario's policies, and the manager's own decisions, over all replicates."""
 
 from functools import partial
+from itertools import cycle, pairwise
 from typing import Any, ClassVar
 
 from textual import on
@@ -34,10 +35,12 @@ from fishsim.wording.verdict import verdict
 _LEADING = ["mean_catch", "catch_long", "catch_variability", "collapse_risk", "prob3", "kobe_green"]
 
 
-def _keys(scenario: Scenario) -> list[str]:
-    """The key of each column. Those that do not fit are reached by scrolling sideways."""
+def _pages(scenario: Scenario) -> list[list[str]]:
+    """The keys of the columns, in sets that each fit a terminal of 80 columns."""
     leading = [*_LEADING[:3], *scenario.objectives.stock_figures, *_LEADING[3:]]
-    return ["policy", *leading, *keys_of(besides=leading)]
+    keys = [*leading, *keys_of(besides=leading)]
+    cuts = [0, *range(len(leading), len(keys), len(_LEADING)), len(keys)]
+    return [["policy", *keys[first:last]] for first, last in pairwise(cuts)]
 
 
 def _heading(key: str) -> str:
@@ -75,6 +78,7 @@ def _compared(play: Play) -> Scenario:
 class CompareTab(View):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("o", "sort", "Sort"),
+        Binding("l", "columns", "Columns"),
         Binding("escape", "cancel", "Cancel"),
     ]
 
@@ -90,7 +94,8 @@ class CompareTab(View):
         self.order: str | None = None
         """The key of the column that rows are sorted by."""
         self.reverse = False
-        self._keys = _keys(play.scenario)
+        self._pages = cycle(_pages(play.scenario))
+        self._keys = next(self._pages)
 
     def compose(self) -> ComposeResult:
         with Horizontal(id="progress"):
@@ -98,9 +103,7 @@ class CompareTab(View):
             yield ProgressBar(total=1, show_eta=False)
             yield Button("Cancel (esc)", id="cancel", compact=True)
             yield Button("Compare again", id="again", compact=True)
-        table = Table(*map(_heading, self._keys))
-        table.fixed_columns = 1
-        yield table
+        yield Table(*map(_heading, self._keys))
         with VerticalScroll(id="verdict"):
             yield Words()
         yield Chart()
@@ -165,9 +168,8 @@ class CompareTab(View):
     def _fill(self) -> None:
         table, arrow = self.query_one(Table), "▼" if self.reverse else "▲"
         table.headers = [_heading(key) + (arrow if key == self.order else "") for key in self._keys]
-        acceptable, scrolled = self.play.scenario.risk.acceptable, table.scroll_x
+        acceptable = self.play.scenario.risk.acceptable
         table.fill([[_cell(key, metrics, acceptable) for key in self._keys] for metrics in self._rows()])
-        table.call_after_refresh(table.scroll_to, x=scrolled, animate=False)
         notes: list[Content | str] = []
         if (result := self.result) is not None:
             notes = [group_notes(result.metrics, acceptable), verdict(result)]
@@ -177,9 +179,13 @@ class CompareTab(View):
             notes.append(Content.styled(" ".join(reasons), MUTED))
         self.query_one("#verdict Words", Words).say(*notes)
 
+    def action_columns(self) -> None:
+        self._keys = next(self._pages)
+        self._fill()
+
     def action_sort(self) -> None:
-        order = ["policy", *_LEADING]
-        self._sort(order[(order.index(self.order) + 1) % len(order)] if self.order in order else _LEADING[0])
+        place = self._keys.index(self.order) if self.order in self._keys else 0
+        self._sort(self._keys[(place + 1) % len(self._keys)])
 
     @on(DataTable.HeaderSelected)
     def header_clicked(self, event: DataTable.HeaderSelected) -> None:

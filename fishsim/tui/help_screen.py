@@ -30,6 +30,7 @@ class HelpScreen(ModalScreen[None]):
         keys = {self.app.get_key_display(key): key.tooltip for key in KEYS}
         keys[f"1 to {len(TABS)}"] = f"Show a tab: {', '.join(TABS)}"
         keys["o"] = "Sort the comparison by the next column, as a click on its heading does"
+        keys["l"] = "Show the comparison's next set of columns"
         keys["ctrl+p"] = "A menu of all these, for the mouse too"
         with VerticalScroll(id="help") as box:
             entitle(box, "Help")

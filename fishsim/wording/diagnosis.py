@@ -1,8 +1,7 @@
-"""What `fishsim regimes` finds, as tables for people and rows for programs."""
+"""What `fishsim regimes` finds, in sentences and tables."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from fishsim.stability.diagnosis import Diagnosis
 from fishsim.stability.regimes.long_run import Kind
@@ -12,11 +11,9 @@ from fishsim.stability.tipping.points import Tipping
 from fishsim.wording.pressure import on_axis
 from fishsim.wording.regimes import (
     joining,
-    left_out_words,
     margin_detail,
     margin_words,
     plain_name,
-    regime_detail,
     regime_label,
     sentences,
 )
@@ -24,7 +21,6 @@ from fishsim.wording.tipping import after_name, tipping_detail, tipping_words
 from fishsim.words import number, percent
 
 Columns = dict[str, Sequence[str]]
-Rows = list[dict[str, Any]]
 
 
 def diagnosis_words(found: Diagnosis) -> str:
@@ -105,57 +101,3 @@ def basins_note(found: Diagnosis) -> str:
     tops = dict(zip(found.season.model.classes, found.box.high, strict=True))
     box = ", ".join(f"{name} {number(top)}" for name, top in tops.items()) if len(tops) <= 4 else "each class"
     return f"Basins are shares of opening stocks from nothing to twice the unfished mean: {box}."
-
-
-def tipping_rows(tipping: Tipping) -> Rows:
-    return [
-        {
-            "along": tipping.axis.name,
-            "present": tipping.axis.present,
-            "value": point.value,
-            "kind": point.kind,
-            "direction": "rising" if point.way > 0 else "falling",
-            "before": point.before.name,
-            "after": after_name(point),
-            "level": point.before.level,
-            "abrupt": point.abrupt,
-        }
-        for point in tipping.points
-    ]
-
-
-def _tables(found: Diagnosis) -> dict[str, Rows]:
-    attractors = [
-        a.row() | {"reached": a is found.reached, "basin_share": share} for a, share in found.shares
-    ]
-    if found.unresolved is not None:
-        row = {"kind": "unresolved", "period": None, "reached": found.reached is None}
-        attractors.append(row | {"basin_share": found.unresolved})
-    margin, tipping, scenario = found.margin, found.tipping, found.tipping.axis.base.scenario
-    margins = {
-        "now": margin.now,
-        "after": margin.after and regime_detail(margin.after, scenario),
-        "settled": margin.settled,
-        "sentence": margin_words(margin, scenario) or margin_detail(margin, scenario),
-        "tipping": tipping_words(tipping),
-        "detail": diagnosis_detail(found),
-        "left_out": left_out_words(tipping.omissions),
-        "left_out_codes": [code.value for code in tipping.omissions.left_out],
-        "collapse_year": tipping.omissions.collapse_year,
-    }
-    return {
-        "attractors": attractors,
-        "equilibria": [each.row() for each in found.equilibria],
-        "tipping_points": tipping_rows(tipping),
-        "margins": [margins],
-    }
-
-
-def diagnosis_tables(diagnoses: list[Diagnosis]) -> dict[str, Rows]:
-    """For JSON and DataFrames."""
-    merged: dict[str, Rows] = {}
-    for found in diagnoses:
-        about = {"policy": found.policy, "year": found.season.year}
-        for name, rows in _tables(found).items():
-            merged.setdefault(name, []).extend(about | row for row in rows)
-    return merged

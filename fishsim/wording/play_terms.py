@@ -8,7 +8,6 @@ INTRO = (
     "You manage a fishery. Each season a standing policy advises a catch. Follow it, or decide otherwise and "
     "watch the preview; nothing happens until you press space. Catch much, and keep the stock from collapse."
 )
-PROB3 = "Prob3 is the chance of being below the limit, in the worst season."
 TERMS = {
     "Spawning stock": "The fish that breed (SSB). Levels and risks refer to it in a model that tells young "
     "fish from adults. Where some fishing comes before spawning, this season's is that under the advice.",
@@ -42,9 +41,9 @@ TERMS = {
     "Long term": "Usually the second half of the seasons, but for the last few, in which a policy could take "
     "fish and never pay for it.",
     "Swing": "How much the catch changes between seasons, as a share of it.",
-    "Below limit": "The chance of being below the limit, in the worst season (Prob3). Usually 5% is the most "
+    "Prob3": "The chance of being below the limit, in the worst season. Usually 5% is the most "
     "that is accepted.",
-    "Green": "The share of seasons with the stock at or above BMSY and fishing at or below FMSY.",
+    "Kobe green": "The share of seasons with the stock at or above BMSY and fishing at or below FMSY.",
     "End stock": "What the last season leaves. ! marks one below the limit, and ✗ one below the collapse"
     " level; that “ends low”, though too late to count as a collapse.",
     "Closed": "Seasons with no quota.",

@@ -1,9 +1,5 @@
 """Remedies in words: the situation, a table that starts with doing nothing, and the recommendation."""
 
-from dataclasses import asdict
-from typing import Any
-
-from fishsim.stability.regimes.switches import DYING
 from fishsim.stability.rescue.futures import OVERSHOOT, SETTLED
 from fishsim.stability.rescue.remedies import Remedy, Rescue
 from fishsim.stability.rescue.trial import USEFUL, Score
@@ -13,10 +9,8 @@ from fishsim.wording.regimes import (
     BELOW,
     below,
     joining,
-    left_out_words,
     omissions_note,
     omissions_warning,
-    regime_detail,
     regime_label,
     sentences,
     stand_in_note,
@@ -303,41 +297,3 @@ def _obstacle(found: Rescue) -> str:
     if not (limits and limits.min_catch and all(remedy.move.lifted for remedy in found.remedies)):
         return ""
     return f"The least catch, {amount(limits.min_catch, found.scenario.units)}, is the obstacle."
-
-
-def remedy_row(found: Rescue, remedy: Remedy) -> dict[str, Any]:
-    """For JSON and DataFrames."""
-    move, rule = remedy.move, remedy.rule
-    return {
-        "kind": move.kind,
-        "year": remedy.year,
-        "action": action(found, remedy),
-        "regime": regime_detail(remedy.regime, found.scenario),
-        "windows": list(move.windows),
-        "closed_years": move.closure,
-        "pressure": move.pressure,
-        "cost": found.cost(remedy),
-        **asdict(remedy.score),
-        "last_year": remedy.last_year,
-        "recommended": remedy is found.recommended,
-        "sentence": remedy_words(found, remedy),
-        "rule": rule and rule.model_dump(exclude_none=True, exclude=None if rule.events else {"events"}),
-        "events": [event.model_dump(exclude_none=True) for event in remedy.events],
-    }
-
-
-def rescue_document(found: Rescue) -> dict[str, Any]:
-    return {
-        "year": found.year,
-        "regime": DYING if found.regime.dying else regime_detail(found.regime, found.scenario),
-        "needed": found.needed,
-        "remedies": [remedy_row(found, remedy) for remedy in found.remedies],
-        "doing_nothing": found.nothing and asdict(found.nothing),
-        "lost_groups": list(found.lost),
-        "seasons": found.seasons,
-        "last_chance": found.last_chance,
-        "sentence": sentences(situation(found), recommendation(found)),
-        "left_out": left_out_words(found.omissions),
-        "left_out_codes": [code.value for code in found.omissions.left_out],
-        "collapse_year": found.omissions.collapse_year,
-    }

@@ -11,6 +11,7 @@ from textual.widgets import DataTable, DirectoryTree, Input, OptionList
 from fishsim.cli.options import Loader
 from fishsim.cli.play import open_play
 from fishsim.evaluation.compare import compare
+from fishsim.evaluation.metric_table import METRICS, keys_of
 from fishsim.play import Decision, load_play
 from fishsim.play.perception import Perception
 from fishsim.reporting.document import Document
@@ -196,6 +197,11 @@ async def test_the_comparison_sorts():
             await pilot.press("o")
         assert len(orders) > 1
         assert table.row_count >= 6
+        headings = set()
+        for _ in range(4):
+            headings |= {heading.strip("\n▲▼") for heading in table.headers}
+            await pilot.press("l")
+        assert headings == {"Policy", *(METRICS[key].heading for key in keys_of())}
 
 
 async def test_a_realistic_play_shows_surveys_then_the_truth_and_a_report():

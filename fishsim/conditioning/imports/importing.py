@@ -91,10 +91,38 @@ def import_assessment(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Imported:
-    """Read a run of Stock Synthesis, SAM or ASAP, an FLStock, TAF tables, Lowestoft files or a workbook.
+    """Turn a finished age-based assessment into a scenario, and check that against the source.
 
-    The keywords are the flags of `fishsim import`, as in fbar=(2, 6). The result has `scenario()`, `checks`,
-    `notes` and `warnings`.
+    The keywords are the flags of `fishsim import`. Most supply what the files leave unsaid.
+
+    Args:
+        path: The assessment's file or folder. docs/importing.md lists the formats.
+        fbar: The first and last age over which F is averaged, as in (2, 6).
+        fleet_fbar: The same for single fleets, by name.
+        stock: The FLStock to take from a file of many.
+        m: Natural mortality: one value, or one for each age.
+        maturity: The share that is mature at each age.
+        f_before_spawning: The share of F that comes before spawning.
+        m_before_spawning: The share of M that comes before spawning.
+        weights: The unit of the weights at age, "kg" or "g".
+        last_year: The last year of data; later ones are left out.
+        curves: The recruitment curves to fit: "segmented", "ricker", "beverton-holt" or "depensatory".
+        recruit_lag: The years from spawners to recruits; by default the first age.
+        blim: The agency's Blim. It is derived if it is not given, as are the next two.
+        btrigger: The agency's MSY Btrigger.
+        fmsy: The agency's FMSY.
+        units: The unit of the spawning stock and the catch, if it is not tonnes.
+        unmanaged: Fleets that keep their F, and are no part of the advice.
+        encoding: The encoding of text files, such as "cp1251".
+        decimal: Their decimal mark, "point" or "comma".
+
+    Returns:
+        An import, with `scenario()`, the `checks` against the source, `notes` and `warnings`.
+
+    Example:
+        >>> found = fishsim.import_assessment("example-assessment", blim=40_000, btrigger=55_000, fmsy=0.3)
+        >>> found.scenario().model.kind, found.scenario().risk.limit_stock
+        ('age-structured', 40000.0)
     """
     given = Given(
         fbar=None if fbar is None else age_range(fbar),
