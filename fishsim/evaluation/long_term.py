@@ -11,8 +11,9 @@ import numpy as np
 
 from fishsim.models.age_structured import AgeStructured
 from fishsim.models.base import Parameters, pick, take
-from fishsim.operating.model import OperatingModel, Weather
+from fishsim.operating.model import OperatingModel
 from fishsim.operating.noise import Source, Stream
+from fishsim.operating.weather import Weather
 from fishsim.policies.base import Policy
 from fishsim.policies.observation import Advice, Effort, Observation
 from fishsim.scenario.schema import Scenario

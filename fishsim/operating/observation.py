@@ -16,8 +16,9 @@ from fishsim.models.growth import lognormal
 from fishsim.models.kernel import Rows, kernel, of_lane, unrolled
 from fishsim.operating.fleet import Fishing
 from fishsim.operating.length_data import LengthSampler
-from fishsim.operating.model import OperatingModel, Weather
+from fishsim.operating.model import OperatingModel
 from fishsim.operating.noise import Chance, Source, sampled
+from fishsim.operating.weather import Weather
 from fishsim.policies.data import Sample
 from fishsim.policies.index import Index
 from fishsim.scenario.observation import AssessmentError

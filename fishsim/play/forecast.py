@@ -18,7 +18,8 @@ from fishsim.evaluation.results import Fan
 from fishsim.evaluation.risk_counts import CollapseCount
 from fishsim.models.base import weigh
 from fishsim.operating.levels import Levels
-from fishsim.operating.model import OperatingModel, Weather
+from fishsim.operating.model import OperatingModel
+from fishsim.operating.weather import Weather
 from fishsim.parallel.cancelling import stop_if_cancelled
 from fishsim.play.beliefs import believed, policy_with, scenario_with
 from fishsim.play.changes import amounts_of

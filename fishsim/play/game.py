@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 from fishsim.bounds import MAX_BRANCHES
 from fishsim.errors import FishsimError, choices
 from fishsim.models.fishing import Quota
-from fishsim.operating.model import OperatingModel, Weather
+from fishsim.operating.model import OperatingModel
+from fishsim.operating.weather import Weather
 from fishsim.play.central import centred
 from fishsim.play.decision import ADVICE, Decision
 from fishsim.play.orders import Orders

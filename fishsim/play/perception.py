@@ -207,8 +207,9 @@ class Perception:
             return self.om.scenario.history
         if not self.hidden:
             return past.as_history()
-        reported = past.catch[:, 0] / (1 + self.play.scenario.uncertainty.unreported)
-        return History(catch=Series(years=list(past.years), values=reported.tolist()))
+        years = range(self.play.scenario.observed_from, past.years.stop)
+        reported = past.catch[-len(years) :, 0] / (1 + self.play.scenario.uncertainty.unreported)
+        return History(catch=Series(years=list(years), values=reported.tolist()))
 
     @property
     def catch_years(self) -> range:

@@ -7,8 +7,9 @@ import numpy as np
 
 from fishsim.models.fishing import Quota, fish
 from fishsim.models.growth import grow, lognormal
-from fishsim.operating.model import OperatingModel, Weather
+from fishsim.operating.model import OperatingModel
 from fishsim.operating.noise import Source
+from fishsim.operating.weather import Weather
 from fishsim.play.game import Play
 from fishsim.play.perception import latest_view, observed_state, reported_catch
 from fishsim.scenario.observation import AssessmentError

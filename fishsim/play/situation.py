@@ -4,7 +4,8 @@ from functools import cached_property
 from itertools import islice
 
 from fishsim.models.growth import no_shock
-from fishsim.operating.model import OperatingModel, Weather
+from fishsim.operating.model import OperatingModel
+from fishsim.operating.weather import Weather
 from fishsim.play.beliefs import policy_with, scenario_with
 from fishsim.play.decision import ADVICE, Decision
 from fishsim.play.forecast import DecisionForecast, Forecaster

@@ -19,7 +19,8 @@ Lag = Annotated[int, Field(ge=0, le=100)]
 Exponent = Annotated[float, Field(ge=0, le=10)]
 
 # A cap of 0 must not be read as false, which lifts it. Messages leave these tags out of a key's name.
-_SHARE, _Lifted = Tag("[number]"), Annotated[Literal[False], Tag("[key]")]
+_SHARE = Tag("[number]")
+_Lifted = Annotated[Literal[False], Tag("[key]")]
 _WHICH = Discriminator(lambda value: "[key]" if value is False else "[number]")
 
 

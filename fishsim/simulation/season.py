@@ -20,8 +20,9 @@ from fishsim.models.base import Model, Parameters, pick
 from fishsim.models.fishing import Haul
 from fishsim.models.growth import grow, within
 from fishsim.operating.fleet import Fishing, take_quota
-from fishsim.operating.model import OperatingModel, Weather
+from fishsim.operating.model import OperatingModel
 from fishsim.operating.observation import Observer
+from fishsim.operating.weather import Weather
 from fishsim.policies.base import InForce, Policy
 from fishsim.policies.data import Sample
 from fishsim.policies.observation import INDEX_YEARS

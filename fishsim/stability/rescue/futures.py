@@ -8,7 +8,8 @@ from itertools import islice
 import numpy as np
 
 from fishsim.models.base import weigh
-from fishsim.operating.model import OperatingModel, Weather
+from fishsim.operating.model import OperatingModel
+from fishsim.operating.weather import Weather
 from fishsim.policies.base import Policy
 from fishsim.policies.no_fishing import NoFishing
 from fishsim.scenario.environment import BadYear
