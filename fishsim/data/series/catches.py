@@ -70,6 +70,9 @@ def _check_unbroken(columns: Columns, column: Column, gaps: list[int], first: in
 
 def _all_rows(columns: Columns, column: Column) -> dict[int, float]:
     """The column's catch, with its rows by fleet added. A row that is the sum of others stands for them."""
+    cells = zip(column.table.lines, column.table.columns[column.header], column.rows, strict=True)
+    if secret := spans(line for line, cell, counts in cells if counts and cell == "0 c"):
+        columns.warn(caution("catch-confidential", lines=secret))
     fleets = split(columns, column, Role.CATCH)
     if len(fleets) == 1:
         return by_year(columns, fleets[0], positive=False)

@@ -94,7 +94,8 @@ class IndexErrors:
         return {index: values for index, values in errors.items() if values}
 
     def _by_flag(self, indices: list[Column]) -> dict[Column, tuple[Column, Scale]]:
-        columns, found = self.columns, {}
+        columns = self.columns
+        found: dict[Column, tuple[Column, Scale]] = {}
         for name, column, scale in self.said:
             owners = [index for index in indices if name in (index.name, columns.spelt(index))]
             owners = owners or [i for i in indices if name and i.whole in columns.find(name)]

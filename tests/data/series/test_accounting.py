@@ -1,11 +1,15 @@
 """A letter or code neither gives a role nor takes one away, and no number goes unused without a word."""
 
+import io
+
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from fishsim.data.series import read_two_class
+from fishsim.data.series import ReadOptions, read_catch_index, read_spawner_recruit, read_two_class
 from fishsim.question import Question
 from tests.build import cli
+from tests.data.series.conftest import pasted
 from tests.data.series.test_layouts import (
     CATCH,
     CATCHES,
@@ -165,6 +169,14 @@ def test_a_marked_year_and_the_coded_years_of_stock_synthesis(read):
     ("texts", "options"),
     [
         ([wide("year;catch;cpue", YEARS, CATCH, ["1.234"] * 12).replace(",", ";")], {}),
+        ([wide("year,catch,North biomass,South biomass", YEARS, CATCH, SPRING, FALL)], {}),
+        ([wide("year,catch,biomass,SSB", YEARS, CATCH, [*[""] * 6, *SPRING[6:]], FALL)], {}),
+        ([wide("year,landings,catch,cpue", YEARS, CATCH, [*[""] * 6, *CATCH[6:]], SPRING)], {}),
+        ([PLAIN, wide("year,catch", YEARS, LINE)], {"catch": "catch"}),
+        (
+            [wide("year,SSB", YEARS - 1989, FALL), wide("n,R", YEARS - 1989, LINE)],
+            {"reader": read_spawner_recruit},
+        ),
         ([wide("step,catch,cpue", YEARS - 1989, CATCH, SPRING)], {}),
         ([CATCHES.replace("catch", "landings"), SURVEY, wide("year,discards", YEARS, LINE)], {}),
         ([wide("year,catch a=b,cpue x=y,se", YEARS, CATCH, [4] * 12, CV)], {}),
@@ -175,6 +187,29 @@ def test_a_marked_year_and_the_coded_years_of_stock_synthesis(read):
 def test_further_questions_have_answers_that_work(read, texts, options):
     with pytest.raises(Question):  # `read` tries every answer
         read(*texts, **options)
+
+
+def test_any_of_very_many_indices_may_be_chosen(read):
+    text = wide(",".join(["year", *(f"cpue {n}" for n in range(101))]), YEARS, *[SPRING] * 101)
+    with pytest.raises(Question, match="more than 100") as asked:
+        read_catch_index([pd.read_csv(io.StringIO(one)) for one in (CATCHES, text)])
+    assert_read(read(CATCHES, text, **pasted(asked.value.answers[-1], {})), SPRING)
+
+
+def test_sheets_may_be_joined(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "a.xlsx") as book:
+        for sheet, text in {"All catch": CATCHES, "RV": SURVEY}.items():
+            pd.read_csv(io.StringIO(text)).to_excel(book, sheet_name=sheet, index=False)
+    with pytest.raises(Question) as asked:
+        read_catch_index(path)
+    assert_read(read_catch_index(path, ReadOptions(**pasted(asked.value.answers[-1], {}))), SPRING)
+
+
+def test_a_confidential_catch_is_warned_of(read):
+    text = across("Species,Units,Country", **{"COD,TLW,DK": CATCH, "COD,TLW,IE": [0] * 11 + ["0 c"]})
+    data = read(text, SURVEY, combine="Country")
+    assert_read(data, SPRING)
+    assert data.units == "t" and "catch-confidential" in codes(data)
 
 
 def test_a_script_gets_flags_that_the_command_accepts(tmp_path):
