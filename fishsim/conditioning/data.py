@@ -1,4 +1,4 @@
-"""The data that a user names for a fit."""
+"""Reading the files or DataFrames that a user gives for a fit, and checking that a fit can take them."""
 
 import os
 from collections.abc import Mapping

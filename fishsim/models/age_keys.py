@@ -13,6 +13,7 @@ from fishsim.data.tables.table import read_tables
 from fishsim.errors import FishsimError, choices
 from fishsim.models.lengths import Lengths
 from fishsim.models.recruitment import CurveModel
+from fishsim.question import Question
 from fishsim.spec import Fraction, Name, Positive, Spec, Year
 
 Mortality = Annotated[float, Field(ge=0, le=20)]
@@ -218,7 +219,10 @@ class AgeKeys(CurveModel):
         context.get("inputs", []).append(path)
         # Assessments list the weight of discards, gaps and all, even where it counts in no result.
         unused = () if keys.get("discards_in_catch") else ("discards_weight",)
-        columns = read_life_table(path, AT_AGE, unused)
+        try:
+            columns = read_life_table(path, AT_AGE, unused)
+        except Question as question:  # the commands that read scenarios have no flags to answer it with
+            raise FishsimError(f"{question.doubt} Save it as CSV with commas and decimal points.") from None
         if keys.get("first_age", first := columns["first_age"]) != first:
             raise ValueError(f"first_age is {keys['first_age']}, but the ages of {path} start at {first}")
         return columns | keys | {"table": None}
