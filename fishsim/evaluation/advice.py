@@ -140,6 +140,7 @@ def advice_from(
         for w in compared.cautions
         if not code_of(w).startswith(("first-catch", "regimes", "points-derived"))
     ]
+    warnings += [caution("simulated-past")] if scenario.history.simulated else []
     rule = scenario.agency.rule
     method: Method = "named" if name else "agency"
     if name := name or next((m.policy for m in compared.metrics if m.policy == rule), None):

@@ -150,3 +150,18 @@ def test_refits_read_the_ages_of_the_past():
     )
     found = simulate(made, made.policy[0])
     assert found.estimated[0, 3:].sum(axis=0) == pytest.approx(found.stock[0, 3:].sum(axis=0), rel=0.25)
+
+
+def test_advice_is_the_catch_after_the_middle_past_and_says_that_it_rests_on_no_data():
+    advice = fishsim.advise(scenario(fraction(0.1), history=past(f=[[0.05, 0.15]]), replicates=20, years=3))
+    assert advice.attrs["catch"] == pytest.approx(0.1 * 750)
+    assert "simulated-past" in advice.attrs["warning_codes"]
+
+
+def test_a_play_is_the_first_replicate_and_resumes_with_its_past(tmp_path):
+    made = fishsim.load("life-history", {"replicates": 2, "years": 3})
+    play = fishsim.Play(made)
+    quotas = [play.step().quota[0], play.step().quota[0]]
+    play.save(tmp_path / "play.json")
+    quotas.append(fishsim.Play(tmp_path / "play.json").step().quota[0])
+    assert quotas == list(simulate(made, made.policy[0]).quota[:, 0])
