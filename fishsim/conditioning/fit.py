@@ -30,18 +30,30 @@ def fit(
     seed: int = 1,
     **reading: Any,
 ) -> Fit | LengthFit:
-    """Fit a model to one stock's data: a file, a DataFrame, or several that are joined by year.
+    """Fit a model to one stock's data.
 
-    `fix` holds parameters at values, as in {"B0/K": 1}. `priors` gives each a median and a spread, as in
-    {"r": (0.3, 0.5)}. Other keywords say how to read the data, as the flags of those names do: sheet,
-    stock, combine, period, encoding, decimal, and the columns year, catch, index, effort, cv, se, spawners,
-    recruits, juveniles and adults. `read_data` shows what they give.
+    Args:
+        sources: A CSV file, workbook or DataFrame, or a list of them that are joined by year.
+        model: A production model such as "schaefer", a recruitment curve such as "ricker", a two-class
+            model, "catch-at-age" (from a folder or workbook) or "lbspr" (from the lengths of a catch).
+        state_space: Whether a production model estimates process error as well as observation error.
+        fix: Parameters to hold at a value, as in {"B0/K": 1}.
+        priors: Lognormal priors as (median, standard deviation of the log), as in {"r": (0.3, 0.5)}.
+        lag: For a recruitment curve, the years from spawners to their recruits.
+        depensation: Whether recruitment may fail at a low stock.
+        seed: Chooses the random draws.
+        **reading: How to read the data, as for `read_data`. "catch-at-age" takes `fbar`, as in (2, 4), and
+            the other flags for data by age; "lbspr" takes `linf`, `mk`, `l50`, `l95` and those for lengths.
 
-    "catch-at-age" reads a folder or a workbook, and takes fbar, as in (2, 4), and the other flags for data
-    by age. Its result also has `ssb`, `fbar` and `recruits`.
+    Returns:
+        A fit, with `parameters`, `msy`, `summary`, `warnings`, `determined` and `scenario()`. One by age
+        also has `ssb`, `fbar` and `recruits`. One of lengths has `spr`, `f_over_m`, `sl50`, `sl95` and
+        `indicators` instead, and gives no scenario.
 
-    "lbspr" reads the lengths of a catch, and takes linf, mk, l50, l95 and the other flags for lengths. Its
-    result has `spr`, `f_over_m`, `sl50`, `sl95` and `indicators`, and gives no scenario.
+    Example:
+        >>> found = fishsim.fit("example-data", "schaefer", fix={"B0/K": 1})
+        >>> found.scenario().start_year
+        2026
     """
     options = FitOptions(model, state_space, fix or {}, priors or {}, lag, depensation, seed)
     if model == AT_AGE:

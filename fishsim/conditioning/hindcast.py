@@ -51,7 +51,7 @@ class Hindcast:
     data: str
     model: str
     last_fitted_year: int
-    forecasts: list[IndexForecast]
+    forecasts: list[IndexForecast] = field(repr=False)
     warnings: list[str]
     notes: list[str] = field(repr=False)
 
@@ -93,7 +93,25 @@ def hindcast(
     seed: int = 1,
     **reading: Any,
 ) -> Hindcast:
-    """Fit as `fit` would without the last `years` of the indices, and forecast those years."""
+    """Test a production model's forecasts: fit it without the last years of the indices, and forecast those.
+
+    Args:
+        sources: A CSV file, workbook or DataFrame, or a list of them that are joined by year.
+        model: The production model, such as "schaefer" or "fox".
+        years: How many of the last years to leave out.
+        state_space: Whether to estimate process error as well as observation error.
+        fix: Parameters to hold at a value, as in {"B0/K": 1}.
+        priors: Lognormal priors as (median, standard deviation of the log), as in {"r": (0.3, 0.5)}.
+        seed: Chooses the random draws.
+        **reading: How to read the data, as for `read_data`.
+
+    Returns:
+        A hindcast, with a `summary` table, the `coverage` of its intervals and its `median_error`.
+
+    Example:
+        >>> fishsim.hindcast("example-data", years=2).summary.year.tolist()
+        [2024, 2025]
+    """
     options = FitOptions(model, state_space, fix or {}, priors or {}, seed=seed)
     if model not in PRODUCTION:
         raise FishsimError(

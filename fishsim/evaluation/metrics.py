@@ -28,7 +28,7 @@ _REFITS = 0.05  # seconds that one policy's refits take in a season of a job, so
 
 
 def blocks(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[range]:
-    """The replicates of each job. They do not depend on the workers, which so change no digit of a sum."""
+    """The replicates of each job. The scenario alone decides them, so workers change no digit of a sum."""
     count = distinct_replicates(scenario)
     if refitting := [policy for policy in policies if costly(scenario, [policy])]:
         size = min(max(round(_REFITS / max(map(refit_seconds, costly(scenario, refitting)))), 1), 200)
@@ -46,7 +46,7 @@ def blocks(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[range]:
 
 
 def _median(counts: np.ndarray) -> float | None:
-    """Of a histogram over 0, 1, 2..."""
+    """The median of whole numbers, from how often each of 0, 1, 2... occurs; None if none does."""
     if not counts.sum():
         return None
     middle = [(counts.sum() + 1) // 2, counts.sum() // 2 + 1]
@@ -145,7 +145,10 @@ class Totals:
         return Yearly(catch=catch.tolist(), kobe_green=green, closed=closed)
 
     def ties(self, long: bool = False) -> list[list[str]]:
-        """Policies meet the same years, so the error of a difference comes from paired replicates."""
+        """The pairs of policies whose catches differ by less than Monte Carlo error.
+
+        Policies meet the same random years, so the error of a difference comes from paired replicates.
+        """
         means = self.sums["catch_long" if long else "catch"] / self.replicates
         each = self.kept["catches_long" if long else "catches"]
         return [

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from fishsim.evaluation.metric_table import METRICS, Better, keys_of, metric_columns, values_of
+from fishsim.evaluation.metric_table import METRICS, Better, goal_keys, keys_of, metric_columns, values_of
 from fishsim.evaluation.ranking import best, worst_cases
 from fishsim.evaluation.results import Comparison, Metrics
 from fishsim.reporting import comparison_figures, fan_figures
@@ -49,7 +49,7 @@ def _deciding(metrics: Metrics) -> list[str]:
     if metrics.catch_long is None:
         return ["mean_catch", "catch_variability", "prob3", "collapse_risk"]
     catches, risks = ["catch_short", "catch_long"], ["prob3_short", "prob3_long", "prob3"]
-    return [*catches, "catch_variability", *risks, "collapse_risk"]
+    return [*catches, "catch_variability", *goal_keys(metrics), *risks, "collapse_risk"]
 
 
 def _further_tables(document: Document, subject: Subject) -> None:

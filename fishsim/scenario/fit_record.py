@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from fishsim.scenario.settings import Series
-from fishsim.spec import Fraction, Name, NonNegative, Spec, Text, Year
+from fishsim.spec import BulkySpec, Fraction, Name, NonNegative, Spec, Text, Year
 
 Values = Annotated[list[NonNegative], Field(min_length=1)]
 
@@ -168,7 +168,7 @@ class Skill(_Columns):
     aligned: ClassVar = (("years", "observed", "forecast"),)
 
 
-class FitRecord(Spec):
+class FitRecord(BulkySpec):
     """Written by `fishsim fit`. The stock's estimated course is in the scenario's history."""
 
     format: Literal[1] = 1

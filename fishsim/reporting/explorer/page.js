@@ -93,8 +93,8 @@ const risk = (value, safe) => (value === null ? "–" : { content: percent(value
 
 function policyTable(scenario, rows, period) {
   if (form.measures.value === "further") {
-    return table([words.policy, ...metrics.further.map((key) => metrics.headings[key])],
-      rows.map(({ policy }) => [named(policy), ...policy.further]), `${words.further} ${metrics.legend}`);
+    return table([words.policy, ...scenario.further],
+      rows.map(({ policy }) => [named(policy), ...policy.further]), `${words.further} ${scenario.legend}`);
   }
   const cell = (key, value) => (metrics.risks.includes(key) ? risk(value, value <= scenario.acceptable) : known(value, FORMATS[key] ?? percent));
   const heading = (key) => (words.spans[key] ? metrics.headings[key].replace("\n", " ") + filled(words.spans[key], period) : metrics.headings[key]);

@@ -8,7 +8,7 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from fishsim.evaluation.metric_table import METRICS, keys_of, legend
+from fishsim.evaluation.metric_table import METRICS, Metrics, goal_keys, keys_of, legend
 from fishsim.evaluation.results import Fan, PolicyResult
 from fishsim.reporting.document import Document
 from fishsim.reporting.fan_figures import is_relative, stock_levels
@@ -25,7 +25,10 @@ _HERE = Path(__file__).parent
 _SCRIPTS = ("vendor/chart.umd.min.js", "figures.js", "charts.js", "page.js")
 _MAIN = ["mean_catch", "prob3", "prob1", "collapse_risk", "kobe_green", "closed_years", "catch_variability"]
 """The metrics that figures.js works out for the period chosen. The rest are shown as they were stored."""
-_FURTHER = keys_of(besides=_MAIN)
+
+
+def _further(metrics: Metrics) -> list[str]:
+    return [*goal_keys(metrics), *keys_of(besides=_MAIN)]
 
 
 def _rounded(fan: Fan | None, scale: float = 1.0) -> list[list[float]] | None:
@@ -42,7 +45,7 @@ def _policy(subject: Subject, result: PolicyResult) -> dict[str, Any]:
         "followed": result is subject.focus,
         "missed": standards_missed(metrics),
         "whole": metrics.model_dump(include=set(_MAIN)),
-        "further": [METRICS[key].cell(getattr(metrics, key)) for key in _FURTHER],
+        "further": [METRICS[key].cell(getattr(metrics, key)) for key in _further(metrics)],
         "yearly": result.yearly and result.yearly.model_dump(),
         "below": result.risk.below_limit,
         "collapsed": result.risk.collapsed,
@@ -59,7 +62,7 @@ def _policy(subject: Subject, result: PolicyResult) -> dict[str, Any]:
 
 def _scenario(subject: Subject, warned: Sequence[str]) -> dict[str, Any]:
     scenario, now, relative = subject.scenario, subject.now, is_relative(subject)
-    years, risk = subject.years, scenario.risk
+    years, risk, further = subject.years, scenario.risk, _further(subject.result.metrics[0])
     short, long = scenario.objectives.periods(scenario.calendar)
     one_target = all(each.outlook.target == now.target for each in subject.policies)
     fmsy = subject.model.pressure_scale.shown_per_rate * now.fmsy
@@ -70,6 +73,8 @@ def _scenario(subject: Subject, warned: Sequence[str]) -> dict[str, Any]:
         "warnings": [warning for warning in subject.result.warnings if warning not in warned],
         "assumed": story.assumed(scenario, simulated=True),
         "note": words.scenario_note(subject.result, subject.advice if subject.deep else None),
+        "further": [METRICS[key].heading for key in further],
+        "legend": legend(further),
         "years": years,
         "periods": {
             "whole": {"from": years[0], "to": years[-1]},
@@ -105,10 +110,10 @@ def page(front: Document, subjects: Sequence[Subject], terms: Sequence[Term]) ->
         "headings": {key: METRICS[key].heading for key in keys_of()},
         "main": _MAIN,
         "risks": [key for key in _MAIN if METRICS[key].better == "acceptable"],
-        "further": _FURTHER,
-        "legend": legend(_FURTHER),
     }
-    explored = [words.WORDS, metrics, [scenario["note"] for scenario in scenarios]] if subjects else []
+    explored = (
+        [words.WORDS, metrics, [each["note"] + each["legend"] for each in scenarios]] if subjects else []
+    )
     shown = json.dumps([blocks, *explored]).replace("\\n", " ")
     content = {
         "title": front.title,
