@@ -42,7 +42,7 @@ def test_a_public_function_explains_its_parameters_and_its_example_runs(name, fe
     function = getattr(fishsim, name)
     text = inspect.getdoc(function)
     assert [each for each in inspect.signature(function).parameters if f"{each}:" not in text] == []
-    example = doctest.DocTestParser().get_doctest(text, {"fishsim": fishsim}, name, None, None)
+    example = doctest.DocTestParser().get_doctest(text, {}, name, None, None)
     failed, tried = doctest.DocTestRunner().run(example)
     assert (failed, tried > 0) == (0, True)
 

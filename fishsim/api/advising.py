@@ -51,6 +51,7 @@ def advise(
         `prob3` of the advice, and the rest of the command's JSON.
 
     Example:
+        >>> import fishsim
         >>> scenario = fishsim.load("shelf-stock", {"years": 20, "replicates": 200})
         >>> options = fishsim.advise(scenario, "FMSY", options={"catch": 12_000})
         >>> options.attrs["policy"], options.basis.iloc[0], options.basis.iloc[-1]
@@ -114,6 +115,7 @@ def assess(
         What `advise` gives, with the `method`, `estimates` and `assumptions` in `.attrs` as well.
 
     Example:
+        >>> import fishsim
         >>> options = fishsim.assess("example-data")
         >>> options.attrs["method"], options.basis.iloc[0]
         ('production', 'Advice')

@@ -90,6 +90,7 @@ def compare(
         A DataFrame with a row of metrics for each scenario and policy. `.attrs["verdict"]` names the best.
 
     Example:
+        >>> import fishsim
         >>> scenario = fishsim.load("shelf-stock", {"years": 20, "replicates": 200})
         >>> table = fishsim.compare(scenario, policy="FMSY")
         >>> table.policy.tolist()
@@ -157,6 +158,7 @@ def tune(
         years, and a `verdict`.
 
     Example:
+        >>> import fishsim
         >>> scenario = fishsim.load("shelf-stock", {"years": 20, "replicates": 100})
         >>> trials = fishsim.tune(scenario, "FMSY")
         >>> bool(trials.attrs["best"]["risk"] <= 0.05)

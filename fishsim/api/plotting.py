@@ -42,6 +42,7 @@ def plot(result: object) -> Figure:
         A matplotlib figure, which a notebook shows and `.savefig` writes.
 
     Example:
+        >>> import fishsim
         >>> runs = fishsim.run(fishsim.load("three-year-cycle", {"years": 15, "replicates": 5}), "10 %")
         >>> figure = fishsim.plot(runs)
         >>> [panel.get_title("left").split()[0] for panel in figure.axes]

@@ -33,6 +33,7 @@ def optimum(scenario: Source) -> Optima:
         A DataFrame with a row for each target. `.attrs` holds the other reference points.
 
     Example:
+        >>> import fishsim
         >>> model = {"kind": "surplus-production", "r": 0.4, "K": 1000}
         >>> round(fishsim.optimum({"model": model})["yield"].item())  # r K / 4
         100
@@ -64,6 +65,7 @@ def refpoints(
         A Series of the points by name. `.attrs` holds the rest of the command's JSON.
 
     Example:
+        >>> import fishsim
         >>> points = fishsim.refpoints("flatfish-ages", blim=5000, replicates=20)
         >>> float(points["blim"])
         5000.0

@@ -98,6 +98,7 @@ def report(
         The report's matplotlib figures, by name.
 
     Example:
+        >>> import fishsim
         >>> table = fishsim.compare(fishsim.load("shelf-stock", {"years": 20, "replicates": 200}))
         >>> figures = fishsim.report(table, out="shelf.html")
         >>> list(figures)

@@ -58,6 +58,7 @@ def run(scenario: Source, policy: Names = (), *, detail: bool = False, totals: b
         A DataFrame of opening stocks and catches, as `fishsim run --out F.csv` writes it.
 
     Example:
+        >>> import fishsim
         >>> runs = fishsim.run(fishsim.load("shelf-stock", {"years": 5, "replicates": 10}), "FMSY")
         >>> len(runs), list(runs.columns)
         (50, ['policy', 'replicate', 'year', 'class', 'stock', 'catch'])
@@ -77,6 +78,7 @@ class Play:
         policy: The name of the policy that advises each season; by default the scenario's first.
 
     Example:
+        >>> import fishsim
         >>> play = fishsim.Play("shelf-stock")
         >>> first = play.year
         >>> play.step(quota=15_000).quota.item()

@@ -37,6 +37,7 @@ def load(
         plugins: Python files to run first, for the models, policies and estimators that they define.
 
     Example:
+        >>> import fishsim
         >>> scenario = fishsim.load("shelf-stock", {"model.r": 0.3, "years": 20})
         >>> scenario.model.r, scenario.years
         (0.3, 20)
@@ -79,6 +80,7 @@ def save(scenario: Source, path: str | Path) -> None:
         path: The file, whose name must end in .toml.
 
     Example:
+        >>> import fishsim
         >>> fishsim.save(fishsim.load("shelf-stock", {"years": 20}), "short.toml")
         >>> fishsim.load("short.toml").years
         20

@@ -90,6 +90,7 @@ def regimes(
         An object with the DataFrames `attractors`, `equilibria`, `tipping_points` and `margins`.
 
     Example:
+        >>> import fishsim
         >>> attractors = fishsim.regimes("three-year-cycle", "10 %").attractors
         >>> int(attractors[attractors.reached].period.item())
         3
@@ -137,6 +138,7 @@ def rescue(
         `sentence` that sums them up.
 
     Example:
+        >>> import fishsim
         >>> found = fishsim.rescue("three-year-cycle", replicates=20)
         >>> "action" in found.columns and "sentence" in found.attrs
         True
@@ -216,6 +218,7 @@ def map(
         A DataFrame with a row for each cell, as the CSV file holds it.
 
     Example:
+        >>> import fishsim
         >>> cells = fishsim.map("shelf-stock", x="r=0.3:0.5:3", y="u=0.1:0.9:2")
         >>> (cells.spawners > 1).tolist()  # a stock lasts while the share taken is below r
         [True, True, True, False, False, False]

@@ -116,6 +116,7 @@ def read_data(sources: Sources, model: str = "schaefer", **reading: Any) -> "pd.
         is a row for each length and a column for each year.
 
     Example:
+        >>> import fishsim
         >>> fishsim.read_data("example-data", period="2000-2002").index.tolist()
         [2000, 2001, 2002]
     """

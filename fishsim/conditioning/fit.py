@@ -51,6 +51,7 @@ def fit(
         `indicators` instead, and gives no scenario.
 
     Example:
+        >>> import fishsim
         >>> found = fishsim.fit("example-data", "schaefer", fix={"B0/K": 1})
         >>> found.scenario().start_year
         2026

@@ -109,6 +109,7 @@ def hindcast(
         A hindcast, with a `summary` table, the `coverage` of its intervals and its `median_error`.
 
     Example:
+        >>> import fishsim
         >>> fishsim.hindcast("example-data", years=2).summary.year.tolist()
         [2024, 2025]
     """

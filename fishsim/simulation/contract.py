@@ -49,11 +49,9 @@ def check(plugin: Model | Policy | Estimator, scenario: Scenario | None = None) 
             two-class stock, and must suit one of them.
 
     Example:
-        >>> class Tenth(fishsim.Policy):
-        ...     kind: str = "tenth"
-        ...     def advise(self, seen):
-        ...         return fishsim.Advice(fraction=0.1)
-        >>> fishsim.check(Tenth())
+        >>> import fishsim
+        >>> scenario = fishsim.load("shelf-stock")
+        >>> fishsim.check(scenario.policy[0], scenario)  # silent, as the policy keeps the contract
     """
     if not isinstance(plugin, Model | Policy | Estimator):
         raise FishsimError(

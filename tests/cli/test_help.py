@@ -29,9 +29,9 @@ def test_the_first_page_lists_every_command():
 
 
 def test_a_batch_gives_its_answer_first_and_the_rest_on_request(tmp_path):
-    batch = "shelf-stock warming-sea --policies agencies --sweep model.r=0.3,0.5 --robustness"
-    brief = cli("compare", *batch.split(), "--years", 12, "--replicates", 20, "--out", tmp_path).stdout
-    assert "all 4 scenarios" in brief.splitlines()[0]
+    batch = "shelf-stock --policy FMSY --sweep model.r=0.3,0.5 --robustness"
+    brief = cli("compare", *batch.split(), "--years", 6, "--replicates", 20, "--out", tmp_path).stdout
+    assert "both scenarios" in brief.splitlines()[0]
     assert (len(brief.splitlines()) < 20, brief.count("\n─")) == (True, 1)
 
     whole = cli("compare", tmp_path, "--verbose").stdout

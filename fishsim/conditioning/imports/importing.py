@@ -120,6 +120,7 @@ def import_assessment(
         An import, with `scenario()`, the `checks` against the source, `notes` and `warnings`.
 
     Example:
+        >>> import fishsim
         >>> found = fishsim.import_assessment("example-assessment", blim=40_000, btrigger=55_000, fmsy=0.3)
         >>> found.scenario().model.kind, found.scenario().risk.limit_stock
         ('age-structured', 40000.0)
