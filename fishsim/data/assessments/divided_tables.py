@@ -25,13 +25,14 @@ def pooled_tables(tables: Tables, given: Given) -> Tables:
     grid = _Grid(tables, given)
     stock = grid.stock()
     whole = pooled(stock)
-    yearly, fished = whole.undivided(), np.isfinite(grid.cells("f")).any(axis=(2, 3)).all(axis=1)
+    yearly = whole.undivided()
+    fished = np.array([np.isfinite(year).any(axis=(1, 2)).all() for year in grid.cells("f")])
     numbers = yearly["numbers"]
     if len(grid.seasons) > 1:  # recruits that have yet to arrive are unknown, not absent
         numbers[:, 0] = np.where(fished | (numbers[:, 0] > 0), numbers[:, 0], np.nan)
     opening = grid.cells("numbers")[:, 0]
     unknown = np.isnan(opening).all(axis=1) & (
-        (numbers == 0) | np.isnan(opening).all(axis=(1, 2))[:, np.newaxis]
+        (numbers == 0) | np.isnan(opening).all(axis=(1, 2)).reshape(-1, 1)
     )
     found = {
         "numbers": np.where(unknown, np.nan, numbers),

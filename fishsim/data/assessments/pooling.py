@@ -172,5 +172,5 @@ def _per_recruit(stock: Divided) -> tuple[Array, Array]:
     alive[..., -1] /= np.maximum(-np.expm1(-yearly[..., -1]), 1e-9)
     recruits = mean["numbers"][..., :1].max(axis=1, keepdims=True)
     mean["numbers"] = alive * present * ratio(recruits, recruits.sum(), 1 / recruits.size)
-    steady = replace(stock, **mean)  # type: ignore[arg-type]
+    steady = replace(stock, **mean)
     return steady.caught().sum(axis=(0, 2, 3, 4)), steady.spawned().sum(axis=(1, 2))

@@ -324,8 +324,10 @@ class SynthesisYears:
             ages=self.ages,
             sexes=len(self.sexes),
             fleets=tuple(
-                Fleet(name, blank, *own, bycatch=number in self.bycatch_fleets)
-                for (number, name), *own in zip(names.items(), *of_fleets, strict=True)
+                Fleet(name, blank, landed, landings, discards, f, bycatch=number in self.bycatch_fleets)
+                for (number, name), landed, landings, discards, f in zip(
+                    names.items(), *of_fleets, strict=True
+                )
             ),
             harvest_rates=self.harvest_rates and not self.divisions,
             summary={
