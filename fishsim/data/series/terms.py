@@ -103,6 +103,7 @@ EFFORT = word_set("effort esfuerzo aufwand innsats усилие hooks hours days
 COUNTS = word_set("vessels boats tows hauls")
 # These make a column something else even beside a plain word, as in 'Catch limit'.
 NOT_AN_AMOUNT = word_set(
+    "erbest cadvised "  # of the RAM Legacy database
     "fbar fmort fmsy flim fpa mortality pressure rate ratio fraction proportion percent pct share limit msy "
     "bmsy blim bpa trigger btrigger id key code units unit description lat lon latitude longitude"
 )
