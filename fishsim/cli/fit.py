@@ -140,6 +140,9 @@ def _checks(record: "FitRecord") -> str:
     if back := record.retrospective:
         peels = len(back.peels) - 1
         said.append(f"Mohn's rho of biomass is {back.mohns_rho:+.2f} over {peels} retrospective peels.")
+    if record.skill:
+        errors = ", ".join(f"{each.name} {each.mase:.2f}" for each in record.skill)
+        said.append(f'Its hindcasts err by these multiples of the error of "no change": {errors}.')
     return " ".join(said)
 
 

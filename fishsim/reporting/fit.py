@@ -6,6 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from fishsim.reporting import style
 from fishsim.reporting.document import Document
+from fishsim.reporting.fit_review import draw_peels, review
 from fishsim.reporting.style import COLOURS, GREY, INK, canvas, wrapped
 from fishsim.scenario.fit_record import AgeResiduals, FittedCurve, FittedSeries, Retrospective
 from fishsim.scenario.schema import Scenario
@@ -36,7 +37,9 @@ def fit(document: Document, scenario: Scenario) -> None:
     if record.diagnostics:
         rows = [each.model_dump() for each in record.diagnostics]
         document.table("diagnostics", words.diagnostic_columns(record), rows, words.TESTS_CAPTION, words=3)
-    if back := record.retrospective:
+    if record.learned:
+        review(document, scenario, record)
+    elif back := record.retrospective:
         document.figure("retrospective", _peels(back, scenario.units), words.peels_caption(back.mohns_rho))
 
 
@@ -86,11 +89,6 @@ def curve_figure(curve: FittedCurve) -> Figure:
 
 def _peels(back: Retrospective, units: str | None) -> Figure:
     figure, (panel,) = canvas(1, 1, 1.5)
-    for place, peel in reversed(list(enumerate(back.peels))):
-        colour = GREY if place else INK
-        panel.plot(
-            peel.years, peel.values, color=colour, marker="o", markevery=[-1], markersize=3, linewidth=1
-        )
-    style.years_across(panel, [year for peel in back.peels for year in peel.years] or [0])
-    style.amounts_up(panel, style.titled("Stock", units))
+    draw_peels(panel, back.peels)
+    panel.set_ylabel(style.titled("Stock", units))
     return figure
