@@ -129,7 +129,7 @@ def fit_lengths(sources: Sources, keywords: Mapping[str, Any]) -> LengthFit:
         edges=edges,
         observed=counts,
         fitted=np.array([fit.shares for fit in fits]) * counts.sum(axis=1, keepdims=True),
-        warnings=[*_warnings(data, growth, fits), *_wide_classes(growth, width, fits[-1])],
+        warnings=[*read.warnings, *_warnings(data, growth, fits), *_wide_classes(growth, width, fits[-1])],
         notes=[*read.notes, caution("lengths-read/classes", width=width), *options.assumed()],
     )
 
@@ -140,7 +140,7 @@ def length_table(sources: Sources, keywords: Mapping[str, Any]) -> "pd.DataFrame
 
     read = _read(sources, LengthOptions.of(keywords))
     table = pd.DataFrame(read.counts.T, pd.Index(read.lengths, name="length"), list(map(str, read.years)))
-    table.attrs.update(coded([]), notes=read.notes, note_codes=list(map(code_of, read.notes)))
+    table.attrs.update(coded(read.warnings), notes=read.notes, note_codes=list(map(code_of, read.notes)))
     return table
 
 

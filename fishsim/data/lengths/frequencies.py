@@ -22,6 +22,8 @@ class LengthFrequencies:
     """Whether the file gave classes, and not one fish a row."""
     units: str | None = None
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """Of numbers in the file that were left out."""
 
     @property
     def dated(self) -> bool:

@@ -39,9 +39,8 @@ def read_lengths(source: Source, options: ReadOptions, named: NamedColumns) -> L
     if unused := [name for name in table.headers if name not in found.used and name not in table.unnamed]:
         table.note(caution("lengths-left-out/columns", columns=unused))
     units = headers.units_in(" ".join(f"{name} {table.units.get(name, '')}" for name in found.used))
-    return LengthFrequencies(
-        years[sampled].astype(int).tolist(), lengths, counts[sampled], found.in_classes, units, [*table.notes]
-    )
+    kept_years, said = years[sampled].astype(int).tolist(), ([*table.notes], [*table.warnings])
+    return LengthFrequencies(kept_years, lengths, counts[sampled], found.in_classes, units, *said)
 
 
 def _open(source: Source, options: ReadOptions) -> Table:
