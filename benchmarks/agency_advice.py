@@ -1,4 +1,4 @@
-"""Our default advice beside the agency's, for public assessments. It prints the table of docs/validation.md.
+"""Our default advice beside the agency's, for public assessments. It prints tables of docs/validation.md.
 
     python benchmarks/agency_advice.py ../shared/data/assessments
 
@@ -29,21 +29,43 @@ STOCKS = {  # the flags of the import, and the agency's catch for the advice yea
 }
 
 
-def main(folder: Path) -> None:
-    warnings.simplefilter("ignore", fishsim.FishsimWarning)
-    print("| Stock | Year | Agency | fishsim | Difference | Its overfishing limit | Ours |")
-    print("|---|---|---|---|---|---|---|")
+POINTS = ("blim", "btrigger", "fmsy")
+
+
+def print_row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def by_the_agency_rule(folder: Path) -> None:
+    print_row("Stock", "Year", "Agency (t)", "fishsim (t)", "Difference", "Its overfishing limit", "Ours")
+    print_row(*["---"] * 7)
     for name, (flags, theirs) in STOCKS.items():
         scenario = fishsim.import_assessment(folder / name, **flags).scenario()
         # The catch of the agency's rule comes from the forecast alone, so a short simulation will do.
         options = fishsim.advise(fishsim.load(scenario, {"years": 3, "replicates": 20}))
         catches = dict(zip(options["kind"], options["catch"], strict=True))
         ours, limits = catches["advice"], (scenario.agency.forecast_limit, catches.get("overfishing"))
-        cells = [name.removeprefix("more/"), scenario.start_year, f"{theirs:,.0f}", f"{ours:,.0f}"]
-        cells.append(f"{ours / theirs - 1:+.1%}" if theirs >= 1 else "")
-        cells += [f"{limit:,.0f}" if limit else "" for limit in limits]
-        print("|", " | ".join(map(str, cells)), "|", flush=True)
+        difference = f"{round(100 * (ours / theirs - 1), 1) + 0:+.1f} %" if theirs >= 1 else ""
+        shown = (f"{limit:,.0f}" if limit else "" for limit in limits)
+        stock = name.removeprefix("more/")
+        print_row(stock, scenario.start_year, f"{theirs:,.0f}", f"{ours:,.0f}", difference, *shown)
+
+
+def by_derived_points(folder: Path) -> None:
+    """The ICES stocks, imported without their reference points. Each figure is ours over the agency's."""
+    print_row("Stock", "Blim", "MSY Btrigger", "FMSY", "Advice", "Policy")
+    print_row(*["---"] * 6)
+    for name, (flags, theirs) in STOCKS.items():
+        if "fmsy" in flags:
+            found = fishsim.import_assessment(folder / name, **{k: flags[k] for k in flags.keys() - POINTS})
+            ours, options = found.to_dict(), fishsim.advise(found.scenario())
+            ratios = (f"{ours[point] / flags[point]:.2f}" if point in flags else "" for point in POINTS)
+            advice = f"{options['catch'].iloc[0] / theirs:.2f}"
+            print_row(name.removeprefix("more/"), *ratios, advice, options.attrs["policy"])
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    warnings.simplefilter("ignore", fishsim.FishsimWarning)
+    by_the_agency_rule(Path(sys.argv[1]))
+    print()
+    by_derived_points(Path(sys.argv[1]))
