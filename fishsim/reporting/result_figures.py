@@ -109,7 +109,7 @@ def policies_side_by_side(comparison: Comparison) -> Figure:
             line = stock.plot(subject.years, each.outlook.spawners.median, color=subject.colour(each))[0]
             entries[f"({number}) {each.metrics.policy}"] = line
         limit = stock.axhline(central_limit(result.scenario), **LINES["limit"])
-        style.amounts_up(stock, titled(f"Median {subject.model.stock_name}", subject.units))
+        style.amounts_up(stock, titled(f"Median {subject.model.stock_name}", subject.scenario.stock_units))
         style.years_across(stock, subject.years)
     if len(comparison.scenarios) > MOST_ROWS:
         _title(figure, "Policies compared", len(comparison.scenarios), "scenarios")
@@ -123,7 +123,7 @@ def catch_options(advice: CatchAdvice, table: pd.DataFrame) -> Figure:
     stock = f"{scenario.model.stock_name.capitalize()}\nin {advice.year + 1}"
     headings = {
         "catch": titled(f"Catch in {advice.year}", scenario.units),
-        "ssb_next": titled(stock, scenario.units),
+        "ssb_next": titled(stock, scenario.stock_units),
         "risk": f"{METRICS['prob3'].name}, if the policy\nis then followed",
     }
     limits = {"ssb_next": central_limit(scenario), "risk": scenario.risk.acceptable}

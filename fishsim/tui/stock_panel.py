@@ -65,7 +65,7 @@ class StockPanel(Words):
             return
         scenario, model, now = perception.om.scenario, perception.om.model, perception.spawners[-1]
         head = Content.assemble(
-            (amount(remnant(now, perception.levels), scenario.units), "bold"), " ", _zone(perception)
+            (amount(remnant(now, perception.levels), scenario.stock_units), "bold"), " ", _zone(perception)
         )
         levels = {
             "BMSY": perception.optimum.spawners[0],

@@ -28,7 +28,7 @@ def lesson(scenario: Scenario) -> str:
 def _stock(seen: Perception) -> str:
     scenario, now, bmsy = seen.om.scenario, seen.spawners[-1], seen.optimum.spawners[0]
     verb = "is put at" if seen.hidden else "is"
-    said = f"In {seen.years[-1]} the {scenario.model.stock_name} {verb} {amount(now, scenario.units)}"
+    said = f"In {seen.years[-1]} the {scenario.model.stock_name} {verb} {amount(now, scenario.stock_units)}"
     if bmsy > 0 and seen.optimum.catch[0] > 0:
         said += f", {percent(now / bmsy)} of the size that gives the greatest lasting catch (BMSY)"
     if (zone := zone_of(now, seen.levels)) is not None:
@@ -43,7 +43,7 @@ def _stock(seen: Perception) -> str:
 def _goal(seen: Perception) -> str:
     scenario, levels = seen.om.scenario, seen.levels
     risk, groups = scenario.risk, list(scenario.model.groups)
-    limit, collapse = (amount(level[0], scenario.units) for level in (levels.limit, levels.collapse))
+    limit, collapse = (amount(level[0], scenario.stock_units) for level in (levels.limit, levels.collapse))
     mean = f", on average over {risk.limit_window} seasons" if risk.limit_window > 1 else ""
     since = f", from {risk.from_year} on" if risk.from_year else ""
     return sentences(

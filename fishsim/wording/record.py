@@ -14,7 +14,7 @@ def outcome(record: Record, scenario: Scenario, who: str = "You") -> str:
     """What was caught, and what became of the stock."""
     name, units = scenario.model.stock_name, scenario.units
     said = [f"{who} caught {amount(record.metrics.mean_catch, units)} a season and left a {name} of"]
-    said.append(f"{_left(record, units)}.")
+    said.append(f"{_left(record, scenario.stock_units)}.")
     if record.collapsed_in is not None:
         said.append(f"The stock collapsed in {record.collapsed_in}.")
     elif record.lost_groups:

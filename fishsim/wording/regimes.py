@@ -72,11 +72,11 @@ def regime_label(regime: Regime, scenario: Scenario) -> str:
     if not regime.living:
         return name
     if regime.collapsed:
-        return f"collapsed, with {amount(regime.level, scenario.units)} left"
-    label = f"{name} {'at' if regime.period == 1 else 'around'} {amount(regime.level, scenario.units)}"
+        return f"collapsed, with {amount(regime.level, scenario.stock_units)} left"
+    label = f"{name} {'at' if regime.period == 1 else 'around'} {amount(regime.level, scenario.stock_units)}"
     if groups := [group for group in regime.collapsed_groups if group not in regime.absent]:
         label += f", with {quoted(groups)} collapsed"
-    return f"{label}, at or {below(regime.shortfall, scenario.units)}" if regime.shortfall else label
+    return f"{label}, at or {below(regime.shortfall, scenario.stock_units)}" if regime.shortfall else label
 
 
 def regime_detail(regime: Regime, scenario: Scenario) -> str:
@@ -84,7 +84,7 @@ def regime_detail(regime: Regime, scenario: Scenario) -> str:
     if not regime.living:
         return regime.name
     near = "at" if regime.period == 1 else "around"
-    return f"{regime.name}, {scenario.model.stock_name} {near} {amount(regime.level, scenario.units)}"
+    return f"{regime.name}, {scenario.model.stock_name} {near} {amount(regime.level, scenario.stock_units)}"
 
 
 def behaves(regime: Regime) -> str:

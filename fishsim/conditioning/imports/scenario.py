@@ -144,7 +144,7 @@ def _forecast(
     if known:
         span = "–".join(map(str, dict.fromkeys([known[0]["year"], known[-1]["year"]])))
         notes.append(caution("forecast-biology/own", span=span))
-    if not source.benchmark:  # else later years are like those of the source's reference points
+    if not (source.benchmark and source.forecast):  # else later years are like the source's benchmark year
         keys |= dict.fromkeys(("selectivity_years", "weight_years"), 1 if source.has_forecast else MEAN_YEARS)
         if not source.has_forecast:
             notes.append(
