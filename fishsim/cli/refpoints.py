@@ -94,7 +94,8 @@ def command(
         say(wording.title(found))
         print_table(["Point", "Basis", "Value"], wording.rows(found), text_columns=2)
         say()
-        for sentence in wording.assumptions(found) if verbose else ["--verbose lists what was assumed."]:
+        assumed = wording.assumptions(found) if verbose else ["--verbose lists what was assumed."]
+        for sentence in [*wording.fpa_above_flim(found), *assumed]:
             say(sentence)
     if out is not None:
         note(wording.written(found, out))

@@ -80,8 +80,10 @@ def titled(text: str, units: str | None) -> str:
 
 def figures_on(axis: Any) -> None:
     def words(value: float, _: object) -> str:
-        millions = value and max(map(abs, axis.get_view_interval())) >= 1e6
-        return f"{value / 1e6:,.4g} M" if millions else f"{value:,.6g}"
+        top = max(map(abs, axis.get_view_interval()))
+        if value and top >= 1e10:  # as a count of eggs may be
+            return f"{value:.3g}".replace("e+", "e")
+        return f"{value / 1e6:,.4g} M" if value and top >= 1e6 else f"{value:,.6g}"
 
     axis.set_major_formatter(FuncFormatter(words))
 

@@ -67,7 +67,7 @@ def rows(points: IcesPoints) -> list[list[str]]:
     return [[name, basis, shown(key)] for key, (name, basis) in bases.items()]
 
 
-def _fpa_above_flim(points: IcesPoints) -> list[str]:
+def fpa_above_flim(points: IcesPoints) -> list[str]:
     """Why the precautionary F exceeds the limit F, where it does. None stands for an F above 3."""
     fpa, flim = points.fp05, points.flim
     if flim is None or (fpa is not None and fpa <= flim):
@@ -117,7 +117,7 @@ def assumptions(points: IcesPoints) -> list[str]:
         f"Advice error: Fcv {settings.fcv:g}, Fphi {settings.fphi:g}, SSBcv {settings.ssbcv:g}. "
         f"{settings.replicates:,} replicates ran for {YEARS} years, of which the last {COUNTED} count."
     )
-    return _fpa_above_flim(points) + found
+    return found
 
 
 def written(points: IcesPoints, path: Path) -> str:

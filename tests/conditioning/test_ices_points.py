@@ -12,7 +12,7 @@ from fishsim.errors import FishsimError
 from fishsim.evaluation import long_term
 from fishsim.evaluation.long_term import LongTerm
 from fishsim.scenario.loading import changed, load
-from fishsim.wording.refpoints import assumptions
+from fishsim.wording.refpoints import fpa_above_flim
 from tests.build import cli, scenario
 from tests.shared_data import shared
 
@@ -154,5 +154,5 @@ def test_btrigger_follows_the_steps_of_the_ices_guidelines(f, last, expected):
 def test_an_fpa_above_flim_is_explained(brief):
     made = changed(load("flatfish-ages"), {"uncertainty": {}})
     steep = ices_points(made, Settings(fcv=0, btrigger=90_000, replicates=20))
-    assert steep.fp05 > steep.flim and "Fpa is above Flim" in assumptions(steep)[0]
-    assert "Fpa" not in " ".join(assumptions(replace(steep, with_rule=steep.constant, btrigger=0)))
+    assert steep.fp05 > steep.flim and "Fpa is above Flim" in fpa_above_flim(steep)[0]
+    assert not fpa_above_flim(replace(steep, with_rule=steep.constant, btrigger=0))

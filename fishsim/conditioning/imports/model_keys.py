@@ -152,8 +152,8 @@ def with_present_fleets(source: Assessment) -> Assessment:
     note = caution(
         "fleets-retired", names=[source.fleets[at].name for at in gone], heir=source.fleets[heir].name
     )
-    parts = {name: merged(part) for name in ("benchmark", "forecast") if (part := getattr(source, name))}
-    return replace(merged(source), **parts).noting(note)
+    benchmark, forecast = (part and merged(part) for part in (source.benchmark, source.forecast))
+    return replace(merged(source), benchmark=benchmark, forecast=forecast).noting(note)
 
 
 def with_fbar_ages(source: Assessment, of_fleets: dict[str, tuple[int, int]]) -> Assessment:

@@ -97,7 +97,9 @@ def conditioned(source: Assessment, choices: Choices | None = None) -> Condition
     assert isinstance(draft.model, AgeStructured)
     whole = whole or draft.model
     rule = agency_rule(source, draft, whole) if by_its_rule else None
-    points, on_points, warnings = reference_points(draft, choices, recruitment.pairs, whole, rule and rule.f)
+    points, on_points, warnings = reference_points(
+        draft, choices, recruitment.pairs, whole, rule.f if rule else None
+    )
     agency = _agency(source, choices, points, rule)
 
     about = {"source": source, "first": source.years[0]}
