@@ -36,7 +36,9 @@ def tipping_words(tipping: Tipping, caveats: bool = True) -> str:
     return sentences(
         omissions_warning(tipping.omissions),
         _now(axis),
-        f"That leaves the stock at or {below(shortfall, axis.base.scenario.stock_units)}." if shortfall else "",
+        f"That leaves the stock at or {below(shortfall, axis.base.scenario.stock_units)}."
+        if shortfall
+        else "",
         body,
         "These figures take the stock's parameters as known, and they are not."
         if caveats and uncertain(axis.base.scenario)
