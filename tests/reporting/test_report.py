@@ -58,9 +58,8 @@ def test_the_text_agrees_with_the_results_and_the_scenario_is_attached():
         figures = [number(row["catch_short"]), number(row["catch_long"]), percent(row["catch_variability"])]
         figures += [percent(row[key]) for key in ("prob3_short", "prob3_long", "prob3", "collapse_risk")]
         assert "".join(figures) in "".join(rest)
-        assert squeezed(
-            f"{row['policy']} {number(row['first_catch'], 4)} {number(row['mean_catch'])}"
-        ) in "".join(rest)
+        assert squeezed(f"{row['policy']} {number(row['mean_catch'])}") in "".join(rest)
+        assert number(row["first_catch"], 4) + number(row["median_catch"]) in "".join(rest)
     with open("figures/policies.csv", encoding="utf-8") as file:
         assert [float(row["prob3"]) for row in csv.DictReader(file)] == [
             row["prob3"] for row in shown["results"]
