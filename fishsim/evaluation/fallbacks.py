@@ -26,7 +26,7 @@ def _own_rule(scenario: Scenario) -> InForce | None:
 
 
 def ices_rule(first: FirstSeason, target: str) -> IcesAdvice:
-    """With the reference points of the scenario's own ICES rule, if it has one, and else on `target`."""
+    """ICES's advice rule with the points of the scenario's own ICES rule, or else the model's on `target`."""
     keys = {"target": target}
     if own := _own_rule(first.scenario):
         keys = {k: v for k, v in own.rule.settings().items() if k in ("target", "u", "f", "trigger", "limit")}
@@ -34,7 +34,10 @@ def ices_rule(first: FirstSeason, target: str) -> IcesAdvice:
 
 
 def ices_fallback(first: FirstSeason, target: str, multiple: float) -> tuple[IcesAdvice, Quota]:
-    """That rule at a multiple of its FMSY, and its first catch. The own rule's precautions stay."""
+    """ICES's advice rule at a multiple of its FMSY, and its first catch.
+
+    Any percentile and cap on rises of the scenario's own ICES rule are kept.
+    """
     rule, own = ices_rule(first, target), _own_rule(first.scenario)
     name = rule.name if multiple == 1 else f"{rule.name} at {multiple:g} FMSY"
     settings, limits = own.rule.settings() if own else {}, own and own.limits
@@ -45,7 +48,10 @@ def ices_fallback(first: FirstSeason, target: str, multiple: float) -> tuple[Ice
 
 
 def real_indices(scenario: Scenario) -> list[Index]:
-    """The first release kept them in the fit's record alone. None goes on, so that no model enters."""
+    """The indices that have real values, from [observation] or else from the record of the fit.
+
+    They are marked as missing in every later year, so that no simulated value enters the advice.
+    """
     found = [index for index in scenario.observation.index if index.years]
     if not found and scenario.fit is not None:
         found = [

@@ -20,24 +20,26 @@ from fishsim.simulation.season import seasons, sides, start
 from fishsim.spec import Array
 
 MOST = 1e6
-"""Stands for a multiple of an FMSY of nothing."""
+"""Where FMSY is zero, a pressure is divided by 1 / MOST instead, so that its ratio to FMSY stays finite."""
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a quota comes to. Each array has a value for each quota tried."""
+    """The forecast result of a quota. Each array has a value for each quota tried."""
 
     catch: Array
-    """Less than the quota where the fleet cannot take it."""
+    """The catch, which is less than the quota where the fleet cannot take it."""
     fraction: Array
-    """On the target."""
+    """The fishing pressure on the target, as a fraction."""
     spawners: Array
     spawners_next: Array
-    """Both at spawning time. Any fishing before it goes on next year as in this."""
+    """The spawning stock this year and next, at spawning time, if the same pressure goes on next year."""
     haul: Haul
 
 
 class FirstSeason:
+    """The stock that the manager forecasts for the advice year, and what any policy or quota does to it."""
+
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.manager, self.known = scenario, Manager(scenario), reference_points(scenario)
         self.model, self.stock = self.manager.model_in(scenario.start_year), self.manager.first_stock
@@ -97,7 +99,7 @@ class FirstSeason:
         return next((policy for policy in self.scenario.policy if isinstance(policy, IcesAdvice)), None)
 
     def fmsy(self, target: str) -> Array:
-        """As a fraction: the agency's, or else the model's."""
+        """FMSY as a fraction: that of the scenario's ICES rule, or else the model's own."""
         if (rule := self.own_rule) and rule.f is not None and target == self.model.whole:
             return np.full(1, self.model.fraction(rule.f))
         return self.known.optimum(target).fraction
@@ -132,6 +134,6 @@ class FirstSeason:
         return float(self.outcome(Quota(np.zeros(1)), self.model.whole).spawners_next[0])
 
     def over_fmsy(self, outcome: Outcome, target: str) -> float:
-        """Its pressure as a multiple of FMSY."""
+        """The fishing pressure of an outcome as a multiple of FMSY."""
         pressure, fmsy = self.model.rate(np.append(outcome.fraction, self.fmsy(target)))
         return float(pressure / max(fmsy, 1 / MOST))

@@ -31,7 +31,7 @@ class IntermediateYear:
 class ForecastBasis:
     years: list[IntermediateYear]
     recruits: float | None
-    """In the advice year and the next, where they are a fixed number."""
+    """The recruits of the advice year and the next, where the forecast takes a fixed number."""
 
 
 def forecast_basis(first: FirstSeason) -> ForecastBasis:

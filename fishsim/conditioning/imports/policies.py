@@ -88,7 +88,7 @@ def _proxy(draft: Scenario) -> float:
 
 
 def standards(draft: Scenario, points: dict[str, float]) -> dict[str, Any]:
-    """Settings that keep the model's own yardsticks from contradicting the reference points."""
+    """The scenario's limit, collapse level and greatest long-term F, set to agree with the points."""
     om = OperatingModel(draft, range(_REPLICATES))
     unfished = float(np.quantile(Levels.of(om).unfished, 0.9))
     found = {"risk.limit_stock": points["blim"]}

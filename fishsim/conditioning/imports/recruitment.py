@@ -31,13 +31,13 @@ class Recruitment:
     model: dict[str, Any]
     uncertainty: dict[str, Any]
     pairs: Pairs | None
-    """None if there are too few to fit a curve to."""
+    """The spawners and recruits of the history, or None if there are too few to fit a curve to."""
     notes: list[Caution]
     warnings: list[Caution] = field(default_factory=list)
 
 
 def lag_of(source: Assessment) -> int:
-    """Fish that are spawned late in the year are first counted, at age 0, on the next 1 January."""
+    """The years from spawning to recruits: the first age, or 1 if that is 0 and spawning is late."""
     if source.pooling and source.pooling.recruit_lag is not None:
         return source.ages[0] or source.pooling.recruit_lag
     late = source.curve is None and source.m_before_spawning[-1].mean() > 0.5
@@ -47,7 +47,10 @@ def lag_of(source: Assessment) -> int:
 def recruitment_of(
     source: Assessment, history: History, lag: int, curves: tuple[str, ...], scale: Array
 ) -> Recruitment:
-    """`scale` holds each draw's standard normal error in the size of the stock."""
+    """The source's own curve or, if it has none or `curves` are named, curves fitted to its history.
+
+    `scale` holds each draw's standard normal error in the size of the stock.
+    """
     try:
         pairs = pairs_of(history, lag)
     except FishsimError:

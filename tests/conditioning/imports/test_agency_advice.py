@@ -12,7 +12,7 @@ import fishsim
 from fishsim.conditioning.imports import Choices, conditioned
 from fishsim.conditioning.imports.checks import checks_of, mismatches
 from fishsim.data.assessments import read_assessment
-from fishsim.data.assessments.assessment import Curve
+from fishsim.data.assessments.assessment import ControlRule, Curve, Management
 from fishsim.data.assessments.totals import caught_numbers, caught_weight
 from fishsim.evaluation.advice import advise
 from fishsim.evaluation.first_season import FirstSeason
@@ -98,6 +98,36 @@ def test_an_unmanaged_fleet_keeps_its_f_and_its_stock_keeps_its_curve(example):
     ):
         with pytest.raises(fishsim.FishsimError, match=message):
             conditioned(source, Choices(unmanaged=names, **POINTS))
+
+
+@pytest.mark.parametrize("basis", ["spr", "other"])
+def test_the_rule_of_a_stock_synthesis_run_is_the_advice(example, basis):
+    """The last two years of the example stand for the run's forecast, with a fixed catch in the first."""
+    ahead, last = example.during(range(2024, 2026)), example.during(range(2025, 2026))
+    n, m, weight = last.numbers[0], last.m[0], last.fleets[0].catch_weight[0]
+    limit_f, ssb = 0.8 * last.f[0], (n * last.stock_weight[0] * last.maturity[0]).sum()
+    catches = {2024: {example.fleets[0].name: caught_weight(ahead, caught_numbers(ahead))[0]}}
+    # The stock is at a quarter of the unfished, half way down the ramp of 40-10.
+    rule = ControlRule(basis, 0.4, {example.fleets[0].name: limit_f}, 4 * ssb, 0.1, 0.4, "f", 0.9, "f")
+    source = replace(
+        example.during(range(1990, 2025)),
+        last_year=2023,
+        forecast=ahead,
+        benchmark=last,
+        given_until=dict.fromkeys(("numbers", "f", "stock_weight", "catch_weight", "m", "maturity"), 2025),
+        management=Management(0.35, rule, catches=catches, fixed_catches=catches),
+    )
+    made = conditioned(source).scenario
+    found = advise(fishsim.load(made, BRIEF))
+    if basis == "other":  # the limit is then the F that leaves 35 % of the spawning per recruit
+        limit_f = last.f[0] * made.model.benchmarks()["F35%SPR"] / last.f[0, 2:6].mean()
+
+    def baranov(f):
+        return (n * weight * f / (f + m) * -np.expm1(-f - m)).sum()
+
+    expected = baranov(limit_f), baranov(0.5 * 0.9 * limit_f)
+    assert (found.overfishing_limit, found.catch) == pytest.approx(expected, rel=2e-3)
+    assert ("rule-incomplete" in [warning.code for warning in found.warnings]) == (basis == "other")
 
 
 def test_a_wrong_catch_weight_is_caught_by_the_summary(example):
