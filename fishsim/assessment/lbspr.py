@@ -223,5 +223,5 @@ def _covariance(model: LengthModel, best: Array, size: float) -> Array:
 
 def _slopes(function: Callable[[Array], Array], point: Array, step: float = 1e-5) -> Array:
     """The Jacobian by central differences."""
-    moves = step * np.eye(len(point))
-    return np.column_stack([(function(point + move) - function(point - move)) / (2 * step) for move in moves])
+    moves: Array = step * np.eye(len(point))
+    return np.column_stack([function(point + move) - function(point - move) for move in moves]) / (2 * step)

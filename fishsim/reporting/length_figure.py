@@ -23,7 +23,7 @@ def length_figure(fit: LengthFit) -> Figure:
     heights = [2.0, 0.7 + 1.05 * max(rows, 1.5)]
     with style.styled():
         figure = Figure(figsize=(style.WIDTH, sum(heights)), layout="constrained")
-        above, below = figure.subfigures(2, 1, height_ratios=heights).flat
+        above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=heights).flat
         _estimates(list(above.subplots(1, 3)), fit)
         panels = [below.add_subplot(rows, columns, place + 1) for place in range(len(shown))]
         for panel, row in zip(panels, shown, strict=True):

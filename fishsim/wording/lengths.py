@@ -1,6 +1,7 @@
 """Sentences and tables about a fit to lengths."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from fishsim.conditioning.length_fit import LengthFit
@@ -66,6 +67,7 @@ def _status(spr: float) -> str:
 
 def estimates_table(fit: LengthFit) -> tuple[list[str], list[list[str]]]:
     """The headings and rows of the yearly estimates."""
+    forms: dict[str, Callable[[float], str]]
     forms = {"spr": percent, "f_over_m": "{:.2f}".format, "sl50": number, "sl95": number}
 
     def cell(name: str, row: int) -> str:

@@ -39,8 +39,15 @@ def read_lengths(source: Source, options: ReadOptions, named: NamedColumns) -> L
     if unused := [name for name in table.headers if name not in found.used and name not in table.unnamed]:
         table.note(caution("lengths-left-out/columns", columns=unused))
     units = headers.units_in(" ".join(f"{name} {table.units.get(name, '')}" for name in found.used))
-    kept_years, said = years[sampled].astype(int).tolist(), ([*table.notes], [*table.warnings])
-    return LengthFrequencies(kept_years, lengths, counts[sampled], found.in_classes, units, *said)
+    return LengthFrequencies(
+        years=years[sampled].astype(int).tolist(),
+        lengths=lengths,
+        counts=counts[sampled],
+        in_classes=found.in_classes,
+        units=units,
+        notes=[*table.notes],
+        warnings=[*table.warnings],
+    )
 
 
 def _open(source: Source, options: ReadOptions) -> Table:
