@@ -22,6 +22,7 @@ def free_name(play: Play, ending: str, folder: Path = Path()) -> Path:
 
 
 def _stamp(path: Path) -> tuple[int, int, int] | None:
+    """What tells whether a file has changed since we wrote it; None if there is no such file."""
     with suppress(OSError):
         found = path.lstat() if not path.exists() else path.stat()
         return found.st_ino, found.st_mtime_ns, found.st_size
@@ -29,7 +30,11 @@ def _stamp(path: Path) -> tuple[int, int, int] | None:
 
 
 class Autosave:
-    """`path` is the file that the play was resumed from; otherwise it gets a new one at its first change."""
+    """Saves a play after each change.
+
+    `path` is the file that the play was resumed from. A new play gets a file of its own at its first change.
+    `inputs` are the files that the play was made from, which are never written over.
+    """
 
     def __init__(self, play: Play, path: Path | None = None, inputs: Iterable[Path] = ()) -> None:
         self.play, self.path, self.inputs = play, path, list(inputs)
@@ -43,7 +48,7 @@ class Autosave:
         return moved or saved.pending != play.pending
 
     def save(self) -> None:
-        """If there is anything new. Where its file cannot be written, the play goes to one that can."""
+        """Save the play if it has changed. If its file cannot be written, use a new file that can."""
         if not self.behind:
             return None
         # A file that changed meanwhile holds another play, such as the same one resumed in a second window.
@@ -56,13 +61,13 @@ class Autosave:
             self._write(free_name(self.play, ENDING, Path.home()))
 
     def check(self, path: Path, suffixes: Iterable[str]) -> None:
-        """Refuse a name for anything else that the play writes, unless it is free."""
+        """Raise an error unless `path` is a free name for an export or a report."""
         check_output(path, self.inputs, suffixes)
         if _stamp(path) is not None:
             raise FishsimError(f"{path}: this file exists, and is not written over. Choose another name.")
 
     def save_as(self, path: Path) -> None:
-        """Later moves are saved there too."""
+        """Save the play under another name, and save later moves there too."""
         if path != self.path or _stamp(path) != self._stamp:
             self.check(path, [SUFFIX])
         self._write(path)

@@ -13,7 +13,7 @@ Swap = Callable[[Estimator], Estimator]
 
 
 def policy_with(policy: Policy, swap: Swap) -> Policy:
-    """With another estimator wherever it names its own."""
+    """A copy of the policy in which `swap` has replaced each estimator that the policy names."""
     if not any(part.own_estimator for part in policy.parts()):
         return policy
     changes: dict[str, object] = {"estimator": swap(policy.own_estimator)} if policy.own_estimator else {}
@@ -25,7 +25,7 @@ def policy_with(policy: Policy, swap: Swap) -> Policy:
 
 
 def scenario_with(scenario: Scenario, swap: Swap) -> Scenario:
-    """The same for its own estimator and all its policies, which keep their names."""
+    """A copy of the scenario in which `swap` has replaced every estimator. Policies keep their names."""
     if all(swap(each) is each for each in scenario.estimators):
         return scenario
     usual = scenario.management.estimator
@@ -40,7 +40,9 @@ def unbiased(estimator: Estimator) -> Estimator:
 
 
 def believed(scenario: Scenario) -> Scenario:
-    """Without bias, hyperstability, unreported catch or changes of environment."""
+    """The scenario as the manager believes it: with no bias, hyperstability, unreported catch or change of
+    environment.
+    """
     noise = scenario.uncertainty.model_copy(update={"observation_bias": 0.0, "unreported": 0.0})
     indices = [index.model_copy(update={"hyperstability": None}) for index in scenario.observation.index]
     data = scenario.observation.model_copy(update={"hyperstability": 0.0, "index": indices})
@@ -49,7 +51,9 @@ def believed(scenario: Scenario) -> Scenario:
 
 
 def reassessed(scenario: Scenario, estimated: Mapping[str, Array]) -> Scenario:
-    """With the parameters of a new assessment. Their draws keep their spread, around the new values."""
+    """The scenario with the parameters of a new assessment. Their draws keep their spread around the new
+    values.
+    """
     if not estimated:
         return scenario
     old, new = scenario.model.parameters(), {name: float(values[0]) for name, values in estimated.items()}

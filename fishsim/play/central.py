@@ -3,11 +3,13 @@
 from typing import Any
 
 from fishsim.equilibrium.opening import opening_stock
+from fishsim.errors import FishsimError
 from fishsim.evaluation.advice import advise
-from fishsim.evaluation.estimators import costly
 from fishsim.models.age_structured import AgeStructured
+from fishsim.play.beliefs import scenario_with
 from fishsim.policies.base import Policy
 from fishsim.scenario.schema import Scenario
+from fishsim.stability.refits import stand_in
 
 _FEWEST = 20  # fewer draws are cases that someone chose, of which none can be spared
 
@@ -15,11 +17,16 @@ _FEWEST = 20  # fewer draws are cases that someone chose, of which none can be s
 def advised_policy(scenario: Scenario) -> Policy | None:
     """The policy that `fishsim advise` would follow for a fitted or imported stock; None for any other.
 
-    It is None too if no advice can be given, or if choosing would mean refitting assessments for minutes.
+    It is None too if no advice can be given. Refitting assessments would hold the play up for minutes, so
+    the policies are compared with a quick estimator in their place.
     """
-    if scenario.basis not in ("fitted", "published") or costly(scenario, scenario.policies()):
+    if scenario.basis not in ("fitted", "published"):
         return None
-    return advise(scenario).policy
+    try:
+        chosen = advise(scenario_with(scenario, lambda each: stand_in(scenario, each) or each)).policy
+    except FishsimError:
+        return None
+    return next((own for own in scenario.policies() if chosen and own.label == chosen.label), chosen)
 
 
 def has_central(scenario: Scenario) -> bool:

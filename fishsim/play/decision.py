@@ -16,7 +16,7 @@ Amounts = float | dict[str, float]
 
 
 class Decision(Spec):
-    """An empty decision accepts the standing policy's advice."""
+    """The orders for one season. An empty decision accepts the standing policy's advice."""
 
     policy: AnyPolicy | None = None
     """The standing policy from this season on."""
@@ -41,7 +41,7 @@ class Decision(Spec):
 
     @classmethod
     def of(cls, **orders: Any) -> "Decision":
-        """Checked, with a message for the user if it is wrong."""
+        """Make a decision from its keys, and raise an error that the user can read if one is wrong."""
         for key in orders:
             if key not in cls.model_fields:
                 raise FishsimError(f"A decision has no '{key}'. {choices(key, cls.model_fields)}")
@@ -51,6 +51,7 @@ class Decision(Spec):
             raise FishsimError(explain(error)) from None
 
     def but(self, **orders: Any) -> "Decision":
+        """A copy of this decision with some of its keys changed."""
         return self.of(**dict(self) | orders)
 
     @property

@@ -48,7 +48,7 @@ def _fishery(play: Play) -> Iterator[Entry]:
 
 
 def _spells(play: Play, perception: Perception) -> Iterator[Entry]:
-    """Each run of seasons in which the advice of one rule was followed, dated by its last."""
+    """An entry for each run of seasons in which one rule's advice was followed, dated by its last season."""
     catches, first = perception.total_catch, 0
     for (followed, _), turns in groupby(
         play.turns, lambda turn: (turn.decision == ADVICE and not turn.closed, turn.season.in_force.since)
@@ -62,7 +62,10 @@ def _spells(play: Play, perception: Perception) -> Iterator[Entry]:
 
 
 def target_change(before: Play, after: Play) -> dict[str, Any] | None:
-    """BMSY belongs to a way of fishing, so it changes with the class that is fished."""
+    """The old and the new BMSY, if the class that is fished has changed between two states of a play.
+
+    BMSY depends on which class is fished, so the manager is told when it moves.
+    """
     old, new = fished(before), fished(after)
     if old == new:
         return None
@@ -107,7 +110,10 @@ def _switches(play: Play) -> Iterator[Entry]:
 
 
 def journal(play: Play) -> list[Entry]:
-    """In order of year. A realistic play keeps the environment and the regimes back until its end."""
+    """All the entries of a play, in order of year.
+
+    A realistic play keeps changes of environment and of regime back until its end.
+    """
     perception = Perception.of(play)
     truth = [] if play.hidden else [*_environment(play), *_switches(play)]
     seen = [*_stock(perception), *_fishery(play), *_targets(play)]

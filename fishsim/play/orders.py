@@ -25,9 +25,10 @@ class Orders:
         return cls(policy, (Step(year=year, policy=policy),))
 
     def after(self, decision: Decision, year: int, forgone: float | None = None) -> "Orders":
-        """With the decision of `year`. What governs earlier seasons never changes.
+        """These orders with the decision of `year` added. What governs earlier seasons never changes.
 
-        `forgone` is the advice that a decision to catch nothing passes over.
+        If the decision is to catch nothing, `forgone` is the advice that it passes over. An index rule builds
+        its next advice on that.
         """
         orders, standing, own = self, decision.policy or self.standing, decision.own_rule
         if decision.moratorium is False or own is not None:

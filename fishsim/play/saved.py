@@ -28,11 +28,11 @@ SUFFIX = ".json"
 class _SavedBranch(Spec):
     name: Name
     seasons: Annotated[int, Field(ge=0, le=MAX_YEARS)]
-    """How many have been played."""
+    """How many seasons have been played."""
     undone: Annotated[int, Field(ge=0, le=MAX_YEARS)] = 0
-    """How many more redo would play."""
+    """How many seasons have been undone, and would be played again by redo."""
     decisions: dict[str, Decision] = Field(default_factory=dict)
-    """By year. In the other years the advice was accepted."""
+    """The decisions by year. In the other years the advice was accepted."""
     spawners: list[NonNegative] = Field(default_factory=list)
     """The spawning stock after each season played, to tell whether the seasons still come out the same."""
 
@@ -48,7 +48,7 @@ class _SavedPlay(Spec):
     """The first standing policy."""
     branch: Name
     pending: Decision = ADVICE
-    """Prepared for the coming season of that branch, and not yet played."""
+    """The decision that is prepared for the coming season of that branch, and not yet played."""
     branches: Annotated[list[_SavedBranch], Field(min_length=1, max_length=MAX_BRANCHES)]
     scenario: dict[str, Any]
 
@@ -133,7 +133,7 @@ def _replay(blank: Play, saved: _SavedBranch) -> Branch:
 
 
 def _departures(branch: Branch, saved: _SavedBranch, version: str) -> list[Caution]:
-    """A warning, if the seasons are not those that were played."""
+    """A warning if the seasons, worked out again, differ from those that were saved."""
     for turn, now, then in zip(branch.turns, _spawners(branch), saved.spawners, strict=False):
         if not math.isclose(now, then, rel_tol=1e-3):
             when = {"year": turn.season.year, "stock": turn.season.model.stock_name}

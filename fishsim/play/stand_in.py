@@ -12,13 +12,17 @@ from fishsim.scenario.schema import Scenario
 
 
 def refits(scenario: Scenario, policy: Policy) -> bool:
-    """Whether the policy's advice may rest on a costly estimator."""
+    """Whether the policy's advice may rest on an assessment that is refitted each time."""
     estimators = [scenario.management.estimator, *(part.own_estimator for part in policy.parts())]
     return any(each.costly for each in estimators if each)
 
 
 def for_futures(play: Play) -> Swap:
-    """The shortcut errs by as much as the latest assessment says that it does. A hidden bias stays hidden."""
+    """The change of estimators that previews, remedies and the debrief make.
+
+    An assessment that is refitted becomes a shortcut, whose error is the standard error of the latest fit. In
+    a realistic play any other estimator loses its bias, which the manager cannot know of.
+    """
 
     def swap(estimator: Estimator) -> Estimator:
         if not estimator.costly:

@@ -16,6 +16,8 @@ from fishsim.stability.tipping.points import Tipping, tipping_points
 
 @dataclass(frozen=True)
 class Diagnosis:
+    """The regimes of one policy in one season, as `fishsim regimes` shows them."""
+
     policy: str
     season: Season = field(repr=False)
     atlas: Atlas = field(repr=False)
@@ -37,7 +39,11 @@ class Diagnosis:
 def diagnose(
     scenario: Scenario, policy: Policy, year: int | None = None, along: str | None = None
 ) -> Diagnosis:
-    """In a season, by default the first, of the policy's run without noise."""
+    """Find the attractors, basins, margin and tipping points of a policy.
+
+    They are those of one season of its run without noise: that of `year`, or else the first. `along` names
+    what is varied in the search for tipping points, in place of fishing pressure.
+    """
     season = noise_free_season(scenario, policy, year)
     tipping = tipping_points(scenario, season, along, policy)
     atlas = Atlas(Dynamics.of_season(scenario, season))

@@ -41,19 +41,19 @@ class Omitted(StrEnum):
 class Omissions:
     left_out: list[Omitted]
     estimator: Estimator | None
-    """The manager's, unless the survey is taken as it is."""
+    """The manager's estimator, or None if the survey is taken as it is."""
     stand_in: Estimator | None
-    """What takes its place in trial runs, if it refits an assessment."""
+    """The estimator that takes its place in trial runs, if it refits an assessment."""
     followed: int
-    """The seasons of the policy's own run."""
+    """For how many seasons the policy's own run was followed."""
     held: bool
     """Whether the regime is that of this season's fraction, in place of the rule."""
     reprieve: Literal["survives", "recovers"] | None = None
-    """What that run does, if it holds up though the regime does not."""
+    """What that run does, if it holds up although the regime is collapsed or dying out."""
     collapse_year: int | None = None
-    """When that run collapses, if the regime gives no sign of that."""
+    """The year in which that run collapses, if the regime gives no sign of it."""
     warning: Caution | None = None
-    """Of that collapse."""
+    """The warning that tells of that collapse."""
 
     @property
     def planned(self) -> bool:
@@ -83,34 +83,46 @@ def _estimator(scenario: Scenario, season: Season) -> Estimator | None:
     return None if isinstance(found, Survey) else found
 
 
+def _data_left_out(scenario: Scenario, season: Season, triggered: bool) -> list[Omitted]:
+    """The ways in which the manager's information is less perfect than a regime takes it to be."""
+    standing, management = season.in_force.standing, scenario.management
+    reads = standing.rule.reads_stock or triggered
+    hides = [scenario.observation.hyperstability, *(index.hyperstability for index in scenario.indices)]
+    found = {
+        Omitted.ESTIMATOR: reads and _estimator(scenario, season),
+        Omitted.HYPERSTABILITY: (reads or standing.memory) and any(hides),
+        Omitted.LAG: management.lag,
+        Omitted.INTERVAL: max(management.interval, standing.rule.interval) > 1,
+        Omitted.BIAS: scenario.uncertainty.observation_bias,
+    }
+    return [code for code, there in found.items() if there]
+
+
 def left_out(scenario: Scenario, season: Season, policy: Policy) -> list[Omitted]:
+    """The features of the scenario and the policy that this season's regime takes no account of."""
     year, standing = season.year, season.in_force.standing
     later = [policy.in_force(each) for each in range(year, max(scenario.calendar.stop, year + 1))]
     events = [event for in_force in later for event in in_force.events]
     fishes = not isinstance(standing.rule, NoFishing) or standing.limits is not None
-    reads = standing.rule.reads_stock or any(event.year is None for event in events)
-    hides = [scenario.observation.hyperstability, *(index.hyperstability for index in scenario.indices)]
+    triggered = any(event.year is None for event in events)
     found = {
-        Omitted.ESTIMATOR: fishes and reads and _estimator(scenario, season),
-        Omitted.HYPERSTABILITY: fishes and (reads or standing.memory) and any(hides),
-        Omitted.LAG: fishes and scenario.management.lag,
-        Omitted.INTERVAL: fishes and max(scenario.management.interval, standing.rule.interval) > 1,
-        Omitted.BIAS: fishes and scenario.uncertainty.observation_bias,
         Omitted.MEMORY if standing.rule.memory else Omitted.CAP: standing.memory,
-        Omitted.TRIGGERS: any(event.year is None for event in events),
+        Omitted.TRIGGERS: triggered,
         Omitted.EVENTS: any(e.seasons and e.seasons.stop > year for e in events),
         Omitted.STEPS: later[-1].since != later[0].standing.since,
         Omitted.ENVIRONMENT: last_change(scenario) > year,
     }
-    return [code for code, there in found.items() if there]
+    of_data = _data_left_out(scenario, season, triggered) if fishes else []
+    return [*of_data, *(code for code, there in found.items() if there)]
 
 
 def omissions(
     status: StockStatus, season: Season, regime: LongRun, policy: Policy | None = None
 ) -> Omissions:
-    """For one lane's season and its regime, in the noise-free model of `status`.
+    """Check a season's regime against the policy's own run without noise, which leaves nothing out.
 
-    With no `policy`, what is in force in that season goes on.
+    `season` has one lane, and `status` holds the noise-free model that the run is made in. If no `policy` is
+    given, whatever is in force in that season goes on.
     """
     om, state = status.om, season.following
     if policy is None:

@@ -10,13 +10,18 @@ from fishsim.scenario.schema import Scenario
 
 
 def stand_in(scenario: Scenario, estimator: Estimator | None) -> Estimator | None:
-    """None for one that needs none. The index keeps a fit's error of scale; by age it would be too noisy."""
+    """The quick estimator that replaces one that refits an assessment; None if this one needs no replacing.
+
+    The index estimator keeps a fit's error of scale. On a stock with ages it would be too noisy, so the
+    shortcut is used.
+    """
     if estimator is None or not estimator.costly:
         return None
     return Shortcut() if isinstance(scenario.model, HasAges) else FromIndex()
 
 
 def without_refits(scenario: Scenario, policy: Policy) -> Policy:
+    """A copy of the policy with a stand-in wherever it, or the scenario, would refit an assessment."""
     if isinstance(policy, Schedule):
         steps = [
             step.model_copy(update={"policy": without_refits(scenario, step.policy)})

@@ -10,7 +10,7 @@ from fishsim.spec import Array
 
 
 class Low(Enum):
-    """The worse first."""
+    """The levels that a stock may be below, the worse first."""
 
     COLLAPSE = "collapse"
     LIMIT = "limit"
@@ -30,7 +30,10 @@ def zone_of(size: float, levels: Levels) -> Low | None:
 
 
 def low(om: OperatingModel, stock: Array, measure: Weights | None = None) -> Low | None:
-    """Of one stock (classes, 1) as it stands. A collapse proper is judged by a mean over seasons."""
+    """The level that one stock, of shape (classes, 1), is below as it stands; None if it clears both.
+
+    This is no collapse yet, since a collapse is judged on a mean over several seasons.
+    """
     return zone_of(weigh(stock, measure or om.model.spawning)[0], Levels.of(om, measure))
 
 

@@ -22,7 +22,7 @@ from fishsim.tui.reports import Reports
 from fishsim.tui.themes import DARK, LIGHT
 
 Opener = Callable[[str, bool], Autosave]
-"""From a file or bundled name, and whether to play realistically, to the play."""
+"""Opens a play, given a file or a bundled name and whether to play realistically."""
 
 
 class PlayApp(App[None]):
@@ -51,7 +51,9 @@ class PlayApp(App[None]):
                     asyncio.get_running_loop().add_signal_handler(getattr(signal, name), self._stopped)
 
     def _stopped(self) -> None:
-        """Saves first: with the terminal gone, an orderly exit may never finish."""
+        """Handle a signal to stop. The play is saved first, as an orderly exit may never finish without a
+        terminal.
+        """
         if self.autosave is not None:
             with suppress(FishsimError):
                 self.autosave.save()

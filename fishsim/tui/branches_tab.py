@@ -9,12 +9,11 @@ from fishsim.play import Branch, Play
 from fishsim.play.perception import Perception
 from fishsim.tui.chart import Chart
 from fishsim.tui.drawing import INKS
-from fishsim.tui.messages import BranchChosen
 from fishsim.tui.stock_panel import seen_as
 from fishsim.tui.table import Table
 from fishsim.tui.text import Words, entitle, in_units, stock_title
 from fishsim.tui.timelines import Run, side_by_side
-from fishsim.tui.view import View
+from fishsim.tui.view import BranchChosen, View
 from fishsim.wording.decisions import decision_words
 from fishsim.words import number
 

@@ -34,7 +34,7 @@ def short(value: float) -> str:
 
 
 def ticks(low: float, high: float, most: int, least_step: float = 0.0) -> list[float]:
-    """At most `most` round values."""
+    """Round values between `low` and `high` for an axis: at most `most`, and at least `least_step` apart."""
     rough = max((high - low) / max(most - 1, 1), least_step)
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(power * size for size in (1, 2, 5, 10) if power * size >= rough * (1 - 1e-9))
@@ -62,7 +62,9 @@ def _lighten_frame(canvas: Canvas) -> None:
 
 
 class Chart(PlotWidget, can_focus=False, inherit_bindings=False):
-    """Its title is the border's, where users' names stay text."""
+    """A panel that plots a `Drawing`. Its title is set on the border, where users' names are not read as
+    markup.
+    """
 
     def __init__(self, id: str | None = None) -> None:
         super().__init__(id=id, classes="panel", allow_pan_and_zoom=False)
@@ -121,7 +123,7 @@ class Chart(PlotWidget, can_focus=False, inherit_bindings=False):
         return ""
 
     def _levels(self, canvas: Canvas, drawing: Drawing) -> None:
-        """Dashed where no line passes. Levels that share a row are named side by side."""
+        """Draw the reference levels as dashes wherever no line passes, and name them if there is room."""
         width, named = canvas.size.width - 1, dict[int, int]()
         for level in drawing.levels:
             if not 0 < level.y <= drawing.top:

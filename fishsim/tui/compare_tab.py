@@ -22,11 +22,10 @@ from fishsim.play.debrief import worst_collapse
 from fishsim.play.perception import believed_start
 from fishsim.scenario.schema import Scenario
 from fishsim.tui.chart import Chart
-from fishsim.tui.messages import Proposed
 from fishsim.tui.table import Table
 from fishsim.tui.text import MUTED, Words, entitle, stock_title
 from fishsim.tui.timelines import outlook_drawing
-from fishsim.tui.view import View
+from fishsim.tui.view import Proposed, View
 from fishsim.wording.debrief import collapse_cell, group_notes
 from fishsim.wording.decisions import shown_names
 from fishsim.wording.standards import listed, periods, ruled_out

@@ -18,7 +18,7 @@ from fishsim.wording.decisions import class_name
 
 
 class DecisionForm(Form[Decision]):
-    """`preview` is told of every valid entry, before it is confirmed."""
+    """A dialog that makes a decision. It calls `preview` with every valid entry, before that is confirmed."""
 
     def __init__(
         self, heading: str, intro: str, play: Play, pending: Decision, preview: Callable[[Decision], None]

@@ -21,7 +21,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Band:
-    """Shaded behind the lines. Later bands are darker."""
+    """A range that is shaded behind the lines. Later bands are darker."""
 
     x: Sequence[float]
     low: Sequence[float]
@@ -46,7 +46,7 @@ class Ground:
 
 @dataclass
 class Drawing:
-    """The y axis starts at zero."""
+    """All that one chart shows. `x` is the range of its x axis, and its y axis runs from zero to `top`."""
 
     x: tuple[float, float]
     top: float

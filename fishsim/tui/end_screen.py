@@ -41,7 +41,7 @@ def _cells(keys: list[str], metrics: Metrics) -> dict[str, str]:
 def _figures(record: Record, wide: bool) -> dict[str, str]:
     """What a policy brought in the years that were played, by heading."""
     metrics, lost = record.metrics, record.lost_groups
-    outcome = record.collapsed_in or ("a group" if lost else "ends low" if record.ends_low else "no")
+    outcome = record.collapsed_in or (lost[0][:10] if lost else "ends low" if record.ends_low else "no")
     sign = "" if record.ends is None else f"{SIGNS[record.ends]} "
     keys = ["mean_catch", *(goal_keys(metrics) or ["catch_variability"])]
     if wide:

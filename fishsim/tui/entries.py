@@ -18,7 +18,7 @@ _WANTED = {
 
 @dataclass(frozen=True)
 class Scale:
-    """Between what is typed and what is stored. A percentage and F are both stored as a fraction."""
+    """Converts between what is typed and what is stored. A percentage and F are both stored as a fraction."""
 
     kind: Literal["amount", "percent", "f"]
 
@@ -38,7 +38,7 @@ class Scale:
         return f"{value * (100 if self.kind == 'percent' else 1):.6g}"
 
     def number(self, label: str, text: str) -> float:
-        """As typed."""
+        """The number in an entry, on the scale that it was typed in."""
         plain = text.strip().removesuffix("%" if self.kind == "percent" else "").strip()
         if self.kind == "f":
             plain = re.sub(r"^[Ff] *=? *", "", plain)
@@ -54,7 +54,7 @@ class Scale:
         return value
 
     def read(self, label: str, text: str) -> float:
-        """As stored."""
+        """The number in an entry, converted to the scale that a decision stores."""
         value = self.number(label, text)
         if self.kind == "amount":
             return value

@@ -24,7 +24,10 @@ def field(label: str, entry: Widget, unit: str = "") -> Horizontal:
 
 
 class Tick(Checkbox, inherit_bindings=False):
-    """Textual's own box shows an X either way, and takes enter, which here confirms the dialog."""
+    """A tick box that only space toggles.
+
+    Textual's own shows an X whether or not it is ticked, and takes enter, which here confirms the dialog.
+    """
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("space", "toggle_button", show=False)]
 
@@ -37,7 +40,7 @@ class Tick(Checkbox, inherit_bindings=False):
 
 
 class Form(ModalScreen[T | None]):
-    """Dismissed with what `read` gives, or with None if it is cancelled."""
+    """A dialog of entries. It is dismissed with what `read` returns, or with None if it is cancelled."""
 
     AUTO_FOCUS = "Input, Select"
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -56,7 +59,7 @@ class Form(ModalScreen[T | None]):
 
     @abstractmethod
     def read(self) -> T:
-        """Raises FishsimError for a bad entry."""
+        """The answer that the entries give. A bad entry raises FishsimError, which the dialog shows."""
 
     def compose(self) -> ComposeResult:
         with Vertical(id="form") as box:
@@ -88,7 +91,7 @@ class Form(ModalScreen[T | None]):
 
 
 class Prompt(Form[T]):
-    """One line of text, which `use` turns into the answer."""
+    """A dialog that asks for one line of text, which `use` turns into the answer."""
 
     def __init__(self, heading: str, intro: str, label: str, value: str, use: Callable[[str], T]) -> None:
         super().__init__(heading, intro)

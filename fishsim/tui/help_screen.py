@@ -1,4 +1,4 @@
-"""The keys and the terms."""
+"""The help screen, which lists the keys and defines the terms."""
 
 from typing import ClassVar
 

@@ -35,7 +35,10 @@ class Jobs:
         failed: Callable[[str], object],
         delay: float = 0.0,
     ) -> None:
-        """After a `delay`, work that a quick run of keys would replace anyway never starts."""
+        """Run `work` in a thread, and hand its result to `done` or its error message to `failed`.
+
+        The work waits for `delay` seconds, so it never starts if a quick run of keys replaces it first.
+        """
 
         async def run() -> None:
             await asyncio.sleep(delay)

@@ -1,4 +1,4 @@
-"""The footer."""
+"""The footer, which names the main keys."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,9 @@ from textual.widgets import Footer
 
 
 class KeyBar(Footer):
-    """Shows as many keys as fit whole. Textual's own cuts one short, and draws the menu's key over it."""
+    """A footer with as many keys as fit whole. Textual's own cuts one short, and draws the menu's key over
+    it.
+    """
 
     def __init__(self, menu: bool = False) -> None:
         super().__init__(compact=True, show_command_palette=menu)

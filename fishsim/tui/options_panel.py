@@ -8,8 +8,8 @@ from textual.widgets import OptionList
 
 from fishsim.play import Decision, Play
 from fishsim.play.options import CatchOption, CatchTable
-from fishsim.tui.messages import Proposed
 from fishsim.tui.text import MUTED, Words, columns, entitle
+from fishsim.tui.view import Proposed
 from fishsim.wording.pressure import pressure
 from fishsim.wording.preview import option_name, option_notes, options_title, risk_cell
 from fishsim.words import number

@@ -56,7 +56,7 @@ def _centres(top: float, count: int) -> Array:
 
 
 def _plane(situation: Situation) -> Picture:
-    """The last two classes, with any other as it is now."""
+    """The path of the last two classes in their plane. Any other class is held at its present size."""
     path, classes = situation.perception.stock[:, -_TRAIL:], situation.scenario.model.classes
     tops = np.maximum(0.75 * Box.around(situation.atlas.dynamics).high, 1.1 * path.max(axis=1))[-2:]
     stocks = np.repeat(path[:, -1:], _ACROSS * _UP, axis=1)
@@ -82,6 +82,7 @@ def _sizes(situation: Situation) -> tuple[float, Array, Array]:
 
 
 def _cobweb(situation: Situation) -> Picture:
+    """Next season's stock against this season's, for a model with one class, with past seasons as steps."""
     dynamics, model = situation.atlas.dynamics, situation.scenario.model
     path = situation.perception.spawners[-_TRAIL:]
     top, x, stocks = _sizes(situation)
@@ -104,7 +105,10 @@ def _cobweb(situation: Situation) -> Picture:
 
 
 def _yield(situation: Situation) -> Picture:
-    """With many classes, next season's stock is no function of this one's size, so there is no cobweb."""
+    """The catch against the stock, for a model with many classes.
+
+    Next season's stock then depends on more than this season's size, so no cobweb can be drawn.
+    """
     perception, (top, _, stocks) = situation.perception, _sizes(situation)
     ground, key = _ground(situation, stocks, 1)
     sizes, steady = yield_curve(situation)

@@ -30,13 +30,12 @@ from fishsim.tui.form import Prompt
 from fishsim.tui.key_bar import KeyBar
 from fishsim.tui.keys import KEYS, TAB_KEYS, TABS
 from fishsim.tui.log_tab import LogTab
-from fishsim.tui.messages import BranchChosen, Proposed
 from fishsim.tui.phase_tab import PhaseTab
 from fishsim.tui.policy_form import PolicyForm
 from fishsim.tui.remedies_tab import RemediesTab
 from fishsim.tui.season_tab import SeasonTab
 from fishsim.tui.text import Words
-from fishsim.tui.view import View
+from fishsim.tui.view import BranchChosen, Proposed, View
 from fishsim.wording.journal import target_words
 
 _VIEWS = SeasonTab, PhaseTab, BranchesTab, CompareTab, RemediesTab, LogTab
@@ -145,7 +144,7 @@ class PlayScreen(Screen[None]):
         self._try(lambda: self.app.push_screen(DetailsScreen(self.play, self.query_one(SeasonTab).forecast)))
 
     def _try(self, move: Callable[[], object]) -> None:
-        """Every key's work goes through here: it stops auto-play, and a refusal becomes a message."""
+        """Do the work of a key. This stops auto-play, and shows a refusal as a message."""
         self._autoplay(False)
         self.action_begin()
         try:

@@ -12,9 +12,8 @@ from fishsim.play import Decision, Play
 from fishsim.play.situation import Situation
 from fishsim.stability.rescue.futures import OVERSHOOT
 from fishsim.stability.rescue.remedies import Rescue
-from fishsim.tui.messages import Proposed
 from fishsim.tui.text import Words
-from fishsim.tui.view import View
+from fishsim.tui.view import Proposed, View
 from fishsim.wording.preview import next_step
 from fishsim.wording.regimes import sentences
 from fishsim.wording.remedies import OVER, recommendation, remedy_columns, remedy_note, situation

@@ -20,7 +20,7 @@ class Reports:
         self._app, self._jobs = app, Jobs(app)
         self.unwritten: list[Path] = []
         self.news: list[str] = []
-        """What became of each, for the terminal to show once the screen has gone."""
+        """What became of each report, for the terminal to show once the screen has gone."""
         self._quitting = False
 
     def write(self, play: Play, path: Path) -> None:
@@ -43,7 +43,7 @@ class Reports:
         )
 
     def quit(self) -> None:
-        """Once the reports are written; or at once, if asked again."""
+        """Quit once the reports are written, or at once if this is the second request."""
         if self._quitting or not self.unwritten:
             self._app.exit()
         else:

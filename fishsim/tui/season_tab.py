@@ -17,7 +17,7 @@ from fishsim.play.situation import switches_ahead
 from fishsim.stability.regimes.switches import RegimeHistory
 from fishsim.tui.chart import Chart
 from fishsim.tui.decision_panel import decision_text, preview_text, quota_row
-from fishsim.tui.log_panel import LogPanel
+from fishsim.tui.log_tab import LogPanel
 from fishsim.tui.options_panel import OptionsPanel
 from fishsim.tui.regime_panel import RegimePanel
 from fishsim.tui.stock_panel import StockPanel, seen_as, stock_heading

@@ -9,7 +9,9 @@ from fishsim.tui.drawing import Ink
 
 
 class Table(DataTable[Text]):
-    """The first column is a name. With `words=2` the last holds words too; the rest are figures."""
+    """A table whose first column holds names and whose others hold figures. With `words=2` the last holds
+    words.
+    """
 
     def __init__(self, *headers: str, words: int = 1) -> None:
         super().__init__(cursor_type="row", cursor_foreground_priority="css")

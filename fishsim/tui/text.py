@@ -19,7 +19,7 @@ def lines(*parts: Content | str) -> Content:
 
 
 def columns(rows: Sequence[Sequence[str]], width: int) -> list[Content]:
-    """A name and figures in each row. The name is cut to fit; figures never are."""
+    """Lay out rows of a name and figures in `width` cells. A name is cut to fit, but a figure never is."""
     widths = [max(cell_len(row[place]) for row in rows) + 1 for place in range(1, len(rows[0]))]
     room = max(width - sum(widths), 4)
     if (spare := room - max(cell_len(row[0]) for row in rows)) > 0:
@@ -37,12 +37,14 @@ def in_units(title: str, units: str | None) -> str:
 
 
 def stock_title(scenario: Scenario, kind: str = "") -> str:
-    """Such as "Surveyed biomass (t)"."""
+    """The title of a chart of the stock, such as "Surveyed biomass (t)"."""
     return in_units(f"{kind} {scenario.model.stock_name}".strip().capitalize(), scenario.stock_units)
 
 
 def entitle(widget: Widget, *parts: Content | str | tuple[str, str]) -> None:
-    """Any title that is set repaints the whole widget, so one that is unchanged is left alone."""
+    """Set a widget's border title. One that is unchanged is left alone, as setting it repaints the whole
+    widget.
+    """
     if (title := Content.assemble(*parts)).markup != widget.border_title:
         widget.border_title = title
 

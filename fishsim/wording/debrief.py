@@ -104,7 +104,7 @@ def _alternative(replay: Replay) -> str:
 
 def _headline(replay: Replay, luck: Luck) -> str:
     """Where luck had no hand in the outcome, the headline is whether the goal was met."""
-    if luck not in ("sound", "no-chance"):
+    if luck in HEADLINES:
         return HEADLINES[luck]
     if replay.meets_goal:
         return "You met the goal, and not by luck." if luck == "sound" else "You met the goal."
@@ -123,7 +123,8 @@ def luck_words(replay: Replay, record: Record) -> tuple[str, str]:
             _catch_luck(scenario, mine, record.metrics.mean_catch),
         ]
     goal = f"The goal asks for {goal_words(scenario)}." if goal_words(scenario) and replay.meets_goal else ""
-    return _headline(replay, luck), sentences(goal, *futures, _misses(replay), _alternative(replay))
+    said = [*futures, goal, _misses(replay)] if luck in HEADLINES else [goal, _misses(replay), *futures]
+    return _headline(replay, luck), sentences(*said, _alternative(replay))
 
 
 def replay_notes(replay: Replay) -> str:

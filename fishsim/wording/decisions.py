@@ -26,7 +26,7 @@ BY_PRESSURE = (ConstantFraction, Sliding)
 
 
 def class_name(model: Model, name: str) -> str:
-    """Such as "age 3" for age_3."""
+    """A class's name as people read it, such as "age 3" for age_3."""
     return name.replace("_", " ") if isinstance(model, HasAges) else name
 
 
@@ -35,7 +35,7 @@ def seasons(count: int) -> str:
 
 
 def pressures(model: Model, fractions: Amounts) -> str:
-    """Such as "30% of adults" or "F = 0.35"."""
+    """A fishing pressure, overall or by class, in words: "30% of adults" or "F = 0.35"."""
     if not isinstance(fractions, dict):
         return pressure(model, fractions)
     on = pressure_words(model).on
@@ -72,13 +72,13 @@ def _event(event: Event, year: int, scenario: Scenario) -> str:
 
 
 def _each_season(taken: str, bare: Policy) -> str:
-    """With whatever else the label of the `bare` policy has in brackets."""
+    """A name such as "12% a season", followed by whatever the label of the `bare` policy has in brackets."""
     _, bracket, rest = bare.label.partition(" (")
     return f"{taken} a season{bracket}{rest}"
 
 
 def policy_name(policy: Policy, scenario: Scenario) -> str:
-    """Its own, or else its label with any pressure or quota written as everywhere else."""
+    """A policy's own name, or else its label with any pressure or quota written as it is everywhere else."""
     if policy.name is None and isinstance(policy, BY_PRESSURE) and (policy.u, policy.f) != (None, None):
         u = policy.u if policy.u is not None else float(scenario.model.fraction(policy.f or 0.0))
         bare, at = policy.model_copy(update={"u": None, "f": None}), pressures(scenario.model, u)
@@ -89,7 +89,7 @@ def policy_name(policy: Policy, scenario: Scenario) -> str:
 
 
 def shown_names(scenario: Scenario, policies: list[Policy]) -> dict[str, str]:
-    """By label. Policies that would read alike keep their labels."""
+    """The name to show for each policy, by its label. Policies that would read alike keep their labels."""
     names = {policy.label: policy_name(policy, scenario) for policy in policies}
     counts = Counter(names.values())
     return {label: name if counts[name] == 1 else label for label, name in names.items()}

@@ -56,7 +56,7 @@ def option_notes(table: CatchTable, scenario: Scenario) -> list[str]:
         notes.append(f"No option saves {quoted(table.lost)}.")
     least = min(options, key=lambda each: each.quota)
     if least.once.share > max(acceptable, 2 * least.kept.share):
-        notes.append("After “once” the policy goes on, and the risk stays. k keeps a quota.")
+        notes.append("After “once” the policy goes on. k keeps a quota.")
     elif min(each.kept.share for each in options) > acceptable and not table.too_late and not least.quota:
         notes.append("Some risk stays even with no catch at all.")
     return notes
@@ -67,6 +67,8 @@ def collapse_timing(collapse: Collapse, scenario: Scenario) -> str:
     last = scenario.calendar[-1]
     if collapse.ever <= scenario.risk.acceptable:
         return ""
+    if collapse.already:
+        return "already"
     if collapse.year is not None and (not scenario.random or collapse.ever - collapse.in_game < 0.01):
         return f"{'around' if scenario.random else 'in'} {collapse.year}"
     return f"{percent(collapse.in_game)} by {last}" if collapse.in_game else f"after {last}"

@@ -97,32 +97,36 @@ def _deadline(found: Rescue, remedy: Remedy) -> str:
     return f"Its chance falls with delay, and it must be begun by {remedy.last_year} at the very latest."
 
 
+def _cells(found: Rescue, score: Score, largest: float) -> dict[str, str]:
+    """The figures of one row. Without noise, a chance of 0 or 1 is written as "no" or "yes"."""
+    chances = {
+        "Success": _chance(score.chance),
+        OVER: _chance(score.chance_if_overshot),
+        "Goal": ("missed" if score.goal_missed else "met") if goal_words(found.scenario) else "",
+        "Further collapse" if found.lost else "Collapse": percent(score.collapse_risk),
+        "Below limit": percent(score.limit_risk),
+    }
+    if not found.scenario.random:
+        chances = {title: _CERTAIN.get(cell, cell) for title, cell in chances.items()}
+    stock = score.stock if score.stock > 1e-3 * largest else 0
+    return chances | {"Stock": number(stock), "Catch": number(score.catch)}
+
+
 def remedy_columns(found: Rescue) -> dict[str, list[str]]:
     """A row for doing nothing, then one for each remedy. The first two columns are words."""
     assert found.nothing is not None
-    scenario, remedies = found.scenario, found.remedies
-    scores: list[Score] = [found.nothing, *(remedy.score for remedy in remedies)]
-    gains = [-found.cost(remedy) / found.seasons for remedy in remedies]
-    most = max(found.stock, *(score.stock for score in scores))
-    collapse = "Further collapse" if found.lost else "Collapse"
-    columns = {
-        "Remedy": [NOTHING, *(action(found, remedy) for remedy in remedies)],
-        "Leads to": [_left_alone(found), *(_leads_to(found, each) for each in remedies)],
-        "Success": [_chance(score.chance) for score in scores],
-        OVER: [_chance(score.chance_if_overshot) for score in scores],
-        "Goal": [
-            ("missed" if score.goal_missed else "met") if goal_words(scenario) else "" for score in scores
-        ],
-        collapse: [percent(score.collapse_risk) for score in scores],
-        "Below limit": [percent(score.limit_risk) for score in scores],
-        "Stock": [number(score.stock if score.stock > 1e-3 * most else 0) for score in scores],
-        "Catch": [number(score.catch) for score in scores],
-        "Gain": ["", *(f"{'+' if gain > 0 else ''}{number(gain)}" for gain in gains)],
-        "Last season": ["", *(str(remedy.last_year or "") for remedy in remedies)],
-    }
-    if not scenario.random:
-        for title in "Success", OVER, collapse, "Below limit":
-            columns[title] = [_CERTAIN.get(cell, cell) for cell in columns[title]]
+    largest = max(found.stock, found.nothing.stock, *(remedy.score.stock for remedy in found.remedies))
+    first = {"Remedy": NOTHING, "Leads to": _left_alone(found)} | _cells(found, found.nothing, largest)
+    rows = [first | {"Gain": "", "Last season": ""}]
+    for remedy in found.remedies:
+        gain = -found.cost(remedy) / found.seasons
+        row = {"Remedy": action(found, remedy), "Leads to": _leads_to(found, remedy)}
+        row |= _cells(found, remedy.score, largest)
+        rows.append(
+            row
+            | {"Gain": f"{'+' if gain > 0 else ''}{number(gain)}", "Last season": str(remedy.last_year or "")}
+        )
+    columns = {title: [row[title] for row in rows] for title in rows[0]}
     return {title: cells for title, cells in columns.items() if any(cells)}
 
 

@@ -129,3 +129,14 @@ def test_after_a_refit_each_future_s_stock_still_goes_with_its_own_capacity():
     play.step()
     futures = Forecaster(play)
     assert np.corrcoef(futures.first_season(Decision()).opening[0], futures.om.p["K"])[0, 1] > 0.7
+
+
+@pytest.mark.parametrize(("basis", "opens_on"), [("fitted", "FMSY"), ("illustrative", "Status quo")])
+def test_a_fitted_stock_opens_on_the_advised_policy_unless_another_is_named(basis, opens_on, tmp_path):
+    (path := tmp_path / "stock.toml").write_text(
+        f'basis = "{basis}"\nyears = 40\nmodel = {{kind = "surplus-production", r = 0.4, K = 1000}}\n'
+        'initial = {stock = 500}\npolicy = [{name = "Status quo", kind = "constant-catch", catch = 120}, '
+        '{name = "FMSY", kind = "optimal-fraction"}]\n'
+    )
+    opened = [open_play(Loader(), name, str(path), False).play for name in (None, "Status quo")]
+    assert [play.first_policy.label for play in opened] == [opens_on, "Status quo"]

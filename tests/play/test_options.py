@@ -8,7 +8,7 @@ from fishsim.play.forecast import Forecaster
 from fishsim.play.options import catch_options
 from fishsim.play.record import records
 from fishsim.scenario.loading import load
-from fishsim.wording.preview import option_name, option_notes, options_title
+from fishsim.wording.preview import collapse_timing, option_name, option_notes, options_title
 from tests.build import fraction, quota, scenario
 
 
@@ -59,6 +59,11 @@ def test_in_a_collapse_the_risk_is_that_of_staying_in_it():
     assert (found["Advice"].kept.share, found["No catch"].kept.share) == (1, 0)
     assert "No option prevents a collapse." in notes
     assert options_title(catch_options(Forecaster(play), Decision()), 2027) == "risk of no recovery"
+
+
+def test_a_collapse_that_has_happened_is_not_dated_to_a_coming_year():
+    play = Play(scenario(quota(30), initial={"stock": 20}))
+    assert collapse_timing(Forecaster(play).forecast(Decision()).collapses[None], play.scenario) == "already"
 
 
 def test_the_risk_of_a_group_is_shown_where_it_is_the_higher():

@@ -23,7 +23,7 @@ from fishsim.tui.app import PlayApp
 from fishsim.tui.chart import Chart
 from fishsim.tui.end_screen import EndScreen
 from fishsim.tui.help_screen import HelpScreen
-from fishsim.tui.log_panel import LogPanel
+from fishsim.tui.log_tab import LogPanel
 from fishsim.tui.play_screen import PlayScreen
 from fishsim.tui.regime_panel import RegimePanel
 from fishsim.tui.text import Words

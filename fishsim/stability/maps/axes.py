@@ -16,6 +16,7 @@ from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.dynamics import Dynamics
 from fishsim.simulation.noise_free import noise_free_season
+from fishsim.simulation.season import Season
 from fishsim.spec import Array
 from fishsim.stability.tipping.axis import with_setting
 
@@ -25,7 +26,7 @@ Role = Literal["model", "policy", "initial"]
 @dataclass(frozen=True)
 class MapAxis:
     name: str
-    """As the user typed it."""
+    """The name of the axis, as the user typed it."""
     role: Role
     key: str
     values: Array
@@ -33,17 +34,21 @@ class MapAxis:
 
 @dataclass(frozen=True)
 class Plane:
-    """One axis or two. Cells count along the first axis fastest."""
+    """The cells of a map with one axis or two. They are numbered along the first axis fastest."""
 
     axes: tuple[MapAxis, ...]
     base: Dynamics
-    """One lane."""
+    """The dynamics that the axes vary, in one lane."""
     stock: Array
     """Where cells start, shape (classes, 1)."""
 
     @classmethod
     def of(cls, scenario: Scenario, policy: Policy, texts: list[str]) -> "Plane":
-        """From text such as "r=2:80:500". A fraction on an axis stands in for a rule that has none."""
+        """Read the axes from text such as "r=2:80:500".
+
+        If an axis is a fraction and the policy has no such setting, a constant fraction takes the policy's
+        place.
+        """
         season = noise_free_season(scenario, policy)
         base = Dynamics.of_season(scenario, season)
         spans = [_span(text) for text in texts]
@@ -52,26 +57,7 @@ class Plane:
         axes = tuple(MapAxis(name, *_role(base, name), np.linspace(a, b, n)) for name, a, b, n in spans)
         if len({(axis.role, axis.key) for axis in axes}) < len(axes):
             raise FishsimError("--x and --y name the same thing.")
-        keys = [axis.key for axis in axes if axis.role == "policy"]
-        overall = [key for key in keys if key in ("u", "f")]
-        if len(overall) > 1:
-            raise FishsimError("u and f are two measures of one pressure, so they cannot share a map.")
-        if overall and any(key.startswith("u.") for key in keys):
-            raise FishsimError(
-                f"{overall[0]} covers every class, so it cannot share a map with a fraction by class."
-            )
-        model = scenario.model
-        if any(key.startswith("u.") for key in keys):
-            taken = dict(zip(model.classes, season.regular[:, 0].tolist(), strict=True))
-            given = base.rule.u if isinstance(base.rule, ConstantFraction) else None
-            own = taken if given is None else given
-            by_class = own if isinstance(own, dict) else dict.fromkeys(model.classes, own)
-            base = replace(base, rule=ConstantFraction(u=by_class), fractions=None)
-        elif overall and overall[0] not in _fields(base.rule):
-            u = float(model.pressure(season.opening, season.regular, model.whole)[0])
-            base = replace(base, rule=ConstantFraction(u=u), fractions=None)
-        if overall and isinstance(rule := base.rule, ConstantFraction | Sliding):
-            base = replace(base, rule=_in_terms_of(overall[0], rule, model))
+        base = _with_pressure(base, season, [axis.key for axis in axes if axis.role == "policy"])
         plane = cls(axes, base, season.opening)
         plane._check_ends()
         return plane
@@ -119,7 +105,9 @@ class Plane:
         return [float(value) if isinstance(value, float) else None for value in found]
 
     def at(self, coordinates: list[Array]) -> tuple[Dynamics, Array]:
-        """Dynamics and opening stocks. Each cell has the reference points of its own parameters."""
+        """The dynamics and the opening stocks of some cells. Each has the reference points of its own
+        parameters.
+        """
         model, copies = self.base.model, np.zeros(len(coordinates[0]), dtype=int)
         dynamics, stock = self.base.take(copies), self.stock.take(copies, axis=1)
         parameters = {}
@@ -137,6 +125,30 @@ class Plane:
             p = model.lanes(len(copies), model.values_in(dynamics.p) | parameters)
             dynamics = replace(dynamics, p=p, known=dynamics.known.varied(p))
         return dynamics, stock
+
+
+def _with_pressure(base: Dynamics, season: Season, keys: list[str]) -> Dynamics:
+    """The dynamics with a rule that has the settings `keys`, and fishes as hard as this season's rule."""
+    overall = [key for key in keys if key in ("u", "f")]
+    if len(overall) > 1:
+        raise FishsimError("u and f are two measures of one pressure, so they cannot share a map.")
+    if overall and any(key.startswith("u.") for key in keys):
+        raise FishsimError(
+            f"{overall[0]} covers every class, so it cannot share a map with a fraction by class."
+        )
+    model = base.model
+    if any(key.startswith("u.") for key in keys):
+        taken = dict(zip(model.classes, season.regular[:, 0].tolist(), strict=True))
+        given = base.rule.u if isinstance(base.rule, ConstantFraction) else None
+        own = taken if given is None else given
+        by_class = own if isinstance(own, dict) else dict.fromkeys(model.classes, own)
+        base = replace(base, rule=ConstantFraction(u=by_class), fractions=None)
+    elif overall and overall[0] not in _fields(base.rule):
+        u = float(model.pressure(season.opening, season.regular, model.whole)[0])
+        base = replace(base, rule=ConstantFraction(u=u), fractions=None)
+    if overall and isinstance(rule := base.rule, ConstantFraction | Sliding):
+        base = replace(base, rule=_in_terms_of(overall[0], rule, model))
+    return base
 
 
 def _in_terms_of(key: str, rule: ConstantFraction | Sliding, model: Model) -> Policy:

@@ -8,7 +8,15 @@ from fishsim.spec import Array
 
 
 def boundaries(dynamics: Dynamics, stock: Array) -> dict[str, Array]:
-    """Negative on the side where the equilibrium is stable; NaN where the bound does not apply."""
+    """A function of the cell for each published bound that applies, by the name of its bifurcation.
+
+    It is negative on the side where the equilibrium is stable, and NaN where the bound does not apply. For
+    the fecundity-limited model under a fraction u, put w = 1 - u, m = 1 - v w, D = rho m + w and L = ln(r w²
+    / m). The stock dies out at L = 0, the period doubles at L = 2 v w D / (m (rho + rho v w - w)), and slow
+    swings start at L = (1 + m) D / (m w (1 - rho v)) (Neverova, Abakumov and Frisman 2016). For the linear
+    survival-limited model under the optimal fraction of adults, the period doubles at v = (1 - a)(a - rho) /
+    (5 a + 3 rho) (Revutskaya).
+    """
     model, p, rule = dynamics.model, dynamics.p, dynamics.rule
     if dynamics.limits is not None or not (rule is None or rule.steady):
         return {}

@@ -20,11 +20,14 @@ class Diagram:
     reached: Array
     """The spawning stock in the long run from the scenario's opening, shape (seasons, values)."""
     others: Array
-    """The same from other openings, in more rows."""
+    """The same from other opening stocks, which show attractors that coexist. It has more rows."""
 
 
 def diagram(values: Array, dynamics: Dynamics, stock: Array, base: Dynamics) -> Diagram:
-    """`dynamics` and `stock` have a lane for each value; `base` is the scenario's own lane."""
+    """Follow the stock to its attractor at each of the values, and record some seasons there.
+
+    `dynamics` and `stock` have a lane for each value. `base` is the scenario's own lane.
+    """
     starts = Box.around(base).spread(6)
     lanes = np.tile(np.arange(len(values)), starts.shape[1] + 1)
     many = dynamics.take(lanes)

@@ -31,10 +31,14 @@ _FLAGS = 16  # classes whose absence a cell records
 class RegimeMap:
     plane: Plane
     cells: Arrays
-    """kind, period, lyapunov, level and absent (a bit a class) of each cell; maybe attractor and income."""
+    """An array for each finding, with a value for each cell.
+
+    The findings are kind, period, lyapunov, level and absent, which has one bit for each class. Some maps add
+    attractor and income.
+    """
 
     def regimes(self) -> tuple[np.ndarray, list[str]]:
-        """A number for each cell, and the name of each number. Long cycles share one."""
+        """The number of each cell's regime, and the name of each number. All long cycles share one number."""
         cells, model = self.cells, self.plane.base.model
         period = np.minimum(cells["period"], 9).astype(np.int64)
         key = (cells["absent"].astype(np.int64) * 8 + cells["kind"]) * 10 + period
@@ -97,7 +101,7 @@ def regime_map(
     progress: Callable[[int, int], None] = lambda *_: None,
     patience: int = PATIENCE,
 ) -> RegimeMap:
-    """`income` adds that of each cell's steady state, stable or not."""
+    """Classify every cell. `income` adds the income of each cell's steady state, stable or not."""
     rule = plane.base.rule
     if income and (plane.basins or plane.base.limits or not (rule is None or rule.steady)):
         raise FishsimError(

@@ -23,15 +23,15 @@ _FLAT = -30.0  # the exponent given to a superstable orbit, in place of minus in
 class Attractor:
     model: Model = field(repr=False)
     outcome: LongRun = field(repr=False)
-    """One lane."""
+    """The attractor as `classify` describes it, in one lane."""
     points: Array = field(repr=False)
     """Opening stocks (classes, n): a cycle in order, or a cloud on an irregular attractor."""
     lyapunov: float | None
-    """The largest exponent, per season."""
+    """The largest Lyapunov exponent, per season. For a cycle of period n it is ln|multiplier| / n."""
 
     @classmethod
     def of(cls, dynamics: Steps, outcome: LongRun) -> "Attractor":
-        """From one lane of dynamics and the fate that `classify` found under them."""
+        """Trace the attractor that `classify` found as the `outcome` of one lane of dynamics."""
         if outcome.aperiodic[0]:
             return cls._irregular(dynamics, outcome)
         period = int(outcome.period[0])
@@ -84,7 +84,7 @@ class Attractor:
 
     @property
     def classes(self) -> tuple[str, ...]:
-        """Those present."""
+        """The classes that are present on the attractor."""
         return tuple(
             name for name, there in zip(self.model.classes, self.outcome.present[:, 0], strict=True) if there
         )
@@ -98,7 +98,7 @@ class Attractor:
         return same(self.outcome.take(np.zeros(len(long_run.kind), dtype=int)), long_run)
 
     def row(self) -> dict[str, Any]:
-        """For JSON and tables."""
+        """The attractor as a row of JSON or of a DataFrame."""
         return {
             "kind": self.kind,
             "period": self.period,

@@ -30,7 +30,7 @@ class Box:
 
     @classmethod
     def around(cls, dynamics: Dynamics) -> "Box":
-        """Twice the unfished mean, so that shares do not depend on units."""
+        """The box that reaches to twice the unfished mean, so that shares of it do not depend on units."""
         typical = dynamics.model.typical_stock(dynamics.p)[:, 0]
         unfished = dynamics.known.unfished_mean[:, 0]
         return cls(2 * np.where(unfished > 0, unfished, typical))
@@ -55,7 +55,10 @@ class Box:
 
 
 class Atlas:
-    """For one lane of dynamics. `attractors` grows as `locate` meets new ones, and indices into it stay."""
+    """The attractors of one lane of dynamics, and a quick way to tell which of them a stock leads to.
+
+    `attractors` grows as `locate` meets new ones, and an index into it stays valid.
+    """
 
     def __init__(self, dynamics: Dynamics, patience: int = PATIENCE) -> None:
         self.dynamics, self.patience = dynamics, patience
@@ -117,12 +120,12 @@ class Atlas:
         return found
 
     def attractor_of(self, stock: Array) -> Attractor | None:
-        """For one opening stock (classes, 1); None if that is unresolved."""
+        """The attractor that one opening stock, of shape (classes, 1), reaches; None if unresolved."""
         index = int(self.locate(stock)[0])
         return None if index == UNRESOLVED else self.attractors[index]
 
     def long_run(self, found: np.ndarray, stocks: Array) -> LongRun:
-        """What `locate` found for these stocks, as fates."""
+        """The long runs of stocks, given the indices that `locate` found for them."""
         table = LongRun.join([*(each.outcome for each in self.attractors), LongRun.unresolved(stocks[:, :1])])
         return table.take(found)
 

@@ -49,7 +49,11 @@ def _one_family(one: LongRun, other: LongRun) -> NDArray[np.bool_]:
 
 
 def _jump(one: LongRun, other: LongRun, scale: Array) -> NDArray[np.bool_]:
-    """Irregular orbits have noisy means, so they jump only if their ranges part."""
+    """Whether two fates are too far apart to be one branch.
+
+    The mean of an irregular orbit is noisy, so such an orbit has jumped only if the two ranges do not
+    overlap.
+    """
     moved = (np.abs(one.mean - other.mean) > _DRIFT * scale).any(axis=0)
     parted = ((one.low > other.high) | (other.low > one.high)).any(axis=0)
     return np.asarray(moved & (parted | ~(one.aperiodic | other.aperiodic)))

@@ -22,7 +22,7 @@ class Equilibrium:
     """The opening stock."""
     spawners: float
     eigenvalues: list[complex]
-    """The largest in size first."""
+    """The eigenvalues of one season's Jacobian, the largest in size first."""
 
     @property
     def stable(self) -> bool:
@@ -46,7 +46,11 @@ def _guesses(dynamics: Dynamics) -> Array:
 
 
 def equilibria(dynamics: Dynamics) -> list[Equilibrium]:
-    """For one lane of dynamics, by Newton's method from many starts; the smallest stock first."""
+    """The stocks x that one season maps to themselves, f(x) = x, the smallest first.
+
+    They are found for one lane of dynamics by Newton's method from many starts. One is stable if no
+    eigenvalue of the Jacobian of f reaches 1 in size.
+    """
     model, guesses = dynamics.model, _guesses(dynamics)
     empty = np.zeros((len(guesses), 1))
 

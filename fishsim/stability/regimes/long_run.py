@@ -27,13 +27,17 @@ class Kind(IntEnum):
 
 @dataclass
 class LongRun:
-    """Arrays are (lanes,), or (classes, lanes) where they go by class. An absent class is exactly zero."""
+    """The fate of each lane: the kind of attractor that it reaches, and its levels there.
+
+    Arrays have the shape (lanes,), or (classes, lanes) where they go by class. An absent class is exactly
+    zero.
+    """
 
     kind: NDArray[np.int8]
     period: NDArray[np.int32]
     """1 for an equilibrium, 0 where there is none."""
     lyapunov: Array
-    """Measured only where no period was found; NaN elsewhere."""
+    """The largest Lyapunov exponent. It is measured only where no period was found, and is NaN elsewhere."""
     mean: Array
     low: Array
     high: Array
@@ -81,7 +85,10 @@ class LongRun:
 
 
 def judged_size(model: Model, stock: Array) -> Array:
-    """What tells whether each class is gone. Ages last or go together, however few fish reach the oldest."""
+    """The size by which each class is judged to be gone or not.
+
+    Ages last or go together, however few fish reach the oldest, so each is judged by the largest.
+    """
     return np.broadcast_to(stock.max(axis=0), stock.shape) if isinstance(model, HasAges) else stock
 
 

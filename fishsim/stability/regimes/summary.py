@@ -16,7 +16,7 @@ class Transition(Spec):
     after: str
     cause: Cause
     count: Count
-    """The mean number per replicate."""
+    """The mean number of such switches in a replicate."""
     year: int
     """The median first season in the new regime."""
     effect: Effect | None = None
@@ -25,14 +25,14 @@ class Transition(Spec):
 
 class RegimeSummary(Spec):
     replicates: Annotated[int, Field(ge=1)]
-    """How many were classified: the first ones."""
+    """How many replicates were classified. They are the first ones."""
     switches: Count
-    """The mean number per replicate."""
+    """The mean number of switches of any kind in a replicate."""
     switched: Fraction
     """The share of replicates with any switch."""
     by_cause: dict[Cause, Count]
     transitions: list[Transition]
-    """The commonest first."""
+    """The kinds of switch, the commonest first."""
     shares: dict[str, list[Fraction]]
     """The share of replicates in each regime, by season; the commonest regime first."""
     unresolved: Fraction

@@ -44,7 +44,7 @@ class RegimeHistory:
     names: np.ndarray
     """The regime's stored name, shape (seasons, lanes)."""
     switches: list[Switch]
-    """In order of year."""
+    """The switches of all lanes, in order of year."""
 
     @property
     def switched(self) -> float:
@@ -60,7 +60,10 @@ class RegimeHistory:
 
 
 def regime_history(om: OperatingModel, run: list[Season]) -> RegimeHistory:
-    """A season whose regime is unresolved makes no switch: its neighbours are compared across it."""
+    """Name the regime of each season and lane of a run, and find the switches between them.
+
+    A season whose regime is unresolved makes no switch: the seasons on either side of it are compared.
+    """
     line, lanes = Timeline(om, run), om.lanes
     index = np.arange(len(run) * lanes).reshape(len(run), lanes)
     resolved = (line.long_run.kind != Kind.UNRESOLVED).reshape(index.shape)
@@ -107,7 +110,7 @@ def _stays(line: Timeline, old: np.ndarray, new: np.ndarray, after: LongRun) -> 
 
 
 def _causes(line: Timeline, old: np.ndarray, new: np.ndarray) -> list[Cause]:
-    """Where several things happened at once, the cause is found by leaving out the others."""
+    """The cause of each switch. If several things happened at once, all but one are left out in turn."""
     scenario, lanes = line.om.scenario, line.lanes
     rule, climate = line.rule_changed(old, new), line.climate_changed(old, new)
     numbers = np.unique(np.concatenate([new // lanes - 1, new // lanes]))
@@ -125,7 +128,7 @@ def _causes(line: Timeline, old: np.ndarray, new: np.ndarray) -> list[Cause]:
     event = closed[new - lanes] | removed[new - lanes]
 
     def leaves_basin(chosen: np.ndarray, stock: np.ndarray) -> np.ndarray:
-        """Under the old dynamics."""
+        """Which of the chosen stocks would have left their regime even under the old dynamics."""
         leaves = np.zeros(len(old), dtype=bool)
         if chosen.any():
             long_run = quick(line.dynamics(old[chosen]), stock[:, new[chosen]])
@@ -153,7 +156,7 @@ def _causes(line: Timeline, old: np.ndarray, new: np.ndarray) -> list[Cause]:
 
 
 def _names(line: Timeline, pairs: list[tuple[int, int]]) -> np.ndarray:
-    """Where runs switch between two regimes of one kind, those are called high and low."""
+    """The name of each season's regime. Two of one kind that runs switch between are called high and low."""
     long_run, model = line.long_run, line.om.model
     keys = np.vstack([long_run.kind, long_run.period, long_run.present]).astype(np.int16)
     packed = np.ascontiguousarray(keys.T).view(f"V{2 * len(keys)}").ravel()
@@ -173,7 +176,11 @@ def _names(line: Timeline, pairs: list[tuple[int, int]]) -> np.ndarray:
 
 
 def classified_replicates(scenario: Scenario, policy: Policy) -> int:
-    """Fewer where every season of every replicate has dynamics of its own, and so no shortcut."""
+    """How many replicates have their regimes classified.
+
+    It is fewer where every season of every replicate has dynamics of its own, since no attractors can then be
+    shared.
+    """
     noise = scenario.uncertainty
     separate = (
         noise.draws or noise.parameters or any(change.kind == "trend" for change in scenario.environment)
@@ -186,7 +193,9 @@ def classified_replicates(scenario: Scenario, policy: Policy) -> int:
 def summarise(
     scenario: Scenario, policy: Policy, oms: dict[int, OperatingModel] | None = None
 ) -> RegimeSummary:
-    """`oms` keeps those of this scenario, by size, for the next policy."""
+    """Run a policy and count its regime switches. `oms` caches the scenario's operating models, by their
+    size.
+    """
     count, oms = classified_replicates(scenario, policy), {} if oms is None else oms
     om = oms[count] = oms.get(count) or OperatingModel(scenario, range(count))
     return summary_of(om, list(seasons(om, policy, weather=om.years)))

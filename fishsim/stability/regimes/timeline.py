@@ -51,6 +51,8 @@ class _Era:
 
 
 class Timeline:
+    """The regime of every season and lane of a run. An era is a stretch of seasons under one rule."""
+
     def __init__(self, om: OperatingModel, seasons: list[Season]) -> None:
         self.om, self.seasons, self.lanes = om, seasons, om.lanes
         self.stock = np.hstack([season.opening for season in seasons])
@@ -69,7 +71,7 @@ class Timeline:
         self._classify(each)
 
     def dynamics(self, index: np.ndarray) -> Dynamics:
-        """For indices within one era."""
+        """The dynamics at some indices, which must all lie within one era."""
         era = self._eras[self.era[index[0] // self.lanes]]
         return era.dynamics.take(index - era.first * self.lanes)
 
@@ -88,7 +90,10 @@ class Timeline:
             self.long_run.put(index, quick(self.dynamics(index), self.stock[:, index]))
 
     def rule_changed(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
-        """For indices of one pair of eras. For a rule with memory, whether its fractions did."""
+        """Whether the rule changed between pairs of indices, which must all lie in one pair of eras.
+
+        A rule with memory has changed if its fractions have.
+        """
         if self.era[before[0] // self.lanes] != self.era[after[0] // self.lanes]:
             return np.ones(len(before), dtype=bool)
         old, new = self.dynamics(before).fractions, self.dynamics(after).fractions

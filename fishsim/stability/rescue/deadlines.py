@@ -14,7 +14,7 @@ from fishsim.stability.rescue.trial import LOOK_AHEAD, RescueTrial
 
 
 class Deadlines:
-    """Delays are counted in seasons from now. None stands for an end that is not in sight."""
+    """Finds how many seasons a remedy can be put off. None stands for a deadline that is not in sight."""
 
     def __init__(self, trial: RescueTrial) -> None:
         self.trial = trial

@@ -30,7 +30,9 @@ def shown_rate(model: Model, u: float) -> float:
 
 
 def with_setting(rule: Policy, key: str, value: Any) -> Policy:
-    """A rule takes either u or f, so setting one drops the other."""
+    """A copy of the rule with one setting changed. A rule takes either u or f, so setting one drops the
+    other.
+    """
     other = _TWINS.get(key)
     both = other is not None and isinstance(rule, ConstantFraction | Sliding)
     return rule.model_copy(update={key: value} | ({str(other): None} if both else {}))
@@ -39,12 +41,12 @@ def with_setting(rule: Policy, key: str, value: Any) -> Policy:
 @dataclass(frozen=True)
 class Axis:
     name: str
-    """As users write it: u, f, catch, u.adults, model.r."""
+    """What is varied, as users write it: u, f, catch, u.adults or model.r."""
     low: float
     high: float
     present: float
     base: Dynamics
-    """One lane."""
+    """The dynamics at the present value, in one lane."""
     target: str | None = None
     """What is fished, if a constant fraction stands in for a rule that has no setting for its pressure."""
 
@@ -75,7 +77,7 @@ class Axis:
         return model.scale_fraction(model.fraction(own["f"]) if "f" in own else full, value)
 
     def rounded(self, value: float) -> float:
-        """To the digits that are shown, so that a manager can do just what was tried."""
+        """A value rounded to the digits that are shown, so that a manager can do just what was tried."""
         if self.name.partition(".")[0] not in _TWINS:
             return float(f"{value:.3g}")
         model = self.base.model
@@ -83,7 +85,7 @@ class Axis:
         return rate if self.name == "f" else round(float(model.fraction(rate)), 6)
 
     def at(self, values: Array) -> Dynamics:
-        """A lane for each value. The manager's reference points stay those of the scenario."""
+        """The dynamics with a lane for each value. The manager's reference points stay as they are."""
         many = self.base.take(np.zeros(len(values), dtype=int))
         if not self.name.startswith(_MODEL):
             return replace(many, rule=self.rule(values))
@@ -92,7 +94,9 @@ class Axis:
         return replace(many, p=model.lanes(len(values), own | {self.name.removeprefix(_MODEL): values}))
 
     def rule(self, value: Any) -> Policy:
-        """The rule with this value. Of a setting by class, it is the largest, and the rest keep in step."""
+        """The rule with this value. In a setting by class it is the largest amount, and the others keep in
+        step.
+        """
         rule = self.base.rule
         assert rule is not None
         key, _, part = self.name.partition(".")
@@ -106,7 +110,7 @@ class Axis:
 
 
 def axis_of(scenario: Scenario, season: Season, along: str | None = None) -> Axis:
-    """For one lane's season: fishing pressure, unless `along` names something else."""
+    """The axis for a season of one lane: fishing pressure, unless `along` names something else."""
     dynamics = Dynamics.of_season(scenario, season)
     usual = pressure_axis(dynamics, season.in_force.standing.rule, season.opening)
     return usual if along is None else chosen_axis(along, usual, dynamics)
@@ -169,7 +173,7 @@ def _highest(dynamics: Dynamics, rule: Policy, name: str, present: float) -> flo
 
 
 def _in_other_terms(axis: Axis) -> Axis:
-    """Along u for a rule that gives f, or the reverse."""
+    """The same axis along u for a rule that gives f, or along f for one that gives u."""
     model = axis.base.model
     turned = model.fraction if axis.name == "f" else model.rate
     high, present = turned(np.array([axis.high, axis.present])).tolist()
@@ -177,7 +181,7 @@ def _in_other_terms(axis: Axis) -> Axis:
 
 
 def chosen_axis(along: str, usual: Axis, dynamics: Dynamics) -> Axis:
-    """From text such as "model.r=2:80". Fishing pressure needs no range."""
+    """The axis that `--along` names, as in "model.r=2:80". Fishing pressure needs no range."""
     key, equals, span = (part.strip() for part in along.partition("="))
     key = key.removeprefix("policy.")
     values = {_MODEL + name: float(dynamics.p[name][0]) for name in dynamics.model.parameters()}

@@ -21,6 +21,8 @@ _SECTIONS, _COPIES = 16, 3
 
 @dataclass(frozen=True)
 class End:
+    """A tipping point: the value at which one attractor ends, and the regimes on either side of it."""
+
     value: float
     kind: str
     """The bifurcation, as JSON names it."""
@@ -31,13 +33,13 @@ class End:
     abrupt: bool
     """Whether the stock then jumps elsewhere, so that going back does not undo it."""
     last: LongRun = field(repr=False)
-    """One lane, just before."""
+    """The attractor just before it ends, in one lane."""
     beyond: LongRun = field(repr=False)
     """Where the stock goes just beyond."""
 
 
 def find_ends(scan: Scan) -> dict[tuple[int, int], End]:
-    """By the (node, direction) whose attractor ends before the next value."""
+    """The tipping points of a scan, by the node and the direction in which its attractor ends."""
     nodes = scan.nodes
     edges = np.array([edge for edge in scan.next if nodes.kind[edge[0]] != Kind.EXTINCT], int).reshape(-1, 2)
     short = (nodes.period[edges[:, 0]] > 0) & (nodes.period[edges[:, 0]] <= _SHORT)
@@ -63,7 +65,11 @@ def _undoes(back: End, end: End) -> bool:
 
 
 def _outcome(kind: str, before: Regime, after: Regime, halving: bool) -> Regime:
-    """Just past a gentle bifurcation the stock settles very slowly, but theory may say on what."""
+    """The regime beyond a tipping point.
+
+    Just past a gentle bifurcation the stock settles too slowly to be classified, so the kind of bifurcation
+    tells what it settles on.
+    """
     if after.kind != Kind.UNRESOLVED:
         return after
     if kind == "period doubling":
@@ -173,7 +179,10 @@ def _persists(before: LongRun, after: LongRun) -> np.ndarray:
 
 
 def _irregular(scan: Scan, edges: np.ndarray) -> dict[tuple[int, int], End]:
-    """A crisis is closed in on from the side where the attractor lives, with a few copies of its orbit."""
+    """Find where irregular attractors and long cycles end.
+
+    A crisis is closed in on from the side where the attractor lives, with a few copies of its orbit.
+    """
     following = np.array([scan.next[node, way] for node, way in edges.tolist()], dtype=int)
     edges = edges[(following != NONE) & ~_persists(scan.nodes.take(edges[:, 0]), scan.nodes.take(following))]
     if not len(edges):

@@ -25,7 +25,7 @@ class Orbits:
     values: Array
     stock: Array
     multipliers: NDArray[np.complex128]
-    """The greatest in size: what a whole turn multiplies a small push by."""
+    """The multiplier of greatest size of each orbit: what a whole turn multiplies a small push by."""
 
 
 def turn(dynamics: Dynamics, stock: Array, periods: Periods) -> Array:
@@ -76,7 +76,7 @@ def _greatest_multipliers(step: Step, stock: Array, lanes: np.ndarray) -> NDArra
 
 
 def follow(axis: Axis, start: Orbits, periods: Periods, goals: Array) -> Orbits:
-    """Each orbit as far towards its goal as it keeps attracting."""
+    """Move each orbit along the axis towards its goal, for as long as it keeps attracting."""
     last = Orbits(start.values.copy(), start.stock.copy(), start.multipliers.copy())
     stride = goals - last.values
     finest = _FINEST * np.maximum(np.abs(goals), 1e-3 * (axis.high - axis.low))

@@ -18,7 +18,11 @@ def settle(axis: Axis, values: Array, stock: Array) -> LongRun:
 
 
 class Scan:
-    """A node is one attractor at one value: `place` indexes `values`, and `nodes` holds its fate."""
+    """The attractors along an axis.
+
+    A node is one attractor at one value. `place` gives each node's index into `values`, and `nodes` holds its
+    long run.
+    """
 
     def __init__(self, axis: Axis, stock: Array, count: int) -> None:
         self.axis = axis
