@@ -41,14 +41,16 @@ from fishsim.stability.stock_status import StockStatus
 
 HORIZON = 20
 """The seasons that the preview draws, and the fewest that it simulates when the game is nearly over."""
+LONGEST = 200
+"""The most seasons that are simulated at each key. Beyond them, only the regime tells what is to come."""
 FUTURES = 400
-_FEWEST_FUTURES, _MOST_VALUES = 20, 2_000_000  # a very long game gets fewer futures, to fit in memory
+_MOST_VALUES = 2_000_000  # a long game of a stock with many classes gets fewer futures, to fit in memory
 _STREAM = 1_000  # any but 0, which holds the years that happen
 
 
 def seasons_ahead(play: Play) -> int:
-    """How many seasons are simulated to judge a decision: the rest of the game, and at least HORIZON."""
-    return max(play.scenario.calendar.stop - play.year, HORIZON)
+    """How many seasons are simulated to judge a decision: the rest of the game, from HORIZON to LONGEST."""
+    return min(max(play.scenario.calendar.stop - play.year, HORIZON), LONGEST)
 
 
 def _futures_of(scenario: Scenario, played: OperatingModel | None) -> OperatingModel:
@@ -57,7 +59,7 @@ def _futures_of(scenario: Scenario, played: OperatingModel | None) -> OperatingM
     They all share the parameters of the `played` stock. If that is hidden (None), each has its own draw, and
     none has the draw that is played.
     """
-    affordable = max(_MOST_VALUES // (scenario.years * len(scenario.model.classes)), _FEWEST_FUTURES)
+    affordable = _MOST_VALUES // (min(scenario.years, LONGEST) * len(scenario.model.classes))
     lanes = range(min(FUTURES, affordable) if scenario.random else 1)
     if played is None:
         return OperatingModel(scenario, range(1, len(lanes) + 1), _STREAM)
@@ -88,9 +90,13 @@ class Collapse:
     at_end: float
     """The share that end the game collapsed or heading for collapse, and so have not recovered."""
     in_game: float
-    """The share that collapse by the last season of the game, which is what a comparison counts."""
+    """The share that collapse by `last_year`, which is what a comparison counts."""
+    last_year: int
+    """The last season of the game or, in a very long game, the last that was simulated."""
     year: int | None
     """The median year of collapse. It is None if there is none, or if most are beyond the seasons run."""
+    already: bool
+    """Whether the collapse has happened by now."""
 
 
 @dataclass(frozen=True)
@@ -211,15 +217,19 @@ class Forecaster:
         past = known[max(len(known) - window + 2, 0) :]
         levels = [*(np.full(self.om.lanes, value) for value in past), *sizes]
         levels = levels[window == 1 :]
-        for number, level in enumerate(levels):
-            watch.add(number, level)
+        for number, stock in enumerate(levels):
+            watch.add(number, stock)
         fell, first_year = watch.collapsed >= 0, self._until + 1 - len(levels)
         years = np.where(fell, first_year + watch.collapsed, np.inf)
         typical = median_low(years[fell | doomed]) if (fell | doomed).any() else np.inf
-        ends_low = sizes[-window:].mean(axis=0) < Levels.of(self.om, measure).collapse
+        level = Levels.of(self.om, measure).collapse
+        ends_low = sizes[-window:].mean(axis=0) < level
+        last_year = min(self.play.scenario.calendar.stop, self._until) - 1
         return Collapse(
             float((fell | doomed).mean()),
             float((ends_low | doomed).mean()),
-            float((years < self.play.scenario.calendar.stop).mean()),
+            float((years <= last_year).mean()),
+            last_year,
             int(typical) if np.isfinite(typical) else None,
+            bool(typical < first_year + window and np.mean(sizes[0] < level) > 0.5),
         )

@@ -33,12 +33,14 @@ YOURS = "Your decisions"
 
 @dataclass(frozen=True)
 class Turn:
+    """One season of a play: the decision that was made, and what came of it."""
+
     decision: Decision
     orders: Orders
-    """With this decision."""
+    """All that has been ordered, up to and with this decision."""
     season: Season
     memo: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
-    """What has been worked out about the opening that follows."""
+    """A cache for slow results about the opening that follows this season."""
 
     @property
     def bound(self) -> Bound:
@@ -85,8 +87,9 @@ class _Years:
 
 
 class Play:
-    """`policy` is the first standing policy, or its name; by default the scenario's first.
+    """A game in which a scenario's first replicate is managed season by season, with undo and branches.
 
+    `policy` is the first standing policy, or its name; by default it is the scenario's first.
     In a `realistic` play the terminal UI shows only what surveys show, until the last season is played.
     A `central` one has the scenario's own values in place of its first draw.
     """
@@ -100,7 +103,7 @@ class Play:
     ) -> None:
         self.given = scenario
         self.scenario = scenario = centred(scenario) if central else scenario
-        """Its first replicate is the one that is played."""
+        """The scenario whose first replicate is played."""
         self.realistic, self.central = realistic, central
         self.first_policy = self._policy(policy or scenario.policies()[0])
         check_policy(scenario, self.first_policy)
@@ -153,7 +156,7 @@ class Play:
 
     @property
     def memo(self) -> dict[str, Any]:
-        """A place for what follows from the seasons played alone, and is slow to work out."""
+        """A cache for slow results that depend only on the seasons played so far."""
         return self.turns[-1].memo if self.turns else self._memo
 
     def weather(self, year: int) -> Weather:

@@ -30,7 +30,10 @@ def latest_view(play: Play) -> View:
 
 
 def _views(play: Play) -> list[View]:
-    """As each season opened. A season's own view is an old one where its rule needed no assessment."""
+    """The manager's view of the stock as each season opened.
+
+    The views that the seasons hold will not do, as a rule that needed no assessment keeps an old one.
+    """
     later = (turn.memo.get("view") or latest_view(play.after(n)) for n, turn in enumerate(play.turns, 1))
     return [latest_view(play.after(0)), *later]
 
@@ -57,7 +60,7 @@ def reported_catch(season: Season) -> Quota:
 
 
 def fished(play: Play) -> str:
-    """The target of the standing policy."""
+    """The class, or the whole stock, that the standing policy fishes."""
     return play.orders.standing.in_force(play.year).rule.fished(play.scenario.model, play.om.known)
 
 
@@ -99,7 +102,7 @@ class Reassessment:
     """This season's assessment against the last."""
 
     now: PerceivedStatus | None
-    """None if it failed."""
+    """This season's assessment, or None if it failed."""
     before: PerceivedStatus | None
 
     @property
@@ -119,21 +122,21 @@ class Perception:
     play: Play
     hidden: bool
     om: OperatingModel
-    """One lane, with the parameters that the manager may know of."""
+    """An operating model of one lane, with the parameters that the manager may know of."""
     years: range
-    """Of `stock`. Surveys that arrive late end before the present."""
+    """The years of `stock`. They end before the present if surveys arrive late."""
     stock: Array
-    """Shape (classes, years)."""
+    """The stock by class and year."""
     total_catch: Array
-    """Of the seasons played."""
+    """The catch of each season that has been played."""
     levels: Levels
     optimum: Optimum
-    """Of the target that the standing policy fishes."""
+    """MSY, BMSY and FMSY for the class that the standing policy fishes."""
     reassessment: Reassessment | None = None
 
     @classmethod
     def of(cls, play: Play, hidden: bool = False) -> "Perception":
-        """`hidden` keeps the truth back even where this branch has been played to its end."""
+        """What the manager may be shown now. `hidden` keeps the truth back even in a play that is over."""
         play, scenario, seasons = play.on(), play.scenario, play.seasons
         target = fished(play)
         if not (hidden or play.hidden):
@@ -165,7 +168,7 @@ class Perception:
 
     @property
     def estimated(self) -> bool:
-        """Whether the stock that the advice reads is more than the survey itself."""
+        """Whether the advice reads an estimate of the stock, and not just the survey."""
         return latest_view(self.play).estimate is not None
 
     @cached_property
@@ -178,12 +181,15 @@ class Perception:
         return bool(self.spawners[-1] < self.optimum.spawners[0] * 0.995)  # or it would be shown as 100 %
 
     def measure(self, weights: Weights | None) -> Array:
-        """Of a group, or else the spawning stock."""
+        """The size in each year of the group that `weights` picks out, or else of the spawning stock."""
         return self.spawners if weights is None else weigh(self.stock, weights)
 
     @cached_property
     def spawners(self) -> Array:
-        """At spawning time. Fishing before that is the catch of the year, or in the coming one the advice."""
+        """The spawning stock in each year, at spawning time.
+
+        Where some fishing comes before spawning, it is that year's catch or, in the coming year, the advice.
+        """
         play, model, p = self.play, self.om.model, self.om.p
         if self.hidden:  # by the weights and maturity of the manager's forecast
             model, p = latest_view(play).seen.model, latest_view(play).seen.parameters
@@ -217,7 +223,9 @@ class Perception:
 
 
 def believed_start(play: Play) -> Scenario:
-    """What a comparison may rest on in a realistic play: the first survey, and other random years."""
+    """The scenario that tab 4 compares in a realistic play: it opens with the first survey, and meets other
+    years.
+    """
     scenario = believed(play.scenario).model_copy(update={"seed": play.scenario.seed ^ 1})
     view = latest_view(play.after(0))
     if scenario.history.simulated or (view.estimate and view.estimate.given):

@@ -64,7 +64,7 @@ def option_notes(table: CatchTable, scenario: Scenario) -> list[str]:
 
 def collapse_timing(collapse: Collapse, scenario: Scenario) -> str:
     """When the futures collapse: "around 2052" or, if many do so after the game, "61% by 2086"."""
-    last = scenario.calendar[-1]
+    last = collapse.last_year
     if collapse.ever <= scenario.risk.acceptable:
         return ""
     if collapse.already:

@@ -185,7 +185,8 @@ class RescueTrial:
             return all(self.chance(each, futures, needed) >= needed for futures in tried)
 
         spare, aims = _SPARE * self.scenario.risk.acceptable, self.scenario.objectives.goal(0.0)
-        demands = [(spare, True, bool(aims)), (spare, True, False), (1.0, True, False), (1.0, False, False)]
+        demands = [(spare, True, bool(aims)), (spare, True, False), (1.0, True, False)]
+        demands += [(spare, False, False), (1.0, False, False)]
         for demand in dict.fromkeys(demands):
             if passes(self.sure, *demand, move):
                 return None
