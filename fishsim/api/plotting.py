@@ -93,7 +93,7 @@ def _of_table(table: pd.DataFrame) -> Figure:
         return result_figures.tuning_curves(result.scenario, result.tuning)
     if isinstance(result, Mapped):
         _check_whole(table, result.cells)
-        return map_figure(result.regime_map, result.title)
+        return map_figure(result.maps, result.name)
     return _figure.dispatch(object)(table)
 
 

@@ -1,6 +1,6 @@
 """`regimes`, `rescue` and `map`: where a stock settles, and how to move it somewhere better."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from math import prod
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ROWS = 200_000  # of a map's CSV file that are in memory at once
+_MOST_MAPS = 12  # panels of one picture
 
 
 def _check_count(name: str, value: int, least: int, most: int) -> None:
@@ -153,19 +154,34 @@ def rescue(
 
 @dataclass(frozen=True)
 class Mapped:
-    """A regime map, with a title that names its scenario and policy."""
+    """The regime maps of one scenario, over the same axes."""
 
-    regime_map: RegimeMap
-    title: str
+    name: str
+    """The name of the scenario."""
+    maps: dict[str, RegimeMap]
+    """The map of each policy, by the policy's name."""
     warnings: list[str]
 
     @property
     def cells(self) -> int:
-        return prod(self.regime_map.plane.shape)
+        """The number of cells in all the maps together."""
+        return sum(prod(each.plane.shape) for each in self.maps.values())
+
+    def tables(self) -> Iterator["pd.DataFrame"]:
+        """A row for each cell, some at a time. With several maps, a first column names the policy."""
+        for policy, found in self.maps.items():
+            count = prod(found.plane.shape)
+            for first in range(0, count, _ROWS):
+                table = found.table(np.arange(first, min(first + _ROWS, count)))
+                if len(self.maps) > 1:
+                    table.insert(0, "policy", policy)
+                yield table
 
 
 def _map_table(found: Mapped) -> "pd.DataFrame":
-    return with_attrs(found.regime_map.table(np.arange(found.cells)), coded(found.warnings), found)
+    import pandas as pd
+
+    return with_attrs(pd.concat(found.tables(), ignore_index=True), coded(found.warnings), found)
 
 
 def _axis_text(axis: str | Sequence[str | float]) -> str:
@@ -181,12 +197,11 @@ def _write_map(found: Mapped, out: Path) -> None:
         from fishsim.reporting.map_figures import map_figure
         from fishsim.reporting.style import picture
 
-        write_file(out, picture(map_figure(found.regime_map, found.title), form))
+        write_file(out, picture(map_figure(found.maps, found.name), form))
         return
     with atomic(out) as file:
-        for first in range(0, found.cells, _ROWS):
-            cells = np.arange(first, min(first + _ROWS, found.cells))
-            file.write(csv_text(found.regime_map.table(cells), first == 0))
+        for part, table in enumerate(found.tables()):
+            file.write(csv_text(table, part == 0))
 
 
 @returns(_map_table)
@@ -195,7 +210,7 @@ def map(
     x: str | Sequence[str | float],
     y: str | Sequence[str | float] | None = None,
     *,
-    policy: str | None = None,
+    policy: Names | None = None,
     out: str | Path | None = None,
     income: bool = False,
     patience: int = PATIENCE,
@@ -208,7 +223,8 @@ def map(
         x: The first axis, as in "r=2:80:500" or ("r", 2, 80, 500): a name, two ends and a count. The name
             is that of a parameter, a setting of the rule or a class.
         y: The second axis. Without one, the picture is a bifurcation diagram.
-        policy: The name of the policy in force; by default the first.
+        policy: The name of the policy in force; by default the first. A list of names gives a map for each,
+            and the table then has a column `policy`.
         out: A .png, .pdf or .csv file to write the map to.
         income: Whether to add the steady income of each cell.
         patience: The seasons that a cell may take to settle before it is left unresolved.
@@ -228,18 +244,19 @@ def map(
     check_workers(workers)
     _check_count("patience", patience, BRIEF, MAX_PATIENCE)
     loaded = load(scenario)
-    chosen = one_policy(loaded, policy)
+    names = names_of(policy or ())
+    chosen = loaded.policies(names, baseline=False)[: None if names else 1]
+    if len(chosen) > _MOST_MAPS:
+        raise FishsimError(f"Found {len(chosen)} policies; at most {_MOST_MAPS} can be mapped together.")
     if (path := optional_path(out)) is not None:
         check_output(path, inputs(scenario), [".png", ".pdf", ".csv"])
-    plane = Plane.of(loaded, chosen, [_axis_text(axis) for axis in ([x] if y is None else [x, y])])
-    count = choose_workers(workers, seconds=5e-6 * prod(plane.shape), plugins=loaded.plugins)
-    with caller().progress("Mapping") as progress:
-        mapped = regime_map(plane, income, count, progress, patience)
-    # A pressure on an axis replaces the policy's own, so the title then names only the kind of rule.
-    varied = any(axis.role == "policy" and axis.key.partition(".")[0] in ("u", "f") for axis in plane.axes)
-    rule = plane.base.rule
-    title = f"{loaded.name}: {rule.kind.replace('-', ' ') if varied and rule else chosen.label}"
-    found = Mapped(mapped, title, cautions(loaded))
+    axes = [_axis_text(axis) for axis in ([x] if y is None else [x, y])]
+    planes = {each.label: Plane.of(loaded, each, axes) for each in chosen}
+    found = Mapped(loaded.name, {}, cautions(loaded))
+    for label, plane in planes.items():
+        count = choose_workers(workers, seconds=5e-6 * prod(plane.shape), plugins=loaded.plugins)
+        with caller().progress("Mapping") as progress:
+            found.maps[label] = regime_map(plane, income, count, progress, patience)
     if path is not None:
         _write_map(found, path)
     return found

@@ -1,5 +1,6 @@
-"""fishsim map"""
+"""The command `fishsim map`, which finds the regime in every cell of a grid and draws it."""
 
+from math import prod
 from pathlib import Path
 from typing import Annotated
 
@@ -31,7 +32,10 @@ def command(
             help="How long a cell may take to settle before it is left unresolved.",
         ),
     ] = PATIENCE,
-    policy: options.PolicyName = None,
+    policy: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="The policy; the first if not given. Repeat it for a map of each."),
+    ] = None,
     years: options.Years = None,
     replicates: options.Replicates = None,
     seed: options.Seed = None,
@@ -42,7 +46,7 @@ def command(
 ) -> None:
     """Map regimes over parameters or fractions, or basins over opening stocks."""
     from fishsim.api import stability
-    from fishsim.wording.maps import map_notes, share_columns
+    from fishsim.wording.maps import map_notes, rule_mapped, share_columns
 
     options.no_effect(years=years, replicates=replicates, seed=seed)
     loaded = options.Loader(None, None, None, settings, policies, plugin).load(scenario)
@@ -52,7 +56,11 @@ def command(
     warn(found.warnings)
     if out is not None:
         note(f"Wrote {out}.")
-    say(f"{found.title}, {found.cells:,} cells")
-    for sentence in map_notes(found.regime_map):
-        say(sentence)
-    print_columns(share_columns(found.regime_map))
+    for place, (name, each) in enumerate(found.maps.items()):
+        if place:
+            say()
+        rule = rule_mapped(each, name, alone=len(found.maps) == 1)
+        say(f"{found.name}: {rule}, {prod(each.plane.shape):,} cells")
+        for sentence in map_notes(each):
+            say(sentence)
+        print_columns(share_columns(each))
