@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 LOWEST := .venv-lowest
 
-.PHONY: sample screenshot reference install demo test test-lowest lint
+.PHONY: papers sample screenshot reference install demo test test-lowest lint
 
 install: $(READY)
 
@@ -39,6 +39,9 @@ reference: $(READY)
 
 screenshot: $(READY)
 	$(BIN)/python docs/make_screenshot.py
+
+papers: $(READY)
+	$(BIN)/python docs/make_papers.py
 
 sample: $(READY)
 	$(BIN)/fishsim report shelf-stock --out reports/sample.pdf
