@@ -223,5 +223,6 @@ def _covariance(model: LengthModel, best: Array, size: float) -> Array:
 
 def _slopes(function: Callable[[Array], Array], point: Array, step: float = 1e-5) -> Array:
     """The Jacobian by central differences."""
-    moves: Array = step * np.eye(len(point))
-    return np.column_stack([function(point + move) - function(point - move) for move in moves]) / (2 * step)
+    moves = step * np.eye(len(point))
+    changes = [function(point + move) - function(point - move) for move in moves]
+    return np.array(changes, dtype=float).T / (2 * step)
