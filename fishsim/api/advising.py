@@ -139,5 +139,5 @@ def assess(
     if written is not None:
         write_file(written, scenario_text(found.advice.scenario))
     if report is not None:
-        write_report(found.advice, report, inputs=spared, workers=workers_for(found.advice.scenario, workers))
+        write_report(found.advice, report, inputs=spared, workers=workers)
     return found

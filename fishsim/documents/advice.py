@@ -57,6 +57,7 @@ def advice_document(advice: CatchAdvice) -> dict[str, Any]:
         "risk_now": advice.risk_now,
         "prob3": advice.prob3,
         "prob3_status_quo": carried and carried.prob3,
+        "prob3_under_doubts": {effect.doubt: effect.prob3 for effect in advice.doubts},
         "collapse_risk": metrics and metrics.collapse_risk,
         "standards_missed": metrics and metrics.standards_missed,
         "remedy": advice.remedy and {"policy": advice.remedy.policy, "catch": advice.remedy.first_catch},

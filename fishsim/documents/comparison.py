@@ -1,11 +1,10 @@
 """The JSON of `compare` and `tune`."""
 
-from dataclasses import asdict
 from typing import Any
 
 from fishsim.caution import coded
 from fishsim.evaluation.results import Comparison
-from fishsim.evaluation.robustness import effects
+from fishsim.evaluation.robustness import Effect, effects
 from fishsim.evaluation.tuning import Tuning
 from fishsim.scenario.schema import Scenario
 from fishsim.wording.robustness import final_verdict
@@ -21,17 +20,29 @@ def comparison_notes(comparison: Comparison) -> dict[str, Any]:
     return {"verdict": final_verdict(comparison)} | coded(comparison.warnings) | doubts_document(comparison)
 
 
+def effect_row(effect: Effect) -> dict[str, Any]:
+    """What one doubt does to one policy, unrounded."""
+    return {
+        "scenario": effect.scenario.name,
+        "policy": effect.usual.policy,
+        "doubt": effect.doubt,
+        "prob3": effect.prob3,
+        "collapse_risk": effect.metrics.collapse_risk,
+        "catch_change": effect.catch_change,
+        "newly_missed": effect.newly_missed,
+        "switch": effect.switch and effect.switch.model_dump(),
+        "detection": effect.detection and effect.detection.model_dump(),
+        "tips": effect.tips,
+        "harm": effect.harm,
+    }
+
+
 def doubts_document(comparison: Comparison) -> dict[str, Any]:
     """What each doubt does to each policy, and which doubts were skipped; nothing if none were tried."""
     if not (bases := comparison.doubted()):
         return {}
     rows = [
-        asdict(effect)
-        | {"tips": effect.tips}
-        | {
-            key: part and part.model_dump()
-            for key, part in [("switch", effect.switch), ("detection", effect.detection)]
-        }
+        effect_row(effect)
         for base in bases
         for metrics in base.metrics
         if not metrics.baseline

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -13,12 +13,13 @@ from fishsim.evaluation.catch_split import Split, by_fleets
 from fishsim.evaluation.fallbacks import ices_rule, rb_working
 from fishsim.evaluation.first_catch import FirstCatch
 from fishsim.evaluation.first_season import FirstSeason, Outcome
-from fishsim.evaluation.performance import simulated
+from fishsim.evaluation.performance import Runs, simulated
+from fishsim.models.abilities import HasAges
 from fishsim.models.fishing import Quota
 from fishsim.policies.amounts import checked_amounts
 from fishsim.policies.base import Policy
 from fishsim.policies.constant_catch import ConstantCatch
-from fishsim.scenario.schema import is_baseline
+from fishsim.scenario.schema import Scenario, is_baseline
 from fishsim.solvers import first_root
 from fishsim.spec import Array
 
@@ -38,14 +39,14 @@ class Basis:
 
     kind: Kind
     value: float | None = None
-    """What was asked for; of the advice or the status quo, a multiple."""
+    """The F, catch or stock that was asked for. For the advice and the status quo it is a multiple."""
     policy: str | None = None
     fleets: tuple[tuple[str, float], ...] = ()
-    """What was asked for of single fleets, in place of `value`."""
+    """The F or catch that was asked for of each named fleet, in place of `value`."""
 
     @classmethod
     def asked(cls, text: str) -> "Basis":
-        """From words such as f=0.36 or, by fleet, catch=Trawl:4000,Nets:950."""
+        """Read a basis from text such as f=0.36 or, by fleet, catch=Trawl:4000,Nets:950."""
         key, equals, given = (part.strip() for part in text.partition("="))
         kind = next((kind for kind in ASKED if kind == key.lower()), None)
         if not equals:
@@ -76,13 +77,16 @@ def _amount(key: str, given: str) -> float:
 
 @dataclass(frozen=True)
 class Option:
-    """The manager's forecast from central estimates. Where no model is determined, there is only a catch."""
+    """One catch option, with the manager's forecast from central estimates and its simulated risks.
+
+    Where the data determine no model, an option has only its catch.
+    """
 
     basis: Basis
     catch: float | None
-    """With any extra removal."""
+    """The catch of the advice year, including any extra removal."""
     target: str | None = None
-    """What the catch and `f` fall on."""
+    """The part of the stock that the catch and `f` fall on."""
     f: float | None = None
     """Fishing pressure as the model quotes it: F, or a fraction."""
     ssb: float | None = None
@@ -90,15 +94,32 @@ class Option:
     ssb_next: float | None = None
     risk: float | None = None
     """Prob3, simulated, of taking exactly this catch and then following the advised policy."""
+    risk_if_kept: float | None = None
+    """Prob3, simulated over the same years, of taking this catch in every year."""
     risk_next: float | None = None
     """The probability that the stock is below its limit a year on."""
     reached: bool = True
-    """If not, what was asked for cannot be had, and this is the nearest."""
+    """False if what was asked for cannot be had, in which case this option is the nearest to it."""
     split: Split = field(default_factory=Split)
 
 
+def same_catch(one: Option, other: Option) -> bool:
+    """Whether two options take the same catch from the same fish, so that a table needs only one of them."""
+    if one.catch is None or other.catch is None or one.basis.fleets or other.basis.fleets:
+        return False
+    alike = f"{one.catch:.4g}" == f"{other.catch:.4g}" and one.reached == other.reached
+    return alike and (not one.catch or one.target == other.target)
+
+
+def last_catch_kept(scenario: Scenario) -> ConstantCatch:
+    """The policy of taking the history's last catch in every year."""
+    return ConstantCatch(
+        name="The last catch", catch=scenario.history.like_the_last(scenario.status_quo or 0.0)
+    )
+
+
 class CatchOptions:
-    """Around the advice to take `quota` and then follow `policy`."""
+    """Makes the table of options that goes with the advice to take `quota` and then follow `policy`."""
 
     def __init__(self, first: FirstSeason, policy: Policy, quota: Quota) -> None:
         self.first, self.scenario, self.model = first, first.scenario, first.model
@@ -165,7 +186,7 @@ class CatchOptions:
         return self._catch(safe), True
 
     def _quota(self, basis: Basis) -> tuple[Quota, str, bool]:
-        """With its target, and whether it is what the basis asks for."""
+        """The quota of a basis, its target, and whether it achieves what the basis asks for."""
         first, scenario, target, value = self.first, self.scenario, self.target, basis.value
         match basis.kind:
             case "advice":
@@ -207,32 +228,53 @@ class CatchOptions:
         haul, reached = by_fleets(first, basis.kind, dict(basis.fleets), advised)
         return Quota(haul.landed), first.outcome_of(haul, self.target), self.target, reached
 
-    def table(self, bases: Sequence[Basis], workers: int = 1) -> list[Option]:
-        """A standard row that cannot be had is left out."""
-        first, rows, courses = self.first, [], list[FirstCatch]()
-        for basis in bases:
-            quota, outcome, target, reached = self._row(basis)
-            if reached or basis.kind in ASKED:
-                if (course := FirstCatch.of(first, quota, self.policy)) not in courses:
-                    courses.append(course)
-                rows.append((basis, quota, outcome, target, reached, courses.index(course)))
-        totals, options = simulated(self.scenario, courses, workers=workers), []
-        for basis, quota, outcome, target, reached, number in rows:
-            metrics = totals.metrics(number)
-            asked, taken = float(quota.total[0]), float(outcome.catch[0])
-            fits = taken >= asked * (1 - 1e-6)
-            options.append(
-                Option(
-                    basis,
-                    catch=asked if fits or basis.kind == "advice" else taken,
-                    target=target,
-                    f=float(self.model.rate(outcome.fraction)[0]),
-                    ssb=float(outcome.spawners[0]),
-                    ssb_next=float(first.assumed_next(outcome)[0]),
-                    risk=metrics.prob3,
-                    risk_next=[*totals.risk(number).below_limit, metrics.closing_risk][1],
-                    reached=reached and fits,
-                    split=Split.of(outcome.haul),
-                )
+    def _forecast(self, basis: Basis) -> tuple[Option, Quota | None]:
+        """An option without its risks, and its quota: None for a standard row that cannot be had."""
+        quota, outcome, target, reached = self._row(basis)
+        asked, taken = float(quota.total[0]), float(outcome.catch[0])
+        fits = taken >= asked * (1 - 1e-6)
+        option = Option(
+            basis,
+            catch=asked if fits or basis.kind == "advice" else taken,
+            target=target,
+            f=float(self.model.rate(outcome.fraction)[0]),
+            ssb=float(outcome.spawners[0]),
+            ssb_next=float(self.first.assumed_next(outcome)[0]),
+            reached=reached and fits,
+            split=Split.of(outcome.haul),
+        )
+        return option, quota if reached or basis.kind in ASKED else None
+
+    def _kept(self, basis: Basis, quota: Quota) -> ConstantCatch:
+        """The policy of taking this quota in every year. The ages of an age model share it by selectivity."""
+        if basis == Basis("status-quo"):
+            return last_catch_kept(self.scenario)
+        if quota.by_class is None or isinstance(self.model, HasAges) or not quota.total[0]:
+            return ConstantCatch(catch=float(quota.total[0]))
+        parts = zip(self.model.classes, quota.by_class[:, 0].tolist(), strict=True)
+        return ConstantCatch(catch={name: part for name, part in parts if part})
+
+    def table(self, bases: Sequence[Basis], runs: Runs) -> list[Option]:
+        """The options with their risks.
+
+        A standard row that cannot be had is left out, and so is a policy's row if another has its catch.
+        """
+        options: list[Option] = []
+        policies: list[Policy] = []
+        for option, quota in map(self._forecast, bases):
+            if quota is None or (
+                option.basis.kind == "policy" and any(same_catch(option, o) for o in options)
+            ):
+                continue
+            options.append(option)
+            policies += FirstCatch.of(self.first, quota, self.policy), self._kept(option.basis, quota)
+        simulations = runs.of(policies)
+        return [
+            replace(
+                option,
+                risk=once.metrics.prob3,
+                risk_if_kept=kept.metrics.prob3,
+                risk_next=[*once.risk.below_limit, once.metrics.closing_risk][1],
             )
-        return options
+            for option, once, kept in zip(options, simulations[::2], simulations[1::2], strict=True)
+        ]

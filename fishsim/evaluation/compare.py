@@ -1,7 +1,7 @@
 """Comparing policies across scenarios: the work is cut into jobs, run or read from disk, and added up."""
 
 from collections import Counter
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -16,6 +16,8 @@ from fishsim.evaluation.estimators import costly, refitting_seconds
 from fishsim.evaluation.fans import outlook, outlook_om
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.metrics import Totals, blocks
+from fishsim.evaluation.performance import tie_risks
+from fishsim.evaluation.ranking import in_a_tie, passing_everywhere, tied_everywhere
 from fishsim.evaluation.refit_jobs import RefitDetails, packed, refit_block
 from fishsim.evaluation.results import Comparison, Outlook, PolicyResult, ScenarioResult
 from fishsim.evaluation.standards import judged
@@ -149,6 +151,20 @@ def _warm_up(scenario: Scenario, policies: list[Policy]) -> None:
     summarise(scenario.model_copy(update={"years": 1, "replicates": 1}), policies[-1])
 
 
+def _with_ties_tried(results: list[ScenarioResult], doubted: Collection[int], workers: int) -> Comparison:
+    """Try the policies that tie, in one scenario or across them, under the doubts that break ties."""
+    given = {place: result for place, result in enumerate(results) if place not in doubted}
+    whole = Comparison(scenarios=list(given.values()))
+    across = tied_everywhere(whole, cases) if (cases := passing_everywhere(whole)) else []
+    shared = {case.policy for case in across} if len(across) > 1 and len(given) > 1 else set()
+    names = {place: tie for place, result in given.items() if (tie := in_a_tie(result) | shared)}
+    jobs = [partial(tie_risks, results[place].scenario, tie) for place, tie in names.items()]
+    risks = dict(zip(names, run_jobs(jobs, max(min(workers, len(jobs)), 1)), strict=True))
+    return Comparison(
+        scenarios=[each.model_copy(update={"tie_risks": risks.get(n, {})}) for n, each in enumerate(results)]
+    )
+
+
 def compare(
     scenarios: Sequence[Scenario],
     names: Sequence[str] = (),
@@ -158,11 +174,13 @@ def compare(
     folder: Path | None = None,
     progress: Progress | None = None,
     reused: Progress | None = None,
+    doubted: Collection[int] = (),
 ) -> Comparison:
     """Run the named policies, or all, and no fishing, in every scenario.
 
     `workers=None` uses every core if the work is large. Finished jobs are kept in `folder`, and
-    `reused` is told how many were found there.
+    `reused` is told how many were found there. `doubted` are the places of the scenarios that are
+    themselves doubts, in which no policy is chosen.
     """
     if not scenarios:
         raise FishsimError("Give at least one scenario.")
@@ -180,9 +198,10 @@ def compare(
         _warm_up(*plans[0])
     results = _results(jobs, workers, scheduler, progress, reused)
     try:
-        return Comparison(scenarios=[_gather(*plan, results) for plan in plans])
+        gathered = [_gather(*plan, results) for plan in plans]
     finally:
         results.close()
+    return _with_ties_tried(gathered, doubted, workers if scheduler is None else 1)
 
 
 def told_apart(scenarios: Sequence[Scenario]) -> list[Scenario]:

@@ -1,4 +1,4 @@
-"""Exactly one catch in the first season, in every replicate, and then a policy."""
+"""The policy by which the risk of a single year's catch is simulated."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,12 +15,15 @@ from fishsim.policies.observation import Advice, Observation
 
 
 class FirstCatch(Policy):
-    """What a stated risk is the risk of. No scenario holds one."""
+    """A policy that takes a fixed catch in the first year and then follows another policy.
+
+    Advice uses it to simulate the risk of the advised catch. It cannot be named in a scenario file.
+    """
 
     kind: str = "first-catch"
     year: int
     catch: float | dict[str, float]
-    """A number is split between classes as the policy would split it."""
+    """The catch, overall or by class. An overall catch is split between classes as `then` would split it."""
     then: Policy
 
     @classmethod

@@ -41,6 +41,8 @@ class Metric:
     """Whether it is a quantity of fish, in the units of the scenario."""
     topic: Topic = "performance"
     """Every view shows every metric of performance. The other topics have tables of their own."""
+    technical: bool = False
+    """Whether it is for specialists only, and so is left out of the PDF."""
 
     @property
     def name(self) -> str:
@@ -54,8 +56,8 @@ def _fish(heading: str, meaning: str, better: Better = "more", digits: int = 3) 
     return Metric(heading, meaning, partial(number, digits=digits), better, in_units=True)
 
 
-def _risk(heading: str, meaning: str) -> Metric:
-    return Metric(heading, meaning, percent, "acceptable")
+def _risk(heading: str, meaning: str, technical: bool = False) -> Metric:
+    return Metric(heading, meaning, percent, "acceptable", technical=technical)
 
 
 class Metrics(Spec):
@@ -104,8 +106,10 @@ class Metrics(Spec):
             "Seasons to\nrecovery", "the median, of futures that recover", "{:g}".format, topic="collapse"
         ),
     ] = None
-    prob1: Annotated[Fraction, _risk("Prob1", "the chance of being below the limit in an average year")]
-    prob2: Annotated[Fraction, _risk("Prob2", "the chance of ever being below the limit")]
+    prob1: Annotated[
+        Fraction, _risk("Prob1", "the chance of being below the limit in an average year", technical=True)
+    ]
+    prob2: Annotated[Fraction, _risk("Prob2", "the chance of ever being below the limit", technical=True)]
     prob3: Annotated[Fraction, _risk("Prob3", "the chance of being below the limit in the worst year")]
     closing_risk: Fraction
     precautionary: bool

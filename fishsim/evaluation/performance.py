@@ -1,14 +1,17 @@
 """The performance metrics of some policies, without the fans and regimes of a whole comparison."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from fishsim.evaluation.estimators import refitting_seconds
+from fishsim.evaluation.doubts import doubts
+from fishsim.evaluation.estimators import costly, refitting_seconds
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.metrics import Totals, blocks
-from fishsim.evaluation.results import Performance
+from fishsim.evaluation.ranking import in_a_tie
+from fishsim.evaluation.results import Metrics, Performance, RiskOverTime, TieRisks
 from fishsim.evaluation.standards import judged
 from fishsim.evaluation.tally import tally_block
 from fishsim.evaluation.warnings import cautions, metric_cautions
@@ -17,6 +20,9 @@ from fishsim.parallel.workers import choose_workers
 from fishsim.policies.base import Policy
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import distinct_replicates
+
+_TIE_REPLICATES = 200, 2000  # the fewest and the most in which a tie is broken
+_TIE_VALUES = 500_000  # replicates × years × classes that one run may take for that
 
 
 def workers_for(scenario: Scenario, asked: int | None) -> int:
@@ -45,10 +51,54 @@ def simulated(scenario: Scenario, policies: Sequence[Policy], stream: int = 0, w
     return totals
 
 
+@dataclass(frozen=True)
+class Run:
+    """The metrics of one simulated policy, and its risks year by year."""
+
+    metrics: Metrics
+    risk: RiskOverTime
+
+
+class Runs:
+    """Simulates policies in one scenario and remembers the results, so that none is simulated twice."""
+
+    def __init__(self, scenario: Scenario, workers: int = 1) -> None:
+        self.scenario, self.workers = scenario, workers
+        self._policies: list[Policy] = []
+        self._runs: list[Run] = []
+
+    def of(self, policies: Sequence[Policy]) -> list[Run]:
+        new = [p for n, p in enumerate(policies) if p not in self._policies and p not in policies[:n]]
+        if new:
+            totals = simulated(self.scenario, new, workers=self.workers)
+            self._policies += new
+            self._runs += [Run(totals.metrics(n), totals.risk(n)) for n in range(len(new))]
+        return [self._runs[self._policies.index(policy)] for policy in policies]
+
+
+def tie_risks(scenario: Scenario, names: Collection[str]) -> TieRisks:
+    """The Prob3 of the named policies under each doubt, by which their tie is broken.
+
+    Only the first replicates of a large scenario are used. Policies that refit an assessment are not tried.
+    """
+    policies = scenario.policies(sorted(names), baseline=False) if names else []
+    if not policies or costly(scenario, policies):
+        return {}
+    fewest, most = _TIE_REPLICATES
+    count = min(max(_TIE_VALUES // (scenario.years * len(scenario.model.classes)), fewest), most)
+    sample = scenario.model_copy(update={"replicates": min(scenario.replicates, count)})
+    totals = {code: simulated(each, policies) for code, each in doubts(sample).scenarios.items()}
+    return {
+        policy.label: {code: each.metrics(number).prob3 for code, each in totals.items()}
+        for number, policy in enumerate(policies)
+    }
+
+
 def performance(scenario: Scenario, names: Sequence[str] = (), workers: int = 1) -> Performance:
     """The metrics of the named policies, or of all, and of no fishing, judged against the standards."""
     policies, first = scenario.policies(names), FirstSeason(scenario)
     totals = simulated(scenario, policies, workers=workers)
     metrics = [judged(totals.metrics(number), policy, first) for number, policy in enumerate(policies)]
     warnings = cautions(scenario, policies) + metric_cautions(scenario, metrics)
-    return Performance(scenario, metrics, totals.ties(), totals.ties(long=True), warnings)
+    found = Performance(scenario, metrics, totals.ties(), totals.ties(long=True), warnings)
+    return replace(found, tie_risks=tie_risks(scenario, in_a_tie(found)))

@@ -1,5 +1,6 @@
 """Which of the policies that meet the standards is best: in one scenario, and across several."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fishsim.equilibrium.reference import reference_points
@@ -86,12 +87,39 @@ def contenders(result: Judged, candidates: list[Metrics]) -> list[Metrics]:
     return [m for m in candidates if not any(gains_by_delay(result, m, other) for other in candidates)]
 
 
+def risk_under_doubts(result: Judged, policy: str) -> float:
+    """A tied policy's highest Prob3 under any doubt. All risks within the limit count as the limit."""
+    return max([result.scenario.risk.acceptable, *result.tie_risks.get(policy, {}).values()])
+
+
+def doubts_decide(results: Sequence[Judged], policies: Sequence[str]) -> bool:
+    """Whether all these policies were tried under the doubts, so that the doubts can break their tie."""
+    return all(policy in result.tie_risks for result in results for policy in policies)
+
+
 def tied(result: Judged, candidates: list[Metrics]) -> list[Metrics]:
-    """The first of the candidates that puts no catch off and those that tie with it, the steadiest first."""
+    """The candidates that tie for the best score, beginning with the one to advise.
+
+    That is the one whose risk under the doubts is least or, of those that are equally safe, the one with the
+    steadiest catch. A policy that ties only because its catch swings wildly comes last.
+    """
     candidates = contenders(result, candidates)
     top = candidates[0]
     equal = [m for m in candidates if near(result, top, m) or gains_by_swinging(result, top, m)]
-    return sorted(equal, key=lambda m: m.catch_variability)
+    doubted = doubts_decide([result], [m.policy for m in equal])
+
+    def order(m: Metrics) -> tuple[bool, float, float]:
+        wild = any(gains_by_swinging(result, m, other) for other in equal)
+        return wild, risk_under_doubts(result, m.policy) if doubted else 0.0, m.catch_variability
+
+    return sorted(equal, key=order)
+
+
+def in_a_tie(result: Judged) -> set[str]:
+    """The names of the policies that tie for the best, among all that pass or those that keep every group."""
+    every = passing(result)
+    ties = [tied(result, some) for some in (every, [m for m in every if keeps_groups(result, m)]) if some]
+    return {m.policy for tie in ties if len(tie) > 1 for m in tie}
 
 
 def keeps_groups(result: Judged, metrics: Metrics) -> bool:
@@ -169,7 +197,7 @@ def passing_everywhere(comparison: Comparison) -> list[WorstCase]:
 
 
 def tied_everywhere(comparison: Comparison, cases: list[WorstCase]) -> list[WorstCase]:
-    """The first of the cases and those that tie with it, the steadiest first."""
+    """The cases that tie for the best worst-case catch, in the order that `tied` gives for one scenario."""
 
     def pairs(one: WorstCase, other: WorstCase) -> list[tuple[Judged, Metrics, Metrics]]:
         return [(each, each[one.policy].metrics, each[other.policy].metrics) for each in comparison.scenarios]
@@ -189,7 +217,15 @@ def tied_everywhere(comparison: Comparison, cases: list[WorstCase]) -> list[Wors
         close = case.catch_share >= top.catch_share * (1 - margin)
         return close or all(near(*pair) or gains_by_swinging(*pair) for pair in pairs(top, case))
 
-    return sorted(filter(ties, cases), key=lambda case: case.swing)
+    equal = list(filter(ties, cases))
+    doubted = doubts_decide(comparison.scenarios, [case.policy for case in equal])
+
+    def order(case: WorstCase) -> tuple[bool, float, float]:
+        wild = any(gains_by_swinging(*pair) for other in equal for pair in pairs(case, other))
+        risk = max(risk_under_doubts(each, case.policy) for each in comparison.scenarios)
+        return wild, risk if doubted else 0.0, case.swing
+
+    return sorted(equal, key=order)
 
 
 def robust(comparison: Comparison) -> WorstCase | None:

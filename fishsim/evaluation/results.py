@@ -1,6 +1,6 @@
 """What a comparison found. The terminal, JSON, CSV, terminal UI and report all render these objects."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
@@ -21,6 +21,8 @@ QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 DoubtCode = Literal["productivity", "depensation", "hyperstability", "unreported", "lag"]
 SkipReason = Literal["no-parameter", "already", "dies-unfished"]
+TieRisks = dict[str, dict[DoubtCode, float]]
+"""The Prob3 under each doubt of the policies that tie for the best catch, by the policy's name."""
 
 
 class Fan(Spec):
@@ -106,6 +108,7 @@ class Performance:
     ties: list[list[str]]
     ties_long: list[list[str]]
     cautions: list[str]
+    tie_risks: TieRisks = field(default_factory=dict)
 
 
 class Detection(Spec):
@@ -138,6 +141,8 @@ class ScenarioResult(Spec):
     """Pairs of policies whose mean catches differ by less than Monte Carlo error."""
     ties_long: list[list[str]] = Field(default_factory=list)
     """Pairs of policies whose long-term catches differ by less than Monte Carlo error."""
+    tie_risks: TieRisks = Field(default_factory=dict)
+    """Empty where no policies tie, and in results that were saved before the doubts broke ties."""
     warnings: list[str]
     warning_codes: list[str] = Field(default_factory=list)
     """One for each warning; none in results that were saved before warnings had codes."""

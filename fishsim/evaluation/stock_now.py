@@ -8,7 +8,6 @@ import numpy as np
 from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.fans import outlook_om
 from fishsim.evaluation.first_season import FirstSeason
-from fishsim.evaluation.performance import simulated
 from fishsim.evaluation.results import PolicyResult
 from fishsim.models.abilities import HasAges
 from fishsim.models.fishing import Quota
@@ -20,7 +19,7 @@ _UNCERTAIN = 1.1  # the ratio of the 95th percentile of the unfished stock to th
 
 @dataclass(frozen=True)
 class StockNow:
-    """Every level is the central estimate, as `fit`, `optimum` and the catch options give it."""
+    """The stock and its reference points: central estimates, as `fit`, `optimum` and the options give."""
 
     scenario: Scenario
     target: str
@@ -31,11 +30,11 @@ class StockNow:
     bmsy: float
     msy: float
     fmsy: float
-    """As the model quotes it: a fraction, or F. The agency's, if the scenario has its rule."""
+    """FMSY as a fraction or as F, whichever the model uses. It is the agency's if its rule is given."""
     trigger: float | None
-    """The agency's."""
+    """The trigger of the agency's rule, if the scenario has one."""
     below_limit: float | None
-    """The share of replicates; None where the limit is judged on a mean of several seasons."""
+    """The share of replicates below the limit; None where it is judged on a mean of several seasons."""
     drawn: bool
     """Whether replicates differ in their parameters or opening stock."""
     relative: bool
@@ -43,11 +42,10 @@ class StockNow:
 
     @classmethod
     def of(cls, scenario: Scenario, result: PolicyResult, advice: CatchAdvice | None) -> Self:
-        """Under any `advice` and else under the policy, since fishing before spawning changes the stock."""
+        """The stock under the advice, or else under the policy, since fishing before spawning changes it."""
         first, om, risk, outlook = FirstSeason(scenario), outlook_om(scenario), scenario.risk, result.outlook
         forecast, below = advice.options[0] if advice and advice.options else None, result.risk.below_limit
-        if advice and advice.course and risk.limit_window == 1:
-            below = simulated(scenario.model_copy(update={"years": 1}), [advice.course]).risk(0).below_limit
+        below = advice.risks.below_limit if advice and advice.risks else below
         target = (forecast and forecast.target) or outlook.target
         stock = forecast.ssb if forecast else None
         if stock is None:

@@ -15,14 +15,14 @@ from fishsim.files.output import check_output, make_folder, write_files
 from fishsim.play import Play
 from fishsim.play.debrief import Replay, replay
 from fishsim.reporting import front_page, policies
-from fishsim.reporting.document import Document
+from fishsim.reporting.document import Document, pictures
 from fishsim.reporting.explorer.page import page
 from fishsim.reporting.fit import fit
 from fishsim.reporting.method import attach, method
 from fishsim.reporting.play import record
 from fishsim.reporting.regimes import regimes
 from fishsim.reporting.robustness import what_would_break_it
-from fishsim.reporting.style import picture, styled
+from fishsim.reporting.style import styled
 from fishsim.reporting.subject import Subject
 from fishsim.scenario.schema import Scenario
 from fishsim.version import __version__
@@ -37,7 +37,7 @@ Source = Comparison | CatchAdvice | Play
 
 @dataclass
 class _Report:
-    """What a source comes to. Nothing is simulated until a section asks for it, and then only once."""
+    """The report of one source. Nothing is simulated until a section asks for it, and then only once."""
 
     source: Source
     follow: str | None
@@ -75,9 +75,13 @@ class _Report:
         names = list(dict.fromkeys(metrics.policy for result in results for metrics in result.metrics))
         choice = robust(given) if len(results) > 1 else None
         focus = self.play.policy.label if self.play else self.follow or (choice.policy if choice else None)
-        return [
-            Subject(each, names, focus, self.ready, self.workers, len(results) <= _DEEP) for each in results
-        ]
+        subjects, deep = list[Subject](), len(results) <= _DEEP
+        for each in results:
+            first = subjects[0] if subjects else None
+            subjects.append(
+                Subject(each, names, focus, self.ready, self.workers, deep, self.comparison, first)
+            )
+        return subjects
 
     @cached_property
     def scenarios(self) -> list[Scenario]:
@@ -125,6 +129,21 @@ class _Report:
         attach(document, self.scenarios, self.comparison.version)
         return document
 
+    def explorer(self, front: Document) -> bytes:
+        """The HTML page: page one, each scenario's catch options and doubts, and its results to explore."""
+        if advice := self.by_index:
+            front_page.assumed(front, advice.scenario, simulated=False)
+            front_page.catch_options(front, advice)
+            return page(front, [], [], terms(self.scenarios))
+        details = [
+            Document(subject.scenario.name, "") for subject in self.subjects if subject.deep and not self.play
+        ]
+        for document, subject in zip(details, self.subjects, strict=False):
+            front_page.catch_options(document, subject.advice)
+            if subject.advice.course:
+                what_would_break_it(document, subject)
+        return page(front, details, self.subjects, terms(self.scenarios))
+
     def _chapter(self, document: Document, subject: Subject) -> None:
         document.heading(subject.scenario.name, new_page=subject.deep and subject is not self.subjects[0])
         if not subject.deep:
@@ -143,18 +162,17 @@ class _Report:
             record(document, subject, self.play)
         else:
             front_page.catch_options(document, subject.advice)
-        policies.policies_compared(
-            document, subject, (subject.result if self.play else subject.advice).warnings
-        )
+        policies.policies_compared(document, subject, advised=not self.play)
         policies.collapse_risk(document, subject)
         if subject.advice.course and not self.play:
-            what_would_break_it(document, subject, self.comparison)
+            what_would_break_it(document, subject)
         regimes(document, subject)
         fit(document, subject.scenario)
         method(document, subject)
 
 
 def assemble(source: Source, follow: str | None = None) -> Document:
+    """The whole report, with its figures and tables, without writing it."""
     with styled():
         return _Report(source, follow, 1).whole()
 
@@ -167,7 +185,7 @@ def write_report(
     follow: str | None = None,
     workers: int | None = 1,
 ) -> Document:
-    """A PDF, its first page as a PNG, or a page to explore. `folder` gets each figure and table as a file.
+    """Write a PDF, its first page as a PNG, or an HTML page. `folder` gets each figure and table as a file.
 
     Advice that is given ready is printed as it is, and its comparison is used if it has a whole one.
     Otherwise the advice follows the policy named by `follow`, or else the best.
@@ -178,15 +196,10 @@ def write_report(
     with styled():
         document = report.whole() if form == "pdf" else report.page_one()
         whole = report.whole() if folder is not None and form != "pdf" else document
-    if form == "html":
-        if report.by_index:
-            front_page.assumed(document, report.by_index.scenario, simulated=False)
-        files = {out: page(document, [] if report.by_index else report.subjects, terms(report.scenarios))}
-    else:
-        files = {out: document.typeset(form)}
+    files = {out: report.explorer(document) if form == "html" else document.typeset(form, workers)}
     if folder is not None:
         make_folder(folder)
-        files |= {folder / f"{name}.png": picture(figure, "png") for name, figure in whole.figures.items()}
+        files |= {folder / name: drawn for name, drawn in pictures(whole.figures, "png", workers).items()}
         files |= {folder / f"{name}.csv": csv_text(table) for name, table in whole.tables.items()}
     for path in files:
         check_output(path, inputs)

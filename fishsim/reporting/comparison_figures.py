@@ -55,7 +55,7 @@ def catch_against_risk(panel: Axes, subject: Subject, numbers: Sequence[int]) ->
 
 
 def trade_off(subject: Subject) -> Figure:
-    """Catch against risk and, where the stock has an MSY, a Kobe plot."""
+    """Catch against risk and, where BMSY and FMSY are a sound guide, a Kobe plot."""
     numbers = range(1, len(subject.policies) + 1)
     _, later = subject.scenario.objectives.periods(subject.scenario.calendar)
 
@@ -65,7 +65,7 @@ def trade_off(subject: Subject) -> Figure:
     kobe = {
         place: (lately(outlook.stock_ratio), lately(outlook.pressure_ratio))
         for place, outlook in enumerate(each.outlook for each in subject.policies)
-        if outlook.stock_ratio and outlook.pressure_ratio
+        if outlook.stock_ratio and outlook.pressure_ratio and subject.kobe_holds
     }
     figure, panels = canvas(2 if kobe else 1, 2, 2.2)
     catch_against_risk(panels[0], subject, numbers)

@@ -2,24 +2,51 @@
 
 import json
 import tempfile
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import pandas as pd
 import typst
 from matplotlib.figure import Figure
 
+from fishsim.parallel.jobs import run_jobs
+from fishsim.parallel.pools import can_fork
+from fishsim.parallel.workers import cores
+from fishsim.reporting.fonts import BUNDLED, lacking
 from fishsim.reporting.style import picture
+from fishsim.wording.report.commands import without_commands
 from fishsim.wording.report.terms import Term, needed
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
+_DRAWING: list[Figure] = []
+"""The figures that forked workers are drawing. Figures cannot be pickled, so the workers inherit them."""
+
+
+def _drawn(place: int, form: str) -> bytes:
+    return picture(_DRAWING[place], form)
+
+
+def pictures(figures: Mapping[str, Figure], form: str, workers: int | None = 1) -> dict[str, bytes]:
+    """Draw figures as files, by file name. `workers=None` uses every core, where processes can be forked."""
+    count = min(workers or cores(), len(figures) // 2) if can_fork() else 1
+    if count < 2:
+        return {f"{name}.{form}": picture(figure, form) for name, figure in figures.items()}
+    _DRAWING[:] = figures.values()
+    try:
+        drawn = list(run_jobs([partial(_drawn, place, form) for place in range(len(figures))], count))
+    finally:
+        _DRAWING.clear()
+    return {f"{name}.{form}": each for name, each in zip(figures, drawn, strict=True)}
 
 
 @dataclass
 class Document:
+    """The blocks of a report in order, with its figures and the data of its tables."""
+
     title: str
     subtitle: str
     undefined: list[Term] = field(default_factory=list)
@@ -27,14 +54,17 @@ class Document:
     blocks: list[dict[str, Any]] = field(default_factory=list)
     figures: dict[str, Figure] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    """Unrounded, for export."""
+    """The unrounded data of the tables, for export as CSV."""
     prefix: str = ""
-    """Starts the names of figures and tables, to tell scenarios apart."""
+    """A prefix for the names of figures and tables, which tells scenarios apart."""
     depth: int = 0
     """How far headings are set in: by one within the section of a scenario."""
 
     def add(self, kind: str, text: str = "", lead: str = "", **more: Any) -> None:
-        """Kinds: text, advice, note, list, warning, code, attachment, contents. `lead` is set in bold."""
+        """Add a block, unless it is empty, and define the terms that first appear in it.
+
+        The kinds are text, advice, note, list, warning, code, attachment and contents. `lead` is set in bold.
+        """
         if not (text or more or (lead and kind == "advice") or kind == "contents"):
             return
         cells = [*more.get("items", ()), *more.get("headers", ()), *map("|".join, more.get("rows", ()))]
@@ -50,7 +80,7 @@ class Document:
 
     def warn(self, warnings: Sequence[str]) -> None:
         if warnings:
-            self.add("warning", items=list(warnings))
+            self.add("warning", items=list(map(without_commands, warnings)))
 
     @property
     def story(self) -> str:
@@ -71,9 +101,10 @@ class Document:
         shades: Mapping[str, Sequence[float]] | None = None,
         bold: int | None = None,
     ) -> None:
-        """The first `words` columns, or those listed, wrap. `shades` runs from 0 (worst) to 1 (best).
+        """Add a table. The first `words` columns, or those that `words` lists, hold text and may wrap.
 
-        `bold` is a row. `data` is for export; a table whose figures another holds has none.
+        `shades` colours the cells of some columns, from 0 (worst) to 1 (best), and `bold` is the number of a
+        row. `data` is for export; it is None if another table holds the same figures.
         """
         if data is not None:
             self.tables[self.prefix + name] = pd.json_normalize(data)
@@ -89,8 +120,8 @@ class Document:
             bold=bold,
         )
 
-    def typeset(self, form: str) -> bytes:
-        """ "pdf", or "png" for one page as long as it needs to be."""
+    def typeset(self, form: str, workers: int | None = 1) -> bytes:
+        """Typeset the report as a "pdf", or as a "png" of one page that is as long as it needs to be."""
         content = {
             "title": _breakable(self.title),
             "subtitle": self.subtitle,
@@ -102,14 +133,13 @@ class Document:
             folder = Path(name)
             (folder / "content.json").write_text(text, "utf-8")
             (folder / "report.typ").write_bytes(_TEMPLATE.read_bytes())
-            for key, figure in self.figures.items():
-                (folder / f"{key}.svg").write_bytes(picture(figure, "svg"))
+            for file, drawn in pictures(self.figures, "svg", workers).items():
+                (folder / file).write_bytes(drawn)
             compiler = typst.Compiler(
                 folder / "report.typ",
                 root=folder,
-                font_paths=[Path(matplotlib.get_data_path(), "fonts", "ttf")],
-                # The fonts that ship give the same pages everywhere, but have no East Asian scripts.
-                ignore_system_fonts=max(text) < "\u2e80",
+                font_paths=[BUNDLED],
+                ignore_system_fonts=not lacking(text),
             )
             result = (
                 compiler.compile(format="png", ppi=150) if form == "png" else compiler.compile(format="pdf")
@@ -119,9 +149,14 @@ class Document:
 
 
 def _breakable(text: str) -> str:
-    """Lets a very long word break instead of running over its neighbours."""
-    words = (
-        "\u200b".join(word[i : i + 8] for i in range(0, len(word), 8)) if len(word) > 22 else word
-        for word in text.split(" ")
-    )
-    return " ".join(words)
+    """Let a very long word break instead of running over its neighbours.
+
+    A word with combining marks, as in Thai or Devanagari, is left whole, since a break would tear them off.
+    """
+
+    def broken(word: str) -> str:
+        if len(word) <= 22 or any(unicodedata.category(each).startswith("M") for each in word):
+            return word
+        return "\u200b".join(word[i : i + 8] for i in range(0, len(word), 8))
+
+    return " ".join(map(broken, text.split(" ")))

@@ -19,8 +19,9 @@ from fishsim.wording.debrief import luck_words, replay_notes
 from fishsim.wording.record import outcome
 from fishsim.wording.regimes import sentences
 from fishsim.wording.report import sections, story
+from fishsim.wording.robustness import what_breaks
+from fishsim.wording.standards import goal_words
 from fishsim.wording.verdict import overall_verdict
-from fishsim.words import quoted
 
 _ABREAST = 5  # fleets that fit across the page
 
@@ -32,7 +33,9 @@ def _answer(document: Document, advice: CatchAdvice) -> None:
 
 
 def _situation(document: Document, subject: Subject, lead: str = story.WHERE) -> None:
-    document.add("text", story.status(subject.now), lead)
+    document.add("text", story.status(subject.now, lead == story.BEGAN or not subject.advice.course), lead)
+    if goal := goal_words(subject.scenario):
+        document.add("text", story.goal(goal), story.GOAL)
     if other := subject.alternative:
         said = story.contrast(subject.scenario, other.kind, other.metrics, subject.metrics)
         document.add("text", said, lead=story.contrast_lead(other.kind))
@@ -57,15 +60,15 @@ def advised(document: Document, subject: Subject, most_robust: bool = False) -> 
         document.add("text", story.NO_QUOTA)
     _situation(document, subject)
     named = story.MOST_ROBUST if most_robust else story.ASKED_FOR
-    document.add(
-        "text", sentences(named if advice.method == "named" else "", words.reason(advice)), story.WHY
-    )
-    _picture(document, subject, "the advice" if advice.course else quoted([subject.followed.label]))
+    reason = words.reason(advice, commands=False)
+    document.add("text", sentences(named if advice.method == "named" else "", reason), story.WHY)
+    document.add("text", what_breaks(subject.doubts), story.DOUBTS)
+    _picture(document, subject, story.advice_label(subject.followed.label, bool(advice.course)))
     document.warn(advice.warnings)
 
 
 def by_index(document: Document, advice: CatchAdvice) -> None:
-    """With no model there are only the data to show."""
+    """Page one for advice from an index rule. With no model, there are only the data to show."""
     scenario, indices = advice.scenario, real_indices(advice.scenario)
     series = {index.name: values for index in indices if (values := story_figures.index_values(index))}
     _answer(document, advice)

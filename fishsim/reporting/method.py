@@ -18,7 +18,11 @@ def method(document: Document, subject: Subject) -> None:
     values = words.reference_points(subject.now) | model.parameters()
     rows = [{"name": name, "value": value} for name, value in values.items()]
     estimated = {each.name for each in scenario.fit.estimates} if scenario.fit else set()
-    shown = [(name, number(value, 4)) for name, value in values.items() if name not in estimated]
+    shown = [
+        (words.point_label(scenario, name), number(value, 4))
+        for name, value in values.items()
+        if name not in estimated
+    ]
     half = -(-len(shown) // 2)
     columns: dict[str, list[str]] = {}
     for gap, part in ("", shown[:half]), (" ", [*shown[half:], ("", "")][:half]):

@@ -47,10 +47,11 @@ def record(document: Document, subject: Subject, play: Play) -> None:
     style.key(figure, entries, 3)
     document.figure("play", figure, words.PLAY_CAPTION)
     columns = {"Policy": [str(row["policy"]) for row in rows]}
-    for key, title in (
-        ("catch", "Total\ncatch"),
-        ("lowest", f"Lowest\n{name}"),
-        ("last", f"{name.capitalize()}\nleft for {mine.years[-1]}"),
+    stock_units = subject.scenario.stock_units
+    for key, title, units in (
+        ("catch", "Total\ncatch", subject.units),
+        ("lowest", f"Lowest\n{name}", stock_units),
+        ("last", f"{name.capitalize()}\nleft for {mine.years[-1]}", stock_units),
     ):
-        columns[subject.unit(title)] = [number(row[key]) for row in rows]
+        columns[f"{title}\n({units[:16]})" if units else title] = [number(row[key]) for row in rows]
     document.table("play", columns, rows, words.RECORD_CAPTION, bold=0)

@@ -35,9 +35,11 @@ def _names(subject: Subject) -> dict[str, list[str]]:
     return {"Policy": [subject.numbered(each) for each in subject.policies]}
 
 
-def _measured(subject: Subject, keys: Sequence[str]) -> tuple[dict[str, list[str]], dict[str, list[float]]]:
+def _measured(
+    subject: Subject, keys: Sequence[str], rows: Sequence[Metrics]
+) -> tuple[dict[str, list[str]], dict[str, list[float]]]:
     """The columns of these metrics and the shades of their cells, both by heading."""
-    rows, acceptable = subject.result.metrics, subject.scenario.risk.acceptable
+    acceptable = subject.scenario.risk.acceptable
     shades = {
         METRICS[key].heading: _shades(values_of(key, rows), METRICS[key].better, acceptable) for key in keys
     }
@@ -54,33 +56,56 @@ def _deciding(metrics: Metrics) -> list[str]:
 
 def _further_tables(document: Document, subject: Subject) -> None:
     """Every other metric of performance, in as many tables as the width of the page needs."""
-    keys = keys_of(besides=_deciding(subject.result.metrics[0]))
+    keys = [
+        key for key in keys_of(besides=_deciding(subject.result.metrics[0])) if not METRICS[key].technical
+    ]
     for place, first in enumerate(range(0, len(keys), _MOST_COLUMNS), 1):
-        columns, shades = _measured(subject, keys[first : first + _MOST_COLUMNS])
+        columns, shades = _measured(subject, keys[first : first + _MOST_COLUMNS], subject.result.metrics)
         name, caption = f"further-{place}" if first else "further", words.further_caption(subject.scenario)
         document.table(name, _names(subject) | columns, None, caption, 1, shades)
 
 
-def policy_table(document: Document, subject: Subject) -> None:
-    result, metrics, top = subject.result, subject.result.metrics, best(subject.result)
+def _advice_row(subject: Subject, keys: Sequence[str]) -> list[Metrics]:
+    """The metrics of the advice, if they are not those of a compared policy.
+
+    They differ where the advice is a fallback, or where each future's own survey would set the first catch.
+    """
+    advice = subject.advice if subject.deep else None
+    if advice is None or advice.metrics is None:
+        return []
+    compared = advice.as_compared
+    same = compared and metric_columns(keys, [compared]) == metric_columns(keys, [advice.metrics])
+    return [] if same else [advice.metrics]
+
+
+def policy_table(document: Document, subject: Subject, with_advice: bool = False) -> None:
+    result, keys, top = subject.result, _deciding(subject.result.metrics[0]), best(subject.result)
     document.add("text", sentences(verdict(result), attainable(result)))
-    columns, shades = _measured(subject, _deciding(metrics[0]))
-    missed = {"Standards missed": [words.standards_missed(each) for each in metrics]}
+    advised = _advice_row(subject, keys) if with_advice else []
+    metrics = [*result.metrics, *advised]
+    names = [
+        *map(subject.numbered, subject.policies),
+        *(words.advice_name(result.scenario, m) for m in advised),
+    ]
+    texts = {"Policy": names, "Standards missed": list(map(words.standards_missed, metrics))}
+    columns, shades = _measured(subject, keys, metrics)
     rows = [{k: v for k, v in each.row().items() if k != "regime_transitions"} for each in subject.policies]
-    caption = words.deciding_caption(result, subject.advice if subject.deep else None, top is not None)
-    bold = metrics.index(top) if top else None
-    document.table("policies", _names(subject) | missed | columns, rows, caption, 2, shades, bold)
+    chosen = subject.advice.as_compared if with_advice else top
+    bold = len(metrics) - 1 if advised else metrics.index(chosen) if chosen else None
+    caption = words.deciding_caption(result, "" if bold is None else "advice" if with_advice else "best")
+    document.table("policies", texts | columns, rows, caption, 2, shades, bold)
 
 
-def policies_compared(document: Document, subject: Subject, warned: Sequence[str]) -> None:
-    """`warned` are the warnings that the reader has had."""
+def policies_compared(document: Document, subject: Subject, advised: bool) -> None:
+    """The section on all policies. It is `advised` unless the report is of a play."""
     result = subject.result
     document.heading("Policies compared")
-    policy_table(document, subject)
-    if lines := standards.ruled_out(result)[:_RULED_OUT]:
+    policy_table(document, subject, advised)
+    if lines := words.misses(result)[:_RULED_OUT]:
         document.add("text", standards.listed(subject.scenario))
         document.add("list", items=lines)
     document.add("note", words.ties(result))
+    warned = subject.advice.warnings if advised else result.warnings
     document.warn([warning for warning in result.warnings if warning not in warned])
     figure = comparison_figures.trade_off(subject)
     document.figure("trade-off", figure, words.trade_off_caption(result, kobe=len(figure.axes) > 1))

@@ -21,9 +21,9 @@ from fishsim.stability.maps.grid import regime_map
 from fishsim.stability.regimes.long_run import Kind
 from fishsim.stability.rescue.remedies import rescue
 from fishsim.wording import remedies
-from fishsim.wording.diagnosis import tipping_columns
+from fishsim.wording.diagnosis import attractor_columns, tipping_columns
 from fishsim.wording.pressure import axis_figures, axis_title
-from fishsim.wording.regimes import plain_name, sentences
+from fishsim.wording.regimes import plain_name
 from fishsim.wording.report import sections as words
 from fishsim.words import quoted
 
@@ -45,7 +45,8 @@ def regimes(document: Document, subject: Subject) -> None:
         _pictures(document, subject, found)
         _attractors(document, found)
     _switches(document, subject)
-    if subject.scenario.history.catch and subject.metrics.meets_standards:
+    history = subject.scenario.history
+    if history.catch or history.simulated:
         return  # the advice is the remedy, and a second recommendation would only confuse
     _remedies(document, subject, own, subject.metrics.collapse_risk)
     if other and other.kind != "best":
@@ -53,7 +54,7 @@ def regimes(document: Document, subject: Subject) -> None:
 
 
 def _has_an_edge(found: Diagnosis) -> bool:
-    """Otherwise a steady stock just dwindles as fishing rises, and its diagram is one plain line."""
+    """Whether a diagram would show anything. It does not if a steady stock just dwindles as fishing rises."""
     living = [each for each, _ in found.shares if each.regime.living]
     points = [point for point in found.tipping.points if point.after.kind != Kind.UNRESOLVED]
     turns = any(point.abrupt or not point.after.dying for point in points)
@@ -70,11 +71,11 @@ def _remedies(document: Document, subject: Subject, policy: Policy, risk: float)
     if found.needed and (risk or not found.omissions.planned):
         document.heading(f"Remedies under {quoted([policy.label])}", 2)
         name = "remedies" if policy is subject.followed else "remedies-otherwise"
-        document.add("note", words.NOT_THE_ADVICE)
-        document.add("text", sentences(remedies.situation(found), remedies.recommendation(found)))
-        if found.remedies:
-            rows = [remedy_row(found, each) for each in found.remedies]
-            document.table(name, remedies.remedy_columns(found), rows, remedies.remedy_note(found), words=2)
+        if not found.remedies:
+            document.add("text", remedies.recommendation(found))
+            return
+        rows, first = [remedy_row(found, each) for each in found.remedies], 1 if found.recommended else None
+        document.table(name, words.remedy_columns(found), rows, words.remedies_caption(found), 2, bold=first)
 
 
 def _changes(result: PolicyResult) -> bool:
@@ -98,7 +99,7 @@ def _switches(document: Document, subject: Subject) -> None:
 def _attractors(document: Document, found: Diagnosis) -> None:
     if len(found.shares) > 1:
         rows = [each.row() | {"basin_share": share} for each, share in found.shares]
-        document.table("attractors", words.attractor_columns(found), rows, words.ATTRACTORS_CAPTION)
+        document.table("attractors", attractor_columns(found), rows, words.ATTRACTORS_CAPTION)
     if found.tipping.points:
         columns, rows = tipping_columns(found.tipping), tipping_rows(found.tipping)
         document.table("tipping-points", columns, rows, words.TIPPING_CAPTION, words=2)

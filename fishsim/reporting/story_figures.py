@@ -22,7 +22,8 @@ from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import History, Series
 from fishsim.wording.pressure import pressure_title
 
-ADVISED, OTHER = "#0072b2", "#d55e00"
+ADVISED, OTHER = COLOURS[:2]
+"""The colours of the course that a report follows, and of the one that it is set against."""
 
 
 @dataclass(frozen=True)
@@ -31,15 +32,15 @@ class _Quantity:
     fan: Callable[[Outlook], Fan | None]
     past: Series | None
     levels: dict[str, float]
-    """By the names of LINES."""
+    """The reference lines to draw, by their names in LINES."""
     scale: float = 1.0
-    """From the fan's unit to the panel's."""
+    """The factor that turns the fan's unit into the panel's."""
     soars: bool = False
     """Whether it rises without meaning as a stock vanishes, so that the alternative may be cut off."""
 
 
 def _divided(series: Series | None, by: float) -> Series | None:
-    """Without its interval, which is not that of the ratio."""
+    """A series divided by a number. Its interval is dropped, as it would not be that of the ratio."""
     return series and Series(years=series.years, values=[value / by for value in series.values])
 
 
@@ -104,9 +105,9 @@ def _quantities(subject: Subject, outlooks: Sequence[Outlook]) -> list[_Quantity
 
 
 def _draw(
-    panel: Axes, quantity: _Quantity, years: list[int], outlooks: Sequence[Outlook], ticks: int
+    panel: Axes, quantity: _Quantity, years: list[int], courses: Sequence[tuple[Outlook, str]], ticks: int
 ) -> dict[str, Any]:
-    """Returns its entries for the legend."""
+    """Draw the past and each course in its colour, the first on top. Returns entries for the legend."""
     entries: dict[str, Any] = {}
     if past := quantity.past:
         if past.low is not None and past.high is not None:
@@ -115,10 +116,10 @@ def _draw(
         (entries["history"],) = panel.plot(
             past.years, past.values, color=INK, marker=dots, lw=1, gid=MAY_BE_CUT
         )
-    for outlook, colour in reversed(list(zip(outlooks, (ADVISED, OTHER), strict=False))):
+    for place, (outlook, colour) in reversed(list(enumerate(courses))):
         if fan := quantity.fan(outlook):
             draw_fan(panel, years, fan, colour, scale=quantity.scale)
-            if quantity.soars and colour == OTHER:
+            if quantity.soars and place:
                 panel.lines[-1].set_gid(MAY_BE_CUT)
     entries |= {name: panel.axhline(level, **LINES[name]) for name, level in quantity.levels.items() if level}
     panel.set_title(quantity.title)
@@ -129,19 +130,24 @@ def _draw(
 
 
 def standard_panels(subject: Subject, labels: Sequence[str]) -> Figure:
-    """`labels` name the course that is followed, and any alternative."""
+    """The figure of page one. `labels` name the course that is followed and any alternative."""
     outlooks = [subject.outlook, *([subject.alternative.outlook] if subject.alternative else [])]
+    policies = [subject.followed, *([subject.alternative.policy] if subject.alternative else [])]
+    colours = [subject.colour_of(policy.label) for policy in policies]
     quantities = _quantities(subject, outlooks)
-    figure, panels = canvas(len(quantities), 2, 1.35 if len(quantities) > 2 else 2.2, wide_first=True)
-    entries = {label: Line2D([], [], color=c) for label, c in zip(labels, (ADVISED, OTHER), strict=False)}
+    square = len(quantities) > 3
+    figure, panels = canvas(len(quantities), 2 if square else 3, 1.15 if square else 1.6)
+    entries = {label: Line2D([], [], color=c) for label, c in zip(labels, colours, strict=False)}
     for panel, quantity in zip(panels, quantities, strict=True):
-        entries |= _draw(panel, quantity, subject.years, outlooks, 6)
+        entries |= _draw(
+            panel, quantity, subject.years, list(zip(outlooks, colours, strict=True)), 5 if square else 4
+        )
     key(figure, entries, len(entries) if sum(map(len, entries)) < 85 else 3, wrap=False)
     return figure
 
 
 def stocks(subjects: Sequence[Subject]) -> tuple[Figure, bool]:
-    """A panel for each scenario, and whether any is relative."""
+    """A figure of the stock in each scenario, and whether any panel is relative to BMSY."""
     subjects = subjects[:MOST_PANELS]
     columns = 2 if len(subjects) in (2, 4) else 3 if len(subjects) <= 9 else 4
     figure, panels = canvas(len(subjects), columns, 2.0 if len(subjects) <= 3 else 1.5)
@@ -149,8 +155,8 @@ def stocks(subjects: Sequence[Subject]) -> tuple[Figure, bool]:
     for panel, subject in zip(panels, subjects, strict=True):
         quantity = _stock(subject)
         outlook = subject.outlook if subject.deep else subject.focus.outlook
-        entries |= _draw(panel, quantity, subject.years, [outlook], 4)
         policy = subject.followed.label if subject.deep else subject.focus.metrics.policy
+        entries |= _draw(panel, quantity, subject.years, [(outlook, subject.colour_of(policy))], 4)
         lines = wrapped(subject.scenario.name, 84 // columns), wrapped(policy, 84 // columns, 1)
         panel.set_title("\n".join(lines), fontsize=7)
         panel.set_ylabel(wrapped(quantity.title, 24), fontsize=7)
@@ -159,7 +165,7 @@ def stocks(subjects: Sequence[Subject]) -> tuple[Figure, bool]:
 
 
 def index_values(index: Index) -> dict[int, float]:
-    """By year, without its gaps."""
+    """The values of an index by year, without its gaps."""
     totals = (float(np.sum(value)) for value in index.values)
     return {year: value for year, value in zip(index.years, totals, strict=True) if value}
 
@@ -173,7 +179,7 @@ def index_panels(scenario: Scenario, indices: dict[str, dict[int, float]], advis
         entries[name] = seen.plot(years, values, color=colour, marker=".", markersize=3, linewidth=1)[0]
         for part in (slice(-5, -2), slice(-2, None)) if len(indices) == 1 and len(years) >= 5 else ():
             span = years[part][0] - 0.4, years[part][-1] + 0.4
-            seen.plot(span, [fmean(values[part])] * 2, color=OTHER, linewidth=2)
+            seen.plot(span, [fmean(values[part])] * 2, color="#d55e00", linewidth=2)
     past = scenario.history.catch
     assert past is not None
     entries["past catch"] = caught.bar(past.years, past.values, color="#aaaaaa")

@@ -13,6 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from fishsim.reporting.fonts import add_system_fonts
+
 WIDTH = 6.7  # inches of text on the page
 INK, GREY, DANGER, GOOD = "#222222", "#777777", "#b2182b", "#1b7837"
 # Okabe and Ito's colours, then Tol's.
@@ -28,6 +30,7 @@ _STYLE: Any = {
     "axes.titlesize": 8,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # or every drawing measures all the ticks again, to keep the title clear of them
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
@@ -63,9 +66,18 @@ def canvas(
 
 
 def picture(figure: Figure, form: str) -> bytes:
-    buffer = io.BytesIO()
+    """The bytes of a figure's file, in a format such as "png" or "svg"."""
+    buffer, engine = io.BytesIO(), figure.get_layout_engine()
     with styled():
+        add_system_fonts(figure)
+        for axis in (axis for panel in figure.axes for axis in (panel.xaxis, panel.yaxis)):
+            if not axis.get_label_text():
+                axis.set_label_coords(0, 0)  # finding a place for an empty label is slow
+        if engine is not None:  # savefig would lay the figure out too, but by drawing it twice
+            engine.execute(figure)
+            figure.set_layout_engine(None)
         figure.savefig(buffer, format=form, dpi=200, metadata={"Date": None} if form == "svg" else None)
+    figure.set_layout_engine(engine)
     return buffer.getvalue()
 
 

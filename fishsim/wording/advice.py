@@ -4,10 +4,14 @@ from fishsim.evaluation.advice import CatchAdvice, by_percentile
 from fishsim.evaluation.agency import derived_points
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.results import Metrics
+from fishsim.evaluation.risk_counts import judged_seasons
 from fishsim.policies.ices_advice import IcesAdvice
 from fishsim.policies.index_rules import CategoryThree
 from fishsim.simulation.replicates import interval
-from fishsim.wording.standards import missed, since, the_standards
+from fishsim.wording.catch_options import risk_years
+from fishsim.wording.report.commands import without_commands
+from fishsim.wording.robustness import what_breaks
+from fishsim.wording.standards import missed, the_standards
 from fishsim.wording.verdict import verdict, why_unsound
 from fishsim.words import amount, listing, number, percent, quoted
 
@@ -17,7 +21,7 @@ def heading(advice: CatchAdvice) -> str:
 
 
 def _catch(advice: CatchAdvice, value: float) -> str:
-    """To four digits, as a quota is set, without zeros after the point."""
+    """A catch with its units, to the four digits of a quota and without zeros after the point."""
     figure = number(value, 4)
     plain = figure.rstrip("0").rstrip(".") if "." in figure and "e" not in figure else figure
     return amount(value, advice.scenario.units, 4).replace(figure, plain, 1)
@@ -57,22 +61,16 @@ def headline(advice: CatchAdvice) -> str:
     return f"{said} {_agency_figures(advice)}".rstrip()
 
 
-def _collapse(advice: CatchAdvice, metrics: Metrics) -> str:
-    last = advice.scenario.calendar[-1]
-    if not advice.scenario.random:
-        return f"the stock {'collapses' if metrics.collapse_risk else 'does not collapse'} by {last}"
-    span = f"{percent(metrics.collapse_risk_low)} to {percent(metrics.collapse_risk_high)}"
-    return f"the risk of collapse by {last} is {percent(metrics.collapse_risk)} (95% interval {span})"
-
-
 def _risk_now(advice: CatchAdvice) -> list[str]:
-    """The risk now and a year on, where the present stock is uncertain."""
+    """The risk of being below the limit now, and a year on under the advice."""
     scenario, soon = advice.scenario, {option.basis.kind: option.risk_next for option in advice.options[::-1]}
-    if "stock" not in scenario.uncertainty.draws or advice.risk_now is None or soon["advice"] is None:
+    if advice.risk_now is None or soon["advice"] is None:
         return []
-    acceptable, unfished = scenario.risk.acceptable, soon.get("zero") or 0.0
+    stock, acceptable, unfished = scenario.model.stock_name, scenario.risk.acceptable, soon.get("zero") or 0.0
+    if not scenario.random:
+        return [f"The {stock} is {'below' if advice.risk_now else 'above'} its limit as {advice.year} opens."]
     said = [
-        f"The risk that the {scenario.model.stock_name} is below its limit is {percent(advice.risk_now)} as "
+        f"The risk that the {stock} is below its limit is {percent(advice.risk_now)} as "
         f"{advice.year} opens, and {percent(soon['advice'])} in {advice.year + 1} after this catch."
     ]
     if unfished > acceptable:
@@ -82,33 +80,60 @@ def _risk_now(advice: CatchAdvice) -> list[str]:
     return said
 
 
+def _fate(advice: CatchAdvice, metrics: Metrics) -> str:
+    """What becomes of the stock in a scenario without noise."""
+    scenario = advice.scenario
+    falls, dies = "falls" if metrics.prob3 else "is never", "collapses" if metrics.collapse_risk else ""
+    return (
+        f"the {scenario.model.stock_name} {falls} below its limit in {risk_years(scenario)}, and "
+        f"{dies or 'does not collapse'} by {scenario.calendar[-1]}"
+    )
+
+
+def _risks_ahead(advice: CatchAdvice, metrics: Metrics) -> list[str]:
+    """The risks of the advice and of keeping the last catch, over the same years."""
+    scenario, carried = advice.scenario, advice.carry_on_metrics
+    start = f"If {'this catch is' if advice.catch else 'nothing is'} taken and the policy is then followed"
+    kept = "If the last catch is kept instead"
+    if not scenario.random:
+        said = [f"{start}, with no noise, {_fate(advice, metrics)}."]
+        return [*said, f"{kept}, {_fate(advice, carried)}."] if carried else said
+    low, high = interval(scenario, round(metrics.prob3 * metrics.replicates), metrics.replicates)
+    said = [
+        f"{start}, the risk of being below the limit is {percent(metrics.prob3)} in the worst year of "
+        f"{risk_years(scenario)} (Prob3; 95% interval {percent(low)} to {percent(high)}), and the risk of "
+        f"collapse by {scenario.calendar[-1]} is {percent(metrics.collapse_risk)}."
+    ]
+    if carried:
+        said.append(f"{kept}, these risks are {percent(carried.prob3)} and {percent(carried.collapse_risk)}.")
+    return said
+
+
+def _risks_while_rebuilding(advice: CatchAdvice) -> list[str]:
+    """The risks in the first years, where Prob3 leaves those out and they are not acceptable."""
+    scenario, count = advice.scenario, judged_seasons(advice.scenario).start
+    own, kept = (
+        risks.below_limit[:count] if risks else [] for risks in (advice.risks, advice.carry_on_risks)
+    )
+    if scenario.risk.from_year is None or max(own, default=0.0) <= scenario.risk.acceptable:
+        return []
+    beside = f", and {percent(max(kept))} if the last catch is kept" if kept else ""
+    return [
+        f"In the worst year before {scenario.calendar[count]}, while the stock is given time to rebuild, the "
+        f"risk of being below the limit is {percent(max(own))} under the advice{beside}."
+    ]
+
+
 def risk(advice: CatchAdvice) -> str:
-    """Of taking exactly this catch and then following the policy, and of carrying on as now."""
+    """The risk now, then the risks of following the advice beside those of keeping the last catch."""
     scenario, metrics = advice.scenario, advice.metrics
     if metrics is None:
         return "" if advice.catch is None else "No risk can be stated."
-    stock, action = scenario.model.stock_name, "this catch is taken" if advice.catch else "nothing is taken"
-    start = f"If {action} and the policy is then followed"
-    if scenario.random:
-        low, high = interval(scenario, round(metrics.prob3 * metrics.replicates), metrics.replicates)
-        said = (
-            f"{start}, the risk that the {stock} is below its limit is {percent(metrics.prob3)} in the worst "
-            f"year{since(scenario)} (Prob3; 95% interval {percent(low)} to {percent(high)})"
-        )
-    else:
-        falls = "falls" if metrics.prob3 else "is never"
-        said = f"{start}, with no noise, the {stock} {falls} below its limit{since(scenario)}"
-    sentences = [*_risk_now(advice), f"{said}, and {_collapse(advice, metrics)}."]
-    if (sooner := metrics.prob3_short or 0) > max(metrics.prob3, scenario.risk.acceptable):
-        sentences.append(
-            f"Before {scenario.risk.from_year} the risk of being below it reaches {percent(sooner)}."
-        )
+    said = [*_risk_now(advice), *_risks_ahead(advice, metrics), *_risks_while_rebuilding(advice)]
     groups = metrics.collapse_risk_by_group.items()
     if lost := [f"{percent(r)} for {quoted([name])}" for name, r in groups if r > scenario.risk.acceptable]:
-        sentences.append(f"By group, the risk of collapse is {listing(lost)}.")
-    if (carried := advice.carry_on_metrics) is not None:
-        sentences.append(f"Carrying on with the last catch has a Prob3 of {percent(carried.prob3)}.")
-    return " ".join(sentences)
+        said.append(f"By group, the risk of collapse under the advice is {listing(lost)}.")
+    return " ".join(said)
 
 
 def _fallback(advice: CatchAdvice, metrics: Metrics) -> list[str]:
@@ -173,7 +198,7 @@ def _agency_rule_tested(advice: CatchAdvice, metrics: Metrics) -> list[str]:
     return [lead, f"But in simulation it does not meet {standards}: {listing(misses)}.", instead]
 
 
-def _provisional(advice: CatchAdvice) -> list[str]:
+def _provisional(advice: CatchAdvice, commands: bool) -> list[str]:
     """Each reason for which the advice is provisional, and the sentence on a limit that was only derived."""
     said, scenario = [], advice.scenario
     if advice.derived:
@@ -190,30 +215,34 @@ def _provisional(advice: CatchAdvice) -> list[str]:
             "It is provisional: the fit puts all error in the observations, and so makes the stock seem "
             "better known than it is. Fit with --state-space, or use `fishsim assess`."
         )
-    return said
+    return said if commands else list(map(without_commands, said))
 
 
-def reason(advice: CatchAdvice) -> str:
-    """Why this policy, and what it falls short of."""
+def _index_rule(advice: CatchAdvice) -> str:
+    rule = advice.policy
+    assert isinstance(rule, CategoryThree)
+    last = "quota" if advice.scenario.history.last_quota else "catch"
+    basis = (
+        "the last index × a harvest rate" if rule.kind == "chr" else f"the last {last} × the index's trend"
+    )
+    lengths = " × a ratio of lengths" if rule.kind == "rfb" else ""
+    return (
+        "The data do not determine a model, so the advice falls back on an index rule, as ICES does: "
+        f"{basis}{lengths} × a safeguard for a low index × {rule.multiplier:g}, held "
+        f"to between −{percent(rule.max_fall)} and +{percent(rule.max_rise)} unless the index is low."
+    )
+
+
+def reason(advice: CatchAdvice, commands: bool = True) -> str:
+    """Why this policy is advised, and what it falls short of. Without `commands` it names no flag."""
     scenario, metrics = advice.scenario, advice.metrics
     if advice.method == "index-rule":
-        rule = advice.policy
-        assert isinstance(rule, CategoryThree)
-        last = "quota" if scenario.history.last_quota else "catch"
-        basis = f"the last {last} × the index's trend"
-        if rule.kind == "chr":
-            basis = "the last index × a harvest rate"
-        lengths = " × a ratio of lengths" if rule.kind == "rfb" else ""
-        return (
-            "The data do not determine a model, so the advice falls back on an index rule, as ICES does: "
-            f"{basis}{lengths} × a safeguard for a low index × {rule.multiplier:g}, held "
-            f"to between −{percent(rule.max_fall)} and +{percent(rule.max_rise)} unless the index is low."
-        )
+        return _index_rule(advice)
     if metrics is None or advice.compared is None:
         return ""
     if advice.method == "agency":
         tested = _percentile if by_percentile(advice.policy) else _agency_rule_tested
-        return " ".join([*tested(advice, metrics), *_provisional(advice)])
+        return " ".join([*tested(advice, metrics), *_provisional(advice, commands)])
     said = [] if advice.method == "named" else [verdict(advice.compared)]
     if advice.passed_over:
         said.append(
@@ -225,8 +254,8 @@ def reason(advice: CatchAdvice) -> str:
         said.append(f"This advice does not meet {the_standards(scenario)}: {listing(misses)}.")
     elif advice.method != "standards":
         said.append(f"This advice meets {the_standards(scenario)}.")
-    return " ".join([*said, *_provisional(advice)])
+    return " ".join([*said, *_provisional(advice, commands)])
 
 
 def paragraphs(advice: CatchAdvice) -> list[str]:
-    return list(filter(None, [headline(advice), risk(advice), reason(advice)]))
+    return list(filter(None, [headline(advice), risk(advice), reason(advice), what_breaks(advice.doubts)]))

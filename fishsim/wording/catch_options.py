@@ -1,24 +1,24 @@
-"""The table of catch options."""
+"""The columns and caption of the table of catch options, and of the forecast's assumptions."""
 
 import math
-from itertools import permutations
 
 import numpy as np
 
 from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.agency import derived_points
-from fishsim.evaluation.catch_options import Basis, Option
+from fishsim.evaluation.catch_options import Basis, Option, same_catch
 from fishsim.evaluation.fallbacks import rb_working
+from fishsim.evaluation.forecast_basis import IntermediateYear
+from fishsim.evaluation.risk_counts import judged_seasons
 from fishsim.scenario.schema import Scenario
 from fishsim.wording.pressure import pressure_words
-from fishsim.wording.standards import since
 from fishsim.words import number, percent, quoted
 
 _POINTS = {"ices": {"Blim", "Btrigger", "FMSY"}, "fmsy": {"FMSY"}, "limit": {"Blim"}, "trigger": {"Btrigger"}}
 """The reference points that set the catch of each kind of row."""
 _CATCH_BASES = {
     "f": "From the fishing pressure",
-    "catch": "Assumed (forecast.intermediate_catch)",
+    "catch": "Assumed",
     "last-catch": "Assumed to equal the last catch",
     "history": "From the history",
 }
@@ -26,6 +26,12 @@ _CATCH_BASES = {
 
 def pressure_name(scenario: Scenario) -> str:
     return pressure_words(scenario.model).name
+
+
+def risk_years(scenario: Scenario) -> str:
+    """The years that Prob3 counts, as in "2027–2066"."""
+    seasons = judged_seasons(scenario)
+    return "–".join(dict.fromkeys(str(scenario.calendar[each]) for each in (seasons[0], seasons[-1])))
 
 
 def signed(change: float) -> str:
@@ -49,7 +55,7 @@ def basis_name(scenario: Scenario, basis: Basis) -> str:
         "risk": f"Risk of {percent(scenario.risk.acceptable)} in {year}",
         "status-quo": f"Status quo{times or ' (the last catch)'}",
         "intermediate-f": f"{pressure_name(scenario)} as in {year - 2}",
-        "policy": f"Policy: {basis.policy}",
+        "policy": f"Catch set by {quoted([str(basis.policy)])}",
         "limit": f"Stock at the limit in {year}",
         "trigger": f"Stock at MSY Btrigger in {year}",
         "bmsy": f"Stock at BMSY in {year}",
@@ -68,6 +74,23 @@ def _name(advice: CatchAdvice, option: Option) -> str:
     return basis_name(advice.scenario, option.basis) + (f" ({', '.join(asides)})" if asides else "")
 
 
+def _rows(advice: CatchAdvice) -> tuple[list[Option], list[str]]:
+    """The options with different catches, and their names. A row is named after all that lead to it."""
+    options, names = list[Option](), list[str]()
+    for option in advice.options:
+        place = next((place for place, each in enumerate(options) if same_catch(each, option)), None)
+        if place is None:
+            options.append(option)
+            names.append(_name(advice, option))
+        else:
+            names[place] += f" = {_name(advice, option)}"
+    return options, names
+
+
+def _risk(value: float | None) -> str:
+    return "" if value is None else percent(value)
+
+
 def _figure(value: float | None) -> str:
     return "" if value is None else number(value, 4)
 
@@ -78,11 +101,11 @@ def _spawns_late(scenario: Scenario) -> bool:
 
 
 def columns(advice: CatchAdvice) -> dict[str, list[str]]:
-    """As people read them, by heading. A column with nothing in it is left out."""
-    scenario, options, year = advice.scenario, advice.options, advice.year
+    """The table of catch options as text, by heading. A column with nothing in it is left out."""
+    scenario, (options, names), year = advice.scenario, _rows(advice), advice.year
     last, stock = scenario.status_quo, scenario.model.stock_name.capitalize().replace(" ", "\n")
     table = {
-        "Basis": [_name(advice, option) for option in options],
+        "Basis": names,
         f"Catch\n{year}": [_figure(o.catch) for o in options],
         "Landings": [_figure(o.split.landings) for o in options],
         "Discards": [_figure(o.split.discards) for o in options],
@@ -93,21 +116,75 @@ def columns(advice: CatchAdvice) -> dict[str, list[str]]:
         f"{stock}\n{year}": [_figure(o.ssb) for o in options if _spawns_late(scenario)],
         f"{stock}\n{year + 1}": [_figure(o.ssb_next) for o in options],
         "Stock\nchange": [signed((o.ssb_next or 0) / o.ssb - 1) if o.ssb else "" for o in options],
-        f"Risk\n{year + 1}": ["" if o.risk_next is None else percent(o.risk_next) for o in options],
-        "Prob3": ["" if o.risk is None else percent(o.risk) for o in options],
+        f"Risk\n{year + 1}": [_risk(o.risk_next) for o in options],
+        "Prob3,\nonce": [_risk(o.risk) for o in options],
+        "Prob3,\nif kept": [_risk(o.risk_if_kept) for o in options],
     }
     return {heading: cells for heading, cells in table.items() if any(cells)}
 
 
 def fleet_columns(advice: CatchAdvice) -> dict[str, list[str]]:
     """Each fleet's catch with its F, by heading; nothing for a stock without fleets."""
-    options = [(option, option.split.fleets) for option in advice.options if option.split.fleets]
-    if not options:
+    rows = [(name, o.split.fleets) for o, name in zip(*_rows(advice), strict=True) if o.split.fleets]
+    if not rows:
         return {}
-    return {"Catch (F) by fleet": [_name(advice, option) for option, _ in options]} | {
-        name: [f"{_figure(fleets[name]['catch'])} ({fleets[name]['f']:.3f})" for _, fleets in options]
-        for name in options[0][1]
+    return {"Catch (F) by fleet": [name for name, _ in rows]} | {
+        name: [f"{_figure(fleets[name]['catch'])} ({fleets[name]['f']:.3f})" for _, fleets in rows]
+        for name in rows[0][1]
     }
+
+
+_Assumption = tuple[str, str, str]
+"""What is assumed, on what basis, and its value."""
+
+
+def _mean_f_name(scenario: Scenario) -> str:
+    ages = getattr(scenario.model, "fbar_ages", None)
+    return pressure_name(scenario) + (f" at ages {ages[0]}–{ages[1]}" if ages else "")
+
+
+def _recruits_basis(scenario: Scenario) -> str:
+    return "Assumed" if scenario.forecast and scenario.forecast.recruits else "Geometric mean of the history"
+
+
+def _of_year(scenario: Scenario, each: IntermediateYear, recruits_assumed: bool) -> list[_Assumption]:
+    """The assumptions for one of the years between the last data and the advice."""
+    year, opening = each.year, each.year == scenario.opening_year
+    rows = [
+        (
+            f"{_mean_f_name(scenario)} in {year}",
+            "Assumed" if each.given == "f" else "From the catch",
+            f"{each.f:.3f}",
+        ),
+        (f"Catch in {year}", _CATCH_BASES[each.given], _figure(each.catch)),
+    ]
+    for name, own in (each.split.fleets or {}).items():
+        rows.append((f"Catch of {name}", f"F = {own['f']:.3f} on its own ages", _figure(own["catch"])))
+    if each.split.discards is not None:
+        rows.append(
+            (f"Discards in {year}", "As in the years of the selectivity", _figure(each.split.discards))
+        )
+    stock = scenario.model.stock_name.capitalize()
+    rows.append((f"{stock} in {year}", "From the assessment" if opening else "Forecast", _figure(each.ssb)))
+    if each.recruits is not None and opening:
+        basis = _recruits_basis(scenario) if recruits_assumed else "From the assessment"
+        rows.append((f"Recruits in {year}", basis, _figure(each.recruits)))
+    return rows
+
+
+def _of_biology(scenario: Scenario) -> list[_Assumption]:
+    """The years from which the forecast takes weights, maturity, natural mortality and selectivity."""
+    rows, past = [], getattr(scenario.model, "past", None)
+    if known := sorted(scenario.known_years):
+        span = "–".join(map(str, dict.fromkeys([known[0], known[-1]])))
+        rows.append(("Biology and selectivity", "Each year's own, where given", span))
+    for what, key in (("Weights, maturity and M", "weight_years"), ("Selectivity", "selectivity_years")):
+        if past and (count := getattr(scenario.forecast, key, None)):
+            first, *later = past.years[-count:]
+            rows.append(
+                (what, "Their mean", f"{first}–{later[-1]}") if later else (what, "As they were", str(first))
+            )
+    return rows
 
 
 def assumptions(advice: CatchAdvice) -> dict[str, list[str]]:
@@ -115,68 +192,19 @@ def assumptions(advice: CatchAdvice) -> dict[str, list[str]]:
     scenario, basis, forecast = advice.scenario, advice.basis, advice.scenario.forecast
     if basis is None or not basis.years:
         return {}
-    f, stock, table = pressure_name(scenario), scenario.model.stock_name.capitalize(), []
-    if ages := getattr(scenario.model, "fbar_ages", None):
-        f += f" at ages {ages[0]}–{ages[1]}"
-    of_recruits = (
-        "Assumed (forecast.recruits)" if forecast and forecast.recruits else "Geometric mean of the history"
-    )
-    for each in basis.years:
-        year, of_f = each.year, each.given == "f"
-        table.append(
-            (
-                f"{f} in {year}",
-                "Assumed (forecast.intermediate_f)" if of_f else "From the catch",
-                f"{each.f:.3f}",
-            )
-        )
-        table.append((f"Catch in {year}", _CATCH_BASES[each.given], _figure(each.catch)))
-        for name, own in (each.split.fleets or {}).items():
-            table.append((f"Catch of {name}", f"F = {own['f']:.3f} on its own ages", _figure(own["catch"])))
-        if each.split.discards is not None:
-            table.append(
-                (f"Discards in {year}", "As in the years of the selectivity", _figure(each.split.discards))
-            )
-        opening = year == scenario.opening_year
-        table.append(
-            (f"{stock} in {year}", "From the assessment" if opening else "Forecast", _figure(each.ssb))
-        )
-        if each.recruits is not None and opening:
-            assumed = forecast and forecast.opening_recruits and basis.recruits
-            table.append(
-                (
-                    f"Recruits in {year}",
-                    of_recruits if assumed else "From the assessment",
-                    _figure(each.recruits),
-                )
-            )
+    recruits_assumed = bool(forecast and forecast.opening_recruits and basis.recruits)
+    rows = [row for each in basis.years for row in _of_year(scenario, each, recruits_assumed)]
     if basis.recruits is not None:
-        table.append((f"Recruits from {scenario.opening_year + 1}", of_recruits, _figure(basis.recruits)))
-    if known := sorted(scenario.known_years):
-        span = "–".join(map(str, dict.fromkeys([known[0], known[-1]])))
-        table.append(("Biology and selectivity", "Each year's own, where given (forecast.known)", span))
-    if past := getattr(scenario.model, "past", None):
-        for what, key in (("Weights, maturity and M", "weight_years"), ("Selectivity", "selectivity_years")):
-            if count := getattr(forecast, key, None):
-                years = past.years[-count:]
-                span = f"{years[0]}–{years[-1]}" if len(years) > 1 else str(years[0])
-                table.append(
-                    (what, f"{'Their mean' if len(years) > 1 else 'As they were'} (forecast.{key})", span)
-                )
+        rows.append(
+            (f"Recruits from {scenario.opening_year + 1}", _recruits_basis(scenario), _figure(basis.recruits))
+        )
+    rows += _of_biology(scenario)
     if forecast and forecast.following_f is not None and _spawns_late(scenario):
-        table.append(
-            (f"{f} in {advice.year + 1}", "Assumed (forecast.following_f)", f"{forecast.following_f:.3f}")
+        rows.append(
+            (f"{_mean_f_name(scenario)} in {advice.year + 1}", "Assumed", f"{forecast.following_f:.3f}")
         )
     return dict(
-        zip(("The forecast assumes", "Basis", "Value"), map(list, zip(*table, strict=True)), strict=True)
-    )
-
-
-def _riskier_now_and_safer_later(advice: CatchAdvice) -> bool:
-    risks = [(o.risk_next, o.risk) for o in advice.options if o.risk_next is not None and o.risk is not None]
-    return any(
-        soon > other_soon and worst < other_worst and percent(worst) != percent(other_worst)
-        for (soon, worst), (other_soon, other_worst) in permutations(risks, 2)
+        zip(("The forecast assumes", "Basis", "Value"), map(list, zip(*rows, strict=True)), strict=True)
     )
 
 
@@ -206,16 +234,11 @@ def caption(advice: CatchAdvice) -> str:
         return " ".join([*said, "With no model, nothing can be forecast."])
     said.append(
         f"The forecast is from central estimates, with a {scenario.model.stock_name} of "
-        f"{number(first.ssb, 4)} in {year}. Risks are of being below the limit, in {year + 1} and in the "
-        f"worst year{since(scenario)}, if that catch is taken and {quoted([advice.policy.label])} is "
-        "followed after it."
+        f"{number(first.ssb, 4)} in {year}. Risks are of being below the limit: in {year + 1}, and in the "
+        f"worst year of {risk_years(scenario)} (Prob3). “Once” takes the catch in {year} and then follows "
+        f"{quoted([advice.policy.label])}; “if kept” takes the same catch every year."
     )
     said += _rb_row(advice)
-    if _riskier_now_and_safer_later(advice):
-        said.append(
-            f"A row with a lower Prob3 but a higher risk in {year + 1} is not the safer one: it leaves the "
-            "policy to make up for its catch."
-        )
     if first.target != scenario.model.whole:
         said.append(f"Catches are of {first.target}, unless the row says otherwise.")
     if _spawns_late(scenario):

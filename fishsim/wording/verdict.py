@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from fishsim.evaluation import ranking
+from fishsim.evaluation.doubts import NAMES
 from fishsim.evaluation.fallbacks import has_index_rule
 from fishsim.evaluation.results import Comparison, Judged, Metrics
 from fishsim.evaluation.standards import sound, standards
@@ -47,6 +48,21 @@ def _names(policies: Sequence[str]) -> str:
     return quoted(policies) if len(policies) <= _NAMED else f"{len(policies)} policies"
 
 
+def _wins_the_tie(results: Sequence[Judged], top: str, others: Sequence[str]) -> str:
+    """Why `top` is preferred to the policies that it ties with, as a clause that has it as its subject."""
+
+    def worst(policy: str) -> float:
+        return max(ranking.risk_under_doubts(each, policy) for each in results)
+
+    riskiest = max(others, key=worst)
+    if not ranking.doubts_decide(results, [top, *others]) or worst(riskiest) <= worst(top):
+        return "has the steadiest catch"
+    if any(ranking.risk_under_doubts(each, top) > each.scenario.risk.acceptable for each in results):
+        return "runs the least risk if the scenario is wrong"
+    _, doubt = max((risk, code) for each in results for code, risk in each.tie_risks[riskiest].items())
+    return f"stays safe with {NAMES[doubt]}, which {quoted([riskiest])} does not"
+
+
 def _leader(result: Judged, passing: list[Metrics], top: Metrics) -> str:
     scenario, first, name = result.scenario, ranking.contenders(result, passing)[0], quoted([top.policy])
     figure = ranking.ranked_figure(scenario, top)
@@ -67,7 +83,8 @@ def _leader(result: Judged, passing: list[Metrics], top: Metrics) -> str:
     others = [m.policy for m in ranking.tied(result, passing) if m is not top]
     if not others:
         return f"{meet} {verb} most{when}, {gets}"
-    return f"{meet} is the steadiest in a tie with {_names(others)} for the most{when}: it {verb} {gets}"
+    why = _wins_the_tie([result], top.policy, others)
+    return f"{meet} is best. It {verb} about as much as {_names(others)}{when}, {gets}, and {why}"
 
 
 def _in_one(result: Judged) -> str:
@@ -129,7 +146,7 @@ def _none_passes(result: Judged) -> str:
 
 
 def overall_verdict(comparison: Comparison) -> str:
-    """Of the scenarios that were given, not of their doubts."""
+    """The verdict across the scenarios that were given, leaving out those that are doubts."""
     comparison = comparison.without_doubts()
     results = comparison.scenarios
     sentence = _in_one(results[0]) if len(results) == 1 else _across(comparison)
@@ -154,11 +171,16 @@ def _across(comparison: Comparison) -> str:
     if len(passing) == 1:
         sentence = f"Only {name} meets {limit} in {everywhere}; {share}."
     else:
-        tie = f", in a tie with {_names([c.policy for c in tied])}, and is the steadiest" if tied else ""
+        others = [case.policy for case in tied]
+        tie = f", in a tie with {_names(others)}" if tied else ""
         sentence = (
             f"{_names([c.policy for c in passing])} meet {limit} in {everywhere}; of these {name} "
             f"catches most in its worst case{tie}: {share}."
         )
+        if tied:
+            sentence += (
+                f" It is preferred because it {_wins_the_tie(comparison.scenarios, top.policy, others)}."
+            )
     if top.loses:
         risks = listing([f"{percent(risk)} for {quoted([group])}" for group, risk in top.loses.items()])
         sentence += f" But under {name} the risk of collapse reaches {risks}"

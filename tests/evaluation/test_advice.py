@@ -1,6 +1,5 @@
 import json
 import math
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -13,7 +12,8 @@ from fishsim.evaluation.catch_options import Basis
 from fishsim.evaluation.compare import compare
 from fishsim.scenario.loading import load
 from fishsim.wording import advice as words
-from fishsim.wording.catch_options import caption
+from fishsim.wording.catch_options import caption, columns
+from fishsim.words import percent
 from tests.build import NOISE, SCHAEFER, cli, fraction, metrics, quota, scenario
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -166,16 +166,32 @@ def test_python_gives_the_command_s_advice():
     assert (table.attrs["catch"], table.attrs["prob3"], table.catch.iloc[-1]) == pytest.approx((100, 0, 7))
 
 
-@pytest.mark.parametrize("later, said", [(0.03, True), (0.08, False)])
-def test_the_options_say_which_years_count_and_that_a_later_rebuilding_is_not_safety(later, said):
-    found = advise(load(str(CASES / "below-blim.toml"), {"replicates": 50}))
-    nothing, much = (
-        replace(found.options[0], catch=catch, risk_next=soon, risk=risk)
-        for catch, soon, risk in [(0, 0.5, 0.05), (9000, 0.9, later)]
-    )
-    text = caption(replace(found, options=[nothing, much]))
-    assert "worst year from 2035" in text
-    assert ("is not the safer one" in text) == said
+def test_each_option_has_its_risk_once_and_if_kept_and_no_catch_is_shown_twice():
+    # MSY is 100, so any greater catch that is kept ends the stock, though none does harm once.
+    policies = fraction(0.1, name="Share"), quota(150, name="As now")
+    made = scenario(*policies, history=LAST, initial={"stock": 800}, years=60)
+    found = advise(made, asked=asking("catch=99", "catch=115"))
+    assert [(o.risk, o.risk_if_kept) for o in found.options[-2:]] == [(0, 0), (0, 1)]
+    assert by_kind(found)["status-quo"].risk_if_kept == found.carry_on_metrics.prob3 == 1
+    assert "policy" not in by_kind(found)
+    table = columns(found)
+    assert len(set(table["Catch\n2027"])) == len(table["Basis"])
+    assert "ICES advice rule = Fishing at FMSY" in table["Basis"]
+    assert list(fishsim.advise(made).risk_if_kept) == [o.risk_if_kept for o in found.options[:-2]]
+
+
+def test_risks_that_stand_side_by_side_count_the_same_years():
+    keys = {"uncertainty": {"process": 0.2}, "replicates": 80, "initial": {"stock": 190}, "years": 30}
+    keys |= {"history": {"catch": {"years": [2026], "values": [55]}}, "risk": {"from_year": 2037}}
+    made = scenario(fraction(0.05, name="Light"), quota(55, name="Kept"), **keys)
+    own, kept = (each.risk.below_limit for each in compare([made]).scenarios[0].policies[:2])
+    found = advise(made, ["Light"])
+    said = words.risk(found)
+    assert said.startswith("The risk that the biomass is below its limit is 100% as 2027 opens")
+    assert f"is {percent(max(own[10:]))} in the worst year of 2037–2056" in said
+    assert f"these risks are {percent(max(kept[10:]))} and" in said
+    assert f"is {percent(max(own[:10]))} under the advice, and {percent(max(kept[:10]))} if the last" in said
+    assert "worst year of 2037–2056" in caption(found)
 
 
 def assessed_at_5400(policy, history=None, **keys):

@@ -44,7 +44,8 @@ def test_no_two_metrics_share_a_heading():
 
 def test_the_report_shows_every_metric_of_performance(result):
     shown = first_row_in_report(result)
-    for key in keys_of():
+    assert not {"Prob1", "Prob2"} & shown.keys()
+    for key in keys_of(besides=["prob1", "prob2"]):
         assert shown[METRICS[key].heading] == METRICS[key].format(getattr(result.metrics[0], key))
 
 

@@ -3,13 +3,16 @@ import json
 import numpy as np
 import pytest
 
+from fishsim.evaluation.advice import advise
+from fishsim.evaluation.compare import compare
 from fishsim.evaluation.detection import detections, forecast_errors
 from fishsim.evaluation.doubts import NAMES, doubts
 from fishsim.evaluation.first_season import FirstSeason
-from fishsim.evaluation.robustness import compare_with_doubts, effects, tipping
+from fishsim.evaluation.ranking import best, robust
+from fishsim.evaluation.robustness import Effect, compare_with_doubts, effects, tipping
 from fishsim.evaluation.saved import load_results, save_results
 from fishsim.scenario.loading import changed, from_table, load, to_table
-from fishsim.wording.robustness import final_verdict, tipped, tried
+from fishsim.wording.robustness import doubt_columns, final_verdict, tipped, tried, what_breaks
 from tests.build import SCHAEFER, cli, fraction, quota, scenario
 
 
@@ -55,10 +58,45 @@ def test_the_doubt_that_tips_a_policy_is_named(compared):
     assert {effect.doubt for effect in found} == {"productivity", "depensation", "unreported"}
     assert all(effect.newly_missed == ["risk"] for effect in found)
     assert (found[0].doubt, found[0].switch.year, found[0].switch.effect) == ("productivity", 2028, "worse")
-    assert tipped(compared, base, "Quota").endswith("(risk) and unreported catch (risk).")
-    assert tipped(compared, base, "Light") == "No doubt tips “Light”."
-    assert "“Light” is the best that holds under every doubt" in final_verdict(compared)
+    assert "100% with depensation and 100% with unreported catch" in tipped(compared, base, "Quota")
+    assert tipped(compared, base, "Light") == "“Light” keeps within the risk limit under every doubt tried."
+    assert "“Light” is the best that keeps within the risk limit under every" in final_verdict(compared)
     assert len(tried(compared, base)) == 5
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "cell"),
+    [(0.055, 0.94, "**94%"), (0.055, 0.09, "*9%"), (0.04, 0.06, "*6%"), (0.0, 0.02, "2%"), (0.9, 0.9, "90%")],
+)
+def test_marks_and_sentences_follow_the_size_of_the_harm(compared, before, after, cell):
+    base = compared.scenarios[0]
+    usual, doubted = (
+        base.metrics[0].model_copy(update={"prob3": risk, "precautionary": risk <= 0.05})
+        for risk in (before, after)
+    )
+    found = [
+        Effect(
+            base.scenario, "productivity", usual, doubted.model_copy(update={"standards_missed": ["swing"]})
+        )
+    ]
+    assert doubt_columns({"Quota": found})["Lower\nproductivity"] == [cell]
+    said = what_breaks(found)
+    assert ("even in the base case" in said) == (before > 0.05)
+    assert (f"{cell.strip('*')} with lower productivity" in said) == (after > before)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_policies_that_tie_the_one_that_stands_the_doubts_is_advised(order):
+    # Both settle at a catch of 75. The quota is steadier, but above the MSY of 70 once r falls by 30 %.
+    policies = [quota(75, name="Quota"), fraction(0.1, name="Share")][::order]
+    made = scenario(*policies, initial={"stock": 800}, years=120)
+    comparison, advice = compare([made]), advise(made)
+    result = comparison.scenarios[0]
+    assert result["Quota"].metrics.catch_variability < result["Share"].metrics.catch_variability
+    assert advice.policy.label == best(result).policy == "Share"
+    assert "which “Quota” does not" in final_verdict(comparison)
+    assert robust(compare([made, changed(made, {"initial.stock": 790})])).policy == "Share"
+    assert best(result.model_copy(update={"tie_risks": {}})).policy == "Quota"
 
 
 def test_the_doubts_are_saved_with_the_results(compared, tmp_path):

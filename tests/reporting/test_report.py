@@ -12,11 +12,14 @@ from scipy.spatial.distance import pdist
 from fishsim.evaluation.advice import advice_from, advise
 from fishsim.evaluation.compare import compare
 from fishsim.evaluation.robustness import compare_with_doubts
+from fishsim.reporting import fonts
 from fishsim.reporting.build import assemble, write_report
 from fishsim.reporting.dots import label_places
+from fishsim.reporting.fonts import lacking
 from fishsim.reporting.story_figures import ADVISED
 from fishsim.scenario.loading import from_table, load
 from fishsim.simulation.trajectories import simulate
+from fishsim.wording.report.commands import without_commands
 from fishsim.wording.verdict import overall_verdict
 from fishsim.words import number, percent
 from tests.build import cli, fraction, quota, scenario
@@ -48,6 +51,7 @@ def test_the_text_agrees_with_the_results_and_the_scenario_is_attached():
     for text in (
         f"“{best['policy']}” gives",
         f"is {percent(advised['prob3'])} in the worst year",
+        "What would break it.",
         shown["verdict"],
         "Made up.",
         "simulation",
@@ -101,7 +105,8 @@ def test_northern_cod_gets_an_index_rule_with_its_data_and_no_projection():
     advice = advise(made)
     figures = write_report(advice, Path("cod.pdf")).figures
     text = pages("cod.pdf")
-    assert all(squeezed(warning) in text[0] + text[1] for warning in json.loads(fitted.stdout)["warnings"])
+    for warning in json.loads(fitted.stdout)["warnings"]:
+        assert squeezed(without_commands(warning)) in text[0] + text[1]
     assert "Noriskcanbestated" in text[0]
     assert {"summary", "fit"} <= figures.keys() <= {"summary", "fit", "retrospective"}
     index, catch = figures["summary"].axes
@@ -142,7 +147,7 @@ def test_a_stock_of_uncertain_size_has_one_msy_and_nothing_is_drawn_that_says_no
         assert panel.get_ylim()[1] < 5
     assert not {"regimes", "bifurcation", "risk"} & document.figures.keys()
     assert "[model]" not in "".join(rest)
-    for term in "BMSY", "Prob3", "Prob1", "Kobegreen":
+    for term in "BMSY", "Prob3", "Kobegreen":
         page = next(page for page in (first, second, *rest) if term in page)
         assert f"{term}.The" in page
 
@@ -160,7 +165,8 @@ def test_the_doubts_are_those_of_compare_and_saved_ones_are_not_tried_again(monk
     made = scenario(fraction(0.12), quota(80), uncertainty={"process": 0.1}, replicates=50)
     doubted = compare_with_doubts([made])
     tried = assemble(compare([made]))
-    monkeypatch.setattr("fishsim.reporting.robustness.compare_with_doubts", None)
+    for again in "fishsim.reporting.robustness.try_doubts", "fishsim.evaluation.advice.try_doubts":
+        monkeypatch.setattr(again, None)
     expected = {(r.doubt.code, m.policy): m.prob3 for r in doubted.scenarios[1:] for m in r.metrics[:2]}
     for document in tried, assemble(doubted):
         found = {(row.doubt, row.policy): row.prob3 for row in document.tables["robustness"].itertuples()}
@@ -191,6 +197,34 @@ def test_a_fit_that_the_data_do_not_determine_gets_no_advice():
     write_report(comparison, Path("a.pdf"))
     assert "Noadvicecanbegiven" in pages("a.pdf")[0]
     assert "givesacatch" not in pages("a.pdf")[0]
+
+
+def test_thai_bengali_and_devanagari_names_get_a_system_font_where_there_is_one():
+    name = "ปลาทู ইলিশ रोहू"
+    assert (bool(lacking(name)), lacking("Треска − “é”")) == (True, set())
+    families = {fonts._family(point) for point in lacking(name)}
+    document = write_report(compare([scenario(fraction(0.1, name=name), name=name, years=3)]), Path("a.png"))
+    (label,) = (text for text in document.figures["summary"].legends[0].texts if name in text.get_text())
+    assert set(label.get_fontfamily()) == {"DejaVu Sans"} | families - {None}
+    if None not in families:
+        Path("a.pdf").write_bytes(document.typeset("pdf"))
+        used = PdfReader("a.pdf").pages[0]["/Resources"]["/Font"].values()
+        assert any(not re.search("Libertinus|DejaVu", font["/BaseFont"]) for font in used)
+
+
+@pytest.mark.parametrize(
+    ("text", "left"),
+    [
+        ("Blim is 1.5 t; --blim sets it. Try --state-space.", "Blim is 1.5 t."),
+        (
+            "With no --first-depletion given, it rises (--max-rise).",
+            "With no first depletion given, it rises.",
+        ),
+        ("Years 1990--1995 -- or so.", "Years 1990--1995 -- or so."),
+    ],
+)
+def test_a_report_leaves_out_which_flag_to_give(text, left):
+    assert without_commands(text) == left
 
 
 def test_twenty_labels_of_one_dot_keep_apart():

@@ -173,12 +173,16 @@ function show() {
   charts.forEach((draw) => draw()); // only now, when each canvas has its size
 }
 
-document.getElementById("front").append(make("h1", {}, data.title), note(data.subtitle), ...data.blocks.map(block),
-  note(data.blocks.flatMap((each) => each.terms.flatMap(defined))));
+/** The catch options and doubts of a scenario, folded away where there are several. */
+const details = ({ title, blocks }) => (data.details.length > 1
+  ? make("details", {}, make("summary", {}, say("details", { name: title })), blocks.map(block))
+  : make("div", {}, blocks.map(block)));
+
+document.getElementById("front").append(make("h1", {}, data.title), note(data.subtitle), ...data.blocks.map(block), ...data.details.map(details));
+document.getElementById("terms").append(make("h2", {}, words.terms), ...data.terms.map((term) => make("p", {}, defined(term))));
 if (data.scenarios.length) {
-  document.getElementById("terms").append(make("h2", {}, words.terms), ...data.terms.map((term) => make("p", {}, defined(term))));
   choices();
   show();
 } else {
-  for (const id of ["explorer", "terms"]) document.getElementById(id).remove();
+  document.getElementById("explorer").remove();
 }

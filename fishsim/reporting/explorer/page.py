@@ -1,4 +1,4 @@
-"""The page with its style, scripts and results. Those go as JSON, so no name is read as markup."""
+"""The HTML page with its style, scripts and results. The results go as JSON, so no name becomes markup."""
 
 import base64
 import html
@@ -17,6 +17,7 @@ from fishsim.reporting.subject import Subject
 from fishsim.wording.pressure import pressure_title
 from fishsim.wording.report import explorer as words
 from fishsim.wording.report import story
+from fishsim.wording.report.commands import without_commands
 from fishsim.wording.report.policies import standards_missed
 from fishsim.wording.report.terms import Term, needed
 from fishsim.wording.verdict import verdict
@@ -32,7 +33,7 @@ def _further(metrics: Metrics) -> list[str]:
 
 
 def _rounded(fan: Fan | None, scale: float = 1.0) -> list[list[float]] | None:
-    """Quantiles are only drawn, and make up most of the file."""
+    """A fan's quantiles to four digits, since they are only drawn and make up most of the file."""
     return [[float(f"{scale * value:.4g}") for value in row] for row in fan.quantiles] if fan else None
 
 
@@ -49,7 +50,8 @@ def _policy(subject: Subject, result: PolicyResult) -> dict[str, Any]:
         "yearly": result.yearly and result.yearly.model_dump(),
         "below": result.risk.below_limit,
         "collapsed": result.risk.collapsed,
-        "ratios": outlook.stock_ratio
+        "ratios": subject.kobe_holds
+        and outlook.stock_ratio
         and outlook.pressure_ratio
         and [outlook.stock_ratio.median, outlook.pressure_ratio.median],
         "fans": {
@@ -70,9 +72,9 @@ def _scenario(subject: Subject, warned: Sequence[str]) -> dict[str, Any]:
         "name": scenario.name,
         "units": scenario.units,
         "verdict": verdict(subject.result),
-        "warnings": [warning for warning in subject.result.warnings if warning not in warned],
+        "warnings": [each for each in map(without_commands, subject.result.warnings) if each not in warned],
         "assumed": story.assumed(scenario, simulated=True),
-        "note": words.scenario_note(subject.result, subject.advice if subject.deep else None),
+        "note": words.scenario_note(subject.result),
         "further": [METRICS[key].heading for key in further],
         "legend": legend(further),
         "years": years,
@@ -100,8 +102,10 @@ def _scenario(subject: Subject, warned: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def page(front: Document, subjects: Sequence[Subject], terms: Sequence[Term]) -> bytes:
-    """Page one, and then whatever there is to explore. Without that, page one keeps its figure."""
+def page(
+    front: Document, details: Sequence[Document], subjects: Sequence[Subject], terms: Sequence[Term]
+) -> bytes:
+    """Page one, the `details` of each scenario, and the results to explore or else page one's figure."""
     blocks = [block for block in front.blocks if block["type"] != "figure" or not subjects]
     drawn = {} if subjects else {f"{name}.svg": picture(each, "svg") for name, each in front.figures.items()}
     warned = [item for block in blocks if block["type"] == "warning" for item in block["items"]]
@@ -114,11 +118,13 @@ def page(front: Document, subjects: Sequence[Subject], terms: Sequence[Term]) ->
     explored = (
         [words.WORDS, metrics, [each["note"] + each["legend"] for each in scenarios]] if subjects else []
     )
-    shown = json.dumps([blocks, *explored]).replace("\\n", " ")
+    further = [{"title": each.title, "blocks": each.blocks} for each in details]
+    shown = json.dumps([blocks, further, *explored]).replace("\\n", " ")
     content = {
         "title": front.title,
         "subtitle": front.subtitle,
         "blocks": blocks,
+        "details": further,
         "pictures": {name: base64.b64encode(svg).decode() for name, svg in drawn.items()},
         "scenarios": scenarios,
         "terms": [(term.title, term.meaning) for term in needed(terms, shown)],

@@ -2,11 +2,9 @@
 
 from typing import Any
 
-from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.metric_table import METRICS
 from fishsim.evaluation.results import ScenarioResult
 from fishsim.wording.regimes import sentences
-from fishsim.wording.report.policies import beside_the_advice
 from fishsim.wording.report.story import ASSUMED
 
 WORDS: dict[str, Any] = {
@@ -28,6 +26,7 @@ WORDS: dict[str, Any] = {
     "warnings": "Warnings",
     "terms": "Terms",
     "assumed": ASSUMED,
+    "details": "Catch options and doubts: {name}",
     "heading": "{name}, {from} to {to}",
     "noScenario": "Tick a scenario to see its results.",
     "noPolicy": "Tick one of this scenario's policies to see its results.",
@@ -43,7 +42,7 @@ WORDS: dict[str, Any] = {
         "catch_variability": ",\nall years",
     },
     "further": "These do not change with the period chosen.",
-    "table": "For {from} to {to}. Risks are of being below the limit, and are blue up to {acceptable}.",
+    "table": "Each policy followed throughout, in {from} to {to}. Risks are blue up to {acceptable}.",
     "catchTo": "Catch counts only to {catchTo}, since later a policy could take fish and never pay.",
     "tradeOff": "Catch against risk",
     "tradeOffKey": "Up and to the left is better. The red line is the most risk that is accepted.",
@@ -68,11 +67,10 @@ WORDS: dict[str, Any] = {
 }
 
 
-def scenario_note(result: ScenarioResult, advice: CatchAdvice | None) -> str:
+def scenario_note(result: ScenarioResult) -> str:
     scenario, risk = result.scenario, result.scenario.risk
     return sentences(
         f"Catches are in {scenario.units} a season." if scenario.units else "",
-        beside_the_advice(result, advice),
         "" if risk.from_year is None else f"The standards judge risk (Prob3) only from {risk.from_year}.",
         f"Risk is judged on a mean of {risk.limit_window} seasons, so the first have none."
         if risk.limit_window > 1

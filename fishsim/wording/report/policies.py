@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.metric_table import MISSING, keys_of, metric_columns
 from fishsim.evaluation.ranking import WorstCase
 from fishsim.evaluation.results import Metrics, ScenarioResult
 from fishsim.scenario.schema import Scenario
+from fishsim.wording.catch_options import risk_years
 from fishsim.wording.regimes import sentences
-from fishsim.wording.standards import SHORT_NAMES, periods
-from fishsim.words import number, percent, quoted
+from fishsim.wording.standards import SHORT_NAMES, missed, periods
+from fishsim.words import amount, listing, number, percent, quoted
 
-RISK_CAPTION = "The share of futures, season by season."
+RISK_CAPTION = "The share of futures that have collapsed, or are below the limit, if each policy is followed."
 ESTIMATORS = "How well the estimator of each policy did."
 WORST_CAPTION = (
     "Each policy's worst case. The most robust meets the standards everywhere, with the greatest share of "
@@ -31,24 +31,25 @@ def _units(scenario: Scenario) -> str:
     return f"Catches are in {scenario.units}." if scenario.units else ""
 
 
-def beside_the_advice(result: ScenarioResult, advice: CatchAdvice | None) -> str:
-    """Why the advised policy has another risk in a table than the advice has, if it does."""
-    if advice is None or advice.policy is None or advice.prob3 is None:
-        return ""
-    own = {percent(m.prob3) for m in result.metrics if m.policy == advice.policy.label}
-    if own <= {percent(advice.prob3)}:
-        return ""
-    return "Here each future's own survey sets its first catch, so risks are not quite those of the advice."
+def advice_name(scenario: Scenario, advice: Metrics) -> str:
+    """The name of the advice's own row in the table of policies."""
+    return f"The advice: {amount(advice.first_catch or 0.0, scenario.units, 4)}, then {advice.policy}"
 
 
-def deciding_caption(result: ScenarioResult, advice: CatchAdvice | None, bold: bool) -> str:
+def misses(result: ScenarioResult) -> list[str]:
+    """A line for each policy that fishes and misses a standard."""
+    out = [m for m in result.metrics if m.standards_missed and not m.baseline]
+    return [f"{quoted([m.policy])} falls short: {listing(missed(result.scenario, m))}." for m in out]
+
+
+def deciding_caption(result: ScenarioResult, bold: str) -> str:
     return sentences(
-        "The yearly catch and the risks of each policy.",
+        "The yearly catch and the risks if each policy is followed throughout.",
+        f"Prob3 counts {risk_years(result.scenario)}, and collapse all years.",
         periods(result.scenario) if result.metrics[0].catch_long is not None else "",
         _units(result.scenario),
         "Blue is better and orange worse; a risk is blue where it is acceptable.",
-        "The best of those that meet the standards is in bold." if bold else "",
-        beside_the_advice(result, advice),
+        f"The {bold} is in bold." if bold else "",
     )
 
 

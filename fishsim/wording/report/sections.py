@@ -5,15 +5,20 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
+from fishsim.evaluation.agency import derived_points
 from fishsim.evaluation.results import Metrics, PolicyResult
 from fishsim.evaluation.stock_now import StockNow
 from fishsim.policies.base import Policy
 from fishsim.scenario.fit_record import FitRecord
 from fishsim.scenario.schema import Scenario
 from fishsim.stability.diagnosis import Diagnosis
+from fishsim.stability.rescue.remedies import Rescue
+from fishsim.wording import remedies
+from fishsim.wording.catch_options import risk_years
 from fishsim.wording.diagnosis import diagnosis_words
 from fishsim.wording.optima import how_fished
 from fishsim.wording.regimes import CAUSES, joining, plain_name, sentences, switch_words
+from fishsim.wording.report.commands import without_commands
 from fishsim.words import listing, number, percent, quoted
 
 # What would break it
@@ -23,19 +28,14 @@ DOUBTS = "The policies were tried again in worlds that are worse than the manage
 
 def doubts_not_tried(why: Literal["refits", "size"]) -> str:
     cause = {"refits": "refits an assessment in every season", "size": "is very large"}[why]
+    return f"The standard doubts were not tried, since this comparison {cause}."
+
+
+def doubts_caption(scenario: Scenario) -> str:
     return (
-        f"The standard doubts were not tried, since this comparison {cause}. To have them here, run fishsim "
-        "compare with --robustness and --out DIR, and then fishsim report DIR."
+        f"The risk of being below the limit in the worst year of {risk_years(scenario)} (Prob3), if the "
+        "policy is followed throughout and one of the doubts is true."
     )
-
-
-def doubts_caption(all_tried: bool) -> str:
-    rest = "" if all_tried else "fishsim compare --robustness tries the other policies too."
-    return sentences("Prob3 under each doubt.", rest)
-
-
-def ranks_best(policy: str) -> str:
-    return f"If none of the doubts is true, {quoted([policy])} ranks best."
 
 
 # Regimes
@@ -43,10 +43,6 @@ def ranks_best(policy: str) -> str:
 SWITCHES_CAPTION = "The commonest switches of each policy that has any."
 ATTRACTORS_CAPTION = (
     "The regimes that coexist. A basin is a share of all stocks up to twice the unfished one."
-)
-NOT_THE_ADVICE = (
-    "These are ways out for a fishery that follows this policy, and are not the advice. They are tried in "
-    "fresh futures and over their own years, so their risks are not quite those of the tables above."
 )
 TIPPING_CAPTION = "Where regimes end as fishing pressure changes."
 
@@ -65,7 +61,7 @@ def switches(scenario: Scenario, policies: Sequence[PolicyResult]) -> str:
 
 
 def switch_columns(policies: dict[str, PolicyResult]) -> dict[str, list[str]]:
-    """`policies` go by the names to show."""
+    """The commonest switches of each policy. The keys of `policies` are the names to show."""
     rows = [(name, switch) for name, each in policies.items() for switch in each.regimes.transitions[:3]]
     return {
         "Policy": [name for name, _ in rows],
@@ -89,24 +85,28 @@ def edge_lead(found: Diagnosis, carrying_on: bool = False) -> str:
 
 
 def edge(scenario: Scenario, found: Diagnosis, collapse_risk: float) -> str:
-    """A regime that looks sound beside a high risk gets the sentence that joins them."""
+    """Where the stock is heading and how near the edge it is, with the risk if noise makes that high."""
     regime = found.margin.regime
     sound = regime.living and not regime.shortfall and not found.tipping.omissions.warning
     return sentences(diagnosis_words(found), joining(scenario, None, regime, collapse_risk) if sound else "")
 
 
-def attractor_columns(found: Diagnosis) -> dict[str, list[str]]:
-    shares, stock = found.shares, found.season.model.stock_name
-    return {
-        "Regime": [
-            plain_name(each.regime.name) + (" (the stock is heading here)" if each is found.reached else "")
-            for each, _ in shares
-        ],
-        f"Mean {stock}": [number(each.level) for each, _ in shares],
-        "Lowest": [number(each.spawners.min()) for each, _ in shares],
-        "Highest": [number(each.spawners.max()) for each, _ in shares],
-        "Basin": [percent(share) for _, share in shares],
-    }
+def remedy_columns(found: Rescue) -> dict[str, list[str]]:
+    """The remedies without their risks, which count other years and futures than the report."""
+    wanted = "Remedy", "Leads to", "Success", remedies.OVER, "Goal", "Catch", "Last season"
+    return {title: cells for title, cells in remedies.remedy_columns(found).items() if title in wanted}
+
+
+def remedies_caption(found: Rescue) -> str:
+    columns, units = remedy_columns(found), found.scenario.units
+    return sentences(
+        f"Ways out for a fishery under this policy{', the best in bold' if found.recommended else ''}.",
+        "Success is to end in the regime aimed at, with no collapse that closing for good would avoid.",
+        f"“{remedies.OVER}” is the success if more is caught than is set.",
+        f"The catch is that of an average season to {found.year + found.seasons - 1}"
+        + (f", in {units}." if units else "."),
+        "After its last season a remedy is likelier to fail than not." if "Last season" in columns else "",
+    )
 
 
 def diagram_caption(basins: bool) -> str:
@@ -132,7 +132,7 @@ def played(years: Sequence[int], catch: str, outcome: str, finished: bool) -> st
 
 
 def unfinished(scenario: Scenario, metrics: Metrics) -> tuple[str, str]:
-    """In place of the verdict on luck, which needs all the seasons: a headline, and what can be said."""
+    """A headline and a sentence for a play that is not over, whose luck cannot yet be judged."""
     risk, last = metrics.collapse_risk, scenario.calendar[-1]
     fate = f"collapses in {percent(risk)} of futures" if scenario.random else "collapses"
     return (
@@ -154,7 +154,7 @@ TESTS_CAPTION = "Tests of what the fit assumes. A small p means that it does not
 
 
 def about_fit(record: FitRecord) -> str:
-    return f"Model: {record.model}. Data: {record.data}. {record.method}"
+    return f"Model: {record.model}. Data: {without_commands(record.data)}. {without_commands(record.method)}"
 
 
 def estimate_columns(record: FitRecord) -> dict[str, list[str]]:
@@ -218,9 +218,16 @@ def reference_points(now: StockNow) -> dict[str, float]:
     return levels | {f"BMSY{fished}": now.bmsy, f"MSY{fished}": now.msy, f"FMSY{fished}": now.fmsy}
 
 
+def point_label(scenario: Scenario, name: str) -> str:
+    """The name of a reference point or parameter in a table, marked if fishsim derived its value."""
+    point = {"Limit": "Blim", "Trigger": "Btrigger"}.get(name, name)
+    return f"{name} (derived)" if point in derived_points(scenario) else name
+
+
 def parameters_caption(now: StockNow, fitted: bool) -> str:
     return sentences(
         f"Reference points and parameters{', beside those of the fit' if fitted else ''}.",
+        f"Stocks are in {now.scenario.stock_units}." if now.scenario.stock_units else "",
         "These are central estimates; each future is judged against its own." if now.drawn else "",
     )
 

@@ -14,16 +14,18 @@ from fishsim.policies.index_rules import trend
 from fishsim.scenario.environment import BadYear, Change, Shift, Trend
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.simulated_past import SimulatedPast
-from fishsim.wording.catch_options import signed
+from fishsim.wording.catch_options import risk_years, signed
 from fishsim.wording.decisions import seasons
 from fishsim.wording.optima import how_fished
 from fishsim.wording.regimes import sentences
+from fishsim.wording.report.commands import without_commands
 from fishsim.words import amount, listing, number, percent, quoted
 
 Contrast = Literal["last-catch", "first-policy", "riskiest", "best"]
 """What the advice is set against."""
 
 WHERE, BEGAN, WHY = "Where the stock is.", "Where the stock began.", "Why this advice."
+GOAL, DOUBTS = "The goal.", "What would break it."
 ASKED_FOR = "This policy was asked for by name."
 MOST_ROBUST = "This policy does best across the scenarios, as page one says."
 ASSUMED = "What was assumed"
@@ -62,7 +64,8 @@ def _side(stock: float, level: float) -> str:
     return "below" if stock < level else "above" if stock > level else "at"
 
 
-def status(now: StockNow) -> str:
+def status(now: StockNow, with_risk: bool) -> str:
+    """Where the stock stands against its reference points, and if asked the risk that it is too low."""
     scenario, units = now.scenario, now.scenario.stock_units
     about = "estimated at " if now.drawn else ""
     size = f"In {scenario.start_year} the {scenario.model.stock_name} is {about}{amount(now.stock, units, 4)}"
@@ -75,7 +78,7 @@ def status(now: StockNow) -> str:
     side = f"That is {_side(now.stock, now.limit)} the {limit} of {amount(now.limit, units, 4)}"
     if now.below_limit is None:
         side += f", but the limit is judged on a mean of {scenario.risk.limit_window} seasons, not on one"
-    elif 0 < now.below_limit < 1:
+    elif with_risk and 0 < now.below_limit < 1:
         side += f"; the chance that it is truly below is {percent(now.below_limit)}"
     notes = []
     if now.trigger:
@@ -96,6 +99,14 @@ def _last_catch(now: StockNow) -> str:
         return msy
     parts = listing([f"{percent(share)} {name}" for name, share in (scenario.history.split or {}).items()])
     return f"The last catch was {amount(last, scenario.units, 4)}{f' ({parts})' if parts else ''}; {msy}"
+
+
+def goal(aims: str) -> str:
+    return f"Beyond keeping the risk acceptable, this scenario asks for {aims}."
+
+
+def advice_label(policy: str, advised: bool) -> str:
+    return f"the advice, {quoted([policy])}" if advised else quoted([policy])
 
 
 def contrast_lead(kind: Contrast) -> str:
@@ -123,7 +134,8 @@ def contrast(scenario: Scenario, kind: Contrast, other: Metrics, own: Metrics) -
         fate = f"the {stock} collapses in {percent(other.collapse_risk)} of futures by {last}"
         fate = fate if other.collapse_risk else f"the {stock} collapses in no future"
         fate += f", half of those by {year}" if other.collapse_risk > scenario.risk.acceptable else ""
-        fate += f", and Prob3 is {percent(other.prob3)}"
+        if kind != "last-catch":  # the advice gives that risk beside its own
+            fate += f", and Prob3 for {risk_years(scenario)} is {percent(other.prob3)}"
     groups = other.collapse_risk_by_group.items()
     lost = [
         f"{percent(risk)} for {quoted([group])}" for group, risk in groups if risk > scenario.risk.acceptable
@@ -142,9 +154,9 @@ def _catches(scenario: Scenario, other: Metrics, own: Metrics) -> str:
 
 
 def caption(now: StockNow, labels: Sequence[str]) -> str:
-    scenario, colours = now.scenario, zip(labels, ("blue", "orange"), strict=False)
+    scenario = now.scenario
     return sentences(
-        f"What comes of {listing([f'{label} ({colour})' for label, colour in colours])}.",
+        f"What comes of {', and of '.join(labels)}.",
         bands([scenario]),
         "As its size is uncertain, each future is set against its own BMSY and FMSY." if now.relative else "",
         "F is the mean over the main ages. Recruits are counted as in the scenario, often in thousands."
@@ -165,7 +177,7 @@ def caption_across(scenarios: Sequence[Scenario], shown: int, relative: bool) ->
 
 
 def advice_columns(advice: Sequence[CatchAdvice]) -> dict[str, list[str]]:
-    """A row for each scenario."""
+    """The table of advice, with a row for each scenario."""
     columns = {
         "Scenario": [each.scenario.name for each in advice],
         "Policy": [each.policy.label if each.policy else "none" for each in advice],
@@ -180,11 +192,14 @@ def advice_columns(advice: Sequence[CatchAdvice]) -> dict[str, list[str]]:
 
 def advice_caption(shared: bool) -> str:
     which = "The policy's catch" if shared else "The catch that would be advised"
-    return f"{which} if each scenario is the truth, its change from the last catch, and its risk."
+    return (
+        f"{which} if each scenario is the truth, and its change from the last catch. The risks are those of "
+        "taking it and then following the policy, over the years of the scenario."
+    )
 
 
 def index_status(indices: dict[str, dict[int, float]]) -> str:
-    """From the values of each index by year."""
+    """Where the stock is, as far as the values of each index by year can tell."""
     said = []
     for index, by_year in list(indices.items())[:4]:
         values, name = np.array(list(by_year.values())), quoted([index])
@@ -223,7 +238,7 @@ def _change(change: Change) -> str:
 def assumed(scenario: Scenario, simulated: bool) -> tuple[str, list[str]]:
     """The first paragraph of the description, and a list of all else that is taken for granted."""
     about, *more = (paragraph.strip() for paragraph in scenario.description.split("\n\n"))
-    of_fit = scenario.fit.assumptions if scenario.fit else []
+    of_fit = map(without_commands, scenario.fit.assumptions) if scenario.fit else []
     return about, [*filter(None, more), *of_fit, *(_simulated(scenario) if simulated else [])]
 
 
@@ -239,7 +254,7 @@ def _past(past: SimulatedPast, scenario: Scenario) -> str:
 
 
 def _simulated(scenario: Scenario) -> list[str]:
-    """Errors are standard deviations of logarithms."""
+    """What is random in the simulation, and what the manager sees. Errors are given as shares."""
     noise, management = scenario.uncertainty, scenario.management
     lines = [_past(scenario.history.simulated, scenario)] if scenario.history.simulated else []
     if noise.process:

@@ -18,7 +18,6 @@ _FIXED = {
     "Blim": "The limit, as a size of the spawning stock.",
     "ICES": "The International Council for the Exploration of the Sea.",
     "Prob1": "The risk of being below the limit in an average year.",
-    "Prob2": "The risk of ever being below the limit.",
     "AICc": "A score for fit that penalises parameters; lower is better.",
     "Kobe green": "The share of seasons with the stock at BMSY or above, and pressure at FMSY or below.",
     "Monte Carlo error": "The chance error of simulating only so many futures.",
@@ -30,7 +29,6 @@ _FIXED = {
     "trigger": "The level below which a rule eases fishing.",
     "status quo": "As in the last year.",
     "catch swing": "The average change of catch from one year to the next.",
-    "median": "Half of the futures lie above it, and half below.",
     "residual": "How far an observation lies from the fit.",
     "estimator": "How the manager turns data into an estimate of the stock.",
     "depensation": "Poor renewal of a stock once it is small.",
@@ -64,7 +62,7 @@ class Term:
 
 
 def needed(terms: Sequence[Term], text: str) -> list[Term]:
-    """Those that appear in the text, and then those that their meanings use."""
+    """The terms that appear in a text, followed by those that their definitions use."""
     found = [term for term in terms if term.appears_in(text)]
     rest = [term for term in terms if term not in found]
     return found + (needed(rest, "|".join(term.meaning for term in found)) if found else [])
