@@ -48,10 +48,10 @@ def _share(part: float, whole: float) -> str:
 
 
 class StockPanel(Words):
-    """What matters most comes first, as a small terminal shows only the top."""
+    """The panel of the stock. What matters most comes first, as a small terminal shows only its top."""
 
     def __init__(self, whole: bool = False) -> None:
-        """`whole` leaves nothing out, however small the terminal."""
+        """With `whole`, the panel leaves nothing out, however small the terminal is."""
         super().__init__()
         self.whole = whole
         self.perception: Perception | None = None

@@ -58,7 +58,9 @@ def action(found: Rescue, remedy: Remedy) -> str:
 def _leads_to(found: Rescue, remedy: Remedy) -> str:
     label = regime_label(remedy.regime, found.scenario)
     if abs(remedy.level - remedy.regime.level) > 0.05 * remedy.regime.level:
-        label += f" (around {amount(remedy.level, found.scenario.units)} with what the regime leaves out)"
+        label += (
+            f" (around {amount(remedy.level, found.scenario.stock_units)} with what the regime leaves out)"
+        )
     if remedy.useful and remedy.score.stock < 0.6 * remedy.level:
         label += ", but slowly"
     return label if remedy.works else f"{label}, but it fails without noise"
@@ -144,7 +146,7 @@ def remedy_note(found: Rescue) -> str:
         futures += " They cover what is uncertain about the stock's size and productivity."
     elif found.as_known:
         futures += " They take the stock and its parameters as known."
-    units = f", in {scenario.units}" if scenario.units else ""
+    units = f", in {scenario.units}" if scenario.units and scenario.units == scenario.stock_units else ""
     return sentences(
         f"Figures are for the {found.seasons} seasons to {found.year + found.seasons - 1}{units}: the "
         f"{scenario.model.stock_name} and its risk of being below the limit are those of the last "
@@ -169,8 +171,8 @@ def situation(found: Rescue) -> str:
     scenario, nothing, regime = found.scenario, found.nothing, found.regime
     if nothing is None:
         return f"The regime of {found.year} could not be told."
-    now = f"In {found.year} the {scenario.model.stock_name} is {amount(found.stock, scenario.units)}"
-    now += f", {below(found.shortfall, scenario.units)}." if found.shortfall else "."
+    now = f"In {found.year} the {scenario.model.stock_name} is {amount(found.stock, scenario.stock_units)}"
+    now += f", {below(found.shortfall, scenario.stock_units)}." if found.shortfall else "."
     heading = f"Where it is heading: {regime_label(regime, scenario)}."
     risk = nothing.collapse_risk if found.need == "risky" else 0.0
     join = joining(scenario, found.shortfall.zone if found.shortfall else None, regime, risk)

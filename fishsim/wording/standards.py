@@ -42,7 +42,8 @@ def _figure(scenario: Scenario, standard: Standard, value: float) -> str:
     if standard.code in ("first-pressure", "long-pressure"):
         return "FMSY" if value == 1 else f"{number(value)} times FMSY"
     if standard.code in ("blim", "catch", "stock"):
-        return amount(value, scenario.units if standard.code == "catch" else scenario.stock_units, 4)
+        units = scenario.units if standard.code == "catch" else scenario.stock_units
+        return amount(value, units, 3 if value == float(f"{value:.3g}") else 4)
     # A miss by a hair must not read as the limit itself.
     alike = value != standard.limit and percent(value) == percent(standard.limit)
     return f"{100 * value:.4g}%" if alike else percent(value)
