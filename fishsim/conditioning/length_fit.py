@@ -10,6 +10,7 @@ import numpy as np
 from fishsim.assessment.lbspr import Fishing, Growth, LengthModel, SampleFit, fit_sample
 from fishsim.assessment.length_indicators import length_indicators
 from fishsim.caution import caution, code_of, coded
+from fishsim.conditioning.choices import AT_LENGTH_KEYS
 from fishsim.conditioning.length_options import LengthOptions
 from fishsim.data.lengths.frequencies import LengthFrequencies
 from fishsim.data.lengths.reading import read_lengths
@@ -108,7 +109,8 @@ def fit_lengths(sources: Sources, keywords: Mapping[str, Any]) -> LengthFit:
 
     options = LengthOptions.of(keywords)
     growth = options.growth()
-    read = _read(sources, options)
+    read = _without_giants(_read(sources, options), growth)
+    _check_one_unit(read)
     _check_units(read, growth)
     data, width = _in_classes(read, growth, options.class_width)
     edges, counts = data.filled(width, growth.longest)
@@ -134,6 +136,20 @@ def fit_lengths(sources: Sources, keywords: Mapping[str, Any]) -> LengthFit:
     )
 
 
+def fit_lengths_beside_catches(sources: Sources, keywords: Mapping[str, Any]) -> LengthFit:
+    """`fit_lengths` for a command that also reads catches, to which flags such as --sheet then belong."""
+    try:
+        return fit_lengths(sources, keywords)
+    except Question as question:
+        flags = {answer.flags[0] for answer in question.answers}
+        if all(flag[2:].replace("-", "_") in AT_LENGTH_KEYS for flag in flags):
+            raise
+        raise FishsimError(
+            f"--lengths: {question.doubt} Here {min(flags)} is for the file of catches, so save the lengths "
+            "that you want in a CSV file of their own."
+        ) from None
+
+
 def length_table(sources: Sources, keywords: Mapping[str, Any]) -> "pd.DataFrame":
     """The numbers that a fit would read, with a row for each length and a column for each year."""
     import pandas as pd
@@ -155,10 +171,39 @@ def _read(sources: Sources, options: LengthOptions) -> LengthFrequencies:
     return read
 
 
+def _without_giants(data: LengthFrequencies, growth: Growth) -> LengthFrequencies:
+    """Leave out a few lengths that no fish reaches: typing errors, or codes such as 999. Many are kept.
+
+    They hardly move the fit, but one can raise the mean length enough to hide overfishing.
+    """
+    giants = data.lengths > max(1.5 * growth.linf, 1.25 * growth.longest)
+    by_year = data.counts[:, giants].sum(axis=1) / data.counts.sum(axis=1)
+    if not 0 < by_year.max() < 0.05:
+        return data
+    found = data.lengths[giants & data.counts.any(axis=0)]
+    warning = caution("lengths-left-out/giants", shortest=found[0], linf=growth.linf)
+    kept = {"lengths": data.lengths[~giants], "counts": data.counts[:, ~giants]}
+    return replace(data, **kept, warnings=[*data.warnings, warning])
+
+
+def _check_one_unit(data: LengthFrequencies) -> None:
+    """Refuse a file in which the fish of one year are many times as long as those of another."""
+    longest = {year: data.of_year(row).quantile(0.99) for row, year in enumerate(data.years)}
+    low, high = min(longest, key=longest.__getitem__), max(longest, key=longest.__getitem__)
+    if longest[high] > 6 * longest[low]:
+        raise FishsimError(
+            f"The longest fish measure about {longest[high]:g} in {high}, but {longest[low]:g} in {low}. "
+            "Are all years in the same units? Convert them, or keep some with --period."
+        )
+
+
 def _check_units(data: LengthFrequencies, growth: Growth) -> None:
-    """Ask about lengths so far from Linf that they must be in other units."""
-    longest = data.quantile(0.99)
-    if 0.3 < longest / growth.linf < 2:
+    """Ask about lengths so far from Linf that they must be in other units.
+
+    In inches, even an unfished stock's longest fish reach only 0.42 of a Linf in centimetres.
+    """
+    longest, metric = data.quantile(0.99), data.units in ("cm", "mm")
+    if (0.3 if metric else 0.45) < longest / growth.linf < 2:
         return
     factors = {10: "mm for cm", 0.1: "cm for mm", 2.54: "cm for inches", 1 / 2.54: "inches for cm"}
     factors |= {100: "cm for m", 0.01: "m for cm", 1000: "mm for m", 0.001: "m for mm"}
@@ -171,6 +216,8 @@ def _check_units(data: LengthFrequencies, growth: Growth) -> None:
         f"The longest 1 % of the fish measure {longest:g} or more, but --linf is {growth.linf:g}. Are they "
         "in the same units? --linf, --l50 and --l95 must be in the units of the file."
     )
+    if 0.3 < longest / growth.linf < 1:
+        doubt += " If the fish are really this short, name the unit in the header, as in 'length (cm)'."
     raise Question(doubt, offers) if offers else FishsimError(doubt)
 
 

@@ -10,6 +10,7 @@ import pytest
 import fishsim
 from benchmarks.length_fit import L50, L95, LINF, sample
 from fishsim.assessment.lbspr import Fishing, Growth, LengthModel
+from fishsim.conditioning.length_fit import fit_lengths_beside_catches
 from fishsim.question import Question
 from tests.build import cli
 from tests.shared_data import shared
@@ -110,6 +111,16 @@ LAYOUTS = {
     "inclusive ranges": lambda counts: _ranges(counts, 1).to_csv(),
     "lower edges": lambda counts: counts.rename(lambda x: x - 2).rename_axis("Length from").to_csv(),
     "with totals": lambda counts: counts.assign(Total=counts.sum(axis=1)).to_csv() + "Total,3000,3000,6000\n",
+    "lower and upper": lambda counts: (
+        counts.reset_index(drop=True).set_index([counts.index - 2, counts.index + 2])
+    ).to_csv(index_label=["Lower", "Upper"]),
+    "an unknown word": lambda counts: counts.rename_axis("Klasse").to_csv(),
+    "R's cut": lambda counts: counts.rename(lambda x: f"({x - 2:g},{x + 2:g}]").rename_axis("bin").to_csv(),
+    "dates": lambda counts: pd.concat(
+        [(counts // 2).add_prefix("15/03/"), (counts - counts // 2).add_prefix("X15.09.")], axis=1
+    ).to_csv(),
+    "months": lambda counts: counts.set_axis(["Dec-20", "Jan-21"], axis=1).to_csv(),
+    "Stock Synthesis": lambda counts: counts.rename(lambda x: f"f{x - 2:g}").T.assign(Nsamp=50).to_csv(),
     "long": lambda counts: counts.stack().rename("Number of fish").to_csv(),
 }
 
@@ -120,6 +131,7 @@ def test_counts_are_read_in_each_layout(layout, counts, tmp_path):
     read = fishsim.read_data(path, "lbspr")
     assert (read.index.tolist(), read.columns.tolist()) == (counts.index.tolist(), ["2020", "2021"])
     np.testing.assert_array_equal(read, counts)
+    assert not any("no header row" in note for note in read.attrs["notes"])
 
 
 def test_single_fish_are_read_in_each_layout(fish, tmp_path):
@@ -128,13 +140,51 @@ def test_single_fish_are_read_in_each_layout(fish, tmp_path):
     dated = pd.DataFrame(
         {"Number": fish.index + 1, "Date": fish.year.map("{}-05-17".format), "TL (cm)": fish.length}
     ).assign(weight=fish.length**3)
-    for table in fish, by_year, dated:
+    numbered = fish.sort_values(["year", "length"]).assign(N=np.tile(np.arange(1, 3001), 2))
+    for table in fish, by_year, dated, numbered.reset_index(drop=True):
         table.to_csv(path := tmp_path / "fish.csv", index=False)
         np.testing.assert_array_equal(fishsim.read_data(path, "lbspr"), expected)
         np.testing.assert_array_equal(fishsim.read_data(table, "lbspr"), expected)
 
 
+def test_sheets_are_joined_and_may_be_named_by_year(fish, tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "fish.xlsx") as book:
+        for year, each in fish[::30].groupby("year"):
+            each[["length"]].to_excel(book, sheet_name=str(year), index=False)
+    read = fishsim.read_data(path, "lbspr", sheet="2020+2021")
+    assert read.columns.tolist() == ["2020", "2021"]
+    np.testing.assert_array_equal(read, pd.crosstab(fish[::30].length, fish[::30].year))
+    with pytest.raises(fishsim.FishsimError, match="--sheet is for the file of catches"):
+        fit_lengths_beside_catches(path, GROWTH)
+
+
+def test_the_one_sheet_named_for_lengths_is_read(counts, tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "fishery.xlsx") as book:
+        pd.DataFrame({"year": range(2000, 2020), "catch": 50}).to_excel(book, sheet_name="Catch", index=False)
+        counts.to_excel(book, sheet_name="Length data")
+    np.testing.assert_array_equal(fishsim.read_data(path, "lbspr"), counts)
+
+
+def test_a_length_that_no_fish_reaches_is_left_out_with_a_warning(fish):
+    clean = fish[3000:]
+    found = fit(pd.concat([clean, clean[:20].assign(length=999)], ignore_index=True))
+    pd.testing.assert_frame_equal(found.indicators, fit(clean).indicators)
+    assert "999 and more were left out" in found.warnings[0]
+
+
+def test_one_year_in_other_units_is_named(fish):
+    with pytest.raises(fishsim.FishsimError, match=r"in 2020, but .* in 2021"):
+        fit(fish.assign(length=fish.length * np.where(fish.year == 2020, 10, 1)))
+
+
+def test_very_short_fish_are_fitted_once_the_header_names_their_unit(fish):
+    short = fish[:3000].assign(length=fish.length / 2.54)
+    assert fit(short.rename(columns={"length": "length (cm)"})).spr.values[0] < 0.05
+
+
 DOUBTS = {
+    "inches for cm": lambda fish, counts: fish.assign(length=fish.length / 2.54),
+    "'Common name' names": lambda fish, counts: fish.assign(**{"Common name": ["cod", "ling"] * 3000}),
     "same units": lambda fish, counts: counts.rename(lambda cm: 10 * cm).reset_index(),
     "longer than --linf": lambda fish, counts: counts.rename(lambda cm: 1.4 * cm).reset_index(),
     "counts the fish": lambda fish, counts: counts.stack().rename("LF").reset_index(),

@@ -49,6 +49,10 @@ class LengthFrequencies:
         shares = (self.counts / self.counts.sum(axis=1, keepdims=True)).mean(axis=0)
         return float(self.lengths[np.argmax(np.cumsum(shares) >= share - 1e-12)])
 
+    def of_year(self, row: int) -> "LengthFrequencies":
+        """The fish of one row of `counts`."""
+        return replace(self, years=[self.years[row]], counts=self.counts[[row]])
+
     def pooled(self, width: float) -> "LengthFrequencies":
         """The same fish in classes from 0 to `width`, from `width` to twice that, and so on."""
         classes, places = np.unique(np.floor(self.lengths / width + 1e-9), return_inverse=True)

@@ -1,6 +1,6 @@
 """The layouts in which people save lengths, each turned into records of a year, a length and a count.
 
-- A column of lengths, and a column of counts for each year.
+- A column of lengths, and a column of counts for each year or date.
 - A column of years, and a column of counts for each length.
 - Columns of year, length and count; or of year and length alone, with one fish a row.
 - A column for each year, which lists the lengths of its fish.
@@ -54,7 +54,7 @@ def records(table: Table, named: NamedColumns) -> Records:
         classes = [header for header in table.headers if header != year and headers.class_of(header)]
         if year is not None and len(classes) >= 5:
             return _lengths_across(table, year, classes)
-        length = _unnamed_lengths(table)
+        length = _first_column_of_lengths(table)
     samples = [header for header in table.headers if header != length and headers.year_of(header) is not None]
     if length is None and samples:
         return _fish_by_year(table, samples)
@@ -69,14 +69,17 @@ def records(table: Table, named: NamedColumns) -> Records:
 
 
 def _with_numeric_header(table: Table) -> Table:
-    """A header of years looks like a row of values. It is known by its first word, or its years in order."""
+    """A header of years looks like a row of values. It is known by a first word, or its years in order."""
     first = [as_text(column[0]) for column in table.columns.values()]
     years = [headers.year_of(text) or 0 for text in first if text]
+    if is_word(first[0]) and not headers.class_of(first[0]):
+        years = years[1:]
     in_order = len(years) > 1 and min(years) > 1900 and set(np.diff(years)) <= set(range(1, 11))
     if not (table.unnamed >= set(table.headers) and (in_order or headers.says(first[0], headers.LENGTH))):
         return table
     below = table.rows(range(1, len(table.lines)))
     columns = {text or name: below.columns[name] for text, name in zip(first, table.headers, strict=True)}
+    table.notes[:] = [note for note in table.notes if note != caution("header/none")]
     return replace(below, columns=columns, whole=None)
 
 
@@ -99,16 +102,26 @@ def _find(table: Table, terms: frozenset[str], what: str, flag: str) -> str | No
     return found[0] if found else None
 
 
-def _unnamed_lengths(table: Table) -> str | None:
-    """A first column without a header holds the lengths if it stands alone or rises like classes."""
-    first = table.headers[0]
-    if first not in table.unnamed:
+def _first_column_of_lengths(table: Table) -> str | None:
+    """The first column, if it holds the lengths though no header says so.
+
+    It does if it has no header and stands alone. It also does if it rises like classes, and either has no
+    header or stands before columns of years.
+    """
+    first, *rest = table.headers
+    samples = [header for header in rest if headers.year_of(header) is not None]
+    if first not in table.unnamed and (not samples or headers.year_of(first) is not None):
         return None
-    if len(table.headers) == 1:
+    if not rest:
         return first
+    if not (table.holds_numbers(first) or any(map(headers.class_of, table.texts(first)))):
+        return None
     lengths = _lengths(table, first)
-    row_numbers = lengths[0] == 1 and lengths[-1] == len(lengths) and first != table.headers[-1]
-    return first if (np.diff(lengths) > 0).all() and not row_numbers else None
+    # Classes from 1 up look like the numbers of rows, but the first of them hold no fish.
+    row_numbers = lengths[0] == 1 and lengths[-1] == len(lengths)
+    if row_numbers and not (samples and all(table.numbers(header)[0] == 0 for header in samples)):
+        return None
+    return first if (np.diff(lengths) > 0).all() else None
 
 
 def _midpoints(ends: Array) -> Array:
@@ -151,6 +164,8 @@ def _years(table: Table, header: str) -> Array:
 def _years_across(table: Table, length: str, samples: list[str]) -> Records:
     years = [headers.year_of(header) or place for place, header in enumerate(samples, 1)]
     table.note(caution("lengths-read/years-across", length=length, count=len(samples)))
+    if len(set(years)) < len(years):
+        table.note(caution("lengths-read/dates-added"))
     lengths, counts = _lengths(table, length), np.concatenate([table.numbers(name) for name in samples])
     return Records(
         np.repeat(years, len(lengths)), np.tile(lengths, len(years)), counts, True, [length, *samples]
@@ -165,6 +180,9 @@ def _lengths_across(table: Table, year: str, classes: list[str]) -> Records:
                 "split into their lengths."
             )
     lengths = _midpoints(np.array([headers.class_of(header) for header in classes]))
+    if any(headers.says(header, headers.SAMPLE_SIZE) for header in table.headers):
+        lengths = lengths + np.diff(np.unique(lengths)).min() / 2
+        table.note(caution("lengths-read/lower-edges"))
     table.note(caution("lengths-read/lengths-across", year=year, count=len(classes)))
     years, counts = _years(table, year), np.concatenate([table.numbers(name) for name in classes])
     return Records(
@@ -193,10 +211,14 @@ def _one_record_a_row(table: Table, length: str, year: str | None, named: Sequen
     return Records(np.tile(years, len(counted)), np.tile(lengths, len(counted)), counts, True, used)
 
 
+def _numbers_rows(values: Array) -> bool:
+    """Whether a column numbers the fish, whatever it is called. It may start again with each sample."""
+    return bool(np.sum(np.diff(values) == 1) >= 0.75 * (len(values) - 1))
+
+
 def _counts(table: Table, length: str, year: str | None, years: Array) -> list[str]:
     """The column of counts, or none if each row is one fish."""
-    # A column that counts the rows numbers the fish, whatever it is called.
-    others = [name for name in _numeric(table, [length, year]) if (np.diff(table.numbers(name)) != 1).any()]
+    others = [name for name in _numeric(table, [length, year]) if not _numbers_rows(table.numbers(name))]
     counted = [header for header in others if headers.says(header, headers.COUNT)]
     if len(counted) == 1 and headers.is_only_a_count(counted[0]):
         return counted
