@@ -161,6 +161,10 @@ class CategoryThree(FromLastAdvice):
         least = last * (0.0 if self.max_fall is False else 1 - self.max_fall)
         most = last + np.inf if self.max_rise is False else last * (1 + self.max_rise)
         capped = (safeguard == 1) | self.cap_below_trigger
+        if self.multiplier == 0:
+            # The last advice is the last above zero, so the cap on falls would reopen a closed fishery.
+            shut = state.get("shut", np.zeros_like(catch))
+            least, state["shut"] = least * (1 - shut), np.maximum(shut, ~capped)
         return GuardedAdvice(catch=catch, state=state, capped=capped, within=(least, most))
 
 
