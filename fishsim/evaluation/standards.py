@@ -15,6 +15,7 @@ _USUAL_SWING = 0.4
 FIRST_SLACK = 1e-3
 _CLOSED = 0.1  # of FMSY, and of the last catch
 _CLEAR = 1.2  # times the limit: a stock that needs no closure
+_WOUND_DOWN = 0.1  # of MSY: a long-term catch that is hardly a fishery
 _LONG_SLACK = 0.05  # errors and lags land a rule that aims at FMSY a few percent to either side of it
 
 
@@ -78,6 +79,10 @@ def standards(scenario: Scenario) -> list[Standard]:
         add("swing", "catch_variability", usual(None, _USUAL_SWING))
     if scenario.status_quo and not aims.allow_closure:  # or the long term would reward every closure
         add("closure", "pressure_first", _CLOSED, least=True, slack=FIRST_SLACK, exempt=open_or_needed)
+    # Without a real last catch there is no standard against closures, and winding down is the safest rule.
+    if history.simulated and aims.min_catch is None and not scenario.environment:
+        msy = float(reference_points(scenario).optimum().catch[0])
+        add("catch", "catch_long", _WOUND_DOWN * msy, least=True, exempt=lambda m: m.baseline)
     add("kobe-green", "kobe_green", aims.min_kobe_green, least=True)
     found += [Standard(*aim) for aim in aims.goal(risk.acceptable)]
     return sorted(found, key=lambda standard: get_args(StandardCode).index(standard.code))

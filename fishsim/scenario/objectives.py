@@ -62,7 +62,7 @@ class Objectives(Spec):
     min_kobe_green: Fraction | None = None
     """The least share of seasons with the stock at BMSY or above and pressure at FMSY or below."""
     min_catch: NonNegative | None = None
-    """The least long-term catch."""
+    """The least long-term catch: a tenth of MSY after a simulated past."""
     min_stock: NonNegative | None = None
     """The least long-term mean of the spawning stock."""
     max_stock_swing: NonNegative | None = None

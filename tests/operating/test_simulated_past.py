@@ -6,6 +6,7 @@ import fishsim
 from fishsim.equilibrium.opening import opening_stock
 from fishsim.equilibrium.reference import reference_points
 from fishsim.errors import FishsimError
+from fishsim.evaluation.compare import compare
 from fishsim.operating.model import OperatingModel
 from fishsim.simulation.noise_free import noise_free_om
 from fishsim.simulation.season import look, start
@@ -156,6 +157,13 @@ def test_advice_is_the_catch_after_the_middle_past_and_says_that_it_rests_on_no_
     advice = fishsim.advise(scenario(fraction(0.1), history=past(f=[[0.05, 0.15]]), replicates=20, years=3))
     assert advice.attrs["catch"] == pytest.approx(0.1 * 750)
     assert "simulated-past" in advice.attrs["warning_codes"]
+
+
+@pytest.mark.parametrize(("least", "missed"), [(None, ["catch"]), (0, [])])
+def test_a_rule_that_winds_the_fishery_down_misses_a_standard(least, missed):
+    keys = {"history": past(f=[0.1]), "objectives": {"min_catch": least}, "replicates": 2, "years": 30}
+    found = compare([scenario({"kind": "rb"}, **keys)]).scenarios[0]
+    assert {m.baseline: m.standards_missed for m in found.metrics} == {False: missed, True: []}
 
 
 def test_a_play_is_the_first_replicate_and_resumes_with_its_past(tmp_path):
