@@ -101,7 +101,8 @@ def _paint_regimes(panel: Axes, found: RegimeMap, extent: tuple[float, ...], str
     entries = {motion: Patch(facecolor=tuple(rgb), ec=INK, lw=0.3) for motion, rgb in colours.items()}
     for gone, hatch in zip(filter(None, dict.fromkeys(lost)), cycle(_HATCHES)):
         inside = np.array([each == gone for each in lost], dtype=float)[cells].repeat(2, 0).repeat(2, 1)
-        panel.contourf(inside, [0.5, 2], colors="none", hatches=[hatch], extent=extent)
+        hatched = panel.contourf(inside, [0.5, 2], colors="none", hatches=[hatch], extent=extent)
+        hatched.set(edgecolor=(0, 0, 0, strength**1.5), linewidth=0)  # faint behind a diagram's dots
         entries[f"without {gone}"] = Patch(facecolor="white", ec=INK, lw=0.3, hatch=hatch)
     return entries
 
@@ -170,13 +171,13 @@ def draw_diagram(
     panel: Axes, found: Diagram, name: str, units: str | None, here: tuple[float | None, float]
 ) -> Entries:
     """Draw a bifurcation diagram: the stocks that recur in the long run, over each value of the axis."""
-    entries = {}
+    entries, size = {}, np.clip(400 / len(found.values), 2, 6)  # few dots must be larger to be seen
     for label, points, colour in (
         ("from other stocks", found.others, "#999999"),
         ("from the opening stock", found.reached, COLOURS[0]),
     ):
         across = np.broadcast_to(found.values, points.shape).ravel()
-        panel.plot(across, points.ravel(), ".", color=colour, markersize=2, mew=0, rasterized=True)
+        panel.plot(across, points.ravel(), ".", color=colour, markersize=size, mew=0, rasterized=True)
         entries[label] = Line2D([], [], color=colour, marker="o", markersize=3, linestyle="")
     if here[0] is not None and found.values[0] <= here[0] <= found.values[-1]:
         entries["you are here"] = panel.plot(here[0], here[1], clip_on=False, **_STAR)[0]
