@@ -18,7 +18,7 @@ from fishsim.spec import Array
 _FRACTIONS = np.concatenate(
     [np.geomspace(1e-4, 0.04, 10), np.linspace(0.06, 0.94, 34), 1 - np.geomspace(0.04, 1e-4, 6)]
 )
-_REMEMBERED = 200_000  # values of parameters
+_REMEMBERED = 1_000_000  # values of parameters
 
 
 class Reference:
@@ -219,6 +219,15 @@ def _cached(key: CacheKey) -> Reference:
     return Reference(key.value)
 
 
+@lru_cache(maxsize=8)
+def _model_text(key: CacheKey) -> str:
+    """A scenario's model as JSON, which for an imported assessment can run to a megabyte.
+
+    The key is the model's id. That stays its own while it is cached, because the key keeps the model alive.
+    """
+    return str(key.value.model_dump_json(include={"model"}))
+
+
 def forget() -> None:
     """Drop all cached reference points. A plug-in's behaviour may have changed, as when it reads a global."""
     _cached.cache_clear()
@@ -230,7 +239,8 @@ def reference_points(scenario: Scenario) -> Reference:
     They follow from the scenario's own parameters, before any random draw or change of environment.
     """
     relevant = scenario.model_dump_json(
-        include={"model": True, "initial": True, "economics": True, "management": {"max_fraction"}}
+        include={"initial": True, "economics": True, "management": {"max_fraction"}}
     )
+    model = _model_text(CacheKey(scenario, id(scenario.model)))
     noise = scenario.uncertainty.model_dump_json(exclude={"draws"})
-    return _cached(CacheKey(scenario, (type(scenario.model), relevant, noise)))
+    return _cached(CacheKey(scenario, (type(scenario.model), model, relevant, noise)))

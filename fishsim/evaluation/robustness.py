@@ -114,6 +114,10 @@ def affordable(scenario: Scenario, policies: Sequence[Policy]) -> bool:
     return run_size(scenario) <= _LARGEST and not costly(scenario, policies)
 
 
+def _metrics(scenario: Scenario, policies: Sequence[Policy]) -> list[Metrics]:
+    return list(map(simulated(scenario, policies).metrics, range(len(policies))))
+
+
 def try_doubts(
     scenario: Scenario, policies: Sequence[Policy], usual: Sequence[Metrics], workers: int = 1
 ) -> list[list[Effect]]:
@@ -122,12 +126,13 @@ def try_doubts(
     This is far quicker than `compare_with_doubts`, since it neither classifies regimes nor tests detection.
     """
     found: list[list[Effect]] = [[] for _ in policies]
-    for code, doubted in doubts(scenario).scenarios.items() if policies else ():
-        totals = simulated(doubted, policies, workers=workers)
+    doubted = doubts(scenario).scenarios if policies else {}
+    jobs = [partial(_metrics, each, policies) for each in doubted.values()]
+    for code, results in zip(doubted, run_jobs(jobs, max(min(workers, len(jobs)), 1)), strict=True):
         for number, before in enumerate(usual):
             # The first catch is set before any doubt can show, so it is judged as it was.
             first = before.model_dump(include={"first_catch", "first_leaves", "pressure_first"})
-            metrics = totals.metrics(number).model_copy(update=first)
+            metrics = results[number].model_copy(update=first)
             missed = [standard.code for standard in standards(scenario) if standard.miss(metrics)]
             metrics = metrics.model_copy(update={"standards_missed": missed, "meets_standards": not missed})
             found[number].append(Effect(scenario, code, before, metrics))

@@ -15,6 +15,7 @@ from fishsim.wording.report import policies as words
 from fishsim.wording.verdict import attainable, verdict
 
 _MOST_COLUMNS = 9
+_VISIBLE = 0.02  # the least risk that is worth a figure
 _RULED_OUT = 12  # lines; the table names what the rest miss
 
 
@@ -80,7 +81,9 @@ def _advice_row(subject: Subject, keys: Sequence[str]) -> list[Metrics]:
 
 def policy_table(document: Document, subject: Subject, with_advice: bool = False) -> None:
     result, keys, top = subject.result, _deciding(subject.result.metrics[0]), best(subject.result)
-    document.add("text", sentences(verdict(result), attainable(result)))
+    fixed = with_advice and subject.advice.method == "agency" and subject.advice.as_compared is not top
+    lead = words.beside_the_rule(subject.followed.label) if fixed else ""
+    document.add("text", sentences(lead, verdict(result), attainable(result)))
     advised = _advice_row(subject, keys) if with_advice else []
     metrics = [*result.metrics, *advised]
     names = [
@@ -143,11 +146,11 @@ def _collapse_row(metrics: Metrics) -> dict[str, object]:
 def collapse_risk(document: Document, subject: Subject) -> None:
     scenario, metrics = subject.scenario, subject.result.metrics
     document.heading("Collapse risk")
-    if collapses := any(m.collapse_risk or any(m.collapse_risk_by_group.values()) for m in metrics):
+    if any(m.collapse_risk or any(m.collapse_risk_by_group.values()) for m in metrics):
         columns = _names(subject) | words.collapse_columns(scenario, metrics)
         rows = [_collapse_row(each) for each in metrics]
         document.table("collapse", columns, rows, words.collapse_caption(scenario, metrics))
     else:
         document.add("text", words.no_collapse(metrics))
-    if collapses or any(each.prob2 for each in metrics):
+    if any(max(each.prob2, each.collapse_risk, each.group_collapse_risk) >= _VISIBLE for each in metrics):
         document.figure("risk", comparison_figures.risks(subject), words.RISK_CAPTION)

@@ -27,6 +27,7 @@ from fishsim.wording.regimes import plain_name
 from fishsim.wording.report import sections as words
 from fishsim.words import quoted
 
+_SAMPLE = 20  # futures
 _VISIBLE = 0.15  # the least change in a regime's share of replicates that is worth a panel
 
 
@@ -84,6 +85,11 @@ def _changes(result: PolicyResult) -> bool:
 
 def _switches(document: Document, subject: Subject) -> None:
     policies = subject.policies
+    too_few = subject.scenario.random and all(
+        p.regimes.replicates < min(_SAMPLE, p.metrics.replicates) for p in policies
+    )
+    if too_few and not any(each.regimes.transitions for each in policies):
+        return  # to have found no switch in so few futures says nothing
     document.add("text", words.switches(subject.scenario, policies), lead="Switches.")
     rows = [
         {"policy": p.metrics.policy} | t.model_dump() for p in policies for t in p.regimes.transitions[:3]

@@ -50,6 +50,6 @@ def what_would_break_it(document: Document, subject: Subject) -> None:
     document.add("text", sentences(words.harms(found[name]), words.safer_choice(subject.result, found, name)))
     rows = [effect_row(e) for each in found.values() for e in each if not e.usual.baseline]
     document.table("robustness", words.doubt_columns(found), rows, sections.doubts_caption(scenario))
-    document.add("note", words.LEGEND)
+    document.add("note", words.LEGEND if any(row["harm"] for row in rows) else "")
     document.add("text", sections.DOUBTS)
     document.add("list", items=words.doubt_lines(scenario, found, doubts(scenario).skipped))

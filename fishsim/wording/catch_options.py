@@ -140,7 +140,11 @@ _Assumption = tuple[str, str, str]
 
 def _mean_f_name(scenario: Scenario) -> str:
     ages = getattr(scenario.model, "fbar_ages", None)
-    return pressure_name(scenario) + (f" at ages {ages[0]}–{ages[1]}" if ages else "")
+    if not ages:
+        return pressure_name(scenario)
+    return f"{pressure_name(scenario)} at " + (
+        f"age {ages[0]}" if ages[0] == ages[1] else f"ages {ages[0]}–{ages[1]}"
+    )
 
 
 def _recruits_basis(scenario: Scenario) -> str:

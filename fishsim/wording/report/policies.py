@@ -36,6 +36,11 @@ def advice_name(scenario: Scenario, advice: Metrics) -> str:
     return f"The advice: {amount(advice.first_catch or 0.0, scenario.units, 4)}, then {advice.policy}"
 
 
+def beside_the_rule(rule: str) -> str:
+    """What leads the verdict where the advice is a rule in force, and not the winner of the comparison."""
+    return f"The advice follows {quoted([rule])}, which this comparison tests but does not replace."
+
+
 def misses(result: ScenarioResult) -> list[str]:
     """A line for each policy that fishes and misses a standard."""
     out = [m for m in result.metrics if m.standards_missed and not m.baseline]

@@ -238,8 +238,8 @@ def _change(change: Change) -> str:
 def assumed(scenario: Scenario, simulated: bool) -> tuple[str, list[str]]:
     """The first paragraph of the description, and a list of all else that is taken for granted."""
     about, *more = (paragraph.strip() for paragraph in scenario.description.split("\n\n"))
-    of_fit = map(without_commands, scenario.fit.assumptions) if scenario.fit else []
-    return about, [*filter(None, more), *of_fit, *(_simulated(scenario) if simulated else [])]
+    stated = [*filter(None, more), *(scenario.fit.assumptions if scenario.fit else [])]
+    return about, [*map(without_commands, stated), *(_simulated(scenario) if simulated else [])]
 
 
 def _past(past: SimulatedPast, scenario: Scenario) -> str:
