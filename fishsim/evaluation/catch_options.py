@@ -97,7 +97,7 @@ class Option:
     risk_if_kept: float | None = None
     """Prob3, simulated over the same years, of taking this catch in every year."""
     risk_next: float | None = None
-    """The probability that the stock is below its limit a year on."""
+    """The probability that the stock is below its limit a year on; None if the limit needs more years."""
     reached: bool = True
     """False if what was asked for cannot be had, in which case this option is the nearest to it."""
     split: Split = field(default_factory=Split)
@@ -268,13 +268,13 @@ class CatchOptions:
                 continue
             options.append(option)
             policies += FirstCatch.of(self.first, quota, self.policy), self._kept(option.basis, quota)
-        simulations = runs.of(policies)
+        simulations, judged_next = runs.of(policies), self.scenario.risk.limit_window <= 2
         return [
             replace(
                 option,
                 risk=once.metrics.prob3,
                 risk_if_kept=kept.metrics.prob3,
-                risk_next=[*once.risk.below_limit, once.metrics.closing_risk][1],
+                risk_next=[*once.risk.below_limit, once.metrics.closing_risk][1] if judged_next else None,
             )
             for option, once, kept in zip(options, simulations[::2], simulations[1::2], strict=True)
         ]

@@ -16,13 +16,13 @@ _ROUNDS = 2000
 
 @dataclass(frozen=True)
 class Split:
-    """Each part is None unless the model has discards, or fleets."""
+    """The parts of a catch. A part is None unless the model has discards, or has fleets."""
 
     landings: float | None = None
     discards: float | None = None
-    """Those that die."""
+    """The discarded fish that die."""
     fleets: dict[str, dict[str, float]] | None = None
-    """By name: its catch, and F over its own ages."""
+    """The catch of each fleet, and its F over its own ages, by the fleet's name."""
 
     @classmethod
     def of(cls, haul: Haul) -> "Split":
@@ -42,9 +42,9 @@ class Split:
 
 
 def by_fleets(first: FirstSeason, kind: str, asked: Mapping[str, float], usual: Haul) -> tuple[Haul, bool]:
-    """With these fleets at their own `kind`, f or catch, and the others at the F that they have in `usual`.
+    """The haul if some fleets take the F or catch (`kind`) asked of them, and whether they all can.
 
-    Also whether each got what was asked.
+    The other fleets keep the F that they have in `usual`.
     """
     model, p = first.model, first.manager.parameters(1)
     for name in asked.keys() - set(model.fleets):

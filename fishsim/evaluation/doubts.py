@@ -14,7 +14,7 @@ from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import distinct_replicates
 
 FALL = 0.3
-"""Of productivity."""
+"""The share by which productivity falls."""
 DEPENSATION = 0.4
 """The stock, as a share of BMSY, at which depensation halves production."""
 HYPERSTABILITY = 0.5
@@ -27,7 +27,7 @@ NAMES: dict[DoubtCode, str] = {
     "unreported": "unreported catch",
     "lag": "a longer lag",
 }
-"""What a scenario's name gains."""
+"""The name of each doubt, as it follows the word "with"."""
 
 _PRODUCTIVITY = ("r", "a0", "a", "r0", "fecundity")  # in order of preference
 Changes = dict[str, Any] | SkipReason
@@ -45,7 +45,7 @@ def productivity_parameters(scenario: Scenario) -> dict[str, str]:
 
 
 def onset(scenario: Scenario) -> int:
-    """Biology changes after one season as the scenario has it, so that a switch of regime can be seen."""
+    """The year in which a doubt changes the biology: the second, so that a switch of regime can be seen."""
     return scenario.calendar[:2][-1]
 
 
@@ -56,7 +56,7 @@ def _productivity(scenario: Scenario) -> Changes:
 
 
 def _depensation(scenario: Scenario) -> Changes:
-    """Productivity is raised so that the unfished stock has what it had: only a low stock suffers."""
+    """Multiply production by S / (S + d), and rescale it so that only a low stock suffers."""
     model, own, steps = scenario.model, scenario.model.parameters(), list[Shift]()
     om = OperatingModel(scenario, range(min(distinct_replicates(scenario), 200)))
     reason: SkipReason = "no-parameter"
@@ -118,7 +118,10 @@ class Doubts:
 
 
 def doubts(scenario: Scenario) -> Doubts:
-    """Each changes the truth or the data alone. The manager's model and reference points stay as they are."""
+    """A copy of the scenario for each standard doubt, and the reason for each that it cannot bear.
+
+    A doubt changes only the truth or the data. The manager's model and reference points stay as they are.
+    """
     found = Doubts({}, {})
     for code, change in _CHANGES.items():
         if isinstance(update := change(scenario), str):

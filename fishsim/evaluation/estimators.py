@@ -20,14 +20,14 @@ from fishsim.simulation.season import Season, sides
 from fishsim.spec import Array
 
 SAMPLE = 1024
-"""Replicates, the first, whose estimates and long-term pressure are followed. Failures count in all."""
+"""How many replicates have their estimates and long-term pressure followed. Failures are counted in all."""
 
 _GONE = 0.01  # of the unfished stock; relative errors in less are huge and mean little
 _FURTHEST = 20.0  # the factor at which one wild estimate stops counting for more
 
 
 def estimators_of(scenario: Scenario, policy: Policy) -> list[Estimator]:
-    """Those that its rules, or closures that hang on the stock, will ask."""
+    """The estimators that a policy uses, for its rules or for closures that depend on the stock."""
     asking = (
         each
         for each in map(policy.in_force, scenario.calendar)
@@ -42,19 +42,19 @@ def costly(scenario: Scenario, policies: Iterable[Policy]) -> list[Estimator]:
 
 
 def refit_seconds(estimator: Estimator) -> float:
-    """A rough guess, for sharing out the work."""
+    """A rough guess at the time of one refit, which is used to share out the work."""
     return 1e-4 if estimator.kind == "production" else 2e-3
 
 
 def refitting_seconds(scenario: Scenario, policies: Iterable[Policy]) -> float:
-    """The same of all the refits in a run of these policies."""
+    """A rough guess at the time of all the refits in a run of these policies."""
     return (
         distinct_replicates(scenario) * scenario.years * sum(map(refit_seconds, costly(scenario, policies)))
     )
 
 
 def side_by_side(scenario: Scenario, kinds: Sequence[str]) -> Scenario:
-    """Each policy once under each estimator. One that the scenario has set up keeps its settings."""
+    """The scenario with a copy of each policy for each kind of estimator, with any settings that it has."""
     if not kinds:
         return scenario
     for kind in kinds:
@@ -105,7 +105,7 @@ class EstimatorCount:
 
 
 def estimator_figures(scenario: Scenario, policy: Policy, sums: Array) -> dict[str, Any]:
-    """For `Metrics`. Bias and error mean what the shortcut's keys of those names do."""
+    """The estimator's fields of `Metrics`. Bias and error are defined as for the shortcut estimator."""
     kinds = dict.fromkeys(each.kind for each in estimators_of(scenario, policy))
     if not kinds:
         return {}

@@ -43,13 +43,13 @@ class _TargetF(Policy):
 
 @dataclass(frozen=True)
 class LongTerm:
-    """For each target F, over the counted years of all replicates."""
+    """The long-term landings, spawning stock and risk at each target F, over the last years of all runs."""
 
     f: Array
     landings: Array
     """Shape (F, 3): the 5th, 50th and 95th percentiles."""
     spawners: Array
-    """The same."""
+    """The same percentiles of the spawning stock."""
     risk: Array
     """The share of years with the spawning stock at or below the limit."""
 
@@ -83,7 +83,7 @@ class LongTerm:
         return float(np.exp(tried[curve(tried).argmax()]))
 
     def fmsy_range(self) -> tuple[float, float]:
-        """Where median landings are at least 95 % of their greatest."""
+        """The lowest and highest F whose median landings are at least 95 % of the greatest."""
         median = self.landings[:, 1]
         best, level = int(median.argmax()), 0.95 * median.max()
 
@@ -99,12 +99,15 @@ class LongTerm:
 
 @dataclass(frozen=True)
 class LongTermTrial:
-    """A replicate for each lane of `curves`, which are medians with an `sd` and an `autocorrelation`."""
+    """A long simulation at fixed values of F, with one replicate for each recruitment curve in `curves`.
+
+    Each curve gives the median recruitment, and has an `sd` and an `autocorrelation` for its noise.
+    """
 
     model: AgeStructured
     curves: Parameters
     recruits: float
-    """Each F starts from its steady age structure under so many recruits."""
+    """The recruitment that sets the steady age structure from which each F starts."""
     limit: float
     seed: int
     f_error: float = 0.0
@@ -114,7 +117,7 @@ class LongTermTrial:
     ssb_error: float = 0.0
 
     def scan(self, wanted: Callable[[LongTerm], Sequence[float | None]], least: float = 0.0) -> LongTerm:
-        """No fishing, coarse steps from `least` to F = 3, and fine ones where `wanted` reads off values."""
+        """Simulate F = 0 and coarse steps from `least` to 3, then finer ones near the values of `wanted`."""
         found = self.run([0.0, *(f for f in _FIRST_F if f > least)])
         for _ in range(4):
             above = {int(np.searchsorted(found.f, f)) for f in wanted(found) if f and f < found.f[-1]}
@@ -127,7 +130,7 @@ class LongTermTrial:
         return found
 
     def run(self, targets: Sequence[float]) -> LongTerm:
-        """Every F meets the same years."""
+        """Simulate each target F, all in the same random years."""
         lanes = len(self.curves["a"])
         if len(targets) > (most := max(_VALUES // (COUNTED * lanes), 1)):
             return self.run(targets[:most]).joined(self.run(targets[most:]))

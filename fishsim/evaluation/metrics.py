@@ -1,4 +1,4 @@
-"""From the totals of blocks of replicates to the figures that policies are compared by."""
+"""Turning the totals of blocks of replicates into the metrics that policies are compared by."""
 
 import math
 from collections.abc import Sequence

@@ -151,7 +151,7 @@ class WorstCase:
     riskiest: str
     """The scenario with the highest Prob3."""
     catch_share: float
-    """Its score as a share of the highest in the same scenario, where that share is least."""
+    """The policy's score as a share of the highest in the same scenario, where that share is least."""
     swing: float
     passes: int
     """The number of scenarios in which it meets the standards."""

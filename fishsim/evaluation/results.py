@@ -47,7 +47,7 @@ class Outlook(Spec):
     spawners: Fan
     catch: Fan
     pressure: Fan
-    """As the model quotes it: a fraction, or F."""
+    """The fishing pressure, as a fraction or as F, whichever the model uses."""
     recruits: Fan | None = None
     groups: dict[str, Fan] = Field(default_factory=dict)
     fleets: dict[str, Fan] = Field(default_factory=dict)
@@ -148,7 +148,7 @@ class ScenarioResult(Spec):
     """One for each warning; none in results that were saved before warnings had codes."""
     doubt: Doubt | None = None
     skipped_doubts: dict[DoubtCode, SkipReason] | None = None
-    """Where the standard doubts were asked for, those that this scenario cannot bear."""
+    """The doubts that this scenario cannot bear, with the reasons; None if no doubts were asked for."""
 
     @property
     def cautions(self) -> list[Caution]:

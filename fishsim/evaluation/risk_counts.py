@@ -53,7 +53,7 @@ class _Recent:
         self.window: Window = ()
 
     def add(self, stock: Array) -> Window | None:
-        """None until the window is full."""
+        """Add a season's stock and return the window of recent ones, or None until the window is full."""
         self.window = (*self.window, stock)[-self.seasons :]
         if len(self.window) < self.seasons:
             return None

@@ -25,7 +25,7 @@ from fishsim.words import amount, percent
 
 
 def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
-    """Those that need no run."""
+    """The warnings about a scenario that can be given without simulating it."""
     model, known = scenario.model, reference_points(scenario)
     own = [text if isinstance(text, Caution) else Caution(text, "model") for text in model.cautions()]
     found = [*scenario.warnings, *own, *idle_settings(scenario, policies)]
@@ -122,7 +122,7 @@ def metric_cautions(scenario: Scenario, metrics: Sequence[Metrics]) -> list[str]
 
 
 def _too_near(scenario: Scenario, metrics: list[Metrics]) -> list[str]:
-    """Of policies that another seed could move across the risk limit, and so change the advice."""
+    """Warnings about policies that another seed could move across the risk limit, changing the advice."""
     acceptable = scenario.risk.acceptable
     if not (scenario.random and acceptable) or sampling_cautions(scenario, acceptable):
         return []
@@ -141,7 +141,7 @@ def _too_near(scenario: Scenario, metrics: list[Metrics]) -> list[str]:
 
 
 def first_catch_cautions(scenario: Scenario, metrics: Sequence[Metrics]) -> list[str]:
-    """Of first catches above the FMSY catch or the record, whatever the standards allow."""
+    """Warnings about first catches above the FMSY catch or the record, whatever the standards allow."""
     large = [m for m in metrics if (m.pressure_first or 0) > 1 + FIRST_SLACK]
     times = max((m.pressure_first or 0 for m in large), default=0)
     found = _flag(

@@ -34,7 +34,7 @@ def draw_fan(
 
 
 def fit_to_lines(panels: list[Axes], past: float = 0.0) -> None:
-    """A wide band or one wild run must not press the medians onto the axis, which also holds `past`."""
+    """Set the axis to hold the medians and the value `past`, even if that cuts off a wide band."""
     lines = [line for panel in panels for line in panel.lines if line.get_gid() != MAY_BE_CUT]
     highest = max((np.max(line.get_ydata()) for line in lines), default=0)
     if top := max(min(panels[0].get_ylim()[1], 2.5 * highest), 1.1 * highest, 1.1 * past):
@@ -42,7 +42,7 @@ def fit_to_lines(panels: list[Axes], past: float = 0.0) -> None:
 
 
 def stock_levels(now: StockNow, relative: bool = False) -> dict[str, float]:
-    """By the names of LINES."""
+    """The reference levels of the stock, by their names in LINES."""
     levels = {"MSY level": now.bmsy, "limit": now.limit, "collapse": now.collapse}
     return {name: level / now.bmsy if relative else level for name, level in levels.items()}
 
@@ -77,7 +77,7 @@ def _dwarfs(unfished: PolicyResult, policies: list[PolicyResult]) -> bool:
 
 
 def fans(subject: Subject, of_stock: bool) -> Figure:
-    """Of the stock, or else of the catch. No fishing is left out where it would flatten the other panels."""
+    """Each policy's stock, or else its catch. No fishing is left out if it would flatten the others."""
     every = subject.policies
     shown = [each for each in every if not each.metrics.baseline or (of_stock and not _dwarfs(each, every))]
     figure, panels = by_policy(subject, shown)

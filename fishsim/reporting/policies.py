@@ -60,6 +60,7 @@ def _further_tables(document: Document, subject: Subject) -> None:
     keys = [
         key for key in keys_of(besides=_deciding(subject.result.metrics[0])) if not METRICS[key].technical
     ]
+    keys = [key for key in keys if key != "kobe_green" or subject.kobe_holds]
     for place, first in enumerate(range(0, len(keys), _MOST_COLUMNS), 1):
         columns, shades = _measured(subject, keys[first : first + _MOST_COLUMNS], subject.result.metrics)
         name, caption = f"further-{place}" if first else "further", words.further_caption(subject.scenario)
@@ -81,7 +82,8 @@ def _advice_row(subject: Subject, keys: Sequence[str]) -> list[Metrics]:
 
 def policy_table(document: Document, subject: Subject, with_advice: bool = False) -> None:
     result, keys, top = subject.result, _deciding(subject.result.metrics[0]), best(subject.result)
-    fixed = with_advice and subject.advice.method == "agency" and subject.advice.as_compared is not top
+    chosen = (subject.advised and subject.advised.metrics) if with_advice else top
+    fixed = with_advice and subject.advice.method == "agency" and chosen is not top
     lead = words.beside_the_rule(subject.followed.label) if fixed else ""
     document.add("text", sentences(lead, verdict(result), attainable(result)))
     advised = _advice_row(subject, keys) if with_advice else []
@@ -93,7 +95,6 @@ def policy_table(document: Document, subject: Subject, with_advice: bool = False
     texts = {"Policy": names, "Standards missed": list(map(words.standards_missed, metrics))}
     columns, shades = _measured(subject, keys, metrics)
     rows = [{k: v for k, v in each.row().items() if k != "regime_transitions"} for each in subject.policies]
-    chosen = subject.advice.as_compared if with_advice else top
     bold = len(metrics) - 1 if advised else metrics.index(chosen) if chosen else None
     caption = words.deciding_caption(result, "" if bold is None else "advice" if with_advice else "best")
     document.table("policies", texts | columns, rows, caption, 2, shades, bold)
@@ -107,7 +108,6 @@ def policies_compared(document: Document, subject: Subject, advised: bool) -> No
     if lines := words.misses(result)[:_RULED_OUT]:
         document.add("text", standards.listed(subject.scenario))
         document.add("list", items=lines)
-    document.add("note", words.ties(result))
     warned = subject.advice.warnings if advised else result.warnings
     document.warn([warning for warning in result.warnings if warning not in warned])
     figure = comparison_figures.trade_off(subject)

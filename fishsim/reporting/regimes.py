@@ -105,9 +105,10 @@ def _switches(document: Document, subject: Subject) -> None:
 def _attractors(document: Document, found: Diagnosis) -> None:
     if len(found.shares) > 1:
         rows = [each.row() | {"basin_share": share} for each, share in found.shares]
-        document.table("attractors", attractor_columns(found), rows, words.ATTRACTORS_CAPTION)
-    if found.tipping.points:
-        columns, rows = tipping_columns(found.tipping), tipping_rows(found.tipping)
+        columns = {title: cells for title, cells in attractor_columns(found).items() if any(cells)}
+        document.table("attractors", columns, rows, words.ATTRACTORS_CAPTION)
+    if cliffs := [point for point in found.tipping.points if point.abrupt]:
+        columns, rows = tipping_columns(replace(found.tipping, points=cliffs)), tipping_rows(found.tipping)
         document.table("tipping-points", columns, rows, words.TIPPING_CAPTION, words=2)
 
 

@@ -236,9 +236,10 @@ def caption(advice: CatchAdvice) -> str:
         said.append(f"Stocks are in {scenario.spawning_units}.")
     if first.ssb is None or advice.policy is None:
         return " ".join([*said, "With no model, nothing can be forecast."])
+    soon = "" if first.risk_next is None else f": in {year + 1}, and"
     said.append(
         f"The forecast is from central estimates, with a {scenario.model.stock_name} of "
-        f"{number(first.ssb, 4)} in {year}. Risks are of being below the limit: in {year + 1}, and in the "
+        f"{number(first.ssb, 4)} in {year}. Risks are of being below the limit{soon} in the "
         f"worst year of {risk_years(scenario)} (Prob3). “Once” takes the catch in {year} and then follows "
         f"{quoted([advice.policy.label])}; “if kept” takes the same catch every year."
     )

@@ -20,7 +20,7 @@ def headline(found: Imported) -> str:
 
 
 def _shown(checks: list[Check]) -> list[Check]:
-    """Of each kind, the year that differs most and the last."""
+    """The checks to show: for each kind, the year that differs most and the last year."""
     shown: list[Check] = []
     for kind in dict.fromkeys(check.kind for check in checks):
         own = [check for check in checks if check.kind == kind]

@@ -56,12 +56,12 @@ def _spelled_out(key: str) -> str:
 
 
 def kind_label(kind: str) -> str:
-    """Such as "Fixed quota" for constant-catch. A plug-in's kind is spelled out as it is."""
+    """The plain name of a kind of policy, such as "Fixed quota". A plug-in's kind is spelled out."""
     return _KINDS.get(kind) or _spelled_out(kind)
 
 
 def setting_label(key: str) -> str:
-    """Such as "Greatest quota" for max_catch."""
+    """The plain name of a policy's setting, such as "Greatest quota" for max_catch."""
     return _SETTINGS.get(key) or _spelled_out(key)
 
 

@@ -45,12 +45,12 @@ def pressure_figure(model: Model, u: Any) -> Any:
 
 
 def pressure(model: Model, u: float) -> str:
-    """Such as "20.5%" or "F = 0.35"."""
+    """A harvest fraction as the model quotes it, such as "20.5%" or "F = 0.35"."""
     return pressure_words(model).value.format(model.pressure_scale.shown_per_rate * shown_rate(model, u))
 
 
 def pressure_title(model: Model) -> str:
-    """For a column or an axis of `pressure_figure`."""
+    """The title of a column or an axis whose values come from `pressure_figure`."""
     return pressure_words(model).title
 
 
@@ -74,7 +74,7 @@ def axis_title(axis: Axis) -> str:
 
 
 def taking(axis: Axis, value: float) -> str:
-    """To follow "you" or an order: "take 30% of adults", "fish at F = 0.35", "take 22,000 t a season"."""
+    """The fishing as a verb phrase, such as "take 30% of adults" or "fish at F = 0.35"."""
     model, shown = axis.base.model, on_axis(axis, value)
     if not value:
         return "take nothing"

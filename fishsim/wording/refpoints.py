@@ -33,7 +33,7 @@ def title(points: IcesPoints) -> str:
 
 
 def rows(points: IcesPoints) -> list[list[str]]:
-    """Name, basis and value."""
+    """A row for each reference point, with its name, its basis and its value."""
     values = points.values()
 
     def shown(key: str) -> str:

@@ -1,4 +1,4 @@
-"""What a tuning found."""
+"""The verdict and the table of trials that `tune` prints."""
 
 from fishsim.evaluation.standards import standards
 from fishsim.evaluation.tuning import Measure, Tuning, TuningTrial

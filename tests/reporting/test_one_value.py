@@ -26,7 +26,7 @@ PROSE = {
     "advice: next year": rf"opens, and {N} in \d+ after this catch",
     "advice: Prob3": rf"then followed, the risk of being below the limit is {N}",
     "last catch: Prob3": rf"kept instead, these risks are {N}",
-    "last catch: collapse": rf"(?:these risks are \S+ and |last catch is taken every season, \D+ collapses in ){N}",
+    "last catch: collapse": rf"(?:these risks are \S+ and |taken every season, \D+ collapses in ){N}",
 }
 PROSE_OF_A_POLICY = {
     "Prob3": rf"“([^”]+)” (?:falls short: its Prob3 is |misses the risk limit even in the base case \(){N}",

@@ -18,7 +18,6 @@ WORST_CAPTION = (
     "the best catch."
 )
 GROUP_COLLAPSE = "Group\ncollapse"
-_TIES = 6
 _GROUPS = 3
 _FLEETS = 6
 
@@ -76,15 +75,6 @@ def fleet_columns(metrics: Sequence[Metrics]) -> dict[str, list[str]]:
 def fleet_caption(scenario: Scenario) -> str:
     which = "each fleet" if len(scenario.model.fleets) <= _FLEETS else f"the {_FLEETS} largest fleets"
     return sentences(f"The mean catch of {which}.", _units(scenario))
-
-
-def ties(result: ScenarioResult) -> str:
-    long = result.metrics[0].catch_long is not None
-    if not (pairs := result.ties_long if long else result.ties):
-        return ""
-    shown = [quoted(pair) for pair in pairs[:_TIES]]
-    shown += [f"and {len(pairs) - _TIES} more pairs"] if len(pairs) > _TIES else []
-    return f"Ties in {'long-term' if long else 'mean'} catch, within Monte Carlo error: {'; '.join(shown)}."
 
 
 def trade_off_caption(result: ScenarioResult, kobe: bool) -> str:

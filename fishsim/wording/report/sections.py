@@ -17,6 +17,7 @@ from fishsim.wording import remedies
 from fishsim.wording.catch_options import risk_years
 from fishsim.wording.diagnosis import diagnosis_words
 from fishsim.wording.optima import how_fished
+from fishsim.wording.policy_labels import kind_label, setting_label
 from fishsim.wording.regimes import CAUSES, joining, plain_name, sentences, switch_words
 from fishsim.wording.report.commands import without_commands
 from fishsim.words import listing, number, percent, quoted
@@ -44,7 +45,7 @@ SWITCHES_CAPTION = "The commonest switches of each policy that has any."
 ATTRACTORS_CAPTION = (
     "The regimes that coexist. A basin is a share of all stocks up to twice the unfished one."
 )
-TIPPING_CAPTION = "Where regimes end as fishing pressure changes."
+TIPPING_CAPTION = "Where the stock jumps to another regime as fishing pressure changes."
 
 
 def switches(scenario: Scenario, policies: Sequence[PolicyResult]) -> str:
@@ -103,7 +104,7 @@ def remedies_caption(found: Rescue) -> str:
         f"Ways out for a fishery under this policy{', the best in bold' if found.recommended else ''}.",
         "Success is to end in the regime aimed at, with no collapse that closing for good would avoid.",
         f"“{remedies.OVER}” is the success if more is caught than is set.",
-        f"The catch is that of an average season to {found.year + found.seasons - 1}"
+        f"The catch is that of an average season from {found.year} to {found.year + found.seasons - 1}"
         + (f", in {units}." if units else "."),
         "After its last season a remedy is likelier to fail than not." if "Last season" in columns else "",
     )
@@ -199,7 +200,7 @@ def peels_caption(rho: float) -> str:
 
 # The method
 
-RULES_CAPTION = "The rule of each policy, in the words of the scenario file."
+RULES_CAPTION = "The rule of each policy. Shares are given as fractions of 1."
 _RULE_LENGTH = 400
 
 
@@ -232,15 +233,20 @@ def parameters_caption(now: StockNow, fitted: bool) -> str:
     )
 
 
+def _setting(key: str) -> str:
+    label = setting_label(key)
+    return label[0].lower() + label[1:] if label[1:2].islower() else label
+
+
 def _plain(value: Any) -> str:
-    """Settings as they were given: the kind, and in brackets whatever is not at its default."""
+    """A rule in plain labels: its kind, and in brackets every setting that is not at its default."""
     if isinstance(value, BaseModel):
         fields = type(value).model_fields
         given = {key: item for key, item in value if item not in (None, [], fields[key].default)}
-        keys = _plain({key: item for key, item in given.items() if key not in ("kind", "name")})
-        return sentences(getattr(value, "kind", ""), keys)
+        keys = _plain({_setting(key): item for key, item in given.items() if key not in ("kind", "name")})
+        return sentences(kind_label(value.kind) if hasattr(value, "kind") else "", keys)
     if isinstance(value, dict):
-        return f"({', '.join(f'{key} {_plain(item)}' for key, item in value.items())})" if value else ""
+        return f"({', '.join(f'{key}: {_plain(item)}' for key, item in value.items())})" if value else ""
     if isinstance(value, list):
         return listing([_plain(item) for item in value])
     return f"{value:,.10g}" if isinstance(value, float) else str(value)

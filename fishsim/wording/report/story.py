@@ -19,10 +19,11 @@ from fishsim.wording.decisions import seasons
 from fishsim.wording.optima import how_fished
 from fishsim.wording.regimes import sentences
 from fishsim.wording.report.commands import without_commands
+from fishsim.wording.standards import missed
 from fishsim.words import amount, listing, number, percent, quoted
 
 Contrast = Literal["last-catch", "first-policy", "riskiest", "best"]
-"""What the advice is set against."""
+"""The kind of course that page one sets the advice against."""
 
 WHERE, BEGAN, WHY = "Where the stock is.", "Where the stock began.", "Why this advice."
 GOAL, DOUBTS = "The goal.", "What would break it."
@@ -141,7 +142,10 @@ def contrast(scenario: Scenario, kind: Contrast, other: Metrics, own: Metrics) -
         f"{percent(risk)} for {quoted([group])}" for group, risk in groups if risk > scenario.risk.acceptable
     ]
     by_group = f"By group, the risk of collapse is {listing(lost)}." if lost else ""
-    return sentences(f"{start}, {fate}.", by_group, _catches(scenario, other, own))
+    of_goal = [code for code in other.standards_missed if code in ("stock", "stock-swing")]
+    misses = missed(scenario, other.model_copy(update={"standards_missed": of_goal}))
+    goal = f"That misses the goal, as {listing(misses)}." if misses else ""
+    return sentences(f"{start}, {fate}.", by_group, goal, _catches(scenario, other, own))
 
 
 def _catches(scenario: Scenario, other: Metrics, own: Metrics) -> str:
