@@ -1,23 +1,18 @@
-"""What the public functions need from whoever called them: somewhere to show progress, and files to spare.
+"""What the public functions need from whoever called them: somewhere to show notes, and files to spare.
 
 A call from Python is silent. The command line sets a `Caller` for the length of each command.
 """
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 
-Progress = Callable[[int, int], None]
-"""Is told how many jobs are done, and of how many."""
-
 
 @dataclass(frozen=True)
 class Caller:
-    progress: Callable[[str], AbstractContextManager[Progress]] = lambda label: nullcontext(lambda *_: None)
-    """Opens a progress bar with a label."""
     note: Callable[[str], None] = lambda text: None
     """Shows a remark that is no part of the result."""
     inputs: list[Path] = field(default_factory=list)

@@ -107,10 +107,9 @@ def compare(
     loaded = [side_by_side(each, names_of(estimator)) for each in loaded]
     if (folder := optional_path(out)) is not None:
         saved.prepare(folder, inputs(*scenarios))
-    with caller().progress("Comparing") as progress:
-        found = (compare_with_doubts if robustness else compare_policies)(
-            loaded, workers=workers, scheduler=scheduler, folder=folder, progress=progress, reused=_note_reuse
-        )
+    found = (compare_with_doubts if robustness else compare_policies)(
+        loaded, workers=workers, scheduler=scheduler, folder=folder, reused=_note_reuse
+    )
     if folder is not None:
         _save(found, folder)
     return found
@@ -168,6 +167,5 @@ def tune(
         raise FishsimError(f"between: found {between!r}; give the two ends, as in (0, 0.5).")
     check_workers(workers)
     loaded = load(scenario)
-    with caller().progress("Tuning") as progress:
-        count = workers_for(loaded, workers)
-        return Tuned(loaded, tuning.tune(loaded, policy, setting, between, measure, risk, count, progress))
+    count = workers_for(loaded, workers)
+    return Tuned(loaded, tuning.tune(loaded, policy, setting, between, measure, risk, count))

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fishsim.api.caller import caller, inputs
+from fishsim.api.caller import inputs
 from fishsim.api.scenarios import Source, load, optional_path
 from fishsim.api.tables import returns, with_attrs
 from fishsim.evaluation.optima import Optima, optima
@@ -79,8 +79,7 @@ def refpoints(
     for path, suffixes in (written, [".toml"]), (drawn, [".png", ".pdf", ".svg"]):
         if path is not None:
             check_output(path, inputs(scenario), suffixes)
-    with caller().progress("Simulating") as progress:
-        found = ices_points(loaded, chosen, progress)
+    found = ices_points(loaded, chosen)
     files: dict[Path, str | bytes] = {} if written is None else {written: scenario_text(scenario_with(found))}
     if drawn is not None:
         from fishsim.reporting.refpoints_figure import refpoints_figure

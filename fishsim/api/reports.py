@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from fishsim.api.caller import caller, inputs
+from fishsim.api.caller import inputs
 from fishsim.api.comparing import stored_among
 from fishsim.api.running import Play
 from fishsim.api.scenarios import Names, Source, check_workers, load, names_of, optional_path
@@ -117,8 +117,7 @@ def report(
             raise FishsimError("figures are written beside the report, so give out as well.")
         make_folder(folder)
     if subject is None:
-        with caller().progress("Comparing") as progress:
-            subject = compare(scenarios, names, workers=workers, progress=progress)
+        subject = compare(scenarios, names, workers=workers)
     follow = names[0] if len(set(names)) == 1 else None
     if path is None:
         document = build.assemble(subject, follow)

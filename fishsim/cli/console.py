@@ -1,4 +1,4 @@
-"""Talking to the user: results on standard output, progress and warnings on standard error.
+"""Talking to the user: results on standard output, notes and warnings on standard error.
 
 Nothing here reads markup, so users' text is printed as it is.
 """
@@ -11,9 +11,7 @@ import os
 import shutil
 import sys
 import textwrap
-import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 _PLAIN = {
@@ -106,27 +104,6 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_colu
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
-
-
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """A function to call with (done, total). It draws only on a terminal, and starts no thread."""
-    drawn = time.monotonic()
-    shown = False
-
-    def update(done: int, total: int) -> None:
-        nonlocal drawn, shown
-        if sys.stderr.isatty() and time.monotonic() - drawn > 0.1:
-            filled = 30 * done // max(total, 1)
-            bar = "█" * filled + "░" * (30 - filled)
-            print(f"\r{label} {bar} {100 * done // max(total, 1)}%", end="", file=sys.stderr, flush=True)
-            drawn, shown = time.monotonic(), True
-
-    try:
-        yield update
-    finally:
-        if shown:
-            print("\r" + " " * (len(label) + 37), end="\r", file=sys.stderr, flush=True)
 
 
 @functools.cache

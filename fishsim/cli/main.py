@@ -5,7 +5,7 @@ import gc
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from typing import Annotated, NoReturn
 
@@ -14,6 +14,7 @@ import typer
 from fishsim.api.caller import Caller, called_by
 from fishsim.cli import asking, console, signals
 from fishsim.cli.help import COMMANDS, CommandHelp, ProgramHelp
+from fishsim.cli.waiting import progress_shown
 from fishsim.errors import FishsimError
 from fishsim.question import Question
 from fishsim.version import __version__
@@ -82,15 +83,16 @@ def _plain_errors() -> Iterator[None]:
 
 
 @contextmanager
-def _as_a_command() -> Iterator[None]:
-    """While a command runs, the public functions show their progress and notes on standard error."""
-    with _plain_errors(), called_by(Caller(console.progress_bar, console.note)):
+def _as_a_command(name: str) -> Iterator[None]:
+    """While a command runs, its progress and its notes are shown on standard error."""
+    progress = nullcontext() if name == "play" else progress_shown()  # a play has the screen to itself
+    with _plain_errors(), called_by(Caller(console.note)), progress:
         yield
 
 
 for _name in COMMANDS:
     _module = import_module(f"fishsim.cli.{_MODULES.get(_name, _name)}")
-    app.command(_name, cls=CommandHelp)(_as_a_command()(_module.command))
+    app.command(_name, cls=CommandHelp)(_as_a_command(_name)(_module.command))
 
 
 def main() -> None:

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fishsim.cli import options
-from fishsim.cli.console import note, print_columns, progress_bar, say, warn
+from fishsim.cli.console import note, print_columns, say, warn
 from fishsim.errors import FishsimError
 from fishsim.files.output import atomic, check_output, write_file
+from fishsim.progress import stage
 from fishsim.words import amount, number, percent, quoted
 
 if TYPE_CHECKING:
@@ -89,7 +90,7 @@ def _write(found: "Run", out: Path, workers: int | None) -> None:
     scenario, policies, piped = found.scenario, found.policies, str(out) == "-"
     with (
         nullcontext(sys.stdout.buffer) if piped else atomic(out) as file,
-        progress_bar("Running") as progress,
+        stage("Running"),
     ):
         if found.totals:
             rows = 0
@@ -97,7 +98,7 @@ def _write(found: "Run", out: Path, workers: int | None) -> None:
                 file.write(csv_text(table, header=not rows))
                 rows += len(table)
         else:
-            file.writelines(csv_parts(scenario, policies, found.detail, workers, progress))
+            file.writelines(csv_parts(scenario, policies, found.detail, workers))
             rows = len(policies) * scenario.replicates * scenario.years * len(scenario.model.classes)
     if not piped:
         note(f"Wrote {rows:,} rows to {out}.")

@@ -16,8 +16,10 @@ from fishsim.conditioning.result import Fit
 from fishsim.conditioning.two_class_fit import fit_two_class
 from fishsim.data.series import CatchIndex, SpawnerRecruit, TwoClass
 from fishsim.data.series.sources import Sources
+from fishsim.progress import stage
 
 
+@stage("Fitting the model")
 def fit(
     sources: Sources,
     model: str = "schaefer",
@@ -71,6 +73,7 @@ def fit(
     return _labelled(fit_two_class(classes, options, data.label), data, classes, model)
 
 
+@stage("Fitting the model")
 def fit_catch_and_index(
     data: Data, series: CatchIndex, options: FitOptions, lengths: Index | None = None
 ) -> Fit:

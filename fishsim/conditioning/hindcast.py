@@ -17,6 +17,7 @@ from fishsim.data.series.sources import Sources
 from fishsim.errors import FishsimError
 from fishsim.models.growth import grow
 from fishsim.operating.model import OperatingModel
+from fishsim.progress import stage
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Array
 
@@ -82,6 +83,7 @@ class Hindcast:
         return asdict(self) | {"level": LEVEL} | scores | coded(self.warnings)
 
 
+@stage("Fitting the model")
 def hindcast(
     sources: Sources,
     model: str = "schaefer",

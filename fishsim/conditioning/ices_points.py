@@ -1,7 +1,6 @@
 """ICES's reference points for a stock with an age-based assessment."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal
@@ -25,6 +24,7 @@ from fishsim.errors import FishsimError, choices
 from fishsim.evaluation.long_term import LongTerm, LongTermTrial
 from fishsim.models.age_keys import CURVE_KEYS, SELECTIVITIES, Span
 from fishsim.models.age_structured import AgeStructured
+from fishsim.progress import advance, stage
 from fishsim.scenario.loading import from_table
 from fishsim.scenario.messages import explain
 from fishsim.scenario.overrides import plain
@@ -181,14 +181,9 @@ def _capped(f: float, highest: float | None) -> float:
     return f if highest is None else min(f, highest)
 
 
-def ices_points(
-    scenario: Scenario, settings: Settings, progress: Callable[[int, int], None] | None = None
-) -> IcesPoints:
-    """Fit recruitment, set Blim and Bpa, and read the other points off long simulations at each F.
-
-    `progress` is told how many of the simulations are done, and how many there are.
-    """
-    report = progress or (lambda done, total: None)
+@stage("Finding reference points")
+def ices_points(scenario: Scenario, settings: Settings) -> IcesPoints:
+    """Fit recruitment, set Blim and Bpa, and read the other points off long simulations at each F."""
     if not isinstance(scenario.model, AgeStructured):
         raise FishsimError(
             f"{scenario.name}: ICES's method needs an age-structured model, and this is "
@@ -231,7 +226,7 @@ def ices_points(
     exact = trial(curves)
     erring = replace(exact, f_error=settings.fcv, f_autocorrelation=settings.fphi, ssb_error=settings.ssbcv)
     constant = erring.scan(_around_fmsy)
-    report(1, 3)
+    advance(1, 2)
     b5 = float(exact.run([constant.fmsy]).spawners[0, 0])
     btrigger, bases["btrigger"] = settings.btrigger, "given"
     if btrigger is None:
@@ -239,15 +234,10 @@ def ices_points(
     with_rule, least = constant, (constant.f_at_risk(0.05) or 0.0) / 2
     if btrigger:
         with_rule = replace(erring, trigger=btrigger).scan(lambda found: [found.f_at_risk(0.05)], least)
-    report(2, 3)
     falling = trial(fitted(["segmented"], blim)) if pairs else exact
-    found = IcesPoints(
+    return IcesPoints(
         scenario, settings, curves, constant, with_rule, falling, blim, bpa, btrigger, b5, bases
     )
-    if progress:  # the wait for Flim belongs under the same progress bar
-        _ = found.flim
-        progress(3, 3)
-    return found
 
 
 def _recruitment(scenario: Scenario, lag: int, settings: Settings) -> tuple[Pairs, Settings]:

@@ -1,6 +1,6 @@
 """The setting of a rule that meets the standards and ranks highest."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any, Literal, get_args
@@ -19,6 +19,7 @@ from fishsim.evaluation.warnings import cautions, first_catch_cautions, sampling
 from fishsim.policies.base import Policy
 from fishsim.policies.constant_fraction import ConstantFraction
 from fishsim.policies.hockey_stick import Sliding
+from fishsim.progress import advance, stage
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import interval
@@ -146,6 +147,7 @@ def _frontier(trials: list[TuningTrial]) -> list[TuningTrial]:
     return frontier
 
 
+@stage("Tuning")
 def tune(
     scenario: Scenario,
     name: str | None = None,
@@ -154,7 +156,6 @@ def tune(
     measure: Measure = "prob3",
     limit: float | None = None,
     workers: int = 1,
-    progress: Callable[[int, int], None] = lambda done, total: None,
     grids: Sequence[int] = GRIDS,
 ) -> Tuning:
     """Search a grid, refine it around the best value that meets the standards, then confirm in fresh years.
@@ -209,7 +210,7 @@ def tune(
             tried |= run(new, 0)
         centres = {min(tried.values(), key=partial(order, groups=groups)).value for groups in aims}
         reach = max(float(line[1] - line[0]) for line in lines)
-        progress(done, len(grids) + 1)
+        advance(done, len(grids) + 1)
 
     trials = sorted(tried.values(), key=lambda trial: trial.value)
     fishing = [trial for trial in trials if trial.mean_catch]

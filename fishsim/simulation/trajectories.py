@@ -1,8 +1,9 @@
 """Whole runs kept season by season, as arrays and as the tables that `fishsim run` writes."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from fishsim.parallel.jobs import run_jobs
 from fishsim.parallel.workers import choose_workers
 from fishsim.policies.base import Policy
 from fishsim.policies.limits import Bound
+from fishsim.progress import advance
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.season import Season, observed_stock, seasons
 from fishsim.spec import Array
@@ -127,11 +129,12 @@ def yearly_totals(scenario: Scenario, policies: Sequence[Policy]) -> "pd.DataFra
 def totals_parts(scenario: Scenario, policies: Sequence[Policy]) -> Iterator["pd.DataFrame"]:
     """The table of `yearly_totals`, a piece at a time, so that memory does not grow with the run."""
     om, replicates = None, range(scenario.replicates)
-    for policy in policies:
-        for first in replicates[::BLOCK]:
-            if om is None or om.replicates.start != first:  # policies share a simulated past where they can
-                om = OperatingModel(scenario, replicates[first : first + BLOCK])
-            yield _totals(om, policy)
+    parts = list(product(policies, replicates[::BLOCK]))
+    for done, (policy, first) in enumerate(parts, 1):
+        if om is None or om.replicates.start != first:  # policies share a simulated past where they can
+            om = OperatingModel(scenario, replicates[first : first + BLOCK])
+        yield _totals(om, policy)
+        advance(done, len(parts))
 
 
 def _totals(om: OperatingModel, policy: Policy) -> "pd.DataFrame":
@@ -169,7 +172,6 @@ def csv_parts(
     policies: Sequence[Policy],
     detail: bool,
     workers: int | None,
-    progress: Callable[[int, int], None],
 ) -> Iterator[bytes]:
     """The CSV of a whole run, a piece at a time, so that memory does not grow with it."""
     parts = pieces(scenario, policies)
@@ -180,4 +182,4 @@ def csv_parts(
     jobs = (partial(_csv, scenario, *part, detail, header=False) for part in parts[1:])
     for number, text in enumerate(run_jobs(jobs, workers), 2):
         yield text
-        progress(number, len(parts))
+        advance(number, len(parts))

@@ -18,6 +18,7 @@ from fishsim.conditioning.imports.recruitment import DRAWS
 from fishsim.conditioning.imports.scenario import Conditioned, conditioned
 from fishsim.data.assessments import Given, read_assessment
 from fishsim.errors import FishsimError
+from fishsim.progress import stage
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
 
@@ -69,6 +70,7 @@ class Imported:
         return f"<{self.made.scenario.name}: {self.made.scenario.description}>"
 
 
+@stage("Building the scenario")
 def import_assessment(
     path: str | Path,
     *,

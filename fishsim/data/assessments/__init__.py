@@ -33,6 +33,7 @@ from fishsim.data.tables.table import read_tables
 from fishsim.data.tables.workbook import is_workbook
 from fishsim.errors import FishsimError, choices
 from fishsim.files.bundled import folder
+from fishsim.progress import stage
 
 __all__ = ["Assessment", "Fleet", "Given", "Survey", "read_assessment", "read_catch_at_age"]
 
@@ -42,6 +43,7 @@ _WHOLE_STOCK = re.compile(r".*\.(rdata|rda|rds|rdat)|.*flstock.*\.csv", re.I)
 _LONG_HEADER = re.compile(rb"\b(?:slot|qname|variable|stock\.n)\b", re.I)
 
 
+@stage("Reading the assessment")
 def read_assessment(path: Path, given: Given | None = None) -> Assessment:
     """A finished assessment, with its estimates of N and F."""
     given, path = given or Given(), _located(path)

@@ -10,6 +10,7 @@ from fishsim.caution import caution
 from fishsim.errors import FishsimError
 from fishsim.policies.base import Policy
 from fishsim.policies.events import Event
+from fishsim.progress import stage
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.dynamics import Dynamics, held_at_fractions
 from fishsim.simulation.noise_free import noise_free_copies, noise_free_om
@@ -136,6 +137,7 @@ class Rescue:
         return (self.nothing.catch - remedy.score.catch) * self.seasons
 
 
+@stage("Searching for remedies")
 def rescue(scenario: Scenario, policy: Policy, year: int | None = None, futures: int = FUTURES) -> Rescue:
     """Seek remedies from a season of the policy's run without noise: by default the first that needs one."""
     calendar = scenario.calendar
