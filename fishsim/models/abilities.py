@@ -42,6 +42,21 @@ class KnowsOptimum(Protocol):
 
 
 @runtime_checkable
+class Leaps(Protocol):
+    """The model can run many seasons in one compiled call, which makes regimes and their maps faster.
+
+    Only built-in models are asked, since a plug-in may inherit this and yet grow in a way of its own.
+    """
+
+    def leap(self, orbit: Array, kept: Array, p: Parameters, seasons: int) -> None:
+        """Fill each row of `orbit` after the first with the stock `seasons` later than in the row before.
+
+        The orbit has shape (rows, classes, lanes), and `kept` is the share of each class that every catch
+        leaves. There is no noise, and every digit is the same as from `grow`.
+        """
+
+
+@runtime_checkable
 class HasBenchmarks(Protocol):
     """The model has reference points of its own beside MSY, such as F0.1 and Fcrash."""
 

@@ -1,24 +1,34 @@
 """Juveniles and adults, with births limited by density (Neverova, Abakumov and Frisman 2016)."""
 
+from operator import itemgetter
 from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from fishsim.models.base import Parameters
-from fishsim.models.kernel import exp, kernel
-from fishsim.models.two_class import TwoClassModel
+from fishsim.models.kernel import exp, inline, kernel
+from fishsim.models.two_class import TwoClassModel, many_seasons, one_season
 from fishsim.spec import Array, NonNegative, Positive
 
 
+@inline
+def _equations(x: float, y: float, p: tuple[Array, ...], i: int) -> tuple[float, float]:
+    a0, alpha, beta, s, v = p[0][i], p[1][i], p[2][i], p[3][i], p[4][i]
+    return a0 * y * exp(-alpha * x - beta * y), s * x + v * y
+
+
 @kernel
-def _grow(
-    left: Array, a0: Array, alpha: Array, beta: Array, s: Array, v: Array, shock: Array, out: Array
-) -> None:
-    x, y, juveniles, adults = left[0], left[1], out[0], out[1]
-    for i in range(len(x)):
-        juveniles[i] = a0[i] * y[i] * exp(-alpha[i] * x[i] - beta[i] * y[i]) * shock[i]
-        adults[i] = s[i] * x[i] + v[i] * y[i]
+def _grow(left: Array, p: tuple[Array, ...], shock: Array, out: Array) -> None:
+    one_season(_equations, left, p, shock, out)
+
+
+@kernel
+def _leap(orbit: Array, kept: Array, p: tuple[Array, ...], seasons: int) -> None:
+    many_seasons(_equations, orbit, kept, p, seasons)
+
+
+_in_order = itemgetter("a0", "alpha", "beta", "s", "v")
 
 
 class FecundityLimited(TwoClassModel):
@@ -51,8 +61,11 @@ class FecundityLimited(TwoClassModel):
 
     def grow(self, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:
         out = np.empty_like(left)
-        _grow(left, p["a0"], p["alpha"], p["beta"], p["s"], p["v"], shock[0], out)
+        _grow(left, _in_order(p), shock[0], out)
         return out
+
+    def leap(self, orbit: Array, kept: Array, p: Parameters, seasons: int) -> None:
+        _leap(orbit, kept, _in_order(p), seasons)
 
     def typical_stock(self, p: Parameters) -> Array:
         adults = 1 / (p["beta"] + p["alpha"] / p["s"])

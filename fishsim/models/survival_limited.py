@@ -1,29 +1,46 @@
 """Juveniles and adults, with the survival of juveniles limited by density (Revutskaya)."""
 
+from operator import itemgetter
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
 from fishsim.models.base import Parameters
-from fishsim.models.kernel import exp, kernel
-from fishsim.models.two_class import TwoClassModel
+from fishsim.models.kernel import exp, inline, kernel
+from fishsim.models.two_class import TwoClassModel, many_seasons, one_season
 from fishsim.spec import Array, NonNegative, Positive
 
 
+@inline
+def _linear(x: float, y: float, p: tuple[Array, ...], i: int) -> tuple[float, float]:
+    a, alpha, beta, v = p[0][i], p[1][i], p[2][i], p[3][i]
+    return a * y, max(0.0, 1 - alpha * x - beta * y) * x + v * y
+
+
+@inline
+def _exponential(x: float, y: float, p: tuple[Array, ...], i: int) -> tuple[float, float]:
+    a, alpha, beta, v = p[0][i], p[1][i], p[2][i], p[3][i]
+    return a * y, exp(-alpha * x - beta * y) * x + v * y
+
+
 @kernel
-def _grow(
-    left: Array, a: Array, alpha: Array, beta: Array, v: Array, linear: bool, shock: Array, out: Array
-) -> None:
-    x, y, juveniles, adults = left[0], left[1], out[0], out[1]
-    for i in range(len(x)):
-        juveniles[i] = a[i] * y[i] * shock[i]
+def _grow(left: Array, p: tuple[Array, ...], linear: bool, shock: Array, out: Array) -> None:
     if linear:
-        for i in range(len(x)):
-            adults[i] = max(0.0, 1 - alpha[i] * x[i] - beta[i] * y[i]) * x[i] + v[i] * y[i]
+        one_season(_linear, left, p, shock, out)
     else:
-        for i in range(len(x)):
-            adults[i] = exp(-alpha[i] * x[i] - beta[i] * y[i]) * x[i] + v[i] * y[i]
+        one_season(_exponential, left, p, shock, out)
+
+
+@kernel
+def _leap(orbit: Array, kept: Array, p: tuple[Array, ...], linear: bool, seasons: int) -> None:
+    if linear:
+        many_seasons(_linear, orbit, kept, p, seasons)
+    else:
+        many_seasons(_exponential, orbit, kept, p, seasons)
+
+
+_in_order = itemgetter("a", "alpha", "beta", "v")
 
 
 class SurvivalLimited(TwoClassModel):
@@ -51,8 +68,11 @@ class SurvivalLimited(TwoClassModel):
 
     def grow(self, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:
         out = np.empty_like(left)
-        _grow(left, p["a"], p["alpha"], p["beta"], p["v"], self.survival == "linear", shock[0], out)
+        _grow(left, _in_order(p), self.survival == "linear", shock[0], out)
         return out
+
+    def leap(self, orbit: Array, kept: Array, p: Parameters, seasons: int) -> None:
+        _leap(orbit, kept, _in_order(p), self.survival == "linear", seasons)
 
     def typical_stock(self, p: Parameters) -> Array:
         adults = 0.4 / (p["a"] * p["alpha"] + p["beta"])

@@ -1,10 +1,47 @@
 """The base class of the two models whose stock is juveniles and adults."""
 
-from typing import ClassVar, Self
+from collections.abc import Callable
+from typing import Any, ClassVar, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from fishsim.models.base import Model
+from fishsim.models.kernel import inline
+from fishsim.spec import Array
+
+Equations = Callable[[float, float, tuple[Array, ...], Any], tuple[float, float]]
+"""An inlined function from a lane's juveniles and adults after the catch, the parameters and the lane's
+number, to its next juveniles and adults without noise. It must take each parameter as `p[0][i]`: unpacking
+the tuple would stop the loop from being vectorised.
+"""
+
+_TILE = 128  # lanes whose stocks and parameters fit in the fastest cache
+
+
+@inline
+def one_season(equations: Equations, left: Array, p: tuple[Array, ...], shock: Array, out: Array) -> None:
+    """Fill `out` with the next opening stock, with process noise on the juveniles."""
+    x, y, juveniles, adults = left[0], left[1], out[0], out[1]
+    for i in range(len(x)):
+        born, adults[i] = equations(x[i], y[i], p, i)
+        juveniles[i] = born * shock[i]
+
+
+@inline
+def many_seasons(equations: Equations, orbit: Array, kept: Array, p: tuple[Array, ...], seasons: int) -> None:
+    """The work of `Leaps.leap`, done a few lanes at a time."""
+    lanes, kept_x, kept_y = orbit.shape[2], kept[0], kept[1]
+    for first in range(0, lanes, _TILE):
+        # An unsigned index needs no test for being negative, which would stop the loop from being vectorised.
+        start, stop = np.uint64(first), np.uint64(min(first + _TILE, lanes))
+        for row in range(1, len(orbit)):
+            x, y = orbit[row, 0], orbit[row, 1]
+            for i in range(start, stop):
+                x[i], y[i] = orbit[row - 1, 0, i], orbit[row - 1, 1, i]
+            for _ in range(seasons):
+                for i in range(start, stop):
+                    x[i], y[i] = equations(x[i] * kept_x[i], y[i] * kept_y[i], p, i)
 
 
 class TwoClassModel(Model):

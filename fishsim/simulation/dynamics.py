@@ -1,14 +1,16 @@
 """The season with no noise and perfect information: the map whose attractors are the regimes."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property
+from typing import Any, cast
 
 import numpy as np
 
+from fishsim.catalog import foreign
 from fishsim.equilibrium.reference import Reference, reference_points
 from fishsim.errors import FishsimError
 from fishsim.management.decision import decide, limited, to_quota
+from fishsim.models.abilities import Leaps
 from fishsim.models.base import Model, Parameters, pick, take
 from fishsim.models.fishing import by_class, fish, proportional
 from fishsim.models.growth import grow
@@ -88,6 +90,20 @@ class Dynamics:
         kept = 1 - self._by_rule(stock) if self._kept is None else self._kept
         return grow(self.model, stock, stock * kept, self.p)
 
+    def leap(self, stock: Array, seasons: int, times: int) -> Array | None:
+        """The stock now and after each of `times` leaps of some `seasons`: (times + 1, classes, lanes).
+
+        It is None if the model or the rule needs the seasons to be taken one `step` at a time.
+        """
+        if not _leaps(type(self.model)) or self._kept is None:
+            return None
+        lanes = next(iter(self.p.values())).shape[-1]
+        assert self._kept.shape == stock.shape and lanes == stock.shape[1], "kernels check no bounds"
+        orbit = np.empty((times + 1, *stock.shape))
+        orbit[0] = stock
+        cast(Leaps, self.model).leap(orbit, self._kept, self.p, seasons)
+        return orbit
+
     @cached_property
     def _bounds(self) -> Limits | None:
         """The policy's limits if they set a least or greatest catch, and otherwise None."""
@@ -111,7 +127,7 @@ class Dynamics:
 
     @cached_property
     def _kept(self) -> Array | None:
-        return None if self._constant is None else 1 - self._constant
+        return None if self._constant is None else np.ascontiguousarray(1 - self._constant)
 
     def _by_rule(self, stock: Array) -> Array:
         assert self.rule is not None
@@ -123,6 +139,11 @@ class Dynamics:
             return by_class(model, np.minimum(advice.amounts, ceiling))
         quota, _ = limited(to_quota(seen, advice), advice, self._bounds, None, seen)
         return by_class(model, fish(model, stock, quota, excess, ceiling, self.p).fractions)
+
+
+@cache
+def _leaps(cls: type[Model]) -> bool:
+    return issubclass(cls, Leaps) and not foreign(cls)
 
 
 def _take_settings(value: Any, lanes: Any) -> Any:

@@ -7,6 +7,7 @@ import numpy as np
 from fishsim.models.base import Model, Parameters, weigh
 from fishsim.models.kernel import inline, kernel
 from fishsim.parallel.cancelling import stop_if_cancelled
+from fishsim.simulation.dynamics import Dynamics
 from fishsim.spec import Array
 
 
@@ -31,7 +32,15 @@ def spawning_share(dynamics: Steps, stock: Array) -> Array:
     return model.spawners(stock, left, dynamics.p) / np.maximum(weigh(stock, model.spawning), 1e-300)
 
 
+def _leap(dynamics: Steps, stock: Array, seasons: int, times: int) -> Array | None:
+    stop_if_cancelled()
+    return dynamics.leap(stock, seasons, times) if isinstance(dynamics, Dynamics) else None
+
+
 def advance(dynamics: Steps, stock: Array, seasons: int) -> Array:
+    """The opening stock after `seasons`."""
+    if (ends := _leap(dynamics, stock, seasons, 1)) is not None:
+        return ends[1]
     for _ in range(seasons):
         stop_if_cancelled()
         stock = dynamics.step(stock)
@@ -40,6 +49,8 @@ def advance(dynamics: Steps, stock: Array, seasons: int) -> Array:
 
 def record(dynamics: Steps, stock: Array, seasons: int) -> Array:
     """The stock and the `seasons` after it, shape (seasons + 1, classes, lanes)."""
+    if (orbit := _leap(dynamics, stock, 1, seasons)) is not None:
+        return orbit
     orbit = np.empty((seasons + 1, *stock.shape))
     orbit[0] = stock
     for season in range(seasons):
@@ -78,12 +89,20 @@ def _gap(orbit: Array, lane: int, period: int, high: Array, enough: float) -> fl
 @kernel
 def near_orbits(orbit: Array, scale: Array, tolerance: float, period: np.ndarray) -> None:
     """The least period at which each lane repeats to `tolerance` × `scale`, or 0."""
-    for lane in range(len(period)):
-        period[lane] = 0
-        for length in range(1, len(orbit) // 2 + 1):
-            if _gap(orbit, lane, length, scale, tolerance) < tolerance:
+    last, hopeful = len(orbit) - 1, np.empty(len(period), np.bool_)
+    period[:] = 0
+    for length in range(1, len(orbit) // 2 + 1):
+        # A rough look at the last season alone, in all lanes at once, rules out nearly every length.
+        for lane in range(len(period)):
+            hopeful[lane] = period[lane] == 0
+        for row in range(orbit.shape[1]):
+            now, before, size = orbit[last, row], orbit[last - length, row], scale[row]
+            for lane in range(len(period)):
+                far = abs(now[lane] - before[lane]) > 2 * tolerance * size[lane] + 1e-300
+                hopeful[lane] &= not (far & (size[lane] > 0))
+        for lane in range(len(period)):
+            if hopeful[lane] and _gap(orbit, lane, length, scale, tolerance) < tolerance:
                 period[lane] = length
-                break
 
 
 @kernel
