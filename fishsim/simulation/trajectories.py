@@ -60,7 +60,7 @@ class Trajectories:
                 s.opening,
                 s.catch,
                 s.spawners,
-                _pressure(om, s),
+                quoted_pressure(om, s),
                 observed_stock(om, s) if detail else s.seen,
                 s.seen,
                 s.advised,
@@ -140,7 +140,7 @@ def totals_parts(scenario: Scenario, policies: Sequence[Policy]) -> Iterator["pd
 def _totals(om: OperatingModel, policy: Policy) -> "pd.DataFrame":
     import pandas as pd
 
-    rows = [(s.spawners, s.total_catch, s.quota, _pressure(om, s)) for s in seasons(om, policy)]
+    rows = [(s.spawners, s.total_catch, s.quota, quoted_pressure(om, s)) for s in seasons(om, policy)]
     values, years = np.array(rows), om.scenario.calendar
     if past := om.past:
         before = np.stack([past.spawners, past.catch, past.catch * np.nan, past.pressure], axis=1)
@@ -151,7 +151,7 @@ def _totals(om: OperatingModel, policy: Policy) -> "pd.DataFrame":
     return pd.DataFrame(by_row, index, ["spawners", "catch", "quota", "pressure"]).reset_index()
 
 
-def _pressure(om: OperatingModel, season: Season) -> Array:
+def quoted_pressure(om: OperatingModel, season: Season) -> Array:
     """The fishing pressure on the policy's target, as the model quotes it."""
     return om.model.rate(season.pressure(om.model, om.fished(season.in_force.rule)))
 
