@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fishsim.api.caller import caller, inputs
+from fishsim.api.caller import inputs
 from fishsim.api.scenarios import Names, Source, check_workers, load, names_of, one_policy, optional_path
 from fishsim.api.tables import returns, with_attrs
 from fishsim.bounds import BRIEF, MAX_PATIENCE, MAX_REPLICATES, PATIENCE
@@ -21,6 +21,7 @@ from fishsim.files.csv_text import csv_text
 from fishsim.files.output import atomic, check_output, write_file
 from fishsim.parallel.jobs import run_jobs
 from fishsim.parallel.workers import choose_workers
+from fishsim.progress import advance, stage
 from fishsim.scenario.schema import Scenario
 from fishsim.stability.diagnosis import Diagnosis, diagnose, misleading
 from fishsim.stability.maps.axes import Plane
@@ -101,8 +102,8 @@ def regimes(
     chosen = loaded.policies(names_of(policy), baseline=not policy)
     jobs = [partial(diagnose, loaded, each, year, along) for each in chosen]
     count = choose_workers(workers, seconds=0.5 * len(jobs), jobs=len(jobs), plugins=loaded.plugins)
-    with caller().progress("Searching") as progress:
-        found = list(run_jobs(jobs, count, done=lambda done, _: progress(done + 1, len(jobs))))
+    with stage("Finding regimes"):
+        found = list(run_jobs(jobs, count, done=lambda done, _: advance(done + 1, len(jobs))))
     return Diagnosed(loaded, found, cautions(loaded, chosen) + misleading(found))
 
 
@@ -255,8 +256,7 @@ def map(
     found = Mapped(loaded.name, {}, cautions(loaded))
     for label, plane in planes.items():
         count = choose_workers(workers, seconds=5e-6 * prod(plane.shape), plugins=loaded.plugins)
-        with caller().progress("Mapping") as progress:
-            found.maps[label] = regime_map(plane, income, count, progress, patience)
+        found.maps[label] = regime_map(plane, income, count, patience)
     if path is not None:
         _write_map(found, path)
     return found

@@ -20,6 +20,7 @@ from fishsim.data.assessments import Assessment, read_catch_at_age
 from fishsim.data.series.sources import Sources
 from fishsim.equilibrium.reference import reference_points
 from fishsim.errors import FishsimError
+from fishsim.progress import stage
 from fishsim.scenario.fit_record import FitRecord, Peel, Retrospective
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import Series
@@ -50,6 +51,7 @@ class CatchAtAgeFit(Fit):
         return self.draft.model_copy(update={"warnings": warnings, "fit": self.record})
 
 
+@stage("Fitting the model")
 def fit_ages(sources: Sources, seed: int, reading: Mapping[str, Any]) -> CatchAtAgeFit:
     """Fit the catch-at-age model to a folder or workbook. `reading` holds the flags for data by age."""
     options = AgeOptions.of(sources, reading)

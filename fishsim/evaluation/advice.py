@@ -24,6 +24,7 @@ from fishsim.evaluation.warnings import cautions, first_catch_cautions, record_c
 from fishsim.models.fishing import Quota
 from fishsim.policies.base import Policy
 from fishsim.policies.ices_advice import IcesAdvice
+from fishsim.progress import stage
 from fishsim.scenario.schema import Scenario
 from fishsim.words import amount
 
@@ -151,6 +152,7 @@ def advise(
     return advice_from(found, named[0] if len(named) == 1 else None, asked, workers)
 
 
+@stage("Working out the advice")
 def advice_from(
     compared: Judged, name: str | None = None, asked: Sequence[Basis] = (), workers: int = 1
 ) -> CatchAdvice:

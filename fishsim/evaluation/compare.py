@@ -28,6 +28,7 @@ from fishsim.parallel.jobs import run_jobs
 from fishsim.parallel.workers import choose_workers
 from fishsim.plugins import source_of
 from fishsim.policies.base import Policy
+from fishsim.progress import advance, stage
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import distinct_replicates
 from fishsim.spec import Spec
@@ -133,6 +134,7 @@ def _results(
         if (store := missing[number].store) is not None:
             store.save(missing[number].name, arrays)
         count += 1
+        advance(count, len(jobs))
         if progress:
             progress(count, len(jobs))
 
@@ -165,6 +167,7 @@ def _with_ties_tried(results: list[ScenarioResult], doubted: Collection[int], wo
     )
 
 
+@stage("Comparing policies")
 def compare(
     scenarios: Sequence[Scenario],
     names: Sequence[str] = (),

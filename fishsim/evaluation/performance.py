@@ -18,6 +18,7 @@ from fishsim.evaluation.warnings import cautions, metric_cautions
 from fishsim.parallel.jobs import run_jobs
 from fishsim.parallel.workers import choose_workers
 from fishsim.policies.base import Policy
+from fishsim.progress import advance, stage
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import distinct_replicates
 
@@ -32,6 +33,7 @@ def workers_for(scenario: Scenario, asked: int | None) -> int:
     return choose_workers(asked, seconds, plugins=scenario.plugins)
 
 
+@stage("Simulating")
 def simulated(scenario: Scenario, policies: Sequence[Policy], stream: int = 0, workers: int = 1) -> Totals:
     """Simulate the policies and add up their totals. A `stream` other than 0 gives fresh random years."""
     size = -(-len(policies) // workers)
@@ -43,9 +45,10 @@ def simulated(scenario: Scenario, policies: Sequence[Policy], stream: int = 0, w
     ]
     results, totals = run_jobs(jobs, min(workers, len(jobs))), Totals(scenario, policies)
     try:
-        for _ in blocks(scenario, policies):
+        for block in blocks(scenario, policies):
             done = [next(results) for _ in parts]
             totals.add({key: np.concatenate([each[key] for each in done]) for key in done[0]})
+            advance(block.stop, distinct_replicates(scenario))
     finally:
         results.close()
     return totals

@@ -202,7 +202,8 @@ def tune(
     aims = [False, True] if scenario.model.groups else [False]
     tried: dict[float, TuningTrial] = {}
     centres, reach = {(low + high) / 2}, (high - low) / 2
-    for done, count in enumerate(grids, 1):
+    for done, count in enumerate(grids):
+        advance(done, len(grids) + 1)
         lines = [np.linspace(max(low, each - reach), min(high, each + reach), count) for each in centres]
         # Rounded, so that the value printed is the value that was tried.
         values = {min(max(float(f"{value:.4g}"), low), high) for value in np.concatenate(lines)}
@@ -210,7 +211,7 @@ def tune(
             tried |= run(new, 0)
         centres = {min(tried.values(), key=partial(order, groups=groups)).value for groups in aims}
         reach = max(float(line[1] - line[0]) for line in lines)
-        advance(done, len(grids) + 1)
+    advance(len(grids), len(grids) + 1)
 
     trials = sorted(tried.values(), key=lambda trial: trial.value)
     fishing = [trial for trial in trials if trial.mean_catch]

@@ -14,6 +14,7 @@ from fishsim.files.csv_text import csv_text
 from fishsim.files.output import check_output, make_folder, write_files
 from fishsim.play import Play
 from fishsim.play.debrief import Replay, replay
+from fishsim.progress import stage
 from fishsim.reporting import front_page, policies
 from fishsim.reporting.document import Document, pictures
 from fishsim.reporting.explorer.page import page
@@ -177,6 +178,7 @@ def assemble(source: Source, follow: str | None = None) -> Document:
         return _Report(source, follow, 1).whole()
 
 
+@stage("Writing the report")
 def write_report(
     source: Source,
     out: Path,

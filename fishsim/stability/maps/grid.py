@@ -1,6 +1,5 @@
 """The regime of every cell of a map."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from math import prod
@@ -14,6 +13,7 @@ from fishsim.errors import FishsimError
 from fishsim.models.base import weigh
 from fishsim.parallel.checkpoints import Arrays
 from fishsim.parallel.jobs import run_jobs
+from fishsim.progress import advance, stage
 from fishsim.stability.maps.axes import Plane
 from fishsim.stability.regimes.basins import Atlas
 from fishsim.stability.regimes.classify import classify
@@ -94,11 +94,11 @@ def _cells(plane: Plane, cells: range, income: bool, patience: int) -> Arrays:
     return columns
 
 
+@stage("Mapping")
 def regime_map(
     plane: Plane,
     income: bool = False,
     workers: int = 1,
-    progress: Callable[[int, int], None] = lambda *_: None,
     patience: int = PATIENCE,
 ) -> RegimeMap:
     """Classify every cell. `income` adds the income of each cell's steady state, stable or not."""
@@ -125,7 +125,7 @@ def regime_map(
             if key not in cells:
                 cells[key] = np.empty(count, values.dtype)
             cells[key][block.start : block.stop : block.step] = values
-        progress(done, len(blocks))
+        advance(done, len(blocks))
     return RegimeMap(plane, cells)
 
 
