@@ -59,8 +59,11 @@ def _ask(question: Question) -> list[tuple[str, ...]]:
         if hidden := len(offered) - len(shown):
             note(f"      and {hidden:,} more: type part of a name to find it.")
         how = "one or more numbers" if question.several else "a number"
-        print(f"Type {how}, or press Enter to stop: ", end="", file=sys.stderr, flush=True)
+        otherwise = f"for {question.answers[0].meaning}" if question.optional else "to stop"
+        print(f"Type {how}, or press Enter {otherwise}: ", end="", file=sys.stderr, flush=True)
         if not (reply := sys.stdin.readline().strip()):
+            if question.optional:
+                return [question.answers[0].flags]
             raise FishsimError("The question was not answered, so nothing was done.")
         if picked := _picked(reply, shown, question.several):
             return [answer.flags for answer in picked]

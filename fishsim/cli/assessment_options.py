@@ -20,5 +20,7 @@ MBeforeSpawning = Annotated[
 Weights = Annotated[str | None, typer.Option("--weights", metavar="kg|g", help="The unit of weights at age.")]
 LastYear = Annotated[
     int | None,
-    typer.Option("--last-year", metavar="YEAR", help="The last year of data; later ones are left out."),
+    typer.Option(
+        "--last-year", metavar="YEAR", help="The last year of data. The advice is for two years later."
+    ),
 ]

@@ -7,9 +7,11 @@ import typer
 
 from fishsim.cli import assessment_options as flags
 from fishsim.cli import options
+from fishsim.cli.asking import at_terminal
 from fishsim.cli.console import announce_compiling, note, print_json, print_table, say, warn
 from fishsim.files.output import check_output, write_file
 from fishsim.files.shell import command_line
+from fishsim.question import attended
 
 
 def command(
@@ -73,12 +75,13 @@ def command(
         check_output(out, [path], [".toml"])
     by_fleet = dict(text.rpartition("=")[::2] for text in fbar or ())
     announce_compiling()
-    found = import_assessment(
-        path, fbar=by_fleet.pop("", None), fleet_fbar=by_fleet, stock=stock, m=m, maturity=maturity,
-        f_before_spawning=f_before_spawning, m_before_spawning=m_before_spawning, weights=weights,
-        last_year=last_year, curves=curve or (), recruit_lag=recruit_lag, blim=blim, btrigger=btrigger,
-        fmsy=fmsy, units=units, unmanaged=unmanaged or (), encoding=encoding, decimal=decimal,
-    )  # fmt: skip
+    with attended(at_terminal() and not as_json):
+        found = import_assessment(
+            path, fbar=by_fleet.pop("", None), fleet_fbar=by_fleet, stock=stock, m=m, maturity=maturity,
+            f_before_spawning=f_before_spawning, m_before_spawning=m_before_spawning, weights=weights,
+            last_year=last_year, curves=curve or (), recruit_lag=recruit_lag, blim=blim, btrigger=btrigger,
+            fmsy=fmsy, units=units, unmanaged=unmanaged or (), encoding=encoding, decimal=decimal,
+        )  # fmt: skip
     if out is not None:  # before anything is printed, since the reader of a pipe may leave early
         write_file(out, scenario_text(found.scenario()))
     if as_json:

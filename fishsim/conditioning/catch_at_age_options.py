@@ -1,5 +1,6 @@
 """What a user can say about a catch-at-age fit."""
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from fishsim.conditioning.choices import AT_AGE_KEYS, check_count
 from fishsim.conditioning.imports import Choices
 from fishsim.conditioning.imports.importing import age_range, by_age
 from fishsim.data.assessments import Given
+from fishsim.data.series.options import ReadOptions
 from fishsim.data.series.sources import Sources
 from fishsim.errors import FishsimError, choices
 
@@ -31,8 +33,8 @@ class AgeOptions:
                 "catch-at-age reads one folder of Lowestoft files or TAF tables, or one workbook."
             )
         keys = {name: value for name, value in reading.items() if value is not None}
-        for name in sorted(keys.keys() - {*AT_AGE_KEYS, "encoding", "decimal"}):
-            flags = ", ".join(f"--{key.replace('_', '-')}" for key in AT_AGE_KEYS)
+        for name in sorted(keys.keys() - {*AT_AGE_KEYS, "period", "encoding", "decimal"}):
+            flags = ", ".join(f"--{key.replace('_', '-')}" for key in (*AT_AGE_KEYS, "period"))
             raise FishsimError(
                 f"--{name.replace('_', '-')} has no effect on catch-at-age, which takes {flags}."
             )
@@ -41,6 +43,10 @@ class AgeOptions:
                 f"--selectivity: found '{selectivity}'. {choices(str(selectivity), _SELECTIVITIES)}"
             )
         check_count("--plus-group", keys.get("plus_group", 1), 1, 200)
+        first, last = ReadOptions(period=keys.pop("period", None)).span
+        keys["first_year"] = int(first)
+        if math.isfinite(last):
+            keys["last_year"] = min(int(last), keys.get("last_year", last))
         if "fbar" in keys:
             keys["fbar"] = age_range(keys["fbar"])
         keys |= {name: by_age(f"--{name}", keys[name]) for name in ("m", "maturity") if name in keys}

@@ -39,3 +39,9 @@ def test_no_answer_stops_the_command(monkeypatch):
 def test_a_script_gets_a_line_for_each_answer():
     lines = with_flags(pickle.loads(pickle.dumps(STOCKS))).splitlines()
     assert lines[1] == '  stock 0:  --stock "s 0"' and "88 more" in lines[-1]
+
+
+def test_no_answer_to_an_optional_question_takes_the_first(monkeypatch):
+    monkeypatch.setattr(INDICES, "optional", True)
+    run(monkeypatch, "1\n\n")
+    assert sys.argv[4:6] == ["--index", "a"]

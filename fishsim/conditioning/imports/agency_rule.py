@@ -8,7 +8,7 @@ import numpy as np
 from fishsim.caution import Caution, caution
 from fishsim.conditioning.imports.checks import Check
 from fishsim.conditioning.imports.model_keys import fbar_by_year, rounded
-from fishsim.conditioning.imports.own_forecast import catch_in, gives, year_ahead
+from fishsim.conditioning.imports.own_forecast import catch_in, first_ruled_year, gives, year_ahead
 from fishsim.data.assessments import Assessment
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.models.age_structured import AgeStructured
@@ -17,6 +17,7 @@ from fishsim.scenario.schema import Scenario
 from fishsim.solvers import bisect
 
 NAME = "Stock Synthesis rule"
+_NO_RAMP = 0.05  # of the unfished stock; a ramp that starts lower was only put out of the way
 
 
 @dataclass(frozen=True)
@@ -37,11 +38,14 @@ def basis_of(source: Assessment) -> str | None:
 
     It is 'rule' where the run's forecast fishes at one of its targets. Without Forecast-report.sso it is
     'limit', the F that takes the report's overfishing limit. Otherwise it is 'spr', the run's SPR target.
+    Every run must state such a target, so it does not count if the authors switched off ramp and buffer too.
     """
     if (management := source.management) is None:
         return None
-    if management.rule and management.rule.basis != "other":
+    if (rule := management.rule) and rule.basis != "other":
         return "rule"
+    if rule and rule.upper < _NO_RAMP and rule.buffer >= 1:
+        return None
     year = source.last_year + 2
     if not management.rule and year in management.overfishing_limits and gives(source, "f", year):
         return "limit"
@@ -103,7 +107,8 @@ def agency_rule(source: Assessment, draft: Scenario, whole: AgeStructured) -> Ag
         "trigger": rounded(rule.upper * rule.unfished_ssb, 6),
         "limit": rounded(min(rule.lower, rule.upper) * rule.unfished_ssb, 6),
         "form": f"{rule.ramp_on}-linear",
-        "buffer": min(rule.buffers.get(year, rule.buffer), 1.0),
+        # A year whose catch is fixed has a buffer of 1 as a rule, which says nothing of the agency's.
+        "buffer": min(rule.buffers.get(first_ruled_year(source), rule.buffer), 1.0),
         "buffer_on": rule.buffer_on,
     }
     key = "spr" if basis == "spr" else rule.basis

@@ -21,6 +21,7 @@ CATCH_TOLERANCE = 0.1
 POOLED_TOLERANCE = 0.05
 """For what a pooled model gives at another F than the source's own, such as MSY."""
 _FLAT = 0.999  # a steepness from which yield hardly peaks, so that MSY is wherever a search stops
+_TOP = 0.9995  # a catch above this share of MSY cannot be told from it
 _PRINTED_F = 0.0051  # summaries often give F to two decimals
 
 
@@ -131,20 +132,30 @@ def _of_steady_states(source: Assessment, model: AgeStructured) -> Iterator[Chec
         f = np.atleast_1d(f)
         return float((steady.spawners(f) * steady.steady_recruits(f))[0])
 
+    def catch_at(ssb: float) -> float:
+        if not spawners(10.0) < ssb < spawners(0.0):
+            return np.nan
+        f = np.atleast_1d(bisect(lambda f: spawners(f) > ssb, 0.0, 10.0, 50))
+        return float(steady.steady_landings(f)[0])
+
     if {"msy", "ssb_msy"} <= set(published) and (curve.form != "beverton-holt" or curve.steepness < _FLAT):
         fmsy = steady.fmsy()
-        yield Check("MSY", None, published["msy"], float(steady.steady_landings(fmsy)[0]))
-        yield Check("SSB at MSY", None, published["ssb_msy"], spawners(fmsy))
-        return
+        yield (msy := Check("MSY", None, published["msy"], float(steady.steady_landings(fmsy)[0])))
+        peak = Check("SSB at MSY", None, published["ssb_msy"], spawners(fmsy))
+        # The source's search for MSY takes a fixed number of steps, and may stop short on a flat top.
+        if not (peak.fails and catch_at(peak.source) > _TOP * msy.ours):
+            yield peak
+            return
     for name, kind in (("msy", "catch at the SSB of MSY"), ("proxy", "catch at the proxy for MSY")):
-        if name in published and spawners(10.0) < (target := published.get(f"ssb_{name}", 0)) < spawners(0.0):
-            f = np.atleast_1d(bisect(lambda f: spawners(f) > target, 0.0, 10.0, 50))
-            yield Check(kind, None, published[name], float(steady.steady_landings(f)[0]))
+        if name in published:
+            yield Check(kind, None, published[name], catch_at(published.get(f"ssb_{name}", 0)))
 
 
 def _of_pooling(source: Assessment, model: AgeStructured) -> list[Check]:
     """For a source that states no MSY: that of the divided stock under the same recruitment curve."""
     assert source.pooling and source.fbar_ages
+    if not len(source.pooling.f):
+        return []
     first, last = (source.ages.index(age) for age in source.fbar_ages)
     f = source.pooling.f[:, first : last + 1].mean(axis=1)
     p = model.lanes(len(f))

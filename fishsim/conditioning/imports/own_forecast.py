@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from fishsim.caution import Caution, caution
+from fishsim.caution import Caution, caution, sentence
 from fishsim.conditioning.imports.model_keys import fbar_by_year, has_discards, of_fleet, of_stock, rounded
 from fishsim.data.assessments import Assessment
 from fishsim.data.assessments.totals import caught_numbers, caught_weight
 from fishsim.models.age_keys import SELECTIVITIES
+from fishsim.question import Answer, Question
 from fishsim.spec import Array
 
 MEAN_YEARS = 3
@@ -65,9 +66,16 @@ def catch_in(source: Assessment, year: int) -> float | None:
 
 
 def is_fixed(source: Assessment, year: int) -> bool:
-    """Whether the authors gave that catch as an input to their forecast."""
+    """Whether the authors gave most of that year's catch as an input to their forecast."""
     fixed = source.management.fixed_catches.get(year, {}) if source.management else {}
-    return any(fleet.name in fixed for fleet in source.fleets)
+    given = [fixed[fleet.name] for fleet in source.fleets if fleet.name in fixed]
+    return bool(given) and sum(given) >= 0.5 * (catch_in(source, year) or 0.0)
+
+
+def first_ruled_year(source: Assessment) -> int:
+    """The advice year or, if the source fixes its catch, the first later year whose catch it leaves open."""
+    year, years = source.last_year + 2, source.management.catches if source.management else ()
+    return next((later for later in years if later >= year and not is_fixed(source, later)), year)
 
 
 def known_years(
@@ -154,12 +162,34 @@ def forecast_warnings(source: Assessment, last_catch: float, by_its_rule: bool) 
     catch = catch_in(source, year) if by_its_rule and not is_fixed(source, year) else None
     if catch is not None and not last_catch / _UNLIKE <= catch <= last_catch * _UNLIKE:
         found.append(caution("forecast-catch-unlike-last", catch=catch, last=last_catch, year=year))
-    # No year's catch is complete while it lasts. A span such as 1990-2024 names the data, not the meeting.
-    names = " ".join([source.name, *(path.name for path in source.files)])
-    dates = re.findall(r"(?<!\d)(\d{4})(?!\d)", re.sub(r"\d{4} ?[-–_] ?\d{4}(?!\d)", "", names))
-    if not source.benchmark and max(dates, default="") == str(source.last_year):
-        last = source.last_year
-        found.append(
-            caution("last-catch-preliminary", last=last, advice=last + 2, before=last - 1, year=year)
-        )
+    if (other := _other_last_year(source)) is not None:
+        years = {"last": source.last_year, "advice": year + 1, "other": other, "other_advice": other + 2}
+        found.append(caution(_doubt(source, other), **years))
     return found
+
+
+def advice_year_question(source: Assessment) -> Question | None:
+    """For which year the advice is, if the files leave that in doubt. The usual answer comes first."""
+    if (other := _other_last_year(source)) is None:
+        return None
+    last = source.last_year
+    doubt = sentence(f"{_doubt(source, other)}/question", last=last, advice=last + 2, other_advice=other + 2)
+    answers = (Answer(f"advice for {year + 2}", "--last-year", year) for year in (last, other))
+    return Question(f"{source.name}: {doubt}", answers, optional=True)
+
+
+def _doubt(source: Assessment, other: int) -> str:
+    return "last-catch-preliminary" if other < source.last_year else "advice-year-fixed"
+
+
+def _other_last_year(source: Assessment) -> int | None:
+    """The --last-year that would give the year for which the agency advises, if that may not be ours."""
+    if source.last_year_is_given:
+        return None
+    if (ruled := first_ruled_year(source)) > source.last_year + 2:
+        return ruled - 2
+    # No year's catch is complete while it lasts. A span such as 1990-2024 names the data, not the meeting.
+    names = "" if source.benchmark else " ".join([source.name, *(path.name for path in source.files)])
+    dates = re.findall(r"(?<!\d)(\d{4})(?!\d)", re.sub(r"\d{4} ?[-–_] ?\d{4}(?!\d)", "", names))
+    preliminary = source.made_in == source.last_year or max(dates, default="") == str(source.last_year)
+    return source.last_year - 1 if preliminary else None

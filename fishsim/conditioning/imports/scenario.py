@@ -21,8 +21,11 @@ from fishsim.conditioning.imports.model_keys import (
 )
 from fishsim.conditioning.imports.own_forecast import (
     MEAN_YEARS,
+    advice_year_question,
     catch_in,
+    fbar_in,
     forecast_warnings,
+    gives,
     intermediate_year,
     is_fixed,
     known_years,
@@ -48,6 +51,7 @@ from fishsim.data.assessments.totals import (
 )
 from fishsim.errors import FishsimError
 from fishsim.models.age_structured import AgeStructured
+from fishsim.question import ask_if_attended
 from fishsim.scenario.loading import changed, from_table
 from fishsim.scenario.schema import Scenario
 from fishsim.scenario.settings import History
@@ -81,6 +85,7 @@ def conditioned(source: Assessment, choices: Choices | None = None) -> Condition
     unmanaged, original = unmanaged_fleets(source, choices.unmanaged), source
     source = with_fbar_ages(with_present_fleets(without_fleets(source, unmanaged)), choices.fleet_fbar)
     original = with_fbar_ages(with_present_fleets(original), {}) if unmanaged else source
+    ask_if_attended(advice_year_question(source))
     history, scale = _history(source), _scale(source)
     assert history.catch and history.stock
     lag = lag_of(source) if choices.recruit_lag is None else choices.recruit_lag
@@ -115,6 +120,8 @@ def conditioned(source: Assessment, choices: Choices | None = None) -> Condition
         "warnings": list(dict.fromkeys(warnings)),
     }
     notes += [*([rule.note] if rule else []), *on_points]
+    if not agency.get("rule") and gives(source, "f", year := source.last_year + 2):
+        notes.append(caution("forecast-f-unused", f=fbar_in(source, year), year=year))
     scenario = completed(changed(draft, settings))
     return Conditioned(scenario, source, notes, points, (original, whole), rule.checks if rule else [])
 

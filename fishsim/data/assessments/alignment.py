@@ -48,6 +48,7 @@ def aligned(tables: Tables, given: Given, estimates: bool) -> Assessment:
         warnings=tuple(dict.fromkeys(grid.warnings)),
         pooling=tables.pooling,
         given_until=grid.given_until,
+        last_year_is_given=given.last_year is not None,
     )
     later = range(grid.last_year + 1, grid.years.stop)
     source = whole.during(range(grid.years.start, grid.last_estimate + 1))
@@ -78,7 +79,9 @@ class _Grid:
         self.ages = range(youngest, (given.plus_group or oldest) + 1)
         if len(self.ages) < 2:
             raise FishsimError(f"{self.name}: there is one age only. An age-based assessment needs several.")
-        first, self.last_year = int(leading.index[0]), self._last_year(tables, leading)
+        self.last_year = self._last_year(tables, leading)
+        if (first := max(int(leading.index[0]), given.first_year or 0)) > self.last_year:
+            raise FishsimError(f"--period: it starts in {first}, but the catches end in {self.last_year}.")
         latest = (
             int(leading.index[-1]) if estimates else max((s.years[-1] for s in tables.surveys), default=0)
         )

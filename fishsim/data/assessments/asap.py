@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.data.assessments.assessment import Array, Assessment, Given
-from fishsim.data.assessments.quantities import Tables, stock_name
+from fishsim.data.assessments.quantities import Tables, stock_name, year_written
 from fishsim.data.assessments.sexes_and_fleets import aligned_fleets
 from fishsim.data.assessments.synthesis_report import to_number
 from fishsim.errors import FishsimError
@@ -33,7 +33,9 @@ def read_asap(path: Path, run: dict[str, Any], given: Given) -> Assessment:
         directed = run.get("control.parms", {}).get("directed.fleet")
         marks = np.ones(count) if directed is None else directed.values
         marked = (replace(fleet, bycatch=not mark) for fleet, mark in zip(source.fleets, marks, strict=True))
-        source = replace(source, fleets=tuple(marked))
+        source = replace(
+            source, fleets=tuple(marked), made_in=year_written(str(run.get("info", {}).get("date")))
+        )
         if run["options"]["isfecund"].values[0]:
             fecundity = run["fecundity"].values[: len(source.years)]
             source = replace(source, fecundity=fecundity, spawning_unit="eggs")

@@ -32,6 +32,7 @@ class Given:
     m_before_spawning: float | None = None
     weights: str | None = None  # 'kg' or 'g'
     plus_group: int | None = None  # for data without estimates: older ages are pooled in it
+    first_year: int | None = None  # for data without estimates: earlier years are left out
     last_year: int | None = None  # the last year of data; later ones are a forecast
     absolute: str | None = None  # the index that measures the biomass itself, and not just its trend
     stock: str | None = None  # which of several in a file
@@ -137,7 +138,7 @@ class Pooling:
     divisions: tuple[str, ...]
     """In words, such as '4 seasons'."""
     f: Array
-    """[level, age]: multiples of the recent F, rising from 0."""
+    """[level, age]: multiples of the recent F, rising from 0. It has no rows if that was not worked out."""
     catch: Array
     """At each level, the divided stock's yield per recruit as a share of the pooled stock's."""
     spawners: Array
@@ -247,6 +248,10 @@ class Assessment:
     management: Management | None = None
     published: dict[str, float] = field(default_factory=dict)
     """Any of virgin_ssb, msy and ssb_msy; or proxy and ssb_proxy, where another target stands in for MSY."""
+    made_in: int | None = None
+    """The year in which the files were written, if they say."""
+    last_year_is_given: bool = False
+    """Whether the user chose `last_year`, and with it the year of the advice."""
     notes: tuple[Caution, ...] = ()
     """What was inferred, assumed or left out in reading."""
     warnings: tuple[Caution, ...] = ()
@@ -273,6 +278,22 @@ class Assessment:
             fleets=tuple(replace(fleet, **cut(fleet, OF_FLEET)) for fleet in self.fleets),
             summary={name: values[rows] for name, values in self.summary.items()},
             **cut(self, (*OF_STOCK, "fecundity")),
+        )
+
+    def followed_by(self, later: "Assessment") -> "Assessment":
+        """The same, with the years of `later` added. That has the same ages, fleets and summary."""
+
+        def joined(first: Any, second: Any, names: tuple[str, ...]) -> dict[str, Any]:
+            known = (name for name in names if getattr(first, name) is not None)
+            return {name: np.vstack([getattr(first, name), getattr(second, name)]) for name in known}
+
+        pairs = zip(self.fleets, later.fleets, strict=True)
+        return replace(
+            self,
+            years=range(self.years.start, later.years.stop),
+            fleets=tuple(replace(fleet, **joined(fleet, same, OF_FLEET)) for fleet, same in pairs),
+            summary={name: np.append(values, later.summary[name]) for name, values in self.summary.items()},
+            **joined(self, later, (*OF_STOCK, "fecundity")),
         )
 
     @property

@@ -12,7 +12,7 @@ from fishsim.bounds import MAX_TABLE_CELLS
 from fishsim.caution import Caution, caution
 from fishsim.data.assessments.alignment import aligned
 from fishsim.data.assessments.assessment import Array, Assessment, Given
-from fishsim.data.assessments.quantities import Tables, stock_name
+from fishsim.data.assessments.quantities import Tables, stock_name, year_written
 from fishsim.data.assessments.r_files import SAVE_ALONE
 from fishsim.data.assessments.r_objects import RArray
 from fishsim.data.assessments.sexes_and_fleets import are_sexes, joined
@@ -56,6 +56,8 @@ class FlrObject:
     title: str
     slots: dict[str, RArray]
     range: dict[str, float]
+    made_in: int | None = None
+    """The year of the date that FLR puts at the end of a stock's description as it reads the data."""
 
 
 def is_flr_object(found: dict[str, Any]) -> bool:
@@ -72,7 +74,8 @@ def flr_object(found: dict[str, Any]) -> FlrObject:
     }
     limits, title = found["range"], found.get("name")
     named = zip(limits.labels[0], limits.values, strict=False) if isinstance(limits, RArray) else ()
-    return FlrObject("".join(title[:1]) if isinstance(title, list) else "", slots, dict(named))
+    name, about = ("".join(text[:1]) if isinstance(text, list) else "" for text in (title, found.get("desc")))
+    return FlrObject(name, slots, dict(named), year_written(about))
 
 
 def _named(table: Table) -> dict[str, str]:
@@ -124,6 +127,7 @@ def _quant(table: Table, rows: pd.DataFrame) -> RArray:
 
 def read_flstock(path: Path, objects: dict[str, FlrObject], given: Given) -> Assessment:
     name, stock, notes = _chosen(path, objects, given)
+    dates: dict[str, Any] = {"made_in": stock.made_in, "last_year_is_given": given.last_year is not None}
     _check(path, stock, given)
     stock = _regrouped(stock)
     numbers = stock.slots["stock.n"]
@@ -159,7 +163,7 @@ def read_flstock(path: Path, objects: dict[str, FlrObject], given: Given) -> Ass
         notes.append(caution("iterations-as-draws", count=iterations))
     if numbers.units.lower() in _MILLIONS and stock.slots["stock.wt"].units.lower() == "kg":
         source = replace(source, unit="1000 t")
-    return replace(source, notes=(*notes, *source.notes))
+    return replace(source, notes=(*notes, *source.notes), **dates)
 
 
 def _chosen(path: Path, objects: dict[str, FlrObject], given: Given) -> tuple[str, FlrObject, list[Caution]]:

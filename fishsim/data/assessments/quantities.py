@@ -114,3 +114,13 @@ def sounds_like_survey(name: str) -> bool:
 def usual_names(quantity: str) -> str:
     taf, sam, *_ = NAMES[quantity].split()
     return f"{taf}.csv, {sam}.dat or a sheet '{taf}'"
+
+
+def year_written(text: str) -> int | None:
+    """The year of the last time stamp in a text.
+
+    >>> year_written("Tue Sep  3 09:30:19 2024"), year_written("29 Mar 2021 at 20:41:08")
+    (2024, 2021)
+    """
+    stamps = re.findall(r"\d:\d\d:\d\d (\d{4})|(\d{4}) at \d+:\d\d", text)
+    return int("".join(stamps[-1])) if stamps else None

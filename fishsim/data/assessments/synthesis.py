@@ -8,8 +8,10 @@ import numpy as np
 
 from fishsim.caution import caution
 from fishsim.data.assessments.assessment import Array, Assessment, Given
+from fishsim.data.assessments.quantities import year_written
 from fishsim.data.assessments.synthesis_curve import read_curve
 from fishsim.data.assessments.synthesis_forecast import forecast_report, management, msy_multiplier
+from fishsim.data.assessments.synthesis_quarters import in_years
 from fishsim.data.assessments.synthesis_report import Report, to_number
 from fishsim.data.assessments.synthesis_years import SynthesisYears
 from fishsim.data.assessments.totals import spawning_stock
@@ -17,16 +19,7 @@ from fishsim.data.tables.cells import clean
 from fishsim.errors import FishsimError
 
 _BY_YEAR = ("numbers", "f", "stock_weight", "catch_weight", "m", "maturity")
-_OWN = (
-    "m",
-    "maturity",
-    "f_before_spawning",
-    "m_before_spawning",
-    "weights",
-    "plus_group",
-    "last_year",
-    "stock",
-)
+_OWN = ("m", "maturity", "f_before_spawning", "m_before_spawning", "weights", "plus_group", "stock")
 
 
 def read_synthesis(path: Path, data: bytes, given: Given) -> Assessment:
@@ -42,57 +35,93 @@ def read_synthesis(path: Path, data: bytes, given: Given) -> Assessment:
 
 
 def _assessment(model: SynthesisYears, given: Given) -> Assessment:
-    report, last = model.report, model.fitted[-1]
-    years = [*model.fitted, last + 1]
+    report, beside = model.report, forecast_report(model.report.path)
+    source, forecast, names = _estimates(model)
+    if given.last_year is not None and model.steps_a_year == 1:
+        source, forecast = _ending_in(given.last_year, source, forecast)
+    source.summary["catch"][-1] = np.nan
+    for name, label in (("ssb_sd", "ssb"), ("recruits_sd", "recr")):
+        pairs = np.array([report.derived.get(f"{label}_{year}", (np.nan, np.nan)) for year in source.years])
+        if (pairs[:, 1] > 0).any():
+            source.summary[name] = np.sqrt(np.log1p((pairs[:, 1] / pairs[:, 0]) ** 2))
+    shares, origin = _benchmark_shares(model, beside)
+    # Only a pooled model's selectivity depends on the level of F, and it should be right near MSY.
+    pooled = model.divisions or model.steps_a_year > 1
+    level = (msy_multiplier(beside) or _recent_rates(model).sum()) if pooled else 0.1
+    virgin = model.assessment([model.virgin_year], 0 * shares[:, np.newaxis], names)
+    following = _recruits(forecast, 1) if forecast and len(forecast.years) > 1 else 0.0
+    basis = report.search(r"^ *F_\w*basis:.*?for_ages_\D*(\d+)_(\d+)")
+    source = replace(
+        source,
+        files=(*source.files, *([origin] if origin else [])),
+        fbar_ages=(max(int(basis[0]), model.ages[0]), int(basis[1])) if basis else None,
+        has_forecast=True,
+        next_recruits=following if following > 0 else None,
+        curve=read_curve(report, _recruits(virgin, 0)),
+        benchmark=model.assessment([model.benchmark_year], level * shares[:, np.newaxis], names),
+        forecast=forecast,
+        given_until=dict.fromkeys(_BY_YEAR, forecast.years[-1] if forecast else source.last_year),
+        management=management(model, names, beside, source.last_year),
+        spawning_unit=_spawning_unit(source, report),
+        published=_published(report),
+        made_in=year_written("".join(report.search(r"^ *StartTime:(.*)"))),
+        last_year_is_given=given.last_year is not None,
+    )
+    if len(names) > 1 and not origin:
+        source = source.noting(caution("benchmark-shares-assumed"))
+    if model.steps_a_year > 1:
+        source = in_years(source, model.steps_a_year, given.last_year)
+    if source.pooling:
+        source = source.noting(caution("pooled", divisions=list(source.pooling.divisions)))
+    if source.spawning_unit:
+        source = source.noting(caution("ssb-is-output"))
+    return replace(source, fbar_ages=given.fbar or source.fbar_ages)
+
+
+def _recent_rates(model: SynthesisYears) -> Array:
+    """F by fleet and season in the last year that had any."""
+    return next(year for year in model.rates(model.fitted).swapaxes(0, 1)[::-1] if year.any())
+
+
+def _estimates(model: SynthesisYears) -> tuple[Assessment, Assessment | None, dict[str, str]]:
+    """The fitted years with the one after them, the forecast, and the names of the fleets by number."""
+    report, years = model.report, [*model.fitted, model.fitted[-1] + 1]
     rates, ahead = model.rates(years), model.rates(model.projected)
     if not np.isfinite(rates[:, :-1]).all() or not np.nansum(rates) > 0:
         raise FishsimError(f"{report.path}: TIME_SERIES gives no F for its fleets. Did the model converge?")
     # The forecast's own level of F is a management option, so only its split between fleets is kept.
-    recent = next(year for year in rates.swapaxes(0, 1)[-2::-1] if year.any())
+    recent = _recent_rates(model)
     split = rates[:, -1] if np.nansum(rates[:, -1]) > 0 else recent
     rates[:, -1] = split / split.sum() * recent.sum()
     names = _fleet_names(model, np.nansum(np.hstack([rates, ahead]), axis=(1, 2)))
     source = _with_usable_fecundity(model.assessment(years, rates, names))
     if not np.isfinite(source.summary["ssb"][:-1]).all():
         raise FishsimError(f"{report.path}: some of its SSB are not numbers. Did the model converge?")
-    source.summary["catch"][-1] = np.nan
-    for name, label in (("ssb_sd", "ssb"), ("recruits_sd", "recr")):
-        pairs = np.array([report.derived.get(f"{label}_{year}", (np.nan, np.nan)) for year in years])
-        if (pairs[:, 1] > 0).any():
-            source.summary[name] = np.sqrt(np.log1p((pairs[:, 1] / pairs[:, 0]) ** 2))
-    beside = forecast_report(report.path)
-    shares, origin = _benchmark_shares(model, beside)
-    # Only a pooled model's selectivity depends on the level of F, and it should be right near MSY.
-    level = (msy_multiplier(beside) or recent.sum()) if model.divisions else 0.1
-    benchmark = model.assessment([model.benchmark_year], level * shares[:, np.newaxis], names)
-    virgin = model.assessment([model.virgin_year], 0 * shares[:, np.newaxis], names)
     forecast = model.assessment(model.projected, np.nan_to_num(ahead), names) if model.projected else None
     assert source.fecundity is not None
     if forecast and (source.notes or not model.divisions):
         forecast = replace(forecast, fecundity=np.tile(source.fecundity[-1], (len(forecast.years), 1)))
-    following = _recruits(forecast, 1) if forecast and len(forecast.years) > 1 else 0.0
-    basis = report.search(r"^ *F_\w*basis:.*?for_ages_\D*(\d+)_(\d+)")
-    fbar = (max(int(basis[0]), model.ages[0]), int(basis[1])) if basis else None
-    source = replace(
-        source,
-        files=(*source.files, *([origin] if origin else [])),
-        fbar_ages=given.fbar or fbar,
-        has_forecast=True,
-        next_recruits=following if following > 0 else None,
-        curve=read_curve(report, _recruits(virgin, 0)),
-        benchmark=benchmark,
-        forecast=forecast,
-        given_until=dict.fromkeys(_BY_YEAR, max(model.projected, default=last)),
-        management=management(model, names, beside),
-        spawning_unit=_spawning_unit(source, report),
-    )
-    if len(names) > 1 and not origin:
-        source = source.noting(caution("benchmark-shares-assumed"))
-    if model.divisions:
-        source = source.noting(caution("pooled", divisions=list(model.divisions)))
-    if source.spawning_unit:
-        source = source.noting(caution("ssb-is-output"))
-    return _with_published(source, report)
+    return source, forecast, names
+
+
+def _ending_in(
+    last: int, source: Assessment, forecast: Assessment | None
+) -> tuple[Assessment, Assessment | None]:
+    """The same run and forecast, parted after another year, so that the advice is for another year too.
+
+    A preliminary last catch then opens the forecast, or catches that the forecast fixes count as taken.
+    """
+    whole = source.during(source.years[:-1])
+    whole = whole.followed_by(forecast) if forecast else whole
+    allowed = range(source.last_year - 1, max(whole.years[-1], source.last_year + 1))
+    if last not in allowed:
+        raise FishsimError(f"--last-year: found {last}; must be from {allowed[0]} to {allowed[-1]}.")
+    if last == source.last_year:
+        return source, forecast
+    whole = replace(whole, last_year=last)
+    past = whole.during(range(whole.years.start, last + 2))
+    summary = {name: values.copy() for name, values in past.summary.items()}
+    return replace(past, summary=summary), whole.during(range(last + 1, whole.years.stop))
 
 
 def _spawning_unit(source: Assessment, report: Report) -> str | None:
@@ -173,10 +202,10 @@ def _benchmark_shares(model: SynthesisYears, forecast: Report | None) -> tuple[A
     return shares / shares.sum(), None
 
 
-def _with_published(source: Assessment, report: Report) -> Assessment:
+def _published(report: Report) -> dict[str, float]:
     labels = {"virgin_ssb": "ssb_virgin", "msy": "dead_catch_msy", "ssb_msy": "ssb_msy"}
     published = {name: report.value(label) for name, label in labels.items() if report.value(label) > 0}
     proxies = (report.value("ssb_spr"), report.value("ssb_btgt"))
     if any(math.isclose(report.value("ssb_msy"), proxy, rel_tol=1e-5) for proxy in proxies):
         published = {name.replace("msy", "proxy"): value for name, value in published.items()}
-    return replace(source, published=published)
+    return published

@@ -36,9 +36,11 @@ def msy_multiplier(forecast: Report | None) -> float | None:
     return found if found > 0 else None
 
 
-def management(model: SynthesisYears, names: dict[str, str], forecast: Report | None) -> Management:
-    """`names` holds the name of each fleet that fishes, by its number."""
-    report, years = model.report, model.projected
+def management(
+    model: SynthesisYears, names: dict[str, str], forecast: Report | None, last_year: int
+) -> Management:
+    """The run's rule, and its catches after `last_year`. `names` names the fleets that fish, by number."""
+    report, years = model.report, [year for year in model.fitted + model.projected if year > last_year]
     dead = {name: model.column(f"dead(b):_{number}", years) for number, name in names.items()}
     catches = {year: {name: float(dead[name][row]) for name in dead} for row, year in enumerate(years)}
     stated = forecast.search(r"^ *SPR_target +(\S+)") if forecast else []
@@ -47,7 +49,9 @@ def management(model: SynthesisYears, names: dict[str, str], forecast: Report | 
         spr_target=to_number(stated[0]) if stated else int(in_label[0]) / 100 if in_label else None,
         overfishing_limits={y: limit for y in years if (limit := report.value(f"oflcatch_{y}")) > 0},
         catches=catches,
-        fixed_catches={year: catches[year] for year in years if _is_certain(report, f"forecatch_{year}")},
+        fixed_catches={
+            y: catches[y] for y in years if y in model.fitted or _is_certain(report, f"forecatch_{y}")
+        },
     )
     if forecast is None or not (rule := _rule(model, names, forecast)):
         return found
@@ -58,7 +62,9 @@ def management(model: SynthesisYears, names: dict[str, str], forecast: Report | 
     }
     return replace(
         found,
-        rule=replace(rule, buffers=_buffers(forecast, rule)),
+        rule=replace(
+            rule, buffers=_buffers(forecast, rule, [n for n in names if n not in model.bycatch_fleets])
+        ),
         fixed_catches=fixed | found.fixed_catches,
         # The report heads the catch at any forecast F as OFL, even where that F is only the recent one.
         overfishing_limits={} if rule.basis == "other" else found.overfishing_limits,
@@ -107,14 +113,17 @@ def _rule(model: SynthesisYears, names: dict[str, str], forecast: Report) -> Con
 
 
 def _limit_rates(model: SynthesisYears, forecast: Report) -> Array:
-    """F by fleet and season, in the first forecast year of the run that is fished at the limit."""
+    """F by fleet and season, in the first forecast year of the run that is fished at the limit.
+
+    This file prints F for the length of a season. It is returned as a yearly rate, which Report.sso prints.
+    """
     rows = _rows(forecast, "With_Constant_F=Fofl")
     rates = np.zeros((len(model.rate_columns), len(model.seasons)))
     for row in rows:
         if row["year"] == rows[0]["year"]:
             own = [to_number(row.get(f"f:_{n}") or row.get(f"hrate:_{n}", "")) for n in model.rate_columns]
             rates[:, int(row["season"]) - 1] += np.nan_to_num(own)
-    return rates
+    return rates if model.harvest_rates else rates / model.durations
 
 
 def _rows(forecast: Report, title: str) -> list[dict[str, str]]:
@@ -122,7 +131,8 @@ def _rows(forecast: Report, title: str) -> list[dict[str, str]]:
     found = re.search(rf"FORECAST:_{title}.*\n(.*)\n((?: *\d.*\n)+)", forecast.text)
     if not found:
         return []
-    header = found[1].lower().split()
+    # A run without a control rule prints the first headers twice.
+    header = re.sub(r"^.*(?=pop year)", "", found[1].lower()).split()
     header = [
         f"how:_{header[at - 1].rpartition('_')[2]}" if name == "r/c" else name
         for at, name in enumerate(header)
@@ -131,9 +141,9 @@ def _rows(forecast: Report, title: str) -> list[dict[str, str]]:
     return [row for row in rows if {"year", "season", "spawnbio"} <= set(row)]
 
 
-def _steps(forecast: Report) -> list[dict[str, str]]:
-    """The rows in which the rule and the input catches are applied, before any cap or allocation."""
-    return [row for row in _rows(forecast, "With_F=Fabc") if row.get("abc_loop") == "2"]
+def _steps(forecast: Report, loop: str = "2") -> list[dict[str, str]]:
+    """The rows in which the rule and the input catches are applied. Those of loop 3 have the final catch."""
+    return [row for row in _rows(forecast, "With_F=Fabc") if row.get("abc_loop") == loop]
 
 
 def _fixed_fleets(model: SynthesisYears, forecast: Report) -> dict[int, list[str]]:
@@ -146,14 +156,37 @@ def _fixed_fleets(model: SynthesisYears, forecast: Report) -> dict[int, list[str
     return found
 
 
-def _buffers(forecast: Report, rule: ControlRule) -> dict[int, float]:
-    """The buffer of each year, which may widen as the assessment ages. It is printed times the ramp."""
+def _buffers(forecast: Report, rule: ControlRule, fleets: list[str]) -> dict[int, float]:
+    """The buffer of each year, which may widen as the assessment ages.
+
+    Only the newest versions print it. Otherwise a buffer on F is printed times the ramp, and a buffer on the
+    catch is what turns the catch of these `fleets` in loop 2 into that in loop 3.
+    """
+    steps = _steps(forecast)
+    if "buffer2" in steps[0]:
+        return {int(row["year"]): to_number(row["buffer2"]) for row in steps}
+    if rule.buffer_on == "catch":
+        before, after = (
+            _by_year(rows, [f"dead(b):_{number}" for number in fleets])
+            for rows in (steps, _steps(forecast, "3"))
+        )
+        return {year: round(after[year] / before[year], 3) for year in after if before.get(year)}
+    both = {int(row["year"]): to_number(row.get("ramp&buffer") or row.get("ctrl_rule", "")) for row in steps}
+    ssb = {int(row["year"]): value for row in steps if (value := to_number(row["spawnbio"])) > 0}
+    seasonal = any(row["season"] != "1" for row in steps)
     found = {}
-    for row in _steps(forecast):
-        both = to_number(row.get("ramp&buffer") or row.get("ctrl_rule", ""))
-        ramp = rule.ramp(to_number(row["spawnbio"]))
-        if "buffer2" in row:
-            found[int(row["year"])] = to_number(row["buffer2"])
-        elif ramp > 0.05 and rule.buffer_on == "f":
-            found[int(row["year"])] = round(both / ramp, 3)
+    for year in both.keys() & ssb.keys():
+        # The rule is applied as the year opens, so a stock that spawns later is judged by last year's SSB.
+        ramps = {rule.ramp(ssb.get(each, math.nan)) for each in (year, year - seasonal)}
+        if len(ramps) == 1 and (ramp := ramps.pop()) > 0.05:
+            found[year] = round(both[year] / ramp, 3)
+    return found
+
+
+def _by_year(rows: list[dict[str, str]], columns: list[str]) -> dict[int, float]:
+    """The sum of these columns over each year's seasons and areas."""
+    found: dict[int, float] = {}
+    for row in rows:
+        own = float(np.nansum([to_number(row.get(name, "")) for name in columns]))
+        found[int(row["year"])] = found.get(int(row["year"]), 0.0) + own
     return found

@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -60,15 +61,16 @@ class SynthesisYears:
         self.numbers = self._numbers(numbers)
         self._selex = report.table("AGE_SELEX", "factor", "fleet", "yr", "0").grouped("factor", "fleet")
         self._factors: dict[tuple[str, str], ByYear] = {}
-        self.fecundity = self._fecundity()
         self.m, self.stock_weight = self._natural_mortality(), self._stock_weight()
+        self.fecundity, self.before_spawning = self._spawning()
 
     # The model's structure
 
     def _refuse_structure(self) -> None:
         path, sexes = self.report.path, len(self.sexes)
         found = ["fish that change sex"] if any(p.startswith("herm") for p in self.report.parameters) else []
-        found += ["seasons in the place of years"] if abs(self.durations.sum() - 1) > 0.01 else []
+        if abs(self.steps_a_year * self.durations.sum() - 1) > 0.01:
+            found.append("steps in the place of years that do not add up to a year")
         if found:
             raise FishsimError(
                 f"{path}: the model has {' and '.join(found)}, which fishsim cannot represent."
@@ -91,6 +93,11 @@ class SynthesisYears:
         listed = "".join(self.report.search(r"^ *Season_Durations:? (.*)$")).split()
         count = len(self.seasons)
         return np.array(list(map(to_number, listed))) if len(listed) == count else np.full(count, 1 / count)
+
+    @property
+    def steps_a_year(self) -> int:
+        """How many of the model's "years" make a real one: 4 if they are quarters, as for tunas."""
+        return round(1 / float(self.durations.sum()))
 
     @cached_property
     def divisions(self) -> tuple[str, ...]:
@@ -184,17 +191,29 @@ class SynthesisYears:
             self._factors[factor, fleet] = self._by_year(self._selex[factor, fleet])
         return self._factors[factor, fleet]
 
-    def _fecundity(self) -> ByYear:
-        """A model of one sex may count only the females' share of its spawners."""
+    def _spawning(self) -> tuple[ByYear, float]:
+        """The spawning output at age, and the multiple of its season's mortality that comes before spawning.
+
+        The report does not state two things, so the reading that gives its virgin SSB is taken. A model of
+        one sex may count only the females' share of its spawners. And where fish spawn part of the way
+        through a season, version 3.30 first takes that part of a whole year's mortality, not of the season's.
+        """
         female = (self.morphs["sex"] == self.sexes[0])[:, np.newaxis]
         found = {year: values * female for year, values in self._factor("Fecund", "NA").items()}
         share = next(
             (v for label, (v, _) in self.report.parameters.items() if label.startswith("fracfemale")), 1
         )
-        first = self.fitted[:1]
-        ours = (self.held(found, first)[0] * self.numbers[first[0]].sum(axis=1)).sum()
-        halved = len(self.sexes) == 1 and abs(self.column("spawnbio", first)[0] / ours - share) < 0.01
-        return {year: values * share for year, values in found.items()} if halved else found
+        season, length = self.spawning_season, self.durations[self.spawning_season]
+        output, m = (self.held(each, self.fitted[:1])[0, season] for each in (found, self.m))
+        output = output * self.numbers[self.virgin_year][season].sum(axis=0)
+
+        def misfit(reading: tuple[float, float]) -> float:
+            ssb = reading[0] * (output * np.exp(-m * length * reading[1])).sum()
+            return float(abs(ssb / self.report.value("ssb_virgin") - 1))
+
+        shares, time = [1.0, share] if len(self.sexes) == 1 else [1.0], self.spawning_time
+        share, before = min(product(shares, [time, float(time / length)]), key=misfit)
+        return {year: values * share for year, values in found.items()}, before
 
     def _end_year(self, column: str) -> Array:
         """A column of the table that has a row for each season, morph and age of the last year."""
@@ -283,7 +302,7 @@ class SynthesisYears:
         # Fish of age 0 are not there yet when spawners are counted, unless they were spawned last year.
         if self.ages[0] == 0 and not usual[: self.spawning_season, ..., 0].any():
             fecundity[..., 0] = 0
-        before = np.full(fecundity.shape, self.spawning_time)
+        before = np.full(fecundity.shape, self.before_spawning)
         in_all_areas = {
             "m": self.held(self.m, years) * self.durations[:, np.newaxis, np.newaxis],
             "stock_weight": self.held(self.stock_weight, years),

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 import fishsim
+from fishsim.conditioning.imports.agency_rule import basis_of
+from fishsim.data.assessments import read_assessment
 from fishsim.models.recruitment import recruits
+from fishsim.question import Question, attended
 from tests.data.assessments.invented import R0, Synthesis, ricker
 
 POINTS = {"blim": 1000, "btrigger": 1400, "fmsy": 0.3}
@@ -59,3 +62,77 @@ def test_without_a_stated_msy_that_of_the_divided_stock_is_worked_out(tmp_path):
     report.write_text(report.read_text().replace("_MSY", "_other"))
     checks = fishsim.import_assessment(report, **POINTS).checks.set_index("quantity")
     assert checks.source["MSY"] == pytest.approx(run.msy(run.virgin_ssb)[0], rel=0.005)
+
+
+SEASONS = ((1.6, 1.0, 0.2, 1.2),)
+
+
+def headline(found):
+    options = fishsim.advise(fishsim.load(found.scenario(), {"years": 3, "replicates": 4}))
+    catches = dict(zip(options["kind"], options["catch"], strict=True))
+    return catches["overfishing"], catches["advice"]
+
+
+@pytest.mark.filterwarnings("ignore::fishsim.FishsimWarning")
+@pytest.mark.parametrize(
+    ("effort", "policy", "buffer"), [(SEASONS, 1, 0.8), (SEASONS, 3, 0.8), (((1.0,),), 0, 1.0)]
+)
+def test_the_headline_is_the_catch_of_the_runs_rule(tmp_path, effort, policy, buffer):
+    run = Synthesis(effort=effort)
+    theirs = run.write_rule(run.write(tmp_path), policy, buffer)
+    assert headline(fishsim.import_assessment(tmp_path)) == pytest.approx(theirs, rel=0.005)
+
+
+def test_a_run_with_no_target_ramp_or_buffer_in_its_forecast_has_no_rule_in_force(tmp_path):
+    run = Synthesis()
+    run.write_rule(run.write(tmp_path), 0, 1.0)
+    forecast = tmp_path / "Forecast-report.sso"
+    forecast.write_text(forecast.read_text().replace("Forecast_Fmult: 0.3", "Forecast_Fmult: 0.2"))
+    source = read_assessment(tmp_path)
+    assert source.management.rule.basis == "other" and basis_of(source) is None
+
+
+@pytest.mark.parametrize(
+    "run",
+    [Synthesis(effort=SEASONS, spawning_season=1, timing=2 / 3), Synthesis(timing=0.5, females=0.5)],
+    ids=["within a season", "females of one sex"],
+)
+def test_the_ssb_of_a_stock_that_spawns_late_is_the_sources(tmp_path, run):
+    _, differences = imported(run, tmp_path)
+    assert differences.filter(regex="SSB 20").abs().max() < 1e-5
+    assert abs(differences["MSY"]) < 0.02
+
+
+def test_steps_in_the_place_of_years_are_added_up(tmp_path):
+    run = Synthesis(steps=2)
+    found = fishsim.import_assessment(run.write(tmp_path), last_year=2020, **POINTS)
+    scenario, checks = found.scenario(), found.checks.set_index("quantity")
+    catch, ssb = np.array([run.years[step][1][0][2:] for step in range(2001, 2013)])[..., 0].T
+    assert (scenario.history.catch.years[0], scenario.start_year) == (2015, 2022)
+    assert scenario.history.catch.values == pytest.approx(catch[::2] + catch[1::2])
+    assert scenario.history.stock.values == pytest.approx(ssb[::2])
+    assert checks.source["MSY"] == pytest.approx(2 * run.msy(run.virgin_ssb)[0])
+    assert abs(checks.difference["MSY"]) < 0.02 and abs(checks.difference["catch 2020"]) < 1e-6
+
+
+@pytest.mark.parametrize("last", [2011, 2013])
+def test_another_last_year_moves_the_advice_along_the_runs_own_forecast(tmp_path, last):
+    run = Synthesis()
+    run.write_rule(run.write(tmp_path), 1, 0.8, fixed=[2013, 2014])
+    scenario = fishsim.import_assessment(tmp_path, last_year=last).scenario()
+    numbers, _, catch, _ = run.years[last + 1][1][0]
+    assert scenario.start_year == last + 2
+    assert scenario.initial["numbers"] == pytest.approx(numbers[0])
+    assert scenario.forecast.intermediate_catch == pytest.approx(catch[0])
+
+
+def test_a_run_made_in_the_year_of_its_last_catch_is_asked_about_only_in_a_terminal(tmp_path):
+    report = Synthesis().write(tmp_path) / "Report.sso"
+    report.write_text(report.read_text() + "StartTime: Sat Oct 27 16:58:39 2012\n")
+    assert "last-catch-preliminary" in fishsim.import_assessment(report, **POINTS).to_dict()["warning_codes"]
+    with attended(True):
+        with pytest.raises(
+            Question, match=r"2012 \(advice for 2014\), or --last-year 2011 \(advice for 2013"
+        ):
+            fishsim.import_assessment(report, **POINTS)
+        assert not fishsim.import_assessment(report, last_year=2012, **POINTS).warnings

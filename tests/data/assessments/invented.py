@@ -6,6 +6,7 @@ Each is simulated here and shares no code with fishsim, so that its totals can j
 import gzip
 import struct
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -29,7 +30,10 @@ def _row(*cells):
 
 @dataclass
 class Synthesis:
-    """One sex, and a fleet in each area. Fish spawn as a season opens, and settle in the last season."""
+    """One sex, and a fleet in each area. Recruits settle in the last season.
+
+    As in Stock Synthesis, spawners first suffer `timing` times a whole year's mortality.
+    """
 
     code: int = 2
     parameters: tuple = (("SR_Ricker_beta", 1.5),)
@@ -37,18 +41,26 @@ class Synthesis:
     effort: tuple = ((1.0,),)  # [area][season]
     spawning_season: int = 0
     regime: float = 1.0
+    timing: float = 0.0
+    steps: int = 1  # of the model's "years" in a real one
+    females: float = 1.0  # the share of the spawners that counts
+
+    @property
+    def duration(self):
+        return 1 / len(self.effort[0]) / self.steps
 
     def year(self, numbers, level, recruits):
         """The numbers, F, catch and SSB of each season, and the next year's numbers."""
         effort, rows, ssb = np.array(self.effort), [], 0.0
         areas, seasons = effort.shape
         for season in range(seasons):
-            spawned = numbers @ FECUNDITY * (season == self.spawning_season)
+            f = level * effort[:, [season]] * SELECTIVITY
+            spawners = self.females * numbers * np.exp(-self.timing * (f + M))
+            spawned = spawners @ FECUNDITY * (season == self.spawning_season)
             ssb += spawned.sum()
             if season == seasons - 1:
                 numbers = np.column_stack([np.full(areas, recruits(ssb) / areas), numbers[:, 1:]])
-            f = level * effort[:, [season]] * SELECTIVITY
-            left = numbers * np.exp(-(f + M) / seasons)
+            left = numbers * np.exp(-(f + M) * self.duration)
             rows.append(
                 (numbers, level * effort[:, season], (f / (f + M) * (numbers - left)) @ WEIGHT, spawned)
             )
@@ -57,7 +69,7 @@ class Synthesis:
 
     def per_recruit(self, level):
         numbers = np.zeros((len(self.effort), len(AGES)))
-        for _ in range(60):
+        for _ in range(60 * self.steps):
             rows, numbers = self.year(numbers, level, lambda ssb: 1.0)
         return sum(row[2].sum() for row in rows), sum(row[3].sum() for row in rows), rows
 
@@ -79,12 +91,13 @@ class Synthesis:
         for year in [*FITTED, *PROJECTED]:
             level, luck = (rng.uniform(0.1, 0.4), rng.lognormal(0, 0.3)) if year in FITTED else (0.2, 1.0)
             factor = R0 * luck * self.regime
+            self.opening = numbers
             rows, numbers = self.year(numbers, level, lambda ssb, k=factor: k * self.curve(ssb / s0))
             years[year] = ("TIME" if year in FITTED else "FORE", rows)
             ssb = sum(row[3].sum() for row in rows)
             pairs.append(_row(year, ssb, R0 * self.curve(ssb / s0) * np.array([1, self.regime])))
         msy, ssb_msy, self.msy_level = self.msy(s0)
-        self.virgin_ssb, fleets = s0, range(1, areas + 1)
+        self.years, self.virgin_ssb, fleets = years, s0, range(1, areas + 1)
         series, at_age, selex = [], [], []
         for area, (year, (era, rows)) in ((area, item) for area in range(areas) for item in years.items()):
             for season, (n, f, catch, ssb) in enumerate(rows):
@@ -99,7 +112,7 @@ class Synthesis:
             for name in ("sel_nums", "dead_nums", "sel*ret_nums", "sel*wt", "dead*wt", "sel*ret*wt"):
                 values = SELECTIVITY * (WEIGHT if name.endswith("wt") else 1)
                 selex.append(_row(name, fleet, 2013, season, 1, 1, values))
-        labelled = [("SR_LN(R0)", np.log(R0)), *self.parameters, ("SR_sigmaR", 0.3)]
+        labelled = [("SR_LN(R0)", np.log(R0)), *self.parameters, ("SR_sigmaR", 0.3), ("FracFemale", 0.5)]
         derived = {"SSB_Virgin": s0, "Recr_Virgin": R0, "SSB_unfished": s0, "Recr_unfished": R0}
         derived |= {"SSB_MSY": ssb_msy, "Dead_Catch_MSY": msy}
         each_season = range(1, seasons + 1)
@@ -107,8 +120,8 @@ class Synthesis:
             ["#V3.30.22.00;_safe;_Stock_Synthesis_by_Richard_Methot"],
             [
                 "DEFINITIONS",
-                _row("Season_Durations:", np.full(seasons, 1 / seasons)),
-                "Spawn_timing_in_season: 0",
+                _row("Season_Durations:", np.full(seasons, self.duration)),
+                _row("Spawn_timing_in_season:", self.timing),
             ],
             ["PARAMETERS", "Num Label Value Parm_StDev", *(_row(1, *pair, "_") for pair in labelled)],
             ["DERIVED_QUANTITIES", "Label Value StdDev", *(_row(*pair, 0) for pair in derived.items())],
@@ -128,6 +141,38 @@ class Synthesis:
         ]
         (folder / "Report.sso").write_text("\n\n".join(map("\n".join, sections)) + "\n\n")
         return folder
+
+    def write_rule(self, folder, policy, buffer, fixed=()):
+        """Add a Forecast-report.sso with a limit of F = 0.3 and no ramp, for a model of one area.
+
+        Returns the overfishing limit and the advised catch of 2014. The catches of `fixed` years are inputs.
+        """
+
+        def block(loop, level, scale=1.0, years=PROJECTED):
+            rows, lines = self.year(self.opening, level, lambda ssb: R0)[0], []
+            for year, (season, (_, f, catch, ssb)) in product(years, enumerate(rows, 1)):
+                shown = buffer if policy == 1 and loop > 1 and year not in fixed else 1.0
+                stock = ssb[0], ssb[0] / self.virgin_ssb
+                taken = catch[0] * (1.0 if year in fixed else scale), f[0] * self.duration
+                lines.append(_row(1, year, loop, season, shown, stock, taken, "RC"[year in fixed]))
+            return lines, scale * sum(row[2].sum() for row in rows)
+
+        start = "pop year ABC_Loop season {} SpawnBio Depletion "
+        header = start.format("No_buffer") * (policy == 0) + start.format("Ramp&Buffer")
+        header += "dead(B):_1 F:_1 R/C"
+        level = 0.3 * (buffer if policy == 1 else 1)
+        (limited, limit), (ruled, _) = block(1, 0.3), block(2, level)
+        final, advice = block(3, level, buffer if policy == 3 else 1.0)
+        lines = [
+            "SPR_target 0.45\nFmult 0.3\nFmult 0.35\nFmult 0.5\nAnnual_Forecast_Fmult: 0.3",
+            f"OY_Control_Rule Inflection: 0.01 Intercept: 0.001 Scale: 1; Policy ({policy}):",
+            *("FORECAST:_With_Constant_F=Fofl", header, *limited),
+            *("FORECAST:_With_F=Fabc", header, *ruled, *final),
+        ]
+        (folder / "Forecast-report.sso").write_text("\n".join(lines) + "\n")
+        report = folder / "Report.sso"
+        report.write_text(report.read_text().replace("SSB_MSY", f"OFLCatch_2014 {limit} 1\nSSB_MSY"))
+        return limit, advice
 
 
 # R's binary files

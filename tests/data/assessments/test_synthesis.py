@@ -56,7 +56,7 @@ def test_the_rule_and_the_fixed_catches_of_the_forecast(edited):
 @pytest.mark.parametrize(
     ("pattern", "replacement", "message"),
     [
-        (r"Season_Durations: 1", "Season_Durations: 0.25", "seasons in the place of years"),
+        (r"Season_Durations: 1", "Season_Durations: 0.3", "do not add up to a year"),
         (r"^1 SR_sigmaR", "1 Herm_Infl_age 3 _\n1 SR_sigmaR", "fish that change sex"),
         (r"^NUMBERS_AT_AGE[\s\S]*", "", "NUMBERS_AT_AGE is missing"),
         (r"^1 1 1 1 2005 .*\n", "", "lacks some years"),
