@@ -37,6 +37,7 @@ _STYLE: Any = {
     "legend.frameon": False,
     "legend.fontsize": 7,
     "lines.linewidth": 1.3,
+    "text.hinting": "no_hinting",  # so that text is as wide in the layout as in an SVG
     "text.parse_math": False,  # a $ in a name is a dollar sign
     "svg.hashsalt": "fishsim",
 }

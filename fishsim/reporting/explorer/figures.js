@@ -35,11 +35,11 @@ function periodIn(scenario, choice) {
 const within = (scenario, values, from, to) => values.slice(from - scenario.years[0], to - scenario.years[0] + 1);
 
 /** The main metrics of a period, by key. Null stands for what the results cannot give. Means are over all futures, never of medians. */
-function figuresOf(scenario, policy, { from, to, catchTo }) {
+function figuresOf(scenario, policy, { from, to, catchTo, riskFrom }) {
   const part = (values) => within(scenario, values, from, to);
   const { yearly, whole, ratios } = policy;
   const stored = (value) => (to - from + 1 === scenario.years.length && !catchTo ? value : null);
-  const risks = within(scenario, policy.below, Math.max(from, scenario.riskFrom), to);
+  const risks = within(scenario, policy.below, riskFrom ?? Math.max(from, scenario.riskFrom), to);
   return {
     mean_catch: stored(whole.mean_catch) ?? (yearly && mean(within(scenario, yearly.catch, from, catchTo ?? to))),
     kobe_green: stored(whole.kobe_green) ?? (yearly && mean(part(yearly.kobe_green))),

@@ -97,7 +97,7 @@ function policyTable(scenario, rows, period) {
       rows.map(({ policy }) => [named(policy), ...policy.further]), `${words.further} ${scenario.legend}`);
   }
   const cell = (key, value) => (metrics.risks.includes(key) ? risk(value, value <= scenario.acceptable) : known(value, FORMATS[key] ?? percent));
-  const heading = (key) => (words.spans[key] ? metrics.headings[key].replace("\n", " ") + filled(words.spans[key], period) : metrics.headings[key]);
+  const heading = (key) => (words.spans[key] ? metrics.headings[key].replace("\n", " ") + filled(words.spans[key], { riskFrom: Math.max(period.from, scenario.riskFrom), ...period }) : metrics.headings[key]);
   const inWords = (content) => ({ content, className: "words" });
   const cells = rows.map(({ policy, figures }) => [named(policy), ...metrics.main.map((key) => cell(key, figures[key])), inWords(policy.missed)]);
   const caption = [say("table", { ...period, acceptable: percent(scenario.acceptable) }), period.catchTo && say("catchTo", period), scenario.note];

@@ -10,6 +10,7 @@ from typing import Any
 
 from fishsim.evaluation.metric_table import METRICS, Metrics, goal_keys, keys_of, legend
 from fishsim.evaluation.results import Fan, PolicyResult
+from fishsim.evaluation.risk_counts import judged_seasons
 from fishsim.reporting.document import Document
 from fishsim.reporting.fan_figures import is_relative, stock_levels
 from fishsim.reporting.style import picture, titled
@@ -79,7 +80,7 @@ def _scenario(subject: Subject, warned: Sequence[str]) -> dict[str, Any]:
         "legend": legend(further),
         "years": years,
         "periods": {
-            "whole": {"from": years[0], "to": years[-1]},
+            "whole": {"from": years[0], "to": years[-1], "riskFrom": years[judged_seasons(scenario)[0]]},
             "short": {"from": years[0], "to": years[short[-1]]},
             "long": {"from": years[long[0]], "to": years[-1], "catchTo": years[long[-1]]},
         },

@@ -3,6 +3,7 @@
 import re
 
 _COMMAND = r"(?<![\w-])--[a-z]|`fishsim "
+_KEY = r"(?:risk|uncertainty|forecast|management|objectives)\.[a-z_]+"
 
 
 def _sentence(sentence: str) -> str:
@@ -20,7 +21,7 @@ def without_commands(text: str) -> str:
     'Blim is derived as 120.'
     """
     plain = re.sub(r"no --([a-z-]+) given", lambda flag: f"no {flag[1].replace('-', ' ')} given", text)
-    plain = re.sub(rf" \([^()]*(?:{_COMMAND})[^()]*\)", "", plain)
+    plain = re.sub(rf" \([^()]*(?:{_COMMAND})[^()]*\)| \({_KEY}\)", "", plain)
     if not re.search(_COMMAND, plain):
         return plain
     return " ".join(filter(None, map(_sentence, re.split(r"(?<=[.?]) ", plain)))) or text

@@ -36,8 +36,8 @@ WORDS: dict[str, Any] = {
     "policy": "Policy",
     "missed": "Standards missed,\nall years",
     "spans": {
-        "prob3": ",\n{from}–{to}",
-        "prob1": ",\n{from}–{to}",
+        "prob3": ",\n{riskFrom}–{to}",
+        "prob1": ",\n{riskFrom}–{to}",
         "collapse_risk": "\nby {to}",
         "catch_variability": ",\nall years",
     },
