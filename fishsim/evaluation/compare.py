@@ -160,7 +160,8 @@ def _with_ties_tried(results: list[ScenarioResult], doubted: Collection[int], wo
     across = tied_everywhere(whole, cases) if (cases := passing_everywhere(whole)) else []
     shared = {case.policy for case in across} if len(across) > 1 and len(given) > 1 else set()
     names = {place: tie for place, result in given.items() if (tie := in_a_tie(result) | shared)}
-    jobs = [partial(tie_risks, results[place].scenario, tie) for place, tie in names.items()]
+    within = workers if len(names) == 1 else 1  # the workers share out the scenarios, or else the doubts
+    jobs = [partial(tie_risks, results[place].scenario, tie, within) for place, tie in names.items()]
     risks = dict(zip(names, run_jobs(jobs, max(min(workers, len(jobs)), 1)), strict=True))
     return Comparison(
         scenarios=[each.model_copy(update={"tie_risks": risks.get(n, {})}) for n, each in enumerate(results)]

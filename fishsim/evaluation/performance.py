@@ -79,7 +79,12 @@ class Runs:
         return [self._runs[self._policies.index(policy)] for policy in policies]
 
 
-def tie_risks(scenario: Scenario, names: Collection[str]) -> TieRisks:
+def _risks(scenario: Scenario, policies: Sequence[Policy]) -> list[float]:
+    totals = simulated(scenario, policies)
+    return [totals.metrics(number).prob3 for number in range(len(policies))]
+
+
+def tie_risks(scenario: Scenario, names: Collection[str], workers: int = 1) -> TieRisks:
     """The Prob3 of the named policies under each doubt, by which their tie is broken.
 
     Only the first replicates of a large scenario are used. Policies that refit an assessment are not tried.
@@ -90,9 +95,13 @@ def tie_risks(scenario: Scenario, names: Collection[str]) -> TieRisks:
     fewest, most = _TIE_REPLICATES
     count = min(max(_TIE_VALUES // (scenario.years * len(scenario.model.classes)), fewest), most)
     sample = scenario.model_copy(update={"replicates": min(scenario.replicates, count)})
-    totals = {code: simulated(each, policies) for code, each in doubts(sample).scenarios.items()}
+    doubted = doubts(sample).scenarios
+    jobs = [partial(_risks, each, policies) for each in doubted.values()]
+    values = distinct_replicates(sample) * sample.years * len(sample.model.classes) * len(policies)
+    workers = min(workers, choose_workers(None, 3e-8 * values * len(jobs), len(jobs), scenario.plugins))
+    risks = dict(zip(doubted, run_jobs(jobs, workers), strict=True))
     return {
-        policy.label: {code: each.metrics(number).prob3 for code, each in totals.items()}
+        policy.label: {code: each[number] for code, each in risks.items()}
         for number, policy in enumerate(policies)
     }
 
@@ -104,4 +113,4 @@ def performance(scenario: Scenario, names: Sequence[str] = (), workers: int = 1)
     metrics = [judged(totals.metrics(number), policy, first) for number, policy in enumerate(policies)]
     warnings = cautions(scenario, policies) + metric_cautions(scenario, metrics)
     found = Performance(scenario, metrics, totals.ties(), totals.ties(long=True), warnings)
-    return replace(found, tie_risks=tie_risks(scenario, in_a_tie(found)))
+    return replace(found, tie_risks=tie_risks(scenario, in_a_tie(found), workers))

@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from fishsim.models.kernel import from_bits, kernel, unchecked_log
+from fishsim.models.kernel import from_bits, inline, kernel, unchecked_log
 from fishsim.spec import Array
 
 BLOCK = 1024
@@ -108,6 +108,25 @@ def box_muller(bits: NDArray[np.uint64], out: Array) -> None:
 
 
 _MANY = 200.0  # expected fish, beyond which a normal count is as good as a binomial one
+_TILE = 64  # lanes whose counts are drawn together
+
+
+@inline
+def _invert(trials: Array, odds: Array, chance: Array, beyond: Array, count: Array) -> None:
+    """Count up through each lane's binomial distribution until its uniform draw is used up.
+
+    `chance` starts as the probability of none, and `beyond` as the draw less that. The lanes go in step, so
+    that the loop is vectorised.
+    """
+    k, going = 0.0, 1
+    while going:
+        k, going = k + 1, 0
+        for i in range(len(count)):
+            more = (beyond[i] > 0) & (k <= trials[i]) & (chance[i] > 0)
+            chance[i] *= more * (odds[i] * (trials[i] - k + 1) / k)
+            beyond[i] -= chance[i]
+            count[i] += more
+            going += more
 
 
 @kernel
@@ -117,24 +136,29 @@ def _counts(numbers: Array, size: int, uniform: Array, normal: Array, out: Array
     Each class in turn is a binomial draw from the fish not yet assigned, made by inverting its distribution
     function or, for large counts, from the normal approximation (Devroye 1986, chapters 10 and 11).
     """
-    for lane in range(numbers.shape[1]):
-        left, rest = float(size), 0.0
+    for first in range(0, numbers.shape[1], _TILE):
+        lanes = min(_TILE, numbers.shape[1] - first)
+        left, rest = np.full(lanes, float(size)), np.zeros(lanes)
+        count, chance, odds, beyond = np.empty(lanes), np.empty(lanes), np.empty(lanes), np.empty(lanes)
         for row in range(len(numbers) - 1, -1, -1):
-            rest += numbers[row, lane]
-            out[row, lane] = numbers[row, lane] / rest if rest > 0 else 0.0
+            for i in range(lanes):
+                rest[i] += numbers[row, first + i]
+                out[row, first + i] = numbers[row, first + i] / rest[i] if rest[i] > 0 else 0.0
         for row in range(len(numbers)):
-            share = min(out[row, lane], 1 - out[row, lane])  # the rarer outcome is the one to count
-            if left * share > _MANY:
-                count = np.rint(left * share + normal[row, lane] * math.sqrt(left * share * (1 - share)))
-            else:
-                count, chance, odds = 0.0, (1 - share) ** left, share / (1 - share)
-                beyond = uniform[row, lane] - chance
-                while beyond > 0 and count < left and chance > 0:
-                    count += 1
-                    chance *= odds * (left - count + 1) / count
-                    beyond -= chance
-            out[row, lane] = count if out[row, lane] <= 0.5 else left - count
-            left -= out[row, lane]
+            shares = out[row, first:]
+            for i in range(lanes):
+                share = min(shares[i], 1 - shares[i])  # the rarer outcome is the one to count
+                mean = left[i] * share
+                if mean > _MANY:
+                    count[i] = np.rint(mean + normal[row, first + i] * math.sqrt(mean * (1 - share)))
+                    chance[i] = odds[i] = beyond[i] = 0.0
+                else:
+                    count[i], chance[i], odds[i] = 0.0, (1 - share) ** left[i], share / (1 - share)
+                    beyond[i] = uniform[row, first + i] - chance[i]
+            _invert(left, odds, chance, beyond, count)
+            for i in range(lanes):
+                shares[i] = count[i] if shares[i] <= 0.5 else left[i] - count[i]
+                left[i] -= shares[i]
 
 
 def sampled(numbers: Array, size: int, uniform: Array) -> Array:
