@@ -68,15 +68,29 @@ def fishsim_years(replicates, years, _):
     return [np.vstack([getattr(each, name) for each in weather]) for name in ("shock", "survey", "excess")]
 
 
-def peer():
-    print("10 policies x 100,000 replicates x 100 years, three noises; best of 5")
-    compare([changed(CASE, {"replicates": 10})])  # first, so that NumPy too gains from its allocator settings
+def numpy_work():
+    """The same case for the NumPy version, as a function of its block size."""
     known = reference_points(CASE)
     best = known.optimum()
     case = (
         MODEL | OPENING | {"unfished": known.unfished[0], "bmsy": best.spawners[0], "fmsy": best.fraction[0]}
     )
-    work = partial(plain_numpy.compare, case, [*FRACTIONS, 0.0], 100_000, 100, NOISE.values())
+    return partial(plain_numpy.compare, case, [*FRACTIONS, 0.0], 100_000, 100, NOISE.values())
+
+
+def headline():
+    """Just the ratios of all of `compare` to blocked NumPy, for waits.py."""
+    compare([changed(CASE, {"replicates": 10})])
+    theirs, _ = best_time(partial(numpy_work(), block=8192), 3)
+    one, two = (best_time(partial(compare, [CASE], workers=workers), 3)[0] for workers in (1, 2))
+    print(f"{'all of compare, two workers':44} {two:5.2f} s, against {theirs:.2f} s: {theirs / two:.1f}x")
+    print(f"{'all of compare, one worker':44} {one:5.2f} s, against {theirs:.2f} s: {theirs / one:.1f}x")
+
+
+def peer():
+    print("10 policies x 100,000 replicates x 100 years, three noises; best of 5")
+    compare([changed(CASE, {"replicates": 10})])  # first, so that NumPy too gains from its allocator settings
+    work = numpy_work()
     whole, _ = best_time(partial(work, block=100_000))
     blocked, _ = best_time(partial(work, block=8192))
     print(f"  NumPy, all replicates in one array  {whole:5.2f} s")
