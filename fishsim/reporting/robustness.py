@@ -5,9 +5,9 @@ from dataclasses import replace
 from fishsim.documents.comparison import effect_row
 from fishsim.evaluation.detection import detections
 from fishsim.evaluation.doubts import doubts
-from fishsim.evaluation.performance import workers_for
 from fishsim.evaluation.ranking import passing
 from fishsim.evaluation.robustness import Effect, affordable, breaking, run_size, try_doubts
+from fishsim.parallel.workers import choose_workers
 from fishsim.reporting.document import Document
 from fishsim.reporting.subject import Subject
 from fishsim.wording import robustness as words
@@ -35,7 +35,10 @@ def _tried(subject: Subject) -> words.Effects:
     policies = [subject.result.policy(m.policy) for m in others]
     found = {name: _with_detection(subject, subject.doubts)}
     if len(policies) * run_size(scenario) <= _QUICK and affordable(scenario, policies):
-        tried = try_doubts(scenario, policies, others, workers_for(scenario, subject.workers))
+        seconds = 1e-7 * len(subject.doubts) * len(policies) * run_size(scenario)
+        tried = try_doubts(
+            scenario, policies, others, choose_workers(subject.workers, seconds, plugins=scenario.plugins)
+        )
         found |= {m.policy: effects for m, effects in zip(others, tried, strict=True)}
     return found
 

@@ -46,7 +46,7 @@ class Objectives(Spec):
     rank: Literal["catch_long", "mean_catch", "discounted_income"] = "catch_long"
     """The figure by which the policies that meet the standards are ranked."""
     tie: Annotated[float, Field(ge=0, lt=1)] = 0.01
-    """Policies within this share of the best, or within Monte Carlo error of it, tie. The steadiest wins."""
+    """Policies within this share of the best, or within Monte Carlo error, tie. The least fragile wins."""
     max_first_pressure: Most | None = None
     """The most that the first catch may take, as a multiple of FMSY: 1 with a history. `false` lifts it."""
     max_long_pressure: Most | None = None
