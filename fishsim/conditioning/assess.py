@@ -21,7 +21,7 @@ from fishsim.conditioning.data import Data
 from fishsim.conditioning.fit import fit_catch_and_index
 from fishsim.conditioning.knowledge import Known
 from fishsim.conditioning.length_evidence import PROXY_SPR, PressureFromLengths
-from fishsim.conditioning.length_fit import fit_lengths
+from fishsim.conditioning.length_fit import fit_lengths_beside_catches
 from fishsim.conditioning.result import Fit
 from fishsim.data.series.sources import Sources
 from fishsim.equilibrium.reference import reference_points
@@ -126,7 +126,7 @@ def _production(
     if lengths is None:
         found = fit_catch_and_index(data, series, options)
     else:
-        measured = fit_lengths(lengths, growth)
+        measured = fit_lengths_beside_catches(lengths, growth)
         evidence = PressureFromLengths.of(measured)
         found = fit_catch_and_index(data, series, options, evidence.as_index(series))
         found = replace(

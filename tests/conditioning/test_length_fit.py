@@ -119,6 +119,7 @@ LAYOUTS = {
     "dates": lambda counts: pd.concat(
         [(counts // 2).add_prefix("15/03/"), (counts - counts // 2).add_prefix("X15.09.")], axis=1
     ).to_csv(),
+    "lengths last": lambda counts: counts.reset_index()[[2021, 2020, "length"]].to_csv(index=False),
     "months": lambda counts: counts.set_axis(["Dec-20", "Jan-21"], axis=1).to_csv(),
     "Stock Synthesis": lambda counts: counts.rename(lambda x: f"f{x - 2:g}").T.assign(Nsamp=50).to_csv(),
     "long": lambda counts: counts.stack().rename("Number of fish").to_csv(),
@@ -223,6 +224,13 @@ def test_a_doubt_is_a_question_whose_flags_work(doubt, fish, counts, tmp_path):
 def test_bad_input_is_named(keywords, message, counts):
     with pytest.raises(fishsim.FishsimError, match=message):
         fit(counts, **keywords)
+
+
+def test_a_row_of_counts_is_not_taken_for_the_header(tmp_path):
+    rows = [f"{length},{length + 3},7" for length in range(32, 60, 2)]
+    (path := tmp_path / "lengths.csv").write_text("\n".join(["Length,2020,2021", "about 30,92,12", *rows]))
+    with pytest.raises(fishsim.FishsimError, match="about 30"):
+        fishsim.read_data(path, "lbspr")
 
 
 def test_an_open_class_is_refused(counts):

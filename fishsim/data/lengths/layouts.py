@@ -56,6 +56,8 @@ def records(table: Table, named: NamedColumns) -> Records:
             return _lengths_across(table, year, classes)
         length = _first_column_of_lengths(table)
     samples = [header for header in table.headers if header != length and headers.year_of(header) is not None]
+    if samples and year is None:
+        _check_numbered(table)
     if length is None and samples:
         return _fish_by_year(table, samples)
     if length is None:
@@ -69,18 +71,29 @@ def records(table: Table, named: NamedColumns) -> Records:
 
 
 def _with_numeric_header(table: Table) -> Table:
-    """A header of years looks like a row of values. It is known by a first word, or its years in order."""
+    """A header of years looks like a row of values. It is known by a word, or by its years in order."""
     first = [as_text(column[0]) for column in table.columns.values()]
     years = [headers.year_of(text) or 0 for text in first if text]
     if is_word(first[0]) and not headers.class_of(first[0]):
         years = years[1:]
     in_order = len(years) > 1 and min(years) > 1900 and set(np.diff(years)) <= set(range(1, 11))
-    if not (table.unnamed >= set(table.headers) and (in_order or headers.says(first[0], headers.LENGTH))):
+    names_lengths = any(headers.says(text, headers.LENGTH) for text in first)
+    if not (table.unnamed >= set(table.headers) and (in_order or names_lengths)):
         return table
     below = table.rows(range(1, len(table.lines)))
     columns = {text or name: below.columns[name] for text, name in zip(first, table.headers, strict=True)}
     table.notes[:] = [note for note in table.notes if note != caution("header/none")]
     return replace(below, columns=columns, whole=None)
+
+
+def _check_numbered(table: Table) -> None:
+    """Headers that are whole numbers, but not years, must number the samples. Else they are a row of counts."""
+    found = [int(header) for header in table.headers if header.isdecimal()]
+    if not (all(1800 < number < 2200 for number in found) or all(np.diff(found) % 100 == 1)):
+        raise FishsimError(
+            f"{table.path}: the header seems to be {quoted(', '.join(table.headers))}, whose numbers are not "
+            "years. If that is a row of counts, mend its length; otherwise write the years in full."
+        )
 
 
 def _numeric(table: Table, but: Sequence[str | None]) -> list[str]:

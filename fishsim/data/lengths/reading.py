@@ -128,6 +128,6 @@ def _usable(table: Table, found: Records, span: tuple[float, float]) -> np.ndarr
     if lost := np.nansum(found.counts[~measured]):
         table.note(caution("lengths-left-out/fish", count=lost))
     in_period = (span[0] <= found.years) & (found.years <= span[1])
-    if not in_period.any():
+    if len(in_period) and not in_period.any():
         raise FishsimError(f"{table.path}: --period leaves none of the years.")
     return measured & in_period & np.isfinite(found.counts)
