@@ -87,7 +87,7 @@ def _with_numeric_header(table: Table) -> Table:
 
 
 def _check_numbered(table: Table) -> None:
-    """Headers that are whole numbers, but not years, must number the samples. Else they are a row of counts."""
+    """Refuse headers that are numbers but neither years nor those of samples: they are a row of counts."""
     found = [int(header) for header in table.headers if header.isdecimal()]
     if not (all(1800 < number < 2200 for number in found) or all(np.diff(found) % 100 == 1)):
         raise FishsimError(
