@@ -63,12 +63,7 @@ def _take_unnamed(columns: Columns) -> Column:
     if not found:
         raise columns.not_found("catches", "--catch", _sums(columns, columns.unclaimed()))
     by_weight = [column for column in found if not _is_count(column, found)]
-    wholes = [column for column in by_weight if _is_whole(columns, column, by_weight)]
-    rivals = wholes or by_weight
-    if part_named(rivals[0].header) and not _parts(columns, rivals[0]):
-        # 'High seas catch' beside 'Gulf catch'. Values under 1 are more likely errors, and give a warning.
-        unclear = [c for c in columns.having(Role.UNKNOWN) if mentions_catch(c.header) and c not in rivals]
-        rivals += [column for column in unclear if max(column.annual.values(), default=0) > 1]
+    rivals = _rivals(columns, by_weight)
     stocks = [c.header for c in rivals if c.role is Role.UNKNOWN and len(columns.find(c.header)) > 1]
     also = [Answer(f"each column is a stock; read '{name}'", "--stock", name) for name in stocks]
     longest_first = sorted(rivals, key=lambda rival: -len(rival.annual))
@@ -84,6 +79,16 @@ def _take_unnamed(columns: Columns) -> Column:
         columns.note(caution("catch-chosen/over", others=columns.labels(others)))
     _warn_of_discards(columns, column, parts)
     return column
+
+
+def _rivals(columns: Columns, found: list[Column]) -> list[Column]:
+    """The columns of which each may be the whole catch. There is a question if they are more than one."""
+    rivals = [column for column in found if _is_whole(columns, column, found)] or list(found)
+    if part_named(rivals[0].header) and not _parts(columns, rivals[0]):
+        # 'High seas catch' beside 'Gulf catch'. Values under 1 are more likely errors, and give a warning.
+        unclear = [c for c in columns.having(Role.UNKNOWN) if mentions_catch(c.header) and c not in rivals]
+        rivals += [column for column in unclear if max(column.annual.values(), default=0) > 1]
+    return rivals
 
 
 def _sums(columns: Columns, parts: list[Column]) -> list[Answer]:

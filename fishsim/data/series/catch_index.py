@@ -20,6 +20,8 @@ from fishsim.data.series.values import aligned, amounts, rows_by_year
 from fishsim.data.series.years import listed, spans
 from fishsim.errors import FishsimError
 
+_Named = dict[str, dict[int, float]]  # for the name of each index, a number for each year
+
 
 def read_catch_index(
     sources: Sources, options: ReadOptions | None = None, need_index: bool = True
@@ -39,15 +41,7 @@ def read_catch_index(
     catch = catch_by_year(columns, parts)
     found = chosen or ([] if options.effort else take_indices(columns, parts))
 
-    indices, timing, errors = {}, {}, {}
-    given = spread.of(found)
-    for name, column in _named(found).items():
-        values = amounts(columns, column, positive=True)
-        rows = rows_by_year(columns, column, values)
-        indices[name] = {year: float(values[row]) for year, row in rows.items()}
-        timing[name] = {year: round(float(column.times[row]) - year, 9) for year, row in rows.items()}
-        if column in given:
-            errors[name] = given[column]
+    indices, timing, errors = _read_indices(columns, found, spread)
     if options.effort or not found:
         indices |= catch_per_effort(columns, parts)
     if not indices and need_index:
@@ -57,19 +51,9 @@ def read_catch_index(
     warn_of_unclaimed(columns, parts, found)
 
     indices = _with_catches(columns, indices, catch)
-    times = {year + timing.get(name, {}).get(year, 0.0) for name, own in indices.items() for year in own}
-    assumed, end = reaching(columns, catch, times)
-    if assumed:
-        last = max(catch)
-        columns.warn(caution("catch-assumed", years=spans(assumed), last=last, catch=catch[last]))
-        catch |= dict.fromkeys(assumed, catch[last])
+    catch, end = _extended(columns, catch, indices, timing)
     years, surveyed = np.array(list(catch), dtype=np.int64), np.arange(min(catch), end + 1)
-    for name in indices:  # one survey may open the last year, and another come too late in it
-        if end not in catch and timing.get(name, {}).get(end):
-            del indices[name][end]
-    indices = {name: values for name, values in indices.items() if values.keys() & set(surveyed.tolist())}
-    for name in (name for name, values in indices.items() if len(values) == 1 < len(indices)):
-        columns.warn(caution("index-single", index=name))
+    indices = _within(columns, indices, timing, catch, end)
     return CatchIndex(
         years=years,
         catch=aligned(catch, years),
@@ -82,9 +66,47 @@ def read_catch_index(
     )
 
 
-def _with_catches(
-    columns: Columns, indices: dict[str, dict[int, float]], catch: dict[int, float]
-) -> dict[str, dict[int, float]]:
+def _read_indices(
+    columns: Columns, found: list[Column], spread: IndexErrors
+) -> tuple[_Named, _Named, _Named]:
+    """The values of the indices, the part of the year at which each was taken, and any errors."""
+    indices, timing, errors = {}, {}, {}
+    given = spread.of(found)
+    for name, column in _named(found).items():
+        values = amounts(columns, column, positive=True)
+        rows = rows_by_year(columns, column, values)
+        indices[name] = {year: float(values[row]) for year, row in rows.items()}
+        timing[name] = {year: round(float(column.times[row]) - year, 9) for year, row in rows.items()}
+        if column in given:
+            errors[name] = given[column]
+    return indices, timing, errors
+
+
+def _extended(
+    columns: Columns, catch: dict[int, float], indices: _Named, timing: _Named
+) -> tuple[dict[int, float], int]:
+    """The catch with its last value repeated as far as the newest surveys need, and their last year."""
+    times = {year + timing.get(name, {}).get(year, 0.0) for name, own in indices.items() for year in own}
+    assumed, end = reaching(columns, catch, times)
+    last = max(catch)
+    if assumed:
+        columns.warn(caution("catch-assumed", years=spans(assumed), last=last, catch=catch[last]))
+    return catch | dict.fromkeys(assumed, catch[last]), end
+
+
+def _within(columns: Columns, indices: _Named, timing: _Named, catch: dict[int, float], end: int) -> _Named:
+    """The indices that have a value from the first catch to `end`. A lone value gives a warning."""
+    for name in indices:  # one survey may open the last year, and another come too late in it
+        if end not in catch and timing.get(name, {}).get(end):
+            del indices[name][end]
+    kept = {name: values for name, values in indices.items() if values.keys() & range(min(catch), end + 1)}
+    for name, values in kept.items():
+        if len(values) == 1 < len(kept):
+            columns.warn(caution("index-single", index=name))
+    return kept
+
+
+def _with_catches(columns: Columns, indices: _Named, catch: dict[int, float]) -> _Named:
     """The indices that have a value in the years with catches, or just after them."""
     usable = range(min(catch), max(catch) + 2)
     if outside := [name for name, values in indices.items() if not values.keys() & usable]:

@@ -90,18 +90,25 @@ def _all_rows(columns: Columns, column: Column) -> dict[int, float]:
             years[0],
             years[-1],
         )
+    _check_absent_fleets(columns, column, series, years)
+    return {year: sum(values.get(year, 0.0) for values in series.values()) for year in years}
+
+
+def _check_absent_fleets(
+    columns: Columns, column: Column, series: dict[Column, dict[int, float]], years: list[int]
+) -> None:
+    """Ask whether a fleet caught nothing in the years without a row for it, or warn if --combine says so."""
     if lacking := [
         f"{f.kind} in {spans(gaps)}" for f, own in series.items() if (gaps := set(years) - own.keys())
     ]:
         absent = "; ".join(lacking[:12]) + ("; ..." if lacking[12:] else "")
-        keys = [key.header for key in columns.keys if key.table is column.table]
+        keys = [key.header for key in columns.keys_of(column.table)]
         if not columns.combined & set(map(fold, keys)):
             answer = Answer("nothing was caught then", "--combine", next(filter(names_fleets, keys)))
             raise columns.ask(
                 f"no catch is given for {absent}. If there was any, enter an estimate.", [answer]
             )
         columns.warn(caution("fleet-absent", fleets=absent))
-    return {year: sum(values.get(year, 0.0) for values in series.values()) for year in years}
 
 
 def _without_subtotals(columns: Columns, column: Column, fleets: list[Column]) -> list[Column]:
@@ -125,7 +132,7 @@ def _without_subtotals(columns: Columns, column: Column, fleets: list[Column]) -
 
 def _check_not_repeated(columns: Columns, column: Column, fleets: list[Column]) -> None:
     """Ask if fleets have equal catches but their own indices, as each row may only repeat the whole catch."""
-    key = next((c for c in columns.keys if c.table is column.table and names_fleets(c.header)), None)
+    key = next((c for c in columns.keys_of(column.table) if names_fleets(c.header)), None)
     values = side_by_side(fleets)
     shared = values[:, (values > 0).sum(axis=0) > 1]
     equal = shared.shape[1] > 2 and ((shared == shared.max(axis=0)) | (shared == 0)).all()

@@ -95,6 +95,9 @@ class Columns:
     def of(self, table: Table) -> list[Column]:
         return [column for column in self.all if column.table is table]
 
+    def keys_of(self, table: Table) -> list[Column]:
+        return [key for key in self.keys if key.table is table]
+
     def having(self, *roles: Role) -> list[Column]:
         """The columns of numbers that have one of these roles and are not yet taken."""
         return [c for c in self.all if c.role in roles and self.is_free(c) and c.is_numeric]
@@ -267,41 +270,53 @@ class Columns:
             if not used:
                 self._check_unused(table)
             self._warn_of_overflow(own)
-            found = []
-            if unused := [c.header for c in own if c not in used + clocks and c.role is not Role.YEAR]:
-                found.append(caution("columns-unused", columns=listed(unused)))
-            if used and years is not None:
-                kept = np.any([np.isin(np.floor(column.times), years) for column in used], axis=0)
-                if lines := set(table.lines) - set(np.array(table.lines)[kept].tolist()):
-                    found.append(caution("line-left-out/years", lines=spans(lines), years=spans(years)))
-            found += table.notes[:_MOST_NOTES]
-            if len(table.notes) > _MOST_NOTES:
-                found.append(caution("more-notes", count=len(table.notes) - _MOST_NOTES))
+            found = self._left_out(table, used, clocks, years)
             rest += [note.about(table.name) if len(self.tables) > 1 else note for note in found]
         return notes + self.notes + rest
+
+    def _left_out(
+        self, table: Table, used: list[Column], clocks: list[Column], years: Sequence[int] | None
+    ) -> list[Caution]:
+        """The notes on a table's unused columns, on its rows outside `years`, and from reading its layout."""
+        found = []
+        if unused := [c.header for c in self.of(table) if c not in used + clocks and c.role is not Role.YEAR]:
+            found.append(caution("columns-unused", columns=listed(unused)))
+        if used and years is not None:
+            kept = np.any([np.isin(np.floor(column.times), years) for column in used], axis=0)
+            if lines := set(table.lines) - set(np.array(table.lines)[kept].tolist()):
+                found.append(caution("line-left-out/years", lines=spans(lines), years=spans(years)))
+        found += table.notes[:_MOST_NOTES]
+        if len(table.notes) > _MOST_NOTES:
+            found.append(caution("more-notes", count=len(table.notes) - _MOST_NOTES))
+        return found
 
     def _check_unused(self, table: Table) -> None:
         """Ask about a file that would go unused, unless it can add nothing or flags name the columns."""
         own = [column for column in self.of(table) if column.is_numeric and column.role is not Role.YEAR]
         caught = [c for c in own if {c.role, file_role(table)} & {*CATCHES, Role.DISCARDS}]
-        taken = {flag: self.taken(flag) for flag in _COLUMN_FLAGS}
-        flags = [flag for flag in taken if taken[flag] and (flag != "catch" or caught)]
+        flags = [flag for flag in _COLUMN_FLAGS if self.taken(flag) and (flag != "catch" or caught)]
         said = any(getattr(self.options, flag) for flag in flags) or self.options.without_errors
-        no_use = not taken["catch"] and (caught or any(column.role is Role.TOTAL for column in own))
-        if said or no_use or not flags or (own and all(column in self.repeats for column in own)):
-            self.warn(caution("file-unused", file=table.name))
-            return
-        flag, answers = flags[0], []
+        if flags and not said and self._may_add(own, caught):
+            doubt = f"nothing in {table.name} would be used. It has {listed(map(repr, table.headers))}."
+            raise self.ask(doubt, self._uses(flags[0], own, caught))
+        self.warn(caution("file-unused", file=table.name))
+
+    def _may_add(self, own: list[Column], caught: list[Column]) -> bool:
+        """Whether a file's columns may matter. Repeats do not, nor catches in a model without any."""
+        if not self.taken("catch") and (caught or any(column.role is Role.TOTAL for column in own)):
+            return False
+        return not own or any(column not in self.repeats for column in own)
+
+    def _uses(self, flag: str, own: list[Column], caught: list[Column]) -> list[Answer]:
+        """The answers for an unused file: add its catches, fit one of its columns too, or do without it."""
+        taken, answers = self.taken(flag), []
         if flag == "catch":
-            answers = [self.adding([*taken[flag], *caught])]
+            answers = [self.adding([*taken, *caught])]
         elif flag == "index":
-            kept = self.answer("", "--index", *taken[flag]).flags
+            kept = self.answer("", "--index", *taken).flags
             uses = [("--effort" if c.role is Role.EFFORT else "--index", c) for c in own if c.annual]
             answers = [Answer(f"use '{c.name}' too", *kept, use, self.spelt(c)) for use, c in uses]
-        answers.append(self.answer("go on without it", f"--{flag}", *taken[flag]))
-        raise self.ask(
-            f"nothing in {table.name} would be used. It has {listed(map(repr, table.headers))}.", answers
-        )
+        return [*answers, self.answer("go on without it", f"--{flag}", *taken)]
 
     def _warn_of_overflow(self, own: list[Column]) -> None:
         """Warn of numbers past the last header, where an unquoted 1,200 pushes the rest of its row."""

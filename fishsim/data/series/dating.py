@@ -31,18 +31,21 @@ def year_columns(table: Table) -> list[str]:
     """The headers of the columns that are named as years, or whose values run as years do."""
     filled = [header for header in table.headers if not table.is_empty(header)]
     named = [header for header in filled if role(header) is Role.YEAR]
-    years = {header: times for header in filled if len(times := _calendar_years(table, header))}
-    found = [
-        header
-        for header in filled
-        if (header in named and (header in years or is_plain_year(header)))
-        or (header in years and header in table.unnamed and not named)
-        or (header in years and role(header) is not Role.OTHER and _run_on(years[header]))
-    ]
+    found = [header for header in filled if _holds_years(table, header, named)]
     before = list(filter(table.holds_numbers, filled[: filled.index(named[0])])) if named else []
     if len(before) == 1 and before[0] in found and not names_cohorts(before[0]):
         found.remove(before[0])  # row numbers, which may pass 1,800
     return found or named
+
+
+def _holds_years(table: Table, header: str, named: list[str]) -> bool:
+    """Whether a column is one of years. `named` are the table's headers that speak of years or dates."""
+    times = _calendar_years(table, header)
+    if not len(times):
+        return header in named and is_plain_year(header)
+    if header in named or (header in table.unnamed and not named):
+        return True
+    return role(header) is not Role.OTHER and _run_on(times)
 
 
 def dates(table: Table, said: Mapping[str, str]) -> dict[str, tuple[str, Values]]:
@@ -111,6 +114,11 @@ def _named_after(header: str, clocks: list[str]) -> list[str]:
     return [clock for clock, size in sizes.items() if size == max(sizes.values())]
 
 
+def _namesakes(table: Table, data: list[str], clocks: list[str]) -> dict[str, str]:
+    """For each column of `data` that has a column of times named after it, the nearest such column."""
+    return {h: _nearest(table, h, found) for h in data if (found := _named_after(h, clocks))}
+
+
 def _nearest(table: Table, header: str, clocks: list[str], after: bool = False) -> str:
     """The last of the clocks before the column, or the first after it; failing that, the nearest."""
     place = table.headers.index
@@ -122,15 +130,9 @@ def _choose(table: Table, clocks: list[str], data: list[str]) -> dict[str, str]:
     if len(clocks) == 1 or not data:
         return dict.fromkeys(data, clocks[0])
     place = table.headers.index
-    own = {
-        header: _nearest(table, header, found) for header in data if (found := _named_after(header, clocks))
-    }
+    own = _namesakes(table, data, clocks)
     rest = [header for header in data if header not in own and table.holds_numbers(header)]
-    free = [clock for clock in clocks if clock not in own.values()]
-    for earlier, later in list(pairwise(free)):
-        if not any(place(earlier) < place(header) < place(later) for header in rest):
-            earlier = free[free.index(later) - 1]
-            free.remove(_lesser(table, earlier, later))
+    free = _distinct(table, [clock for clock in clocks if clock not in own.values()], rest)
     last = max(map(place, rest), default=len(table.headers))
     if len(free) > 1 and place(free[-1]) > last and names_cohorts(free[-1]):
         free.pop()
@@ -141,6 +143,15 @@ def _choose(table: Table, clocks: list[str], data: list[str]) -> dict[str, str]:
         if after and place(free[0]) < place(rest[0]):
             _lesser(table, free[0], clock)  # stops unless it only says when in the year
     return dict.fromkeys(data, clocks[0]) | own
+
+
+def _distinct(table: Table, clocks: list[str], data: list[str]) -> list[str]:
+    """The columns of years, keeping only one of any two that have no column of `data` between them."""
+    place, kept = table.headers.index, list(clocks)
+    for earlier, later in pairwise(clocks):
+        if not any(place(earlier) < place(header) < place(later) for header in data):
+            kept.remove(_lesser(table, kept[kept.index(later) - 1], later))
+    return kept
 
 
 def _lesser(table: Table, first: str, second: str) -> str:
@@ -186,9 +197,7 @@ def _within_year(table: Table, data: list[str]) -> dict[str, tuple[str, Values]]
     """For each series whose time of year is given, the header that gives it and the part of the year."""
     parts = {header: part for header in data if (part := _part_of_year(table, header)) is not None}
     data = [header for header in data if header not in parts and table.holds_numbers(header)]
-    own = {
-        header: _nearest(table, header, found) for header in data if (found := _named_after(header, [*parts]))
-    }
+    own = _namesakes(table, data, [*parts])
     if data and (free := [p for p in parts if p not in own.values() and _subject(p) <= terms.INDEX]):
         after = table.headers.index(free[-1]) > table.headers.index(data[-1])
         own = {header: _nearest(table, header, free, after) for header in data} | own

@@ -62,6 +62,9 @@ _PLAIN_WORDS = {
     Role.FLEET: terms.FLEET | terms.GEAR_CODES,
 }
 _ICES_F = re.compile(r"f (?:landings|discards|ibc|unallocated)")  # the fishing mortality of each part
+_MONEY_OR_RATIO = re.compile(
+    r"[$€£¥%]|/ ?(?:b|ssb|f|k)(?:msy|lim|pa|0|o|iomass|trigger)?\b|^(?:tb|ssb|er|[bcfu])div"
+)
 _COHORT = re.compile(
     r"(?:year|yr) ?class|\by ?c\b|^classe?\b|clase|klasse|jahrgang|brood|[ck]ohort|birth|поколени"
     r"|(?:spawn\w*|parent\w*) (?:year|yr)|(?:year|yr) of spawn|^b ?y$|^generation|lagged"
@@ -160,33 +163,37 @@ def _symbol(header: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _amount_role(header: str) -> Role:
-    """The role by plain words and symbols, whatever marks of errors the header has."""
+    """The role that plain words and symbols give a header, ignoring any words such as 'CV' or 'upper'."""
     header = re.sub(r" \(column \d+\)$", "", header)  # added to a header that occurs twice
     header = re.sub(r"(?<![A-Z])IND(?![A-Z\d])", "India", header)  # and not an index
-    every, core, phrase = set(words(header)), subject_words(header), " ".join(words(header))
-    symbol = _symbol(header)
     if (found := _known_non_series(header)) is not None:
         return found
-    if named := next((found for found, names in _SYMBOLS.items() if re.fullmatch(names, symbol)), None):
+    if named := next((one for one, names in _SYMBOLS.items() if re.fullmatch(names, _symbol(header))), None):
         return named
-    young = every & (terms.RECRUITS - {"rec"}) or _is_youngest_age(header)
     if _is_per_effort(header):
-        if "effort" in core and not terms.PER_EFFORT.search(phrase) and not mentions_catch(header):
+        spelt = terms.PER_EFFORT.search(" ".join(words(header))) or mentions_catch(header)
+        if "effort" in subject_words(header) and not spelt:  # 'Effort (hooks/day)'
             return Role.EFFORT
-        return Role.RECRUITS if young else Role.INDEX
-    if mentions_catch(header) or every & terms.DISCARDS:
+        return Role.RECRUITS if _is_of_recruits(header) else Role.INDEX
+    if mentions_catch(header) or terms.DISCARDS.intersection(words(header)):
         return _kind_of_catch(header)
+    return _role_besides_catch(header)
+
+
+def _role_besides_catch(header: str) -> Role:
+    """The role of a header that mentions neither a catch nor a catch rate."""
+    every, core = set(words(header)), subject_words(header)
     if core & (terms.YEAR | terms.CLOCK) or (every and every <= terms.TIME):
         return Role.UNKNOWN if any(map(str.isdigit, every)) else Role.YEAR
     if core & terms.PARTS_NOT_LANDED and not every & terms.INDEX:
         return Role.DISCARDS
-    if young and (every & terms.INDEX or core == {"age"}):
+    if _is_of_recruits(header) and (every & terms.INDEX or core == {"age"}):
         return Role.RECRUITS
     if named := next((found for found, names in _PLAIN_WORDS.items() if every & names), None):
         return named
     if core and core <= terms.TOTAL:
         return Role.TOTAL
-    return Role.OTHER if terms.LABELS.fullmatch(symbol) else Role.UNKNOWN
+    return Role.OTHER if terms.LABELS.fullmatch(_symbol(header)) else Role.UNKNOWN
 
 
 def _known_non_series(header: str) -> Role | None:
@@ -195,30 +202,39 @@ def _known_non_series(header: str) -> Role | None:
     caught = mentions_catch(header)
     if every & terms.DERIVED or core & terms.SAMPLING or terms.DERIVED_SPELT.search(phrase):
         return Role.OTHER
-    if core & terms.TRAITS:  # 'Biomass over length 30' may still be an index
-        amount = caught or every & terms.BIOMASS or _is_per_effort(header) or phrase.endswith("survey")
-        return Role.UNKNOWN if amount and not terms.BODY_WEIGHT.search(phrase) else Role.OTHER
+    if core & terms.TRAITS:
+        return _role_of_trait(header)
     if ("assessment" in core and not caught) or _ICES_F.fullmatch(phrase):
         return Role.OTHER
     if _is_per_effort(header):
         return None
     if every & terms.RECRUITS and "age" in core and not stated_age(header) and len(core) <= 3:
         return Role.RECRUIT_AGE
-    money = every & terms.MONEY or re.search("[$€£¥]", header) or (caught and every & terms.VALUE)
-    ratio = re.search(
-        r"%|/ ?(?:b|ssb|f|k)(?:msy|lim|pa|0|o|iomass|trigger)?\b|^(?:tb|ssb|er|[bcfu])div", fold(header)
-    )
-    if (
-        money
-        or ratio
-        or every & terms.ALLOWANCES
-        or core & terms.NOT_AN_AMOUNT
-        or terms.BODY_WEIGHT.search(phrase)
-    ):
+    if _is_no_amount(header):
         return Role.OTHER
     if core & (terms.EFFORT | terms.COUNTS) and not caught:
         return Role.OTHER if core & terms.COUNTS or every & terms.INDEX else Role.EFFORT
     return Role.UNKNOWN if terms.UNCLEAR.search(phrase) else None
+
+
+def _role_of_trait(header: str) -> Role:
+    """A length or a temperature is no series, but 'Biomass over length 30' may still be an index."""
+    phrase = " ".join(words(header))
+    amount = mentions_catch(header) or _is_per_effort(header) or terms.BIOMASS.intersection(words(header))
+    may_be_series = (amount or phrase.endswith("survey")) and not terms.BODY_WEIGHT.search(phrase)
+    return Role.UNKNOWN if may_be_series else Role.OTHER
+
+
+def _is_no_amount(header: str) -> bool:
+    """Whether a header names money, a ratio, a quota or a body weight rather than an amount of fish."""
+    every = set(words(header))
+    return bool(
+        every & (terms.MONEY | terms.ALLOWANCES)
+        or (mentions_catch(header) and every & terms.VALUE)
+        or subject_words(header) & terms.NOT_AN_AMOUNT
+        or _MONEY_OR_RATIO.search(fold(header))
+        or terms.BODY_WEIGHT.search(" ".join(words(header)))
+    )
 
 
 def _kind_of_catch(header: str) -> Role:
@@ -239,9 +255,10 @@ def _is_per_effort(header: str) -> bool:
     return bool(terms.PER_EFFORT.search(" ".join(words(header))) or terms.OVER_EFFORT.search(fold(header)))
 
 
-def _is_youngest_age(header: str) -> bool:
-    """Whether a header names one age of recruits, as 'Age-0 index' does and 'age 1+' does not."""
-    return re.search(r"(?<![a-z])age[ _-]?[01](?![ _]?(?:[\d+–-]|plus|to|and))", fold(header)) is not None
+def _is_of_recruits(header: str) -> bool:
+    """Whether a header names recruits or their one age, as 'Age-0 index' does and 'age 1+' does not."""
+    youngest = re.search(r"(?<![a-z])age[ _-]?[01](?![ _]?(?:[\d+–-]|plus|to|and))", fold(header))
+    return bool(youngest or set(words(header)) & (terms.RECRUITS - {"rec"}))
 
 
 def mentions_catch(header: str) -> bool:

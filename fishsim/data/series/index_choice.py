@@ -57,15 +57,15 @@ def take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
     if not found:
         return _take_assessment_output(columns)
     _check_twins(columns, found)
-    _check_names(columns, catch, found)
+    _check_unnamed(columns, found)
+    _check_stocks(columns, catch, found)
     found = [part for column in found for part in split(columns, column, Role.INDEX)]
     if len(found) > MOST_KINDS:
         raise _which(columns, f"there are more than {MOST_KINDS} indices.", found)
     found = _without_repeats(columns, found)
     for column in found:
         columns.take(column, "index")
-        assessed = any(words(header)[:1] == ("assessment",) for header in column.table.headers)
-        if assessed and words(column.header)[:1] == ("abundance",):  # as Stock SMART calls a model's estimate
+        if _is_model_estimate(column):
             columns.warn(caution("index-from-assessment", index=columns.labels([column])))
     if assumed := [column for column in found if _is_assumed(column, catch, implied)]:
         columns.warn(caution("index-assumed", columns=columns.labels(assumed), flags=_flags(columns, found)))
@@ -161,6 +161,12 @@ def _is_assumed(column: Column, catch: list[Column], implied: list[Column]) -> b
     return column.role is not Role.FLEET and not (alone and (named_by_file or column.kind))
 
 
+def _is_model_estimate(column: Column) -> bool:
+    """Whether this is the 'Abundance' of Stock SMART, which is an assessment's estimate and not a survey."""
+    assessed = any(words(header)[:1] == ("assessment",) for header in column.table.headers)
+    return assessed and words(column.header)[:1] == ("abundance",)
+
+
 def _could_be_parts(fleets: list[Column], catch: list[Column]) -> bool:
     """Whether the columns stay within the catch, and make up much of it or are named only by a gear."""
     values = side_by_side([*catch, *fleets])
@@ -221,8 +227,8 @@ def _may_be_errors(twin: Values, index: Values) -> bool:
     return bool(shares.max() < 0.7 or (twin.max() <= 1 and np.median(shares) < 1))
 
 
-def _check_names(columns: Columns, catch: list[Column], found: list[Column]) -> None:
-    """Ask where the headers leave it open which columns are the indices of this stock."""
+def _check_unnamed(columns: Columns, found: list[Column]) -> None:
+    """Ask about a column of unknown name that has errors of its own, or that looks like errors or counts."""
     spreads = columns.having(Role.SPREAD)
     for column in columns.having(Role.UNKNOWN):
         stem = error_words(column.header)[1]
@@ -234,7 +240,10 @@ def _check_names(columns: Columns, catch: list[Column], found: list[Column]) -> 
         if unnamed and column.table is before.table and _is_count_or_cv(column) > _is_count_or_cv(before):
             doubt = f"{columns.labels([column])} may be an index, or errors or sample sizes."
             raise _which(columns, doubt, found, [column])
-    # With the catch of cod alone, 'Haddock CPUE' is no second index if there is a 'Haddock catch' too.
+
+
+def _check_stocks(columns: Columns, catch: list[Column], found: list[Column]) -> None:
+    """Ask about an index such as 'Haddock CPUE' if 'Cod catch' is taken and there is 'Haddock catch'."""
     ours, rivals = qualifiers(catch[0].header), [qualifiers(c.header) for c in columns.having(catch[0].role)]
     own = [column for column in found if ours <= set(words(column.header))]
     others = [c for c in found if c not in own and any(one and one <= set(words(c.header)) for one in rivals)]
@@ -268,25 +277,27 @@ def _without_repeats(columns: Columns, candidates: list[Column]) -> list[Column]
         if total in found and (parts := parts_of(total, found)):
             prefer([total], parts, caution("index-repeated/sum"))
     for mean in reversed(candidates):
-        unused = [
-            c
-            for c in columns.unclaimed()
-            if c.table is mean.table and c not in (one.whole for one in candidates)
-        ]
-        if mean in found and (parts := averaged(mean, found) or averaged(mean, found + unused)):
-            bounds = columns.all.index(mean.whole) < columns.all.index(parts[0].whole) and are_bounds(
-                parts, mean
-            )
-            if bounds and set(parts) <= set(unused):
-                continue
-            if bounds or set(parts) & set(unused):
-                doubt = (
-                    f"{columns.labels([mean])} is a mean of {columns.labels(parts)}, or they are its bounds."
-                )
-                raise _which(columns, doubt, list(dict.fromkeys(found + parts)), parts, [mean])
+        if mean in found and (parts := _averaged_indices(columns, mean, found, candidates)):
             prefer(parts, [mean], caution("index-repeated/mean"))
     _check_overlap(columns, found)
     return found
+
+
+def _averaged_indices(
+    columns: Columns, mean: Column, found: list[Column], candidates: list[Column]
+) -> list[Column]:
+    """The indices of which `mean` is the mean. It is a question if they may be its bounds or have no role."""
+    wholes = [candidate.whole for candidate in candidates]
+    unused = [c for c in columns.unclaimed() if c.table is mean.table and c not in wholes]
+    if not (parts := averaged(mean, found) or averaged(mean, found + unused)):
+        return []
+    bounds = columns.all.index(mean.whole) < columns.all.index(parts[0].whole) and are_bounds(parts, mean)
+    if bounds and set(parts) <= set(unused):
+        return []
+    if bounds or set(parts) & set(unused):
+        doubt = f"{columns.labels([mean])} is a mean of {columns.labels(parts)}, or they are its bounds."
+        raise _which(columns, doubt, list(dict.fromkeys(found + parts)), parts, [mean])
+    return parts
 
 
 def _check_overlap(columns: Columns, found: list[Column]) -> None:

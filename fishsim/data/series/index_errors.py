@@ -135,24 +135,32 @@ class IndexErrors:
 
     def _check_owners(self, indices: list[Column], owner: dict[Column, Column | None]) -> None:
         """Ask about errors that may be those of an index without any, but are not plainly so."""
-        columns, place = self.columns, self.columns.all.index
+        columns = self.columns
         bare = [index for index in indices if index.whole not in owner.values()]
         stray = [c for c in owner if owner[c] is None and role(" ".join(_stem(c))) in _SERIES]
         stray += [c for table in columns.tables if only_errors(columns, table) for c in self._series(table)]
         if bare and stray:
             raise self._question(f"it is not clear whose errors are in {columns.labels(stray)}.", bare, stray)
-        if len(lone := [column for column in owner if not _stem(column)]) != 1:
-            return
-        # After two indices, or after the catch, a lone 'CV' may be anyone's.
-        before, near = owner[lone[0]], [index for index in bare if index.table is lone[0].table]
+        if len(lone := [column for column in owner if not _stem(column)]) == 1:
+            self._check_lone(lone[0], owner[lone[0]], indices, bare)
+
+    def _check_lone(
+        self, error: Column, before: Column | None, indices: list[Column], bare: list[Column]
+    ) -> None:
+        """Ask about the only plain 'CV' if it follows the catch or two indices, as it may then be anyone's.
+
+        `before` is the series that it stands beside, and `bare` are the indices that have no errors.
+        """
+        columns, place = self.columns, self.columns.all.index
+        near = [index for index in bare if index.table is error.table]
         after = before.role if before else None
-        if near and after is not Role.OTHER and (after in CATCHES or place(near[0].whole) < place(lone[0])):
+        if near and after is not Role.OTHER and (after in CATCHES or place(near[0].whole) < place(error)):
             shared = (
-                [columns.answer("they are CVs of every index", "--cv", *lone)] if len(indices) > 1 else []
+                [columns.answer("they are CVs of every index", "--cv", error)] if len(indices) > 1 else []
             )
             likely = [index for index in indices if index.whole is before] or near
             raise self._question(
-                f"it is not clear whose errors are in {columns.labels(lone)}.", likely, lone, *shared
+                f"it is not clear whose errors are in {columns.labels([error])}.", likely, [error], *shared
             )
 
     def _namesake(self, error: Column) -> Column | None:
@@ -220,8 +228,8 @@ class IndexErrors:
         values = amounts(self.columns, bare, positive=False) / (1 if cells == written else 100)
         if table is index.table and (values[list(rows.values())] > 0).any():
             return values[list(rows.values())]
-        for key in self.columns.keys:  # a long table
-            if index.kind and key.table is table and index.kind in table.texts(key.header):
+        for key in self.columns.keys_of(table):  # a long table
+            if index.kind and index.kind in table.texts(key.header):
                 values[np.array(table.texts(key.header)) != index.kind] = np.nan
         own = rows_by_year(self.columns, column, values)
         return np.array([values[own[year]] if year in own else np.nan for year in rows])

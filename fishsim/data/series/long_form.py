@@ -1,5 +1,6 @@
 """Long tables, which have several rows a year and name the series, fleet or area of each in a column."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -33,16 +34,29 @@ def with_named_series(table: Table) -> Table:
     key = next((header for header in texts if len(values) == 1 and _names_series(table, header)), None)
     if key is None:
         return table
-    names, value = table.texts(key), values[0]
-    for other in texts:  # two kinds of 'Abundance' are told apart by their descriptions
-        details = table.texts(other)
-        pairs = set(zip(names, details, strict=True))
-        if len(pairs) == len(set(details)) and not names_surveys(other) and other not in year_columns(table):
-            firsts = [name for name, _ in pairs]
-            told = {
-                n for n, d in pairs if firsts.count(n) > 1 or (role(n) is Role.RECRUITS and stated_age(d))
-            }
-            names = [f"{n} ({d})" if n in told else n for n, d in zip(names, details, strict=True)]
+    names = table.texts(key)
+    for other in texts:
+        if not names_surveys(other) and other not in year_columns(table):
+            names = _described(names, table.texts(other))
+    table.note(caution("series-named", key=key, column=values[0]))
+    return _widened(table, key, values[0], names)
+
+
+def _described(names: list[str], details: list[str]) -> list[str]:
+    """Add the details to the names that need them, as two kinds of 'Abundance' do, or recruits of an age.
+
+    The names are unchanged if one detail occurs with several names, because it then describes no series.
+    """
+    pairs = set(zip(names, details, strict=True))
+    if len(pairs) > len(set(details)):
+        return names
+    uses = Counter(name for name, _ in pairs)
+    needy = {n for n, detail in pairs if uses[n] > 1 or (role(n) is Role.RECRUITS and stated_age(detail))}
+    return [f"{n} ({detail})" if n in needy else n for n, detail in zip(names, details, strict=True)]
+
+
+def _widened(table: Table, key: str, value: str, names: list[str]) -> Table:
+    """Replace the column `value`, and each column of errors, with one column for each name of a row."""
     errors = [header for header in table.headers if role(header) is Role.SPREAD]
     columns = {
         header: cells for header, cells in table.columns.items() if header not in (key, value, *errors)
@@ -55,7 +69,6 @@ def with_named_series(table: Table) -> Table:
             columns[new] = [cell if own else "" for cell, own in zip(table.columns[old], rows, strict=True)]
         if value in stated or mentions_unit(value):
             stated[header] = stated.get(value) or value[value.find("(") + 1 :]
-    table.note(caution("series-named", key=key, column=value))
     return replace(table, columns=columns, units=stated, whole=None)
 
 

@@ -30,7 +30,10 @@ def stock_names(source: Source, options: ReadOptions | None = None) -> list[str]
 
 
 def stock_tables(sources: Sources, options: ReadOptions) -> tuple[list[Table], set[str]]:
-    """Each table cut down to what --stock names, and the folded headers of the columns to combine."""
+    """Open the files and cut each table down to the stock that --stock names.
+
+    Also returns the headers, without case or accents, of the columns whose kinds of row are to be combined.
+    """
     tables = [_filled_down(_with_years(table)) for table in open_tables(sources, options)]
     wanted = [_wanted(table, options.stock) for table in tables]
     combined = {fold(header) for own in wanted for header, values in own.items() if len(values) > 1}
@@ -39,14 +42,25 @@ def stock_tables(sources: Sources, options: ReadOptions) -> tuple[list[Table], s
     for stock in options.stock:
         homes = [next((h for h, values in own.items() if stock in values), None) for own in wanted]
         narrowed = [None if home else _columns_of(t, stock) for t, home in zip(cut, homes, strict=True)]
-        for table, own, home, part in zip(tables, wanted, homes, narrowed, strict=True):
-            if not home and not part:
-                _check_absence(table, stock, own, [h for h in homes if h], any(narrowed))
-        if not any(homes) and not any(narrowed):
-            raise _no_such_stock(tables, stock, None)
+        _check_found(stock, tables, wanted, homes, narrowed)
         cut = [part or table for part, table in zip(narrowed, cut, strict=True)]
     _check_one_stock(cut, options, combined)
     return cut, combined
+
+
+def _check_found(
+    stock: str,
+    tables: list[Table],
+    wanted: list[dict[str, dict[str, str]]],
+    homes: list[str | None],
+    narrowed: list[Table | None],
+) -> None:
+    """Refuse a name that no table holds, either in a column (`homes`) or in its headers (`narrowed`)."""
+    for table, own, home, part in zip(tables, wanted, homes, narrowed, strict=True):
+        if not home and not part:
+            _check_absence(table, stock, own, [h for h in homes if h], any(narrowed))
+    if not any(homes) and not any(narrowed):
+        raise _no_such_stock(tables, stock, None)
 
 
 def _with_years(table: Table) -> Table:
@@ -150,26 +164,30 @@ def _rows_of(table: Table, wanted: dict[str, dict[str, str]]) -> Table:
 def _columns_of(table: Table, stock: str) -> Table | None:
     """The table without other stocks' columns, if some headers hold this one's name, as 'Cod catch' does."""
     name, years = set(words(stock)), year_columns(table)
-    data = [header for header in table.headers if header not in years and table.holds_numbers(header)]
-    own = [header for header in data if set(words(header)) == name and role(header) is Role.UNKNOWN]
-    own = own or [header for header in data if name and name < set(words(header))]
-    rests = [set(words(header)) - name for header in own]
-    others = [
-        header
-        for header in data
-        if header not in own
-        and any(rest < set(words(header)) and (rest or role(header) is Role.UNKNOWN) for rest in rests)
-    ]
+    data = list(filter(table.holds_numbers, (header for header in table.headers if header not in years)))
+    bare = [header for header in data if set(words(header)) == name and role(header) is Role.UNKNOWN]
+    own = bare or [header for header in data if name and name < set(words(header))]
+    others = [h for h in data if h not in own and any(_is_counterpart(h, ours, name) for ours in own)]
     if not others:
         return None
     table.note(caution("stock-chosen/columns", stock=stock, others=listed(others)))
-    names = {h: VALUE if h in own and not all(rests) else h for h in table.headers if h not in others}
+    return _renamed(table, {h: VALUE if h in bare else h for h in table.headers if h not in others})
+
+
+def _renamed(table: Table, names: dict[str, str]) -> Table:
+    """The table of only the columns in `names`, each under its new header."""
     return replace(
         table,
         columns={new: table.columns[old] for old, new in names.items()},
         units={new: table.units[old] for old, new in names.items() if old in table.units},
         whole=None,
     )
+
+
+def _is_counterpart(header: str, ours: str, name: set[str]) -> bool:
+    """Whether a header is `ours` for another stock, as 'Ling catch' is to 'Cod catch' and 'Ling' to 'Cod'."""
+    rest = set(words(ours)) - name
+    return rest < set(words(header)) and (bool(rest) or role(header) is Role.UNKNOWN)
 
 
 def _check_absence(

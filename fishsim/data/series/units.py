@@ -60,7 +60,7 @@ def units_in(text: str) -> str | None:
         return None
     found: list[str] = []
     for position, part in enumerate(re.split(r"[(\[]([^)\]]*)[)\]]?", _plain_numbers(text))):
-        found += _unit_words(words(part), bracketed=position % 2 == 1)
+        found += _unit_in_brackets(words(part)) if position % 2 else _unit_in_name(words(part))
     units, sizes = set(), []
     for word in found:
         if word in _UNITS:
@@ -91,12 +91,15 @@ def _size(word: str) -> int | None:
     return _MULTIPLES.get(word)
 
 
-def _unit_words(every: tuple[str, ...], *, bracketed: bool) -> list[str]:
-    """The words that belong to the unit: all of a bracket that has one, or else those next to it."""
-    at = [n for n, word in enumerate(every) if word in _UNITS or (_size(word) and (bracketed or word != "k"))]
-    if bracketed:
-        scaled = any(word in _DOUBTFUL or word == "x" or word.startswith("10") for word in every)
-        return list(every) if at or scaled else []
+def _unit_in_brackets(every: tuple[str, ...]) -> list[str]:
+    """All the words of a bracket if any of them is a unit or a multiple, and otherwise none."""
+    sized = any(word in _UNITS or word in _DOUBTFUL or _size(word) for word in every)
+    return list(every) if sized or any(word == "x" or word.startswith("10") for word in every) else []
+
+
+def _unit_in_name(every: tuple[str, ...]) -> list[str]:
+    """The units and multiples among the words outside brackets, and the neighbours that may rescale them."""
+    at = [n for n, word in enumerate(every) if word in _UNITS or (_size(word) and word != "k")]
     beside = {n + step for n in at for step in (-1, 1)}
     return [
         word

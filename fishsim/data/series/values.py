@@ -100,22 +100,36 @@ def split(columns: Columns, column: Column, purpose: Role) -> list[Column]:
     read[rows] = True
     if not read.all():
         columns.note(caution("value-repeated", column=columns.labels([column])))
-    if purpose in (Role.INDEX, Role.EFFORT) and read.all():  # two surveys need share no year
-        for key in filter(names_surveys, keys):
-            kinds = {tuple(keys[one][row] for one in by) for row in rows}
-            if len(kinds) < len({tuple(keys[one][row] for one in [*by, key]) for row in rows}) <= MOST_KINDS:
-                by.append(key)
-    usual = {Role.CATCH: names_fleets, Role.INDEX: names_surveys, Role.EFFORT: names_surveys}.get(purpose)
-    for key in by:
-        if usual is None or not (usual(key) or fold(key) in columns.combined):
-            raise _several_kinds(columns, column, key, [keys[key][row] for row in rows], usual is not None)
+    elif purpose in (Role.INDEX, Role.EFFORT):
+        by = _with_surveys(by, keys, rows)
+    _check_kinds(columns, column, purpose, {key: [keys[key][row] for row in rows] for key in by})
     if not by:
         return [column if read.all() else column.only(read, "")]
-    for naming in columns.keys:
-        if naming.table is column.table and naming.header in by and columns.is_free(naming):
+    for naming in columns.keys_of(column.table):
+        if naming.header in by and columns.is_free(naming):
             columns.take(naming, "kind of each row")
     names = np.array([" ".join(_kind(key, keys[key][row]) for key in by) for row in range(len(values))])
     return [column.only(read & (names == name), name) for name in dict.fromkeys(names[rows].tolist())]
+
+
+def _with_surveys(by: list[str], keys: dict[str, list[str]], rows: list[int]) -> list[str]:
+    """Add to `by` the keys that name different surveys, which need share no year to be different."""
+
+    def count(headers: list[str]) -> int:
+        return len({tuple(keys[header][row] for header in headers) for row in rows})
+
+    for key in filter(names_surveys, keys):
+        if count(by) < count([*by, key]) <= MOST_KINDS:
+            by = [*by, key]
+    return by
+
+
+def _check_kinds(columns: Columns, column: Column, purpose: Role, kinds: dict[str, list[str]]) -> None:
+    """Ask about rows that differ in anything but the fleet, the survey or what the user combines."""
+    usual = {Role.CATCH: names_fleets, Role.INDEX: names_surveys, Role.EFFORT: names_surveys}.get(purpose)
+    for key, texts in kinds.items():
+        if usual is None or not (usual(key) or fold(key) in columns.combined):
+            raise _several_kinds(columns, column, key, texts, usual is not None)
 
 
 def kinds_named(columns: Columns, name: str, purpose: Role) -> list[Column]:
@@ -132,7 +146,7 @@ def kinds_named(columns: Columns, name: str, purpose: Role) -> list[Column]:
 def _keys(columns: Columns, column: Column) -> dict[str, list[str]]:
     """The cells of each column that may tell rows apart, the likeliest first and the time of year last."""
     table = column.table
-    own = [key for key in columns.keys if key.table is table and key is not column]
+    own = [key for key in columns.keys_of(table) if key is not column]
     own.sort(
         key=lambda key: (
             fold(key.header) not in columns.combined,
@@ -162,7 +176,7 @@ def _several_kinds(
     columns: Columns, column: Column, key: str, texts: list[str], can_add: bool
 ) -> FishsimError:
     table, kinds = column.table, [text for text in dict.fromkeys(texts) if text]
-    is_key = any(other.table is table and other.header == key for other in columns.keys)
+    is_key = any(other.header == key for other in columns.keys_of(table))
     answers = selecting(table, key, kinds, columns.options) if is_key and "" not in table.counts(key) else []
     if can_add and not names_units(key) and "assessment" not in words(key):
         together = Answer(

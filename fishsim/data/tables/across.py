@@ -48,11 +48,7 @@ def turned(name: str, rows: list[Row], *, delimited: bool = False, spaced: bool 
     layout.lines = list(chain.from_iterable(series.lines for series in every))
     if len(layout.lines) * (len(keys) + 2) > _MOST_CELLS:
         raise FishsimError(f"{name}: with a row for each value, the table has over {_MOST_CELLS:,} cells.")
-    values = list(chain.from_iterable(series.values for series in every))
-    written = {_NEGLIGIBLE, *_UNKNOWN, *_NIL}.intersection(values)
-    if zeros := written & ({_NEGLIGIBLE} | (_NIL if written - _NIL else set())):
-        layout.notes.append(caution("nil-marks", marks=sorted(zeros)))
-        values = [0.0 if value in zeros else value for value in values]
+    values = _with_zeros(layout, list(chain.from_iterable(series.values for series in every)))
     lengths = [len(series.years) for series in every]
     columns: list[list[Cell]] = [
         np.repeat(np.array(cells, dtype=object), lengths).tolist()
@@ -62,6 +58,15 @@ def turned(name: str, rows: list[Row], *, delimited: bool = False, spaced: bool 
     keys = [SERIES if _CORNER.fullmatch(as_text(key)) else key for key in keys]
     layout.columns = dict(zip(layout.names([*keys, YEAR, VALUE], 0), columns, strict=True))
     return layout
+
+
+def _with_zeros(layout: Layout, values: list[Cell]) -> list[Cell]:
+    """Turn FAO's marks for no catch into zeros. A dash is one only if the table has another such mark too."""
+    written = {_NEGLIGIBLE, *_UNKNOWN, *_NIL}.intersection(values)
+    if not (zeros := written & ({_NEGLIGIBLE} | (_NIL if written - _NIL else set()))):
+        return values
+    layout.notes.append(caution("nil-marks", marks=sorted(zeros)))
+    return [0.0 if value in zeros else value for value in values]
 
 
 def _year(cell: Cell) -> int | None:
@@ -94,6 +99,15 @@ def _years_across(
     below = rows[start + 1 :]
     if delimited and _year(header.cells[0]) and all(len(row.cells) == len(header.cells) + 1 for row in below):
         header = Row(header.line, ["", *header.cells])  # R leaves out the cell above its row names
+    found = _series_in_rows(name, layout, header, below, delimited, spaced)
+    layout.notes.append(caution("turned/years", line=header.line))
+    return found
+
+
+def _series_in_rows(
+    name: str, layout: Layout, header: Row, below: list[Row], delimited: bool, spaced: bool
+) -> tuple[list[Cell], list[Series]]:
+    """The headers of the keys, and a series for each row below the years that is no remark or total."""
     years = _run_of_years(header)
     keys = _key_positions(layout, header, below)
     titles = [header.cells[at] for at in keys]
@@ -111,7 +125,6 @@ def _years_across(
             if delimited and len(row.cells) != width:
                 check_widths(name, layout, width, [row], spaced)
             found.append(Series(own, [row.line] * len(values), numbered, values))
-    layout.notes.append(caution("turned/years", line=header.line))
     return titles, found
 
 
@@ -153,11 +166,7 @@ def _stock_a_column(layout: Layout, rows: list[Row]) -> tuple[list[Cell], list[S
     ]
     if not stocks or len(tiers) < 2:
         return None
-    width = max(len(row.cells) for row in tiers)
-    keys = {column: [_at(row, column) for row in tiers] for column in range(at + 1, width)}
-    for before, column in pairwise(keys):  # a stock's name may be merged over its columns
-        for tier in map(tiers.index, stocks):
-            keys[column][tier] = keys[column][tier] or keys[before][tier]
+    keys = _column_keys(tiers, stocks, at)
     dated_rows, years = [], []
     for row in rows:
         if row.line >= top[start].line and (year := _year(_at(row, at))):
@@ -171,6 +180,16 @@ def _stock_a_column(layout: Layout, rows: list[Row]) -> tuple[list[Cell], list[S
         Series(own, lines, years, [_at(row, column) for row in dated_rows]) for column, own in keys.items()
     ]
     return [row.cells[0] for row in tiers], found
+
+
+def _column_keys(tiers: list[Row], stocks: list[Row], at: int) -> dict[int, list[Cell]]:
+    """For each column to the right of the years, which are at `at`, its cell in each row of the header."""
+    width = max(len(row.cells) for row in tiers)
+    keys = {column: [_at(row, column) for row in tiers] for column in range(at + 1, width)}
+    for before, column in pairwise(keys):  # a stock's name may be merged over its columns
+        for tier in map(tiers.index, stocks):
+            keys[column][tier] = keys[column][tier] or keys[before][tier]
+    return keys
 
 
 def _is_dated(row: Row, at: int) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from fishsim.caution import Caution, caution
 from fishsim.data.tables.cells import Cell, Row, as_text, check_size, is_blank, is_number, is_word, quoted
@@ -22,6 +23,14 @@ SUMMARY = re.compile(
     r"|итого|всего|среднее)\b.*",
     re.I,
 )
+
+
+class _Block(NamedTuple):
+    """A header with the rows of values under it, and the cells of its row of units if it has one."""
+
+    header: Row
+    rows: list[Row]
+    units: list[Cell]
 
 
 @dataclass
@@ -98,62 +107,81 @@ def lay_out(name: str, rows: list[Row], *, delimited: bool, spaced: bool) -> Lay
             layout.leave_out(row, caution("line-left-out/comment"))
     if not header.cells:
         layout.notes.append(caution("header/none"))
-    for block_header, block, units in _blocks(layout, header, rows, kinds):
-        cells = _with_row_names(block_header.cells, block) if delimited else block_header.cells
-        if delimited and cells:
-            check_widths(name, layout, len(cells), block, spaced)
-        elif spaced and block:
-            check_widths(name, layout, len(block[0].cells), block, spaced)
-        names = layout.names(cells, max((len(row.cells) for row in block), default=0))
-        check_size(name, len(layout.lines) + len(block), len({*layout.columns, *names}))
-        layout.append(names, block)
-        for column, unit in zip(names, units, strict=False):
-            if is_blank(unit):
-                continue
-            if layout.units.setdefault(column, as_text(unit)) != as_text(unit):
-                raise FishsimError(
-                    f"{name}, line {block_header.line}: the unit of '{column}' changes from "
-                    f"'{layout.units[column]}' to {quoted(unit)}. Give the whole column in one unit."
-                )
+    for block in _blocks(layout, header, rows, kinds):
+        _add_block(name, layout, block, delimited=delimited, spaced=spaced)
     for column in layout.unnamed:
         if all(map(is_blank, layout.columns[column])):
             del layout.columns[column]
     return layout
 
 
-def _blocks(
-    layout: Layout, header: Row, rows: list[Row], kinds: Kinds
-) -> list[tuple[Row, list[Row], list[Cell]]]:
-    """Each header with its rows and units. Long printed tables repeat the header, not always unchanged."""
-    blocks: list[tuple[Row, list[Row], list[Cell]]] = [(header, [], [])]
+def _add_block(name: str, layout: Layout, block: _Block, *, delimited: bool, spaced: bool) -> None:
+    """Add a block's rows to the layout, after checking their widths and that no column changes its unit."""
+    header, rows, units = block
+    cells = _with_row_names(header.cells, rows) if delimited else header.cells
+    if delimited and cells:
+        check_widths(name, layout, len(cells), rows, spaced)
+    elif spaced and rows:
+        check_widths(name, layout, len(rows[0].cells), rows, spaced)
+    names = layout.names(cells, max((len(row.cells) for row in rows), default=0))
+    check_size(name, len(layout.lines) + len(rows), len({*layout.columns, *names}))
+    layout.append(names, rows)
+    for column, unit in zip(names, units, strict=False):
+        if is_blank(unit):
+            continue
+        if layout.units.setdefault(column, as_text(unit)) != as_text(unit):
+            raise FishsimError(
+                f"{name}, line {header.line}: the unit of '{column}' changes from "
+                f"'{layout.units[column]}' to {quoted(unit)}. Give the whole column in one unit."
+            )
+
+
+def _blocks(layout: Layout, header: Row, rows: list[Row], kinds: Kinds) -> list[_Block]:
+    """Divide the rows among their headers, since a long printed table repeats its header, perhaps changed."""
+    blocks = [_Block(header, [], [])]
     known = {as_text(cell).casefold() for cell in header.cells if is_word(cell)}
     last = next(row.line for row in reversed(rows) if kinds.is_data(row))
     for row in rows:
-        _, block, units = blocks[-1]
-        if header.line < row.line and kinds.numbers(row) and not kinds.words(row):
-            block.append(row)
-            continue
-        filled = [as_text(cell) for cell in row.cells if not is_blank(cell)]
-        no_numbers = not any(map(is_number, row.cells))
+        block = blocks[-1]
         if row.line == header.line:
             continue
         if row.line < header.line:
             layout.set_aside(row, caution("line-left-out/above"))
-        elif not block and not units and no_numbers and (is_units(row) or has_measure(row)):
-            units += row.cells
+        elif kinds.numbers(row) and not kinds.words(row):
+            block.rows.append(row)
+        elif _gives_units(row, block):
+            block.units.extend(row.cells)
             layout.notes.append(caution("header/units", line=row.line, cells=quoted(*row.cells)))
-        elif row.line < last and kinds.is_heading(row) and _repeats(filled, known):
-            blocks.append((row, [], []))
+        elif row.line < last and kinds.is_heading(row) and _repeats(_filled(row), known):
+            blocks.append(_Block(row, [], []))
             layout.notes.append(caution("header/again", line=row.line))
-        elif kinds.opens_with_word(row) and SUMMARY.fullmatch(filled[0]):
-            layout.leave_out(row, caution("line-left-out/summary"))
-        elif row.line > last and (no_numbers or kinds.opens_with_word(row)):
-            layout.set_aside(row, caution("line-left-out/below"))
-        elif no_numbers and (not filled or (kinds.words(row) and (len(filled) == 1 or not block))):
-            layout.set_aside(row, caution("line-left-out/no-numbers"))
         else:
-            block.append(row)
+            _sort_row_with_words(layout, row, block, kinds, below=row.line > last)
     return blocks
+
+
+def _sort_row_with_words(layout: Layout, row: Row, block: _Block, kinds: Kinds, *, below: bool) -> None:
+    """Leave out a total, a footnote or a subtitle. Any other row is kept, so that its faults are reported."""
+    filled, no_numbers = _filled(row), not any(map(is_number, row.cells))
+    if kinds.opens_with_word(row) and SUMMARY.fullmatch(filled[0]):
+        layout.leave_out(row, caution("line-left-out/summary"))
+    elif below and (no_numbers or kinds.opens_with_word(row)):
+        layout.set_aside(row, caution("line-left-out/below"))
+    elif no_numbers and (not filled or (kinds.words(row) and (len(filled) == 1 or not block.rows))):
+        layout.set_aside(row, caution("line-left-out/no-numbers"))
+    else:
+        block.rows.append(row)
+
+
+def _gives_units(row: Row, block: _Block) -> bool:
+    """Whether a row stands right under the header and holds units rather than numbers."""
+    if block.rows or block.units or any(map(is_number, row.cells)):
+        return False
+    return is_units(row) or has_measure(row)
+
+
+def _filled(row: Row) -> list[str]:
+    return [as_text(cell) for cell in row.cells if not is_blank(cell)]
 
 
 def _repeats(names: list[str], known: set[str]) -> bool:
