@@ -61,7 +61,8 @@ def _added_names(columns: Columns, text: str) -> list[str]:
 def _take_unnamed(columns: Columns) -> Column:
     found = _candidates(columns)
     if not found:
-        raise columns.not_found("catches", "--catch", _sums(columns, columns.unclaimed()))
+        unclaimed = columns.unclaimed()
+        raise columns.not_found("catches", "--catch", unclaimed, _sums(columns, unclaimed))
     by_weight = [column for column in found if not _is_count(column, found)]
     rivals = _rivals(columns, by_weight)
     stocks = [c.header for c in rivals if c.role is Role.UNKNOWN and len(columns.find(c.header)) > 1]

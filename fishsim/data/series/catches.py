@@ -76,6 +76,7 @@ def _all_rows(columns: Columns, column: Column) -> dict[int, float]:
     fleets = split(columns, column, Role.CATCH)
     if len(fleets) == 1:
         return by_year(columns, fleets[0], positive=False)
+    fleets = _without_quotas(columns, fleets)
     _check_not_repeated(columns, column, fleets)
     kept = _without_subtotals(columns, column, fleets)
     columns.note(caution("rows-added", column=columns.labels([column]), kinds=listed(f.kind for f in kept)))
@@ -109,6 +110,15 @@ def _check_absent_fleets(
                 f"no catch is given for {absent}. If there was any, enter an estimate.", [answer]
             )
         columns.warn(caution("fleet-absent", fleets=absent))
+
+
+def _without_quotas(columns: Columns, fleets: list[Column]) -> list[Column]:
+    """The kinds of row but those such as 'Agreed TAC', which printed tables list under the fleets."""
+    quotas = [f for f in fleets if terms.QUOTA_ROW.search(" ".join(words(f.kind)))]
+    if not 0 < len(quotas) < len(fleets):
+        return fleets
+    columns.warn(caution("quota-rows", kinds=listed(repr(quota.kind) for quota in quotas)))
+    return [fleet for fleet in fleets if fleet not in quotas]
 
 
 def _without_subtotals(columns: Columns, column: Column, fleets: list[Column]) -> list[Column]:

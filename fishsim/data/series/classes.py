@@ -15,13 +15,16 @@ from fishsim.data.series.headers import Role, is_plain_year, names_cohorts, stat
 from fishsim.data.series.options import ReadOptions
 from fishsim.data.series.series import SpawnerRecruit, TwoClass, Years
 from fishsim.data.series.sources import Sources
-from fishsim.data.series.spelling import words
+from fishsim.data.series.spelling import fold, words
 from fishsim.data.series.values import aligned, amounts, by_year, split
 from fishsim.data.series.years import listed, spans
 from fishsim.errors import FishsimError
 from fishsim.question import Answer
 
 _OLDEST_RECRUIT = 99
+# Headers such as 'Recruits (t+2)', 'SSB (t-2)' and 'SSB lag 2' say that the rows are paired already.
+_LATER = re.compile(r"\b(?:t|y|yr|year) ?\+ ?\d", re.I)
+_EARLIER = re.compile(r"(?<![a-z])(?:(?:t|y|yr|year) ?[-−] ?\d(?!\d)|lag(?:ged)?(?![a-z]))", re.I)
 
 
 def read_spawner_recruit(sources: Sources, options: ReadOptions | None = None) -> SpawnerRecruit:
@@ -63,8 +66,8 @@ def _lag(columns: Columns, spawners: Column, recruits: Column) -> int | None:
                 ),
             ],
         )
-    later = re.search(r"\b(?:t|y|yr|year) ?\+ ?\d", recruits.header, re.I)  # 'Recruits (t+2)'
-    if names_cohorts(recruits.clock) or names_cohorts(recruits.header) or (later and one_year):
+    shifted = _LATER.search(recruits.header) or _EARLIER.search(spawners.header)
+    if names_cohorts(recruits.clock) or names_cohorts(recruits.header) or (shifted and one_year):
         if age:
             columns.warn(caution("rows-paired", age=age))
         return 0
@@ -135,7 +138,8 @@ def _to_last_survey(
 def _take(columns: Columns, what: str, name: str | None, *ranks: list[Column]) -> Column:
     column = columns.choose(what, *ranks) if name is None else columns.named(name, f"--{what}")
     if column is None:
-        raise columns.not_found(what, f"--{what}")
+        others = [c for c in columns.having(Role.OTHER) if terms.OF_A_CLASS.search(fold(c.header))]
+        raise columns.not_found(what, f"--{what}", list(dict.fromkeys(columns.unclaimed() + others)))
     if column.table.is_empty(column.header):
         raise FishsimError(f"{column.table.path}: column '{column.header}' holds no {what}.")
     columns.take(column, what)

@@ -226,9 +226,12 @@ class Columns:
         found = [*self.having(Role.UNKNOWN, Role.FLEET, Role.TOTAL), *unnamed]
         return [c for c in self.all if c in found and c not in self.repeats and _varies(c)]
 
-    def not_found(self, what: str, flag: str, also: Sequence[Answer] = ()) -> FishsimError:
+    def not_found(
+        self, what: str, flag: str, candidates: list[Column], also: Sequence[Answer] = ()
+    ) -> FishsimError:
+        """The question for a series that no header names, or an error if there is nothing to offer."""
         doubt = f"no column of {what} was found. The columns are: {self.labels(self.all)}.{self.hint}"
-        answers = [*self.each(flag, [column for column in self.unclaimed() if column.annual]), *also]
+        answers = [*self.each(flag, [column for column in candidates if column.annual]), *also]
         return self.ask(doubt if answers else f"{doubt} If one of them is it, name it with {flag}.", answers)
 
     def no_years(self, table: Table) -> FishsimError:

@@ -42,7 +42,7 @@ CATCHES = (Role.CATCH, Role.LANDINGS)
 # The symbols of textbooks, SPiCT, ICES and the RAM Legacy database. Each counts only as the whole name.
 _SYMBOLS = {
     Role.CATCH: "c|ct|tc|obsc|tcbest",
-    Role.LANDINGS: "tl",
+    Role.LANDINGS: "tl|land",
     Role.DISCARDS: "rec c",
     Role.INDEX: "i|it|obsi|surv b|standardi[sz]ed",
     Role.EFFORT: "e|obse",
@@ -63,7 +63,7 @@ _PLAIN_WORDS = {
 }
 _ICES_F = re.compile(r"f (?:landings|discards|ibc|unallocated)")  # the fishing mortality of each part
 _MONEY_OR_RATIO = re.compile(
-    r"[$€£¥%]|/ ?(?:b|ssb|f|k)(?:msy|lim|pa|0|o|iomass|trigger)?\b|^(?:tb|ssb|er|[bcfu])div"
+    r"[$€£¥%]|/ ?(?:b|ssb|f|k|spawners?)(?:msy|lim|pa|0|o|iomass|trigger)?\b|^(?:tb|ssb|er|[bcfu])div"
 )
 _COHORT = re.compile(
     r"(?:year|yr) ?class|\by ?c\b|^classe?\b|clase|klasse|jahrgang|brood|[ck]ohort|birth|поколени"
@@ -134,6 +134,8 @@ def role_among(header: str, headers: Sequence[str]) -> Role:
     plain = _amount_role(header)
     if marks == {"se"} and any(_is_other_region(header, other) for other in others):
         return plain
+    if plain is Role.INDEX and marks <= terms.BOUNDS and not _has_other_bound(header, headers):
+        return plain if any(_is_other_place(header, other) for other in others) else Role.UNKNOWN
     return found if plain is Role.OTHER or _has_owner(header, others) else Role.UNKNOWN
 
 
@@ -147,6 +149,17 @@ def _has_owner(header: str, others: Sequence[str]) -> bool:
     series = [other for other in others if own or role(other) not in CATCHES]
     plain = marks <= {"cv", "sd", "std", "var"} or all(map(str.isdigit, stem))
     return plain or any(is_named_after(own, other) for other in series)
+
+
+def _has_other_bound(header: str, headers: Sequence[str]) -> bool:
+    """Whether the header has a partner. Bounds come in pairs, so 'Upper Bay index' alone may be an index."""
+    return any(error_words(other)[0] & terms.BOUNDS for other in headers if other != header)
+
+
+def _is_other_place(header: str, other: str) -> bool:
+    """Whether two headers differ only in a code of two capitals, as 'LI survey' and 'CT survey' do."""
+    code = r"(?<![A-Z])[A-Z]{2}(?![A-Za-z])"
+    return re.sub(code, "XX", header) == re.sub(code, "XX", other)
 
 
 def _is_other_region(header: str, other: str) -> bool:
@@ -166,8 +179,9 @@ def _amount_role(header: str) -> Role:
     """The role that plain words and symbols give a header, ignoring any words such as 'CV' or 'upper'."""
     header = re.sub(r" \(column \d+\)$", "", header)  # added to a header that occurs twice
     header = re.sub(r"(?<![A-Z])IND(?![A-Z\d])", "India", header)  # and not an index
+    header = re.sub(r"(?i)log[\W_]book", "logbook", header)  # and not a logarithm
     if (found := _known_non_series(header)) is not None:
-        return found
+        return Role.UNKNOWN if found is Role.OTHER and _may_be_name(header) else found
     if named := next((one for one, names in _SYMBOLS.items() if re.fullmatch(names, _symbol(header))), None):
         return named
     if _is_per_effort(header):
@@ -215,6 +229,14 @@ def _known_non_series(header: str) -> Role | None:
     if core & (terms.EFFORT | terms.COUNTS) and not caught:
         return Role.OTHER if core & terms.COUNTS or every & terms.INDEX else Role.EFFORT
     return Role.UNKNOWN if terms.UNCLEAR.search(phrase) else None
+
+
+def _may_be_name(header: str) -> bool:
+    """Whether a header would name a catch or an index but for a word that may only be part of its name."""
+    named = [word for word in words(header) if word not in terms.FILLER]
+    if terms.ALSO_IN_NAMES.isdisjoint(named) or named[-1] in terms.ALSO_IN_NAMES:
+        return False
+    return _amount_role(" ".join(w for w in named if w not in terms.ALSO_IN_NAMES)) in (*CATCHES, Role.INDEX)
 
 
 def _role_of_trait(header: str) -> Role:

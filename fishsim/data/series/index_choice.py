@@ -9,19 +9,28 @@ from fishsim.caution import Caution, caution
 from fishsim.data.series import terms
 from fishsim.data.series.column import Column, file_role, side_by_side
 from fishsim.data.series.columns import Columns
-from fishsim.data.series.headers import CATCHES, Role, error_words, mentions_catch, qualifiers
+from fishsim.data.series.headers import (
+    CATCHES,
+    Role,
+    error_words,
+    mentions_catch,
+    qualifiers,
+    stated_age,
+    subject_words,
+)
 from fishsim.data.series.index_errors import only_errors, sized_as_cv
 from fishsim.data.series.repeats import are_bounds, averaged, is_copy, is_smoothed, parts_of
 from fishsim.data.series.series import Values
-from fishsim.data.series.spelling import word_set, words
+from fishsim.data.series.spelling import fold, word_set, words
 from fishsim.data.series.units import mentions_unit
 from fishsim.data.series.values import MOST_KINDS, kinds_named, split
-from fishsim.data.series.years import spans
+from fishsim.data.series.years import listed, spans
 from fishsim.data.tables.cells import is_number
 from fishsim.errors import FishsimError
 from fishsim.question import Answer
 
 _MEASURES = terms.WEIGHT | terms.NUMBERS | terms.FILLER | {"000", "1000", "per", "index"}
+_OBSERVED = word_set("obs observed")
 _AVERAGES = terms.COMBINED | {"mean", "median"}
 _OF_ANY_AVERAGE = terms.OF_ANY_INDEX | terms.WITH | word_set("the two three four both weighted across")
 
@@ -59,12 +68,14 @@ def take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
     _check_twins(columns, found)
     _check_unnamed(columns, found)
     _check_stocks(columns, catch, found)
+    _check_ages(columns, found)
     found = [part for column in found for part in split(columns, column, Role.INDEX)]
     if len(found) > MOST_KINDS:
         raise _which(columns, f"there are more than {MOST_KINDS} indices.", found)
     found = _without_repeats(columns, found)
     for column in found:
         columns.take(column, "index")
+        _warn_of_change(columns, column)
         if _is_model_estimate(column):
             columns.warn(caution("index-from-assessment", index=columns.labels([column])))
     if assumed := [column for column in found if _is_assumed(column, catch, implied)]:
@@ -107,7 +118,9 @@ def no_index(columns: Columns, catch: Column, years: dict[int, float]) -> Fishsi
     )
     if spreads := columns.labels(columns.having(Role.SPREAD)):
         doubt += f" These were taken for errors or bounds, unless named with --index: {spreads}."
-    return columns.ask(doubt, columns.each("--index", rest) + columns.each("--effort", rest), several=True)
+    boats = [c for c in columns.having(Role.OTHER) if terms.COUNTS & _words(c) and _is_usable(columns, c)]
+    answers = columns.each("--index", rest) + columns.each("--effort", rest + boats)
+    return columns.ask(doubt, answers, several=True)
 
 
 def _flags(columns: Columns, indices: list[Column]) -> str:
@@ -142,6 +155,7 @@ def _implied_by_layout(columns: Columns, catch: list[Column], named: list[Column
     found: list[Column] = []
     for table in columns.tables:
         own = [c for c in columns.unclaimed() if c.table is table and c.header not in table.unnamed]
+        own = [c for c in own if c.role is Role.FLEET or terms.ALSO_IN_NAMES.isdisjoint(words(c.header))]
         fleets = [column for column in own if column.role is Role.FLEET]
         if any(part.table is table for part in catch):
             fleets = [c for c in fleets if not named or len(qualifiers(c.header)) > 1]  # not a bare 'PS'
@@ -159,6 +173,16 @@ def _is_assumed(column: Column, catch: list[Column], implied: list[Column]) -> b
     alone = sum(other.table is column.table for other in implied) == 1
     named_by_file = file_role(column.table) in (Role.INDEX, Role.BIOMASS)
     return column.role is not Role.FLEET and not (alone and (named_by_file or column.kind))
+
+
+def _warn_of_change(columns: Columns, index: Column) -> None:
+    """Warn if another column shows that an index changed its vessel or unit, and so perhaps its scale."""
+    for key in columns.keys_of(index.table):
+        if subject_words(key.header) & terms.SCALE_OF_INDEX:
+            texts = np.array(index.table.texts(key.header))[index.numbers() > 0].tolist()
+            if len(kinds := dict.fromkeys(map(fold, filter(None, texts)))) > 1:
+                changes = {"column": key.header, "kinds": listed(kinds, 12)}
+                columns.warn(caution("index-changes", index=columns.labels([index]), **changes))
 
 
 def _is_model_estimate(column: Column) -> bool:
@@ -229,10 +253,10 @@ def _may_be_errors(twin: Values, index: Values) -> bool:
 
 def _check_unnamed(columns: Columns, found: list[Column]) -> None:
     """Ask about a column of unknown name that has errors of its own, or that looks like errors or counts."""
-    spreads = columns.having(Role.SPREAD)
+    owners = {error_words(column.header)[1] for column in columns.having(Role.SPREAD)}
     for column in columns.having(Role.UNKNOWN):
-        stem = error_words(column.header)[1]
-        if column not in found and stem and any(error_words(c.header)[1] == stem for c in spreads):
+        marks, stem = error_words(column.header)
+        if column not in found and stem and stem in owners and not marks & terms.BOUNDS:
             doubt = f"{columns.labels([column])} has errors or bounds of its own, so it may be an index too."
             raise _which(columns, doubt, [*found, column], [column])
     for before, column in pairwise(found):
@@ -252,6 +276,18 @@ def _check_stocks(columns: Columns, catch: list[Column], found: list[Column]) ->
             f"{columns.labels(others)} may belong to another stock than the catch {columns.labels(catch)}."
         )
         raise _which(columns, doubt, found, others)
+
+
+def _check_ages(columns: Columns, found: list[Column]) -> None:
+    """Ask about a survey with a column for each age, since no single age follows the biomass of the stock."""
+    aged = [column for column in found if stated_age(column.header)]
+    for first, second in combinations(aged, 2):
+        if len(differences := _words(first) ^ _words(second)) > 1 and all(map(str.isdigit, differences)):
+            doubt = (
+                f"{columns.labels(aged)} are ages of a survey, and not separate indices of the whole stock. "
+                "If you can, give the survey's total biomass instead."
+            )
+            raise _which(columns, doubt, found, aged)
 
 
 def _is_count_or_cv(column: Column) -> bool:
@@ -341,6 +377,8 @@ def _preference(first: Column, second: Column) -> Caution | None:
         return None
     if ours & terms.STANDARDISED and theirs & terms.NOMINAL and differences <= {"cpue", "lpue"}:
         return caution("index-repeated/standardised")
+    if ours & _OBSERVED and theirs & terms.FITTED and ours - _OBSERVED == theirs - terms.FITTED:
+        return caution("index-repeated/observed")
     if ours & terms.WEIGHT and theirs & terms.NUMBERS and not theirs & terms.WEIGHT and not differences:
         return caution("index-repeated/weight")
     return None

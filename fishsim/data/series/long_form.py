@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from fishsim.caution import caution
 from fishsim.data.series.dating import year_columns
 from fishsim.data.series.headers import (
@@ -18,17 +20,20 @@ from fishsim.data.series.headers import (
 )
 from fishsim.data.series.stocks import kinds
 from fishsim.data.series.units import mentions_unit
-from fishsim.data.tables.across import SERIES
+from fishsim.data.tables.across import SERIES, VALUE, YEAR
 from fishsim.data.tables.cells import Cell, is_number
 from fishsim.data.tables.table import Table
+from fishsim.errors import FishsimError
 
 _CATCHES = {Role.CATCH, Role.LANDINGS}
 _SURVEYS = {Role.INDEX, Role.BIOMASS}
 _OTHERS = {Role.SPAWNERS, Role.RECRUITS, Role.JUVENILES, Role.ADULTS, Role.EFFORT}
+_SPICT, _SPICT_FLEETS = ["time_start", "time_end", "fleet", "obs"], {1.0: "catch", 999.0: "effort"}
 
 
 def with_named_series(table: Table) -> Table:
     """If one column says what each `value` is (catch, CPUE...), the table with a column for each of those."""
+    table = _with_spict_names(table)
     values = [header for header in table.headers if names_values(header) and table.holds_numbers(header)]
     texts = [header for header in table.headers if not table.holds_numbers(header)]
     key = next((header for header in texts if len(values) == 1 and _names_series(table, header)), None)
@@ -40,6 +45,25 @@ def with_named_series(table: Table) -> Table:
             names = _described(names, table.texts(other))
     table.note(caution("series-named", key=key, column=values[0]))
     return _widened(table, key, values[0], names)
+
+
+def _with_spict_names(table: Table) -> Table:
+    """Name the rows of SPiCT's data file, in which fleet 1 is the catch, 999 the effort and others indices.
+
+    A catch or an effort is dated by the start of its interval, and an index by the middle.
+    """
+    if table.headers[:4] != _SPICT:
+        return table
+    start, end, fleets = map(table.numbers, _SPICT[:3])
+    summed = np.isin(fleets, list(_SPICT_FLEETS))
+    if (end - start)[summed].max(initial=0) > 1:
+        raise FishsimError(f"{table.path}: a catch or an effort covers several years. Give one a year.")
+    columns: dict[str, list[Cell]] = {
+        YEAR: np.where(summed, start, (start + end) / 2).tolist(),
+        SERIES: [_SPICT_FLEETS.get(fleet, f"index {fleet:g}") for fleet in fleets.tolist()],
+        VALUE: table.columns["obs"],
+    }
+    return replace(table, columns=columns | {h: table.columns[h] for h in table.headers[4:]}, whole=None)
 
 
 def _described(names: list[str], details: list[str]) -> list[str]:
@@ -92,6 +116,8 @@ def is_key(table: Table, header: str, years: Sequence[float]) -> bool:
         return False
     if names_values(header) or not all(map(_is_code, set(cells))):
         return False
+    if header.casefold() in ("index", "fleet") and "obs" in map(str.casefold, table.headers):
+        return True  # Stock Synthesis numbers its surveys, and gives their values under 'obs'
     pairs = len(set(zip(years, cells, strict=True)))
     return pairs > len(set(years)) and pairs >= len(set(cells)) * (4 if role(header) is Role.INDEX else 2)
 

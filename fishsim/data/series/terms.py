@@ -31,9 +31,10 @@ WITHOUT = word_set("excl excluding excludes without no minus less sin sans ohne 
 # What may be caught, or would be, as against what was.
 ALLOWANCES = word_set(
     "tac tacs tacc tal allowable allowed permitted acceptable quota quotas allocation advice advised "
-    "recommended agreed abc acl ofl forecast projected projection cuota permisible admisible admissible "
-    "autorisé zulässige kvote квота оду допустимый"
+    "recommended agreed guideline goal abc acl ofl forecast projected projection cuota permisible "
+    "admisible admissible autorisé zulässige kvote квота оду допустимый"
 )
+QUOTA_ROW = re.compile(r"\b(?:tacc?|total allowable catch|advice)(?: t| tonnes)?$")
 MONEY = word_set("price prices revenue revenues eur keur meur euro euros usd dollars cad gbp nok dkk руб")
 VALUE = word_set("value values valor valeur wert verdi стоимость")
 INDEX = word_set(
@@ -44,7 +45,7 @@ INDEX = word_set(
 PER_EFFORT = re.compile(
     r"[clnw]pu[ea]|\bpue\b|\b(?:catch|captura|capture|fang|fangst|kg|улов|вылов)s? "
     r"(?:per|por|par|pro|je|на)\b(?! (?:year|ano|an|jahr)\b)"
-    r"|\bcatch ?rates?\b|\bper (?:tow|haul|hour|hook|set|trip)s?\b"
+    r"|\b(?:catch|hook) ?rates?\b|\bper (?:tow|haul|hour|hook|set|trip)s?\b"
 )
 OVER_EFFORT = re.compile(
     r"/ ?(?:\d+ ?)?(?:h|hrs?|hours?|days?|d|tows?|hauls?|hooks?|sets?|trips?|effort|km2?|nm2?|ha|ч|час)\b"
@@ -97,13 +98,27 @@ BODY_WEIGHT = re.compile(
     r"|\bweight at\b|\bpeso medio\b"
 )
 # With these, a plain word may or may not mean what it says: 'Target catch', 'Survey Z', 'F trawl'.
-UNCLEAR = re.compile(r"\btarget\b|\D z\b|^[fz] (?!age)\D|(?:survey|index) (?:f|day)$")
+UNCLEAR = re.compile(
+    r"\btarget\b|\D z\b|^[fz] (?!age)\D|^index weights?$"
+    r"|\b(?:exploitation|replacement|catchability|gulf stream) (?:index|yield)\b"
+    r"|\brec(?:r\w*)? (?:success|survival|anomal\w+|deviations|devs?)\b"
+    r"|(?:survey|index) (?:f|day|sets|coverage|area(?: (?:km|nm|nmi)(?: 2)?)?)$"
+)
 SAMPLING = word_set("month timing samples sample stations nobs records")
+# These make a column something else as its last word, as in 'Catch unit'. Further forward they may be part of
+# a name, as in 'Landings Unit 1', 'Key West index' and 'Smooth skate survey'.
+ALSO_IN_NAMES = SAMPLING | word_set("id key code unit units quota smooth rolling assessment")
+# Where one of these changes, so may the scale of an index.
+SCALE_OF_INDEX = word_set("vessel ship boat unit units buque navire schiff fartøy судно")
+# Neither a catch nor an index, but perhaps the recruits or the spawners.
+OF_A_CLASS = re.compile(r"^age\W?\d|fecundity")
+# Beside an observed index, these mark what a model made of it.
+FITTED = word_set("model modelled modeled expected exp estimated est fit hat")
 EFFORT = word_set("effort esfuerzo aufwand innsats усилие hooks hours days trips")
 COUNTS = word_set("vessels boats tows hauls")
 # These make a column something else even beside a plain word, as in 'Catch limit'.
 NOT_AN_AMOUNT = word_set(
-    "erbest cadvised "  # of the RAM Legacy database
+    "erbest cadvised stdevfac "  # of the RAM Legacy database, and SPiCT's relative weights
     "fbar fmort fmsy flim fpa mortality pressure rate ratio fraction proportion percent pct share limit msy "
     "bmsy blim bpa trigger btrigger id key code units unit description lat lon latitude longitude"
 )

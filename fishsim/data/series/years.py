@@ -69,8 +69,8 @@ def _parts_of_year(texts: list[str], of_survey: bool) -> list[float]:
 
 
 def _spelt_year(text: str) -> float:
-    if re.fullmatch(r"\d{4}", text):
-        return float(text)
+    if marked := re.fullmatch(r"\**(\d{4})|\((\d{4})\)", text):
+        return float(marked[1] or marked[2])
     if date := _DATE.fullmatch(text):
         return float(date[1] or date[2])
     if (season := _SEASON.fullmatch(text)) and str(int(season[1]) + 1).endswith(season[2]):

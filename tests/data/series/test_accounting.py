@@ -222,3 +222,93 @@ def test_a_script_gets_flags_that_the_command_accepts(tmp_path):
     assert f"1990 {CATCH[0]}" in " ".join(
         cli("fit", path, "--show-data", "--catch", "Catch 1+2+Catch 3M").stdout.split()
     )
+
+
+@pytest.mark.parametrize("part", ["Landings Unit 1", "Key West landings", "Quota landings"])
+def test_a_word_in_the_name_of_a_part_does_not_hide_it(read, part):
+    text = wide(f"year,Landings 3O,{part},cpue", YEARS, TRAWL, LINE, SPRING)
+    assert_read(read(text, **offered(read, text)[-1]), SPRING)
+
+
+@pytest.mark.parametrize("other", ["Catch quota (t)", "Catch unit", "Harvest guideline"])
+def test_a_last_word_still_says_what_a_column_is(read, other):
+    data = read(wide(f"year,ICES landings,{other},cpue", YEARS, CATCH, LINE, SPRING))
+    assert_read(data, SPRING)
+    assert not data.warnings
+
+
+@pytest.mark.parametrize(
+    "other",
+    ["Unit 2 survey", "Smooth skate survey", "Upper Bay index", "Exploitation index", "Survey area (km2)"],
+)
+def test_what_may_or_may_not_be_an_index_gives_a_warning(read, other):
+    data = read(wide(f"year,catch,Bay index,{other}", YEARS, CATCH, SPRING, FALL))
+    assert_read(data, SPRING)
+    assert codes(data.warnings) == ["index-unnamed"]
+
+
+def test_the_code_of_a_place_is_no_lower_limit(read):
+    data = read(wide("year,catch,CT trawl survey,LI trawl survey", YEARS, CATCH, SPRING, FALL))
+    assert_read(data, SPRING, FALL)
+
+
+def test_a_models_fit_to_an_index_is_not_a_second_index(read):
+    assert_read(read(wide("year,catch,Expected cpue,Observed cpue", YEARS, CATCH, FALL, SPRING)), SPRING)
+
+
+def test_the_ages_of_a_survey_are_a_question(read):
+    with pytest.raises(Question, match="ages of a survey"):
+        read(wide("year,catch,Survey age 2,Survey age 3", YEARS, CATCH, SPRING, FALL))
+
+
+def test_a_change_of_vessel_gives_a_warning(read):
+    vessels = ["Albatross" if year < YEARS[5] else "Bigelow" for year in YEARS]
+    data = read(wide("year,catch,vessel,survey", YEARS, CATCH, vessels, SPRING))
+    assert codes(data.warnings) == ["index-changes"]
+
+
+def test_a_quota_among_the_fleets_is_not_added(read):
+    kinds = {"Trawl": TRAWL, "Line": LINE, "Agreed TAC": 2 * CATCH}
+    rows = [f"{year},{kind},{n}" for kind, own in kinds.items() for year, n in zip(YEARS, own, strict=True)]
+    data = read("\n".join(["year,fleet,catch", *rows]), SURVEY)
+    assert_read(data, SPRING)
+    assert codes(data.warnings) == ["quota-rows"]
+
+
+def test_the_data_file_of_spict(read):
+    rows = [f"{year},{year + 1},1,{catch},1" for year, catch in zip(YEARS, CATCH, strict=True)]
+    rows += [f"{year},{year + 0.5},2,{index},1" for year, index in zip(YEARS, SPRING, strict=True)]
+    data = read("\n".join(["## SPiCT data file", "time_start,time_end,fleet,obs,stdevfac", *rows]))
+    assert_read(data, SPRING)
+    assert_allclose(data.timing["index 2"], 0.25)
+    assert not data.warnings
+
+
+def test_stock_synthesis_numbers_its_surveys(read):
+    surveys = [2 if year < YEARS[5] else 3 for year in YEARS]
+    data = read(CATCHES, wide("year,index,obs", YEARS, surveys, SPRING))
+    assert list(data.indices) == ["index 2 obs", "index 3 obs"]
+    assert_allclose(data.indices["index 3 obs"][5:], SPRING[5:])
+
+
+@pytest.mark.parametrize("written", ["*{}", "({})"])
+def test_a_year_marked_in_front(read, written):
+    years = [*YEARS[:-1], written.format(YEARS[-1])]
+    assert_read(read(wide("year,catch,cpue", years, CATCH, SPRING)), SPRING)
+
+
+@pytest.mark.parametrize("spawners", ["SSB (t-2)", "SSB lag 2"])
+def test_spawners_that_are_lagged_already_are_not_lagged_again(read, spawners):
+    data = read(wide(f"year,{spawners},Recruits age 2", YEARS, SPRING, FALL), reader=read_spawner_recruit)
+    assert data.recruit_age == 0
+
+
+@pytest.mark.parametrize("other", ["Recruits/Spawner", "Recruitment success", "rec_dev"])
+def test_what_is_worked_out_from_recruits_is_not_the_recruits(read, other):
+    data = read(wide(f"year,SSB,{other},R", YEARS, SPRING, THIRD, FALL), reader=read_spawner_recruit)
+    assert_allclose(data.recruits, FALL)
+
+
+def test_an_age_is_offered_as_the_spawners(read):
+    with pytest.raises(Question, match="--spawners age5"):
+        read(wide("yrclass,age0,age5", YEARS, SPRING, FALL), reader=read_spawner_recruit)

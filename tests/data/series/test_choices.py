@@ -169,7 +169,7 @@ def test_a_total_in_a_file_of_surveys_is_not_the_catch(read):
         ("Year,Catch (t),,Survey\n,Canada,USA, = yabi", r"'Catch \(t\) Canada', 'Catch \(t\) USA'"),
         ("Year,Catch,Survey north,Survey total = yCiS", "may include.*--index"),
         ("Year,Catch,Spring survey,Fall survey,Combined index = yCijx", "may include"),
-        ("Year,Catch,Survey index,Survey sets = yCiQ", "only describe"),
+        ("Year,Catch,Survey index,Survey score = yCiQ", "only describe"),
         ("Year,Catch,CPUE (kg/day),CPUE (kg/hour) = yCij", "another form"),
         ("Year,Catch,Spring (kg/tow),Fall (kg/tow),Average (kg/tow) = yCijx", "may include"),
         ("Year,Catch,GLM index,VAST index = yCij", "another form"),
