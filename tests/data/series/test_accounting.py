@@ -230,7 +230,7 @@ def test_a_word_in_the_name_of_a_part_does_not_hide_it(read, part):
     assert_read(read(text, **offered(read, text)[-1]), SPRING)
 
 
-@pytest.mark.parametrize("other", ["Catch quota (t)", "Catch unit", "Harvest guideline"])
+@pytest.mark.parametrize("other", ["Catch quota (t)", "Landings samples", "Harvest guideline"])
 def test_a_last_word_still_says_what_a_column_is(read, other):
     data = read(wide(f"year,ICES landings,{other},cpue", YEARS, CATCH, LINE, SPRING))
     assert_read(data, SPRING)
@@ -244,7 +244,7 @@ def test_a_last_word_still_says_what_a_column_is(read, other):
 def test_what_may_or_may_not_be_an_index_gives_a_warning(read, other):
     data = read(wide(f"year,catch,Bay index,{other}", YEARS, CATCH, SPRING, FALL))
     assert_read(data, SPRING)
-    assert codes(data.warnings) == ["index-unnamed"]
+    assert codes(data) == ["index-unnamed"]
 
 
 def test_the_code_of_a_place_is_no_lower_limit(read):
@@ -264,7 +264,7 @@ def test_the_ages_of_a_survey_are_a_question(read):
 def test_a_change_of_vessel_gives_a_warning(read):
     vessels = ["Albatross" if year < YEARS[5] else "Bigelow" for year in YEARS]
     data = read(wide("year,catch,vessel,survey", YEARS, CATCH, vessels, SPRING))
-    assert codes(data.warnings) == ["index-changes"]
+    assert codes(data) == ["index-changes"]
 
 
 def test_a_quota_among_the_fleets_is_not_added(read):
@@ -272,7 +272,7 @@ def test_a_quota_among_the_fleets_is_not_added(read):
     rows = [f"{year},{kind},{n}" for kind, own in kinds.items() for year, n in zip(YEARS, own, strict=True)]
     data = read("\n".join(["year,fleet,catch", *rows]), SURVEY)
     assert_read(data, SPRING)
-    assert codes(data.warnings) == ["quota-rows"]
+    assert codes(data) == ["quota-rows"]
 
 
 def test_the_data_file_of_spict(read):
