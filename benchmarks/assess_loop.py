@@ -30,10 +30,10 @@ HISTORIES = {
     "long-overfished": {1: 0.0, 40: [1.5, 2.2], 100: [1.5, 2.2]},
 }
 VARIANTS = {
-    "percentile 25": {"percentile": 25},
-    "percentile 45": {"percentile": 45},
-    "rise 10 %": {"limits": {"max_rise": 0.1}},
-    "rise 50 %": {"limits": {"max_rise": 0.5}},
+    "cuts to the 35th, rises to the 35th": {"percentile": 35, "rise_percentile": 35},
+    "cuts to the 20th, rises to the 20th": {"percentile": 20, "rise_percentile": 20},
+    "cuts to the 40th, rises to the 40th": {"rise_percentile": 40},
+    "rises of up to 50 %": {"limits": {"max_rise": 0.5}},
 }
 
 
@@ -69,6 +69,7 @@ def evaluate(stock, ages, history, late, replicates, variants):
             "late catch": run.catch[run.year >= START + YEARS - 10].median() / stock.msy,
         }
         for name, run in runs[runs.year >= START].groupby("policy", sort=False)
+        if name != "No fishing"
     ]
 
 

@@ -1,9 +1,8 @@
 """Five-year hindcasts of every stock in a long file of catches and indices.
 
-python benchmarks/hindcast.py ram_stocks.csv [--observation-error] [--cross-validate]
+python benchmarks/hindcast.py ram_stocks.csv [--observation-error] [--every 2]
 
-Each stock is cut three times: at its end, and 5 and 10 years before, if 20 years remain. With
---cross-validate, each fifth of the stocks is forecast with the priors that did best on the rest.
+Each stock is cut three times: at its end, and 5 and 10 years before, if 20 years remain.
 """
 
 import argparse
@@ -17,25 +16,18 @@ from fishsim.errors import FishsimError
 from fishsim.parallel.jobs import run_jobs
 from fishsim.parallel.workers import choose_workers
 
-PRIORS = {
-    "the defaults": {},
-    "slower growth": {"r": (0.15, 0.8)},
-    "shorter runs": {"autocorrelation": (0.2, 0.35)},
-    "more noise": {"process": (0.25, 0.5)},
-}
-FOLDS = 5
 
-
-def forecasts(name, table, state_space, candidates):
+def forecasts(name, table, state_space):
     found = []
     for back in 0, 5, 10:
-        for candidate in candidates if len(table) - back >= 20 else ():
+        if len(table) - back >= 20:
             try:
-                made = hindcast(table[: len(table) - back], state_space=state_space, priors=PRIORS[candidate])
+                made = hindcast(table[: len(table) - back], state_space=state_space)
             except FishsimError:
                 continue
-            ahead = made.summary.year - made.last_fitted_year
-            found.append(made.summary.assign(stock=name, back=back, priors=candidate, ahead=ahead))
+            found.append(
+                made.summary.assign(stock=name, back=back, ahead=made.summary.year - made.last_fitted_year)
+            )
     return found
 
 
@@ -51,35 +43,23 @@ def scores(rows):
     }
 
 
-def cross_validated(rows):
-    fold, held_out = rows.groupby("stock").ngroup() % FOLDS, []
-    for number in range(FOLDS):
-        trained = rows[fold != number].groupby("priors").apply(lambda part: scores(part)["error"])
-        held_out.append(rows[(fold == number) & (rows.priors == trained.idxmin())])
-    return pd.concat(held_out)
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file")
     parser.add_argument("--observation-error", action="store_true", help="in place of the state-space form")
-    parser.add_argument("--cross-validate", action="store_true")
+    parser.add_argument("--every", type=int, default=1, help="take only every so-manyth stock")
     args = parser.parse_args()
 
-    candidates = list(PRIORS) if args.cross_validate else ["the defaults"]
-    stocks = pd.read_csv(args.file, index_col=0).groupby(level=0)
+    stocks = list(pd.read_csv(args.file, index_col=0).groupby(level=0))[:: args.every]
     jobs = [
-        partial(forecasts, name, table.reset_index(drop=True), not args.observation_error, candidates)
+        partial(forecasts, name, table.reset_index(drop=True), not args.observation_error)
         for name, table in stocks
     ]
-    everything = pd.concat(part for parts in run_jobs(jobs, choose_workers(None, 100)) for part in parts)
-    rows = everything[everything.priors == "the defaults"]
+    rows = pd.concat(part for parts in run_jobs(jobs, choose_workers(None, 100)) for part in parts)
     print(f"{len(rows.groupby(['stock', 'back']))} hindcasts of {rows.stock.nunique()} of {len(jobs)} stocks")
 
     parts = {f"year {ahead}": part for ahead, part in rows.groupby("ahead")}
     parts |= {"the last five years": rows[rows.back == 0], "all": rows}
-    if args.cross_validate:
-        parts["cross-validated"] = cross_validated(everything)
     print(pd.DataFrame({label: scores(part) for label, part in parts.items()}).T.round(3).to_string())
 
     each, rng = [part for _, part in rows.groupby("stock")], np.random.default_rng(1)

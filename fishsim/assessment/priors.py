@@ -19,6 +19,10 @@ USUAL: dict[str, Prior] = {
     "autocorrelation": (0.35, 0.2),  # with the spread of the value itself
     "pressure_step": (0.12, 0.3),
     "drift": (0.15, 1.0),  # where the indices' error is 0.25; it grows with the square of that error
+    "power": (
+        0.85,
+        0.15,
+    ),  # an index falls less than the fished stock, as it sees young fish or follows shoals
     "catch_error": (0.1, 0.7),
 }
 SIGMA: Prior = (0.25, 0.6)
@@ -35,10 +39,11 @@ No amount of data removes this error, because one biomass with one production cu
 
 @dataclass(frozen=True)
 class SeriesPrior:
-    """What is believed of one observed series, which is in proportion to the biomass."""
+    """What is believed of one observed series that follows the biomass."""
 
     measures: Literal["unknown", "B", "FMSY × B", "B/K"] = "unknown"
-    """What `scale` multiplies to give the series. An index whose q is unknown finds its own level."""
+    """What `scale` multiplies to give the series. An index whose q is unknown finds its own level, and
+    goes as a `power` of the biomass; every other series is in proportion to it."""
     scale: Prior = (1.0, 3.0)
     sigma: Prior = SIGMA
     drifts: bool = True

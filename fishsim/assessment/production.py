@@ -16,6 +16,8 @@ from fishsim.assessment.priors import MODEL_ERROR, SIGMA, USUAL, Priors
 from fishsim.assessment.production_filter import (
     DRIFT_CARRIED,
     PRESSURE_SPREAD,
+    RECENT_YEARS,
+    RECENTLY_CARRIED,
     TRACED,
     WIDTH,
     run_filter,
@@ -29,6 +31,9 @@ STEEPEST = 0.7
 """An FMSY above this is penalised, since it cannot exceed 1."""
 
 _SLIGHT_CATCH = 0.02  # of the largest: a catch this small says little of the pressure, as in a closure
+# The posterior has a long tail of large, lightly fished stocks, so its median of ln(FMSY × B) lies above the
+# mode's by about this times the variance. A test holds the refit to the user's fit.
+_SKEW, _MOST_SKEWED = 0.7, 0.4
 _STEPS = 60
 _NEAR_ENOUGH = 0.3  # standard errors from the mode, for a lane that runs out of steps
 _LONGEST = 1.0  # step in any coordinate
@@ -79,6 +84,8 @@ class Posterior:
         table["FMSY"], table["MSY"] = told.get("r", table["FMSY"]), told.get("K", table["MSY"])
         if not self.drifts.any():
             table["drift"] = 0.0, 0.0
+        if all(each.measures != "unknown" for each in priors.series):
+            table["power"] = 1.0, 0.0
         for number, each in enumerate(priors.series):
             table |= {f"scale{number}": each.scale, f"sigma{number}": each.sigma}
         self.table = table
@@ -144,9 +151,19 @@ class Posterior:
             v["process"] ** 2,
             v["autocorrelation"],
         ]
-        rows += [v["pressure_carried"], v["drift"] ** 2, np.log(v["MSY"]), v["catch_error"] ** 2]
-        for n in range(series - 1):
-            rows += [np.log(v[f"level{n}"]), v[f"sigma{n}"] ** 2]
+        rows += [
+            v["pressure_carried"],
+            v["drift"] ** 2,
+            np.log(v["MSY"]),
+            v["catch_error"] ** 2,
+            plain := np.ones((count, sets)),
+        ]
+        for n, each in enumerate(self.priors.series):
+            rows += [
+                np.log(v[f"level{n}"]),
+                v[f"sigma{n}"] ** 2,
+                v["power"] if each.measures == "unknown" else plain,
+            ]
         packed = np.stack(rows)[..., np.minimum(np.arange(blocks * WIDTH), sets - 1)]
         packed = packed.reshape(len(rows), -1, WIDTH).transpose(1, 0, 2).reshape(count * blocks, -1)
 
@@ -174,7 +191,6 @@ def states(found: Filtered, normals: Array | None = None) -> Array:
     posterior, and without them its mean.
     """
     v, course = found.values, np.empty_like(found.trace[:, :4])
-    carried = v["autocorrelation"], v["pressure_carried"], DRIFT_CARRIED
     spreads = v["process"], PRESSURE_SPREAD, v["drift"]
 
     def learn(with_states: Array, variance: Array, surprise: Array) -> None:
@@ -186,6 +202,8 @@ def states(found: Filtered, normals: Array | None = None) -> Array:
         traced = found.trace[year]
         means, covariances, growth, slope = traced[:4].copy(), traced[_COVARIANCES], traced[14], traced[15]
         if year + 1 < len(course):
+            recently = RECENTLY_CARRIED if len(course) - 1 - year <= RECENT_YEARS else 1.0
+            carried = v["autocorrelation"], v["pressure_carried"] * recently, DRIFT_CARRIED
             following, with_x = course[year + 1], (1 + slope) * covariances[0] + covariances[1]
             learn(with_x, (1 + slope) * with_x[0] + with_x[1], following[0] - means[0] - growth - means[1])
             for k, (kept, spread) in enumerate(zip(carried, spreads, strict=True), 1):
@@ -208,7 +226,7 @@ class ProductionFit:
     values: dict[str, Array]
     """The parameters, by name."""
     biomass: Array
-    """At the opening of the year after the last catch."""
+    """At the opening of the year after the last catch, moved from the mode towards the posterior's median."""
     error: Array
     """The standard error of ln(FMSY × biomass), which allows for the model being wrong."""
     converged: NDArray[np.bool_]
@@ -308,6 +326,7 @@ def fit_production(posterior: Posterior, start: Array | None = None) -> Producti
         values = {name: value[:, 0] for name, value in found.values.items()}
         x, x_variance = found.trace[-1, 0], found.trace[-1, 4, :, 0]
         sway = _differences(np.log(found.values["MSY"]) + x)
-        error = np.sqrt(_dot(sway, _solve(information, sway)) + x_variance + MODEL_ERROR**2)
-        biomass = values["BMSY"] * np.exp(x[:, 0])
+        variance = _dot(sway, _solve(information, sway))
+        error = np.sqrt(variance + x_variance + MODEL_ERROR**2)
+        biomass = values["BMSY"] * np.exp(x[:, 0] + _SKEW * np.minimum(variance, _MOST_SKEWED))
     return ProductionFit(points.T.copy(), values, biomass, error, np.isfinite(error + biomass))

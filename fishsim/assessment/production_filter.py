@@ -4,12 +4,12 @@ The model has four states in each year, all on the log scale:
 
     x = ln(B / BMSY)     B' = (B + P(B) − C) × exp(e − process² / 2), with Pella and Tomlinson's P
     e                    the shock to growth, which is autocorrelated
-    f = ln(F / FMSY)     the pressure of the fishery, which wanders slowly about 0
+    f                    the pressure of the fishery: ln(F / FMSY) − `USUAL_PRESSURE`, which wanders slowly
     d                    the drift of the indices' catchability, which wanders slowly about 0
 
 Every observed series is linear in them, with a normal error:
 
-    ln catch = ln MSY + x + f          ln index = level + x + d
+    ln catch = ln MSY + x + USUAL_PRESSURE + f          ln index = level + power × x + d
 
 The catch is thus evidence as well as a removal (Pedersen and Berg 2017): fisheries seldom take far less, or
 far more, than FMSY for decades, so a huge stock that fishing never touched is an unlikely explanation.
@@ -27,10 +27,19 @@ from fishsim.spec import Array
 
 WIDTH = 16
 
+USUAL_PRESSURE = 0.1
+"""The mean of ln(F / FMSY): fisheries tend to take a little more than FMSY."""
 PRESSURE_SPREAD = 0.65
 """The standard deviation of f in the long run."""
 FIRST_PRESSURE_SPREAD = 1.0
 """The standard deviation of f in the first year, when the fishery may be only beginning."""
+RECENT_YEARS = 13
+RECENTLY_CARRIED = math.exp(-((0.2 / PRESSURE_SPREAD) ** 2) / 2)
+"""In the last `RECENT_YEARS`, the autocorrelation of f is multiplied by this, which adds yearly steps of 0.2.
+
+Recent catches are likely to follow advice rather than the stock. Without this, a fit that is repeated every
+year takes the rises that it advised for news of more fish, and the fishery booms and busts.
+"""
 DRIFT_CARRIED = 0.93
 """The correlation of d between one year and the next, which halves a drift in ten years."""
 
@@ -41,11 +50,11 @@ PARAMETERS = 7
 """The rows of `values` that come before those of the series."""
 TRACED = 16
 """The rows of `trace`: four means, their ten covariances, and ln(B' / B) with its slope in x."""
-_ROWS = 29
+_ROWS = 30
 (
     _FMSY, _SHAPE, _OPENING, _SHOCK, _E_CARRIED, _F_CARRIED, _DRIFT, _LOG_MSY,
     _X, _E, _F, _D, _XX, _XE, _XF, _XD, _EE, _EF, _ED, _FF, _FD, _DD, _GROWTH, _SLOPE,
-    _LEVEL, _NOISE, _SURPRISE, _LOG_SPREAD, _COST,
+    _LEVEL, _NOISE, _POWER, _SURPRISE, _LOG_SPREAD, _COST,
 ) = range(0, _ROWS * WIDTH, WIDTH)  # fmt: skip
 
 
@@ -73,14 +82,15 @@ def _observe(w: Array, value: float, known: float, when: float, on_f: float, on_
     A value taken a share `when` of the way through the year sees x that far on its way to the next year's.
     """
     for i in range(WIDTH):
-        on_x = 1 + when * w[_SLOPE + i]
-        expected = w[_X + i] + when * (w[_GROWTH + i] + w[_E + i]) + on_f * w[_F + i] + on_d * w[_D + i]
+        on_x, on_e = w[_POWER + i] * (1 + when * w[_SLOPE + i]), w[_POWER + i] * when
+        expected = w[_POWER + i] * w[_X + i] + on_e * (w[_GROWTH + i] + w[_E + i])
+        expected += on_f * (USUAL_PRESSURE + w[_F + i]) + on_d * w[_D + i]
         # The covariance of each state with the value.
-        x = on_x * w[_XX + i] + when * w[_XE + i] + on_f * w[_XF + i] + on_d * w[_XD + i]
-        e = on_x * w[_XE + i] + when * w[_EE + i] + on_f * w[_EF + i] + on_d * w[_ED + i]
-        f = on_x * w[_XF + i] + when * w[_EF + i] + on_f * w[_FF + i] + on_d * w[_FD + i]
-        d = on_x * w[_XD + i] + when * w[_ED + i] + on_f * w[_FD + i] + on_d * w[_DD + i]
-        variance = on_x * x + when * e + on_f * f + on_d * d + w[_NOISE + i] + known
+        x = on_x * w[_XX + i] + on_e * w[_XE + i] + on_f * w[_XF + i] + on_d * w[_XD + i]
+        e = on_x * w[_XE + i] + on_e * w[_EE + i] + on_f * w[_EF + i] + on_d * w[_ED + i]
+        f = on_x * w[_XF + i] + on_e * w[_EF + i] + on_f * w[_FF + i] + on_d * w[_FD + i]
+        d = on_x * w[_XD + i] + on_e * w[_ED + i] + on_f * w[_FD + i] + on_d * w[_DD + i]
+        variance = on_x * x + on_e * e + on_f * f + on_d * d + w[_NOISE + i] + known
         scale = 1 / math.sqrt(variance)
         surprise = (value - w[_LEVEL + i] - expected) * scale
         x, e, f, d = x * scale, e * scale, f * scale, d * scale
@@ -104,10 +114,13 @@ def _observe(w: Array, value: float, known: float, when: float, on_f: float, on_
 
 
 @kernel
-def _advance(w: Array) -> None:
-    """Carry the states to the next year's opening, along the line that `_linearise` found."""
+def _advance(w: Array, kept: float) -> None:
+    """Carry the states to the next year's opening, along the line that `_linearise` found.
+
+    `kept` is a further factor on the autocorrelation of f.
+    """
     for i in range(WIDTH):
-        x, e, f, d = 1 + w[_SLOPE + i], w[_E_CARRIED + i], w[_F_CARRIED + i], DRIFT_CARRIED
+        x, e, f, d = 1 + w[_SLOPE + i], w[_E_CARRIED + i], kept * w[_F_CARRIED + i], DRIFT_CARRIED
         with_e = x * w[_XE + i] + w[_EE + i]
         w[_COST + i] += w[_SURPRISE + i] ** 2 / 2
         w[_X + i] += w[_GROWTH + i] + w[_E + i]
@@ -150,7 +163,7 @@ def run_filter(
     `values` and each output have a row for each block. Their other axes are flattened, with the sets last.
 
     values: FMSY, p, the first x, the variance and autocorrelation of e, the autocorrelation of f and the
-        variance of d; then the level and the error's variance of each series, the catch first.
+        variance of d; then each series' level, variance of error and power, the catch first.
     stocks: for each block, which stock's data it is run on.
     logs, known: shape (stocks, years + 1, series): each value's logarithm, or NaN, and any variance that
         came with it. A catch whose variance is infinite is a removal, but no evidence.
@@ -178,7 +191,7 @@ def run_filter(
                 if math.isfinite(value + known[stock, year, series]):
                     if when > 0:
                         _linearise(w, logs[stock, year, 0])
-                    _copy(given, (PARAMETERS + 2 * series) * WIDTH, w, _LEVEL, 2 * WIDTH)
+                    _copy(given, (PARAMETERS + 3 * series) * WIDTH, w, _LEVEL, 3 * WIDTH)
                     _observe(w, value, known[stock, year, series], when, 1.0 * (series == 0), drifts[series])
                     if len(noted):
                         _copy(w, _SURPRISE, noted, row + 2 * series * WIDTH, 2 * WIDTH)
@@ -189,7 +202,7 @@ def run_filter(
             if year < years - 1:
                 if len(noted):
                     _copy(w, _SURPRISE, noted, row + 2 * count * WIDTH, WIDTH)
-                _advance(w)
+                _advance(w, RECENTLY_CARRIED if years - 1 - year <= RECENT_YEARS else 1.0)
         _copy(w, _COST, cost[block], 0, WIDTH)
 
 

@@ -1,8 +1,9 @@
 """The one management procedure by which `assess` advises on every stock that has catches and an index.
 
 The catch is a lower percentile of what ICES's advice rule gives over the posterior, as ICES advises from
-production models (Mildenberger et al. 2022). Caution thus grows smoothly with doubt. The percentile and the
-cap on rises were chosen with benchmarks/assess_loop.py.
+production models (Mildenberger et al. 2022). Caution thus grows smoothly with doubt. A rise needs firmer
+evidence than a cut, so it goes by a lower percentile, and between the two the last catch stands. The
+percentiles and the cap on rises were chosen with benchmarks/assess_loop.py and assess_status.py.
 """
 
 import math
@@ -16,9 +17,9 @@ from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
 from fishsim.spec import Array
 
-PERCENTILE = 35
+PERCENTILE, RISE_PERCENTILE = 40, 30
 MAX_RISE = 0.2
-NAME = f"ICES rule, {PERCENTILE}th percentile"
+NAME = "Cautious ICES rule"
 _TRIGGER = 0.5  # of BMSY, as `IcesAdvice` has it by default
 _RESTART = 0.1  # of MSY
 
@@ -29,8 +30,8 @@ def rule(max_rise: float = MAX_RISE) -> dict[str, Any]:
     It has no Blim of its own, at which a slight change in an uncertain estimate would close the fishery.
     Below the trigger its catch already falls with the square of the stock.
     """
-    keys = {"kind": "ices-advice", "percentile": PERCENTILE, "percentile_of": "stock", "limit": 0.0}
-    return {"name": NAME} | keys | {"limits": {"max_rise": max_rise}}
+    caution = {"percentile": PERCENTILE, "rise_percentile": RISE_PERCENTILE, "percentile_of": "stock"}
+    return {"name": NAME, "kind": "ices-advice", "limit": 0.0} | caution | {"limits": {"max_rise": max_rise}}
 
 
 def _stock(scenario: Scenario, draws: dict[str, Any]) -> tuple[Array, Array]:
@@ -44,17 +45,20 @@ def _stock(scenario: Scenario, draws: dict[str, Any]) -> tuple[Array, Array]:
 
 
 def _error(scenario: Scenario) -> float:
-    """The standard error with which the rule's first catch is that percentile of its catch over the draws.
+    """The standard error with which the rule's first catch is exactly its percentile over the draws.
 
     The rule takes the stock to be lognormal about its central value, which the draws nearly are.
     """
     msy, status = _stock(scenario, scenario.uncertainty.draws)
-    wanted = np.percentile(msy * status * np.minimum(status / _TRIGGER, 1), PERCENTILE)
+    catches, quota = msy * status * np.minimum(status / _TRIGGER, 1), scenario.history.last_quota
+    last = scenario.status_quo if quota is None else quota
+    percentile = PERCENTILE if (last or 0.0) > np.percentile(catches, PERCENTILE) else RISE_PERCENTILE
+    wanted = np.percentile(catches, percentile)
     (msy,), (status,) = _stock(scenario, {})
     cautious = max(
         wanted / msy, math.sqrt(_TRIGGER * wanted / msy)
     )  # the B/BMSY at which the rule gives that
-    return max(math.log(cautious / status) / NormalDist().inv_cdf(PERCENTILE / 100), 0.0)
+    return max(math.log(cautious / status) / NormalDist().inv_cdf(percentile / 100), 0.0)
 
 
 def _gain(scenario: Scenario) -> float:

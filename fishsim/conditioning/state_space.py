@@ -26,6 +26,7 @@ NOISE = (
     Unknown("process", "process error of biomass", 0.005, 1.5),
     Unknown("autocorrelation", "of process error from year to year", -0.5, 0.95, origin=None),
     Unknown("drift", "how far the indices' catchability wanders", 0.0, 3.0),
+    Unknown("power", "of the biomass that the indices follow; 1 is in proportion", 0.1, 3.0),
     Unknown("pressure_step", "lasting change in fishing pressure in a year", 0.005, 3.0),
     Unknown("catch_error", "passing change in fishing pressure, or error in the catch", 0.005, 3.0),
 )
@@ -143,10 +144,12 @@ def _course(
     found = posterior.run(points[:, np.newaxis], _ONE, surprises=True, course=True)
     x, shocks, _, drift = states(found, normals)[:, :, 0].swapaxes(0, 1)
     values = _named(problem, found.values) | {"last_residual": shocks[-2]}
-    drifting = (index for index, own in zip(problem.indices, posterior.drifts[1:], strict=False) if own)
-    course = Course(
-        values, values["BMSY"] * np.exp(x), {index.name: drift for index in drifting}, shocks[:-1]
-    )
+    drifts = {  # an index that is not in proportion to the stock has a catchability that moves with it
+        index.name: drift + (values["power"] - 1) * x * (prior.measures == "unknown")
+        for index, prior in zip(problem.indices, posterior.priors.series, strict=False)
+        if prior.drifts
+    }
+    course = Course(values, values["BMSY"] * np.exp(x), drifts, shocks[:-1])
     surprises = found.surprises[0].reshape(len(x), -1, points.shape[1])
     residuals = {
         index.name: np.median(surprises[index.rows[index.rows < len(x)], 2 * number], axis=1)

@@ -5,12 +5,13 @@ stock below Blim, F is lowered until the stock reaches Blim, or to zero if it ca
 """
 
 from statistics import NormalDist
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from numpy.typing import NDArray
+from pydantic import Field, model_validator
 
-from fishsim.models.base import pick, take
+from fishsim.models.base import pick, take, total
 from fishsim.models.growth import grow
 from fishsim.policies.hockey_stick import Sliding, ramp
 from fishsim.policies.observation import Advice, GuardedAdvice, Observation
@@ -62,10 +63,18 @@ class IcesAdvice(Sliding):
     """Blim, in the stock's units; the scenario's limit if not given."""
     percentile: Annotated[float, Field(ge=1, le=50)] | None = None
     """Advise this percentile of the catch, such as 35, given the estimator's error; by default 50."""
+    rise_percentile: Annotated[float, Field(ge=1, le=50)] | None = None
+    """A lower percentile, which limits a rise. Between the two, the last quota stands."""
     percentile_of: Literal["pressure", "stock"] = "pressure"
     """With "stock", the stock is also held against the trigger at that percentile, and not at its median."""
     error: Deviation | None = None
     """The standard error of the stock's logarithm for `percentile`, in place of the estimator's."""
+
+    @model_validator(mode="after")
+    def _rises_need_more_evidence(self) -> Self:
+        if self.rise_percentile is not None and self.rise_percentile > (self.percentile or 50):
+            raise ValueError(f"rise_percentile ({self.rise_percentile:g}) must not be above percentile")
+        return self
 
     def _caution(self, seen: Observation) -> Array | float:
         """The stock's `percentile` over its median."""
@@ -92,11 +101,26 @@ class IcesAdvice(Sliding):
             )
         return factor
 
-    def advise(self, seen: Observation) -> Advice:
-        model, target = seen.model, seen.model.target(self.target)
+    def _allowed(self, seen: Observation) -> tuple[Array, NDArray[np.bool_]]:
+        """The fraction to take, and whether the stock is healthy enough for a cap on change to hold."""
+        model = seen.model
         wanted = model.scale_fraction(self.fraction(seen), self.multiple)
         if self.percentile is not None:
             wanted = model.scale_fraction(wanted, self._caution(seen))
-        level = np.broadcast_to(self._limit(seen), wanted.shape)
-        u = _leaving(seen, wanted, level, target)
-        return GuardedAdvice(fraction=u, target=self.target, capped=(self.factor(seen) >= 1) & (u == wanted))
+        u = _leaving(
+            seen, wanted, np.broadcast_to(self._limit(seen), wanted.shape), model.target(self.target)
+        )
+        return u, (self.factor(seen) >= 1) & (u == wanted)
+
+    def advise(self, seen: Observation) -> Advice:
+        u, capped = self._allowed(seen)
+        if self.rise_percentile is None or seen.previous is None:
+            return GuardedAdvice(fraction=u, target=self.target, capped=capped)
+        model, lower = seen.model, self.model_copy(update={"percentile": self.rise_percentile})
+        least, most = (
+            total(
+                model.landings(seen.by_class, model.spread(each, model.target(self.target)), seen.parameters)
+            )
+            for each in (lower._allowed(seen)[0], u)
+        )
+        return GuardedAdvice(catch=np.clip(seen.previous, least, most), target=self.target, capped=capped)

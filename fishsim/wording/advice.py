@@ -170,13 +170,20 @@ def _percentile(advice: CatchAdvice, metrics: Metrics) -> list[str]:
     """How the procedure of `assess` came to its catch, and how it does in the long run."""
     rule, scenario = advice.policy, advice.scenario
     assert isinstance(rule, IcesAdvice) and rule.percentile
-    wanted = float(FirstSeason(scenario).applied(rule).total[0])
+    first, catch, rising = FirstSeason(scenario), advice.catch or 0.0, rule.rise_percentile or rule.percentile
+    least, most = (
+        float(first.applied(rule.model_copy(update={"percentile": each})).total[0])
+        for each in (rising, rule.percentile)
+    )
+    share, wanted = (rule.percentile, most) if catch > 0.999 * most else (rising, least)
     said = [
         "ICES's rule fishes at FMSY, and less hard where the stock is low. Of the many stocks that fit the "
-        f"data, {100 - rule.percentile:g}% would get at least {_catch(advice, wanted)} from it."
+        f"data, {100 - share:g}% would get at least {_catch(advice, wanted)} from it."
     ]
-    if rule.limits and rule.limits.max_rise and wanted > 1.001 * (advice.catch or 0.0):
-        restart = ", or restart at this catch" if advice.catch == rule.limits.reopen else ""
+    if 1.001 * wanted < catch:
+        said.append("That is too little for a rise, but the case for a cut is weak too, so the catch stands.")
+    elif rule.limits and rule.limits.max_rise and wanted > 1.001 * catch:
+        restart = ", or restart at this catch" if catch == rule.limits.reopen else ""
         said.append(f"But the catch may rise by only {percent(rule.limits.max_rise)} a year{restart}.")
     misses, standards = missed(scenario, metrics), the_standards(scenario)
     outcome = f"does not meet {standards}: {listing(misses)}" if misses else f"meets {standards}"

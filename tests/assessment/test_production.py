@@ -28,14 +28,16 @@ def posterior(catch, indices, told=None, series=None, timing=TIMING, errors=0.0)
 def particle_filter(catch, indices, errors, msy, count=100_000):
     """The model written out from its equations: minus the log likelihood, and each particle's biomass."""
     rng, k = np.random.default_rng(0), 1000.0
-    r, pressure_carried = 4 * msy / k, np.exp(-((0.2 / 0.65) ** 2) / 2)
+    r = 4 * msy / k
     past = np.full((1, count), 800.0)
     shock, pressure, drift = rng.normal(0, [[0.1], [1.0], [0.15]], (3, count))
     cost = 0.0
-    for taken, seen, given in zip(catch, indices.T, errors, strict=True):
+    for year, (taken, seen, given) in enumerate(zip(catch, indices.T, errors, strict=True)):
+        step = np.hypot(0.2, 0.2 * (year >= len(catch) - 13))
+        pressure_carried = np.exp(-((step / 0.65) ** 2) / 2)
         b = past[-1]
         following = np.maximum(b + r * b * (1 - b / k) - taken, 1e-9) * np.exp(shock - 0.1**2 / 2)
-        views = [(taken, r / 2 * b * np.exp(pressure), np.hypot(0.15, 0.02 * catch.max() / taken))]
+        views = [(taken, r / 2 * b * np.exp(0.1 + pressure), np.hypot(0.15, 0.02 * catch.max() / taken))]
         for value, when, own in zip(seen, TIMING, given, strict=True):
             views.append(
                 (value, 0.01 * b ** (1 - when) * following**when * np.exp(drift), np.hypot(0.25, own))
