@@ -28,7 +28,7 @@ _TIE_VALUES = 500_000  # replicates × years × classes that one run may take fo
 
 def workers_for(scenario: Scenario, asked: int | None) -> int:
     """The number of processes to use for simulating a scenario's policies, if `asked` leaves that open."""
-    seconds = distinct_replicates(scenario) * scenario.years * 1e-7
+    seconds = distinct_replicates(scenario) * scenario.years * len(scenario.model.classes) * 1e-7
     seconds += refitting_seconds(scenario, scenario.policies())
     return choose_workers(asked, seconds, plugins=scenario.plugins)
 
