@@ -31,6 +31,7 @@ _VAGUE = 10  # the factor between the ends of an interval that cannot guide a qu
 _STALE = 3  # years without a survey, after which the last estimates rest on the catches alone
 _MANY_ZEROS = 0.05
 _WILD = 5  # standard deviations
+_UNMET = 1.5  # the factor between an absolute index and the fitted stock that chance does not explain
 _ODD = 4  # the factor between the oldest age's F and Fbar that no gear is likely to give
 
 
@@ -67,7 +68,7 @@ def fit_ages(sources: Sources, seed: int, reading: Mapping[str, Any]) -> CatchAt
     back, doubts = _retrospective(found, tables, courses.ssb), _doubts(tables, courses)
     warnings: list[str] = [*doubts, *_data_warnings(tables), *source.warnings, *tables.warnings]
     record = fit_record(found, tables, courses, options.selectivity)
-    warnings += _outliers(record) + _selectivity_warnings(found, tables)
+    warnings += _outliers(record) + _selectivity_warnings(found, tables) + _unmet_indices(found, tables)
     warnings += [] if settled else [caution("errors-unsettled")]
     warnings += diagnostics.retrospective_warnings(back.mohns_rho) if back else []
 
@@ -189,6 +190,19 @@ def _selectivity_warnings(found: AgeFit, tables: AgeTables) -> list[Caution]:
         return []
     about = {"age": tables.source.ages[-1], "year": tables.source.last_year, "f": oldest, "fbar": mean}
     return [caution("odd-selectivity/steep" if oldest > mean else "odd-selectivity/dome", **about)]
+
+
+def _unmet_indices(found: AgeFit, tables: AgeTables) -> list[Caution]:
+    """A warning for each absolute index that the fit overrules, which it does by making its error large."""
+    warnings = []
+    for name, index in tables.indices.items():
+        if index.catchability:
+            alive = found.numbers * np.exp(-index.timing * (found.fishing + tables.data.m))
+            seen, fitted = index.values > 0, index.catchability * (alive * index.weights).sum(axis=1)
+            ratio = float(np.exp(np.log(fitted[seen] / index.values[seen]).mean()))
+            if not 1 / _UNMET < ratio < _UNMET:
+                warnings.append(caution("absolute-index-unmet", name=name, ratio=ratio))
+    return warnings
 
 
 def _data_warnings(tables: AgeTables) -> list[Caution]:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from fishsim.conditioning.ices_points import IcesPoints
 from fishsim.conditioning.recruitment_curves import OWN
+from fishsim.evaluation.agency import derived_points
 from fishsim.evaluation.long_term import COUNTED, YEARS
 from fishsim.words import listing, number, percent
 
@@ -64,6 +65,8 @@ def rows(points: IcesPoints) -> list[list[str]]:
         "bpa": ("Bpa", _BASES[points.bases["bpa"]]),
         "blim": ("Blim", _BASES[points.bases["blim"]]),
     }
+    if points.bases["blim"] == "scenario" and "Blim" in derived_points(points.scenario):
+        bases["blim"] = ("Blim", "derived by fishsim when the stock was imported or fitted")
     return [[name, basis, shown(key)] for key, (name, basis) in bases.items()]
 
 

@@ -8,11 +8,13 @@ import pandas as pd
 import pytest
 
 import fishsim
-from fishsim.assessment.catch_at_age import ErrorSpace, estimate_errors
+from fishsim.assessment.catch_at_age import ErrorSpace, estimate_errors, fit_catch_at_age
+from fishsim.conditioning.catch_at_age import _unmet_indices
 from fishsim.conditioning.catch_at_age_data import AgeTables
+from fishsim.conditioning.catch_at_age_options import AgeOptions
 from fishsim.conditioning.catch_at_age_scenario import with_surveys
 from fishsim.conditioning.imports import Choices, conditioned
-from fishsim.data.assessments import Survey, read_assessment, read_catch_at_age
+from fishsim.data.assessments import Given, Survey, read_assessment, read_catch_at_age
 from fishsim.data.assessments.totals import spawning_stock
 from fishsim.errors import FishsimError
 from fishsim.files.bundled import folder
@@ -125,3 +127,22 @@ def test_a_slip_of_the_pen_and_the_lack_of_a_survey_are_warned_of(tmp_path):
 def test_what_cannot_be_used_is_refused_by_name(model, keys, message):
     with pytest.raises(FishsimError, match=message):
         fishsim.fit(EXAMPLE, model, **keys)
+
+
+def test_a_period_leaves_out_the_years_before_and_after():
+    options = AgeOptions.of(EXAMPLE, {"period": "2000-2020"})
+    whole, part = read_catch_at_age(EXAMPLE), read_catch_at_age(EXAMPLE, options.given)
+    assert (part.years[0], part.last_year) == (2000, 2020)
+    assert AgeTables(part).data.catch[:-1] == pytest.approx(AgeTables(whole).data.catch[10:31], nan_ok=True)
+
+
+def test_an_absolute_index_that_the_other_data_overrule_is_warned_of():
+    source = read_catch_at_age(EXAMPLE, Given(first_year=2012))
+    truth = read_assessment(EXAMPLE).during(range(2012, 2026))
+    biomass = (truth.numbers * truth.stock_weight).sum(axis=1, keepdims=True)
+    for factor, warned in ((1, 0), (4, 1)):
+        index = Survey("sonar", truth.years, range(0), factor * biomass, (0, 0), False, absolute=True)
+        tables = AgeTables(replace(source, surveys=(*source.surveys, index)))
+        space = ErrorSpace(tables.data)
+        errors = replace(space.errors(np.zeros(space.size)), indices=(3.0,))
+        assert len(_unmet_indices(fit_catch_at_age(tables.data, errors), tables)) == warned
