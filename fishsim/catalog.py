@@ -99,10 +99,10 @@ POLICIES = Catalog(
     "fishsim.policies",
     "Policy",
     {
-        "no-fishing": ("no_fishing:NoFishing", "Take nothing: the baseline"),
-        "constant-fraction": ("constant_fraction:ConstantFraction", "The same fraction, overall or by class"),
-        "constant-catch": ("constant_catch:ConstantCatch", "The same quota, overall or by class"),
-        "optimal-fraction": ("optimal_fraction:OptimalFraction", "The fraction of greatest steady yield"),
+        "no-fishing": ("constant:NoFishing", "Take nothing: the baseline"),
+        "constant-fraction": ("constant:ConstantFraction", "The same fraction, overall or by class"),
+        "constant-catch": ("constant:ConstantCatch", "The same quota, overall or by class"),
+        "optimal-fraction": ("constant:OptimalFraction", "The fraction of greatest steady yield"),
         "escapement": ("escapement:Escapement", "Take the surplus above a level"),
         "proportional-escapement": (
             "escapement:ProportionalEscapement",

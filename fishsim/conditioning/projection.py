@@ -7,7 +7,7 @@ import numpy as np
 from fishsim.caution import caution
 from fishsim.operating.levels import Levels
 from fishsim.operating.model import OperatingModel
-from fishsim.policies.no_fishing import NoFishing
+from fishsim.policies.constant import NoFishing
 from fishsim.scenario.idle import drawn_values
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario

@@ -1,5 +1,7 @@
 """`fishsim fit` for a table of spawners and recruits: one curve, its intervals, its rivals and a scenario."""
 
+from itertools import product
+
 import numpy as np
 
 from fishsim.caution import caution, sentence
@@ -51,7 +53,23 @@ def _pair(data: SpawnerRecruit, lag: int) -> Pairs:
     return Pairs(years[both], data.spawners[both], following[both])
 
 
+def _rivals(pairs: Pairs, options: FitOptions, rng: np.random.Generator) -> dict[str, tuple[float, int]]:
+    """The log likelihood and number of parameters of every other curve, by its label.
+
+    No rival is fitted if the user has fixed a parameter or given a prior, as those are for one curve.
+    """
+    if options.fix or options.priors:
+        return {}
+    scores = {}
+    for depensation, form in product((False, True), RECRUITMENT):
+        if (form, depensation) != (options.model, options.depensation):
+            squares = _squares(pairs, form, depensation, options)
+            scores[_label(form, depensation)] = squares.score(squares.best(rng))
+    return scores
+
+
 def fit_recruitment(data: SpawnerRecruit, options: FitOptions, source: str) -> Fit:
+    """Fit the curve that `options` names by maximum likelihood, with ln R = ln f(S) + a normal error."""
     form, rng = options.model, np.random.default_rng(options.seed)
     lag = (data.recruit_age or 0) if options.lag is None else options.lag
     pairs = _pair(data, lag)
@@ -68,11 +86,7 @@ def fit_recruitment(data: SpawnerRecruit, options: FitOptions, source: str) -> F
     point = squares.best(rng, points)
     best, draws = squares.values(point, ["sigma"], rng), squares.values(points, ["sigma"], rng)
 
-    scores = {_label(form, options.depensation): squares.score(point)}
-    for rival in ((other, depensation) for depensation in (False, True) for other in RECRUITMENT):
-        if _label(*rival) not in scores and not (options.fix or options.priors):
-            other = _squares(pairs, *rival, options)
-            scores[_label(*rival)] = other.score(other.best(rng))
+    scores = {_label(form, options.depensation): squares.score(point)} | _rivals(pairs, options, rng)
     residuals = squares.residuals(best)[0][:, 0]
     tests = diagnostics.residual_tests({"recruits": residuals})
     if data.years is not None and diagnostics.testable(residuals):

@@ -18,7 +18,7 @@ from fishsim.models.abilities import HasAges
 from fishsim.models.fishing import Quota
 from fishsim.policies.amounts import checked_amounts
 from fishsim.policies.base import Policy
-from fishsim.policies.constant_catch import ConstantCatch
+from fishsim.policies.constant import ConstantCatch
 from fishsim.scenario.schema import Scenario, is_baseline
 from fishsim.solvers import first_root
 from fishsim.spec import Array
@@ -142,17 +142,16 @@ class CatchOptions:
         forecast = self.scenario.forecast
         if forecast and forecast.intermediate_f and self.scenario.opening_year < self.scenario.start_year:
             bases.append(Basis("intermediate-f", forecast.intermediate_f))
-        shown = {
-            self.policy.label,
-            own.label if own and not (own.limits or own.events or own.percentile) else "",
-        }
+        trigger = Basis("trigger", own.trigger) if own and own.trigger else Basis("bmsy")
+        return [*bases, *self._of_policies(policies), Basis("limit"), trigger]
+
+    def _of_policies(self, policies: Sequence[Policy]) -> list[Basis]:
+        """A row for each of the first few policies whose catch no standard row gives already."""
+        own, shown = self.first.own_rule, {self.policy.label}
+        if own and not (own.limits or own.events or own.percentile):
+            shown.add(own.label)
         others = [p.label for p in policies if not is_baseline(p) and p.label not in shown]
-        bases += [Basis("policy", policy=label) for label in others[:_POLICY_ROWS]]
-        return [
-            *bases,
-            Basis("limit"),
-            Basis("trigger", own.trigger) if own and own.trigger else Basis("bmsy"),
-        ]
+        return [Basis("policy", policy=label) for label in others[:_POLICY_ROWS]]
 
     def _catch(self, catch: float | dict[str, float], target: str | None = None) -> Quota:
         return Quota.of(checked_amounts(self.model, catch, target, 1, "catch"))
@@ -185,6 +184,13 @@ class CatchOptions:
             safe, unsafe = catches[first - 1 : first + 1].tolist()
         return self._catch(safe), True
 
+    def _last_catch(self, times: float) -> tuple[Quota, str]:
+        """A multiple of the last catch, split between classes as that was, and the target that it fishes."""
+        history = self.scenario.history
+        catch = history.like_the_last((self.scenario.status_quo or 0.0) * times)
+        named = [name for name in history.split or () if name in self.model.targets]
+        return self._catch(catch), named[0] if len(named) == 1 else self.model.whole
+
     def _quota(self, basis: Basis) -> tuple[Quota, str, bool]:
         """The quota of a basis, its target, and whether it achieves what the basis asks for."""
         first, scenario, target, value = self.first, self.scenario, self.target, basis.value
@@ -206,9 +212,7 @@ class CatchOptions:
             case "fmsy":
                 return first.at_fmsy(target), target, True
             case "status-quo":
-                catch = scenario.history.like_the_last((scenario.status_quo or 0.0) * (value or 1.0))
-                named = [name for name in scenario.history.split or () if name in self.model.targets]
-                return self._catch(catch), named[0] if len(named) == 1 else self.model.whole, True
+                return *self._last_catch(value or 1.0), True
             case "zero" | "catch" | "source":
                 return self._catch(value or 0.0, target), target, True
             case "f" | "intermediate-f" | "overfishing":

@@ -7,8 +7,8 @@ import numpy as np
 
 from fishsim.errors import FishsimError, choices
 from fishsim.evaluation.first_season import FirstSeason
+from fishsim.models.abilities import Discards
 from fishsim.models.age_fishing import AgeHaul
-from fishsim.models.age_structured import AgeStructured
 from fishsim.models.base import Haul
 
 _ROUNDS = 2000
@@ -27,18 +27,12 @@ class Split:
     @classmethod
     def of(cls, haul: Haul) -> "Split":
         model = haul.model
-        if not isinstance(haul, AgeHaul) or not isinstance(model, AgeStructured):
+        if not isinstance(haul, AgeHaul):
             return cls()
         own = zip(model.fleets, haul.by_fleet[:, 0].tolist(), haul.fleet_f[:, 0].tolist(), strict=False)
         fleets = {name: {"catch": catch, "f": f} for name, catch, f in own} or None
-        if not any(
-            values.any() for name, values in model.life.own.items() if name.endswith("discards_selectivity")
-        ):
-            return cls(fleets=fleets)
-        other = model.model_copy(update={"discards_in_catch": not model.discards_in_catch})
-        counted = other.fished(haul.opening, model.fraction(haul.fleet_f), other.lanes(1)).landed[0]
-        landings, whole = sorted([float(counted), float(haul.landed[0])])
-        return cls(landings, whole - landings, fleets)
+        parts = model.landings_and_discards(haul) if isinstance(model, Discards) else None
+        return cls(fleets=fleets) if parts is None else cls(*parts, fleets)
 
 
 def by_fleets(first: FirstSeason, kind: str, asked: Mapping[str, float], usual: Haul) -> tuple[Haul, bool]:

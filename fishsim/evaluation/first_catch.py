@@ -9,7 +9,7 @@ import numpy as np
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.models.fishing import Quota
 from fishsim.policies.base import InForce, Policy
-from fishsim.policies.constant_catch import ConstantCatch
+from fishsim.policies.constant import ConstantCatch
 from fishsim.policies.limits import Limits
 from fishsim.policies.observation import Advice, Observation
 

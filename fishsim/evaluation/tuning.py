@@ -1,4 +1,4 @@
-"""The setting of a rule that meets the standards and ranks highest."""
+"""Tuning: the search for the setting of a rule that meets the standards and ranks highest."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
@@ -17,7 +17,7 @@ from fishsim.evaluation.ranking import score
 from fishsim.evaluation.standards import Standard, judged, standards
 from fishsim.evaluation.warnings import cautions, first_catch_cautions, sampling_cautions
 from fishsim.policies.base import Policy
-from fishsim.policies.constant_fraction import ConstantFraction
+from fishsim.policies.constant import ConstantFraction
 from fishsim.policies.hockey_stick import Sliding
 from fishsim.progress import advance, stage
 from fishsim.scenario.loading import changed
@@ -34,6 +34,8 @@ GRIDS = (21, 13, 13)
 
 @dataclass(frozen=True)
 class TuningTrial:
+    """What one value of the setting brought in the simulation."""
+
     value: float
     mean_catch: float
     risk: float
@@ -56,6 +58,8 @@ class TuningTrial:
 
 @dataclass(frozen=True)
 class Tuning:
+    """The result of tuning one setting of one policy."""
+
     scenario: str
     policy: str
     setting: str
@@ -128,7 +132,7 @@ def _set(scenario: Scenario, setting: str, value: float) -> Policy:
 
 
 def _trial(scenario: Scenario, value: float, m: Metrics, held: list[Standard]) -> TuningTrial:
-    """The first of the standards `held` is the risk."""
+    """The trial of a value whose metrics are `m`. The first of the standards `held` is that on risk."""
     risk = getattr(m, held[0].figure)
     low, high = interval(scenario, risk * m.replicates, m.replicates)
     group, lost = max(m.collapse_risk_by_group.items(), key=lambda entry: entry[1], default=(None, 0.0))
@@ -145,6 +149,85 @@ def _frontier(trials: list[TuningTrial]) -> list[TuningTrial]:
         if not frontier or (trial.score > frontier[-1].score and trial.mean_catch > frontier[-1].mean_catch):
             frontier.append(trial)
     return frontier
+
+
+class _Search:
+    """Tries values of one setting of the scenario's only policy, and remembers what each brought."""
+
+    def __init__(
+        self, scenario: Scenario, setting: str, measure: Measure, limit: float, workers: int
+    ) -> None:
+        self.scenario, self.setting, self.limit, self.workers = scenario, setting, limit, workers
+        self.first = FirstSeason(scenario)
+        others = standards(scenario)[1:]
+        # No setting can meet the standard on Blim if the stock stays below it without any catch.
+        self.waived = [s for s in others if s.code == "blim" and self.first.left_unfished() < s.limit]
+        risk = Standard("risk", "collapse_risk" if measure == "collapse" else measure, limit)
+        self.held = [risk, *(each for each in others if each not in self.waived)]
+        self.metrics: dict[tuple[float, int], Metrics] = {}  # by value and stream
+        self.checks: dict[float, TuningTrial] = {}  # the values that were tried in fresh years
+
+    def _run(self, values: Sequence[float], stream: int) -> dict[float, TuningTrial]:
+        policies = [_set(self.scenario, self.setting, value) for value in values]
+        totals = simulated(self.scenario, policies, stream, self.workers)
+        for number, (value, tuned) in enumerate(zip(values, policies, strict=True)):
+            self.metrics[value, stream] = judged(totals.metrics(number), tuned, self.first)
+        return {
+            value: _trial(self.scenario, value, self.metrics[value, stream], self.held) for value in values
+        }
+
+    def _shortfall(self, trial: TuningTrial, groups: bool) -> float:
+        """By how much a trial misses the standards and, with `groups`, the limit on losing a group."""
+        return trial.shortfall + (max(trial.group_risk - self.limit, 0.0) if groups else 0.0)
+
+    def _order(self, trial: TuningTrial, groups: bool) -> tuple[float, float, float]:
+        """A key that sorts the best trial first. Neighbouring values lie close, so only equal scores tie."""
+        return self._shortfall(trial, groups), -float(f"{trial.score:.9g}"), trial.catch_variability
+
+    def refine(self, low: float, high: float, grids: Sequence[int]) -> list[TuningTrial]:
+        """Try a grid of values, then finer ones around the best. Returns all the trials in order of value."""
+        # Where there are groups, two values are sought: with no regard to them, and keeping them all.
+        aims = [False, True] if self.scenario.model.groups else [False]
+        tried: dict[float, TuningTrial] = {}
+        centres, reach = {(low + high) / 2}, (high - low) / 2
+        for done, count in enumerate(grids):
+            advance(done, len(grids) + 1)
+            lines = [np.linspace(max(low, each - reach), min(high, each + reach), count) for each in centres]
+            # Rounded, so that the value printed is the value that was tried.
+            values = {min(max(float(f"{value:.4g}"), low), high) for value in np.concatenate(lines)}
+            if new := sorted(values - tried.keys()):
+                tried |= self._run(new, 0)
+            centres = {min(tried.values(), key=partial(self._order, groups=groups)).value for groups in aims}
+            reach = max(float(line[1] - line[0]) for line in lines)
+        advance(len(grids), len(grids) + 1)
+        return sorted(tried.values(), key=lambda trial: trial.value)
+
+    def confirmed(self, trials: list[TuningTrial], groups: bool) -> TuningTrial | None:
+        """The best trial that fishes and meets the standards, both in its own years and in fresh ones."""
+        passing = [trial for trial in trials if trial.mean_catch and not self._shortfall(trial, groups)]
+        passing.sort(key=partial(self._order, groups=groups))
+        for place, trial in enumerate(passing):
+            if trial.value not in self.checks:
+                self.checks |= self._run([t.value for t in passing[place : 2 * place + self.workers]], FRESH)
+            if not self._shortfall(self.checks[trial.value], groups):
+                return trial
+        return None
+
+    def fresh(self, trial: TuningTrial | None) -> TuningTrial | None:
+        """What the value of a confirmed trial brought in the fresh years."""
+        return trial and self.checks[trial.value]
+
+    def warnings(self, best: TuningTrial | None, low: float, high: float) -> list[str]:
+        """The warnings about the search and about the `best` value that it found."""
+        found: list[str] = [caution("tuned-below-blim", year=self.scenario.start_year) for _ in self.waived]
+        if best is None:
+            return found
+        found += first_catch_cautions(self.scenario, [self.metrics[best.value, 0]])
+        if best.value in (low, high):
+            found.append(caution("tuned-to-end", low=low, high=high))
+        if max(best.group_risk, self.checks[best.value].group_risk) > self.limit:
+            found.append(caution("tuned-loses-group"))
+        return found
 
 
 @stage("Tuning")
@@ -177,65 +260,13 @@ def tune(
     if not low < high < np.inf:
         raise FishsimError(f"There is no range of {setting} to tune: it runs from {low:g} to {high:g}.")
 
-    first, warnings = FirstSeason(scenario), cautions(scenario, [policy]) + sampling_cautions(scenario, limit)
-    held = [Standard("risk", "collapse_risk" if measure == "collapse" else measure, limit)]
-    for standard in standards(scenario)[1:]:
-        if standard.code == "blim" and first.left_unfished() < standard.limit:
-            warnings.append(caution("tuned-below-blim", year=scenario.start_year))  # no setting could help
-        else:
-            held.append(standard)
-    metrics: dict[tuple[float, int], Metrics] = {}  # by value and stream
-
-    def run(values: Sequence[float], stream: int) -> dict[float, TuningTrial]:
-        policies = [_set(scenario, setting, value) for value in values]
-        totals = simulated(scenario, policies, stream, workers)
-        for number, (value, tuned) in enumerate(zip(values, policies, strict=True)):
-            metrics[value, stream] = judged(totals.metrics(number), tuned, first)
-        return {value: _trial(scenario, value, metrics[value, stream], held) for value in values}
-
-    def order(trial: TuningTrial, groups: bool) -> tuple[float, float, float]:
-        """The best first. Neighbouring values always lie close, so only equal scores tie."""
-        lost = max(trial.group_risk - limit, 0.0) if groups else 0.0
-        return trial.shortfall + lost, -float(f"{trial.score:.9g}"), trial.catch_variability
-
-    # Where there are groups, two values are sought: with no regard to them, and keeping them all.
-    aims = [False, True] if scenario.model.groups else [False]
-    tried: dict[float, TuningTrial] = {}
-    centres, reach = {(low + high) / 2}, (high - low) / 2
-    for done, count in enumerate(grids):
-        advance(done, len(grids) + 1)
-        lines = [np.linspace(max(low, each - reach), min(high, each + reach), count) for each in centres]
-        # Rounded, so that the value printed is the value that was tried.
-        values = {min(max(float(f"{value:.4g}"), low), high) for value in np.concatenate(lines)}
-        if new := sorted(values - tried.keys()):
-            tried |= run(new, 0)
-        centres = {min(tried.values(), key=partial(order, groups=groups)).value for groups in aims}
-        reach = max(float(line[1] - line[0]) for line in lines)
-    advance(len(grids), len(grids) + 1)
-
-    trials = sorted(tried.values(), key=lambda trial: trial.value)
-    fishing = [trial for trial in trials if trial.mean_catch]
-    checks: dict[float, TuningTrial] = {}
-
-    def confirmed(groups: bool) -> TuningTrial | None:
-        passing = sorted((t for t in fishing if not order(t, groups)[0]), key=partial(order, groups=groups))
-        for place, trial in enumerate(passing):
-            if trial.value not in checks:
-                checks.update(run([t.value for t in passing[place : 2 * place + workers]], FRESH))
-            if not order(checks[trial.value], groups)[0]:
-                return trial
-        return None
-
-    greatest = confirmed(False)
-    best = confirmed(True) or greatest
-    if best is not None:
-        warnings += first_catch_cautions(scenario, [metrics[best.value, 0]])
-        if best.value in (low, high):
-            warnings.append(caution("tuned-to-end", low=low, high=high))
-        if max(best.group_risk, checks[best.value].group_risk) > limit:
-            warnings.append(caution("tuned-loses-group"))
+    warnings = cautions(scenario, [policy]) + sampling_cautions(scenario, limit)
+    search = _Search(scenario, setting, measure, limit, workers)
+    trials = search.refine(low, high, grids)
+    greatest = search.confirmed(trials, groups=False)
+    best = search.confirmed(trials, groups=True) or greatest
     return Tuning(
-        scenario.name, policy.label, setting, measure, limit, best, best and checks[best.value], greatest,
-        greatest and checks[greatest.value], trials, _frontier(trials), warnings,
+        scenario.name, policy.label, setting, measure, limit, best, search.fresh(best), greatest,
+        search.fresh(greatest), trials, _frontier(trials), warnings + search.warnings(best, low, high),
         None if best is None else _set(scenario, setting, best.value),
     )  # fmt: skip

@@ -31,21 +31,7 @@ def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
     found = [*scenario.warnings, *own, *idle_settings(scenario, policies)]
     if derived := derived_points(scenario):
         found.append(caution("points-derived", names=derived))
-    if not known.unfished[0]:
-        found.append(caution("dies-unfished"))
-    for group, measure in model.groups.items():
-        if not weigh(known.unfished_mean, measure)[0]:
-            found.append(caution("dies-unfished/group", group=group))
-    fished = [
-        p.in_force(scenario.start_year).rule.fished(model, known) for p in policies if not is_baseline(p)
-    ]
-    for target in fished or [model.whole]:
-        if known.optimum(target).spawners[0] > known.unfished[0]:
-            way = "" if len(model.targets) <= 1 else "/all" if target == model.whole else "/class"
-            found.append(caution(f"bmsy-above-unfished{way}", target=target))
-    u = known.optimum().fraction[0]
-    if u < 1 and np.isclose(u, [known.ceiling, model.max_fraction]).any():
-        found.append(caution("fmsy-at-ceiling", u=u))
+    found += _of_reference_points(scenario, policies)
     found += [caution("parameter-unread", name=name) for name in _unread(scenario)]
     for policy in policies:
         found += [each.about(policy.label) for each in _meant_as_shares(policy, known.unfished[0])]
@@ -56,6 +42,26 @@ def cautions(scenario: Scenario, policies: Sequence[Policy] = ()) -> list[str]:
     if known.fmsy_collapses:
         found.append(caution("fmsy-collapses", fmsy=float(model.rate(known.optimum().fraction)[0])))
     return list(dict.fromkeys(found))
+
+
+def _of_reference_points(scenario: Scenario, policies: Sequence[Policy]) -> Iterator[Caution]:
+    """Warnings that the stock dies out unfished, or that its BMSY or FMSY is no guide to these policies."""
+    model, known = scenario.model, reference_points(scenario)
+    if not known.unfished[0]:
+        yield caution("dies-unfished")
+    for group, measure in model.groups.items():
+        if not weigh(known.unfished_mean, measure)[0]:
+            yield caution("dies-unfished/group", group=group)
+    fished = [
+        p.in_force(scenario.start_year).rule.fished(model, known) for p in policies if not is_baseline(p)
+    ]
+    for target in fished or [model.whole]:
+        if known.optimum(target).spawners[0] > known.unfished[0]:
+            way = "" if len(model.targets) <= 1 else "/all" if target == model.whole else "/class"
+            yield caution(f"bmsy-above-unfished{way}", target=target)
+    u = known.optimum().fraction[0]
+    if u < 1 and np.isclose(u, [known.ceiling, model.max_fraction]).any():
+        yield caution("fmsy-at-ceiling", u=u)
 
 
 def _unread(scenario: Scenario) -> Iterator[str]:
@@ -151,7 +157,7 @@ def first_catch_cautions(scenario: Scenario, metrics: Sequence[Metrics]) -> list
 
 
 def record_cautions(scenario: Scenario, catches: Mapping[str, float]) -> list[str]:
-    """`catches` are the first, by policy."""
+    """A warning if any first catch, given by policy in `catches`, exceeds the greatest on record."""
     if scenario.history.catch is None:
         return []
     record = max(scenario.history.catch.values)

@@ -6,9 +6,9 @@ so it never needs to know which model it has.
 """
 
 from collections.abc import Callable, Mapping
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
-from fishsim.models.base import Model, Parameters
+from fishsim.models.base import Haul, Model, Parameters
 from fishsim.models.forecast import Forecast
 from fishsim.models.lengths import LengthsAtAge
 from fishsim.spec import Array
@@ -74,6 +74,22 @@ class ResamplesBiology(Protocol):
 
     def resampled(self, p: Parameters, uniform: Callable[[int], Array]) -> Parameters:
         """The parameters of one season. `uniform(n)` gives the season's n-th uniform draw for each lane."""
+
+
+@runtime_checkable
+class DrawsTables(Protocol):
+    """A scenario may draw more of the model than single numbers, such as its weights at age or its curve."""
+
+    def own_draws(self, draws: Mapping[str, list[Any]]) -> dict[str, Any]:
+        """The model's own value of each such key, written as one of its `draws` would be."""
+
+
+@runtime_checkable
+class Discards(Protocol):
+    """The model's fleets may throw back a part of their catch."""
+
+    def landings_and_discards(self, haul: Haul) -> tuple[float, float] | None:
+        """What a haul of one lane lands, and its discards that die; None if no fleet discards any."""
 
 
 @runtime_checkable

@@ -20,7 +20,7 @@ from fishsim.models import age_fishing as fishing
 from fishsim.models.age_equations import equations
 from fishsim.models.age_keys import AT_AGE, BY_YEAR, OF_FLEET, SELECTIVITIES, AgeKeys
 from fishsim.models.baranov import plain, spawning_stock
-from fishsim.models.base import ALL, Parameters, Weights, share, total
+from fishsim.models.base import ALL, Haul, Parameters, Weights, share, total
 from fishsim.models.forecast import Forecast
 from fishsim.models.lengths import LengthsAtAge
 from fishsim.models.life_history import LifeHistory, Rates, mean_of
@@ -146,6 +146,11 @@ class AgeStructured(AgeKeys):
         except ValueError as error:
             raise FishsimError(f"{error}.") from None
         return values
+
+    def own_draws(self, draws: Mapping[str, list[Any]]) -> dict[str, Any]:
+        own = self.life.own
+        by_age = {name: own[name][: len(draws[name][0]), 0].tolist() for name in own.keys() & draws.keys()}
+        return {"form": self.form} | by_age
 
     def derive(self, p: Parameters) -> Parameters:
         life, m_scale = self.life, p["m_scale"]
@@ -306,6 +311,16 @@ class AgeStructured(AgeKeys):
 
     def landings(self, opening: Array, fractions: Array, p: Parameters) -> Array:
         return self.killed(opening, fractions, p) * self.rates(p)["landable"]
+
+    def landings_and_discards(self, haul: Haul) -> tuple[float, float] | None:
+        assert isinstance(haul, fishing.AgeHaul)
+        if not any(own.any() for name, own in self.life.own.items() if name.endswith("discards_selectivity")):
+            return None
+        # The same fishing is counted the other way: without discards if they are in the catch, or with them.
+        other = self.model_copy(update={"discards_in_catch": not self.discards_in_catch})
+        counted = other.fished(haul.opening, self.fraction(haul.fleet_f), other.lanes(1)).landed[0]
+        landings, whole = sorted([float(counted), float(haul.landed[0])])
+        return landings, whole - landings
 
     def among_fleets(self, catch: Array, p: Parameters) -> Array:
         rates = self.rates(p)

@@ -5,7 +5,7 @@ from typing import Any
 from fishsim.equilibrium.opening import opening_stock
 from fishsim.errors import FishsimError
 from fishsim.evaluation.advice import advise
-from fishsim.models.age_structured import AgeStructured
+from fishsim.models.abilities import DrawsTables
 from fishsim.play.beliefs import scenario_with
 from fishsim.policies.base import Policy
 from fishsim.scenario.schema import Scenario
@@ -45,10 +45,8 @@ def _central_values(scenario: Scenario) -> dict[str, Any]:
     for index in scenario.indices:
         found |= zip(index.catchability_keys, index.q[:, 0].tolist(), strict=False)
         found[f"sigma_{index.name}"] = index.error
-    if isinstance(model, AgeStructured):
-        found["form"] = model.form
-        for name in model.life.own.keys() & noise.draws.keys():
-            found[name] = model.life.own[name][: len(noise.draws[name][0]), 0].tolist()
+    if isinstance(model, DrawsTables):
+        found |= model.own_draws(noise.draws)
     found |= zip(model.classes, opening_stock(scenario)[:, 0].tolist(), strict=True)
     return found | model.parameters()
 

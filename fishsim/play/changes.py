@@ -6,7 +6,7 @@ from fishsim.errors import FishsimError
 from fishsim.models.fishing import Quota
 from fishsim.play.decision import Amounts, Decision
 from fishsim.play.game import Play, Turn
-from fishsim.policies.constant_catch import ConstantCatch
+from fishsim.policies.constant import ConstantCatch
 from fishsim.policies.events import Moratorium
 
 

@@ -6,8 +6,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from fishsim.errors import FishsimError, choices
 from fishsim.policies.base import AnyPolicy, Policy
-from fishsim.policies.constant_catch import ConstantCatch
-from fishsim.policies.constant_fraction import ConstantFraction
+from fishsim.policies.constant import ConstantCatch, ConstantFraction
 from fishsim.policies.events import AnyEvent
 from fishsim.scenario.messages import explain
 from fishsim.spec import AmountByClass, FractionByClass, Spec

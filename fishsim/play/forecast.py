@@ -29,7 +29,7 @@ from fishsim.play.perception import Perception, latest_beliefs, observed_state
 from fishsim.play.possible_stocks import possible_stocks
 from fishsim.play.stand_in import for_futures, refits
 from fishsim.policies.base import Policy
-from fishsim.policies.constant_catch import ConstantCatch
+from fishsim.policies.constant import ConstantCatch
 from fishsim.policies.events import Event, Removal
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.dynamics import Dynamics

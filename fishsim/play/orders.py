@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 from fishsim.play.decision import Decision
 from fishsim.policies.base import InForce, Policy
+from fishsim.policies.constant import NoFishing
 from fishsim.policies.events import Event, Moratorium
-from fishsim.policies.no_fishing import NoFishing
 from fishsim.policies.schedule import Schedule, Step
 from fishsim.simulation.season import Season
 

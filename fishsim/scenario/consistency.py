@@ -13,8 +13,7 @@ from fishsim.errors import FishsimError, choices
 from fishsim.models.abilities import HasAges, TakesKnownYears, lengths_of
 from fishsim.models.base import Model
 from fishsim.policies.base import Policy
-from fishsim.policies.constant_catch import ConstantCatch
-from fishsim.policies.constant_fraction import ConstantFraction
+from fishsim.policies.constant import ConstantCatch, ConstantFraction
 from fishsim.policies.escapement import BestPossible
 from fishsim.policies.events import Removal
 from fishsim.policies.hockey_stick import Sliding

@@ -12,12 +12,11 @@ from fishsim.errors import FishsimError, choices
 from fishsim.models.abilities import ResamplesBiology, TakesForecastAssumptions, TakesKnownYears
 from fishsim.models.base import Model
 from fishsim.policies.base import Policy
+from fishsim.policies.constant import NoFishing, OptimalFraction
 from fishsim.policies.escapement import Escapement
 from fishsim.policies.estimator import Estimator
 from fishsim.policies.hockey_stick import IcesMsy
 from fishsim.policies.index import Index
-from fishsim.policies.no_fishing import NoFishing
-from fishsim.policies.optimal_fraction import OptimalFraction
 from fishsim.scenario.consistency import check
 from fishsim.scenario.environment import BadYear
 from fishsim.scenario.keys import Keys

@@ -14,7 +14,7 @@ from fishsim.management.manager import Manager
 from fishsim.models.base import Model, take
 from fishsim.models.growth import grow
 from fishsim.policies.base import Policy
-from fishsim.policies.constant_fraction import ConstantFraction
+from fishsim.policies.constant import ConstantFraction
 from fishsim.policies.estimator import Estimator
 from fishsim.policies.observation import INDEX_YEARS
 from fishsim.scenario.consistency import check_policy

@@ -9,8 +9,8 @@ from fishsim.errors import FishsimError
 from fishsim.management.estimators.direct import Survey
 from fishsim.management.manager import Manager
 from fishsim.policies.base import Policy
+from fishsim.policies.constant import NoFishing
 from fishsim.policies.estimator import Estimator
-from fishsim.policies.no_fishing import NoFishing
 from fishsim.scenario.environment import Shift, Trend
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.dynamics import held_at_fractions

@@ -15,7 +15,7 @@ from fishsim.catalog import ESTIMATORS, POLICIES
 from fishsim.errors import FishsimError
 from fishsim.play import Decision, Play
 from fishsim.policies.base import Policy
-from fishsim.policies.constant_fraction import ConstantFraction
+from fishsim.policies.constant import ConstantFraction
 from fishsim.policies.limits import Limits
 from fishsim.scenario.overrides import parse_value
 from fishsim.spec import meanings

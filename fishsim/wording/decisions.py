@@ -6,8 +6,7 @@ from fishsim.models.abilities import HasAges
 from fishsim.models.base import Model
 from fishsim.play.decision import Amounts, Decision
 from fishsim.policies.base import Policy
-from fishsim.policies.constant_catch import ConstantCatch
-from fishsim.policies.constant_fraction import ConstantFraction
+from fishsim.policies.constant import ConstantCatch, ConstantFraction
 from fishsim.policies.events import Event, Moratorium, Removal
 from fishsim.policies.hockey_stick import Sliding
 from fishsim.policies.limits import Bound

@@ -10,7 +10,7 @@ from fishsim.bounds import MAX_CELLS
 from fishsim.errors import FishsimError, choices
 from fishsim.models.base import Model
 from fishsim.policies.base import Policy
-from fishsim.policies.constant_fraction import ConstantFraction
+from fishsim.policies.constant import ConstantFraction
 from fishsim.policies.hockey_stick import Sliding
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario

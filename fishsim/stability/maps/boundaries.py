@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fishsim.policies.optimal_fraction import OptimalFraction
+from fishsim.policies.constant import OptimalFraction
 from fishsim.simulation.dynamics import Dynamics
 from fishsim.spec import Array
 

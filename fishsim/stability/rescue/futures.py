@@ -11,7 +11,7 @@ from fishsim.models.base import weigh
 from fishsim.operating.model import OperatingModel
 from fishsim.operating.weather import Weather
 from fishsim.policies.base import Policy
-from fishsim.policies.no_fishing import NoFishing
+from fishsim.policies.constant import NoFishing
 from fishsim.scenario.environment import BadYear
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.dynamics import Dynamics

@@ -9,9 +9,8 @@ import numpy as np
 from fishsim.errors import FishsimError, choices
 from fishsim.models.base import Model
 from fishsim.policies.base import Policy
-from fishsim.policies.constant_fraction import ConstantFraction
+from fishsim.policies.constant import ConstantFraction, NoFishing
 from fishsim.policies.hockey_stick import Sliding
-from fishsim.policies.no_fishing import NoFishing
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.dynamics import Dynamics

@@ -259,7 +259,7 @@ def _past(past: SimulatedPast, scenario: Scenario) -> str:
 
 def _simulated(scenario: Scenario) -> list[str]:
     """What is random in the simulation, and what the manager sees. Errors are given as shares."""
-    noise, management = scenario.uncertainty, scenario.management
+    noise = scenario.uncertainty
     lines = [_past(scenario.history.simulated, scenario)] if scenario.history.simulated else []
     if noise.process:
         runs = ", in runs of good and bad years" if noise.autocorrelation > 0 else ""
@@ -268,6 +268,12 @@ def _simulated(scenario: Scenario) -> list[str]:
         lines.append("Noise has its median, not its mean, on the model's value, so on average it adds to it.")
     if noise.draws or noise.parameters:
         lines.append("What is uncertain about the stock is drawn anew for each future.")
+    return [*lines, *_managed(scenario), *map(_change, scenario.environment[:8])]
+
+
+def _managed(scenario: Scenario) -> list[str]:
+    """What the manager sees in the simulation, and how closely the catch follows the quota."""
+    noise, management, lines = scenario.uncertainty, scenario.management, []
     age = f"are {seasons(management.lag)} old" if management.lag else "are up to date"
     if management.estimator is None and not scenario.observation.index:
         error = f"to within about {percent(noise.observation)}" if noise.observation else "without noise"
@@ -291,4 +297,4 @@ def _simulated(scenario: Scenario) -> list[str]:
         lines.append(
             f"On average {percent(abs(extra))} {'more' if extra > 0 else 'less'} is caught than is set."
         )
-    return [*lines, *map(_change, scenario.environment[:8])]
+    return lines
