@@ -1,4 +1,4 @@
-"""fishsim advise"""
+"""The command `fishsim advise`, which gives next season's catch and the catch options."""
 
 from typing import TYPE_CHECKING, Annotated
 

@@ -1,4 +1,4 @@
-"""fishsim assess"""
+"""The command `fishsim assess`, which goes from a stock's data to advice in one step."""
 
 from pathlib import Path
 from typing import Annotated, Any

@@ -1,4 +1,4 @@
-"""fishsim check"""
+"""The command `fishsim check`, which tests the classes of a plug-in file."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""fishsim compare"""
+"""The command `fishsim compare`, which simulates policies side by side. comparison.py prints its result."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any

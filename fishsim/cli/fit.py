@@ -1,4 +1,4 @@
-"""fishsim fit"""
+"""The command `fishsim fit`, which fits a model to a stock's data."""
 
 import math
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""fishsim hindcast"""
+"""The command `fishsim hindcast`, which tests a fit on years that it did not see."""
 
 import math
 from typing import TYPE_CHECKING, Annotated, Any

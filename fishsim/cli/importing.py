@@ -1,4 +1,4 @@
-"""fishsim import"""
+"""The command `fishsim import`, which makes a scenario of a finished assessment."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""fishsim list"""
+"""The command `fishsim list`, which shows what ships with the program."""
 
 import shutil
 import textwrap

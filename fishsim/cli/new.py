@@ -1,4 +1,4 @@
-"""fishsim new"""
+"""The command `fishsim new`, which writes a scenario file to start from."""
 
 from pathlib import Path
 from typing import Annotated

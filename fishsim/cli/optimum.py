@@ -1,4 +1,4 @@
-"""fishsim optimum"""
+"""The command `fishsim optimum`, which prints a model's greatest steady yields."""
 
 from fishsim.cli import options
 from fishsim.cli.console import print_json, print_table, say, warn

@@ -1,4 +1,4 @@
-"""fishsim play"""
+"""The command `fishsim play`, which opens the terminal UI."""
 
 import gc
 import os

@@ -1,4 +1,4 @@
-"""fishsim refpoints"""
+"""The command `fishsim refpoints`, which derives ICES's reference points for a stock with ages."""
 
 import re
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""fishsim regimes"""
+"""The command `fishsim regimes`, which shows where a stock settles under each policy."""
 
 from collections.abc import Mapping, Sequence
 from typing import Annotated

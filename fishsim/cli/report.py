@@ -1,4 +1,4 @@
-"""fishsim report"""
+"""The command `fishsim report`, which writes a PDF, PNG or HTML report."""
 
 import re
 from pathlib import Path

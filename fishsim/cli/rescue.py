@@ -1,4 +1,4 @@
-"""fishsim rescue"""
+"""The command `fishsim rescue`, which seeks remedies for a stock in a poor regime."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""fishsim run"""
+"""The command `fishsim run`, which prints, writes or draws a simulation season by season."""
 
 import sys
 from contextlib import nullcontext

@@ -1,4 +1,4 @@
-"""fishsim schema"""
+"""The command `fishsim schema`, which prints the JSON Schema of scenario files."""
 
 from fishsim.cli import options
 from fishsim.cli.console import print_json

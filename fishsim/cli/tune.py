@@ -1,4 +1,4 @@
-"""fishsim tune"""
+"""The command `fishsim tune`, which searches for the best setting of a rule."""
 
 from typing import Annotated, Literal
 

@@ -96,7 +96,11 @@ class AgeTables:
             self.notes.append(caution("index-of/spawners" if spawners else "index-of/stock", name=name))
 
     def _catchability(self, survey: Survey, name: str) -> float | None:
-        """For an absolute index, the power of 1000 that puts it nearest to five years' catch."""
+        """The catchability of an absolute index, or None for a relative one.
+
+        Its units are unknown, so it is taken to be the power of 1000 that puts the stock nearest to five
+        years' catch.
+        """
         if not survey.absolute:
             self.notes.append(caution("index-relative", name=name, flag=shlex.quote(survey.name)))
             return None

@@ -1,4 +1,7 @@
-"""What can be fitted, and what a user can say about how. Needs no NumPy, so that --help stays quick."""
+"""The models that can be fitted, and the user's options for a fit.
+
+This module imports no NumPy, so that --help stays quick.
+"""
 
 import math
 from collections.abc import Mapping
@@ -29,7 +32,9 @@ MAX_VALUE = 1e20
 
 
 def printable(name: str) -> str:
-    """A name from a user's file, as a scenario can hold it."""
+    """A name from a user's file, cut short and cleared of control characters so that a
+    scenario can hold it.
+    """
     return "".join(letter if letter.isprintable() else " " for letter in name).strip()[:400]
 
 
@@ -39,7 +44,7 @@ def title(model: str) -> str:
 
 @dataclass(frozen=True)
 class FitOptions:
-    """Each is a flag of the same name (`priors` is --prior)."""
+    """The user's options for a fit. Each field is a flag of the same name, and `priors` is --prior."""
 
     model: str = "schaefer"
     state_space: bool = False
@@ -76,7 +81,9 @@ class FitOptions:
                 )
 
     def described(self, method: str) -> str:
-        """A method by its key, and what the user fixed or gave a prior."""
+        """The sentences that describe the method with this key, and any values or priors
+        that the user set.
+        """
         said = [sentence(f"method/{method}")]
         if self.fix:
             said.append(sentence("method/fixed", values=[f"{name} = {v:g}" for name, v in self.fix.items()]))

@@ -1,4 +1,4 @@
-"""Tests of a fit: its residuals, its stability, and its rivals."""
+"""Diagnostics of a fit: tests of its residuals, its retrospective bias, and a ranking of rival models."""
 
 import math
 from collections.abc import Mapping
@@ -16,7 +16,9 @@ _SIDE = 4  # the fewest years on either side of a shift
 
 
 def runs_test(series: str, residuals: Array) -> Diagnostic:
-    """The exact chance of so few runs of one sign (Wald and Wolfowitz 1940)."""
+    """Test whether residuals come in streaks, by the exact chance of so few runs of one sign (Wald and
+    Wolfowitz 1940).
+    """
     above = residuals > residuals.mean()
     ups, downs = int(above.sum()), int((~above).sum())
     runs = 1 + int((above[1:] != above[:-1]).sum())
@@ -31,6 +33,7 @@ def runs_test(series: str, residuals: Array) -> Diagnostic:
 
 
 def normality_test(series: str, residuals: Array) -> Diagnostic:
+    """Test whether residuals are normal (Shapiro and Wilk 1965)."""
     from scipy.stats import shapiro
 
     p = float(shapiro(residuals).pvalue)
@@ -70,14 +73,15 @@ def autocorrelations(years: np.ndarray, residuals: Array) -> Array:
 
 
 def autocorrelation(years: np.ndarray, residuals: Array) -> float:
-    """The same for a single series."""
+    """The correlation of one series of residuals between successive years, as `autocorrelations` finds it."""
     return float(autocorrelations(years, residuals[np.newaxis])[0])
 
 
 def shift_test(years: np.ndarray, residuals: Array, rng: np.random.Generator) -> Diagnostic:
-    """Whether productivity stepped up or down in some year.
+    """Test whether productivity stepped up or down in some year.
 
-    The best step is judged against the best steps of series without one, as autocorrelated as this.
+    The statistic is the share of the residuals' variance that the best single step explains. Its p-value
+    comes from 2,000 simulated series that have the same autocorrelation and no step.
     """
     carried, count = autocorrelation(years, residuals), len(residuals)
     series = rng.standard_normal((count, 2000))
@@ -96,11 +100,14 @@ def shift_test(years: np.ndarray, residuals: Array, rng: np.random.Generator) ->
 
 
 def mohns_rho(full: Array, peels: list[Array]) -> float:
+    """Mohn's (1999) rho: the mean over the peels of (a peel's last estimate / the full fit's for that year) -
+    1.
+    """
     return float(np.mean([peel[-1] / full[len(peel) - 1] - 1 for peel in peels]))
 
 
 def retrospective_warnings(rho: float) -> list[str]:
-    """Outside the wider range that Hurtado-Ferro et al. (2015) suggest."""
+    """A warning if Mohn's rho is outside -0.22 to 0.30, the wider range of Hurtado-Ferro et al. (2015)."""
     if -0.22 <= rho <= 0.30:
         return []
     key = "retrospective/higher" if rho > 0 else "retrospective/lower"
@@ -108,7 +115,11 @@ def retrospective_warnings(rho: float) -> list[str]:
 
 
 def ranking(fits: Mapping[str, tuple[float, int]], values: int) -> list[Candidate]:
-    """By AICc, from each model's log likelihood and count of parameters. Too rich a model is left out."""
+    """Rank models by AICc = -2 ln L + 2 k n / (n - k - 1), the best first (Burnham and Anderson 2002).
+
+    `fits` gives each model's ln L and number of parameters k, and `values` is n. A model with too many
+    parameters for the data is left out.
+    """
     scores = {
         model: -2 * log_likelihood + 2 * k * values / (values - k - 1)
         for model, (log_likelihood, k) in fits.items()
@@ -122,6 +133,7 @@ def ranking(fits: Mapping[str, tuple[float, int]], values: int) -> list[Candidat
 
 
 def ranking_warnings(candidates: list[Candidate], chosen: str) -> list[str]:
+    """A warning if another model beats the chosen one by at least 4 in AICc."""
     own = next((candidate for candidate in candidates if candidate.model == chosen), None)
     if own is None or own.aicc - candidates[0].aicc < 4:
         return []

@@ -1,4 +1,6 @@
-"""From a best point and draws to the figures that are stored and shown."""
+"""Turns a fit's best point and its random draws into the estimates and intervals that are
+stored and shown.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -21,7 +23,7 @@ _VAGUE = 10
 
 
 def rounded(values: Iterable[float]) -> list[float]:
-    """To six figures, which keeps a scenario's file readable."""
+    """The values rounded to six significant digits, which keeps a scenario's file readable."""
     return [float(f"{value:.6g}") for value in values]
 
 
@@ -32,7 +34,7 @@ def band(best: Array, draws: Array) -> tuple[list[float], list[float]]:
 
 
 def estimate(name: str, meaning: str, best: Array, draws: Array) -> Estimate:
-    """`best` has one lane."""
+    """An estimate with its 95 % interval, from the single value in `best` and the many in `draws`."""
     (value,), ((low,), (high,)) = rounded(best), band(best, draws[np.newaxis])
     if low == high:
         return Estimate(name=name, meaning=meaning, value=value)
@@ -44,19 +46,23 @@ def estimates(meanings: Mapping[str, str], best: Values, draws: Values) -> list[
 
 
 def drawn(draws: Values) -> dict[str, list[float]]:
-    """As a scenario stores them: only what varies."""
+    """The draws as a scenario stores them: rounded, and without any parameter that does not vary."""
     return {name: rounded(lanes) for name, lanes in draws.items() if np.ptp(lanes)}
 
 
 def mean_over_median(values: Values, births: str, sigma: str) -> Values:
-    """Least squares on logarithms finds the median of recruitment, but a scenario's noise averages 1."""
+    """Convert a fit's median recruitment to the mean, by multiplying the parameter `births` by exp(σ² / 2).
+
+    Least squares on logarithms finds the median, but a scenario's noise has a mean of 1. The parameter named
+    by `sigma` becomes the scenario's `process` noise.
+    """
     process = np.minimum(values[sigma], _MOST_NOISE)
     rest = {name: lanes for name, lanes in values.items() if name != sigma}
     return rest | {births: values[births] * np.exp(process**2 / 2), "process": process}
 
 
 def observed(years: Sequence[int] | np.ndarray, values: Array) -> Series | None:
-    """The years that have a value."""
+    """The series without the years that lack a value; None if no year has one."""
     known = np.isfinite(values)
     return (
         Series(years=np.asarray(years)[known].tolist(), values=values[known].tolist())
@@ -73,13 +79,16 @@ def optimum(scenario: Scenario, values: Values, target: str | None = None) -> Op
 
 
 def vague(found: Estimate, factor: float = _VAGUE) -> list[str]:
-    """A doubt, if the estimate's interval is too wide to be of use."""
+    """A sentence of doubt if the ends of the estimate's interval differ by more than `factor`."""
     if found.low is None or found.high is None or found.high <= factor * found.low:
         return []
     return [sentence("doubt/vague", name=found.name, low=number(found.low, 2), high=number(found.high, 2))]
 
 
 def undetermined(doubts: Sequence[str], remedies: Iterable[str]) -> list[str]:
-    """The loud warning. `remedies` are the keys of what may help."""
+    """The warning that the data do not determine the fit, if there are any `doubts`.
+
+    `remedies` are the keys of the sentences on what may help.
+    """
     helps = "; ".join(sentence(f"help/{key}") for key in remedies)
     return [caution("not-identifiable", doubts="; ".join(doubts), remedies=helps)] if doubts else []

@@ -58,7 +58,9 @@ class Settings(Spec):
 
     @classmethod
     def given(cls, **keys: Any) -> "Settings":
-        """Checked. None stands for the default, and curves may be one text with commas."""
+        """Make checked settings from keywords. None stands for a default, and `curves` may be one text with
+        commas.
+        """
         for name in keys.keys() - cls.model_fields.keys():
             raise FishsimError(f"There is no setting '{name}'. {choices(name, cls.model_fields)}")
         if isinstance(curves := keys.get("curves"), str):
@@ -73,14 +75,16 @@ class Settings(Spec):
 
 @dataclass(frozen=True)
 class IcesPoints:
+    """ICES's reference points for one stock, with the simulations that they were read from."""
+
     scenario: Scenario
     settings: Settings
-    """With the years and the shift as they were used."""
+    """The settings, with the years and the shift filled in as they were used."""
     curves: Curves
     constant: LongTerm
-    """Under a constant target F."""
+    """The long run under each constant target F."""
     with_rule: LongTerm
-    """With F cut in proportion below Btrigger."""
+    """The long run under each target F when F is cut in proportion below Btrigger."""
     falling: LongTermTrial
     """The trial behind Flim: no advice error, and recruitment that falls in proportion below Blim."""
     blim: float
@@ -93,11 +97,15 @@ class IcesPoints:
 
     @property
     def fp05(self) -> float | None:
+        """Fp05: the F at which the advice rule gives a 5 % risk of a stock below Blim."""
         return self.with_rule.f_at_risk(0.05)
 
     @cached_property
     def flim(self) -> float | None:
-        """Simulated only when asked for, as an import needs the other points alone."""
+        """Flim: the F that gives a 50 % risk of a stock below Blim.
+
+        It is simulated only when asked for, as an import needs only the other points.
+        """
         least = (self.constant.f_at_risk(0.05) or 0.0) / 2
         return self.falling.scan(lambda found: [found.f_at_risk(0.5)], least).f_at_risk(0.5)
 
@@ -126,7 +134,9 @@ class IcesPoints:
 
     @cached_property
     def spawning_ratio(self) -> float:
-        """What an unfished recruit spawns in the years of biology, over the same in all past years."""
+        """Unfished spawning per recruit with the chosen years' biology, over the same
+        with that of all years.
+        """
         model = self.scenario.model
         assert isinstance(model, AgeStructured)
         spans = (
@@ -241,7 +251,10 @@ def ices_points(scenario: Scenario, settings: Settings) -> IcesPoints:
 
 
 def _recruitment(scenario: Scenario, lag: int, settings: Settings) -> tuple[Pairs, Settings]:
-    """The pairs, and the curves and shift to use. With too few pairs, the default is the scenario's curve."""
+    """The stock-recruit pairs, and the settings with the curves and shift filled in.
+
+    With too few pairs to fit, the default is the scenario's own curve.
+    """
     fitting = settings.shift or settings.breakpoint or settings.recruit_years
     if OWN in settings.curves and (fitting or len(settings.curves) > 1):
         raise FishsimError(
@@ -268,7 +281,10 @@ def _around_fmsy(found: LongTerm) -> list[float | None]:
 
 
 def _simulated_model(model: AgeStructured, settings: Settings) -> tuple[AgeStructured, Settings]:
-    """With the years of biology and selectivity that were asked for, and a catch that is landings."""
+    """The model to simulate, and the settings with its years filled in.
+
+    The model has the biology and selectivity of the years asked for, and its catch leaves out discards.
+    """
     spans, past = {}, model.past
     for name in ("biology_years", "selectivity_years"):
         span, what = getattr(settings, name), name.replace("_", " ").capitalize()
@@ -302,7 +318,11 @@ def _ssb_error(scenario: Scenario) -> float:
 
 
 def _trigger(scenario: Scenario, fmsy: float, bpa: float, b5: float, error: float) -> tuple[float, str]:
-    """Bpa, until five years at or below FMSY have shown how low the stock then falls."""
+    """MSY Btrigger, and the code of its basis.
+
+    It is Bpa until the stock has been fished at or below FMSY for five years. It is then `b5`, the 5th
+    percentile of the stock at FMSY, held between Bpa and the 5th percentile of the present stock.
+    """
     model, stock = scenario.model, scenario.history.stock
     assert isinstance(model, AgeStructured)
     life = model.life

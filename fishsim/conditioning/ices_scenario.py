@@ -20,7 +20,8 @@ _NAME = "ICES advice rule"
 
 
 def scenario_with(points: IcesPoints) -> Scenario:
-    """With Blim as its limit, and its first `ices-advice` rule, or a new one, at these points.
+    """The scenario with Blim as its limit, and with its first `ices-advice` rule, or a new one, at these
+    points.
 
     Other such rules follow wherever they had the same value as the first.
     """
@@ -48,7 +49,7 @@ def scenario_with(points: IcesPoints) -> Scenario:
 
 
 def _derived(points: IcesPoints, written: dict[str, float]) -> dict[str, float]:
-    """Those of the points that fishsim derived, now or before, and that the user did not give."""
+    """The `written` reference points that fishsim derived, now or earlier, and that the user did not give."""
     blim = points.bases["blim"]
     given = {
         "Blim": blim == "given" or (blim == "scenario" and "Blim" not in derived_points(points.scenario)),
@@ -58,7 +59,7 @@ def _derived(points: IcesPoints, written: dict[str, float]) -> dict[str, float]:
 
 
 def _set_recruitment(table: dict[str, Any], points: IcesPoints) -> None:
-    """In place of the scenario's own curve, and of all that was uncertain about it."""
+    """Put the fitted curves and their draws in the scenario's table, in place of its own recruitment."""
     noise, curves = table["uncertainty"], points.curves
     outdated = (*CURVE_KEYS, "process", "autocorrelation", "last_residual")
 

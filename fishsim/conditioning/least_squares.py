@@ -29,9 +29,10 @@ _DAMPINGS = np.array([0.02, 0.3, 10.0])
 
 
 def further_variance(residuals: Array, known: Array, centred: bool = False) -> Array:
-    """The likeliest variance beyond the known ones, in each lane; `centred`, about the weighted mean.
+    """The most likely variance of the residuals beyond their `known` variances, in each lane.
 
-    By Fisher scoring. The count of steps is fixed, so that the answer is smooth enough to differentiate.
+    If `centred`, the residuals are taken about their weighted mean. The method is Fisher scoring with a fixed
+    number of steps, so that the answer is smooth enough to differentiate.
     """
     weights = np.ones_like(residuals)
     for _ in range(6):
@@ -43,7 +44,11 @@ def further_variance(residuals: Array, known: Array, centred: bool = False) -> A
 
 
 def variances(series: list[Array], given: Given = ()) -> list[Array]:
-    """Of each series of residuals: one for each lane or, where some is given, for each value and lane."""
+    """The most likely variance of each series of residuals.
+
+    A series gets one variance for each lane or, where `given` has its known variances, one for each value and
+    lane.
+    """
     squares = [(residuals**2).sum(axis=0) for residuals in series]
     pooled = sum(squares) / sum(map(len, series))
     return [
@@ -55,6 +60,7 @@ def variances(series: list[Array], given: Given = ()) -> list[Array]:
 
 
 def log_likelihood(series: list[Array], given: Given = ()) -> Array:
+    """The normal log likelihood -½ Σ (ln 2πσ² + r² / σ²) in each lane, with σ² from `variances`."""
     return -0.5 * np.sum(
         [
             len(residuals) * np.log(2 * np.pi * variance) + (residuals**2).sum(axis=0) / variance
@@ -68,6 +74,8 @@ def log_likelihood(series: list[Array], given: Given = ()) -> Array:
 
 @dataclass(frozen=True)
 class LeastSquares:
+    """The problem of fitting the unknowns of `space` so that some series of log residuals are small."""
+
     space: Space
     residuals: Callable[[Values], list[Array]]
     """ln(observed / predicted) for each series. Not finite in lanes that are impossible."""
@@ -95,11 +103,13 @@ class LeastSquares:
         return sigmas
 
     def values(self, points: Array, sigmas: Iterable[str], rng: np.random.Generator) -> Values:
-        """The unknowns, and each series' sigma under these names."""
+        """The unknowns at these points, with each series' sigma under the name that `sigmas` gives it."""
         return self.space.values(points) | dict(zip(sigmas, self._sigmas(points, rng), strict=True))
 
     def misfit(self, points: Array) -> Array:
-        """Minus the log likelihood, with the user's priors."""
+        """The quantity that a fit minimises: minus the log likelihood, plus a penalty for each prior of the
+        user's.
+        """
         with np.errstate(all="ignore"):
             misfit = (self._penalties(points) ** 2).sum(axis=0) / 2 - log_likelihood(
                 self._series(points), self.given
@@ -107,7 +117,11 @@ class LeastSquares:
         return np.where(np.isfinite(misfit), misfit, np.inf)
 
     def best(self, rng: np.random.Generator, *hints: Array) -> Array:
-        """The best point, shape (unknowns, 1), from the best of each set of hints and of a wide scatter."""
+        """The point of least misfit, of shape (unknowns, 1).
+
+        The search starts from the best few points of each set of `hints`, of the whole range and of the
+        priors.
+        """
         space = self.space
         anywhere = rng.uniform(space.low, space.high, (len(space.free), 1000))
         crowds = (*hints, anywhere, space.draw(rng, 1000))
@@ -129,7 +143,9 @@ class LeastSquares:
         return bool(self.misfit(point)[0] < least + _AS_GOOD)
 
     def score(self, best: Array) -> tuple[float, int]:
-        """The log likelihood, and the count of parameters with the sigmas."""
+        """The log likelihood at the best point, and the number of parameters with the sigmas, as AICc needs
+        them.
+        """
         with np.errstate(all="ignore"):
             series = self._series(best)
             return float(log_likelihood(series, self.given)[0]), len(best) + len(series)

@@ -1,4 +1,4 @@
-"""How a fitted stock will be watched and managed: by the indices that it was fitted to, a year late."""
+"""The management of a fitted stock in its scenario: it is watched through the fitted indices, a year late."""
 
 from typing import Any
 
@@ -14,7 +14,10 @@ _ENDED = 5  # years without a value, beyond its usual gap, after which an index 
 
 
 def continued(years: list[int], latest: int) -> dict[str, Any]:
-    """The keys of an index that goes on as in its last years. `latest` is the last year of any index."""
+    """The scenario keys that make an index go on as often as in its last years, unless it has ended.
+
+    `latest` is the last year of any index.
+    """
     every = int(np.median(np.diff(years[-6:]))) if len(years) > 1 else 1
     ended = years[-1] + every - 1 <= latest - _ENDED
     return {"years": years, "every": every, "missing": float(ended)}

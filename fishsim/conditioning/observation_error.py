@@ -1,4 +1,7 @@
-"""Surplus production with all the error in the index (Polacheck, Hilborn and Punt 1993)."""
+"""The fit of a surplus-production model with all the error in the index (Polacheck, Hilborn and Punt 1993).
+
+The biomass follows from the parameters and the catches without noise, and ln I = ln(q B) + a normal error.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -16,7 +19,9 @@ _MISSED = 5  # draws that all lie this far below the peak's log density have not
 
 
 def _biomass(problem: Problem, values: Values) -> Array:
-    """Not a number in lanes where the stock could not have given the catches."""
+    """The opening biomass of each year, shape (years + 1, lanes). It is NaN where the catches exceed the
+    stock.
+    """
     p = problem.lanes(values)
     biomass = np.empty((len(problem.catch) + 1, len(p["r"])))
     biomass[0] = values["B0/K"] * values["K"]
@@ -27,7 +32,9 @@ def _biomass(problem: Problem, values: Values) -> Array:
 
 
 def _compare(problem: Problem, values: Values, biomass: Array) -> tuple[list[Array], list[Array]]:
-    """Each index's residuals and ln q. Unless the user has spoken of q, it is the one that fits best."""
+    """Each index's residuals and ln q. Unless the user fixed q or gave it a prior, it is the q that fits
+    best.
+    """
     residuals, scales, log_biomass = [], [], np.log(biomass)
     for index in problem.indices:
         ratios = index.logs[:, np.newaxis] - index.biomass(log_biomass)
@@ -56,7 +63,7 @@ def _residuals(problem: Problem, values: Values) -> list[Array]:
 
 
 def _errors(index: Index, values: Values) -> Array:
-    """The whole error of each value, shape (values, lanes)."""
+    """The standard error of each log value of an index, with sigma included: shape (values, lanes)."""
     return np.hypot(index.errors[:, np.newaxis], values[index.noise.name])
 
 
@@ -72,6 +79,7 @@ def _course(problem: Problem, squares: LeastSquares, points: Array, rng: np.rand
 
 
 def solve(problem: Problem, peels: list[Problem], rng: np.random.Generator) -> Solution:
+    """Fit `problem`, and each of the shorter `peels` for the retrospective analysis."""
     options = problem.options
     unknowns = [*problem.curve_unknowns(), OPENING]
     scales = [index.catchability(problem.catch.max()) for index in problem.indices]
@@ -116,6 +124,7 @@ def _on_knife_edge(problem: Problem, values: Values) -> bool:
 
 
 def _open_ends(squares: LeastSquares, best: Array, points: Array, rng: np.random.Generator) -> list[str]:
+    """Sentences of doubt if the 95 % profile interval reaches a stock with no growth, or one of any size."""
     space, hints, found = squares.space, np.hstack([best, points]), []
     least = squares.misfit(best)[0]
     capacity, rate = space.unknowns["K"], space.unknowns["r"]

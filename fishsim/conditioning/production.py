@@ -27,15 +27,15 @@ class Index:
 
     name: str
     suffix: str
-    """Tells its q and sigma from those of other indices."""
+    """The ending that tells this index's q and sigma from those of other indices."""
     rows: np.ndarray
-    """Years since the first. The last may be the year after the last catch, at its opening."""
+    """The year of each value, counted from the first catch. The last may be the year after the last catch."""
     logs: Array
     timing: Array
     errors: Array
     """The standard errors of `logs` that came with the data; zeros if none did. Sigma is the error beyond."""
     typical: float
-    """Its geometric mean."""
+    """The geometric mean of the values."""
 
     def before(self, row: int) -> "Index":
         kept = self.rows < row
@@ -43,7 +43,9 @@ class Index:
         return replace(self, **arrays, typical=float(np.exp(self.logs[kept].mean())))
 
     def whole_error(self, sigma: Array) -> Array:
-        """That of a future value, if its standard error is as in the last years."""
+        """The standard error of a future log value: `sigma`, combined with the error
+        given in the last years.
+        """
         return np.hypot(sigma, np.median(self.errors[-5:]))
 
     def biomass(self, log_biomass: Array) -> Array:
@@ -87,7 +89,7 @@ class Problem:
         return cls(options, int(data.years[0]), data.catch, indices)
 
     def before(self, row: int) -> "Problem":
-        """With only the data of the years before this one."""
+        """A copy with only the data of the years before `row`, for a retrospective fit."""
         indices = [index.before(row) for index in self.indices if index.rows[0] < row]
         return replace(self, catch=self.catch[:row], indices=indices)
 
@@ -98,12 +100,12 @@ class Problem:
 
     @property
     def years(self) -> list[int]:
-        """Those of the catches, and the next, whose opening biomass follows from them."""
+        """The years of the catches and the year after, whose opening biomass follows from them."""
         return list(range(self.first_year, self.first_year + len(self.catch) + 1))
 
     @property
     def information(self) -> int:
-        """The values of the indices, less the one that each spends on its own scale."""
+        """The number of index values, less one for each index, which its catchability uses up."""
         return sum(len(index.rows) - 1 for index in self.indices)
 
     @property
@@ -113,7 +115,9 @@ class Problem:
 
     @cached_property
     def model(self) -> SurplusProduction:
-        """The chosen form. Its own numbers are never used: every lane brings its own."""
+        """The production model of the chosen form. Its r and K are placeholders, as every
+        lane has its own.
+        """
         shape = {"p": 1.0} if self.options.model == "pella-tomlinson" else {}
         return SurplusProduction.model_validate({"form": self.options.model, "r": 1.0, "K": 1.0} | shape)
 
@@ -139,7 +143,9 @@ class Problem:
 
 
 def too_steep(p: Parameters) -> np.ndarray:
-    """Lanes whose MSY would take more than the whole stock."""
+    """Whether FMSY = r / (1 + p) is above 1 in each lane, so that MSY would take more
+    than the whole stock.
+    """
     return p["r"] > 1 + p["p"]
 
 
@@ -148,16 +154,16 @@ class Course:
     """Parameters, and the biomass that goes with them, in each lane."""
 
     values: Values
-    """Of the curve, B0/K, each index's q and sigma, and any process noise."""
+    """The parameters of the curve, B0/K, each index's q and sigma, and any process noise."""
     biomass: Array
-    """At each year's opening, to the year after the last catch: shape (years + 1, lanes)."""
+    """The biomass as each year opens, to the year after the last catch: shape (years + 1, lanes)."""
     drift: dict[str, Array] = field(default_factory=dict)
     """For each index whose catchability drifts, the logarithm of that in each year over its `q`."""
     shocks: Array | None = None
     """The process error of each year of catch, on the log scale, if the method allows for any."""
 
     def median(self) -> "Course":
-        """One lane, in which every figure is the median of all the lanes'."""
+        """A course of one lane, in which every figure is the median over the lanes of this one."""
         middle = partial(np.median, axis=-1, keepdims=True)
         values, drift = (
             {name: middle(lanes) for name, lanes in d.items()} for d in (self.values, self.drift)
@@ -177,12 +183,12 @@ class Course:
 
 @dataclass(frozen=True)
 class Solution:
-    """What either method finds."""
+    """The result of a production fit by either method."""
 
     method: str
-    """The key of its description."""
+    """The key of the sentence that describes the method."""
     estimate: Course
-    """One lane."""
+    """The central estimate, as one lane."""
     draws: Course
     residuals: dict[str, Array]
     """For each index, the errors that the method takes to be independent."""

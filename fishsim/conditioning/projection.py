@@ -1,4 +1,4 @@
-"""From a fitted stock to a scenario worth comparing: its policies, and the years in which risk counts."""
+"""Completes the scenario of a fitted stock with policies to compare, and the years in which risk counts."""
 
 from typing import Any
 
@@ -21,6 +21,7 @@ _FEWEST_JUDGED = 20
 
 
 def completed(draft: Scenario) -> Scenario:
+    """The draft scenario with its years, its warnings and, if it has none, the usual policies."""
     settings, warnings = _time_to_rebuild(draft)
     warnings = [*draft.warnings, *_lopsided(draft), *warnings]
     if draft.fit is not None:
@@ -30,7 +31,10 @@ def completed(draft: Scenario) -> Scenario:
 
 
 def _lopsided(draft: Scenario) -> list[str]:
-    """Data often rule out a small stock far more firmly than a large one, and the draws then lean high."""
+    """A warning if the median of the drawn opening stocks is far from the best estimate.
+
+    Data often rule out a small stock far more firmly than a large one, and the draws then lean high.
+    """
     drawn, best = draft.uncertainty.draws.get("stock"), draft.initial.get("stock")
     if not (drawn and best) or 0.8 < (middle := float(np.median(drawn))) / best < 1.25:
         return []
@@ -77,6 +81,7 @@ def _years_of_grace(below: Array, acceptable: float) -> int:
 
 
 def _time_to_rebuild(draft: Scenario) -> tuple[dict[str, Any], list[str]]:
+    """Simulate the stock unfished, to set the years of the scenario and the first in which risk counts."""
     om = OperatingModel(draft.model_copy(update={"years": _LONGEST_GRACE + _FEWEST_JUDGED}))
     levels, risk = Levels.of(om), draft.risk
     stocks = np.array([s.spawners for s in seasons(om, NoFishing())])

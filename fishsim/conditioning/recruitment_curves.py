@@ -111,8 +111,11 @@ def pairs_of(history: History, lag: int, span: Sequence[int] | None = None) -> P
 
 @dataclass(frozen=True)
 class Curves:
-    """`fits` and `draws` hold form, a, b, depensation, sd, autocorrelation, log_likelihood and `earlier`, the
-    value of a before any shift."""
+    """The stock-recruit curves fitted to one stock, and the bootstrap draws of them.
+
+    `fits` and `draws` hold form, a, b, depensation, sd, autocorrelation, log_likelihood and `earlier`, which
+    is the value of a before any shift.
+    """
 
     pairs: Pairs
     fits: dict[str, Parameters]
@@ -164,7 +167,11 @@ def bootstrap(
     breakpoint: float | None = None,
     shift: int | None = None,
 ) -> Curves:
-    """`breakpoint` fixes that of the segmented curve. From the year `shift`, `a` takes a new value."""
+    """Fit the `curves` to the pairs and to `draws` resamples of them, and keep the likeliest for each
+    resample.
+
+    `breakpoint` fixes the breakpoint of the segmented curve. From the year `shift`, `a` takes a new value.
+    """
     names, periods = list(dict.fromkeys(curves)), _periods(pairs, shift)
     counts, generator = np.ones((draws + 1, len(pairs.years))), np.random.default_rng(seed)
     for period in periods:
@@ -182,7 +189,7 @@ def bootstrap(
 
 
 def own_curves(scenario: Scenario, pairs: Pairs, draws: int) -> Curves:
-    """As medians, like the fitted ones."""
+    """The scenario's own curve and its draws, converted from means to medians to be like fitted curves."""
     model, noise = scenario.model, scenario.uncertainty
     assert isinstance(model, CurveModel)
     if model.form not in MIXABLE:

@@ -64,7 +64,9 @@ def carry(
 
 
 def pooled(points: Array, target: Density, rng: np.random.Generator, sweeps: int) -> Array:
-    """`sweeps` times as many draws from `target`: each of `points` moved on, again and again."""
+    """Make `sweeps` times as many draws from `target`, by moving `points` on and keeping each sweep's
+    positions.
+    """
     logs, pool = np.tile(target(points), (2, 1)), []
     for _ in range(sweeps):
         points, logs = _scatter(points, logs, target, target, 1.0, 1.0, rng)
@@ -113,7 +115,9 @@ def _scatter(
     wanted: float,
     rng: np.random.Generator,
 ) -> tuple[Array, Array]:
-    """Metropolis moves until the copies that resampling made have parted: `wanted` jumps for each."""
+    """Make Metropolis moves until the copies left by resampling have parted, by `wanted` jumps each on
+    average.
+    """
     mixture = _Mixture(points, rng)
     mix = np.array([1 - heat, heat])
     jumps = 0.0

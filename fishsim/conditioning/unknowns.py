@@ -19,6 +19,8 @@ Values = dict[str, Array]
 
 @dataclass(frozen=True)
 class Unknown:
+    """One parameter of a fit, with its range and its prior."""
+
     name: str
     meaning: str
     low: float
@@ -42,7 +44,7 @@ class Unknown:
         return coordinate * self.unit if self.origin is None else np.exp(coordinate) + self.origin
 
     def told(self, options: FitOptions) -> "Unknown":
-        """With what the user has said about it."""
+        """A copy with the fixed value or the prior that the user gave this parameter, if any."""
         if self.name in options.fix:
             return replace(self, fixed=self._within("--fix", options.fix[self.name]))
         if self.name in options.priors:
@@ -64,6 +66,7 @@ class Unknown:
 
 
 def check_names(options: FitOptions, allowed: Iterable[str]) -> None:
+    """Raise an error if --fix or --prior names a parameter that this fit does not have."""
     names = list(allowed)
     for flag, given in ("--fix", options.fix), ("--prior", options.priors):
         for name in given:
@@ -72,6 +75,8 @@ def check_names(options: FitOptions, allowed: Iterable[str]) -> None:
 
 
 class Space:
+    """The unknowns of a fit together. It converts points to named values, and gives their prior."""
+
     def __init__(self, unknowns: Sequence[Unknown]) -> None:
         self.unknowns = {unknown.name: unknown for unknown in unknowns}
         self.free = [unknown for unknown in unknowns if unknown.fixed is None]
@@ -97,16 +102,16 @@ class Space:
         return np.where(inside, -0.5 * (self.deviations(points) ** 2).sum(axis=0), -np.inf)
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
-        """Points from the priors."""
+        """`count` random points from the priors, cut off at the ends of each range."""
         chance = rng.random((len(self.free), count))
         below, above = ndtr(self.deviations(self.low)), ndtr(self.deviations(self.high))
         normal = self.centre + ndtri(below + chance * (above - below)) / np.maximum(self.precision, 1e-9)
         return np.where(self.precision > 0, normal, self.low + chance * (self.high - self.low))
 
     def holding(self, name: str, value: float) -> "Space":
-        """With one more unknown fixed."""
+        """A copy of the space in which the unknown `name` is fixed at `value`."""
         return Space(list((self.unknowns | {name: replace(self.unknowns[name], fixed=value)}).values()))
 
     def row(self, name: str) -> int | None:
-        """Where a point holds the unknown; None if it is fixed."""
+        """The row of a point that holds this unknown; None if it is fixed."""
         return self.free.index(unknown) if (unknown := self.unknowns[name]).fixed is None else None
