@@ -1,9 +1,18 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from pytest import approx
 
+from fishsim.assessment.production import fit_production
+from fishsim.conditioning import state_space
+from fishsim.conditioning.choices import FitOptions
 from fishsim.conditioning.fit import fit
+from fishsim.conditioning.production import Problem
+from fishsim.data.series import read_catch_index
 from fishsim.errors import FishsimError
+from fishsim.evaluation.first_season import FirstSeason
+from fishsim.scenario.loading import load
 from tests.conditioning.stocks import K, R, holds, schaefer
 
 
@@ -54,6 +63,22 @@ def test_the_seed_changes_the_order_of_the_draws_but_not_the_present_stock(noisy
     second = fit(data.drop(columns="truth"), state_space=True, seed=2)
     one, other = (found.draft.uncertainty.draws["stock"] for found in (first, second))
     assert one != other and sorted(one) == sorted(other) and first.msy == second.msy
+
+
+def test_a_refit_comes_near_the_catch_at_fmsy_of_the_full_fit():
+    ratios = []
+    for path in sorted((Path(__file__).parents[1] / "cases" / "assess").glob("*.csv")):
+        problem = Problem.of(read_catch_index(path), FitOptions("pella-tomlinson", state_space=True))
+        draws = state_space.solve(problem, [], np.random.default_rng(1)).draws
+        refit = fit_production(state_space._posterior(problem, {}))
+        ratios += [refit.values["FMSY"] * refit.biomass / np.median(draws.values["FMSY"] * draws.biomass[-1])]
+    assert np.median(ratios) == approx(1, abs=0.12)
+
+
+def test_a_saved_fit_keeps_its_checks_and_its_rule():
+    saved = load(Path(__file__).parents[1] / "formats" / "scenario-1-percentile.toml")
+    assert saved.fit.learned and saved.fit.skill and saved.fit.retrospective.relative_pressure
+    assert FirstSeason(saved).quota(saved.policy[0]).total == approx(1000)
 
 
 def test_what_is_fixed_is_spared_the_allowance_for_the_models_error():

@@ -48,6 +48,15 @@ def test_a_lower_percentile_allows_for_the_estimators_error():
     assert found.quota[0] / found.estimated[0, 0] == pytest.approx(0.2 * np.exp(-0.385320 * 0.3), rel=1e-5)
 
 
+def test_a_percentile_of_the_stock_meets_the_trigger_and_a_quota_between_two_percentiles_stands():
+    rule = ices(percentile=40, rise_percentile=30, percentile_of="stock", error=0.5, trigger=100_000, limit=0)
+    least, most = (0.2 * (90_000 * np.exp(0.5 * z)) ** 2 / 100_000 for z in (-0.524401, -0.253347))
+    quotas = [first(rule, 90_000, last) for last in (1_000, 11_000, 40_000)]
+    assert quotas == pytest.approx([least, 11_000, most], rel=1e-5)
+    with pytest.raises(FishsimError, match="must not be above percentile"):
+        first(rule | {"rise_percentile": 45}, 90_000)
+
+
 @pytest.mark.parametrize("kind", ["constant-fraction", "ices-msy", "ices-advice"])
 def test_rules_take_f_on_an_age_structured_stock(kind):
     keys = {
