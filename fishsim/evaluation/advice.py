@@ -63,6 +63,8 @@ class CatchAdvice:
     risks: RiskOverTime | None = None
     """The risks of the course, year by year."""
     carry_on_risks: RiskOverTime | None = None
+    workers: int = 1
+    """The number of processes that may try the doubts."""
 
     @cached_property
     def basis(self) -> ForecastBasis | None:
@@ -95,7 +97,7 @@ class CatchAdvice:
         policy = self.policy if self.as_compared else self.course
         if not affordable(self.scenario, [policy]):
             return []
-        return try_doubts(self.scenario, [policy], [self.as_compared or self.metrics])[0]
+        return try_doubts(self.scenario, [policy], [self.as_compared or self.metrics], self.workers)[0]
 
     @property
     def year(self) -> int:
@@ -183,7 +185,7 @@ def advice_from(
     advice = CatchAdvice(
         scenario, method, warnings, policy, chosen.catch, options, compared, course, metrics,
         passed_over=list(unsafe), overfishing_limit=most, risks=runs.of([course])[0].risk,
-        remedy=remedy if remedy and remedy.meets_standards else None,
+        remedy=remedy if remedy and remedy.meets_standards else None, workers=workers,
     )  # fmt: skip
     if scenario.status_quo is None:
         return advice

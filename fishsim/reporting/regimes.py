@@ -105,7 +105,9 @@ def _switches(document: Document, subject: Subject) -> None:
 def _attractors(document: Document, found: Diagnosis) -> None:
     if len(found.shares) > 1:
         rows = [each.row() | {"basin_share": share} for each, share in found.shares]
-        columns = {title: cells for title, cells in attractor_columns(found).items() if any(cells)}
+        # A basin's share is of another range of stocks than the figure shows, so only the CSV has it.
+        shown = attractor_columns(found).items()
+        columns = {title: cells for title, cells in shown if any(cells) and title != "Basin"}
         document.table("attractors", columns, rows, words.ATTRACTORS_CAPTION)
     if cliffs := [point for point in found.tipping.points if point.abrupt]:
         columns, rows = tipping_columns(replace(found.tipping, points=cliffs)), tipping_rows(found.tipping)

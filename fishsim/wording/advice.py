@@ -110,12 +110,13 @@ def _risks_ahead(advice: CatchAdvice, metrics: Metrics) -> list[str]:
 
 
 def _risks_while_rebuilding(advice: CatchAdvice) -> list[str]:
-    """The risks in the first years, where Prob3 leaves those out and they are not acceptable."""
+    """The risks in the first years, if Prob3 leaves those out and they rise above the risk now."""
     scenario, count = advice.scenario, judged_seasons(advice.scenario).start
     own, kept = (
         risks.below_limit[:count] if risks else [] for risks in (advice.risks, advice.carry_on_risks)
     )
-    if scenario.risk.from_year is None or max(own, default=0.0) <= scenario.risk.acceptable:
+    known = max(scenario.risk.acceptable, advice.risk_now or 0.0)
+    if scenario.risk.from_year is None or max([*own, *kept], default=0.0) <= known:
         return []
     beside = f", and {percent(max(kept))} if the last catch is kept" if kept else ""
     return [

@@ -181,13 +181,13 @@ def test_each_option_has_its_risk_once_and_if_kept_and_no_catch_is_shown_twice()
 
 
 def test_risks_that_stand_side_by_side_count_the_same_years():
-    keys = {"uncertainty": {"process": 0.2}, "replicates": 80, "initial": {"stock": 190}, "years": 30}
-    keys |= {"history": {"catch": {"years": [2026], "values": [55]}}, "risk": {"from_year": 2037}}
-    made = scenario(fraction(0.05, name="Light"), quota(55, name="Kept"), **keys)
+    keys = {"uncertainty": {"process": 0.2}, "replicates": 80, "initial": {"stock": 210}, "years": 30}
+    keys |= {"history": {"catch": {"years": [2026], "values": [70]}}, "risk": {"from_year": 2037}}
+    made = scenario(fraction(0.05, name="Light"), quota(70, name="Kept"), **keys)
     own, kept = (each.risk.below_limit for each in compare([made]).scenarios[0].policies[:2])
     found = advise(made, ["Light"])
     said = words.risk(found)
-    assert said.startswith("The risk that the biomass is below its limit is 100% as 2027 opens")
+    assert said.startswith("The risk that the biomass is below its limit is 0% as 2027 opens")
     assert f"is {percent(max(own[10:]))} in the worst year of 2037–2056" in said
     assert f"these risks are {percent(max(kept[10:]))} and" in said
     assert f"is {percent(max(own[:10]))} under the advice, and {percent(max(kept[:10]))} if the last" in said

@@ -42,9 +42,7 @@ def doubts_caption(scenario: Scenario) -> str:
 # Regimes
 
 SWITCHES_CAPTION = "The commonest switches of each policy that has any."
-ATTRACTORS_CAPTION = (
-    "The regimes that coexist. A basin is a share of all stocks up to twice the unfished one."
-)
+ATTRACTORS_CAPTION = "The regimes that are possible under the present fishing."
 TIPPING_CAPTION = "Where the stock jumps to another regime as fishing pressure changes."
 
 
