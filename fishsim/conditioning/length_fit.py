@@ -182,8 +182,8 @@ def _without_giants(data: LengthFrequencies, growth: Growth) -> LengthFrequencie
         return data
     found = data.lengths[giants & data.counts.any(axis=0)]
     warning = caution("lengths-left-out/giants", shortest=found[0], linf=growth.linf)
-    kept = {"lengths": data.lengths[~giants], "counts": data.counts[:, ~giants]}
-    return replace(data, **kept, warnings=[*data.warnings, warning])
+    lengths, counts = data.lengths[~giants], data.counts[:, ~giants]
+    return replace(data, lengths=lengths, counts=counts, warnings=[*data.warnings, warning])
 
 
 def _check_one_unit(data: LengthFrequencies) -> None:
