@@ -8,7 +8,7 @@ import numpy as np
 from fishsim.caution import Caution, caution
 from fishsim.conditioning.imports.checks import Check
 from fishsim.conditioning.imports.model_keys import fbar_by_year, rounded
-from fishsim.conditioning.imports.own_forecast import catch_in, first_ruled_year, gives, year_ahead
+from fishsim.conditioning.imports.own_forecast import catch_in, first_ruled_year, gives, is_fixed, year_ahead
 from fishsim.data.assessments import Assessment
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.models.age_structured import AgeStructured
@@ -101,7 +101,11 @@ def agency_rule(source: Assessment, draft: Scenario, whole: AgeStructured) -> Ag
     policy: dict[str, Any] = {"name": NAME, "kind": "acceptable-catch", "f": f}
     about = {"f": f, "spr": management.spr_target or 0.0, "year": year}
     if (rule := management.rule) is None:
-        warning = caution(f"rule-incomplete/{basis}", **about)
+        # The report shows what the rule's ramp and buffer together left of the limit, though not the rule.
+        catch = None if is_fixed(source, year) else catch_in(source, year)
+        share = rounded(catch / limit, 6) if catch and limit and catch < 0.999 * limit else None
+        policy |= {"buffer": share, "buffer_on": "catch"} if share else {}
+        warning = caution(f"rule-incomplete/{'share' if share else basis}", share=share, **about)
         return AgencyRule(f, policy, limit, caution("agency-rule/no-ramp", **about), [warning], checks)
     policy |= {
         "trigger": rounded(rule.upper * rule.unfished_ssb, 6),

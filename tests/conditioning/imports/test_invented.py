@@ -83,6 +83,15 @@ def test_the_headline_is_the_catch_of_the_runs_rule(tmp_path, effort, policy, bu
     assert headline(fishsim.import_assessment(tmp_path)) == pytest.approx(theirs, rel=0.005)
 
 
+@pytest.mark.filterwarnings("ignore::fishsim.FishsimWarning")
+def test_without_the_rule_the_headline_is_the_reports_catch_and_not_its_limit(tmp_path):
+    run = Synthesis()
+    limit, _ = run.write_rule(run.write(tmp_path), 1, 0.8)
+    (tmp_path / "Forecast-report.sso").unlink()
+    catch = run.years[2014][1][0][2].sum()
+    assert headline(fishsim.import_assessment(tmp_path)) == pytest.approx((limit, catch), rel=1e-4)
+
+
 def test_a_run_with_no_target_ramp_or_buffer_in_its_forecast_has_no_rule_in_force(tmp_path):
     run = Synthesis()
     run.write_rule(run.write(tmp_path), 0, 1.0)
