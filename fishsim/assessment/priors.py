@@ -26,7 +26,7 @@ USUAL: dict[str, Prior] = {
     "catch_error": (0.1, 0.7),
 }
 SIGMA: Prior = (0.25, 0.6)
-"""Of an index's observation error."""
+"""The prior of an index's observation error."""
 
 SHAPES: dict[str, Prior] = {"schaefer": (1.0, 0.0), "fox": (0.0, 0.0), "pella-tomlinson": USUAL["p"]}
 
@@ -67,5 +67,7 @@ class Priors:
     """The priors of one fit."""
 
     told: Mapping[str, Prior] = field(default_factory=dict)
-    """Those that replace the `USUAL` ones. One on r replaces that on FMSY, and one on K that on MSY."""
+    """The priors that replace the `USUAL` ones. A prior on r replaces that on FMSY, and
+    one on K that on MSY.
+    """
     series: Sequence[SeriesPrior] = (SeriesPrior(),)

@@ -50,9 +50,11 @@ class Filtered(NamedTuple):
     values: dict[str, Array]
     """The parameters, by name. Series are numbered from 0, as in `sigma0`."""
     trace: Array
-    """Shape (years, TRACED, stocks, sets), for the last year or for all."""
+    """The filter's record, of shape (years, TRACED, stocks, sets), for the last year or for all."""
     surprises: Array
-    """Shape (stocks, rows, sets), in the filter's order; no rows unless they were asked for."""
+    """The filter's one-step errors, of shape (stocks, rows, sets), in its own order. There are no rows unless
+    they were asked for.
+    """
     penalties: Array
     """The deviations from the soft bounds on FMSY and B0/K."""
 
@@ -226,7 +228,9 @@ class ProductionFit:
     values: dict[str, Array]
     """The parameters, by name."""
     biomass: Array
-    """At the opening of the year after the last catch, moved from the mode towards the posterior's median."""
+    """The biomass as the year after the last catch opens, moved from the mode towards the
+    posterior's median.
+    """
     error: Array
     """The standard error of ln(FMSY × biomass), which allows for the model being wrong."""
     converged: NDArray[np.bool_]

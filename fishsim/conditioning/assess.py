@@ -51,11 +51,11 @@ class AssessedStock:
     fit: Fit
     advice: CatchAdvice
     refitted: Metrics | None = None
-    """Of the advised course in fresh futures, when the model is fitted again before every advice."""
+    """The metrics of the advised course in fresh futures, when the model is refitted before every advice."""
 
 
 def _by_age(sources: Sources, reading: Mapping[str, Any]) -> bool:
-    """A folder holds data by age, and so does a workbook that comes with a flag for such data."""
+    """Whether the data go by age: they are a folder, or a flag for such data came with them."""
     first = sources[0] if isinstance(sources, list | tuple) and sources else sources
     named = isinstance(first, str | os.PathLike)
     in_folder = named and any(os.path.isdir(Path(place, str(first))) for place in ("", folder("scenarios")))
@@ -158,7 +158,7 @@ def _catch_at_age(
 
 
 def _tuned(scenario: Scenario, max_rise: float | None, workers: int) -> Scenario:
-    """With ICES's rule at FMSY and, for each of two triggers, at the multiple that the objectives rank best.
+    """Give the scenario ICES's rule at FMSY and, for each of two triggers, at the multiple that ranks best.
 
     The higher trigger, BMSY, suits a stock whose own ups and downs use up much of the acceptable risk.
     """
@@ -193,7 +193,7 @@ def _tuned(scenario: Scenario, max_rise: float | None, workers: int) -> Scenario
 
 
 def _confirmed(found: AssessedStock, estimator: dict[str, Any], workers: int | None) -> AssessedStock:
-    """With the advised course run again in fresh futures, in which the model is refitted every year."""
+    """Add a test of the advised course in fresh futures, in which the model is refitted every year."""
     advice, count = found.advice, _REFITTED[estimator["kind"]]
     assert advice.course is not None and advice.prob3 is not None
     scenario = changed(advice.scenario, {"management.estimator": estimator, "replicates": count})

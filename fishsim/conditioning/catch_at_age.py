@@ -171,7 +171,9 @@ def _doubts(tables: AgeTables, courses: Courses) -> list[Caution]:
 
 
 def _outliers(record: FitRecord) -> list[Caution]:
-    """The worst value of each series, if it is beyond belief: one slip can move the whole fit."""
+    """A warning for each series whose worst residual is beyond belief, since one slip can
+    move the whole fit.
+    """
     worst = (
         (table.name, *max(zip(map(abs, table.residuals), table.years, table.ages, strict=True)))
         for table in record.at_age

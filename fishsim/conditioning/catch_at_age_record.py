@@ -21,7 +21,9 @@ _WIDEST = 10.0  # standard error of a logarithm; more says nothing more, and cou
 
 
 def series(years: Sequence[int], values: Array, spread: Array) -> Series:
-    """The first of `values`, with the 95 % intervals that standard errors of their logarithms give."""
+    """A series of `values` over `years`, with 95 % intervals from `spread`, the standard errors of their
+    logarithms.
+    """
     values, factor = values[: len(years)], np.exp(_Z * np.minimum(spread[: len(years)], _WIDEST))
     return Series(
         years=list(years), values=rounded(values), low=rounded(values / factor), high=rounded(values * factor)

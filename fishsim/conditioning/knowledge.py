@@ -15,7 +15,7 @@ _DEPLETION_SPREAD = 0.25
 
 @dataclass(frozen=True)
 class Known:
-    """What the user knows beside the data. Each is a flag of the same name."""
+    """What the user knows beside the data. Each field is a flag of the same name."""
 
     resilience: str | None = None
     depletion: float | None = None

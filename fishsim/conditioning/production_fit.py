@@ -47,7 +47,7 @@ _DERIVED = {
 
 
 def fit_production(problem: Problem, source: str, retrospective: bool = True) -> tuple[Fit, Course]:
-    """The fit, and the draws behind its scenario."""
+    """Fit a surplus-production model. Returns the fit, and the draws behind its scenario."""
     _check(problem, source)
     rng = np.random.default_rng(problem.options.seed)
     method = state_space if problem.options.state_space else observation_error
@@ -114,7 +114,9 @@ def _meanings(problem: Problem) -> dict[str, str]:
 
 
 def _meanings_of_priors(problem: Problem) -> dict[str, str]:
-    """Of the parameters that have priors of their own. The curve has them on FMSY and MSY, unless told."""
+    """The meaning of each parameter that has a prior. The curve's are on FMSY and MSY, unless the user set r
+    or K.
+    """
     meanings = {"FMSY": "fraction of the biomass that gives MSY", "MSY": _DERIVED["MSY"]}
     meanings |= {OPENING.name: OPENING.meaning} | _meanings(problem)
     told = {*problem.options.fix, *problem.options.priors}

@@ -42,7 +42,7 @@ _ONE = np.zeros(1, np.intp)
 
 
 def _unknowns(problem: Problem) -> list[Unknown]:
-    """All that a user may fix or give a prior."""
+    """Every parameter that a user may fix or give a prior."""
     largest = float(problem.catch.max())
     yields = Unknown("FMSY", "", 0.001, 1.0), Unknown("MSY", "", 1e-3 * largest, 1e3 * largest)
     of_indices = [each for index in problem.indices for each in (index.catchability(largest), index.noise)]
@@ -50,7 +50,9 @@ def _unknowns(problem: Problem) -> list[Unknown]:
 
 
 def _told(problem: Problem) -> dict[str, Prior]:
-    """What the user has said, once it is checked. Plain `sigma` holds for each index without its own."""
+    """The user's priors and fixed values, checked. A plain `sigma` holds for each index
+    that lacks its own.
+    """
     options, unknowns = problem.options, _unknowns(problem)
     said = {*options.fix, *options.priors}
     check_names(options, ["sigma", *(unknown.name for unknown in unknowns if unknown.name != "sigma")])

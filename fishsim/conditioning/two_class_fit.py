@@ -59,7 +59,9 @@ class _Steps:
     following: Array
 
     def predicted(self, model: Model, values: Values) -> Array:
-        """Shape (classes, steps, lanes)."""
+        """Each year's classes as the model predicts them from the year before, of shape (classes, steps,
+        lanes).
+        """
         lanes, steps = len(values["v"]), len(self.years)
         p = take(
             model.lanes(lanes, {name: values[name] for name in model.parameters()}),
@@ -169,7 +171,7 @@ def fit_two_class(data: TwoClass, options: FitOptions, source: str) -> Fit:
 
 
 def _yields(model: Model, best: Values, draws: Values) -> list[Estimate]:
-    """The MSY of the best way to fish, then the optimal fraction of each."""
+    """Estimates of the MSY of the best target, and of the optimal fraction of each target."""
     scenario = Scenario(model=model.with_values({name: float(best[name][0]) for name in model.parameters()}))
     found = {t: (optimum(scenario, best, t), optimum(scenario, draws, t)) for t in model.targets}
     top = max(found, key=lambda target: found[target][0].catch[0])

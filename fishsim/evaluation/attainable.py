@@ -8,12 +8,12 @@ from fishsim.simulation.replicates import distinct_replicates
 
 
 def has_attainable(scenario: Scenario) -> bool:
-    """The rule is solved for one class in an environment that does not change."""
+    """Whether the best possible rule can be solved, which needs one class and an unchanging environment."""
     return len(scenario.model.classes) == 1 and not scenario.environment
 
 
 def attainable_catch(scenario: Scenario) -> float:
-    """The mean catch a season, over the first replicates."""
+    """The best possible rule's mean catch a season, over the first replicates."""
     perfect = scenario.with_perfect_information()
     replicates = range(min(distinct_replicates(scenario), YARDSTICK))
     return float(tally_block(perfect, [BestPossible(stock_year="data")], replicates)["catches"].mean())

@@ -47,7 +47,7 @@ class LongTerm:
 
     f: Array
     landings: Array
-    """Shape (F, 3): the 5th, 50th and 95th percentiles."""
+    """The 5th, 50th and 95th percentiles of the landings at each F, of shape (F, 3)."""
     spawners: Array
     """The same percentiles of the spawning stock."""
     risk: Array
@@ -62,7 +62,7 @@ class LongTerm:
         return float(np.interp(f, self.f, values))
 
     def f_at_risk(self, risk: float) -> float | None:
-        """The least F with this risk: 0 if no fishing has it already, and None if no F has."""
+        """The least F with this risk. It is 0 if the unfished stock runs that risk, and None if no F does."""
         if not len(over := np.flatnonzero(self.risk >= risk)):
             return None
         span = slice(max(over[0] - 1, 0), over[0] + 1)

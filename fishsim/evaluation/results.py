@@ -119,7 +119,7 @@ class Detection(Spec):
     share: Fraction
     """The share of replicates in which they have raised one by the last year."""
     too_late: Fraction | None = None
-    """Of the replicates that fall below the limit, those that do so before the alarm."""
+    """The share of the replicates that fall below the limit which do so before the data raise the alarm."""
 
 
 class Doubt(Spec):
@@ -145,7 +145,7 @@ class ScenarioResult(Spec):
     """Empty where no policies tie, and in results that were saved before the doubts broke ties."""
     warnings: list[str]
     warning_codes: list[str] = Field(default_factory=list)
-    """One for each warning; none in results that were saved before warnings had codes."""
+    """The code of each warning. Results that were saved before warnings had codes have none."""
     doubt: Doubt | None = None
     skipped_doubts: dict[DoubtCode, SkipReason] | None = None
     """The doubts that this scenario cannot bear, with the reasons; None if no doubts were asked for."""

@@ -29,9 +29,10 @@ _POOL = 512
 
 @kernel
 def _add_up(catch: Array, before: Array, spawners: Array, own: Array, pooled: Array) -> float:
-    """The season's whole catch.
+    """Add one season's catches and spawning stocks to the running sums, and return the catch of all lanes.
 
-    `own` has sums for each lane. Lanes share those of `pooled`, which so stay in the fastest cache.
+    `own` has sums for each lane. Many lanes share each sum in `pooled`, which keeps those in the fastest
+    cache.
     """
     season, stock, whole = pooled[0], pooled[1], 0.0
     for first in range(0, len(catch), _POOL):
@@ -71,7 +72,7 @@ def _count_states(
 
 
 class Tally:
-    """One policy in one block of replicates."""
+    """The running sums from which the metrics of one policy follow, in one block of replicates."""
 
     def __init__(self, om: OperatingModel) -> None:
         self.om = om
@@ -138,7 +139,9 @@ class Tally:
             self.bounds[1:] += [np.count_nonzero(season.bound == code) for code in range(1, len(Bound))]
 
     def totals(self) -> Arrays:
-        """Everything but `catches`, `catches_long` and `pressures_long` adds up across blocks."""
+        """The sums as arrays by name. All but `catches`, `catches_long` and `pressures_long` add up across
+        blocks.
+        """
         years = self.om.scenario.years
         (caught, changes), stock = self.own, self.pooled[1]
         income = self.yearly * self._prices[0] if self._one_price else self.income
@@ -189,7 +192,9 @@ def tally_block(scenario: Scenario, policies: Sequence[Policy], replicates: rang
 
 
 def _run(om: OperatingModel, policies: Sequence[Policy]) -> list[Tally]:
-    """The random years are drawn once for all these policies, a span of seasons at a time."""
+    """Simulate and tally the policies. The random years are drawn once for all, a span of
+    seasons at a time.
+    """
     scenario = om.scenario
     states = [start(om, only=policy) for policy in policies]
     tallies = [Tally(om) for _ in policies]

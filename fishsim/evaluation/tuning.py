@@ -51,9 +51,9 @@ class TuningTrial:
     score: float
     """The figure that the objectives rank."""
     standards_missed: list[StandardCode]
-    """Here the risk is that of the tuning's measure and limit."""
+    """The standards that this value misses. That on risk uses the tuning's own measure and limit."""
     shortfall: float
-    """By how much they are missed, in all, as shares of their limits."""
+    """The sum of the amounts by which the standards are missed, each as a share of its limit."""
 
 
 @dataclass(frozen=True)
@@ -66,9 +66,10 @@ class Tuning:
     measure: Measure
     limit: float
     best: TuningTrial | None
-    """In the scenario's years; None if no value meets the standards in both sets of years.
+    """The trial of the best value in the scenario's own years.
 
-    As in a report, a value that loses a group is chosen only if all do.
+    It is None if no value meets the standards both in those years and in fresh ones. As in a report, a value
+    that loses a group is chosen only if all do.
     """
     confirmation: TuningTrial | None
     """The same value in fresh years."""

@@ -23,7 +23,9 @@ class LengthSampler:
             self._above = counted, counted * (ends + settings.class_width / 2)
 
     def measure(self, numbers: Array, chance: Chance | None) -> CatchLengths:
-        """`numbers` has the shape (ages, lanes). Without `chance` the data have their expected values."""
+        """The length data of a catch in `numbers`, of shape (ages, lanes). Without `chance` they have no
+        error.
+        """
         size, counts = self.settings.sample_size, None
         if size:
             # Ages are added one at a time, as a matrix product's last digits vary with the number of lanes.

@@ -42,11 +42,11 @@ class PastTotals:
 
     years: range
     spawners: Array
-    """At spawning time."""
+    """The spawning stock at spawning time."""
     recruits: Array
     catch: Array
     pressure: Array
-    """As the model quotes it: a fraction, or F."""
+    """The fishing pressure as the model quotes it: a fraction, or F."""
     last: PastSeason
 
     @classmethod

@@ -46,7 +46,7 @@ def nudged(decision: Decision, play: Play, factor: float) -> Decision:
 
 
 def toggled(decision: Decision, play: Play) -> Decision:
-    """Closes the fishery if the decision leaves it open, and the other way round."""
+    """The decision changed to close the fishery if it leaves it open, and to open it otherwise."""
     plain = with_catch(decision, play.year).but(moratorium=None)
     closed = play.trial(decision).closed
     return plain if play.trial(plain).closed != closed else plain.but(moratorium=not closed)

@@ -107,7 +107,7 @@ class Reassessment:
 
     @property
     def revision(self) -> tuple[int, float, float] | None:
-        """The latest year that both have, with the old and the new estimate of it."""
+        """The latest year that both assessments cover, with the old and the new estimate of its stock."""
         now, before = self.now, self.before
         if now is None or before is None or not (shared := set(now.years) & set(before.years)):
             return None
@@ -223,8 +223,9 @@ class Perception:
 
 
 def believed_start(play: Play) -> Scenario:
-    """The scenario that tab 4 compares in a realistic play: it opens with the first survey, and meets other
-    years.
+    """The scenario that the Compare tab uses in a realistic play.
+
+    It opens with the stock of the first survey and meets other random years, so it gives no truth away.
     """
     scenario = believed(play.scenario).model_copy(update={"seed": play.scenario.seed ^ 1})
     view = latest_view(play.after(0))

@@ -1,4 +1,4 @@
-"""Things that happen beside the standing rule: extra removals and moratoria."""
+"""Events that happen beside the standing rule: extra removals and moratoria."""
 
 from typing import Annotated, Self
 

@@ -1,4 +1,4 @@
-"""Dots whose labels cover neither each other nor any dot."""
+"""Draws dots with labels that cover neither each other nor any dot."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -30,7 +30,7 @@ def label_places(dots: Array) -> Array:
 def labelled_dots(
     panel: Axes, points: list[tuple[float, float]], labels: list[str], colours: list[str]
 ) -> None:
-    """The panel's limits must be set. A line leads from each label to its dot."""
+    """Draw the dots, with a line from each label to its dot. The panel's limits must be set first."""
     low, high = np.transpose([panel.get_xlim(), panel.get_ylim()])
     places = label_places((np.array(points) - low) / (high - low))
     line = {"arrowstyle": "-", "color": GREY, "linewidth": 0.4, "shrinkA": 0, "shrinkB": 2}

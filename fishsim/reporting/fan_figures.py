@@ -77,7 +77,9 @@ def _dwarfs(unfished: PolicyResult, policies: list[PolicyResult]) -> bool:
 
 
 def fans(subject: Subject, of_stock: bool) -> Figure:
-    """Each policy's stock, or else its catch. No fishing is left out if it would flatten the others."""
+    """A fan chart of each policy's stock or catch. The unfished baseline is left out if it would flatten the
+    rest.
+    """
     every = subject.policies
     shown = [each for each in every if not each.metrics.baseline or (of_stock and not _dwarfs(each, every))]
     figure, panels = by_policy(subject, shown)

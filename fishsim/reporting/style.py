@@ -53,7 +53,9 @@ def styled() -> Iterator[None]:
 def canvas(
     count: int, columns: int, height: float, wide_first: bool = False, **shared: Any
 ) -> tuple[Figure, list[Axes]]:
-    """`count` panels, each `height` inches high. With `wide_first` the first takes up any spare room."""
+    """A figure with `count` panels, each `height` inches high. With `wide_first` the first fills any spare
+    room.
+    """
     columns = min(columns, count)
     rows = ceil(count / columns)
     figure = Figure(figsize=(WIDTH, rows * height + 0.35), layout="constrained")

@@ -64,7 +64,9 @@ class PlayScreen(Screen[None]):
 
     @property
     def pending(self) -> Decision:
-        """What is previewed: the entry in an open dialog, which is not saved, or the play's own."""
+        """The decision that is previewed: that of an open dialog, which is not saved, or
+        else the play's own.
+        """
         return self._draft or self.play.pending
 
     def compose(self) -> ComposeResult:

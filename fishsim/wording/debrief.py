@@ -103,7 +103,7 @@ def _alternative(replay: Replay) -> str:
 
 
 def _headline(replay: Replay, luck: Luck) -> str:
-    """Where luck had no hand in the outcome, the headline is whether the goal was met."""
+    """The debrief's headline. Where luck had no hand in the outcome, it says whether the goal was met."""
     if luck in HEADLINES:
         return HEADLINES[luck]
     if replay.meets_goal:

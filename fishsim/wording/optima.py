@@ -1,4 +1,4 @@
-"""What goes with the table of greatest steady yields."""
+"""The sentences and labels that go with the table of greatest steady yields."""
 
 from collections.abc import Iterator
 

@@ -127,7 +127,7 @@ def joining(scenario: Scenario, now: Low | None, regime: Regime, collapse_risk: 
 
 
 def switch_words(switch: Switch | Transition) -> str:
-    """Such as "steady → dying out (worse)"."""
+    """A switch of regime in words, such as "steady → dying out (worse)"."""
     words = f"{plain_name(switch.before)} → {plain_name(switch.after)}"
     return words if switch.effect is None else f"{words} ({EFFECTS[switch.effect]})"
 

@@ -284,7 +284,7 @@ def _why(found: Rescue, best: Remedy) -> str:
 
 
 def _trade_off(found: Rescue, best: Remedy, nothing: Score) -> str:
-    """A remedy that leaves less than doing nothing says what it gives for that."""
+    """A sentence on what the best remedy gains, if it leaves less stock than doing nothing."""
     if best.score.stock >= nothing.stock:
         return ""
     if found.regime.dips and not best.regime.dips:

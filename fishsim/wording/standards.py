@@ -50,7 +50,7 @@ def _figure(scenario: Scenario, standard: Standard, value: float) -> str:
 
 
 def since(scenario: Scenario) -> str:
-    """What follows Prob3 where the first years do not count."""
+    """The words " from YEAR" to follow Prob3 where the first years do not count, and otherwise nothing."""
     return "" if scenario.risk.from_year is None else f" from {scenario.risk.from_year}"
 
 
@@ -111,7 +111,7 @@ def ruled_out(result: Judged) -> list[str]:
 
 
 def leads(figure: str) -> tuple[str, str]:
-    """The words around "most", for the figure that is ranked."""
+    """The verb and the ending of a phrase such as "catches most in the long term", for the ranked figure."""
     verb = "earns" if figure == "discounted_income" else "catches"
     return verb, " in the long term" if figure == "catch_long" else ""
 

@@ -19,7 +19,7 @@ TOLERANCE = 0.01
 CATCH_TOLERANCE = 0.1
 """Reported catches are data, which the estimates and even the sums of products need not match closely."""
 POOLED_TOLERANCE = 0.05
-"""For what a pooled model gives at another F than the source's own, such as MSY."""
+"""The tolerance for figures that a pooled model gives at another F than the source's own, such as MSY."""
 _FLAT = 0.999  # a steepness from which yield hardly peaks, so that MSY is wherever a search stops
 _TOP = 0.9995  # a catch above this share of MSY cannot be told from it
 _PRINTED_F = 0.0051  # summaries often give F to two decimals
@@ -66,7 +66,9 @@ class _Year:
 
 
 def checks_of(source: Assessment, model: AgeStructured) -> list[Check]:
-    """`model` is the scenario's, on which its MSY rests."""
+    """Every check of fishsim's figures against the source's. `model` is the scenario's,
+    which gives the MSY.
+    """
     modelled = [*_of_steady_states(source, model), *_of_forecast(source)]
     if source.pooling:
         modelled += [] if any("MSY" in check.kind for check in modelled) else _of_pooling(source, model)
@@ -152,7 +154,9 @@ def _of_steady_states(source: Assessment, model: AgeStructured) -> Iterator[Chec
 
 
 def _of_pooling(source: Assessment, model: AgeStructured) -> list[Check]:
-    """For a source that states no MSY: that of the divided stock under the same recruitment curve."""
+    """Check the pooled MSY against that of the divided stock under the same curve, if the
+    source states none.
+    """
     assert source.pooling and source.fbar_ages
     if not len(source.pooling.f):
         return []
@@ -175,7 +179,7 @@ def pooling_cost(source: Assessment, checks: list[Check]) -> list[Caution]:
 
 
 def _of_forecast(source: Assessment) -> Iterator[Check]:
-    """Carried forward from its first year, under the source's F and recruits."""
+    """Check the source's forecast, by projecting from its first year under its own F and recruits."""
     if (ahead := source.forecast) is None or not source.benchmark:
         return
     assert ahead.numbers is not None
@@ -188,7 +192,7 @@ def _of_forecast(source: Assessment) -> Iterator[Check]:
 
 
 def mismatches(source: Assessment, checks: list[Check]) -> list[Caution]:
-    """One for each kind of figure that differs by more than the tolerance."""
+    """A warning for each kind of figure that differs from the source's by more than the tolerance."""
     found = []
     for kind in dict.fromkeys(check.kind for check in checks if check.fails):
         own = [check for check in checks if check.kind == kind]

@@ -9,7 +9,9 @@ from fishsim.errors import FishsimError
 
 @dataclass(frozen=True)
 class Choices:
-    """Each is the flag of the same name (`curves` is --curve, and `fleet_fbar` --fbar FLEET=0-1)."""
+    """The user's choices. Each field is the flag of the same name; `curves` is --curve, and `fleet_fbar` is
+    --fbar FLEET=0-1.
+    """
 
     curves: tuple[str, ...] = ()
     fleet_fbar: dict[str, tuple[int, int]] = field(default_factory=dict)

@@ -155,7 +155,7 @@ def import_assessment(
 
 
 def age_range(ages: Ages) -> tuple[int, int]:
-    """From 2-6, (2, 6) or a single age."""
+    """The first and last age, read from text such as "2-6", a pair such as (2, 6), or a single age."""
     text = ages if isinstance(ages, str) else "-".join(map(str, np.atleast_1d(ages)))
     if not (found := re.fullmatch(r"\s*(\d{1,3})\s*(?:(?:[-–:,]|\.\.)\s*(\d{1,3})\+?)?\s*", text)):
         raise FishsimError(f"--fbar: found '{text}'; give the first and last age, as in --fbar 2-6.")

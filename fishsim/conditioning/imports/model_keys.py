@@ -18,7 +18,7 @@ _TRACE = 1e-12  # of a fleet's usual F, which keeps its pattern through a year w
 
 
 def rounded(values: Any, digits: int = 10) -> Any:
-    """As plain numbers or lists of them."""
+    """The values rounded to significant digits, as plain numbers or lists of them."""
     return np.vectorize(lambda value: float(f"{value:.{digits}g}"), otypes=[float])(values).tolist()
 
 
@@ -58,7 +58,10 @@ def has_discards(fleet: Fleet) -> bool:
 
 
 def life_keys(source: Assessment, rows: Sequence[int], like: Assessment | None = None) -> dict[str, Any]:
-    """Of the mean of these years, without a recruitment curve. The fleets have the same keys as in `like`."""
+    """The keys of an age model with the mean biology of the years in `rows`, and no recruitment curve.
+
+    The fleets have the same keys as in `like`.
+    """
     like = like or source
     assert like.numbers is not None
 
@@ -88,7 +91,9 @@ def life_keys(source: Assessment, rows: Sequence[int], like: Assessment | None =
 
 
 def model_keys(source: Assessment, with_opening_year: bool = False) -> dict[str, Any]:
-    """The biology of the source's reference points or else of its last years, and its past years."""
+    """The keys of the age model with its past years. Its biology is that of the source's reference points, or
+    else of its last years.
+    """
     last = source.row(source.last_year)
     recent = range(max(last + 1 - RECENT, 0), last + 1)
     keys = life_keys(source.benchmark, [0], source) if source.benchmark else life_keys(source, recent)
@@ -96,7 +101,7 @@ def model_keys(source: Assessment, with_opening_year: bool = False) -> dict[str,
     digits = 7 if source.benchmark else 10  # Stock Synthesis prints six
 
     def by_year(arrays: dict[str, Array], means: dict[str, Any]) -> dict[str, Any]:
-        """Those that ever differ from the model's own. F at age is always kept, as the history of Fbar."""
+        """The keys that ever differ from the model's own, and F at age, which is the history of Fbar."""
         return {
             name: rounded(values[:end], digits)
             for name, values in arrays.items()
@@ -115,7 +120,7 @@ def model_keys(source: Assessment, with_opening_year: bool = False) -> dict[str,
 
 
 def pooled(fleets: Sequence[Fleet], name: str = "all") -> Fleet:
-    """As one fleet that takes the same catch."""
+    """Several fleets merged into one that takes the same catch."""
     f = np.array([fleet.f for fleet in fleets])
     landed = np.array([fleet.landed for fleet in fleets])
 
@@ -157,7 +162,9 @@ def with_present_fleets(source: Assessment) -> Assessment:
 
 
 def with_fbar_ages(source: Assessment, of_fleets: dict[str, tuple[int, int]]) -> Assessment:
-    """Those of the stock, and of any fleet that hardly fishes the stock's."""
+    """The source with the ages over which F is averaged: for the stock, and for any fleet that hardly fishes
+    those.
+    """
     last = source.row(source.last_year)
 
     def most_fished(f: Array | None, width: int) -> tuple[tuple[int, int], float]:

@@ -116,7 +116,9 @@ def _level(history: History) -> Recruitment:
 
 
 def carried_on(model: AgeStructured, found: Recruitment, opening_year: int) -> dict[str, float]:
-    """The last recruits' departure from the curve, faded to the opening year, and how departures persist."""
+    """The scenario's `last_residual` and `autocorrelation`, which carry the last recruits' departure from the
+    curve on into the opening year.
+    """
     if found.pairs is None:
         return {}
     expected = recruits(model.form, found.pairs.spawners, model.lanes(1))

@@ -66,14 +66,14 @@ _FEWEST_TONNES = 100  # a smaller catch is more likely in thousands of tonnes
 class Conditioned:
     scenario: Scenario
     source: Assessment
-    """With its Fbar ages settled."""
+    """The assessment, with its Fbar ages settled."""
     notes: list[Caution]
-    """All that was inferred or assumed."""
+    """Notes on everything that was inferred or assumed."""
     points: dict[str, float]
     whole: tuple[Assessment, AgeStructured]
     """The source and its model with any unmanaged fleets still in them, as the source's own figures are."""
     checks: list[Check]
-    """Of the source's rule."""
+    """The checks of the source's harvest rule."""
 
 
 def conditioned(source: Assessment, choices: Choices | None = None) -> Conditioned:
@@ -299,7 +299,10 @@ def _scale(source: Assessment) -> Array:
 
 
 def _drawn(source: Assessment, numbers: Array, scale: Array, spread: float | None) -> Array:
-    """The source's draws, or one error for all ages. `spread` is that of recruits that no one has seen."""
+    """Draws of the opening numbers at age: the source's own, or else with one error that all ages share.
+
+    `spread` is the standard deviation of log recruits, where no data have seen them yet.
+    """
     ages, error = len(source.ages), _last_error(source, "ssb_sd") or _USUAL_ERROR
     drawn = numbers * np.exp(error * scale[:, np.newaxis])
     spread = _last_error(source, "recruits_sd") or _RECRUIT_ERROR if spread is None else spread

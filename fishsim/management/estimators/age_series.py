@@ -11,7 +11,7 @@ from fishsim.policies.index import Index
 from fishsim.spec import Array
 
 FEWEST_YEARS = 8
-"""Of catch at age before the first season, real or from a simulated past, for it to stand on its own."""
+"""The years of catch at age, real or from a simulated past, that a fit needs before the first season."""
 
 
 class AgeSeries:

@@ -38,9 +38,9 @@ class Score:
     chance_low: float
     chance_high: float
     collapse_risk: float
-    """That the stock or a group collapses or, if it is collapsed now, ends so."""
+    """The chance that the stock or a group collapses or, if it is collapsed now, ends so."""
     limit_risk: float
-    """That the stock is below its limit in one of the last seasons, on average over them."""
+    """The chance that the stock is below its limit, averaged over the last seasons."""
     catch: float
     """The mean catch of a season."""
     stock: float
@@ -146,7 +146,7 @@ class RescueTrial:
         return Grade.HEALTHY if unknown else int(self.search.status.merit(outcome).grade[0])
 
     def chance(self, move: Move, futures: Futures, needed: float = 0.0, span: int | None = None) -> float:
-        """The share of lanes that succeed; or merely too few, where it is plain that `needed` do not."""
+        """The share of lanes in which a move succeeds. It is 0 once it is plainly less than `needed`."""
         lasts, outcome = self.lasts(move, futures, span), self.outcome(move, futures, span)
         if not lasts.any() or lasts.mean() < needed:
             return 0.0
