@@ -45,7 +45,7 @@ _LONG_HEADER = re.compile(rb"\b(?:slot|qname|variable|stock\.n)\b", re.I)
 
 @stage("Reading the assessment")
 def read_assessment(path: Path, given: Given | None = None) -> Assessment:
-    """A finished assessment, with its estimates of N and F."""
+    """Read a finished assessment, with its estimates of numbers and F, from a file or a folder."""
     given, path = given or Given(), _located(path)
     if path.is_dir():
         files = files_in(path)
@@ -58,19 +58,7 @@ def read_assessment(path: Path, given: Given | None = None) -> Assessment:
             if tables.holds("numbers") or not whole:
                 return _finished(aligned(tables, given, estimates=True), given)
         path = _only(path, whole)
-    data = unpacked(path)
-    if is_report(data):
-        return with_cohorts_checked(with_fbar(read_synthesis(path, data, given)))
-    if is_r_file(data) or is_r_text(data):
-        root = binary_object(path, data) if is_r_file(data) else text_object(path, data)
-        return _finished(_from_r(path, root, given), given)
-    if is_workbook(data):
-        return _finished(aligned(workbook_tables(path, given), given, estimates=True), given)
-    if _LONG_HEADER.search(data[:4000].replace(b"\0", b"")):
-        [table] = read_tables(path, encoding=given.encoding, decimal=given.decimal)
-        if is_long_table(table):
-            return _finished(read_flstock(path, long_stocks(table), given), given)
-    return _finished(aligned(folder_tables(path, given), given, estimates=True), given)
+    return _from_file(path, given)
 
 
 def read_catch_at_age(path: Path, given: Given | None = None) -> Assessment:
@@ -85,6 +73,23 @@ def read_catch_at_age(path: Path, given: Given | None = None) -> Assessment:
             raise FishsimError(f"--absolute: there is no index of biomass '{given.absolute}'. {known}")
         tables.surveys = [replace(one, absolute=one.name == given.absolute) for one in tables.surveys]
     return _finished(aligned(tables, given, estimates=False), given)
+
+
+def _from_file(path: Path, given: Given) -> Assessment:
+    """Read an assessment from one file, whose content tells its format."""
+    data = unpacked(path)
+    if is_report(data):
+        return with_cohorts_checked(with_fbar(read_synthesis(path, data, given)))
+    if is_r_file(data) or is_r_text(data):
+        root = binary_object(path, data) if is_r_file(data) else text_object(path, data)
+        return _finished(_from_r(path, root, given), given)
+    if is_workbook(data):
+        return _finished(aligned(workbook_tables(path, given), given, estimates=True), given)
+    if _LONG_HEADER.search(data[:4000].replace(b"\0", b"")):
+        [table] = read_tables(path, encoding=given.encoding, decimal=given.decimal)
+        if is_long_table(table):
+            return _finished(read_flstock(path, long_stocks(table), given), given)
+    return _finished(aligned(folder_tables(path, given), given, estimates=True), given)
 
 
 def _from_r(path: Path, root: Any, given: Given) -> Assessment:

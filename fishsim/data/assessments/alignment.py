@@ -72,13 +72,7 @@ class _Grid:
         leading = self.frames["numbers" if estimates else "catch_numbers"].dropna(how="all")
         if estimates:
             leading = leading.dropna(how="all", axis=1)
-        youngest, oldest = int(leading.columns[0]), int(leading.columns[-1])
-        if given.plus_group is not None and (estimates or not youngest < given.plus_group <= oldest):
-            allowed = "the estimates fix it" if estimates else f"the catch has ages {youngest} to {oldest}"
-            raise FishsimError(f"--plus-group: found {given.plus_group}, but {allowed}.")
-        self.ages = range(youngest, (given.plus_group or oldest) + 1)
-        if len(self.ages) < 2:
-            raise FishsimError(f"{self.name}: there is one age only. An age-based assessment needs several.")
+        self.ages = self._ages(leading)
         self.last_year = self._last_year(tables, leading)
         if (first := max(int(leading.index[0]), given.first_year or 0)) > self.last_year:
             raise FishsimError(f"--period: it starts in {first}, but the catches end in {self.last_year}.")
@@ -86,25 +80,34 @@ class _Grid:
             int(leading.index[-1]) if estimates else max((s.years[-1] for s in tables.surveys), default=0)
         )
         self.last_estimate = self.last_year + (latest > self.last_year)
-        self.given_until = {
-            quantity.replace("landings", "catch"): int(self.frames[quantity].dropna(how="all").index[-1])
-            for quantity in (
-                "numbers",
-                "f",
-                "stock_weight",
-                "landings_weight",
-                "catch_weight",
-                "m",
-                "maturity",
-            )
-            if quantity in self.frames
-            and getattr(given, quantity, None) is None
-            and self.frames[quantity].index[-1]
-        }
+        self.given_until = self._given_until()
         end = max(self.last_estimate, *self.given_until.values()) if estimates else self.last_estimate
         self.years = range(first, end + 1)
         if latest > self.last_year + 1 and estimates:
             self.notes.append(caution("forecast-years-dropped", last=self.last_year, latest=latest))
+
+    def _ages(self, leading: pd.DataFrame) -> range:
+        """The ages of the leading table (the numbers, or else the catch), up to any plus group given."""
+        given, estimates = self.given, self.estimates
+        youngest, oldest = int(leading.columns[0]), int(leading.columns[-1])
+        if given.plus_group is not None and (estimates or not youngest < given.plus_group <= oldest):
+            allowed = "the estimates fix it" if estimates else f"the catch has ages {youngest} to {oldest}"
+            raise FishsimError(f"--plus-group: found {given.plus_group}, but {allowed}.")
+        ages = range(youngest, (given.plus_group or oldest) + 1)
+        if len(ages) < 2:
+            raise FishsimError(f"{self.name}: there is one age only. An age-based assessment needs several.")
+        return ages
+
+    def _given_until(self) -> dict[str, int]:
+        """The last year of each table that the files give by year and no flag replaces."""
+        quantities = ("numbers", "f", "stock_weight", "landings_weight", "catch_weight", "m", "maturity")
+        return {
+            quantity.replace("landings", "catch"): int(self.frames[quantity].dropna(how="all").index[-1])
+            for quantity in quantities
+            if quantity in self.frames
+            and getattr(self.given, quantity, None) is None
+            and self.frames[quantity].index[-1]
+        }
 
     def _check_ranges(self) -> None:
         for quantity, most in _MOST.items():
@@ -235,7 +238,10 @@ class _Grid:
         return np.minimum(self._filled(frame, quantity), _MOST[quantity])
 
     def weights(self, *quantities: str) -> Array:
-        """The first of these tables of weights that the files have. A catch weight of 0 counts as a gap."""
+        """The weights at age from the first of `quantities` that the files have, with gaps filled.
+
+        A catch weight of 0 counts as a gap.
+        """
         found = next(quantity for quantity in quantities if quantity in self.frames)
         if found != quantities[0] and "stock_weight" in (found, quantities[0]):
             self.notes.append(caution("weights-borrowed", wanted=_label(quantities[0]), found=_label(found)))

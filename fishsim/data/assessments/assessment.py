@@ -266,7 +266,7 @@ class Assessment:
         return self.years.index(year)
 
     def during(self, years: range) -> "Assessment":
-        """The same, cut to these of its years."""
+        """A copy of the assessment that holds only these years."""
         rows = slice(self.row(years[0]), self.row(years[-1]) + 1)
 
         def cut(owner: Any, names: tuple[str, ...]) -> dict[str, Any]:
@@ -281,7 +281,7 @@ class Assessment:
         )
 
     def followed_by(self, later: "Assessment") -> "Assessment":
-        """The same, with the years of `later` added. That has the same ages, fleets and summary."""
+        """A copy of the assessment with the years of `later` added, which has the same ages and fleets."""
 
         def joined(first: Any, second: Any, names: tuple[str, ...]) -> dict[str, Any]:
             known = (name for name in names if getattr(first, name) is not None)
@@ -298,5 +298,5 @@ class Assessment:
 
     @property
     def f(self) -> Array:
-        """Of all fleets together."""
+        """Fishing mortality by year and age, summed over the fleets."""
         return np.sum([fleet.f for fleet in self.fleets if fleet.f is not None], axis=0)

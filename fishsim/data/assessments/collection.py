@@ -58,10 +58,7 @@ def folder_tables(path: Path, given: Given) -> Tables:
     if folder.resolve().name.lower() in _PREFERRED[1:3] and _is_taf_project(folder.resolve().parent):
         folder = folder.resolve().parent
     sources = [_source(file, folder, given) for file in files_in(folder) if file.suffix.lower() in _SUFFIXES]
-    indexes = [s for s in sources if s.lowestoft and s.lowestoft.listed]
-    indexes = [s for s in indexes if s.path == path] or indexes
-    if len(indexes) == 1 and (index := indexes[0].lowestoft):
-        sources = [s._replace(rank=-1) if s.path.name.lower() in index.listed else s for s in sources]
+    sources, indexes = _ranked_by_index(sources, path)
     lowestoft = any(s.lowestoft and s.lowestoft.kind and s.rank < len(_PREFERRED) for s in sources)
     found = Tables(
         folder.resolve().name, "lowestoft" if lowestoft else "taf", files=[s.path for s in indexes]
@@ -150,8 +147,17 @@ def _quantity(source: _Source) -> tuple[str | None, bool]:
     return KINDS.get(file.kind), True
 
 
-def _collect(tables: Tables, sources: list[_Source]) -> Tables:
-    """Read the best source of each quantity into `tables`.
+def _ranked_by_index(sources: list[_Source], path: Path) -> tuple[list[_Source], list[_Source]]:
+    """Give the first rank to the files that a Lowestoft index lists. Also returns the indexes found."""
+    indexes = [s for s in sources if s.lowestoft and s.lowestoft.listed]
+    indexes = [s for s in indexes if s.path == path] or indexes
+    if len(indexes) == 1 and (index := indexes[0].lowestoft):
+        sources = [s._replace(rank=-1) if s.path.name.lower() in index.listed else s for s in sources]
+    return sources, indexes
+
+
+def _candidates(sources: list[_Source]) -> dict[str | None, dict[tuple[bool, bool, int], list[_Source]]]:
+    """Group the sources by quantity, and within that by a key that sorts the best first.
 
     A source known by its name goes before one known by its code, and a whole name before part of one.
     """
@@ -163,6 +169,20 @@ def _collect(tables: Tables, sources: list[_Source]) -> Tables:
         candidates[quantity].setdefault((by_code, loose, source.rank), []).append(source)
     if any(not by_code for by_code, _, _ in candidates["catch_numbers"]):  # then code 2 means nothing
         candidates["landings_numbers"] = {k: v for k, v in candidates["landings_numbers"].items() if not k[0]}
+    return candidates
+
+
+def _lowestoft_surveys(quantity: str, sources: list[_Source]) -> list[Survey]:
+    """The surveys at age in these Lowestoft files, one of each name, or else their indices of SSB."""
+    files = [source.lowestoft for source in sources if source.lowestoft]
+    if quantity == "ssb_indices":
+        return [index for file in files for index in file.indices()]
+    return list({survey.name: survey for file in files for survey in file.surveys()}.values())
+
+
+def _collect(tables: Tables, sources: list[_Source]) -> Tables:
+    """Read the best source of each quantity into `tables`, and try the unrecognised ones as surveys."""
+    candidates = _candidates(sources)
     unknown = [s for group in candidates.pop(None, {}).values() for s in group if s.rank < len(_PREFERRED)]
     candidates.pop("index", None)
     timings: dict[str, tuple[float, float]] = {}
@@ -171,18 +191,14 @@ def _collect(tables: Tables, sources: list[_Source]) -> Tables:
             tables.files += [source.path for source in best if quantity != "summary"]
             if quantity == "survey_timing":
                 timings = survey_timings(best[0].table())
-            elif quantity == "surveys":
-                surveys = {one.name: one for s in best if s.lowestoft for one in s.lowestoft.surveys()}
-                tables.surveys += surveys.values()
-            elif quantity == "ssb_indices":
-                tables.surveys += [one for s in best if s.lowestoft for one in s.lowestoft.indices()]
+            elif quantity in ("surveys", "ssb_indices"):
+                tables.surveys += _lowestoft_surveys(quantity, best)
             elif quantity == "summary":
                 unknown += [source for source in reversed(best) if not _add_summary(tables, source)]
             elif quantity:
                 _add(tables, quantity, best)
-            if tables.holds(str(quantity)) or not str(quantity).endswith(
-                "_numbers"
-            ):  # else those were totals
+            # Files named as numbers may have held only totals, and then the next best are tried.
+            if tables.holds(str(quantity)) or not str(quantity).endswith("_numbers"):
                 break
     unused = [s.label for s in unknown if not _add_survey(tables, s, timings)]
     if unused:

@@ -1,4 +1,4 @@
-"""Making yearly tables of those that an FLStock or TAF gives by season or area. See `pooling`."""
+"""Pooling the tables that an FLStock or TAF gives by season or area into yearly ones. See `pooling`."""
 
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ _WEIGHTS = {
 
 
 def pooled_tables(tables: Tables, given: Given) -> Tables:
-    """With those in `tables.divided` pooled into `tables.at_age`."""
+    """Pool the tables by season or area in `tables.divided` into the yearly ones of `tables.at_age`."""
     if not tables.divided:
         return tables
     grid = _Grid(tables, given)
@@ -89,13 +89,13 @@ class _Grid:
         return quantity in self.frames or quantity not in ("m", "maturity")
 
     def frame(self, quantity: str, values: Array) -> pd.DataFrame:
-        """Up to the last year for which the files give it."""
+        """Label pooled values by year and age, up to the last year for which the files give the quantity."""
         names = [name for name in _WEIGHTS.get(quantity, (quantity,)) if name in self.frames] or ["f"]
         given = np.flatnonzero(np.isfinite(self.cells(names[0])).any(axis=(1, 2, 3)))
         return pd.DataFrame(values, self.years, self.ages).iloc[: given.max(initial=0) + 1]
 
     def cells(self, quantity: str) -> Array:
-        """[year, season, area, age]; NaN where the files have no value."""
+        """A quantity as an array of [year, season, area, age], with NaN where the files have no value."""
         cells = np.full((len(self.years), len(self.seasons), len(self.areas), len(self.ages)), np.nan)
         for (season, area), frame in self.frames.get(quantity, {}).items():
             rows = [0] * len(self.years) if list(frame.index) == [0] else self.years
@@ -112,7 +112,7 @@ class _Grid:
         return cells
 
     def _biology(self, *quantities: str, otherwise: float = 0.0) -> Array:
-        """The first of these that is there. A gap takes the nearest year's value."""
+        """The cells of the first of `quantities` that the files have. A gap takes a nearby year's value."""
         cells = self.cells(next((name for name in quantities if name in self.frames), ""))
         supplied = getattr(self.given, quantities[0], None)
         if supplied is not None and np.size(supplied) in (1, len(self.ages)):
@@ -155,6 +155,6 @@ class _Grid:
 
 
 def _in_order(labels: list[str]) -> list[str]:
-    """By number if all are numbers, and otherwise as they were met."""
+    """The distinct labels, sorted if all are numbers and otherwise in the order in which they appear."""
     found = list(dict.fromkeys(filter(None, labels))) or [""]
     return sorted(found, key=int) if all(label.isdecimal() for label in found) else found

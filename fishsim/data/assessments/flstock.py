@@ -79,7 +79,7 @@ def flr_object(found: dict[str, Any]) -> FlrObject:
 
 
 def _named(table: Table) -> dict[str, str]:
-    """Headers by what they hold. FLR's lists call the slot `qname`, and a melted table its data `value`."""
+    """Map what each column holds to its header. FLR may call the slot `qname` and the data `value`."""
     named = {header.lower(): header for header in table.headers}
     for usual, other in (("age", "quant"), ("data", "value"), ("slot", "qname"), ("slot", "variable")):
         if usual not in named and other in named:
@@ -166,7 +166,29 @@ def read_flstock(path: Path, objects: dict[str, FlrObject], given: Given) -> Ass
     return replace(source, notes=(*notes, *source.notes), **dates)
 
 
+def _with_estimates(
+    path: Path, stock: FlrObject, wanted: str, others: dict[str, FlrObject]
+) -> tuple[FlrObject, list[Caution]]:
+    """The stock, with N and F from a fit among the file's other objects if it has no estimates of its own."""
+    if _filled(stock, "stock.n"):
+        return stock, []
+    # The fit (an FLSAM, FLXSA or a4aFit) was saved beside the stock, and never added to it.
+    fits = {name: fit for name, fit in others.items() if _filled(fit, "stock.n")}
+    fits = {name: fit for name, fit in fits.items() if name.startswith(wanted)} or fits
+    fits = {name: fit for name, fit in fits.items() if "/" not in name} or fits  # a list holds peels
+    if len(fits) > 1:
+        raise FishsimError(
+            f"{path}: '{wanted}' has no estimates, and several fits lie beside it: {', '.join(fits)}. In R, "
+            "add one to the stock (stock + fit) and save that."
+        )
+    for name, fit in fits.items():
+        estimates = {slot: fit.slots[slot] for slot in ("stock.n", "harvest") if slot in fit.slots}
+        return replace(stock, slots=stock.slots | estimates), [caution("fit-merged", fit=name)]
+    return stock, []
+
+
 def _chosen(path: Path, objects: dict[str, FlrObject], given: Given) -> tuple[str, FlrObject, list[Caution]]:
+    """Choose the file's one stock, or that which --stock names. Returns its title, itself and any notes."""
     stocks = {name: found for name, found in objects.items() if "mat" in found.slots or not found.range}
     short = {name.rpartition("/")[2]: name for name in stocks}
     names = short if len(short) == len(stocks) else {name: name for name in stocks}
@@ -183,22 +205,7 @@ def _chosen(path: Path, objects: dict[str, FlrObject], given: Given) -> tuple[st
         raise FishsimError(f"--stock: {path} has no stock '{wanted}'. {choices(wanted, names)}")
     stock = stocks[names.get(wanted, wanted)]
     title = stock.title if stock.title not in ("", "NA") else wanted if len(stocks) > 1 else stock_name(path)
-    if _filled(stock, "stock.n"):
-        return title, stock, []
-    # The fit (an FLSAM, FLXSA or a4aFit) was saved beside the stock, and never added to it.
-    fits = {name: fit for name, fit in objects.items() if name not in stocks and _filled(fit, "stock.n")}
-    fits = {name: fit for name, fit in fits.items() if name.startswith(wanted)} or fits
-    fits = {name: fit for name, fit in fits.items() if "/" not in name} or fits  # a list holds peels
-    if len(fits) > 1:
-        raise FishsimError(
-            f"{path}: '{wanted}' has no estimates, and several fits lie beside it: {', '.join(fits)}. In R, "
-            "add "
-            "one to the stock (stock + fit) and save that."
-        )
-    for name, fit in fits.items():
-        estimates = {slot: fit.slots[slot] for slot in ("stock.n", "harvest") if slot in fit.slots}
-        return title, replace(stock, slots=stock.slots | estimates), [caution("fit-merged", fit=name)]
-    return title, stock, []
+    return title, *_with_estimates(path, stock, wanted, {n: o for n, o in objects.items() if n not in stocks})
 
 
 def _filled(stock: FlrObject, slot: str) -> bool:
@@ -235,7 +242,7 @@ def _check(path: Path, stock: FlrObject, given: Given) -> None:
 
 
 def _regrouped(stock: FlrObject) -> FlrObject:
-    """With only sexes or fleets along `unit`, and only parts of the stock, which are pooled, along `area`.
+    """Rearrange a stock so that `unit` holds only sexes or fleets, and `area` only parts to be pooled.
 
     Fleets share one set of stock numbers. Some authors keep them as areas, as for North Sea herring, and some
     keep spawning components or growth types as units.

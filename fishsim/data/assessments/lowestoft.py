@@ -40,7 +40,7 @@ class Line(NamedTuple):
     words: list[str]
 
     def whole_numbers(self, count: int) -> list[int] | None:
-        """The `count` whole numbers that the line opens with, or None. A remark may follow them."""
+        """Read the first `count` words as whole numbers, or return None. Any remark after them is ignored."""
         first = self.words[:count]
         whole = len(first) == count and all(re.fullmatch(r"-?\d{1,9}(\.0*|\+)?", word) for word in first)
         return [int(float(word.rstrip("+"))) for word in first] if whole else None
@@ -51,7 +51,7 @@ class Line(NamedTuple):
 
 
 def _undated(rows: list[Line], years: range) -> list[Line]:
-    """The rows without their first word, if that is each row's year."""
+    """Remove the first word of each row if those words are the years, as some programs write them."""
     dated = [row.whole_numbers(1) for row in rows] == [[year] for year in years]
     return [Line(number, words[1:]) for number, words in rows] if dated else rows
 
@@ -72,7 +72,7 @@ class LowestoftFile:
 
     @property
     def kind(self) -> int | None:
-        """The code of the quantity, if the file opens as a table of one does."""
+        """The Lowestoft code of the quantity in the file, or None if the file does not begin as a table."""
         head = [line.whole_numbers(count) for line, count in zip(self.lines, (2, 2, 2, 1), strict=False)]
         if len(head) < 4 or not all(head) or self.lines[3].whole_numbers(2):
             return None
@@ -89,7 +89,7 @@ class LowestoftFile:
 
     @property
     def holds_indices(self) -> bool:
-        """Whether it is ICA's file of SSB indices: a line of three counts, and then headers from YEAR on."""
+        """Whether this is the program ICA's file of SSB indices, with three counts and then headers."""
         lines = self.lines
         return (
             len(lines) > 2
@@ -98,7 +98,10 @@ class LowestoftFile:
         )
 
     def indices(self) -> Iterator[Survey]:
-        """Each column of such a file but that headed VPA, a placeholder. Negative values are gaps."""
+        """Read each column of ICA's file of SSB indices as a survey.
+
+        The column headed VPA is a placeholder and is left out. Negative values are gaps.
+        """
         names = [name.strip("'") for name in re.findall(r"'[^']*'|\S+", " ".join(self.lines[1].words))]
         rows = [line for line in self.lines[2:] if not line.is_text]
         table = pd.DataFrame(self._block(rows, len(rows), len(names))).set_index(0)
@@ -111,7 +114,7 @@ class LowestoftFile:
 
     @property
     def listed(self) -> list[str]:
-        """The names of the files that it lists, in lower case, if it is an index."""
+        """The file names, in lower case, that a Lowestoft index file lists; none for any other file."""
         if len(self.lines) < 4 or not self.lines[0].whole_numbers(1):
             return []
         names = [re.split(r"[/\\]", " ".join(line.words))[-1].lower() for line in self.lines[1:]]
@@ -119,7 +122,7 @@ class LowestoftFile:
         return files if 2 * len(files) > len(names) else []
 
     def table(self) -> pd.DataFrame:
-        """Years × ages, NaN where a value is negative, which means missing."""
+        """Read the file as a frame of years × ages. A negative value means missing, and becomes NaN."""
         if self.kind is None:
             raise FishsimError(
                 f"{self.path}: not a Lowestoft table. Expected a title, then lines with two codes, the first "
@@ -185,7 +188,7 @@ class LowestoftFile:
         return range(first, last + 1)
 
     def _block(self, lines: list[Line], rows: int, columns: int) -> Array:
-        """These lines as a matrix. A row may be longer than is needed, or run on over several lines."""
+        """Read lines of numbers as a matrix. A row may have spare values, or run on over several lines."""
         if len(lines) == rows and all(len(line.words) >= columns for line in lines):
             lines = [Line(number, words[:columns]) for number, words in lines]
         cells = [(number, word) for number, words in lines for word in words]

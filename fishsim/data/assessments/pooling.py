@@ -65,12 +65,12 @@ class Divided:
         return {name: each for name, each in values.items() if isinstance(each, np.ndarray)}
 
     def undivided(self) -> dict[str, Array]:
-        """Its arrays as [year, age], once it has one season and one part."""
+        """The arrays of a pooled stock as [year, age], without the axes of its one season and one part."""
         return {name: values[..., 0, 0, :] for name, values in self.arrays().items()}
 
 
 def ratio(above: Array, below: Array, otherwise: Array | float) -> Array:
-    """above / below, or `otherwise` where that has no meaning."""
+    """Divide `above` by `below`, giving `otherwise` wherever `below` is not positive."""
     return np.where(below > 0, above / np.where(below > 0, below, 1), otherwise)
 
 
@@ -81,7 +81,7 @@ def _mean(values: Array, weights: Array, axis: int | tuple[int, ...]) -> Array:
 
 
 def pooled(stock: Divided) -> Divided:
-    """As one season and one part, with the same yearly survival, catch and SSB."""
+    """Pool a divided stock into one season and one part with the same yearly survival, catch and SSB."""
     if stock.numbers.shape[1:3] == (1, 1):
         return stock
     numbers, season, both = stock.numbers, slice(stock.spawning_season, stock.spawning_season + 1), (-3, -2)

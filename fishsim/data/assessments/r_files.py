@@ -29,7 +29,7 @@ def is_r_file(data: bytes) -> bool:
 
 
 def parsed(path: Path, data: bytes) -> Any:
-    """The root of the tree of rdata's objects."""
+    """Parse the bytes of an R file, and return the root of rdata's tree of objects."""
     start = data.find(b"X\n", 0, 7)
     if start < 0:
         raise FishsimError(f"{path}: the file was not saved in R's usual binary form. {SAVE_ALONE}")
@@ -112,7 +112,7 @@ def _passed_over(parser: Any, kind: int, references: list[Any], nothing: Any) ->
 
 
 def _pass_bytecode(parser: Any, references: list[Any]) -> None:
-    """A compiled function is its instructions and then its constants, each after a code for its type."""
+    """Skip a compiled R function: its instructions, then its constants, each after a code for its type."""
     parser.parse_R_object(references)
     waiting = parser.parse_int()
     while waiting > 0:
@@ -132,7 +132,10 @@ def _pass_bytecode(parser: Any, references: list[Any]) -> None:
 
 
 def _limited(path: Path, name: bytes, expand: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    """R stores 1:n as three numbers, so a small file could unfold without bound."""
+    """Wrap one of rdata's expanders of sequences with a limit on their total length.
+
+    R stores 1:n as three numbers, so a small file could otherwise unfold without bound.
+    """
     unfolded = 0.0
 
     def within_limit(state: Any) -> Any:

@@ -93,7 +93,7 @@ def _text(node: Any) -> str:
 
 
 def _named(members: list[Any], names: Any) -> dict[str, Any]:
-    """A member without a name is known by its place, counted from 1."""
+    """Turn an R list into a dict. A member without a name is known by its place, counted from 1."""
     names = names if isinstance(names, list) else []
     return {(names[at] if at < len(names) else "") or str(at + 1): each for at, each in enumerate(members)}
 

@@ -90,7 +90,7 @@ class _Fit:
         return replace(source, draws=self._draws(source))
 
     def _f(self, fleet: int, log_f: Array) -> Array:
-        """[year or draw, age], from the states of ln F as [state, year or draw]."""
+        """A fleet's F as [year or draw, age], from SAM's states of ln F as [state, year or draw]."""
         states = self.conf["keyLogFsta"][fleet].astype(int)
         return np.where(states >= 0, np.exp(log_f[states].T), 0.0)
 
@@ -98,7 +98,7 @@ class _Fit:
         return pd.DataFrame(values, range(first_year, first_year + len(values)), self.ages)
 
     def _table(self, quantity: str, fleet: int) -> pd.DataFrame:
-        """With several fleets, the tables about the catch have a third dimension for them."""
+        """One of SAM's input tables as years × ages, for this fleet if the table has one layer for each."""
         table = self.data[_DATA[quantity]]
         values, years = table.values, (table.labels or [[]])[0]
         switch, estimates = _SMOOTHED.get(quantity, ("", ""))
@@ -194,6 +194,9 @@ class _Fit:
 
 
 def _with_catch_filled(fleet: Fleet, implied: Array, source: Assessment) -> Fleet:
-    """In early years only the sum of the fleets' catches may be known. The estimates stand in for each."""
+    """Fill a fleet's missing years of catch with the catch that the estimates imply.
+
+    In early years only the sum of the fleets' catches may be known.
+    """
     blank = np.isnan(fleet.catch_numbers).all(axis=1) & (np.array(source.years) <= source.last_year)
     return replace(fleet, catch_numbers=np.where(blank[:, np.newaxis], implied, fleet.catch_numbers))

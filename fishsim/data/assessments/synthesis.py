@@ -35,15 +35,13 @@ def read_synthesis(path: Path, data: bytes, given: Given) -> Assessment:
 
 
 def _assessment(model: SynthesisYears, given: Given) -> Assessment:
+    """Assemble the estimates, recruitment curve, benchmark and forecast of a report into an assessment."""
     report, beside = model.report, forecast_report(model.report.path)
     source, forecast, names = _estimates(model)
     if given.last_year is not None and model.steps_a_year == 1:
         source, forecast = _ending_in(given.last_year, source, forecast)
     source.summary["catch"][-1] = np.nan
-    for name, label in (("ssb_sd", "ssb"), ("recruits_sd", "recr")):
-        pairs = np.array([report.derived.get(f"{label}_{year}", (np.nan, np.nan)) for year in source.years])
-        if (pairs[:, 1] > 0).any():
-            source.summary[name] = np.sqrt(np.log1p((pairs[:, 1] / pairs[:, 0]) ** 2))
+    _add_errors(source, report)
     shares, origin = _benchmark_shares(model, beside)
     # Only a pooled model's selectivity depends on the level of F, and it should be right near MSY.
     pooled = model.divisions or model.steps_a_year > 1
@@ -78,6 +76,14 @@ def _assessment(model: SynthesisYears, given: Given) -> Assessment:
     return replace(source, fbar_ages=given.fbar or source.fbar_ages)
 
 
+def _add_errors(source: Assessment, report: Report) -> None:
+    """Add the standard errors of ln SSB and ln recruits to the summary, as sqrt(ln(1 + CV²))."""
+    for name, label in (("ssb_sd", "ssb"), ("recruits_sd", "recr")):
+        pairs = np.array([report.derived.get(f"{label}_{year}", (np.nan, np.nan)) for year in source.years])
+        if (pairs[:, 1] > 0).any():
+            source.summary[name] = np.sqrt(np.log1p((pairs[:, 1] / pairs[:, 0]) ** 2))
+
+
 def _recent_rates(model: SynthesisYears) -> Array:
     """F by fleet and season in the last year that had any."""
     return next(year for year in model.rates(model.fitted).swapaxes(0, 1)[::-1] if year.any())
@@ -107,7 +113,7 @@ def _estimates(model: SynthesisYears) -> tuple[Assessment, Assessment | None, di
 def _ending_in(
     last: int, source: Assessment, forecast: Assessment | None
 ) -> tuple[Assessment, Assessment | None]:
-    """The same run and forecast, parted after another year, so that the advice is for another year too.
+    """Move the boundary between the estimates and the forecast, so that `last` is the last year of data.
 
     A preliminary last catch then opens the forecast, or catches that the forecast fixes count as taken.
     """

@@ -42,7 +42,10 @@ Shape = Callable[[Array], Array]
 
 
 def read_curve(report: Report, virgin: float) -> Curve:
-    """`virgin` counts the virgin recruits as the year opens, which is not always when they settle."""
+    """Read the stock-recruit curve from a report.
+
+    `virgin` is the number of virgin recruits as the year opens, which is not always when they settle.
+    """
     stated = report.search(r"^ *SPAWN_RECRUIT.*Function: *(\d+)") or report.search(
         r"^ *(\d+) *# *SR_Function"
     )

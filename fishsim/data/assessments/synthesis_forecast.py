@@ -43,10 +43,8 @@ def management(
     report, years = model.report, [year for year in model.fitted + model.projected if year > last_year]
     dead = {name: model.column(f"dead(b):_{number}", years) for number, name in names.items()}
     catches = {year: {name: float(dead[name][row]) for name in dead} for row, year in enumerate(years)}
-    stated = forecast.search(r"^ *SPR_target +(\S+)") if forecast else []
-    in_label = report.search(r"^ *SPR_\w*basis:.*SPR_(\d+)%")
     found = Management(
-        spr_target=to_number(stated[0]) if stated else int(in_label[0]) / 100 if in_label else None,
+        spr_target=_spr_target(report, forecast),
         overfishing_limits={y: limit for y in years if (limit := report.value(f"oflcatch_{y}")) > 0},
         catches=catches,
         fixed_catches={
@@ -71,13 +69,38 @@ def management(
     )
 
 
+def _spr_target(report: Report, forecast: Report | None) -> float | None:
+    """The target spawning potential ratio, from the forecast or else from a label in the report."""
+    stated = forecast.search(r"^ *SPR_target +(\S+)") if forecast else []
+    in_label = report.search(r"^ *SPR_\w*basis:.*SPR_(\d+)%")
+    return to_number(stated[0]) if stated else int(in_label[0]) / 100 if in_label else None
+
+
 def _is_certain(report: Report, label: str) -> bool:
     """Whether a forecast catch has no standard error although the stock has one, so that it was an input."""
     value, sd = report.derived.get(label, (math.nan, math.nan))
     return sd < 1e-6 * value and any(sd > 0 for name, (_, sd) in report.derived.items() if "ssb_" in name)
 
 
+def _basis(forecast: Report) -> str:
+    """The reference point whose F the forecast uses: 'spr', 'biomass', 'msy' or 'other'."""
+    [used] = forecast.search(r"^ *Annual_Forecast_Fmult: *(\S+)") or ["nan"]
+    bases = [
+        b for b, each in _multipliers(forecast).items() if math.isclose(each, to_number(used), rel_tol=1e-4)
+    ]
+    return bases[0] if bases else "other"
+
+
+def _unfished_ssb(forecast: Report) -> float:
+    """The SSB that the rule's ramp is scaled by: as stated, or else a forecast SSB over its depletion."""
+    if anchor := forecast.search(r"HCR_anchor: *(\S+)"):
+        return to_number(anchor[0])
+    pairs = ([to_number(row.get(name, "")) for name in ("spawnbio", "depletion")] for row in _steps(forecast))
+    return next((ssb / depletion for ssb, depletion in pairs if ssb > 0 and depletion > 0), math.nan)
+
+
 def _rule(model: SynthesisYears, names: dict[str, str], forecast: Report) -> ControlRule | None:
+    """Read the forecast's harvest control rule, or return None if the file does not give all of it."""
     ramp = forecast.search(r"^ *OY_Control_Rule:? +Inflection: *(\S+) +Intercept: *(\S+) +Scale: *([^\s;]+)")
     rates, steps = _limit_rates(model, forecast), _steps(forecast)
     if not (ramp and steps and model.projected and np.nansum(rates) > 0):
@@ -86,21 +109,13 @@ def _rule(model: SynthesisYears, names: dict[str, str], forecast: Report) -> Con
     [policy] = forecast.search(r"Policy \((\d)\)") or ["2" if forecast.search("(adjust_F_below)") else "1"]
     if policy == "0":
         upper, lower, buffer = 0.0, 0.0, 1.0
-    [used] = forecast.search(r"^ *Annual_Forecast_Fmult: *(\S+)") or ["nan"]
-    bases = [
-        b for b, each in _multipliers(forecast).items() if math.isclose(each, to_number(used), rel_tol=1e-4)
-    ]
-    anchor = forecast.search(r"HCR_anchor: *(\S+)")
     [biomass] = forecast.search(r"^ *(?:Ratio_target|Btarget) +(\S+)") or ["nan"]
-    pairs = ([to_number(row.get(name, "")) for name in ("spawnbio", "depletion")] for row in steps)
-    unfished = (
-        to_number(anchor[0]) if anchor else next((s / d for s, d in pairs if s > 0 and d > 0), math.nan)
-    )
+    unfished = _unfished_ssb(forecast)
     if not (unfished > 0 and math.isfinite(upper + lower + buffer)):
         return None
     at_limit = model.assessment(model.projected[:1], rates[:, np.newaxis], names)
     return ControlRule(
-        basis=bases[0] if bases else "other",
+        basis=_basis(forecast),
         biomass_target=to_number(biomass),
         limit_f={fleet.name: fleet.f[0] for fleet in at_limit.fleets if fleet.f is not None},
         unfished_ssb=unfished,
@@ -147,7 +162,7 @@ def _steps(forecast: Report, loop: str = "2") -> list[dict[str, str]]:
 
 
 def _fixed_fleets(model: SynthesisYears, forecast: Report) -> dict[int, list[str]]:
-    """By year, the fleets that were given a catch. They are marked C, and those that fish at a rate R."""
+    """For each forecast year, the numbers of the fleets whose catch was an input, which the file marks C."""
     found: dict[int, list[str]] = {}
     for row in _steps(forecast):
         for number in model.rate_columns:

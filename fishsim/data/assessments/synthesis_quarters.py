@@ -90,7 +90,7 @@ def _steady(step: Assessment, count: int) -> Assessment:
 
 
 def _yearly(steps: Assessment, count: int, years: range) -> Assessment:
-    """These `years`, each made of `count` of the steps."""
+    """Combine an assessment in shorter steps, `count` to a year, into one with these `years`."""
     assert steps.numbers is not None and steps.fecundity is not None
     size, ages = len(steps.ages), range((len(steps.ages) - 1) // count + 1)
 

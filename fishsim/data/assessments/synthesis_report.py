@@ -63,14 +63,14 @@ class Section:
         )
 
     def grouped(self, *names: str) -> dict[tuple[str, ...], "Section"]:
-        """Its rows, by what they hold in these columns."""
+        """Divide the table into one for each combination of values in the named columns."""
         groups: dict[tuple[str, ...], list[list[str]]] = {}
         for row, *key in zip(self.rows, *map(self.texts, names), strict=True):
             groups.setdefault(tuple(key), []).append(row)
         return {key: Section(self.header, rows) for key, rows in groups.items()}
 
     def at_age(self) -> Array:
-        """[row, age], from the columns 0, 1, 2... that end the table."""
+        """The values at age as an array of [row, age], from the columns 0, 1, 2... that end the table."""
         first, end = self.header.index("0"), len(self.header)
         cells = [row[first:end] + [""] * (end - len(row)) for row in self.rows]
         try:

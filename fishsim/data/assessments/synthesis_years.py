@@ -110,7 +110,7 @@ class SynthesisYears:
 
     @cached_property
     def spawning_season(self) -> int:
-        """Its place among the seasons."""
+        """The position of the spawning season among the seasons, counted from 0."""
         return int(np.nansum(self._series("spawnbio", self.fitted), axis=(0, 2)).argmax())
 
     @cached_property
@@ -124,7 +124,10 @@ class SynthesisYears:
 
     @cached_property
     def bycatch_fleets(self) -> set[str]:
-        """Their numbers. Version 3.30 gives them type 2, and version 3.24 a negative error of the catch."""
+        """The numbers of the bycatch fleets.
+
+        Version 3.30 gives them type 2, and version 3.24 a negative error of the catch.
+        """
         if table := self.report.find("DEFINITIONS", "fleet_type", within=200):
             marked = table.numbers("fleet_type") == 2
         elif types := re.findall(r"\n *(\d) .*# Fleet:_\d+_", self.report.text[:100_000]):
@@ -152,11 +155,14 @@ class SynthesisYears:
         return _sum(self._series(name, years), (1, 2))
 
     def rates(self, years: Sequence[int]) -> Array:
-        """[fleet, year, season]: what multiplies each fleet's selectivity."""
+        """The fishing rates that multiply each fleet's selectivity, as [fleet, year, season]."""
         return np.array([_sum(self._series(name, years), 2) for name in self.rate_columns.values()])
 
     def _by_year(self, table: Section, values: Array | None = None) -> ByYear:
-        """A table that lacks a column for the season, or for a trait of the morphs, holds for all of them."""
+        """Arrange a table's values at age by year, season and morph.
+
+        A table that lacks a column for the season, or for a trait of the morphs, holds for all of them.
+        """
         values = table.at_age() if values is None else values
         everywhere = np.ones(len(values), bool)
         years, rows = np.unique(
@@ -174,7 +180,7 @@ class SynthesisYears:
         return dict(zip(map(int, years), found, strict=True))
 
     def _numbers(self, table: Section) -> ByYear:
-        """As [season, area, morph, age], for the years that have any."""
+        """Numbers at age as [season, area, morph, age], for each year that has any."""
         areas = [self._by_year(table.where("area", area)) for area in self.areas]
         stacked = {year: np.stack([area[year] for area in areas], axis=1) for year in areas[0]}
         usable = {year: each for year, each in stacked.items() if each.any() and np.isfinite(each[0]).all()}
@@ -221,7 +227,7 @@ class SynthesisYears:
         return self._by_year(table.where("age", 0), table.numbers(column).reshape(-1, self.ages.stop))[0]
 
     def _natural_mortality(self) -> ByYear:
-        """As yearly rates."""
+        """Natural mortality at age for each year that the report gives, as a rate per year."""
         if yearly := self.report.find("Natural_Mortality", "yr", "beg/mid", "sex", "0"):
             return self._by_year(yearly.where("beg/mid", "B"))
         last = self._end_year("m")
@@ -244,7 +250,10 @@ class SynthesisYears:
         return self._by_year(table) if table and table.rows else {self.fitted[-1]: self._end_year("wt_beg")}
 
     def held(self, by_year: ByYear, years: Sequence[int]) -> Array:
-        """[year, season, morph, age]. A year that is left out, or is all zeros, is as the one before."""
+        """Stack the values of these years as [year, season, morph, age].
+
+        A year that the report leaves out, or fills with zeros, takes the values of the year before.
+        """
         known = sorted(y for y, values in by_year.items() if values.any() and np.isfinite(values).all())
         real = [year for year in known if year >= self.fitted[0]] or known or sorted(by_year)
 
@@ -278,7 +287,10 @@ class SynthesisYears:
     # The stock in some years
 
     def _f(self, selectivity: Array, rates: Array, fleets: Sequence[str]) -> Array:
-        """[fleet, year, season, area, morph, age], for the length of each season. A fleet has one area."""
+        """F over the length of each season, as [fleet, year, season, area, morph, age].
+
+        Each fleet fishes in one area.
+        """
         every = [*self.fitted, *self.projected]
         homes = [np.nansum(self._series(self.rate_columns[n], every), axis=(0, 1)).argmax() for n in fleets]
         rates = rates[[list(self.rate_columns).index(number) for number in fleets]]
@@ -287,7 +299,10 @@ class SynthesisYears:
         return from_harvest_rates(f) if self.harvest_rates else f
 
     def _divided(self, years: Sequence[int], rates: Array, fleets: Sequence[str]) -> list[Divided]:
-        """Each sex. A year without numbers borrows those of the last years, which only weigh the parts."""
+        """The stock of each sex by season and area, under these fishing rates.
+
+        A year without numbers borrows those of the last years, which serve only to weigh the parts.
+        """
         selectivity, *of_catch = np.array([self._fleet(number, years) for number in fleets]).swapaxes(0, 1)
         recent = self.fitted[-_RECENT:]
         usual = np.mean([self.numbers[year] for year in recent], axis=0)
@@ -327,7 +342,10 @@ class SynthesisYears:
         ]
 
     def assessment(self, years: Sequence[int], rates: Array, names: dict[str, str]) -> Assessment:
-        """Of these years, under these [fleet, year, season] rates, for the fleets named by number."""
+        """Build the pooled assessment of these years under `rates`, which are [fleet, year, season].
+
+        `names` gives the name of each fleet to include, by its number.
+        """
         sexes = self._divided(years, rates, list(names))
         each = [pooled(sex).undivided() for sex in sexes]
         both = {name: np.concatenate([sex[name] for sex in each], axis=-1) for name in each[0]}
@@ -363,5 +381,5 @@ def _distinct(table: Section, column: str) -> list[int]:
 
 
 def _sum(values: Array, axis: int | tuple[int, ...]) -> Array:
-    """Leaving out gaps; NaN where there is nothing else."""
+    """Sum along an axis, leaving out NaN. The sum is NaN only where every value is."""
     return np.where(np.isnan(values).all(axis=axis), np.nan, np.nansum(values, axis=axis))

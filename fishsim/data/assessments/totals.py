@@ -96,7 +96,7 @@ def with_cohorts_checked(source: Assessment) -> Assessment:
 
 
 def with_survival_noise(source: Assessment) -> Assessment:
-    """With the noise in survival that the cohorts show, if they come from a state-space model such as SAM.
+    """Add the noise in survival that the cohorts of a state-space model such as SAM show.
 
     Estimates are smoother than the truth, so this is less than the model's own figure, where that is known.
     """

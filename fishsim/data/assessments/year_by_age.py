@@ -40,44 +40,23 @@ _Z95 = 1.959964
 
 
 def year_by_age(table: Table) -> pd.DataFrame | None:
-    """Years × ages, NaN where blank or negative; None if the table has no ages. Without years, the one row
-    that holds for all of them is labelled 0."""
+    """Read a table as a frame of years × ages, with NaN for blank or negative cells; None if it has no ages.
+
+    A table without years has one row that holds for all of them, which is labelled 0.
+    """
     table = _headed(table)
     _refuse_divisions(table)
     named = {header.lower(): header for header in table.headers}
-    year, first = _year_column(table), table.headers[0]
+    year = _year_column(table)
     across = {header: int(found[1]) for header in table.headers if (found := _YEAR.fullmatch(header))}
     if named.get("age", year) != year and not across:
-        values = [h for h in table.headers if h not in (year, named["age"], *table.unnamed)]
-        values = [h for h in values if table.holds_numbers(h) and not _BESIDE.fullmatch(h)]
-        if len(values) != 1:
-            return None
-        years = _years(table, year) if year else [0] * len(table.lines)
-        labels = pd.MultiIndex.from_arrays([years, _row_ages(table, named["age"])])
-        _refuse_repeats(table, list(labels), "year and age")
-        frame = pd.Series(table.numbers(values[0]), index=labels).unstack()
+        frame = _row_for_each_value(table, year, named["age"])
     elif across and not year:
-        texts = table.texts(named.get("age", first))
-        table = table.rows([row for row, text in enumerate(texts) if not _ALL_AGES.match(text)] or [0])
-        ages = _row_ages(table, named.get("age", first))
-        _refuse_repeats(table, ages, "age")
-        frame = pd.DataFrame([table.numbers(h) for h in across], index=list(across.values()), columns=ages)
+        frame = _row_for_each_age(table, named.get("age", table.headers[0]), across)
     else:
-        headers = [h for h in table.headers if h != year and h not in table.unnamed]
-        columns = {h: age for h, age in zip(headers, _ages(headers), strict=True) if age is not None}
-        if not columns or (not year and len(table.lines) > 1):
-            return None
-        between = table.headers[
-            table.headers.index(year) + 1 if year else 0 : table.headers.index([*columns][-1])
-        ]
-        for header in between:
-            if header not in columns and table.holds_numbers(header) and len(set(table.texts(header))) > 1:
-                raise FishsimError(
-                    f"{table.path}: '{header}' stands among the ages, but is not headed by one."
-                )
-        years = _years(table, year) if year else [0]
-        _refuse_repeats(table, years, "year")
-        frame = pd.DataFrame(np.transpose([table.numbers(h) for h in columns]), years, list(columns.values()))
+        frame = _row_for_each_year(table, year)
+    if frame is None:
+        return None
     frame = frame.sort_index().sort_index(axis=1)
     ages = list(map(int, frame.columns))
     if ages != list(range(ages[0], ages[-1] + 1)) or len(ages) > MAX_CLASSES or not frame.index.is_unique:
@@ -88,8 +67,47 @@ def year_by_age(table: Table) -> pd.DataFrame | None:
     return frame.where(frame >= 0)
 
 
+def _row_for_each_value(table: Table, year: str | None, age: str) -> pd.DataFrame | None:
+    """Read a long table of years, ages and values; None unless it has exactly one column of values."""
+    values = [h for h in table.headers if h not in (year, age, *table.unnamed)]
+    values = [h for h in values if table.holds_numbers(h) and not _BESIDE.fullmatch(h)]
+    if len(values) != 1:
+        return None
+    years = _years(table, year) if year else [0] * len(table.lines)
+    labels = pd.MultiIndex.from_arrays([years, _row_ages(table, age)])
+    _refuse_repeats(table, list(labels), "year and age")
+    return pd.Series(table.numbers(values[0]), index=labels).unstack()
+
+
+def _row_for_each_age(table: Table, age: str, years: dict[str, int]) -> pd.DataFrame:
+    """Read a table with ages down the page. `years` gives the year that each header names."""
+    texts = table.texts(age)
+    table = table.rows([row for row, text in enumerate(texts) if not _ALL_AGES.match(text)] or [0])
+    ages = _row_ages(table, age)
+    _refuse_repeats(table, ages, "age")
+    return pd.DataFrame([table.numbers(h) for h in years], index=list(years.values()), columns=ages)
+
+
+def _row_for_each_year(table: Table, year: str | None) -> pd.DataFrame | None:
+    """Read a table with ages across the page; None if its headers name no ages."""
+    headers = [h for h in table.headers if h != year and h not in table.unnamed]
+    columns = {h: age for h, age in zip(headers, _ages(headers), strict=True) if age is not None}
+    if not columns or (not year and len(table.lines) > 1):
+        return None
+    place = table.headers.index
+    for header in table.headers[place(year) + 1 if year else 0 : place([*columns][-1])]:
+        if header not in columns and table.holds_numbers(header) and len(set(table.texts(header))) > 1:
+            raise FishsimError(f"{table.path}: '{header}' stands among the ages, but is not headed by one.")
+    years = _years(table, year) if year else [0]
+    _refuse_repeats(table, years, "year")
+    return pd.DataFrame(np.transpose([table.numbers(h) for h in columns]), years, list(columns.values()))
+
+
 def by_season_and_area(table: Table) -> dict[tuple[str, str], pd.DataFrame]:
-    """`year_by_age` of each season and area that its columns name, with '' where it has only one."""
+    """Read a frame of years × ages for each season and area of a table.
+
+    The key is the pair of their names, with '' for either if the table has only one.
+    """
     table = _headed(table)
     columns = []
     for what in ("seasons", "areas"):

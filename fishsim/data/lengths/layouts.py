@@ -51,8 +51,7 @@ def records(table: Table, named: NamedColumns) -> Records:
     year = named.year or _find(table, headers.YEAR, "years", "--year-column")
     length = named.length or _find(table, headers.LENGTH, "lengths", "--length-column")
     if length is None:
-        classes = [header for header in table.headers if header != year and headers.class_of(header)]
-        if year is not None and len(classes) >= 5:
+        if year is not None and len(classes := _classes(table, year)) >= 5:
             return _lengths_across(table, year, classes)
         length = _first_column_of_lengths(table)
     samples = [header for header in table.headers if header != length and headers.year_of(header) is not None]
@@ -68,6 +67,11 @@ def records(table: Table, named: NamedColumns) -> Records:
     if samples and year is None and not named.counts:
         return _years_across(table, length, samples)
     return _one_record_a_row(table, length, year, named.counts)
+
+
+def _classes(table: Table, year: str) -> list[str]:
+    """The headers that name a length class, as those of a table with a row for each year do."""
+    return [header for header in table.headers if header != year and headers.class_of(header)]
 
 
 def _with_numeric_header(table: Table) -> Table:

@@ -173,9 +173,10 @@ def _warn_of_footnote(columns: Columns, parts: list[Column], last: int) -> None:
 
 
 def reaching(columns: Columns, catch: dict[int, float], times: set[float]) -> tuple[range, int]:
-    """The years whose catch must be assumed to use surveys at these times, and the last year to use.
+    """Work out how far the series must run to use surveys at these times.
 
-    A survey at the opening of a year needs no catch of that year.
+    Returns the years whose catch must be assumed, and the last year to use. A survey at the opening of a year
+    needs no catch of that year.
     """
     first, last = min(catch), max(catch)
     newest = max(times, default=last)

@@ -52,7 +52,7 @@ def read_spawner_recruit(sources: Sources, options: ReadOptions | None = None) -
 
 
 def _lag(columns: Columns, spawners: Column, recruits: Column) -> int | None:
-    """Years from spawners to their recruits: the age of recruits, unless the rows are paired already."""
+    """The years between spawners and their recruits: the age of recruits, or 0 if the rows pair them."""
     age = _recruit_age(columns, recruits)
     cohorts = [header for header in year_columns(recruits.table) if names_cohorts(header)]
     one_year = spawners.table is recruits.table and spawners.clock == recruits.clock

@@ -18,6 +18,8 @@ Mask = NDArray[np.bool_]
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """A column of a table or, in a long table, those of its rows that belong to one survey or fleet."""
+
     table: Table
     header: str
     role: Role
@@ -51,11 +53,12 @@ class Column:
         return values
 
     def only(self, rows: Mask, kind: str) -> "Column":
+        """The part of the column that lies in these rows, under the name `kind`."""
         return replace(self, rows=self.rows & rows, kind=kind, parent=self.whole)
 
     @cached_property
     def annual(self) -> dict[int, float]:
-        """Each year's sum, by which columns are compared. It is empty if the column has a faulty cell."""
+        """The column's sum in each year, for comparing columns. It is empty if any cell is faulty."""
         try:
             values = self.numbers()
         except FishsimError:  # the fault is reported if the column is taken

@@ -60,7 +60,7 @@ class Columns:
         self.all = [column for table in self.tables for column in self._dated(table)]
 
     def _dated(self, table: Table) -> list[Column]:
-        """The table's columns, each with the times of its rows. Those that tell rows apart join `keys`."""
+        """Give each of a table's columns the times of its rows. Those that tell rows apart join `keys`."""
 
         def headers(name: str) -> list[str]:
             return [column.header for column in self.matches(name, "--year-column") if column.table is table]
@@ -109,7 +109,7 @@ class Columns:
         return column.whole not in self._taken
 
     def find(self, name: str) -> list[Column]:
-        """The columns that a user's text names: by header, or by 'file:header'."""
+        """The columns that a user's text names, either by header or as 'file:header'."""
         name = str(name).strip()
         for spell in (str, fold, words):
             if found := [
@@ -125,7 +125,7 @@ class Columns:
         raise self.error(f"{flag}: there is no column '{name}'. {choices(str(name), headers)}{self.hint}")
 
     def pair(self, text: str) -> tuple[str, str]:
-        """The two sides of 'A=B', where a header may hold '=' too. The first is empty if there is no A."""
+        """Split a flag's text 'A=B' in two, allowing for '=' in a header. A is empty if there is none."""
         if any(column.header == text for column in self.all):
             return "", text
         ways = [(text[:at], text[at + 1 :]) for at, letter in enumerate(text) if letter == "=" and at]
@@ -139,7 +139,10 @@ class Columns:
         return self.single(found, flag.lstrip("-"), flag)
 
     def choose(self, what: str, *ranks: list[Column]) -> Column | None:
-        """The column for the flag --`what` from the first rank that has any. A total stands for its parts."""
+        """Choose the column for the flag --`what` from the first of `ranks` that holds any, or None.
+
+        A total is chosen over its parts. Any other rivals are a question.
+        """
         for found in filter(None, ranks):
             totals = [c for c in found if is_total(c.header) and len(parts_of(c, found)) == len(found) - 1]
             column = self.single(totals or found, what, f"--{what}")
@@ -148,7 +151,10 @@ class Columns:
         return None
 
     def single(self, found: list[Column], what: str, flag: str, also: Sequence[Answer] = ()) -> Column:
-        """The only candidate. If there are several that differ, ask which is meant, and offer `also` too."""
+        """Return the only candidate, or ask which is meant if several differ.
+
+        The answers name each candidate with `flag`, and end with those in `also`.
+        """
         first = found[0]
         for other in found[1:]:
             cells = zip(
@@ -208,7 +214,7 @@ class Columns:
         return Answer(meaning, *(word for column in columns for word in (flag, self.spelt(column))))
 
     def each(self, flag: str, columns: Iterable[Column]) -> list[Answer]:
-        """An answer for each column, which takes it for the purpose of the flag."""
+        """One answer for each column, which names that column with the flag."""
         return [self.answer(f"take '{self.spelt(c)}' as the {flag[2:]}", flag, c) for c in columns]
 
     def adding(self, parts: Sequence[Column]) -> Answer:

@@ -75,11 +75,12 @@ def dates(table: Table, said: Mapping[str, str]) -> dict[str, tuple[str, Values]
 
 
 def _quietly(table: Table, header: str) -> Values:
+    """The times in a column, read without adding any notes to the table."""
     return row_times(replace(table, notes=[]), header)
 
 
 def _calendar_years(table: Table, header: str) -> Values:
-    """The column's times, if it holds years of our age. A faulty cell among them is reported on reading."""
+    """The times in a column if most of its cells are years from 1800 to 2199, and otherwise nothing."""
     cells = {row: as_text(cell) for row, cell in enumerate(table.columns[header]) if not is_blank(cell)}
     rows = [row for row, text in cells.items() if _HOLDS_YEAR.search(text)]
     if len(rows) < 0.8 * len(cells):
@@ -120,7 +121,7 @@ def _namesakes(table: Table, data: list[str], clocks: list[str]) -> dict[str, st
 
 
 def _nearest(table: Table, header: str, clocks: list[str], after: bool = False) -> str:
-    """The last of the clocks before the column, or the first after it; failing that, the nearest."""
+    """The last of `clocks` before the column, or with `after` the first after it; else the nearest."""
     place = table.headers.index
     return min(clocks, key=lambda c: ((place(c) > place(header)) != after, abs(place(c) - place(header))))
 
@@ -155,7 +156,7 @@ def _distinct(table: Table, clocks: list[str], data: list[str]) -> list[str]:
 
 
 def _lesser(table: Table, first: str, second: str) -> str:
-    """Of two columns of years that stand over the same values, the one to pass over."""
+    """Choose which of two columns of years for the same values to ignore, or ask if they disagree."""
     ours, theirs = _quietly(table, first), _quietly(table, second)
     if _agree(ours, theirs):
         return first if np.nansum(theirs % 1) > np.nansum(ours % 1) else second

@@ -83,7 +83,7 @@ def subject_words(header: str) -> set[str]:
 
 
 def qualifiers(header: str) -> set[str]:
-    """The words of a catch's header that may make it only a part of the catch, as 'trawl' does."""
+    """The words in a catch's header that may restrict it to a part of the catch, such as 'trawl'."""
     return {word for word in words(header) if word not in terms.OF_ANY_CATCH and not word.isdigit()}
 
 
@@ -101,7 +101,7 @@ def error_words(header: str) -> tuple[frozenset[str], frozenset[str]]:
 
 
 def part_named(header: str) -> frozenset[str]:
-    """Every word of a catch's header, however short, that may name a part of it: 'no' in 'Catch NO (t)'."""
+    """The words in a catch's header, however short, that may name a part: 'no' in 'Catch NO (t)'."""
     return error_words(header)[1] - terms.CATCH - terms.LANDINGS - terms.TOTAL
 
 
@@ -131,12 +131,18 @@ def role_among(header: str, headers: Sequence[str]) -> Role:
         return Role.UNKNOWN if named or {"a", "b"} <= letters or {"i", "ii"} <= letters else found
     if len(marks) != 1 or not marks <= terms.AMBIGUOUS or terms.PERCENTILE.search(fold(header)):
         return found
+    return _role_of_ambiguous(header, headers, others)
+
+
+def _role_of_ambiguous(header: str, headers: Sequence[str], others: Sequence[str]) -> Role:
+    """The role of a header with a word such as 'SE' or 'upper', which may mark errors or name a place."""
+    marks = error_words(header)[0]
     plain = _amount_role(header)
     if marks == {"se"} and any(_is_other_region(header, other) for other in others):
         return plain
     if plain is Role.INDEX and marks <= terms.BOUNDS and not _has_other_bound(header, headers):
         return plain if any(_is_other_place(header, other) for other in others) else Role.UNKNOWN
-    return found if plain is Role.OTHER or _has_owner(header, others) else Role.UNKNOWN
+    return Role.SPREAD if plain is Role.OTHER or _has_owner(header, others) else Role.UNKNOWN
 
 
 def _has_owner(header: str, others: Sequence[str]) -> bool:
@@ -169,7 +175,7 @@ def _is_other_region(header: str, other: str) -> bool:
 
 
 def _symbol(header: str) -> str:
-    """The name without its unit or a number after it: 'c' for 'C (t)' and 'C1', but '27 4 c' for '27.4.c'."""
+    """A header without its unit or a final number: 'c' for 'C (t)' and 'C1', but '27 4 c' for '27.4.c'."""
     outside = words(re.sub(r"[(\[][^)\]]*", " ", header)) or words(header)
     return " ".join(word for word in outside if word not in terms.FILLER | terms.TOTAL).rstrip("0123456789 ")
 

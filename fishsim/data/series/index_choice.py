@@ -58,7 +58,7 @@ def named_indices(columns: Columns) -> list[Column]:
 
 
 def take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
-    """Every observed index; failing those, an assessment's biomass; failing that, its spawning stock."""
+    """Take every observed index or, if there is none, an assessment's biomass or spawning stock."""
     named = [column for column in columns.having(Role.INDEX) if not _counts_rows(column)]
     implied = _implied_by_layout(columns, catch, named)
     found = [column for column in columns.all if column in named or column in implied]
@@ -362,7 +362,7 @@ def _words(column: Column) -> set[str]:
 
 
 def _own_name(column: Column) -> tuple[str, ...]:
-    """The words that say which survey or fleet it is, in order and without units or treatment."""
+    """The words of an index's header that name its survey or fleet, without its units or treatment."""
     bare = words(re.sub(r"\([^)]*/[^)]*\)", " ", column.name))
     return tuple(word for word in bare if word not in _MEASURES | terms.VERSIONS or word == "n")  # or north
 
@@ -397,7 +397,10 @@ def _may_include(column: Column, others: list[Column]) -> bool:
 
 
 def _doubt(first: Column, second: Column) -> str:
-    """How the second may repeat the first, as the middle of a sentence; empty if it plainly does not."""
+    """A phrase that says how the second index may repeat the first, such as 'is a running mean of'.
+
+    It is empty if the two are plainly separate indices.
+    """
     if is_copy(first, second):
         return "is in most years a copy or a multiple of"
     if is_smoothed(second, first):

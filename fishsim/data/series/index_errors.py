@@ -37,9 +37,9 @@ _SERIES = (Role.INDEX, Role.FLEET, Role.BIOMASS, Role.SPAWNERS, Role.TOTAL, Role
 
 
 class IndexErrors:
-    """The errors that the files give.
+    """Finds the errors of each index in the user's files, and converts them to the log scale.
 
-    Make it before the indices are chosen, so that no file of errors is taken for more of them.
+    Create this before the indices are chosen, so that a file of errors is not taken for more indices.
     """
 
     def __init__(self, columns: Columns) -> None:
@@ -175,7 +175,7 @@ class IndexErrors:
         return min(found, key=lambda c: (every.index(c) > place, abs(every.index(c) - place)), default=None)
 
     def _neighbour(self, error: Column) -> Column | None:
-        """The series before the errors, past any bounds and counts of samples, or else the one after them."""
+        """The series that stands before a column of errors, or else after it, skipping bounds and counts."""
         if role(" ".join(sorted(_stem(error)))) not in _SERIES:
             return None
         own = [column for column in self.columns.of(error.table) if column.is_numeric]
@@ -221,7 +221,7 @@ class IndexErrors:
         return dict(zip(years.tolist(), np.where(known, errors, middle).tolist(), strict=True))
 
     def _aligned(self, index: Column, column: Column, rows: dict[int, int]) -> Values:
-        """The errors of the index's values: in their own rows, or else in those of their years."""
+        """The error of each value of the index, from the same row or else from the row of the same year."""
         table, written = column.table, column.table.columns[column.header]
         cells = [cell.removesuffix("%").strip() if isinstance(cell, str) else cell for cell in written]
         bare = replace(column, table=replace(table, columns=table.columns | {column.header: cells}))
@@ -235,7 +235,10 @@ class IndexErrors:
         return np.array([values[own[year]] if year in own else np.nan for year in rows])
 
     def _judge(self, index: Column, column: Column, given: Values, level: Values) -> Scale:
-        """The scale of a plain 'SE': the one that gives a usual CV or, if both do, the steadier CV."""
+        """Decide whether a plain 'SE' is on the log scale or in the index's units.
+
+        The scale that gives a usual CV is chosen or, if both do, that which gives the steadier CV.
+        """
         readings = {Scale.LOG: given, Scale.UNITS: given / level}
         size = {scale: float(np.median(cv)) for scale, cv in readings.items()}
         likely = [s for s in size if _LEAST <= size[s] <= _MOST] or [s for s in size if size[s] <= _MOST]
@@ -256,7 +259,7 @@ class IndexErrors:
         return likely[0]
 
     def _pairing(self, indices: list[Column], errors: list[Column], scale: Scale) -> Answer:
-        """The answer that gives each index the column of errors in the same place."""
+        """The answer that pairs the indices with the columns of errors, in the order given."""
         spelt, units = self.columns.spelt, scale is Scale.UNITS
         pairs = [
             f"{spelt(index.whole)}={spelt(error)}" for index, error in zip(indices, errors, strict=False)

@@ -9,7 +9,7 @@ from fishsim.errors import FishsimError
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Those that may be repeated take one text or several, and hold a tuple."""
+    """The flags that say how to read data files. Those that may be repeated hold a tuple of texts."""
 
     sheet: str | None = None  # a name, or a position from 1; "catch+survey" reads two
     stock: Sequence[str] = ()  # "cod", or "area=4"

@@ -20,9 +20,9 @@ _MOST_PARTS = 60
 
 
 def parts_of(total: Column, others: Sequence[Column], surely: bool = False) -> list[Column]:
-    """The columns that are in any sum of two or more that gives the total in every year, to rounding.
+    """The columns among `others` of which two or more add up to `total` in every year, within rounding.
 
-    `surely` is for a column that does not claim to be a total: it takes more years to show that it is one.
+    Set `surely` for a column whose header does not call it a total. That needs more years and a closer match.
     """
     others = [column for column in others if column is not total]
     if not 1 < len(others) <= _MOST_PARTS:
@@ -82,7 +82,9 @@ def is_smoothed(column: Column, raw: Column) -> bool:
 
 
 def averaged(column: Column, others: Sequence[Column]) -> list[Column]:
-    """The others of which the column is the median, or an arithmetic or geometric mean with any weights."""
+    """The columns among `others` of which `column` is the median, or a weighted mean, arithmetic or
+    geometric.
+    """
     others = [other for other in others if other is not column and not is_copy(column, other)]
     others.sort(key=lambda other: -len(other.annual.keys() & column.annual.keys()))
     for count in range(2, min(len(others), _MOST_IN_ANY_ORDER) + 1):
@@ -116,7 +118,7 @@ def _shared(columns: Sequence[Column]) -> Values:
 
 
 def _mostly(misses: Values) -> float:
-    """The size that three of the misses in four stay under."""
+    """The upper quartile of the absolute differences, a measure of their size that ignores a few outliers."""
     return float(np.quantile(np.abs(misses), 0.75))
 
 

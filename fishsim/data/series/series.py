@@ -11,7 +11,10 @@ Years = NDArray[np.int64]
 
 @dataclass
 class CatchIndex:
-    """If a survey opens the year after the last catch, the arrays of every index have that one year more."""
+    """Catches and indices of abundance by year.
+
+    If a survey opens the year after the last catch, the arrays of every index have that one year more.
+    """
 
     years: Years
     catch: Values  # no gaps

@@ -21,7 +21,7 @@ Sources: TypeAlias = "Source | Sequence[Source]"
 
 
 def encoding_hint(tables: Sequence[Table]) -> str:
-    """For a name that was not found: an inferred code page may be the cause."""
+    """A sentence that suggests --encoding if a code page was inferred, as that may have garbled a name."""
     pages = [table.code_page for table in tables if table.code_page]
     return f" The text was read as {pages[0]}; if the names look wrong, give --encoding." if pages else ""
 

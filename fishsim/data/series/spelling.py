@@ -16,7 +16,7 @@ def fold(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def words(header: str) -> tuple[str, ...]:
-    """'totalCatch_t2' gives total, catch, t, 2."""
+    """Split a header into lower-case words and numbers: 'totalCatch_t2' gives total, catch, t and 2."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header.translate(_NO_FOOTNOTES))
     return tuple(re.findall(r"[^\W\d_]+|\d+", fold(spaced)))
 

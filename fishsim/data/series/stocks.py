@@ -114,7 +114,10 @@ def selecting(table: Table, header: str, names: Sequence[str], options: ReadOpti
 
 
 def _wanted(table: Table, stocks: Sequence[str]) -> dict[str, dict[str, str]]:
-    """For each column that holds any of the names, those names: as given, and as they stand in it."""
+    """Find the column in which each name given with --stock occurs.
+
+    The result maps each such header to its names, from the user's spelling to that without case or accents.
+    """
     if not stocks:
         return {}
     usual = _stock_column(table)

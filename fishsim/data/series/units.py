@@ -55,7 +55,7 @@ def counts_fish(text: str) -> bool:
 
 
 def units_in(text: str) -> str | None:
-    """'Catch (10^3 t)' gives 'thousand t'. None if there is no unit, or any part of it is unknown."""
+    """The unit in a header, such as 'thousand t' for 'Catch (10^3 t)'; None unless all of it is known."""
     if re.search(r"(?<![A-Za-z])Mt(?![a-z])", text):  # megatonnes to some, metric tons to others
         return None
     found: list[str] = []

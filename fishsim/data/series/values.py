@@ -194,10 +194,10 @@ def _several_kinds(
 def _separating(
     column: Column, keys: dict[str, list[str]], apart: Sequence[str]
 ) -> tuple[list[str], list[int]] | None:
-    """The fewest keys under which each year has one value, and the rows to read; None if no keys do that.
+    """Find the fewest key columns under which each year has one value, and the rows to read; or None.
 
-    A value that only stands again in every row of its year, as a catch does beside each survey, is read once.
-    Rows that differ in a key of `apart` are never taken to repeat each other.
+    A value that is repeated in every row of its year, as a catch is beside each survey, is read once. Rows
+    that differ in a key of `apart` are never taken for repeats.
     """
     values, years = column.numbers(), np.floor(column.times).tolist()
     rows = np.flatnonzero(~np.isnan(values + column.times)).tolist()

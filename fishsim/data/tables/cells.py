@@ -56,7 +56,7 @@ def is_blank(cell: Cell) -> bool:
 
 
 def _without_signs(text: str) -> str:
-    """6084¹ is 6084 with a footnote, but 10³ is not 10."""
+    """Remove a footnote sign such as * or ¹ from the end of a text, but keep a power such as 10³."""
     return text if text.isdecimal() or _POWER.match(text) else _SIGN_MARK.sub("", text)
 
 

@@ -20,7 +20,7 @@ _MOST_TIERS = 4
 
 
 class Kinds:
-    """Tells rows apart by what they hold in the columns that are mostly numbers."""
+    """Classifies rows as headers or data by what they hold in the columns that are mostly numbers."""
 
     def __init__(self, rows: list[Row]) -> None:
         balance: Counter[int] = Counter()
@@ -49,7 +49,7 @@ class Kinds:
         return is_word(first) and not as_text(first)[0].isdigit()
 
     def is_heading(self, row: Row) -> bool:
-        """Names of columns; some may be numbers, as ages are."""
+        """Whether a row could be the names of the columns. Some names may be numbers, as ages are."""
         wide = self.words(row) + self.numbers(row) >= min(2, len(self.numeric))
         return wide and (self.opens_with_word(row) or not self.numbers(row))
 
@@ -122,7 +122,10 @@ def _are_tiers(upper: Row, lower: Row, kinds: Kinds) -> bool:
 
 
 def _joined(tiers: list[Row]) -> Row:
-    """A merged cell is saved as its text and then blanks, so a name reaches right as far as the next."""
+    """Join the rows of a header into one name for each column.
+
+    A merged cell is saved as its text followed by blanks, so a name reaches right as far as the next one.
+    """
     names: list[Cell] = []
     groups = [""] * len(tiers)
     for cells in zip_longest(*(row.cells for row in tiers), fillvalue=""):

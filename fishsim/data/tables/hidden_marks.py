@@ -35,7 +35,7 @@ _XLS_VALUE = re.compile(rb"(\x05\x02\x08\x00...\x00..)%b\x01" % _XLS_ERROR, re.S
 
 
 def with_errors_true(xls: bytes) -> bytes:
-    """Each error as TRUE, which takes the same room in the file."""
+    """Rewrite each error cell of an xls file as TRUE, which takes the same room and is not lost."""
     xls = _XLS_FORMULA.sub(lambda cell: cell[1] + b"\x01\x00\x01\x00\x00\x00\xff\xff", xls)
     return _XLS_VALUE.sub(lambda cell: cell[1] + b"\x01\x00", xls)
 

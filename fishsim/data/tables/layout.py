@@ -191,7 +191,7 @@ def _repeats(names: list[str], known: set[str]) -> bool:
 
 
 def _with_row_names(header: list[Cell], rows: list[Row]) -> list[Cell]:
-    """R writes row numbers with no header above them, so that every row is one cell too long."""
+    """Add a blank first header if the rows begin with R's row numbers, which R leaves unheaded."""
     return ["", *header] if header and _count_from(1, header, rows) else header
 
 

@@ -54,7 +54,7 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _code_page(data: bytes) -> str:
-    """Cyrillic words are all high bytes; in Western words a high byte stands among plain letters."""
+    """Guess the Windows code page: Cyrillic words are all high bytes, and Western ones mostly plain."""
     words = re.findall(rb"[A-Za-z\xc0-\xff]{2,}", data[:1_000_000])
     foreign = [word for word in words if not word.isascii()]
     cyrillic = sum(min(word) >= 0xC0 for word in foreign)
