@@ -48,7 +48,8 @@ class Attractor:
         along = orbit.record(dynamics, outcome.stock, _COPIES)[1:, :, 0].T
         starts = np.ascontiguousarray(along * (1 + 1e-6 * np.linspace(-1, 1, _COPIES)))
         with np.errstate(all="ignore"):
-            exponents, stock = orbit.lyapunov(many, starts, _SEASONS, np.zeros_like(starts))
+            path = orbit.stretch(many, starts, _SEASONS)
+            exponents, stock = orbit.lyapunov(many, path, np.zeros_like(starts)), path[-1]
         cloud = orbit.record(many, stock, 96)
         # Copies that have left show that this was a long transient, not an attractor.
         span = outcome.high - outcome.low

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from fishsim.bounds import MAX_STOCK, PATIENCE
 from fishsim.equilibrium.steady import ABSENT
 from fishsim.errors import FishsimError
-from fishsim.models.base import total
+from fishsim.models.base import pick, total
 from fishsim.spec import Array
 from fishsim.stability.regimes import orbit
 from fishsim.stability.regimes.long_run import Kind, LongRun, judged_size
@@ -23,6 +23,7 @@ _WINDOW = 2 * LONGEST_PERIOD
 _STRETCH = 1000  # seasons over which an exponent is measured
 _CHAOS, _NEUTRAL = 0.01, 0.004  # a finite stretch of a torus shows an exponent of up to about 3 / _STRETCH
 _VALUES = 24_000  # classes × lanes followed at once
+_RECORDED = 1_500_000  # seasons × classes × lanes recorded at once
 
 
 def classify(
@@ -42,7 +43,8 @@ def classify(
         while len(active) and spent < patience:
             early = next(rounds)
             # The lanes that are left are cut afresh each round, into parts that fit the cache.
-            for part in np.array_split(active, -(-len(active) * len(stock) // _VALUES)):
+            size = min(_VALUES, _RECORDED // (_WINDOW if early is None else early[1]))
+            for part in np.array_split(active, -(-len(active) * len(stock) // size)):
                 own, start = dynamics.take(part), long_run.stock.take(part, axis=1)
                 if early is None:
                     found = _judge_irregular(own, long_run.take(part), floor[part], tolerance)
@@ -97,13 +99,18 @@ def _look(
 
 
 def _judge_irregular(dynamics: Steps, before: LongRun, floor: Array, tolerance: float) -> LongRun:
-    exponent, stock = orbit.lyapunov(dynamics, before.stock, _STRETCH, floor * ~before.present)
-    now, seen, flux = _look(dynamics, stock, _WINDOW, floor, tolerance)
+    """Follow lanes for a long stretch, and tell chaos and quasi-periodicity from a slow approach."""
+    path = orbit.stretch(dynamics, before.stock, _STRETCH)
+    now, seen, flux = _look(dynamics, path[-1], _WINDOW, floor, tolerance)
     open_ = (now.kind == Kind.UNRESOLVED) & ~flux & (now.present == before.present).all(axis=0)
-    now.lyapunov[open_] = exponent[open_]
     swing = now.high - now.low
     # An orbit that nearly repeats is on its way to a cycle, whatever it did on the way.
     open_ &= ~_nearly_periodic(seen, swing, now.high)
+    del seen  # it is large
+    if len(lanes := np.flatnonzero(open_)):
+        ignored = pick(floor * ~before.present, lanes)
+        now.lyapunov[lanes] = orbit.lyapunov(dynamics.take(lanes), pick(path, lanes), ignored)
+    exponent = now.lyapunov
     now.kind[open_ & (exponent > _CHAOS)] = Kind.CHAOTIC
     steady_swing = (np.abs(swing - (before.high - before.low)) <= 0.02 * swing + 1e-7 * now.high).all(axis=0)
     torus = open_ & (np.abs(exponent) < _NEUTRAL) & steady_swing & (now.present.sum(axis=0) > 1)

@@ -47,14 +47,14 @@ def advance(dynamics: Steps, stock: Array, seasons: int) -> Array:
     return stock
 
 
-def record(dynamics: Steps, stock: Array, seasons: int) -> Array:
-    """The stock and the `seasons` after it, shape (seasons + 1, classes, lanes)."""
-    if (orbit := _leap(dynamics, stock, 1, seasons)) is not None:
+def record(dynamics: Steps, stock: Array, times: int, every: int = 1) -> Array:
+    """The stock now and at `times` later openings, `every` seasons apart: (times + 1, classes, lanes)."""
+    if (orbit := _leap(dynamics, stock, every, times)) is not None:
         return orbit
-    orbit = np.empty((seasons + 1, *stock.shape))
+    orbit = np.empty((times + 1, *stock.shape))
     orbit[0] = stock
-    for season in range(seasons):
-        orbit[season + 1] = dynamics.step(orbit[season])
+    for time in range(times):
+        orbit[time + 1] = advance(dynamics, orbit[time], every)
     return orbit
 
 
@@ -62,12 +62,13 @@ def record(dynamics: Steps, stock: Array, seasons: int) -> Array:
 def extremes(orbit: Array, mean: Array, low: Array, early: Array, late: Array) -> None:
     """Over an orbit of shape (seasons + 1, values): the mean, the least, and the greatest of each half."""
     half = len(orbit) // 2
+    weight = 1 / (2 * half)
     for i in range(len(mean)):
         mean[i], low[i], early[i], late[i] = 0.0, np.inf, 0.0, 0.0
     for season in range(1, len(orbit)):
         row, peak = orbit[season], early if season <= half else late
         for i in range(len(mean)):
-            mean[i] += row[i] / (2 * half)
+            mean[i] += row[i] * weight
             low[i] = row[i] if row[i] < low[i] else low[i]
             peak[i] = row[i] if row[i] > peak[i] else peak[i]
 
@@ -128,6 +129,7 @@ def close_orbits(orbit: Array, high: Array, tolerance: float, period: np.ndarray
 
 _APART = 1e-8
 _RENEW = 8  # seasons between rescalings: even the wildest chaos leaves the twin close for that long
+_TURNING = 2  # rescalings that only turn the twin to the direction of fastest growth
 
 
 @kernel
@@ -146,19 +148,23 @@ def _rescale(stock: Array, twin: Array, ignored: Array, growth: Array, apart: Ar
             twin[row, i] = stock[row, i] * (1 + _APART * direction)
 
 
-def lyapunov(dynamics: Steps, stock: Array, seasons: int, ignored: Array) -> tuple[Array, Array]:
-    """The largest Lyapunov exponent over about `seasons`, and the stock after them (Benettin et al. 1980).
+def stretch(dynamics: Steps, stock: Array, seasons: int) -> Array:
+    """An orbit of a little over `seasons`, recorded at the intervals that `lyapunov` needs."""
+    return record(dynamics, stock, _TURNING + seasons // _RENEW, _RENEW)
+
+
+def lyapunov(dynamics: Steps, path: Array, ignored: Array) -> Array:
+    """The largest Lyapunov exponent along a `path` that `stretch` recorded (Benettin et al. 1980).
 
     A twin orbit is kept a relative 1e-8 away, so units and deep troughs do not matter. Differences far
     below `ignored` do not count, which keeps a dying class from hiding what the others do.
     """
-    tilt = np.where(np.arange(len(stock)) % 2, -0.6, 1.0)[:, np.newaxis]
-    twin = stock * (1 + _APART * tilt)
-    growth, scratch, logs = np.empty(stock.shape[1]), np.empty(stock.shape[1]), np.zeros(stock.shape[1])
-    rounds = seasons // _RENEW
-    for round_ in range(-2, rounds):  # the first rounds turn the twin to the direction of fastest growth
-        stock, twin = advance(dynamics, stock, _RENEW), advance(dynamics, twin, _RENEW)
+    classes, lanes = path[0].shape
+    twin = path[0] * (1 + _APART * np.where(np.arange(classes) % 2, -0.6, 1.0)[:, np.newaxis])
+    growth, scratch, logs = np.empty(lanes), np.empty(lanes), np.zeros(lanes)
+    for round_, stock in enumerate(path[1:]):
+        twin = advance(dynamics, twin, _RENEW)
         _rescale(stock, twin, ignored, growth, scratch)
-        if round_ >= 0:
+        if round_ >= _TURNING:
             logs += np.log(growth)
-    return logs / (rounds * _RENEW), stock
+    return logs / ((len(path) - 1 - _TURNING) * _RENEW)
