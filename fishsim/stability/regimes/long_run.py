@@ -37,7 +37,7 @@ class LongRun:
     period: NDArray[np.int32]
     """1 for an equilibrium, 0 where there is none."""
     lyapunov: Array
-    """The largest Lyapunov exponent. It is measured only on orbits far from any cycle, and is NaN elsewhere."""
+    """The largest Lyapunov exponent. It is measured only on orbits far from a cycle, and otherwise NaN."""
     mean: Array
     low: Array
     high: Array
