@@ -237,10 +237,11 @@ class _Grid:
             frame.loc[:, frame.notna().any().cumsum() == 0] = 0.0
         return np.minimum(self._filled(frame, quantity), _MOST[quantity])
 
-    def weights(self, *quantities: str) -> Array:
+    def weights(self, *quantities: str, caught: Array | float = 0.0) -> Array:
         """The weights at age from the first of `quantities` that the files have, with gaps filled.
 
         A catch weight of 0 counts as a gap.
+        The user is told of gaps in the years and ages where `caught` is above 0, as only those matter.
         """
         found = next(quantity for quantity in quantities if quantity in self.frames)
         if found != quantities[0] and "stock_weight" in (found, quantities[0]):
@@ -248,10 +249,16 @@ class _Grid:
         frame = self._on_grid(found)
         if found == "stock_weight":  # a zero here is kept, since the source's own SSB rests on it
             return self._filled(frame, found)
-        frame = (frame if self.weightless else frame.where(frame > 0)).ffill().bfill()
+        frame = frame if self.weightless else frame.where(frame > 0)
+        needed = (frame.isna() & (caught > 0)).loc[: self.last_year]
+        frame = frame.ffill().bfill()
         others = [q for q in quantities[quantities.index(found) + 1 :] if q in self.frames]
         for other in others:
             frame = frame.fillna(self._on_grid(other).where(lambda weights: weights > 0))
+        if ages := [str(age) for age in self.ages if needed[age].any() and frame[age].isna().all()]:
+            self.warnings.append(caution("weights-of-another-age", quantity=_label(found), ages=ages))
+        elif gaps := int(needed.sum().sum()):
+            self.notes.append(caution("weights-filled", quantity=_label(found), gaps=gaps))
         return self._filled(frame)
 
     def numbers(self) -> Array:
@@ -273,16 +280,20 @@ class _Grid:
         catch = self._on_grid("catch_numbers") if "catch_numbers" in self.frames else empty
         landed = self._on_grid("landed") if "landed" in self.frames else empty
         share = np.minimum(landed.ffill().bfill().fillna(1).to_numpy(float), 1)
+        f = self._f()
+        caught = catch.to_numpy(float) if f is None else f
         if (share < 1).any():
-            landings = self.weights("landings_weight", "catch_weight", "stock_weight")
+            landings = self.weights("landings_weight", "catch_weight", "stock_weight", caught=caught * share)
             discards = self.weights("discards_weight", "catch_weight", "landings_weight", "stock_weight")
             if "catch_weight" in self.frames and not {"landings_weight", "discards_weight"} <= set(
                 self.frames
             ):
                 landings, discards = self._balanced(share, landings, discards)
         else:
-            landings = discards = self.weights("catch_weight", "landings_weight", "stock_weight")
-        return Fleet("all", catch.to_numpy(float), share, landings, discards, self._f())
+            landings = discards = self.weights(
+                "catch_weight", "landings_weight", "stock_weight", caught=caught
+            )
+        return Fleet("all", catch.to_numpy(float), share, landings, discards, f)
 
     def _balanced(self, share: Array, landings: Array, discards: Array) -> tuple[Array, Array]:
         """The weights of landings and discards, where one is absent and follows from the catch weight."""

@@ -224,3 +224,12 @@ def test_indices_of_biomass_from_icas_file_and_from_a_table_of_several(taf, tabl
     assert found["MLAI"].of_spawners and found["MLAI"].absolute and not found["Spring"].absolute
     with pytest.raises(FishsimError, match="no index of biomass 'Winter'"):
         read_catch_at_age(folder, Given(absolute="Winter"))
+
+
+def test_catch_weights_of_zero_are_filled_in_and_the_user_is_told(tables, taf):
+    tables["wcatch"][3, 2] = 0
+    assert "1 value(s) of catch weight" in " ".join(read_assessment(taf(tables)).notes)
+    tables["wcatch"][:, 0] = tables["wstock"][:, 0] = 0
+    source = read_assessment(taf(tables))
+    assert source.fleets[0].catch_weight[:, 0] == pytest.approx(tables["wcatch"][:, 1])
+    assert [warning.code for warning in source.warnings] == ["weights-of-another-age"]
