@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import fishsim
+from fishsim.evaluation.compare import with_courses
 from tests.build import CYCLING, NOISE, SCHAEFER, cli, fraction, scenario
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishsim.FishsimWarning")
@@ -69,6 +70,16 @@ def test_a_table_from_a_class_that_cannot_be_pickled_still_can_be():
     assert twin.equals(table) and twin.attrs == table.attrs
     with pytest.raises(fishsim.FishsimError, match="no figure"):
         fishsim.plot(twin)
+
+
+def test_a_report_of_advice_keeps_the_tie_break_that_the_advice_rests_on(monkeypatch):
+    twins = fraction(0.1, name="A"), fraction(0.1001, name="B")
+    advice = fishsim.advise.result(scenario(*twins, uncertainty=NOISE, replicates=40, years=12))
+    assert set(advice.compared.tie_risks) == {"A", "B"}
+    monkeypatch.setattr("fishsim.evaluation.compare.tie_risks", None)
+    (result,) = with_courses(advice.compared).scenarios
+    assert result.tie_risks == advice.compared.tie_risks
+    assert [m.mean_catch for m in result.metrics] == [m.mean_catch for m in advice.compared.metrics]
 
 
 def test_a_report_of_a_result_does_not_compare_again(compared, monkeypatch):

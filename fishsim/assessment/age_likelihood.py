@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from fishsim.assessment.age_data import AgeData, Errors
-from fishsim.assessment.residuals import LeastSquares, Residuals
+from fishsim.assessment.residuals import BandedLeastSquares, Residuals
 from fishsim.spec import Array
 
 _FLAT = 1e3  # the spread of a prior that only keeps an unknown without data from being singular
@@ -101,7 +101,7 @@ class Unknowns:
         self.index_q = np.arange(first, self.size)
 
 
-class AgeLikelihood(LeastSquares):
+class AgeLikelihood(BandedLeastSquares):
     def __init__(self, data: AgeData, errors: Errors) -> None:
         self.data, self.errors = data, errors
         self.at = at = Unknowns(data)

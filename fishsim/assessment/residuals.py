@@ -128,7 +128,7 @@ def _add_products(
                     corner[i - states, j - i] += product
 
 
-class LeastSquares:
+class BandedLeastSquares:
     """Half the sum of squares of some residuals. Only states less than `width` apart may share a row."""
 
     def __init__(self, parts: Sequence[Residuals], states: int, width: int, constants: int) -> None:

@@ -15,7 +15,8 @@ from fishsim.evaluation.metric_table import (
 from fishsim.evaluation.ranking import worst_cases
 from fishsim.evaluation.results import Comparison, ScenarioResult
 from fishsim.wording import comparison as words
-from fishsim.wording import estimators, robustness, standards
+from fishsim.wording import robustness, standards
+from fishsim.wording.comparison import ESTIMATOR_LEGEND, estimator_columns
 from fishsim.wording.report.policies import GROUP_COLLAPSE, standards_missed, worst_columns
 from fishsim.wording.verdict import attainable, verdict
 from fishsim.words import number, percent
@@ -71,7 +72,7 @@ def _main_table(whole: Comparison, results: Sequence[ScenarioResult], defined: b
     names = {"Scenario": [m.scenario for m in rows]} if len(results) > 1 else {}
     names |= {"Policy": [m.policy for m in rows], "Standards\nmissed": list(map(standards_missed, rows))}
     keys = _main_keys(rows)
-    if estimators.columns(rows):
+    if estimator_columns(rows):
         keys += ["estimator_bias", "estimator_error", "refits_failed"]
     doubts = words.doubt_columns(whole, [([m.scenario], m.policy) for m in rows])
     if len(results) == 1:
@@ -115,10 +116,10 @@ def _details(result: ScenarioResult) -> None:
         print_columns({"Policy": [m.policy for m in rows]} | dict(columns[first : first + _ABREAST]))
     if rows[0].catch_long is not None:
         say(standards.periods(scenario))
-    if figures := estimators.columns(rows):
+    if figures := estimator_columns(rows):
         say()
         print_columns(figures, text_columns=2)
-        say(estimators.LEGEND)
+        say(ESTIMATOR_LEGEND)
     if lines := words.switch_lines(result):
         say()
         for text, indent in lines:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from fishsim.caution import Caution, caution
 from fishsim.conditioning.diagnostics import autocorrelations
+from fishsim.conditioning.estimates import rounded
 from fishsim.conditioning.least_squares import LeastSquares
 from fishsim.conditioning.unknowns import Space, Unknown, Values
 from fishsim.errors import FishsimError, choices
@@ -142,21 +143,17 @@ class Curves:
     def uncertainty(self) -> dict[str, Any]:
         """The keys of a scenario's [uncertainty] that concern recruitment."""
         return {
-            "process": _rounded(self.fits[self.best]["sd"])[0],
+            "process": rounded(self.fits[self.best]["sd"])[0],
             "autocorrelation": round(float(np.median(self.draws["autocorrelation"])), 3),
-            "draws": self._keys(self.draws) | {"process": _rounded(self.draws["sd"])},
+            "draws": self._keys(self.draws) | {"process": rounded(self.draws["sd"])},
         }
 
     def _keys(self, p: Parameters) -> dict[str, list[Any]]:
         # A scenario's noise has a mean of 1, so its curve is the mean and not the median.
-        keys = {"a": _rounded(p["a"] * np.exp(p["sd"] ** 2 / 2)), "b": _rounded(p["b"])}
+        keys = {"a": rounded(p["a"] * np.exp(p["sd"] ** 2 / 2)), "b": rounded(p["b"])}
         if DEPENSATORY in self.fits:
-            keys["depensation"] = _rounded(p["depensation"])
+            keys["depensation"] = rounded(p["depensation"])
         return {"form": [MIXABLE[int(code)] for code in p["form"]]} | keys
-
-
-def _rounded(values: Array) -> list[float]:
-    return [float(f"{value:.6g}") for value in values]
 
 
 def bootstrap(

@@ -11,15 +11,15 @@ import numpy as np
 from fishsim.caution import code_of
 from fishsim.equilibrium.reference import reference_points
 from fishsim.errors import FishsimError
-from fishsim.evaluation.attainable import attainable_catch, has_attainable
 from fishsim.evaluation.estimators import costly, refitting_seconds
 from fishsim.evaluation.fans import outlook, outlook_om
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.metrics import Totals, blocks
+from fishsim.evaluation.optima import attainable_catch, has_attainable
 from fishsim.evaluation.performance import tie_risks
 from fishsim.evaluation.ranking import in_a_tie, passing_everywhere, tied_everywhere
 from fishsim.evaluation.refit_jobs import RefitDetails, packed, refit_block
-from fishsim.evaluation.results import Comparison, Outlook, PolicyResult, ScenarioResult
+from fishsim.evaluation.results import Comparison, Outlook, Performance, PolicyResult, ScenarioResult
 from fishsim.evaluation.standards import judged
 from fishsim.evaluation.tally import tally_block
 from fishsim.evaluation.warnings import cautions, metric_cautions, regime_cautions
@@ -153,9 +153,11 @@ def _warm_up(scenario: Scenario, policies: list[Policy]) -> None:
     summarise(scenario.model_copy(update={"years": 1, "replicates": 1}), policies[-1])
 
 
-def _with_ties_tried(results: list[ScenarioResult], doubted: Collection[int], workers: int) -> Comparison:
+def _with_ties_tried(results: list[ScenarioResult], settled: Collection[int], workers: int) -> Comparison:
     """Try the policies that tie, in one scenario or across them, under the doubts that break ties."""
-    given = {place: result for place, result in enumerate(results) if place not in doubted}
+    given = {place: result for place, result in enumerate(results) if place not in settled}
+    if not given:
+        return Comparison(scenarios=results)
     whole = Comparison(scenarios=list(given.values()))
     across = tied_everywhere(whole, cases) if (cases := passing_everywhere(whole)) else []
     shared = {case.policy for case in across} if len(across) > 1 and len(given) > 1 else set()
@@ -178,13 +180,13 @@ def compare(
     folder: Path | None = None,
     progress: Progress | None = None,
     reused: Progress | None = None,
-    doubted: Collection[int] = (),
+    settled: Collection[int] = (),
 ) -> Comparison:
     """Run the named policies, or all, and no fishing, in every scenario.
 
     `workers=None` uses every core if the work is large. Finished jobs are kept in `folder`, and
-    `reused` is told how many were found there. `doubted` are the places of the scenarios that are
-    themselves doubts, in which no policy is chosen.
+    `reused` is told how many were found there. `settled` are the places of the scenarios in which no
+    tie needs breaking, such as those that are themselves doubts.
     """
     if not scenarios:
         raise FishsimError("Give at least one scenario.")
@@ -205,7 +207,17 @@ def compare(
         gathered = [_gather(*plan, results) for plan in plans]
     finally:
         results.close()
-    return _with_ties_tried(gathered, doubted, workers if scheduler is None else 1)
+    return _with_ties_tried(gathered, settled, workers if scheduler is None else 1)
+
+
+def with_courses(found: Performance, workers: int | None = 1) -> Comparison:
+    """The whole comparison of policies whose performance is known, with their fans and regimes.
+
+    Their ties were tried under the doubts already, and are not tried again.
+    """
+    names = [metrics.policy for metrics in found.metrics]
+    (result,) = compare([found.scenario], names, workers=workers, settled=[0]).scenarios
+    return Comparison(scenarios=[result.model_copy(update={"tie_risks": found.tie_risks})])
 
 
 def told_apart(scenarios: Sequence[Scenario]) -> list[Scenario]:

@@ -1,4 +1,4 @@
-"""The greatest steady yields of a scenario, and the reference points that go with them."""
+"""The most that a scenario can yield, in a steady state or under the best rule with perfect information."""
 
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -8,12 +8,16 @@ import numpy as np
 from fishsim.caution import caution, coded
 from fishsim.equilibrium import steady
 from fishsim.equilibrium.reference import reference_points
+from fishsim.evaluation.metrics import YARDSTICK
+from fishsim.evaluation.tally import tally_block
 from fishsim.evaluation.warnings import cautions
 from fishsim.models.abilities import HasBenchmarks
 from fishsim.models.base import weigh
 from fishsim.operating.levels import Levels
+from fishsim.policies.escapement import BestPossible
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.noise_free import central_om
+from fishsim.simulation.replicates import distinct_replicates
 
 
 @dataclass(frozen=True)
@@ -90,3 +94,15 @@ def optima(scenario: Scenario) -> Optima:
         benchmarks=model.benchmarks() if isinstance(model, HasBenchmarks) else {},
         warnings=warnings,
     )
+
+
+def has_attainable(scenario: Scenario) -> bool:
+    """Whether the best possible rule can be solved, which needs one class and an unchanging environment."""
+    return len(scenario.model.classes) == 1 and not scenario.environment
+
+
+def attainable_catch(scenario: Scenario) -> float:
+    """The best possible rule's mean catch a season, over the first replicates."""
+    perfect = scenario.with_perfect_information()
+    replicates = range(min(distinct_replicates(scenario), YARDSTICK))
+    return float(tally_block(perfect, [BestPossible(stock_year="data")], replicates)["catches"].mean())

@@ -55,7 +55,7 @@ def simulated(scenario: Scenario, policies: Sequence[Policy], stream: int = 0, w
 
 
 @dataclass(frozen=True)
-class Run:
+class PolicyRun:
     """The metrics of one simulated policy, and its risks year by year."""
 
     metrics: Metrics
@@ -68,14 +68,14 @@ class Runs:
     def __init__(self, scenario: Scenario, workers: int = 1) -> None:
         self.scenario, self.workers = scenario, workers
         self._policies: list[Policy] = []
-        self._runs: list[Run] = []
+        self._runs: list[PolicyRun] = []
 
-    def of(self, policies: Sequence[Policy]) -> list[Run]:
+    def of(self, policies: Sequence[Policy]) -> list[PolicyRun]:
         new = [p for n, p in enumerate(policies) if p not in self._policies and p not in policies[:n]]
         if new:
             totals = simulated(self.scenario, new, workers=self.workers)
             self._policies += new
-            self._runs += [Run(totals.metrics(n), totals.risk(n)) for n in range(len(new))]
+            self._runs += [PolicyRun(totals.metrics(n), totals.risk(n)) for n in range(len(new))]
         return [self._runs[self._policies.index(policy)] for policy in policies]
 
 

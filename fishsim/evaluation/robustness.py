@@ -43,7 +43,7 @@ def compare_with_doubts(
     plans = [(scenario, doubts(scenario)) for scenario in told_apart(scenarios)]
     every = [each for scenario, found in plans for each in (scenario, *found.scenarios.values())]
     places = [place for place, each in enumerate(every) if all(each is not given for given, _ in plans)]
-    results, marked = iter(compare(every, names, workers=workers, doubted=places, **how).scenarios), []
+    results, marked = iter(compare(every, names, workers=workers, settled=places, **how).scenarios), []
     for scenario, found in plans:
         marked.append(base := next(results).model_copy(update={"skipped_doubts": found.skipped}))
         # A manager knows how old the data are, so a longer lag needs no detecting.

@@ -219,7 +219,8 @@ class AgeStructured(AgeKeys):
         return self.known_forecast_model(forecast, {})
 
     def known_forecast_model(self, forecast: Forecast, at_age: Mapping[str, list[float]]) -> Self:
-        """With `at_age` or else the means of the last years, and any fixed recruitment.
+        """The model to forecast with: it has the values in `at_age`, or else the last years' means, and any
+        fixed recruitment.
 
         Stocks keep their unit, so the stock weights stay and the new ones act as spawning output.
         """

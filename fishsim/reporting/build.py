@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fishsim.errors import FishsimError
 from fishsim.evaluation.advice import CatchAdvice
-from fishsim.evaluation.compare import compare
+from fishsim.evaluation.compare import compare, with_courses
 from fishsim.evaluation.ranking import robust
 from fishsim.evaluation.results import Comparison, ScenarioResult
 from fishsim.files.csv_text import csv_text
@@ -66,8 +66,9 @@ class _Report:
             return Comparison(scenarios=[self.replay.result])
         if isinstance(source.compared, ScenarioResult):
             return Comparison(scenarios=[source.compared])
-        names = [metrics.policy for metrics in source.compared.metrics] if source.compared else []
-        return compare([source.scenario], names, workers=self.workers)
+        if source.compared:
+            return with_courses(source.compared, self.workers)
+        return compare([source.scenario], workers=self.workers)
 
     @cached_property
     def subjects(self) -> list[Subject]:

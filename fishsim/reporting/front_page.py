@@ -15,8 +15,7 @@ from fishsim.reporting.subject import Subject
 from fishsim.scenario.schema import Scenario
 from fishsim.wording import advice as words
 from fishsim.wording import catch_options as options
-from fishsim.wording.debrief import luck_words, replay_notes
-from fishsim.wording.record import outcome
+from fishsim.wording.debrief import luck_words, outcome, replay_notes
 from fishsim.wording.regimes import sentences
 from fishsim.wording.report import sections, story
 from fishsim.wording.robustness import what_breaks

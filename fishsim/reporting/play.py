@@ -5,7 +5,7 @@ from fishsim.play.record import records
 from fishsim.reporting import fan_figures, style
 from fishsim.reporting.document import Document
 from fishsim.reporting.subject import Subject
-from fishsim.wording.record import outcome
+from fishsim.wording.debrief import outcome
 from fishsim.wording.report import sections as words
 from fishsim.words import amount, number
 

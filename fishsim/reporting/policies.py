@@ -9,7 +9,8 @@ from fishsim.evaluation.results import Comparison, Metrics
 from fishsim.reporting import comparison_figures, fan_figures
 from fishsim.reporting.document import Document
 from fishsim.reporting.subject import Subject
-from fishsim.wording import estimators, standards
+from fishsim.wording import standards
+from fishsim.wording.comparison import ESTIMATOR_LEGEND, estimator_columns
 from fishsim.wording.regimes import sentences
 from fishsim.wording.report import policies as words
 from fishsim.wording.verdict import attainable, verdict
@@ -115,8 +116,8 @@ def policies_compared(document: Document, subject: Subject, advised: bool) -> No
     _further_tables(document, subject)
     if columns := words.fleet_columns(result.metrics):
         document.table("by-fleet", _names(subject) | columns, None, words.fleet_caption(subject.scenario))
-    if columns := estimators.columns(result.metrics):
-        document.table("estimators", columns, None, f"{words.ESTIMATORS} {estimators.LEGEND}", words=2)
+    if columns := estimator_columns(result.metrics):
+        document.table("estimators", columns, None, f"{words.ESTIMATORS} {ESTIMATOR_LEGEND}", words=2)
     sizes = subject.focus.outlook.replicates, fan_figures.MOST_PANELS, len(subject.policies)
     caption = words.fan_caption(subject.model.stock_name, *sizes)
     document.figure("spawning-stock", fan_figures.fans(subject, of_stock=True), caption)

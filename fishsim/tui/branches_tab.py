@@ -12,7 +12,7 @@ from fishsim.tui.drawing import INKS
 from fishsim.tui.stock_panel import seen_as
 from fishsim.tui.table import Table
 from fishsim.tui.text import Words, entitle, in_units, stock_title
-from fishsim.tui.timelines import Run, side_by_side
+from fishsim.tui.timelines import DrawnRun, side_by_side
 from fishsim.tui.view import BranchChosen, View
 from fishsim.wording.decisions import decision_words
 from fishsim.words import number
@@ -46,7 +46,7 @@ class BranchesTab(View):
         for place, (branch, perception) in enumerate(zip(play.branches, sights, strict=True)):
             sign, ink, catches = str(place + 1)[-1], INKS[place % len(INKS)], perception.total_catch
             runs.append(
-                Run(perception.years, perception.spawners, perception.catch_years, catches, ink, sign)
+                DrawnRun(perception.years, perception.spawners, perception.catch_years, catches, ink, sign)
             )
             figures = (
                 catches.sum(),

@@ -24,7 +24,7 @@ from fishsim.tui.jobs import Jobs
 from fishsim.tui.key_bar import KeyBar
 from fishsim.tui.table import Table
 from fishsim.tui.text import MUTED, SIGNS, Words, entitle, in_units, stock_title
-from fishsim.tui.timelines import Run, add_bands, add_line, side_by_side
+from fishsim.tui.timelines import DrawnRun, add_bands, add_line, side_by_side
 from fishsim.wording.briefing import lesson
 from fishsim.wording.debrief import collapse_cell, luck_words, replay_notes, these_years
 from fishsim.wording.decisions import shown_names
@@ -64,9 +64,9 @@ def _judged(scenario: Scenario, metrics: Metrics) -> dict[str, str]:
     }
 
 
-def _run(record: Record, ink: Ink, sign: str) -> Run:
+def _run(record: Record, ink: Ink, sign: str) -> DrawnRun:
     run = record.run
-    return Run(record.years, record.spawners, run.years, run.total_catch[:, 0], ink, sign)
+    return DrawnRun(record.years, record.spawners, run.years, run.total_catch[:, 0], ink, sign)
 
 
 class EndScreen(Screen[str | None]):

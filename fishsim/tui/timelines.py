@@ -161,7 +161,7 @@ def outlook_drawing(scenario: Scenario, spawners: Fan) -> Drawing:
 
 
 @dataclass(frozen=True)
-class Run:
+class DrawnRun:
     years: Sequence[int]
     spawners: Array
     catch_years: Sequence[int]
@@ -171,7 +171,7 @@ class Run:
     """The character at the end of its line, so that runs can be told apart without colour."""
 
 
-def side_by_side(longest: Perception, runs: Sequence[Run]) -> tuple[Drawing, Drawing]:
+def side_by_side(longest: Perception, runs: Sequence[DrawnRun]) -> tuple[Drawing, Drawing]:
     """The stock and the catch of several runs, the last on top."""
     levels = stock_levels(longest)
     stock = Drawing(span(longest, ahead=1), 1.08 * levels[0].y, levels=levels)

@@ -1,9 +1,9 @@
-"""The headings, legends and columns that go with the terminal's table of policies."""
+"""The headings, legends and columns that go with the tables of policies."""
 
 from collections.abc import Collection, Sequence
 
 from fishsim.evaluation.doubts import NAMES
-from fishsim.evaluation.metric_table import METRICS, legend
+from fishsim.evaluation.metric_table import METRICS, Metrics, keys_of, legend, metric_columns
 from fishsim.evaluation.ranking import passing_everywhere, robust, worst_cases
 from fishsim.evaluation.results import Comparison, ScenarioResult
 from fishsim.scenario.schema import Scenario
@@ -107,3 +107,17 @@ def safe_under_doubts(whole: Comparison) -> str:
     if not safe:
         return f"{said}, and no policy that meets the standards keeps within the limit under every doubt."
     return f"{said}; {quoted(safe[:1])} catches most of those that keep within the limit under every doubt."
+
+
+ESTIMATOR_LEGEND = (
+    f"{legend(['estimator_bias', 'estimator_error'])} The shortcut's keys of those names mean the same."
+)
+
+
+def estimator_columns(metrics: Sequence[Metrics]) -> dict[str, list[str]]:
+    """How well each policy's estimator did, by heading; nothing unless any was refitted or they differ."""
+    rows = [m for m in metrics if m.estimator]
+    if not any(m.refits for m in rows) and len({m.estimator for m in rows}) < 2:
+        return {}
+    names = {"Policy": [m.policy for m in rows], "Estimator": [m.estimator or "" for m in rows]}
+    return names | metric_columns(keys_of("estimator"), rows)

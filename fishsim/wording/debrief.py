@@ -1,4 +1,4 @@
-"""Luck or judgement: what the manager's decisions would have brought in other futures."""
+"""The debrief of a play in words: the manager's record, and whether it came of luck or of judgement."""
 
 from fishsim.evaluation import ranking
 from fishsim.evaluation.results import Metrics
@@ -8,11 +8,32 @@ from fishsim.scenario.schema import Scenario
 from fishsim.stability.regimes.regime import Regime
 from fishsim.wording.decisions import policy_name
 from fishsim.wording.preview import GROUP
-from fishsim.wording.record import outcome
-from fishsim.wording.regimes import regime_label, sentences
+from fishsim.wording.regimes import BELOW, regime_label, sentences
 from fishsim.wording.standards import goal_words, leads, missed, scored
 from fishsim.wording.verdict import qualified
 from fishsim.words import amount, listing, number, percent, quoted
+
+
+def _left(record: Record, units: str | None) -> str:
+    return amount(record.spawners[-1], units) + ("" if record.ends is None else f", {BELOW[record.ends]}")
+
+
+def outcome(record: Record, scenario: Scenario, who: str = "You") -> str:
+    """What was caught, and what became of the stock."""
+    name, units = scenario.model.stock_name, scenario.units
+    said = [f"{who} caught {amount(record.metrics.mean_catch, units)} a season and left a {name} of"]
+    said.append(f"{_left(record, scenario.stock_units)}.")
+    if record.collapsed_in is not None:
+        said.append(f"The stock collapsed in {record.collapsed_in}.")
+    elif record.lost_groups:
+        said.append(f"The stock held, but {quoted(record.lost_groups)} collapsed.")
+    elif not record.ends_low:
+        said.append("The stock never collapsed.")
+    for zone, groups in record.groups_end.items():
+        if record.collapsed_in is None and (others := [g for g in groups if g not in record.lost_groups]):
+            said.append(f"{quoted(others)} ended {BELOW[zone]}.")
+    return " ".join(said)
+
 
 HEADLINES = {
     "unavoidable": "The risk was not of your making.",

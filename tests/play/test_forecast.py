@@ -13,9 +13,9 @@ from fishsim.play.situation import Situation, switches_ahead
 from fishsim.scenario.loading import changed, load
 from fishsim.simulation.season import EVERYTHING, Needs
 from fishsim.stability.regimes.switches import regime_history, summarise
+from fishsim.wording.debrief import outcome
 from fishsim.wording.journal import log_lines
 from fishsim.wording.preview import option_name
-from fishsim.wording.record import outcome
 from tests.build import CYCLING, NOISE, fraction, quota, scenario
 
 
