@@ -18,6 +18,7 @@ from fishsim.data.series.headers import (
     role_among,
     stated_age,
 )
+from fishsim.data.series.spelling import words
 from fishsim.data.series.stocks import kinds
 from fishsim.data.series.units import mentions_unit
 from fishsim.data.tables.across import SERIES, VALUE, YEAR
@@ -52,18 +53,21 @@ def _with_spict_names(table: Table) -> Table:
 
     A catch or an effort is dated by the start of its interval, and an index by the middle.
     """
-    if table.headers[:4] != _SPICT:
+    spelt = {"_".join(words(header)): header for header in table.headers}
+    if not all(name in spelt for name in _SPICT):
         return table
-    start, end, fleets = map(table.numbers, _SPICT[:3])
+    own = [spelt[name] for name in _SPICT]
+    start, end, fleets = map(table.numbers, own[:3])
     summed = np.isin(fleets, list(_SPICT_FLEETS))
     if (end - start)[summed].max(initial=0) > 1:
         raise FishsimError(f"{table.path}: a catch or an effort covers several years. Give one a year.")
     columns: dict[str, list[Cell]] = {
         YEAR: np.where(summed, start, (start + end) / 2).tolist(),
         SERIES: [_SPICT_FLEETS.get(fleet, f"index {fleet:g}") for fleet in fleets.tolist()],
-        VALUE: table.columns["obs"],
+        VALUE: table.columns[own[3]],
     }
-    return replace(table, columns=columns | {h: table.columns[h] for h in table.headers[4:]}, whole=None)
+    others = {header: cells for header, cells in table.columns.items() if header not in own}
+    return replace(table, columns=columns | others, whole=None)
 
 
 def _described(names: list[str], details: list[str]) -> list[str]:

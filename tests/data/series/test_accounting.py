@@ -278,7 +278,7 @@ def test_a_quota_among_the_fleets_is_not_added(read):
 def test_the_data_file_of_spict(read):
     rows = [f"{year},{year + 1},1,{catch},1" for year, catch in zip(YEARS, CATCH, strict=True)]
     rows += [f"{year},{year + 0.5},2,{index},1" for year, index in zip(YEARS, SPRING, strict=True)]
-    data = read("\n".join(["## SPiCT data file", "time_start,time_end,fleet,obs,stdevfac", *rows]))
+    data = read("\n".join(["## SPiCT data file", "Time start,Time end,fleet,obs,stdevfac", *rows]))
     assert_read(data, SPRING)
     assert_allclose(data.timing["index 2"], 0.25)
     assert not data.warnings
