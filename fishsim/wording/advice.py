@@ -197,6 +197,8 @@ def _agency_rule_tested(advice: CatchAdvice, metrics: Metrics) -> list[str]:
     """Whether the rule in force meets the standards and, if it does not, what would."""
     scenario, remedy = advice.scenario, advice.remedy
     standards, lead = the_standards(scenario), "This is the rule in force, so its catch is the advice."
+    if "FMSY" in derived_points(scenario, advice.policy):
+        lead = "The scenario names this rule, so its catch is the advice."
     if not (misses := missed(scenario, metrics)):
         return [lead, f"In simulation it meets {standards}."]
     instead = "No other policy that was tried does."

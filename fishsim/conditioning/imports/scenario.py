@@ -106,6 +106,8 @@ def conditioned(source: Assessment, choices: Choices | None = None) -> Condition
         draft, choices, recruitment.pairs, whole, rule.f if rule else None
     )
     agency = _agency(source, choices, points, rule)
+    if recruitment.pairs is None and source.curve is None:  # long-term risks are guesses, and must not choose
+        agency.setdefault("rule", ICES_RULE)
 
     about = {"source": source, "first": source.years[0]}
     description = [caution(f"imported/{source.format}", **about)]
@@ -120,7 +122,7 @@ def conditioned(source: Assessment, choices: Choices | None = None) -> Condition
         "warnings": list(dict.fromkeys(warnings)),
     }
     notes += [*([rule.note] if rule else []), *on_points]
-    if not agency.get("rule") and gives(source, "f", year := source.last_year + 2):
+    if not (rule or choices.fmsy) and gives(source, "f", year := source.last_year + 2):
         notes.append(caution("forecast-f-unused", f=fbar_in(source, year), year=year))
     scenario = completed(changed(draft, settings))
     return Conditioned(scenario, source, notes, points, (original, whole), rule.checks if rule else [])

@@ -187,3 +187,10 @@ def test_the_default_advice_is_that_of_the_source(tmp_path, name, flags, catch, 
     assert (shown["chosen_by"], shown["provisional"]) == ("agency", False)
     assert [shown["catch"], shown["assumptions"]["years"][0]["ssb"]] == pytest.approx([catch, ssb], rel=0.01)
     assert limit is None or 0.999 * limit < shown["overfishing_limit"] <= limit
+
+
+def test_a_stock_too_short_for_a_recruitment_curve_is_advised_by_the_ices_rule(example):
+    made = conditioned(example.during(range(2022, 2026))).scenario
+    found = advise(fishsim.load(made, BRIEF))
+    assert (found.policy.name, words.heading(found)) == ("ICES advice rule", "Provisional advice for 2027")
+    assert "rule in force" not in words.reason(found)
