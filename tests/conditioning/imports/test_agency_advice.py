@@ -159,10 +159,7 @@ def test_advice_on_a_derived_point_is_provisional_until_that_point_is_replaced(e
     found = advise(made)
     assert (found.method, words.heading(found)) == ("agency", "Provisional advice for 2027")
     assert "fishsim derived its Blim" in words.reason(found)
-    assert (
-        "ICES advice rule (derived)" in columns(found)["Basis"]
-        and "Fishing at FMSY" in columns(found)["Basis"]
-    )
+    assert columns(found)["Basis"][0] == "Advice = ICES advice rule (derived) = Fishing at FMSY"
     assert not advise(fishsim.load(made, {"policy.1.limit": 30_000})).provisional
 
 
