@@ -22,6 +22,7 @@ from fishsim.wording.verdict import attainable, verdict
 from fishsim.words import number, percent
 
 _ABREAST = 7  # columns of figures that fit a terminal beside the names
+_PLAIN = ("mean_catch", "collapse_risk")  # their headings say enough, so only --verbose defines them
 
 
 def show(whole: Comparison, verbose: bool) -> None:
@@ -35,8 +36,13 @@ def show(whole: Comparison, verbose: bool) -> None:
     say()
     if several and shared:
         _worst_cases(whole)
+        defined = ["prob3", "collapse_risk"]
+        note = f"{legend(defined)} {words.CATCH_SHARE}"
     else:
-        _main_table(whole, given.scenarios)
+        defined = [key for key in _main_table(whole, given.scenarios) if key not in _PLAIN]
+        note = words.main_legend(given.scenarios, defined)
+    say()
+    say(note)
     if whole.doubted():
         say(words.doubts_legend(whole))
     if not verbose:
@@ -51,14 +57,15 @@ def show(whole: Comparison, verbose: bool) -> None:
     for result in given.scenarios:
         say()
         if several:
-            _main_table(whole, [result], defined=False)
+            _main_table(whole, [result])
             say(verdict(result))
             say()
+            say(standards.listed(result.scenario))
         _details(result)
         if result.skipped_doubts is not None:
             _doubts(whole, result)
     say()
-    say(legend(keys_of(besides=["prob3"])))
+    say(legend(keys_of(besides=defined)))
 
 
 def _main_keys(rows: Sequence[Metrics]) -> list[str]:
@@ -66,8 +73,8 @@ def _main_keys(rows: Sequence[Metrics]) -> list[str]:
     return [*catches, "catch_variability", *goal_keys(rows[0]), "prob3", "collapse_risk"]
 
 
-def _main_table(whole: Comparison, results: Sequence[ScenarioResult], defined: bool = True) -> None:
-    """A row for each policy of these scenarios, with the metrics that a choice rests on."""
+def _main_table(whole: Comparison, results: Sequence[ScenarioResult]) -> list[str]:
+    """Print a row for each policy with the metrics that a choice rests on, and return their keys."""
     rows = [metrics for result in results for metrics in result.metrics]
     names = {"Scenario": [m.scenario for m in rows]} if len(results) > 1 else {}
     names |= {"Policy": [m.policy for m in rows], "Standards\nmissed": list(map(standards_missed, rows))}
@@ -83,9 +90,7 @@ def _main_table(whole: Comparison, results: Sequence[ScenarioResult], defined: b
             percent(m.group_collapse_risk) if m.collapse_risk_by_group else "" for m in rows
         ]
     print_columns(names | figures | doubts, text_columns=len(names))
-    if defined:
-        say()
-        say(words.main_legend(results, keys))
+    return keys
 
 
 def _worst_cases(whole: Comparison) -> None:
@@ -94,15 +99,12 @@ def _worst_cases(whole: Comparison) -> None:
     say(f"Each policy's worst case in the {len(names)} scenarios")
     doubts = words.doubt_columns(whole, [(names, case.policy) for case in cases])
     print_columns(worst_columns(cases, len(names)) | doubts, text_columns=2)
-    say()
-    say(f"{legend(['prob3', 'collapse_risk'])} {words.CATCH_SHARE}")
 
 
 def _details(result: ScenarioResult) -> None:
     scenario, rows = result.scenario, result.metrics
-    say(standards.listed(scenario))
     for line in standards.ruled_out(result):
-        say(line, indent="  ")
+        say(line)
     if sentence := attainable(result):
         say(sentence)
     further = metric_columns(keys_of(besides=_main_keys(rows)), rows)

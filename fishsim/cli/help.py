@@ -1,5 +1,6 @@
 """The help pages: commands grouped by what the user wants to do, flags by topic, and examples."""
 
+import re
 from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
@@ -70,8 +71,19 @@ def _write_examples(formatter: Any, examples: list[str]) -> None:
             formatter.write(f"  fishsim {example}\n")
 
 
+def _without_types(term: str) -> str:
+    """A flag or argument as the page lists it. Typer adds Python's types, as in `--years <int range>`."""
+    term = re.sub(r"<int( range)?>|INTEGER( RANGE)?", "N", term)
+    return re.sub(r" <(str|path|list\[str\])>", "", term).replace("<", "").replace(">", "")
+
+
 class CommandHelp(TyperCommand):
     """A command whose help page gives examples and then its flags by topic."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        """Write the arguments as their metavars have them. Typer would add braces and further dots."""
+        arguments = [str(each.metavar) for each in self.params if each.param_type_name == "argument"]
+        return ["[OPTIONS]", *arguments]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         _write_examples(formatter, COMMANDS[str(self.name)])
@@ -81,7 +93,8 @@ class CommandHelp(TyperCommand):
         for parameter in self.get_params(ctx):
             if (record := parameter.get_help_record(ctx)) is not None:
                 topic = next((_TOPIC_OF[flag] for flag in parameter.opts if flag in _TOPIC_OF), "Options")
-                sections["Arguments" if parameter.param_type_name == "argument" else topic].append(record)
+                title = "Arguments" if parameter.param_type_name == "argument" else topic
+                sections[title].append((_without_types(record[0]), record[1]))
         for title, records in sections.items():
             if records:
                 with formatter.section(title):

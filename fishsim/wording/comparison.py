@@ -40,11 +40,11 @@ def switch_lines(result: ScenarioResult) -> list[tuple[str, str]]:
 
 
 def main_legend(results: Sequence[ScenarioResult], keys: Sequence[str]) -> str:
-    """The units and standards, where the scenarios agree on them, and the terms that a newcomer lacks."""
+    """The units and standards, where the scenarios agree on them, and the meaning of each of `keys`."""
     units, *other_units = {result.scenario.units for result in results}
     asked, *other_standards = {listed(result.scenario) for result in results}
     said = [f"Catches are in {units} a year."] if units and not other_units else []
-    said.append(legend(key for key in keys if key not in ("mean_catch", "collapse_risk")))
+    said.append(legend(keys))
     return " ".join(said if other_standards else [*said, asked])
 
 

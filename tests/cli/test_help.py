@@ -1,5 +1,6 @@
 """The help pages, and the length of what the commands print."""
 
+import re
 import shlex
 
 import pytest
@@ -21,6 +22,7 @@ def test_a_help_page_has_a_valid_example_and_every_flag(name):
         command.make_context(name, arguments)  # raises for an unknown flag or a missing argument
     flags = [flag for each in command.params if not each.hidden for flag in each.opts if flag[0] == "-"]
     assert [flag for flag in flags if flag not in page] == []
+    assert not re.search(r"<(int|float|str|path|list)|\.\.\.}", page)  # Python's types mean nothing to a user
 
 
 def test_the_first_page_lists_every_command():
@@ -37,5 +39,6 @@ def test_a_batch_gives_its_answer_first_and_the_rest_on_request(tmp_path):
     whole = cli("compare", tmp_path, "--verbose").stdout
     assert whole.splitlines()[0] == brief.splitlines()[0]
     assert whole.count("Unreported catch: ") == 1
+    assert whole.count("Prob3: the chance") == whole.count("Collapse risk: the chance") == 1
     words = set(whole.split())
     assert all(set(METRICS[key].heading.split()) <= words for key in keys_of())
