@@ -218,7 +218,7 @@ def _covariance(model: LengthModel, best: Array, size: float) -> Array:
     shares = model.catch_shares(model.fishing(best))
     slopes = _slopes(lambda unknowns: model.catch_shares(model.fishing(unknowns)), best)
     information = size * slopes.T @ (slopes / (shares[:, None] + _FLOOR))
-    return np.linalg.inv(information + np.diag(12 / np.ptp(_BOUNDS, axis=1) ** 2))
+    return np.asarray(np.linalg.inv(information + np.diag(12 / np.ptp(_BOUNDS, axis=1) ** 2)), dtype=float)
 
 
 def _slopes(function: Callable[[Array], Array], point: Array, step: float = 1e-5) -> Array:

@@ -51,14 +51,16 @@ class SeriesPrior:
 
     @classmethod
     def of_index(cls, q: Prior | None, sigma: Prior | None) -> "SeriesPrior":
-        """For an index, with whatever is known of its catchability and error. A fixed q does not drift."""
+        """The prior of an index, with whatever is known of its catchability and error. A fixed q does not
+        drift.
+        """
         if q is None:
             return cls(sigma=sigma or SIGMA)
         return cls("B", q, sigma or SIGMA, drifts=bool(q[1]))
 
     @classmethod
     def of_depletion(cls, spread: float) -> "SeriesPrior":
-        """For a series whose one value is what is believed of B/K in one year."""
+        """The prior of a series whose one value is what is believed of B/K in one year."""
         return cls("B/K", (1.0, 0.0), (max(spread, 0.01), 0.0), drifts=False)
 
 

@@ -75,7 +75,7 @@ def print_json(document: Any) -> None:
 
 
 def print_columns(columns: Mapping[str, Sequence[str]], text_columns: int = 1) -> None:
-    """As `print_table`, from the cells of each column by its heading."""
+    """Print a table as `print_table` does, given the cells of each column by its heading."""
     print_table(list(columns), zip(*columns.values(), strict=True), text_columns)
 
 

@@ -30,7 +30,9 @@ class Standard:
     exempt: Callable[[Metrics], bool] = lambda metrics: False
 
     def miss(self, metrics: Metrics) -> float:
-        """By how much a policy misses it, as a share of the limit: 0 if it is met or has no figure."""
+        """The amount by which a policy misses this standard, as a share of the limit; 0 if met or not
+        measured.
+        """
         value = getattr(metrics, self.figure)
         if value is None or self.exempt(metrics):
             return 0.0

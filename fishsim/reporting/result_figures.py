@@ -53,7 +53,7 @@ def _stacked(panel: Axes, rows: pd.DataFrame, column: str, colours: dict[str, An
 
 
 def time_courses(table: pd.DataFrame, title: str, units: str | None, policies: int) -> Figure:
-    """From the table of a run: a row for each policy, with a panel for each class and one for the catch."""
+    """Draw the table of a run, with a row for each policy, a panel for each class and one for the catch."""
     if table.duplicated(["policy", "replicate", "year", "class"]).any():
         raise FishsimError("This table joins runs of policies with one name. Rename one, or plot each.")
     names = list(table["policy"].unique())[:MOST_ROWS]
@@ -185,7 +185,9 @@ def estimated_courses(courses: dict[str, Series]) -> Figure:
 
 
 def hindcast_panels(table: pd.DataFrame, title: str) -> Figure:
-    """From the summary of a hindcast: a panel for each index, with its forecasts and what was observed."""
+    """Draw the summary of a hindcast, with a panel for each index that shows its
+    forecasts and observations.
+    """
     indices = list(table.groupby("index", sort=False))
     figure, panels = canvas(len(indices), 2, 2.0)
     entries: dict[str, Any] = {}

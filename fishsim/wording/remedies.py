@@ -67,7 +67,9 @@ def _leads_to(found: Rescue, remedy: Remedy) -> str:
 
 
 def _left_alone(found: Rescue) -> str:
-    """Where doing nothing leads, which is not the regime if what that leaves out sinks the stock."""
+    """A few words on where doing nothing leads: the regime, unless something that it leaves out sinks the
+    stock.
+    """
     if found.need != "sinking":
         return regime_label(found.regime, found.scenario)
     return f"collapse in {found.omissions.collapse_year}" if found.omissions.warning else BELOW[Low.LIMIT]

@@ -60,7 +60,9 @@ def record(dynamics: Steps, stock: Array, times: int, every: int = 1) -> Array:
 
 @kernel
 def extremes(orbit: Array, mean: Array, low: Array, early: Array, late: Array) -> None:
-    """Over an orbit of shape (seasons + 1, values): the mean, the least, and the greatest of each half."""
+    """Fill in the mean and the least of an orbit of shape (seasons + 1, values), and the greatest of each
+    half.
+    """
     half = len(orbit) // 2
     weight = 1 / (2 * half)
     for i in range(len(mean)):

@@ -39,9 +39,9 @@ class Deadlines:
         return None if saved[-1] else int(np.flatnonzero(saved).max(initial=-1))
 
     def of(self, move: Move) -> int | None:
-        """For a move that works now, the longest delay after which it does without noise and in most futures.
+        """The longest delay after which a move that works now still works, without noise and in most futures.
 
-        It is never longer than that of closing for good. A removal is timed without noise alone.
+        It is never longer than the deadline for closing for good. A removal is timed only without noise.
         """
         delay = self._without_noise(move)
         if self.closing is not None:
