@@ -43,32 +43,32 @@ class _Line:
         with self._busy:
             now = time.monotonic()
             if not (self._writing or self._in_a_line) and now - self._last_output >= _QUIET:
-                self._show(status_text(list(self._stages), now - self._began))
+                self._writing = True  # a signal may ask for another drawing during this one
+                try:
+                    self._show(status_text(list(self._stages), now - self._began))
+                finally:
+                    self._writing = False
 
     def _show(self, text: str) -> None:
-        self._writing = True  # a signal may ask for another drawing during this one
-        try:
-            with suppress(OSError):  # the terminal may have been closed
-                text = text[: (os.get_terminal_size(self._terminal.fileno()).columns or 80) - 1]
-                self._terminal.write(f"\r{text:{self._width}}\r")
-                self._terminal.flush()
-            self._width = len(text)
-        finally:
-            self._writing = False
+        with suppress(OSError):  # the terminal may have been closed
+            text = text[: (os.get_terminal_size(self._terminal.fileno()).columns or 80) - 1]
+            self._terminal.write(f"\r{text.ljust(self._width)}\r")
+            self._terminal.flush()
+        self._width = len(text)
 
     @contextmanager
     def erased(self, text: str | bytes = "") -> Iterator[None]:
         """Keep the line away while `text` is written, and until a line that it leaves open is ended."""
         with self._busy:
-            if self._width:
-                self._last_output = time.monotonic()
-                self._show("")
             self._writing = True
             try:
+                if self._width:
+                    self._show("")
                 yield
             finally:
-                self._in_a_line = text[-1:] not in ("\n", b"\n") if text else self._in_a_line
-                self._last_output, self._writing = time.monotonic(), False
+                if text:
+                    self._in_a_line, self._last_output = text[-1:] not in ("\n", b"\n"), time.monotonic()
+                self._writing = False
 
 
 class _Erasing:
@@ -132,7 +132,8 @@ def progress_shown() -> Iterator[None]:
         return
     with watching() as stages:
         line = _Line(sys.stderr, stages)
-        out, err = (_Erasing(stream, line) for stream in (sys.stdout, sys.stderr))
+        err = _Erasing(sys.stderr, line)
+        out = _Erasing(sys.stdout, line) if sys.stdout.isatty() else sys.stdout
         try:
             with redirect_stdout(out), redirect_stderr(err), _ticking(line.draw):
                 yield

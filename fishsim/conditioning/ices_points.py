@@ -101,6 +101,7 @@ class IcesPoints:
         return self.with_rule.f_at_risk(0.05)
 
     @cached_property
+    @stage("Finding Flim")
     def flim(self) -> float | None:
         """Flim: the F that gives a 50 % risk of a stock below Blim.
 
