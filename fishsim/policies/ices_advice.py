@@ -48,7 +48,7 @@ def _leaving(seen: Observation, most: Array, level: Array, target: str) -> Array
 
 
 class IcesAdvice(Sliding):
-    """FMSY on the forecast, scaled by SSB / Btrigger below it, and less, or nothing, if Blim needs that.
+    """ICES's advice rule: fish the forecast stock at FMSY, and less if it is below Btrigger or near Blim.
 
     A `max_change` in `limits` holds only where the stock is above the trigger and stays above Blim.
     """

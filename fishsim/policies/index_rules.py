@@ -173,9 +173,9 @@ class Rb(OnAdviceOrCatch, CategoryThree):
 
     kind: str = "rb"
     r_years: Seasons = 2
-    """The trend r is the mean of so many of the latest index values..."""
+    """How many of the latest index values are averaged for the numerator of the trend r."""
     r_base_years: Seasons = 3
-    """...over the mean of so many before them."""
+    """How many index values before those are averaged for its denominator."""
     r_exponent: Exponent = 1.0
     """The power to which r is raised."""
 

@@ -31,9 +31,10 @@ class Limits(Spec):
     max_change: Positive | None = None
     """The greatest change from last season's quota, as a share of it."""
     max_rise: Positive | None = None
-    """The greatest rise alone. No rule suspends it."""
+    """The greatest rise from last season's quota, as a share of it. It always holds, and cuts are free."""
     reopen: Positive | None = None
-    """What `max_rise` always allows, and `max_change` after a tenth of this; by default a tenth of MSY."""
+    """The quota at which a closed fishery may reopen; by default a tenth of MSY. `max_rise` always allows
+    it, and `max_change` allows it after a quota below a tenth of it."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

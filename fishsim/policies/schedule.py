@@ -35,7 +35,7 @@ class Step(Spec):
 
 
 class Schedule(Policy):
-    """Each step holds until the next. A step's events join the schedule's, and its limits replace them."""
+    """Follow other policies in turn. A step's events are added to the schedule's; its limits replace them."""
 
     kind: str = "schedule"
     steps: Annotated[list[Step], Field(min_length=1)]

@@ -46,11 +46,11 @@ class Objectives(Spec):
     rank: Literal["catch_long", "mean_catch", "discounted_income"] = "catch_long"
     """The figure by which the policies that meet the standards are ranked."""
     tie: Annotated[float, Field(ge=0, lt=1)] = 0.01
-    """Policies within this share of the best, or within Monte Carlo error, tie. The least fragile wins."""
+    """Policies tie if they are within this share of the best, or within Monte Carlo error of it."""
     max_first_pressure: Most | None = None
     """The most that the first catch may take, as a multiple of FMSY: 1 with a history. `false` lifts it."""
     max_long_pressure: Most | None = None
-    """The same for the long term: 1 with a history. `false` lifts it."""
+    """The greatest long-term pressure, as a multiple of FMSY: 1 with a history. `false` lifts it."""
     max_swing: Most | None = None
     """The greatest yearly change of catch on average, as a share: 0.4 with a history. `false` lifts it."""
     allow_closure: bool = False

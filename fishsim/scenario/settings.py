@@ -57,7 +57,7 @@ class Uncertainty(BulkySpec):
     unreported: Annotated[float, Field(gt=-1, le=100)] = 0.0
     """Catch beyond the quota, as a share of it. Results count it in the catch."""
     centre: Literal["mean", "median"] = "mean"
-    """Which of the two is 1 for the noise of this table. With a median of 1, the mean is exp(sd² / 2)."""
+    """Whether the noise has a mean or a median of 1. With a median of 1, the mean is exp(sd² / 2)."""
     parameters: dict[str, Deviation] = Field(default_factory=dict)
     """Spread of model parameters between replicates, by name."""
     draws: dict[str, Draws] = Field(default_factory=dict)

@@ -24,7 +24,7 @@ _MOST_AGES = 60
 
 
 class CatchAtAge(Refit):
-    """A state-space catch-at-age model, refitted whenever advice is due. Reference points stay put."""
+    """A state-space catch-at-age model, refitted whenever advice is due. Reference points do not change."""
 
     kind: str = "catch-at-age"
     selectivity: Literal["changing", "constant"] = "changing"

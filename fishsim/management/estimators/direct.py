@@ -23,7 +23,7 @@ class Survey(Estimator):
 
 
 class Shortcut(AssessmentError, Estimator):
-    """The stock in the year of the last data, with a bias, a lasting error and noise by class."""
+    """Imitates an assessment: the true stock in the year of the last data, with a bias and lasting error."""
 
     kind: str = "shortcut"
 

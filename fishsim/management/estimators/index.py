@@ -45,7 +45,7 @@ def misfit(data: Data, beliefs: Beliefs, stock: Array, year: int, p: Parameters)
 
 
 class FromIndex(Estimator):
-    """The indices over the catchabilities that the manager has estimated. Gaps are forecast across."""
+    """Divides each index by its estimated catchability. The manager's forecast fills any gap."""
 
     kind: str = "index"
     gain: Annotated[float, Field(gt=0, le=1)] = 1.0
