@@ -171,8 +171,8 @@ class Posterior:
 
         lengths = 1, years * (2 * series + 1) * surprises, TRACED * (years if course else 1)
         outputs = [np.zeros((count * blocks, length * WIDTH)) for length in lengths]
-        data = self.logs, self.known, self.timing, self.drifts
-        run_filter(np.ascontiguousarray(packed), np.repeat(stocks, blocks), *data, *outputs, workspace())
+        data = np.repeat(stocks, blocks), self.logs, self.known, self.timing, self.drifts
+        run_filter(np.ascontiguousarray(packed), *data, outputs[0], outputs[1], outputs[2], workspace())
         cost, noted, trace = (
             out.reshape(count, blocks, length, WIDTH).swapaxes(1, 2).reshape(count, length, blocks * WIDTH)
             for out, length in zip(outputs, lengths, strict=True)
@@ -181,8 +181,8 @@ class Posterior:
         above_k = np.log(v["B0/K"]) / 0.25 * ("B0/K" not in self.priors.told)
         penalties = np.maximum(np.stack([np.log(v["FMSY"] / STEEPEST) / 0.1, above_k]), 0.0)
         cost = cost[:, 0, :sets] + sum(points**2) / 2 + sum(penalties**2) / 2
-        trace = trace[..., :sets].swapaxes(0, 1).reshape(-1, TRACED, count, sets)
-        return Filtered(cost, v, trace, noted[..., :sets], penalties)
+        by_year = trace[..., :sets].swapaxes(0, 1).reshape(-1, TRACED, count, sets)
+        return Filtered(cost, v, by_year, noted[..., :sets], penalties)
 
 
 def states(found: Filtered, normals: Array | None = None) -> Array:
@@ -193,7 +193,7 @@ def states(found: Filtered, normals: Array | None = None) -> Array:
     posterior, and without them its mean.
     """
     v, course = found.values, np.empty_like(found.trace[:, :4])
-    spreads = v["process"], PRESSURE_SPREAD, v["drift"]
+    variances: list[Array | float] = [v["process"] ** 2, PRESSURE_SPREAD**2, v["drift"] ** 2]
 
     def learn(with_states: Array, variance: Array, surprise: Array) -> None:
         gain = with_states / (variance + 1e-12)
@@ -205,11 +205,15 @@ def states(found: Filtered, normals: Array | None = None) -> Array:
         means, covariances, growth, slope = traced[:4].copy(), traced[_COVARIANCES], traced[14], traced[15]
         if year + 1 < len(course):
             recently = RECENTLY_CARRIED if len(course) - 1 - year <= RECENT_YEARS else 1.0
-            carried = v["autocorrelation"], v["pressure_carried"] * recently, DRIFT_CARRIED
+            carried: list[Array | float] = [
+                v["autocorrelation"],
+                v["pressure_carried"] * recently,
+                DRIFT_CARRIED,
+            ]
             following, with_x = course[year + 1], (1 + slope) * covariances[0] + covariances[1]
             learn(with_x, (1 + slope) * with_x[0] + with_x[1], following[0] - means[0] - growth - means[1])
-            for k, (kept, spread) in enumerate(zip(carried, spreads, strict=True), 1):
-                variance = kept**2 * covariances[k, k] + (1 - kept**2) * spread**2
+            for k, (kept, whole) in enumerate(zip(carried, variances, strict=True), 1):
+                variance = kept**2 * covariances[k, k] + (1 - kept**2) * whole
                 learn(kept * covariances[k], variance, following[k] - kept * means[k])
         if normals is not None:
             for k in range(4):
@@ -236,10 +240,11 @@ class ProductionFit:
     converged: NDArray[np.bool_]
 
 
-def _slopes(posterior: Posterior, points: Array, stocks: NDArray[np.intp]) -> tuple[Array, Array, Array]:
-    """At each stock's point, the cost, its gradient and Fisher's information, with the stocks first.
+def _slopes(posterior: Posterior, points: Array, stocks: NDArray[np.intp]) -> tuple[Array, ...]:
+    """At each stock's point: the cost, its gradient, Fisher's information, and the present stock.
 
-    The information comes from the derivatives of the filter's surprises (Harvey 1989).
+    The information comes from the derivatives of the filter's surprises (Harvey 1989). The present stock is
+    the mean and variance of the last x, and then the gradient of ln(FMSY × B). The stocks come first.
     """
     found = posterior.run(_nudged(points), stocks, surprises=True)
     bounds = np.ascontiguousarray(found.penalties.swapaxes(0, 1))
@@ -247,8 +252,9 @@ def _slopes(posterior: Posterior, points: Array, stocks: NDArray[np.intp]) -> tu
     information = _differences(_differences(products).swapaxes(1, 2))
     usable, priors = np.isfinite(information).all(axis=(1, 2)), np.eye(points.shape[1])
     information[~usable] = 0.0
-    cost = np.where(usable, found.cost[:, 0], np.nan)
-    return cost, _differences(found.cost), information * (1 + 1e-6 * priors) + priors
+    cost, x, x_variance = np.where(usable, found.cost[:, 0], np.nan), found.trace[-1, 0], found.trace[-1, 4]
+    present = np.hstack([x[:, :1], x_variance[:, :1], _differences(np.log(found.values["MSY"]) + x)])
+    return cost, _differences(found.cost), information * (1 + 1e-6 * priors) + priors, present
 
 
 def _nudged(points: Array) -> Array:
@@ -267,7 +273,7 @@ def _dot(first: Array, second: Array) -> Array:
 
 
 def _solve(matrices: Array, vectors: Array) -> Array:
-    return np.linalg.solve(matrices, vectors[..., np.newaxis])[..., 0]
+    return np.asarray(np.linalg.solve(matrices, vectors[..., np.newaxis])[..., 0], float)
 
 
 def _bfgs(curvature: Array, move: Array, change: Array) -> Array:
@@ -280,8 +286,8 @@ def _bfgs(curvature: Array, move: Array, change: Array) -> Array:
     return curvature + added[:, :, None] * added[:, None] - removed[:, :, None] * removed[:, None]
 
 
-def _descend(posterior: Posterior, points: Array, stocks: NDArray[np.intp]) -> tuple[Array, Array]:
-    """The mode from each of `points`, or NaN, and the information there. The stocks come first.
+def _descend(posterior: Posterior, points: Array, stocks: NDArray[np.intp]) -> tuple[Array, Array, Array]:
+    """The mode from each of `points`, or NaN, and the information and present stock of `_slopes` there.
 
     Fisher scoring brings a lane within a standard error of its mode, and BFGS updates finish.
     """
@@ -289,16 +295,16 @@ def _descend(posterior: Posterior, points: Array, stocks: NDArray[np.intp]) -> t
     points, steps, gradients = points.copy(), np.zeros((count, size)), np.zeros((count, size))
     information, curvature = np.tile(np.eye(size), (2, count, 1, 1))
     costs, falls, lengths = np.full(count, np.inf), np.full(count, 1e9), np.zeros(count)
-    going = np.arange(count)
+    going, present = np.arange(count), np.full((count, size + 2), np.nan)
     for _ in range(_STEPS):
         move = -lengths[going, np.newaxis] * steps[going]
-        cost, gradient, fisher = _slopes(posterior, points[going] + move, stocks[going])
+        cost, gradient, fisher, stock = _slopes(posterior, points[going] + move, stocks[going])
         better = cost < costs[going] - 0.1 * lengths[going] * falls[going]
         lengths[going] *= 0.4
         moved, move, gradient, fisher = going[better], move[better], gradient[better], fisher[better]
         near = (falls[moved] < 1)[:, np.newaxis, np.newaxis]
         curvature[moved] = np.where(near, _bfgs(curvature[moved], move, gradient - gradients[moved]), fisher)
-        points[moved] += move
+        points[moved], present[moved] = points[moved] + move, stock[better]
         costs[moved], gradients[moved], information[moved] = cost[better], gradient, fisher
         step = steps[moved] = _solve(curvature[moved], gradient)
         falls[moved], lengths[moved] = (
@@ -309,7 +315,7 @@ def _descend(posterior: Posterior, points: Array, stocks: NDArray[np.intp]) -> t
         if not len(going):
             break
     points[~(falls < _NEAR_ENOUGH**2)] = np.nan
-    return points, information
+    return points, information, present
 
 
 def fit_production(posterior: Posterior, start: Array | None = None) -> ProductionFit:
@@ -320,17 +326,17 @@ def fit_production(posterior: Posterior, start: Array | None = None) -> Producti
     """
     lanes, size = np.arange(len(posterior.logs)), len(posterior.free)
     points, information = np.full((len(lanes), size), np.nan), np.empty((len(lanes), size, size))
+    present = np.empty((len(lanes), size + 2))
     with np.errstate(all="ignore"):
         for begun in ([] if start is None else [start.T]) + [np.zeros_like(points)]:
             left = lanes[np.isnan(points[:, 0])]
             for first in range(0, len(left), _BATCH):
                 batch = left[first : first + _BATCH]
-                points[batch], information[batch] = _descend(posterior, begun[batch], batch)
-        found = posterior.run(_nudged(points), lanes)
-        values = {name: value[:, 0] for name, value in found.values.items()}
-        x, x_variance = found.trace[-1, 0], found.trace[-1, 4, :, 0]
-        sway = _differences(np.log(found.values["MSY"]) + x)
+                points[batch], information[batch], present[batch] = _descend(posterior, begun[batch], batch)
+        named = posterior.parameters(np.ascontiguousarray(points.T)[..., np.newaxis], lanes)
+        values = {name: value[:, 0] for name, value in named.items()}
+        x, x_variance, sway = present[:, 0], present[:, 1], present[:, 2:]
         variance = _dot(sway, _solve(information, sway))
         error = np.sqrt(variance + x_variance + MODEL_ERROR**2)
-        biomass = values["BMSY"] * np.exp(x[:, 0] + _SKEW * np.minimum(variance, _MOST_SKEWED))
+        biomass = values["BMSY"] * np.exp(x + _SKEW * np.minimum(variance, _MOST_SKEWED))
     return ProductionFit(points.T.copy(), values, biomass, error, np.isfinite(error + biomass))

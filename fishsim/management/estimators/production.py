@@ -102,7 +102,7 @@ class Production(Refit):
         state = {self.kind: np.where(usable, found.point, np.nan)}
         estimate = Estimate(year, course[-1:], error=found.error, failed=~usable, course=course, state=state)
         if type(model) is SurplusProduction and model.form == form and not model.depensation:
-            curve = {name: values[name] for name in ("r", "K", "p") if name in model.parameters()}
+            curve = {name: values[name] for name in model.parameters() if name in values}
             return replace(estimate, parameters=curve)
         # Any other model is given the size and the status that make its MSY and B / BMSY those of the fit.
         best = beliefs.reference.optimum()
