@@ -101,7 +101,7 @@ class Posterior:
         self.typical = sums / np.maximum(seen.sum(axis=1), 1)
 
     def before(self, row: int) -> Self:
-        """With only the data of the years before this one, under the very same priors."""
+        """A copy with only the data of the years before this one, under the very same priors."""
         shorter = copy(self)
         shorter.logs, shorter.known = self.logs[:, : row + 1].copy(), self.known[:, : row + 1].copy()
         shorter.logs[:, row], shorter.timing = -np.inf, self.timing[: row + 1]
@@ -258,7 +258,9 @@ def _slopes(posterior: Posterior, points: Array, stocks: NDArray[np.intp]) -> tu
 
 
 def _nudged(points: Array) -> Array:
-    """For `Posterior.run`: each of `points`, whose stocks come first, and then a nudge in each coordinate."""
+    """Each of `points` followed by a copy nudged in each coordinate, laid out as
+    `Posterior.run` takes them.
+    """
     size = points.shape[1]
     return points.T[..., np.newaxis] + _NUDGE * np.eye(size, size + 1, 1)[:, np.newaxis]
 
