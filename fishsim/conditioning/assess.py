@@ -30,7 +30,7 @@ from fishsim.evaluation.advice import CatchAdvice, advise
 from fishsim.evaluation.performance import simulated, workers_for
 from fishsim.evaluation.results import Metrics
 from fishsim.evaluation.standards import sound
-from fishsim.evaluation.tuning import FRESH, tune
+from fishsim.evaluation.tuning import FRESH, Tuning, tune
 from fishsim.files.bundled import folder
 from fishsim.models.surplus_production import peak
 from fishsim.policies.ices_advice import IcesAdvice
@@ -157,6 +157,13 @@ def _catch_at_age(
     return found, scenario, {"kind": "catch-at-age"}
 
 
+def _needs_no_tuning(tuning: Tuning, tie: float) -> bool:
+    """Whether the rule at full FMSY is the best, or is clearly safe and scores within `tie` of the best."""
+    best, full = tuning.best, tuning.trials[-1]
+    clear = not full.standards_missed and full.risk_high <= tuning.limit
+    return best is not None and (best is full or (clear and full.score >= (1 - tie) * best.score))
+
+
 def _tuned(scenario: Scenario, max_rise: float | None, workers: int) -> Scenario:
     """Give the scenario ICES's rule at FMSY and, for each of two triggers, at the multiple that ranks best.
 
@@ -169,16 +176,15 @@ def _tuned(scenario: Scenario, max_rise: float | None, workers: int) -> Scenario
         # An MSY far above any catch rests on the priors, so the record bounds a restart too.
         restart = float(f"{0.1 * min(best_yield.catch[0], max(past.values)):.3g}")
         rule["limits"] = {"max_rise": max_rise, "reopen": restart}
-    policies, tie = [rule | {"name": "ICES rule at FMSY"}], 1 - scenario.objectives.tie
+    policies = [rule | {"name": "ICES rule at FMSY"}]
     for keys, aside in ({}, ""), ({"trigger": bmsy}, ", eased below BMSY"):
         if keys and bmsy <= max(own.trigger or 0.0, scenario.risk.limit_stock or 0.0):
             break
         trial = changed(scenario, {"policy": [rule | keys]})
         tuning = tune(trial, None, "multiple", (_LEAST_MULTIPLE, 1.0), workers=workers, grids=(4, 7, 5))
-        best, full = tuning.best, tuning.trials[-1]
-        clear = not full.standards_missed and full.risk_high <= tuning.limit
-        if best is not None and not keys and (best is full or (clear and full.score >= tie * best.score)):
-            break  # the rule needs no tuning
+        best = tuning.best
+        if not keys and _needs_no_tuning(tuning, scenario.objectives.tie):
+            break
         if best is not None:
             times = "" if best.value == 1 and aside else f"{best.value:g} "
             policies.append(

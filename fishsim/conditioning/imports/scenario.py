@@ -54,7 +54,7 @@ from fishsim.models.age_structured import AgeStructured
 from fishsim.question import ask_if_attended
 from fishsim.scenario.loading import changed, from_table
 from fishsim.scenario.schema import Scenario
-from fishsim.scenario.settings import History
+from fishsim.scenario.settings import History, Series
 from fishsim.spec import Array
 
 _USUAL_ERROR = 0.2  # of log SSB, as ICES assumes where an assessment gives none
@@ -109,13 +109,10 @@ def conditioned(source: Assessment, choices: Choices | None = None) -> Condition
     if recruitment.pairs is None and source.curve is None:  # long-term risks are guesses, and must not choose
         agency.setdefault("rule", ICES_RULE)
 
-    about = {"source": source, "first": source.years[0]}
-    description = [caution(f"imported/{source.format}", **about)]
-    description += [caution("imported-points", names=list(agency["derived"]))] if agency["derived"] else []
     warnings = [*source.warnings, *recruitment.warnings, *warnings, *(rule.warnings if rule else ())]
     warnings += forecast_warnings(source, history.catch.values[-1], by_its_rule)
     settings = {
-        "description": " ".join(description),
+        "description": _description(source, list(agency["derived"])),
         **standards(draft, points),
         "agency": agency,
         "policy": [*([rule.policy] if rule else []), *policies(points, history.catch.values[-1])],
@@ -126,6 +123,12 @@ def conditioned(source: Assessment, choices: Choices | None = None) -> Condition
         notes.append(caution("forecast-f-unused", f=fbar_in(source, year), year=year))
     scenario = completed(changed(draft, settings))
     return Conditioned(scenario, source, notes, points, (original, whole), rule.checks if rule else [])
+
+
+def _description(source: Assessment, derived: list[str]) -> str:
+    """The scenario's description: where it came from, and which reference points fishsim derived."""
+    origin = caution(f"imported/{source.format}", source=source, first=source.years[0])
+    return " ".join([origin, caution("imported-points", names=derived)] if derived else [origin])
 
 
 def _agency(
@@ -181,8 +184,6 @@ def _draft(
     error = _last_error(source, "ssb_sd")
     spread = float(np.log(history.recruits.values).std()) if unseen else None
     draws = recruitment.uncertainty["draws"] | {"numbers": rounded(_drawn(source, numbers, scale, spread), 5)}
-    stock = dict(zip(history.stock.years, history.stock.values, strict=True))
-    earlier = {back: opening_year - back for back in range(1, model["recruit_lag"])}
     tiny = not choices.units and source.unit == "t" and max(history.catch.values) < _FEWEST_TONNES
     forecast, on_forecast = _forecast(source, model, by_its_rule)
     table: dict[str, Any] = {
@@ -194,7 +195,7 @@ def _draft(
         "initial_year": opening_year,
         "model": model,
         "initial": {"numbers": rounded(numbers)}
-        | {f"ssb_{back}": stock[year] for back, year in earlier.items() if year in stock},
+        | _parents(history.stock, opening_year, model["recruit_lag"]),
         "uncertainty": recruitment.uncertainty | {"observation": _USUAL_ERROR, "draws": draws},
         "management": {"lag": 1, "estimator": {"kind": "shortcut", "error": max(error or 0, _USUAL_ERROR)}},
         "forecast": forecast
@@ -218,7 +219,7 @@ def _draft(
         *on_survival,
         caution(
             "future-biology/benchmark" if source.benchmark else "future-biology",
-            years=min(RECENT, len(stock)),
+            years=min(RECENT, len(history.stock.years)),
         ),
         caution(_spread_key(source, error), error=error or _USUAL_ERROR, opening=opening_year),
         *on_forecast,
@@ -226,6 +227,14 @@ def _draft(
         caution("assessment-error", error=max(error or 0, _USUAL_ERROR)),
     ]
     return from_table(table, where), notes
+
+
+def _parents(spawners: Series, opening_year: int, lag: int) -> dict[str, float]:
+    """The keys of [initial] for the earlier spawning stocks whose recruits have yet to appear."""
+    stock = dict(zip(spawners.years, spawners.values, strict=True))
+    return {
+        f"ssb_{back}": stock[opening_year - back] for back in range(1, lag) if opening_year - back in stock
+    }
 
 
 def _spread_key(source: Assessment, error: float | None) -> str:
