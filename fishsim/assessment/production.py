@@ -39,7 +39,7 @@ _NEAR_ENOUGH = 0.3  # standard errors from the mode, for a lane that runs out of
 _LONGEST = 1.0  # step in any coordinate
 _NUDGE = 1e-4  # for derivatives by finite differences
 _COVARIANCES = np.array([[4, 5, 6, 7], [5, 8, 9, 10], [6, 9, 11, 12], [7, 10, 12, 13]])  # rows of the trace
-_BATCH = 256  # lanes refitted together, which bounds the memory
+_BATCH = 512  # lanes refitted together, which bounds the memory
 
 
 class Filtered(NamedTuple):
