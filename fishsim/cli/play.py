@@ -12,8 +12,10 @@ import typer
 
 from fishsim.cli import options
 from fishsim.cli.console import note
+from fishsim.cli.waiting import progress_shown
 from fishsim.errors import FishsimError
 from fishsim.files.shell import command_line
+from fishsim.progress import stage
 
 if TYPE_CHECKING:
     from fishsim.play.autosave import Autosave
@@ -45,7 +47,8 @@ def command(
     loader = options.Loader(years, replicates, seed, settings, policies, plugin)
     loader.changes()
     opener = partial(open_play, loader, policy)
-    autosave = None if source is None else opener(source, realistic)
+    with progress_shown():
+        autosave = None if source is None else opener(source, realistic)
     if not (sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()):
         raise FishsimError(
             "play needs a terminal, and its input or output is redirected. In scripts, use run or compare."
@@ -74,6 +77,7 @@ def command(
     raise typer.Exit(app.return_code or 0)
 
 
+@stage("Opening the play")
 def open_play(loader: options.Loader, policy: str | None, source: str, realistic: bool) -> "Autosave":
     from fishsim.play import Decision, Play, is_play_file, load_play
     from fishsim.play.autosave import Autosave

@@ -1,6 +1,5 @@
 """Where a decision takes the stock in the long run, beside the alternative that the manager should weigh."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -48,13 +47,6 @@ def lasting_regime(play: Play, decision: Decision = ADVICE) -> Regime:
     return _at_the_end(play, decision).regime(after=True)
 
 
-def _alike(one: Regime, other: Regime) -> bool:
-    if one.lost and other.lost:
-        return True
-    same = (one.name, one.collapsed_groups) == (other.name, other.collapsed_groups)
-    return same and math.isclose(one.level, other.level, rel_tol=0.05)
-
-
 def _what_changes(now: Situation, end: Situation) -> Contrast:
     if end.season.in_force.standing.rule != now.season.in_force.standing.rule:
         return "plan"
@@ -84,7 +76,7 @@ def heading(play: Play, decision: Decision = ADVICE) -> Heading:
         reopened = Situation(play, decision, later=closed)
         return replace(found, situation=reopened, other=now.regime(), contrast="closure")
     margin = now.margin()
-    if _alike(margin.regime, found.lasting):
+    if margin.regime.resembles(found.lasting):
         return replace(found, margin=margin)
     contrast = _what_changes(now, end)
     return replace(

@@ -56,7 +56,8 @@ def _decisions(forecaster: Forecaster, advice: Decision) -> dict[Basis, Decision
         quotas["last", 1] = float(last[0])
     found: dict[Basis, Decision] = {("closed" if turn.closed else "advice", 1): advice}
     found |= {basis: with_catch(advice, play.year, quota=resized(turn, q)) for basis, q in quotas.items()}
-    best = latest_view(play).seen.reference.optimum(forecaster.perception.optimum.target)
+    # A policy that is being adopted may fish another class than the one that stands.
+    best = latest_view(play).seen.reference.optimum(intended_pressure(play, turn)[0])
     for share in (1.0,) if advised else (0.5, 1.0):
         if u := float(model.scale_fraction(best.fraction, share)[0]):
             fraction = u if best.target == model.whole else {best.target: u}

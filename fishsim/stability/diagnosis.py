@@ -5,12 +5,16 @@ from dataclasses import dataclass, field
 from fishsim.policies.base import Policy
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.dynamics import Dynamics
-from fishsim.simulation.noise_free import noise_free_season
+from fishsim.simulation.noise_free import noise_free_copies, noise_free_season
 from fishsim.simulation.season import Season
 from fishsim.stability.margin import Margin, safety_margin
+from fishsim.stability.refits import without_refits
 from fishsim.stability.regimes.attractors import Attractor
 from fishsim.stability.regimes.basins import Atlas, Box
 from fishsim.stability.regimes.equilibria import Equilibrium, equilibria
+from fishsim.stability.regimes.regime import Regime
+from fishsim.stability.regimes.timeline import quick
+from fishsim.stability.stock_status import StockStatus
 from fishsim.stability.tipping.points import Tipping, tipping_points
 
 
@@ -28,6 +32,8 @@ class Diagnosis:
     equilibria: list[Equilibrium]
     margin: Margin
     tipping: Tipping
+    planned: Regime | None = None
+    """The regime in which the policy's later steps, closures and removals leave the stock, if it has any."""
 
     @property
     def unresolved(self) -> float | None:
@@ -54,9 +60,26 @@ def diagnose(
     ranked = sorted(zip(atlas.attractors, shares, strict=True), key=lambda pair: -pair[1])
     # A stock far beyond the box may overshoot to nothing, which is no regime of a real one.
     ranked = [(a, share) for a, share in ranked if share or a is reached or not a.regime.dying]
+    planned = _final_regime(scenario, policy) if tipping.omissions.planned else None
     return Diagnosis(
-        policy.label, season, atlas, box, ranked, reached, equilibria(atlas.dynamics), margin, tipping
+        policy.label,
+        season,
+        atlas,
+        box,
+        ranked,
+        reached,
+        equilibria(atlas.dynamics),
+        margin,
+        tipping,
+        planned,
     )
+
+
+def _final_regime(scenario: Scenario, policy: Policy) -> Regime:
+    """The regime that the policy's run without noise is in when the scenario ends."""
+    last = noise_free_season(scenario, without_refits(scenario, policy), scenario.calendar[-1])
+    status = StockStatus(noise_free_copies(scenario, last))
+    return status.regime(quick(Dynamics.of_season(scenario, last), last.following.stock))
 
 
 def misleading(diagnoses: list[Diagnosis]) -> list[str]:

@@ -1,5 +1,6 @@
 """The debrief: the manager's record in these years and in other futures, and the truth revealed."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 from textual import on
@@ -24,7 +25,7 @@ from fishsim.tui.jobs import Jobs
 from fishsim.tui.key_bar import KeyBar
 from fishsim.tui.table import Table
 from fishsim.tui.text import MUTED, SIGNS, Words, entitle, in_units, stock_title
-from fishsim.tui.timelines import DrawnRun, add_bands, add_line, side_by_side
+from fishsim.tui.timelines import DrawnRun, add_bands, add_line, groups_drawing, groups_title, side_by_side
 from fishsim.wording.briefing import lesson
 from fishsim.wording.debrief import collapse_cell, luck_words, replay_notes, these_years
 from fishsim.wording.decisions import shown_names
@@ -125,7 +126,7 @@ class EndScreen(Screen[str | None]):
         luck = self.query_one("#luck", Words)
         self.query_one("#standing", Words).say(said)
         luck.say(Content.styled("Replaying your decisions in other futures…", MUTED))
-        self._fill(cursor=1)
+        self._fill(cursor=0 if self.play.scenario.model.groups else 1)
         self.jobs.start("replay", lambda: replay(self.play), self._replayed, luck.say)
 
     def _replayed(self, found: Replay) -> None:
@@ -156,9 +157,10 @@ class EndScreen(Screen[str | None]):
         play, other = self.play, self.records[event.cursor_row]
         runs = [_run(other, "accent", "P")] if event.cursor_row else []
         runs.append(_run(self.records[0], "primary", "Y"))
-        stock, catch = side_by_side(Perception.of(play), runs)
+        perception, grouped = Perception.of(play), bool(play.scenario.model.groups)
+        stock, catch = side_by_side(perception, runs)
         key = ["Y you", f"P {self.names[event.cursor_row]}"][: len(runs)]
-        if play.realistic:
+        if play.realistic and not grouped:
             seen = Perception.of(play, hidden=True)
             add_line(stock, seen.years, seen.spawners, "muted", "∘")
             stock.lines.insert(0, stock.lines.pop())
@@ -169,10 +171,13 @@ class EndScreen(Screen[str | None]):
             add_bands(catch, years, outlook.catch, "primary")
             key.append("shaded: you in other futures")
         self.query_one("#key", Words).say("   ".join(key))
-        titles = (
-            stock_title(play.scenario, "True" if play.realistic else ""),
-            in_units("Catch", play.scenario.units),
-        )
-        for chart, drawing, title in zip(self.query(Chart), (stock, catch), titles, strict=True):
-            entitle(chart, title)
-            chart.show(drawing)
+        stock_chart, catch_chart = self.query(Chart)
+        if grouped:  # the groups of two runs would be too many lines, so only the chosen row's are drawn
+            chosen = replace(perception, years=perception.years[:-1], stock=other.run.stock[..., 0].T)
+            stock, inks = groups_drawing(chosen, None, ahead=1)
+            entitle(stock_chart, "P, " if event.cursor_row else "You, ", *groups_title(inks))
+        else:
+            entitle(stock_chart, stock_title(play.scenario, "True" if play.realistic else ""))
+        entitle(catch_chart, in_units("Catch", play.scenario.units))
+        stock_chart.show(stock)
+        catch_chart.show(catch)

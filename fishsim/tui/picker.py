@@ -161,7 +161,7 @@ class Picker(Screen[None]):
     def _pick(self, source: str | None) -> None:
         if source is not None:
             self.query_one("#message", Words).say(
-                "Opening… A model's first use takes a moment, to compile it."
+                "Opening… It takes a moment to compile a new model, or to work out a fitted stock's advice."
             )
             self.post_message(self.Picked(source, self.query_one(Checkbox).value))
 

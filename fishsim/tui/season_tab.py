@@ -22,7 +22,14 @@ from fishsim.tui.options_panel import OptionsPanel
 from fishsim.tui.regime_panel import RegimePanel
 from fishsim.tui.stock_panel import StockPanel, seen_as, stock_heading
 from fishsim.tui.text import MUTED, Words, entitle, in_units, lines, stock_title
-from fishsim.tui.timelines import catch_drawing, groups_drawing, rule_drawing, seasons_drawn, stock_drawing
+from fishsim.tui.timelines import (
+    catch_drawing,
+    groups_drawing,
+    groups_title,
+    rule_drawing,
+    seasons_drawn,
+    stock_drawing,
+)
 from fishsim.tui.view import View
 from fishsim.wording.journal import log_lines
 from fishsim.wording.regimes import switch_risk
@@ -152,8 +159,7 @@ class SeasonTab(View):
         perception, chart = self.perception, self.query_one("#stock", Chart)
         if perception.om.model.groups:
             drawing, inks = groups_drawing(perception, self.forecast, ahead)
-            key = [(f" {place % 10} {name}", f"${ink}") for place, (name, ink) in enumerate(inks.items(), 1)]
-            entitle(chart, "% of unfished:", *key)
+            entitle(chart, *groups_title(inks))
         else:
             drawing = stock_drawing(perception, self.forecast, ahead)
             revised = perception.reassessment and perception.reassessment.revision

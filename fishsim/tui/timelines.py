@@ -1,6 +1,6 @@
 """The stock and the catch by calendar year: history, the play so far, and the forecast."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 from typing import cast
@@ -126,6 +126,12 @@ def groups_drawing(
         marks.append(Line(perception.years[-1:], sizes[-1:], ink, str(len(key) % 10)))
     drawing.lines += marks
     return drawing, key
+
+
+def groups_title(inks: Mapping[str, Ink]) -> list[str | tuple[str, str]]:
+    """The title of a `groups_drawing`, which is also its key."""
+    key = [(f" {place % 10} {name}", f"${ink}") for place, (name, ink) in enumerate(inks.items(), 1)]
+    return ["% of unfished:", *key]
 
 
 def rule_drawing(curve: RuleCurve, perception: Perception) -> Drawing:

@@ -30,8 +30,14 @@ def diagnosis_words(found: Diagnosis) -> str:
     named = (
         regime if regime.collapsed else replace(regime, shortfall=None)
     )  # the next sentences give the limit
+    heading = f"Where the stock is heading: {regime_label(named, scenario)}."
+    if found.planned and not found.planned.resembles(regime):
+        heading = (
+            f"Where the stock is heading by the end of the plan: {regime_label(found.planned, scenario)}."
+            f" Under today's rule alone: {regime_label(named, scenario)}."
+        )
     return sentences(
-        f"Where the stock is heading: {regime_label(named, scenario)}.",
+        heading,
         joining(scenario, now.zone if now else None, regime),
         tipping_words(found.tipping),
         margin_words(found.margin, scenario),

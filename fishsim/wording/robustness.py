@@ -97,8 +97,20 @@ def _risks(broken: Sequence[Effect]) -> str:
     return listing([f"{percent(effect.prob3)} with {doubts.NAMES[effect.doubt]}" for effect in broken])
 
 
+def _spoils_goal(effect: Effect) -> bool:
+    """Whether the doubt makes the policy miss a goal of the scenario's own, such as keeping every species."""
+    goal = effect.scenario.objectives.goal(effect.scenario.risk.acceptable)
+    return any(aim.code in effect.newly_missed for aim in goal)
+
+
 def what_breaks(found: Sequence[Effect]) -> str:
-    """Which doubts take a policy's risk above the limit, and how far; nothing if none was tried."""
+    """Which doubts take a policy's risk above the limit or defeat the goal; nothing if none was tried."""
+    spoiling = [_lesser_harm(e) for e in tipping(found) if not e.harm and _spoils_goal(e)]
+    lead = "" if breaking(found) or not spoiling else "But it can miss the goal."
+    return sentences(_risk_under_doubts(found), lead, *spoiling)
+
+
+def _risk_under_doubts(found: Sequence[Effect]) -> str:
     if not found:
         return ""
     usual, broken = found[0].usual, breaking(found)
@@ -126,7 +138,8 @@ def _lesser_harm(effect: Effect) -> str:
 def harms(found: Sequence[Effect]) -> str:
     """All that the doubts do to a policy, the gravest first, and how soon the data would show the gravest."""
     seen = [shown(effect.scenario, effect) for effect in breaking(found)[:1]]
-    return sentences(what_breaks(found), *seen, *(_lesser_harm(e) for e in tipping(found) if not e.harm))
+    others = [_lesser_harm(e) for e in tipping(found) if not e.harm and not _spoils_goal(e)]
+    return sentences(what_breaks(found), *seen, *others)
 
 
 def tipped(comparison: Comparison, base: ScenarioResult, policy: str) -> str:

@@ -79,23 +79,37 @@ def _turns(end: End) -> str:
     return f"the stock {behaves(end.after)}"
 
 
+def _beyond(tipping: Tipping, end: End) -> str:
+    """The values for which what follows a tipping point holds: "Above 16%", or "From 16% to 16.9%"."""
+    axis, until = tipping.axis, tipping.next_change(end)
+    if until is None or until is tipping.loss or until.after.lost or _crashes(tipping, end):
+        return f"{'Above' if end.way > 0 else 'Below'} {on_axis(axis, end.value)}"
+    low, high = sorted((end.value, until.value))
+    return f"From {on_axis(axis, low)} to {on_axis(axis, high)}"
+
+
+def _crashes(tipping: Tipping, end: End) -> bool:
+    return end is tipping.loss and tipping.effect == "worse" and end.after.level < end.before.level
+
+
 def _edges(tipping: Tipping) -> list[str]:
     axis, ahead, loss, behind = tipping.axis, tipping.ahead, tipping.loss, tipping.behind
     rising: list[tuple[float, str]] = []
     if ahead is not None and ahead is not loss:
-        rising.append((ahead.value, _turns(ahead)))
+        rising.append((ahead.value, f"{_beyond(tipping, ahead)} {_turns(ahead)}."))
     if tipping.limit is not None:
-        rising.append((tipping.limit, f"the stock settles {BELOW[tipping.status.upper]}"))
+        settles = f"the stock settles {BELOW[tipping.status.upper]}"
+        rising.append((tipping.limit, f"Above {on_axis(axis, tipping.limit)} {settles}."))
     if loss is not None:
-        rising.append((loss.value, _lost(tipping, loss)))
-    said = [f"Above {on_axis(axis, value)} {words}." for value, words in sorted(rising)]
+        rising.append((loss.value, f"{_beyond(tipping, loss)} {_lost(tipping, loss)}."))
+    said = [words for _, words in sorted(rising)]
     if axis.target is not None and tipping.held and tipping.held.name != tipping.regime.name:
         said.insert(0, f"Held there, the stock {behaves(tipping.held)}.")
     if loss is None and ahead is None:
         span = f"between {on_axis(axis, axis.present)} and {on_axis(axis, axis.high)}"
         said.insert(0, f"This regime meets no tipping point {span}.")
     if behind is not None:
-        said.append(f"Below {on_axis(axis, behind.value)} {_turns(behind)}.")
+        said.append(f"{_beyond(tipping, behind)} {_turns(behind)}.")
     return said
 
 
@@ -105,8 +119,11 @@ def _lost(tipping: Tipping, loss: End) -> str:
     if not loss.after.living:
         return "this regime ends, and what follows could not be told"
     if tipping.effect == "worse":
-        falls = loss.after.level < loss.before.level
-        words = "the stock crashes" if falls else f"{_turns(loss)}, which is worse"
+        gone = [name for name in loss.after.absent if name not in loss.before.absent]
+        crashes = (
+            f"the stock crashes and loses {listing(gone)}" if 0 < len(gone) <= 3 else "the stock crashes"
+        )
+        words = crashes if _crashes(tipping, loss) else f"{_turns(loss)}, which is worse"
         if tipping.regain is None:
             return f"{words}, and going back would not bring it back"
         if tipping.regain is not loss:

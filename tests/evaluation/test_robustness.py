@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -128,3 +129,18 @@ def test_false_alarms_are_rare_and_better_data_show_a_doubt_sooner():
     (false, sharp), (_, vague) = found(0.02), found(0.15)
     assert (false.year, false.share) == (None, pytest.approx(0.05, abs=0.04))
     assert 2028 < sharp.year < vague.year
+
+
+def test_a_doubt_that_defeats_the_goal_is_named_though_the_stock_is_safe():
+    said = what_breaks(advise(load("predator-prey", {"replicates": 30})).doubts)
+    assert "But it can miss the goal." in said
+    assert "With lower productivity the risk of losing “predators” is 100%" in said
+
+
+def test_stored_results_keep_their_tie_break_medians_and_goals():
+    (found,) = load_results(Path(__file__).parents[1] / "formats" / "results-1-ties.json").scenarios
+    assert max(found.tie_risks["FMSY"].values()) > max(found.tie_risks["40-10"].values())
+    assert best(found).policy == "40-10"
+    advised = found["40-10"].metrics
+    assert None not in (advised.median_catch, advised.stock_long, advised.stock_variability)
+    assert found.scenario.objectives.min_stock == 80_000

@@ -70,3 +70,12 @@ def test_the_risk_of_a_group_is_shown_where_it_is_the_higher():
     found, notes = options(Play(load("hidden-spawning-group"), "12 %"))
     assert (found["Advice"].once.group, found["No catch"].kept.share) == ("small", 0)
     assert "* The risk of losing “small”." in notes
+
+
+def test_the_fmsy_option_fishes_the_class_of_the_policy_being_adopted():
+    play = Play(load("predator-prey", {"years": 20}))
+    adopted = Decision(policy=play.scenario.policies(["30 % of adults"])[0])
+    table = catch_options(Forecaster(play), adopted)
+    (fmsy,) = (option for option in table.options if option.basis == ("fmsy", 1))
+    juveniles, adults, predators = play.trial(fmsy.decision).season.catch[:, 0]
+    assert juveniles == predators == 0 < adults

@@ -8,6 +8,7 @@ import pytest
 from textual.widgets import Input, Select
 
 from fishsim.play.situation import Situation
+from fishsim.tui.chart import Chart
 from fishsim.tui.keys import KEYS
 from fishsim.wording.decisions import policy_name
 from fishsim.wording.journal import log_lines
@@ -166,3 +167,20 @@ async def test_quitting_waits_for_a_report_unless_asked_twice(insists, monkeypat
         )
     go.set()
     assert Path("a.pdf").exists() != insists
+
+
+@pytest.mark.usefixtures("no_regimes")
+async def test_the_end_screen_draws_each_group_of_the_chosen_row():
+    async with playing("hidden-spawning-group", "replicates=20", "years=14") as (pilot, _):
+        await pilot.press("F")
+        await settle(pilot)
+        await pilot.press("space")
+        end = pilot.app.screen
+        assert "You, % of unfished: 1 all 2 small" in visible(end)
+
+        def last_sizes():
+            return {line.marker: line.y[-1] for line in end.query(Chart).first().drawing.lines if line.marker}
+
+        assert last_sizes()["2"] < 10 < 50 < last_sizes()["1"]
+        await pilot.press("down", "down", "down")  # to the quota of 60
+        assert last_sizes()["2"] > 50

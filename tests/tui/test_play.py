@@ -166,7 +166,7 @@ async def test_the_preview_follows_the_decision_and_an_option_can_be_chosen():
 async def test_a_remedy_is_applied_with_one_key_and_the_log_records_the_switch():
     async with playing("three-year-cycle") as (pilot, screen):
         await settle(pilot)
-        assert "Above 16% the stock holds steady, which is better" in str(
+        assert "From 16% to 16.9% the stock holds steady, which is better" in str(
             screen.query_one(RegimePanel).content
         )
         await pilot.press("2")

@@ -67,3 +67,10 @@ def test_a_switch_says_to_what_and_whether_that_is_good():
 
 def test_a_stored_name_keeps_all_but_its_jargon():
     assert plain_name("chaotic without chaotic fish (low)") == "erratic swings without chaotic fish (low)"
+
+
+def test_a_regime_is_promised_only_for_the_pressures_and_the_plan_that_lead_to_it():
+    made = load("three-year-cycle")
+    said = diagnosis_words(diagnose(made, made.policies(["10 % and a 60 % cull"])[0]))
+    assert "From 16% to 16.9% the stock holds steady" in said
+    assert "by the end of the plan: steady at 2.05. Under today's rule alone: 3-year cycle" in said

@@ -1,5 +1,6 @@
 """One regime as plain values, and the name under which results store it."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,6 +54,13 @@ class Regime:
     def living(self) -> bool:
         """Neither dying out nor unresolved."""
         return self.kind > Kind.EXTINCT
+
+    def resembles(self, other: "Regime") -> bool:
+        """Whether a manager would call the two the same: both lost, or of one kind at much the same level."""
+        if self.lost and other.lost:
+            return True
+        same = (self.name, self.collapsed_groups) == (other.name, other.collapsed_groups)
+        return same and math.isclose(self.level, other.level, rel_tol=0.05)
 
     @property
     def name(self) -> str:

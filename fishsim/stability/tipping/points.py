@@ -55,6 +55,22 @@ class Tipping:
         ends = (p.value for p in self.points if p.way > 0 and p.after.lost and not p.before.lost)
         return max((value for value in ends if value < self.axis.present), default=None)
 
+    def next_change(self, end: End) -> End | None:
+        """The tipping point, further on in the same direction, at which what follows `end` ends in turn."""
+
+        def ends_it(point: End) -> bool:
+            if point.way == end.way:
+                return point.before.name == end.after.name
+            return not point.abrupt and point.after.name == end.after.name  # it is listed from one side only
+
+        beyond = [p for p in self.points if end.way * (p.value - end.value) > _same_place(self.axis)]
+        return next(filter(ends_it, beyond[:: end.way]), None)
+
+
+def _same_place(axis: Axis) -> float:
+    """The distance along an axis within which two tipping points count as one."""
+    return 2e-4 * (axis.high - axis.low)
+
 
 def tipping_points(
     scenario: Scenario, season: Season, along: str | None = None, policy: Policy | None = None
@@ -95,7 +111,7 @@ def _distinct(ends: Iterable[End], axis: Axis) -> list[End]:
     """Each tipping point once, in order of value. A gentle change is found twice, once from each side."""
     points: list[End] = []
     for end in sorted(ends, key=lambda end: -end.way):
-        twins = (p for p in points if abs(p.value - end.value) < 2e-4 * (axis.high - axis.low))
+        twins = (p for p in points if abs(p.value - end.value) < _same_place(axis))
         if not any(_one_change(twin, end) and (twin.way == end.way or not end.abrupt) for twin in twins):
             points.append(end)
     return sorted(points, key=lambda point: point.value)
