@@ -101,6 +101,8 @@ class Option:
     reached: bool = True
     """False if what was asked for cannot be had, in which case this option is the nearest to it."""
     split: Split = field(default_factory=Split)
+    group_risk_if_kept: float | None = None
+    """The highest collapse risk of a species or spawning group, if this catch is taken in every year."""
 
 
 def same_catch(one: Option, other: Option) -> bool:
@@ -278,6 +280,7 @@ class CatchOptions:
                 option,
                 risk=once.metrics.prob3,
                 risk_if_kept=kept.metrics.prob3,
+                group_risk_if_kept=kept.metrics.group_collapse_risk if self.model.groups else None,
                 risk_next=[*once.risk.below_limit, once.metrics.closing_risk][1] if judged_next else None,
             )
             for option, once, kept in zip(options, simulations[::2], simulations[1::2], strict=True)

@@ -58,7 +58,7 @@ def _decisions(forecaster: Forecaster, advice: Decision) -> dict[Basis, Decision
     found |= {basis: with_catch(advice, play.year, quota=resized(turn, q)) for basis, q in quotas.items()}
     # A policy that is being adopted may fish another class than the one that stands.
     best = latest_view(play).seen.reference.optimum(intended_pressure(play, turn)[0])
-    for share in (1.0,) if advised else (0.5, 1.0):
+    for share in (1.0,) if advised else (0.25, 0.5, 1.0):
         if u := float(model.scale_fraction(best.fraction, share)[0]):
             fraction = u if best.target == model.whole else {best.target: u}
             fished = play.trial(with_catch(advice, play.year, fraction=fraction))

@@ -119,6 +119,7 @@ def columns(advice: CatchAdvice) -> dict[str, list[str]]:
         f"Risk\n{year + 1}": [_risk(o.risk_next) for o in options],
         "Prob3,\nonce": [_risk(o.risk) for o in options],
         "Prob3,\nif kept": [_risk(o.risk_if_kept) for o in options],
+        "Group lost,\nif kept": [_risk(o.group_risk_if_kept) for o in options],
     }
     return {heading: cells for heading, cells in table.items() if any(cells)}
 
@@ -243,6 +244,8 @@ def caption(advice: CatchAdvice) -> str:
         f"worst year of {risk_years(scenario)} (Prob3). “Once” takes the catch in {year} and then follows "
         f"{quoted([advice.policy.label])}; “if kept” takes the same catch every year."
     )
+    if first.group_risk_if_kept is not None:
+        said.append("“Group lost” is the risk that the species or group in most danger ever collapses.")
     said += _rb_row(advice)
     if first.target != scenario.model.whole:
         said.append(f"Catches are of {first.target}, unless the row says otherwise.")

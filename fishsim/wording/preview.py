@@ -16,6 +16,7 @@ from fishsim.words import number, percent, quoted
 
 GROUP = "*"
 """Marks a risk that is that of one species or spawning group, and not of the whole stock."""
+_PARTS = {0.25: "Quarter", 0.5: "Half"}
 _LABELS: dict[Contrast, tuple[str, str]] = {
     "closed": ("While closed", "If you reopen"),
     "quota": ("This quota once", "This quota kept"),
@@ -33,7 +34,7 @@ def option_name(basis: Basis) -> str:
     if kind == "advice" and times != 1:
         return f"{abs(times - 1):.0%} {'more' if times > 1 else 'less'}" if times else "No catch"
     names = {"advice": "Advice", "closed": "Stay closed", "last": "Last quota", "fmsy": "FMSY"}
-    return names[kind] if times == 1 else f"Half {names[kind]}"
+    return names[kind] if times == 1 else f"{_PARTS[times]} {names[kind]}"
 
 
 def risk_cell(risk: Risk) -> str:

@@ -149,7 +149,7 @@ def tipped(comparison: Comparison, base: ScenarioResult, policy: str) -> str:
 def safer_choice(result: Judged, found: Effects, policy: str) -> str:
     """If a doubt breaks `policy`, the best that none breaks. `found` needs all that meet the standards."""
     passing = ranking.passing(result)
-    if not breaking(found[policy]) or not all(m.policy in found for m in passing):
+    if not passing or not breaking(found[policy]) or not all(m.policy in found for m in passing):
         return ""
     if not (safe := [m for m in passing if not breaking(found[m.policy])]):
         return "No policy that meets the standards keeps within the risk limit under every doubt."

@@ -275,3 +275,9 @@ def test_the_stored_sample_of_an_agency_gets_its_buffer_times_the_baranov_catch(
     by_age = zip(numbers, (0.4, 0.8, 1.6), (0.1, 0.2, 0.2), strict=True)
     limit = sum(n * weight * f / (f + 0.2) * (1 - math.exp(-f - 0.2)) for n, weight, f in by_age)
     assert (found.overfishing_limit, found.catch) == pytest.approx((limit, 0.9 * limit))
+
+
+def test_each_option_gives_the_risk_of_losing_a_group():
+    found = advise(load("hidden-spawning-group", {"replicates": 20}), ["12 %"])
+    advice = found.options[0]
+    assert (by_kind(found)["zero"].group_risk_if_kept, advice.group_risk_if_kept) == (0, 1)

@@ -186,7 +186,9 @@ def test_catch_options_take_the_place_of_a_closure():
     assert quotas(closure) == quotas(Decision())
     assert toggled(closure, play) == Decision()
     play.step(closure)
-    assert quotas(Decision()) == pytest.approx({"Stay closed": 0, "Half FMSY": 60, "FMSY": 120})
+    assert quotas(Decision()) == pytest.approx(
+        {"Stay closed": 0, "Quarter FMSY": 30, "Half FMSY": 60, "FMSY": 120}
+    )
 
 
 def test_after_a_season_of_no_catch_a_rule_with_memory_is_judged_by_its_own_advice():
