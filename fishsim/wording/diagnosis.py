@@ -88,8 +88,12 @@ def equilibrium_columns(found: Diagnosis) -> Columns:
     }
 
 
-def _after(point: End) -> str:
-    return after_name(point) if point.after.kind == Kind.UNRESOLVED else short_name(point.after)
+def _change(point: End) -> str:
+    before, after = point.before, point.after
+    if before.collapsed and after.collapsed:
+        return f"{plain_name(before.name)} → {plain_name(after.name)}, both collapsed"
+    then = after_name(point) if after.kind == Kind.UNRESOLVED else short_name(after)
+    return f"{short_name(before)} → {then}"
 
 
 def tipping_columns(tipping: Tipping) -> Columns:
@@ -97,7 +101,7 @@ def tipping_columns(tipping: Tipping) -> Columns:
     points = tipping.points
     return {
         "Tipping point": [point.kind for point in points],
-        "Change": [f"{short_name(point.before)} → {_after(point)}" for point in points],
+        "Change": [_change(point) for point in points],
         "As it": ["rises" if point.way > 0 else "falls" for point in points],
         "At": [on_axis(tipping.axis, point.value) for point in points],
     }

@@ -105,7 +105,7 @@ def _edges(tipping: Tipping) -> list[str]:
     said = [words for _, words in sorted(rising)]
     if axis.target is not None and tipping.held and tipping.held.name != tipping.regime.name:
         said.insert(0, f"Held there, the stock {behaves(tipping.held)}.")
-    if loss is None and ahead is None:
+    if not rising:
         span = f"between {on_axis(axis, axis.present)} and {on_axis(axis, axis.high)}"
         said.insert(0, f"This regime meets no tipping point {span}.")
     if behind is not None:

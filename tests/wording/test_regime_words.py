@@ -5,7 +5,7 @@ from fishsim.scenario.loading import load
 from fishsim.simulation.season import seasons
 from fishsim.stability.diagnosis import diagnose
 from fishsim.stability.regimes.switches import regime_history
-from fishsim.wording.diagnosis import diagnosis_words
+from fishsim.wording.diagnosis import diagnosis_words, tipping_columns
 from fishsim.wording.pressure import pressure
 from fishsim.wording.regimes import plain_name, switch_risk
 from tests.build import CYCLING, fraction, quota, scenario
@@ -71,6 +71,8 @@ def test_a_stored_name_keeps_all_but_its_jargon():
 
 def test_a_regime_is_promised_only_for_the_pressures_and_the_plan_that_lead_to_it():
     made = load("three-year-cycle")
-    said = diagnosis_words(diagnose(made, made.policies(["10 % and a 60 % cull"])[0]))
+    found = diagnose(made, made.policies(["10 % and a 60 % cull"])[0])
+    said = diagnosis_words(found)
+    assert "2-year cycle → steady, both collapsed" in tipping_columns(found.tipping)["Change"]
     assert "From 16% to 16.9% the stock holds steady" in said
     assert "by the end of the plan: steady at 2.05. Under today's rule alone: 3-year cycle" in said

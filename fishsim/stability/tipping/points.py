@@ -11,7 +11,7 @@ from fishsim.simulation.dynamics import Dynamics
 from fishsim.simulation.noise_free import noise_free_copies
 from fishsim.simulation.season import Season
 from fishsim.stability.omissions import Omissions, omissions
-from fishsim.stability.regimes.long_run import LongRun
+from fishsim.stability.regimes.long_run import Kind, LongRun
 from fishsim.stability.regimes.regime import Regime
 from fishsim.stability.regimes.summary import Effect
 from fishsim.stability.regimes.timeline import quick
@@ -82,12 +82,7 @@ def tipping_points(
     """
     axis, status = axis_of(scenario, season, along), StockStatus(noise_free_copies(scenario, season))
     scan = Scan(axis, season.opening, _VALUES)
-    ends = {
-        edge: replace(
-            end, before=_graded(status, end.before, end.last), after=_graded(status, end.after, end.beyond)
-        )
-        for edge, end in find_ends(scan).items()
-    }
+    ends = {edge: _graded(status, end) for edge, end in find_ends(scan).items()}
     regime = quick(Dynamics.of_season(scenario, season), season.opening)
     left_out = omissions(status, season, regime, policy)
     found = Tipping(axis, status, _distinct(ends.values(), axis), status.regime(regime), left_out)
@@ -102,9 +97,15 @@ def tipping_points(
     return _with_edges(replace(found, held=held), scan, ends, home)
 
 
-def _graded(status: StockStatus, regime: Regime, outcome: LongRun) -> Regime:
-    """The regime on one side of a tipping point, marked if it is below the limit or the collapse level."""
-    return replace(regime, shortfall=status.regime(outcome).shortfall) if regime.living else regime
+def _graded(status: StockStatus, end: End) -> End:
+    """The tipping point, with each side's regime marked if it is below the limit or the collapse level."""
+
+    def marked(regime: Regime, outcome: LongRun) -> Regime:
+        return replace(regime, shortfall=status.regime(outcome).shortfall) if regime.living else regime
+
+    # Just past a gentle change the stock settles too slowly to be measured, but its level has not moved.
+    beyond = end.last if end.beyond.kind[0] == Kind.UNRESOLVED else end.beyond
+    return replace(end, before=marked(end.before, end.last), after=marked(end.after, beyond))
 
 
 def _distinct(ends: Iterable[End], axis: Axis) -> list[End]:
