@@ -36,6 +36,11 @@ class InForce:
         """The rule and limits that go on after any one-off decision. They define the stock's regime."""
         return self.suspended or self
 
+    def closes(self, years: range) -> bool:
+        """Whether one dated moratorium covers all of these years."""
+        dated = (event.seasons for event in self.events if event.kind == "moratorium" and event.seasons)
+        return any(years[0] in seasons and years[-1] in seasons for seasons in dated)
+
     @property
     def memory(self) -> bool:
         """Whether the quota depends on earlier seasons, through the rule or a cap on change."""

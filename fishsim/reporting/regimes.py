@@ -65,6 +65,8 @@ def _has_an_edge(found: Diagnosis) -> bool:
 def _remedies(document: Document, subject: Subject, policy: Policy, risk: float) -> None:
     if any(policy.in_force(year).suspended for year in subject.years):
         return  # remedies would be for its standing rule, not for the catches that were set
+    if policy.in_force(subject.years[-1]).closes(subject.scenario.calendar[-1:]):
+        return  # they would be set against fishing on, which this policy does not do
     if costly(subject.scenario, [policy]):
         return  # every remedy tried would refit every assessment
     found = rescue(subject.scenario, policy)

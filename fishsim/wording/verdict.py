@@ -56,7 +56,7 @@ def _wins_the_tie(results: Sequence[Judged], top: str, others: Sequence[str]) ->
 
     riskiest = max(others, key=worst)
     if not ranking.doubts_decide(results, [top, *others]) or worst(riskiest) <= worst(top):
-        return "has the steadiest catch"
+        return "has a steadier catch"
     if any(ranking.risk_under_doubts(each, top) > each.scenario.risk.acceptable for each in results):
         return "runs the least risk if the scenario is wrong"
     _, doubt = max((risk, code) for each in results for code, risk in each.tie_risks[riskiest].items())

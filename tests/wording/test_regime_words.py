@@ -4,7 +4,7 @@ from fishsim.operating.model import OperatingModel
 from fishsim.scenario.loading import load
 from fishsim.simulation.season import seasons
 from fishsim.stability.diagnosis import diagnose
-from fishsim.stability.regimes.switches import regime_history
+from fishsim.stability.regimes.switches import regime_history, summarise
 from fishsim.wording.diagnosis import diagnosis_words, tipping_columns
 from fishsim.wording.pressure import pressure
 from fishsim.wording.regimes import plain_name, switch_risk
@@ -76,3 +76,10 @@ def test_a_regime_is_promised_only_for_the_pressures_and_the_plan_that_lead_to_i
     assert "2-year cycle → steady, both collapsed" in tipping_columns(found.tipping)["Change"]
     assert "From 16% to 16.9% the stock holds steady" in said
     assert "by the end of the plan: steady at 2.05. Under today's rule alone: 3-year cycle" in said
+
+
+def test_a_fishery_that_is_closed_to_the_end_is_not_dying_out():
+    closed = quota(120) | {"events": [{"kind": "moratorium", "year": 2030, "years": 7}]}
+    made = scenario(closed, years=10)
+    shares = summarise(made, made.policy[0]).shares
+    assert shares == {"dying out": [1] * 3 + [0] * 7, "steady": [0] * 3 + [1] * 7}

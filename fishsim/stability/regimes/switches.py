@@ -9,7 +9,8 @@ import numpy as np
 
 from fishsim.models.growth import grow
 from fishsim.operating.model import OperatingModel
-from fishsim.policies.base import Policy
+from fishsim.policies.base import InForce, Policy
+from fishsim.policies.constant import NoFishing
 from fishsim.policies.limits import Bound
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.dynamics import held_at_fractions
@@ -201,8 +202,14 @@ def summarise(
     return summary_of(om, list(seasons(om, policy, weather=om.years)))
 
 
+def _governed(scenario: Scenario, season: Season) -> Season:
+    """The season with the rule that defines its regime. A closure that lasts to the end is no fishing."""
+    for_good = season.in_force.closes(range(season.year, scenario.calendar.stop))
+    return replace(season, in_force=InForce(NoFishing(), None, ())) if for_good else season
+
+
 def summary_of(om: OperatingModel, run: list[Season]) -> RegimeSummary:
-    count, history = om.lanes, regime_history(om, run)
+    count, history = om.lanes, regime_history(om, [_governed(om.scenario, season) for season in run])
     alike = defaultdict(list)
     for switch in history.switches:
         alike[switch.before, switch.after, switch.cause].append(switch)

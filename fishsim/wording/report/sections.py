@@ -1,6 +1,7 @@
 """The report's later sections: what would break the advice, regimes, the play, the fit and the method."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 from pydantic import BaseModel
@@ -85,6 +86,8 @@ def edge_lead(found: Diagnosis, carrying_on: bool = False) -> str:
 
 def edge(scenario: Scenario, found: Diagnosis, collapse_risk: float) -> str:
     """Where the stock is heading and how near the edge it is, with the risk if noise makes that high."""
+    if found.planned and found.planned.lost and collapse_risk < 0.5:
+        found = replace(found, planned=None)  # that is one run's ending, which most futures do not share
     regime = found.margin.regime
     sound = regime.living and not regime.shortfall and not found.tipping.omissions.warning
     return sentences(diagnosis_words(found), joining(scenario, None, regime, collapse_risk) if sound else "")
