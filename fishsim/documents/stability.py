@@ -76,7 +76,8 @@ def diagnosis_tables(diagnoses: list[Diagnosis]) -> dict[str, Rows]:
 
 
 def remedy_row(found: Rescue, remedy: Remedy) -> dict[str, Any]:
-    move, rule = remedy.move, remedy.rule
+    move, rule, score = remedy.move, remedy.rule, asdict(remedy.score)
+    newer = {key: score.pop(key) for key in ("chance_if_overshot", "goal_missed")}  # older columns stay put
     return {
         "kind": move.kind,
         "year": remedy.year,
@@ -86,12 +87,13 @@ def remedy_row(found: Rescue, remedy: Remedy) -> dict[str, Any]:
         "closed_years": move.closure,
         "pressure": move.pressure,
         "cost": found.cost(remedy),
-        **asdict(remedy.score),
+        **score,
         "last_year": remedy.last_year,
         "recommended": remedy is found.recommended,
         "sentence": remedy_words(found, remedy),
         "rule": rule and rule.model_dump(exclude_none=True, exclude=None if rule.events else {"events"}),
         "events": [event.model_dump(exclude_none=True) for event in remedy.events],
+        **newer,
     }
 
 

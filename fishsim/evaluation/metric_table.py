@@ -132,24 +132,6 @@ class Metrics(Spec):
     prob3_long: Annotated[Fraction | None, _risk("Prob3,\nlong", "Prob3 within the long term")] = None
     pressure_long: NonNegative | None = None
 
-    # Only a scenario whose goal is about the size or the steadiness of the stock has these.
-    stock_long: Annotated[
-        NonNegative | None,
-        Metric(
-            "Stock,\nlong", "the mean stock in the long term", number, "more", in_units=True, topic="goal"
-        ),
-    ] = None
-    stock_variability: Annotated[
-        NonNegative | None,
-        Metric(
-            "Stock\nswing",
-            "the mean yearly change of the stock in the long term",
-            percent,
-            "less",
-            topic="goal",
-        ),
-    ] = None
-
     # Only a policy with an estimator has these.
     estimator: str | None = None
     estimator_bias: Annotated[
@@ -187,6 +169,24 @@ class Metrics(Spec):
     ] = None
     median_spawners: Annotated[
         NonNegative | None, _fish("Median\nstock", "the median stock, over all years and futures")
+    ] = None
+
+    # Only a scenario whose goal is about the size or the steadiness of the stock has these.
+    stock_long: Annotated[
+        NonNegative | None,
+        Metric(
+            "Stock,\nlong", "the mean stock in the long term", number, "more", in_units=True, topic="goal"
+        ),
+    ] = None
+    stock_variability: Annotated[
+        NonNegative | None,
+        Metric(
+            "Stock\nswing",
+            "the mean yearly change of the stock in the long term",
+            percent,
+            "less",
+            topic="goal",
+        ),
     ] = None
 
     @property

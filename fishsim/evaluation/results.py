@@ -194,10 +194,13 @@ class Comparison(Spec):
         return [each for each in self.scenarios if each.skipped_doubts is not None]
 
     def table(self) -> "pd.DataFrame":
-        """A row for each scenario and policy."""
+        """A row for each scenario and policy. Newer metrics come last, so that older columns never move."""
         import pandas as pd
 
         table = pd.json_normalize(self.rows()).drop(columns="regime_transitions")
+        names = list(Metrics.model_fields)
+        newer = names[names.index("standards_missed") + 1 :]
+        table = table[sorted(table.columns, key=lambda name: name in newer)]
         return table.assign(standards_missed=table["standards_missed"].str.join(" "))
 
     @property
