@@ -34,10 +34,11 @@ def command(
     """Give next season's catch, its risk and the catch options."""
     from fishsim.api.advising import advise
     from fishsim.documents.advice import advice_document
+    from fishsim.wording.advice import further_warnings
 
     loaded = options.Loader(years, replicates, seed, settings, policies, plugin).load(scenario)
     found = advise.result(loaded, policy or (), options=option or (), workers=workers)
-    warn(found.warnings)
+    warn(found.warnings if as_json else further_warnings(found))
     if as_json:
         print_json(advice_document(found))
         return
@@ -52,7 +53,7 @@ def show(advice: "CatchAdvice", verbose: bool, status: str = "") -> None:
     from fishsim.wording import catch_options, standards
 
     say(f"{words.heading(advice)}: {advice.scenario.name}")
-    for paragraph in filter(None, [*words.paragraphs(advice), status]):
+    for paragraph in words.paragraphs(advice, status):
         say()
         say(paragraph)
     if advice.options:

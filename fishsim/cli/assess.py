@@ -62,6 +62,7 @@ def command(
     from fishsim.api.advising import assess
     from fishsim.documents.advice import assessment_document
     from fishsim.wording import assessment as words
+    from fishsim.wording.advice import further_warnings
 
     announce_compiling()
     found = assess.result(
@@ -70,9 +71,6 @@ def command(
         priors=flags.priors(prior), seed=seed, workers=workers, first_depletion=first_depletion,
         lengths=lengths, last_quota=last_quota, **reading,
     )  # fmt: skip
-    for line in found.fit.notes:
-        note(line)
-    warn(found.advice.warnings)
     if as_json:
         print_json(assessment_document(found))
     else:
@@ -84,5 +82,8 @@ def command(
                 say(line, indent="  ")
         else:
             say("This advice rests on assumptions that you should check: --verbose lists them.")
+    for line in found.fit.notes:
+        note(line)
+    warn(found.advice.warnings if as_json else further_warnings(found.advice))
     for path in filter(None, (out, scenario)):
         note(f"Wrote {path}.")

@@ -50,8 +50,11 @@ class AssessedStock:
     method: Method
     fit: Fit
     advice: CatchAdvice
-    refitted: Metrics | None = None
-    """The metrics of the advised course in fresh futures, when the model is refitted before every advice."""
+
+    @property
+    def refitted(self) -> Metrics | None:
+        """The metrics of the advised course in fresh futures, with the model refitted every year."""
+        return self.advice.refitted
 
 
 def _by_age(sources: Sources, reading: Mapping[str, Any]) -> bool:
@@ -104,7 +107,7 @@ def assess(
         scenario = procedure.adopted(scenario, max_rise or procedure.MAX_RISE)
     else:
         scenario = _tuned(scenario, max_rise, count)
-    return _confirmed(AssessedStock(method, found, advise(scenario, workers=count)), refit, workers)
+    return AssessedStock(method, found, _confirmed(advise(scenario, workers=count), refit, workers))
 
 
 Conditioned = tuple[Fit, Scenario, dict[str, Any]]
@@ -198,9 +201,9 @@ def _tuned(scenario: Scenario, max_rise: float | None, workers: int) -> Scenario
     return changed(scenario, {"policy": policies})
 
 
-def _confirmed(found: AssessedStock, estimator: dict[str, Any], workers: int | None) -> AssessedStock:
+def _confirmed(advice: CatchAdvice, estimator: dict[str, Any], workers: int | None) -> CatchAdvice:
     """Add a test of the advised course in fresh futures, in which the model is refitted every year."""
-    advice, count = found.advice, _REFITTED[estimator["kind"]]
+    count = _REFITTED[estimator["kind"]]
     assert advice.course is not None and advice.prob3 is not None
     scenario = changed(advice.scenario, {"management.estimator": estimator, "replicates": count})
     rule = advice.policy
@@ -217,4 +220,4 @@ def _confirmed(found: AssessedStock, estimator: dict[str, Any], workers: int | N
     else:
         assert scenario.fit is not None
         keys = {"fit.assumptions": [*scenario.fit.assumptions, sentence("refit/confirmed", **figures)]}
-    return replace(found, advice=replace(advice, scenario=changed(advice.scenario, keys)), refitted=metrics)
+    return replace(advice, scenario=changed(advice.scenario, keys), refitted=metrics)

@@ -65,6 +65,13 @@ class CatchAdvice:
     carry_on_risks: RiskOverTime | None = None
     workers: int = 1
     """The number of processes that may try the doubts."""
+    refitted: Metrics | None = None
+    """The metrics of the course in fresh futures with the model refitted every year, which `assess` adds."""
+
+    @property
+    def by_procedure(self) -> bool:
+        """Whether the procedure of `assess` set the catch."""
+        return self.method == "agency" and by_percentile(self.policy)
 
     @cached_property
     def basis(self) -> ForecastBasis | None:

@@ -18,7 +18,6 @@ from fishsim.wording import catch_options as options
 from fishsim.wording.debrief import luck_words, outcome, replay_notes
 from fishsim.wording.regimes import sentences
 from fishsim.wording.report import sections, story
-from fishsim.wording.robustness import what_breaks
 from fishsim.wording.standards import goal_words
 from fishsim.wording.verdict import overall_verdict
 
@@ -27,7 +26,7 @@ _ABREAST = 5  # fleets that fit across the page
 
 def _answer(document: Document, advice: CatchAdvice) -> None:
     document.heading(words.heading(advice))
-    rest = sentences(words.risk(advice), story.see_warnings(len(advice.warnings)))
+    rest = sentences(words.risk(advice), story.see_warnings(len(words.further_warnings(advice))))
     document.add("advice", rest, lead=words.headline(advice))
 
 
@@ -61,9 +60,10 @@ def advised(document: Document, subject: Subject, most_robust: bool = False) -> 
     named = story.MOST_ROBUST if most_robust else story.ASKED_FOR
     reason = words.reason(advice, commands=False)
     document.add("text", sentences(named if advice.method == "named" else "", reason), story.WHY)
-    document.add("text", what_breaks(subject.doubts), story.DOUBTS)
+    document.add("text", words.long_run(advice), "The long run.")
+    document.add("text", words.doubted(advice, subject.doubts), story.DOUBTS)
     _picture(document, subject, story.advice_label(subject.followed.label, bool(advice.course)))
-    document.warn(advice.warnings)
+    document.warn(words.further_warnings(advice))
 
 
 def by_index(document: Document, advice: CatchAdvice) -> None:

@@ -1,10 +1,17 @@
 """Next season's advice in words, alike in the terminal, in JSON and in reports."""
 
-from fishsim.evaluation.advice import CatchAdvice, by_percentile
+from collections.abc import Sequence
+from statistics import fmean
+
+from fishsim.caution import code_of
+from fishsim.evaluation import doubts
+from fishsim.evaluation.advice import CatchAdvice
 from fishsim.evaluation.agency import derived_points
+from fishsim.evaluation.catch_options import Basis
 from fishsim.evaluation.first_season import FirstSeason
 from fishsim.evaluation.results import Metrics
 from fishsim.evaluation.risk_counts import judged_seasons
+from fishsim.evaluation.robustness import Effect
 from fishsim.policies.ices_advice import IcesAdvice
 from fishsim.policies.index_rules import CategoryThree
 from fishsim.simulation.replicates import interval
@@ -14,6 +21,10 @@ from fishsim.wording.robustness import what_breaks
 from fishsim.wording.standards import missed, the_standards
 from fishsim.wording.verdict import verdict, why_unsound
 from fishsim.words import amount, listing, number, percent, quoted
+
+_SAID_BY_PROCEDURE = (
+    "time-to-rebuild", "risk-unfished", "below-limit-unfished", "already-collapsed", "refit-riskier",
+)  # fmt: skip
 
 
 def heading(advice: CatchAdvice) -> str:
@@ -80,6 +91,20 @@ def _risk_now(advice: CatchAdvice) -> list[str]:
     return said
 
 
+def _collapsed_now(advice: CatchAdvice) -> list[str]:
+    """The chance that a fitted stock has collapsed already, if that is more than the acceptable risk."""
+    levels, draws = advice.scenario.risk, advice.scenario.uncertainty.draws
+    if not {"stock", "K"} <= set(draws):
+        return []
+    chance = fmean(b < levels.collapse * k for b, k in zip(draws["stock"], draws["K"], strict=True))
+    if chance <= levels.acceptable:
+        return []
+    return [
+        f"The chance that it has already collapsed, to under {percent(levels.collapse)} of its unfished "
+        f"size, is {percent(chance)}."
+    ]
+
+
 def _fate(advice: CatchAdvice, metrics: Metrics) -> str:
     """What becomes of the stock in a scenario without noise."""
     scenario = advice.scenario
@@ -130,6 +155,8 @@ def risk(advice: CatchAdvice) -> str:
     scenario, metrics = advice.scenario, advice.metrics
     if metrics is None:
         return "" if advice.catch is None else "No risk can be stated."
+    if advice.by_procedure:  # its long run has a paragraph of its own
+        return " ".join([*_risk_now(advice), *_collapsed_now(advice)])
     said = [*_risk_now(advice), *_risks_ahead(advice, metrics), *_risks_while_rebuilding(advice)]
     groups = metrics.collapse_risk_by_group.items()
     if lost := [f"{percent(r)} for {quoted([name])}" for name, r in groups if r > scenario.risk.acceptable]:
@@ -167,8 +194,8 @@ def _agency_figures(advice: CatchAdvice) -> str:
     return " ".join(said)
 
 
-def _percentile(advice: CatchAdvice, metrics: Metrics) -> list[str]:
-    """How the procedure of `assess` came to its catch, and how it does in the long run."""
+def _percentile(advice: CatchAdvice) -> list[str]:
+    """How the procedure of `assess` came to its catch."""
     rule, scenario = advice.policy, advice.scenario
     assert isinstance(rule, IcesAdvice) and rule.percentile
     first, catch, rising = FirstSeason(scenario), advice.catch or 0.0, rule.rise_percentile or rule.percentile
@@ -186,11 +213,57 @@ def _percentile(advice: CatchAdvice, metrics: Metrics) -> list[str]:
     elif rule.limits and rule.limits.max_rise and wanted > 1.001 * catch:
         restart = ", or restart at this catch" if catch == rule.limits.reopen else ""
         said.append(f"But the catch may rise by only {percent(rule.limits.max_rise)} a year{restart}.")
-    misses, standards = missed(scenario, metrics), the_standards(scenario)
-    outcome = f"does not meet {standards}: {listing(misses)}" if misses else f"meets {standards}"
-    refits = scenario.management.estimator and scenario.management.estimator.costly
-    setting = "With the model refitted" if refits else "With its reference points never revised"
-    return [*said, f"The long run only tests the rule. {setting}, it {outcome}."]
+    return said
+
+
+def long_run(advice: CatchAdvice) -> str:
+    """How the procedure of `assess` fares if it is followed, beside keeping the last catch and not fishing.
+
+    The procedure fits the model again every year, so a simulation that does the same is quoted if there is
+    one.
+    """
+    scenario, metrics = advice.scenario, advice.refitted or advice.metrics
+    if not advice.by_procedure or metrics is None:
+        return ""
+    refits = advice.refitted or (scenario.management.estimator and scenario.management.estimator.costly)
+    low, high = interval(scenario, round(metrics.prob3 * metrics.replicates), metrics.replicates)
+    fits = "with a new fit every year" if refits else "but the fit is never revised"
+    acceptable = scenario.risk.acceptable
+    side = "above" if low > acceptable else "within" if high <= acceptable else "too near to tell from"
+    said = [
+        f"If the rule is followed, {fits}, the risk of being below the limit is {percent(metrics.prob3)} in "
+        f"the worst year of {risk_years(scenario)} (Prob3; 95% interval {percent(low)} to {percent(high)}). "
+        f"That is {side} the acceptable {percent(acceptable)}."
+    ]
+    kept = {option.basis: option.risk_if_kept for option in advice.options}
+    others = {"if the last catch is kept": Basis("status-quo"), "with no fishing": Basis("zero")}
+    if beside := [
+        f"{percent(r)} {how}" for how, basis in others.items() if (r := kept.get(basis)) is not None
+    ]:
+        said.append(f"It would be {listing(beside)}.")
+    if scenario.risk.from_year is not None:
+        said.append(f"The years before {scenario.risk.from_year} are left for the stock to rebuild.")
+    return " ".join([*said, "This tests the rule, and does not set the catch."])
+
+
+def doubted(advice: CatchAdvice, effects: Sequence[Effect]) -> str:
+    """What the doubts do to the advised policy's risk; nothing if none was tried."""
+    if not (advice.by_procedure and effects):
+        return what_breaks(effects)
+    worst = max(effects, key=lambda effect: effect.prob3)
+    gravest = f"{percent(worst.prob3)} with {doubts.NAMES[worst.doubt]}, the gravest of the doubts tried"
+    if advice.refitted is None:
+        return f"The rule's Prob3 is {gravest}."
+    return (
+        "Doubts and other policies are tried in a quicker simulation, in which the fit is never revised. "
+        f"There the rule's Prob3 is {percent(worst.usual.prob3)}, and {gravest}."
+    )
+
+
+def further_warnings(advice: CatchAdvice) -> list[str]:
+    """The advice's warnings, without those that only repeat what its paragraphs say."""
+    said = _SAID_BY_PROCEDURE if advice.by_procedure else ()
+    return [warning for warning in advice.warnings if code_of(warning) not in said]
 
 
 def _agency_rule_tested(advice: CatchAdvice, metrics: Metrics) -> list[str]:
@@ -251,8 +324,8 @@ def reason(advice: CatchAdvice, commands: bool = True) -> str:
     if metrics is None or advice.compared is None:
         return ""
     if advice.method == "agency":
-        tested = _percentile if by_percentile(advice.policy) else _agency_rule_tested
-        return " ".join([*tested(advice, metrics), *_provisional(advice, commands)])
+        basis = _percentile(advice) if advice.by_procedure else _agency_rule_tested(advice, metrics)
+        return " ".join([*basis, *_provisional(advice, commands)])
     said = [] if advice.method == "named" else [verdict(advice.compared)]
     if advice.passed_over:
         said.append(
@@ -267,5 +340,7 @@ def reason(advice: CatchAdvice, commands: bool = True) -> str:
     return " ".join([*said, *_provisional(advice, commands)])
 
 
-def paragraphs(advice: CatchAdvice) -> list[str]:
-    return list(filter(None, [headline(advice), risk(advice), reason(advice), what_breaks(advice.doubts)]))
+def paragraphs(advice: CatchAdvice, status: str = "") -> list[str]:
+    """The advice in order of importance. `status` is a paragraph on the state of the stock."""
+    said = headline(advice), status, risk(advice), reason(advice), long_run(advice)
+    return list(filter(None, [*said, doubted(advice, advice.doubts)]))

@@ -29,14 +29,10 @@ def state(found: AssessedStock) -> str:
     on_priors = (
         f" The data say little of {listing(untaught)}, so the prior counts for much." if untaught else ""
     )
-    refitted = ""
-    if found.refitted:
-        refitted = (
-            f" If the model is refitted every year, the rule's Prob3 is {percent(found.refitted.prob3)}."
-        )
     return (
-        f"The stock opens {scenario.start_year} at {stock} times the size that gives the greatest steady "
-        f"catch ({percent(found.fit.record.level)} interval {span('B/BMSY')}). That catch, MSY, is "
-        f"{amount(by_name['MSY'].value, scenario.units)} ({span('MSY')}). The last year was fished at "
-        f"{pressure} times the pressure that takes it ({span('F/FMSY')}).{on_priors}{refitted}"
+        f"The stock opens {scenario.start_year} at {stock} times BMSY, the size that gives the greatest "
+        f"steady catch ({percent(found.fit.record.level)} interval {span('B/BMSY')}). That catch, MSY, is "
+        f"{amount(by_name['MSY'].value, scenario.units)} ({span('MSY')}). In {scenario.start_year - 1} the "
+        f"stock was fished at {pressure} times FMSY, the pressure that takes MSY "
+        f"({span('F/FMSY')}).{on_priors}"
     )
