@@ -43,6 +43,9 @@ Method = Literal["production", "catch-at-age", "index-rule"]
 REPLICATES = 2000
 _REFITTED = {"production": 128, "catch-at-age": 100}  # replicates
 _LEAST_MULTIPLE = 0.1
+_STEADY = 2.0  # the most that a steady stock's highest biomass exceeds its lowest by, as a factor
+_DEVELOPED = 0.5  # first catches above this share of MSY are not those of a new fishery
+_SEEMS_HEALTHY = 0.8  # of BMSY
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,7 @@ def assess(
     scenario = changed(scenario, keys | {"fit.assumptions": said, "seed": seed})
     count = workers_for(scenario, workers)
     if method == "production":
+        scenario = changed(scenario, {"warnings": [*scenario.warnings, *_low_last_catch(scenario)]})
         scenario = procedure.adopted(scenario, max_rise or procedure.MAX_RISE)
     else:
         scenario = _tuned(scenario, max_rise, count)
@@ -140,9 +144,35 @@ def _production(
     shapes = scenario.uncertainty.draws.get("p", [found.parameters["p"]])
     low, high = peak(np.quantile(shapes, [0.025, 0.975]))
     curve = sentence(f"assumed/{'production' if low < high else 'one-curve'}", low=low, high=high)
-    keys = {"fit.assumptions": [curve, sentence("assumed/pressure"), *said], "replicates": REPLICATES}
+    keys: dict[str, Any] = {"replicates": REPLICATES}
+    keys["fit.assumptions"] = [curve, sentence("assumed/pressure"), *said]
+    if lengths is None and not {"B0/K", "B/K"} & {*priors, *known.fix}:
+        keys["warnings"] = [*scenario.warnings, *_unknown_start(found)]
     told = {name: list(prior) for name, prior in priors.items()} | {n: [v, 0.0] for n, v in known.fix.items()}
     return found, changed(scenario, keys), {"kind": "production", "priors": told}
+
+
+def _unknown_start(found: Fit) -> list[str]:
+    """A warning if the stock seems healthy only for being steady under a fishery older than its data.
+
+    A stock that was depleted before the data begin, and is held there, gives the same catches and index.
+    """
+    status, past = found.record.relative_stock, found.draft.history.catch
+    assert status is not None and past is not None
+    steady = max(status.values) < _STEADY * min(status.values)
+    developed = np.mean(past.values[:3]) > _DEVELOPED * found.msy
+    if found.determined and steady and developed and status.values[-1] > _SEEMS_HEALTHY:
+        return [caution("start-unknown", year=past.years[0])]
+    return []
+
+
+def _low_last_catch(scenario: Scenario) -> list[str]:
+    """A warning if the catch from which a rise counts is so far below earlier ones as to seem incomplete."""
+    assert scenario.history.catch is not None
+    *earlier, last = scenario.history.catch.values[-4:]
+    if scenario.history.last_quota is None and 0 < last < min(earlier, default=0) / 3:
+        return [caution("last-catch-low", year=scenario.history.catch.years[-1])]
+    return []
 
 
 def _catch_at_age(

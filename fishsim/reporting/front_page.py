@@ -15,6 +15,7 @@ from fishsim.reporting.subject import Subject
 from fishsim.scenario.schema import Scenario
 from fishsim.wording import advice as words
 from fishsim.wording import catch_options as options
+from fishsim.wording.assessment import how_well_known
 from fishsim.wording.debrief import luck_words, outcome, replay_notes
 from fishsim.wording.regimes import sentences
 from fishsim.wording.report import sections, story
@@ -31,7 +32,8 @@ def _answer(document: Document, advice: CatchAdvice) -> None:
 
 
 def _situation(document: Document, subject: Subject, lead: str = story.WHERE) -> None:
-    document.add("text", story.status(subject.now, lead == story.BEGAN or not subject.advice.course), lead)
+    status = story.status(subject.now, lead == story.BEGAN or not subject.advice.course)
+    document.add("text", sentences(status, how_well_known(subject.advice)), lead)
     if goal := goal_words(subject.scenario):
         document.add("text", story.goal(goal), story.GOAL)
     if other := subject.alternative:

@@ -24,6 +24,7 @@ from fishsim.words import amount, listing, number, percent, quoted
 
 _SAID_BY_PROCEDURE = (
     "time-to-rebuild", "risk-unfished", "below-limit-unfished", "already-collapsed", "refit-riskier",
+    "risk-near-limit",
 )  # fmt: skip
 
 
@@ -229,11 +230,13 @@ def long_run(advice: CatchAdvice) -> str:
     low, high = interval(scenario, round(metrics.prob3 * metrics.replicates), metrics.replicates)
     fits = "with a new fit every year" if refits else "but the fit is never revised"
     acceptable = scenario.risk.acceptable
-    side = "above" if low > acceptable else "within" if high <= acceptable else "too near to tell from"
+    side = f"{'above' if low > acceptable else 'within'} the acceptable {percent(acceptable)}"
+    if low <= acceptable < high:
+        side = f"too near the acceptable {percent(acceptable)} to tell on which side it lies"
     said = [
         f"If the rule is followed, {fits}, the risk of being below the limit is {percent(metrics.prob3)} in "
         f"the worst year of {risk_years(scenario)} (Prob3; 95% interval {percent(low)} to {percent(high)}). "
-        f"That is {side} the acceptable {percent(acceptable)}."
+        f"That is {side}."
     ]
     kept = {option.basis: option.risk_if_kept for option in advice.options}
     others = {"if the last catch is kept": Basis("status-quo"), "with no fishing": Basis("zero")}
@@ -255,8 +258,8 @@ def doubted(advice: CatchAdvice, effects: Sequence[Effect]) -> str:
     if advice.refitted is None:
         return f"The rule's Prob3 is {gravest}."
     return (
-        "Doubts and other policies are tried in a quicker simulation, in which the fit is never revised. "
-        f"There the rule's Prob3 is {percent(worst.usual.prob3)}, and {gravest}."
+        "Doubts, other policies and the report's figures use a quicker simulation, in which the fit is never "
+        f"revised. There the rule's Prob3 is {percent(worst.usual.prob3)}, and {gravest}."
     )
 
 

@@ -100,6 +100,14 @@ def _spawns_late(scenario: Scenario) -> bool:
     return bool(np.any(getattr(scenario.model, "f_before_spawning", 0)))
 
 
+def _once(advice: CatchAdvice) -> bool:
+    """Whether to show the Prob3 of a catch that the policy follows.
+
+    Where the advice quotes its rule's Prob3 with refits, the options' own, which lack them, would differ.
+    """
+    return not (advice.by_procedure and advice.refitted)
+
+
 def columns(advice: CatchAdvice) -> dict[str, list[str]]:
     """The table of catch options as text, by heading. A column with nothing in it is left out."""
     scenario, (options, names), year = advice.scenario, _rows(advice), advice.year
@@ -117,7 +125,7 @@ def columns(advice: CatchAdvice) -> dict[str, list[str]]:
         f"{stock}\n{year + 1}": [_figure(o.ssb_next) for o in options],
         "Stock\nchange": [signed((o.ssb_next or 0) / o.ssb - 1) if o.ssb else "" for o in options],
         f"Risk\n{year + 1}": [_risk(o.risk_next) for o in options],
-        "Prob3,\nonce": [_risk(o.risk) for o in options],
+        "Prob3,\nonce": [_risk(o.risk) for o in options if _once(advice)],
         "Prob3,\nif kept": [_risk(o.risk_if_kept) for o in options],
         "Group lost,\nif kept": [_risk(o.group_risk_if_kept) for o in options],
     }
@@ -237,12 +245,13 @@ def caption(advice: CatchAdvice) -> str:
         said.append(f"Stocks are in {scenario.spawning_units}.")
     if first.ssb is None or advice.policy is None:
         return " ".join([*said, "With no model, nothing can be forecast."])
+    once = f"“Once” takes the catch in {year} and then follows {quoted([advice.policy.label])}"
+    courses = f"{once}; “if kept”" if _once(advice) else "“If kept”"
     soon = "" if first.risk_next is None else f": in {year + 1}, and"
     said.append(
         f"The forecast is from central estimates, with a {scenario.model.stock_name} of "
         f"{number(first.ssb, 4)} in {year}. Risks are of being below the limit{soon} in the "
-        f"worst year of {risk_years(scenario)} (Prob3). “Once” takes the catch in {year} and then follows "
-        f"{quoted([advice.policy.label])}; “if kept” takes the same catch every year."
+        f"worst year of {risk_years(scenario)} (Prob3). {courses} takes the same catch every year."
     )
     if first.group_risk_if_kept is not None:
         said.append("“Group lost” is the risk that the species or group in most danger ever collapses.")

@@ -11,7 +11,7 @@ from fishsim.conditioning.knowledge import Known
 from fishsim.conditioning.procedure import adopted
 from fishsim.errors import FishsimError
 from fishsim.evaluation.first_season import FirstSeason
-from fishsim.words import number
+from fishsim.words import number, percent
 from tests.build import cli
 from tests.conditioning.stocks import holds
 from tests.shared_data import shared
@@ -55,6 +55,11 @@ def test_from_a_spreadsheet_to_a_report_and_a_scenario_that_gives_the_same_advic
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(report).pages).split())
     assert number(found["catch"], 4) in text
     assert "The catches are complete" in text
+    assert (
+        f"with a new fit every year, the risk of being below the limit is {percent(found['prob3_refit'])}"
+        in text
+    )
+    assert f"runs from {number(estimates['B/BMSY']['low'], 2)} to" in text
 
 
 def test_without_a_model_the_advice_is_the_index_rules_and_has_no_risk():
@@ -97,6 +102,36 @@ def test_the_interval_holds_the_truth_and_the_advice_goes_the_right_way(name, ke
     change = FirstSeason(scenario).quota(scenario.policy[0]).total[0] / scenario.status_quo - 1
     assert least <= change <= most + 1e-9
     assert status is None or holds(fit, "B/BMSY", status)
+
+
+def test_a_collapsed_stock_is_told_so_once_and_its_json_keeps_every_warning():
+    file = CASES / "collapsed-then-surveyed.csv"
+    result, found = cli("assess", file, "--workers", 1), fishsim.assess(file).attrs
+    text = " ".join(result.stdout.split())
+    order = "gives a catch of", "The stock opens", "has already collapsed", "with a new fit every year"
+    assert sorted(order, key=text.index) == list(order)
+    assert "“Once”" not in text and "collapse" not in result.stderr
+    assert {"already-collapsed", "time-to-rebuild"} <= set(found["warning_codes"])
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "warned"),
+    [
+        ("overfished-before-data", {"index_is_biomass": True}, True),
+        ("overfished-before-data", {"first_depletion": 0.9}, False),
+        ("depleted-one-way", {}, False),
+    ],
+)
+def test_a_steady_stock_whose_fishery_is_older_than_its_data_is_doubted(monkeypatch, name, keys, warned):
+    monkeypatch.setattr("fishsim.conditioning.assess._confirmed", lambda found, *_: found)
+    assert ("start-unknown" in fishsim.assess(CASES / f"{name}.csv", **keys).attrs["warning_codes"]) == warned
+
+
+@pytest.mark.parametrize(("last", "said"), [(0, "Nothing was caught in 2019."), (10, "the year is complete")])
+def test_a_last_year_with_little_or_no_catch_is_named(tmp_path, last, said):
+    flat().assign(catch=[100] * 19 + [last]).to_csv(tmp_path / "stock.csv", index=False)
+    result = cli("assess", tmp_path / "stock.csv", "--workers", 1)
+    assert said in " ".join((result.stdout + result.stderr).split())
 
 
 def test_lengths_move_the_pressure_towards_what_they_show(monkeypatch):
