@@ -40,7 +40,7 @@ from fishsim.simulation.replicates import interval
 from fishsim.words import number
 
 Method = Literal["production", "catch-at-age", "index-rule"]
-REPLICATES = 2000
+REPLICATES = 1000  # one for each draw, which makes the risk now exact
 _REFITTED = {"production": 128, "catch-at-age": 100}  # replicates
 _LEAST_MULTIPLE = 0.1
 _STEADY = 2.0  # the most that a steady stock's highest biomass exceeds its lowest by, as a factor
