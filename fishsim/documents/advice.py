@@ -21,8 +21,9 @@ def option_rows(advice: CatchAdvice) -> list[dict[str, Any]]:
     """A row for each catch option, unrounded."""
     return [
         {"basis": basis_name(advice.scenario, option.basis), "kind": option.basis.kind}
-        | {key: value for key, value in vars(option).items() if key not in ("basis", "split")}
+        | {key: value for key, value in vars(option).items() if key not in ("basis", "split", "risk_if_kept")}
         | _parts(option.split)
+        | {"risk_if_kept": option.risk_if_kept}  # last, so that older columns stay in their places
         for option in advice.options
     ]
 

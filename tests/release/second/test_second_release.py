@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.release.second.cases import CASES, HERE, NAMES, quietly
+from tests.release.second.cases import CASES, FUNCTIONS, HERE, NAMES, quietly
 
 RELEASED_NUMBERS = json.loads((HERE / "numbers.json").read_text("utf-8"))
 RELEASED_NAMES = json.loads((HERE / "names.json").read_text("utf-8"))
@@ -21,3 +21,11 @@ def test_the_released_numbers_stand(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_no_released_name_is_gone(name):
     assert set(RELEASED_NAMES[name]) - quietly(NAMES[name]) == set()
+
+
+def test_newer_columns_follow_the_released_ones():
+    for name in "compare", "advise":
+        released = [
+            f"column {column}" in RELEASED_NAMES[f"fishsim.{name}"] for column in quietly(FUNCTIONS[name])
+        ]
+        assert released == sorted(released, reverse=True), name
