@@ -19,9 +19,10 @@ def _parts(split: Split) -> dict[str, Any]:
 
 def option_rows(advice: CatchAdvice) -> list[dict[str, Any]]:
     """A row for each catch option, unrounded."""
+    apart = "basis", "split", "risk_if_kept", "older_stock"
     return [
         {"basis": basis_name(advice.scenario, option.basis), "kind": option.basis.kind}
-        | {key: value for key, value in vars(option).items() if key not in ("basis", "split", "risk_if_kept")}
+        | {key: value for key, value in vars(option).items() if key not in apart}
         | _parts(option.split)
         | {"risk_if_kept": option.risk_if_kept}  # last, so that older columns stay in their places
         for option in advice.options

@@ -103,6 +103,8 @@ class Option:
     split: Split = field(default_factory=Split)
     group_risk_if_kept: float | None = None
     """The highest collapse risk of a species or spawning group, if this catch is taken in every year."""
+    older_stock: int | None = None
+    """The year of the stock that a policy set this catch from, if it did not use the forecast."""
 
 
 def same_catch(one: Option, other: Option) -> bool:
@@ -248,8 +250,14 @@ class CatchOptions:
             ssb_next=float(self.first.assumed_next(outcome)[0]),
             reached=reached and fits,
             split=Split.of(outcome.haul),
+            older_stock=self._older_stock(basis) if asked else None,
         )
         return option, quota if reached or basis.kind in ASKED else None
+
+    def _older_stock(self, basis: Basis) -> int | None:
+        if basis.policy is not None:
+            return self.first.older_stock(self.scenario.policies([basis.policy], baseline=False)[0])
+        return self.first.older_stock(self.policy) if basis == Basis("advice") else None
 
     def _kept(self, basis: Basis, quota: Quota) -> ConstantCatch:
         """The policy of taking this quota in every year. The ages of an age model share it by selectivity."""
@@ -263,14 +271,15 @@ class CatchOptions:
     def table(self, bases: Sequence[Basis], runs: Runs) -> list[Option]:
         """The options with their risks.
 
-        A standard row that cannot be had is left out, and so is a policy's row if another has its catch.
+        A standard row that cannot be had is left out, and so is a policy's row if another has its catch,
+        unless that other is a multiple of the last catch, which can match it only by chance.
         """
         options: list[Option] = []
         policies: list[Policy] = []
         for option, quota in map(self._forecast, bases):
-            if quota is None or (
-                option.basis.kind == "policy" and any(same_catch(option, o) for o in options)
-            ):
+            twins = [o.basis for o in options if same_catch(option, o)]
+            repeats = any(twin.kind != "status-quo" or twin.value is None for twin in twins)
+            if quota is None or (option.basis.kind == "policy" and repeats):
                 continue
             options.append(option)
             policies += FirstCatch.of(self.first, quota, self.policy), self._kept(option.basis, quota)

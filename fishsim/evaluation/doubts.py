@@ -28,6 +28,8 @@ NAMES: dict[DoubtCode, str] = {
     "lag": "a longer lag",
 }
 """The name of each doubt, as it follows the word "with"."""
+OF_BIOLOGY: tuple[DoubtCode, ...] = ("productivity", "depensation")
+"""The doubts that change the stock itself, and so can harm it even if it is not fished."""
 
 _PRODUCTIVITY = ("r", "a0", "a", "r0", "fecundity")  # in order of preference
 Changes = dict[str, Any] | SkipReason

@@ -56,6 +56,13 @@ class FirstSeason:
         year = self.scenario.start_year
         return any(isinstance(e, Removal) and e.year == year for e in policy.in_force(year).events)
 
+    def older_stock(self, policy: Policy) -> int | None:
+        """The year of the stock that the policy sets its catch from, if that is before the advice year."""
+        in_force, lag = policy.in_force(self.scenario.start_year), self.scenario.management.lag
+        if not lag or not in_force.rule.reads_stock or in_force.rule.memory:
+            return None
+        return None if self.manager.forecasts(in_force) else self.scenario.start_year - lag
+
     def quota(self, policy: Policy) -> Quota:
         """The one catch that the policy sets, with any removal.
 

@@ -1,13 +1,13 @@
 """What would break a policy: its results under each of the standard doubts, and the harm that each does."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from fishsim.evaluation.compare import compare, told_apart
 from fishsim.evaluation.detection import detections
-from fishsim.evaluation.doubts import doubts
+from fishsim.evaluation.doubts import OF_BIOLOGY, doubts
 from fishsim.evaluation.estimators import costly
 from fishsim.evaluation.metric_table import StandardCode
 from fishsim.evaluation.performance import simulated
@@ -24,6 +24,7 @@ from fishsim.evaluation.standards import standards
 from fishsim.parallel.jobs import run_jobs
 from fishsim.parallel.workers import choose_workers
 from fishsim.policies.base import Policy
+from fishsim.policies.constant import NoFishing
 from fishsim.scenario.schema import Scenario, is_baseline
 from fishsim.simulation.replicates import distinct_replicates
 from fishsim.stability.regimes.summary import Transition
@@ -74,6 +75,8 @@ class Effect:
     """A switch of regime for the worse that the doubt makes commoner, if regimes were classified."""
     detection: Detection | None = None
     """How soon the data would show the doubt, if that was tested."""
+    unfished: float | None = None
+    """Prob3 under the doubt with no fishing, which is sought if a doubt about the biology does harm."""
 
     @property
     def prob3(self) -> float:
@@ -136,6 +139,10 @@ def try_doubts(
             missed = [standard.code for standard in standards(scenario) if standard.miss(metrics)]
             metrics = metrics.model_copy(update={"standards_missed": missed, "meets_standards": not missed})
             found[number].append(Effect(scenario, code, before, metrics))
+        if code in OF_BIOLOGY and any(each[-1].harm for each in found):
+            (unfished,) = _metrics(doubted[code], [NoFishing()])
+            for each in found:
+                each[-1] = replace(each[-1], unfished=unfished.prob3)
     return found
 
 
@@ -159,7 +166,8 @@ def effects(comparison: Comparison, base: ScenarioResult, policy: str) -> list[E
         more, switch = max(rises, key=lambda pair: pair[0], default=(0.0, None))
         switch = switch if more >= MORE_SWITCHES else None
         detection = result.doubt.detection.get(policy)
-        found.append(Effect(base.scenario, code, usual.metrics, metrics, switch, detection))
+        unfished = next((m.prob3 for m in result.metrics if m.baseline and code in OF_BIOLOGY), None)
+        found.append(Effect(base.scenario, code, usual.metrics, metrics, switch, detection, unfished))
     return found
 
 

@@ -168,7 +168,7 @@ class _Report:
         policies.collapse_risk(document, subject)
         if subject.advice.course and not self.play:
             what_would_break_it(document, subject)
-        regimes(document, subject)
+        regimes(document, subject, self.play)
         fit(document, subject.scenario)
         method(document, subject)
 

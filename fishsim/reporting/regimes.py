@@ -8,20 +8,23 @@ from fishsim.documents.stability import remedy_row, tipping_rows
 from fishsim.evaluation.estimators import costly
 from fishsim.evaluation.results import PolicyResult
 from fishsim.models.base import weigh
+from fishsim.play import Play
+from fishsim.play.heading import lasting_regime
+from fishsim.play.situation import Situation
 from fishsim.policies.base import Policy
 from fishsim.reporting.comparison_figures import regime_shares
 from fishsim.reporting.document import Document
 from fishsim.reporting.map_figures import draw_diagram, draw_map
 from fishsim.reporting.style import canvas, key
 from fishsim.reporting.subject import Subject
-from fishsim.stability.diagnosis import Diagnosis, diagnose
+from fishsim.stability.diagnosis import Diagnosis, diagnose, diagnose_season
 from fishsim.stability.maps.axes import MapAxis, Plane
 from fishsim.stability.maps.diagram import diagram
 from fishsim.stability.maps.grid import regime_map
 from fishsim.stability.regimes.long_run import Kind
-from fishsim.stability.rescue.remedies import rescue
+from fishsim.stability.rescue.remedies import Rescue, rescue
 from fishsim.wording import remedies
-from fishsim.wording.diagnosis import attractor_columns, tipping_columns
+from fishsim.wording.diagnosis import attractor_columns, diagnosis_words, tipping_columns
 from fishsim.wording.pressure import axis_figures, axis_title
 from fishsim.wording.regimes import plain_name
 from fishsim.wording.report import sections as words
@@ -31,13 +34,23 @@ _SAMPLE = 20  # futures
 _VISIBLE = 0.15  # the least change in a regime's share of replicates that is worth a panel
 
 
-def regimes(document: Document, subject: Subject) -> None:
+def _where_left(play: Play) -> Diagnosis:
+    """The regimes of the season after the last one played, under the orders that stand, as on the screen."""
+    now = Situation(play)
+    found = diagnose_season(now.scenario, now.season, play.policy.label, now.tipping())
+    return replace(found, planned=lasting_regime(play) if found.tipping.omissions.planned else None)
+
+
+def regimes(document: Document, subject: Subject, play: Play | None = None) -> None:
     document.heading("Tipping points and regimes")
     own, other = subject.followed, subject.alternative
-    found = diagnose(subject.scenario, own)
-    document.add(
-        "text", words.edge(subject.scenario, found, subject.metrics.collapse_risk), words.edge_lead(found)
-    )
+    if play:
+        found = _where_left(play)
+        document.add("text", diagnosis_words(found), words.left_lead(found))
+    else:
+        found = diagnose(subject.scenario, own)
+        said = words.edge(subject.scenario, found, subject.metrics.collapse_risk)
+        document.add("text", said, words.edge_lead(found))
     if other and not other.metrics.precautionary:
         risky = diagnose(subject.scenario, other.policy)
         said = words.edge(subject.scenario, risky, other.metrics.collapse_risk)
@@ -49,7 +62,10 @@ def regimes(document: Document, subject: Subject) -> None:
     history = subject.scenario.history
     if history.catch or history.simulated:
         return  # the advice is the remedy, and a second recommendation would only confuse
-    _remedies(document, subject, own, subject.metrics.collapse_risk)
+    if play is None or play.finished:
+        _remedies(document, subject, own, subject.metrics.collapse_risk)
+    elif play.orders.closed_since is None:  # the ways out that are still open, as on the screen
+        _ways_out(document, subject, own, Situation(play).rescue(), subject.metrics.collapse_risk)
     if other and other.kind != "best":
         _remedies(document, subject, other.policy, other.metrics.collapse_risk)
 
@@ -69,7 +85,10 @@ def _remedies(document: Document, subject: Subject, policy: Policy, risk: float)
         return  # they would be set against fishing on, which this policy does not do
     if costly(subject.scenario, [policy]):
         return  # every remedy tried would refit every assessment
-    found = rescue(subject.scenario, policy)
+    _ways_out(document, subject, policy, rescue(subject.scenario, policy), risk)
+
+
+def _ways_out(document: Document, subject: Subject, policy: Policy, found: Rescue, risk: float) -> None:
     # A policy whose own plans keep it from collapse needs no others.
     if found.needed and (risk or not found.omissions.planned):
         document.heading(f"Remedies under {quoted([policy.label])}", 2)

@@ -1,6 +1,6 @@
 """All that can be said of a policy's regimes in one season."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from fishsim.policies.base import Policy
 from fishsim.scenario.schema import Scenario
@@ -51,7 +51,14 @@ def diagnose(
     what is varied in the search for tipping points, in place of fishing pressure.
     """
     season = noise_free_season(scenario, policy, year)
-    tipping = tipping_points(scenario, season, along, policy)
+    found = diagnose_season(scenario, season, policy.label, tipping_points(scenario, season, along, policy))
+    return replace(
+        found, planned=_final_regime(scenario, policy) if found.tipping.omissions.planned else None
+    )
+
+
+def diagnose_season(scenario: Scenario, season: Season, name: str, tipping: Tipping) -> Diagnosis:
+    """Add the attractors, basins and margin of a season to its tipping points. `name` is its policy's."""
     atlas = Atlas(Dynamics.of_season(scenario, season))
     reached, box = atlas.attractor_of(season.opening), Box.around(atlas.dynamics)
     atlas.explore()
@@ -60,19 +67,7 @@ def diagnose(
     ranked = sorted(zip(atlas.attractors, shares, strict=True), key=lambda pair: -pair[1])
     # A stock far beyond the box may overshoot to nothing, which is no regime of a real one.
     ranked = [(a, share) for a, share in ranked if share or a is reached or not a.regime.dying]
-    planned = _final_regime(scenario, policy) if tipping.omissions.planned else None
-    return Diagnosis(
-        policy.label,
-        season,
-        atlas,
-        box,
-        ranked,
-        reached,
-        equilibria(atlas.dynamics),
-        margin,
-        tipping,
-        planned,
-    )
+    return Diagnosis(name, season, atlas, box, ranked, reached, equilibria(atlas.dynamics), margin, tipping)
 
 
 def _final_regime(scenario: Scenario, policy: Policy) -> Regime:

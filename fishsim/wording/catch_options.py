@@ -71,7 +71,11 @@ def _name(advice: CatchAdvice, option: Option) -> str:
         ["derived"] if _POINTS.get(option.basis.kind, set()) & {*derived_points(advice.scenario)} else []
     )
     asides += [] if option.reached else ["out of reach"]
-    return basis_name(advice.scenario, option.basis) + (f" ({', '.join(asides)})" if asides else "")
+    name = basis_name(advice.scenario, option.basis)
+    if option.older_stock is not None:  # every other row is worked out from the forecast
+        rule = quoted([option.basis.policy]) if option.basis.policy else name
+        name = f"{rule} on the {option.older_stock} stock"
+    return name + (f" ({', '.join(asides)})" if asides else "")
 
 
 def _rows(advice: CatchAdvice) -> tuple[list[Option], list[str]]:

@@ -93,8 +93,16 @@ def shown(scenario: Scenario, effect: Effect) -> str:
     return f"{said}."
 
 
+def _risk(effect: Effect) -> str:
+    """Prob3 under a doubt, beside that of no fishing if the doubt breaks that too."""
+    said, unfished = f"{percent(effect.prob3)} with {doubts.NAMES[effect.doubt]}", effect.unfished or 0.0
+    if effect.harm and not effect.usual.baseline and unfished > effect.scenario.risk.acceptable:
+        said += f" ({percent(unfished)} even with no fishing)"
+    return said
+
+
 def _risks(broken: Sequence[Effect]) -> str:
-    return listing([f"{percent(effect.prob3)} with {doubts.NAMES[effect.doubt]}" for effect in broken])
+    return listing([_risk(effect) for effect in broken])
 
 
 def _spoils_goal(effect: Effect) -> bool:

@@ -281,3 +281,26 @@ def test_each_option_gives_the_risk_of_losing_a_group():
     found = advise(load("hidden-spawning-group", {"replicates": 20}), ["12 %"])
     advice = found.options[0]
     assert (by_kind(found)["zero"].group_risk_if_kept, advice.group_risk_if_kept) == (0, 1)
+
+
+def test_rows_that_one_rule_sets_from_different_stocks_say_so():
+    # FMSY is 0.2 and the trigger 110,000. The stock was 88,000 in 2026, and is forecast at 90,000.
+    table = columns(advise(load("shelf-stock", {"replicates": 10, "years": 5})))
+    catches = {
+        name: float(catch.replace(",", ""))
+        for names, catch in zip(table["Basis"], table["Catch\n2027"], strict=True)
+        for name in names.split(" = ")
+    }
+    older = {catch for name, catch in catches.items() if name.endswith("on the 2026 stock")}
+    assert older >= {0.2 * 88_000, 0.2 * 88_000 * 0.8}
+    assert catches["Fishing at FMSY"] == 0.2 * 90_000
+    assert catches["ICES advice rule"] == pytest.approx(0.2 * 90_000 * 9 / 11, abs=5)
+    assert "Catch set by “2 over 3”" in catches
+
+
+@pytest.mark.parametrize("before", [0, 0.67])
+def test_the_risk_of_the_advice_year_is_as_it_opens_only_if_no_catch_comes_before_spawning(before):
+    made = load("flatfish-ages", {"replicates": 5, "years": 3, "model.f_before_spawning": before})
+    said = words.risk(advise(made, [made.policy[0].label]))
+    assert (f"as {made.start_year} opens" in said) == (not before)
+    assert (f"at spawning in {made.start_year}" in said) == bool(before)

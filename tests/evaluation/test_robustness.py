@@ -144,3 +144,15 @@ def test_stored_results_keep_their_tie_break_medians_and_goals():
     advised = found["40-10"].metrics
     assert None not in (advised.median_catch, advised.stock_long, advised.stock_variability)
     assert found.scenario.objectives.min_stock == 80_000
+
+
+@pytest.mark.parametrize("hopeless", [False, True])
+def test_a_doubt_that_breaks_no_fishing_too_is_not_blamed_on_the_policy(hopeless):
+    made = load("cod-collapse", {"replicates": 10}).only(["Leave 820"])
+    if not hopeless:  # the quota is above the MSY once r falls, but an unfished stock stays at K
+        made = scenario(quota(90), initial={"stock": 800}, years=120)
+    comparison = compare_with_doubts([made])
+    said = what_breaks(advise(made).doubts)
+    assert "with lower productivity" in said
+    assert ("even with no fishing" in said) == hopeless
+    assert said == what_breaks(effects(comparison, comparison.scenarios[0], made.policy[0].label))

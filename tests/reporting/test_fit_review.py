@@ -40,3 +40,11 @@ def test_the_retrospective_is_of_the_ratios_and_each_index_has_its_skill(section
     np.testing.assert_allclose(stock.lines[0].get_ydata(), peels.relative_stock[-1].values)
     np.testing.assert_allclose(pressure.lines[0].get_ydata(), peels.relative_pressure[-1].values)
     assert document.tables["skill"].name.tolist() == [each.name for each in scenario.fit.series]
+
+
+def test_each_mohn_s_rho_is_named(section):
+    scenario, document = section
+    back = scenario.fit.retrospective
+    (said,) = [block["text"] for block in document.blocks if "Mohn's rho" in block["text"]]
+    named = {"B/BMSY": back.stock_rho, "F/FMSY": back.pressure_rho, "the stock's tonnage": back.mohns_rho}
+    assert all(f"{rho:+z.2f} for {name}" in said for name, rho in named.items())

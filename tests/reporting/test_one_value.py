@@ -123,3 +123,19 @@ def test_a_policy_has_one_colour_on_every_page():
     assert own.get_color() == colours[re.search("“(.*)”", advised.get_text())[1]]
     assert other.get_color() == colours["Hold the catch"]
     assert len(set(colours.values())) == len(result.policies) - 1
+
+
+def test_a_play_is_diagnosed_where_it_was_left():
+    play = fishsim.Play(load("cod-collapse", FEW | {"years": 4}), "Stay at 18 %")
+    play.step()
+    play.step(moratorium=True)
+    (said,) = [b for b in assemble(play._game).blocks if b.get("lead", "").startswith("Where the play left")]
+    assert said["lead"].endswith("in 2029.")
+    assert "You take nothing" in said["text"]
+
+
+def test_a_report_without_kobe_green_does_not_mention_it():
+    document = assemble(compare([load("predator-prey", FEW | {"years": 5})]))
+    shown = str([block for block in document.blocks if block["type"] != "attachment"])
+    assert "is above the unfished level" in shown
+    assert "Kobe" not in shown

@@ -50,8 +50,9 @@ def stability_caption(record: FitRecord) -> str:
         return said
     return (
         f"{said} The retrospectives repeat the fit without its last years (grey). Mohn's rho, the mean "
-        f"relative excess of their last estimates, is {back.stock_rho:+z.2f} for B/BMSY and "
-        f"{back.pressure_rho:+z.2f} for F/FMSY. Reviewers look into values beyond about 0.2 either way."
+        f"relative excess of their last estimates, is {back.stock_rho:+z.2f} for B/BMSY, "
+        f"{back.pressure_rho:+z.2f} for F/FMSY and {back.mohns_rho:+z.2f} for the stock's tonnage. "
+        "Reviewers look into values beyond about 0.2 either way."
     )
 
 

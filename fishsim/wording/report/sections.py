@@ -84,6 +84,10 @@ def edge_lead(found: Diagnosis, carrying_on: bool = False) -> str:
     return f"Under {whose}{quoted([found.policy])} in {found.season.year}."
 
 
+def left_lead(found: Diagnosis) -> str:
+    return f"Where the play left the stock, in {found.season.year}."
+
+
 def edge(scenario: Scenario, found: Diagnosis, collapse_risk: float) -> str:
     """Where the stock is heading and how near the edge it is, with the risk if noise makes that high."""
     if found.planned and found.planned.lost and collapse_risk < 0.5:
@@ -196,7 +200,7 @@ def curve_caption(record: FitRecord) -> str:
 
 
 def peels_caption(rho: float) -> str:
-    return f"The stock as estimated with fewer years of data. Mohn's rho is {rho:+.2f}."
+    return f"The stock as estimated with fewer years of data. Mohn's rho of its tonnage is {rho:+.2f}."
 
 
 # The method
