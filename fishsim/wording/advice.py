@@ -79,11 +79,14 @@ def _risk_now(advice: CatchAdvice) -> list[str]:
     if advice.risk_now is None or soon["advice"] is None:
         return []
     stock, acceptable, unfished = scenario.model.stock_name, scenario.risk.acceptable, soon.get("zero") or 0.0
+    now = f"as {advice.year} opens"
+    if scenario.model.fished_before_spawning:  # the stock is judged when it spawns, so the catch matters
+        now = f"at spawning in {advice.year}, with the advice followed"
     if not scenario.random:
-        return [f"The {stock} is {'below' if advice.risk_now else 'above'} its limit as {advice.year} opens."]
+        return [f"The {stock} is {'below' if advice.risk_now else 'above'} its limit {now}."]
     said = [
-        f"The risk that the {stock} is below its limit is {percent(advice.risk_now)} as "
-        f"{advice.year} opens, and {percent(soon['advice'])} in {advice.year + 1} after this catch."
+        f"The risk that the {stock} is below its limit is {percent(advice.risk_now)} {now}, "
+        f"and {percent(soon['advice'])} in {advice.year + 1} after this catch."
     ]
     if unfished > acceptable:
         said.append(

@@ -53,7 +53,7 @@ def in_tables(block):
             if headings[0] == "Basis":
                 yield from (
                     (OPTIONS[key], cell)
-                    for name in row[0].split(" = ")
+                    for name in re.sub(r" on the \d+ stock", "", row[0]).split(" = ")
                     if (key := (name, heading)) in OPTIONS
                 )
             elif row[0].startswith("The advice:") and heading == "Prob3":
@@ -125,6 +125,7 @@ def test_a_policy_has_one_colour_on_every_page():
     assert len(set(colours.values())) == len(result.policies) - 1
 
 
+@pytest.mark.filterwarnings("ignore::fishsim.FishsimWarning")
 def test_a_play_is_diagnosed_where_it_was_left():
     play = fishsim.Play(load("cod-collapse", FEW | {"years": 4}), "Stay at 18 %")
     play.step()

@@ -79,7 +79,7 @@ def shares_caption(all_shown: bool) -> str:
 
 def edge_lead(found: Diagnosis, carrying_on: bool = False) -> str:
     if carrying_on:
-        return "Carrying on with the last catch."
+        return f"Carrying on with the last catch from {found.season.year}."
     whose = "" if found.season.in_force.suspended is None else "the standing policy of "
     return f"Under {whose}{quoted([found.policy])} in {found.season.year}."
 
