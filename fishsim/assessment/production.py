@@ -34,6 +34,7 @@ _SLIGHT_CATCH = 0.02  # of the largest: a catch this small says little of the pr
 # The posterior has a long tail of large, lightly fished stocks, so its median of ln(FMSY × B) lies above the
 # mode's by about this times the variance. A test holds the refit to the user's fit.
 _SKEW, _MOST_SKEWED = 0.7, 0.4
+_FALL, _FORGOTTEN = 0.5, 0.6  # see `_room_for_drift`
 _STEPS = 60
 _NEAR_ENOUGH = 0.3  # standard errors from the mode, for a lane that runs out of steps
 _LONGEST = 1.0  # step in any coordinate
@@ -57,6 +58,27 @@ class Filtered(NamedTuple):
     """
     penalties: Array
     """The deviations from the soft bounds on FMSY and B0/K."""
+
+
+def _room_for_drift(logs: Array, drifts: Array) -> Array:
+    """The factor, for each stock, on the usual prior of the drift in catchability. Its shape is (stocks, 1).
+
+    Drift could explain away an index that plunges while the catches hold up, which is how a collapse looks.
+    So the factor is exp(−(fall / `_FALL`)²), where `fall` is how far the recent ln(index / catch) lies below
+    its mean, and 1 if it does not. Each year counts `_FORGOTTEN` times as much as the next.
+    """
+
+    def summed(values: Array) -> Array:  # in one order, so that a stock's sum does not depend on the others
+        return np.cumsum(values, axis=1)[:, -1:]
+
+    with np.errstate(invalid="ignore"):
+        ratios = logs[..., 1:] - logs[..., :1]
+    seen = np.isfinite(ratios) & (drifts[1:] > 0)
+    ratios = np.where(seen, ratios, 0.0)
+    below = summed(ratios) / np.maximum(summed(seen), 1) - ratios
+    weights = seen * _FORGOTTEN ** np.arange(logs.shape[1])[::-1, np.newaxis]
+    fall = summed(summed(weights * below)[:, 0]) / np.maximum(summed(summed(weights)[:, 0]), 1e-300)
+    return np.exp(-((np.maximum(fall, 0.0) / _FALL) ** 2))
 
 
 class Posterior:
@@ -99,6 +121,7 @@ class Posterior:
         seen = np.isfinite(self.logs[..., 1:])
         sums = np.cumsum(np.where(seen, self.logs[..., 1:], 0.0), axis=1)[:, -1]
         self.typical = sums / np.maximum(seen.sum(axis=1), 1)
+        self.room_for_drift = _room_for_drift(self.logs, self.drifts)
 
     def before(self, row: int) -> Self:
         """A copy with only the data of the years before this one, under the very same priors."""
@@ -131,7 +154,8 @@ class Posterior:
         v["pressure_carried"] = np.exp(-((v["pressure_step"] / PRESSURE_SPREAD) ** 2) / 2)
         errors = [v[f"sigma{n}"] for n, each in enumerate(self.priors.series) if each.drifts]
         if errors and "drift" not in told:
-            v["drift"] = v["drift"] * (sum(errors) / (len(errors) * SIGMA[0])) ** 2
+            noise = sum(errors) / (len(errors) * SIGMA[0])
+            v["drift"] = v["drift"] * noise**2 * self.room_for_drift[stocks]
         for n, each in enumerate(self.priors.series):
             at_bmsy = {"B": v["BMSY"], "FMSY × B": v["MSY"], "B/K": v["BMSY/K"]}.get(each.measures)
             if at_bmsy is None:

@@ -62,18 +62,18 @@ class Known:
                 spread=2 * _BIOMASS_SPREAD,
             )
         ]
-        if self.resilience is not None:
+        if self.resilience is not None and not told & {"r", "FMSY"}:
             low, high = RESILIENCE[self.resilience]
             said.append(
                 sentence("assumed/resilience-given", name=self.resilience, low=low / 2, high=high / 2)
             )
         elif not told & {"r", "FMSY"}:
             said.append(sentence("assumed/resilience"))
-        if self.depletion is not None:
+        if self.depletion is not None and "B/K" not in told:
             said.append(sentence("assumed/depletion-given", share=self.depletion))
         elif "B/K" not in told:
             said.append(sentence("assumed/depletion"))
-        if self.first_depletion is not None:
+        if self.first_depletion is not None and "B0/K" not in told:
             said.append(sentence("assumed/first-depletion-given", share=self.first_depletion))
         elif "B0/K" not in told:
             said.append(sentence("assumed/first-depletion"))

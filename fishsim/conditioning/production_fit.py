@@ -193,9 +193,24 @@ def _cautions(problem: Problem, solution: Solution, stock: Estimate, tests: list
     for drift in list(solution.estimate.drift.values())[:1]:
         first, last = drift[[problem.surveyed[0], problem.surveyed[-1]], 0]
         if abs(last - first) > np.log(_DRIFTED):
-            found.append(caution("index-drifts", times=number(np.exp(last - first), 2)))
+            way = "higher" if last > first else "lower"
+            found.append(caution(f"index-drifts/{way}", times=number(np.exp(last - first), 2)))
+    found += _against_catchability(problem, solution.estimate) if options.state_space else []
     if (silent := problem.silent_years) >= 5:
         found.append(caution("stale-index", years=silent))
+    return found
+
+
+def _against_catchability(problem: Problem, best: Course) -> list[str]:
+    """A warning for each index whose fitted catchability is far from the median of its prior."""
+    found = []
+    for index in problem.indices:
+        if prior := problem.options.priors.get(f"q{index.suffix}"):
+            excess = np.mean(index.logs - np.log(prior[0] * best.biomass[index.rows, 0]))
+            if abs(excess) > np.log(_DRIFTED) + 2 * prior[1]:
+                found.append(
+                    caution("catchability-unlike-prior", name=index.name, times=number(np.exp(excess), 2))
+                )
     return found
 
 

@@ -156,6 +156,27 @@ def test_what_the_user_knows_moves_the_fit():
     assert 0.1 < values["FMSY"] < 0.4
 
 
+def test_a_flag_that_a_named_prior_overrides_is_not_listed_as_assumed():
+    known = Known("high", 0.5, False, {"B0/K": 1, "B/K": 0.3}, {"r": (0.05, 0.2)}, 0.2)
+    assert not [line for line in known.assumptions() if "As given" in line]
+
+
+def test_an_index_that_plunges_under_steady_catches_is_not_put_down_to_drift():
+    noise = np.exp(np.random.default_rng(0).normal(0, 0.2, 20))
+    status = []
+    for left in 0.3, 0.1:
+        data = flat().assign(cpue=noise * np.r_[np.ones(13), np.geomspace(1, left, 7)])
+        status.append(fishsim.fit(data, "pella-tomlinson", state_space=True).summary.value["B/BMSY"])
+    assert status[1] < 0.7 * status[0] < 0.5
+
+
+@pytest.mark.parametrize(("units", "warned"), [(1, False), (0.001, True)])
+def test_a_biomass_in_other_units_than_the_catch_is_warned_of(units, warned):
+    data = flat().assign(cpue=lambda data: data.cpue * units)
+    fit = fishsim.fit(data, state_space=True, priors=Known(index_is_biomass=True).as_priors(["cpue"]))
+    assert ("catchability-unlike-prior" in fit.to_dict()["warning_codes"]) == warned
+
+
 def test_a_known_depletion_is_that_of_the_last_year():
     fit = fishsim.fit("example-data", state_space=True, fix={"B/K": 0.3}).summary
     assert fit.loc["B/BMSY", ["low", "high"]].tolist() == pytest.approx([0.6, 0.6], rel=0.03)
