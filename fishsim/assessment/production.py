@@ -75,7 +75,7 @@ def _room_for_drift(logs: Array, drifts: Array) -> Array:
         ratios = logs[..., 1:] - logs[..., :1]
     seen = np.isfinite(ratios) & (drifts[1:] > 0)
     ratios = np.where(seen, ratios, 0.0)
-    below = summed(ratios) / np.maximum(summed(seen), 1) - ratios
+    below = summed(ratios) / np.maximum(seen.sum(axis=1, keepdims=True), 1) - ratios
     weights = seen * _FORGOTTEN ** np.arange(logs.shape[1])[::-1, np.newaxis]
     fall = summed(summed(weights * below)[:, 0]) / np.maximum(summed(summed(weights)[:, 0]), 1e-300)
     return np.exp(-((np.maximum(fall, 0.0) / _FALL) ** 2))

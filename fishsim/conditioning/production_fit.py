@@ -203,7 +203,7 @@ def _cautions(problem: Problem, solution: Solution, stock: Estimate, tests: list
 
 def _against_catchability(problem: Problem, best: Course) -> list[str]:
     """A warning for each index whose fitted catchability is far from the median of its prior."""
-    found = []
+    found = list[str]()
     for index in problem.indices:
         if prior := problem.options.priors.get(f"q{index.suffix}"):
             excess = np.mean(index.logs - np.log(prior[0] * best.biomass[index.rows, 0]))
