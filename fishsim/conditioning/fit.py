@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from fishsim.caution import sentence
+from fishsim.caution import code_of, sentence
 from fishsim.conditioning.catch_at_age import fit_ages
 from fishsim.conditioning.choices import AT_AGE, AT_LENGTH, PRODUCTION, RECRUITMENT, FitOptions, title
 from fishsim.conditioning.data import Data
@@ -68,6 +68,7 @@ def fit(
         return fit_catch_and_index(data, data.catch_index(), options)
     if model in RECRUITMENT:
         pairs = data.spawner_recruit()
+        pairs.warnings = [w for w in pairs.warnings if lag is None or code_of(w) != "age-unstated"]
         return _labelled(fit_recruitment(pairs, options, data.label), data, pairs, model)
     classes = data.two_class()
     return _labelled(fit_two_class(classes, options, data.label), data, classes, model)

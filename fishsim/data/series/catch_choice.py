@@ -3,7 +3,7 @@
 from fishsim.caution import caution
 from fishsim.data.series import terms
 from fishsim.data.series.catches import in_turn, stated_units, unit_names
-from fishsim.data.series.column import Column, file_role, side_by_side
+from fishsim.data.series.column import Column, file_role, may_be_species, side_by_side
 from fishsim.data.series.columns import Columns
 from fishsim.data.series.headers import (
     CATCHES,
@@ -44,6 +44,7 @@ def take_catch(columns: Columns) -> list[Column]:
         raise columns.error(f"--catch adds different units: {listed(sorted(units))}.")
     for part in parts:
         columns.take(part, "catch")
+        columns.repeats += _parts(columns, part)
     return parts
 
 
@@ -76,6 +77,9 @@ def _take_unnamed(columns: Columns) -> Column:
     columns.repeats += found + parts
     if parts:
         columns.note(caution("catch-chosen/sum", parts=columns.labels(parts)))
+    if may_be_species(parts):
+        whole, part = (str(columns.answer("", "--catch", one)) for one in (column, parts[0]))
+        columns.warn(caution("catch-names", parts=columns.labels(parts), whole=whole, part=part))
     if others := [other for other in found if other is not column and other not in parts]:
         columns.note(caution("catch-chosen/over", others=columns.labels(others)))
     _warn_of_discards(columns, column, parts)

@@ -1,6 +1,7 @@
 """Making one unbroken series of catches from the chosen columns. A missing catch is never taken for zero."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -29,15 +30,14 @@ def catch_by_year(columns: Columns, parts: list[Column]) -> dict[int, float]:
         if not values:
             within = f" in {columns.options.period}" if columns.options.period else ""
             raise FishsimError(f"{part.table.path}: column '{part.header}' holds no catches{within}.")
-    first, last = min(map(min, series)), max(map(max, series))
+    last = max(map(max, series))
+    years = range(min(map(min, series)), last + 1)
     if in_turn([set(values) for values in series]):
         series = [{year: value for values in series for year, value in values.items()}]
     for part, values in zip(parts, series, strict=False):
-        _check_unbroken(
-            columns, part, [year for year in range(first, last + 1) if year not in values], first, last
-        )
+        _check_unbroken(columns, part, [year for year in years if year not in values], years)
     _warn_of_footnote(columns, parts, last)
-    catch = {year: sum(values[year] for values in series) for year in range(first, last + 1)}
+    catch = {year: sum(values[year] for values in series) for year in years}
     if not np.isfinite(list(catch.values())).all():
         raise columns.error("the catches are too large to add.")
     if catch[last] == 0 < catch.get(last - 1, 0):
@@ -50,15 +50,15 @@ def in_turn(years: list[set[int]]) -> bool:
     return all(max(early) < min(late) for early, late in pairwise(sorted(filter(None, years), key=min)))
 
 
-def _check_unbroken(columns: Columns, column: Column, gaps: list[int], first: int, last: int) -> None:
+def _check_unbroken(columns: Columns, column: Column, gaps: list[int], years: Sequence[int]) -> None:
     """Ask which side of the gaps to keep, offering each side for which the files have other series too."""
     if not gaps:
         return
+    first, last = years[0], years[-1]
     others = [c for c in columns.all if c.role not in (*CATCHES, Role.YEAR, Role.OTHER) and c is not column]
     surveyed = {year for other in others for year, value in other.annual.items() if value}
-    sides = [(max(gaps) + 1, max([last, *surveyed]))] * (max(gaps) < last) + [(first, min(gaps) - 1)] * (
-        min(gaps) > first
-    )
+    sides = [(max(gaps) + 1, max([last, *surveyed]))] if max(gaps) < last else []
+    sides += [(first, min(gaps) - 1)] if min(gaps) > first else []
     sides = [(start, end) for start, end in sides if any(start <= year <= end for year in surveyed)] or sides
     raise columns.ask(
         f"column '{column.name}' has no catch for {spans(gaps)}, inside the series {first}-{last}. A missing "
@@ -84,13 +84,8 @@ def _all_rows(columns: Columns, column: Column) -> dict[int, float]:
     years = sorted({year for values in series.values() for year in values})
     for fleet, values in series.items():
         blank = set(np.floor(fleet.times[fleet.rows]).tolist()) - values.keys()
-        _check_unbroken(
-            columns,
-            fleet,
-            [y for y in years if y in blank and min(values) < y < max(values)],
-            years[0],
-            years[-1],
-        )
+        gaps = [year for year in years if year in blank and min(values) < year < max(values)]
+        _check_unbroken(columns, fleet, gaps, years)
     _check_absent_fleets(columns, column, series, years)
     return {year: sum(values.get(year, 0.0) for values in series.values()) for year in years}
 
@@ -195,12 +190,10 @@ def reaching(columns: Columns, catch: dict[int, float], times: set[float]) -> tu
 
 def catch_units(columns: Columns, parts: list[Column]) -> str | None:
     """The unit of the catch, if the file states one and all of it is understood."""
-    for text in filter(None, map(stated_units, parts)):
-        if units := units_in(text):
-            return units
+    text = next(filter(None, map(stated_units, parts)), "")
+    if text and not units_in(text):
         columns.warn(caution("unit-unknown", text=text))
-        break
-    return None
+    return units_in(text)
 
 
 def unit_names(parts: list[Column]) -> set[str]:

@@ -11,7 +11,7 @@ from fishsim.data.series.catches import catch_by_year, reaching
 from fishsim.data.series.column import Column
 from fishsim.data.series.columns import Columns
 from fishsim.data.series.dating import year_columns
-from fishsim.data.series.headers import Role, is_plain_year, names_cohorts, stated_age
+from fishsim.data.series.headers import Role, is_plain_year, names_cohorts, stated_age, unknown_names
 from fishsim.data.series.options import ReadOptions
 from fishsim.data.series.series import SpawnerRecruit, TwoClass, Years
 from fishsim.data.series.sources import Sources
@@ -25,6 +25,8 @@ _OLDEST_RECRUIT = 99
 # Headers such as 'Recruits (t+2)', 'SSB (t-2)' and 'SSB lag 2' say that the rows are paired already.
 _LATER = re.compile(r"\b(?:t|y|yr|year) ?\+ ?\d", re.I)
 _EARLIER = re.compile(r"(?<![a-z])(?:(?:t|y|yr|year) ?[-−] ?\d(?!\d)|lag(?:ged)?(?![a-z]))", re.I)
+# The 3 of 'Rec3', but not a power of ten as in '10^3', '1e3' or 'E03'.
+_BARE_NUMBER = re.compile(r"(?<![\d^*])(?<![\d\W_][eE])[1-9](?![\d,.eE]| ?000)")
 
 
 def read_spawner_recruit(sources: Sources, options: ReadOptions | None = None) -> SpawnerRecruit:
@@ -38,6 +40,8 @@ def read_spawner_recruit(sources: Sources, options: ReadOptions | None = None) -
     spawners = _take(columns, "spawners", options.spawners, *(ranks if any(ranks) else stand_ins))
     if options.spawners is None and not any(ranks):
         columns.warn(caution("spawners-stand-in", column=columns.labels([spawners])))
+    _warn_of_rivals(columns, "spawners", [column for rank in ranks for column in rank])
+    _warn_of_rivals(columns, "recruits", [])
     years = None
     if spawners.clock or spawners.table is not recruits.table or options.period:
         series = [by_year(columns, column, positive=True) for column in (spawners, recruits)]
@@ -49,6 +53,15 @@ def read_spawner_recruit(sources: Sources, options: ReadOptions | None = None) -
     age = _lag(columns, spawners, recruits)
     notes = columns.account(None if years is None else years.tolist())
     return SpawnerRecruit(years, values[0], values[1], age, notes, columns.warnings)
+
+
+def _warn_of_rivals(columns: Columns, what: str, named: list[Column]) -> None:
+    """Warn if a header such as 'Hatchery spawners' may name only a part, while another column goes unused."""
+    column = columns.taken(what)[0]
+    rivals = [c for c in named + columns.unclaimed() if columns.is_free(c) and c.annual]
+    if rivals and unknown_names(column.header) and getattr(columns.options, what) is None:
+        flags = " or ".join(map(str, columns.each(f"--{what}", [column, *rivals])))
+        columns.warn(caution("class-partial", column=columns.labels([column]), what=what, flags=flags))
 
 
 def _lag(columns: Columns, spawners: Column, recruits: Column) -> int | None:
@@ -78,6 +91,8 @@ def _lag(columns: Columns, spawners: Column, recruits: Column) -> int | None:
         lags = np.floor(recruits.times) - np.floor(spawners.times)
         if len(found := np.unique(lags[~np.isnan(lags)])) == 1 and 0 <= found[0] <= _OLDEST_RECRUIT:
             return int(found[0])
+    if age is None and (number := _BARE_NUMBER.search(recruits.header)):
+        columns.warn(caution("age-unstated", column=columns.labels([recruits]), age=number[0]))
     return age
 
 

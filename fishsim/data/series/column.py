@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from fishsim.data.series.headers import Role, role
+from fishsim.data.series.headers import Role, role, unknown_names
 from fishsim.data.series.series import Values
 from fishsim.data.tables.table import Table
 from fishsim.errors import FishsimError
@@ -74,6 +74,11 @@ def side_by_side(columns: Sequence[Column]) -> Values:
     """The annual values in an array of shape (columns, years), with zero for no value."""
     years = sorted({year for column in columns for year in column.annual})
     return np.array([[column.annual.get(year, 0.0) for year in years] for column in columns])
+
+
+def may_be_species(columns: Sequence[Column]) -> bool:
+    """Whether the headers hold different names that the reader does not know, as 'cod' and 'ling' are."""
+    return len(set(filter(None, (unknown_names(column.header) for column in columns)))) > 1
 
 
 def file_role(table: Table) -> Role:

@@ -155,27 +155,13 @@ class Columns:
 
         The answers name each candidate with `flag`, and end with those in `also`.
         """
-        first = found[0]
         for other in found[1:]:
-            cells = zip(
-                first.table.lines,
-                first.table.texts(first.header),
-                other.table.texts(other.header),
-                strict=False,
-            )
-            unlike = (
-                f" (line {n}: '{ours[:30]}' and '{theirs[:30]}')"
-                for n, ours, theirs in cells
-                if ours != theirs
-            )
-            if (detail := next(unlike, None) if other.table is first.table else "") is not None:
+            if (detail := _difference(found[0], other)) is not None:
                 doubt = f"several columns could be the {what}: {self.labels(found)}{detail}."
-                raise (
-                    self.ask(doubt, [*self.each(flag, found), *also])
-                    if flag
-                    else self.error(f"{doubt} Keep one.")
-                )
-        return first
+                if not flag:
+                    raise self.error(f"{doubt} Keep one.")
+                raise self.ask(doubt, [*self.each(flag, found), *also])
+        return found[0]
 
     def check_reach(self, column: Column, rivals: Iterable[Column], flag: str, newest: bool = False) -> None:
         """Ask before taking a column whose rival has many more years or, if `newest`, goes on longer."""
@@ -338,8 +324,18 @@ class Columns:
                 self.warn(caution("stray-numbers", file=table.name, lines=lines, column=before.header))
 
 
+def _difference(first: Column, second: Column) -> str | None:
+    """For a message, the first line on which two columns differ; None if one repeats the other."""
+    if (table := first.table) is not second.table:
+        return ""
+    cells = zip(table.lines, table.texts(first.header), table.texts(second.header), strict=True)
+    return next((f" (line {n}: '{a[:30]}' and '{b[:30]}')" for n, a, b in cells if a != b), None)
+
+
 def _role_in(table: Table, header: str, headers: Sequence[str]) -> Role:
     if header in table.unnamed:
+        return Role.OTHER
+    if header == "index" == table.headers[0] and _counts_rows(table.texts(header)):  # as pandas writes them
         return Role.OTHER
     if words(header) == ("stock", "size"):
         # ICES says in another column whether this is SSB, total biomass, an index or a ratio.
@@ -348,6 +344,10 @@ def _role_in(table: Table, header: str, headers: Sequence[str]) -> Role:
                 described = role(table.texts(other)[0])
                 return described if described in (Role.INDEX, Role.SPAWNERS) else Role.BIOMASS
     return role_among(header, headers)
+
+
+def _counts_rows(texts: list[str]) -> bool:
+    return all(text.isdecimal() for text in texts) and set(np.diff(list(map(float, texts)))) <= {1}
 
 
 def _varies(column: Column) -> bool:

@@ -87,6 +87,11 @@ def qualifiers(header: str) -> set[str]:
     return {word for word in words(header) if word not in terms.OF_ANY_CATCH and not word.isdigit()}
 
 
+def unknown_names(header: str) -> frozenset[str]:
+    """The words of a header that the reader does not know, such as 'cod' or 'Faroes', but not short codes."""
+    return frozenset(word for word in subject_words(header) - terms.KNOWN if len(word) > 2)
+
+
 @lru_cache(maxsize=4096)
 def error_words(header: str) -> tuple[frozenset[str], frozenset[str]]:
     """The words that mark a column as errors or bounds, and those that say whose they are.
@@ -140,7 +145,8 @@ def _role_of_ambiguous(header: str, headers: Sequence[str], others: Sequence[str
     plain = _amount_role(header)
     if marks == {"se"} and any(_is_other_region(header, other) for other in others):
         return plain
-    if plain is Role.INDEX and marks <= terms.BOUNDS and not _has_other_bound(header, headers):
+    paired = any(error_words(other)[0] & terms.BOUNDS for other in headers if other != header)
+    if plain is Role.INDEX and marks <= terms.BOUNDS and not paired:  # 'Upper Bay index' without a 'Lower'
         return plain if any(_is_other_place(header, other) for other in others) else Role.UNKNOWN
     return Role.SPREAD if plain is Role.OTHER or _has_owner(header, others) else Role.UNKNOWN
 
@@ -155,11 +161,6 @@ def _has_owner(header: str, others: Sequence[str]) -> bool:
     series = [other for other in others if own or role(other) not in CATCHES]
     plain = marks <= {"cv", "sd", "std", "var"} or all(map(str.isdigit, stem))
     return plain or any(is_named_after(own, other) for other in series)
-
-
-def _has_other_bound(header: str, headers: Sequence[str]) -> bool:
-    """Whether the header has a partner. Bounds come in pairs, so 'Upper Bay index' alone may be an index."""
-    return any(error_words(other)[0] & terms.BOUNDS for other in headers if other != header)
 
 
 def _is_other_place(header: str, other: str) -> bool:

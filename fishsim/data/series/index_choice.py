@@ -7,7 +7,7 @@ import numpy as np
 
 from fishsim.caution import Caution, caution
 from fishsim.data.series import terms
-from fishsim.data.series.column import Column, file_role, side_by_side
+from fishsim.data.series.column import Column, file_role, may_be_species, side_by_side
 from fishsim.data.series.columns import Columns
 from fishsim.data.series.headers import (
     CATCHES,
@@ -30,7 +30,9 @@ from fishsim.errors import FishsimError
 from fishsim.question import Answer
 
 _MEASURES = terms.WEIGHT | terms.NUMBERS | terms.FILLER | {"000", "1000", "per", "index"}
-_OBSERVED = word_set("obs observed")
+_NUMBERED = word_set("i obsi index cpue")  # a number after these only counts the indices
+_LETTER = re.compile(r"(?<![^\s_.])[A-SU-Za-su-z](?![^\s_.])(?![^(]*\))")  # outside brackets; t is tonnes
+_CODE = re.compile(r"[A-Z]{3}[A-Z\d _.-]*")
 _AVERAGES = terms.COMBINED | {"mean", "median"}
 _OF_ANY_AVERAGE = terms.OF_ANY_INDEX | terms.WITH | word_set("the two three four both weighted across")
 
@@ -59,26 +61,27 @@ def named_indices(columns: Columns) -> list[Column]:
 
 def take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
     """Take every observed index or, if there is none, an assessment's biomass or spawning stock."""
-    named = [column for column in columns.having(Role.INDEX) if not _counts_rows(column)]
+    named = columns.having(Role.INDEX)
     implied = _implied_by_layout(columns, catch, named)
     found = [column for column in columns.all if column in named or column in implied]
     found = [column for column in found if not only_errors(columns, column.table)] or found
     if not found:
         return _take_assessment_output(columns)
     _check_twins(columns, found)
-    _check_unnamed(columns, found)
+    _check_counts(columns, found)
     _check_stocks(columns, catch, found)
-    _check_ages(columns, found)
     found = [part for column in found for part in split(columns, column, Role.INDEX)]
     if len(found) > MOST_KINDS:
         raise _which(columns, f"there are more than {MOST_KINDS} indices.", found)
     found = _without_repeats(columns, found)
+    _check_unnamed(columns, found)
+    _check_names(columns, found)
     for column in found:
         columns.take(column, "index")
         _warn_of_change(columns, column)
         if _is_model_estimate(column):
             columns.warn(caution("index-from-assessment", index=columns.labels([column])))
-    if assumed := [column for column in found if _is_assumed(column, catch, implied)]:
+    if assumed := [column for column in found if _is_assumed(column, catch, found)]:
         columns.warn(caution("index-assumed", columns=columns.labels(assumed), flags=_flags(columns, found)))
     if biomass := columns.having(Role.BIOMASS, Role.SPAWNERS):
         flags = _flags(columns, found + biomass)
@@ -166,13 +169,21 @@ def _implied_by_layout(columns: Columns, catch: list[Column], named: list[Column
     return found
 
 
-def _is_assumed(column: Column, catch: list[Column], implied: list[Column]) -> bool:
+def _is_assumed(column: Column, catch: list[Column], found: list[Column]) -> bool:
     """Whether neither the header nor the file plainly says that the column is an index."""
-    if column.role is Role.INDEX or any(part.table is column.table for part in catch):
-        return column.role is not Role.INDEX
-    alone = sum(other.table is column.table for other in implied) == 1
+    if column.role is Role.INDEX:
+        return _has_stray_letter(column, found)
+    if any(part.table is column.table for part in catch):
+        return True
+    alone = all(other.whole is column.whole for other in found if other.table is column.table)
     named_by_file = file_role(column.table) in (Role.INDEX, Role.BIOMASS)
     return column.role is not Role.FLEET and not (alone and (named_by_file or column.kind))
+
+
+def _has_stray_letter(column: Column, found: list[Column]) -> bool:
+    """Whether a header such as 'Survey n' is the only one with a letter, which then labels no survey."""
+    lettered = [c for c in found if len(subject_words(c.header)) > 1 and _LETTER.search(c.header)]
+    return len(found) > 1 and lettered == [column]
 
 
 def _warn_of_change(columns: Columns, index: Column) -> None:
@@ -201,17 +212,6 @@ def _could_be_parts(fleets: list[Column], catch: list[Column]) -> bool:
         return False
     bare = all(len(words(column.header)) == 1 or mentions_unit(column.header) for column in fleets)
     return bare or bool(np.median(shares) > 0.3)
-
-
-def _counts_rows(column: Column) -> bool:
-    """Whether the column holds the row numbers of pandas, which calls them 'index'."""
-    texts = column.table.texts(column.header)
-    first = column.header == "index" == column.table.headers[0]
-    return (
-        first
-        and all(text.isdecimal() and len(text) < 9 for text in texts)
-        and set(np.diff([int(text) for text in texts])) <= {1}
-    )
 
 
 def _take_assessment_output(columns: Columns) -> list[Column]:
@@ -252,15 +252,28 @@ def _may_be_errors(twin: Values, index: Values) -> bool:
 
 
 def _check_unnamed(columns: Columns, found: list[Column]) -> None:
-    """Ask about a column of unknown name that has errors of its own, or that looks like errors or counts."""
-    owners = {error_words(column.header)[1] for column in columns.having(Role.SPREAD)}
-    for column in columns.having(Role.UNKNOWN):
-        marks, stem = error_words(column.header)
-        if column not in found and stem and stem in owners and not marks & terms.BOUNDS:
-            doubt = f"{columns.labels([column])} has errors or bounds of its own, so it may be an index too."
-            raise _which(columns, doubt, [*found, column], [column])
+    """Ask about the columns of unknown name that have errors of their own, or are headed as the surveys are.
+
+    Where surveys go by codes such as 'IBTS1', another code is more likely a survey than anything else.
+    """
+    owners = {error_words(column.header)[1] for column in columns.having(Role.SPREAD)} - {frozenset()}
+    coded = [c.table for c in found if _CODE.fullmatch(c.header) and not _words(c) & terms.OF_ANY_INDEX]
+    left = [c for c in columns.unclaimed() if c.role is Role.UNKNOWN and all(c is not i.whole for i in found)]
+    left = [column for column in left if not error_words(column.header)[0] & terms.BOUNDS]
+    for why, likely in {
+        "with errors or bounds of its own": [c for c in left if error_words(c.header)[1] in owners],
+        "coded as the surveys are": [c for c in left if c.table in coded and _CODE.fullmatch(c.header)],
+    }.items():
+        if likely:
+            doubt = f"a column {why} may be an index too: {columns.labels(likely)}."
+            raise _which(columns, doubt, _without_repeats(columns, found + likely), likely)
+
+
+def _check_counts(columns: Columns, found: list[Column]) -> None:
+    """Ask about a column that is not plainly an index, and looks like errors or counts of the one before."""
     for before, column in pairwise(found):
         unnamed = column.role is Role.UNKNOWN and file_role(column.table) is not Role.INDEX
+        unnamed |= "n" in _words(column) and _has_stray_letter(column, found)
         if unnamed and column.table is before.table and _is_count_or_cv(column) > _is_count_or_cv(before):
             doubt = f"{columns.labels([column])} may be an index, or errors or sample sizes."
             raise _which(columns, doubt, found, [column])
@@ -278,16 +291,21 @@ def _check_stocks(columns: Columns, catch: list[Column], found: list[Column]) ->
         raise _which(columns, doubt, found, others)
 
 
-def _check_ages(columns: Columns, found: list[Column]) -> None:
-    """Ask about a survey with a column for each age, since no single age follows the biomass of the stock."""
-    aged = [column for column in found if stated_age(column.header)]
-    for first, second in combinations(aged, 2):
-        if len(differences := _words(first) ^ _words(second)) > 1 and all(map(str.isdigit, differences)):
+def _check_names(columns: Columns, found: list[Column]) -> None:
+    """Ask about the ages of one survey, and warn of indices that may be ages or may be of other species."""
+    named = [c for c in found if c.role is Role.INDEX and not c.kind]
+    doubtful = named if may_be_species(named) else []
+    for column in named:
+        alike = [c for c in named if all(map(str.isdigit, _words(c) ^ _words(column)))]
+        if len({stated_age(c.header) for c in alike} - {""}) > 1:
             doubt = (
-                f"{columns.labels(aged)} are ages of a survey, and not separate indices of the whole stock. "
+                f"{columns.labels(alike)} are ages of a survey, and not separate indices of the whole stock. "
                 "If you can, give the survey's total biomass instead."
             )
-            raise _which(columns, doubt, found, aged)
+            raise _which(columns, doubt, found, alike)
+        doubtful = doubtful or (alike if len(alike) > 2 and subject_words(column.header) - _NUMBERED else [])
+    if doubtful:
+        columns.warn(caution("index-names", columns=columns.labels(doubtful), flags=_flags(columns, found)))
 
 
 def _is_count_or_cv(column: Column) -> bool:
@@ -313,27 +331,13 @@ def _without_repeats(columns: Columns, candidates: list[Column]) -> list[Column]
         if total in found and (parts := parts_of(total, found)):
             prefer([total], parts, caution("index-repeated/sum"))
     for mean in reversed(candidates):
-        if mean in found and (parts := _averaged_indices(columns, mean, found, candidates)):
+        if mean in found and (parts := averaged(mean, found)):
+            if found.index(mean) < found.index(parts[0]) and are_bounds(parts, mean):
+                doubt = f"{columns.labels([mean])} is a mean of {columns.labels(parts)}, or they bound it."
+                raise _which(columns, doubt, found, parts, [mean])
             prefer(parts, [mean], caution("index-repeated/mean"))
     _check_overlap(columns, found)
     return found
-
-
-def _averaged_indices(
-    columns: Columns, mean: Column, found: list[Column], candidates: list[Column]
-) -> list[Column]:
-    """The indices of which `mean` is the mean. It is a question if they may be its bounds or have no role."""
-    wholes = [candidate.whole for candidate in candidates]
-    unused = [c for c in columns.unclaimed() if c.table is mean.table and c not in wholes]
-    if not (parts := averaged(mean, found) or averaged(mean, found + unused)):
-        return []
-    bounds = columns.all.index(mean.whole) < columns.all.index(parts[0].whole) and are_bounds(parts, mean)
-    if bounds and set(parts) <= set(unused):
-        return []
-    if bounds or set(parts) & set(unused):
-        doubt = f"{columns.labels([mean])} is a mean of {columns.labels(parts)}, or they are its bounds."
-        raise _which(columns, doubt, list(dict.fromkeys(found + parts)), parts, [mean])
-    return parts
 
 
 def _check_overlap(columns: Columns, found: list[Column]) -> None:
@@ -377,8 +381,6 @@ def _preference(first: Column, second: Column) -> Caution | None:
         return None
     if ours & terms.STANDARDISED and theirs & terms.NOMINAL and differences <= {"cpue", "lpue"}:
         return caution("index-repeated/standardised")
-    if ours & _OBSERVED and theirs & terms.FITTED and ours - _OBSERVED == theirs - terms.FITTED:
-        return caution("index-repeated/observed")
     if ours & terms.WEIGHT and theirs & terms.NUMBERS and not theirs & terms.WEIGHT and not differences:
         return caution("index-repeated/weight")
     return None

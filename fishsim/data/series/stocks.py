@@ -42,25 +42,14 @@ def stock_tables(sources: Sources, options: ReadOptions) -> tuple[list[Table], s
     for stock in options.stock:
         homes = [next((h for h, values in own.items() if stock in values), None) for own in wanted]
         narrowed = [None if home else _columns_of(t, stock) for t, home in zip(cut, homes, strict=True)]
-        _check_found(stock, tables, wanted, homes, narrowed)
+        for table, own, home, part in zip(tables, wanted, homes, narrowed, strict=True):
+            if not home and not part:
+                _check_absence(table, stock, own, [h for h in homes if h], any(narrowed))
+        if not any(homes) and not any(narrowed):
+            raise _no_such_stock(tables, stock, None)
         cut = [part or table for part, table in zip(narrowed, cut, strict=True)]
     _check_one_stock(cut, options, combined)
     return cut, combined
-
-
-def _check_found(
-    stock: str,
-    tables: list[Table],
-    wanted: list[dict[str, dict[str, str]]],
-    homes: list[str | None],
-    narrowed: list[Table | None],
-) -> None:
-    """Refuse a name that no table holds, either in a column (`homes`) or in its headers (`narrowed`)."""
-    for table, own, home, part in zip(tables, wanted, homes, narrowed, strict=True):
-        if not home and not part:
-            _check_absence(table, stock, own, [h for h in homes if h], any(narrowed))
-    if not any(homes) and not any(narrowed):
-        raise _no_such_stock(tables, stock, None)
 
 
 def _with_years(table: Table) -> Table:
@@ -174,17 +163,9 @@ def _columns_of(table: Table, stock: str) -> Table | None:
     if not others:
         return None
     table.note(caution("stock-chosen/columns", stock=stock, others=listed(others)))
-    return _renamed(table, {h: VALUE if h in bare else h for h in table.headers if h not in others})
-
-
-def _renamed(table: Table, names: dict[str, str]) -> Table:
-    """The table of only the columns in `names`, each under its new header."""
-    return replace(
-        table,
-        columns={new: table.columns[old] for old, new in names.items()},
-        units={new: table.units[old] for old, new in names.items() if old in table.units},
-        whole=None,
-    )
+    names = {h: VALUE if h in bare else h for h in table.headers if h not in others}
+    units = {names[old]: unit for old, unit in table.units.items() if old in names}
+    return replace(table, columns={names[old]: table.columns[old] for old in names}, units=units, whole=None)
 
 
 def _is_counterpart(header: str, ours: str, name: set[str]) -> bool:

@@ -112,8 +112,6 @@ ALSO_IN_NAMES = SAMPLING | word_set("id key code unit units quota smooth rolling
 SCALE_OF_INDEX = word_set("vessel ship boat unit units buque navire schiff fartøy судно")
 # Neither a catch nor an index, but perhaps the recruits or the spawners.
 OF_A_CLASS = re.compile(r"^age\W?\d|fecundity")
-# Beside an observed index, these mark what a model made of it.
-FITTED = word_set("model modelled modeled expected exp estimated est fit hat")
 EFFORT = word_set("effort esfuerzo aufwand innsats усилие hooks hours days trips")
 COUNTS = word_set("vessels boats tows hauls")
 # These make a column something else even beside a plain word, as in 'Catch limit'.
@@ -136,7 +134,7 @@ STANDARDISED = word_set("standardized standardised estandarizada standardisée s
 VERSIONS = word_set(
     "scaled relative normalized normalised calibrated uncalibrated converted unconverted adjusted corrected "
     "revised updated previous mean median geometric arithmetic stratified model design based glm gam vast "
-    "meat round gutted"
+    "meat round gutted observed modelled modeled expected exp estimated est fit hat"
 ).union(NOMINAL, STANDARDISED)
 COMBINED = TOTAL | word_set(
     "combined overall all composite joint pooled average averaged avg promedio moyenne"
@@ -144,3 +142,7 @@ COMBINED = TOTAL | word_set(
 # The words of a catch's or an index's name that do not say which part of the catch, or which index, it is.
 OF_ANY_CATCH = CATCH | LANDINGS | TOTAL | WEIGHT | NUMBERS | FILLER | NEUTRAL | {"annual"}
 OF_ANY_INDEX = word_set("index indices survey surveys cpue lpue biomass abundance mean est estimate value")
+# Any other word in a header is a name, and may as well be that of a species as that of a place or a ship.
+KNOWN = word_set("spring summer autumn fall winter age size return returns").union(
+    OF_ANY_CATCH, OF_ANY_INDEX, DISCARDS, PARTS_NOT_LANDED, INDEX, FLEET, COMPASS, VERSIONS
+) | (BIOMASS | SPAWNERS | RECRUITS | JUVENILES | ADULTS | STOCK)

@@ -1,11 +1,13 @@
 """A letter or code neither gives a role nor takes one away, and no number goes unused without a word."""
 
 import io
+import re
 
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from fishsim import fit
 from fishsim.data.series import ReadOptions, read_catch_index, read_spawner_recruit, read_two_class
 from fishsim.question import Question
 from tests.build import cli
@@ -109,9 +111,14 @@ def test_forms_of_one_cpue_are_a_question(read):
     assert_read(read(text, **offered(read, text)[0]), SPRING)
 
 
-def test_a_mean_of_a_survey_and_an_unnamed_column_is_a_question(read):
-    text = wide("year,catch,IBTS1,UKBTS3,Index", YEARS, CATCH, SPRING, FALL, (SPRING + FALL) / 2)
-    assert offered(read, text)[:2] == [{"index": ["Index"]}, {"index": ["IBTS1", "UKBTS3"]}]
+def test_an_unknown_code_among_the_codes_of_surveys_is_a_question(read):
+    texts = CATCHES, wide("year,IBTS1,UKBTS3", YEARS, SPRING, FALL)
+    without, both = offered(read, *texts)[:2]
+    assert_read(read(*texts, **without), SPRING)
+    assert_read(read(*texts, **both), SPRING, FALL)
+    with_mean = wide("year,IBTS1,UKBTS3,Index", YEARS, SPRING, FALL, (SPRING + FALL) / 2)
+    assert offered(read, CATCHES, with_mean)[:2] == [without, both]
+    assert codes(read(CATCHES, wide("year,IBTS1,Tbot", YEARS, SPRING, FALL))) == ["index-unnamed"]
 
 
 def test_an_index_that_is_mostly_text_is_warned_of(read):
@@ -253,7 +260,8 @@ def test_the_code_of_a_place_is_no_lower_limit(read):
 
 
 def test_a_models_fit_to_an_index_is_not_a_second_index(read):
-    assert_read(read(wide("year,catch,Expected cpue,Observed cpue", YEARS, CATCH, FALL, SPRING)), SPRING)
+    text = wide("year,catch,Expected cpue,Observed cpue", YEARS, CATCH, FALL, SPRING)
+    assert {"index": ["Observed cpue"]} in offered(read, text)
 
 
 def test_the_ages_of_a_survey_are_a_question(read):
@@ -312,3 +320,75 @@ def test_what_is_worked_out_from_recruits_is_not_the_recruits(read, other):
 def test_an_age_is_offered_as_the_spawners(read):
     with pytest.raises(Question, match="--spawners age5"):
         read(wide("yrclass,age0,age5", YEARS, SPRING, FALL), reader=read_spawner_recruit)
+
+
+def suggested(data, code):
+    """The options that each run of flags in the only warning gives when it is pasted."""
+    assert codes(data) == [code]
+    return [pasted(flags, {}) for flags in re.findall(r'(?:--\w+ (?:"[^"]+"|\w+) ?)+', data.warnings[0])]
+
+
+@pytest.mark.parametrize("names", ["Scomber,Sphyraena,Total", "Cod catch,Ling catch,Total catch"])
+def test_a_total_that_may_be_of_several_species_is_warned_of(read, names):
+    text = wide(f"year,{names},cpue", YEARS, TRAWL, LINE, CATCH, SPRING)
+    whole, part = (read(text, **flags) for flags in suggested(read(text), "catch-names"))
+    assert_read(whole, SPRING)
+    assert not whole.warnings
+    assert_read(part, SPRING, catch=TRAWL)
+
+
+@pytest.mark.parametrize(
+    ("names", "code"),
+    [
+        ("cod cpue,haddock cpue,survey", "index-names"),
+        ("IBTS_1,IBTS_2,IBTS_3", "index-names"),
+        ("Biomass index,Survey n,cpue", "index-assumed"),
+    ],
+)
+def test_indices_that_may_be_species_ages_or_counts_are_warned_of(read, names, code):
+    text = wide(f"year,catch,{names}", YEARS, CATCH, SPRING, FALL, THIRD)
+    confirmed = read(text, **suggested(read(text), code)[0])
+    assert_read(confirmed, SPRING, FALL, THIRD)
+    assert not confirmed.warnings
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Trawl,Longline,Total,index1,index2,index3",
+        "Landings,Discards,Catch,NEFSC spring survey,NEFSC fall survey,cpue (n per trip)",
+    ],
+)
+def test_plain_parts_and_indices_need_no_warning(read, header):
+    assert not read(wide(f"year,{header}", YEARS, TRAWL, LINE, CATCH, SPRING, FALL, THIRD)).warnings
+
+
+def test_small_whole_numbers_under_n_are_a_question(read):
+    text = wide("year,catch,Biomass index,Survey n", YEARS, CATCH, SPRING, LINE // 10)
+    assert_read(read(text, **offered(read, text)[0]), SPRING)
+
+
+def test_a_number_that_may_be_the_age_of_recruits_is_warned_of_until_a_lag_is_given(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text(wide("year,SSB,Rec3", YEARS, SPRING, FALL))
+    assert suggested_lags(read_spawner_recruit(path).warnings) == ["3", "0"]
+    assert not suggested_lags(fit(path, model="ricker", lag=3).warnings)
+
+
+def suggested_lags(warnings):
+    return re.findall(r"give --lag (\d)", " ".join(warnings))
+
+
+@pytest.mark.parametrize(
+    "name", ["Recruits (10^6)", "R-E03", "Recruits (1e3)", "Recruits (1,000)", "R (x1000)"]
+)
+def test_a_unit_is_no_age(read, name):
+    assert not read(wide(f'year,SSB,"{name}"', YEARS, SPRING, FALL), reader=read_spawner_recruit).warnings
+
+
+def test_spawners_that_may_be_only_a_part_are_warned_of(read):
+    text = wide("year,Hatchery spawners,Natural adults,Recruits", YEARS, THIRD, SPRING, FALL)
+    _, natural = suggested(read(text, reader=read_spawner_recruit), "class-partial")
+    data = read(text, reader=read_spawner_recruit, **natural)
+    assert_allclose(data.spawners, SPRING)
+    assert not data.warnings
