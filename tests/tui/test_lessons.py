@@ -25,13 +25,6 @@ LATE_SPAWNING = (
 NUMBERS = "initial={numbers=[80000,50000,30000,20000,12000,7000,4000,7000]}"
 
 
-@pytest.fixture
-def no_regimes(monkeypatch):
-    """They take longer than all else on the screen."""
-    monkeypatch.setattr("fishsim.tui.regime_panel.RegimePanel.show", lambda *_: None)
-    monkeypatch.setattr("fishsim.tui.season_tab.SeasonTab._previewed", lambda *_: None)
-
-
 def prose(screen):
     return " ".join(visible(screen).replace("│", " ").split())
 

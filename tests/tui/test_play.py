@@ -74,6 +74,7 @@ def words(screen):
     return "\n".join(str(each.content) for each in screen.query(Words))
 
 
+@pytest.mark.usefixtures("no_regimes")
 async def test_the_picker_opens_a_scenario_and_help_explains_the_terms():
     async with playing() as (pilot, _):
         await pilot.press("question_mark")
@@ -85,6 +86,7 @@ async def test_the_picker_opens_a_scenario_and_help_explains_the_terms():
         assert "Shelf stock" in words(pilot.app.screen)
 
 
+@pytest.mark.usefixtures("no_regimes")
 async def test_a_file_is_opened_from_the_tree():
     Path("notes.txt").write_text("not offered")
     Path("own.toml").write_text('name = "My own"\n[model]\nkind = "surplus-production"\nr = 0.4\nK = 100\n')
@@ -99,6 +101,7 @@ async def test_a_file_is_opened_from_the_tree():
         assert "My own" in words(pilot.app.screen)
 
 
+@pytest.mark.usefixtures("no_regimes")
 async def test_decisions_are_played_saved_and_exported_to_the_same_numbers():
     async with playing("shelf-stock") as (pilot, screen):
         await enter(pilot, "c", "-5")
@@ -121,6 +124,7 @@ async def test_decisions_are_played_saved_and_exported_to_the_same_numbers():
     assert [float(season.total_catch[0]) for season in load_play(Path("mine.json")).seasons] == catches
 
 
+@pytest.mark.usefixtures("no_regimes")
 async def test_a_policy_s_settings_can_be_changed():
     async with playing("shelf-stock") as (pilot, screen):
         await pilot.press("p")
@@ -132,6 +136,7 @@ async def test_a_policy_s_settings_can_be_changed():
         assert [season.quota[0] for season in screen.play.seasons] == [9000, 9000]
 
 
+@pytest.mark.usefixtures("no_regimes")
 async def test_undo_redo_rewind_and_branches_with_the_mouse_too():
     async with playing("shelf-stock", size=(160, 50)) as (pilot, screen):
         await pilot.press("enter")
@@ -186,6 +191,7 @@ async def test_a_remedy_is_applied_with_one_key_and_the_log_records_the_switch()
         ]
 
 
+@pytest.mark.usefixtures("no_regimes")
 async def test_the_comparison_sorts():
     async with playing("shelf-stock", "replicates=200", "years=10") as (pilot, screen):
         await pilot.press("4")
@@ -243,6 +249,7 @@ async def test_a_model_without_spawners_is_not_said_to_have_them():
         assert f"The {name} has collapsed." in [entry.text for entry in log_lines(screen.play)]
 
 
+@pytest.mark.usefixtures("no_regimes")
 async def test_the_end_screen_and_the_report_show_a_stock_emptied_in_the_last_season():
     async with playing("shelf-stock", "years=2", "uncertainty={}", "management.lag=0") as (pilot, screen):
         await pilot.press("space")
@@ -264,6 +271,7 @@ async def test_the_end_screen_and_the_report_show_a_stock_emptied_in_the_last_se
     assert f"'{left}'" in str(document.blocks)
 
 
+@pytest.mark.usefixtures("no_regimes")
 async def test_quitting_keeps_the_prepared_decision_but_not_an_unconfirmed_entry():
     async with playing("shelf-stock") as (pilot, screen):
         await enter(pilot, "c", "12345")
@@ -279,6 +287,7 @@ async def test_quitting_keeps_the_prepared_decision_but_not_an_unconfirmed_entry
         assert (screen.play.seasons[0].quota[0], screen.pending) == (12345, Decision())
 
 
+@pytest.mark.usefixtures("no_regimes")
 async def test_the_phase_plot_of_many_ages_is_a_yield_curve_that_peaks_at_msy():
     async with playing("flatfish-ages") as (pilot, screen):
         await pilot.press("2", "space", "space")
