@@ -30,7 +30,7 @@ SIGMA: Prior = (0.25, 0.6)
 
 SHAPES: dict[str, Prior] = {"schaefer": (1.0, 0.0), "fox": (0.0, 0.0), "pella-tomlinson": USUAL["p"]}
 
-MODEL_ERROR = 0.35
+MODEL_ERROR = 0.45
 """How far a real stock's status strays from what the model makes of it, as a standard deviation of the log.
 
 No amount of data removes this error, because one biomass with one production curve is not a real stock.
