@@ -19,7 +19,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import expit, xlogy
 
 from fishsim.spec import Array
@@ -177,6 +176,7 @@ def fit_sample(model: LengthModel, counts: Array, are_counts: bool) -> SampleFit
 
 def _most_likely(model: LengthModel, observed: Array) -> Array:
     """The best of several searches, since a knife-edge selectivity is often a second, poorer optimum."""
+    from scipy.optimize import minimize  # slow to import, and every fit loads this module
 
     def divergence(unknowns: Array) -> float:
         shares = model.catch_shares(model.fishing(unknowns))
