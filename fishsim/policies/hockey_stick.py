@@ -17,6 +17,11 @@ def ramp(status: Array, limit: Array | float, trigger: Array | float) -> Array:
     return np.minimum(np.maximum(status - limit, 0.0), width) / width
 
 
+def _check_ramp(limit: float, trigger: float) -> None:
+    if limit > trigger:
+        raise ValueError(f"limit ({limit:g}) must not be above trigger ({trigger:g})")
+
+
 class Sliding(Policy):
     """Full pressure times a factor that depends on the surveyed spawning stock."""
 
@@ -64,8 +69,7 @@ class HockeyStick(Sliding):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        if self.limit > self.trigger:
-            raise ValueError(f"limit ({self.limit:g}) must not be above trigger ({self.trigger:g})")
+        _check_ramp(self.limit, self.trigger)
         return self
 
     def factor(self, seen: Observation) -> Array:
@@ -120,8 +124,7 @@ class AcceptableCatch(Sliding):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        if self.limit > self.trigger:
-            raise ValueError(f"limit ({self.limit:g}) must not be above trigger ({self.trigger:g})")
+        _check_ramp(self.limit, self.trigger)
         return self
 
     def factor(self, seen: Observation) -> Array:
