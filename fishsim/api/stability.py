@@ -136,8 +136,10 @@ def rescue(
         replicates: The number of random futures in which each remedy is tried.
 
     Returns:
-        A DataFrame with a row for each remedy. `.attrs` holds the outcome of `doing_nothing`, and a
-        `sentence` that sums them up.
+        A DataFrame with a row for each remedy. Its `chance` is that of success, and `chance_if_overshot` is
+        the same if every catch is 10 % too great. Its `cost` is the catch given up in all, and `last_year` is
+        the last season in which it works. `.attrs` holds the outcome of `doing_nothing`, the `last_chance` to
+        save a dying stock by closing, and a `sentence` that sums them up.
 
     Example:
         >>> import fishsim
@@ -232,7 +234,8 @@ def map(
         workers: The number of processes, or None for as many as the work is worth.
 
     Returns:
-        A DataFrame with a row for each cell, as the CSV file holds it.
+        A DataFrame with a row for each cell, as the CSV file holds it: the regime's `kind`, `period`, mean
+        `spawners`, `lyapunov` exponent and number of `classes_absent`.
 
     Example:
         >>> import fishsim

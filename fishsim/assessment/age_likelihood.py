@@ -12,6 +12,12 @@ Ages that are known from a sample of a given size are negative binomial counts i
 
 It is a state-space model in the manner of Gudmundsson (1994) and Nielsen and Berg (2014). A year's states
 touch only those of the next, so the work grows in proportion to the years.
+
+The recruited age is the one after the peak of the catch, and its F is free to jump when the catch changes by
+over 20 %. Among recruited ages, ln q and the first year's ln F differ from age to age with a prior spread of
+0.3, so a dome appears only where the data insist. The sizes of the errors are named `sigma_N` (survival),
+`sigma_R` and `rho_R` (recruits), `sigma_F`, `sigma_young` and `sigma_old` (selectivity), `sigma_catch`, and
+`sigma_NAME` and `year_NAME` for each survey.
 """
 
 from typing import Any

@@ -1,4 +1,19 @@
-"""ICES's reference points for a stock with an age-based assessment."""
+"""ICES's reference points for a stock with an age-based assessment.
+
+The method is that of ICES's program eqsim. The F taken is the target × exp(x), where x' = fphi × x + fcv × a
+standard normal draw. Recruitment residuals are cut off at three standard deviations. The depensatory curve,
+if it is asked for, must win by one unit of log likelihood. Flim is simulated with no advice error, and with
+recruitment that falls from Blim. A point above F = 3 is left out.
+
+The method differs from eqsim's in four ways:
+
+- The values of F are chosen as it goes, about 5 % apart near each point, and the top of the yield curve is
+  smoothed.
+- A breakpoint is the best one within the stocks seen, not a local optimum. Other curves must bend within ten
+  times the largest stock seen.
+- Autocorrelation is corrected for the bias of a short series (Marriott and Pope 1954).
+- Spawning and the catch use the same year's F and weights.
+"""
 
 import math
 from dataclasses import dataclass, replace

@@ -1,6 +1,17 @@
 """The fit of a surplus-production model with all the error in the index (Polacheck, Hilborn and Punt 1993).
 
 The biomass follows from the parameters and the catches without noise, and ln I = ln(q B) + a normal error.
+
+B0 is free to exceed K. Each index is weighted by its own sigma, or by the pooled one if it has fewer than 8
+values. A value dated within the year meets the biomass interpolated on the log scale.
+
+Intervals come from posterior draws, and are stretched to hold the estimate. Their priors, as a median and the
+standard deviation of the log, are 0.15 and 0.8 for FMSY, 8 times the largest catch and 1.0 for K, 0.5 and 0.6
+for p, and 0.7 and 0.7 for B0/K.
+
+The fit is not identifiable if the ends of MSY's interval differ more than tenfold, or if the 95 % profile
+likelihood reaches an unlimited K or an r of 0.001. Nor is it if it stands on a knife edge, or is too narrow
+for the sampler to find.
 """
 
 from dataclasses import replace

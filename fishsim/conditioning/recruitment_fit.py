@@ -1,4 +1,9 @@
-"""`fishsim fit` for a table of spawners and recruits: one curve, its intervals, its rivals and a scenario."""
+"""`fishsim fit` for a table of spawners and recruits: one curve, its intervals, its rivals and a scenario.
+
+The fit is not identifiable if its profile likelihood reaches an unlimited `a`, or no density dependence. The
+scenario's process noise is the fit's sigma, with the residuals' autocorrelation. That noise averages 1, so
+the scenario's `a` is the fitted one times exp(sigma² / 2). The scenario opens with the last recruitment seen.
+"""
 
 from itertools import product
 

@@ -1,4 +1,9 @@
-"""The models of juveniles and adults, fitted by predicting each year's classes from the year before."""
+"""The models of juveniles and adults, fitted by predicting each year's classes from the year before.
+
+A total catch is shared between the classes in proportion. The fit is not identifiable if the ends of MSY's
+interval differ more than tenfold, or if its profile likelihood reaches no density dependence. In the
+scenario, the juveniles' sigma is the process noise and the adults' sigma is the error of the index.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,9 @@
-"""The standard doubts: five ways in which the truth may be worse than a scenario says."""
+"""The standard doubts: five ways in which the truth may be worse than a scenario says.
+
+The doubt of productivity lowers the first of `r`, `a0`, `a`, `r0` and `fecundity` that the model has. It and
+depensation begin in the second season. `advise` tries no doubts where replicates × seasons × classes exceeds
+20 million.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""Which of the policies that meet the standards is best: in one scenario, and across several."""
+"""Which of the policies that meet the standards is best: in one scenario, and across several.
+
+Catch counts as put off if a policy's mean catch is under 90 % of its long-term catch, and another policy
+takes more over the run. Ties are tried under the doubts with 200 to 2,000 replicates, except for policies
+that refit an assessment. Across scenarios, a policy's score in each is taken as a share of the highest there.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

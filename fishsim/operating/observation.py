@@ -1,4 +1,13 @@
-"""The observation model: from the true stock to data."""
+"""The observation model: from the true stock to data.
+
+An index with a `timing` arrives at least one season late. Catches are as late as in the history, but at most
+lag + 1 seasons, and until then the manager counts the quota.
+
+A replicate's true catchability is its draw `q_NAME`, or else the value at which its opening stock gives the
+scenario's index. An index has its median on the stock, as the fits assume. The survey has its mean there,
+unless `centre = "median"`. Simulated values continue the real ones. Without any, the first season's stock is
+carried back along `history.stock`, or level.
+"""
 
 import zlib
 from collections import deque

@@ -79,7 +79,26 @@ class Policy(Spec):
 
     @abstractmethod
     def advise(self, seen: Observation) -> Advice:
-        """This season's advice for every lane at once."""
+        """This season's advice for every lane at once.
+
+        `seen` holds what the manager knows:
+
+        - `year` is the calendar year.
+        - `stock`, `spawners` and `seen["adults"]` are the estimated total, the spawning stock and one class.
+        - `status("bmsy")` and `status("unfished")` give the spawning stock as a share of that level.
+        - `reference.unfished` is the unfished spawning stock. `reference.optimum(target)` has the `fraction`
+          (FMSY), `catch` (MSY), `spawners` (BMSY) and `escapement` of the greatest steady yield.
+
+        A rule that declares `memory = True` may also read these:
+
+        - `index` has the last ten seasons of the indices, or else of the surveyed spawning stock. Its shape
+          is (10, lanes), with the latest last.
+        - `last_advice` is the last quota above zero. Before there is one, it is the history's last quota or
+          catch, or zero. If a closure met the rule's first advice, it is that advice.
+        - `state` is the dict that the rule last gave as `Advice(state=...)`. It survives undo, branching and
+          resuming.
+        - `data` is the whole history, as `Estimator.estimate` gets it. It also needs `whole_history = True`.
+        """
 
     def settings(self) -> dict[str, Any]:
         """The rule's own fields, where they have a value."""

@@ -86,6 +86,17 @@ class Estimator(Spec):
     def estimate(self, data: Data, beliefs: Beliefs, last: Estimate | None) -> Estimate:
         """Estimate the stock in every lane at once. `last` is the previous estimate, perhaps another
         estimator's.
+
+        `data` has the advice `year`, all the `years`, the number of `lanes` and the `lag`. Its series have a
+        row for each of `years`, with NaN where there is no value yet. They are `index(name)`, `abundance`
+        (all indices as one, in the stock's units), `catch`, `catch_at_age`, `mean_length`, and
+        `catch_at_length`, whose classes begin at `length_classes`.
+
+        `beliefs` has the manager's `model`, `reference` points and `opening` stock.
+
+        Besides its year and stock, the `Estimate` may give `parameters` by lane, which the reference points
+        then follow. It may also give the lanes that `failed`, which keep their last quota, the standard
+        `error` of the log stock, and a `state` for the next estimate.
         """
 
     def check(self, scenario: Any) -> None:

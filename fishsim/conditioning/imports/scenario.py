@@ -1,4 +1,12 @@
-"""From estimates of N and F, with their biology, to a scenario."""
+"""From estimates of N and F, with their biology, to a scenario.
+
+The opening stock is drawn from SAM's covariance or an FLStock's iterations. Otherwise all ages share one
+error, which is the source's for SSB or else 0.2, and recruits have a wider one. The noise in survival is
+SAM's own, or else what the cohorts show.
+
+Where the source gives no forecast, ours takes the last F and the biology of three years. Its recruits are the
+geometric mean of all years, or of the last ten if that is a quarter lower.
+"""
 
 from dataclasses import dataclass
 from typing import Any

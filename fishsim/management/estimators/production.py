@@ -1,4 +1,9 @@
-"""The estimator that refits the state-space surplus-production model to each replicate's own data."""
+"""The estimator that refits the state-space surplus-production model to each replicate's own data.
+
+A refit has no time to draw from the posterior. It finds the mode, and raises the biomass by the amount by
+which the median usually exceeds it. Where the true model is of another kind, surveys at age are summed to
+biomass, and the rule is shown a stock whose MSY and B/BMSY are the refit's.
+"""
 
 from dataclasses import replace
 from typing import Annotated, Any, Literal

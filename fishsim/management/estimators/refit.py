@@ -1,4 +1,8 @@
-"""Shared code of the estimators that refit an assessment model inside the simulation."""
+"""Shared code of the estimators that refit an assessment model inside the simulation.
+
+Each refit starts from the last. It fails if it converges neither from there nor afresh, or if its answer is
+impossible.
+"""
 
 from dataclasses import replace
 from typing import ClassVar

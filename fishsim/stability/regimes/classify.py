@@ -1,4 +1,12 @@
-"""Following lanes until it is clear what attractor each has reached."""
+"""Following lanes until it is clear what attractor each has reached.
+
+- A steady state or cycle is a period of up to 64 seasons that repeats to 1e-9, or to 1e-7 where switches are
+  counted.
+- Chaos has no period in 2,000 seasons, and a Lyapunov exponent above 0.01 (Benettin et al. 1980). None of 64
+  copies of the orbit may leave it in 400 seasons, or it is only a transient.
+- Quasi-periodic motion has an exponent within 0.004 of zero, and swings that keep their size.
+- A stock is extinct if it is below 1e-9 of a typical stock, and falling.
+"""
 
 from itertools import chain, repeat
 

@@ -1,4 +1,9 @@
-"""The regime of each season of a run, and the switches between regimes."""
+"""The regime of each season of a run, and the switches between regimes.
+
+A jump of under 15 % between regimes of one kind is taken for drift. A moratorium that lasts to the last
+season counts as no fishing. A rule with memory stands for the fraction that it took in that season, and so
+does any rule but `ices-advice` whose only cap on change is `max_change`.
+"""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace

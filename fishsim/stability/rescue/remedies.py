@@ -1,4 +1,15 @@
-"""Remedies as policies, each with what it gains on doing nothing, its chance and its last season."""
+"""Remedies as policies, each with what it gains on doing nothing, its chance and its last season.
+
+The first remedy of each kind that works without noise is deepened, in random futures, to meet as many of
+these demands as it can, in this order:
+
+- It succeeds in 90 % of futures, beyond Monte Carlo error.
+- It does so even if every catch is 10 % too great.
+- It ends with at most 0.7 of the acceptable risk of being below the limit.
+- It meets the scenario's goal.
+
+The figures that are shown come from other futures. The estimator and triggered closures stay in force.
+"""
 
 from dataclasses import dataclass, field, replace
 from itertools import compress

@@ -1,4 +1,16 @@
-"""The removals, moratoria and cuts that reach a better regime when there is no noise."""
+"""The removals, moratoria and cuts that reach a better regime when there is no noise.
+
+The search starts from the first season in which the stock is heading below its limit, runs too great a risk,
+misses the scenario's goal, or has a better regime in reach. Each remedy is deepened until it works.
+
+- A `removal` is one extra catch, in each season of a cycle (up to 6) or in the next 3. It must work over a
+  range of shares at least 2 % wide.
+- A `moratorium` is the shortest closure, up to 60 seasons. The standing rule follows it, or else 98 % of the
+  most that holds a better regime.
+- A `cut` is the least cut in pressure, for each of the two best regimes in reach.
+- A `fraction` is a fixed share, at most FMSY, in place of a fixed catch.
+- An `escapement` leaves the stock of the greatest steady yield, and is tried if nothing else meets the goal.
+"""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property

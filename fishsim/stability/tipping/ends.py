@@ -1,4 +1,14 @@
-"""Locating and naming the value at which each attractor of a scan ends."""
+"""Locating and naming the value at which each attractor of a scan ends.
+
+- At a period doubling, a steady state or cycle gives way to one of twice the period, or the reverse.
+- At a Neimark-Sacker point, the stock starts to swing with no fixed period.
+- At a fold a regular regime vanishes, and at a crisis a chaotic one. The stock then jumps elsewhere.
+- At an extinction or the loss of a class, the stock or that class dwindles to nothing.
+- At an invasion, an absent class can grow again if any of it is left.
+
+Newton's method places the ends of cycles of up to 4 seasons to 1e-5, and a crisis is placed to about 1e-3.
+Doublings beyond period 8 are not listed.
+"""
 
 import math
 from dataclasses import dataclass, field, replace
