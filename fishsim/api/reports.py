@@ -1,11 +1,11 @@
 """`report`: the whole story of scenarios, of a play or of a result that is already computed."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 from matplotlib.figure import Figure
 
 from fishsim.api.caller import inputs
@@ -27,6 +27,9 @@ from fishsim.reporting import build
 from fishsim.reporting.document import Document
 from fishsim.scenario.schema import Scenario
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 @dataclass(frozen=True)
 class Reported:
@@ -36,7 +39,14 @@ class Reported:
     warnings: list[str]
 
 
-def _computed(table: pd.DataFrame) -> Comparison | CatchAdvice:
+def _is_table(source: object) -> bool:
+    """Whether this is a DataFrame. It cannot be one unless pandas, which is slow to import, is loaded."""
+    return "pandas" in sys.modules and isinstance(source, sys.modules["pandas"].DataFrame)
+
+
+def _computed(table: "pd.DataFrame") -> Comparison | CatchAdvice:
+    import pandas as pd
+
     result = result_of(table)
     if not isinstance(result, Comparison | CatchAdvice):
         raise FishsimError(
@@ -55,7 +65,7 @@ def _computed(table: pd.DataFrame) -> Comparison | CatchAdvice:
 def _ready(sources: Sequence[Any], names: Sequence[str]) -> build.Source | None:
     """The play or the finished result among the sources, or None if they are all scenarios."""
     stored = stored_among(sources)
-    if not (stored or any(isinstance(each, Play | pd.DataFrame) for each in sources)):
+    if not (stored or any(isinstance(each, Play) or _is_table(each) for each in sources)):
         return None
     if len(sources) > 1 or names:
         raise FishsimError(
@@ -78,7 +88,7 @@ def _figures(found: Reported) -> dict[str, Figure]:
 
 @returns(_figures)
 def report(
-    *sources: Source | Play | pd.DataFrame,
+    *sources: "Source | Play | pd.DataFrame",
     out: str | Path | None = None,
     policy: Names = (),
     figures: str | Path | None = None,

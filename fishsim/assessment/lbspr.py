@@ -19,7 +19,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, xlogy
 
 from fishsim.spec import Array
 
@@ -62,6 +61,8 @@ class Fishing(NamedTuple):
 
 
 def _logistic(length: Array, at_50: float | Array, at_95: float | Array) -> Array:
+    from scipy.special import expit  # slow to import, and every fit loads this module
+
     return expit(math.log(19) * (length - at_50) / (at_95 - at_50))
 
 
@@ -177,6 +178,7 @@ def fit_sample(model: LengthModel, counts: Array, are_counts: bool) -> SampleFit
 def _most_likely(model: LengthModel, observed: Array) -> Array:
     """The best of several searches, since a knife-edge selectivity is often a second, poorer optimum."""
     from scipy.optimize import minimize  # slow to import, and every fit loads this module
+    from scipy.special import xlogy
 
     def divergence(unknowns: Array) -> float:
         shares = model.catch_shares(model.fishing(unknowns))

@@ -15,7 +15,6 @@ import numpy as np
 
 from fishsim.caution import caution, sentence
 from fishsim.conditioning import procedure
-from fishsim.conditioning.catch_at_age import fit_ages
 from fishsim.conditioning.choices import AT_AGE_KEYS, AT_LENGTH_KEYS, FitOptions
 from fishsim.conditioning.data import Data
 from fishsim.conditioning.fit import fit_catch_and_index
@@ -178,6 +177,8 @@ def _low_last_catch(scenario: Scenario) -> list[str]:
 def _catch_at_age(
     sources: Sources, known: Known, reading: Mapping[str, Any], lengths: "Sources | None", seed: int
 ) -> Conditioned:
+    from fishsim.conditioning.catch_at_age import fit_ages  # its readers load pandas
+
     if known != Known() or lengths is not None:
         raise FishsimError(
             "--resilience, --depletion, --first-depletion, --index-is-biomass, --lengths, --fix and --prior "

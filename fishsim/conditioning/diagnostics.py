@@ -4,8 +4,10 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from fishsim.caution import caution, sentence
+from fishsim.conditioning.normal import ndtr, ndtri
 from fishsim.scenario.fit_record import Candidate, Diagnostic
 from fishsim.spec import Array
 from fishsim.words import number
@@ -32,11 +34,33 @@ def runs_test(series: str, residuals: Array) -> Diagnostic:
     return Diagnostic(test="runs", series=series, p_value=p, passed=p >= _LEVEL, detail=detail)
 
 
+def _shapiro_wilk(values: Array) -> float:
+    """The p-value of Shapiro and Wilk's W for six values or more, by the approximations of Royston (1992).
+
+    W is the squared correlation of the sorted values with weights that are close to their expected normal
+    scores, and a transform of 1 - W is normal. SciPy has this test too, but takes a second to import.
+    """
+    n = len(values)
+    scores = ndtri((np.arange(1, n + 1) - 0.375) / (n + 0.25))
+    next_to_last = polyval(n**-0.5, [0, 0.042981, -0.293762, -1.752461, 5.682633, -3.582633])
+    last = polyval(n**-0.5, [0, 0.221157, -0.147981, -2.07119, 4.434685, -2.706056])
+    ends = scores[-2:] / np.linalg.norm(scores) + [next_to_last, last]
+    middle = scores[2:-2] / np.linalg.norm(scores[2:-2]) * math.sqrt(1 - 2 * ends @ ends)
+    w = np.corrcoef(np.concatenate([-ends[::-1], middle, ends]), np.sort(values))[0, 1] ** 2
+    misfit = math.log(max(1 - w, 1e-300))
+    if n < 12:
+        misfit = -math.log(0.459 * n - 2.273 - misfit)
+        mean = polyval(n, [0.544, -0.39978, 0.025054, -0.0006714])
+        log_deviation = polyval(n, [1.3822, -0.77857, 0.062767, -0.0020322])
+    else:
+        mean = polyval(math.log(n), [-1.5861, -0.31082, -0.083751, 0.0038915])
+        log_deviation = polyval(math.log(n), [-0.4803, -0.082676, 0.0030302])
+    return float(ndtr((mean - misfit) / math.exp(log_deviation)))
+
+
 def normality_test(series: str, residuals: Array) -> Diagnostic:
     """Test whether residuals are normal (Shapiro and Wilk 1965)."""
-    from scipy.stats import shapiro
-
-    p = float(shapiro(residuals).pvalue)
+    p = _shapiro_wilk(residuals)
     detail = sentence("test/normality", size=np.abs(residuals).max() / _size(residuals))
     return Diagnostic(test="normality", series=series, p_value=p, passed=p >= _LEVEL, detail=detail)
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from fishsim.caution import code_of, sentence
-from fishsim.conditioning.catch_at_age import fit_ages
 from fishsim.conditioning.choices import AT_AGE, AT_LENGTH, PRODUCTION, RECRUITMENT, FitOptions, title
 from fishsim.conditioning.data import Data
 from fishsim.conditioning.length_fit import LengthFit, fit_lengths
@@ -60,6 +59,8 @@ def fit(
     """
     options = FitOptions(model, state_space, fix or {}, priors or {}, lag, depensation, seed)
     if model == AT_AGE:
+        from fishsim.conditioning.catch_at_age import fit_ages  # its readers load pandas
+
         return fit_ages(sources, seed, reading)
     if model == AT_LENGTH:
         return fit_lengths(sources, reading)

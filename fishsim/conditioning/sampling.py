@@ -4,11 +4,9 @@ A crowd of points is led from the prior to the posterior in small steps. It need
 follows the long curved ridges that production models have.
 """
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
-from scipy.cluster.vq import kmeans2
 
 from fishsim.conditioning.unknowns import Space, Values
 from fishsim.errors import FishsimError
@@ -136,6 +134,17 @@ def _scatter(
     return points, logs
 
 
+def _clusters(rows: Array, count: int) -> np.ndarray:
+    """The cluster of each row, after ten rounds of k-means (Lloyd 1982) that start from the first rows."""
+    centres = rows[:count]
+    for _ in range(10):
+        labels = ((centres**2).sum(axis=1) - 2 * rows @ centres.T).argmin(axis=1)
+        members = (labels == np.arange(count)[:, np.newaxis]).astype(float)
+        sizes = members.sum(axis=1, keepdims=True)
+        centres = np.where(sizes > 0, members @ rows / np.maximum(sizes, 1), centres)
+    return labels
+
+
 class _Mixture:
     """Student distributions laid over clusters of the points: a proposal that bends with the ridge."""
 
@@ -144,8 +153,7 @@ class _Mixture:
         whole = np.atleast_2d(np.cov(points)) + 1e-22 * np.eye(size)
         standard = (points - points.mean(axis=1, keepdims=True)).T / np.sqrt(np.diag(whole))
         count = min(_CLUSTERS, max(1, DRAWS // (25 * size)))
-        with warnings.catch_warnings(action="ignore"):  # an empty cluster is simply not used
-            _, labels = kmeans2(standard, standard[:count], minit="matrix")
+        labels = _clusters(standard, count)
         groups = [points[:, labels == label] for label in range(count)]
         groups = [points, *(group for group in groups if group.shape[1] > 4 * size)]
         counts = np.array([DRAWS / 8, *(group.shape[1] for group in groups[1:])])

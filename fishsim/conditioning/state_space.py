@@ -11,11 +11,11 @@ orders those draws and draws the earlier years.
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from fishsim.assessment.priors import MODEL_ERROR, SHAPES, Prior, Priors, SeriesPrior
 from fishsim.assessment.production import STEEPEST, Posterior, states
 from fishsim.conditioning import sampling
+from fishsim.conditioning.normal import ndtr, ndtri
 from fishsim.conditioning.production import OPENING, Course, Problem, Solution
 from fishsim.conditioning.unknowns import Unknown, Values, check_names
 from fishsim.errors import FishsimError

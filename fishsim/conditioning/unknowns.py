@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from fishsim.conditioning.choices import FitOptions
+from fishsim.conditioning.normal import ndtr, ndtri
 from fishsim.errors import FishsimError, choices
 from fishsim.spec import Array
 

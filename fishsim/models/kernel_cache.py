@@ -19,6 +19,7 @@ from fishsim.errors import FishsimError
 
 try:
     from numba.core.caching import FunctionCache, IndexDataCacheFile
+    from numba.core.runtime import rtsys
 except ImportError as error:
     raise FishsimError(
         f"The Python package numba is a version that fishsim does not work with ({error}). Install fishsim "
@@ -91,4 +92,7 @@ class SourceCache(FunctionCache):
         digest = hashlib.sha256(b"".join([self._own, *_ingredients(self._py_func, [], set())])).hexdigest()
         name = f"{self._impl.filename_base}.{digest[:8]}"
         self._cache_file = IndexDataCacheFile(self.cache_path, name, digest)
-        return super().load_overload(sig, target_context)
+        # numba's own method first imports the whole compiler. Compiled code needs only the runtime.
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)

@@ -7,9 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 import typst
 from matplotlib.figure import Figure
 
@@ -20,6 +19,9 @@ from fishsim.reporting.fonts import BUNDLED, lacking
 from fishsim.reporting.style import picture
 from fishsim.wording.report.commands import without_commands
 from fishsim.wording.report.terms import Term, needed
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
 _DRAWING: list[Figure] = []
@@ -53,8 +55,8 @@ class Document:
     """The terms that have not yet appeared."""
     blocks: list[dict[str, Any]] = field(default_factory=list)
     figures: dict[str, Figure] = field(default_factory=dict)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    """The unrounded data of the tables, for export as CSV."""
+    data: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    """The unrounded rows of each table."""
     prefix: str = ""
     """A prefix for the names of figures and tables, which tells scenarios apart."""
     depth: int = 0
@@ -107,7 +109,7 @@ class Document:
         row. `data` is for export; it is None if another table holds the same figures.
         """
         if data is not None:
-            self.tables[self.prefix + name] = pd.json_normalize(data)
+            self.data[self.prefix + name] = data
         blank = [None] * len(next(iter(columns.values())))
         self.add(
             "table",
@@ -119,6 +121,13 @@ class Document:
             widths=[(4 + min(max(map(len, cells)), 80)) ** 0.7 for cells in columns.values()],
             bold=bold,
         )
+
+    @property
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        """The unrounded data of the tables, for export as CSV."""
+        import pandas as pd
+
+        return {name: pd.json_normalize(rows) for name, rows in self.data.items()}
 
     def typeset(self, form: str, workers: int | None = 1) -> bytes:
         """Typeset the report as a "pdf", or as a "png" of one page that is as long as it needs to be."""

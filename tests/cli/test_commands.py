@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import fishsim
 from fishsim.files.bundled import bundled
 from fishsim.simulation import trajectories
 from tests.build import cli
@@ -29,15 +30,25 @@ def test_list_names_everything_bundled():
     )
 
 
+def loaded_by(code):
+    command = [sys.executable, "-c", f"import sys; {code}; print(*sys.modules)"]
+    return set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
+
+
 @pytest.mark.parametrize("command", ["--help", "list"])
 def test_the_quick_commands_import_nothing_heavy(command):
-    call = f"app([{command!r}], standalone_mode=False)"
-    code = f"import sys; from fishsim.cli.main import app; {call}; print(*sys.modules)"
-    loaded = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True
-    ).stdout.split()
+    loaded = loaded_by(f"from fishsim.cli.main import app; app([{command!r}], standalone_mode=False)")
     assert "typer" in loaded
-    assert not {"numpy", "numba", "pandas", "scipy", "textual", "matplotlib"} & set(loaded)
+    assert not {"numpy", "numba", "pandas", "scipy", "textual", "matplotlib"} & loaded
+
+
+def test_a_production_fit_and_a_report_load_no_library_that_they_do_not_need():
+    fit = "fishsim.fit('example-data', state_space=True)"
+    fishsim.fit("example-data", state_space=True)  # so that its kernels are on disk
+    loaded = loaded_by(f"import fishsim.conditioning.assess, fishsim.api.reports; {fit}")
+    assert {"numba", "matplotlib"} <= loaded
+    compiler = "numba.np.linalg"
+    assert not {"pandas", "scipy.special", "scipy.linalg", "scipy.stats", "textual", compiler} & loaded
 
 
 def test_a_new_scenario_runs_and_is_never_written_over():

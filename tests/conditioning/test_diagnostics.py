@@ -1,10 +1,13 @@
 from itertools import combinations
 
 import numpy as np
+import pytest
 from pytest import approx
+from scipy import stats
 from scipy.signal import lfilter
 
 from fishsim.conditioning import diagnostics
+from fishsim.conditioning.normal import ndtr, ndtri
 
 YEARS = np.arange(1980, 2020)
 
@@ -34,3 +37,17 @@ def test_autocorrelation_alone_is_seldom_taken_for_a_shift():
     series = lfilter([1], [1, -0.6], rng.normal(size=(100, 60)))[:, 20:]
     assert np.mean([not diagnostics.shift_test(YEARS, one, rng).passed for one in series]) <= 0.1
     assert np.mean([diagnostics.autocorrelation(YEARS, one) for one in series]) == approx(0.6, abs=0.05)
+
+
+@pytest.mark.parametrize("count", [8, 11, 12, 40, 300])
+def test_the_test_of_normality_agrees_with_scipy(count):
+    rng = np.random.default_rng(count)
+    for values in rng.normal(size=count), rng.exponential(size=count), np.r_[np.zeros(count - 1), 1.0]:
+        expected = stats.shapiro(values).pvalue
+        assert diagnostics.normality_test("index", values).p_value == approx(expected, rel=1e-5)
+
+
+def test_the_normal_distribution_agrees_with_scipy_to_its_ends():
+    values, chances = np.r_[-np.inf, -30:9, np.inf], np.r_[0, 1e-300, 0.01:1:0.07, 1]
+    assert ndtr(values) == approx(stats.norm.cdf(values), rel=1e-12, abs=0)
+    assert ndtri(chances) == approx(stats.norm.ppf(chances), rel=1e-12)
