@@ -62,9 +62,9 @@ class Past(FleetPast):
     fecundity: list[list[Amount]] | None = None
     """The spawning output of a mature fish."""
     biology_years: Span | None = None
-    """The first and last of the years from which each season draws its weights, maturity and m."""
+    """The first and last year from which seasons draw their weights, maturity and m."""
     selectivity_years: Span | None = None
-    """The first and last of the years from which each season draws its selectivity, independently."""
+    """The first and last year from which seasons draw their selectivity."""
 
     def within(self, span: list[int]) -> list[int]:
         """The positions in `years` of those from the first year of `span` to its last."""
@@ -89,15 +89,15 @@ class Fleet(Spec):
     name: Name
     """The fleet's name in results."""
     landings_selectivity: SelectivityAtAge
-    """The fleet's fishing mortality from landings, overall or at each age."""
+    """The fleet's fishing mortality from landings."""
     discards_selectivity: SelectivityAtAge = 0.0
-    """The fleet's fishing mortality from dead discards, overall or at each age."""
+    """The fleet's fishing mortality from dead discards."""
     landings_weight: list[Amount] | None = None
-    """The weight of a fish that it lands; the model's if not given."""
+    """The weight of a landed fish; by default the model's."""
     discards_weight: list[Amount] | None = None
-    """The weight of a fish that it discards; the model's, or else that of a landed fish, if not given."""
+    """The weight of a discarded fish; by default the model's."""
     fbar_ages: Span | None = None
-    """The ages over which its own F is averaged; the model's if not given and it fishes them."""
+    """The ages over which its own F is averaged."""
     share: Fraction | None = None
     """The fleet's share of every quota. If no fleet has one, their F rise and fall together."""
     past: FleetPast | None = None
@@ -125,29 +125,29 @@ class AgeKeys(CurveModel):
     stock_weight: Annotated[list[Amount], Field(min_length=2, max_length=MAX_CLASSES)] | None = None
     """Weight at each age when the season opens. With kg, and recruits in thousands, stocks are in tonnes."""
     landings_weight: list[Amount] | None = None
-    """The weight of a landed fish at each age; the stock weight if not given."""
+    """The weight of a landed fish; by default the stock weight."""
     discards_weight: list[Amount] | None = None
-    """The weight of a discarded fish, for `discards_in_catch`; that of a landed one if not given."""
+    """The weight of a discarded fish; by default that of a landed one."""
     m: MortalityAtAge
-    """Natural mortality, overall or at each age."""
+    """Natural mortality."""
     maturity: ShareAtAge | None = None
-    """The share that spawns, overall or at each age."""
+    """The share that spawns."""
     fecundity: list[Amount] | None = None
-    """What a mature fish of each age adds to the spawning stock; its stock weight if not given."""
+    """What a mature fish adds to the spawning stock; by default its weight."""
     f_before_spawning: ShareAtAge = 0.0
-    """The share of fishing mortality that comes before spawning, overall or at each age."""
+    """The share of fishing mortality before spawning."""
     m_before_spawning: ShareAtAge = 0.0
-    """The share of natural mortality that comes before spawning, overall or at each age."""
+    """The share of natural mortality before spawning."""
     landings_selectivity: SelectivityAtAge | None = None
-    """Relative fishing mortality from landings, overall or at each age. Required unless there are fleets."""
+    """Relative fishing mortality from landings. Required unless there are fleets."""
     discards_selectivity: SelectivityAtAge = 0.0
-    """Relative fishing mortality from dead discards, on the scale of `landings_selectivity`."""
+    """Fishing mortality from dead discards, on the same scale."""
     discards_in_catch: bool = False
     """Whether catches and quotas include dead discards. They count in F either way."""
     fbar_ages: Span | None = None
-    """The first and last age over which F is averaged; the most selected age if not given."""
+    """The first and last age of Fbar; by default the most selected age."""
     catch_equation: Literal["baranov", "pope"] = "baranov"
-    """Whether fishing goes on all season (Baranov) or all at once in the middle of it (Pope)."""
+    """Whether fishing lasts all season (Baranov) or comes in its middle (Pope)."""
     m_scale: Annotated[float, Field(ge=1e-3, le=1e3)] = 1.0
     """Multiplies natural mortality at every age: the parameter for a trend or uncertainty in it."""
     lengths: Lengths | None = None

@@ -15,29 +15,28 @@ class KnownYear(Spec):
     year: Year
     """The opening year or a later one."""
     at_age: dict[str, list[NonNegative]]
-    """Any of the model's weights, `m`, `maturity`, `fecundity` and selectivities, as they are in that year. A
-    fleet's own key is written `"FLEET.KEY"`. The keys that are left out take their usual means."""
+    """That year's value of any key by age of `[model.past]`. A fleet's own is written `"FLEET.KEY"`."""
 
 
 class Forecast(Spec):
     """With this table, even empty, rules read the manager's forecast of the stock in the advice year."""
 
     intermediate_f: Rate | None = None
-    """Fishing pressure in the seasons before the first whose catch is not in the history."""
+    """Fishing pressure in past seasons whose catch the history lacks."""
     intermediate_catch: NonNegative | None = None
-    """The catch in those seasons, in place of `intermediate_f`. With neither, the last catch goes on."""
+    """The catch in those seasons instead. With neither, the last catch goes on."""
     recruits: Positive | None = None
     """Recruits in an age-structured forecast; by default the history's geometric mean, or else the curve."""
     opening_recruits: bool = False
-    """Whether they also stand in for the recruits of `initial.numbers`, which few assessments estimate."""
+    """Whether they also replace the recruits of `initial.numbers`."""
     following_f: Rate | None = None
     """F in the year after the advice year, for a catch option's last SSB; by default the option's own."""
     selectivity_years: Years | None = None
-    """An age-structured forecast uses the mean selectivity of so many last years."""
+    """How many last years of selectivity are averaged."""
     weight_years: Years | None = None
-    """An age-structured forecast uses the mean weights of so many last years."""
+    """How many last years of weights are averaged."""
     known: list[KnownYear] = Field(default_factory=list)
-    """Years that have their own weights, maturity or selectivity in place of those means."""
+    """Years with their own values in place of those means."""
 
     @model_validator(mode="after")
     def _one_assumption(self) -> Self:

@@ -20,7 +20,7 @@ class Lengths(Spec):
     """
 
     linf: Annotated[float, Field(gt=0, le=1e6)] | None = None
-    """The asymptotic length. The `rfb` rule needs it even where lengths come from the weights."""
+    """The asymptotic length, which the `rfb` rule always needs."""
     k: Annotated[float, Field(gt=0, le=20)] | None = None
     """Von Bertalanffy's growth rate. A caught fish has the length linf (1 − exp(−k (age + 0.5 − t0)))."""
     t0: Annotated[float, Field(ge=-100, le=100)] = 0.0
@@ -30,9 +30,9 @@ class Lengths(Spec):
     b: Annotated[float, Field(ge=1, le=5)] | None = None
     """The exponent of that relation, usually near 3."""
     cv: Annotated[float, Field(ge=0, le=0.25)] = 0.0
-    """The standard deviation of length within an age, as a share of its mean. Lengths are normal."""
+    """The coefficient of variation of the normal lengths within an age."""
     last_age: Annotated[int, Field(ge=1, le=MAX_CLASSES)] | None = None
-    """The age of the plus group, for a model that takes its weights by age from the curve, `a` and `b`."""
+    """The plus group's age, if the model's weights come from the curve."""
     maturity: Ogive | None = None
     """With `last_age`: the lengths at which 50 % and 95 % of fish are mature."""
     selectivity: Ogive | None = None

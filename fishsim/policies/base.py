@@ -57,7 +57,7 @@ class Policy(Spec):
     kind: str
     """The rule."""
     name: Name | None = None
-    """What results call the policy; made from the rule and its settings if not given."""
+    """What results call the policy."""
     events: list[AnyEvent] = Field(default_factory=list)
     """Extra removals and moratoria."""
     limits: Limits | None = None
@@ -65,8 +65,7 @@ class Policy(Spec):
     estimator: AnyEstimator | None = None
     """The policy's own estimator, in place of `management.estimator`."""
     stock_year: Literal["data", "advice"] | None = None
-    """Whose stock the rule reads: that of the last data, or the forecast for the advice year. By default the
-    forecast, unless the estimator is the survey and the scenario has no `[forecast]`."""
+    """Whether the rule reads the stock of the last data, or the forecast for the advice year."""
 
     memory: ClassVar[bool] = False
     """Whether advice depends on earlier seasons, through `seen.index` or `seen.last_advice`."""

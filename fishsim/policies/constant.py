@@ -61,7 +61,7 @@ class OptimalFraction(Policy):
 
     kind: str = "optimal-fraction"
     target: str | None = None
-    """The class to fish, or "all". If not given, the one that brings most income at the scenario's prices."""
+    """The class to fish, or "all"; by default the one that brings most income."""
     multiple: NonNegative = 1.0
     """Fish at this multiple of FMSY."""
 

@@ -22,9 +22,9 @@ class Removal(Event):
     year: Year
     """The season of the removal."""
     fraction: FractionByClass | None = None
-    """The share removed of what the regular catch leaves, overall or by class."""
+    """The share removed of what the regular catch leaves."""
     amount: AmountByClass | None = None
-    """The amount removed, overall or by class."""
+    """The amount removed."""
 
     @model_validator(mode="after")
     def _one_measure(self) -> Self:

@@ -17,19 +17,19 @@ class Index(Spec):
     """A survey or a catch rate: catchability × the stock, with lognormal error."""
 
     name: Name = "index"
-    """Draws named `q_NAME` and `sigma_NAME` give each replicate its true catchability and error."""
+    """The NAME of its draws `q_NAME` and `sigma_NAME`."""
     catchability: AmountByClass = 1.0
-    """The catchability as the manager has estimated it, for the whole stock or for each class named."""
+    """The catchability as the manager has estimated it."""
     spawners: bool = False
     """Whether a single catchability is of the spawning stock."""
     by_class: bool = False
-    """Whether it counts the fish of each named class apart, as a survey at age does."""
+    """Whether it counts each class apart, as a survey at age does."""
     error: Deviation = 0.0
     """Error common to all its classes."""
     class_error: Deviation | list[Deviation] = 0.0
-    """Error of each class on its own: one number, or a list in the order of `catchability`."""
+    """Separate error of each class, in the order of `catchability`."""
     sample_size: SampleSize | None = None
-    """The effective number of fish from which the shares of its classes are known."""
+    """The effective number of fish sorted into its classes."""
     hyperstability: Hyperstability | None = None
     """This index's own value, in place of `observation.hyperstability`."""
     timing: Fraction = 0.0
@@ -37,13 +37,13 @@ class Index(Spec):
     every: Annotated[int, Field(ge=1)] = 1
     """Seasons from one value to the next."""
     from_year: Year | None = None
-    """The first year of an index that has no real values, if it starts later than the other data."""
+    """The first year of an index that has no real values."""
     missing: Fraction = 0.0
     """The chance that a value is lost; 1 for an index that has ended."""
     years: list[Year] = Field(default_factory=list)
     """The years of the index's real values."""
     values: list[NonNegative] | list[list[NonNegative]] = Field(default_factory=list)
-    """The real values: one a year or, if `by_class`, a list in the order of `catchability`. Zero is a gap."""
+    """The real values: one a year or, if `by_class`, a list. Zero is a gap."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

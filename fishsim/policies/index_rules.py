@@ -65,11 +65,11 @@ class OnAdviceOrCatch(FromLastAdvice):
     """A rule for which the user chooses between those two."""
 
     builds_on: Literal["advice", "catch"] = "advice"
-    """What the rule multiplies: its last advice, or the reported catch, which may have fallen short of it."""
+    """What the rule multiplies: its last advice, or the reported catch."""
     catch_years: Seasons = 1
     """How many seasons of reported catch are averaged."""
     catch_lag: Lag | None = None
-    """The seasons from the last of them to the advice year; by default the latest catch is used."""
+    """The age in seasons of the last catch used; by default the latest."""
 
     @model_validator(mode="after")
     def _catch_is_used(self) -> Self:
@@ -116,15 +116,15 @@ class CategoryThree(FromLastAdvice):
     multiplier: NonNegative = 0.5
     """The precautionary multiplier."""
     max_rise: Annotated[Annotated[NonNegative, _SHARE] | _Lifted, _WHICH] = 0.2
-    """The greatest rise from the last advice, as a share of it. `false` lifts it."""
+    """The greatest rise from the last advice, as a share of it."""
     max_fall: Annotated[Annotated[Fraction, _SHARE] | _Lifted, _WHICH] = 0.3
-    """The greatest fall. `false` lifts it."""
+    """The greatest fall."""
     cap_below_trigger: bool = False
     """Whether those two caps also hold while the index is below the trigger."""
     every: Seasons = 2
     """Seasons for which an advice holds."""
     index_lag: Lag | None = None
-    """The seasons from the last index value used to the advice year; by default the latest is used."""
+    """The age in seasons of the last index value used; by default the latest."""
     b_years: Seasons = 1
     """How many index values are averaged for the safeguard b."""
     b_exponent: Exponent = 1.0
@@ -173,9 +173,9 @@ class Rb(OnAdviceOrCatch, CategoryThree):
 
     kind: str = "rb"
     r_years: Seasons = 2
-    """How many of the latest index values are averaged for the numerator of the trend r."""
+    """How many recent index values are averaged for the trend r."""
     r_base_years: Seasons = 3
-    """How many index values before those are averaged for its denominator."""
+    """How many earlier values they are compared with."""
     r_exponent: Exponent = 1.0
     """The power to which r is raised."""
 
@@ -191,14 +191,13 @@ class Rfb(Rb):
     multiplier: NonNegative = 0.95
     """The precautionary multiplier: 0.95, or 0.9 where von Bertalanffy's k is 0.2 or more."""
     mean_length: Positive | None = None
-    """The last real mean length of caught fish that are at least `lc` long. It stands until lengths of the
-    first season are reported, and for the whole run if the scenario has no `[observation.lengths]`."""
+    """The last real mean length of caught fish from `lc` up. It stands until simulated lengths arrive."""
     lc: Positive | None = None
     """The length at first capture; by default that of `[observation.lengths]`."""
     linf: Positive | None = None
     """The asymptotic length; by default that of `[model.lengths]`."""
     length_lag: Lag | None = None
-    """The seasons from the last mean length used to the advice year; by default the latest is used."""
+    """The age in seasons of the last mean length used; by default the latest."""
     f_years: Seasons = 1
     """How many seasons of mean length are averaged for f."""
     f_exponent: Exponent = 1.0

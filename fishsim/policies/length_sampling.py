@@ -14,11 +14,11 @@ class LengthSampling(Spec):
     """The lengths of the fish that fishing kills, reported with the catch. It needs `[model.lengths]`."""
 
     lc: Positive
-    """The length at first capture. The mean length is that of the fish at least this long."""
+    """The length at first capture. The mean length leaves out shorter fish."""
     error: Deviation = 0.0
     """Lognormal error in the mean length, with its median on the truth."""
     sample_size: SampleSize | None = None
-    """The effective number of fish measured in a season. The data then include their length composition."""
+    """The effective number of fish measured, which adds their length composition to the data."""
     class_width: Positive = 1.0
     """The width of the length classes of that composition."""
 

@@ -31,10 +31,9 @@ class Limits(Spec):
     max_change: Positive | None = None
     """The greatest change from last season's quota, as a share of it."""
     max_rise: Positive | None = None
-    """The greatest rise from last season's quota, as a share of it. It always holds, and cuts are free."""
+    """The greatest rise from last season's quota, as a share of it. It always holds."""
     reopen: Positive | None = None
-    """The quota at which a closed fishery may reopen; by default a tenth of MSY. `max_rise` always allows
-    it, and `max_change` allows it after a quota below a tenth of it."""
+    """The quota at which a closed fishery may reopen despite those caps; by default a tenth of MSY."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

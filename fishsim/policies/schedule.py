@@ -39,8 +39,8 @@ class Schedule(Policy):
 
     kind: str = "schedule"
     steps: Annotated[list[Step], Field(min_length=1)]
-    """Policies with a `year`, in order. The first must be in force by the scenario's first season.
-    `once = true` marks a step for one season, whose regime is judged under the next lasting step."""
+    """Policies with a `year`, in order, from the first season on. `once = true` marks a step for one
+    season."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

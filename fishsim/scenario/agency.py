@@ -13,16 +13,14 @@ class Agency(Spec):
     """The rule and figures of the agency that advises on the stock. `fishsim import` writes this table."""
 
     rule: Name | None = None
-    """The name of the policy that is the agency's rule. Its catch is the advice, even if it misses a
-    standard. Without it, the best policy that meets the standards is advised."""
+    """The name of the policy whose catch is the advice, even if it misses a standard."""
     overfishing_f: Rate | None = None
-    """The fishing pressure whose catch is the overfishing limit. The advice never passes that catch."""
+    """The pressure whose catch is the overfishing limit."""
     forecast_catch: NonNegative | None = None
-    """The catch of the advice year in the agency's own forecast, to be shown beside the advice."""
+    """The advice year's catch in the agency's own forecast."""
     catch_is_fixed: bool = False
-    """Whether that catch was an input to the forecast, and so not the result of a rule."""
+    """Whether that catch was an input to the forecast."""
     forecast_limit: NonNegative | None = None
-    """The overfishing limit of the advice year in that forecast."""
+    """The overfishing limit in that forecast."""
     derived: dict[Point, Positive] = Field(default_factory=dict)
-    """Those of `Blim`, `Btrigger` and `FMSY` that fishsim derived, with their values. Advice that uses such
-    a value is provisional."""
+    """The values of `Blim`, `Btrigger` and `FMSY` that fishsim derived, which make advice provisional."""

@@ -52,7 +52,7 @@ class Keys(Spec):
     format: int = FORMAT
     """The version of the file format."""
     name: Name = "Scenario"
-    """The title of results; the file's name if not given."""
+    """The title of results; by default the file's name."""
     description: Text = ""
     """What the scenario is about. A play opens with the first paragraph, and ends with any others."""
     basis: Literal["illustrative", "published", "fitted"] | None = None
@@ -60,9 +60,9 @@ class Keys(Spec):
     units: Name | None = None
     """The unit of stock and catch, such as "t"."""
     spawning_units: Name | None = None
-    """The unit of the spawning stock where it is not that of the catch, such as "eggs"."""
+    """The spawning stock's own unit, such as "eggs"."""
     warnings: list[AnyCaution] = Field(default_factory=list)
-    """Cautions that follow the scenario into every result: text, or tables of `code` and `text`."""
+    """Cautions shown in every result: text, or tables of `code` and `text`."""
     start_year: Year = 2027
     """The calendar year of the first season."""
     years: Annotated[int, Field(ge=1, le=MAX_YEARS)] = 50
@@ -77,7 +77,7 @@ class Keys(Spec):
     """The first opening stock of every class, or `numbers` at age, or `depletion`, a share of the unfished
     stock (default 1)."""
     initial_year: Year | None = None
-    """The year that `initial` opens, if before the first season. `[forecast]` gives the fishing since."""
+    """The year that `initial` opens, if before the first season."""
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     observation: ObservationModel = Field(default_factory=ObservationModel)
     management: Management = Field(default_factory=Management)

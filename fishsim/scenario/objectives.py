@@ -44,35 +44,35 @@ class Objectives(Spec):
     """
 
     rank: Literal["catch_long", "mean_catch", "discounted_income"] = "catch_long"
-    """The figure by which the policies that meet the standards are ranked."""
+    """The figure by which policies are ranked."""
     tie: Annotated[float, Field(ge=0, lt=1)] = 0.01
-    """Policies tie if they are within this share of the best, or within Monte Carlo error of it."""
+    """Policies tie if they are within this share of the best."""
     max_first_pressure: Most | None = None
-    """The most that the first catch may take, as a multiple of FMSY: 1 with a history. `false` lifts it."""
+    """The first catch's greatest pressure, as a multiple of FMSY."""
     max_long_pressure: Most | None = None
-    """The greatest long-term pressure, as a multiple of FMSY: 1 with a history. `false` lifts it."""
+    """The greatest long-term pressure, as a multiple of FMSY."""
     max_swing: Most | None = None
-    """The greatest yearly change of catch on average, as a share: 0.4 with a history. `false` lifts it."""
+    """The greatest mean yearly change of catch, as a share."""
     allow_closure: bool = False
-    """Whether a policy may close a fishery in the first season though the stock is clear of its limit."""
+    """Whether the standard `closure` is lifted."""
     protect_blim: bool = True
-    """Where `risk.limit_stock` is given, a first catch must not leave the forecast stock below it."""
+    """Whether the standard `blim` applies."""
     max_collapse_risk: Fraction | None = None
     """The greatest risk that the stock ever collapses."""
     min_kobe_green: Fraction | None = None
-    """The least share of seasons with the stock at BMSY or above and pressure at FMSY or below."""
+    """The least value of the metric `kobe_green`."""
     min_catch: NonNegative | None = None
-    """The least long-term catch: a tenth of MSY after a simulated past."""
+    """The least long-term catch."""
     min_stock: NonNegative | None = None
     """The least long-term mean of the spawning stock."""
     max_stock_swing: NonNegative | None = None
-    """The greatest yearly change of the spawning stock in the long term, on average, as a share of it."""
+    """The greatest mean yearly change of that stock, as a share."""
     keep_groups: bool = False
     """Whether the collapse risk of each species or spawning group must be within `risk.acceptable`."""
     short_term: Seasons | None = None
     """The seasons of the short term: 5, or half of a shorter run."""
     long_term_from: Year | None = None
-    """The first season of the long term; half way through the run if not given."""
+    """The first season of the long term; by default half way."""
 
     @property
     def stock_figures(self) -> list[str]:

@@ -14,15 +14,15 @@ class ObservationModel(Spec):
     """What data the stock gives. The error and bias of the survey are in `[uncertainty]`."""
 
     sample_size: SampleSize | None = None
-    """The effective number of fish from which the survey knows the age composition; exact if not given."""
+    """The effective number of fish aged in the survey; by default all."""
     hyperstability: Hyperstability = 0.0
-    """The survey and the indices follow the stock to the power 1 − this, so above 0 they hide a fall."""
+    """Surveys and indices follow the stock to the power 1 − this, which hides a fall."""
     catch_error: Deviation = 0.0
     """Error in the reported catch."""
     catch_class_error: Deviation | list[Deviation] = 0.0
-    """Error in the number caught at each age on its own: one number, or one for each class."""
+    """Separate error in the number caught at each age."""
     catch_sample_size: SampleSize | None = None
-    """The effective number of fish from which the ages of the catch are known; exact if not given."""
+    """The effective number of fish aged in the catch; by default all."""
     index: Annotated[list[Index], Field(max_length=50)] = Field(default_factory=list)
     """Indices of abundance. If there is none, the survey serves as one."""
     lengths: LengthSampling | None = None
@@ -49,8 +49,8 @@ class AssessmentError(Spec):
     error: Deviation = 0.2
     """Error common to all classes."""
     bias: Annotated[float, Field(gt=-1, le=100)] = 0.0
-    """How much the assessment overstates the stock on average: 0.2 is 20 % too high."""
+    """The share by which the assessment overstates the stock."""
     autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.4
-    """Correlation of the common error between one season and the next."""
+    """Correlation of the common error between seasons."""
     class_error: Deviation | list[Deviation] = 0.0
-    """Error of each class or age on its own: one number, or one for each."""
+    """Separate error of each class or age."""

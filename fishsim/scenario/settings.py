@@ -42,24 +42,23 @@ class Uncertainty(BulkySpec):
     process: Deviation = 0.0
     """Noise in recruitment, or in biomass where the model has no recruits."""
     autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
-    """Correlation of process noise between one season and the next."""
+    """Correlation of process noise between seasons."""
     last_residual: Annotated[float, Field(ge=-25, le=25)] | None = None
-    """The process noise, on the log scale, that led to the opening stock. The next is correlated with it."""
+    """The log of the process noise that led to the opening stock."""
     survival: DeviationAtAge = 0.0
-    """Noise in the numbers that survive to each age after the first, overall or at each age, as in SAM. Its
-    median is 1. It is part of the process noise, and so is off while `process` is 0."""
+    """Noise in survival to each later age, as in SAM. Its median is 1, and it is off while `process` is 0."""
     observation: Deviation = 0.0
     """Error of the survey, common to all classes."""
     observation_bias: Annotated[float, Field(gt=-1, le=100)] = 0.0
-    """How much the survey overstates the stock on average: 0.2 is 20 % too high."""
+    """The share by which the survey overstates the stock."""
     implementation: Deviation = 0.0
     """Error in taking the quota."""
     unreported: Annotated[float, Field(gt=-1, le=100)] = 0.0
-    """Catch beyond the quota, as a share of it. Results count it in the catch."""
+    """Catch beyond the quota, as a share of it."""
     centre: Literal["mean", "median"] = "mean"
-    """Whether the noise has a mean or a median of 1. With a median of 1, the mean is exp(sd² / 2)."""
+    """Whether the noise has a mean or a median of 1."""
     parameters: dict[str, Deviation] = Field(default_factory=dict)
-    """Spread of model parameters between replicates, by name."""
+    """Spread of model parameters between replicates, by name. Each keeps its mean."""
     draws: dict[str, Draws] = Field(default_factory=dict)
     """Joint draws, used in turn: of parameters, opening classes, `process`, `autocorrelation`,
     `last_residual`, each index's `q_NAME` and `sigma_NAME`, the curve's `form`, and lists by age."""
@@ -82,35 +81,35 @@ class Management(Spec):
     interval: Seasons = 1
     """Seasons between one advice and the next; the quota stands meanwhile."""
     max_fraction: Annotated[float, Field(gt=0, le=1)] | None = None
-    """The greatest fraction that the fleet can take; the model's own (mostly 1) if not given."""
+    """The greatest fraction that the fleet can take; by default mostly 1."""
     estimator: AnyEstimator | None = None
-    """How data become an estimate of the stock; the survey if not given."""
+    """How data become an estimate; by default the survey."""
 
 
 class Risk(Spec):
     """What counts as collapse, and how much risk is acceptable."""
 
     collapse: Fraction = 0.1
-    """Collapse is a mean spawning stock below this share of its unfished long-run mean."""
+    """Collapse is a mean spawning stock below this share of the unfished."""
     window: Seasons = 3
-    """The number of seasons over which the stock is averaged for `collapse`."""
+    """The seasons averaged for `collapse`."""
     limit: Fraction = 0.2
-    """The limit reference point of Prob1, Prob2 and Prob3, as a share of the unfished mean."""
+    """The limit reference point, as a share of the unfished stock."""
     limit_stock: NonNegative | None = None
-    """The limit in the stock's own units (Blim). It takes the place of `limit`."""
+    """The limit in the stock's own units (Blim), instead."""
     limit_window: Seasons = 1
-    """The seasons averaged before comparing with the limit. For a cycling stock, give its period."""
+    """The seasons averaged before comparing with the limit."""
     acceptable: Fraction = 0.05
     """A policy is precautionary if Prob3 is at most this."""
     from_year: Year | None = None
-    """The first season that counts for Prob1, Prob2 and Prob3, to give a depleted stock time to rebuild."""
+    """The first season that counts for Prob1, Prob2 and Prob3."""
 
 
 class Economics(Spec):
     """What the catch is worth."""
 
     prices: AmountByClass = 1.0
-    """Income per unit of catch, overall or for every class."""
+    """Income per unit of catch."""
     discount: Fraction = 0.03
     """The yearly discount rate."""
 
@@ -159,9 +158,9 @@ class History(BulkySpec):
     catch: Series | None = None
     """The catch. Its last value is the status quo."""
     last_quota: NonNegative | None = None
-    """The quota in force, from which caps on change and index rules count; the last catch if not given."""
+    """The quota from which caps and index rules count; by default the last catch."""
     split: dict[str, Fraction] | None = None
-    """The share of each class in the last catch. If not given, the same fraction was taken of all."""
+    """Each class's share of the last catch; by default its share of the stock."""
     stock: Series | None = None
     """The opening spawning stock."""
     recruits: Series | None = None
@@ -171,7 +170,7 @@ class History(BulkySpec):
     catch_at_age: AtAge | None = None
     """The number of fish that fishing killed, by year and age."""
     simulated: SimulatedPast | None = None
-    """A past that each replicate simulates, in place of all the other keys and of `[initial]`."""
+    """A simulated past, in place of all the other keys."""
 
     @model_validator(mode="after")
     def _whole_split(self) -> Self:

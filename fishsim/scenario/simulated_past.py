@@ -22,12 +22,11 @@ class SimulatedPast(Spec):
     years: Annotated[list[Year], Field(min_length=1, max_length=1000)]
     """In rising order. The stock is unfished as the first of them opens."""
     f: list[_Pressure]
-    """The fishing pressure in each of those years: a number, or `[low, high]` for a uniform draw in each
-    replicate. It changes in a straight line between them, and stays level after the last."""
+    """The pressure in each of those years, or `[low, high]` for a uniform draw. Straight lines join them."""
     relative_to: Literal["absolute", "fmsy"] = "absolute"
-    """Whether `f` is the pressure itself (mean F in the age model, else a fraction) or a multiple of FMSY."""
+    """Whether `f` is the pressure itself or a multiple of FMSY."""
     data_from: Year | None = None
-    """The first year whose catch, indices and lengths the manager has; by default the first of `years`."""
+    """The first year of the manager's data; by default the first of `years`."""
 
     @model_validator(mode="after")
     def _aligned(self) -> Self:

@@ -49,7 +49,7 @@ class FromIndex(Estimator):
 
     kind: str = "index"
     gain: Annotated[float, Field(gt=0, le=1)] = 1.0
-    """How far each new value moves the estimate from the model's forecast. Below 1 it smooths the index."""
+    """How far each new value moves the estimate. Below 1 it smooths the index."""
 
     whole_history: ClassVar[bool] = False
     after_assessment: ClassVar[bool] = True
