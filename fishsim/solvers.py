@@ -166,7 +166,11 @@ def _newton_move(step: Step, stock: Array, active: np.ndarray) -> tuple[Array, A
         slope = ((growth[:, 1:] - growth[:, :1]) / nudge).transpose(2, 0, 1)
         slope[:, diagonal, diagonal] -= (stock == 0).T
         usable = np.asarray(np.isfinite(slope).all(axis=(1, 2)))
-        usable[usable] = np.linalg.det(slope[usable]) != 0
-    move = np.zeros_like(stock)
-    move[:, usable] = -np.linalg.solve(slope[usable], growth[:, 0, usable].T[..., np.newaxis])[..., 0].T
+        move, growths = np.zeros_like(stock), growth[:, 0].T[..., np.newaxis]
+        try:
+            solved = np.linalg.solve(slope[usable], growths[usable])
+        except np.linalg.LinAlgError:  # finding the singular lanes first would double the work
+            usable[usable] = np.linalg.det(slope[usable]) != 0
+            solved = np.linalg.solve(slope[usable], growths[usable])
+    move[:, usable] = -solved[..., 0].T
     return move, np.where(usable, (growth[:, 0] ** 2).sum(axis=0), np.inf)

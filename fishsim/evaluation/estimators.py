@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -83,6 +84,10 @@ class EstimatorCount:
         self._lanes = slice(max(SAMPLE - om.replicates.start, 0))
         self._truth: dict[int, Array] = {}
 
+    @cached_property
+    def _unfished(self) -> Array:
+        return np.broadcast_to(Levels.of(self.om).unfished, self.om.lanes)[self._lanes]
+
     def add(self, season: Season) -> None:
         view, om, lanes = season.view, self.om, self._lanes
         if view.estimate is None:
@@ -97,7 +102,7 @@ class EstimatorCount:
         self._truth[season.year] = weigh(season.opening[:, lanes], om.model.spawning)
         self._truth.pop(season.year - manager.lag - 2, None)
         if view.fresh and not estimate.given and (truth := self._truth.get(estimate.year)) is not None:
-            counts = truth > _GONE * np.broadcast_to(Levels.of(om).unfished, om.lanes)[lanes]
+            counts = truth > _GONE * self._unfished
             counts &= True if view.failed is None else ~view.failed[lanes]
             ratio = weigh(estimate.stock[:, lanes], om.model.spawning)[counts] / truth[counts]
             logs = np.log(ratio := np.clip(ratio, 1 / _FURTHEST, _FURTHEST))

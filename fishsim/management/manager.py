@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from fishsim.equilibrium.opening import before_the_start, opening_stock
-from fishsim.equilibrium.reference import reference_points
+from fishsim.equilibrium.reference import CacheKey, reference_points
 from fishsim.models.base import Model, Parameters
 from fishsim.models.fishing import Quota, fish
 from fishsim.models.growth import grow
@@ -47,6 +47,22 @@ class ScaledReference:
         return replace(best, **{name: getattr(best, name) * self.scale for name in amounts})
 
 
+def _forecast_model(scenario: Scenario, year: int | None = None) -> Model:
+    """The model to forecast with in a year that has its own biology or, without a `year`, in all others.
+
+    It is remembered, because a large one is slow to build and every run makes a manager. The model's id stays
+    its own meanwhile, since the key keeps the model alive.
+    """
+    forecast = scenario.forecast and scenario.forecast.model_dump_json()
+    return _built(CacheKey(scenario, (id(scenario.model), forecast, scenario.forecast_recruits)), year)
+
+
+@lru_cache(maxsize=16)
+def _built(key: CacheKey, year: int | None) -> Model:
+    scenario: Scenario = key.value
+    return scenario.forecast_model if year is None else scenario.forecast_model_in(year)
+
+
 class Manager:
     """The manager's beliefs about the stock, and the forecast that follows from them.
 
@@ -56,7 +72,7 @@ class Manager:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self.model = scenario.forecast_model
+        self.model = _forecast_model(scenario)
         """What it forecasts with, except in a year that has its own biology."""
         self._known_years, self._known_models = set(scenario.known_years), dict[int, Model]()
         self.reference: Knowledge = reference_points(scenario)
@@ -68,7 +84,7 @@ class Manager:
         self._estimator, self._forecasts = scenario.management.estimator, scenario.forecast is not None
         self._central: dict[int, Parameters] = {}
         self._last_asked: tuple[Policy | None, Estimator | None, bool] = None, None, False
-        self._risk = scenario.risk
+        self._risk, self._indices = scenario.risk, scenario.indices
 
     def estimator(self, in_force: InForce) -> Estimator | None:
         return in_force.estimator or in_force.rule.own_estimator or self._estimator
@@ -99,7 +115,7 @@ class Manager:
         if year not in self._known_years:
             return self.model
         if year not in self._known_models:
-            self._known_models[year] = self._scenario.forecast_model_in(year)
+            self._known_models[year] = _forecast_model(self._scenario, year)
         return self._known_models[year]
 
     def observation(self, year: int, surveys: tuple[Array, ...], rule: Policy) -> Observation:
@@ -173,7 +189,7 @@ class Manager:
             lanes,
             self.lag,
             self.model,
-            scenario.indices,
+            self._indices,
             self.real,
             simulated,
             surveyed,

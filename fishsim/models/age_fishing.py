@@ -12,13 +12,18 @@ Effort has shape (lanes,) where the fleets rise and fall together, and (fleets, 
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from fishsim.models import baranov
+from fishsim.models.baranov import death_share, mean_survival, plain
 from fishsim.models.base import Haul, Model, Parameters, pick, share, total
+from fishsim.models.kernel import inline, kernel
 from fishsim.models.life_history import LifeHistory, Rates, mean_of
 from fishsim.spec import Array
+
+_UNWANTED = np.empty((0, 0))
 
 
 def effort_for(life: LifeHistory, fractions: Array) -> Array:
@@ -38,6 +43,111 @@ def exposure(life: LifeHistory, effort: Array, natural: Array) -> Array:
     return baranov.mean_survivals(effort + natural)
 
 
+@inline
+def _add_product(out: Array, amounts: Array, factors: Array) -> None:
+    """Add amounts × factors to `out` in each lane. A single factor serves all lanes."""
+    if len(factors) == 1:
+        factor = factors[0]
+        for i in range(len(out)):
+            out[i] += amounts[i] * factor
+    else:
+        for i in range(len(out)):
+            out[i] += amounts[i] * factors[i]
+
+
+@inline
+def _escaping(fish: Array, effort: Array, pope: bool, left: Array) -> None:
+    """Fill `left` with the fish of one class that this effort on it does not take."""
+    if pope:
+        for i in range(len(fish)):
+            left[i] = fish[i] * (1 - (1.0 if effort[i] > 1 else effort[i]))
+    else:
+        for i in range(len(fish)):
+            left[i] = fish[i] * (1 - death_share(effort[i]))
+
+
+@kernel
+def _catch_rates(
+    opening: Array, effort: Array, patterns: Array, yields: Array, natural: Array, pope: bool, work: Array,
+    out: Array, left: Array,
+) -> None:  # fmt: skip
+    """The loops of `_Fleets.catch_rates`. `out` starts at 0, and the first of the two rows of `work` at 1."""
+    ones, exposed = work[0], work[1]
+    for row in range(len(opening)):
+        fish = opening[row]
+        for i in range(len(fish)):
+            exposed[i] = 0.0
+        for fleet in range(len(effort)):
+            _add_product(exposed, effort[fleet], patterns[fleet, row])
+        if len(left):
+            _escaping(fish, exposed, pope, left[row])
+        if pope:
+            for i in range(len(fish)):
+                exposed[i] = fish[i] / (exposed[i] if exposed[i] > 1 else 1.0)
+        else:
+            _add_product(exposed, ones, natural[row])
+            for i in range(len(fish)):
+                exposed[i] = fish[i] * mean_survival(exposed[i])
+        for fleet in range(len(effort)):
+            _add_product(out[fleet], exposed, yields[fleet, row])
+
+
+class _Fleets(NamedTuple):
+    """What the catch of some fleets depends on, apart from the stock and their efforts."""
+
+    patterns: Array
+    yields: Array
+    """The catch from a unit of stock for a unit of effort: landable × s, and exp(-M / 2) under Pope's."""
+    natural: Array
+    pope: bool
+
+    @classmethod
+    def of(cls, life: LifeHistory, rates: Rates, apart: bool) -> "_Fleets":
+        """The model's fleets `apart`, or else as a single fleet."""
+        patterns = rates["patterns"] if apart else rates["pattern"][np.newaxis]
+        yields = patterns * rates["landables" if apart else "landable"]
+        if life.pope:
+            yields = yields * np.exp(-rates["natural"] / 2)
+        return cls(plain(patterns), plain(yields), plain(rates["natural"]), life.pope)
+
+    def catch_rates(self, opening: Array, effort: Array, left: Array = _UNWANTED) -> Array:
+        """Each fleet's catch for a unit of its effort while all fish at `effort`, of shape (fleets, lanes).
+
+        `left` is filled with the stock that they leave.
+        """
+        out, work = np.zeros(effort.shape), np.ones((2, effort.shape[1]))
+        _catch_rates(plain(opening), plain(effort), *self, work, out, left)
+        return out
+
+    def efforts(self, opening: Array, quotas: Array, limits: Array) -> Array:
+        """The effort, up to its limit, at which each fleet lands its quota while the others land theirs.
+
+        This is a fixed-point iteration from zero effort. Each round gives a fleet the effort that its quota
+        needs from a stock thinned by the last round's efforts. Efforts can only rise and are capped, so they
+        converge. Each lane stops on its own, so that its answer does not depend on the other lanes.
+        """
+        found = np.zeros(quotas.shape)
+        lanes: np.ndarray = np.arange(quotas.shape[1])
+        fleets, effort = self, found
+        for _ in range(2000):
+            rates = fleets.catch_rates(opening, effort)
+            with np.errstate(over="ignore"):
+                before, effort = effort, np.minimum(quotas / np.maximum(rates, 5e-324), limits)
+            rising = (effort - before > 1e-12 * effort).any(axis=0)
+            if self.pope:  # fishing thins nothing for the fleets until it takes all of some class
+                rising &= total(effort * fleets.patterns.max(axis=1)) > 1
+            found[:, lanes] = effort
+            if not rising.any():
+                break
+            if not rising.all():
+                lanes, each = lanes[rising], (opening, effort, quotas, limits, *fleets[:3])
+                opening, effort, quotas, limits, patterns, yields, natural = (
+                    values if values.shape[-1] == 1 else pick(values, rising) for values in each
+                )
+                fleets = _Fleets(patterns, yields, natural, self.pope)
+        return found
+
+
 @dataclass(slots=True)
 class AgeHaul(Haul):
     """A season's fishing of an age-structured stock. Its `fractions` are 1 - exp(-Fbar) of all fleets."""
@@ -51,13 +161,16 @@ class AgeHaul(Haul):
         return _on_classes(self.rates, self.effort)
 
     @property
-    def _exposed(self) -> Array:
-        return self.opening * exposure(self.life, self._by_class, self.rates["natural"])
-
-    @property
     def catches(self) -> Array:
         effort = np.atleast_2d(self.effort)[:, np.newaxis]
-        return effort * (self.rates["patterns"] * self.rates["landables"]) * self._exposed
+        exposed = self.opening * exposure(self.life, self._by_class, self.rates["natural"])
+        return effort * (self.rates["patterns"] * self.rates["landables"]) * exposed
+
+    @property
+    def by_fleet(self) -> Array:
+        fleets = _Fleets.of(self.life, self.rates, apart=True)
+        effort = np.broadcast_to(self.effort, (len(fleets.patterns), self.opening.shape[1]))
+        return effort * fleets.catch_rates(self.opening, effort)
 
     @property
     def taken(self) -> Array:
@@ -101,11 +214,10 @@ class Fishery:
         highest = ceiling if life.pope else _highest_f(ceiling)
         if quota.ndim == 2:
             limits = highest / np.maximum(_own_scales(life, rates), 1e-100)
-            fleets = rates["patterns"], rates["landables"], rates["natural"]
-            return self._haul(opening, _efforts(life, opening, *fleets, quota, limits))
+            return self._haul(opening, _Fleets.of(life, rates, apart=True).efforts(opening, quota, limits))
         if life.pope:
-            as_one = rates["pattern"][np.newaxis], rates["landable"][np.newaxis], rates["natural"]
-            effort = _efforts(life, opening, *as_one, quota[np.newaxis], np.full((1, 1), highest))
+            as_one = _Fleets.of(life, rates, apart=False)
+            effort = as_one.efforts(opening, quota[np.newaxis], np.full((1, 1), highest))
             return self._haul(opening, effort[0])
         u, f, landed, left = _solved(opening, rates, quota, ceiling)
         return AgeHaul(u, landed, left, self.model, opening, self.p, life, rates, f)
@@ -122,15 +234,11 @@ class Fishery:
         return out
 
     def _haul(self, opening: Array, effort: Array) -> AgeHaul:
-        life, by_class = self.life, _on_classes(self.rates, effort)
-        u = fraction_at(life, effort if effort.ndim == 1 else mean_of(by_class, life.fbar_rows))
-        left = opening * (1 - fraction_at(life, by_class))
-        haul = AgeHaul(u, u, left, self.model, opening, self.p, life, self.rates, effort)
-        if effort.ndim == 1:  # the fleets move together, so they need not be worked out one by one
-            haul.landed = total(by_class * self.rates["landable"] * haul._exposed)
-        else:
-            haul.landed = total(haul.by_fleet)
-        return haul
+        life, rates, apart = self.life, self.rates, effort.ndim == 2
+        u = fraction_at(life, mean_of(_on_classes(rates, effort), life.fbar_rows) if apart else effort)
+        each, left = np.atleast_2d(effort), np.empty(opening.shape)
+        landed = total(each * _Fleets.of(life, rates, apart).catch_rates(opening, each, left))
+        return AgeHaul(u, landed, left, self.model, opening, self.p, life, rates, effort)
 
 
 def _highest_f(ceiling: float) -> float:
@@ -160,7 +268,7 @@ def _for_lanes(rates: Rates, opening: Array, amounts: Array) -> tuple[Array, Arr
         opening = opening.repeat(lanes, axis=1)
     if amounts.shape[-1] < lanes:
         amounts = amounts.repeat(lanes, axis=-1)
-    return baranov.plain(opening), baranov.plain(amounts)
+    return plain(opening), plain(amounts)
 
 
 def _own_scales(life: LifeHistory, rates: Rates) -> Array:
@@ -172,39 +280,3 @@ def _own_scales(life: LifeHistory, rates: Rates) -> Array:
 
 def _on_classes(rates: Rates, effort: Array) -> Array:
     return effort * rates["pattern"] if effort.ndim == 1 else total(effort[:, np.newaxis] * rates["patterns"])
-
-
-def _efforts(
-    life: LifeHistory,
-    opening: Array,
-    patterns: Array,
-    landables: Array,
-    natural: Array,
-    quotas: Array,
-    limits: Array,
-) -> Array:
-    """The effort at which each fleet lands its quota while the others land theirs.
-
-    This is a fixed-point iteration from zero effort. Each round gives a fleet the effort that its quota needs
-    from a stock thinned by the last round's efforts. Efforts can only rise and are capped, so they converge.
-    Each lane stops on its own, so that its answer does not depend on the other lanes.
-    """
-    found = np.zeros(quotas.shape)
-    lanes: np.ndarray = np.arange(quotas.shape[1])
-    effort, available = found, (patterns * landables * opening).swapaxes(0, 1)
-    for _ in range(2000):
-        reach = total(
-            available * exposure(life, total(effort[:, np.newaxis] * patterns), natural)[:, np.newaxis]
-        )
-        with np.errstate(over="ignore"):
-            before, effort = effort, np.minimum(quotas / np.maximum(reach, 5e-324), limits)
-        rising = (effort - before > 1e-12 * effort).any(axis=0)
-        found[:, lanes] = effort
-        if not rising.any():
-            break
-        if not rising.all():
-            lanes, each = lanes[rising], (effort, available, quotas, patterns, natural, limits)
-            effort, available, quotas, patterns, natural, limits = (
-                values if values.shape[-1] == 1 else pick(values, rising) for values in each
-            )
-    return found

@@ -78,7 +78,7 @@ class AgeStructured(AgeKeys):
 
     @property
     def body_weights(self) -> Array:
-        return np.vstack([self.life.weight, np.ones((self.life.classes - self.life.rows, 1))])
+        return self.life.class_weights
 
     @property
     def plus_groups(self) -> range:

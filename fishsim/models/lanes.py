@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fishsim.models.kernel import kernel
 from fishsim.spec import Array
 
 Parameters = dict[str, Array]
@@ -16,22 +17,42 @@ Parameters = dict[str, Array]
 Weights = dict[int, float]
 """A measure of the stock, such as the spawning stock: the weight of each class that counts, by its row."""
 
+_FEW = 8  # classes, above which a loop over them in Python costs more than the arithmetic
+
+
+@kernel
+def _weigh(stock: Array, rows: np.ndarray, weights: Array, out: Array) -> None:
+    for place in range(len(rows)):
+        fish, weight = stock[rows[place]], weights[place]
+        for i in range(len(out)):
+            out[i] += weight * fish[i]
+
 
 def weigh(stock: Array, weights: Weights) -> Array:
     """The weighted sum of a stock's classes in each lane. The result may be a view of `stock`."""
-    total = None
+    if len(weights) > _FEW:
+        flat = np.ascontiguousarray(stock, float).reshape(len(stock), -1)
+        rows, out = np.fromiter(weights, np.intp), np.zeros(flat.shape[1])
+        assert rows.max() < len(flat), "kernels check no bounds"
+        _weigh(flat, rows, np.fromiter(weights.values(), float), out)
+        return out.reshape(stock.shape[1:])
+    summed = None
     for row, weight in weights.items():
         part = stock[row] if weight == 1 else weight * stock[row]
-        total = part if total is None else total + part
-    return np.zeros(stock.shape[1:]) if total is None else total
+        summed = part if summed is None else summed + part
+    return np.zeros(stock.shape[1:]) if summed is None else summed
 
 
 def total(stock: Array) -> Array:
     """The sum of a stock's classes in each lane. The result may be a view of `stock`.
 
-    NumPy's own sum changes its order of addition with the array's shape, which would make a replicate's last
-    digits depend on how many others are simulated with it.
+    The classes are added one after another. NumPy's own sum does so only where they lie side by side in many
+    lanes, which would make a replicate's last digits depend on how many others are simulated with it.
     """
+    if len(stock) > _FEW and stock[0].size == 1:
+        return stock.cumsum(axis=0)[-1]
+    if len(stock) > _FEW and stock.flags.c_contiguous:
+        return stock.sum(axis=0)
     return stock[0] if len(stock) == 1 else sum(stock[2:], stock[0] + stock[1])
 
 

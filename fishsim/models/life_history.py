@@ -55,6 +55,8 @@ class LifeHistory:
         weighed = weight >= 1e-30
         self.weight = np.where(weighed, weight, 1e-3 * weight[weighed].min())
         """The reference weights. Fish that weigh nothing get a token one, so that they can be counted."""
+        self.class_weights = np.vstack([self.weight, np.ones((self.classes - self.rows, 1))])
+        """The same, with 1 for each class that holds no fish."""
         by_sex = self.by_sex(self.weight)
         self._gain = (np.concatenate([by_sex[:, 1:], by_sex[:, -1:]], axis=1) / by_sex).reshape(-1, 1)
         female = keys.female_share or 1.0

@@ -7,6 +7,7 @@ and its yield is then R × YPR(F).
 """
 
 from collections.abc import Callable
+from functools import wraps
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,7 @@ from fishsim.spec import Array
 
 _LOWEST_F, _HIGHEST_F = 1e-5, 10.0
 _SPR_PERCENTS = (30, 35, 40)
+_Curve = Callable[["PerRecruit", Array], Array]
 
 
 def _last_true(holds: Callable[[Array], NDArray[np.bool_]], low: Array, high: Array) -> Array:
@@ -30,6 +32,22 @@ def _last_true(holds: Callable[[Array], NDArray[np.bool_]], low: Array, high: Ar
 def _peak(curve: Callable[[Array], Array], highest: float, lanes: int) -> Array:
     """The F up to `highest` at which `curve` is greatest."""
     return highest_point(curve, np.geomspace(_LOWEST_F, highest, 48), lanes)
+
+
+def _once_for_each_f(curve: _Curve) -> _Curve:
+    """Let lanes that have the same rates and the same F share one evaluation of a per-recruit curve.
+
+    Replicates often differ only in their recruitment, and a search then tries the same F in most of them.
+    """
+
+    @wraps(curve)
+    def shared(self: "PerRecruit", f: Array) -> Array:
+        if len(f) == 1 or any(each.shape[-1] > 1 for each in self.rates.values()):
+            return curve(self, f)
+        distinct, places = np.unique(f, return_inverse=True)
+        return curve(self, distinct)[places]
+
+    return shared
 
 
 class PerRecruit:
@@ -62,6 +80,7 @@ class PerRecruit:
         """The spawning stock per recruit, SPR."""
         return total(self._steady(f)[1])
 
+    @_once_for_each_f
     def parents(self, f: Array) -> Array:
         """The SPR that enters the stock-recruit curve. With no lag it leaves out the recruits themselves."""
         output = self._steady(f)[1]
@@ -69,6 +88,7 @@ class PerRecruit:
             self.life.by_sex(output)[:, 0] = 0
         return np.maximum(total(output), 1e-200)
 
+    @_once_for_each_f
     def landings(self, f: Array) -> Array:
         """The yield per recruit, YPR."""
         return Fishery(self.model, self.life, self.p).at(self.biomass(f), -np.expm1(-f)).landed

@@ -60,7 +60,7 @@ class Fishing:
     @property
     def by_fleet(self) -> Array:
         """The total catch of each fleet, of shape (fleets, lanes)."""
-        return total(self.catches.swapaxes(0, 1))
+        return sum((removal.by_fleet for removal in self.removals), self.haul.by_fleet)
 
     @property
     def total_catch(self) -> Array:

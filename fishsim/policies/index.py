@@ -105,13 +105,18 @@ class Index(Spec):
             since, first = (start_year, year) if self.from_year is None else (self.from_year, self.from_year)
         return self.missing < 1 and year >= first and not (year - since) % self.every
 
+    def _rows(self, model: Model) -> slice | list[int]:
+        """The rows of the named classes. Most surveys at age name the first ones in order."""
+        named = tuple(self.classes)
+        return slice(len(named)) if named == model.classes[: len(named)] else list(map(model.row, named))
+
     def seen(self, model: Model, stock: Array) -> Array:
         """The parts of a stock that the catchabilities multiply, of shape (named classes or 1, lanes)."""
         if not self.classes:
             return (weigh(stock, model.spawning) if self.spawners else model.fishable(stock, model.whole))[
                 np.newaxis
             ]
-        rows = [model.row(name) for name in self.classes]
+        rows = self._rows(model)
         return stock[rows] / model.body_weights[rows] if self.by_class else stock[rows]
 
     def expected(self, model: Model, stock: Array, q: Array | None = None) -> Array:
@@ -125,5 +130,5 @@ class Index(Spec):
         """
         if not self.by_class:
             return series / self.q.max()
-        weights = model.body_weights[[model.row(name) for name in self.classes]]
+        weights = model.body_weights[self._rows(model)]
         return total((series / self.q * weights).swapaxes(0, 1))

@@ -149,12 +149,10 @@ def _periodic(scan: Scan, edges: np.ndarray) -> dict[tuple[int, int], End]:
     ended = np.flatnonzero(holds & (np.abs(last.values - goals) > 1e-5 * (axis.high - axis.low)))
     if not len(ended):
         return {}
-    end = orbits.Orbits(
-        last.values[ended], np.ascontiguousarray(last.stock[:, ended]), last.multipliers[ended]
-    )
+    end = orbits.Orbits(last.values[ended], np.ascontiguousarray(last.stock[:, ended]))
     long_run, periods = first.take(ended), periods[ended]
     lost = long_run.present & (judged_size(model, end.stock) < 0.01 * judged_size(model, long_run.stock))
-    halving = orbits.halving(axis, end, periods)
+    halving, multipliers = orbits.halving(axis, end, periods), orbits.multipliers(axis, end, periods)
     dynamics = axis.at(end.values)
     seeded = end.stock + 1e-12 * end.stock.sum(axis=0) * ~long_run.present
     gained = (orbits.turn(dynamics, seeded, periods) > 0.999 * seeded) & ~long_run.present
@@ -165,7 +163,7 @@ def _periodic(scan: Scan, edges: np.ndarray) -> dict[tuple[int, int], End]:
     long_run.stock, long_run.mean = end.stock, np.sum(turns, axis=0) / periods
 
     def name(lane: int) -> str:
-        multiplier = end.multipliers[lane]
+        multiplier = multipliers[lane]
         if lost[:, lane].any():
             return "extinction" if (lost[:, lane] == long_run.present[:, lane]).all() else "loss of a class"
         if abs(multiplier) > 0.98 and abs(multiplier.imag) > 1e-3:

@@ -24,8 +24,6 @@ class Orbits:
 
     values: Array
     stock: Array
-    multipliers: NDArray[np.complex128]
-    """The multiplier of greatest size of each orbit: what a whole turn multiplies a small push by."""
 
 
 def turn(dynamics: Dynamics, stock: Array, periods: Periods) -> Array:
@@ -37,29 +35,48 @@ def turn(dynamics: Dynamics, stock: Array, periods: Periods) -> Array:
     return after
 
 
+def _whole_turn(axis: Axis, values: Array, periods: Periods) -> Step:
+    dynamics = axis.at(values)
+    return lambda stock, lanes: turn(dynamics.take(lanes), stock, periods[lanes])
+
+
 def solve(axis: Axis, values: Array, guess: Array, periods: Periods) -> tuple[Orbits, NDArray[np.bool_]]:
     """The periodic orbits next to `guess`, and whether each was found and attracts.
 
     An orbit of period n is a fixed point of n seasons. It attracts if no multiplier reaches 1 in size.
     """
-    dynamics = axis.at(values)
-
-    def step(stock: Array, lanes: np.ndarray) -> Array:
-        return turn(dynamics.take(lanes), stock, periods[lanes])
-
+    step = _whole_turn(axis, values, periods)
     stock, found = fixed_point(step, guess, steps=8, growth=1e-13)
     found &= (np.abs(stock - guess) <= _FARTHEST * guess).all(axis=0)
-    multipliers = np.full(len(values), np.inf, dtype=complex)
     if len(lanes := np.flatnonzero(found)):
-        multipliers[lanes] = _greatest_multipliers(step, stock[:, lanes], lanes)
-    return Orbits(values, stock, multipliers), np.abs(multipliers) < 1
+        jacobians, usable = _jacobians(step, stock[:, lanes], lanes)
+        found[lanes] = usable & _shrinking(jacobians)
+    return Orbits(values, stock), found
 
 
-def _greatest_multipliers(step: Step, stock: Array, lanes: np.ndarray) -> NDArray[np.complex128]:
-    """The eigenvalue of greatest size of the Jacobian of `step` in each lane, by central differences.
+def multipliers(axis: Axis, orbits: Orbits, periods: Periods) -> NDArray[np.complex128]:
+    """The multiplier of greatest size of each orbit: what a whole turn multiplies a small push by."""
+    step = _whole_turn(axis, orbits.values, periods)
+    roots = np.linalg.eigvals(_jacobians(step, orbits.stock, np.arange(len(periods)))[0])
+    return roots[np.arange(len(roots)), np.abs(roots).argmax(axis=1)].astype(complex)
 
-    An absent class is given a speck of stock, so that its growth when rare counts among the eigenvalues. The
-    result is infinite if such a class appears even without the speck, as the stock is then no fixed point.
+
+def _shrinking(matrices: Array) -> NDArray[np.bool_]:
+    """Whether all the eigenvalues of each matrix are below 1 in size.
+
+    They are if a power of the matrix has a norm below 1. With many classes, that is far quicker to see.
+    """
+    with np.errstate(all="ignore"):
+        shrinks = np.abs(np.linalg.matrix_power(matrices, 256)).sum(axis=(1, 2)) < 0.5
+    shrinks[~shrinks] = np.abs(np.linalg.eigvals(matrices[~shrinks])).max(axis=1) < 1
+    return shrinks
+
+
+def _jacobians(step: Step, stock: Array, lanes: np.ndarray) -> tuple[Array, NDArray[np.bool_]]:
+    """The Jacobian of `step` in each lane, by central differences, and whether it can be used.
+
+    An absent class is given a speck of stock, so that its growth when rare counts among the eigenvalues. If
+    such a class appears even without the speck, the stock is no fixed point and its Jacobian is of no use.
     """
     classes, absent, speck = len(stock), stock == 0, 1e-9 * total(stock)
     rows = np.arange(classes)
@@ -71,13 +88,12 @@ def _greatest_multipliers(step: Step, stock: Array, lanes: np.ndarray) -> NDArra
         change = after[:, 1 : classes + 1] - after[:, classes + 1 :]
         slopes = change / np.where(absent, speck, stock)[:, np.newaxis] / np.where(absent, 1, 2 * _NUDGE)
     usable = np.isfinite(slopes).all(axis=(0, 1)) & ~(absent & (after[:, 0] > 0)).any(axis=0)
-    roots = np.linalg.eigvals(np.where(usable, slopes, 0.0).transpose(2, 0, 1))
-    return np.where(usable, roots[np.arange(len(roots)), np.abs(roots).argmax(axis=1)], np.inf)
+    return np.ascontiguousarray(np.where(usable, slopes, 0.0).transpose(2, 0, 1)), usable
 
 
 def follow(axis: Axis, start: Orbits, periods: Periods, goals: Array) -> Orbits:
     """Move each orbit along the axis towards its goal, for as long as it keeps attracting."""
-    last = Orbits(start.values.copy(), start.stock.copy(), start.multipliers.copy())
+    last = Orbits(start.values.copy(), start.stock.copy())
     stride = goals - last.values
     finest = _FINEST * np.maximum(np.abs(goals), 1e-3 * (axis.high - axis.low))
     drift = np.zeros_like(last.stock)
@@ -97,7 +113,6 @@ def follow(axis: Axis, start: Orbits, periods: Periods, goals: Array) -> Orbits:
         before, now = last.stock[:, moved], orbits.stock[:, holds]
         drift[:, moved] = np.log(np.divide(now, before, np.ones_like(now), where=before > 0)) / step[holds]
         last.values[moved], last.stock[:, moved] = values[holds], now
-        last.multipliers[moved] = orbits.multipliers[holds]
         stride[active] = step * np.where(holds, 1.3, 0.3)
         active = active[(np.abs(stride[active]) > finest[active]) & (last.values[active] != goals[active])]
     return last
