@@ -1,27 +1,25 @@
 """Choosing the column of catches. Of several, one is taken unasked only if it is plainly the whole catch."""
 
+import numpy as np
+
 from fishsim.caution import caution
-from fishsim.data.series import terms
 from fishsim.data.series.catches import in_turn, stated_units, unit_names
 from fishsim.data.series.column import Column, file_role, may_be_species, side_by_side
 from fishsim.data.series.columns import Columns
 from fishsim.data.series.headers import (
     CATCHES,
+    UNCLEAR,
     Role,
-    is_total,
-    mentions_catch,
     names_fleets,
     names_stocks,
     names_surveys,
     names_values,
-    part_named,
     qualifiers,
-    subject_words,
 )
 from fishsim.data.series.repeats import parts_of
-from fishsim.data.series.spelling import words
-from fishsim.data.series.units import NEUTRAL, counts_fish, units_in
+from fishsim.data.series.units import counts_fish, units_in
 from fishsim.data.series.values import kinds_named
+from fishsim.data.series.vocabulary import subject, words_for
 from fishsim.data.series.years import listed
 from fishsim.question import Answer
 
@@ -44,7 +42,7 @@ def take_catch(columns: Columns) -> list[Column]:
         raise columns.error(f"--catch adds different units: {listed(sorted(units))}.")
     for part in parts:
         columns.take(part, "catch")
-        columns.repeats += _parts(columns, part)
+        columns.repeats.update(_parts(columns, part))
     return parts
 
 
@@ -60,40 +58,54 @@ def _added_names(columns: Columns, text: str) -> list[str]:
 
 
 def _take_unnamed(columns: Columns) -> Column:
+    """Take the one candidate that covers all the others, or ask."""
     found = _candidates(columns)
     if not found:
         unclaimed = columns.unclaimed()
         raise columns.not_found("catches", "--catch", unclaimed, _sums(columns, unclaimed))
-    by_weight = [column for column in found if not _is_count(column, found)]
-    rivals = _rivals(columns, by_weight)
+    parts = {column: _parts(columns, column) for column in found}
+    rivals = [c for c in found if all(_covers(c, parts[c], other) for other in found)] or list(found)
+    if qualifiers(rivals[0].header) and not parts[rivals[0]]:  # 'Gulf catch' beside 'High seas catch'
+        doubtful = columns.having(Role.DOUBTFUL)
+        rivals += [c for c in doubtful if c.says("catch", "landings") and qualifiers(c.header)]
     stocks = [c.header for c in rivals if c.role is Role.UNKNOWN and len(columns.find(c.header)) > 1]
     also = [Answer(f"each column is a stock; read '{name}'", "--stock", name) for name in stocks]
     longest_first = sorted(rivals, key=lambda rival: -len(rival.annual))
     column = columns.single(longest_first, "catch", "--catch", _sums(columns, rivals) + also)
-    parts = _parts(columns, column)
-    columns.check_reach(column, [*found, *parts], "--catch")
-    columns.check_reach(column, [other for other in by_weight if other not in parts], "--catch", newest=True)
+    own = parts.get(column, [])
+    others = [other for other in found if other is not column and other not in own]
+    columns.check_reach(column, others + own, "--catch")
+    columns.check_reach(column, [c for c in others if not counts_fish(c.header)], "--catch", newest=True)
     columns.take(column, "catch")
-    columns.repeats += found + parts
-    if parts:
-        columns.note(caution("catch-chosen/sum", parts=columns.labels(parts)))
-    if may_be_species(parts):
-        whole, part = (str(columns.answer("", "--catch", one)) for one in (column, parts[0]))
-        columns.warn(caution("catch-names", parts=columns.labels(parts), whole=whole, part=part))
-    if others := [other for other in found if other is not column and other not in parts]:
+    columns.repeats.update(others + own)
+    if own:
+        columns.note(caution("catch-chosen/sum", parts=columns.labels(own)))
+    if may_be_species(own):
+        whole, part = (columns.flags("--catch", one) for one in (column, own[0]))
+        columns.warn(caution("catch-names", parts=columns.labels(own), whole=whole, part=part))
+    if others:
         columns.note(caution("catch-chosen/over", others=columns.labels(others)))
-    _warn_of_discards(columns, column, parts)
+    _warn_of_discards(columns, column, own)
     return column
 
 
-def _rivals(columns: Columns, found: list[Column]) -> list[Column]:
-    """The columns of which each may be the whole catch. There is a question if they are more than one."""
-    rivals = [column for column in found if _is_whole(columns, column, found)] or list(found)
-    if part_named(rivals[0].header) and not _parts(columns, rivals[0]):
-        # 'High seas catch' beside 'Gulf catch'. Values under 1 are more likely errors, and give a warning.
-        unclear = [c for c in columns.having(Role.UNKNOWN) if mentions_catch(c.header) and c not in rivals]
-        rivals += [column for column in unclear if max(column.annual.values(), default=0) > 1]
-    return rivals
+def _covers(column: Column, parts: list[Column], other: Column) -> bool:
+    """Whether the other column is the same as this one, one of its `parts`, or the same catch in numbers.
+
+    Landings are a part of plain 'catch', or of a sum that holds discards, unless they exceed it.
+    """
+    if other in parts or (other.table is column.table and other.annual == column.annual):
+        return True
+    if counts_fish(other.header) and not counts_fish(column.header):
+        codes = {word for word in subject(column.header) if len(word) < 3} - words_for("weight")
+        same = qualifiers(other.header) in [qualifiers(c.header) for c in (column, *parts)]
+        return same and not codes  # beside 'Catch SE', 'Catch NO' is that of Norway
+    full = _is_plain_catch(column) and not counts_fish(column.header)
+    if other.role is not Role.LANDINGS or not (full or any(part.role is Role.DISCARDS for part in parts)):
+        return False
+    values = side_by_side([column, other])
+    caught, landed = values[:, values.all(axis=0)]
+    return bool(2 * np.count_nonzero(landed / 1.02 > caught) <= len(caught))
 
 
 def _sums(columns: Columns, parts: list[Column]) -> list[Answer]:
@@ -107,7 +119,7 @@ def _warn_of_discards(columns: Columns, column: Column, parts: list[Column]) -> 
     extras = [c for c in columns.having(Role.DISCARDS) if c not in parts and any(c.annual.values())]
     # Plain 'catch' includes discards where the file also gives the landings; alone it may be the landings.
     whole = _is_plain_catch(column) and (parts or columns.having(Role.LANDINGS))
-    if extras and not whole and not terms.DISCARDS & subject_words(column.header):
+    if extras and not whole and not subject(column.header) & words_for("discards"):
         labels = {"catch": columns.labels([column]), "extras": columns.labels(extras)}
         columns.warn(caution("catch-partial", **labels, flag=str(columns.adding([column, *extras]))))
 
@@ -123,7 +135,7 @@ def _candidates(columns: Columns) -> list[Column]:
         if not parts_of(total, surveys)
         and not (any(map(_is_plain_catch, named)) and all(c.table is not total.table for c in named))
     ]
-    unnamed = columns.having(Role.UNKNOWN, Role.FLEET)
+    unnamed = columns.having(*UNCLEAR)
     unnamed = [column for column in unnamed if file_role(column.table) in CATCHES or _is_statistic(column)]
     faulty = [c for c in columns.all if c.role in CATCHES and not c.table.is_empty(c.header)]
     return named + totals or unnamed or faulty
@@ -136,48 +148,17 @@ def _is_statistic(column: Column) -> bool:
     return names_values(column.header) and bool(by_species or units_in(stated_units(column)))
 
 
-def _is_count(column: Column, found: list[Column]) -> bool:
-    """Whether the column gives in numbers a catch that another column gives by weight."""
-    own = set(words(column.header)) | terms.OF_ANY_CATCH
-    if not counts_fish(column.header):
-        return False
-    if not units_in(column.header):  # the 'N' of 'Catch N' beside 'Catch S' is the north
-        own -= NEUTRAL - terms.WEIGHT
-    weights = [other.header for other in found if not counts_fish(other.header)]
-    return any(qualifiers(h) == qualifiers(column.header) and subject_words(h) <= own for h in weights)
-
-
 def _is_plain_catch(column: Column) -> bool:
-    return column.role is Role.CATCH and not (qualifiers(column.header) and mentions_catch(column.header))
-
-
-def _is_whole(columns: Columns, column: Column, found: list[Column]) -> bool:
-    """Whether every rival is a part of the column, or the same as it.
-
-    Landings are a part of plain 'catch', or of a sum that holds discards, unless they exceed it.
-    """
-    parts = _parts(columns, column)
-    full = _is_plain_catch(column) or any(part.role is Role.DISCARDS for part in parts)
-    return all(
-        other is column
-        or other in parts
-        or (full and other.role is Role.LANDINGS and not _exceeds(other, column))
-        or (other.table is column.table and other.annual == column.annual)
-        for other in found
-    )
+    """Whether the header is 'catch' with nothing to restrict it, or a symbol for it."""
+    qualified = column.words & words_for("catch", "landings") and qualifiers(column.header)
+    return column.role is Role.CATCH and not qualified
 
 
 def _parts(columns: Columns, column: Column) -> list[Column]:
     """The columns that add up to this one, and their subtotals."""
     # Columns such as 'Canada' can only bear out a column that claims to be the total.
-    unnamed = (Role.FLEET, Role.UNKNOWN) if is_total(column.header) else ()
-    known = columns.having(*CATCHES, Role.TOTAL, Role.DISCARDS, *unnamed)
+    unnamed = [c for c in columns.having(*UNCLEAR) if column.says("total") or c.says("gear")]
+    known = columns.having(*CATCHES, Role.TOTAL, Role.DISCARDS) + unnamed
     others = [other for other in known if other.table is column.table and other is not column]
     parts = parts_of(column, others)
     return [other for other in others if other in parts or (parts and parts_of(other, parts))]
-
-
-def _exceeds(first: Column, second: Column) -> bool:
-    ours, theirs = side_by_side([first, second])
-    both = (ours > 0) & (theirs > 0)
-    return bool((ours[both] / 1.02 > theirs[both]).sum() > both.sum() / 2)

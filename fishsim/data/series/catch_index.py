@@ -6,22 +6,23 @@ from pathlib import Path
 import numpy as np
 
 from fishsim.caution import caution
-from fishsim.data.series import terms
 from fishsim.data.series.catch_choice import take_catch
 from fishsim.data.series.catches import catch_by_year, catch_units, reaching
 from fishsim.data.series.column import Column
 from fishsim.data.series.columns import Columns
-from fishsim.data.series.headers import Role, qualifiers, subject_words
-from fishsim.data.series.index_choice import named_indices, no_index, take_indices, warn_of_unclaimed
-from fishsim.data.series.index_errors import IndexErrors
+from fishsim.data.series.headers import Role, qualifiers
+from fishsim.data.series.index_choice import named_indices, take_indices
+from fishsim.data.series.index_errors import read_errors, take_stated_errors
+from fishsim.data.series.ledger import account, settle_leftovers
 from fishsim.data.series.options import ReadOptions
 from fishsim.data.series.series import CatchIndex
 from fishsim.data.series.sources import Sources
 from fishsim.data.series.values import aligned, amounts, by_year, rows_by_year, split
+from fishsim.data.series.vocabulary import subject, words_for
 from fishsim.data.series.years import listed, spans
 from fishsim.errors import FishsimError
 
-_Named = dict[str, dict[int, float]]  # for the name of each index, a number for each year
+_Indices = dict[str, dict[float, float]]  # for the name of each index, its value at each time such as 1990.5
 
 
 def read_catch_index(
@@ -36,62 +37,71 @@ def read_catch_index(
     for table in columns.tables:
         if not any(column.clock for column in columns.of(table)):
             raise columns.no_years(table)
-    spread = IndexErrors(columns)
+    stated = take_stated_errors(columns)
     chosen = named_indices(columns)
     parts = take_catch(columns)
     catch = catch_by_year(columns, parts)
     found = chosen or ([] if options.effort else take_indices(columns, parts))
 
-    indices, timing, errors = _read_indices(columns, found, spread)
+    named, given = _named(found), read_errors(columns, stated, found)
+    errors = {name: given[column] for name, column in named.items() if column in given}
+    indices = {name: _by_time(columns, column) for name, column in named.items()}
     if options.effort or not found:
         indices |= _catch_per_effort(columns, parts)
     if not indices and need_index:
-        raise no_index(columns, parts[0], catch)
+        raise _no_index(columns, parts[0], catch)
     if not indices:
         columns.warn(caution("no-index"))
-    warn_of_unclaimed(columns, parts, found)
+    settle_leftovers(columns, parts, found)
 
-    indices = _with_catches(columns, indices, catch)
-    catch, end = _extended(columns, catch, indices, timing)
+    indices, catch, end = _common_years(columns, indices, catch)
     years, surveyed = np.array(list(catch), dtype=np.int64), np.arange(min(catch), end + 1)
-    indices = _within(columns, indices, timing, catch, end)
+    values = {name: {int(time): value for time, value in own.items()} for name, own in indices.items()}
+    timing = {name: {int(time): round(time % 1, 9) for time in own} for name, own in indices.items()}
     return CatchIndex(
         years=years,
         catch=aligned(catch, years),
-        indices={name: aligned(values, surveyed) for name, values in indices.items()},
-        timing={name: aligned(timing.get(name, {}), surveyed, 0.0) for name in indices},
+        indices={name: aligned(values[name], surveyed) for name in indices},
+        timing={name: aligned(timing[name], surveyed, 0.0) for name in indices},
         errors={name: aligned(errors[name], surveyed) for name in indices if name in errors},
         units=catch_units(columns, parts),
-        notes=columns.account(surveyed.tolist()),
+        notes=account(columns, surveyed.tolist()),
         warnings=columns.warnings,
     )
 
 
-def _read_indices(
-    columns: Columns, found: list[Column], spread: IndexErrors
-) -> tuple[_Named, _Named, _Named]:
-    """The values of the indices, the part of the year at which each was taken, and any errors."""
-    indices, timing, errors = {}, {}, {}
-    given = spread.of(found)
-    for name, column in _named(found).items():
-        values = amounts(columns, column, positive=True)
-        rows = rows_by_year(columns, column, values)
-        indices[name] = {year: float(values[row]) for year, row in rows.items()}
-        timing[name] = {year: round(float(column.times[row]) - year, 9) for year, row in rows.items()}
-        if column in given:
-            errors[name] = given[column]
-    return indices, timing, errors
+def _by_time(columns: Columns, index: Column) -> dict[float, float]:
+    values = amounts(columns, index, positive=True)
+    rows = list(rows_by_year(columns, index, values).values())
+    return dict(zip(index.times[rows].tolist(), values[rows].tolist(), strict=True))
 
 
-def _catch_per_effort(columns: Columns, parts: list[Column]) -> _Named:
+def _no_index(columns: Columns, catch: Column, years: dict[int, float]) -> FishsimError:
+    """The error for files without an index, which asks about any columns that may be one."""
+    doubt = (
+        f"there are catches for {spans(years)} (column {columns.labels([catch])}) but no index of abundance, "
+        "and catches alone do not show the size of a stock. Add a column or a second file with a survey, "
+        f"catch per unit effort or effort.{columns.hint}"
+    )
+    if spreads := columns.labels(columns.having(Role.SPREAD)):
+        doubt += f" These were taken for errors or bounds, unless named with --index: {spreads}."
+    rest = columns.unclaimed() + columns.having(Role.JUVENILES, Role.ADULTS)
+    rest = [column for column in rest if columns.meets_catch(column)]
+    boats = [c for c in columns.having(Role.OTHER) if c.says("counts") and columns.meets_catch(c)]
+    answers = columns.each("--index", rest) + columns.each("--effort", rest + boats)
+    return columns.ask(doubt, answers, several=True)
+
+
+def _catch_per_effort(columns: Columns, parts: list[Column]) -> _Indices:
     """An index for each fleet that has an effort, since the efforts of two fleets cannot be added."""
     name = columns.options.effort
     efforts = columns.having(Role.EFFORT) if name is None else [columns.named(name, "--effort")]
-    catches = [*parts, *columns.having(Role.CATCH, Role.LANDINGS, Role.FLEET)]
+    gears = [column for column in columns.having(Role.UNKNOWN) if column.says("gear")]
+    catches = [*parts, *columns.having(Role.CATCH, Role.LANDINGS, Role.FLEET), *gears]
     own = {effort: _own_catch(effort, catches) for effort in efforts}
     for catch in set(own.values()):
         columns.single([effort for effort in efforts if own[effort] is catch], "effort", "--effort")
-    indices = {}
+    indices: _Indices = {}
     for effort, catch in own.items():
         columns.take(effort, "effort")
         caught = [catch] if catch else parts
@@ -112,7 +122,7 @@ def _catch_per_effort(columns: Columns, parts: list[Column]) -> _Named:
 
 def _own_catch(effort: Column, catches: list[Column]) -> Column | None:
     """The catch of the effort's own fleet, as 'Trawl catch' is for 'Trawl effort'; None if it has none."""
-    fleet = (subject_words(effort.header) - terms.EFFORT) | (qualifiers(effort.header) & terms.FLEET)
+    fleet = (subject(effort.header) - words_for("effort")) | (effort.words & words_for("gear"))
     return next((catch for catch in catches if set() < qualifiers(catch.header) <= fleet), None)
 
 
@@ -131,41 +141,35 @@ def _fleet_catch(columns: Columns, fleet: Column, catch: Column) -> dict[int, fl
     )
 
 
-def _extended(
-    columns: Columns, catch: dict[int, float], indices: _Named, timing: _Named
-) -> tuple[dict[int, float], int]:
-    """The catch with its last value repeated as far as the newest surveys need, and their last year."""
-    times = {year + timing.get(name, {}).get(year, 0.0) for name, own in indices.items() for year in own}
-    assumed, end = reaching(columns, catch, times)
-    last = max(catch)
-    if assumed:
-        columns.warn(caution("catch-assumed", years=spans(assumed), last=last, catch=catch[last]))
-    return catch | dict.fromkeys(assumed, catch[last]), end
+def _common_years(
+    columns: Columns, indices: _Indices, catch: dict[int, float]
+) -> tuple[_Indices, dict[int, float], int]:
+    """The indices that overlap the catch, the catch as far as their newest values need it, and the last year.
 
-
-def _within(columns: Columns, indices: _Named, timing: _Named, catch: dict[int, float], end: int) -> _Named:
-    """The indices that have a value from the first catch to `end`. A lone value gives a warning."""
-    for name in indices:  # one survey may open the last year, and another come too late in it
-        if end not in catch and timing.get(name, {}).get(end):
-            del indices[name][end]
-    kept = {name: values for name, values in indices.items() if values.keys() & range(min(catch), end + 1)}
-    for name, values in kept.items():
-        if len(values) == 1 < len(kept):
-            columns.warn(caution("index-single", index=name))
-    return kept
-
-
-def _with_catches(columns: Columns, indices: _Named, catch: dict[int, float]) -> _Named:
-    """The indices that have a value in the years with catches, or just after them."""
-    usable = range(min(catch), max(catch) + 2)
-    if outside := [name for name, values in indices.items() if not values.keys() & usable]:
+    The last catch stands in for any that are not yet known.
+    """
+    first, last = min(catch), max(catch)
+    if outside := [name for name, own in indices.items() if not any(first <= t < last + 2 for t in own)]:
         names = listed(map(repr, outside))
         if len(outside) == len(indices):
             raise columns.error(
                 f"the index {names} has no usable value in the years with catches ({spans(catch)})."
             )
         columns.warn(caution("index-outside", index=names, years=spans(catch)))
-    return {name: values for name, values in indices.items() if name not in outside}
+    indices = {name: own for name, own in indices.items() if name not in outside}
+    assumed, end = reaching(columns, catch, {time for own in indices.values() for time in own})
+    if assumed:
+        columns.warn(caution("catch-assumed", years=spans(assumed), last=last, catch=catch[last]))
+    catch = catch | dict.fromkeys(assumed, catch[last])
+    # Beyond the last catch, only a survey that opens its year can be used.
+    usable = {
+        name: {t: own[t] for t in own if t < max(catch) + 1 or t == end} for name, own in indices.items()
+    }
+    usable = {name: own for name, own in usable.items() if any(time >= first for time in own)}
+    for name in usable:
+        if len(indices[name]) == 1 < len(usable):
+            columns.warn(caution("index-single", index=name))
+    return usable, catch, end
 
 
 def _named(found: list[Column]) -> dict[str, Column]:

@@ -7,14 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from fishsim.caution import caution
-from fishsim.data.series import terms
 from fishsim.data.series.column import Column, side_by_side
 from fishsim.data.series.columns import Columns
 from fishsim.data.series.headers import CATCHES, Role, names_fleets, names_units
 from fishsim.data.series.repeats import parts_of
-from fishsim.data.series.spelling import fold, words
+from fishsim.data.series.spelling import fold
 from fishsim.data.series.units import mentions_unit, units_in
 from fishsim.data.series.values import by_year, split
+from fishsim.data.series.vocabulary import says
 from fishsim.data.series.years import listed, spans
 from fishsim.data.tables.cells import is_blank, unmarked
 from fishsim.errors import FishsimError
@@ -109,7 +109,7 @@ def _check_absent_fleets(
 
 def _without_quotas(columns: Columns, fleets: list[Column]) -> list[Column]:
     """The kinds of row but those such as 'Agreed TAC', which printed tables list under the fleets."""
-    quotas = [f for f in fleets if terms.QUOTA_ROW.search(" ".join(words(f.kind)))]
+    quotas = [f for f in fleets if says(f.kind, "quota_row")]
     if not 0 < len(quotas) < len(fleets):
         return fleets
     columns.warn(caution("quota-rows", kinds=listed(repr(quota.kind) for quota in quotas)))
@@ -118,7 +118,7 @@ def _without_quotas(columns: Columns, fleets: list[Column]) -> list[Column]:
 
 def _without_subtotals(columns: Columns, column: Column, fleets: list[Column]) -> list[Column]:
     """The kinds of row that are not parts of another kind, such as a row of totals."""
-    totals = [fleet for fleet in fleets if terms.COMBINED & set(words(fleet.kind))]
+    totals = [fleet for fleet in fleets if says(fleet.kind, "combined")]
     summed = {fleet: parts_of(fleet, fleets, surely=fleet not in totals) for fleet in fleets}
     for total in (total for total in totals if not summed[total]):
         raise columns.ask(

@@ -5,18 +5,18 @@ import re
 import numpy as np
 
 from fishsim.caution import caution
-from fishsim.data.series import terms
 from fishsim.data.series.catch_choice import take_catch
 from fishsim.data.series.catches import catch_by_year, reaching
 from fishsim.data.series.column import Column
 from fishsim.data.series.columns import Columns
 from fishsim.data.series.dating import year_columns
-from fishsim.data.series.headers import Role, is_plain_year, names_cohorts, stated_age, unknown_names
+from fishsim.data.series.headers import Role, is_plain_year, stated_age, unknown_names
+from fishsim.data.series.ledger import account
 from fishsim.data.series.options import ReadOptions
 from fishsim.data.series.series import SpawnerRecruit, TwoClass, Years
 from fishsim.data.series.sources import Sources
-from fishsim.data.series.spelling import fold, words
 from fishsim.data.series.values import aligned, amounts, by_year, split
+from fishsim.data.series.vocabulary import says
 from fishsim.data.series.years import listed, spans
 from fishsim.errors import FishsimError
 from fishsim.question import Answer
@@ -34,7 +34,7 @@ def read_spawner_recruit(sources: Sources, options: ReadOptions | None = None) -
     options = options or ReadOptions()
     columns = Columns(sources, options, ("spawners", "recruits"))
     recruits = _take(columns, "recruits", options.recruits, columns.having(Role.RECRUITS))
-    mature = [c for c in columns.having(Role.INDEX) if terms.SPAWNERS & set(words(c.header))]
+    mature = [c for c in columns.having(Role.INDEX) if c.says("spawners")]
     ranks = [columns.having(Role.SPAWNERS), mature, columns.having(Role.ADULTS)]
     stand_ins = [columns.having(Role.BIOMASS), columns.having(Role.INDEX)]
     spawners = _take(columns, "spawners", options.spawners, *(ranks if any(ranks) else stand_ins))
@@ -51,7 +51,7 @@ def read_spawner_recruit(sources: Sources, options: ReadOptions | None = None) -
         values = [amounts(columns, column, positive=True) for column in (spawners, recruits)]
         columns.note(caution("no-years"))
     age = _lag(columns, spawners, recruits)
-    notes = columns.account(None if years is None else years.tolist())
+    notes = account(columns, None if years is None else years.tolist())
     return SpawnerRecruit(years, values[0], values[1], age, notes, columns.warnings)
 
 
@@ -67,7 +67,7 @@ def _warn_of_rivals(columns: Columns, what: str, named: list[Column]) -> None:
 def _lag(columns: Columns, spawners: Column, recruits: Column) -> int | None:
     """The years between spawners and their recruits: the age of recruits, or 0 if the rows pair them."""
     age = _recruit_age(columns, recruits)
-    cohorts = [header for header in year_columns(recruits.table) if names_cohorts(header)]
+    cohorts = [header for header in year_columns(recruits.table) if says(header, "cohort")]
     one_year = spawners.table is recruits.table and spawners.clock == recruits.clock
     if cohorts and one_year and is_plain_year(recruits.clock) and not columns.options.year:
         raise columns.ask(
@@ -80,14 +80,14 @@ def _lag(columns: Columns, spawners: Column, recruits: Column) -> int | None:
             ],
         )
     shifted = _LATER.search(recruits.header) or _EARLIER.search(spawners.header)
-    if names_cohorts(recruits.clock) or names_cohorts(recruits.header) or (shifted and one_year):
+    if says(recruits.clock, "cohort") or says(recruits.header, "cohort") or (shifted and one_year):
         if age:
             columns.warn(caution("rows-paired", age=age))
         return 0
     if age and not recruits.clock:
         columns.warn(caution("rows-paired/no-years", age=age))
         return 0
-    if names_cohorts(spawners.clock) and spawners.table is recruits.table:  # each row has both years
+    if says(spawners.clock, "cohort") and spawners.table is recruits.table:  # each row has both years
         lags = np.floor(recruits.times) - np.floor(spawners.times)
         if len(found := np.unique(lags[~np.isnan(lags)])) == 1 and 0 <= found[0] <= _OLDEST_RECRUIT:
             return int(found[0])
@@ -130,7 +130,7 @@ def read_two_class(sources: Sources, options: ReadOptions | None = None) -> TwoC
         juvenile_catch=caught.get("juvenile catch"),
         adult_catch=caught.get("adult catch"),
         catch=caught.get("catch"),
-        notes=columns.account(years.tolist()),
+        notes=account(columns, years.tolist()),
         warnings=columns.warnings,
     )
 
@@ -153,7 +153,7 @@ def _to_last_survey(
 def _take(columns: Columns, what: str, name: str | None, *ranks: list[Column]) -> Column:
     column = columns.choose(what, *ranks) if name is None else columns.named(name, f"--{what}")
     if column is None:
-        others = [c for c in columns.having(Role.OTHER) if terms.OF_A_CLASS.search(fold(c.header))]
+        others = [c for c in columns.having(Role.OTHER) if c.says("of_a_class")]
         raise columns.not_found(what, f"--{what}", list(dict.fromkeys(columns.unclaimed() + others)))
     if column.table.is_empty(column.header):
         raise FishsimError(f"{column.table.path}: column '{column.header}' holds no {what}.")

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from fishsim.data.series.headers import Role, role, unknown_names
 from fishsim.data.series.series import Values
+from fishsim.data.series.vocabulary import plain_words, says
 from fishsim.data.tables.table import Table
 from fishsim.errors import FishsimError
 
@@ -36,6 +37,14 @@ class Column:
     @property
     def whole(self) -> "Column":
         return self.parent or self
+
+    @property
+    def words(self) -> set[str]:
+        return set(plain_words(self.name))
+
+    def says(self, *terms: str) -> bool:
+        """Whether the column's name has any of these terms of the vocabulary."""
+        return says(self.name, *terms)
 
     @cached_property
     def is_numeric(self) -> bool:

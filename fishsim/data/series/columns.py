@@ -1,16 +1,14 @@
-"""The columns of the user's tables: finding them, asking about them, and accounting for each."""
+"""The columns of the user's tables: finding them, taking them, and asking about them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
 from fishsim.caution import Caution, caution
-from fishsim.data.series import terms
 from fishsim.data.series.column import Column, file_role
 from fishsim.data.series.dating import dates, year_columns
-from fishsim.data.series.headers import CATCHES, Role, is_total, role, role_among
+from fishsim.data.series.headers import CATCHES, UNCLEAR, Role, role, role_among
 from fishsim.data.series.long_form import is_key, with_named_series
 from fishsim.data.series.options import ReadOptions
 from fishsim.data.series.repeats import parts_of
@@ -18,13 +16,13 @@ from fishsim.data.series.sources import Sources, encoding_hint
 from fishsim.data.series.spelling import fold, words
 from fishsim.data.series.stocks import stock_tables
 from fishsim.data.series.years import listed, spans
-from fishsim.data.tables.cells import is_blank
 from fishsim.data.tables.table import Table
 from fishsim.errors import FishsimError, choices
 from fishsim.question import Answer, Question
 
-_COLUMN_FLAGS = ("catch", "index", "effort", "cv", "se", "spawners", "recruits", "juveniles", "adults")
-_MOST_NOTES = 50
+COLUMN_FLAGS = ("catch", "index", "effort", "cv", "se", "spawners", "recruits", "juveniles", "adults")
+MOST_KINDS = 100  # of indices
+MOST_NOTES = 50
 _ENOUGH_YEARS = 0.75  # of those that a rival has, for a column to be chosen over it unasked
 
 
@@ -35,7 +33,7 @@ class Columns:
     """
 
     def __init__(self, sources: Sources, options: ReadOptions, flags: Sequence[str]) -> None:
-        for flag in _COLUMN_FLAGS:
+        for flag in COLUMN_FLAGS:
             if flag not in flags and getattr(options, flag):
                 allowed = ", ".join(f"--{name}" for name in flags)
                 raise FishsimError(f"--{flag} has no use with this kind of model. Allowed: {allowed}.")
@@ -43,10 +41,11 @@ class Columns:
         tables, self.combined = stock_tables(sources, options)
         self.tables = [with_named_series(table) for table in tables]
         self.files = listed(dict.fromkeys(str(table.path) for table in self.tables))
-        self.warnings: list[str] = [w.about(t.name) for t in self.tables for w in t.warnings[:_MOST_NOTES]]
+        self.hint = encoding_hint(self.tables)  # for a message about a name that was not found
+        self.warnings: list[str] = [w.about(t.name) for t in self.tables for w in t.warnings[:MOST_NOTES]]
         self.notes: list[str] = []
         self.keys: list[Column] = []  # columns that tell rows apart, such as a fleet's name or number
-        self.repeats: list[Column] = []  # shown to add nothing to those that are taken
+        self.repeats: set[Column] = set()  # parts or other forms of those that are taken
         self._taken: dict[Column, str] = {}
         headers = [header for table in self.tables for header in table.headers if header not in table.unnamed]
         self.all = [
@@ -83,8 +82,8 @@ class Columns:
                 if timing or not column.is_numeric or is_key(table, column.header, years):
                     column = replace(column, role=Role.OTHER) if column.is_numeric else column
                     self.keys.append(column)
-                elif column.role is Role.YEAR and (terms.INDEX | terms.BIOMASS) & set(words(column.header)):
-                    column = replace(column, role=Role.UNKNOWN)  # 'Biomass at the start of the year'
+                elif column.role is Role.YEAR and column.says("index", "biomass"):
+                    column = replace(column, role=Role.DOUBTFUL)  # 'Biomass at the start of the year'
             elif column.header in clocks:
                 column = replace(column, role=Role.YEAR)
             found.append(column)
@@ -144,7 +143,7 @@ class Columns:
         A total is chosen over its parts. Any other rivals are a question.
         """
         for found in filter(None, ranks):
-            totals = [c for c in found if is_total(c.header) and len(parts_of(c, found)) == len(found) - 1]
+            totals = [c for c in found if c.says("total") and len(parts_of(c, found)) == len(found) - 1]
             column = self.single(totals or found, what, f"--{what}")
             self.check_reach(column, [rival for rank in ranks for rival in rank], f"--{what}")
             return column
@@ -184,11 +183,6 @@ class Columns:
 
     # Asking and telling the user
 
-    @property
-    def hint(self) -> str:
-        """A sentence on the encoding, for a message about a name that was not found."""
-        return encoding_hint(self.tables)
-
     def error(self, text: str) -> FishsimError:
         return FishsimError(f"{self.files}: {text}")
 
@@ -198,6 +192,10 @@ class Columns:
 
     def answer(self, meaning: str, flag: str, *columns: Column) -> Answer:
         return Answer(meaning, *(word for column in columns for word in (flag, self.spelt(column))))
+
+    def flags(self, flag: str, *columns: Column) -> str:
+        """The flags that name these columns, for a warning."""
+        return str(self.answer("", flag, *columns))
 
     def each(self, flag: str, columns: Iterable[Column]) -> list[Answer]:
         """One answer for each column, which names that column with the flag."""
@@ -215,8 +213,27 @@ class Columns:
     def unclaimed(self) -> list[Column]:
         """The unused columns that may be a catch or an index, although their names do not say so."""
         unnamed = [c for c in self.having(Role.OTHER) if c.header in c.table.unnamed and c not in self.keys]
-        found = [*self.having(Role.UNKNOWN, Role.FLEET, Role.TOTAL), *unnamed]
+        found = [*self.having(*UNCLEAR, Role.TOTAL), *unnamed]
         return [c for c in self.all if c in found and c not in self.repeats and _varies(c)]
+
+    def holds_only_errors(self, table: Table) -> bool:
+        """Whether a file's name says that it holds errors, and no header says that it holds more."""
+        roles = {column.role for column in self.of(table)}
+        return file_role(table) is Role.SPREAD and not roles & {Role.SPREAD, *CATCHES}
+
+    def meets_catch(self, column: Column) -> bool:
+        """Whether the column has a positive value in a year with a catch."""
+        return any(column.annual.get(year) for catch in self.taken("catch") for year in catch.annual)
+
+    def which_indices(self, doubt: str, found: list[Column], doubtful: Sequence[Column] = ()) -> FishsimError:
+        """Ask which of the indices to fit: all but the doubtful ones, all, or any that the user picks."""
+        rest = tuple(column for column in found if column not in doubtful)
+        sets = {rest: f"all but {self.labels(doubtful)}"} if doubtful else {}
+        sets |= {tuple(found): "all of them"} if len(found) <= MOST_KINDS else {}
+        sets |= {(column,): self.labels([column]) for column in found}
+        usable = [own for own in sets if any(map(self.meets_catch, own))]
+        answers = [self.answer(f"fit {sets[own]}", "--index", *own) for own in usable]
+        return self.ask(doubt, answers, several=True)
 
     def not_found(
         self, what: str, flag: str, candidates: list[Column], also: Sequence[Answer] = ()
@@ -249,79 +266,6 @@ class Columns:
     def warn(self, warning: Caution) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
-
-    def account(self, years: Sequence[int] | None) -> list[str]:
-        """All notes: which column was taken for what, which were not used, and which rows gave nothing."""
-        notes: list[str] = []
-        rest: list[str] = []
-        for table in self.tables:
-            own = self.of(table)
-            used = [column for column in own if column in self._taken]
-            clocks = [c for c in own if c.header in {column.clock for column in used}]
-            for clock in clocks:
-                dated = self.labels(column for column in used if column.clock == clock.header)
-                key = "column-taken/time" if len(clocks) > 1 else "column-taken"
-                notes.append(caution(key, purpose="year", dated=dated, column=self.labels([clock])))
-            if not used:
-                self._check_unused(table)
-            self._warn_of_overflow(own)
-            found = self._left_out(table, used, clocks, years)
-            rest += [note.about(table.name) if len(self.tables) > 1 else note for note in found]
-        return notes + self.notes + rest
-
-    def _left_out(
-        self, table: Table, used: list[Column], clocks: list[Column], years: Sequence[int] | None
-    ) -> list[Caution]:
-        """The notes on a table's unused columns, on its rows outside `years`, and from reading its layout."""
-        found = []
-        if unused := [c.header for c in self.of(table) if c not in used + clocks and c.role is not Role.YEAR]:
-            found.append(caution("columns-unused", columns=listed(unused)))
-        if used and years is not None:
-            kept = np.any([np.isin(np.floor(column.times), years) for column in used], axis=0)
-            if lines := set(table.lines) - set(np.array(table.lines)[kept].tolist()):
-                found.append(caution("line-left-out/years", lines=spans(lines), years=spans(years)))
-        found += table.notes[:_MOST_NOTES]
-        if len(table.notes) > _MOST_NOTES:
-            found.append(caution("more-notes", count=len(table.notes) - _MOST_NOTES))
-        return found
-
-    def _check_unused(self, table: Table) -> None:
-        """Ask about a file that would go unused, unless it can add nothing or flags name the columns."""
-        own = [column for column in self.of(table) if column.is_numeric and column.role is not Role.YEAR]
-        caught = [c for c in own if {c.role, file_role(table)} & {*CATCHES, Role.DISCARDS}]
-        flags = [flag for flag in _COLUMN_FLAGS if self.taken(flag) and (flag != "catch" or caught)]
-        said = any(getattr(self.options, flag) for flag in flags) or self.options.without_errors
-        if flags and not said and self._may_add(own, caught):
-            doubt = f"nothing in {table.name} would be used. It has {listed(map(repr, table.headers))}."
-            raise self.ask(doubt, self._uses(flags[0], own, caught))
-        self.warn(caution("file-unused", file=table.name))
-
-    def _may_add(self, own: list[Column], caught: list[Column]) -> bool:
-        """Whether a file's columns may matter. Repeats do not, nor catches in a model without any."""
-        if not self.taken("catch") and (caught or any(column.role is Role.TOTAL for column in own)):
-            return False
-        return not own or any(column not in self.repeats for column in own)
-
-    def _uses(self, flag: str, own: list[Column], caught: list[Column]) -> list[Answer]:
-        """The answers for an unused file: add its catches, fit one of its columns too, or do without it."""
-        taken, answers = self.taken(flag), []
-        if flag == "catch":
-            answers = [self.adding([*taken, *caught])]
-        elif flag == "index":
-            kept = self.answer("", "--index", *taken).flags
-            uses = [("--effort" if c.role is Role.EFFORT else "--index", c) for c in own if c.annual]
-            answers = [Answer(f"use '{c.name}' too", *kept, use, self.spelt(c)) for use, c in uses]
-        return [*answers, self.answer("go on without it", f"--{flag}", *taken)]
-
-    def _warn_of_overflow(self, own: list[Column]) -> None:
-        """Warn of numbers past the last header, where an unquoted 1,200 pushes the rest of its row."""
-        for before, column in pairwise(own):
-            table = column.table
-            stray = column.header in table.unnamed and before.header not in table.unnamed
-            if stray and self.is_free(column) and column.is_numeric and column.role is not Role.YEAR:
-                cells = zip(table.lines, table.columns[column.header], strict=True)
-                lines = spans(line for line, cell in cells if not is_blank(cell))
-                self.warn(caution("stray-numbers", file=table.name, lines=lines, column=before.header))
 
 
 def _difference(first: Column, second: Column) -> str | None:

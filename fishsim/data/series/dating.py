@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from fishsim.data.series import terms
-from fishsim.data.series.headers import Role, is_plain_year, names_cohorts, role
+from fishsim.data.series.headers import Role, is_plain_year, role
 from fishsim.data.series.series import Values
 from fishsim.data.series.spelling import fold, word_set, words
+from fishsim.data.series.vocabulary import says, words_for
 from fishsim.data.series.years import row_times
 from fishsim.data.tables.cells import as_text, is_blank
 from fishsim.data.tables.table import Table
@@ -23,7 +23,7 @@ _MONTHS = [  # how their names begin
     "aug|ago|aou|авг", "se[pt]|сен", "o[cku]t|окт", "nov|ноя", "d[ei][csz]|дек",
 ]  # fmt: skip
 _SHARE, _DAY = word_set("timing time fraction"), word_set("doy yday julian")
-_TIME_WORDS = terms.YEAR | terms.CLOCK | terms.TIME | _MONTH | _SHARE | _DAY | word_set("quarter q day of")
+_TIME_WORDS = words_for("year", "season") | _MONTH | _SHARE | _DAY | word_set("quarter q day of")
 _HOLDS_YEAR = re.compile(r"(?<![\d.,])(?:1\D?[89]|2\D?[01])\d\d(?!\d)")
 
 
@@ -33,7 +33,7 @@ def year_columns(table: Table) -> list[str]:
     named = [header for header in filled if role(header) is Role.YEAR]
     found = [header for header in filled if _holds_years(table, header, named)]
     before = list(filter(table.holds_numbers, filled[: filled.index(named[0])])) if named else []
-    if len(before) == 1 and before[0] in found and not names_cohorts(before[0]):
+    if len(before) == 1 and before[0] in found and not says(before[0], "cohort"):
         found.remove(before[0])  # row numbers, which may pass 1,800
     return found or named
 
@@ -135,7 +135,7 @@ def _choose(table: Table, clocks: list[str], data: list[str]) -> dict[str, str]:
     rest = [header for header in data if header not in own and table.holds_numbers(header)]
     free = _distinct(table, [clock for clock in clocks if clock not in own.values()], rest)
     last = max(map(place, rest), default=len(table.headers))
-    if len(free) > 1 and place(free[-1]) > last and names_cohorts(free[-1]):
+    if len(free) > 1 and place(free[-1]) > last and says(free[-1], "cohort"):
         free.pop()
     after = len(free) > 1 and place(free[-1]) > last  # each series is followed by its times
     for header in rest:
@@ -160,8 +160,8 @@ def _lesser(table: Table, first: str, second: str) -> str:
     ours, theirs = _quietly(table, first), _quietly(table, second)
     if _agree(ours, theirs):
         return first if np.nansum(theirs % 1) > np.nansum(ours % 1) else second
-    if names_cohorts(first) != names_cohorts(second):
-        cohort, other = (first, second) if names_cohorts(first) else (second, first)
+    if says(first, "cohort") != says(second, "cohort"):
+        cohort, other = (first, second) if says(first, "cohort") else (second, first)
         return cohort if is_plain_year(other) else other
     raise Question(
         f"{table.path}: '{first}' and '{second}' could be the year, and they differ. (To date only one "
@@ -199,7 +199,7 @@ def _within_year(table: Table, data: list[str]) -> dict[str, tuple[str, Values]]
     parts = {header: part for header in data if (part := _part_of_year(table, header)) is not None}
     data = [header for header in data if header not in parts and table.holds_numbers(header)]
     own = _namesakes(table, data, [*parts])
-    if data and (free := [p for p in parts if p not in own.values() and _subject(p) <= terms.INDEX]):
+    if data and (free := [p for p in parts if p not in own.values() and _subject(p) <= words_for("index")]):
         after = table.headers.index(free[-1]) > table.headers.index(data[-1])
         own = {header: _nearest(table, header, free, after) for header in data} | own
     return {header: (within, parts[within]) for header, within in own.items()}

@@ -9,6 +9,7 @@ import numpy as np
 from fishsim.caution import caution
 from fishsim.data.series.dating import year_columns
 from fishsim.data.series.headers import (
+    UNCLEAR,
     Role,
     names_stocks,
     names_surveys,
@@ -116,7 +117,7 @@ def _names_series(table: Table, header: str) -> bool:
 def is_key(table: Table, header: str, years: Sequence[float]) -> bool:
     """Whether a column of numbers holds codes, as of fleets or quarters, which come round every year."""
     cells = table.columns[header]
-    if not (role(header) in (Role.OTHER, Role.UNKNOWN, Role.FLEET, Role.YEAR) or names_surveys(header)):
+    if not (role(header) in (Role.OTHER, Role.YEAR, *UNCLEAR) or names_surveys(header)):
         return False
     if names_values(header) or not all(map(_is_code, set(cells))):
         return False

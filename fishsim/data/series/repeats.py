@@ -1,10 +1,10 @@
 """Whether one column can be worked out from others, as their sum, their mean or a copy.
 
-Such a column adds nothing, and would count the same fish or the same evidence twice. Real surveys each have
-errors of their own, so none follows another closely through every rise and fall.
+The reader uses this to check a word such as 'Total', and to ask before it counts the same evidence twice.
+Real surveys each have errors of their own, so none follows another closely through every rise and fall.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations, product
 
 import numpy as np
@@ -13,10 +13,11 @@ from fishsim.data.series.column import Column, side_by_side
 from fishsim.data.series.series import Values
 
 _ENOUGH_YEARS = 8
-_ROUNDING = 0.01
+_ROUNDING = 0.007
 _SHARED_NOISE = 0.25  # independent series differ by about 1.4 times their noise, and copies by under this
 _MOST_IN_ANY_ORDER = 12  # of more columns than this, only neighbours are tried together
 _MOST_PARTS = 60
+_RUNNING_MEANS = ((2, 0), (3, 0), (3, 1), (4, 0), (5, 0), (5, 2))  # their years, and those that lie ahead
 
 
 def parts_of(total: Column, others: Sequence[Column], surely: bool = False) -> list[Column]:
@@ -54,79 +55,50 @@ def _last_digit(values: Values) -> float:
     return next((step for step in steps if np.allclose(small, np.round(small / step) * step, 1e-9, 0)), 0.0)
 
 
-def is_copy(first: Column, second: Column) -> bool:
-    """Whether the first is the second, perhaps rescaled, shifted, rounded, or revised in a few years."""
-    ours, theirs = _shared([first, second])
-    if len(ours) < _ENOUGH_YEARS:
-        return bool(len(ours) > 3 and (ours == theirs).all())
-    ours, theirs = ours / ours.max(), theirs / theirs.max()
-    terms = np.column_stack([theirs, np.ones(len(theirs))])
-    shifted = terms @ np.linalg.lstsq(terms, ours)[0]
-    return _follows(ours, theirs, _ROUNDING) or (
-        bool(shifted.min() > 0 < np.ptp(ours)) and _follows(ours, shifted, 0)
-    )
-
-
-def is_smoothed(column: Column, raw: Column) -> bool:
-    """Whether the column is a running mean of `raw`, centred or trailing."""
-    ours, theirs = side_by_side([column, raw])
-    for width, lag in ((2, 0), (3, 0), (3, 1), (4, 0), (5, 0), (5, 2)):
-        if len(theirs) >= _ENOUGH_YEARS + width:
-            windows = np.lib.stride_tricks.sliding_window_view(theirs, width)
-            own = ours[width - 1 - lag : len(ours) - lag]
-            both = (own > 0) & (windows > 0).all(axis=1)
-            misses = np.log(own[both]) - np.log(windows[both].mean(axis=1))
-            if both.sum() >= _ENOUGH_YEARS and _mostly(misses) < _ROUNDING / 2:
-                return True
-    return False
-
-
-def averaged(column: Column, others: Sequence[Column]) -> list[Column]:
-    """The columns among `others` of which `column` is the median, or a weighted mean, arithmetic or
-    geometric.
-    """
-    others = [other for other in others if other is not column and not is_copy(column, other)]
+def sources_of(column: Column, others: Sequence[Column]) -> list[Column]:
+    """The one of `others` that the column repeats in most years, or those of which it is a mean or a sum."""
+    others = [other for other in others if other is not column]
     others.sort(key=lambda other: -len(other.annual.keys() & column.annual.keys()))
-    for count in range(2, min(len(others), _MOST_IN_ANY_ORDER) + 1):
-        values = _shared([column, *others[:count]])
-        if values.shape[1] < max(_ENOUGH_YEARS, 2 * count + 3):
-            break
-        if np.allclose(values[0], np.median(values[1:], axis=0), _ROUNDING / 2, 0):
-            return others[:count]
-        logs = np.clip(np.log(values) - np.log(values).mean(axis=1, keepdims=True), -25, 25)
-        by_level = np.linalg.lstsq(np.exp(logs[1:] - logs[0]).T, np.ones(values.shape[1]))[0]
-        by_log = np.linalg.lstsq(logs[1:].T, logs[0])[0]
-        means = np.maximum(by_level @ np.exp(logs[1:]), 1e-9), np.exp(np.clip(by_log @ logs[1:], -50, 50))
-        for weights, mean in zip((by_level, by_log), means, strict=True):
-            parts = [other for other, weight in zip(others, weights, strict=False) if weight > 0.05]
-            if len(parts) > 1 and weights.min() > -0.05 and _follows(np.exp(logs[0]), mean, _ROUNDING / 2):
-                return parts
+    several = [others[:count] for count in range(2, min(len(others), _MOST_IN_ANY_ORDER) + 1)]
+    for group in [[other] for other in others] + several:
+        values = side_by_side([column, *group])
+        logs = np.log(values[:, (values > 0).all(axis=0)])
+        if logs.shape[1] >= max(_ENOUGH_YEARS, 2 * len(group) + 3):
+            logs = np.clip(logs - logs.mean(), -100, 100)
+            if any(_follows(logs[0], formula) for formula in _formulas(logs[0], logs[1:])):
+                return group
     return []
 
 
-def are_bounds(pair: Sequence[Column], middle: Column) -> bool:
-    """Whether one of the pair is below `middle` in every year, and the other above it."""
-    values = _shared([middle, *pair])
-    sides = np.sign(values[1:] - values[0])
-    return len(pair) == 2 and abs(sides[0].sum() - sides[1].sum()) == sides.size
+def _formulas(target: Values, logs: Values) -> Iterator[Values]:
+    """The logarithms of each series that may be worked out from `logs`, with weights fitted to `target`.
 
-
-def _shared(columns: Sequence[Column]) -> Values:
-    """The columns side by side, in the years in which all have a positive value."""
-    values = side_by_side(columns)
-    return values[:, (values > 0).all(axis=0)]
-
-
-def _mostly(misses: Values) -> float:
-    """The upper quartile of the absolute differences, a measure of their size that ignores a few outliers."""
-    return float(np.quantile(np.abs(misses), 0.75))
-
-
-def _follows(ours: Values, theirs: Values, rounding: float) -> bool:
-    """Whether the ratio of two series varies by less than `rounding`, or by much less than their own noise.
-
-    The noise is taken from second differences of the logarithms, whose variance is six times its own.
+    One series may be rescaled, shifted or smoothed. Several may have a median, or a weighted mean.
     """
-    noise = min(_mostly(np.diff(np.log(values), 2)) for values in (ours, theirs)) / np.sqrt(6)
-    ratios = np.log(ours) - np.log(theirs)
-    return _mostly(ratios - np.median(ratios)) < max(_SHARED_NOISE * noise, rounding)
+    levels, ones = np.exp(logs), np.ones(len(target))
+    yield np.log(np.median(levels, axis=0))
+    terms = np.vstack([levels, ones]) if len(logs) == 1 else levels
+    terms = terms / terms.mean(axis=1, keepdims=True)
+    weights = np.linalg.lstsq((terms / np.exp(target - target.mean())).T, ones)[0]
+    if weights[: len(logs)].min() > -0.05 and (weights @ terms).min() > 0:
+        yield np.log(weights @ terms)
+    if len(logs) > 1:
+        yield np.maximum(np.linalg.lstsq(np.vstack([logs, ones]).T, target)[0][:-1], 0) @ logs
+    for width, ahead in _RUNNING_MEANS if len(logs) == 1 else ():
+        sums = np.log(np.convolve(levels[0], np.ones(width), "valid"))
+        yield np.pad(sums, (width - 1 - ahead, ahead), constant_values=np.nan)
+
+
+def _follows(ours: Values, theirs: Values) -> bool:
+    """Whether two series of logarithms differ in three years of four by much less than their own noise.
+
+    The noise is taken from second differences, whose variance is six times its own.
+    """
+
+    def size(values: Values) -> float:
+        return float(np.quantile(np.abs(values), 0.75))
+
+    ours, theirs = ours[known := ~np.isnan(theirs)], theirs[known]
+    noise = min(size(np.diff(values, 2)) for values in (ours, theirs)) / np.sqrt(6)
+    misses = ours - theirs - np.median(ours - theirs)
+    return len(ours) >= _ENOUGH_YEARS and size(misses) < max(_SHARED_NOISE * noise, _ROUNDING)

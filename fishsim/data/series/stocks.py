@@ -8,7 +8,7 @@ from itertools import compress
 
 from fishsim.caution import caution
 from fishsim.data.series.dating import year_columns
-from fishsim.data.series.headers import Role, names_stocks, role
+from fishsim.data.series.headers import UNCLEAR, Role, names_stocks, role
 from fishsim.data.series.options import ReadOptions
 from fishsim.data.series.sources import Source, Sources, encoding_hint, open_tables
 from fishsim.data.series.spelling import fold, words
@@ -111,9 +111,7 @@ def _wanted(table: Table, stocks: Sequence[str]) -> dict[str, dict[str, str]]:
         return {}
     usual = _stock_column(table)
     headers = [header for header in table.headers if names_stocks(header) or not table.holds_numbers(header)]
-    codes = [
-        h for h in table.headers if h not in headers and role(h) in (Role.OTHER, Role.UNKNOWN, Role.FLEET)
-    ]
+    codes = [h for h in table.headers if h not in headers and role(h) in (Role.OTHER, *UNCLEAR)]
     found: dict[str, dict[str, str]] = {}
     for stock in stocks:
         key, _, kind = stock.partition("=")

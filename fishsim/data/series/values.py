@@ -8,7 +8,7 @@ import numpy as np
 
 from fishsim.caution import caution
 from fishsim.data.series.column import Column
-from fishsim.data.series.columns import Columns
+from fishsim.data.series.columns import MOST_KINDS, Columns
 from fishsim.data.series.headers import Role, names_fleets, names_surveys, names_units
 from fishsim.data.series.series import Values, Years
 from fishsim.data.series.spelling import fold, words
@@ -20,7 +20,6 @@ from fishsim.question import MOST_SHOWN, Answer
 _MISSING_CODES = (-1, -9, -99, -999, -9999, -99999, -99.9, -999.9, -9.99, -99.99)
 _HIGH_MISSING_CODES = (999, 9999, 99999, 999999)
 _FEWEST_REPEATS = 3
-MOST_KINDS = 100
 
 
 def amounts(columns: Columns, column: Column, *, positive: bool) -> Values:

@@ -9,9 +9,8 @@ from datetime import datetime
 import numpy as np
 
 from fishsim.caution import caution
-from fishsim.data.series import terms
 from fishsim.data.series.series import Values
-from fishsim.data.series.spelling import words
+from fishsim.data.series.vocabulary import says
 from fishsim.data.tables.cells import is_blank, is_word, quoted, unmarked
 from fishsim.data.tables.table import Table
 from fishsim.errors import FishsimError
@@ -45,9 +44,7 @@ def row_times(table: Table, header: str) -> Values:
     if (times < 100).all() and (np.abs(np.diff(times)) > 90).any():
         raise FishsimError(f"{table.path}, column '{header}': the years have two digits. Write all four.")
     if spelt:
-        times[spelt] += _parts_of_year(
-            [str(cells[row]) for row in spelt], bool(terms.INDEX & set(words(header)))
-        )
+        times[spelt] += _parts_of_year([str(cells[row]) for row in spelt], says(header, "index"))
         table.note(caution("year-spelt", column=header, cell=quoted(cells[spelt[0]]), year=times[spelt[0]]))
     return times
 

@@ -43,7 +43,7 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 _MOST_JOINED = 10  # more sheets than this are unlikely to be the series of one stock
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     """Columns by header. `notes` says what was left out or inferred, and grows as columns are read."""
 

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 from fishsim import fit
 from fishsim.data.series import ReadOptions, read_catch_index, read_spawner_recruit, read_two_class
+from fishsim.data.series.vocabulary import VOCABULARY
 from fishsim.question import Question
 from tests.build import cli
 from tests.data.series.conftest import pasted
@@ -342,6 +343,7 @@ def test_a_total_that_may_be_of_several_species_is_warned_of(read, names):
     [
         ("cod cpue,haddock cpue,survey", "index-names"),
         ("IBTS_1,IBTS_2,IBTS_3", "index-names"),
+        ("index1,index2,index3", "index-names"),
         ("Biomass index,Survey n,cpue", "index-assumed"),
     ],
 )
@@ -355,7 +357,7 @@ def test_indices_that_may_be_species_ages_or_counts_are_warned_of(read, names, c
 @pytest.mark.parametrize(
     "header",
     [
-        "Trawl,Longline,Total,index1,index2,index3",
+        "Trawl,Longline,Total,RV,Sentinel,cpue",
         "Landings,Discards,Catch,NEFSC spring survey,NEFSC fall survey,cpue (n per trip)",
     ],
 )
@@ -363,9 +365,29 @@ def test_plain_parts_and_indices_need_no_warning(read, header):
     assert not read(wide(f"year,{header}", YEARS, TRAWL, LINE, CATCH, SPRING, FALL, THIRD)).warnings
 
 
-def test_small_whole_numbers_under_n_are_a_question(read):
-    text = wide("year,catch,Biomass index,Survey n", YEARS, CATCH, SPRING, LINE // 10)
-    assert_read(read(text, **offered(read, text)[0]), SPRING)
+def test_a_lone_index_of_another_name_than_the_catch_is_warned_of(read):
+    assert codes(read(wide("year,cod catch,haddock cpue", YEARS, CATCH, SPRING))) == ["index-names"]
+    assert not read(wide("year,cod catch,cod cpue", YEARS, CATCH, SPRING)).warnings
+
+
+@pytest.mark.parametrize("countries", ["DE,FR,IT", "NJ,NY,CT"])
+def test_a_code_among_codes_is_no_symbol(read, countries):
+    data = read(wide(f"year,{countries},Landings,cpue", YEARS, TRAWL, LINE, FALL, CATCH, SPRING))
+    assert_read(data, SPRING)
+    assert codes(data) == ["index-unnamed"]
+
+
+def test_a_gear_code_makes_an_index_only_in_the_layout_of_jabba(read):
+    assert_read(read(wide("year,catch,JPN_LL1,ESP_PS", YEARS, CATCH, SPRING, FALL)), SPRING, FALL)
+    for header in ("LL1,LL2", "JPN_LL1,Other", "JPN_LL1,cpue"):
+        assert offered(read, wide(f"year,catch,{header}", YEARS, CATCH, SPRING, FALL))
+
+
+def test_the_rules_of_the_vocabulary_use_only_terms_that_it_defines():
+    defined = {term for part in ("words", "phrases", "names") for term in VOCABULARY[part]}
+    used = re.findall(r"\w+", " ".join(VOCABULARY["roles"])) + VOCABULARY["outside_brackets"]
+    used += re.findall(r"@(\w+)", " ".join(VOCABULARY["words"].values()))
+    assert set(used) - defined == {"only", "unit", "neutral"}
 
 
 def test_a_number_that_may_be_the_age_of_recruits_is_warned_of_until_a_lag_is_given(tmp_path):

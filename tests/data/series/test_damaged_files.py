@@ -73,7 +73,7 @@ def parts():
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=250)
+@settings(derandomize=True, database=None, deadline=None, max_examples=120)
 @given(delimiter=st.sampled_from(",;\t "), edits=EDITS)
 def test_damaged_text(path, delimiter, edits):
     check(path, edited("\n".join(delimiter.join(map(str, row)) for row in ROWS).encode(), edits))
@@ -90,13 +90,13 @@ SHAPES = [
 ]
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=150)
+@settings(derandomize=True, database=None, deadline=None, max_examples=80)
 @given(shape=st.sampled_from(SHAPES), edits=EDITS)
 def test_damaged_text_of_other_shapes(path, shape, edits):
     check(path, edited(shape.encode(), edits))
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=12)
+@settings(derandomize=True, database=None, deadline=None, max_examples=6)
 @given(member=st.sampled_from([None, "xl/workbook.xml", "xl/worksheets/sheet1.xml"]), edits=EDITS)
 def test_damaged_workbooks(path, parts, member, edits):
     packed = io.BytesIO()

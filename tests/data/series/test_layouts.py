@@ -175,12 +175,10 @@ def test_other_ways_to_give_the_time_of_a_survey(read, header, cell, timing):
     assert_allclose(data.timing["survey"], timing, atol=0.005)
 
 
-def test_errors_under_an_unknown_name_are_a_question(read):
-    files = CATCHES, wide("year,North,Unsicherheit,seas", YEARS, SPRING, CV, [7] * 12)
-    first, both, _ = (read(*files, **answer) for answer in offered(read, *files))
-    assert_read(first, SPRING)
-    assert_read(both, SPRING, CV)
-    assert_allclose(read(*files, cv="Unsicherheit").errors["North"], LOG_SE)
+def test_a_file_of_unknown_names_is_fitted_with_a_warning_whatever_their_values(read):
+    files = CATCHES, wide("year,North,Hajonta,seas", YEARS, SPRING, CV, [7] * 12)
+    assert codes(read(*files)) == ["index-assumed"]
+    assert_allclose(read(*files, cv="Hajonta").errors["North"], LOG_SE)
 
 
 def test_a_catch_is_not_assumed_where_the_landings_are_known(read):
@@ -343,13 +341,18 @@ def test_a_copy_named_by_flag_is_warned_of(read):
 
 
 @pytest.mark.parametrize(
-    "mean", [(SPRING + FALL) / 2, np.sqrt(SPRING * FALL), 0.2 * SPRING + 0.7 * FALL + THIRD]
+    "mean",
+    [
+        (SPRING + FALL) / 2,
+        np.sqrt(SPRING * FALL),
+        0.2 * SPRING + 0.7 * FALL + THIRD,
+    ],
 )
-def test_an_average_of_other_indices_is_left_out(read, mean):
-    text = wide(
-        "year,catch,index 1,index 2,index 3,index 4", YEARS, CATCH, mean.round(2), SPRING, FALL, THIRD
-    )
+def test_a_mean_of_other_indices_is_left_out_only_if_its_header_allows_that(read, mean):
+    text = wide("year,catch,Index,IBTS Q1,IBTS Q3,RV", YEARS, CATCH, mean.round(2), SPRING, FALL, THIRD)
     assert_read(read(text), SPRING, FALL, THIRD)
+    unsaid = text.replace("Index", "Acoustic")
+    assert_read(read(unsaid, **offered(read, unsaid)[0]), SPRING, FALL, THIRD)
 
 
 @pytest.mark.parametrize(
@@ -383,11 +386,6 @@ def test_errors_on_any_scale(read, header, errors, expected):
             wide("year,North,South", YEARS, SPRING, FALL),
             wide("year,South_cv,North_cv", YEARS[::-1], CV, CV[::-1]),
         ],
-        [
-            CATCHES,
-            wide("year,North,South", YEARS, LOG_SE, LOG_SE[::-1]),
-            wide("year,North,South", YEARS, SPRING, FALL),
-        ],
     ],
 )
 def test_each_index_gets_its_own_errors(read, texts):
@@ -403,7 +401,7 @@ def test_the_same_headers_in_two_files_are_a_question(read):
         wide("year,North,South", YEARS, SPRING, FALL),
         wide("year,North,South", YEARS, CV * SPRING, CV * FALL),
     )
-    _, in_units, surveys = offered(read, *files)
+    _, in_units, *_, surveys = offered(read, *files)
     data = read(*files, **in_units)
     assert_read(data, SPRING, FALL)
     assert_allclose(list(data.errors.values()), [LOG_SE, LOG_SE])
@@ -542,10 +540,10 @@ def test_what_may_be_no_index_is_a_question(read, name):
     assert_read(read(*texts, **offered(read, *texts)[0]), SPRING)
 
 
-def test_a_median_of_indices_is_no_new_evidence(read):
+def test_a_median_of_indices_is_a_question(read):
     three = SPRING, np.round(FALL / 1.3, 2), np.round(THIRD / 0.8, 2)
     text = wide("year,catch,cpue 1,cpue 2,cpue 3,cpue 4", YEARS, CATCH, *three, np.median(three, axis=0))
-    assert_read(read(text), *three)
+    assert_read(read(text, **offered(read, text)[0]), *three)
 
 
 @pytest.mark.parametrize(("header", "value", "part"), [("mes", "agosto", 0.625), ("Q", "Q4", 0.875)])
