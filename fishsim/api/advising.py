@@ -1,6 +1,8 @@
 """`advise` and `assess`: next year's catch, from a scenario or straight from data."""
 
 from collections.abc import Mapping
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +16,7 @@ from fishsim.evaluation import advice
 from fishsim.evaluation.catch_options import Basis
 from fishsim.evaluation.performance import workers_for
 from fishsim.files.output import check_output, write_file
+from fishsim.reporting import FORMS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -130,14 +133,15 @@ def assess(
     named = [part if isinstance(part, list | tuple) else [part] for part in (data, lengths)]
     spared = inputs(*named[0], *named[1])
     if report is not None:
-        from fishsim.reporting.build import FORMS, write_report  # matplotlib is slow to import
-
         check_output(report, spared, FORMS)
     if written is not None:
         check_output(written, spared, [".toml"])
-    found = assess_stock(data, known, reading, max_rise, seed, workers, last_quota, lengths)
+    load_reporting = partial(import_module, "fishsim.reporting.build") if report else None  # which is slow
+    found = assess_stock(data, known, reading, max_rise, seed, workers, last_quota, lengths, load_reporting)
     if written is not None:
         write_file(written, scenario_text(found.advice.scenario))
     if report is not None:
-        write_report(found.advice, report, inputs=spared, workers=workers)
+        from fishsim.reporting.build import write_report
+
+        write_report(found.advice, report, inputs=spared, workers=workers, compared=found.comparison)
     return found

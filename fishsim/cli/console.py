@@ -7,6 +7,7 @@ import codecs
 import functools
 import io
 import json
+import mmap
 import os
 import shutil
 import sys
@@ -109,16 +110,14 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_colu
 @functools.cache
 def announce_compiling() -> None:
     """Explain the pause of a first run, once."""
-    import multiprocessing
-
     from numba.core import event
 
-    class Announcer(event.Listener):
-        said = False
+    said = mmap.mmap(-1, 1)  # a byte that forked workers share, since any of them may be the first to compile
 
+    class Announcer(event.Listener):
         def on_start(self, _: Any) -> None:
-            if not self.said and multiprocessing.parent_process() is None:
-                self.said = True
+            if not said[0]:
+                said[0] = 1
                 note("Compiling what this command needs; later runs start faster.")
 
         def on_end(self, _: Any) -> None:

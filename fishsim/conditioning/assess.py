@@ -6,8 +6,9 @@ ICES's advice rule, at the multiple of FMSY that meets the standards.
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -25,14 +26,17 @@ from fishsim.conditioning.result import Fit
 from fishsim.data.series.sources import Sources
 from fishsim.equilibrium.reference import reference_points
 from fishsim.errors import FishsimError
-from fishsim.evaluation.advice import CatchAdvice, advise
-from fishsim.evaluation.performance import simulated, workers_for
-from fishsim.evaluation.results import Metrics
+from fishsim.evaluation.advice import CatchAdvice, advice_from, advise
+from fishsim.evaluation.compare import with_courses
+from fishsim.evaluation.performance import performance, simulated, workers_for
+from fishsim.evaluation.results import Comparison, Metrics
 from fishsim.evaluation.standards import sound
 from fishsim.evaluation.tuning import FRESH, Tuning, tune
 from fishsim.files.bundled import folder
 from fishsim.models.surplus_production import peak
+from fishsim.parallel.aside import aside
 from fishsim.policies.ices_advice import IcesAdvice
+from fishsim.progress import stage
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import interval
@@ -52,6 +56,8 @@ class AssessedStock:
     method: Method
     fit: Fit
     advice: CatchAdvice
+    comparison: Comparison | None = None
+    """The policies with their fans and regimes, if a report is to follow."""
 
     @property
     def refitted(self) -> Metrics | None:
@@ -76,8 +82,13 @@ def assess(
     workers: int | None = 1,
     last_quota: float | None = None,
     lengths: "Sources | None" = None,
+    before_report: Callable[[], object] | None = None,
 ) -> AssessedStock:
-    """The work of `fishsim.assess`, which describes the arguments. `reading` also holds any for `lengths`."""
+    """The work of `fishsim.assess`, which describes the arguments. `reading` also holds any for `lengths`.
+
+    If a report is to follow, give `before_report`. With a second worker, it is called while a production
+    model is fitted, and the report's comparison is made while the advice is worked out and tested.
+    """
     if max_rise is not None and not 0 < max_rise <= 100:
         raise FishsimError(f"--max-rise: found {max_rise:g}; give a share above 0, such as 0.2 for 20%.")
     if last_quota is not None and not 0 <= last_quota < math.inf:
@@ -87,7 +98,11 @@ def assess(
     method: Method = "catch-at-age" if _by_age(sources, reading) else "production"
     if method == "production":
         max_rise = max_rise or procedure.MAX_RISE
-        found, scenario, refit = _production(sources, known, reading, lengths, seed)
+        fitting = partial(_production, sources, known, reading, lengths, seed)
+        with stage("Fitting the model"), aside(fitting, workers if before_report else 1) as fitted:
+            if before_report:
+                before_report()
+            found, scenario, refit = fitted()
     else:
         found, scenario, refit = _catch_at_age(sources, known, reading, lengths, seed)
     assert scenario.fit is not None
@@ -110,7 +125,10 @@ def assess(
         scenario = procedure.adopted(scenario, max_rise or procedure.MAX_RISE)
     else:
         scenario = _tuned(scenario, max_rise, count)
-    return AssessedStock(method, found, _confirmed(advise(scenario, workers=count), refit, workers))
+    compared = performance(scenario, workers=count)
+    with aside(partial(with_courses, compared), workers if before_report else 1) as comparison:
+        advice = _confirmed(advice_from(compared, workers=count), refit, workers)
+        return AssessedStock(method, found, advice, comparison() if before_report else None)
 
 
 Conditioned = tuple[Fit, Scenario, dict[str, Any]]
@@ -211,7 +229,7 @@ def _tuned(scenario: Scenario, max_rise: float | None, workers: int) -> Scenario
         restart = float(f"{0.1 * min(best_yield.catch[0], max(past.values)):.3g}")
         rule["limits"] = {"max_rise": max_rise, "reopen": restart}
     policies = [rule | {"name": "ICES rule at FMSY"}]
-    for keys, aside in ({}, ""), ({"trigger": bmsy}, ", eased below BMSY"):
+    for keys, eased in ({}, ""), ({"trigger": bmsy}, ", eased below BMSY"):
         if keys and bmsy <= max(own.trigger or 0.0, scenario.risk.limit_stock or 0.0):
             break
         trial = changed(scenario, {"policy": [rule | keys]})
@@ -220,9 +238,9 @@ def _tuned(scenario: Scenario, max_rise: float | None, workers: int) -> Scenario
         if not keys and _needs_no_tuning(tuning, scenario.objectives.tie):
             break
         if best is not None:
-            times = "" if best.value == 1 and aside else f"{best.value:g} "
+            times = "" if best.value == 1 and eased else f"{best.value:g} "
             policies.append(
-                rule | keys | {"name": f"ICES rule at {times}FMSY{aside}", "multiple": best.value}
+                rule | keys | {"name": f"ICES rule at {times}FMSY{eased}", "multiple": best.value}
             )
     if best is None and len(policies) == 1 and max_rise and scenario.status_quo:
         # No rule meets the standards, so the catch may not jump.

@@ -1,6 +1,7 @@
 """Putting a report together, answer first, and writing it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,16 +13,17 @@ from fishsim.evaluation.ranking import robust
 from fishsim.evaluation.results import Comparison, ScenarioResult
 from fishsim.files.csv_text import csv_text
 from fishsim.files.output import check_output, make_folder, write_files
+from fishsim.parallel.aside import aside
 from fishsim.play import Play
 from fishsim.play.debrief import Replay, replay
 from fishsim.progress import stage
-from fishsim.reporting import front_page, policies
+from fishsim.reporting import FORMS, front_page, policies
 from fishsim.reporting.document import Document, pictures
 from fishsim.reporting.explorer.page import page
 from fishsim.reporting.fit import fit
 from fishsim.reporting.method import attach, method
 from fishsim.reporting.play import record
-from fishsim.reporting.regimes import regimes
+from fishsim.reporting.regimes import Diagnoses, diagnoses, regimes
 from fishsim.reporting.robustness import what_would_break_it
 from fishsim.reporting.style import styled
 from fishsim.reporting.subject import Subject
@@ -30,7 +32,6 @@ from fishsim.version import __version__
 from fishsim.wording.report import story
 from fishsim.wording.report.terms import terms
 
-FORMS = (".pdf", ".png", ".html")
 _DEEP = 4  # with more scenarios than this, each gets only its table
 
 Source = Comparison | CatchAdvice | Play
@@ -43,10 +44,13 @@ class _Report:
     source: Source
     follow: str | None
     workers: int | None
+    compared: Comparison | None = None
+    """The whole comparison that goes with ready advice, if it has been made."""
 
     def __post_init__(self) -> None:
         self.play = self.source if isinstance(self.source, Play) else None
         self.ready = self.source if isinstance(self.source, CatchAdvice) else None
+        self._diagnoses: dict[Subject, Callable[[], Diagnoses]] = {}
         if self.play and self.play.hidden:
             raise FishsimError("This realistic play is not over, and a report would reveal the true stock.")
         if self.play and not self.play.turns:
@@ -59,7 +63,7 @@ class _Report:
 
     @cached_property
     def comparison(self) -> Comparison:
-        source = self.source
+        source = self.compared or self.source
         if isinstance(source, Comparison):
             return source
         if isinstance(source, Play):
@@ -112,13 +116,23 @@ class _Report:
         return document
 
     def whole(self) -> Document:
-        document = self.page_one()
         if advice := self.by_index:
+            document = self.page_one()
             front_page.assumed(document, advice.scenario, simulated=False)
             front_page.catch_options(document, advice)
             fit(document, advice.scenario)
             attach(document, self.scenarios, __version__)
             return document
+        with ExitStack() as stack:
+            # A diagnosis cannot be shared out, so it is made while the sections before it are written.
+            for subject in (each for each in self.subjects if each.deep):
+                workers = 1 if subject.scenario.plugins else self.workers  # their states may not pickle
+                self._diagnoses[subject] = stack.enter_context(aside(diagnoses(subject, self.play), workers))
+            return self._simulated()
+
+    def _simulated(self) -> Document:
+        """The whole report of scenarios that have a model to simulate."""
+        document = self.page_one()
         if len(self.subjects) == 1:
             document.add("contents")
             self._sections(document, self.subjects[0])
@@ -168,7 +182,7 @@ class _Report:
         policies.collapse_risk(document, subject)
         if subject.advice.course and not self.play:
             what_would_break_it(document, subject)
-        regimes(document, subject, self.play)
+        regimes(document, subject, self._diagnoses[subject](), self.play)
         fit(document, subject.scenario)
         method(document, subject)
 
@@ -187,15 +201,16 @@ def write_report(
     inputs: Iterable[Path] = (),
     follow: str | None = None,
     workers: int | None = 1,
+    compared: Comparison | None = None,
 ) -> Document:
     """Write a PDF, its first page as a PNG, or an HTML page. `folder` gets each figure and table as a file.
 
-    Advice that is given ready is printed as it is, and its comparison is used if it has a whole one.
-    Otherwise the advice follows the policy named by `follow`, or else the best.
+    Advice that is given ready is printed as it is, with the comparison `compared` or its own if that is
+    whole. Otherwise the advice follows the policy named by `follow`, or else the best.
     """
     inputs = list(inputs)
     check_output(out, inputs, FORMS)
-    form, report = out.suffix.lower()[1:], _Report(source, follow, workers)
+    form, report = out.suffix.lower()[1:], _Report(source, follow, workers, compared)
     with styled():
         document = report.whole() if form == "pdf" else report.page_one()
         whole = report.whole() if folder is not None and form != "pdf" else document

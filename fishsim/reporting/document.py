@@ -12,9 +12,7 @@ from typing import TYPE_CHECKING, Any
 import typst
 from matplotlib.figure import Figure
 
-from fishsim.parallel.jobs import run_jobs
-from fishsim.parallel.pools import can_fork
-from fishsim.parallel.workers import cores
+from fishsim.parallel.aside import run_forked
 from fishsim.reporting.fonts import BUNDLED, lacking
 from fishsim.reporting.style import picture
 from fishsim.wording.report.commands import without_commands
@@ -24,25 +22,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
-_DRAWING: list[Figure] = []
-"""The figures that forked workers are drawing. Figures cannot be pickled, so the workers inherit them."""
-
-
-def _drawn(place: int, form: str) -> bytes:
-    return picture(_DRAWING[place], form)
 
 
 def pictures(figures: Mapping[str, Figure], form: str, workers: int | None = 1) -> dict[str, bytes]:
     """Draw figures as files, by file name. `workers=None` uses every core, where processes can be forked."""
-    count = min(workers or cores(), len(figures) // 2) if can_fork() else 1
-    if count < 2:
-        return {f"{name}.{form}": picture(figure, form) for name, figure in figures.items()}
-    _DRAWING[:] = figures.values()
-    try:
-        drawn = list(run_jobs([partial(_drawn, place, form) for place in range(len(figures))], count))
-    finally:
-        _DRAWING.clear()
-    return {f"{name}.{form}": each for name, each in zip(figures, drawn, strict=True)}
+    names = sorted(figures, key=lambda name: -len(figures[name].axes))  # so that the workers end together
+    jobs = [partial(picture, figures[name], form) for name in names]
+    drawn = dict(zip(names, run_forked(jobs, workers if len(jobs) > 3 else 1), strict=True))
+    return {f"{name}.{form}": drawn[name] for name in figures}
 
 
 @dataclass

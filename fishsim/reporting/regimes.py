@@ -1,5 +1,6 @@
 """The section on regimes: switches, tipping points, basins, margin and remedies."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -33,6 +34,9 @@ from fishsim.words import quoted
 _SAMPLE = 20  # futures
 _VISIBLE = 0.15  # the least change in a regime's share of replicates that is worth a panel
 
+Diagnoses = tuple[Diagnosis, Diagnosis | None]
+"""The regimes of the course that a report follows, and those of its alternative if that is too risky."""
+
 
 def _where_left(play: Play) -> Diagnosis:
     """The regimes of the season after the last one played, under the orders that stand, as on the screen."""
@@ -41,18 +45,24 @@ def _where_left(play: Play) -> Diagnosis:
     return replace(found, planned=lasting_regime(play) if found.tipping.omissions.planned else None)
 
 
-def regimes(document: Document, subject: Subject, play: Play | None = None) -> None:
+def diagnoses(subject: Subject, play: Play | None) -> Callable[[], Diagnoses]:
+    """The slow work of this section, as a job that can be done apart from the rest of the report."""
+    scenario, own, other = subject.scenario, subject.followed, subject.alternative
+    return lambda: (
+        _where_left(play) if play else diagnose(scenario, own),
+        diagnose(scenario, other.policy) if other and not other.metrics.precautionary else None,
+    )
+
+
+def regimes(document: Document, subject: Subject, diagnosed: Diagnoses, play: Play | None) -> None:
     document.heading("Tipping points and regimes")
-    own, other = subject.followed, subject.alternative
+    own, other, (found, risky) = subject.followed, subject.alternative, diagnosed
     if play:
-        found = _where_left(play)
         document.add("text", diagnosis_words(found), words.left_lead(found))
     else:
-        found = diagnose(subject.scenario, own)
         said = words.edge(subject.scenario, found, subject.metrics.collapse_risk)
         document.add("text", said, words.edge_lead(found))
-    if other and not other.metrics.precautionary:
-        risky = diagnose(subject.scenario, other.policy)
+    if other and risky:
         said = words.edge(subject.scenario, risky, other.metrics.collapse_risk)
         document.add("text", said, words.edge_lead(risky, other.kind == "last-catch"))
     if _has_an_edge(found):

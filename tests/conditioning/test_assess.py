@@ -35,7 +35,7 @@ def test_from_a_spreadsheet_to_a_report_and_a_scenario_that_gives_the_same_advic
     from pypdf import PdfReader
 
     report, scenario = tmp_path / "advice.pdf", tmp_path / "stock.toml"
-    result = cli("assess", "example-data", "--out", report, "--scenario", scenario, "--json", "--workers", 1)
+    result = cli("assess", "example-data", "--out", report, "--scenario", scenario, "--json", "--workers", 2)
     found, again = json.loads(result.stdout), fishsim.advise(scenario, options="f=0.2").attrs
     assert found["method"] == "production"
     assert (again["catch"], again["prob3"]) == (found["catch"], found["prob3"])
