@@ -25,9 +25,9 @@ _TEMPLATE = Path(__file__).with_name("template.typ")
 
 
 def pictures(figures: Mapping[str, Figure], form: str, workers: int | None = 1) -> dict[str, bytes]:
-    """Draw figures as files, by file name. `workers=None` uses every core, where processes can be forked."""
+    """Draw a report's figures as files, by name. `workers=None` uses every core that it can."""
     names = sorted(figures, key=lambda name: -len(figures[name].axes))  # so that the workers end together
-    jobs = [partial(picture, figures[name], form) for name in names]
+    jobs = [partial(picture, figures[name], form, for_typst=True) for name in names]
     drawn = dict(zip(names, run_forked(jobs, workers if len(jobs) > 3 else 1), strict=True))
     return {f"{name}.{form}": drawn[name] for name in figures}
 

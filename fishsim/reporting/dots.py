@@ -48,4 +48,5 @@ def labelled_dots(
                 va="center",
                 fontsize=6.5,
                 zorder=5,
+                in_layout=False,
             )

@@ -51,9 +51,10 @@ def _family(code_point: int) -> str | None:
     return None
 
 
-def add_system_fonts(figure: Figure) -> None:
-    """Give each text of a figure the system fonts that its characters need, where there are any."""
-    for text in figure.findobj(Text):
+def add_system_fonts(figure: Figure) -> bool:
+    """Give each text of a figure the system fonts that its characters need, and say whether any needs one."""
+    wanting = [text for text in figure.findobj(Text) if lacking(text.get_text())]
+    for text in wanting:
         families = dict.fromkeys(filter(None, map(_family, sorted(lacking(text.get_text())))))
-        if families:
-            text.set_fontfamily([*text.get_fontfamily(), *families])
+        text.set_fontfamily([*text.get_fontfamily(), *families])
+    return bool(wanting)

@@ -9,6 +9,8 @@ from math import ceil
 from typing import Any
 
 import matplotlib
+import matplotlib.backends.backend_agg
+import matplotlib.backends.backend_svg  # now, so that each forked worker need not import it
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -68,11 +70,16 @@ def canvas(
     return figure, panels[:count]
 
 
-def picture(figure: Figure, form: str) -> bytes:
-    """The bytes of a figure's file, in a format such as "png" or "svg"."""
+def picture(figure: Figure, form: str, for_typst: bool = False) -> bytes:
+    """The bytes of a figure's file, in a format such as "png" or "svg".
+
+    An SVG has its letters as outlines. One `for_typst` has them as text if the bundled font has them all,
+    which is quicker to write, and can be searched in the PDF.
+    """
     buffer, engine = io.BytesIO(), figure.get_layout_engine()
     with styled():
-        add_system_fonts(figure)
+        if not add_system_fonts(figure) and for_typst:
+            matplotlib.rcParams["svg.fonttype"] = "none"
         for axis in (axis for panel in figure.axes for axis in (panel.xaxis, panel.yaxis)):
             if not axis.get_label_text():
                 axis.set_label_coords(0, 0)  # finding a place for an empty label is slow
