@@ -41,7 +41,7 @@ def _shapiro_wilk(values: Array) -> float:
     scores, and a transform of 1 - W is normal. SciPy has this test too, but takes a second to import.
     """
     n = len(values)
-    scores = ndtri((np.arange(1, n + 1) - 0.375) / (n + 0.25))
+    scores = ndtri((np.arange(1, n + 1, dtype=float) - 0.375) / (n + 0.25))
     next_to_last = polyval(n**-0.5, [0, 0.042981, -0.293762, -1.752461, 5.682633, -3.582633])
     last = polyval(n**-0.5, [0, 0.221157, -0.147981, -2.07119, 4.434685, -2.706056])
     ends = scores[-2:] / np.linalg.norm(scores) + [next_to_last, last]

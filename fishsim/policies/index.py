@@ -95,7 +95,8 @@ class Index(Spec):
         """The variance of the index's logarithm, kept above zero so that it can weight one index against
         another.
         """
-        return max(self.error**2 + float(np.mean(self.class_errors**2)) / len(self.q), 1e-6)
+        of_classes = float(np.mean(self.class_errors**2)) / len(self.q) if self.class_error else 0.0
+        return max(self.error**2 + of_classes, 1e-6)
 
     def is_due(self, year: int, start_year: int) -> bool:
         """Whether a simulated value is taken in `year`. Simulated values continue any real ones."""
