@@ -1,6 +1,7 @@
 """How figures look. They are built with matplotlib's objects alone, so that a worker thread may draw them."""
 
 import io
+import re
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
@@ -25,6 +26,8 @@ COLOURS = (
     "#999933", "#882255", "#44aa99", "#ddcc77", "#117733", "#aa4499", "#88ccee",
     "#cc6677", "#661100", "#6699cc", "#aa7744", "#004488", "#eeaa99",
 )  # fmt: skip
+
+_NOT_XML = re.compile("\ufffe|\uffff".encode())  # a name may hold these, but an SVG may not
 
 _STYLE: Any = {
     "font.family": "DejaVu Sans",
@@ -88,7 +91,7 @@ def picture(figure: Figure, form: str, for_typst: bool = False) -> bytes:
             figure.set_layout_engine(None)
         figure.savefig(buffer, format=form, dpi=200, metadata={"Date": None} if form == "svg" else None)
     figure.set_layout_engine(engine)
-    return buffer.getvalue()
+    return _NOT_XML.sub("\ufffd".encode(), buffer.getvalue()) if form == "svg" else buffer.getvalue()
 
 
 def wrapped(text: str, width: int, lines: int = 2) -> str:

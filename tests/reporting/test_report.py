@@ -14,9 +14,11 @@ from fishsim.evaluation.compare import compare
 from fishsim.evaluation.robustness import compare_with_doubts
 from fishsim.reporting import fonts
 from fishsim.reporting.build import assemble, write_report
+from fishsim.reporting.document import Document
 from fishsim.reporting.dots import label_places
 from fishsim.reporting.fonts import lacking
 from fishsim.reporting.story_figures import ADVISED
+from fishsim.reporting.style import canvas
 from fishsim.scenario.loading import from_table, load
 from fishsim.simulation.trajectories import simulate
 from fishsim.wording.report.commands import without_commands
@@ -87,6 +89,15 @@ def test_names_print_as_typed_for_a_stock_that_dies_at_once():
     title = document.figures["catch"].axes[0]._left_title
     assert (name in title.get_text(), title.get_parse_math()) == (True, False)
     assert f"'{name}" in Path("out/policies.csv").read_text("utf-8")
+
+
+def test_a_label_stays_text_in_the_pdf_whatever_it_holds():
+    document = Document("Title", "")
+    figure, (panel,) = canvas(1, 1, 1.0)
+    panel.set(xlabel="<a> & b", ylabel="c\uffffd")
+    document.figure("labels", figure, "Caption.")
+    Path("a.pdf").write_bytes(document.typeset("pdf"))
+    assert "<a>&b" in pages("a.pdf")[0]
 
 
 def test_saved_results_of_several_scenarios_and_a_saved_play():
