@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("TEXTUAL_ANIMATIONS", "none")
 gc.set_threshold(100_000, 20, 20)  # the default walks the objects of numba, pandas and Textual too often
 
 
@@ -16,6 +17,13 @@ def _plug_ins_last_one_test(monkeypatch):
     for catalog in CATALOGS:
         monkeypatch.setattr(catalog, "plugged", dict(catalog.plugged))
     monkeypatch.setattr("fishsim.plugins.LOADED", {})
+
+
+@pytest.fixture(autouse=True)
+def _one_worker_unless_more_are_asked_for(monkeypatch):
+    """The tests already share the cores, and a forked worker loses whatever it compiles or caches."""
+    for module in "workers", "aside":
+        monkeypatch.setattr(f"fishsim.parallel.{module}.cores", lambda: 1)
 
 
 @pytest.fixture

@@ -12,6 +12,9 @@ from tests.build import cli, scenario
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# These flags follow an example's own, and replace them. The examples must run, but need not run at full size.
+SMALL = dict.fromkeys(("compare", "advise", "tune", "report"), ("--replicates", 20, "--years", 16))
+SMALL["rescue"] = ("--replicates", 20)
 
 
 def blocks(page):
@@ -31,7 +34,7 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch, few_
             for line in text.replace("\\\n", " ").splitlines():
                 words = shlex.split(line, comments=True)
                 if words[:1] == ["fishsim"]:
-                    result = cli(*words[1:])
+                    result = cli(*words[1:], *SMALL.get(words[1], ()))
                     # The terminal UI loads its scenario, and then finds that a test has no terminal.
                     assert result.exit_code == 0 or (words[1] == "play" and "terminal" in result.stderr), (
                         result.stderr

@@ -18,6 +18,7 @@ from tests.shared_data import shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishsim.FishsimWarning")
 GIVEN = {"btrigger": 1e6, "fmsy": 0.3}  # so that importing derives none
+FEW = {"replicates": 300}
 
 
 def imported(path, **keys):
@@ -27,7 +28,9 @@ def imported(path, **keys):
 def test_saithe():
     made = imported("saithe-north-sea-eqsim/extracted/saiNS-flstock.csv", fbar=(3, 6), blim=106_000)
     years = {"biology_years": (2004, 2013), "selectivity_years": (2004, 2013)}
-    found = fishsim.refpoints(made, curves="ricker,segmented", fcv=0.24, fphi=0.42, btrigger=0, **years)
+    found = fishsim.refpoints(
+        made, curves="ricker,segmented", fcv=0.24, fphi=0.42, btrigger=0, **years, **FEW
+    )
     published = {"fmsy": 0.3075, "fmsy_lower": 0.193, "fmsy_upper_uncapped": 0.410, "fp05": 0.3746}
     assert dict(found[list(published)]) == pytest.approx(published, abs=0.02)
     assert found["fmsy_upper"] == found["fp05"]
@@ -38,7 +41,7 @@ def test_turbot():
     made = imported("turbot-north-sea-2018/extracted/flstock.csv", fbar=(2, 6), blim=1)
     years = {"biology_years": (2012, 2016), "selectivity_years": (2012, 2016)}
     keys = {"curves": ["ricker", "segmented"], "autocorrelation": False, "ssbcv": 0.212}
-    found = fishsim.refpoints(changed(made, {"risk": {}}), **years, **keys)
+    found = fishsim.refpoints(changed(made, {"risk": {}}), **years, **keys, **FEW)
     published = {"fmsy": 0.3614, "fmsy_lower": 0.2543, "fmsy_upper": 0.4815, "fp05_no_trigger": 0.4725}
     published |= {"fp05": 0.7796, "flim": 0.6063}
     assert dict(found[list(published)]) == pytest.approx(published, abs=0.02)

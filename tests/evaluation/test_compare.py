@@ -25,7 +25,7 @@ def made():
 
 
 def test_workers_change_no_digit(made):
-    assert compare([made], workers=2) == compare([made], workers=1)
+    assert compare([made], workers=1) == compare([made], workers=2)
 
 
 def test_a_finished_block_frees_its_memory_without_the_garbage_collector(made):

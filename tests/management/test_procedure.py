@@ -34,10 +34,15 @@ FALLING = {
 }
 
 
-@pytest.mark.parametrize("estimator", ["survey", "index", "shortcut"])
+ESTIMATORS = ["survey", "index", "shortcut"]
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
 @pytest.mark.parametrize("model", MODELS.built_in)
 def test_another_truth_behind_the_same_data_gets_the_same_quota(model, estimator):
     kinds = [k for k in POLICIES.built_in if k != "best-possible" or len(EXAMPLES[model].model.classes) == 1]
+    # The rules are dealt out in turn, so that each meets every model and every estimator.
+    kinds = kinds[(list(MODELS.built_in).index(model) + ESTIMATORS.index(estimator)) % 3 :: 3]
     keys = {
         "uncertainty": NOISE,
         "environment": [],

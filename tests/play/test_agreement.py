@@ -59,7 +59,8 @@ def long_run(play, decision, noisy):
 def check(play, decision):
     regime, forecast = heading(play, decision).lasting, Forecaster(play).forecast(decision)
     scenario, risks = play.scenario, [each.ever for each in forecast.collapses.values()]
-    settled = long_run(play, decision, noisy=False)[:, -60:, 0].mean(axis=1)
+    calm = long_run(play, decision, noisy=False)
+    settled = calm[:, -60:, 0].mean(axis=1)
     if regime.living or regime.dying:
         assert regime.lost == (settled[0] < 1)
     # A rule with memory goes on adjusting after the game, so its regime cannot give the final level.
@@ -69,7 +70,7 @@ def check(play, decision):
     if regime.lost:
         assert risks[0] > scenario.risk.acceptable if scenario.random else risks[0] == 1
 
-    sizes, window = long_run(play, decision, scenario.random), scenario.risk.window
+    sizes, window = long_run(play, decision, noisy=True) if scenario.random else calm, scenario.risk.window
     # Means that mix past seasons with coming ones are left to the tests of the forecast.
     if min(play.turns[-1].season.spawners[0] / Levels.of(play.om).collapse[0], sizes[0, 0, 0]) > 1:
         means = np.lib.stride_tricks.sliding_window_view(sizes, window, axis=1).mean(axis=-1)

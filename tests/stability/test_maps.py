@@ -41,7 +41,7 @@ def test_a_slow_cell_stays_unresolved_until_patience_outlasts_it(tmp_path):
 def test_workers_change_no_cell(monkeypatch):
     monkeypatch.setattr("fishsim.stability.maps.grid._VALUES", 200)
     found = plane(fraction(0), "r=2:80:20", "rho=0.05:1.5:10", model=CYCLING)
-    np.testing.assert_equal(regime_map(found, workers=2).cells, regime_map(found).cells)
+    np.testing.assert_equal(regime_map(found).cells, regime_map(found, workers=2).cells)
 
 
 def test_a_basin_map_gives_the_published_share():

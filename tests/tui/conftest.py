@@ -1,8 +1,40 @@
+"""Fixtures that leave out the screen's background work, for tests that do not read its results."""
+
 import pytest
+
+from fishsim.tui.jobs import Jobs
+
+
+def _leave_out(monkeypatch, *names):
+    start = Jobs.start
+
+    def start_others(jobs, name, *arguments):
+        if name not in names:
+            start(jobs, name, *arguments)
+
+    monkeypatch.setattr(Jobs, "start", start_others)
 
 
 @pytest.fixture
 def no_regimes(monkeypatch):
-    """For tests that do not read the regimes, which take longer than all else on the screen."""
-    monkeypatch.setattr("fishsim.tui.regime_panel.RegimePanel.show", lambda *_: None)
-    monkeypatch.setattr("fishsim.tui.season_tab.SeasonTab._previewed", lambda *_: None)
+    _leave_out(monkeypatch, "regime", "tipping", "switch")
+
+
+@pytest.fixture
+def no_tipping_points(monkeypatch):
+    _leave_out(monkeypatch, "tipping")
+
+
+@pytest.fixture
+def no_options(monkeypatch):
+    _leave_out(monkeypatch, "options")
+
+
+@pytest.fixture
+def no_forecasts(no_regimes, no_options, monkeypatch):
+    _leave_out(monkeypatch, "preview")
+
+
+@pytest.fixture
+def brief_forecasts(monkeypatch):
+    monkeypatch.setattr("fishsim.play.forecast.FUTURES", 20)

@@ -22,7 +22,7 @@ from tests.build import quota, scenario
 
 
 @pytest.fixture
-def app(tmp_path, monkeypatch):
+def app(tmp_path, monkeypatch, no_forecasts):
     monkeypatch.chdir(tmp_path)
     play = Play(scenario(quota(50, name="[/bold]x"), name="[red]Cod", years=2))
     return PlayApp(partial(open_play, Loader(), None), Autosave(play))

@@ -29,7 +29,7 @@ def prose(screen):
     return " ".join(visible(screen).replace("│", " ").split())
 
 
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_forecasts")
 async def test_a_play_opens_with_its_brief_and_ends_with_luck_against_judgement():
     async with playing("cod-collapse", "replicates=400") as (pilot, screen):
         assert "Your goal. Catch what you can in 60 seasons" in prose(screen)
@@ -48,6 +48,7 @@ async def test_a_play_opens_with_its_brief_and_ends_with_luck_against_judgement(
         assert "The lesson. 22.5 % is just past a tipping point" in prose(end)
 
 
+@pytest.mark.usefixtures("no_options", "brief_forecasts")
 async def test_plain_words_come_first_and_the_details_define_the_others():
     async with playing("cod-collapse") as (pilot, screen):
         await pilot.press("enter")
@@ -63,7 +64,7 @@ async def test_plain_words_come_first_and_the_details_define_the_others():
         assert {"Fold", "Chaotic", "Attractor"} <= REGIME_TERMS.keys()
 
 
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_regimes", "brief_forecasts")
 async def test_a_stock_with_ages_is_read_and_managed_in_f_numbers_and_real_ages():
     async with playing("flatfish-ages", *LATE_SPAWNING, NUMBERS, *SMALL) as (pilot, screen):
         await pilot.press("enter")
@@ -87,7 +88,7 @@ async def test_a_stock_with_ages_is_read_and_managed_in_f_numbers_and_real_ages(
         assert (screen.pending.policy.u, screen.pending.policy.f) == (None, 0.3)
 
 
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_forecasts")
 async def test_the_policy_form_takes_percentages_new_rules_and_estimators():
     async with playing("shelf-stock", *SMALL) as (pilot, screen):
         await pilot.press("p")
@@ -111,7 +112,7 @@ async def test_the_policy_form_takes_percentages_new_rules_and_estimators():
         assert screen.pending.policy == policy
 
 
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_forecasts")
 async def test_tab_4_shows_the_loss_of_a_species_and_a_change_of_target_is_announced():
     async with playing("predator-prey", "replicates=20", "years=40") as (pilot, screen):
         await pilot.press("4")
@@ -127,7 +128,7 @@ async def test_tab_4_shows_the_loss_of_a_species_and_a_change_of_target_is_annou
         assert "(adults)" in visible(screen)
 
 
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_forecasts")
 async def test_remedies_are_a_table_from_doing_nothing_with_one_recommended():
     async with playing("sturgeon-moratorium") as (pilot, screen):
         await pilot.press("t", "5")
@@ -140,7 +141,7 @@ async def test_remedies_are_a_table_from_doing_nothing_with_one_recommended():
 
 
 @pytest.mark.parametrize("insists", [False, True])
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_forecasts")
 async def test_quitting_waits_for_a_report_unless_asked_twice(insists, monkeypatch):
     go = threading.Event()
     monkeypatch.setattr("fishsim.tui.reports._write", lambda _, path: (go.wait() and insists) or path.touch())
@@ -162,7 +163,7 @@ async def test_quitting_waits_for_a_report_unless_asked_twice(insists, monkeypat
     assert Path("a.pdf").exists() != insists
 
 
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_forecasts")
 async def test_the_end_screen_draws_each_group_of_the_chosen_row():
     async with playing("hidden-spawning-group", "replicates=20", "years=14") as (pilot, _):
         await pilot.press("F")

@@ -47,7 +47,7 @@ async def until(pilot, condition):
     await pilot.pause()
     async with asyncio.timeout(180):  # so that a fault fails the test instead of hanging it
         while not condition():
-            await pilot.pause(0.02)
+            await asyncio.sleep(0.02)  # a pause of the pilot sends a message to every widget
     await pilot.pause()
 
 
@@ -74,7 +74,7 @@ def words(screen):
     return "\n".join(str(each.content) for each in screen.query(Words))
 
 
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_forecasts")
 async def test_the_picker_opens_a_scenario_and_help_explains_the_terms():
     async with playing() as (pilot, _):
         await pilot.press("question_mark")
@@ -86,7 +86,7 @@ async def test_the_picker_opens_a_scenario_and_help_explains_the_terms():
         assert "Shelf stock" in words(pilot.app.screen)
 
 
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_forecasts")
 async def test_a_file_is_opened_from_the_tree():
     Path("notes.txt").write_text("not offered")
     Path("own.toml").write_text('name = "My own"\n[model]\nkind = "surplus-production"\nr = 0.4\nK = 100\n')
@@ -101,7 +101,7 @@ async def test_a_file_is_opened_from_the_tree():
         assert "My own" in words(pilot.app.screen)
 
 
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_forecasts")
 async def test_decisions_are_played_saved_and_exported_to_the_same_numbers():
     async with playing("shelf-stock") as (pilot, screen):
         await enter(pilot, "c", "-5")
@@ -124,7 +124,7 @@ async def test_decisions_are_played_saved_and_exported_to_the_same_numbers():
     assert [float(season.total_catch[0]) for season in load_play(Path("mine.json")).seasons] == catches
 
 
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_forecasts")
 async def test_a_policy_s_settings_can_be_changed():
     async with playing("shelf-stock") as (pilot, screen):
         await pilot.press("p")
@@ -136,7 +136,7 @@ async def test_a_policy_s_settings_can_be_changed():
         assert [season.quota[0] for season in screen.play.seasons] == [9000, 9000]
 
 
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_forecasts")
 async def test_undo_redo_rewind_and_branches_with_the_mouse_too():
     async with playing("shelf-stock", size=(160, 50)) as (pilot, screen):
         await pilot.press("enter")
@@ -151,6 +151,7 @@ async def test_undo_redo_rewind_and_branches_with_the_mouse_too():
         assert screen.query_one("#branches DataTable").row_count == 2
 
 
+@pytest.mark.usefixtures("no_tipping_points", "brief_forecasts")
 async def test_the_preview_follows_the_decision_and_an_option_can_be_chosen():
     async with playing("shelf-stock") as (pilot, screen):
         await settle(pilot)
@@ -168,6 +169,7 @@ async def test_the_preview_follows_the_decision_and_an_option_can_be_chosen():
         assert screen.pending == Decision(quota=0)
 
 
+@pytest.mark.usefixtures("no_options")
 async def test_a_remedy_is_applied_with_one_key_and_the_log_records_the_switch():
     async with playing("three-year-cycle") as (pilot, screen):
         await settle(pilot)
@@ -191,7 +193,7 @@ async def test_a_remedy_is_applied_with_one_key_and_the_log_records_the_switch()
         ]
 
 
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_forecasts")
 async def test_the_comparison_sorts():
     async with playing("shelf-stock", "replicates=200", "years=10") as (pilot, screen):
         await pilot.press("4")
@@ -210,6 +212,7 @@ async def test_the_comparison_sorts():
         assert headings == {"Policy", *(METRICS[key].heading for key in keys_of())}
 
 
+@pytest.mark.usefixtures("brief_forecasts")
 async def test_a_realistic_play_shows_surveys_then_the_truth_and_a_report():
     settings = "years=4", "replicates=100", "name=[bold]Cod[/] $5", "initial.stock=91300"
     async with playing("shelf-stock", *settings, realistic=True) as (pilot, screen):
@@ -236,6 +239,7 @@ def test_layout(snap_compare, size, keys):
     assert snap_compare(make("shelf-stock"), terminal_size=size, run_before=play)
 
 
+@pytest.mark.usefixtures("no_forecasts")
 async def test_a_model_without_spawners_is_not_said_to_have_them():
     async with playing("shelf-stock", "years=6", "initial.stock=1000") as (pilot, screen):
         await pilot.press("F")
@@ -249,7 +253,7 @@ async def test_a_model_without_spawners_is_not_said_to_have_them():
         assert f"The {name} has collapsed." in [entry.text for entry in log_lines(screen.play)]
 
 
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_forecasts")
 async def test_the_end_screen_and_the_report_show_a_stock_emptied_in_the_last_season():
     async with playing("shelf-stock", "years=2", "uncertainty={}", "management.lag=0") as (pilot, screen):
         await pilot.press("space")
@@ -271,7 +275,7 @@ async def test_the_end_screen_and_the_report_show_a_stock_emptied_in_the_last_se
     assert f"'{left}'" in str(document.blocks)
 
 
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_forecasts")
 async def test_quitting_keeps_the_prepared_decision_but_not_an_unconfirmed_entry():
     async with playing("shelf-stock") as (pilot, screen):
         await enter(pilot, "c", "12345")
@@ -287,7 +291,7 @@ async def test_quitting_keeps_the_prepared_decision_but_not_an_unconfirmed_entry
         assert (screen.play.seasons[0].quota[0], screen.pending) == (12345, Decision())
 
 
-@pytest.mark.usefixtures("no_regimes")
+@pytest.mark.usefixtures("no_forecasts")
 async def test_the_phase_plot_of_many_ages_is_a_yield_curve_that_peaks_at_msy():
     async with playing("flatfish-ages") as (pilot, screen):
         await pilot.press("2", "space", "space")
@@ -311,9 +315,10 @@ def visible(screen):
         ("predator-prey", ["juveniles 0.", "adults 0.", "predators "]),
     ],
 )
+@pytest.mark.usefixtures("brief_forecasts")
 async def test_a_small_terminal_shows_a_few_classes_and_names_a_lost_group(name, shown, monkeypatch):
     sentence = "A long sentence. " * 30 + "Its end."
-    monkeypatch.setattr("fishsim.tui.regime_panel.tipping_words", lambda *_, **__: sentence)
+    monkeypatch.setattr("fishsim.play.situation.Situation.tipping", lambda _: sentence)
     async with playing(name) as (pilot, screen):
         await pilot.press("t")
         await settle(pilot)
@@ -323,6 +328,7 @@ async def test_a_small_terminal_shows_a_few_classes_and_names_a_lost_group(name,
         assert "end." in visible(pilot.app.screen)
 
 
+@pytest.mark.usefixtures("no_regimes", "brief_forecasts")
 async def test_catch_options_name_a_group_that_is_lost():
     async with playing("predator-prey") as (pilot, screen):
         screen.play.step(fraction={"predators": 1})
@@ -335,6 +341,7 @@ async def test_catch_options_name_a_group_that_is_lost():
         assert predators == 0 < prey
 
 
+@pytest.mark.usefixtures("no_forecasts")
 async def test_the_standing_rule_is_drawn_with_this_season_s_estimate():
     async with playing("shelf-stock", "replicates=20", "years=6") as (pilot, screen):
         screen.play.step(policy="ICES MSY rule")

@@ -5,6 +5,7 @@ Each is simulated here and shares no code with fishsim, so that its totals can j
 
 import gzip
 import struct
+from bisect import bisect_left
 from dataclasses import dataclass
 from itertools import product
 
@@ -75,12 +76,20 @@ class Synthesis:
 
     def msy(self, s0):
         """The catch, SSB and level of F."""
-        best, x = (0, 0, 0), np.linspace(1e-3, 1, 20_000)
-        for level in np.arange(0.1, 1.2, 0.01):
+        x = np.linspace(1e-3, 1, 20_000)
+        recruits = self.curve(x) * R0
+
+        def steady(level):
             catch, spawners, _ = self.per_recruit(level)
-            ssb = s0 * x[self.curve(x) * R0 * spawners >= x * s0].max(initial=0)
-            best = max(best, (catch * ssb / spawners, ssb, level))
-        return best
+            ssb = s0 * x[recruits * spawners >= x * s0].max(initial=0)
+            return catch * ssb / spawners, ssb, level
+
+        # The yield has one peak, so halving finds the last step of the grid on which it rises.
+        levels = np.arange(0.1, 1.2, 0.01)
+        peak = bisect_left(
+            range(len(levels) - 1), True, key=lambda i: steady(levels[i + 1])[0] <= steady(levels[i])[0]
+        )
+        return steady(levels[peak])
 
     def write(self, folder):
         areas, seasons = np.shape(self.effort)
