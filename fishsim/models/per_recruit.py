@@ -4,6 +4,10 @@ Under a constant F, one recruit a year gives the numbers l[a + 1] = l[a] exp(-Z[
 divided by 1 - exp(-Z). Summing over ages gives the spawners per recruit SPR(F) and the yield per recruit
 YPR(F). The stock is steady at the spawning stock S where the stock-recruit curve gives R(S) / S = 1 / SPR(F),
 and its yield is then R × YPR(F).
+
+At F0.1 the yield per recruit rises a tenth as fast as at F = 0, and at Fmax it is greatest. At F40%SPR the
+spawners per recruit are 40 % of their unfished level. At Fcrash the last steady state disappears. A point
+that does not exist below F = 10, or 3 for FMSY, is left out.
 """
 
 from collections.abc import Callable
