@@ -29,6 +29,8 @@ _FURTHEST = 20.0  # the factor at which one wild estimate stops counting for mor
 
 def estimators_of(scenario: Scenario, policy: Policy) -> list[Estimator]:
     """The estimators that a policy uses, for its rules or for closures that depend on the stock."""
+    if scenario.management.estimator is None and not any(part.own_estimator for part in policy.parts()):
+        return []
     asking = (
         each
         for each in map(policy.in_force, scenario.calendar)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fishsim.equilibrium.reference import reference_points
 from fishsim.evaluation.results import QUANTILES, Fan, Outlook
-from fishsim.models.base import total, weigh
+from fishsim.models.base import weigh
 from fishsim.operating.model import OperatingModel
 from fishsim.policies.base import Policy
 from fishsim.scenario.schema import Scenario
@@ -20,30 +20,43 @@ RUNS = 3
 _VALUES = 1_000_000  # stocks kept at once
 
 
-def fan(values: Array, ordered: Array | None = None) -> Fan:
+def fan(values: Array, ordered: Array | None = None, per: Array | float = 1.0) -> Fan:
     """The yearly quantiles and first few runs of an array of shape (years, lanes).
 
-    `ordered` is the array with each year sorted, if the caller has that already.
+    `ordered` is the array with each year sorted, if the caller has that already. The fan is of the values
+    divided by `per`, which has one positive number for each year.
     """
     # Interpolating in a sorted copy is several times faster than np.quantile.
     ordered = np.sort(values, axis=1) if ordered is None else ordered
     place = np.array(QUANTILES) * (values.shape[1] - 1)
-    low, high = ordered[:, np.floor(place).astype(int)], ordered[:, np.ceil(place).astype(int)]
-    return Fan(quantiles=(low + (high - low) * (place % 1)).T.tolist(), runs=values[:, :RUNS].T.tolist())
+    low, high = (ordered[:, each.astype(int)] / per for each in (np.floor(place), np.ceil(place)))
+    quantiles = low + (high - low) * (place % 1)
+    return Fan(quantiles=quantiles.T.tolist(), runs=(values[:, :RUNS] / per).T.tolist())
 
 
-def _with_ratio(values: Array, reference: Array | None) -> tuple[Fan, Fan | None]:
-    """The fans of some values and of their ratio to a positive reference point, if there is one."""
-    ordered = np.sort(values, axis=1)
-    if reference is None:
-        return fan(values, ordered), None
+def _ratio_fan(values: Array, ordered: Array, reference: Array) -> Fan:
+    """The fan of some values over a positive reference point."""
     shared = (reference == reference[:, :1]).all()  # dividing then keeps the order, which saves a sort
-    return fan(values, ordered), fan(values / reference, ordered / reference if shared else None)
+    return fan(values, ordered, reference[:, :1]) if shared else fan(values / reference)
+
+
+def _median(ordered: Array, step: int = 32) -> float:
+    """The median of all of an array whose rows are sorted, several times faster than by np.median.
+
+    A sample of every `step`-th column tells the rank of any value to within a step in each row. So it gives
+    two values that the median must lie between, and only what lies between those needs sorting.
+    """
+    sample = np.concatenate([[-np.inf], np.sort(ordered[:, step - 1 :: step], axis=None), [np.inf]])
+    middle = np.array([ordered.size - 1, ordered.size]) // 2
+    low, high = sample[np.clip(middle // step + [-len(ordered), 1], 0, len(sample) - 1)]
+    reached = ordered >= low
+    between = np.sort(ordered[reached & (ordered <= high)])
+    return float(between[middle - (ordered.size - np.count_nonzero(reached))].mean())
 
 
 def pooled_metrics(spawners: Array, catch: Array) -> dict[str, float]:
-    """The metrics that are no sum over replicates, and so come from whole runs of shape (years, lanes)."""
-    return {"median_catch": float(np.median(catch)), "median_spawners": float(np.median(spawners))}
+    """The metrics that are no sum over replicates. The arrays are (years, lanes), with each year sorted."""
+    return {"median_catch": _median(catch), "median_spawners": _median(spawners)}
 
 
 def outlook_lanes(scenario: Scenario) -> int:
@@ -70,7 +83,7 @@ def outlook_series(om: OperatingModel, policy: Policy, each: Iterable[Season]) -
         best = om.truth.optimum(om.fished(policy.in_force(season.year).rule))
         quantities = [
             season.spawners,
-            total(season.catch),
+            season.total_catch,
             quoted_pressure(om, season),
             season.opening[model.recruit_row or 0],
             best.spawners,
@@ -88,18 +101,17 @@ def outlook_of(scenario: Scenario, policy: Policy, series: Array) -> Outlook:
     model, (spawners, catch, pressure, recruits, bmsy, fmsy, *parts) = scenario.model, series
     groups, fleets = parts[: len(model.groups)], parts[len(model.groups) :]
     viable = bool((bmsy > 0).all() and (fmsy > 0).all())
-    stock_fan, stock_ratio = _with_ratio(spawners, bmsy if viable else None)
-    pressure_fan, pressure_ratio = _with_ratio(pressure, fmsy if viable else None)
+    by_stock, by_catch, by_pressure = np.sort(series[:3])
     return Outlook(
         replicates=series.shape[-1],
         target=policy.in_force(scenario.start_year).rule.fished(model, reference_points(scenario)),
-        spawners=stock_fan,
-        catch=fan(catch),
-        pressure=pressure_fan,
+        spawners=fan(spawners, by_stock),
+        catch=fan(catch, by_catch),
+        pressure=fan(pressure, by_pressure),
         recruits=None if model.recruit_row is None else fan(recruits),
         groups=dict(zip(model.groups, map(fan, groups), strict=True)),
         fleets=dict(zip(model.fleets, map(fan, fleets), strict=True)),
-        stock_ratio=stock_ratio,
-        pressure_ratio=pressure_ratio,
-        pooled=pooled_metrics(spawners, catch),
+        stock_ratio=_ratio_fan(spawners, by_stock, bmsy) if viable else None,
+        pressure_ratio=_ratio_fan(pressure, by_pressure, fmsy) if viable else None,
+        pooled=pooled_metrics(by_stock, by_catch),
     )

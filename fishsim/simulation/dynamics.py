@@ -61,11 +61,15 @@ class Dynamics:
         return cls(scenario, p, reference_points(scenario), year, in_force.rule, in_force.limits)
 
     @classmethod
-    def of_season(cls, scenario: Scenario, season: Season) -> "Dynamics":
-        """The dynamics that define a season's regime: its standing rule, or else its harvest fractions."""
-        if held_at_fractions(standing := season.in_force.standing):
-            return cls(scenario, season.p, reference_points(scenario), season.year, fractions=season.regular)
-        return cls.of(scenario, standing, season.p, season.year)
+    def of_season(cls, scenario: Scenario, season: Season, known: Reference | None = None) -> "Dynamics":
+        """The dynamics that define a season's regime: its standing rule, or else its harvest fractions.
+
+        `known` are the scenario's reference points, if the caller has them at hand.
+        """
+        known, standing = known or reference_points(scenario), season.in_force.standing
+        if held_at_fractions(standing):
+            return cls(scenario, season.p, known, season.year, fractions=season.regular)
+        return cls(scenario, season.p, known, season.year, standing.rule, standing.limits)
 
     @property
     def model(self) -> Model:

@@ -20,6 +20,7 @@ _STRIDE = 8  # seasons between looks at the traps
 _SCOUT_AT = (0, 96, 400)  # seasons at which a few lanes that no trap has caught are followed to the end
 _GIVE_UP = 800
 _SCOUTS = 24
+_THINNED = 0.8  # caught lanes are dropped only when the rest are fewer than this share, as that takes time
 
 
 @dataclass(frozen=True)
@@ -72,32 +73,40 @@ class Atlas:
         """The index of the attractor that each opening stock (classes, lanes) reaches, or UNRESOLVED."""
         found = np.full(stocks.shape[1], UNRESOLVED)
         lanes, stock = np.arange(stocks.shape[1]), np.ascontiguousarray(stocks, dtype=float)
-        last, streak = np.full(len(lanes), UNRESOLVED), np.zeros(len(lanes), dtype=int)
-        dynamics = self._many(len(lanes))
+        last, streak = np.full(len(lanes), UNRESOLVED, np.int16), np.zeros(len(lanes), np.int16)
+        dynamics, waiting = self._many(len(lanes)), np.ones(len(lanes), dtype=bool)
         for season in range(0, _GIVE_UP, _STRIDE):
             if season in _SCOUT_AT and (season or not self._traps):
-                if len(lanes) <= _SCOUTS:
+                if (free := pick(stock, waiting)).shape[1] <= _SCOUTS:
                     break
-                self._follow(
-                    stock[:, np.argsort(total(stock))[np.linspace(0, len(lanes) - 1, _SCOUTS).astype(int)]]
+                spread = np.linspace(0, free.shape[1] - 1, _SCOUTS).astype(int)
+                self._follow(free[:, np.argsort(total(free))[spread]])
+            inside, needed = self._trapped(stock)
+            last, streak = inside, streak * (inside == last) + 1
+            caught = np.flatnonzero(waiting & (streak >= needed))
+            found[lanes[caught]], waiting[caught] = inside[caught], False
+            if not waiting.any():
+                return found
+            if np.count_nonzero(waiting) < _THINNED * len(waiting):
+                rest = np.flatnonzero(waiting)
+                lanes, last, streak, waiting, stock = (
+                    pick(each, rest) for each in (lanes, last, streak, waiting, stock)
                 )
-            inside, needed = np.full(len(lanes), UNRESOLVED), np.ones(len(lanes), dtype=int)
-            for index, trap in sorted(enumerate(self._traps), key=lambda entry: not entry[1].irregular):
-                held = trap.holds(stock)
-                inside[held], needed[held] = index, trap.checks
-            last, streak = inside, np.where(inside == last, streak + 1, 1) * (inside != UNRESOLVED)
-            caught = streak >= needed
-            if caught.any():
-                found[lanes[caught]] = inside[caught]
-                rest = np.flatnonzero(~caught)
-                if not len(rest):
-                    return found
-                lanes, last, streak = lanes[rest], last[rest], streak[rest]
-                stock, dynamics = pick(stock, rest), self._many(len(rest))
+                dynamics = self._many(len(rest))
             with np.errstate(all="ignore"):
                 stock = orbit.advance(dynamics, stock, _STRIDE)
-        found[lanes] = self._follow(stock)
+        found[lanes[waiting]] = self._follow(pick(stock, waiting))
         return found
+
+    def _trapped(self, stock: Array) -> tuple[np.ndarray, np.ndarray]:
+        """The trap that holds each lane, or UNRESOLVED, and how many times running it must do so."""
+        inside, needed = (np.full(stock.shape[1], value, np.int16) for value in (UNRESOLVED, _GIVE_UP))
+        for index, trap in sorted(enumerate(self._traps), key=lambda entry: not entry[1].irregular):
+            held = trap.holds(stock)
+            # Sums are faster than assigning under a mask that has no pattern.
+            inside += held * (index - inside)
+            needed += held * (trap.checks - needed)
+        return inside, needed
 
     def _follow(self, stock: Array) -> np.ndarray:
         long_run = classify(self._many(stock.shape[1]), stock, self.patience)

@@ -56,7 +56,7 @@ class Timeline:
     def __init__(self, om: OperatingModel, seasons: list[Season]) -> None:
         self.om, self.seasons, self.lanes = om, seasons, om.lanes
         self.stock = np.hstack([season.opening for season in seasons])
-        each = [Dynamics.of_season(om.scenario, season) for season in seasons]
+        each = [Dynamics.of_season(om.scenario, season, om.known) for season in seasons]
         starts = [0] + [
             t for t in range(1, len(each)) if not _one_rule(each[t - 1], each[t], seasons[t].opening)
         ]
