@@ -32,6 +32,21 @@ class Source(IntEnum):
     LENGTHS = 21
 
 
+@kernel
+def _sfc64(states: NDArray[np.uint64], out: NDArray[np.uint64]) -> None:
+    """Fill each row of `out` from the SFC64 generator in that row of `states`, as `random_raw` would.
+
+    NumPy takes twice as long, since it calls a function for each draw.
+    """
+    for row in range(len(out)):
+        a, b, c, count = states[row, 0], states[row, 1], states[row, 2], states[row, 3]
+        for i in range(out.shape[1]):
+            out[row, i] = drawn = a + b + count
+            a, b, c = b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + drawn
+            count += np.uint64(1)
+        states[row, 0], states[row, 1], states[row, 2], states[row, 3] = a, b, c, count
+
+
 class Stream:
     """Successive random draws from one source of noise, for a range of replicates.
 
@@ -41,18 +56,18 @@ class Stream:
 
     def __init__(self, seed: int, key: tuple[int, ...], replicates: range) -> None:
         blocks = range(replicates.start // BLOCK, (replicates.stop - 1) // BLOCK + 1)
-        self._generators = [
-            np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(*key, block))) for block in blocks
-        ]
+        seeds = (np.random.SeedSequence(seed, spawn_key=(*key, block)) for block in blocks)
+        self._states = np.array([np.random.SFC64(each).state["state"]["state"] for each in seeds])
         offset = replicates.start % BLOCK
         self._wanted = slice(offset, offset + len(replicates))
 
     def _bits(self, count: int) -> NDArray[np.uint64]:
-        parts = [generator.random_raw(count) for generator in self._generators]
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+        bits = np.empty(len(self._states) * count, np.uint64)
+        _sfc64(self._states, bits.reshape(-1, count))
+        return bits
 
     def normal(self) -> Array:
-        draws = np.empty(len(self._generators) * BLOCK)
+        draws = np.empty(len(self._states) * BLOCK)
         box_muller(self._bits(BLOCK // 2)[: (self._wanted.stop + 1) // 2], draws)
         return draws[self._wanted]
 

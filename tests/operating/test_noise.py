@@ -16,6 +16,15 @@ def test_draws_follow_the_formula_of_box_and_muller_to_the_ends_of_the_range():
     np.testing.assert_allclose(out[1::2], radius * np.sin(angle), atol=1e-11, rtol=0)
 
 
+def test_the_bits_are_those_of_numpy_s_generator():
+    stream, generator = (
+        Stream(5, (7,), range(1024, 2048)),
+        np.random.SFC64(np.random.SeedSequence(5, spawn_key=(7, 1))),
+    )
+    for _ in range(2):
+        assert (stream.uniform() * 2**53).tolist() == (generator.random_raw(1024) >> 11).tolist()
+
+
 def test_draws_are_normal_in_the_tails_too_and_neighbours_are_independent():
     draws = Stream(1, (0,), range(2_000_000)).normal()
     assert stats.kstest(draws, "norm").pvalue > 0.01
