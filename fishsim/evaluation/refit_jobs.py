@@ -42,7 +42,7 @@ def refit_block(scenario: Scenario, policies: Sequence[Policy], replicates: rang
                 run = iter(kept)
             details[f"series-{number}"] = outlook_series(om, policy, run)
         deque(run, maxlen=0)
-        totals.append(tally.totals())
+        totals.append(tally.sums().totals(om))
     return {key: np.stack([each[key] for each in totals]) for key in totals[0]} | details
 
 

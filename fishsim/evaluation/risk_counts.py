@@ -1,6 +1,7 @@
 """Watching a stock, season by season, for collapse and for falls below its limit."""
 
 from copy import copy
+from typing import Any
 
 import numpy as np
 
@@ -25,16 +26,24 @@ def _mean(window: Window, lane: int) -> float:
     return whole * (1 / len(window))
 
 
+@inline
+def marked(season: int, mean: float, low: float, safe: float, fell: Any, rose: Any) -> tuple[Any, Any]:
+    """One lane's seasons of collapse and recovery, or -1, after a season whose window has this `mean`."""
+    # Sums in place of branches: a store under a condition is slow on some processors.
+    mark = np.int32(season + 1)
+    return fell + mark * ((fell < 0) & (mean < low)), rose + mark * (
+        (fell >= 0) & (rose < 0) & (mean >= safe)
+    )
+
+
 @kernel
 def _mark_collapse(
     season: int, window: Window, low: Level, safe: Level, collapsed: np.ndarray, recovered: np.ndarray
 ) -> None:
-    # Sums in place of branches: a store under a condition is slow on some processors.
-    mark = np.int32(season + 1)
     for i in range(len(collapsed)):
-        mean, fell, rose = _mean(window, i), collapsed[i], recovered[i]
-        collapsed[i] = fell + mark * ((fell < 0) & (mean < of_lane(low, i)))
-        recovered[i] = rose + mark * ((fell >= 0) & (rose < 0) & (mean >= of_lane(safe, i)))
+        collapsed[i], recovered[i] = marked(
+            season, _mean(window, i), of_lane(low, i), of_lane(safe, i), collapsed[i], recovered[i]
+        )
 
 
 @kernel
@@ -69,8 +78,8 @@ class CollapseCount:
         self.collapsed = np.full(om.lanes, -1, dtype=np.int32)
         self.recovered = np.full(om.lanes, -1, dtype=np.int32)
         self._low = compact(levels.collapse)
-        self._safe = compact(np.maximum(levels.limit, levels.collapse))
-        self._recent = _Recent(min(om.scenario.risk.window, om.scenario.years))
+        self._safe = compact(levels.recovery)
+        self._recent = _Recent(windows(om.scenario)[0])
 
     def add(self, season: int, stock: Array) -> None:
         if (window := self._recent.add(stock)) is not None:
@@ -86,7 +95,7 @@ class LimitCount:
         self.ever_below = np.zeros(om.lanes, dtype=bool)
         self._limit = compact(Levels.of(om).limit)
         self._judged = judged_seasons(scenario)
-        self._recent = _Recent(min(scenario.risk.limit_window, scenario.years))
+        self._recent = _Recent(windows(scenario)[1])
 
     def add(self, season: int, stock: Array) -> None:
         if (window := self._recent.add(stock)) is not None:
@@ -98,6 +107,11 @@ class LimitCount:
         window = copy(self._recent).add(stock)
         assert window is not None
         return _count_below(window, self._limit, False, self.ever_below)
+
+
+def windows(scenario: Scenario) -> tuple[int, int]:
+    """How many seasons are averaged to judge a collapse, and to judge the limit."""
+    return min(scenario.risk.window, scenario.years), min(scenario.risk.limit_window, scenario.years)
 
 
 def judged_seasons(scenario: Scenario) -> range:

@@ -5,12 +5,12 @@ from itertools import islice
 
 import numpy as np
 
-from fishsim.evaluation.estimators import SAMPLE, EstimatorCount
-from fishsim.evaluation.first_season import MOST
+from fishsim.evaluation.compiled_tally import compiled_sums, worth_compiling
+from fishsim.evaluation.estimators import EstimatorCount
 from fishsim.evaluation.risk_counts import CollapseCount, Level, LimitCount
+from fishsim.evaluation.sums import Sums, falls_short, green_zone, is_green, sampled_lanes
 from fishsim.models.base import weigh
 from fishsim.models.kernel import compact, kernel, of_lane
-from fishsim.operating.levels import Levels
 from fishsim.operating.model import OperatingModel
 from fishsim.parallel.checkpoints import Arrays
 from fishsim.policies.base import Policy
@@ -18,9 +18,6 @@ from fishsim.policies.limits import Bound
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.season import Season, start, step
 from fishsim.spec import Array
-
-KOBE_TOLERANCE = 1e-3
-"""A stock that nears BMSY from below under FMSY must come to count as green."""
 
 _WEATHER_VALUES = 1_000_000  # drawn ahead for all policies to share
 _POLICIES = 24  # in memory at once
@@ -63,9 +60,9 @@ def _count_states(
 ) -> None:
     green = closed = short = 0
     for i in range(len(quota)):
-        green += (spawners[i] >= of_lane(bmsy, i)) & (pressure[i] <= of_lane(fmsy, i))
+        green += is_green(spawners[i], pressure[i], of_lane(bmsy, i), of_lane(fmsy, i))
         closed += quota[i] == 0
-        short += landed[i] < quota[i] * of_lane(excess, i) * (1 - 1e-6)
+        short += falls_short(landed[i], quota[i], of_lane(excess, i))
     counts[0] += green
     counts[1] += closed
     counts[2] += short
@@ -89,10 +86,10 @@ class Tally:
         self._prices = om.scenario.prices
         self._one_price = len(set(self._prices)) == 1
         self._green: tuple[Policy, tuple[str, Level, Level, Array]] | None = None
-        self._short, self._long = om.scenario.objectives.periods(om.scenario.calendar)
-        self._caught_by = dict.fromkeys((self._short.stop, self._long.start, self._long.stop), self.catch)
+        self._long = om.scenario.objectives.periods(om.scenario.calendar)[1]
+        self._caught_by = dict.fromkeys((self._long.start, self._long.stop), self.catch)
         """Each lane's catch in so many seasons."""
-        self._pressures = np.zeros(min(om.lanes, max(SAMPLE - om.replicates.start, 0)))
+        self._pressures = np.zeros(sampled_lanes(om))
         self._estimates = EstimatorCount(om)
         self._stocks: Array | None = np.zeros((2, om.lanes)) if om.scenario.objectives.stock_figures else None
         """Each lane's spawning stock and its change from the season before, summed over the long term."""
@@ -100,11 +97,9 @@ class Tally:
     def _green_zone(self, rule: Policy) -> tuple[str, Level, Level, Array]:
         """The rule's target, the least stock and greatest fraction that are green, and the sample's FMSY."""
         if self._green is None or self._green[0] is not rule:
-            best = self.om.truth.optimum(self.om.fished(rule))
-            bmsy = np.where(best.catch > 0, best.spawners * (1 - KOBE_TOLERANCE), np.inf)
-            most = compact(best.fraction * (1 + KOBE_TOLERANCE))
-            fmsy = np.maximum(self.om.model.rate(best.fraction[: len(self._pressures)]), 1 / MOST)
-            self._green = rule, (best.target, compact(bmsy), most, fmsy)
+            target = self.om.fished(rule)
+            least, most, fmsy = green_zone(self.om, target)
+            self._green = rule, (target, compact(least), compact(most), fmsy)
         return self._green[1]
 
     def add(self, season: Season) -> None:
@@ -138,63 +133,52 @@ class Tally:
         if season.bound is not None:
             self.bounds[1:] += [np.count_nonzero(season.bound == code) for code in range(1, len(Bound))]
 
-    def totals(self) -> Arrays:
-        """The sums as arrays by name. All but `catches`, `catches_long` and `pressures_long` add up across
-        blocks.
-        """
-        years = self.om.scenario.years
-        (caught, changes), stock = self.own, self.pooled[1]
-        income = self.yearly * self._prices[0] if self._one_price else self.income
-        discounts = (1 + self.om.scenario.economics.discount) ** -np.arange(years)
-        collapsed, recovered = self.watch.collapsed, self.watch.recovered
-
-        short, long, by = self._short, self._long, self._caught_by
-        later = np.maximum(by[long.stop] - by[long.start], 0.0) / len(long)
-
-        def histogram(seasons: np.ndarray) -> np.ndarray:
-            return np.bincount(seasons[seasons >= 0].astype(int), minlength=years)
-
+    def sums(self) -> Sums:
+        long, by = self._long, self._caught_by
         held, moved = np.zeros((2, 1)) if self._stocks is None else self._stocks
-        return {
-            "stock_long": held.sum() / len(long),
-            "stock_variability": (moved / np.maximum(held, 1e-300)).sum(),
-            "catches": caught / years,
-            "catch": (caught / years).sum(),
-            "fleets": self.fleets / years,
-            "catches_long": later,
-            "catch_long": later.sum(),
-            "catch_short": by[short.stop].sum() / len(short),
-            "pressures_long": self._pressures / len(long),
-            "estimates": self._estimates.sums,
-            "variability": (changes / np.maximum(caught, 1e-300)).sum(),
-            "income": (income * discounts).sum(),
-            "spawners": (stock / years).sum(),
-            "final_spawners": self.spawners.sum(),
-            "final_depletion": (self.spawners / Levels.of(self.om).unfished).sum(),
-            "collapsed": histogram(collapsed),
-            "recovery": histogram(np.where(recovered >= 0, recovered - collapsed, -1)),
-            "groups": np.array([histogram(watch.collapsed) for watch, _ in self.groups]).reshape(-1, years),
-            "below": self.limit.below,
-            "ever_below": self.limit.ever_below.sum(),
-            "closing": np.array(self.limit.closing(weigh(self.left, self._spawning))),
-            "states": self.states,
-            "yearly": self.yearly,
-            "bounds": self.bounds,
-        }
+        return Sums(
+            caught=self.own[0],
+            changes=self.own[1],
+            later=by[long.stop] - by[long.start],
+            held=held,
+            moved=moved,
+            pressures=self._pressures,
+            spawned=self.pooled[1],
+            spawners=self.spawners,
+            collapsed=np.array([self.watch.collapsed, *(watch.collapsed for watch, _ in self.groups)]),
+            recovered=self.watch.recovered,
+            ever_below=self.limit.ever_below,
+            closing=self.limit.closing(weigh(self.left, self._spawning)),
+            below=self.limit.below,
+            states=self.states,
+            yearly=self.yearly,
+            income=self.yearly * self._prices[0] if self._one_price else self.income,
+            fleets=self.fleets,
+            estimates=self._estimates.sums,
+            bounds=self.bounds,
+        )
 
 
 def tally_block(scenario: Scenario, policies: Sequence[Policy], replicates: range, stream: int = 0) -> Arrays:
     """The totals of some replicates, stacked by policy."""
-    om = OperatingModel(scenario, replicates, stream)
-    batches = (policies[first : first + _POLICIES] for first in range(0, len(policies), _POLICIES))
-    totals = [tally.totals() for batch in batches for tally in _run(om, batch)]
-    return {key: np.stack([each[key] for each in totals]) for key in totals[0]}
+    om, totals = OperatingModel(scenario, replicates, stream), dict[int, Arrays]()
+    fast = [number for number, policy in enumerate(policies) if worth_compiling(om, policy)]
+    slow = [number for number in range(len(policies)) if number not in fast]
+    for run, numbers in (_compiled_sums, fast), (stepped_sums, slow):
+        for first in range(0, len(numbers), _POLICIES):
+            batch = numbers[first : first + _POLICIES]
+            for number, sums in zip(batch, run(om, [policies[number] for number in batch]), strict=True):
+                totals[number] = sums.totals(om)
+    return {key: np.stack([totals[number][key] for number in sorted(totals)]) for key in totals[0]}
 
 
-def _run(om: OperatingModel, policies: Sequence[Policy]) -> list[Tally]:
-    """Simulate and tally the policies. The random years are drawn once for all, a span of
-    seasons at a time.
-    """
+def _compiled_sums(om: OperatingModel, policies: Sequence[Policy]) -> list[Sums]:
+    # If a stock becomes invalid, stepping the seasons raises an error that says when and how.
+    return compiled_sums(om, policies) or stepped_sums(om, policies)
+
+
+def stepped_sums(om: OperatingModel, policies: Sequence[Policy]) -> list[Sums]:
+    """Simulate and tally any policies. The random years are drawn once for all, some seasons at a time."""
     scenario = om.scenario
     states = [start(om, only=policy) for policy in policies]
     tallies = [Tally(om) for _ in policies]
@@ -208,4 +192,4 @@ def _run(om: OperatingModel, policies: Sequence[Policy]) -> list[Tally]:
                 states[number] = season.following
                 del season  # the next then gets its arrays, which are still in the cache
         span.clear()  # so that the next is drawn into the same memory
-    return tallies
+    return [tally.sums() for tally in tallies]

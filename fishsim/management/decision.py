@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from fishsim.catalog import foreign
 from fishsim.errors import FishsimError
+from fishsim.models.base import Model
 from fishsim.models.fishing import Quota, proportional, whole_of
 from fishsim.models.growth import blame, locked
 from fishsim.models.kernel import Rows, kernel, unrolled
@@ -70,6 +71,13 @@ def _by_lane(value: Any, lanes: int) -> Array:
     return np.broadcast_to(np.array(value), (*np.shape(value)[:-1], lanes))
 
 
+def checked(model: Model, advice: Advice, lanes: int) -> tuple[Array, bool]:
+    """The amounts of some advice, of shape (lanes,) or (classes, lanes), and whether they are fractions."""
+    what, amount = ("catch", advice.catch) if advice.fraction is None else ("fraction", advice.fraction)
+    assert amount is not None
+    return checked_amounts(model, amount, advice.target, lanes, what), what == "fraction"
+
+
 def decide(rule: Policy, seen: Observation) -> Decided:
     """Ask a rule for its advice, and check it. Any fault raises an error that names the
     policy and the year.
@@ -78,9 +86,8 @@ def decide(rule: Policy, seen: Observation) -> Decided:
         advice = rule.advise(locked_observation(seen) if foreign(type(rule)) else seen)
         if not isinstance(advice, Advice) or (advice.fraction is None) == (advice.catch is None):
             raise FishsimError("advise must return Advice(fraction=...) or Advice(catch=...).")
-        what, amount = ("catch", advice.catch) if advice.fraction is None else ("fraction", advice.fraction)
-        assert amount is not None
-        amounts = checked_amounts(seen.model, amount, advice.target, seen.surveys[-1].shape[1], what)
+        amounts, in_fractions = checked(seen.model, advice, seen.surveys[-1].shape[1])
+        amount = advice.fraction if in_fractions else advice.catch
         named = amount if isinstance(amount, dict) else [advice.target or ""]
         state = advice.state
         if state is not None:
@@ -88,7 +95,7 @@ def decide(rule: Policy, seen: Observation) -> Decided:
                 raise FishsimError("a rule that keeps a state must declare `memory = True` in its class.")
             state = {name: _by_lane(value, amounts.shape[-1]) for name, value in state.items()}
         guards = advice if isinstance(advice, GuardedAdvice) else None
-        return Decided(amounts, what == "fraction", named, state, guards, isinstance(advice, Effort))
+        return Decided(amounts, in_fractions, named, state, guards, isinstance(advice, Effort))
     except (Exception, SystemExit) as error:
         raise FishsimError(f"The policy '{rule.kind}' failed in {seen.year}: {blame(error)}") from error
 

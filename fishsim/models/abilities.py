@@ -56,6 +56,29 @@ class Leaps(Protocol):
         """
 
 
+Growth = Callable[[Array, Array, Any, float, Array, int], None]
+"""An inlined `grow` of lane i, whose arguments are `opening`, `left`, `p`, the lane's shock, `out` and i.
+
+It reads parameter k as `p[k][i]`, and must work if `out` is `opening` itself.
+"""
+
+
+@runtime_checkable
+class GrowsInline(Protocol):
+    """The model's growth can be built into other kernels, which makes large comparisons faster.
+
+    Only built-in models that keep the defaults for fishing and spawning have this.
+    """
+
+    @property
+    def growth(self) -> Growth:
+        """The function that `grow` compiles."""
+
+    @property
+    def growth_parameters(self) -> tuple[str, ...]:
+        """The names of the parameters, in the order in which `growth` reads them."""
+
+
 @runtime_checkable
 class HasBenchmarks(Protocol):
     """The model has reference points of its own beside MSY, such as F0.1 and Fcrash."""

@@ -1,12 +1,13 @@
 """Juveniles and adults, with births limited by density (Neverova, Abakumov and Frisman 2016)."""
 
-from operator import itemgetter
 from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
 
+from fishsim.models.abilities import Growth
 from fishsim.models.base import Parameters
+from fishsim.models.growth import grown, in_order
 from fishsim.models.kernel import exp, inline, kernel
 from fishsim.models.two_class import TwoClassModel, many_seasons, one_season
 from fishsim.spec import Array, NonNegative, Positive
@@ -18,17 +19,14 @@ def _equations(x: float, y: float, p: tuple[Array, ...], i: int) -> tuple[float,
     return a0 * y * exp(-alpha * x - beta * y), s * x + v * y
 
 
-@kernel
-def _grow(left: Array, p: tuple[Array, ...], shock: Array, out: Array) -> None:
-    one_season(_equations, left, p, shock, out)
+@inline
+def _growth(opening: Array, left: Array, p: tuple[Array, ...], shock: float, out: Array, i: int) -> None:
+    one_season(_equations, left, p, shock, out, i)
 
 
 @kernel
 def _leap(orbit: Array, kept: Array, p: tuple[Array, ...], seasons: int) -> None:
     many_seasons(_equations, orbit, kept, p, seasons)
-
-
-_in_order = itemgetter("a0", "alpha", "beta", "s", "v")
 
 
 class FecundityLimited(TwoClassModel):
@@ -52,6 +50,7 @@ class FecundityLimited(TwoClassModel):
 
     scaled_names: ClassVar = ("r", "rho")
     real_names: ClassVar = ("a0", "alpha", "beta", "s")
+    growth_parameters: ClassVar = ("a0", "alpha", "beta", "s", "v")
 
     def derive(self, p: Parameters) -> Parameters:
         if not self.scaled:
@@ -59,13 +58,15 @@ class FecundityLimited(TwoClassModel):
         one = np.ones_like(p["r"])
         return p | {"a0": p["r"], "alpha": p["rho"], "beta": one, "s": one}
 
+    @property
+    def growth(self) -> Growth:
+        return _growth
+
     def grow(self, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:
-        out = np.empty_like(left)
-        _grow(left, _in_order(p), shock[0], out)
-        return out
+        return grown(self, opening, left, p, shock)
 
     def leap(self, orbit: Array, kept: Array, p: Parameters, seasons: int) -> None:
-        _leap(orbit, kept, _in_order(p), seasons)
+        _leap(orbit, kept, in_order(self, p), seasons)
 
     def typical_stock(self, p: Parameters) -> Array:
         adults = 1 / (p["beta"] + p["alpha"] / p["s"])

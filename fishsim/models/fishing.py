@@ -74,6 +74,13 @@ def fish(
     return Haul(u, landed, left, model, stock, p)
 
 
+@inline
+def in_proportion(whole: float, quota: float, excess: float, ceiling: float) -> tuple[float, float]:
+    """One lane's catch and harvest fraction, if the fleet takes the same share of every class."""
+    catch = min(quota * excess, ceiling * whole)
+    return catch, catch / whole if whole > 0 else (ceiling if quota > 0 else 0.0)
+
+
 @kernel
 def _fish_in_proportion(
     stock: Array,
@@ -86,9 +93,7 @@ def _fish_in_proportion(
     left: Array,
 ) -> None:
     for i in range(len(quota)):
-        whole = whole_of(stock, rows, i)
-        catch = min(quota[i] * of_lane(excess, i), ceiling * whole)
-        u = catch / whole if whole > 0 else (ceiling if quota[i] > 0 else 0.0)
+        catch, u = in_proportion(whole_of(stock, rows, i), quota[i], of_lane(excess, i), ceiling)
         fractions[i], landed[i] = u, catch
         for row in range(len(rows)):
             left[row, i] = stock[row, i] * (1 - u)

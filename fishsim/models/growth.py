@@ -1,14 +1,16 @@
 """Calling a model's `grow` with checks on what it returns, and making the process noise that it takes."""
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import cache, lru_cache
 from typing import Literal
 
 import numpy as np
 
 from fishsim.catalog import foreign
 from fishsim.errors import FishsimError
+from fishsim.models.abilities import GrowsInline, Growth
 from fishsim.models.base import Model, Parameters
-from fishsim.models.kernel import exp, kernel, of_lane
+from fishsim.models.kernel import exp, kernel, kernel_around, of_lane
 from fishsim.spec import Array
 
 
@@ -54,6 +56,27 @@ def grow(model: Model, opening: Array, left: Array, p: Parameters, shock: Array 
     except (Exception, SystemExit) as error:
         raise FishsimError(f"The model '{model.kind}' failed: {blame(error)}") from error
     return following
+
+
+def in_order(model: GrowsInline, p: Parameters) -> tuple[Array, ...]:
+    """The parameters as the model's kernels take them."""
+    return tuple([p[name] for name in model.growth_parameters])
+
+
+@cache
+def _kernel_for(growth: Growth) -> Callable[..., None]:
+    def grow_lanes(opening: Array, left: Array, p: tuple[Array, ...], shock: Array, out: Array) -> None:
+        for i in range(len(shock)):
+            growth(opening, left, p, shock[i], out, i)
+
+    return kernel_around(growth, grow_lanes)
+
+
+def grown(model: GrowsInline, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:
+    """The `grow` of a model that has an inlined `growth`."""
+    out = np.empty_like(left)
+    _kernel_for(model.growth)(opening, left, in_order(model, p), shock[0], out)
+    return out
 
 
 def locked(values: Array) -> Array:

@@ -20,7 +20,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 Rows = tuple[int, ...]
 
 # No fastmath: without it, vector and scalar code round alike, so a result does not depend on its lane.
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
@@ -29,6 +29,13 @@ def kernel(function: F) -> F:
     with suppress(RuntimeError):
         compiled._cache = SourceCache(function, kernel)
     return cast(F, compiled)
+
+
+def kernel_around(helper: Callable[..., Any], function: F) -> F:
+    """Make a kernel of a nested function, of which there is a version for each `helper` that it may call."""
+    # numba names the machine code and its file after the function, so each version needs a name of its own.
+    function.__qualname__ = f"{function.__name__}.{helper.__module__}.{helper.__name__}"
+    return kernel(function)
 
 
 def inline(function: F) -> F:

@@ -96,3 +96,7 @@ class SourceCache(FunctionCache):
         rtsys.initialize(target_context)
         with self._guard_against_spurious_io_errors():
             return self._load_overload(sig, target_context)
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        # numba would add a pickle of any closure, which differs in every process. The digest covers that.
+        return sig, codegen.magic_tuple()

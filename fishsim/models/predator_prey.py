@@ -1,30 +1,27 @@
 """A prey with juveniles and adults, and a predator on its young (Revutskaya 2021)."""
 
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
 
+from fishsim.models.abilities import Growth
 from fishsim.models.baranov import death_share
 from fishsim.models.base import Model, Parameters, Weights
-from fishsim.models.kernel import exp, kernel
+from fishsim.models.growth import grown
+from fishsim.models.kernel import exp, inline
 from fishsim.spec import Array, NonNegative, Positive
 
 
-@kernel
-def _grow(
-    left: Array, r: Array, rho: Array, v: Array, gamma: Array, c: Array, shock: Array, out: Array
-) -> None:
-    x, y, z, juveniles, adults, predators = left[0], left[1], left[2], out[0], out[1], out[2]
-    for i in range(len(x)):
-        juveniles[i] = r[i] * y[i] * shock[i] * exp(-gamma[i] * z[i])
-    for i in range(len(x)):
-        adults[i] = x[i] * exp(-rho[i] * x[i] - y[i]) + v[i] * y[i]
-    for i in range(len(x)):
-        # Plain 1 - exp(-gamma z) would round a rare predator to nothing, and it could never return.
-        eaten = death_share(gamma[i] * z[i])
-        born = c[i] * r[i] * y[i] * shock[i] * eaten
-        predators[i] = 0.0 if born < 1e-280 else born
+@inline
+def _growth(opening: Array, left: Array, p: tuple[Array, ...], shock: float, out: Array, i: int) -> None:
+    r, rho, v, gamma, c = p[0][i], p[1][i], p[2][i], p[3][i], p[4][i]
+    x, y, z = left[0, i], left[1, i], left[2, i]
+    out[0, i] = r * y * shock * exp(-gamma * z)
+    out[1, i] = x * exp(-rho * x - y) + v * y
+    # Plain 1 - exp(-gamma z) would round a rare predator to nothing, and it could never return.
+    born = c * r * y * shock * death_share(gamma * z)
+    out[2, i] = 0.0 if born < 1e-280 else born
 
 
 class PredatorPrey(Model):
@@ -42,6 +39,8 @@ class PredatorPrey(Model):
     c: Positive
     """New predators per young prey eaten."""
 
+    growth_parameters: ClassVar = ("r", "rho", "v", "gamma", "c")
+
     @property
     def classes(self) -> tuple[str, ...]:
         return ("juveniles", "adults", "predators")
@@ -54,10 +53,12 @@ class PredatorPrey(Model):
     def groups(self) -> dict[str, Weights]:
         return {"prey": self.spawning, "predators": {2: 1.0}}
 
+    @property
+    def growth(self) -> Growth:
+        return _growth
+
     def grow(self, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:
-        out = np.empty_like(left)
-        _grow(left, p["r"], p["rho"], p["v"], p["gamma"], p["c"], shock[0], out)
-        return out
+        return grown(self, opening, left, p, shock)
 
     def typical_stock(self, p: Parameters) -> Array:
         juveniles = 0.7 / (1 + p["rho"])

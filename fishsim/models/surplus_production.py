@@ -1,13 +1,15 @@
 """One biomass and its surplus production (Schaefer 1954; Pella and Tomlinson 1969; Fox 1970)."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from fishsim.models.abilities import Growth
 from fishsim.models.base import Model, Parameters
-from fishsim.models.kernel import inline, kernel
+from fishsim.models.growth import grown
+from fishsim.models.kernel import inline
 from fishsim.spec import Array, NonNegative, Positive
 
 
@@ -22,22 +24,21 @@ def production(biomass: float, r: float, capacity: float, shape: float) -> float
     return -r * biomass * (log_depletion if shape == 0 else math.expm1(shape * log_depletion) / shape)
 
 
-@kernel
-def _grow(
-    opening: Array,
-    left: Array,
-    r: Array,
-    capacity: Array,
-    shape: Array,
-    half: Array,
-    shock: Array,
-    out: Array,
-) -> None:
-    for i in range(len(out)):
-        surplus = production(opening[i], r[i], capacity[i], shape[i])
-        if half[i] > 0:
-            surplus *= opening[i] / (opening[i] + half[i])
-        out[i] = max(0.0, left[i] + surplus) * shock[i]
+@inline
+def _next(opening: float, left: float, p: tuple[Array, ...], shape: float, i: int) -> float:
+    surplus, half = production(opening, p[0][i], p[1][i], shape), p[3][i]
+    return max(0.0, left + (surplus * (opening / (opening + half)) if half > 0 else surplus))
+
+
+@inline
+def _growth(opening: Array, left: Array, p: tuple[Array, ...], shock: float, out: Array, i: int) -> None:
+    out[0, i] = _next(opening[0, i], left[0, i], p, p[2][i], i) * shock
+
+
+@inline
+def _schaefer(opening: Array, left: Array, p: tuple[Array, ...], shock: float, out: Array, i: int) -> None:
+    """With the shape known to be 1, the compiler leaves out the logarithm and can vectorise the loop."""
+    out[0, i] = _next(opening[0, i], left[0, i], p, 1.0, i) * shock
 
 
 def peak(shape: Array) -> Array:
@@ -60,6 +61,8 @@ class SurplusProduction(Model):
     depensation: NonNegative = 0.0
     """The biomass d at which production is halved: P is multiplied by B / (B + d)."""
 
+    growth_parameters: ClassVar = ("r", "K", "p", "depensation")
+
     @model_validator(mode="after")
     def _shape_belongs_to_its_form(self) -> Self:
         if (self.p is None) == (self.form == "pella-tomlinson"):
@@ -73,10 +76,12 @@ class SurplusProduction(Model):
     def derive(self, p: Parameters) -> Parameters:
         return p if "p" in p else p | {"p": np.full_like(p["r"], self.form == "schaefer")}
 
+    @property
+    def growth(self) -> Growth:
+        return _schaefer if self.form == "schaefer" else _growth
+
     def grow(self, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:
-        out = np.empty_like(left)
-        _grow(opening[0], left[0], p["r"], p["K"], p["p"], p["depensation"], shock[0], out[0])
-        return out
+        return grown(self, opening, left, p, shock)
 
     def typical_stock(self, p: Parameters) -> Array:
         return 0.8 * p["K"][np.newaxis]

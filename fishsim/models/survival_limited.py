@@ -1,12 +1,13 @@
 """Juveniles and adults, with the survival of juveniles limited by density (Revutskaya)."""
 
-from operator import itemgetter
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
+from fishsim.models.abilities import Growth
 from fishsim.models.base import Parameters
+from fishsim.models.growth import grown, in_order
 from fishsim.models.kernel import exp, inline, kernel
 from fishsim.models.two_class import TwoClassModel, many_seasons, one_season
 from fishsim.spec import Array, NonNegative, Positive
@@ -24,12 +25,18 @@ def _exponential(x: float, y: float, p: tuple[Array, ...], i: int) -> tuple[floa
     return a * y, exp(-alpha * x - beta * y) * x + v * y
 
 
-@kernel
-def _grow(left: Array, p: tuple[Array, ...], linear: bool, shock: Array, out: Array) -> None:
-    if linear:
-        one_season(_linear, left, p, shock, out)
-    else:
-        one_season(_exponential, left, p, shock, out)
+@inline
+def _linear_growth(
+    opening: Array, left: Array, p: tuple[Array, ...], shock: float, out: Array, i: int
+) -> None:
+    one_season(_linear, left, p, shock, out, i)
+
+
+@inline
+def _exponential_growth(
+    opening: Array, left: Array, p: tuple[Array, ...], shock: float, out: Array, i: int
+) -> None:
+    one_season(_exponential, left, p, shock, out, i)
 
 
 @kernel
@@ -38,9 +45,6 @@ def _leap(orbit: Array, kept: Array, p: tuple[Array, ...], linear: bool, seasons
         many_seasons(_linear, orbit, kept, p, seasons)
     else:
         many_seasons(_exponential, orbit, kept, p, seasons)
-
-
-_in_order = itemgetter("a", "alpha", "beta", "v")
 
 
 class SurvivalLimited(TwoClassModel):
@@ -62,17 +66,20 @@ class SurvivalLimited(TwoClassModel):
 
     scaled_names: ClassVar = ("rho",)
     real_names: ClassVar = ("alpha", "beta")
+    growth_parameters: ClassVar = ("a", "alpha", "beta", "v")
 
     def derive(self, p: Parameters) -> Parameters:
         return p | {"alpha": np.ones_like(p["a"]), "beta": p["rho"]} if self.scaled else p
 
+    @property
+    def growth(self) -> Growth:
+        return _linear_growth if self.survival == "linear" else _exponential_growth
+
     def grow(self, opening: Array, left: Array, p: Parameters, shock: Array) -> Array:
-        out = np.empty_like(left)
-        _grow(left, _in_order(p), self.survival == "linear", shock[0], out)
-        return out
+        return grown(self, opening, left, p, shock)
 
     def leap(self, orbit: Array, kept: Array, p: Parameters, seasons: int) -> None:
-        _leap(orbit, kept, _in_order(p), self.survival == "linear", seasons)
+        _leap(orbit, kept, in_order(self, p), self.survival == "linear", seasons)
 
     def typical_stock(self, p: Parameters) -> Array:
         adults = 0.4 / (p["a"] * p["alpha"] + p["beta"])

@@ -20,12 +20,12 @@ _TILE = 128  # lanes whose stocks and parameters fit in the fastest cache
 
 
 @inline
-def one_season(equations: Equations, left: Array, p: tuple[Array, ...], shock: Array, out: Array) -> None:
-    """Fill `out` with the next opening stock, with process noise on the juveniles."""
-    x, y, juveniles, adults = left[0], left[1], out[0], out[1]
-    for i in range(len(x)):
-        born, adults[i] = equations(x[i], y[i], p, i)
-        juveniles[i] = born * shock[i]
+def one_season(
+    equations: Equations, left: Array, p: tuple[Array, ...], shock: float, out: Array, i: int
+) -> None:
+    """Put the next opening stock of lane i in `out`, with process noise on the juveniles."""
+    born, out[1, i] = equations(left[0, i], left[1, i], p, i)
+    out[0, i] = born * shock
 
 
 @inline

@@ -17,6 +17,11 @@ class Levels:
     collapse: Array
     limit: Array
 
+    @property
+    def recovery(self) -> Array:
+        """The level at which a collapsed stock has recovered."""
+        return np.maximum(self.limit, self.collapse)
+
     @classmethod
     def of(cls, om: OperatingModel, measure: Weights | None = None) -> "Levels":
         """The levels of the spawning stock, or of the group of classes that `measure` weighs."""

@@ -54,7 +54,8 @@ class Observer:
         self.om, self.model, self.settings = om, om.model, om.scenario.observation
         self._fish = len(om.model.fish_classes)
         self._lag, self._catch_lag = om.scenario.management.lag, om.scenario.catch_lag
-        self._distorted = bool(self.settings.hyperstability or self.settings.sample_size)
+        self.distorted = bool(self.settings.hyperstability or self.settings.sample_size)
+        """Whether the survey is anything but the stock times one error."""
         described = om.scenario.history.catch_at_age or self.settings.catch_sample_size
         read = any(estimator.reads_ages for estimator in om.scenario.estimators)
         self._ages_sampled = bool(described or self.settings.catch_class_error or read)
@@ -105,7 +106,7 @@ class Observer:
 
     def _survey(self, stock: Array, weather: Weather) -> Array:
         factor = weather.survey
-        if self._distorted:
+        if self.distorted:
             factor = factor * self._stability(stock, self.settings.hyperstability)
             if (size := self.settings.sample_size) and weather.chance:
                 fish, weights = self._fish, self.model.body_weights[: self._fish]

@@ -20,14 +20,16 @@ class Escapement(Policy):
     def fished(self, model: Model, known: Knowledge) -> str:
         return known.best_target if self.target is None and self.level is None else model.target(self.target)
 
+    def kept(self, seen: Observation, target: str) -> Array | float:
+        """How much of the target to leave. A stock with no steady yield has no surplus."""
+        if self.level is not None:
+            return self.level
+        optimum = seen.reference.optimum(target)
+        return np.where(optimum.catch > 0, optimum.escapement, np.inf)
+
     def _surplus(self, seen: Observation) -> tuple[Array, str]:
         target = self.fished(seen.model, seen.reference)
-        if self.level is not None:
-            return np.maximum(seen[target] - self.level, 0.0), target
-        optimum = seen.reference.optimum(target)
-        # A stock with no steady yield has no surplus.
-        level = np.where(optimum.catch > 0, optimum.escapement, np.inf)
-        return np.maximum(seen[target] - level, 0.0), target
+        return np.maximum(seen[target] - self.kept(seen, target), 0.0), target
 
     def advise(self, seen: Observation) -> Advice:
         surplus, target = self._surplus(seen)

@@ -11,9 +11,13 @@ from fishsim.policies.observation import Advice, Observation, Yardstick
 from fishsim.spec import Array, Fraction, NonNegative, Positive, Rate
 
 
+def ramp_width(limit: Array | float, trigger: Array | float) -> Array:
+    return np.maximum(trigger - limit, 1e-200)
+
+
 def ramp(status: Array, limit: Array | float, trigger: Array | float) -> Array:
     """A factor that is 0 up to `limit`, 1 from `trigger`, and rises in a straight line between the two."""
-    width = np.maximum(trigger - limit, 1e-200)
+    width = ramp_width(limit, trigger)
     return np.minimum(np.maximum(status - limit, 0.0), width) / width
 
 
@@ -54,7 +58,20 @@ class Sliding(Policy):
         return Advice(fraction=self.fraction(seen), target=self.target)
 
 
-class HockeyStick(Sliding):
+class Ramped(Sliding):
+    """A rule whose factor is a `ramp` of the spawning stock."""
+
+    @property
+    @abstractmethod
+    def corners(self) -> tuple[Yardstick, float, float]:
+        """What the stock is measured against, and the limit and the trigger on that scale."""
+
+    def factor(self, seen: Observation) -> Array:
+        relative_to, limit, trigger = self.corners
+        return ramp(seen.status(relative_to, self.target), limit, trigger)
+
+
+class HockeyStick(Ramped):
     """Full pressure above a trigger, falling in a straight line to a floor at a limit."""
 
     kind: str = "hockey-stick"
@@ -72,35 +89,44 @@ class HockeyStick(Sliding):
         _check_ramp(self.limit, self.trigger)
         return self
 
+    @property
+    def corners(self) -> tuple[Yardstick, float, float]:
+        return self.relative_to, self.limit, self.trigger
+
     def factor(self, seen: Observation) -> Array:
-        rise = ramp(seen.status(self.relative_to, self.target), self.limit, self.trigger)
-        return self.floor + (1 - self.floor) * rise
+        return self.floor + (1 - self.floor) * super().factor(seen)
 
 
-class IcesMsy(Sliding):
+class IcesMsy(Ramped):
     """The ICES MSY advice rule: FMSY × min(1, SSB / Btrigger)."""
 
     kind: str = "ices-msy"
     trigger: Positive | None = None
     """MSY Btrigger, in the stock's units; half of BMSY if not given."""
 
-    def factor(self, seen: Observation) -> Array:
-        if self.trigger is None:
-            return ramp(seen.status("bmsy", self.target), 0.0, 0.5)
-        return ramp(seen.spawners, 0.0, self.trigger)
+    @property
+    def corners(self) -> tuple[Yardstick, float, float]:
+        return ("bmsy", 0.0, 0.5) if self.trigger is None else ("absolute", 0.0, self.trigger)
 
 
-class FortyTen(Sliding):
+class FortyTen(Ramped):
     """The 40-10 rule: full pressure above 40 % of the unfished stock, none below 10 %."""
 
     kind: str = "forty-ten"
     form: Literal["f-linear", "catch-linear"] = "f-linear"
     """Whether pressure or catch falls in a straight line between the two."""
 
+    @property
+    def corners(self) -> tuple[Yardstick, float, float]:
+        return "unfished", 0.1, 0.4
+
     def factor(self, seen: Observation) -> Array:
-        depletion = seen.status("unfished")
-        rise = ramp(depletion, 0.1, 0.4)
-        return rise if self.form == "f-linear" else rise * 0.4 / np.clip(depletion, 0.1, 0.4)
+        rise, (relative_to, limit, trigger) = super().factor(seen), self.corners
+        return (
+            rise
+            if self.form == "f-linear"
+            else rise * trigger / np.clip(seen.status(relative_to), limit, trigger)
+        )
 
 
 class AcceptableCatch(Sliding):
@@ -147,10 +173,11 @@ class AcceptableCatch(Sliding):
         return Advice(catch=self.buffer * whole, target=self.target)
 
 
-class DfoZones(Sliding):
+class DfoZones(Ramped):
     """Canada's precautionary zones: critical below 0.4 BMSY, cautious up to 0.8 BMSY, then healthy."""
 
     kind: str = "dfo-zones"
 
-    def factor(self, seen: Observation) -> Array:
-        return ramp(seen.status("bmsy", self.target), 0.4, 0.8)
+    @property
+    def corners(self) -> tuple[Yardstick, float, float]:
+        return "bmsy", 0.4, 0.8

@@ -123,10 +123,16 @@ class Observation:
         """The spawning stock in its own units, or as a share of the unfished stock or of BMSY."""
         if relative_to == "absolute":
             return self.spawners
+        return self.spawners / self.yardstick(relative_to, target)
+
+    def yardstick(self, relative_to: Yardstick, target: str | None = None) -> Array | float:
+        """What `status` divides the spawning stock by. It is infinite where the reference point is zero."""
+        if relative_to == "absolute":
+            return 1.0
         level = (
             self.reference.unfished if relative_to == "unfished" else self.reference.optimum(target).spawners
         )
-        return self.spawners / np.where(level > 0, level, np.inf)
+        return np.where(level > 0, level, np.inf)
 
     @property
     def index(self) -> Array:
