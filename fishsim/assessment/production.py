@@ -299,7 +299,12 @@ def _dot(first: Array, second: Array) -> Array:
 
 
 def _solve(matrices: Array, vectors: Array) -> Array:
-    return np.asarray(np.linalg.solve(matrices, vectors[..., np.newaxis])[..., 0], float)
+    """Solve each lane's equations. A lane whose matrix is singular gets NaN, and fails alone."""
+    try:
+        return np.asarray(np.linalg.solve(matrices, vectors[..., np.newaxis])[..., 0], float)
+    except np.linalg.LinAlgError:
+        singular = np.linalg.slogdet(matrices).sign == 0
+        return _solve(np.where(singular[:, np.newaxis, np.newaxis], np.nan, matrices), vectors)
 
 
 def _bfgs(curvature: Array, move: Array, change: Array) -> Array:
