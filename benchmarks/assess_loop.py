@@ -30,9 +30,9 @@ HISTORIES = {
     "long-overfished": {1: 0.0, 40: [1.5, 2.2], 100: [1.5, 2.2]},
 }
 VARIANTS = {
-    "cuts to the 35th, rises to the 35th": {"percentile": 35, "rise_percentile": 35},
-    "cuts to the 20th, rises to the 20th": {"percentile": 20, "rise_percentile": 20},
-    "cuts to the 40th, rises to the 40th": {"rise_percentile": 40},
+    "the 35th percentile alone": {"percentile": 35, "rise_percentile": 35},
+    "the 20th percentile alone": {"percentile": 20, "rise_percentile": 20},
+    "no easing": {"easing": 0.0},
     "rises of up to 50 %": {"limits": {"max_rise": 0.5}},
 }
 

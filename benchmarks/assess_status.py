@@ -1,10 +1,10 @@
 """How well `fishsim assess` tells a sick stock from a healthy one, on stocks whose status is known.
 
-    python benchmarks/assess_status.py ../shared/data [--seed 1] [--sampler] [--out stocks.csv]
+    python benchmarks/assess_status.py ../shared/data [--seeds 1 2 3 4] [--sampler] [--out stocks.csv]
 
-Each stock gets the fit and the first catch of `assess`, without its simulations of the long run. `--seed`
-chooses the simulated stocks; the priors were tuned on those of seed 0. `--sampler` fits the real stocks again
-with another stream of the sampler's own random numbers, to measure the Monte Carlo error of the advice.
+Each stock gets the fit and the first catch of `assess`, without its simulations of the long run. Each of the
+`--seeds` gives 145 simulated stocks; the priors were tuned on other seeds. `--sampler` fits the real stocks
+again with another stream of the sampler's own random numbers, to measure the Monte Carlo error of the advice.
 """
 
 import argparse
@@ -65,15 +65,21 @@ def scores(rows):
             "intervals of B/BMSY that hold": f"{held['B'].mean():.0%}",
             "collapsed, with a risk now under 5 %": count(rows["risk now"][rows.collapsed] < 0.05),
             "healthy, and cut by over 10 %": count(cut[healthy]),
+            "healthy, and cut at all": count((rows.catch < 0.999 * rows["last"])[healthy]),
             "above 1.5 FMSY, and cut by over 10 %": count(cut[rows["F true"] >= 1.5]),
         }
     )
 
 
+def by_history(rows):
+    histories = rows.groupby(rows.stock.str.split().str[-1], sort=False)
+    return pd.DataFrame({history: scores(some) for history, some in histories})
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("shared")
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3, 4])
     parser.add_argument("--sampler", action="store_true")
     parser.add_argument("--out", help="a CSV file for the row of each stock")
     parser.add_argument("--workers", type=int, default=2)
@@ -81,7 +87,7 @@ def main():
 
     warnings.simplefilter("ignore")
     sets = {
-        "simulated": list(known_stocks.simulated(args.shared, args.seed)),
+        "simulated": [stock for seed in args.seeds for stock in known_stocks.simulated(args.shared, seed)],
         "ICES": list(known_stocks.ices(args.shared)),
         "RAM": list(known_stocks.ram(args.shared)),
     }
@@ -89,6 +95,7 @@ def main():
         found = {name: pd.DataFrame(pool.map(assessed, stocks)) for name, stocks in sets.items()}
         found["all"] = pd.concat(found.values(), ignore_index=True)
         print(pd.DataFrame({name: scores(rows) for name, rows in found.items()}).to_string(), flush=True)
+        print(by_history(found["simulated"]).to_string(), flush=True)
         if args.out:
             found["all"].to_csv(args.out, index=False)
         for name in ("ICES", "RAM") if args.sampler else ():

@@ -11,18 +11,15 @@ Prior = tuple[float, float]
 """A median, and the standard deviation of the logarithm. With 0 for that, the quantity is fixed."""
 
 USUAL: dict[str, Prior] = {
-    "FMSY": (0.2, 0.6),
+    "FMSY": (0.2, 0.7),
     "MSY": (0.6, 1.0),  # as a multiple of the largest catch
-    "p": (0.5, 0.4),  # with the spread of ln(1 + p)
+    "p": (0.5, 0.25),  # with the spread of ln(1 + p)
     "B0/K": (0.4, 0.9),
-    "process": (0.11, 0.5),  # where FMSY is 0.2; it grows with the root of FMSY
-    "autocorrelation": (0.35, 0.2),  # with the spread of the value itself
+    "process": (0.1, 0.3),  # where FMSY is 0.2; it grows with the root of FMSY
+    "autocorrelation": (0.3, 0.2),  # with the spread of the value itself
     "pressure_step": (0.12, 0.3),
-    "drift": (0.15, 1.0),  # where the indices' error is 0.25; it grows with the square of that error
-    "power": (
-        0.85,
-        0.15,
-    ),  # an index falls less than the fished stock, as it sees young fish or follows shoals
+    "drift": (0.1, 0.5),  # where the indices' error is 0.25; it grows with the square of that error
+    "power": (0.8, 0.08),  # an index falls less than the stock, as it sees young fish or follows shoals
     "catch_error": (0.1, 0.7),
 }
 SIGMA: Prior = (0.25, 0.6)

@@ -256,8 +256,8 @@ def _confirmed(advice: CatchAdvice, estimator: dict[str, Any], workers: int | No
     assert advice.course is not None and advice.prob3 is not None
     scenario = changed(advice.scenario, {"management.estimator": estimator, "replicates": count})
     rule = advice.policy
-    if isinstance(rule, IcesAdvice):  # each refit states its own error
-        rule = rule.model_copy(update={"error": None})
+    if advice.by_procedure and rule is not None:  # each refit states its own error
+        rule = rule.model_copy(update={"error": None, "multiple": 1.0})
     course = advice.course.model_copy(update={"then": rule})
     metrics = simulated(scenario, [course], FRESH, workers_for(scenario, workers)).metrics(0)
     low, high = interval(scenario, round(metrics.prob3 * count), count)

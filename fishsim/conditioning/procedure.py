@@ -2,8 +2,12 @@
 
 The catch is a lower percentile of what ICES's advice rule gives over the posterior, as ICES advises from
 production models (Mildenberger et al. 2022). Caution thus grows smoothly with doubt. A rise needs firmer
-evidence than a cut, so it goes by a lower percentile, and between the two the last catch stands. The
-percentiles and the cap on rises were chosen with benchmarks/assess_loop.py and assess_status.py.
+evidence than a cut, so it goes by a lower percentile. A catch between the two eases down towards the lower,
+unless the stock is well above BMSY. A stock that has long been overfished looks just like one at BMSY, and
+only a lower catch can tell them apart: the first grows, and then the fit revises its MSY.
+
+The percentiles, the easing and the cap on rises were chosen with benchmarks/assess_loop.py and
+assess_status.py.
 """
 
 import math
@@ -15,13 +19,16 @@ import numpy as np
 from fishsim.models.surplus_production import SurplusProduction, peak
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
+from fishsim.solvers import bisect
 from fishsim.spec import Array
 
-PERCENTILE, RISE_PERCENTILE = 40, 30
+PERCENTILE, RISE_PERCENTILE = 42, 20
+EASING = 0.05
 MAX_RISE = 0.2
 NAME = "Cautious ICES rule"
 _TRIGGER = 0.5  # of BMSY, as `IcesAdvice` has it by default
 _RESTART = 0.1  # of MSY
+_WIDEST = 5.0  # the greatest `error` that a rule accepts
 
 
 def rule(max_rise: float = MAX_RISE) -> dict[str, Any]:
@@ -30,8 +37,16 @@ def rule(max_rise: float = MAX_RISE) -> dict[str, Any]:
     It has no Blim of its own, at which a slight change in an uncertain estimate would close the fishery.
     Below the trigger its catch already falls with the square of the stock.
     """
-    caution = {"percentile": PERCENTILE, "rise_percentile": RISE_PERCENTILE, "percentile_of": "stock"}
-    return {"name": NAME, "kind": "ices-advice", "limit": 0.0} | caution | {"limits": {"max_rise": max_rise}}
+    return {
+        "name": NAME,
+        "kind": "ices-advice",
+        "limit": 0.0,
+        "percentile": PERCENTILE,
+        "rise_percentile": RISE_PERCENTILE,
+        "percentile_of": "stock",
+        "easing": EASING,
+        "limits": {"max_rise": max_rise},
+    }
 
 
 def _stock(scenario: Scenario, draws: dict[str, Any]) -> tuple[Array, Array]:
@@ -44,21 +59,26 @@ def _stock(scenario: Scenario, draws: dict[str, Any]) -> tuple[Array, Array]:
     return bmsy * p["r"] / (1 + p["p"]), biomass / bmsy
 
 
-def _error(scenario: Scenario) -> float:
-    """The standard error with which the rule's first catch is exactly its percentile over the draws.
+def _by_rule(msy: Array, status: Array) -> Array:
+    return msy * status * np.minimum(status / _TRIGGER, 1)
 
-    The rule takes the stock to be lognormal about its central value, which the draws nearly are.
+
+def _matched(scenario: Scenario) -> dict[str, float]:
+    """The `error` and `multiple` with which the rule gives exactly its two percentiles over the draws.
+
+    The rule takes the stock to be lognormal about its central value, which the draws nearly are, so the
+    multiple is near 1.
     """
-    msy, status = _stock(scenario, scenario.uncertainty.draws)
-    catches, quota = msy * status * np.minimum(status / _TRIGGER, 1), scenario.history.last_quota
-    last = scenario.status_quo if quota is None else quota
-    percentile = PERCENTILE if (last or 0.0) > np.percentile(catches, PERCENTILE) else RISE_PERCENTILE
-    wanted = np.percentile(catches, percentile)
-    (msy,), (status,) = _stock(scenario, {})
-    cautious = max(
-        wanted / msy, math.sqrt(_TRIGGER * wanted / msy)
-    )  # the B/BMSY at which the rule gives that
-    return max(math.log(cautious / status) / NormalDist().inv_cdf(percentile / 100), 0.0)
+    percentiles = RISE_PERCENTILE, PERCENTILE
+    least, most = np.percentile(_by_rule(*_stock(scenario, scenario.uncertainty.draws)), percentiles)
+    deviates = np.array([NormalDist().inv_cdf(each / 100) for each in percentiles])
+    msy, status = _stock(scenario, {})
+
+    def catches(error: float) -> Array:
+        return _by_rule(msy, status * np.exp(deviates * error))
+
+    error = float(bisect(lambda error: catches(error) @ [most, -least] >= 0, 0.0, _WIDEST, 30))
+    return {"error": round(error, 4), "multiple": round(float(most / catches(error)[1]), 4)}
 
 
 def _gain(scenario: Scenario) -> float:
@@ -74,7 +94,7 @@ def adopted(scenario: Scenario, max_rise: float = MAX_RISE) -> Scenario:
     assert scenario.history.catch is not None
     # An MSY far above any catch rests on the priors, so the record bounds a restart too.
     restart = _RESTART * min(_stock(scenario, {})[0][0], max(scenario.history.catch.values))
-    own = rule(max_rise) | {"error": round(_error(scenario), 4)}
+    own = rule(max_rise) | _matched(scenario)
     own["limits"]["reopen"] = float(f"{restart:.3g}")
     policies = [own, {"name": "ICES rb rule", "kind": "rb"}]
     if scenario.status_quo:

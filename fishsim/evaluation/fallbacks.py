@@ -41,7 +41,8 @@ def ices_fallback(first: FirstSeason, target: str, multiple: float) -> tuple[Ice
     rule, own = ices_rule(first, target), _own_rule(first.scenario)
     name = rule.name if multiple == 1 else f"{rule.name} at {multiple:g} FMSY"
     settings, limits = own.rule.settings() if own else {}, own and own.limits
-    caution = {key: value for key, value in settings.items() if "percentile" in key or key == "error"}
+    kept = "percentile", "rise_percentile", "percentile_of", "easing", "error"
+    caution = {key: value for key, value in settings.items() if key in kept}
     limits = Limits(max_rise=limits.max_rise, reopen=limits.reopen) if limits and limits.max_rise else None
     rule = rule.model_copy(update={"name": name, "multiple": multiple, "limits": limits} | caution)
     return rule, first.quota(rule) if caution or limits else first.applied(rule)

@@ -16,7 +16,10 @@ from fishsim.models.growth import grow
 from fishsim.policies.hockey_stick import Sliding, ramp
 from fishsim.policies.observation import Advice, GuardedAdvice, Observation
 from fishsim.solvers import false_position
-from fishsim.spec import Array, Deviation, NonNegative, Positive
+from fishsim.spec import Array, Deviation, Fraction, NonNegative, Positive
+
+WELL_ABOVE = 1.3
+"""The B/BMSY above which `easing` stops."""
 
 _STEPS, _ROUNDS = 12, 5
 
@@ -65,6 +68,8 @@ class IcesAdvice(Sliding):
     """Advise this percentile of the catch, such as 35, given the estimator's error; by default 50."""
     rise_percentile: Annotated[float, Field(ge=1, le=50)] | None = None
     """A lower percentile, which limits a rise. Between the two, the last quota stands."""
+    easing: Fraction = 0.0
+    """A quota between the two percentiles falls by this share a year, while the stock is below 1.3 BMSY."""
     percentile_of: Literal["pressure", "stock"] = "pressure"
     """With "stock", the stock is also held against the trigger at that percentile, and not at its median."""
     error: Deviation | None = None
@@ -74,6 +79,8 @@ class IcesAdvice(Sliding):
     def _rises_need_more_evidence(self) -> Self:
         if self.rise_percentile is not None and self.rise_percentile > (self.percentile or 50):
             raise ValueError(f"rise_percentile ({self.rise_percentile:g}) must not be above percentile")
+        if self.easing and self.rise_percentile is None:
+            raise ValueError("easing has no effect without rise_percentile")
         return self
 
     def _caution(self, seen: Observation) -> Array | float:
@@ -123,4 +130,7 @@ class IcesAdvice(Sliding):
             )
             for each in (lower._allowed(seen)[0], u)
         )
-        return GuardedAdvice(catch=np.clip(seen.previous, least, most), target=self.target, capped=capped)
+        kept = seen.previous
+        if self.easing:
+            kept = kept * (1 - self.easing * (seen.status("bmsy", self.target) < WELL_ABOVE))
+        return GuardedAdvice(catch=np.clip(kept, least, most), target=self.target, capped=capped)

@@ -212,7 +212,13 @@ def _percentile(advice: CatchAdvice) -> list[str]:
         "ICES's rule fishes at FMSY, and less hard where the stock is low. Of the many stocks that fit the "
         f"data, {100 - share:g}% would get at least {_catch(advice, wanted)} from it."
     ]
-    if 1.001 * wanted < catch:
+    last = scenario.history.last_quota or scenario.status_quo or 0.0
+    if 1.001 * wanted < catch < 0.999 * last:
+        said.append(
+            "The case for a deep cut is weak, but the stock is not well above BMSY, so the catch moves "
+            f"towards that figure by {percent(rule.easing)} a year."
+        )
+    elif 1.001 * wanted < catch:
         said.append("That is too little for a rise, but the case for a cut is weak too, so the catch stands.")
     elif rule.limits and rule.limits.max_rise and wanted > 1.001 * catch:
         restart = ", or restart at this catch" if catch == rule.limits.reopen else ""

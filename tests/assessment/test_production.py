@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 
 from benchmarks.simulated_stocks import production_stocks
 from fishsim.assessment.priors import SHAPES, Priors, SeriesPrior
-from fishsim.assessment.production import Posterior, fit_production, states
+from fishsim.assessment.production import Posterior, _solve, fit_production, states
 from tests.shared_data import shared
 
 TIMING = np.array([0.0, 0.6])
@@ -30,14 +30,14 @@ def particle_filter(catch, indices, errors, msy, count=100_000):
     rng, k = np.random.default_rng(0), 1000.0
     r = 4 * msy / k
     past = np.full((1, count), 800.0)
-    shock, pressure, drift = rng.normal(0, [[0.1], [1.0], [0.15]], (3, count))
+    shock, pressure, drift = rng.normal(0, [[0.1], [1.4], [0.15]], (3, count))
     cost = 0.0
     for year, (taken, seen, given) in enumerate(zip(catch, indices.T, errors, strict=True)):
         step = np.hypot(0.2, 0.2 * (year >= len(catch) - 13))
         pressure_carried = np.exp(-((step / 0.65) ** 2) / 2)
         b = past[-1]
         following = np.maximum(b + r * b * (1 - b / k) - taken, 1e-9) * np.exp(shock - 0.1**2 / 2)
-        views = [(taken, r / 2 * b * np.exp(0.1 + pressure), np.hypot(0.15, 0.02 * catch.max() / taken))]
+        views = [(taken, r / 2 * b * np.exp(0.25 + pressure), np.hypot(0.15, 0.02 * catch.max() / taken))]
         for value, when, own in zip(seen, TIMING, given, strict=True):
             views.append(
                 (value, 0.01 * b ** (1 - when) * following**when * np.exp(drift), np.hypot(0.25, own))
@@ -137,3 +137,8 @@ def test_the_stated_error_covers_the_real_error_of_the_catch_at_fmsy():
     found = fit_production(posterior(catch, indices, {"p": (1, 0)}))
     errors = np.log(found.values["FMSY"] * found.biomass / (0.2 * biomass[-1]))
     assert np.mean(np.abs(errors) < 1.96 * found.error) > 0.93 and np.median(found.error) < 0.6
+
+
+def test_a_lane_whose_curvature_is_singular_fails_alone():
+    solved = _solve(np.array([[[2.0, 0.0], [0.0, 4.0]], [[1.0, 1.0], [1.0, 1.0]]]), np.ones((2, 2)))
+    assert solved[0].tolist() == [0.5, 0.25] and np.isnan(solved[1]).all()

@@ -47,10 +47,8 @@ def test_from_a_spreadsheet_to_a_report_and_a_scenario_that_gives_the_same_advic
     stock, shapes = draws["stock"], draws["p"]
     trigger = draws["K"] * (1 + shapes) ** (-1 / shapes) / 2
     by_rule = draws["r"] / (1 + shapes) * stock * np.minimum(stock / trigger, 1)
-    assert found["catch"] == pytest.approx(np.percentile(by_rule, 40), rel=1e-3)
+    assert found["catch"] == pytest.approx(np.percentile(by_rule, 42), rel=1e-3)
     assert found["risk_now"] == pytest.approx(np.mean((stock < 0.2 * draws["K"])[:200]), abs=0.02)
-    rows = {row["kind"]: row for row in found["options"]}
-    assert rows["risk"]["risk_next"] == pytest.approx(0.05, abs=0.006)
     assert min(shapes) < 0 < 1 < max(shapes)  # Fox's curve and Schaefer's both lie among the draws
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(report).pages).split())
     assert number(found["catch"], 4) in text
@@ -60,6 +58,19 @@ def test_from_a_spreadsheet_to_a_report_and_a_scenario_that_gives_the_same_advic
         in text
     )
     assert f"runs from {number(estimates['B/BMSY']['low'], 2)} to" in text
+
+
+def test_the_catch_that_meets_five_per_cent_is_an_option(monkeypatch):
+    monkeypatch.setattr("fishsim.conditioning.assess._confirmed", lambda found, *_: found)
+    options = fishsim.assess(flat(), depletion=0.6).set_index("kind")
+    assert options.risk_next["risk"] == pytest.approx(0.05, abs=0.006)
+
+
+def test_a_stock_near_bmsy_is_eased_down_and_told_why():
+    result = cli("assess", CASES / "textbook-recovery.csv", "--last-quota", 6000, "--workers", 1)
+    text = " ".join(result.stdout.split())
+    assert "gives a catch of 5,700 in 2025" in text
+    assert "moves towards that figure by 5% a year" in text
 
 
 def test_without_a_model_the_advice_is_the_index_rules_and_has_no_risk():
@@ -184,7 +195,7 @@ def test_a_known_depletion_is_that_of_the_last_year():
 
 def test_a_lightly_fished_stock_is_not_mined():
     found = fishsim.assess(shared("ram_stocks.csv"), stock="DSOLEPCOAST").attrs
-    assert found["catch"] == pytest.approx(1.2 * found["last_catch"])
+    assert 0.9 * found["last_catch"] <= found["catch"] <= 1.2 * found["last_catch"]
 
 
 def test_data_by_age_are_assessed_by_age():

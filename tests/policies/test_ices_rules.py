@@ -57,6 +57,15 @@ def test_a_percentile_of_the_stock_meets_the_trigger_and_a_quota_between_two_per
         first(rule | {"rise_percentile": 45}, 90_000)
 
 
+def test_easing_lowers_a_quota_between_the_percentiles_unless_the_stock_is_well_above_bmsy():
+    rule = ices(percentile=50, rise_percentile=20, easing=0.05, error=0.5, trigger=1, limit=0)
+    assert first(rule, 150_000, 27_000) == pytest.approx(0.95 * 27_000)
+    assert first(rule, 150_000, 20_000) == pytest.approx(30_000 * np.exp(-0.841621 * 0.5), rel=1e-5)
+    assert first(rule, 175_000, 27_000) == pytest.approx(27_000)  # BMSY is 125,000
+    with pytest.raises(FishsimError, match="easing has no effect"):
+        first(ices(easing=0.05), 50_000)
+
+
 @pytest.mark.parametrize("kind", ["constant-fraction", "ices-msy", "ices-advice"])
 def test_rules_take_f_on_an_age_structured_stock(kind):
     keys = {
