@@ -14,6 +14,7 @@ from fishsim.evaluation.fallbacks import ices_rule, rb_working
 from fishsim.evaluation.first_catch import FirstCatch
 from fishsim.evaluation.first_season import FirstSeason, Outcome
 from fishsim.evaluation.performance import Runs, simulated
+from fishsim.management.estimators.direct import Survey
 from fishsim.models.abilities import HasAges
 from fishsim.models.fishing import Quota
 from fishsim.policies.amounts import checked_amounts
@@ -120,6 +121,11 @@ def last_catch_kept(scenario: Scenario) -> ConstantCatch:
     return ConstantCatch(
         name="The last catch", catch=scenario.history.like_the_last(scenario.status_quo or 0.0)
     )
+
+
+def _blindly(catch: float | dict[str, float]) -> ConstantCatch:
+    """The policy of taking a catch in every year, without the assessment and forecast that it never reads."""
+    return ConstantCatch(catch=catch).model_copy(update={"estimator": Survey(), "stock_year": "data"})
 
 
 class CatchOptions:
@@ -264,9 +270,9 @@ class CatchOptions:
         if basis == Basis("status-quo"):
             return last_catch_kept(self.scenario)
         if quota.by_class is None or isinstance(self.model, HasAges) or not quota.total[0]:
-            return ConstantCatch(catch=float(quota.total[0]))
+            return _blindly(float(quota.total[0]))
         parts = zip(self.model.classes, quota.by_class[:, 0].tolist(), strict=True)
-        return ConstantCatch(catch={name: part for name, part in parts if part})
+        return _blindly({name: part for name, part in parts if part})
 
     def table(self, bases: Sequence[Basis], runs: Runs) -> list[Option]:
         """The options with their risks.
