@@ -22,7 +22,7 @@ import math
 
 import numpy as np
 
-from fishsim.models.kernel import exp, kernel, unchecked_log
+from fishsim.models.kernel import exp, inline, kernel, unchecked_log
 from fishsim.spec import Array
 
 WIDTH = 16
@@ -139,7 +139,7 @@ def _advance(w: Array, kept: float) -> None:
         w[_DD + i] = d * d * w[_DD + i] + (1 - d * d) * w[_DRIFT + i]
 
 
-@kernel
+@inline
 def _copy(source: Array, start: int, target: Array, place: int, count: int) -> None:
     for i in range(count):
         target[np.uint64(place + i)] = source[np.uint64(start + i)]

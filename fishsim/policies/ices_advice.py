@@ -87,7 +87,8 @@ class IcesAdvice(Sliding):
         """The stock's `percentile` over its median."""
         if self.percentile is None:
             return 1.0
-        deviations = np.vectorize(NormalDist().inv_cdf)(np.divide(self.percentile, 100))
+        quantile, share = NormalDist().inv_cdf, self.percentile / 100  # a map makes it an array over lanes
+        deviations = quantile(share) if isinstance(share, float) else np.vectorize(quantile)(share)
         return np.exp(deviations * (seen.error if self.error is None else self.error))
 
     def _limit(self, seen: Observation) -> Array | float:
