@@ -5,7 +5,6 @@ This is the fast twin of `step` and `Tally`, for the policies that `simulation/c
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import groupby, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,23 +14,25 @@ from fishsim.evaluation.risk_counts import judged_seasons, marked, windows
 from fishsim.evaluation.sums import Sums, falls_short, green_zone, is_green, sampled_lanes
 from fishsim.models.abilities import GrowsInline, Growth
 from fishsim.models.base import weigh
+from fishsim.models.growth import in_order
 from fishsim.models.kernel import bits_of, inline, kernel_around
 from fishsim.models.tiles import TILE, Tile, Tiles, by_lane, put, tiles
 from fishsim.operating.levels import Levels
 from fishsim.operating.model import OperatingModel
+from fishsim.operating.weather import Weather
 from fishsim.policies.base import Policy
 from fishsim.simulation.compiled import Run, as_row, compiles, fish_tile, grow_lane, weighed
+from fishsim.simulation.replicates import distinct_replicates
 from fishsim.spec import Array
 
 FEWEST = 20_000
 """The replicates from which a scenario is worth the seconds that compiling takes, once for each model."""
 
-_WEATHER_VALUES = 2_000_000  # drawn ahead for all policies to share
-
 
 def worth_compiling(om: OperatingModel, policy: Policy) -> bool:
-    """Whether `compiled_sums` can run a policy, and would repay compiling."""
-    return om.scenario.replicates >= FEWEST and len(set(om.scenario.prices)) == 1 and compiles(om, policy)
+    """Whether `CompiledRuns` can run a policy, and would repay compiling."""
+    large, one_price = distinct_replicates(om.scenario) >= FEWEST, len(set(om.scenario.prices)) == 1
+    return large and one_price and compiles(om, policy)
 
 
 class _Counts(NamedTuple):
@@ -153,7 +154,8 @@ def _season(growth: Growth, run: Run, counts: _Counts, tile: int, policy: int, f
     """Fish, tally and grow a tile in season `first + step`, and return whether its stocks are still valid."""
     lanes, weather, haul = run.stocks[tile, policy], run.weather[tile, step], run.haul[0]
     sums, pooled, levels = counts.sums[tile, policy], counts.pooled[policy, step], counts.levels[tile]
-    season, zone, p = first + step, counts.zones[tile, counts.targets[policy]], run.parameters[tile].p
+    season, zone = first + step, counts.zones[tile, counts.targets[policy]]
+    p = run.parameters[tile, min(step, run.parameters.shape[1] - 1)].p
     fish_tile(run.rules[policy], lanes, weather, run.ceiling, haul)
     _add_occasional(counts, tile, policy, season, lanes.stock, haul)
     spawning = counts.measures[0]
@@ -194,41 +196,51 @@ def _kernel_for(growth: Growth) -> Callable[[Run, _Counts, int, int], bool]:
     return kernel_around(growth, advance)
 
 
-def compiled_sums(om: OperatingModel, policies: Sequence[Policy]) -> list[Sums] | None:
-    """The sums of policies that are `worth_compiling`; None if a stock overflows or becomes invalid."""
-    assert isinstance(om.model, GrowsInline)
-    years, advance = om.scenario.years, _kernel_for(om.model.growth)
-    most = min(max(1, _WEATHER_VALUES // (3 * om.lanes)), years)
-    run, counts = Run.of(om, policies, most), _Counts.of(om, policies, most)
-    yearly, first = np.zeros((len(policies), years)), 0
-    for _, alike in groupby(islice(om.weather(), years), lambda weather: id(weather.p)):
-        while seasons := run.meet(islice(alike, most), om.model.growth_parameters):
-            counts.pooled["catch"] = 0
-            if not advance(run, counts, first, seasons):
-                return None
-            yearly[:, first : first + seasons] = counts.pooled["catch"][:, :seasons].sum(axis=2)
-            first += seasons
-    return [_sums(om, run, counts, number, policy, yearly[number]) for number, policy in enumerate(policies)]
+class CompiledRuns:
+    """Simulates and tallies policies that are `worth_compiling`. Give it each season's weather in turn."""
 
+    def __init__(self, om: OperatingModel, policies: Sequence[Policy]) -> None:
+        assert isinstance(om.model, GrowsInline)
+        self.om, self.policies, self._model = om, policies, om.model
+        self.valid = True
+        """Whether no stock has overflowed or become invalid. If one has, the sums mean nothing."""
+        self._run = Run.of(om, policies)
+        self._room = self._run.weather.shape[1]
+        self._counts = _Counts.of(om, policies, self._room)
+        self._yearly, self._met = np.zeros((len(policies), om.scenario.years)), 0
 
-def _sums(om: OperatingModel, run: Run, counts: _Counts, number: int, policy: Policy, yearly: Array) -> Sums:
-    def of(records: Tiles, name: str, lanes: int = om.lanes) -> Array:
-        return by_lane(records[name][:, number], lanes)
+    def meet(self, weather: Weather) -> None:
+        """Store a season's weather, and run the stored seasons if there is no room for more."""
+        step = self._met % self._room
+        self._run.store(step, weather, in_order(self._model, weather.p))
+        first, self._met = self._met - step, self._met + 1
+        if self.valid and (step + 1 == self._room or self._met == self.om.scenario.years):
+            catches = self._counts.pooled["catch"][:, : step + 1]
+            catches[:] = 0
+            self.valid = _kernel_for(self._model.growth)(self._run, self._counts, first, step + 1)
+            self._yearly[:, first : self._met] = catches.sum(axis=2)
 
-    sums, window = counts.sums, windows(om.scenario)[1]
-    earlier = of(sums, "recent_for_limit")[-1] if window > 1 else 0.0
-    closing = (earlier + weigh(of(run.stocks, "stock"), om.model.spawning)) * (1 / window)
-    return Sums(
-        **{name: of(sums, name) for name in ("caught", "changes", "later", "spawners", "collapsed")},
-        held=of(counts.figures, "held"),
-        moved=of(counts.figures, "moved"),
-        pressures=of(counts.sample, "pressures", sampled_lanes(om)) / green_zone(om, om.fished(policy))[2],
-        spawned=counts.pooled["spawners"][number],
-        recovered=of(sums, "recovered")[0],
-        ever_below=of(sums, "seasons_below") > 0,
-        closing=int(np.count_nonzero(closing < by_lane(counts.levels["limit"], om.lanes))),
-        below=counts.states[number, :, 3].astype(np.int64),
-        states=counts.states[number, :, :3],
-        yearly=yearly,
-        income=yearly * om.scenario.prices[0],
-    )
+    def sums(self, number: int) -> Sums:
+        """The sums of one of the policies, after the last season."""
+        om, counts, sums = self.om, self._counts, self._counts.sums
+
+        def of(records: Tiles, name: str, lanes: int = om.lanes) -> Array:
+            return by_lane(records[name][:, number], lanes)
+
+        window, fmsy = windows(om.scenario)[1], green_zone(om, om.fished(self.policies[number]))[2]
+        earlier = of(sums, "recent_for_limit")[-1] if window > 1 else 0.0
+        closing = (earlier + weigh(of(self._run.stocks, "stock"), om.model.spawning)) * (1 / window)
+        return Sums(
+            **{name: of(sums, name) for name in ("caught", "changes", "later", "spawners", "collapsed")},
+            held=of(counts.figures, "held"),
+            moved=of(counts.figures, "moved"),
+            pressures=of(counts.sample, "pressures", sampled_lanes(om)) / fmsy,
+            spawned=counts.pooled["spawners"][number],
+            recovered=of(sums, "recovered")[0],
+            ever_below=of(sums, "seasons_below") > 0,
+            closing=int(np.count_nonzero(closing < by_lane(counts.levels["limit"], om.lanes))),
+            below=counts.states[number, :, 3].astype(np.int64),
+            states=counts.states[number, :, :3],
+            yearly=self._yearly[number],
+            income=self._yearly[number] * om.scenario.prices[0],
+        )

@@ -1,17 +1,18 @@
 """Reducing seasons, as they pass, to sums that add up across blocks of replicates."""
 
 from collections.abc import Sequence
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
-from fishsim.evaluation.compiled_tally import compiled_sums, worth_compiling
+from fishsim.evaluation.compiled_tally import CompiledRuns, worth_compiling
 from fishsim.evaluation.estimators import EstimatorCount
 from fishsim.evaluation.risk_counts import CollapseCount, Level, LimitCount
 from fishsim.evaluation.sums import Sums, falls_short, green_zone, is_green, sampled_lanes
 from fishsim.models.base import weigh
 from fishsim.models.kernel import compact, kernel, of_lane
 from fishsim.operating.model import OperatingModel
+from fishsim.operating.weather import Weather
 from fishsim.parallel.checkpoints import Arrays
 from fishsim.policies.base import Policy
 from fishsim.policies.limits import Bound
@@ -159,37 +160,49 @@ class Tally:
         )
 
 
+class SteppedRuns:
+    """Simulates and tallies any policies. Give it the weather of each season in turn."""
+
+    def __init__(self, om: OperatingModel, policies: Sequence[Policy]) -> None:
+        self.om, self.policies = om, policies
+        self._states = [start(om, only=policy) for policy in policies]
+        self._tallies = [Tally(om) for _ in policies]
+        per_season = om.lanes * (2 + 2 * om.model.shocks + (len(om.p) if om.scenario.environment else 0))
+        self._room, self._waiting = max(1, _WEATHER_VALUES // per_season), list[Weather]()
+
+    def meet(self, weather: Weather) -> None:
+        """Each policy takes several seasons in a row, so that its arrays stay in the cache."""
+        self._waiting.append(weather)
+        last = self._states[0].year + len(self._waiting) == self.om.scenario.calendar.stop
+        if last or len(self._waiting) == self._room:
+            for number, policy in enumerate(self.policies):
+                for this in self._waiting:
+                    season = step(self.om, policy, self._states[number], this)
+                    self._tallies[number].add(season)
+                    self._states[number] = season.following
+                    del season  # the next then gets its arrays, which are still in the cache
+            self._waiting.clear()  # so that the next are drawn into the same memory
+
+    def sums(self, number: int) -> Sums:
+        """The sums of one of the policies, after the last season."""
+        return self._tallies[number].sums()
+
+
 def tally_block(scenario: Scenario, policies: Sequence[Policy], replicates: range, stream: int = 0) -> Arrays:
     """The totals of some replicates, stacked by policy."""
-    om, totals = OperatingModel(scenario, replicates, stream), dict[int, Arrays]()
-    fast = [number for number, policy in enumerate(policies) if worth_compiling(om, policy)]
-    slow = [number for number in range(len(policies)) if number not in fast]
-    for run, numbers in (_compiled_sums, fast), (stepped_sums, slow):
-        for first in range(0, len(numbers), _POLICIES):
-            batch = numbers[first : first + _POLICIES]
-            for number, sums in zip(batch, run(om, [policies[number] for number in batch]), strict=True):
-                totals[number] = sums.totals(om)
-    return {key: np.stack([totals[number][key] for number in sorted(totals)]) for key in totals[0]}
+    om = OperatingModel(scenario, replicates, stream)
+    batches = (policies[first : first + _POLICIES] for first in range(0, len(policies), _POLICIES))
+    totals = [each for batch in batches for each in _totals(om, batch, compiled=True)]
+    return {key: np.stack([each[key] for each in totals]) for key in totals[0]}
 
 
-def _compiled_sums(om: OperatingModel, policies: Sequence[Policy]) -> list[Sums]:
-    # If a stock becomes invalid, stepping the seasons raises an error that says when and how.
-    return compiled_sums(om, policies) or stepped_sums(om, policies)
-
-
-def stepped_sums(om: OperatingModel, policies: Sequence[Policy]) -> list[Sums]:
-    """Simulate and tally any policies. The random years are drawn once for all, some seasons at a time."""
-    scenario = om.scenario
-    states = [start(om, only=policy) for policy in policies]
-    tallies = [Tally(om) for _ in policies]
-    weather = islice(om.weather(), scenario.years)
-    per_season = om.lanes * (2 + 2 * om.model.shocks + (len(om.p) if scenario.environment else 0))
-    while span := list(islice(weather, max(1, _WEATHER_VALUES // per_season))):
-        for number, policy in enumerate(policies):
-            for this in span:
-                season = step(om, policy, states[number], this)
-                tallies[number].add(season)
-                states[number] = season.following
-                del season  # the next then gets its arrays, which are still in the cache
-        span.clear()  # so that the next is drawn into the same memory
-    return [tally.sums() for tally in tallies]
+def _totals(om: OperatingModel, policies: Sequence[Policy], compiled: bool) -> list[Arrays]:
+    """Run the policies, in `compiled` code where that serves. The random years are drawn once for all."""
+    kinds = [CompiledRuns if compiled and worth_compiling(om, each) else SteppedRuns for each in policies]
+    runs = {kind: kind(om, list(compress(policies, [each is kind for each in kinds]))) for kind in set(kinds)}
+    for weather in islice(om.weather(), om.scenario.years):
+        for run in runs.values():
+            run.meet(weather)
+    if any(isinstance(run, CompiledRuns) and not run.valid for run in runs.values()):
+        return _totals(om, policies, compiled=False)  # stepping raises an error that says when and how
+    return [runs[kind].sums(kinds[:number].count(kind)).totals(om) for number, kind in enumerate(kinds)]

@@ -23,19 +23,23 @@ Rows = tuple[int, ...]
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **options: bool) -> F:
     """Decorate a function to be compiled on first use, and cached on disk if a folder can be written."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS, **options)(function)
     with suppress(RuntimeError):
         compiled._cache = SourceCache(function, kernel)
     return cast(F, compiled)
 
 
 def kernel_around(helper: Callable[..., Any], function: F) -> F:
-    """Make a kernel of a nested function, of which there is a version for each `helper` that it may call."""
+    """Make a kernel of a nested function, of which there is a version for each `helper` that it may call.
+
+    The kernel cannot make arrays. In return numba counts no references to those that it hands to the helper,
+    which would stop the loop around the helper from being vectorised.
+    """
     # numba names the machine code and its file after the function, so each version needs a name of its own.
     function.__qualname__ = f"{function.__name__}.{helper.__module__}.{helper.__name__}"
-    return kernel(function)
+    return kernel(function, _nrt=False)
 
 
 def inline(function: F) -> F:

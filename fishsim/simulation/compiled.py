@@ -5,7 +5,8 @@ one tile of lanes goes through many seasons while it is in the fastest cache. Ev
 catches is the same as from `step`.
 """
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +22,11 @@ from fishsim.operating.model import OperatingModel
 from fishsim.operating.weather import Weather
 from fishsim.policies.base import Policy
 from fishsim.policies.curve import Curve, curve_of, weights_of
+from fishsim.scenario.environment import Shift
 from fishsim.simulation.season import observe, sides, start
 from fishsim.spec import Array
 
+_WEATHER_VALUES = 2_000_000  # drawn ahead, for the seasons that one call runs
 _NUMBERS = "scale", "limit", "reach", "width", "floor"
 
 
@@ -79,15 +82,20 @@ class Run(NamedTuple):
     stocks: Tiles
     """By tile and policy: the opening `stock`, and the `surveys` since the one that the rule reads."""
     parameters: Tiles
+    """By tile and season of one call, or for its first season alone if they never change."""
     weather: Tiles
-    """By tile and season."""
+    """By tile and season of one call."""
     haul: Tiles
     """A single tile, for the outcome of the latest season's fishing."""
 
     @classmethod
-    def of(cls, om: OperatingModel, policies: Sequence[Policy], seasons: int) -> "Run":
-        """The run as its first season opens, with room for the weather of so many `seasons`."""
+    def of(cls, om: OperatingModel, policies: Sequence[Policy]) -> "Run":
+        """The run as its first season opens."""
         assert isinstance(om.model, GrowsInline)
+        count = len(om.model.growth_parameters)
+        shifting = any(isinstance(change, Shift) for change in om.scenario.environment)
+        calls = math.ceil(om.scenario.years * om.lanes * (3 + count * shifting) / _WEATHER_VALUES)
+        seasons = math.ceil(om.scenario.years / calls)
         classes, kept = len(om.model.classes), om.scenario.management.lag + 1
         stocks = tiles(om.lanes, len(policies), stock=(classes,), surveys=(kept, classes))
         for row, values in enumerate(om.initial):
@@ -103,23 +111,20 @@ class Run(NamedTuple):
             _rules(om, policies),
             float(om.scenario.max_fraction),
             stocks,
-            tiles(om.lanes, p=(len(om.model.growth_parameters),)),
+            tiles(om.lanes, seasons if shifting else 1, p=(count,)),
             tiles(om.lanes, seasons, shock=(), survey=(), excess=()),
             tiles(1, factor=(), quota=(), landed=(), fraction=(), left=(classes,)),
         )
 
-    def meet(self, seasons: Iterable[Weather], names: Sequence[str]) -> int:
-        """Store the weather of the next seasons, which must share their parameters, and return how many."""
-        count = 0
-        for count, weather in enumerate(seasons, 1):
-            if count == 1:
-                for row, name in enumerate(names):
-                    put(self.parameters["p"][:, row], weather.p[name])
-            stored = self.weather[:, count - 1]
-            put(stored["shock"], weather.shock[0])
-            put(stored["survey"], weather.survey)
-            put(stored["excess"], weather.excess)
-        return count
+    def store(self, step: int, weather: Weather, p: Sequence[Array]) -> None:
+        """Store the draws and parameters of a season, whose number within the next call is `step`."""
+        if step < self.parameters.shape[1]:
+            for row, values in enumerate(p):
+                put(self.parameters["p"][:, step, row], values)
+        stored = self.weather[:, step]
+        put(stored["shock"], weather.shock[0])
+        put(stored["survey"], weather.survey)
+        put(stored["excess"], weather.excess)
 
 
 @inline

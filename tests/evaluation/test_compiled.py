@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from fishsim.errors import FishsimError
-from fishsim.evaluation.compiled_tally import FEWEST, compiled_sums, worth_compiling
-from fishsim.evaluation.tally import stepped_sums, tally_block
+from fishsim.evaluation.compiled_tally import FEWEST, worth_compiling
+from fishsim.evaluation.tally import SteppedRuns, tally_block
 from fishsim.operating.model import OperatingModel
 from fishsim.plugins import load_plugin
 from tests.build import CYCLING, NOISE, SCHAEFER, fraction, quota, scenario
@@ -66,19 +66,21 @@ def large(**keys):
 
 @pytest.mark.parametrize("case", CASES)
 def test_the_compiled_run_gives_the_totals_of_the_stepped_one(case, monkeypatch):
-    monkeypatch.setattr("fishsim.evaluation.compiled_tally._WEATHER_VALUES", 7000)  # seven seasons a call
+    monkeypatch.setattr("fishsim.simulation.compiled._WEATHER_VALUES", 7000)  # a few seasons to a call
     made = large(**CASES[case])
-    om, policies = OperatingModel(made, range(900, 1201)), made.policies()
-    assert all(worth_compiling(om, policy) for policy in policies)
-    events = 0
-    for compiled, stepped in zip(compiled_sums(om, policies), stepped_sums(om, policies), strict=True):
-        found, expected = compiled.totals(om), stepped.totals(om)
-        for key, values in expected.items():  # the other sums are added in another order
-            np.testing.assert_allclose(
-                found[key], values, 0 if key in BY_LANE else 1e-11, err_msg=key, strict=True
-            )
-        events += np.array([expected[key].sum() for key in ("collapsed", "recovery", "below", "closing")])
-    assert events.all()
+    policies, replicates = made.policies(), range(900, 1201)
+    stepped, original = [], SteppedRuns.sums
+    policies.insert(1, large(policy=[fraction(0.2, limits={"max_change": 0.1})]).policy[0])  # always stepped
+    monkeypatch.setattr(SteppedRuns, "sums", lambda *given: stepped.append(given) or original(*given))
+    found = tally_block(made, policies, replicates)
+    assert len(stepped) == 1
+    monkeypatch.setattr("fishsim.evaluation.compiled_tally.FEWEST", np.inf)
+    expected = tally_block(made, policies, replicates)
+    for key, values in expected.items():  # the other sums are added in another order
+        np.testing.assert_allclose(
+            found[key], values, 0 if key in BY_LANE else 1e-11, err_msg=key, strict=True
+        )
+    assert all(expected[key].any() for key in ("collapsed", "recovery", "below", "closing"))
 
 
 @pytest.mark.parametrize(
@@ -96,11 +98,12 @@ def test_the_compiled_run_gives_the_totals_of_the_stepped_one(case, monkeypatch)
         (fraction(0.2), {"observation": {"hyperstability": 0.5}}),
         (fraction(0.2), {"model": CYCLING, "economics": {"prices": {"juveniles": 1, "adults": 3}}}),
         (fraction(0.2), {"replicates": 1000}),
+        (fraction(0.2), {"uncertainty": {}}),
     ],
 )
 def test_what_the_compiled_run_lacks_or_would_not_repay_is_stepped(policy, keys):
     load_plugin("smooth-rule")
-    made = large(policy=[policy], uncertainty=NOISE, **keys)
+    made = large(**{"policy": [policy], "uncertainty": NOISE} | keys)
     assert not worth_compiling(OperatingModel(made, range(2)), made.policy[0])
 
 
