@@ -199,7 +199,9 @@ DOUBTS = {
 
 
 @pytest.mark.parametrize("doubt", DOUBTS)
-def test_a_doubt_is_a_question_whose_flags_work(doubt, fish, counts, tmp_path):
+def test_a_doubt_is_a_question_whose_flags_work(doubt, fish, counts, tmp_path, monkeypatch):
+    unread = {"linf": (0, 1), "mk": (0, 1)}  # in place of four more fits
+    monkeypatch.setattr("fishsim.conditioning.length_fit._sensitivity", lambda *_: unread)
     DOUBTS[doubt](fish, counts).to_csv(path := tmp_path / "lengths.csv", index=False)
     with pytest.raises(Question, match=doubt) as asked:
         fit(path)

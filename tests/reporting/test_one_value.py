@@ -112,6 +112,7 @@ def test_a_number_with_one_name_has_one_value(subject, few_futures):
     assert not re.findall(r"Prob[12]|(?<!\w)--[a-z][\w-]+|Lyapunov|[Ee]igenvalue", shown)
 
 
+@pytest.mark.usefixtures("no_tipping_points")
 def test_a_policy_has_one_colour_on_every_page():
     comparison = bundled()
     figures, result = assemble(comparison).figures, comparison.scenarios[0]

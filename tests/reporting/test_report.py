@@ -43,6 +43,7 @@ def pages(path):
     return [squeezed(page.extract_text()) for page in PdfReader(path).pages]
 
 
+@pytest.mark.usefixtures("no_tipping_points")
 def test_the_text_agrees_with_the_results_and_the_scenario_is_attached():
     flags = ("shelf-stock", "--replicates", 200, "--set", 'warnings=["Made up."]')
     shown = json.loads(cli("compare", *flags, "--json").stdout)
@@ -172,6 +173,7 @@ def test_several_scenarios_get_the_same_sections():
     assert len(document.figures["summary"].axes) == 2
 
 
+@pytest.mark.usefixtures("no_tipping_points")
 def test_the_doubts_are_those_of_compare_and_saved_ones_are_not_tried_again(monkeypatch):
     made = scenario(fraction(0.12), quota(80), uncertainty={"process": 0.1}, replicates=50)
     doubted = compare_with_doubts([made])
@@ -201,6 +203,7 @@ def test_page_one_gives_the_advice_of_advise(name, advised):
     assert [line.get_ydata()[0] for line in drawn] == [pytest.approx(shown["catch"], rel=0.02)]
 
 
+@pytest.mark.usefixtures("no_tipping_points")
 def test_a_fit_that_the_data_do_not_determine_gets_no_advice():
     record = {"model": "schaefer", "method": "", "data": "", "determined": False}
     comparison = compare([scenario(fraction(0.1), fit=record)])

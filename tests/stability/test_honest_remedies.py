@@ -8,7 +8,7 @@ import pytest
 from fishsim.scenario.loading import load
 from fishsim.stability.rescue.remedies import rescue
 from fishsim.wording.remedies import recommendation, remedy_columns, remedy_note, situation
-from tests.build import CYCLING, cli, fraction, metrics, quota, scenario
+from tests.build import cli, fraction, metrics, quota, scenario
 
 
 def remedies(policy, **keys):
@@ -84,13 +84,6 @@ def test_no_remedy_leaves_less_than_doing_nothing(year):
     else:
         assert (found.lost, "Collapse" in table, table["Further collapse"]) == (("predators",), False, ["0%"])
         assert "leaves out “predators”" in remedy_note(found)
-
-
-def test_steadiness_that_costs_stock_and_catch_is_offered_but_not_recommended():
-    found = remedies(fraction(0.1), model=CYCLING, initial={"juveniles": 12.724312, "adults": 0.1036132})
-    assert (len(found.remedies), found.recommended) == (3, None)
-    assert recommendation(found).startswith("Nothing has to be done.")
-    assert "This is a trade" in recommendation(found)
 
 
 def test_the_table_starts_with_doing_nothing():

@@ -19,7 +19,7 @@ def least(found, kind):
     return next(each for each in found.remedies if each.move.kind == kind and not each.reliable)
 
 
-def test_the_windows_of_removal_from_each_phase_of_the_cycle():
+def test_each_phase_of_the_cycle_has_a_window_of_removal_that_is_offered_but_not_recommended():
     found = remedies(fraction(0.1), model=CYCLING, initial={"juveniles": 12.724312, "adults": 0.1036132})
     assert [
         (remedy.year, list(remedy.move.windows))
@@ -30,6 +30,10 @@ def test_the_windows_of_removal_from_each_phase_of_the_cycle():
         (2029, [pytest.approx((0.705, 0.897), abs=0.0011)]),
     ]
     assert {(remedy.score.chance, remedy.last_year) for remedy in found.remedies} == {(1, None)}
+    # Steadiness would cost stock and catch.
+    assert found.recommended is None
+    assert recommendation(found).startswith("Nothing has to be done.")
+    assert "This is a trade" in recommendation(found)
 
 
 def test_the_timing_of_the_sturgeon_remedy():
