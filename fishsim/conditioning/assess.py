@@ -35,11 +35,13 @@ from fishsim.evaluation.tuning import FRESH, Tuning, tune
 from fishsim.files.bundled import folder
 from fishsim.models.surplus_production import peak
 from fishsim.parallel.aside import aside
+from fishsim.policies.constant import NoFishing
 from fishsim.policies.ices_advice import IcesAdvice
 from fishsim.progress import stage
-from fishsim.scenario.loading import changed
+from fishsim.scenario.loading import changed, from_table
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import interval
+from fishsim.stability.regimes.switches import summarise
 from fishsim.words import number
 
 Method = Literal["production", "catch-at-age", "index-rule"]
@@ -101,6 +103,7 @@ def assess(
         fitting = partial(_production, sources, known, reading, lengths, seed)
         with stage("Fitting the model"), aside(fitting, workers if before_report else 1) as fitted:
             if before_report:
+                _rehearse()
                 before_report()
             found, scenario, refit = fitted()
     else:
@@ -129,6 +132,23 @@ def assess(
     with aside(partial(with_courses, compared), workers if before_report else 1) as comparison:
         advice = _confirmed(advice_from(compared, workers=count), refit, workers)
         return AssessedStock(method, found, advice, comparison() if before_report else None)
+
+
+def _rehearse() -> None:
+    """Simulate a made-up stock briefly, so that the kernels which follow a fit are loaded or compiled.
+
+    On a first run, this shares the compiling with the process that fits the model.
+    """
+    model = {"kind": "surplus-production", "form": "pella-tomlinson", "r": 0.8, "K": 1.0, "p": 0.5}
+    noise = {
+        "process": 0.1,
+        "observation": 0.1,
+        "draws": {"K": [1.0, 1.1], "r": [0.8, 0.9], "process": [0.1, 0.2]},
+    }
+    keys = {"name": "rehearsal", "years": 3, "replicates": 2, "model": model, "uncertainty": noise}
+    scenario = from_table(keys | {"policy": [{"kind": "constant-catch", "catch": 0.01}]})
+    simulated(scenario, scenario.policy)
+    summarise(scenario, NoFishing())
 
 
 Conditioned = tuple[Fit, Scenario, dict[str, Any]]
