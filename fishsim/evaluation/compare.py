@@ -90,16 +90,17 @@ def _gather(scenario: Scenario, policies: list[Policy], results: Iterator[Arrays
     for _ in blocks(scenario, policies):
         totals.add(refitted.without(next(results)))
     attainable = float(next(results)["catch"]) if has_attainable(scenario) else None
+    first = FirstSeason(scenario)  # this much can be done while the workers are at the details
+    measured = [judged(totals.metrics(n, attainable), policy, first) for n, policy in enumerate(policies)]
+    ties, ties_long = totals.ties(), totals.ties(long=True)
     parts = [refitted.details(), *(next(results) for _ in _shares(scenario, policies))]
     details = {name: values.tobytes() for part in parts for name, values in part.items()}
-    first = FirstSeason(scenario)
     found = []
-    for number, policy in enumerate(policies):
+    for number, metrics in enumerate(measured):
         course = Outlook.model_validate_json(details[f"outlook-{number}"])
-        metrics = totals.metrics(number, attainable).model_copy(update=course.pooled)
         found.append(
             PolicyResult(
-                metrics=judged(metrics, policy, first),
+                metrics=metrics.model_copy(update=course.pooled),
                 risk=totals.risk(number),
                 yearly=totals.yearly(number),
                 outlook=course,
@@ -112,8 +113,8 @@ def _gather(scenario: Scenario, policies: list[Policy], results: Iterator[Arrays
     return ScenarioResult(
         scenario=scenario,
         policies=found,
-        ties=totals.ties(),
-        ties_long=totals.ties(long=True),
+        ties=ties,
+        ties_long=ties_long,
         warnings=warnings,
         warning_codes=codes,
     )

@@ -79,6 +79,9 @@ class _Cluster:
         _require_same(address, theirs, ours)
         return number, result
 
+    def dismiss_idle(self) -> None:
+        """A cluster's workers are not ours to end."""
+
 
 @contextmanager
 def cluster(address: str) -> Iterator[Pool]:

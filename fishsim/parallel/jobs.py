@@ -35,7 +35,10 @@ def run_jobs(
         running = due = 0
         while True:
             # Workers are given more before results are handed on, which may take a while.
-            while running < pool.slots and len(finished) < 4 * pool.slots and (entry := next(waiting, None)):
+            while running < pool.slots and len(finished) < 4 * pool.slots:
+                if (entry := next(waiting, None)) is None:
+                    pool.dismiss_idle()
+                    break
                 pool.submit(*entry)
                 running += 1
             if due in finished:

@@ -1,5 +1,6 @@
 """Running jobs in other processes of this machine."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -7,7 +8,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import cycle
 from multiprocessing.connection import Connection, wait
 from typing import Any, Protocol
@@ -27,6 +28,9 @@ class Pool(Protocol):
 
     def collect(self) -> tuple[int, Any]:
         """Wait for a job to end, and return its number and its result."""
+
+    def dismiss_idle(self) -> None:
+        """Called when no jobs are left to submit. Workers can then end while their results are used."""
 
 
 def can_fork() -> bool:
@@ -88,8 +92,9 @@ class _Processes:
     killed halfway through an answer.
     """
 
-    def __init__(self, pipes: list[Connection]) -> None:
+    def __init__(self, pipes: list[Connection], workers: list[multiprocessing.Process]) -> None:
         self.slots, self._idle = len(pipes), list(pipes)
+        self._workers = dict(zip(pipes, workers, strict=True))
         self._busy: dict[Any, int] = {}
 
     def submit(self, number: int, job: Callable[[], Any]) -> None:
@@ -107,10 +112,25 @@ class _Processes:
         self._idle.append(pipe)
         return self._busy.pop(pipe), result
 
+    def dismiss_idle(self) -> None:
+        while self._idle:
+            self._workers[self._idle.pop()].kill()
+
+
+def _return_freed_memory() -> None:
+    """Have glibc give its freed memory back to the system, before workers are forked.
+
+    A worker would otherwise reuse that memory, and wait for each page of it to be copied from its parent.
+    """
+    with suppress(AttributeError):  # another C library
+        ctypes.CDLL(None).malloc_trim(0)
+
 
 @contextmanager
 def processes(count: int) -> Iterator[Pool]:
     context: Any = multiprocessing.get_context("fork" if can_fork() else "spawn")
+    if can_fork():
+        _return_freed_memory()
     pipes, workers = [], []
     try:
         for _ in range(count):
@@ -120,7 +140,7 @@ def processes(count: int) -> Iterator[Pool]:
                 worker = context.Process(target=_serve, args=(theirs,), daemon=True)
                 worker.start()
                 workers.append(worker)
-        yield _Processes(pipes)
+        yield _Processes(pipes, workers)
     finally:
         for worker in workers:
             worker.kill()
