@@ -17,17 +17,18 @@ _CELLS = 48  # across the range of an irregular attractor
 
 @kernel
 def _near(stock: Array, points: Array, slack: Array, out: np.ndarray) -> None:
-    for lane in range(len(out)):
-        out[lane] = False
-        for point in range(points.shape[1]):
-            inside = True
-            for row in range(len(stock)):
-                if abs(stock[row, lane] - points[row, point]) > _NEAR * points[row, point] + slack[row]:
-                    inside = False
-                    break
-            if inside:
-                out[lane] = True
-                break
+    """Set `out` in the lanes whose stock is near any of the points. The loops over lanes are vectorised."""
+    inside = np.empty(len(out), np.bool_)
+    for point in range(points.shape[1]):
+        for lane in range(len(out)):
+            inside[lane] = True
+        for row in range(len(stock)):
+            values, centre = stock[row], points[row, point]
+            reach = _NEAR * centre + slack[row]
+            for lane in range(len(out)):
+                inside[lane] &= not abs(values[lane] - centre) > reach
+        for lane in range(len(out)):
+            out[lane] |= inside[lane]
 
 
 class Trap:
@@ -69,6 +70,6 @@ class Trap:
         if self.irregular:
             keys = self._cells(stock)
             return self.cells[np.searchsorted(self.cells, keys) % len(self.cells)] == keys
-        out = np.empty(stock.shape[1], dtype=bool)
+        out = np.zeros(stock.shape[1], dtype=bool)
         _near(stock, self.attractor.points, self.slack, out)
         return out
