@@ -16,7 +16,7 @@ from fishsim.models.abilities import GrowsInline, Growth
 from fishsim.models.base import weigh
 from fishsim.models.growth import in_order
 from fishsim.models.kernel import bits_of, inline, kernel_around
-from fishsim.models.tiles import TILE, Tile, Tiles, by_lane, put, tiles
+from fishsim.models.tiles import TILE, Tile, Tiles, by_lane, fetch_ahead, put, tiles
 from fishsim.operating.levels import Levels
 from fishsim.operating.model import OperatingModel
 from fishsim.operating.weather import Weather
@@ -190,6 +190,9 @@ def _kernel_for(growth: Growth) -> Callable[[Run, _Counts, int, int], bool]:
         for tile in range(len(run.stocks)):
             for policy in range(len(run.rules)):
                 for step in range(seasons):
+                    fetch_ahead(run.stocks, tile, policy + 1, step, seasons)
+                    fetch_ahead(counts.sums, tile, policy + 1, step, seasons)
+                    fetch_ahead(run.weather, tile + 1, step, policy, len(run.rules))
                     valid &= _season(growth, run, counts, tile, policy, first, step)
         return valid
 

@@ -7,8 +7,12 @@ type, so the compiler unrolls loops over their rows, and knows that no two of th
 import math
 from typing import Any
 
+import numba
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 
+from fishsim.models.kernel import inline
 from fishsim.spec import Array
 
 TILE = 112
@@ -45,3 +49,26 @@ def put(field: Array, values: Array | float) -> None:
 def by_lane(field: Array, lanes: int) -> Array:
     """The values (..., lanes) of a field (tiles, ..., TILE)."""
     return np.moveaxis(field, 0, -2).reshape(*field.shape[1:-1], len(field) * TILE)[..., :lanes]
+
+
+@intrinsic
+def _prefetch(_: Any, address: Any) -> Any:
+    """Ask the processor to bring the line at an address into its second cache. Any address is safe."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        builder.call(function, [builder.inttoptr(arguments[0], pointer), number(0), number(2), number(1)])
+        return context.get_dummy_value()
+
+    return numba.void(numba.intp), emit
+
+
+@inline
+def fetch_ahead(records: Tiles, row: int, column: int, part: int, parts: int) -> None:
+    """Start to load one of the `parts` of a tile that will be needed soon, while other work goes on."""
+    start = np.intp(records.ctypes.data) + (row * records.shape[1] + column) * records.itemsize
+    lines = records.itemsize // (_LINE * parts) + 1
+    for line in range(part * lines, (part + 1) * lines):
+        _prefetch(start + line * _LINE)
