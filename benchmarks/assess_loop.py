@@ -33,6 +33,7 @@ VARIANTS = {
     "the 35th percentile alone": {"percentile": 35, "rise_percentile": 35},
     "the 20th percentile alone": {"percentile": 20, "rise_percentile": 20},
     "no easing": {"easing": 0.0},
+    "rises to the 10th, and easing of 8 %": {"rise_percentile": 10, "easing": 0.08},
     "rises of up to 50 %": {"limits": {"max_rise": 0.5}},
 }
 

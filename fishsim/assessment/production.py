@@ -32,7 +32,8 @@ STEEPEST = 0.7
 
 _SLIGHT_CATCH = 0.02  # of the largest: a catch this small says little of the pressure, as in a closure
 # The posterior has a long tail of large, lightly fished stocks, so its median of ln(FMSY × B) lies above the
-# mode's by about this times the variance. A test holds the refit to the user's fit.
+# mode's by about this times the variance. Those stocks are larger rather than fuller, so the refit
+# enlarges the whole curve as far as its prior allows. A test holds the refit to the user's fit.
 _SKEW, _MOST_SKEWED = 0.7, 0.4
 _FALL, _FORGOTTEN = 0.5, 0.6  # see `_room_for_drift`
 _STEPS = 60
@@ -369,5 +370,8 @@ def fit_production(posterior: Posterior, start: Array | None = None) -> Producti
         x, x_variance, sway = present[:, 0], present[:, 1], present[:, 2:]
         variance = _dot(sway, _solve(information, sway))
         error = np.sqrt(variance + x_variance + MODEL_ERROR**2)
-        biomass = values["BMSY"] * np.exp(x + _SKEW * np.minimum(variance, _MOST_SKEWED))
+        skew = _SKEW * np.minimum(variance, _MOST_SKEWED)
+        biomass = values["BMSY"] * np.exp(x + skew)
+        larger = np.exp(np.minimum(skew, posterior.table["MSY"][1]))
+        values |= {name: values[name] * larger for name in ("MSY", "BMSY", "K")}
     return ProductionFit(points.T.copy(), values, biomass, error, np.isfinite(error + biomass))

@@ -31,7 +31,7 @@ USUAL_PRESSURE = 0.25
 """The mean of ln(F / FMSY): fisheries tend to take a little more than FMSY."""
 PRESSURE_SPREAD = 0.65
 """The standard deviation of f in the long run."""
-FIRST_PRESSURE_SPREAD = 1.4
+FIRST_PRESSURE_SPREAD = 2.0
 """The standard deviation of f in the first year, when the fishery may be only beginning."""
 RECENT_YEARS = 13
 RECENTLY_CARRIED = math.exp(-((0.2 / PRESSURE_SPREAD) ** 2) / 2)

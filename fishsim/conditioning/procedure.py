@@ -22,7 +22,7 @@ from fishsim.scenario.schema import Scenario
 from fishsim.solvers import bisect
 from fishsim.spec import Array
 
-PERCENTILE, RISE_PERCENTILE = 42, 20
+PERCENTILE, RISE_PERCENTILE = 40, 20
 EASING = 0.05
 MAX_RISE = 0.2
 NAME = "Cautious ICES rule"

@@ -30,7 +30,7 @@ def particle_filter(catch, indices, errors, msy, count=100_000):
     rng, k = np.random.default_rng(0), 1000.0
     r = 4 * msy / k
     past = np.full((1, count), 800.0)
-    shock, pressure, drift = rng.normal(0, [[0.1], [1.4], [0.15]], (3, count))
+    shock, pressure, drift = rng.normal(0, [[0.1], [2.0], [0.15]], (3, count))
     cost = 0.0
     for year, (taken, seen, given) in enumerate(zip(catch, indices.T, errors, strict=True)):
         step = np.hypot(0.2, 0.2 * (year >= len(catch) - 13))

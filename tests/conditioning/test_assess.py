@@ -47,7 +47,7 @@ def test_from_a_spreadsheet_to_a_report_and_a_scenario_that_gives_the_same_advic
     stock, shapes = draws["stock"], draws["p"]
     trigger = draws["K"] * (1 + shapes) ** (-1 / shapes) / 2
     by_rule = draws["r"] / (1 + shapes) * stock * np.minimum(stock / trigger, 1)
-    assert found["catch"] == pytest.approx(np.percentile(by_rule, 42), rel=1e-3)
+    assert found["catch"] == pytest.approx(np.percentile(by_rule, 40), rel=1e-3)
     assert found["risk_now"] == pytest.approx(np.mean((stock < 0.2 * draws["K"])[:200]), abs=0.02)
     assert min(shapes) < 0 < 1 < max(shapes)  # Fox's curve and Schaefer's both lie among the draws
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(report).pages).split())
