@@ -20,6 +20,7 @@ from fishsim.evaluation.performance import tie_risks
 from fishsim.evaluation.ranking import in_a_tie, passing_everywhere, tied_everywhere
 from fishsim.evaluation.refit_jobs import RefitDetails, packed, refit_block
 from fishsim.evaluation.results import Comparison, Outlook, Performance, PolicyResult, ScenarioResult
+from fishsim.evaluation.risk_counts import windows
 from fishsim.evaluation.standards import judged
 from fishsim.evaluation.tally import tally_block
 from fishsim.evaluation.warnings import cautions, metric_cautions, regime_cautions
@@ -150,7 +151,8 @@ def _results(
 def _warm_up(scenario: Scenario, policies: list[Policy]) -> None:
     """Load the kernels and find the reference points once, for forked workers to inherit."""
     reference_points(scenario).optimum()
-    tally_block(scenario.model_copy(update={"years": min(3, scenario.years)}), policies, range(1))
+    years = min(max(3, *windows(scenario)), scenario.years)  # a kernel is compiled for the length of a window
+    tally_block(scenario.model_copy(update={"years": years}), policies, range(1))
     summarise(scenario.model_copy(update={"years": 1, "replicates": 1}), policies[-1])
 
 

@@ -1,6 +1,6 @@
 """Simulating and tallying many seasons of several policies in one compiled call.
 
-This is the fast twin of `step` and `Tally`, for the policies that `simulation/compiled.py` can run.
+It gives the `Sums` that `step` and `Tally` would, for the policies that `simulation/compiled.py` can run.
 """
 
 from collections.abc import Callable, Sequence
@@ -25,14 +25,21 @@ from fishsim.simulation.compiled import Run, as_row, compiles, fish_tile, grow_l
 from fishsim.simulation.replicates import distinct_replicates
 from fishsim.spec import Array
 
-FEWEST = 20_000
-"""The replicates from which a scenario is worth the seconds that compiling takes, once for each model."""
+FEWEST = 50_000
+"""The replicates from which a scenario is worth the seconds that its first run spends on compiling."""
+
+_LONGEST = 10  # seasons in a window or a lag; the loops over many more are not unrolled
 
 
 def worth_compiling(om: OperatingModel, policy: Policy) -> bool:
     """Whether `CompiledRuns` can run a policy, and would repay compiling."""
-    large, one_price = distinct_replicates(om.scenario) >= FEWEST, len(set(om.scenario.prices)) == 1
-    return large and one_price and compiles(om, policy)
+    scenario = om.scenario
+    return (
+        distinct_replicates(scenario) >= FEWEST
+        and max(*windows(scenario), scenario.management.lag) <= _LONGEST
+        and len(set(scenario.prices)) == 1
+        and compiles(om, policy)
+    )
 
 
 class _Counts(NamedTuple):
@@ -87,7 +94,7 @@ class _Counts(NamedTuple):
             lanes=om.lanes,
             long_term=(long.start, long.stop),
             judged=judged_seasons(scenario).start,
-            measures=np.array([as_row(each, len(model.classes)) for each in [model.spawning, *groups]]),
+            measures=np.array([as_row(one, len(model.classes)) for one in [model.spawning, *groups]]),
             levels=levels,
             zones=zones,
             targets=numbers,

@@ -76,7 +76,7 @@ def records(play: Play) -> list[Record]:
     """The records of the seasons played: the manager's first, then the scenario's policies and no fishing."""
     if not play.turns:
         raise FishsimError("No season has been played yet.")
-    scenario = play.scenario.model_copy(update={"years": len(play.turns)})
+    scenario = play.scenario.model_copy(update={"years": len(play.turns), "replicates": 1})
     policies = [play.policy, *scenario.policies()]
     totals = Totals(scenario, policies)
     totals.add(tally_block(scenario, policies, range(1)))

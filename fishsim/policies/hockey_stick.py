@@ -12,6 +12,7 @@ from fishsim.spec import Array, Fraction, NonNegative, Positive, Rate
 
 
 def ramp_width(limit: Array | float, trigger: Array | float) -> Array:
+    """The distance from `limit` to `trigger`, kept above zero so that a ramp may be a step."""
     return np.maximum(trigger - limit, 1e-200)
 
 

@@ -2,7 +2,7 @@
 
 `season.step` passes over all lanes once for each stage, and spends most of its time waiting for memory. Here
 one tile of lanes goes through many seasons while it is in the fastest cache. Every digit of its stocks and
-catches is the same as from `step`.
+catches is the same as from `step`. A new feature of `step` must be added here, or ruled out in `compiles`.
 """
 
 import math

@@ -1,6 +1,7 @@
 """The season loop: observe, manage, fish, grow. Data go one way and a quota the other.
 
 States are never changed in place, so keeping one is all it takes to undo, branch or look ahead.
+`compiled.py` repeats the simplest kind of season for large comparisons, and must agree with this one.
 """
 
 import weakref

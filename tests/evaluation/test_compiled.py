@@ -99,6 +99,7 @@ def test_the_compiled_run_gives_the_totals_of_the_stepped_one(case, monkeypatch)
         (fraction(0.2), {"model": CYCLING, "economics": {"prices": {"juveniles": 1, "adults": 3}}}),
         (fraction(0.2), {"replicates": 1000}),
         (fraction(0.2), {"uncertainty": {}}),
+        (fraction(0.2), {"risk": {"window": 15}}),
     ],
 )
 def test_what_the_compiled_run_lacks_or_would_not_repay_is_stepped(policy, keys):
