@@ -30,12 +30,8 @@ def take_catch(columns: Columns) -> list[Column]:
     if name is None:
         return [_take_unnamed(columns)]
     names = _added_names(columns, name) or name.split("+")
-    for one in names if len(names) > 1 else ():  # a question about one part would lose the others
-        if len(found := columns.find(one)) > 1:
-            raise columns.error(
-                f"--catch: '{one}' is in several files. Write it as {columns.spelt(found[0])}."
-            )
-    parts = [(kinds_named(columns, one, Role.CATCH) or [columns.named(one, "--catch")])[0] for one in names]
+    ask = len(names) == 1  # the answer to a question about one part would lose the others
+    parts = [(kinds_named(columns, n, Role.CATCH) or [columns.named(n, "--catch", ask)])[0] for n in names]
     if len({(part.whole, part.kind) for part in parts}) < len(parts):
         raise columns.error(f"--catch: '{name}' would count one column twice.")
     if len(units := unit_names(parts)) > 1:

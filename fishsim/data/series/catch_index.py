@@ -87,8 +87,10 @@ def _no_index(columns: Columns, catch: Column, years: dict[int, float]) -> Fishs
         doubt += f" These were taken for errors or bounds, unless named with --index: {spreads}."
     rest = columns.unclaimed() + columns.having(Role.JUVENILES, Role.ADULTS)
     rest = [column for column in rest if columns.meets_catch(column)]
-    boats = [c for c in columns.having(Role.OTHER) if c.says("counts") and columns.meets_catch(c)]
-    answers = columns.each("--index", rest) + columns.each("--effort", rest + boats)
+    boats = [c for c in columns.having(Role.OTHER, Role.SPREAD) if c.says("counts", "effort")]
+    answers = columns.each("--index", rest) + columns.each(
+        "--effort", filter(columns.meets_catch, rest + boats)
+    )
     return columns.ask(doubt, answers, several=True)
 
 

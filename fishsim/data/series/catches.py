@@ -94,9 +94,8 @@ def _check_absent_fleets(
     columns: Columns, column: Column, series: dict[Column, dict[int, float]], years: list[int]
 ) -> None:
     """Ask whether a fleet caught nothing in the years without a row for it, or warn if --combine says so."""
-    if lacking := [
-        f"{f.kind} in {spans(gaps)}" for f, own in series.items() if (gaps := set(years) - own.keys())
-    ]:
+    gaps = {fleet.kind: set(years) - own.keys() for fleet, own in series.items()}
+    if lacking := [f"{kind} in {spans(own)}" for kind, own in gaps.items() if own]:
         absent = "; ".join(lacking[:12]) + ("; ..." if lacking[12:] else "")
         keys = [key.header for key in columns.keys_of(column.table)]
         if not columns.combined & set(map(fold, keys)):

@@ -10,7 +10,7 @@ from fishsim.data.series.catches import catch_by_year, reaching
 from fishsim.data.series.column import Column
 from fishsim.data.series.columns import Columns
 from fishsim.data.series.dating import year_columns
-from fishsim.data.series.headers import Role, is_plain_year, stated_age, unknown_names
+from fishsim.data.series.headers import Role, is_plain_year, stated_age
 from fishsim.data.series.ledger import account
 from fishsim.data.series.options import ReadOptions
 from fishsim.data.series.series import SpawnerRecruit, TwoClass, Years
@@ -59,7 +59,7 @@ def _warn_of_rivals(columns: Columns, what: str, named: list[Column]) -> None:
     """Warn if a header such as 'Hatchery spawners' may name only a part, while another column goes unused."""
     column = columns.taken(what)[0]
     rivals = [c for c in named + columns.unclaimed() if columns.is_free(c) and c.annual]
-    if rivals and unknown_names(column.header) and getattr(columns.options, what) is None:
+    if rivals and column.says("origin") and getattr(columns.options, what) is None:
         flags = " or ".join(map(str, columns.each(f"--{what}", [column, *rivals])))
         columns.warn(caution("class-partial", column=columns.labels([column]), what=what, flags=flags))
 
@@ -70,15 +70,9 @@ def _lag(columns: Columns, spawners: Column, recruits: Column) -> int | None:
     cohorts = [header for header in year_columns(recruits.table) if says(header, "cohort")]
     one_year = spawners.table is recruits.table and spawners.clock == recruits.clock
     if cohorts and one_year and is_plain_year(recruits.clock) and not columns.options.year:
-        raise columns.ask(
-            f"the rows have both '{recruits.clock}' and '{cohorts[0]}'.",
-            [
-                Answer("each row's spawners are the parents of its recruits", "--year-column", cohorts[0]),
-                Answer(
-                    "spawners and recruits are of the same calendar year", "--year-column", recruits.clock
-                ),
-            ],
-        )
+        paired = Answer("each row's spawners are the parents of its recruits", "--year-column", cohorts[0])
+        dated = Answer("spawners and recruits are of the same calendar year", "--year-column", recruits.clock)
+        raise columns.ask(f"the rows have both '{recruits.clock}' and '{cohorts[0]}'.", [paired, dated])
     shifted = _LATER.search(recruits.header) or _EARLIER.search(spawners.header)
     if says(recruits.clock, "cohort") or says(recruits.header, "cohort") or (shifted and one_year):
         if age:
@@ -153,7 +147,7 @@ def _to_last_survey(
 def _take(columns: Columns, what: str, name: str | None, *ranks: list[Column]) -> Column:
     column = columns.choose(what, *ranks) if name is None else columns.named(name, f"--{what}")
     if column is None:
-        others = [c for c in columns.having(Role.OTHER) if c.says("of_a_class")]
+        others = [c for c in columns.having(Role.OTHER, Role.JUVENILES) if c.says("of_a_class", "juveniles")]
         raise columns.not_found(what, f"--{what}", list(dict.fromkeys(columns.unclaimed() + others)))
     if column.table.is_empty(column.header):
         raise FishsimError(f"{column.table.path}: column '{column.header}' holds no {what}.")

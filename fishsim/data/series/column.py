@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from fishsim.data.series.headers import Role, role, unknown_names
+from fishsim.data.series.headers import Role, role
 from fishsim.data.series.series import Values
-from fishsim.data.series.vocabulary import plain_words, says
+from fishsim.data.series.vocabulary import plain_words, says, words_for
 from fishsim.data.tables.table import Table
 from fishsim.errors import FishsimError
 
@@ -86,11 +86,13 @@ def side_by_side(columns: Sequence[Column]) -> Values:
 
 
 def may_be_species(columns: Sequence[Column]) -> bool:
-    """Whether the headers hold different names that the reader does not know, as 'cod' and 'ling' are."""
-    return len(set(filter(None, (unknown_names(column.header) for column in columns)))) > 1
+    """Whether two of the columns are named after different species, in their headers or else their files."""
+    fish = words_for("species")
+    names = {fish & c.words or fish.intersection(plain_words(c.table.name)) for c in columns}
+    return any(ours - theirs and theirs - ours for ours in names for theirs in names)
 
 
 def file_role(table: Table) -> Role:
     """What the name of the file or sheet says that it holds."""
     stem = Path(table.name).stem
-    return role(stem) if len(stem) > 1 else Role.UNKNOWN
+    return role(stem) if len(stem.rstrip("0123456789_")) > 1 else Role.UNKNOWN

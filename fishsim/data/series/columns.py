@@ -130,11 +130,11 @@ class Columns:
         ways = [(text[:at], text[at + 1 :]) for at, letter in enumerate(text) if letter == "=" and at]
         return next((way for way in ways if all(map(self.find, way))), ways[-1] if ways else ("", text))
 
-    def named(self, name: str, flag: str) -> Column:
-        """The one column that the text of a flag names."""
+    def named(self, name: str, flag: str, ask: bool = True) -> Column:
+        """The one column that a flag names. Set `ask` only if a second such flag would replace this one."""
         found = self.matches(name, flag)
-        if len(found) > 1 and flag in ("--cv", "--se"):  # a second flag would not replace the first
-            raise self.error(f"{flag}: '{name}' is in several files. Write it as in {self.spelt(found[0])}.")
+        if len(found) > 1 and not ask:
+            raise self.error(f"{flag}: '{name}' is in several files. Write it as {self.spelt(found[0])}.")
         return self.single(found, flag.lstrip("-"), flag)
 
     def choose(self, what: str, *ranks: list[Column]) -> Column | None:
@@ -204,10 +204,8 @@ class Columns:
     def adding(self, parts: Sequence[Column]) -> Answer:
         """The answer that adds these catches, in the years that all of them have if they overlap."""
         years = [set(part.annual) for part in parts]
-        shared = set.intersection(*years)
-        period = (
-            ["--period", f"{min(shared)}-{max(shared)}"] if shared and shared != set.union(*years) else []
-        )
+        shared, every = set.intersection(*years), set.union(*years)
+        period = ["--period", f"{min(shared)}-{max(shared)}"] if set() < shared < every else []
         return Answer("add them, as parts of the catch", "--catch", "+".join(map(self.spelt, parts)), *period)
 
     def unclaimed(self) -> list[Column]:

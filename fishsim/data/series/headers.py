@@ -135,12 +135,6 @@ def qualifiers(header: str) -> set[str]:
     return {word for word in besides(header, "any_catch", "any_error") if not word.isdigit()}
 
 
-def unknown_names(header: str) -> frozenset[str]:
-    """The words of a header that the reader does not know, such as 'cod' or 'Faroes', but not short codes."""
-    unknown = subject(header) - words_for("known")
-    return frozenset(word for word in unknown if len(word) > 2 and role(word) is Role.UNKNOWN)
-
-
 def is_plain_year(header: str) -> bool:
     return says_only(header, "year") and not says(header, "clock")
 

@@ -50,9 +50,8 @@ def named_indices(columns: Columns) -> list[Column]:
 def take_indices(columns: Columns, catch: list[Column]) -> list[Column]:
     """Take every observed index or, if there is none, an assessment's biomass or spawning stock."""
     found = _candidates(columns, catch)
-    if not found:
-        column = columns.choose("index", columns.having(Role.BIOMASS), columns.having(Role.SPAWNERS))
-        found = [column] if column else []
+    if not found and (best := columns.choose("index", *map(columns.having, (Role.BIOMASS, Role.SPAWNERS)))):
+        found = [best]
     _check_twins(columns, found)
     found = [part for column in found for part in split(columns, column, Role.INDEX)]
     if len(found) > MOST_KINDS:
@@ -222,15 +221,18 @@ def _warn_of_source(columns: Columns, index: Column) -> None:
 def _warn_of_names(columns: Columns, catch: list[Column], found: list[Column]) -> None:
     """Warn where the headers do not plainly say that these are indices, separate, and of the stock caught."""
     flags = columns.flags("--index", *found)
-    assumed = [column for column in found if _is_assumed(column, catch, found)]
-    if assumed:
+    if assumed := [column for column in found if _is_assumed(column, catch, found)]:
         columns.warn(caution("index-assumed", columns=columns.labels(assumed), flags=flags))
-    named = [column for column in found if column.role not in (Role.UNKNOWN, Role.FLEET) and not column.kind]
-    twins = len({column.header for column in named}) < len(named)
-    numbered = any(len(_numbered_like(column, named)) > 2 for column in named)
-    if named and (twins or numbered or may_be_species([*named, catch[0]])):
-        labels = {"columns": columns.labels(named), "catch": columns.labels(catch)}
+    elif may_be_species([*found, catch[0]]) or any(_may_be_one_survey(column, found) for column in found):
+        labels = {"columns": columns.labels(found), "catch": columns.labels(catch)}
         columns.warn(caution("index-names", **labels, flags=flags))
+
+
+def _may_be_one_survey(column: Column, found: list[Column]) -> bool:
+    """Whether columns with just the same years may be this one's errors, or more ages of its survey."""
+    alike = [other for other in found if other.annual.keys() == column.annual.keys()]
+    most = 3 if column.says("any_index") else 2  # 'cpue1' to 'cpue3' are usual, and 'IBTS_3' is likely an age
+    return sum(c.name == column.name for c in alike) > 1 or len(_numbered_like(column, alike)) > most
 
 
 def _is_assumed(column: Column, catch: list[Column], found: list[Column]) -> bool:

@@ -60,7 +60,7 @@ def take_stated_errors(columns: Columns) -> list[Errors]:
             if table and not columns.find(name):
                 found += [Errors(column, scale, header) for header, column in series[table].items()]
             else:
-                found.append(Errors(columns.named(name, flag), scale, index))
+                found.append(Errors(columns.named(name, flag, ask=False), scale, index))
     said = [[errors.column] for errors in found] + [columns.find(name) for name in options.index]
     for table, own in series.items():
         name = fold(Path(table.name).stem)
@@ -153,13 +153,13 @@ def _namesake(columns: Columns, errors: Column) -> Column | None:
 
 
 def _neighbour(columns: Columns, errors: Column) -> Column | None:
-    """The series that stands before a column of errors, or else after it, skipping bounds and counts."""
+    """The series before a column of errors, or else after it, past bounds, counts and logarithms."""
     if role(" ".join(sorted(stem(errors.header)))) not in _SERIES:
         return None
     own = [column for column in columns.of(errors.table) if column.is_numeric]
     at = own.index(errors)
     series = [c for c in own[:at][::-1] + own[at:] if c.role not in (Role.SPREAD, Role.YEAR, Role.EFFORT)]
-    series = [c for c in series if c.role is Role.INDEX or not c.says("sample_size")]
+    series = [c for c in series if c.role is Role.INDEX or not c.says("detail")]
     return next((column for column in series if column not in columns.keys), None)
 
 

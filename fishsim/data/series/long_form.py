@@ -27,8 +27,7 @@ from fishsim.data.tables.cells import Cell, is_number
 from fishsim.data.tables.table import Table
 from fishsim.errors import FishsimError
 
-_CATCHES = {Role.CATCH, Role.LANDINGS}
-_SURVEYS = {Role.INDEX, Role.BIOMASS}
+_CATCHES, _SURVEYS = {Role.CATCH, Role.LANDINGS}, {Role.INDEX, Role.BIOMASS}
 _OTHERS = {Role.SPAWNERS, Role.RECRUITS, Role.JUVENILES, Role.ADULTS, Role.EFFORT}
 _SPICT, _SPICT_FLEETS = ["time_start", "time_end", "fleet", "obs"], {1.0: "catch", 999.0: "effort"}
 

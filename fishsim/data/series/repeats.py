@@ -15,6 +15,7 @@ from fishsim.data.series.series import Values
 _ENOUGH_YEARS = 8
 _ROUNDING = 0.007
 _SHARED_NOISE = 0.25  # independent series differ by about 1.4 times their noise, and copies by under this
+_SPARE_YEARS = 16  # with fewer beyond the weights fitted, chance comes closer, and so must a copy
 _MOST_IN_ANY_ORDER = 12  # of more columns than this, only neighbours are tried together
 _MOST_PARTS = 60
 _RUNNING_MEANS = ((2, 0), (3, 0), (3, 1), (4, 0), (5, 0), (5, 2))  # their years, and those that lie ahead
@@ -65,7 +66,8 @@ def sources_of(column: Column, others: Sequence[Column]) -> list[Column]:
         logs = np.log(values[:, (values > 0).all(axis=0)])
         if logs.shape[1] >= max(_ENOUGH_YEARS, 2 * len(group) + 3):
             logs = np.clip(logs - logs.mean(), -100, 100)
-            if any(_follows(logs[0], formula) for formula in _formulas(logs[0], logs[1:])):
+            share = _SHARED_NOISE * min(1, (logs.shape[1] - len(logs)) / _SPARE_YEARS)
+            if any(_follows(logs[0], formula, share) for formula in _formulas(logs[0], logs[1:])):
                 return group
     return []
 
@@ -89,8 +91,8 @@ def _formulas(target: Values, logs: Values) -> Iterator[Values]:
         yield np.pad(sums, (width - 1 - ahead, ahead), constant_values=np.nan)
 
 
-def _follows(ours: Values, theirs: Values) -> bool:
-    """Whether two series of logarithms differ in three years of four by much less than their own noise.
+def _follows(ours: Values, theirs: Values, share: float) -> bool:
+    """Whether two series of logarithms differ in three years of four by less than this share of their noise.
 
     The noise is taken from second differences, whose variance is six times its own.
     """
@@ -101,4 +103,4 @@ def _follows(ours: Values, theirs: Values) -> bool:
     ours, theirs = ours[known := ~np.isnan(theirs)], theirs[known]
     noise = min(size(np.diff(values, 2)) for values in (ours, theirs)) / np.sqrt(6)
     misses = ours - theirs - np.median(ours - theirs)
-    return len(ours) >= _ENOUGH_YEARS and size(misses) < max(_SHARED_NOISE * noise, _ROUNDING)
+    return len(ours) >= _ENOUGH_YEARS and size(misses) < max(share * noise, _ROUNDING)

@@ -45,9 +45,8 @@ def open_tables(given: Sources, options: ReadOptions) -> list[Table]:
                 paths[n], sheet=sheet, encoding=encoding, decimal=options.decimal, turn=True
             )
         else:
-            tables.append(
-                _from_frame(source, f"DataFrame {n + 1}" if len(sources) > 1 else "DataFrame", options)
-            )
+            name = f"DataFrame {n + 1}" if len(sources) > 1 else "DataFrame"
+            tables.append(_from_frame(source, name, options))
     return tables
 
 

@@ -16,7 +16,7 @@ _UNITS = {
         "tons": "tons ton",
         "kg": "kg kgs kilograms кг",
         "lb": "lb lbs pounds",
-        "fish": "numbers number fish individuals шт экз",
+        "fish": "numbers number fish individuals pieces pcs шт экз",
     }.items()
     for spelling in word_set(spellings)
 }

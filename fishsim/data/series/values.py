@@ -211,11 +211,8 @@ def _separating(
     def clashes(by: Sequence[str]) -> int:
         shared = [values[group] for group in groups(by) if len(group) > 1]
         repeated = all((own == own[0]).all() for own in shared)
-        return (
-            0
-            if repeated and sum(own[0] > 0 for own in shared) >= _FEWEST_REPEATS
-            else sum(len(own) - 1 for own in shared)
-        )
+        often = sum(own[0] > 0 for own in shared) >= _FEWEST_REPEATS
+        return 0 if repeated and often else sum(len(own) - 1 for own in shared)
 
     if len(groups(list(keys))) < len(rows):
         return None

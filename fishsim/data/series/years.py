@@ -37,9 +37,8 @@ def row_times(table: Table, header: str) -> Values:
     for row, cell in enumerate(cells):
         if not is_blank(cell) and not 0 <= times[row] <= _LAST_YEAR:
             raise FishsimError(
-                f"{table.where(row, header)}: {quoted(cell)} is not a year. Allowed: 1990, 1990.5, "
-                "1990/91 or "
-                "a date. If the years are in another column, name it with --year-column."
+                f"{table.where(row, header)}: {quoted(cell)} is not a year. Allowed: 1990, 1990.5, 1990/91 "
+                "or a date. If the years are in another column, name it with --year-column."
             )
     if (times < 100).all() and (np.abs(np.diff(times)) > 90).any():
         raise FishsimError(f"{table.path}, column '{header}': the years have two digits. Write all four.")

@@ -3,6 +3,7 @@
 import io
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
@@ -79,6 +80,10 @@ def test_two_surveys(read, names):
         "IND",
         "PS",
         "Rec",
+        "Area 2",
+        "Charter boats index",
+        "Post-recruit index",
+        "YOY index",
         "I",
         "B+",
     ],
@@ -96,7 +101,10 @@ def test_se_may_be_errors_or_the_south_east(read):
     assert_read(read(text, **offered(read, text)[-1]), SPRING, 5 * FALL)
 
 
-@pytest.mark.parametrize("name", ["Mean of surveys", "Survey average", "3 survey mean", "Mean index"])
+@pytest.mark.parametrize(
+    "name",
+    ["Mean of surveys", "Mean index", "Indice medio", "Survey average", "3 survey mean", "Annual mean index"],
+)
 def test_an_average_of_surveys_is_not_fitted_beside_them(read, name):
     text = wide(f"year,catch,Spring survey,Fall survey,{name}", YEARS, CATCH, SPRING, FALL, THIRD)
     assert_read(read(text, **offered(read, text)[0]), SPRING, FALL)
@@ -232,7 +240,9 @@ def test_a_script_gets_flags_that_the_command_accepts(tmp_path):
     )
 
 
-@pytest.mark.parametrize("part", ["Landings Unit 1", "Key West landings", "Quota landings"])
+@pytest.mark.parametrize(
+    "part", ["Landings Unit 1", "Key West landings", "Quota landings", "TAC area landings"]
+)
 def test_a_word_in_the_name_of_a_part_does_not_hide_it(read, part):
     text = wide(f"year,Landings 3O,{part},cpue", YEARS, TRAWL, LINE, SPRING)
     assert_read(read(text, **offered(read, text)[-1]), SPRING)
@@ -343,7 +353,7 @@ def test_a_total_that_may_be_of_several_species_is_warned_of(read, names):
     [
         ("cod cpue,haddock cpue,survey", "index-names"),
         ("IBTS_1,IBTS_2,IBTS_3", "index-names"),
-        ("index1,index2,index3", "index-names"),
+        ("Red hake survey,Silver hake survey,cpue", "index-names"),
         ("Biomass index,Survey n,cpue", "index-assumed"),
     ],
 )
@@ -359,6 +369,9 @@ def test_indices_that_may_be_species_ages_or_counts_are_warned_of(read, names, c
     [
         "Trawl,Longline,Total,RV,Sentinel,cpue",
         "Landings,Discards,Catch,NEFSC spring survey,NEFSC fall survey,cpue (n per trip)",
+        "Norway,Russia,Total,Japanese CPUE,Taiwanese CPUE,Dredge survey",
+        "Area 1,Area 2,Total,index1,index2,index3",
+        "Inshore,Offshore,Cod catch total,Campelen survey,Fish per 1000 hooks,Log-normal CPUE",
     ],
 )
 def test_plain_parts_and_indices_need_no_warning(read, header):
@@ -414,3 +427,67 @@ def test_spawners_that_may_be_only_a_part_are_warned_of(read):
     data = read(text, reader=read_spawner_recruit, **natural)
     assert_allclose(data.spawners, SPRING)
     assert not data.warnings
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        "No. of sets",
+        "Exploitation rate",
+        "Relative F",
+        "Catch/Survey",
+        "NAO index",
+        "Hooks per set",
+        "Days/trip",
+    ],
+)
+def test_what_is_plainly_no_catch_or_index_needs_no_warning(read, other):
+    data = read(wide(f"year,catch,cpue,{other}", YEARS, CATCH, SPRING, FALL))
+    assert_read(data, SPRING)
+    assert not data.warnings
+
+
+@pytest.mark.parametrize("name", ["Fish per 1000 hooks", "Tonnes per hour of effort", "Captura/día"])
+def test_a_catch_rate_is_not_an_effort(read, name):
+    assert_read(read(wide(f"year,catch,{name}", YEARS, CATCH, SPRING)), SPRING)
+
+
+@pytest.mark.parametrize(
+    "name", ["Fish per million hooks", "kg/kW days", "Days/tonne", "Effort index", "Std effort"]
+)
+def test_what_may_be_a_catch_rate_or_an_effort_is_a_question(read, name):
+    assert {"effort": name} in offered(read, wide(f"year,catch,{name}", YEARS, CATCH, SPRING))
+
+
+def test_dead_discards_are_removals_and_no_rate(read):
+    data = read(wide("year,Landings,Discard mortality,cpue", YEARS, CATCH, LINE, SPRING))
+    assert codes(data) == ["catch-partial"]
+    assert_read(read(wide("year,Landings,Total mortality (t),cpue", YEARS, TRAWL, CATCH, SPRING)), SPRING)
+
+
+@pytest.mark.parametrize("names", ["WPUE,NPUE", "Biomass index (kg/km²),Density index (n/km²)"])
+def test_one_survey_in_weight_and_numbers_counts_once(read, names):
+    assert_read(read(wide(f"year,catch,{names}", YEARS, CATCH, SPRING, FALL)), SPRING)
+
+
+def test_the_errors_of_sdmtmb_belong_to_the_estimate_and_not_its_logarithm(read):
+    index = 1e3 * SPRING
+    text = wide("year,index,lwr,upr,log_est,se", YEARS, index, index / 2, index * 2, np.log(index), CV)
+    assert_allclose(read(CATCHES, text).errors["index"], CV)
+
+
+@pytest.mark.parametrize(("second", "warned"), [("haddock.csv", ["index-names"]), ("m1.csv", [])])
+def test_the_names_of_files_may_show_two_species(tmp_path, second, warned):
+    (tmp_path / "cod.csv").write_text(wide("year,catch,survey", YEARS, CATCH, SPRING))
+    (tmp_path / second).write_text(wide("year,survey", YEARS[1:], FALL[1:]))
+    assert codes(read_catch_index([tmp_path / "cod.csv", tmp_path / second])) == warned
+
+
+def test_short_independent_surveys_are_not_taken_for_a_mean(read):
+    """The three were drawn independently. By chance the third is near a weighted mean of the others."""
+    first, second = np.array([[61, 37, 50, 43, 33, 39, 44, 39], [40, 41, 76, 77, 103, 40, 56, 52]])
+    chance = [42, 39, 66, 67, 92, 36, 77, 43]
+    header = "year,catch,index1,index2,index3"
+    assert len(read(wide(header, YEARS[:8], CATCH[:8], first, second, chance)).indices) == 3
+    with pytest.raises(Question, match="a mean"):
+        read(wide(header, YEARS[:8], CATCH[:8], first, second, (first + second) / 2))
