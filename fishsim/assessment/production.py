@@ -350,17 +350,36 @@ def _descend(posterior: Posterior, points: Array, stocks: NDArray[np.intp]) -> t
     return points, information, present
 
 
+def _cold_starts(posterior: Posterior) -> list[Array]:
+    """The points, each of shape (stocks, free parameters), from which a fit starts if it has no earlier one.
+
+    The first is the medians of the priors. A user's priors may put that at a stock which the catches would
+    have wiped out, where the filter gives no useful slope. So the second has an MSY at which the stock could
+    bear the largest catch from its first year.
+    """
+    lanes = np.arange(len(posterior.logs))
+    medians = np.zeros((len(lanes), len(posterior.free)))
+    if "MSY" not in posterior.free:
+        return [medians]
+    larger, v = medians.copy(), posterior.parameters(medians.T[..., np.newaxis], lanes)
+    borne = v["MSY"] * np.minimum(v["B0/K"] / v["BMSY/K"], 1.0)
+    larger[:, posterior.free.index("MSY")] = (
+        np.log(posterior.largest / borne)[:, 0] / posterior.table["MSY"][1]
+    )
+    return [medians, larger]
+
+
 def fit_production(posterior: Posterior, start: Array | None = None) -> ProductionFit:
     """The mode for each of the posterior's stocks, each found alone, so that no other can sway it.
 
     `start` is the `point` of an earlier fit. A lane in which that is NaN, or leads nowhere, starts from
-    the medians of the priors.
+    `_cold_starts`.
     """
     lanes, size = np.arange(len(posterior.logs)), len(posterior.free)
     points, information = np.full((len(lanes), size), np.nan), np.empty((len(lanes), size, size))
     present = np.empty((len(lanes), size + 2))
     with np.errstate(all="ignore"):
-        for begun in ([] if start is None else [start.T]) + [np.zeros_like(points)]:
+        for begun in ([] if start is None else [start.T]) + _cold_starts(posterior):
             left = lanes[np.isnan(points[:, 0])]
             for first in range(0, len(left), _BATCH):
                 batch = left[first : first + _BATCH]
