@@ -70,5 +70,5 @@ def show(advice: "CatchAdvice", verbose: bool, status: str = "") -> None:
     if verbose and advice.compared is not None:
         say()
         say(standards.listed(advice.scenario))
-        for line in standards.ruled_out(advice.compared) if advice.method != "named" else ():
+        for line in standards.ruled_out(advice.compared, "falls short") if advice.method != "named" else ():
             say(line, indent="  ")

@@ -22,6 +22,7 @@ from fishsim.conditioning.fit import fit_catch_and_index
 from fishsim.conditioning.knowledge import Known
 from fishsim.conditioning.length_evidence import PROXY_SPR, PressureFromLengths
 from fishsim.conditioning.length_fit import fit_lengths_beside_catches
+from fishsim.conditioning.production import Problem
 from fishsim.conditioning.result import Fit
 from fishsim.data.series.sources import Sources
 from fishsim.equilibrium.reference import reference_points
@@ -42,7 +43,7 @@ from fishsim.scenario.loading import changed, from_table
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import interval
 from fishsim.stability.regimes.switches import summarise
-from fishsim.words import number
+from fishsim.words import listing, number
 
 Method = Literal["production", "catch-at-age", "index-rule"]
 REPLICATES = 1000  # one for each draw, which makes the risk now exact
@@ -51,6 +52,8 @@ _LEAST_MULTIPLE = 0.1
 _STEADY = 2.0  # the most that a steady stock's highest biomass exceeds its lowest by, as a factor
 _DEVELOPED = 0.5  # first catches above this share of MSY are not those of a new fishery
 _SEEMS_HEALTHY = 0.8  # of BMSY
+_FEW_FAILED = 0.01  # the share of failed refits that cannot sway their test
+_ODD_QUOTA = 10  # times the record catch
 
 
 @dataclass(frozen=True)
@@ -124,7 +127,7 @@ def assess(
     scenario = changed(scenario, keys | {"fit.assumptions": said, "seed": seed})
     count = workers_for(scenario, workers)
     if method == "production":
-        scenario = changed(scenario, {"warnings": [*scenario.warnings, *_low_last_catch(scenario)]})
+        scenario = changed(scenario, {"warnings": [*scenario.warnings, *_odd_base_of_rise(scenario)]})
         scenario = procedure.adopted(scenario, max_rise or procedure.MAX_RISE)
     else:
         scenario = _tuned(scenario, max_rise, count)
@@ -167,6 +170,8 @@ def _production(
     series = data.catch_index()
     priors, said = known.as_priors(list(series.indices)), known.assumptions()
     options = FitOptions("pella-tomlinson", True, known.fix, priors, seed=seed)
+    if known.index_is_biomass:
+        _check_units(Problem.of(series, options))
     if lengths is None:
         found = fit_catch_and_index(data, series, options)
     else:
@@ -183,10 +188,24 @@ def _production(
     curve = sentence(f"assumed/{'production' if low < high else 'one-curve'}", low=low, high=high)
     keys: dict[str, Any] = {"replicates": REPLICATES}
     keys["fit.assumptions"] = [curve, sentence("assumed/pressure"), *said]
+    keys["warnings"] = [*scenario.warnings, *known.overridden()]
     if lengths is None and not {"B0/K", "B/K"} & {*priors, *known.fix}:
-        keys["warnings"] = [*scenario.warnings, *_unknown_start(found)]
+        keys["warnings"] += _unknown_start(found)
     told = {name: list(prior) for name, prior in priors.items()} | {n: [v, 0.0] for n, v in known.fix.items()}
     return found, changed(scenario, keys), {"kind": "production", "priors": told}
+
+
+def _check_units(problem: Problem) -> None:
+    """Refuse to take an index for a biomass if it is far too small or too large beside the catches."""
+    record = float(problem.catch.max())
+    for index in problem.indices:
+        possible = index.catchability(record)
+        if not possible.low <= 1 <= possible.high:
+            raise FishsimError(
+                f"--index-is-biomass: '{index.name}' is about {number(index.typical, 2)} and the record "
+                f"catch is {number(record, 3)}, so they cannot be in the same units. Convert one of them, or "
+                "leave the flag out."
+            )
 
 
 def _unknown_start(found: Fit) -> list[str]:
@@ -203,13 +222,23 @@ def _unknown_start(found: Fit) -> list[str]:
     return []
 
 
-def _low_last_catch(scenario: Scenario) -> list[str]:
-    """A warning if the catch from which a rise counts is so far below earlier ones as to seem incomplete."""
+def _odd_base_of_rise(scenario: Scenario) -> list[str]:
+    """A warning if a rise counts from a catch that seems incomplete, or a quota that seems in other units."""
     assert scenario.history.catch is not None
     *earlier, last = scenario.history.catch.values[-4:]
+    if (times := (scenario.history.last_quota or 0.0) / max(scenario.history.catch.values)) > _ODD_QUOTA:
+        return [caution("last-quota-high", times=number(times, 2))]
     if scenario.history.last_quota is None and 0 < last < min(earlier, default=0) / 3:
         return [caution("last-catch-low", year=scenario.history.catch.years[-1])]
     return []
+
+
+def _is_catch_and_index(sources: Sources) -> bool:
+    try:
+        Data(sources, {}).catch_index()
+    except FishsimError:
+        return False
+    return True
 
 
 def _catch_at_age(
@@ -222,7 +251,16 @@ def _catch_at_age(
             "--resilience, --depletion, --first-depletion, --index-is-biomass, --lengths, --fix and --prior "
             "are for catches and an index; these data go by age."
         )
-    found = fit_ages(sources, FitOptions("catch-at-age", seed=seed).seed, reading)
+    try:
+        found = fit_ages(sources, FitOptions("catch-at-age", seed=seed).seed, reading)
+    except FishsimError as error:
+        flags = [f"--{key.replace('_', '-')}" for key in AT_AGE_KEYS if reading.get(key) is not None]
+        if flags and _is_catch_and_index(sources):
+            raise FishsimError(
+                f"These data are catches and an index. Leave out {listing(flags)}, as only data by age "
+                f"can use {'it' if len(flags) == 1 else 'them'}."
+            ) from error
+        raise
     scenario = changed(
         found.scenario(), {"fit.assumptions": [sentence("assumed/ages"), *found.record.assumptions]}
     )
@@ -282,11 +320,16 @@ def _confirmed(advice: CatchAdvice, estimator: dict[str, Any], workers: int | No
     metrics = simulated(scenario, [course], FRESH, workers_for(scenario, workers)).metrics(0)
     low, high = interval(scenario, round(metrics.prob3 * count), count)
     figures = {"risk": metrics.prob3, "low": low, "high": high, "replicates": count}
+    doubts, keys = list[str](), dict[str, Any]()
+    if (share := metrics.refits_failed / max(metrics.refits, 1)) > _FEW_FAILED:
+        doubts.append(
+            caution("refits-failed", policy=metrics.policy, failed=metrics.refits_failed, share=share)
+        )
     if low > max(advice.prob3, scenario.risk.acceptable):
-        warnings = [*advice.scenario.warnings, doubt := caution("refit-riskier", **figures)]
-        advice = replace(advice, warnings=[*advice.warnings, doubt])
-        keys: dict[str, Any] = {"warnings": warnings}
+        doubts.append(caution("refit-riskier", **figures))
     else:
         assert scenario.fit is not None
-        keys = {"fit.assumptions": [*scenario.fit.assumptions, sentence("refit/confirmed", **figures)]}
+        keys["fit.assumptions"] = [*scenario.fit.assumptions, sentence("refit/confirmed", **figures)]
+    keys["warnings"] = [*advice.scenario.warnings, *doubts]
+    advice = replace(advice, warnings=[*advice.warnings, *doubts])
     return replace(advice, scenario=changed(advice.scenario, keys), refitted=metrics)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from fishsim.caution import sentence
+from fishsim.caution import caution, sentence
 from fishsim.errors import FishsimError, choices
 
 RESILIENCE = {"very-low": (0.015, 0.1), "low": (0.05, 0.5), "medium": (0.2, 0.8), "high": (0.6, 1.5)}
@@ -55,7 +55,8 @@ class Known:
     def assumptions(self) -> list[str]:
         """A sentence on each thing that the user can know, whether it was given or not."""
         told = {*self.fix, *self.priors}
-        index = "index-told" if any(name.startswith("q") for name in told) else "index"
+        index = "index-link-told" if told & {"drift", "power"} else "index"
+        index = "index-told" if any(name.startswith("q") for name in told) else index
         said = [
             sentence(
                 f"assumed/{'index-is-biomass' if self.index_is_biomass else index}",
@@ -77,4 +78,25 @@ class Known:
             said.append(sentence("assumed/first-depletion-given", share=self.first_depletion))
         elif "B0/K" not in told:
             said.append(sentence("assumed/first-depletion"))
-        return said
+        return [*said, *self._told_by_name()]
+
+    def _told_by_name(self) -> list[str]:
+        """Sentences on the parameters that were fixed or given a prior."""
+        held = [f"{name} at {value:,.10g}" for name, value in self.fix.items()]
+        expected = [f"{name} near {median:,.10g} (SD {sd:g})" for name, (median, sd) in self.priors.items()]
+        told = {"assumed/fixed": held, "assumed/priors": expected}
+        return [sentence(key, values=values) for key, values in told.items() if values]
+
+    def overridden(self) -> list[str]:
+        """A warning for each flag that goes unused, because its parameter was fixed or given a prior."""
+        flags = (
+            ("--resilience", self.resilience, ("r", "FMSY")),
+            ("--depletion", self.depletion, ("B/K",)),
+            ("--first-depletion", self.first_depletion, ("B0/K",)),
+        )
+        return [
+            caution("flag-overridden", flag=flag, name=name)
+            for flag, value, names in flags
+            for name in names
+            if value is not None and name in {*self.fix, *self.priors}
+        ]

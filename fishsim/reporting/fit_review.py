@@ -25,7 +25,9 @@ def review(document: Document, scenario: Scenario, record: FitRecord) -> None:
         document.figure("retrospective", _stability(record), words.stability_caption(record))
     if record.skill:
         rows = [each.model_dump() for each in record.skill]
-        document.table("skill", words.skill_columns(record), rows, words.SKILL_CAPTION, words=(0, 1, 3))
+        document.table(
+            "skill", words.skill_columns(record), rows, words.skill_caption(record), words=(0, 1, 3)
+        )
 
 
 def _priors(learned: list[Learned]) -> Figure:

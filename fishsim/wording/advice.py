@@ -1,5 +1,6 @@
 """Next season's advice in words, alike in the terminal, in JSON and in reports."""
 
+import math
 from collections.abc import Sequence
 from statistics import fmean
 
@@ -42,8 +43,6 @@ def _catch(advice: CatchAdvice, value: float) -> str:
 def _against(advice: CatchAdvice, name: str, last: float) -> str:
     """How the advised catch compares with `last`, which is the last catch or the last quota."""
     catch, before = advice.catch or 0.0, f"the last {name} ({_catch(advice, last)})"
-    if not last:
-        return f"where the last {name} was nothing"
     change = catch / last - 1
     if not catch:
         return f"down from {before}"
@@ -56,9 +55,10 @@ def _against(advice: CatchAdvice, name: str, last: float) -> str:
 
 def _change(advice: CatchAdvice) -> str:
     earlier = {"quota": advice.scenario.history.last_quota, "catch": advice.scenario.status_quo}
-    known = {name: last for name, last in earlier.items() if last is not None and (last or advice.catch)}
-    said = " and ".join(_against(advice, name, last) for name, last in known.items())
-    return said and f", {said}"
+    compared = " and ".join(_against(advice, name, last) for name, last in earlier.items() if last)
+    zero = " and ".join(name for name, last in earlier.items() if last == 0 and advice.catch)
+    after_none = zero and f"where the last {zero} {'were' if ' and ' in zero else 'was'} nothing"
+    return "".join(f", {part}" for part in (compared, after_none) if part)
 
 
 def headline(advice: CatchAdvice) -> str:
@@ -96,7 +96,10 @@ def _risk_now(advice: CatchAdvice) -> list[str]:
 
 
 def _collapsed_now(advice: CatchAdvice) -> list[str]:
-    """The chance that a fitted stock has collapsed already, if that is more than the acceptable risk."""
+    """The chance that a fitted stock is below its collapse level now, if that exceeds the acceptable risk.
+
+    It can exceed the risk of collapse in a simulation, which goes by the mean of several seasons.
+    """
     levels, draws = advice.scenario.risk, advice.scenario.uncertainty.draws
     if not {"stock", "K"} <= set(draws):
         return []
@@ -104,8 +107,8 @@ def _collapsed_now(advice: CatchAdvice) -> list[str]:
     if chance <= levels.acceptable:
         return []
     return [
-        f"The chance that it has already collapsed, to under {percent(levels.collapse)} of its unfished "
-        f"size, is {percent(chance)}."
+        f"The chance that it is already under {percent(levels.collapse)} of its unfished size, the level of "
+        f"collapse, is {percent(chance)}."
     ]
 
 
@@ -199,31 +202,48 @@ def _agency_figures(advice: CatchAdvice) -> str:
 
 
 def _percentile(advice: CatchAdvice) -> list[str]:
-    """How the procedure of `assess` came to its catch."""
+    """How the procedure of `assess` came to its catch: by a percentile, the last quota, and its limits."""
     rule, scenario = advice.policy, advice.scenario
     assert isinstance(rule, IcesAdvice) and rule.percentile
-    first, catch, rising = FirstSeason(scenario), advice.catch or 0.0, rule.rise_percentile or rule.percentile
+    first, rising = FirstSeason(scenario), rule.rise_percentile or rule.percentile
     least, most = (
         float(first.applied(rule.model_copy(update={"percentile": each})).total[0])
         for each in (rising, rule.percentile)
     )
-    share, wanted = (rule.percentile, most) if catch > 0.999 * most else (rising, least)
+    unlimited = float(first.quota(rule.model_copy(update={"limits": None})).total[0])
+    share, wanted = (rule.percentile, most) if unlimited > 0.999 * most else (rising, least)
     said = [
         "ICES's rule fishes at FMSY, and less hard where the stock is low. Of the many stocks that fit the "
         f"data, {100 - share:g}% would get at least {_catch(advice, wanted)} from it."
     ]
-    last = scenario.history.last_quota or scenario.status_quo or 0.0
-    if 1.001 * wanted < catch < 0.999 * last:
-        said.append(
+    quota = scenario.history.last_quota
+    last = (scenario.status_quo or 0.0) if quota is None else quota
+    if not math.isclose(advice.catch or 0.0, unlimited, rel_tol=1e-3):
+        return [*said, _limited(advice, rule, last)]
+    if share == rule.percentile:
+        step = "So the catch is cut to that figure." if unlimited < 0.999 * last else ""
+    elif unlimited > 1.001 * last:
+        step = "A rise needs that much agreement, so the catch goes no higher."
+    elif unlimited > 0.999 * last:
+        step = "That is too little for a rise, but the case for a cut is weak too, so the catch stands."
+    else:
+        far = unlimited > 1.001 * wanted
+        move = f"towards that figure by {percent(rule.easing)} a year" if far else "down to that figure"
+        step = (
             "The case for a deep cut is weak, but the stock is not well above BMSY, so the catch moves "
-            f"towards that figure by {percent(rule.easing)} a year."
+            f"{move}."
         )
-    elif 1.001 * wanted < catch:
-        said.append("That is too little for a rise, but the case for a cut is weak too, so the catch stands.")
-    elif rule.limits and rule.limits.max_rise and wanted > 1.001 * catch:
-        restart = ", or restart at this catch" if catch == rule.limits.reopen else ""
-        said.append(f"But the catch may rise by only {percent(rule.limits.max_rise)} a year{restart}.")
-    return said
+    return [*said, step] if step else said
+
+
+def _limited(advice: CatchAdvice, rule: IcesAdvice, last: float) -> str:
+    """Which of the rule's limits set the catch, given the `last` quota from which a rise counts."""
+    limits, catch = rule.limits, advice.catch or 0.0
+    if limits and limits.max_rise and math.isclose(catch, last * (1 + limits.max_rise), rel_tol=1e-3):
+        return f"But the catch may rise by only {percent(limits.max_rise)} a year."
+    if limits and catch == limits.reopen:
+        return f"But a fishery that is all but closed restarts at no more than {_catch(advice, catch)}."
+    return f"The policy's limits then make the catch {_catch(advice, catch)}."
 
 
 def long_run(advice: CatchAdvice) -> str:
@@ -254,7 +274,9 @@ def long_run(advice: CatchAdvice) -> str:
     ]:
         said.append(f"It would be {listing(beside)}.")
     if scenario.risk.from_year is not None:
-        said.append(f"The years before {scenario.risk.from_year} are left for the stock to rebuild.")
+        said.append(
+            f"Years before {scenario.risk.from_year} do not count, as the stock may need them to rebuild."
+        )
     return " ".join([*said, "This tests the rule, and does not set the catch."])
 
 

@@ -226,9 +226,10 @@ def assumptions(advice: CatchAdvice) -> dict[str, list[str]]:
 
 
 def _rb_row(advice: CatchAdvice) -> list[str]:
-    """The working of ICES's rb rule, if the table has a row for it."""
+    """The working of ICES's rb rule, if it is the advice or the table has a row for it."""
     rb = rb_working(advice.scenario)
-    if rb is None or all(option.basis.policy != rb.policy for option in advice.options):
+    in_table = rb is not None and any(option.basis.policy == rb.policy for option in advice.options)
+    if rb is None or not (in_table or advice.method == "index-rule"):
         return []
     product = rb.last * rb.trend * rb.safeguard * 0.5
     capped = (
@@ -248,7 +249,7 @@ def caption(advice: CatchAdvice) -> str:
         said = [f"Catches are in {scenario.units}."] if scenario.units else []
         said.append(f"Stocks are in {scenario.spawning_units}.")
     if first.ssb is None or advice.policy is None:
-        return " ".join([*said, "With no model, nothing can be forecast."])
+        return " ".join([*said, "With no model, nothing can be forecast.", *_rb_row(advice)])
     once = f"“Once” takes the catch in {year} and then follows {quoted([advice.policy.label])}"
     courses = f"{once}; “if kept”" if _once(advice) else "“If kept”"
     soon = "" if first.risk_next is None else f": in {year + 1}, and"

@@ -104,10 +104,10 @@ def goal_words(scenario: Scenario) -> str:
     )
 
 
-def ruled_out(result: Judged) -> list[str]:
+def ruled_out(result: Judged, verdict: str = "is out") -> list[str]:
     """A line for each policy that fishes and misses a standard."""
     out = [m for m in result.metrics if m.standards_missed and not m.baseline]
-    return [f"{quoted([m.policy])} is out: {listing(missed(result.scenario, m))}." for m in out]
+    return [f"{quoted([m.policy])} {verdict}: {listing(missed(result.scenario, m))}." for m in out]
 
 
 def leads(figure: str) -> tuple[str, str]:

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,10 @@ from fishsim.conditioning.knowledge import Known
 from fishsim.conditioning.procedure import adopted
 from fishsim.errors import FishsimError
 from fishsim.evaluation.first_season import FirstSeason
+from fishsim.scenario.loading import changed
+from fishsim.wording.advice import headline, reason
+from fishsim.wording.catch_options import caption
+from fishsim.wording.report.story import contrast
 from fishsim.words import number, percent
 from tests.build import cli
 from tests.conditioning.stocks import holds
@@ -73,6 +78,60 @@ def test_a_stock_near_bmsy_is_eased_down_and_told_why():
     assert "moves towards that figure by 5% a year" in text
 
 
+@pytest.fixture(scope="module")
+def recovered():
+    """The advice on a stock near BMSY, and the catches at the rule's lower and upper percentiles."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("fishsim.conditioning.assess._confirmed", lambda found, *_: found)
+        patch.setattr("fishsim.conditioning.assess.REPLICATES", 200)
+        advice = fishsim.assess.result(CASES / "textbook-recovery.csv", workers=1).advice
+    draws = {name: np.array(values) for name, values in advice.scenario.uncertainty.draws.items()}
+    stock, shapes = draws["stock"], draws["p"]
+    trigger = draws["K"] * (1 + shapes) ** (-1 / shapes) / 2
+    by_rule = draws["r"] / (1 + shapes) * stock * np.minimum(stock / trigger, 1)
+    return advice, *np.percentile(by_rule, [20, 40])
+
+
+def after_quota(advice, quota, **keys):
+    """The advice as it would be after another last quota, without its simulations being run again."""
+    scenario = changed(advice.scenario, {"history.last_quota": quota})
+    rule = advice.policy.model_copy(update=keys)
+    catch = float(FirstSeason(scenario).quota(rule).total[0])
+    return replace(advice, scenario=scenario, policy=rule, catch=catch)
+
+
+def test_each_way_of_setting_the_catch_has_its_own_true_sentence(recovered):
+    advice, least, most = recovered
+    middle, capped = (least + most) / 2, advice.policy.limits.model_copy(update={"max_catch": least / 2})
+    for quota, keys, catch, said in [
+        (2 * most, {}, most, "So the catch is cut to that figure."),
+        (middle, {}, 0.95 * middle, "moves towards that figure by 5% a year."),
+        (1.02 * least, {}, least, "moves down to that figure."),
+        (middle, {"easing": 0.0}, middle, "so the catch stands."),
+        (0.9 * least, {}, least, "so the catch goes no higher."),
+        (0.5 * least, {}, 0.6 * least, "may rise by only 20% a year."),
+        (0.0, {}, advice.policy.limits.reopen, "restarts at no more than"),
+        (middle, {"limits": capped}, least / 2, "limits then make the catch"),
+    ]:
+        found = after_quota(advice, quota, **keys)
+        assert found.catch == pytest.approx(catch, rel=2e-3)
+        assert said in reason(found)
+    assert headline(after_quota(advice, 0.0)).endswith("), where the last quota was nothing.")
+
+
+def test_a_collapse_that_the_advice_risks_too_is_not_blamed_on_the_last_catch_alone(recovered):
+    advice = recovered[0]
+    kept, own = (advice.metrics.model_copy(update={"collapse_risk": risk}) for risk in (0.43, 0.4))
+    assert "“Cautious ICES rule” it does so in 40%" in contrast(advice.scenario, "last-catch", kept, own)
+
+
+def test_odd_flags_and_failed_refits_are_warned_of(monkeypatch):
+    monkeypatch.setattr("fishsim.assessment.production._NEAR_ENOUGH", 0.0)  # no refit then converges
+    monkeypatch.setattr("fishsim.conditioning.assess._REFITTED", {"production": 2})
+    found = fishsim.assess(flat(), last_quota=100_000, first_depletion=0.5, fix={"B0/K": 1}).attrs
+    assert {"last-quota-high", "flag-overridden", "refits-failed"} <= set(found["warning_codes"])
+
+
 def test_without_a_model_the_advice_is_the_index_rules_and_has_no_risk():
     few = flat().assign(cpue=lambda data: data.cpue.where(data.year >= 2015))
     found = fishsim.assess(few).attrs
@@ -80,6 +139,8 @@ def test_without_a_model_the_advice_is_the_index_rules_and_has_no_risk():
     assert found["estimates"]
     assert found["catch"] == pytest.approx(100 * 1.5 * 0.5)
     assert "No risk can be stated" in found["advice"]
+    working = "the last catch (100.0) × the index's trend (1.50) × a safeguard for a low index (1.00) × 0.5"
+    assert working in caption(fishsim.assess.result(few).advice)
 
 
 def test_rb_is_a_row_with_its_working_and_a_rise_counts_from_the_last_quota():
@@ -119,7 +180,7 @@ def test_a_collapsed_stock_is_told_so_once_and_its_json_keeps_every_warning():
     file = CASES / "collapsed-then-surveyed.csv"
     result, found = cli("assess", file, "--workers", 1), fishsim.assess(file).attrs
     text = " ".join(result.stdout.split())
-    order = "gives a catch of", "The stock opens", "has already collapsed", "with a new fit every year"
+    order = "gives a catch of", "The stock opens", "the level of collapse", "with a new fit every year"
     assert sorted(order, key=text.index) == list(order)
     assert "“Once”" not in text and "collapse" not in result.stderr
     assert {"already-collapsed", "time-to-rebuild"} <= set(found["warning_codes"])
@@ -169,7 +230,18 @@ def test_what_the_user_knows_moves_the_fit():
 
 def test_a_flag_that_a_named_prior_overrides_is_not_listed_as_assumed():
     known = Known("high", 0.5, False, {"B0/K": 1, "B/K": 0.3}, {"r": (0.05, 0.2)}, 0.2)
-    assert not [line for line in known.assumptions() if "As given" in line]
+    assert [line for line in known.assumptions() if "As given" in line] == [
+        "As given, the fit holds B0/K at 1 and B/K at 0.3.",
+        "As given, the fit expects r near 0.05 (SD 0.2).",
+    ]
+    flags = [warning.split()[0] for warning in known.overridden()]
+    assert flags == ["--resilience", "--depletion", "--first-depletion"]
+    assert "may drift" not in " ".join(Known(fix={"drift": 0}).assumptions())
+
+
+def test_an_index_that_cannot_be_a_biomass_is_refused_in_the_words_of_the_flag():
+    with pytest.raises(FishsimError, match=r"--index-is-biomass: 'cpue'.*same units"):
+        fishsim.assess(flat().assign(catch=1e9), index_is_biomass=True)
 
 
 def test_an_index_that_plunges_under_steady_catches_is_not_put_down_to_drift():
@@ -213,6 +285,7 @@ def test_data_by_age_are_assessed_by_age():
         ({"last_quota": -1}, "quota in force"),
         ({"first_depletion": 50}, "stock of the first year"),
         ({"linf": 80}, "name one with --lengths"),
+        ({"blim": 3000}, "catches and an index. Leave out --blim"),
         ({"out": "advice.docx"}, "pdf"),
     ],
 )

@@ -6,6 +6,7 @@ import pytest
 import fishsim
 from fishsim.reporting.document import Document
 from fishsim.reporting.fit import fit
+from fishsim.wording.report.fit_review import skill_caption
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +41,13 @@ def test_the_retrospective_is_of_the_ratios_and_each_index_has_its_skill(section
     np.testing.assert_allclose(stock.lines[0].get_ydata(), peels.relative_stock[-1].values)
     np.testing.assert_allclose(pressure.lines[0].get_ydata(), peels.relative_pressure[-1].values)
     assert document.tables["skill"].name.tolist() == [each.name for each in scenario.fit.series]
+
+
+def test_an_index_without_a_hindcast_is_named(section):
+    record = section[0].fit
+    assert "no score" not in skill_caption(record)
+    unscored = record.model_copy(update={"skill": record.skill[1:]})
+    assert f"There is no score for {record.series[0].name}," in skill_caption(unscored)
 
 
 def test_each_mohn_s_rho_is_named(section):

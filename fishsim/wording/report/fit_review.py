@@ -3,10 +3,6 @@
 from fishsim.scenario.fit_record import FitRecord
 from fishsim.words import listing, percent
 
-SKILL_CAPTION = (
-    "Hindcast skill. Each of an index's last values is forecast by a fit to the years before it. MASE is the "
-    "mean error of those forecasts over that of assuming no change, so below 1 the model forecasts better."
-)
 _DECISIVE = ("FMSY", "r", "MSY", "K", "B0/K")
 
 
@@ -54,6 +50,18 @@ def stability_caption(record: FitRecord) -> str:
         f"{back.pressure_rho:+z.2f} for F/FMSY and {back.mohns_rho:+z.2f} for the stock's tonnage. "
         "Reviewers look into values beyond about 0.2 either way."
     )
+
+
+def skill_caption(record: FitRecord) -> str:
+    said = (
+        "Hindcast skill. Each of an index's last values is forecast by a fit to the years before it. MASE is "
+        "the mean error of those forecasts over that of assuming no change, so below 1 the model forecasts "
+        "better."
+    )
+    scored = {each.name for each in record.skill}
+    if left := [each.name for each in record.series if each.name not in scored]:
+        said += f" There is no score for {listing(left)}, for lack of values to forecast in the last years."
+    return said
 
 
 def skill_columns(record: FitRecord) -> dict[str, list[str]]:

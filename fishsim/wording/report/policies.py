@@ -8,8 +8,8 @@ from fishsim.evaluation.results import Metrics, ScenarioResult
 from fishsim.scenario.schema import Scenario
 from fishsim.wording.catch_options import risk_years
 from fishsim.wording.regimes import sentences
-from fishsim.wording.standards import SHORT_NAMES, missed, periods
-from fishsim.words import amount, listing, number, percent, quoted
+from fishsim.wording.standards import SHORT_NAMES, periods, ruled_out
+from fishsim.words import amount, number, percent, quoted
 
 RISK_CAPTION = "The share of futures that have collapsed, or are below the limit, if each policy is followed."
 ESTIMATORS = "How well the estimator of each policy did."
@@ -41,9 +41,8 @@ def beside_the_rule(rule: str) -> str:
 
 
 def misses(result: ScenarioResult) -> list[str]:
-    """A line for each policy that fishes and misses a standard."""
-    out = [m for m in result.metrics if m.standards_missed and not m.baseline]
-    return [f"{quoted([m.policy])} falls short: {listing(missed(result.scenario, m))}." for m in out]
+    """A line for each policy that fishes and misses a standard. The advice may still follow one of them."""
+    return ruled_out(result, "falls short")
 
 
 def deciding_caption(result: ScenarioResult, bold: str) -> str:

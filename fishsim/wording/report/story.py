@@ -137,6 +137,8 @@ def contrast(scenario: Scenario, kind: Contrast, other: Metrics, own: Metrics) -
         fate += f", half of those by {year}" if other.collapse_risk > scenario.risk.acceptable else ""
         if kind != "last-catch":  # the advice gives that risk beside its own
             fate += f", and Prob3 for {risk_years(scenario)} is {percent(other.prob3)}"
+        elif own.collapse_risk > scenario.risk.acceptable:  # the last catch is then not all to blame
+            fate += f"; under {quoted([own.policy])} it does so in {percent(own.collapse_risk)}"
     groups = other.collapse_risk_by_group.items()
     lost = [
         f"{percent(risk)} for {quoted([group])}" for group, risk in groups if risk > scenario.risk.acceptable
