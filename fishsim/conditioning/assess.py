@@ -321,10 +321,9 @@ def _confirmed(advice: CatchAdvice, estimator: dict[str, Any], workers: int | No
     low, high = interval(scenario, round(metrics.prob3 * count), count)
     figures = {"risk": metrics.prob3, "low": low, "high": high, "replicates": count}
     doubts, keys = list[str](), dict[str, Any]()
-    if (share := metrics.refits_failed / max(metrics.refits, 1)) > _FEW_FAILED:
-        doubts.append(
-            caution("refits-failed", policy=metrics.policy, failed=metrics.refits_failed, share=share)
-        )
+    failed = metrics.refits_failed or 0
+    if (share := failed / (metrics.refits or 1)) > _FEW_FAILED:
+        doubts.append(caution("refits-failed", policy=metrics.policy, failed=failed, share=share))
     if low > max(advice.prob3, scenario.risk.acceptable):
         doubts.append(caution("refit-riskier", **figures))
     else:

@@ -108,7 +108,7 @@ def test_a_start_that_leads_nowhere_is_given_up():
     assert (fit_production(ours, np.full_like(cold.point, np.nan)).biomass == cold.biomass).all()
 
 
-@pytest.mark.parametrize("told", [{"B0/K": (0.03, 0.25)}, {"K": (100.0, 1.0)}])
+@pytest.mark.parametrize("told", [{"B0/K": (0.01, 0.25)}, {"K": (30.0, 1.0)}])
 def test_priors_whose_medians_could_not_bear_the_catches_still_lead_to_a_mode(told):
     _, catch, indices = two_indices(8)
     assert fit_production(posterior(100 * catch / catch.max(axis=0), indices, told)).converged.all()
