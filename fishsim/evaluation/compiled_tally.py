@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishsim.bounds import MAX_STOCK
-from fishsim.evaluation.risk_counts import judged_seasons, marked, windows
+from fishsim.evaluation.risk_counts import averaged, averaged_inline, judged_seasons, marked, windows
 from fishsim.evaluation.sums import Sums, falls_short, green_zone, is_green, sampled_lanes
 from fishsim.models.abilities import GrowsInline, Growth
 from fishsim.models.base import weigh
@@ -116,7 +116,7 @@ def _mean(recent: Array, i: int, stock: float) -> float:
     whole = recent[last, i] + stock if last else stock
     for row in range(last, 0, -1):
         recent[row, i] = recent[row - 1, i] + stock if row > 1 else stock
-    return whole * (1 / len(recent))
+    return averaged_inline(whole, len(recent))
 
 
 @inline
@@ -239,7 +239,7 @@ class CompiledRuns:
 
         window, fmsy = windows(om.scenario)[1], green_zone(om, om.fished(self.policies[number]))[2]
         earlier = of(sums, "recent_for_limit")[-1] if window > 1 else 0.0
-        closing = (earlier + weigh(of(self._run.stocks, "stock"), om.model.spawning)) * (1 / window)
+        closing = averaged(earlier + weigh(of(self._run.stocks, "stock"), om.model.spawning), window)
         return Sums(
             **{name: of(sums, name) for name in ("caught", "changes", "later", "spawners", "collapsed")},
             held=of(counts.figures, "held"),

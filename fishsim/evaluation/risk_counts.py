@@ -16,6 +16,16 @@ Level = Array | float
 Window = tuple[Array, ...]
 """The stocks of the last few seasons."""
 
+_FEW = 4  # the most seasons for which the kernels are quick
+
+
+def averaged(whole: Any, seasons: int) -> Any:
+    """A window's mean from its sum. All runs round it alike, since a mean may lie exactly on a level."""
+    return whole * (1 / seasons) if seasons <= _FEW else whole / seasons
+
+
+averaged_inline = inline(averaged)
+
 
 @inline
 def _mean(window: Window, lane: int) -> float:
@@ -23,7 +33,7 @@ def _mean(window: Window, lane: int) -> float:
     whole = 0.0
     for season in range(len(window)):  # iterating over the tuple itself would keep LLVM from vectorising
         whole += window[season][lane]
-    return whole * (1 / len(window))
+    return averaged_inline(whole, len(window))
 
 
 @inline
@@ -66,8 +76,9 @@ class _Recent:
         self.window = (*self.window, stock)[-self.seasons :]
         if len(self.window) < self.seasons:
             return None
-        # The kernels are quick only for a few seasons.
-        return self.window if self.seasons <= 4 else (sum(self.window[1:], self.window[0]) / self.seasons,)
+        if self.seasons <= _FEW:
+            return self.window
+        return (sum(self.window[1:], self.window[0]) / self.seasons,)
 
 
 class CollapseCount:

@@ -119,3 +119,18 @@ def test_an_overflow_in_the_compiled_run_is_reported_with_its_year():
     )
     with pytest.raises(FishsimError, match="overflowed in 2030"):
         tally_block(made, made.policies(), range(5))
+
+
+def test_a_mean_that_lies_on_the_limit_is_judged_alike(monkeypatch):
+    # The stock is 3 and then 0, and 3 / 5 is not 3 × 0.2 in floating point.
+    made = large(
+        policy=[quota(10)],
+        model=SCHAEFER | {"K": 3},
+        initial={"stock": 3},
+        uncertainty={"process": 0.1},
+        management={"lag": 2},
+        risk={"window": 1, "limit_window": 5, "limit_stock": 3 * 0.2},
+    )
+    found = tally_block(made, made.policy, range(2))["below"]
+    monkeypatch.setattr("fishsim.evaluation.compiled_tally.FEWEST", np.inf)
+    assert found.tolist() == tally_block(made, made.policy, range(2))["below"].tolist()
