@@ -1,6 +1,7 @@
 """How figures look. They are built with matplotlib's objects alone, so that a worker thread may draw them."""
 
 import io
+import logging
 import re
 import textwrap
 import warnings
@@ -50,9 +51,19 @@ _STYLE: Any = {
 
 @contextmanager
 def styled() -> Iterator[None]:
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
+    """Apply the style, and keep matplotlib from complaining of a missing glyph or of a font with no bold."""
+
+    def wanted(record: logging.LogRecord) -> bool:
+        return "font weight" not in record.getMessage()
+
+    log = logging.getLogger("matplotlib.font_manager")
+    log.addFilter(wanted)
+    try:
+        with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            yield
+    finally:
+        log.removeFilter(wanted)
 
 
 def canvas(

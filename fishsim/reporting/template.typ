@@ -39,6 +39,11 @@
 #let defined(b) = if b.terms.len() > 0 { footnote(b.terms.map(((name, meaning)) => [*#name.* #meaning]).join(" ")) }
 #let said(b) = [#if b.lead != "" [#strong(b.lead) ]#b.text#defined(b)]
 
+// Words that run from right to left are closed by a left-to-right mark. Without it they would draw in what follows,
+// and "1,000 UNIT: 80%" would be set as "1,000 80 :TINU%".
+#let leftward = "\p{Arabic}\p{Hebrew}\p{Syriac}\p{Thaana}"
+#let leftward-words = regex("[" + leftward + "]( ?[" + leftward + "\p{M}\d\u{200b}-\u{200d}]|[.,/-]\d)*")
+
 #let panel(colour, fill, body) = block(
   width: 100%, inset: (x: 9pt, y: 7pt), above: 0.7em, below: 0.7em, fill: fill, stroke: (left: 2.5pt + colour), body,
 )
@@ -68,6 +73,7 @@
 #text(faint, data.subtitle)
 
 #for b in data.blocks {
+  show leftward-words: it => if b.type == "code" { it } else [#it\u{200e}]
   if b.type == "heading" {
     if b.new_page { pagebreak(weak: true) }
     heading(level: b.level, b.text)

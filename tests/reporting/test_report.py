@@ -18,7 +18,7 @@ from fishsim.reporting.document import Document
 from fishsim.reporting.dots import label_places
 from fishsim.reporting.fonts import lacking
 from fishsim.reporting.story_figures import ADVISED
-from fishsim.reporting.style import canvas
+from fishsim.reporting.style import canvas, picture
 from fishsim.scenario.loading import from_table, load
 from fishsim.simulation.trajectories import simulate
 from fishsim.wording.report.commands import without_commands
@@ -224,6 +224,20 @@ def test_thai_bengali_and_devanagari_names_get_a_system_font_where_there_is_one(
         Path("a.pdf").write_bytes(document.typeset("pdf"))
         used = PdfReader("a.pdf").pages[0]["/Resources"]["/Font"].values()
         assert any(not re.search("Libertinus|DejaVu", font["/BaseFont"]) for font in used)
+
+
+def test_a_unit_in_arabic_does_not_draw_the_next_number_in_front_of_it():
+    document = Document("Stock", "")
+    document.add("text", "It is 123 طن: 456 more.")
+    Path("a.pdf").write_bytes(document.typeset("pdf"))
+    assert re.search(r"123 \w+: 456", PdfReader("a.pdf").pages[0].extract_text(extraction_mode="layout"))
+
+
+def test_a_font_that_has_no_bold_is_used_without_complaint(caplog):
+    figure, (panel,) = canvas(1, 1, 1.0)
+    panel.set_title("Title", fontfamily="cmr10", fontweight="bold")
+    picture(figure, "svg")
+    assert not caplog.records
 
 
 @pytest.mark.parametrize(
