@@ -38,7 +38,7 @@ from fishsim.models.surplus_production import peak
 from fishsim.parallel.aside import aside
 from fishsim.policies.constant import NoFishing
 from fishsim.policies.ices_advice import IcesAdvice
-from fishsim.progress import stage
+from fishsim.progress import stage, watching
 from fishsim.scenario.loading import changed, from_table
 from fishsim.scenario.schema import Scenario
 from fishsim.simulation.replicates import interval
@@ -150,8 +150,9 @@ def _rehearse() -> None:
     }
     keys = {"name": "rehearsal", "years": 3, "replicates": 2, "model": model, "uncertainty": noise}
     scenario = from_table(keys | {"policy": [{"kind": "constant-catch", "catch": 0.01}]})
-    simulated(scenario, scenario.policy)
-    summarise(scenario, NoFishing())
+    with watching():  # apart from the user's line of progress, which is about the fit
+        simulated(scenario, scenario.policy)
+        summarise(scenario, NoFishing())
 
 
 Conditioned = tuple[Fit, Scenario, dict[str, Any]]

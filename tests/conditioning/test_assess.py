@@ -8,10 +8,12 @@ import pytest
 
 import fishsim
 from fishsim.assessment.lbspr import Fishing, Growth, LengthModel
+from fishsim.conditioning.assess import _rehearse
 from fishsim.conditioning.knowledge import Known
 from fishsim.conditioning.procedure import adopted
 from fishsim.errors import FishsimError
 from fishsim.evaluation.first_season import FirstSeason
+from fishsim.progress import watching
 from fishsim.scenario.loading import changed
 from fishsim.wording.advice import headline, reason
 from fishsim.wording.catch_options import caption
@@ -292,3 +294,11 @@ def test_data_by_age_are_assessed_by_age():
 def test_bad_input_is_refused_before_any_work(keys, message):
     with pytest.raises(FishsimError, match=message):
         fishsim.assess("example-data", **keys)
+
+
+def test_the_rehearsal_beside_a_fit_is_not_shown_as_progress(monkeypatch):
+    shown = []
+    with watching() as stages:
+        monkeypatch.setattr("fishsim.evaluation.performance.advance", lambda *_: shown.append(list(stages)))
+        _rehearse()
+    assert shown == [[]]
