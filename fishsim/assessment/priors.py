@@ -21,6 +21,7 @@ USUAL: dict[str, Prior] = {
     "drift": (0.1, 0.5),  # where the indices' error is 0.25; it grows with the square of that error
     "power": (0.8, 0.08),  # an index falls less than the stock, as it sees young fish or follows shoals
     "catch_error": (0.1, 0.7),
+    "year_effect": (0.5, 0.8),  # the error that the indices share in a year, over each one's own
 }
 SIGMA: Prior = (0.25, 0.6)
 """The prior of an index's observation error."""
@@ -44,7 +45,7 @@ class SeriesPrior:
     scale: Prior = (1.0, 3.0)
     sigma: Prior = SIGMA
     drifts: bool = True
-    """Whether it is an index, which shares the drift in catchability."""
+    """Whether it is an index, which shares the drift in catchability and the year effect."""
 
     @classmethod
     def of_index(cls, q: Prior | None, sigma: Prior | None) -> "SeriesPrior":

@@ -36,6 +36,8 @@ _SLIGHT_CATCH = 0.02  # of the largest: a catch this small says little of the pr
 # enlarges the whole curve as far as its prior allows. A test holds the refit to the user's fit.
 _SKEW, _MOST_SKEWED = 0.7, 0.4
 _FALL, _FORGOTTEN = 0.5, 0.6  # see `_room_for_drift`
+_NEW_FISHERY = 0.2  # of the largest catch: first catches below this mark a new fishery
+_LEAST_DEVELOPED = 0.15
 _STEPS = 60
 _NEAR_ENOUGH = 0.3  # standard errors from the mode, for a lane that runs out of steps
 _LONGEST = 1.0  # step in any coordinate
@@ -109,6 +111,8 @@ class Posterior:
         table["FMSY"], table["MSY"] = told.get("r", table["FMSY"]), told.get("K", table["MSY"])
         if not self.drifts.any():
             table["drift"] = 0.0, 0.0
+        if self.drifts.sum() < 2:
+            table["year_effect"] = 0.0, 0.0
         if all(each.measures != "unknown" for each in priors.series):
             table["power"] = 1.0, 0.0
         for number, each in enumerate(priors.series):
@@ -122,6 +126,9 @@ class Posterior:
         seen = np.isfinite(self.logs[..., 1:])
         sums = np.cumsum(np.where(seen, self.logs[..., 1:], 0.0), axis=1)[:, -1]
         self.typical = sums / np.maximum(seen.sum(axis=1), 1)
+        first = catch[:, :3].mean(axis=1) / self.largest
+        self.developed = np.clip(first / _NEW_FISHERY, _LEAST_DEVELOPED, 1.0)
+        """The power to which the usual B0/K is raised: a new fishery meets a full stock."""
         self.room_for_drift = _room_for_drift(self.logs, self.drifts)
 
     def before(self, row: int) -> Self:
@@ -150,6 +157,8 @@ class Posterior:
             v["MSY"] = v["MSY"] * self.largest[stocks]
         v["BMSY"] = v["MSY"] / v["FMSY"]
         v["r"], v["K"] = v["FMSY"] * (1 + v["p"]), v["BMSY"] / v["BMSY/K"]
+        if "B0/K" not in told:
+            v["B0/K"] = v["B0/K"] ** self.developed[stocks]
         if "process" not in told:
             v["process"] = v["process"] * np.sqrt(v["FMSY"] / 0.2)
         v["pressure_carried"] = np.exp(-((v["pressure_step"] / PRESSURE_SPREAD) ** 2) / 2)
@@ -181,6 +190,7 @@ class Posterior:
         rows += [
             v["pressure_carried"],
             v["drift"] ** 2,
+            v["year_effect"] ** 2 / (1 + v["year_effect"] ** 2),
             np.log(v["MSY"]),
             v["catch_error"] ** 2,
             plain := np.ones((count, sets)),

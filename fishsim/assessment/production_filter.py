@@ -1,6 +1,6 @@
 """The likelihood of the state-space surplus-production model, for a user's fit and for refits alike.
 
-The model has four states in each year, all on the log scale:
+The model has four lasting states, all on the log scale:
 
     x = ln(B / BMSY)     B' = (B + P(B) − C) × exp(e − process² / 2), with Pella and Tomlinson's P
     e                    the shock to growth, which is autocorrelated
@@ -10,6 +10,9 @@ The model has four states in each year, all on the log scale:
 Every observed series is linear in them, with a normal error:
 
     ln catch = ln MSY + x + USUAL_PRESSURE + f          ln index = level + power × x + d
+
+Part of the indices' errors is a year effect, y, which they share: surveys meet the same weather and the same
+year classes. It is a fifth state, with a variance of 1, that is forgotten at the end of each year.
 
 The catch is thus evidence as well as a removal (Pedersen and Berg 2017): fisheries seldom take far less, or
 far more, than FMSY for decades, so a huge stock that fishing never touched is an unlikely explanation.
@@ -46,14 +49,15 @@ DRIFT_CARRIED = 0.93
 _HARDEST = 0.8  # a catch above this share of the opening biomass counts against the parameters
 _LEAST_LEFT = 0.1  # growth and catch leave at least this share of the stock, so that it has a logarithm
 
-PARAMETERS = 7
+PARAMETERS = 8
 """The rows of `values` that come before those of the series."""
 TRACED = 16
 """The rows of `trace`: four means, their ten covariances, and ln(B' / B) with its slope in x."""
-_ROWS = 30
+_ROWS = 37
 (
-    _FMSY, _SHAPE, _OPENING, _SHOCK, _E_CARRIED, _F_CARRIED, _DRIFT, _LOG_MSY,
+    _FMSY, _SHAPE, _OPENING, _SHOCK, _E_CARRIED, _F_CARRIED, _DRIFT, _SHARED, _LOG_MSY,
     _X, _E, _F, _D, _XX, _XE, _XF, _XD, _EE, _EF, _ED, _FF, _FD, _DD, _GROWTH, _SLOPE,
+    _YY, _Y, _XY, _EY, _FY, _DY,
     _LEVEL, _NOISE, _POWER, _SURPRISE, _LOG_SPREAD, _COST,
 ) = range(0, _ROWS * WIDTH, WIDTH)  # fmt: skip
 
@@ -83,21 +87,25 @@ def _observe(w: Array, value: float, known: float, when: float, on_f: float, on_
     """
     for i in range(WIDTH):
         on_x, on_e = w[_POWER + i] * (1 + when * w[_SLOPE + i]), w[_POWER + i] * when
+        on_y = on_d * math.sqrt(w[_NOISE + i] * w[_SHARED + i])
         expected = w[_POWER + i] * w[_X + i] + on_e * (w[_GROWTH + i] + w[_E + i])
-        expected += on_f * (USUAL_PRESSURE + w[_F + i]) + on_d * w[_D + i]
+        expected += on_f * (USUAL_PRESSURE + w[_F + i]) + on_d * w[_D + i] + on_y * w[_Y + i]
         # The covariance of each state with the value.
-        x = on_x * w[_XX + i] + on_e * w[_XE + i] + on_f * w[_XF + i] + on_d * w[_XD + i]
-        e = on_x * w[_XE + i] + on_e * w[_EE + i] + on_f * w[_EF + i] + on_d * w[_ED + i]
-        f = on_x * w[_XF + i] + on_e * w[_EF + i] + on_f * w[_FF + i] + on_d * w[_FD + i]
-        d = on_x * w[_XD + i] + on_e * w[_ED + i] + on_f * w[_FD + i] + on_d * w[_DD + i]
-        variance = on_x * x + on_e * e + on_f * f + on_d * d + w[_NOISE + i] + known
+        x = on_x * w[_XX + i] + on_e * w[_XE + i] + on_f * w[_XF + i] + on_d * w[_XD + i] + on_y * w[_XY + i]
+        e = on_x * w[_XE + i] + on_e * w[_EE + i] + on_f * w[_EF + i] + on_d * w[_ED + i] + on_y * w[_EY + i]
+        f = on_x * w[_XF + i] + on_e * w[_EF + i] + on_f * w[_FF + i] + on_d * w[_FD + i] + on_y * w[_FY + i]
+        d = on_x * w[_XD + i] + on_e * w[_ED + i] + on_f * w[_FD + i] + on_d * w[_DD + i] + on_y * w[_DY + i]
+        y = on_x * w[_XY + i] + on_e * w[_EY + i] + on_f * w[_FY + i] + on_d * w[_DY + i] + on_y * w[_YY + i]
+        own = w[_NOISE + i] - on_y * on_y + known
+        variance = on_x * x + on_e * e + on_f * f + on_d * d + on_y * y + own
         scale = 1 / math.sqrt(variance)
         surprise = (value - w[_LEVEL + i] - expected) * scale
-        x, e, f, d = x * scale, e * scale, f * scale, d * scale
+        x, e, f, d, y = x * scale, e * scale, f * scale, d * scale, y * scale
         w[_X + i] += x * surprise
         w[_E + i] += e * surprise
         w[_F + i] += f * surprise
         w[_D + i] += d * surprise
+        w[_Y + i] += y * surprise
         w[_XX + i] -= x * x
         w[_XE + i] -= x * e
         w[_XF + i] -= x * f
@@ -108,6 +116,11 @@ def _observe(w: Array, value: float, known: float, when: float, on_f: float, on_
         w[_FF + i] -= f * f
         w[_FD + i] -= f * d
         w[_DD + i] -= d * d
+        w[_XY + i] -= x * y
+        w[_EY + i] -= e * y
+        w[_FY + i] -= f * y
+        w[_DY + i] -= d * y
+        w[_YY + i] -= y * y
         log_spread = unchecked_log(variance) / 2
         w[_SURPRISE + i], w[_LOG_SPREAD + i] = surprise, log_spread
         w[_COST + i] += surprise * surprise / 2 + log_spread
@@ -137,6 +150,8 @@ def _advance(w: Array, kept: float) -> None:
         w[_EE + i] = e * e * w[_EE + i] + (1 - e * e) * w[_SHOCK + i]
         w[_FF + i] = f * f * w[_FF + i] + (1 - f * f) * PRESSURE_SPREAD**2
         w[_DD + i] = d * d * w[_DD + i] + (1 - d * d) * w[_DRIFT + i]
+        w[_Y + i] = w[_XY + i] = w[_EY + i] = w[_FY + i] = w[_DY + i] = 0.0
+        w[_YY + i] = 1.0
 
 
 @inline
@@ -162,13 +177,14 @@ def run_filter(
 
     `values` and each output have a row for each block. Their other axes are flattened, with the sets last.
 
-    values: FMSY, p, the first x, the variance and autocorrelation of e, the autocorrelation of f and the
-        variance of d; then each series' level, variance of error and power, the catch first.
+    values: FMSY, p, the first x, the variance and autocorrelation of e, the autocorrelation of f, the
+        variance of d and the share of an index's variance that is y; then each series' level, variance of
+        error and power, the catch first.
     stocks: for each block, which stock's data it is run on.
     logs, known: shape (stocks, years + 1, series): each value's logarithm, or NaN, and any variance that
         came with it. A catch whose variance is infinite is a removal, but no evidence.
     timing: shape (years + 1, series): the share of the year gone by.
-    drifts: 1 for each series that d bears on, and 0 for the others.
+    drifts: 1 for each series that d and y bear on, and 0 for the others.
     cost: takes minus the log likelihood, less a constant.
     surprises: if it has room, takes for each year and series the error one step ahead over its standard
         deviation and the logarithm of that deviation, and then the year's surprise of `_linearise`.
@@ -183,7 +199,7 @@ def run_filter(
         _copy(given, 0, w, 0, (PARAMETERS + 1) * WIDTH)
         for i in range(WIDTH):
             w[_X + i], w[_EE + i], w[_DD + i] = w[_OPENING + i], w[_SHOCK + i], w[_DRIFT + i]
-            w[_FF + i] = FIRST_PRESSURE_SPREAD**2
+            w[_FF + i], w[_YY + i] = FIRST_PRESSURE_SPREAD**2, 1.0
         for year in range(years):
             row = year * (2 * count + 1) * WIDTH
             for series in range(count):

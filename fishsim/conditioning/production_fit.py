@@ -109,7 +109,7 @@ def _meanings(problem: Problem) -> dict[str, str]:
     meanings["B0"] = f"biomass at the start of {problem.first_year}"
     unknowns = [index.catchability(1.0) for index in problem.indices] + [i.noise for i in problem.indices]
     if problem.options.state_space:
-        unknowns += state_space.NOISE
+        unknowns += state_space.noises(problem)
     return meanings | {unknown.name: unknown.meaning for unknown in unknowns}
 
 

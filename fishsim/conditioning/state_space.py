@@ -22,7 +22,7 @@ from fishsim.errors import FishsimError
 from fishsim.models.surplus_production import peak
 from fishsim.spec import Array
 
-NOISE = (
+_NOISE = (
     Unknown("process", "process error of biomass", 0.005, 1.5),
     Unknown("autocorrelation", "of process error from year to year", -0.5, 0.95, origin=None),
     Unknown("drift", "how far the indices' catchability wanders", 0.0, 3.0),
@@ -30,6 +30,7 @@ NOISE = (
     Unknown("pressure_step", "lasting change in fishing pressure in a year", 0.005, 3.0),
     Unknown("catch_error", "passing change in fishing pressure, or error in the catch", 0.005, 3.0),
 )
+_YEAR_EFFECT = Unknown("year_effect", "error that the indices share in a year, over their own", 0.0, 100.0)
 DEPLETION = Unknown("B/K", "present biomass as a share of K", 1e-4, 10)
 STREAM = 2017
 """The seed of the sampler. A benchmark varies it to measure the sampler's own error."""
@@ -41,12 +42,17 @@ _LENGTHS = SeriesPrior("FMSY × B", scale=(1.0, 0.0), sigma=(0.5, 0.0), drifts=F
 _ONE = np.zeros(1, np.intp)
 
 
+def noises(problem: Problem) -> list[Unknown]:
+    """The parameters of the model's noise. Only several indices can share an error."""
+    return [*_NOISE, _YEAR_EFFECT] if len(problem.indices) > 1 else [*_NOISE]
+
+
 def _unknowns(problem: Problem) -> list[Unknown]:
     """Every parameter that a user may fix or give a prior."""
     largest = float(problem.catch.max())
     yields = Unknown("FMSY", "", 0.001, 1.0), Unknown("MSY", "", 1e-3 * largest, 1e3 * largest)
     of_indices = [each for index in problem.indices for each in (index.catchability(largest), index.noise)]
-    return [*problem.curve_unknowns(), *yields, *NOISE, OPENING, DEPLETION, *of_indices]
+    return [*problem.curve_unknowns(), *yields, *noises(problem), OPENING, DEPLETION, *of_indices]
 
 
 def _told(problem: Problem) -> dict[str, Prior]:
@@ -122,7 +128,7 @@ def _density(posterior: Posterior, bounds: Array) -> sampling.Density:
 def _named(problem: Problem, values: Values) -> Values:
     """The posterior's parameters of one stock, under the names that a user sees."""
     names = [
-        *(each.name for each in (*problem.curve_unknowns(), *NOISE)),
+        *(each.name for each in (*problem.curve_unknowns(), *noises(problem))),
         OPENING.name,
         "FMSY",
         "MSY",

@@ -38,10 +38,11 @@ def particle_filter(catch, indices, errors, msy, count=100_000):
         b = past[-1]
         following = np.maximum(b + r * b * (1 - b / k) - taken, 1e-9) * np.exp(shock - 0.1**2 / 2)
         views = [(taken, r / 2 * b * np.exp(0.25 + pressure), np.hypot(0.15, 0.02 * catch.max() / taken))]
+        q = 0.01 * np.exp(
+            drift + rng.normal(0, 0.15, count)
+        )  # of an error of 0.25, 0.15 is shared and 0.2 not
         for value, when, own in zip(seen, TIMING, given, strict=True):
-            views.append(
-                (value, 0.01 * b ** (1 - when) * following**when * np.exp(drift), np.hypot(0.25, own))
-            )
+            views.append((value, q * b ** (1 - when) * following**when, np.hypot(0.2, own)))
         weights = np.prod([np.exp(-((np.log(v / m) / s) ** 2) / 2) / s for v, m, s in views if v > 0], axis=0)
         cost -= np.log(weights.mean())
         kept = np.searchsorted(np.cumsum(weights), (np.arange(count) + 0.5) / count * weights.sum())
@@ -61,7 +62,7 @@ def particle_filter(catch, indices, errors, msy, count=100_000):
 def test_the_likelihood_and_the_course_agree_with_a_particle_filter(msy):
     (_, catch, indices), errors = two_indices(1, 16), np.tile([[0.3, 0.0], [0.0, 0.1]], (9, 1))[:17]
     given = {"p": 1, "K": 1000, "FMSY": msy / 500, "B0/K": 0.8, "process": 0.1, "autocorrelation": 0.4}
-    given |= {"pressure_step": 0.2, "drift": 0.15}
+    given |= {"pressure_step": 0.2, "drift": 0.15, "year_effect": 0.75}
     told = {name: (value, 0) for name, value in given.items()} | {"catch_error": (0.15, 1)}
     ours = posterior(catch, indices, told, [SeriesPrior("B", (0.01, 0), (0.25, 0))] * 2, errors=errors)
     found = ours.run(np.zeros((1, 1, 4000)), ONE, course=True)

@@ -31,6 +31,12 @@ CASES = Path(__file__).parents[1] / "cases" / "assess"
 YEARS = np.arange(2000, 2020)
 
 
+@pytest.fixture
+def no_refits(monkeypatch):
+    """Leaves out the test with yearly refits, which is the slowest part of `assess`."""
+    monkeypatch.setattr("fishsim.conditioning.assess._confirmed", lambda found, *_: found)
+
+
 def flat():
     """A steady catch and an index without a trend, which could come from a stock of any size."""
     noise = np.exp(np.random.default_rng(1).normal(0, 0.3, 20))
@@ -67,13 +73,12 @@ def test_from_a_spreadsheet_to_a_report_and_a_scenario_that_gives_the_same_advic
     assert f"runs from {number(estimates['B/BMSY']['low'], 2)} to" in text
 
 
-def test_the_catch_that_meets_five_per_cent_is_an_option(monkeypatch):
-    monkeypatch.setattr("fishsim.conditioning.assess._confirmed", lambda found, *_: found)
+def test_the_catch_that_meets_five_per_cent_is_an_option(no_refits):
     options = fishsim.assess(flat(), depletion=0.6).set_index("kind")
     assert options.risk_next["risk"] == pytest.approx(0.05, abs=0.006)
 
 
-def test_a_stock_near_bmsy_is_eased_down_and_told_why():
+def test_a_stock_near_bmsy_is_eased_down_and_told_why(no_refits):
     result = cli("assess", CASES / "textbook-recovery.csv", "--last-quota", 6000, "--workers", 1)
     text = " ".join(result.stdout.split())
     assert "gives a catch of 5,700 in 2025" in text
@@ -145,7 +150,7 @@ def test_without_a_model_the_advice_is_the_index_rules_and_has_no_risk():
     assert working in caption(fishsim.assess.result(few).advice)
 
 
-def test_rb_is_a_row_with_its_working_and_a_rise_counts_from_the_last_quota():
+def test_rb_is_a_row_with_its_working_and_a_rise_counts_from_the_last_quota(no_refits):
     result = cli("assess", CASES / "textbook-recovery.csv", "--last-quota", 2000, "--workers", 1)
     text = " ".join(result.stdout.split())
     assert "gives a catch of 2,400 in 2025" in text
@@ -196,20 +201,18 @@ def test_a_collapsed_stock_is_told_so_once_and_its_json_keeps_every_warning():
         ("depleted-one-way", {}, False),
     ],
 )
-def test_a_steady_stock_whose_fishery_is_older_than_its_data_is_doubted(monkeypatch, name, keys, warned):
-    monkeypatch.setattr("fishsim.conditioning.assess._confirmed", lambda found, *_: found)
+def test_a_steady_stock_whose_fishery_is_older_than_its_data_is_doubted(no_refits, name, keys, warned):
     assert ("start-unknown" in fishsim.assess(CASES / f"{name}.csv", **keys).attrs["warning_codes"]) == warned
 
 
 @pytest.mark.parametrize(("last", "said"), [(0, "Nothing was caught in 2019."), (10, "the year is complete")])
-def test_a_last_year_with_little_or_no_catch_is_named(tmp_path, last, said):
+def test_a_last_year_with_little_or_no_catch_is_named(no_refits, tmp_path, last, said):
     flat().assign(catch=[100] * 19 + [last]).to_csv(tmp_path / "stock.csv", index=False)
     result = cli("assess", tmp_path / "stock.csv", "--workers", 1)
     assert said in " ".join((result.stdout + result.stderr).split())
 
 
-def test_lengths_move_the_pressure_towards_what_they_show(monkeypatch):
-    monkeypatch.setattr("fishsim.conditioning.assess._confirmed", lambda found, *_: found)
+def test_lengths_move_the_pressure_towards_what_they_show(no_refits):
     growth, edges = Growth(100, 1.5, 55, 60, 0.1), np.arange(0.0, 145, 5)
     pressures = []
     for f_over_m in 0.2, 3.0:
@@ -267,7 +270,7 @@ def test_a_known_depletion_is_that_of_the_last_year():
     assert fit.loc["B/BMSY", ["low", "high"]].tolist() == pytest.approx([0.6, 0.6], rel=0.03)
 
 
-def test_a_lightly_fished_stock_is_not_mined():
+def test_a_lightly_fished_stock_is_not_mined(no_refits):
     found = fishsim.assess(shared("ram_stocks.csv"), stock="DSOLEPCOAST").attrs
     assert 0.9 * found["last_catch"] <= found["catch"] <= 1.2 * found["last_catch"]
 

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -87,3 +88,20 @@ def test_what_is_fixed_is_spared_the_allowance_for_the_models_error():
     assert not {"r", "K"} & set(found.draft.uncertainty.draws)
     with pytest.raises(FishsimError, match="r and FMSY are both"):
         fit("example-data", state_space=True, fix={"r": 0.4}, priors={"FMSY": (0.2, 0.3)})
+
+
+def test_surveys_that_share_their_errors_tell_the_same_status_as_one_of_them():
+    data = pd.read_csv(Path(__file__).parents[1] / "cases" / "assess" / "long-one-way.csv")
+    own = np.random.default_rng(0).lognormal(0, 0.1, (5, len(data)))
+    surveys = {f"survey {letter}": data.survey * noise for letter, noise in zip("VWXYZ", own, strict=True)}
+    several = fit(data.drop(columns="survey").assign(**surveys), state_space=True, index=list(surveys))
+    alone = fit(data, state_space=True)
+    assert several.summary.value["year_effect"] > 1
+    assert several.summary.value["B/BMSY"] == approx(alone.summary.value["B/BMSY"], rel=0.2)
+
+
+def test_a_fishery_that_begins_with_the_data_meets_a_stock_near_its_unfished_size():
+    survey = np.r_[np.full(25, np.nan), np.random.default_rng(0).lognormal(0, 0.2, 15)]
+    data = pd.DataFrame({"year": range(1980, 2020), "catch": np.geomspace(1, 100, 40), "survey": survey})
+    values = fit(data, state_space=True).summary.value
+    assert values["B0"] / values["K"] == approx(0.9, abs=0.15)

@@ -48,7 +48,7 @@ class Production(Refit):
                 raise FishsimError(f"priors: there is no parameter '{name}'. {choices(name, names)}")
             low, high = _RANGES.get(name, (1e-30, 1e30))
             if not (
-                (low <= median <= high or (name, median) == ("drift", 0))
+                (low <= median <= high or (name in ("drift", "year_effect") and median == 0))
                 and (spread == 0 or 1e-4 <= spread <= 100)
             ):
                 raise FishsimError(
