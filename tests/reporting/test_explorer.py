@@ -82,8 +82,10 @@ def test_every_figure_follows_the_choices_and_names_stay_text(tmp_path):
         click("scenarios", 1); click("policies", 0); click("quantity", "catch"); seen.own = look();
         click("measures", "further"); seen.further = look();
         seen.written = [...{shares}.map(percent), ...{amounts}.map(number)];
+        seen.arabic = escape(make("p", {{}}, "12 طن: 34").textContent);
     """
     seen = explore(comparison, tmp_path, steps)
+    assert "%u200E%3A%2034" in seen["arabic"]  # the mark keeps ": 34" after the unit
     assert seen["written"] == [*map(percent, shares), *map(number, amounts)]
 
     worst, whole, _ = seen["whole"]

@@ -7,9 +7,14 @@ const form = document.getElementById("choices");
 const FIRST = { scenarios: 4, policies: 12 }; // how many are ticked at the start, beside the advised
 let charts = [];
 
+// Words that run from right to left are closed by a left-to-right mark, or they would draw in a number that follows.
+const LEFTWARD = String.raw`\p{sc=Arabic}\p{sc=Hebrew}\p{sc=Syriac}\p{sc=Thaana}`;
+const LEFTWARD_WORDS = new RegExp(String.raw`[${LEFTWARD}]( ?[${LEFTWARD}\p{M}\d\u200b-\u200d]|[.,/-]\d)*`, "gu");
+const marked = (child) => (typeof child === "string" ? child.replace(LEFTWARD_WORDS, "$&\u200e") : child);
+
 function make(tag, properties, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
-  element.append(...children.flat().filter(Boolean));
+  element.append(...children.flat().filter(Boolean).map(marked));
   return element;
 }
 
