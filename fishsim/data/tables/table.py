@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import math
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -196,6 +199,19 @@ class Table:
         return marks.pop() if len(marks) == 1 else None
 
 
+@contextmanager
+def _garbage_left() -> Iterator[None]:
+    """Pause the garbage collector, which would walk through the rows of a large table again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_garbage_left()
 def read_tables(
     path: Path,
     *,
