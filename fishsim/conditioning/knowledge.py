@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from fishsim.assessment.priors import USUAL
 from fishsim.caution import caution, sentence
 from fishsim.errors import FishsimError, choices
 
@@ -69,7 +70,9 @@ class Known:
                 sentence("assumed/resilience-given", name=self.resilience, low=low / 2, high=high / 2)
             )
         elif not told & {"r", "FMSY"}:
-            said.append(sentence("assumed/resilience"))
+            median, spread = USUAL["FMSY"]
+            factor = math.exp(2 * spread)
+            said.append(sentence("assumed/resilience", low=median / factor, high=median * factor))
         if self.depletion is not None and "B/K" not in told:
             said.append(sentence("assumed/depletion-given", share=self.depletion))
         elif "B/K" not in told:
