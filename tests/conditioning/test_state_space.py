@@ -82,6 +82,11 @@ def test_a_saved_fit_keeps_its_checks_and_its_rule():
     assert FirstSeason(saved).quota(saved.policy[0]).total == approx(1000)
 
 
+def test_a_saved_rule_keeps_its_easing():
+    saved = load(Path(__file__).parents[1] / "formats" / "scenario-1-easing.toml")
+    assert FirstSeason(saved).quota(saved.policy[0]).total == approx(0.95 * 27_000)
+
+
 def test_what_is_fixed_is_spared_the_allowance_for_the_models_error():
     found = fit("example-data", state_space=True, fix={"FMSY": 0.2, "K": 100_000})
     assert found.summary.loc["MSY"].tolist()[0] == approx(10_000)
