@@ -152,6 +152,15 @@ def fixed_point(step: Step, guess: Array, steps: int = 40, growth: float = 0.0) 
     return result, found
 
 
+def solve_each(matrices: Array, vectors: Array) -> Array:
+    """Solve each lane's linear equations, with the lanes first. A lane whose matrix is singular gets NaN."""
+    try:
+        return np.asarray(np.linalg.solve(matrices, vectors[..., np.newaxis])[..., 0], float)
+    except np.linalg.LinAlgError:  # finding the singular lanes first would double the work
+        singular = np.linalg.slogdet(matrices).sign == 0
+        return solve_each(np.where(singular[:, np.newaxis, np.newaxis], np.nan, matrices), vectors)
+
+
 def _newton_move(step: Step, stock: Array, active: np.ndarray) -> tuple[Array, Array]:
     """Newton's step in log stock, and the squared norm of g, which is infinite where there is no step."""
     classes, lanes = stock.shape
@@ -165,12 +174,8 @@ def _newton_move(step: Step, stock: Array, active: np.ndarray) -> tuple[Array, A
         growth = np.where(trial > 0, np.log(following / trial), 0.0).reshape(classes, classes + 1, lanes)
         slope = ((growth[:, 1:] - growth[:, :1]) / nudge).transpose(2, 0, 1)
         slope[:, diagonal, diagonal] -= (stock == 0).T
-        usable = np.asarray(np.isfinite(slope).all(axis=(1, 2)))
-        move, growths = np.zeros_like(stock), growth[:, 0].T[..., np.newaxis]
-        try:
-            solved = np.linalg.solve(slope[usable], growths[usable])
-        except np.linalg.LinAlgError:  # finding the singular lanes first would double the work
-            usable[usable] = np.linalg.det(slope[usable]) != 0
-            solved = np.linalg.solve(slope[usable], growths[usable])
-    move[:, usable] = -solved[..., 0].T
+        usable, move = np.asarray(np.isfinite(slope).all(axis=(1, 2))), np.zeros_like(stock)
+        move[:, usable] = -solve_each(slope[usable], growth[:, 0, usable].T).T
+    usable &= ~np.isnan(move).all(axis=0)
+    move[:, ~usable] = 0.0
     return move, np.where(usable, (growth[:, 0] ** 2).sum(axis=0), np.inf)

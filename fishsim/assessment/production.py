@@ -23,6 +23,7 @@ from fishsim.assessment.production_filter import (
     run_filter,
     workspace,
 )
+from fishsim.solvers import solve_each
 from fishsim.spec import Array
 
 TOLERANCE = 0.05
@@ -309,15 +310,6 @@ def _dot(first: Array, second: Array) -> Array:
     return np.cumsum(first * second, axis=-1)[..., -1]
 
 
-def _solve(matrices: Array, vectors: Array) -> Array:
-    """Solve each lane's equations. A lane whose matrix is singular gets NaN, and fails alone."""
-    try:
-        return np.asarray(np.linalg.solve(matrices, vectors[..., np.newaxis])[..., 0], float)
-    except np.linalg.LinAlgError:
-        singular = np.linalg.slogdet(matrices).sign == 0
-        return _solve(np.where(singular[:, np.newaxis, np.newaxis], np.nan, matrices), vectors)
-
-
 def _bfgs(curvature: Array, move: Array, change: Array) -> Array:
     """The curvature after a `move` that changed the gradient by `change`, with Powell's (1978) damping."""
     expected = _dot(curvature, move[:, np.newaxis])
@@ -348,7 +340,7 @@ def _descend(posterior: Posterior, points: Array, stocks: NDArray[np.intp]) -> t
         curvature[moved] = np.where(near, _bfgs(curvature[moved], move, gradient - gradients[moved]), fisher)
         points[moved], present[moved] = points[moved] + move, stock[better]
         costs[moved], gradients[moved], information[moved] = cost[better], gradient, fisher
-        step = steps[moved] = _solve(curvature[moved], gradient)
+        step = steps[moved] = solve_each(curvature[moved], gradient)
         falls[moved], lengths[moved] = (
             _dot(step, gradient),
             np.minimum(1, _LONGEST / np.abs(step).max(axis=1)),
@@ -397,7 +389,7 @@ def fit_production(posterior: Posterior, start: Array | None = None) -> Producti
         named = posterior.parameters(np.ascontiguousarray(points.T)[..., np.newaxis], lanes)
         values = {name: value[:, 0] for name, value in named.items()}
         x, x_variance, sway = present[:, 0], present[:, 1], present[:, 2:]
-        variance = _dot(sway, _solve(information, sway))
+        variance = _dot(sway, solve_each(information, sway))
         error = np.sqrt(variance + x_variance + MODEL_ERROR**2)
         skew = _SKEW * np.minimum(variance, _MOST_SKEWED)
         biomass = values["BMSY"] * np.exp(x + skew)

@@ -11,11 +11,11 @@ assess_status.py.
 """
 
 import math
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
+from fishsim.conditioning.normal import ndtri
 from fishsim.models.surplus_production import SurplusProduction, peak
 from fishsim.scenario.loading import changed
 from fishsim.scenario.schema import Scenario
@@ -71,7 +71,7 @@ def _matched(scenario: Scenario) -> dict[str, float]:
     """
     percentiles = RISE_PERCENTILE, PERCENTILE
     least, most = np.percentile(_by_rule(*_stock(scenario, scenario.uncertainty.draws)), percentiles)
-    deviates = np.array([NormalDist().inv_cdf(each / 100) for each in percentiles])
+    deviates = ndtri(np.divide(percentiles, 100))
     msy, status = _stock(scenario, {})
 
     def catches(error: float) -> Array:

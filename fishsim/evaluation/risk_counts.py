@@ -78,7 +78,7 @@ class _Recent:
             return None
         if self.seasons <= _FEW:
             return self.window
-        return (sum(self.window[1:], self.window[0]) / self.seasons,)
+        return (averaged(sum(self.window[1:], self.window[0]), self.seasons),)
 
 
 class CollapseCount:

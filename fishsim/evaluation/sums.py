@@ -7,6 +7,7 @@ import numpy as np
 from fishsim.evaluation.estimators import SAMPLE
 from fishsim.evaluation.first_season import MOST
 from fishsim.models.kernel import inline
+from fishsim.operating.levels import Levels
 from fishsim.operating.model import OperatingModel
 from fishsim.parallel.checkpoints import Arrays
 from fishsim.policies.limits import Bound
@@ -81,7 +82,7 @@ class Sums:
         """Arrays by name. All but `catches`, `catches_long` and `pressures_long` add up across blocks."""
         scenario, years, collapsed = om.scenario, om.scenario.years, self.collapsed[0]
         short, long = scenario.objectives.periods(scenario.calendar)
-        unfished = om.truth.baseline(om.model.spawning, om.initial)
+        unfished = Levels.of(om).unfished
         discounts = (1 + scenario.economics.discount) ** -np.arange(years)
 
         def histogram(seasons: np.ndarray) -> np.ndarray:

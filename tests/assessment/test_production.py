@@ -6,7 +6,8 @@ from scipy.optimize import minimize
 
 from benchmarks.simulated_stocks import production_stocks
 from fishsim.assessment.priors import SHAPES, Priors, SeriesPrior
-from fishsim.assessment.production import Posterior, _solve, fit_production, states
+from fishsim.assessment.production import Posterior, fit_production, states
+from fishsim.solvers import solve_each
 from tests.shared_data import shared
 
 TIMING = np.array([0.0, 0.6])
@@ -147,5 +148,5 @@ def test_the_stated_error_covers_the_real_error_of_the_catch_at_fmsy():
 
 
 def test_a_lane_whose_curvature_is_singular_fails_alone():
-    solved = _solve(np.array([[[2.0, 0.0], [0.0, 4.0]], [[1.0, 1.0], [1.0, 1.0]]]), np.ones((2, 2)))
+    solved = solve_each(np.array([[[2.0, 0.0], [0.0, 4.0]], [[1.0, 1.0], [1.0, 1.0]]]), np.ones((2, 2)))
     assert solved[0].tolist() == [0.5, 0.25] and np.isnan(solved[1]).all()
